@@ -1,0 +1,2 @@
+add_layer(actors)
+target_link_libraries(actors PUBLIC runtime sph)

@@ -1,0 +1,14 @@
+/* The commands of `troupe`. Each gets its own name as argv[0], and returns the exit code. */
+#pragma once
+
+#include "sph/error.h"
+
+enum exit_code {
+  EXIT_DONE = 0,
+  EXIT_FAILED = 1,
+  EXIT_BAD_INPUT = 2,
+  EXIT_STOPPED = 75
+};
+
+/* Prints the message to standard error, and gives the exit code of its kind. */
+enum exit_code report_error(const struct error *error);

@@ -1,0 +1,75 @@
+/* The nodes of a run, and messages between them. A cluster of one node opens no port. */
+#pragma once
+
+#include "runtime/loop.h"
+
+#include <stdint.h>
+
+/* The bytes of one message, aligned to 8. Release it with free(). */
+struct packet {
+  uint32_t node; /* the sender, on arrival */
+  size_t size;
+  struct packet *next; /* for whoever holds the packet */
+  unsigned char bytes[];
+};
+
+struct packet *packet_create(size_t size, struct fault *fault);
+
+enum cluster_channel {
+  CHANNEL_ACTORS,
+  CHANNEL_STATUS,
+  CLUSTER_CHANNELS
+};
+
+/* Called on the loop's thread. Embed it in a larger struct to carry state. */
+struct cluster_listener {
+  void (*arrived)(struct cluster_listener *self, struct packet *packet); /* takes the packet */
+  /* Optional. Once: a node is lost or has aborted. */
+  void (*failed)(struct cluster_listener *self, const struct fault *fault);
+};
+
+struct cluster;
+
+/* Finds the other nodes through the launcher: `--nodes`, PMIx, or none. */
+struct cluster *cluster_join(struct loop *loop, struct fault *fault);
+/* Waits for the others to leave too, unless the cluster has failed. */
+void cluster_leave(struct cluster *cluster);
+
+uint32_t cluster_node(const struct cluster *cluster);
+uint32_t cluster_size(const struct cluster *cluster);
+/* This node's share of the cores that it may use. */
+uint32_t cluster_cores(const struct cluster *cluster);
+/* Such as "tcp on eth0", for the log. `warning` is NULL unless the choice looks wrong. */
+const char *cluster_transport(const struct cluster *cluster, const char **warning);
+
+/* For tests: from now on, posted packets are delayed and reordered, as the seed decides. */
+void cluster_scramble(struct cluster *cluster, uint64_t seed);
+
+/* Packets that come before there is a listener are kept for it. NULL removes the listener. */
+void cluster_listen(struct cluster *cluster, enum cluster_channel channel,
+                    struct cluster_listener *listener);
+/* Takes the packet, and delivers it in no particular order. Any thread. */
+void cluster_post(struct cluster *cluster, uint32_t node, enum cluster_channel channel,
+                  struct packet *packet);
+
+/* Makes every node's blocking calls fail with this message, this node's too. Any thread. */
+void cluster_abort(struct cluster *cluster, const char *message);
+
+/* The rest block, and are for one thread that is not the loop's. They fail when a node is lost. */
+
+/* Takes the packet. Those from one node to another, which may be itself, arrive in order. Sending
+ * does not wait for the matching receive. */
+bool cluster_send(struct cluster *cluster, uint32_t node, struct packet *packet,
+                  struct fault *fault);
+struct packet *cluster_receive(struct cluster *cluster, uint32_t node, struct fault *fault);
+
+/* Every node gets all nodes' bytes, joined in node order, by way of a tree. `sizes` may be NULL,
+ * or has room for each node's size. */
+struct packet *cluster_gather(struct cluster *cluster, const void *bytes, size_t size,
+                              size_t *sizes, struct fault *fault);
+
+struct cluster_traffic {
+  uint64_t packets_sent, bytes_sent, packets_received, bytes_received;
+};
+/* Any thread. */
+struct cluster_traffic cluster_traffic(const struct cluster *cluster);

@@ -1,0 +1,24 @@
+/* Divides a weighted graph into parts of equal weight, with METIS. */
+#pragma once
+
+#include "runtime/fault.h"
+
+#include <stdint.h>
+
+/* An edge may be listed more than once, in either direction: the weights add. Loops are ignored. */
+struct graph_edge {
+  uint32_t from, to;
+  double weight;
+};
+
+struct graph {
+  size_t vertex_count, edge_count;
+  const double *work; /* of each vertex; 0 is allowed */
+  const double *size; /* of each vertex: what moving it costs */
+  const struct graph_edge *edges;
+};
+
+/* Fills `parts`, for any numbers of vertices and parts, labelled so that little moves from
+ * `current`. */
+bool partition_graph(const struct graph *graph, uint32_t part_count, const uint32_t *current,
+                     uint32_t *parts, struct fault *fault);

@@ -1,0 +1,61 @@
+/* Runs tasks on a pool of workers, with dependencies and conflicts. */
+#pragma once
+
+#include "runtime/fault.h"
+#include "runtime/sched/resource.h"
+
+enum {
+  TASK_MAX_LOCKS = 2,
+  TASK_MAX_KINDS = 16
+};
+
+/* The caller owns a task, and fills in the first group of fields before each submission. */
+struct task {
+  void (*run)(struct task *task, uint32_t worker);
+  /* Optional. Called once the locks are free and the dependents released. It is the scheduler's
+   * last use of the task, so it may tell the owner, who may then reuse or free it. A task without
+   * it may be freed once a task that it unlocks has started. */
+  void (*done)(struct task *task);
+  struct resource *locks[TASK_MAX_LOCKS]; /* NULL where unused */
+  struct task *const *unlocks;            /* tasks that wait for this one */
+  size_t unlock_count;
+  float cost;        /* in any unit; the most urgent task is that with the costliest path ahead */
+  uint32_t affinity; /* its preferred worker, modulo their number */
+  uint32_t subject;  /* what it works on, for traces */
+  uint8_t kind;      /* indexes scheduler_options.kind_names */
+
+  /* The scheduler's own. */
+  float weight;
+  atomic_uint_least32_t waits;
+};
+
+struct scheduler_options {
+  uint32_t workers; /* worker 0 is the thread that calls scheduler_work(); the rest are started */
+  uint64_t seed;    /* if not 0, ready tasks are picked in a seeded random order */
+  bool pin;         /* pin the workers within the process's CPU set */
+  const char *const *kind_names;
+  size_t kind_count;
+};
+
+struct scheduler;
+
+struct scheduler *scheduler_create(const struct scheduler_options *options, struct fault *fault);
+/* Waits for the tasks that are running, and drops the rest. Submissions may still follow. */
+void scheduler_stop(struct scheduler *scheduler);
+void scheduler_destroy(struct scheduler *scheduler);
+
+/* Submits a graph: a task unlocks only later tasks of the same list. Any thread. It cannot fail. */
+void scheduler_submit(struct scheduler *scheduler, struct task *const *tasks, size_t count);
+
+/* Works as worker 0, sleeping when idle, until scheduler_interrupt(). An interrupt that comes
+ * first is kept for the next call. */
+void scheduler_work(struct scheduler *scheduler);
+/* Any thread. */
+void scheduler_interrupt(struct scheduler *scheduler);
+
+/* Running totals over all workers. Any thread. */
+struct scheduler_totals {
+  uint64_t tasks[TASK_MAX_KINDS], nanoseconds[TASK_MAX_KINDS];
+  uint32_t running; /* tasks in progress now */
+};
+struct scheduler_totals scheduler_totals(const struct scheduler *scheduler);

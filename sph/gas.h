@@ -1,0 +1,19 @@
+/* A particle as files hold it: in the run's units, with every field at one time. */
+#pragma once
+
+#include <stdint.h>
+
+struct gas_particle {
+  uint64_t id;
+  double position[3]; /* axes beyond the run's dimension hold 0 */
+  double velocity[3];
+  double mass;
+  double energy;           /* per unit mass */
+  double smoothing_length; /* SWIFT's h, not the support radius H; 0 if unknown */
+
+  /* Results, which input leaves at 0. */
+  double density;
+  double acceleration[3];
+  double energy_rate;
+  double time_step;
+};

@@ -1,0 +1,22 @@
+/* Allocation that reports the size asked for when it fails. Release with free(). */
+#pragma once
+
+#include "sph/error.h"
+
+/* Zeroed. A count of 0 succeeds. */
+void *allocate(size_t count, size_t size, struct error *error);
+
+/* Not zeroed, and aligned to a cache line. */
+void *allocate_aligned(size_t count, size_t size, struct error *error);
+
+/* Makes the array at `*address` hold at least `count` items, keeping its contents. */
+bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, struct error *error);
+
+/* For any `struct { T *items; size_t count, capacity; }`. */
+#define ARRAY_RESERVE(array, wanted, error)                                                        \
+  ((wanted) <= (array)->capacity ||                                                                \
+   reserve_items(&(array)->items, &(array)->capacity, wanted, sizeof *(array)->items, error))
+
+#define ARRAY_APPEND(array, item, error)                                                           \
+  (ARRAY_RESERVE(array, (array)->count + 1, error) &&                                              \
+   ((array)->items[(array)->count++] = (item), true))

@@ -1,0 +1,91 @@
+/* A run's parameters, in the run's units. A plain value: it owns no memory and may be copied. */
+#pragma once
+
+#include "sph/error.h"
+#include "sph/physics/kernel.h"
+
+#include <stdint.h>
+#include <stdio.h>
+
+enum {
+  PARAMS_TEXT_SIZE = 4096
+};
+
+struct unit_system {
+  double mass, length, velocity, current, temperature; /* in cgs */
+};
+
+enum snapshot_format {
+  SNAPSHOT_SWIFT,
+  SNAPSHOT_GADGET
+};
+
+struct params {
+  struct unit_system units;
+  struct {
+    double begin, end, dt_min, dt_max;
+    bool individual_steps;
+  } time;
+  struct {
+    double resolution_eta, neighbours; /* one is 0 until params_complete() */
+    double cfl_condition, viscosity_alpha, h_tolerance;
+    double h_max; /* 0 until params_complete(), unless given */
+    uint32_t max_ghost_iterations;
+    double max_volume_change, minimal_temperature, initial_temperature, h_mass_fraction, gamma;
+    enum kernel_kind kernel;
+  } sph;
+  struct {
+    char file_name[PARAMS_TEXT_SIZE];
+    bool periodic, cleanup_smoothing_lengths;
+    double shift[3], smoothing_length_scaling;
+    uint32_t replicate;
+  } input;
+  struct {
+    char basename[PARAMS_TEXT_SIZE], subdir[PARAMS_TEXT_SIZE], output_list[PARAMS_TEXT_SIZE];
+    double time_first, delta_time;
+    uint32_t compression;
+    bool output_list_on, distributed, derivatives;
+    enum snapshot_format format;
+  } snapshots;
+  struct {
+    double time_first, delta_time;
+  } statistics;
+  struct {
+    bool enable, onexit;
+    char subdir[PARAMS_TEXT_SIZE];
+    double delta_hours, max_run_time; /* both in hours */
+  } restarts;
+  struct {
+    bool sorted_pairs;
+    uint32_t cell_particles;    /* most particles in a top-level cell; 0 chooses by their number */
+    uint32_t random_seed;       /* if not 0, tasks run in a seeded random order */
+    uint32_t message_seed;      /* if not 0, messages between nodes are delayed and reordered */
+    uint32_t repartition_every; /* if not 0, cells are made to change node every so many steps */
+    double stall_seconds;
+  } scheduler;
+};
+
+/* Reads the file, applies `Section:key:value` overrides, fills in defaults and checks it all. */
+bool params_read(struct params *params, const char *path, const char *const *overrides,
+                 size_t override_count, struct warnings *warnings, struct error *error);
+
+/* Settles what depends on the input: eta and the neighbour number from each other, and the
+ * default h_max from `extent`, the longest side of the box or of the particles' bounds. */
+bool params_complete(struct params *params, uint32_t dimension, double extent, struct error *error);
+
+/* Every value in effect, as a parameter file that reads back to the same bits. The caller frees. */
+char *params_to_yaml(const struct params *params, struct error *error);
+bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error);
+
+/* Rejects, by key, a change that a restart may not make. */
+bool params_allow_restart(const struct params *saved, const struct params *now,
+                          struct error *error);
+
+/* Calls `visit` with "Section:key" and the value's text, for every parameter. Stops at false. */
+struct params_visitor {
+  bool (*visit)(struct params_visitor *self, const char *name, const char *value);
+};
+bool params_visit(const struct params *params, struct params_visitor *visitor);
+
+/* The internal energy per unit mass of gas at this temperature. */
+double params_energy_at(const struct params *params, double temperature);

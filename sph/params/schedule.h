@@ -1,0 +1,21 @@
+/* The times at which snapshots or statistics are due. */
+#pragma once
+
+#include "sph/params/params.h"
+
+struct schedule {
+  double first, interval;
+  double *listed; /* from an output list, ascending; NULL for a regular schedule */
+  size_t listed_count;
+  double begin, end; /* of the run */
+};
+
+bool schedule_of_snapshots(struct schedule *schedule, const struct params *params,
+                           struct error *error);
+void schedule_of_statistics(struct schedule *schedule, const struct params *params);
+void schedule_free(struct schedule *schedule);
+
+/* The first time due that is later than `after`, which may be -INFINITY. Times before the run's
+ * beginning are skipped. The run's end is always due, and a time within rounding of either end is
+ * that end. INFINITY when none is left. */
+double schedule_next(const struct schedule *schedule, double after);
