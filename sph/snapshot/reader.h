@@ -1,0 +1,24 @@
+/* Loads a whole snapshot, for the commands that look at results: Troupe's in either format, single
+ * or distributed, SWIFT's, or initial conditions in HDF5. One thread at a time. */
+#pragma once
+
+#include "sph/gas.h"
+#include "sph/params/params.h"
+
+/* Values are as the file has them, unchecked and in its units. What it lacks is 0. */
+struct snapshot {
+  double time;
+  double box[3];
+  uint32_t dimension;
+  bool periodic;            /* true unless the file says otherwise, or has no box */
+  double gamma;             /* 5/3 unless the file says otherwise */
+  struct kernel kernel;     /* the cubic spline unless the file says otherwise */
+  struct unit_system units; /* all 1 unless the file says otherwise */
+  bool has_density, has_derivatives;
+  size_t count;
+  struct gas_particle *particles; /* in the file's order; released by snapshot_free() */
+};
+
+/* A file that cannot be read is bad input. On failure there is nothing to free. */
+bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error);
+void snapshot_free(struct snapshot *snapshot);
