@@ -13,7 +13,9 @@ struct packet {
   unsigned char bytes[];
 };
 
+/* Its bytes are not cleared. */
 struct packet *packet_create(size_t size, struct fault *fault);
+struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault);
 
 enum cluster_channel {
   CHANNEL_ACTORS,
@@ -39,6 +41,10 @@ uint32_t cluster_node(const struct cluster *cluster);
 uint32_t cluster_size(const struct cluster *cluster);
 /* This node's share of the cores that it may use. */
 uint32_t cluster_cores(const struct cluster *cluster);
+/* Where that share begins, counted within the process's CPU set, which local nodes have in common.
+ */
+uint32_t cluster_first_core(const struct cluster *cluster);
+const char *cluster_host(const struct cluster *cluster, uint32_t node);
 /* Such as "tcp on eth0", for the log. `warning` is NULL unless the choice looks wrong. */
 const char *cluster_transport(const struct cluster *cluster, const char **warning);
 

@@ -1,0 +1,22 @@
+#include "runtime/net/cluster.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct packet *packet_create(size_t size, struct fault *fault) {
+  struct packet *packet =
+      size <= PTRDIFF_MAX - sizeof *packet ? malloc(sizeof *packet + size) : NULL;
+  if (!packet) {
+    fault_set(fault, "out of memory: asked for %zu bytes for a message", size);
+    return NULL;
+  }
+  *packet = (struct packet){.size = size};
+  return packet;
+}
+
+struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault) {
+  struct packet *packet = packet_create(size, fault);
+  if (packet && size > 0)
+    memcpy(packet->bytes, bytes, size);
+  return packet;
+}
