@@ -24,3 +24,16 @@ foreach(layer runtime sph actors)
     add_test(NAME ${name} COMMAND ${name})
   endforeach()
 endforeach()
+
+# Each e2e/test_NAME.py is one CTest test, e2e_NAME. Distributions install modules for their own
+# Python, which need not be the first on the PATH.
+set(TROUPE_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python with pytest, h5py, SciPy and PyYAML")
+file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
+foreach(script ${scripts})
+  string(REGEX REPLACE ".*/test_(.*)\\.py$" "e2e_\\1" name ${script})
+  add_test(NAME ${name} COMMAND ${TROUPE_PYTHON} -B -m pytest -q -p no:cacheprovider
+                                -m "not slow and not launchers" ${script})
+  # pytest exits with 5 when the markers leave no test in a file.
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT TROUPE=$<TARGET_FILE:troupe>
+                       SKIP_RETURN_CODE 5 LABELS e2e)
+endforeach()

@@ -12,3 +12,5 @@ enum exit_code {
 
 /* Prints the message to standard error, and gives the exit code of its kind. */
 enum exit_code report_error(const struct error *error);
+
+enum exit_code command_run(int argc, char **argv);

@@ -10,6 +10,7 @@ struct command {
 };
 
 static const struct command commands[] = {
+    {"run", command_run, "Run a simulation"},
     {NULL, NULL, NULL},
 };
 

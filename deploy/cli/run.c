@@ -1,0 +1,157 @@
+#include "options.h"
+
+#include "actors/run.h"
+
+#include <stdlib.h>
+
+enum {
+  MOST_THREADS = 4096,
+  MOST_LOCAL_NODES = 1024
+};
+
+static const char lacked[] = "is SWIFT's flag for physics that Troupe lacks: it has SPH only";
+static const char unwritten[] = "is SWIFT's flag for an output that Troupe does not write";
+
+/* So that SWIFT's command lines either work as they are, or fail for a stated reason. */
+static const struct option_spec swift_options[] = {
+    {"hydro", 's', .help = "Accepted as SWIFT's; always in effect"},
+    {"limiter", .help = "Accepted as SWIFT's; always in effect"},
+    {"sync", .help = "Accepted as SWIFT's; always in effect"},
+
+    {"drift-all", .letter = 'D'},
+    {"fpe", .letter = 'e'},
+    {.name = "interleave"},
+    {.name = "nointerleave"},
+    {"cpu-frequency", 'f', .value = "HZ"},
+    {"pool-threads", .value = "N"},
+    {"timers", 'T', .value = "N"},
+    {"verbose", 'v', .value = "N"},
+    {"task-dumps", 'y', .value = "N"},
+    {"threadpool-dumps", 'Y', .value = "N"},
+    {"cell-dumps", .value = "N"},
+    {"dump-tasks-threshold", .value = "X"},
+
+    {"black-holes", 'B', .refusal = lacked},
+    {"cooling", 'C', .refusal = lacked},
+    {"cosmology", 'c', .refusal = lacked},
+    {"external-gravity", 'g', .refusal = lacked},
+    {"feedback", 'b', .refusal = lacked},
+    {"fof", 'u', .refusal = lacked},
+    {"multipole-reconstruction", 'M', .refusal = lacked},
+    {"radiation", 'R', .refusal = lacked},
+    {"self-gravity", 'G', .refusal = lacked},
+    {"sinks", 'k', .refusal = lacked},
+    {"star-formation", 'F', .refusal = lacked},
+    {"stars", 'S', .refusal = lacked},
+    {"agora", .refusal = lacked},
+    {"eagle", .refusal = lacked},
+    {"flamingo", .refusal = lacked},
+    {"gear", .refusal = lacked},
+    {"quick-lyman-alpha", .refusal = lacked},
+
+    {"csds", .refusal = unwritten},
+    {"lightcone", .refusal = unwritten},
+    {"line-of-sight", .refusal = unwritten},
+    {"output-params", 'o', "FILE", .refusal = unwritten},
+    {"power", .refusal = unwritten},
+    {"temperature", .refusal = unwritten},
+    {"velociraptor", 'x', .refusal = unwritten},
+    {"no-io", .refusal = "is SWIFT's flag; Troupe always writes its last snapshot"},
+    {0},
+};
+
+/* The command line: what the simulation takes as it is, and what has to be converted first. */
+struct request {
+  struct run_options run;
+  struct text_list overrides;
+  uint64_t threads, nodes;
+  const char *trace_steps;
+};
+
+static struct arguments parse_request(struct request *request, int argc, char **argv) {
+  struct run_options *run = &request->run;
+  const struct option_spec options[] = {
+      {"threads", 't', "N", "Workers per node (default: its share of the cores)",
+       .count = &request->threads, .least = 1, .most = MOST_THREADS},
+      {"nodes", 0, "N", "Start N nodes on this machine", .count = &request->nodes, .least = 1,
+       .most = MOST_LOCAL_NODES},
+      {"steps", 'n', "N", "Checkpoint and stop after step N", .count = &run->last_step},
+      {"param", 'P', "SECTION:KEY:VALUE", "Override a parameter; repeatable",
+       .list = &request->overrides},
+      {"restart", 'r', NULL, "Continue from the newest whole checkpoint", .flag = &run->restart},
+      {"overwrite", 0, NULL, "Start afresh over an earlier run's outputs", .flag = &run->overwrite},
+      {"dry-run", 'd', NULL, "Check the input; print the plan and its memory",
+       .flag = &run->dry_run},
+      {"simd", 0, "NAME", "avx512, avx2 or portable (default: the best)", .text = &run->simd},
+      {"pin", 'a', NULL, "Pin each worker to a core", .flag = &run->pin},
+      {"monitor", 0, "ENDPOINT", "Publish status at this ZeroMQ endpoint too",
+       .text = &run->monitor},
+      {"check", 0, NULL, "Verify invariants and neighbours in every step", .flag = &run->check},
+      {"trace", 0, "FILE", "Write tasks and messages as Chrome trace JSON", .text = &run->trace},
+      {"trace-steps", 0, "A:B", "Trace only steps A to B, inclusive",
+       .text = &request->trace_steps},
+      {"follow", 0, "ID", "Print what happens to one particle", .flag = &run->follow,
+       .count = &run->follow_id},
+      {0},
+  };
+  const struct syntax syntax = {
+      .operands = "PARAMS.yml",
+      .about = "Runs a simulation. Relative paths, and the outputs, are in the current folder.\n"
+               "Exits with 0 if it finished, 1 if it failed, 2 for bad input, and 75 if it was\n"
+               "stopped early with a checkpoint.",
+      .options = options,
+      .least_operands = 1,
+      .most_operands = 1,
+      .more_options = swift_options};
+  return parse_arguments(&syntax, argc, argv);
+}
+
+static bool read_trace_steps(struct run_options *run, const char *text, struct error *error) {
+  if (!run->trace)
+    return reject(error, "--trace-steps needs --trace FILE");
+  const char *end = scan_count(text, &run->trace_first);
+  end = end && *end == ':' ? scan_count(end + 1, &run->trace_last) : NULL;
+  if (!end || *end || run->trace_first > run->trace_last)
+    return reject(error, "--trace-steps needs two steps A:B with A <= B, not '%s'", text);
+  return true;
+}
+
+static bool complete_request(struct request *request, const char *params_path,
+                             struct error *error) {
+  struct run_options *run = &request->run;
+  run->params_path = params_path;
+  run->overrides = request->overrides.items;
+  run->override_count = request->overrides.count;
+  run->threads = (uint32_t)request->threads;
+  if (run->restart && run->overwrite)
+    return reject(error, "--restart continues a run and --overwrite discards it: give only one");
+  return !request->trace_steps || read_trace_steps(run, request->trace_steps, error);
+}
+
+static enum exit_code simulate(const struct run_options *options) {
+  struct error error = {0};
+  const enum run_outcome outcome = run_simulation(options, &error);
+  if (outcome == RUN_FAILED)
+    return report_error(&error);
+  return outcome == RUN_STOPPED ? EXIT_STOPPED : EXIT_DONE;
+}
+
+static enum exit_code serve_request(struct request *request, int argc, char **argv) {
+  const struct arguments arguments = parse_request(request, argc, argv);
+  if (arguments.done)
+    return arguments.exit_code;
+  struct error error;
+  if (!complete_request(request, arguments.operands[0], &error))
+    return report_error(&error);
+  return simulate(&request->run);
+}
+
+enum exit_code command_run(int argc, char **argv) {
+  struct request request = {.run = {.last_step = UINT64_MAX, .trace_last = UINT64_MAX},
+                            .overrides.items = calloc((size_t)argc, sizeof(const char *))};
+  if (!request.overrides.items)
+    return report_error(&(struct error){ERROR_FAILURE, "out of memory"});
+  const enum exit_code exit_code = serve_request(&request, argc, argv);
+  free(request.overrides.items);
+  return exit_code;
+}
