@@ -15,10 +15,12 @@ struct actor {
   /* The runtime's own. */
   struct scheduler *scheduler;
   struct task turn;
-  _Atomic(struct envelope *) mailbox;
+  _Atomic(struct envelope *) mailbox; /* newest first; NULL only while the actor is idle */
+  struct envelope busy;               /* ends the list while a turn is under way */
+  atomic_size_t sent, handled;
 };
 
-/* Turns run before all other tasks. Their kind is 0, and `name` is their subject. */
+/* A worker runs turns before its other tasks. Their kind is 0, and `name` is their subject. */
 void actor_init(struct actor *actor, struct scheduler *scheduler, uint32_t name, uint32_t affinity,
                 void (*receive)(struct actor *, struct envelope *));
 

@@ -15,3 +15,6 @@ struct resource {
 /* Any thread. Neither blocks. */
 bool resource_try_lock(struct resource *resource);
 void resource_unlock(struct resource *resource);
+
+/* Whether it could be locked at this moment. Any thread. */
+bool resource_is_free(const struct resource *resource);

@@ -27,6 +27,9 @@ struct task {
   /* The scheduler's own. */
   float weight;
   atomic_uint_least32_t waits;
+  bool urgent;               /* it goes before the other tasks of its queue */
+  uint8_t blocked_lock;      /* while parked: which of `locks` it waits for */
+  struct task *child, *next; /* its place in a heap or a list */
 };
 
 struct scheduler_options {
@@ -35,6 +38,7 @@ struct scheduler_options {
   bool pin;         /* pin the workers within the process's CPU set */
   const char *const *kind_names;
   size_t kind_count;
+  uint32_t first_core; /* with `pin`: how many cores of the set to leave to other nodes */
 };
 
 struct scheduler;
@@ -46,6 +50,8 @@ void scheduler_destroy(struct scheduler *scheduler);
 
 /* Submits a graph: a task unlocks only later tasks of the same list. Any thread. It cannot fail. */
 void scheduler_submit(struct scheduler *scheduler, struct task *const *tasks, size_t count);
+/* Submits one task that unlocks none, ahead of the ordinary tasks of its queue. Any thread. */
+void scheduler_submit_urgent(struct scheduler *scheduler, struct task *task);
 
 /* Works as worker 0, sleeping when idle, until scheduler_interrupt(). An interrupt that comes
  * first is kept for the next call. */
@@ -56,6 +62,7 @@ void scheduler_interrupt(struct scheduler *scheduler);
 /* Running totals over all workers. Any thread. */
 struct scheduler_totals {
   uint64_t tasks[TASK_MAX_KINDS], nanoseconds[TASK_MAX_KINDS];
-  uint32_t running; /* tasks in progress now */
+  uint32_t running;             /* tasks in progress now */
+  uint64_t running_nanoseconds; /* how long those have taken so far */
 };
 struct scheduler_totals scheduler_totals(const struct scheduler *scheduler);

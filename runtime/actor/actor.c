@@ -1,0 +1,75 @@
+#include "runtime/actor/actor.h"
+
+#include "runtime/container.h"
+
+/* Empties the mailbox, leaving `mark` in it, and returns the messages oldest first. */
+static struct envelope *collect(struct actor *actor, struct envelope *mark) {
+  struct envelope *oldest = NULL;
+  struct envelope *envelope = atomic_exchange(&actor->mailbox, mark);
+  while (envelope && envelope != &actor->busy) {
+    struct envelope *older = envelope->next;
+    envelope->next = oldest;
+    oldest = envelope;
+    envelope = older;
+  }
+  return oldest;
+}
+
+static void count_handled(struct actor *actor) {
+  const size_t handled = atomic_load_explicit(&actor->handled, memory_order_relaxed);
+  atomic_store_explicit(&actor->handled, handled + 1, memory_order_release);
+}
+
+static void take_turn(struct task *turn, uint32_t worker) {
+  (void)worker;
+  struct actor *actor = CONTAINER_OF(turn, struct actor, turn);
+  for (struct envelope *envelope = collect(actor, &actor->busy); envelope;) {
+    struct envelope *next = envelope->next;
+    actor->receive(actor, envelope);
+    count_handled(actor);
+    envelope = next;
+  }
+}
+
+/* Mail that came during the turn gets a new one, behind those of the other actors. */
+static void end_turn(struct task *turn) {
+  struct actor *actor = CONTAINER_OF(turn, struct actor, turn);
+  struct envelope *no_mail = &actor->busy;
+  if (!atomic_compare_exchange_strong(&actor->mailbox, &no_mail, NULL))
+    scheduler_submit_urgent(actor->scheduler, turn);
+}
+
+void actor_init(struct actor *actor, struct scheduler *scheduler, uint32_t name, uint32_t affinity,
+                void (*receive)(struct actor *, struct envelope *)) {
+  *actor = (struct actor){
+      .receive = receive,
+      .scheduler = scheduler,
+      .turn = {.run = take_turn, .done = end_turn, .affinity = affinity, .subject = name},
+  };
+}
+
+void actor_send(struct actor *actor, struct envelope *envelope) {
+  atomic_fetch_add_explicit(&actor->sent, 1, memory_order_relaxed);
+  struct envelope *newest = atomic_load_explicit(&actor->mailbox, memory_order_relaxed);
+  do
+    envelope->next = newest;
+  while (!atomic_compare_exchange_weak(&actor->mailbox, &newest, envelope));
+  if (!newest)
+    scheduler_submit_urgent(actor->scheduler, &actor->turn);
+}
+
+bool actor_is_idle(const struct actor *actor) {
+  return atomic_load(&actor->mailbox) == NULL;
+}
+
+size_t actor_mailbox_depth(const struct actor *actor) {
+  const size_t handled = atomic_load(&actor->handled);
+  return atomic_load(&actor->sent) - handled;
+}
+
+struct envelope *actor_take_unread(struct actor *actor) {
+  struct envelope *unread = collect(actor, NULL);
+  for (const struct envelope *envelope = unread; envelope; envelope = envelope->next)
+    count_handled(actor);
+  return unread;
+}

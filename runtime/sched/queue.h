@@ -1,0 +1,22 @@
+/* One worker's ready tasks: the urgent ones in order of arrival, then the rest by weight. */
+#pragma once
+
+#include "runtime/sched/scheduler.h"
+
+#include <pthread.h>
+
+struct queue {
+  pthread_mutex_t mutex;
+  struct task *first_urgent, *last_urgent;
+  struct task *heap;
+  uint64_t random; /* if not 0, the state of the generator that replaces urgency and weights */
+  atomic_bool has_tasks;
+};
+
+void queue_init(struct queue *queue, uint64_t seed);
+void queue_destroy(struct queue *queue);
+
+/* Any thread. `tasks` is a list, linked by `next`. */
+void queue_push(struct queue *queue, struct task *tasks);
+/* Any thread. NULL if there is none. */
+struct task *queue_pop(struct queue *queue);

@@ -1,0 +1,194 @@
+#include "runtime/sched/clock.h"
+#include "runtime/sched/pinning.h"
+#include "runtime/sched/pool.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void add_to_own(atomic_uint_least64_t *counter, uint64_t amount) {
+  const uint64_t sum = atomic_load_explicit(counter, memory_order_relaxed) + amount;
+  atomic_store_explicit(counter, sum, memory_order_relaxed);
+}
+
+static void run_timed(struct worker *worker, struct task *task) {
+  const uint8_t kind = task->kind % TASK_MAX_KINDS;
+  const uint64_t start = clock_now();
+  atomic_store_explicit(&worker->busy_since, start, memory_order_relaxed);
+  task->run(task, worker->index);
+  const uint64_t end = clock_now();
+  atomic_store_explicit(&worker->busy_since, 0, memory_order_relaxed);
+  add_to_own(&worker->tasks[kind], 1);
+  add_to_own(&worker->nanoseconds[kind], end - start);
+}
+
+static void release_dependents(const struct task *task, struct task **ready) {
+  const size_t count = task->unlock_count;
+  if (count == 0)
+    return;
+  /* A copy, because the first dependent may start elsewhere at once, and free this task. */
+  struct task *dependents[count];
+  for (size_t i = 0; i < count; i++)
+    dependents[i] = task->unlocks[i];
+  for (size_t i = 0; i < count; i++)
+    if (atomic_fetch_sub(&dependents[i]->waits, 1) == 1) {
+      dependents[i]->next = *ready;
+      *ready = dependents[i];
+    }
+}
+
+static void attempt(struct worker *worker, struct task *task) {
+  struct scheduler *scheduler = worker->scheduler;
+  struct task *ready = NULL;
+  void (*done)(struct task *) = NULL;
+  if (conflicts_lock(&scheduler->conflicts, task, &ready)) {
+    run_timed(worker, task);
+    done = task->done;
+    conflicts_unlock(&scheduler->conflicts, task, &ready);
+    release_dependents(task, &ready);
+  }
+  pool_offer(scheduler, ready);
+  if (done)
+    done(task);
+}
+
+static void *work(void *worker) {
+  for (struct task *task = pool_take(worker); task; task = pool_take(worker))
+    attempt(worker, task);
+  return NULL;
+}
+
+static bool start_threads(struct scheduler *scheduler, struct fault *fault) {
+  for (uint32_t i = 1; i < scheduler->worker_count; i++) {
+    struct worker *worker = &scheduler->workers[i];
+    const int code = pthread_create(&worker->thread, NULL, work, worker);
+    if (code != 0)
+      return fault_set(fault, "cannot start worker %u of %u: %s", i + 1, scheduler->worker_count,
+                       strerror(code));
+    scheduler->thread_count++;
+  }
+  return true;
+}
+
+static bool pin_threads(struct scheduler *scheduler, uint32_t first_core, struct fault *fault) {
+  scheduler->workers[0].thread = pthread_self();
+  scheduler->pinning = pinning_create(fault);
+  bool ok = scheduler->pinning != NULL;
+  for (uint32_t i = 0; ok && i < scheduler->worker_count; i++)
+    ok = pinning_bind(scheduler->pinning, scheduler->workers[i].thread, first_core + i, fault);
+  return ok;
+}
+
+struct scheduler *scheduler_create(const struct scheduler_options *options, struct fault *fault) {
+  const uint32_t count = options->workers > 0 ? options->workers : 1;
+  const size_t size = sizeof(struct scheduler) + count * sizeof(struct worker);
+  struct scheduler *scheduler = aligned_alloc(CACHE_LINE, size);
+  if (!scheduler) {
+    fault_set(fault, "out of memory: %zu bytes for %u workers", size, count);
+    return NULL;
+  }
+  *scheduler = (struct scheduler){.worker_count = count};
+  conflicts_init(&scheduler->conflicts);
+  pthread_mutex_init(&scheduler->working, NULL);
+  for (uint32_t i = 0; i < count; i++) {
+    struct worker *worker = &scheduler->workers[i];
+    *worker = (struct worker){.scheduler = scheduler, .index = i};
+    /* An odd factor keeps a seed from becoming 0, and 0 from becoming a seed. */
+    queue_init(&worker->queue, options->seed * (2 * (uint64_t)i + 1));
+    sem_init(&worker->alarm, 0, 0);
+  }
+  if (start_threads(scheduler, fault) &&
+      (!options->pin || pin_threads(scheduler, options->first_core, fault)))
+    return scheduler;
+  scheduler_destroy(scheduler);
+  return NULL;
+}
+
+void scheduler_stop(struct scheduler *scheduler) {
+  atomic_store(&scheduler->stopped, true);
+  for (uint32_t i = 0; i < scheduler->worker_count; i++)
+    pool_wake(&scheduler->workers[i]);
+  pthread_mutex_lock(&scheduler->working);
+  for (; scheduler->thread_count > 0; scheduler->thread_count--)
+    pthread_join(scheduler->workers[scheduler->thread_count].thread, NULL);
+  pthread_mutex_unlock(&scheduler->working);
+}
+
+void scheduler_destroy(struct scheduler *scheduler) {
+  if (!scheduler)
+    return;
+  scheduler_stop(scheduler);
+  for (uint32_t i = 0; i < scheduler->worker_count; i++) {
+    queue_destroy(&scheduler->workers[i].queue);
+    sem_destroy(&scheduler->workers[i].alarm);
+  }
+  pinning_destroy(scheduler->pinning);
+  pthread_mutex_destroy(&scheduler->working);
+  conflicts_destroy(&scheduler->conflicts);
+  free(scheduler);
+}
+
+/* Goes backwards, so that the weights of a task's dependents are known before its own. */
+static void weigh_and_count(struct task *const *tasks, size_t count) {
+  for (size_t i = count; i-- > 0;) {
+    struct task *task = tasks[i];
+    float ahead = 0;
+    for (size_t k = 0; k < task->unlock_count; k++) {
+      struct task *dependent = task->unlocks[k];
+      ahead = dependent->weight > ahead ? dependent->weight : ahead;
+      const uint32_t waits = atomic_load_explicit(&dependent->waits, memory_order_relaxed);
+      atomic_store_explicit(&dependent->waits, waits + 1, memory_order_relaxed);
+    }
+    task->weight = task->cost + ahead;
+    task->urgent = false;
+    atomic_store_explicit(&task->waits, 0, memory_order_relaxed);
+  }
+}
+
+void scheduler_submit(struct scheduler *scheduler, struct task *const *tasks, size_t count) {
+  if (atomic_load(&scheduler->stopped))
+    return; /* the queues may point to tasks that are gone */
+  weigh_and_count(tasks, count);
+  struct task *ready = NULL;
+  for (size_t i = count; i-- > 0;)
+    if (atomic_load_explicit(&tasks[i]->waits, memory_order_relaxed) == 0) {
+      tasks[i]->next = ready;
+      ready = tasks[i];
+    }
+  pool_offer(scheduler, ready);
+}
+
+void scheduler_submit_urgent(struct scheduler *scheduler, struct task *task) {
+  if (atomic_load(&scheduler->stopped))
+    return;
+  task->urgent = true;
+  task->next = NULL;
+  pool_offer(scheduler, task);
+}
+
+void scheduler_work(struct scheduler *scheduler) {
+  pthread_mutex_lock(&scheduler->working);
+  work(&scheduler->workers[0]);
+  atomic_exchange(&scheduler->interrupted, false);
+  pthread_mutex_unlock(&scheduler->working);
+}
+
+void scheduler_interrupt(struct scheduler *scheduler) {
+  atomic_exchange(&scheduler->interrupted, true);
+  pool_wake(&scheduler->workers[0]);
+}
+
+struct scheduler_totals scheduler_totals(const struct scheduler *scheduler) {
+  struct scheduler_totals totals = {0};
+  const uint64_t now = clock_now();
+  for (uint32_t i = 0; i < scheduler->worker_count; i++) {
+    const struct worker *worker = &scheduler->workers[i];
+    for (size_t kind = 0; kind < TASK_MAX_KINDS; kind++) {
+      totals.tasks[kind] += atomic_load(&worker->tasks[kind]);
+      totals.nanoseconds[kind] += atomic_load(&worker->nanoseconds[kind]);
+    }
+    const uint64_t since = atomic_load(&worker->busy_since);
+    totals.running += since != 0;
+    totals.running_nanoseconds += since != 0 && since < now ? now - since : 0;
+  }
+  return totals;
+}
