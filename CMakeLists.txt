@@ -14,8 +14,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno)
 add_compile_definitions(_GNU_SOURCE TROUPE_VERSION="${PROJECT_VERSION}")
 
-find_package(Threads REQUIRED)
-find_package(PkgConfig REQUIRED)
+include(deploy/cmake/libraries.cmake)
 
 # A library made of the current folder. Its include path holds that folder alone, so a layer can
 # include another only by linking it.
@@ -33,5 +32,8 @@ add_subdirectory(sph)
 add_subdirectory(actors)
 add_subdirectory(deploy)
 
-enable_testing()
-add_subdirectory(tests)
+option(TROUPE_TESTS "Build the tests, which need Check" ON)
+if(TROUPE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

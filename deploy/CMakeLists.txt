@@ -1,3 +1,18 @@
 file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(troupe ${sources})
 target_link_libraries(troupe PRIVATE actors)
+
+# Only main.c sees the revision, so a commit recompiles one file.
+set(git_log ${PROJECT_SOURCE_DIR}/.git/logs/HEAD)
+if(EXISTS ${git_log})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${git_log})
+  execute_process(COMMAND git rev-parse --short HEAD WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+                  OUTPUT_VARIABLE revision OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+endif()
+if(revision)
+  set(version_suffix " (${revision})")
+endif()
+set_source_files_properties(cli/main.c PROPERTIES
+                            COMPILE_DEFINITIONS TROUPE_VERSION_SUFFIX="${version_suffix}")
+
+include(cmake/install.cmake)

@@ -1,11 +1,13 @@
 add_layer(runtime)
+target_link_libraries(runtime PUBLIC Threads::Threads m)
 
-pkg_check_modules(UV REQUIRED IMPORTED_TARGET libuv)
-pkg_check_modules(UCX REQUIRED IMPORTED_TARGET ucx)
-pkg_check_modules(PMIX REQUIRED IMPORTED_TARGET pmix)
-pkg_check_modules(HWLOC REQUIRED IMPORTED_TARGET hwloc)
-pkg_check_modules(ZMQ REQUIRED IMPORTED_TARGET libzmq)
-pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
-find_library(METIS metis REQUIRED)
-target_link_libraries(runtime PUBLIC Threads::Threads m PkgConfig::UV PkgConfig::UCX PkgConfig::PMIX
-                      PkgConfig::HWLOC PkgConfig::ZMQ PkgConfig::JANSSON ${METIS})
+link_system_library(runtime libuv HEADER uv.h LIBRARIES uv MODULE libuv PACKAGE libuv1-dev)
+link_system_library(runtime UCX HEADER ucp/api/ucp.h LIBRARIES ucp ucs MODULE ucx
+                    PACKAGE libucx-dev)
+link_system_library(runtime PMIx HEADER pmix.h LIBRARIES pmix MODULE pmix PACKAGE libpmix-dev)
+link_system_library(runtime hwloc HEADER hwloc.h LIBRARIES hwloc MODULE hwloc PACKAGE libhwloc-dev)
+link_system_library(runtime METIS HEADER metis.h LIBRARIES metis PACKAGE libmetis-dev)
+link_system_library(runtime Jansson HEADER jansson.h LIBRARIES jansson MODULE jansson
+                    PACKAGE libjansson-dev)
+
+link_system_library(runtime ZeroMQ HEADER zmq.h LIBRARIES zmq MODULE libzmq PACKAGE libzmq3-dev)

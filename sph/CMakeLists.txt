@@ -1,7 +1,21 @@
 add_layer(sph)
+target_link_libraries(sph PUBLIC m)
 
-pkg_check_modules(HDF5 REQUIRED IMPORTED_TARGET hdf5)
-pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
-pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET cairo)
-pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash)
-target_link_libraries(sph PUBLIC m PkgConfig::HDF5 PkgConfig::YAML PkgConfig::CAIRO PkgConfig::XXHASH)
+# Only these files may use the wider instructions, so that the binary starts on any processor.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+  set_source_files_properties(loops/path_avx512.c PROPERTIES COMPILE_OPTIONS
+                              "-mavx512f;-mavx512vl;-mavx512dq;-mavx512bw;-mfma;-mbmi2;-mpopcnt")
+  set_source_files_properties(loops/path_avx2.c PROPERTIES COMPILE_OPTIONS
+                              "-mavx2;-mfma;-mbmi2;-mpopcnt")
+else()
+  set_source_files_properties(loops/path_avx512.c loops/path_avx2.c PROPERTIES HEADER_FILE_ONLY ON)
+endif()
+
+link_system_library(sph HDF5 HEADER hdf5.h LIBRARIES hdf5 MODULE hdf5 SUFFIX hdf5/serial
+                    PACKAGE libhdf5-dev)
+link_system_library(sph libyaml HEADER yaml.h LIBRARIES yaml MODULE yaml-0.1 PACKAGE libyaml-dev)
+link_system_library(sph xxHash HEADER xxhash.h LIBRARIES xxhash MODULE libxxhash
+                    PACKAGE libxxhash-dev)
+
+link_system_library(sph cairo HEADER cairo.h LIBRARIES cairo MODULE cairo SUFFIX cairo
+                    PACKAGE libcairo2-dev)

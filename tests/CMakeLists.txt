@@ -1,4 +1,11 @@
-pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+# Check is often a static library, and only pkg-config knows what it needs in turn.
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(CHECK QUIET IMPORTED_TARGET check)
+endif()
+if(NOT CHECK_FOUND)
+  report_missing(Check check.pc "check (with pkg-config)" TROUPE_TESTS)
+  return()
+endif()
 
 file(GLOB support CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support})
@@ -22,6 +29,7 @@ foreach(layer runtime sph actors)
     target_link_libraries(${name} PRIVATE ${libraries})
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_test(NAME ${name} COMMAND ${name})
+    set_tests_properties(${name} PROPERTIES LABELS unit)
   endforeach()
 endforeach()
 
@@ -29,6 +37,7 @@ endforeach()
 # Python, which need not be the first on the PATH.
 set(TROUPE_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python with pytest, h5py, SciPy and PyYAML")
 file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
+list(FILTER scripts EXCLUDE REGEX /test_readers.py$) # needs packages from PyPI: `.ci/run readers`
 foreach(script ${scripts})
   string(REGEX REPLACE ".*/test_(.*)\\.py$" "e2e_\\1" name ${script})
   add_test(NAME ${name} COMMAND ${TROUPE_PYTHON} -B -m pytest -q -p no:cacheprovider

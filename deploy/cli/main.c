@@ -38,7 +38,7 @@ int main(int argc, char **argv) {
     return EXIT_DONE;
   }
   if (strcmp(argv[1], "--version") == 0) {
-    puts("troupe " TROUPE_VERSION);
+    puts("troupe " TROUPE_VERSION TROUPE_VERSION_SUFFIX);
     return EXIT_DONE;
   }
   for (const struct command *command = commands; command->name; command++)

@@ -2,12 +2,12 @@
 #include "options.h"
 
 #include "actors/run.h"
+#include "runtime/net/spawn.h"
 
 #include <stdlib.h>
 
 enum {
-  MOST_THREADS = 4096,
-  MOST_LOCAL_NODES = 1024
+  MOST_THREADS = 4096
 };
 
 static const char lacked[] = "is SWIFT's flag for physics that Troupe lacks: it has SPH only";
@@ -75,7 +75,7 @@ static struct arguments parse_request(struct request *request, int argc, char **
       {"threads", 't', "N", "Workers per node (default: its share of the cores)",
        .count = &request->threads, .least = 1, .most = MOST_THREADS},
       {"nodes", 0, "N", "Start N nodes on this machine", .count = &request->nodes, .least = 1,
-       .most = MOST_LOCAL_NODES},
+       .most = SPAWN_MAX_NODES},
       {"steps", 'n', "N", "Checkpoint and stop after step N", .count = &run->last_step},
       {"param", 'P', "SECTION:KEY:VALUE", "Override a parameter; repeatable",
        .list = &request->overrides},

@@ -1,4 +1,4 @@
-"""Fixtures for tests that run the command. $TROUPE names the binary; the default is build/troupe."""
+"""Fixtures for tests that run the command: $TROUPE, or else build/troupe."""
 
 import os
 import signal
@@ -21,6 +21,17 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "sanitize: small enough for CI to repeat under sanitizers")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="count a skipped test as failed")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if session.config.getoption("--no-skips") and reporter.stats.get("skipped"):
+        reporter.write_line("\nA test was skipped, and --no-skips makes that a failure.")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
 class Troupe:
     """The command, run in a temporary folder. A `cwd` is relative to that folder."""
 
@@ -31,7 +42,11 @@ class Troupe:
 
     def start(self, *arguments, cwd=".", env=None, **popen):
         """Returns the running process. What is left of it is killed when the test ends."""
-        streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        streams = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE,
+        }
         process = subprocess.Popen(
             [self.binary, *map(str, arguments)],
             cwd=self.folder / cwd,
@@ -106,7 +121,12 @@ def write_params(path, end, changes):
     units = ("Mass", "Length", "Velocity", "Current", "Temp")
     sections = {
         "InternalUnitSystem": {f"Unit{name}_in_cgs": 1 for name in units},
-        "TimeIntegration": {"time_begin": 0, "time_end": end, "dt_min": end / 1e9, "dt_max": end / 4},
+        "TimeIntegration": {
+            "time_begin": 0,
+            "time_end": end,
+            "dt_min": end / 1e9,
+            "dt_max": end / 4,
+        },
         "SPH": {"resolution_eta": 1.2348, "CFL_condition": 0.1},
         "InitialConditions": {"file_name": "ic.hdf5", "periodic": 1},
         "Snapshots": {"basename": "snap", "time_first": 0, "delta_time": end},

@@ -1,0 +1,28 @@
+# Completion for troupe. Commands and options come from the binary's own help.
+
+_troupe_choices() {
+  local troupe=$1 current=$2 previous=$3 command=${COMP_WORDS[1]}
+  # Bash splits --simd=avx2 at the equals sign.
+  [[ $previous == = ]] && previous=${COMP_WORDS[COMP_CWORD - 2]}
+  if ((COMP_CWORD == 1)); then
+    "$troupe" --help | sed -nE 's/^  ([a-z]+) .*/\1/p'
+    echo --help --version
+  elif [[ $current == -* ]]; then
+    "$troupe" "$command" --help | sed -nE 's/^  (-.,|   ) (--[a-z-]+).*/\2/p'
+  elif [[ $previous == --simd ]]; then
+    echo avx512 avx2 portable
+  elif [[ $previous == ic || $previous == verify ]]; then
+    "$troupe" ic | sed -nE 's/^  ([a-z][a-z0-9-]*) .*/\1/p'
+  elif [[ $command == ctl ]]; then
+    echo checkpoint snapshot stop
+  fi
+}
+
+_troupe() {
+  local choices
+  choices=$(_troupe_choices "${1/#\~/$HOME}" "$2" "$3" 2>/dev/null)
+  mapfile -t COMPREPLY < <(compgen -W "$choices" -- "$2")
+}
+
+# Where nothing matches, bash falls back on file names.
+complete -o default -F _troupe troupe
