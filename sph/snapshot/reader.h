@@ -5,7 +5,8 @@
 #include "sph/gas.h"
 #include "sph/params/params.h"
 
-/* Values are as the file has them, unchecked and in its units. What it lacks is 0. */
+/* Values are as the file has them, unchecked and in its units. What it lacks is 0, except that
+ * missing IDs count from 1. Any one file of a distributed snapshot stands for the whole. */
 struct snapshot {
   double time;
   double box[3];

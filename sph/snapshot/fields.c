@@ -1,0 +1,97 @@
+#include "sph/snapshot/fields.h"
+
+#include <math.h>
+#include <string.h>
+
+static double pressure(const struct gas_particle *particle, double gamma) {
+  return (gamma - 1) * particle->density * particle->energy;
+}
+
+static double entropy(const struct gas_particle *particle, double gamma) {
+  /* Initial conditions have no densities yet. */
+  if (particle->density == 0)
+    return 0;
+  return (gamma - 1) * particle->energy * pow(particle->density, 1 - gamma);
+}
+
+#define MEMBER(member) .offset = offsetof(struct gas_particle, member)
+
+const struct field snapshot_fields[FIELD_COUNT] = {
+    [FIELD_COORDINATES] = {.name = "Coordinates",
+                           .description = "Position",
+                           .width = 3,
+                           MEMBER(position),
+                           .unit = {.length = 1}},
+    [FIELD_VELOCITIES] = {.name = "Velocities",
+                          .description = "Velocity",
+                          .width = 3,
+                          MEMBER(velocity),
+                          .unit = {.length = 1, .time = -1}},
+    [FIELD_MASSES] =
+        {.name = "Masses", .description = "Mass", .width = 1, MEMBER(mass), .unit = {.mass = 1}},
+    [FIELD_IDS] = {.name = "ParticleIDs", .description = "Particle ID", .width = 1, MEMBER(id)},
+    [FIELD_ENERGIES] = {.name = "InternalEnergies",
+                        .singular = "InternalEnergy",
+                        .description = "Internal energy per unit mass",
+                        .width = 1,
+                        MEMBER(energy),
+                        .unit = {.length = 2, .time = -2}},
+    [FIELD_SMOOTHING_LENGTHS] = {.name = "SmoothingLengths",
+                                 .singular = "SmoothingLength",
+                                 .description = "Smoothing length",
+                                 .width = 1,
+                                 MEMBER(smoothing_length),
+                                 .unit = {.length = 1}},
+    [FIELD_DENSITIES] = {.name = "Densities",
+                         .singular = "Density",
+                         .description = "Density",
+                         .width = 1,
+                         MEMBER(density),
+                         .unit = {.density = 1}},
+    [FIELD_PRESSURES] = {.name = "Pressures",
+                         .description = "Pressure",
+                         .width = 1,
+                         .derive = pressure,
+                         .unit = {.length = 2, .time = -2, .density = 1}},
+    [FIELD_ENTROPIES] = {.name = "Entropies",
+                         .description = "Entropy, P / rho^gamma",
+                         .width = 1,
+                         .derive = entropy,
+                         .unit = {.length = 2, .time = -2, .density = 1, .density_per_gamma = -1}},
+    [FIELD_ACCELERATIONS] = {.name = "Accelerations",
+                             .description = "Acceleration",
+                             .width = 3,
+                             MEMBER(acceleration),
+                             .derivative = true,
+                             .unit = {.length = 1, .time = -2}},
+    [FIELD_ENERGY_RATES] = {.name = "InternalEnergyRates",
+                            .description = "Rate of change of internal energy",
+                            .width = 1,
+                            MEMBER(energy_rate),
+                            .derivative = true,
+                            .unit = {.length = 2, .time = -3}},
+    [FIELD_TIME_STEPS] = {.name = "TimeSteps",
+                          .description = "Time step",
+                          .width = 1,
+                          MEMBER(time_step),
+                          .derivative = true,
+                          .unit = {.time = 1}},
+};
+
+static size_t offset_of(enum field_name field, uint32_t component) {
+  return snapshot_fields[field].offset + component * sizeof(double);
+}
+
+double field_value(enum field_name field, const struct gas_particle *particle, uint32_t component,
+                   double gamma) {
+  if (snapshot_fields[field].derive)
+    return snapshot_fields[field].derive(particle, gamma);
+  double value;
+  memcpy(&value, (const char *)particle + offset_of(field, component), sizeof value);
+  return value;
+}
+
+void field_set(enum field_name field, struct gas_particle *particle, uint32_t component,
+               double value) {
+  memcpy((char *)particle + offset_of(field, component), &value, sizeof value);
+}

@@ -1,0 +1,50 @@
+/* The datasets of /PartType0. This table drives writing, reading, comparing and plotting. */
+#pragma once
+
+#include "sph/gas.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum field_name {
+  FIELD_COORDINATES,
+  FIELD_VELOCITIES,
+  FIELD_MASSES,
+  FIELD_IDS,
+  FIELD_ENERGIES,
+  FIELD_SMOOTHING_LENGTHS,
+  FIELD_DENSITIES,
+  FIELD_PRESSURES,
+  FIELD_ENTROPIES,
+  FIELD_ACCELERATIONS,
+  FIELD_ENERGY_RATES,
+  FIELD_TIME_STEPS,
+  FIELD_COUNT
+};
+
+/* A unit, as powers. Density stands apart because its own unit depends on the dimension. */
+struct field_unit {
+  double mass, length, time;
+  double density, density_per_gamma;
+};
+
+struct field {
+  const char *name;
+  const char *singular; /* the name in Gadget's files and in initial conditions, if it differs */
+  const char *description;
+  uint32_t width;
+  size_t offset; /* in struct gas_particle, unless derived */
+  double (*derive)(const struct gas_particle *particle, double gamma);
+  bool derivative; /* written only with Snapshots:derivatives */
+  struct field_unit unit;
+};
+
+extern const struct field snapshot_fields[FIELD_COUNT];
+
+/* Of any field but the IDs, which a double cannot hold. */
+double field_value(enum field_name field, const struct gas_particle *particle, uint32_t component,
+                   double gamma);
+
+/* Of any field that is neither the IDs nor derived. */
+void field_set(enum field_name field, struct gas_particle *particle, uint32_t component,
+               double value);

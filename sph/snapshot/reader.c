@@ -1,0 +1,218 @@
+#include "sph/snapshot/reader.h"
+
+#include "sph/memory.h"
+#include "sph/snapshot/hdf5/source.h"
+#include "sph/snapshot/metadata.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  BATCH = 65536
+};
+
+union column {
+  uint64_t ids[BATCH];
+  double values[3 * BATCH];
+};
+
+static void read_box(const struct source *source, struct snapshot *snapshot) {
+  double *box = snapshot->box;
+  if (source_numbers(source, "Header", "BoxSides", box, 3) == 0 &&
+      source_numbers(source, "Header", "BoxSize", box, 3) == 1)
+    box[1] = box[2] = box[0];
+
+  char text[16];
+  source_text(source, "Parameters", "InitialConditions:periodic", text, sizeof text);
+  snapshot->periodic =
+      source_number(source, "RuntimePars", "PeriodicBoundariesOn", strcmp(text, "0") != 0) != 0;
+  for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
+    snapshot->periodic &= box[axis] > 0 && isfinite(box[axis]);
+}
+
+static struct unit_system read_units(const struct source *source) {
+  const double length = source_number(source, "Units", "Unit length in cgs (U_L)", 1);
+  return (struct unit_system){
+      .mass = source_number(source, "Units", "Unit mass in cgs (U_M)", 1),
+      .length = length,
+      .velocity = length / source_number(source, "Units", "Unit time in cgs (U_t)", 1),
+      .current = source_number(source, "Units", "Unit current in cgs (U_I)", 1),
+      .temperature = source_number(source, "Units", "Unit temperature in cgs (U_T)", 1),
+  };
+}
+
+static enum kernel_kind read_kernel(const struct source *source) {
+  char title[64];
+  source_text(source, "HydroScheme", "Kernel function", title, sizeof title);
+  for (enum kernel_kind kind = 0; kind < KERNEL_KINDS; kind++)
+    if (strcmp(title, kernel_titles[kind]) == 0)
+      return kind;
+  return KERNEL_CUBIC_SPLINE;
+}
+
+static bool read_header(const struct source *source, struct snapshot *snapshot,
+                        struct error *error) {
+  const double dimension = source_number(source, "Header", "Dimension", 3);
+  if (dimension != 1 && dimension != 2 && dimension != 3)
+    return reject(error, "%s: Header/Dimension is %g, not 1, 2 or 3", source->path, dimension);
+  snapshot->dimension = (uint32_t)dimension;
+  snapshot->time = source_number(source, "Header", "Time", 0);
+  snapshot->gamma = source_number(source, "HydroScheme", "Adiabatic index", 5.0 / 3);
+  snapshot->units = read_units(source);
+  read_box(source, snapshot);
+  if (!kernel_init(&snapshot->kernel, read_kernel(source), snapshot->dimension, error))
+    return reject(error, "%s: %s", source->path, error->message);
+  return true;
+}
+
+static hid_t open_field(const struct source *source, enum field_name field) {
+  const struct field *about = &snapshot_fields[field];
+  const hid_t dataset = source_dataset(source, "PartType0", about->name);
+  return dataset < 0 && about->singular ? source_dataset(source, "PartType0", about->singular)
+                                        : dataset;
+}
+
+static void scatter_column(const union column *column, enum field_name field,
+                           struct gas_particle *particles, size_t count) {
+  const uint32_t width = snapshot_fields[field].width;
+  for (size_t i = 0; i < count; i++)
+    if (field == FIELD_IDS)
+      particles[i].id = column->ids[i];
+    else
+      for (uint32_t k = 0; k < width; k++)
+        field_set(field, &particles[i], k, column->values[i * width + k]);
+}
+
+static bool read_field(const struct source *source, hid_t dataset, enum field_name field,
+                       struct gas_particle *particles, size_t count, struct error *error) {
+  const struct field *about = &snapshot_fields[field];
+  uint64_t rows;
+  if (!source_count_rows(dataset, about->width, &rows) || rows != count)
+    return reject(error, "%s: PartType0/%s should be %zu by %" PRIu32 " values", source->path,
+                  about->name, count, about->width);
+  union column *column = allocate_aligned(1, sizeof *column, error);
+  if (!column)
+    return false;
+  bool read = true;
+  for (size_t first = 0; read && first < count; first += BATCH) {
+    const size_t taken = count - first < BATCH ? count - first : BATCH;
+    read = source_read_rows(dataset, metadata_field_type(field), first, taken, column);
+    if (read)
+      scatter_column(column, field, particles + first, taken);
+  }
+  free(column);
+  return read ||
+         reject(error, "%s: PartType0/%s is damaged or not numbers", source->path, about->name);
+}
+
+/* What stands in for absent datasets, to be overwritten by those that are there. */
+static void set_defaults(const struct source *source, struct snapshot *snapshot, size_t first) {
+  const double mass = source_number(source, "Header", "MassTable", 0);
+  for (size_t i = first; i < snapshot->count; i++)
+    snapshot->particles[i] = (struct gas_particle){.id = i + 1, .mass = mass};
+}
+
+/* Gadget's snapshots, which have a redshift and name no code, hold H in place of h. */
+static void convert_lengths(const struct source *source, struct snapshot *snapshot, size_t first) {
+  if (source_has(source, "Header", "Redshift") && !source_has(source, "Header", "Code"))
+    for (size_t i = first; i < snapshot->count; i++)
+      snapshot->particles[i].smoothing_length /= snapshot->kernel.shape.support_per_h;
+}
+
+static bool append_particles(const struct source *source, struct snapshot *snapshot,
+                             size_t *capacity, struct error *error) {
+  const hid_t coordinates = open_field(source, FIELD_COORDINATES);
+  uint64_t count = 0;
+  if (coordinates < 0 && source_number(source, "Header", "NumPart_ThisFile", -1) == 0)
+    return true;
+  if (coordinates < 0 || !source_count_rows(coordinates, 3, &count))
+    return reject(error, "%s has no PartType0/Coordinates with three columns", source->path);
+  if (count == 0)
+    return true;
+  const size_t first = snapshot->count;
+  if (!source_check_parts(source, coordinates, error) ||
+      !reserve_items(&snapshot->particles, capacity, first + count, sizeof *snapshot->particles,
+                     error))
+    return false;
+  snapshot->count += count;
+  set_defaults(source, snapshot, first);
+
+  snapshot->has_density = snapshot->has_derivatives = true;
+  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
+    if (snapshot_fields[field].derive)
+      continue;
+    const hid_t dataset = open_field(source, field);
+    if (dataset < 0) {
+      snapshot->has_density &= field != FIELD_DENSITIES;
+      snapshot->has_derivatives &= !snapshot_fields[field].derivative;
+    } else if (!read_field(source, dataset, field, snapshot->particles + first, count, error)) {
+      return false;
+    }
+  }
+  convert_lengths(source, snapshot, first);
+  return true;
+}
+
+/* The name of the set that a part belongs to: snap.hdf5 for snap.3.hdf5. */
+static bool name_of_set(const char *part, char set[static PATH_MAX]) {
+  const char *suffix = strrchr(part, '.'), *digits = suffix;
+  while (digits && digits > part && digits[-1] >= '0' && digits[-1] <= '9')
+    digits--;
+  if (digits == suffix || digits == part || digits[-1] != '.')
+    return false;
+  return snprintf(set, PATH_MAX, "%.*s%s", (int)(digits - 1 - part), part, suffix) < PATH_MAX;
+}
+
+static bool read_set(struct snapshot *snapshot, const char *any_part, double files,
+                     struct error *error) {
+  char set[PATH_MAX], path[PATH_MAX];
+  if (!name_of_set(any_part, set))
+    return reject(error, "%s is one of %g files, but is not named NAME.NUMBER.hdf5", any_part,
+                  files);
+  size_t capacity = 0;
+  for (uint32_t file = 0; file < files; file++) {
+    struct source part;
+    if (!snapshot_part_path(set, file, path, sizeof path, error) ||
+        !source_open(&part, path, error))
+      return false;
+    const bool read = append_particles(&part, snapshot, &capacity, error);
+    source_close(&part);
+    if (!read)
+      return false;
+  }
+  return true;
+}
+
+static bool read_particles(const struct source *source, struct snapshot *snapshot,
+                           struct error *error) {
+  const double files = source_number(source, "Header", "NumFilesPerSnapshot", 1);
+  size_t capacity = 0;
+  if (files > 1 ? !read_set(snapshot, source->path, files, error)
+                : !append_particles(source, snapshot, &capacity, error))
+    return false;
+  if (snapshot->count == 0)
+    return reject(error, "%s holds no gas", source->path);
+  /* Initial conditions may hold the dataset, filled with zeros. */
+  snapshot->has_density &= snapshot->particles[0].density != 0;
+  return true;
+}
+
+bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error) {
+  *snapshot = (struct snapshot){0};
+  struct source source;
+  if (!source_open(&source, path, error))
+    return false;
+  const bool read =
+      read_header(&source, snapshot, error) && read_particles(&source, snapshot, error);
+  source_close(&source);
+  if (!read)
+    snapshot_free(snapshot);
+  return read;
+}
+
+void snapshot_free(struct snapshot *snapshot) {
+  free(snapshot->particles);
+  *snapshot = (struct snapshot){0};
+}
