@@ -10,6 +10,8 @@
 struct loop {
   uv_loop_t uv;
   uv_async_t wake;
+  uv_check_t
+      turn; /* runs the calls, once in a turn of the loop, just before handles finish closing */
   pthread_t thread;
   pthread_mutex_t mutex;
   pthread_cond_t finished;
@@ -23,8 +25,9 @@ struct awaited_call {
   bool finished;
 };
 
-static void run_calls(uv_async_t *wake) {
-  struct loop *loop = CONTAINER_OF(wake, struct loop, wake);
+static void run_calls(uv_check_t *turn) {
+  struct loop *loop = CONTAINER_OF(turn, struct loop, turn);
+  uv_check_stop(turn);
   pthread_mutex_lock(&loop->mutex);
   struct loop_call *call = loop->first;
   loop->first = NULL;
@@ -36,6 +39,10 @@ static void run_calls(uv_async_t *wake) {
     call->run(call, &loop->uv);
     call = next;
   }
+}
+
+static void on_wake(uv_async_t *wake) {
+  uv_check_start(&CONTAINER_OF(wake, struct loop, wake)->turn, run_calls);
 }
 
 static void *run_loop(void *argument) {
@@ -50,9 +57,11 @@ static void *run_loop(void *argument) {
   return NULL;
 }
 
-static void close_wake(struct loop_call *call, uv_loop_t *uv) {
+static void close_handles(struct loop_call *call, uv_loop_t *uv) {
   (void)uv;
-  uv_close((uv_handle_t *)&CONTAINER_OF(call, struct loop, stop)->wake, NULL);
+  struct loop *loop = CONTAINER_OF(call, struct loop, stop);
+  uv_close((uv_handle_t *)&loop->wake, NULL);
+  uv_close((uv_handle_t *)&loop->turn, NULL);
 }
 
 static void destroy(struct loop *loop) {
@@ -73,15 +82,16 @@ struct loop *loop_start(struct fault *fault) {
     return NULL;
   }
   loop->end = &loop->first;
-  loop->stop.run = close_wake;
+  loop->stop.run = close_handles;
   pthread_mutex_init(&loop->mutex, NULL);
   pthread_cond_init(&loop->finished, NULL);
-  uv_async_init(&loop->uv, &loop->wake, run_calls); /* shares the loop's own descriptor */
+  uv_async_init(&loop->uv, &loop->wake, on_wake); /* shares the loop's own descriptor */
+  uv_check_init(&loop->uv, &loop->turn);
 
   status = pthread_create(&loop->thread, NULL, run_loop, loop);
   if (status != 0) {
     fault_set(fault, "cannot start the event loop's thread: %s", strerror(status));
-    close_wake(&loop->stop, &loop->uv);
+    close_handles(&loop->stop, &loop->uv);
     uv_run(&loop->uv, UV_RUN_DEFAULT);
     destroy(loop);
     return NULL;
@@ -124,4 +134,18 @@ void loop_run(struct loop *loop, struct loop_call *call) {
   while (!awaited.finished)
     pthread_cond_wait(&loop->finished, &loop->mutex);
   pthread_mutex_unlock(&loop->mutex);
+}
+
+static void do_nothing(struct loop_call *call, uv_loop_t *uv) {
+  (void)call;
+  (void)uv;
+}
+
+void loop_settle(struct loop *loop) {
+  struct loop_call call = {.run = do_nothing};
+  loop_run(loop, &call);
+}
+
+bool loop_is_current(const struct loop *loop) {
+  return pthread_equal(loop->thread, pthread_self());
 }

@@ -21,3 +21,8 @@ void loop_stop(struct loop *loop);
 void loop_post(struct loop *loop, struct loop_call *call);
 /* The same, and waits for it. Any thread but the loop's. */
 void loop_run(struct loop *loop, struct loop_call *call);
+/* Waits until the handles that an earlier loop_run() closed may be freed. */
+void loop_settle(struct loop *loop);
+
+/* Whether the caller is on the loop's thread. */
+bool loop_is_current(const struct loop *loop);

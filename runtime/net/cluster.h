@@ -51,7 +51,8 @@ const char *cluster_transport(const struct cluster *cluster, const char **warnin
 /* For tests: from now on, posted packets are delayed and reordered, as the seed decides. */
 void cluster_scramble(struct cluster *cluster, uint64_t seed);
 
-/* Packets that come before there is a listener are kept for it. NULL removes the listener. */
+/* Packets that come before there is a listener are kept for it. NULL removes the listener,
+ * which is not called again once this returns. Any thread. */
 void cluster_listen(struct cluster *cluster, enum cluster_channel channel,
                     struct cluster_listener *listener);
 /* Takes the packet, and delivers it in no particular order. Any thread. */

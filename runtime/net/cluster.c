@@ -1,0 +1,190 @@
+/* Joining and leaving. */
+#include "runtime/container.h"
+#include "runtime/net/member.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <ucs/debug/debug.h>
+
+struct cluster_call {
+  struct loop_call call;
+  struct cluster *cluster;
+  struct fault *fault;
+};
+
+static void run_on_loop(struct cluster *cluster, void (*run)(struct loop_call *, uv_loop_t *),
+                        struct fault *fault) {
+  struct cluster_call call = {.call.run = run, .cluster = cluster, .fault = fault};
+  loop_run(cluster->loop, &call.call);
+}
+
+static struct cluster *cluster_of(struct loop_call *call) {
+  return CONTAINER_OF(call, struct cluster_call, call)->cluster;
+}
+
+static bool alone(const struct cluster *cluster) {
+  return cluster->roster.size <= 1;
+}
+
+static void start_handles(struct loop_call *call, uv_loop_t *uv) {
+  struct cluster *cluster = cluster_of(call);
+  postbox_start(&cluster->postbox, uv);
+  cluster->wire_listener = (struct wire_listener){.arrived = member_arrived, .broke = member_broke};
+  cluster->wired =
+      !alone(cluster) && wire_start(&cluster->wire, uv, &cluster->roster, &cluster->wire_listener,
+                                    CONTAINER_OF(call, struct cluster_call, call)->fault);
+  if (cluster->wired)
+    watch_start(&cluster->watch, uv, &cluster->wire, member_lost);
+}
+
+static void say_farewell(struct loop_call *call, uv_loop_t *uv) {
+  (void)uv;
+  watch_part(&cluster_of(call)->watch, NULL);
+}
+
+static void stop_handles(struct loop_call *call, uv_loop_t *uv) {
+  (void)uv;
+  struct cluster *cluster = cluster_of(call);
+  postbox_stop(&cluster->postbox);
+  if (cluster->wired) {
+    watch_stop(&cluster->watch);
+    wire_stop(&cluster->wire);
+  }
+  cluster->wired = false;
+}
+
+static void destroy(struct cluster *cluster) {
+  if (!alone(cluster)) {
+    wire_close(&cluster->wire);
+    watch_free(&cluster->watch);
+  }
+  for (uint32_t node = 0; cluster->streams && node < cluster->roster.size; node++)
+    for (size_t stream = 0; stream < STREAMS; stream++)
+      parcel_drop_all(&cluster->streams[node][stream].inbox);
+  free(cluster->streams);
+  roster_free(&cluster->roster);
+  launcher_close(&cluster->launcher);
+  pthread_cond_destroy(&cluster->news);
+  pthread_mutex_destroy(&cluster->mutex);
+  free(cluster);
+}
+
+static bool allocate(struct cluster *cluster, struct fault *fault) {
+  const uint32_t size = cluster->launcher.size;
+  cluster->roster = (struct roster){.node = cluster->launcher.node, .size = size};
+  if (!alone(cluster)) {
+    const bool watching = watch_init(&cluster->watch, size, fault);
+    if (!wire_open(&cluster->wire, cluster->launcher.kind == LAUNCHER_LOCAL, size, fault) ||
+        !watching)
+      return false;
+  }
+  cluster->roster.cards = fault_calloc(size, sizeof(struct packet *), fault);
+  cluster->streams = fault_calloc(size, sizeof *cluster->streams, fault);
+  return cluster->roster.cards && cluster->streams;
+}
+
+static bool exchange_cards(struct cluster *cluster, struct fault *fault) {
+  const struct ucx *ucx = &cluster->wire.ucx;
+  struct packet *card = card_create(ucx->address, ucx->address_size, fault);
+  const bool ok = card &&
+                  launcher_exchange(&cluster->launcher, card, cluster->roster.cards, fault) &&
+                  roster_check(&cluster->roster, fault);
+  free(card);
+  return ok;
+}
+
+/* The link that matters is one to another machine, if there is one. */
+static void describe_transport(struct cluster *cluster) {
+  const struct roster *roster = &cluster->roster;
+  uint32_t peer = roster->node > 0 ? roster->node - 1 : 1;
+  for (uint32_t step = 1; step < roster->size && roster_same_host(roster, peer); step++)
+    if (!roster_same_host(roster, (roster->node + step) % roster->size))
+      peer = (roster->node + step) % roster->size;
+  wire_describe(&cluster->wire, peer, cluster->transport, sizeof cluster->transport);
+  watch_include(&cluster->watch, peer);
+  if (strncmp(cluster->transport, "tcp ", 4) == 0 && !roster_same_host(roster, peer) &&
+      infiniband_present())
+    cluster->warning = "this machine has an InfiniBand device, but UCX chose TCP: check UCX_TLS, "
+                       "UCX_NET_DEVICES, `ucx_info -d` and `ulimit -l`";
+}
+
+/* A first gather proves the links, and puts each node under its neighbours' watch. */
+static bool connect_nodes(struct cluster *cluster, struct fault *fault) {
+  if (!cluster->wired)
+    return false;
+  struct packet *nothing = cluster_gather(cluster, NULL, 0, NULL, fault);
+  if (!nothing)
+    return false;
+  free(nothing);
+  describe_transport(cluster);
+  return true;
+}
+
+struct cluster *cluster_join(struct loop *loop, struct fault *fault) {
+  ucs_debug_disable_signal(SIGHUP); /* UCX takes it before main(), to turn on its debug log */
+  struct cluster *cluster = fault_calloc(1, sizeof *cluster, fault);
+  if (!cluster)
+    return NULL;
+  cluster->loop = loop;
+  pthread_mutex_init(&cluster->mutex, NULL);
+  pthread_cond_init(&cluster->news, NULL);
+  if (!launcher_open(&cluster->launcher, fault) || !allocate(cluster, fault) ||
+      !exchange_cards(cluster, fault)) {
+    destroy(cluster);
+    return NULL;
+  }
+  cluster->cores = roster_cores(&cluster->roster);
+  snprintf(cluster->transport, sizeof cluster->transport, "none (one node)");
+  run_on_loop(cluster, start_handles, fault);
+  if (alone(cluster) || connect_nodes(cluster, fault))
+    return cluster;
+  cluster_leave(cluster);
+  return NULL;
+}
+
+void cluster_leave(struct cluster *cluster) {
+  if (!cluster)
+    return;
+  if (cluster->wired) {
+    struct fault fault;
+    if (gather_last(cluster, &fault))
+      run_on_loop(cluster, say_farewell, NULL);
+    else
+      cluster_abort(cluster, fault.message);
+    while (sem_wait(&cluster->watch.parted) != 0 && errno == EINTR)
+      continue;
+  }
+  run_on_loop(cluster, stop_handles, NULL);
+  loop_settle(cluster->loop);
+  postbox_free(&cluster->postbox);
+  destroy(cluster);
+}
+
+uint32_t cluster_node(const struct cluster *cluster) {
+  return cluster->roster.node;
+}
+
+uint32_t cluster_size(const struct cluster *cluster) {
+  return cluster->roster.size;
+}
+
+uint32_t cluster_cores(const struct cluster *cluster) {
+  return cluster->cores.count;
+}
+
+uint32_t cluster_first_core(const struct cluster *cluster) {
+  return cluster->cores.first;
+}
+
+const char *cluster_host(const struct cluster *cluster, uint32_t node) {
+  return roster_card(&cluster->roster, node)->host;
+}
+
+const char *cluster_transport(const struct cluster *cluster, const char **warning) {
+  if (warning)
+    *warning = cluster->warning;
+  return cluster->transport;
+}

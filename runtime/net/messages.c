@@ -1,0 +1,181 @@
+/* Sending, receiving and failing. */
+#include "runtime/container.h"
+#include "runtime/net/member.h"
+
+#include <stdlib.h>
+
+static void spread_failure(struct loop_call *call, uv_loop_t *uv) {
+  (void)uv;
+  struct cluster *cluster = CONTAINER_OF(call, struct cluster, spread_failure);
+  if (cluster->wired) {
+    wire_cancel(&cluster->wire);
+    watch_part(&cluster->watch, cluster->fault.message);
+  }
+  postbox_fail(&cluster->postbox, &cluster->fault);
+}
+
+void cluster_abort(struct cluster *cluster, const char *message) {
+  pthread_mutex_lock(&cluster->mutex);
+  if (!cluster->failed) {
+    cluster->failed = true;
+    fault_set(&cluster->fault, "%s", message);
+    cluster->spread_failure.run = spread_failure;
+    loop_post(cluster->loop, &cluster->spread_failure);
+    pthread_cond_broadcast(&cluster->news);
+  }
+  pthread_mutex_unlock(&cluster->mutex);
+}
+
+bool member_check(struct cluster *cluster, struct fault *fault) {
+  pthread_mutex_lock(&cluster->mutex);
+  const bool failed = cluster->failed;
+  pthread_mutex_unlock(&cluster->mutex);
+  if (failed)
+    *fault = cluster->fault;
+  return !failed;
+}
+
+void member_lost(struct watch *watch, const char *message) {
+  cluster_abort(CONTAINER_OF(watch, struct cluster, watch), message);
+}
+
+void member_broke(struct wire_listener *listener, uint32_t node, const char *reason) {
+  struct cluster *cluster = CONTAINER_OF(listener, struct cluster, wire_listener);
+  if (node == cluster->roster.node)
+    cluster_abort(cluster, reason);
+  else
+    watch_broke(&cluster->watch, node, reason);
+}
+
+static void put_in_inbox(struct cluster *cluster, struct parcel *parcel) {
+  pthread_mutex_lock(&cluster->mutex);
+  parcel_insert(&cluster->streams[parcel->frame.sender][parcel->frame.lane].inbox, parcel);
+  pthread_mutex_unlock(&cluster->mutex);
+  pthread_cond_broadcast(&cluster->news);
+}
+
+static void heed_abort(struct cluster *cluster, const struct packet *packet) {
+  struct fault fault;
+  const size_t length = packet->size < sizeof fault.message ? packet->size : sizeof fault.message;
+  fault_set(&fault, "%.*s", (int)length, (const char *)packet->bytes);
+  cluster_abort(cluster, fault.message);
+}
+
+void member_arrived(struct wire_listener *listener, struct parcel *parcel) {
+  struct cluster *cluster = CONTAINER_OF(listener, struct cluster, wire_listener);
+  const enum frame_kind kind = parcel->frame.kind;
+  watch_heard(&cluster->watch, &parcel->frame);
+  if (kind != FRAME_POST && kind != FRAME_ORDERED) {
+    if (kind == FRAME_ABORT)
+      heed_abort(cluster, parcel->packet);
+    free(parcel_unwrap(parcel));
+    return;
+  }
+  cluster->packets_received++;
+  cluster->bytes_received += parcel->packet->size;
+  if (kind == FRAME_POST)
+    postbox_deliver(&cluster->postbox, parcel);
+  else
+    put_in_inbox(cluster, parcel);
+}
+
+static void dispatch(struct cluster *cluster, struct frame frame, uint32_t node,
+                     struct packet *packet) {
+  struct fault fault;
+  frame.sender = cluster->roster.node;
+  struct parcel *parcel = parcel_create(frame, node, packet, &fault);
+  if (!parcel) {
+    cluster_abort(cluster, fault.message);
+  } else if (node != frame.sender) {
+    cluster->packets_sent++;
+    cluster->bytes_sent += packet->size;
+    watch_include(&cluster->watch, node);
+    wire_send(&cluster->wire, parcel);
+  } else if (frame.kind == FRAME_POST) {
+    postbox_put(&cluster->postbox, parcel);
+  } else {
+    put_in_inbox(cluster, parcel);
+  }
+}
+
+void cluster_post(struct cluster *cluster, uint32_t node, enum cluster_channel channel,
+                  struct packet *packet) {
+  dispatch(cluster, (struct frame){.kind = FRAME_POST, .lane = (uint8_t)channel}, node, packet);
+}
+
+bool stream_send(struct cluster *cluster, enum stream stream, uint32_t node, struct packet *packet,
+                 struct fault *fault) {
+  if (!packet)
+    return false;
+  const struct frame frame = {.kind = FRAME_ORDERED,
+                              .lane = (uint8_t)stream,
+                              .sequence = cluster->streams[node][stream].sent++};
+  dispatch(cluster, frame, node, packet);
+  if (node != cluster->roster.node)
+    wire_await_room(&cluster->wire);
+  return member_check(cluster, fault);
+}
+
+struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint32_t node,
+                              struct fault *fault) {
+  if (node != cluster->roster.node)
+    watch_include(&cluster->watch, node);
+  struct correspondence *from = &cluster->streams[node][stream];
+  struct parcel *parcel = NULL;
+  pthread_mutex_lock(&cluster->mutex);
+  while (!cluster->failed && !parcel) {
+    if (from->inbox.first && from->inbox.first->frame.sequence == from->received)
+      parcel = parcel_pop(&from->inbox);
+    else
+      pthread_cond_wait(&cluster->news, &cluster->mutex);
+  }
+  pthread_mutex_unlock(&cluster->mutex);
+  if (!parcel) {
+    *fault = cluster->fault;
+    return NULL;
+  }
+  from->received++;
+  return parcel_unwrap(parcel);
+}
+
+bool cluster_send(struct cluster *cluster, uint32_t node, struct packet *packet,
+                  struct fault *fault) {
+  return stream_send(cluster, STREAM_DIRECT, node, packet, fault);
+}
+
+struct packet *cluster_receive(struct cluster *cluster, uint32_t node, struct fault *fault) {
+  return stream_receive(cluster, STREAM_DIRECT, node, fault);
+}
+
+struct listen_call {
+  struct loop_call call;
+  struct postbox *box;
+  enum cluster_channel channel;
+  struct cluster_listener *listener;
+};
+
+static void listen_on_loop(struct loop_call *call, uv_loop_t *uv) {
+  (void)uv;
+  const struct listen_call *listen = CONTAINER_OF(call, struct listen_call, call);
+  postbox_listen(listen->box, listen->channel, listen->listener);
+}
+
+void cluster_listen(struct cluster *cluster, enum cluster_channel channel,
+                    struct cluster_listener *listener) {
+  struct listen_call listen = {{.run = listen_on_loop}, &cluster->postbox, channel, listener};
+  if (loop_is_current(cluster->loop))
+    postbox_listen(&cluster->postbox, channel, listener);
+  else
+    loop_run(cluster->loop, &listen.call);
+}
+
+void cluster_scramble(struct cluster *cluster, uint64_t seed) {
+  postbox_scramble(&cluster->postbox, seed + ((uint64_t)cluster->roster.node << 32));
+}
+
+struct cluster_traffic cluster_traffic(const struct cluster *cluster) {
+  return (struct cluster_traffic){.packets_sent = cluster->packets_sent,
+                                  .bytes_sent = cluster->bytes_sent,
+                                  .packets_received = cluster->packets_received,
+                                  .bytes_received = cluster->bytes_received};
+}
