@@ -19,6 +19,7 @@ struct graph {
 };
 
 /* Fills `parts`, for any numbers of vertices and parts, labelled so that little moves from
- * `current`. */
+ * `current`, which may be NULL or `parts` itself. The heaviest part is within 3% of the mean unless
+ * single vertices are too heavy for that. The same graph gives the same parts. */
 bool partition_graph(const struct graph *graph, uint32_t part_count, const uint32_t *current,
                      uint32_t *parts, struct fault *fault);

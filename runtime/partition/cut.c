@@ -1,0 +1,74 @@
+/* The call to METIS, and the guards around it. */
+#include "runtime/partition/mesh.h"
+
+#include <dlfcn.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* While METIS runs, it takes SIGTERM for its own errors and answers it with a longjmp(). A batch
+ * system's request to stop would then crash the run. This stands in front of the function with
+ * which it does so, and takes the signal back. It is weak to give way to a static METIS. */
+__attribute__((weak)) int gk_sigtrap(void) {
+  int (*original)(void) = NULL;
+  const void *symbol = dlsym(RTLD_NEXT, "gk_sigtrap");
+  memcpy((void *)&original, (const void *)&symbol, sizeof original);
+  struct sigaction ours;
+  sigaction(SIGTERM, NULL, &ours);
+  const int result = original();
+  sigaction(SIGTERM, &ours, NULL);
+  return result;
+}
+
+static int call_metis(const struct mesh *mesh, idx_t *work, idx_t part_count, idx_t *parts) {
+  idx_t options[METIS_NOPTIONS], count = mesh->count, constraints = 1, cut = 0;
+  METIS_SetDefaultOptions(options);
+  options[METIS_OPTION_SEED] = 1;
+  options[METIS_OPTION_UFACTOR] = 10; /* parts may be 1% above the mean */
+
+  struct sigaction ours; /* METIS gives the handler back, but not its flags and mask */
+  sigaction(SIGTERM, NULL, &ours);
+  const int status =
+      METIS_PartGraphKway(&count, &constraints, mesh->starts, mesh->neighbours, work, NULL,
+                          mesh->weights, &part_count, NULL, NULL, options, &cut, parts);
+  sigaction(SIGTERM, &ours, NULL);
+  return status;
+}
+
+/* METIS leaves parts empty, and prints warnings, if a vertex comes near the weight of a part. So it
+ * is shown weights that are capped until none is above a third of that. */
+static void cap_work(const struct mesh *mesh, idx_t part_count, idx_t *work) {
+  for (int64_t cap = INT32_MAX;;) {
+    int64_t total = 0;
+    for (idx_t v = 0; v < mesh->count; v++) {
+      work[v] = mesh->work[v] < cap ? mesh->work[v] : (idx_t)cap;
+      total += work[v];
+    }
+    const int64_t third = total / 3 / part_count;
+    if (cap <= third)
+      return;
+    cap = third > 10 ? third - third / 10 : 1;
+  }
+}
+
+bool mesh_cut(const struct mesh *mesh, idx_t part_count, idx_t *parts, struct fault *fault) {
+  if (part_count == 1 || mesh->count < 4 * (int64_t)part_count) {
+    for (idx_t v = 0; v < mesh->count; v++)
+      parts[v] = (idx_t)((int64_t)v * part_count / mesh->count);
+    return true;
+  }
+  idx_t *work = fault_calloc((size_t)mesh->count, sizeof *work, fault);
+  if (!work)
+    return false;
+  cap_work(mesh, part_count, work);
+  const int status = call_metis(mesh, work, part_count, parts);
+  free(work);
+  if (status != METIS_OK)
+    return fault_set(fault, "METIS %s on a graph of %d vertices",
+                     status == METIS_ERROR_MEMORY ? "ran out of memory" : "failed",
+                     (int)mesh->count);
+  for (idx_t v = 0; v < mesh->count; v++)
+    if (parts[v] < 0 || parts[v] >= part_count)
+      return fault_set(fault, "METIS gave part %d of %d", (int)parts[v], (int)part_count);
+  return true;
+}

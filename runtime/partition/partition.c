@@ -1,0 +1,87 @@
+#include "runtime/partition/partition.h"
+
+#include "runtime/partition/mesh.h"
+#include "runtime/partition/relabel.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  MAX_COUNT = 1 << 28 /* so that sums of scaled weights fit METIS's integers */
+};
+
+static bool is_weight(double weight) {
+  return weight >= 0 && weight <= 1e290;
+}
+
+static bool check_graph(const struct graph *graph, uint32_t part_count, struct fault *fault) {
+  if (part_count == 0 || part_count > MAX_COUNT || graph->vertex_count > MAX_COUNT ||
+      graph->edge_count > MAX_COUNT)
+    return fault_set(fault, "cannot divide %zu vertices and %zu edges into %u parts",
+                     graph->vertex_count, graph->edge_count, part_count);
+  for (size_t v = 0; v < graph->vertex_count; v++)
+    if (!is_weight(graph->work[v]) || (graph->size && !is_weight(graph->size[v])))
+      return fault_set(fault, "vertex %zu has a weight that is negative or not finite", v);
+  for (size_t e = 0; e < graph->edge_count; e++) {
+    const struct graph_edge *edge = &graph->edges[e];
+    if (edge->from >= graph->vertex_count || edge->to >= graph->vertex_count ||
+        !is_weight(edge->weight))
+      return fault_set(fault, "the edge from %u to %u, of weight %g, does not fit the graph",
+                       edge->from, edge->to, edge->weight);
+  }
+  return true;
+}
+
+/* A vertex with a part's share of the work, or more, gets one of the last parts to itself and an
+ * index of -1. Returns the number of parts left for the others. */
+static uint32_t set_giants_apart(const struct graph *graph, uint32_t part_count, idx_t *index,
+                                 uint32_t *parts) {
+  for (uint32_t before = 0; before != part_count;) {
+    before = part_count;
+    double total = 0;
+    for (size_t v = 0; v < graph->vertex_count; v++)
+      total += index[v] == 0 ? graph->work[v] : 0;
+    for (size_t v = 0; v < graph->vertex_count && part_count > 1 && total > 0; v++)
+      if (index[v] == 0 && graph->work[v] * before >= total) {
+        index[v] = -1;
+        parts[v] = --part_count;
+      }
+  }
+  return part_count;
+}
+
+static bool divide(const struct graph *graph, uint32_t part_count, idx_t *index, uint32_t *parts,
+                   struct fault *fault) {
+  const idx_t parts_left = (idx_t)set_giants_apart(graph, part_count, index, parts);
+  idx_t count = 0;
+  for (size_t v = 0; v < graph->vertex_count; v++)
+    if (index[v] == 0)
+      index[v] = count++;
+
+  struct mesh mesh = {0};
+  idx_t *mesh_parts = fault_calloc((size_t)count, sizeof *mesh_parts, fault);
+  const bool ok = mesh_parts && mesh_build(&mesh, graph, index, count, fault) &&
+                  mesh_cut(&mesh, parts_left, mesh_parts, fault) &&
+                  mesh_balance(&mesh, parts_left, mesh_parts, fault);
+  for (size_t v = 0; ok && v < graph->vertex_count; v++)
+    if (index[v] >= 0)
+      parts[v] = (uint32_t)mesh_parts[index[v]];
+  mesh_free(&mesh);
+  free(mesh_parts);
+  return ok;
+}
+
+bool partition_graph(const struct graph *graph, uint32_t part_count, const uint32_t *current,
+                     uint32_t *parts, struct fault *fault) {
+  if (!check_graph(graph, part_count, fault))
+    return false;
+  idx_t *index = fault_calloc(graph->vertex_count, sizeof *index, fault);
+  uint32_t *fresh = fault_calloc(graph->vertex_count, sizeof *fresh, fault);
+  const bool ok = index && fresh && divide(graph, part_count, index, fresh, fault) &&
+                  (!current || relabel_parts(graph, part_count, current, fresh, fault));
+  if (ok && graph->vertex_count > 0)
+    memcpy(parts, fresh, graph->vertex_count * sizeof *parts);
+  free(index);
+  free(fresh);
+  return ok;
+}
