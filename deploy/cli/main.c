@@ -1,5 +1,6 @@
 #include "commands.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -28,12 +29,25 @@ static void print_usage(FILE *stream) {
         stream);
 }
 
-int main(int argc, char **argv) {
+/* A flag or a file in the place of the command is most likely a command line of SWIFT's. */
+static enum exit_code reject_command(int argc, char **argv) {
+  fprintf(stderr, "troupe: no command '%s'; `troupe --help` lists them\n", argv[1]);
+  if (argv[1][0] == '-' || strchr(argv[1], '.')) {
+    fputs("To start a simulation: troupe run", stderr);
+    for (int i = 1; i < argc; i++)
+      fprintf(stderr, " %s", argv[i]);
+    fputc('\n', stderr);
+  }
+  return EXIT_BAD_INPUT;
+}
+
+static enum exit_code dispatch(int argc, char **argv) {
   if (argc < 2) {
     print_usage(stderr);
     return EXIT_BAD_INPUT;
   }
-  if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0) {
+  if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0 ||
+      strcmp(argv[1], "help") == 0) {
     print_usage(stdout);
     return EXIT_DONE;
   }
@@ -43,7 +57,15 @@ int main(int argc, char **argv) {
   }
   for (const struct command *command = commands; command->name; command++)
     if (strcmp(argv[1], command->name) == 0)
-      return (int)command->run(argc - 1, argv + 1);
-  fprintf(stderr, "troupe: no command '%s'; `troupe --help` lists them\n", argv[1]);
-  return EXIT_BAD_INPUT;
+      return command->run(argc - 1, argv + 1);
+  return reject_command(argc, argv);
+}
+
+int main(int argc, char **argv) {
+  const enum exit_code exit_code = dispatch(argc, argv);
+  /* A reader that has seen enough, such as head, is no failure. */
+  if (fflush(stdout) == 0 || errno == EPIPE)
+    return (int)exit_code;
+  fprintf(stderr, "troupe: cannot write to standard output: %s\n", strerror(errno));
+  return exit_code == EXIT_DONE ? EXIT_FAILED : (int)exit_code;
 }
