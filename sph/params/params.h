@@ -33,6 +33,7 @@ struct params {
     uint32_t max_ghost_iterations;
     double max_volume_change, minimal_temperature, initial_temperature, h_mass_fraction, gamma;
     enum kernel_kind kernel;
+    double ionization_temperature;
   } sph;
   struct {
     char file_name[PARAMS_TEXT_SIZE];
@@ -53,7 +54,7 @@ struct params {
   struct {
     bool enable, onexit;
     char subdir[PARAMS_TEXT_SIZE];
-    double delta_hours, max_run_time; /* both in hours */
+    double delta_hours, max_run_time; /* both in hours; a max_run_time of 0 is no limit */
   } restarts;
   struct {
     bool sorted_pairs;
@@ -68,6 +69,11 @@ struct params {
 /* Reads the file, applies `Section:key:value` overrides, fills in defaults and checks it all. */
 bool params_read(struct params *params, const char *path, const char *const *overrides,
                  size_t override_count, struct warnings *warnings, struct error *error);
+
+/* The same for the bytes of a file. Messages call it `name`. */
+bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
+                  const char *const *overrides, size_t override_count, struct warnings *warnings,
+                  struct error *error);
 
 /* Settles what depends on the input: eta and the neighbour number from each other, and the
  * default h_max from `extent`, the longest side of the box or of the particles' bounds. */
@@ -86,6 +92,9 @@ struct params_visitor {
   bool (*visit)(struct params_visitor *self, const char *name, const char *value);
 };
 bool params_visit(const struct params *params, struct params_visitor *visitor);
+
+/* The reference page, in Markdown. */
+void params_print_reference(FILE *stream);
 
 /* The internal energy per unit mass of gas at this temperature. */
 double params_energy_at(const struct params *params, double temperature);

@@ -1,0 +1,48 @@
+/* One file of particles, in whichever format, with its numbers as they are stored. Private to this
+ * folder. Messages leave it to the caller to name the file. */
+#pragma once
+
+#include "sph/error.h"
+
+#include <stdint.h>
+
+enum input_field {
+  INPUT_POSITION,
+  INPUT_VELOCITY,
+  INPUT_MASS,
+  INPUT_ENERGY,
+  INPUT_SMOOTHING,
+  INPUT_ID,
+  INPUT_FIELDS
+};
+
+struct input_contents {
+  uint64_t count; /* gas particles in this file */
+  uint64_t total; /* and in the whole set; 0 if the header does not say */
+  uint32_t files; /* in the set; at least 1 */
+  uint32_t dimension;
+  double box[3];                                /* 0 where there is none */
+  double unit_mass, unit_length, unit_velocity; /* in cgs; 0 if the file does not say */
+  double common_mass;                           /* for a file without masses */
+  uint32_t columns[INPUT_FIELDS];               /* numbers for each particle; 0 if absent */
+  const char *names[INPUT_FIELDS];              /* static strings, for messages */
+  bool energy_is_entropy;
+  bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
+  bool has_other_types;
+};
+
+struct input_file {
+  struct input_contents contents;
+  /* Any field that the file has but the IDs, row after row. */
+  bool (*read_reals)(struct input_file *self, enum input_field field, uint64_t first, size_t count,
+                     double *values, struct error *error);
+  bool (*read_ids)(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
+                   struct error *error);
+  void (*close)(struct input_file *self);
+};
+
+/* Each checks that the file really has the particles that its header claims. */
+struct input_file *hdf5_file_open(const char *path, struct error *error);
+struct input_file *gadget_file_open(const char *path, struct error *error);
+
+bool hdf5_file_recognise(const char *path);

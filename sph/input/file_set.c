@@ -1,0 +1,173 @@
+#include "sph/input/file_set.h"
+
+#include "sph/memory.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static bool is_file(const char *path) {
+  struct stat status;
+  return stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+/* The length of a name without its HDF5 extension. */
+static size_t stem_length(const char *name) {
+  const char *dot = strrchr(name, '.');
+  const bool extension = dot && (strcmp(dot, ".hdf5") == 0 || strcmp(dot, ".h5") == 0);
+  return extension ? (size_t)(dot - name) : strlen(name);
+}
+
+/* As in Gadget, the number and the extension may be left out. */
+static bool resolve_name(struct file_set *set, const char *name, struct error *error) {
+  static const char *const endings[] = {"", ".hdf5", ".0.hdf5", ".0"};
+  for (size_t k = 0; k < sizeof endings / sizeof *endings; k++) {
+    snprintf(set->name, sizeof set->name, "%s%s", name, endings[k]);
+    if (is_file(set->name))
+      return true;
+  }
+  const size_t stem = stem_length(name);
+  snprintf(set->name, sizeof set->name, "%.*s.0%s", (int)stem, name, name + stem);
+  if (is_file(set->name))
+    return true;
+  struct stat status;
+  return reject(error, "InitialConditions:file_name: cannot open %s: %s", name,
+                stat(name, &status) == 0 ? "not a regular file" : strerror(errno));
+}
+
+static void find_number(struct file_set *set) {
+  const size_t end = stem_length(set->name);
+  size_t start = end;
+  while (start > 0 && isdigit((unsigned char)set->name[start - 1]))
+    start--;
+  if (start > 0 && start < end && set->name[start - 1] == '.') {
+    set->number_start = start;
+    set->number_end = end;
+  }
+}
+
+static void close_current(struct file_set *set) {
+  if (set->file)
+    set->file->close(set->file);
+  set->file = NULL;
+}
+
+static bool open_part(struct file_set *set, size_t index, struct error *error) {
+  close_current(set);
+  set->index = index;
+  if (set->number_end)
+    snprintf(set->path, sizeof set->path, "%.*s%zu%s", (int)set->number_start, set->name, index,
+             set->name + set->number_end);
+  else
+    snprintf(set->path, sizeof set->path, "%s", set->name);
+  if (!is_file(set->path))
+    return reject(error, "%s is missing from a set of %u files", set->path, set->contents.files);
+  set->file =
+      (hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open)(set->path, error);
+  if (!set->file && error->kind == ERROR_BAD_INPUT)
+    reject(error, "%s: %s", set->path, error->message);
+  return set->file != NULL;
+}
+
+/* What two parts disagree about, or NULL. */
+static const char *difference(const struct input_contents *a, const struct input_contents *b) {
+  if (a->files != b->files)
+    return "the number of files";
+  if (a->count == 0 || b->count == 0)
+    return NULL;
+  if (a->total != b->total)
+    return "the total number of particles";
+  if (a->dimension != b->dimension)
+    return "the dimension";
+  if (a->box[0] != b->box[0] || a->box[1] != b->box[1] || a->box[2] != b->box[2])
+    return "the box size";
+  if (a->unit_mass != b->unit_mass || a->unit_length != b->unit_length ||
+      a->unit_velocity != b->unit_velocity)
+    return "its units";
+  if (a->energy_is_entropy != b->energy_is_entropy)
+    return "whether it holds entropies";
+  if (a->columns[INPUT_ENERGY] != b->columns[INPUT_ENERGY])
+    return "whether it has energies";
+  return a->columns[INPUT_ID] != b->columns[INPUT_ID] ? "whether it has IDs" : NULL;
+}
+
+static bool check_fields(const struct input_contents *part, const char *path, struct error *error) {
+  for (enum input_field field = INPUT_POSITION; field <= INPUT_VELOCITY; field++)
+    if (!part->columns[field])
+      return reject(error, "%s: %s is missing", path, part->names[field]);
+  if (!part->columns[INPUT_MASS] && !(part->common_mass > 0))
+    return reject(error, "%s: %s is missing, and the header's MassTable has %g for gas", path,
+                  part->names[INPUT_MASS], part->common_mass);
+  return true;
+}
+
+static bool add_part(struct file_set *set, struct error *error) {
+  const struct input_contents *part = &set->file->contents;
+  const char *differs = difference(&set->contents, part);
+  if (differs)
+    return reject(error, "%s differs from the rest of its set in %s", set->path, differs);
+  if (part->count > 0 && !check_fields(part, set->path, error))
+    return false;
+  const uint64_t count = set->contents.count + part->count;
+  const bool others = set->contents.has_other_types || part->has_other_types;
+  if (set->contents.count == 0)
+    set->contents = *part;
+  set->contents.count = count;
+  set->contents.has_other_types = others;
+  return ARRAY_APPEND(&set->ends, count, error);
+}
+
+static bool add_all_parts(struct file_set *set, struct error *error) {
+  set->contents.files = set->file->contents.files;
+  if (set->contents.files > 1)
+    find_number(set);
+  if (set->number_end) {
+    for (size_t index = 0; index < set->contents.files; index++)
+      if (!open_part(set, index, error) || !add_part(set, error))
+        return false;
+    return true;
+  }
+  /* A file joined from a set may still say how many there were. */
+  if (set->contents.files > 1 && set->file->contents.count != set->file->contents.total)
+    return reject(error, "%s is one of a set of %u files, but has no number as in NAME.0.hdf5",
+                  set->name, set->contents.files);
+  return add_part(set, error);
+}
+
+bool file_set_open(struct file_set *set, const char *name, struct error *error) {
+  if (!resolve_name(set, name, error) || !open_part(set, 0, error) || !add_all_parts(set, error))
+    return false;
+  if (set->contents.total && set->contents.total != set->contents.count)
+    return reject(error,
+                  "%s: the header's NumPart_Total claims %" PRIu64 " gas particles, but there are "
+                  "%" PRIu64,
+                  set->name, set->contents.total, set->contents.count);
+  return set->contents.count > 0 || reject(error, "%s has no gas particles (type 0)", set->name);
+}
+
+void file_set_close(struct file_set *set) {
+  close_current(set);
+  free(set->ends.items);
+}
+
+bool file_set_seek(struct file_set *set, uint64_t particle, uint64_t *row, size_t *count,
+                   struct error *error) {
+  size_t index = 0;
+  while (set->ends.items[index] <= particle)
+    index++;
+  const uint64_t start = index ? set->ends.items[index - 1] : 0, end = set->ends.items[index];
+  if (!set->file || set->index != index) {
+    if (!open_part(set, index, error))
+      return false;
+    if (set->file->contents.count != end - start ||
+        difference(&set->contents, &set->file->contents))
+      return reject(error, "%s changed while it was being read", set->path);
+  }
+  *row = particle - start;
+  if (*count > end - particle)
+    *count = (size_t)(end - particle);
+  return true;
+}

@@ -1,0 +1,31 @@
+/* The files that together hold the input: one, or NAME.0, NAME.1 and so on. Only one is open at a
+ * time. Private to this folder. */
+#pragma once
+
+#include "sph/input/file.h"
+#include "sph/params/params.h"
+
+struct file_set {
+  /* Of the first file with gas, but `count` and `has_other_types` are of the whole set. */
+  struct input_contents contents;
+  char name[PARAMS_TEXT_SIZE + 16]; /* of any one file */
+  size_t number_start, number_end;  /* where that name has the file's number; 0 for a lone file */
+  struct {
+    uint64_t *items;
+    size_t count, capacity;
+  } ends; /* particles in each file and those before it */
+
+  struct input_file *file;          /* the open one */
+  size_t index;                     /* its number */
+  char path[PARAMS_TEXT_SIZE + 48]; /* and its name */
+};
+
+/* Checks that all files are there, and agree. `set` starts zeroed; close it also after a failure.
+ */
+bool file_set_open(struct file_set *set, const char *name, struct error *error);
+void file_set_close(struct file_set *set);
+
+/* Opens the file that holds `particle`, gives its row there, and cuts `*count` down to the rows
+ * that the file has from there on. */
+bool file_set_seek(struct file_set *set, uint64_t particle, uint64_t *row, size_t *count,
+                   struct error *error);

@@ -1,0 +1,166 @@
+#include "sph/input/hdf5_dataset.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+  CACHE_SLOTS = 4099, /* a prime */
+  CACHE_BYTES = 4 << 20
+};
+
+void hdf5_quieten(void) {
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+static herr_t keep_innermost(unsigned depth, const H5E_error2_t *entry, void *error) {
+  if (depth == 0)
+    reject(error, "damaged or unreadable (HDF5: %s)", entry->desc);
+  return 0;
+}
+
+/* Must directly follow the call that failed, since the next one clears HDF5's stack. */
+static bool reject_for_library(struct error *error) {
+  reject(error, "damaged or unreadable");
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_innermost, error);
+  return false;
+}
+
+hid_t hdf5_open_readonly(const char *path, struct error *error) {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 10, 7)
+  /* Many cluster file systems have no locks. */
+  H5Pset_file_locking(access, true, true);
+#endif
+  const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  if (file < 0)
+    reject_for_library(error);
+  H5Pclose(access);
+  return file;
+}
+
+static bool read_shape(struct hdf5_dataset *dataset, struct error *error) {
+  const hid_t space = H5Dget_space(dataset->id), type = H5Dget_type(dataset->id);
+  hsize_t shape[H5S_MAX_RANK] = {0, 1};
+  const int rank = H5Sget_simple_extent_dims(space, shape, NULL);
+  const H5T_class_t class = H5Tget_class(type);
+  dataset->kind = class == H5T_FLOAT                  ? NUMBER_REAL
+                  : H5Tget_sign(type) == H5T_SGN_NONE ? NUMBER_UNSIGNED
+                                                      : NUMBER_SIGNED;
+  H5Tclose(type);
+  H5Sclose(space);
+  dataset->rows = shape[0];
+  dataset->columns = shape[1];
+  if (rank < 1 || rank > 2 || (class != H5T_FLOAT && class != H5T_INTEGER))
+    return reject(error, "must be an array of numbers with a row for each particle");
+  return true;
+}
+
+static bool check_filters(hid_t creation, struct error *error) {
+  for (int k = 0; k < H5Pget_nfilters(creation); k++) {
+    char name[64] = "";
+    const H5Z_filter_t filter =
+        H5Pget_filter2(creation, (unsigned)k, NULL, NULL, NULL, sizeof name, name, NULL);
+    if (H5Zfilter_avail(filter) <= 0)
+      return reject(error,
+                    "needs the filter '%s' (%d), which this HDF5 library lacks; install its "
+                    "plugin, or write the file with gzip",
+                    name, filter);
+  }
+  return true;
+}
+
+/* HDF5 reads a missing source as zeros, without a word. */
+static bool check_source(hid_t creation, size_t index, const char *path, struct error *error) {
+  char name[PATH_MAX] = "", source[PATH_MAX] = "", beside[2 * PATH_MAX];
+  H5Pget_virtual_filename(creation, index, name, sizeof name - 1);
+  H5Pget_virtual_dsetname(creation, index, source, sizeof source - 1);
+  if (strcmp(name, ".") == 0)
+    return true;
+  const char *slash = strrchr(path, '/');
+  snprintf(beside, sizeof beside, "%.*s%s", slash ? (int)(slash + 1 - path) : 0, path,
+           name[0] == '/' ? strrchr(name, '/') + 1 : name);
+  const char *found = access(beside, F_OK) == 0 ? beside : name;
+  if (access(found, F_OK) != 0)
+    return reject(error, "is partly in %s, which is missing", name);
+  const hid_t file = hdf5_open_readonly(found, error);
+  if (file < 0)
+    return reject(error, "is partly in %s: %s", found, error->message);
+  const bool present = H5Lexists(file, source, H5P_DEFAULT) > 0;
+  H5Fclose(file);
+  return present || reject(error, "is partly in %s, which lacks %s", found, source);
+}
+
+static bool check_sources(hid_t creation, const char *path, struct error *error) {
+  size_t count = 0;
+  H5Pget_virtual_count(creation, &count);
+  for (size_t k = 0; k < count; k++)
+    if (!check_source(creation, k, path, error))
+      return false;
+  return true;
+}
+
+/* Gives the bytes of the chunks that a row touches. */
+static size_t survey_chunks(struct hdf5_dataset *dataset, hid_t creation) {
+  hsize_t chunk[2] = {1, 1}, stored = 0;
+  if (H5Pget_chunk(creation, 2, chunk) < 0 || chunk[0] == 0 || chunk[1] == 0)
+    return 0;
+  const uint64_t across = (dataset->columns + chunk[1] - 1) / chunk[1];
+  const hid_t space = H5Dget_space(dataset->id);
+  if (H5Dget_num_chunks(dataset->id, space, &stored) >= 0)
+    dataset->has_gaps = stored < (dataset->rows + chunk[0] - 1) / chunk[0] * across;
+  H5Sclose(space);
+  return across * chunk[0] * chunk[1] * sizeof(double);
+}
+
+/* The default cache of 1 MiB would have a larger chunk inflated again for every piece read. */
+static bool reopen_with_cache(struct hdf5_dataset *dataset, hid_t file, const char *name,
+                              size_t bytes, struct error *error) {
+  const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
+  H5Pset_chunk_cache(access, CACHE_SLOTS, bytes, 0);
+  H5Dclose(dataset->id);
+  dataset->id = H5Dopen2(file, name, access);
+  const bool ok = dataset->id >= 0 || reject_for_library(error);
+  H5Pclose(access);
+  return ok;
+}
+
+bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *path, const char *name,
+                       struct error *error) {
+  dataset->id = H5Dopen2(file, name, H5P_DEFAULT);
+  if (dataset->id < 0)
+    return reject_for_library(error);
+  if (!read_shape(dataset, error))
+    return false;
+  const hid_t creation = H5Dget_create_plist(dataset->id);
+  const H5D_layout_t layout = H5Pget_layout(creation);
+  const bool ok = check_filters(creation, error) &&
+                  (layout != H5D_VIRTUAL || check_sources(creation, path, error));
+  const size_t band = layout == H5D_CHUNKED ? survey_chunks(dataset, creation) : 0;
+  if (layout == H5D_CONTIGUOUS)
+    dataset->has_gaps = dataset->rows > 0 && H5Dget_storage_size(dataset->id) == 0;
+  H5Pclose(creation);
+  return ok && reopen_with_cache(dataset, file, name, CACHE_BYTES + 2 * band, error);
+}
+
+void hdf5_dataset_close(struct hdf5_dataset *dataset) {
+  if (dataset->id > 0)
+    H5Dclose(dataset->id);
+  dataset->id = 0;
+}
+
+bool hdf5_dataset_read(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
+                       void *values, struct error *error) {
+  hdf5_quieten();
+  const hsize_t start[2] = {first, 0}, shape[2] = {count, dataset->columns};
+  const hid_t stored = H5Dget_space(dataset->id);
+  /* With the same rank on both sides, HDF5 copies whole runs instead of single numbers. */
+  const hid_t wanted = H5Screate_simple(H5Sget_simple_extent_ndims(stored), shape, NULL);
+  const bool ok = (H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
+                   H5Dread(dataset->id, type, wanted, stored, H5P_DEFAULT, values) >= 0) ||
+                  reject_for_library(error);
+  H5Sclose(wanted);
+  H5Sclose(stored);
+  return ok;
+}

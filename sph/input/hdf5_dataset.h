@@ -1,0 +1,37 @@
+/* A dataset with a row for each particle, read in pieces. Private to this folder. Messages leave
+ * it to the caller to name the dataset. */
+#pragma once
+
+#include "sph/error.h"
+
+#include <hdf5.h>
+#include <stdint.h>
+
+enum number_kind {
+  NUMBER_UNSIGNED,
+  NUMBER_SIGNED,
+  NUMBER_REAL
+};
+
+struct hdf5_dataset {
+  hid_t id; /* not above 0 unless open */
+  uint64_t rows, columns;
+  enum number_kind kind;
+  bool has_gaps; /* some of it was never written */
+};
+
+/* `path` is that of the file, beside which a virtual dataset's sources are looked for. Close the
+ * dataset also after a failure. */
+bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *path, const char *name,
+                       struct error *error);
+void hdf5_dataset_close(struct hdf5_dataset *dataset);
+
+/* `values` receives `count` rows, as numbers of the HDF5 type `type`. */
+bool hdf5_dataset_read(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
+                       void *values, struct error *error);
+
+/* Opens for reading. On failure it gives a negative value, and HDF5's reason in `error`. */
+hid_t hdf5_open_readonly(const char *path, struct error *error);
+
+/* Keeps HDF5 from printing errors, which is a setting of the calling thread. */
+void hdf5_quieten(void);

@@ -1,0 +1,147 @@
+/* The HDF5 layout that SWIFT, Gadget, MUSIC and Troupe have in common. */
+#include "sph/input/file.h"
+
+#include "sph/input/hdf5_dataset.h"
+#include "sph/input/hdf5_header.h"
+#include "sph/memory.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  MAX_SPELLINGS = 4
+};
+
+static const char *const spellings[INPUT_FIELDS][MAX_SPELLINGS] = {
+    [INPUT_POSITION] = {"PartType0/Coordinates", "PartType0/Coordinate"},
+    [INPUT_VELOCITY] = {"PartType0/Velocities", "PartType0/Velocity"},
+    [INPUT_MASS] = {"PartType0/Masses", "PartType0/Mass"},
+    [INPUT_ENERGY] = {"PartType0/InternalEnergy", "PartType0/InternalEnergies", "PartType0/Entropy",
+                      "PartType0/Entropies"},
+    [INPUT_SMOOTHING] = {"PartType0/SmoothingLength", "PartType0/SmoothingLengths"},
+    [INPUT_ID] = {"PartType0/ParticleIDs", "PartType0/ParticleID"}};
+
+struct hdf5_file {
+  struct input_file base;
+  hid_t id;
+  struct hdf5_dataset datasets[INPUT_FIELDS];
+};
+
+static const char *find_spelling(hid_t file, enum input_field field) {
+  for (size_t k = 0; k < MAX_SPELLINGS && spellings[field][k]; k++)
+    if (H5Lexists(file, spellings[field][k], H5P_DEFAULT) > 0)
+      return spellings[field][k];
+  return NULL;
+}
+
+static bool open_field(struct hdf5_file *file, const char *path, enum input_field field,
+                       struct error *error) {
+  struct input_contents *contents = &file->base.contents;
+  struct hdf5_dataset *dataset = &file->datasets[field];
+  const char *name = find_spelling(file->id, field);
+  contents->names[field] = name ? name : spellings[field][0];
+  if (!name)
+    return true;
+  if (!hdf5_dataset_open(dataset, file->id, path, name, error))
+    return reject(error, "%s %s", name, error->message);
+
+  const bool vector = field == INPUT_POSITION || field == INPUT_VELOCITY;
+  const uint32_t fewest = vector ? contents->dimension : 1, most = vector ? 3 : 1;
+  if (dataset->columns < fewest || dataset->columns > most)
+    return reject(error, "%s has %" PRIu64 " columns, not %u", name, dataset->columns, most);
+  const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
+  if (positions->id > 0 && dataset->rows != positions->rows)
+    return reject(error, "%s has %" PRIu64 " rows, but %s has %" PRIu64, name, dataset->rows,
+                  contents->names[INPUT_POSITION], positions->rows);
+  contents->columns[field] = (uint32_t)dataset->columns;
+  contents->energy_is_entropy |= strstr(name, "Entrop") != NULL;
+  return true;
+}
+
+static bool survey(struct hdf5_file *file, const char *path, struct error *error) {
+  struct input_contents *contents = &file->base.contents;
+  if (!hdf5_header_read(file->id, contents, error))
+    return false;
+  for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++)
+    if (!open_field(file, path, field, error))
+      return false;
+  const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
+  const char *name = contents->names[INPUT_POSITION];
+  if (positions->id <= 0 && (contents->count || (contents->files == 1 && contents->total)))
+    return reject(error, "%s is missing", name);
+  if (contents->count && contents->count != positions->rows)
+    return reject(error,
+                  "Header/NumPart_ThisFile claims %" PRIu64 " gas particles, but %s has %" PRIu64,
+                  contents->count, name, positions->rows);
+  if (positions->has_gaps)
+    return reject(error, "%s claims %" PRIu64 " rows, but not all were written", name,
+                  positions->rows);
+  contents->count = positions->rows;
+  return true;
+}
+
+static bool read_field(const struct hdf5_file *file, enum input_field field, uint64_t first,
+                       size_t count, hid_t type, void *values, struct error *error) {
+  return hdf5_dataset_read(&file->datasets[field], first, count, type, values, error) ||
+         reject(error, "%s is %s", file->base.contents.names[field], error->message);
+}
+
+static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
+                       size_t count, double *values, struct error *error) {
+  return read_field((struct hdf5_file *)self, field, first, count, H5T_NATIVE_DOUBLE, values,
+                    error);
+}
+
+/* Each kind is read as itself, because HDF5 would clip a negative or fractional ID silently. */
+static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
+                     struct error *error) {
+  const struct hdf5_file *file = (struct hdf5_file *)self;
+  const enum number_kind kind = file->datasets[INPUT_ID].kind;
+  const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
+                         [NUMBER_SIGNED] = H5T_NATIVE_INT64,
+                         [NUMBER_REAL] = H5T_NATIVE_DOUBLE};
+  if (!read_field(file, INPUT_ID, first, count, types[kind], ids, error))
+    return false;
+  for (size_t k = 0; kind != NUMBER_UNSIGNED && k < count; k++) {
+    double value = (double)(int64_t)ids[k];
+    if (kind == NUMBER_REAL)
+      memcpy(&value, &ids[k], sizeof value);
+    if (!(value >= 0 && value < 0x1p64 && value == floor(value)))
+      return reject(error, "%s of particle %" PRIu64 " is %g; it must be a whole number, 0 or more",
+                    self->contents.names[INPUT_ID], first + k, value);
+    if (kind == NUMBER_REAL)
+      ids[k] = (uint64_t)value;
+  }
+  return true;
+}
+
+static void close_file(struct input_file *self) {
+  struct hdf5_file *file = (struct hdf5_file *)self;
+  hdf5_quieten();
+  for (size_t field = 0; field < INPUT_FIELDS; field++)
+    hdf5_dataset_close(&file->datasets[field]);
+  if (file->id >= 0)
+    H5Fclose(file->id);
+  free(file);
+}
+
+bool hdf5_file_recognise(const char *path) {
+  hdf5_quieten();
+  return H5Fis_hdf5(path) > 0;
+}
+
+struct input_file *hdf5_file_open(const char *path, struct error *error) {
+  struct hdf5_file *file = allocate(1, sizeof *file, error);
+  if (!file)
+    return NULL;
+  file->base =
+      (struct input_file){.read_reals = read_reals, .read_ids = read_ids, .close = close_file};
+  hdf5_quieten();
+  file->id = hdf5_open_readonly(path, error);
+  if (file->id >= 0 && survey(file, path, error))
+    return &file->base;
+  close_file(&file->base);
+  return NULL;
+}

@@ -1,0 +1,140 @@
+#include "sph/input/hdf5_header.h"
+
+#include <math.h>
+
+enum {
+  MAX_VALUES = 16
+};
+
+/* An attribute of any numeric type, scalar or array. Values beyond `count` are 0. */
+struct numbers {
+  size_t count;
+  double values[MAX_VALUES];
+};
+
+static bool has_attribute(hid_t file, const char *group, const char *name) {
+  return H5Aexists_by_name(file, group, name, H5P_DEFAULT) > 0;
+}
+
+/* An absent attribute has a count of 0. */
+static bool read_numbers(hid_t file, const char *group, const char *name, struct numbers *numbers,
+                         struct error *error) {
+  *numbers = (struct numbers){0};
+  if (!has_attribute(file, group, name))
+    return true;
+  const hid_t attribute = H5Aopen_by_name(file, group, name, H5P_DEFAULT, H5P_DEFAULT);
+  const hid_t space = H5Aget_space(attribute);
+  const hssize_t count = H5Sget_simple_extent_npoints(space);
+  bool ok = count >= 0 && count <= MAX_VALUES &&
+            H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers->values) >= 0;
+  H5Sclose(space);
+  H5Aclose(attribute);
+  for (size_t k = 0; k < MAX_VALUES; k++)
+    ok = ok && isfinite(numbers->values[k]);
+  if (!ok)
+    return reject(error, "%s/%s must be a finite number, or a short list of them", group, name);
+  numbers->count = (size_t)count;
+  return true;
+}
+
+static bool read_counts(hid_t file, const char *name, double limit, struct numbers *numbers,
+                        struct error *error) {
+  if (!read_numbers(file, "Header", name, numbers, error))
+    return false;
+  for (size_t k = 0; k < numbers->count; k++) {
+    const double value = numbers->values[k];
+    if (value < 0 || value > limit || value != floor(value))
+      return reject(error, "Header/%s cannot be %.17g", name, value);
+  }
+  return true;
+}
+
+static bool read_population(hid_t file, struct input_contents *contents, struct error *error) {
+  struct numbers here, total, high, files;
+  if (!read_counts(file, "NumPart_ThisFile", 0x1p62, &here, error) ||
+      !read_counts(file, "NumPart_Total", 0x1p62, &total, error) ||
+      !read_counts(file, "NumPart_Total_HighWord", UINT32_MAX, &high, error) ||
+      !read_counts(file, "NumFilesPerSnapshot", UINT32_MAX, &files, error))
+    return false;
+  contents->count = (uint64_t)here.values[0];
+  contents->total = (uint64_t)total.values[0] | (uint64_t)high.values[0] << 32;
+  contents->files = (uint32_t)fmax(files.values[0], 1);
+  for (size_t type = 1; type < MAX_VALUES; type++)
+    contents->has_other_types |= here.values[type] > 0 || total.values[type] > 0;
+  return true;
+}
+
+static bool read_space(hid_t file, struct input_contents *contents, struct error *error) {
+  struct numbers dimension, box;
+  if (!read_counts(file, "Dimension", UINT32_MAX, &dimension, error) ||
+      !read_numbers(file, "Header", "BoxSize", &box, error))
+    return false;
+  contents->dimension = dimension.count ? (uint32_t)dimension.values[0] : 3;
+  if (contents->dimension < 1 || contents->dimension > 3)
+    return reject(error, "Header/Dimension must be 1, 2 or 3, not %u", contents->dimension);
+  if (box.count > 3 || (box.count > 1 && box.count < contents->dimension))
+    return reject(error, "Header/BoxSize has %zu values in %u dimensions", box.count,
+                  contents->dimension);
+  for (size_t axis = 0; axis < 3; axis++)
+    contents->box[axis] = box.values[box.count == 1 ? 0 : axis];
+  return true;
+}
+
+/* Gives three zeros if the group has none of the names. */
+static bool read_unit_triple(hid_t file, const char *group, const char *const names[3],
+                             double units[3], struct error *error) {
+  struct numbers found[3];
+  for (size_t k = 0; k < 3; k++)
+    if (!read_numbers(file, group, names[k], &found[k], error))
+      return false;
+  for (size_t k = 0; k < 3; k++) {
+    units[k] = found[k].values[0];
+    if (units[k] <= 0 && found[0].count + found[1].count + found[2].count > 0)
+      return reject(error, "%s/%s is missing or not positive", group, names[k]);
+  }
+  return true;
+}
+
+static bool read_units(hid_t file, struct input_contents *contents, struct error *error) {
+  static const char *const swift[] = {"Unit mass in cgs (U_M)", "Unit length in cgs (U_L)",
+                                      "Unit time in cgs (U_t)"};
+  static const char *const gadget[] = {"UnitMass_in_g", "UnitLength_in_cm",
+                                       "UnitVelocity_in_cm_per_s"};
+  static const char *const gadget_groups[] = {"Units", "Parameters", "Header"};
+  double units[3];
+  if (!read_unit_triple(file, "Units", swift, units, error))
+    return false;
+  if (units[2] > 0)
+    units[2] = units[1] / units[2];
+  for (size_t k = 0; k < 3 && units[0] == 0; k++)
+    if (!read_unit_triple(file, gadget_groups[k], gadget, units, error))
+      return false;
+  contents->unit_mass = units[0];
+  contents->unit_length = units[1];
+  contents->unit_velocity = units[2];
+  return true;
+}
+
+/* No attribute says which smoothing length a file holds, but only Gadget's family writes these. A
+ * wrong guess costs a few iterations in the first step. */
+static bool is_from_gadget(hid_t file) {
+  return has_attribute(file, "Parameters", "UnitLength_in_cm") ||
+         has_attribute(file, "Header", "UnitLength_in_cm") ||
+         (has_attribute(file, "Header", "HubbleParam") &&
+          !has_attribute(file, "Units", "Unit length in cgs (U_L)"));
+}
+
+bool hdf5_header_read(hid_t file, struct input_contents *contents, struct error *error) {
+  if (H5Lexists(file, "Header", H5P_DEFAULT) <= 0)
+    return reject(error, "the group Header is missing");
+  struct numbers masses, entropy;
+  if (!read_population(file, contents, error) || !read_space(file, contents, error) ||
+      !read_units(file, contents, error) ||
+      !read_numbers(file, "Header", "MassTable", &masses, error) ||
+      !read_numbers(file, "Header", "Flag_Entropy_ICs", &entropy, error))
+    return false;
+  contents->common_mass = masses.values[0];
+  contents->energy_is_entropy = entropy.values[0] != 0;
+  contents->smoothing_is_support = is_from_gadget(file);
+  return true;
+}

@@ -1,0 +1,261 @@
+#include "sph/input/input.h"
+
+#include "sph/input/file_set.h"
+#include "sph/memory.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+  BATCH = 8192 /* particles converted at a time, which then stay in the processor's cache */
+};
+
+struct input {
+  struct input_header header;
+  struct file_set set;
+  double scale[INPUT_FIELDS]; /* from the file's units to the run's */
+  bool skipped[INPUT_FIELDS]; /* the parameters replace what the file has */
+  double initial_energy;
+  bool periodic;
+  double shift[3], tile[3]; /* `tile` is the box of one replica */
+  uint32_t replicate;
+  uint64_t id_stride; /* between replicas */
+  double values[3 * BATCH];
+  uint64_t ids[BATCH];
+};
+
+/* Units that differ by rounding alone are the same, so that a snapshot reads back to its bits. */
+static double unit_ratio(double stored, double wanted) {
+  return stored == 0 || fabs(stored / wanted - 1) < 1e-14 ? 1 : stored / wanted;
+}
+
+static bool plan_conversion(struct input *input, const struct params *params,
+                            struct warnings *warnings, struct error *error) {
+  const struct input_contents *contents = &input->set.contents;
+  struct kernel kernel;
+  if (!kernel_init(&kernel, params->sph.kernel, contents->dimension, error))
+    return false;
+  const bool heated = params->sph.initial_temperature > 0;
+  if (!heated && !contents->columns[INPUT_ENERGY])
+    return reject(error,
+                  "%s: the internal energies (%s) are missing, and SPH:initial_temperature is not "
+                  "set",
+                  input->set.name, contents->names[INPUT_ENERGY]);
+  if (contents->has_other_types)
+    warn(warnings, "%s: particles of other types than gas (type 0) are skipped", input->set.name);
+  input->skipped[INPUT_ENERGY] = heated;
+  input->skipped[INPUT_SMOOTHING] = params->input.cleanup_smoothing_lengths;
+  input->initial_energy = params_energy_at(params, params->sph.initial_temperature);
+  input->header.energy_is_entropy = contents->energy_is_entropy && !heated;
+
+  const double mass = unit_ratio(contents->unit_mass, params->units.mass);
+  const double length = unit_ratio(contents->unit_length, params->units.length);
+  const double velocity = unit_ratio(contents->unit_velocity, params->units.velocity);
+  input->scale[INPUT_MASS] = mass;
+  input->scale[INPUT_POSITION] = length;
+  input->scale[INPUT_VELOCITY] = velocity;
+  input->scale[INPUT_ENERGY] = velocity * velocity;
+  if (input->header.energy_is_entropy)
+    input->scale[INPUT_ENERGY] *=
+        pow(mass / pow(length, contents->dimension), 1 - params->sph.gamma);
+  input->scale[INPUT_SMOOTHING] = length * params->input.smoothing_length_scaling /
+                                  (contents->smoothing_is_support ? kernel.shape.support_per_h : 1);
+  return true;
+}
+
+static bool plan_box(struct input *input, const struct params *params, struct error *error) {
+  struct input_header *header = &input->header;
+  input->periodic = params->input.periodic;
+  input->replicate = params->input.replicate;
+  for (size_t axis = 0; axis < 3; axis++) {
+    const double side = input->set.contents.box[axis] * input->scale[INPUT_POSITION];
+    const bool usable = side > 0 && isfinite(side * input->replicate);
+    if (axis >= header->dimension) {
+      header->box[axis] = usable ? side : header->box[0];
+      continue;
+    }
+    if (!usable && (input->periodic || input->replicate > 1))
+      return reject(error, "%s: BoxSize is %g or missing, but InitialConditions:%s needs a box",
+                    input->set.name, side, input->periodic ? "periodic" : "replicate");
+    if (header->count > (UINT64_C(1) << 62) / input->replicate)
+      return reject(error, "InitialConditions:replicate: %u gives too many particles",
+                    input->replicate);
+    input->shift[axis] = params->input.shift[axis];
+    input->tile[axis] = usable ? side : 0;
+    header->box[axis] = input->tile[axis] * input->replicate;
+    header->count *= input->replicate;
+  }
+  return true;
+}
+
+static bool name_file(const struct input *input, struct error *error) {
+  return reject(error, "%s: %s", input->set.path, error->message);
+}
+
+/* Opens the file that holds `first`, and reads as many of `*count` IDs as it and a batch allow. */
+static bool load_ids(struct input *input, uint64_t first, uint64_t *row, size_t *count,
+                     struct error *error) {
+  if (*count > BATCH)
+    *count = BATCH;
+  if (!file_set_seek(&input->set, first, row, count, error))
+    return false;
+  struct input_file *file = input->set.file;
+  if (input->header.has_ids)
+    return file->read_ids(file, *row, *count, input->ids, error) || name_file(input, error);
+  for (size_t k = 0; k < *count; k++)
+    input->ids[k] = first + k + 1;
+  return true;
+}
+
+/* Each replica's IDs follow the range of those before it. */
+static bool plan_replica_ids(struct input *input, struct error *error) {
+  const uint64_t stored = input->set.contents.count, copies = input->header.count / stored - 1;
+  if (copies == 0)
+    return true;
+  uint64_t least = UINT64_MAX, most = 0, row;
+  for (uint64_t first = 0; first < stored;) {
+    size_t count = BATCH;
+    if (!load_ids(input, first, &row, &count, error))
+      return false;
+    for (size_t k = 0; k < count; k++) {
+      least = input->ids[k] < least ? input->ids[k] : least;
+      most = input->ids[k] > most ? input->ids[k] : most;
+    }
+    first += count;
+  }
+  if (most - least >= (UINT64_MAX - most) / copies)
+    return reject(error, "%s: IDs up to %" PRIu64 " leave no room for InitialConditions:replicate",
+                  input->set.name, most);
+  input->id_stride = most - least + 1;
+  return true;
+}
+
+struct input *input_open(const struct params *params, struct warnings *warnings,
+                         struct error *error) {
+  struct input *input = allocate(1, sizeof *input, error);
+  if (input && file_set_open(&input->set, params->input.file_name, error)) {
+    const struct input_contents *contents = &input->set.contents;
+    input->header = (struct input_header){.count = contents->count,
+                                          .dimension = contents->dimension,
+                                          .has_ids = contents->columns[INPUT_ID] > 0};
+    if (plan_conversion(input, params, warnings, error) && plan_box(input, params, error) &&
+        plan_replica_ids(input, error))
+      return input;
+  }
+  input_close(input);
+  return NULL;
+}
+
+void input_close(struct input *input) {
+  if (input)
+    file_set_close(&input->set);
+  free(input);
+}
+
+const struct input_header *input_header(const struct input *input) {
+  return &input->header;
+}
+
+static double *member(struct gas_particle *particle, enum input_field field) {
+  static const size_t offsets[] = {[INPUT_POSITION] = offsetof(struct gas_particle, position),
+                                   [INPUT_VELOCITY] = offsetof(struct gas_particle, velocity),
+                                   [INPUT_MASS] = offsetof(struct gas_particle, mass),
+                                   [INPUT_ENERGY] = offsetof(struct gas_particle, energy),
+                                   [INPUT_SMOOTHING] =
+                                       offsetof(struct gas_particle, smoothing_length)};
+  return (double *)((char *)particle + offsets[field]);
+}
+
+/* What is wrong with a value, or NULL. */
+static const char *flaw(enum input_field field, double value) {
+  if (!isfinite(value))
+    return "it must be a finite number, not NaN or infinite";
+  if (field == INPUT_MASS && value <= 0)
+    return "a mass must be positive";
+  return field == INPUT_ENERGY && value < 0 ? "an energy or entropy cannot be negative" : NULL;
+}
+
+static bool load_field(struct input *input, enum input_field field, uint64_t row, size_t count,
+                       struct gas_particle *particles, struct error *error) {
+  struct input_file *file = input->set.file;
+  size_t columns = input->skipped[field] ? 0 : file->contents.columns[field];
+  if (columns > 0 && !file->read_reals(file, field, row, count, input->values, error))
+    return false;
+  if (columns == 0 && field == INPUT_MASS) {
+    columns = 1;
+    for (size_t k = 0; k < count; k++)
+      input->values[k] = file->contents.common_mass;
+  }
+  const double scale = input->scale[field];
+  for (size_t k = 0; k < count; k++)
+    for (size_t column = 0; column < columns; column++) {
+      const double stored = input->values[k * columns + column];
+      const char *problem = flaw(field, stored * scale);
+      if (problem)
+        return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
+                      file->contents.names[field], row + k, input->ids[k], stored, problem);
+      member(&particles[k], field)[column] = stored * scale;
+    }
+  return true;
+}
+
+/* Into [0, side). Adding the side to a tiny negative number rounds to the side itself. */
+static double wrap(double x, double side) {
+  if (x >= 0 && x < side)
+    return x;
+  x = fmod(x, side);
+  if (x < 0)
+    x += side;
+  return x > 0 && x < side ? x : 0;
+}
+
+static void place(const struct input *input, uint64_t replica, size_t count,
+                  struct gas_particle *particles) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    const bool used = axis < input->header.dimension;
+    const double offset = (double)(replica % input->replicate) * input->tile[axis];
+    replica /= input->replicate;
+    for (size_t k = 0; k < count; k++) {
+      double x = used ? particles[k].position[axis] + input->shift[axis] : 0;
+      if (used && input->periodic)
+        x = wrap(wrap(x, input->tile[axis]) + offset, input->header.box[axis]);
+      else
+        x += offset;
+      particles[k].position[axis] = x;
+    }
+  }
+}
+
+/* Cuts `*count` down to what it has read. */
+static bool read_batch(struct input *input, uint64_t first, size_t *count,
+                       struct gas_particle *particles, struct error *error) {
+  const uint64_t stored = input->set.contents.count, replica = first / stored;
+  uint64_t row;
+  if (!load_ids(input, first % stored, &row, count, error))
+    return false;
+  for (size_t k = 0; k < *count; k++)
+    particles[k] = (struct gas_particle){.id = input->ids[k] + replica * input->id_stride,
+                                         .energy = input->initial_energy};
+  for (enum input_field field = INPUT_POSITION; field < INPUT_ID; field++)
+    if (!load_field(input, field, row, *count, particles, error))
+      return name_file(input, error);
+  for (size_t k = 0; k < *count; k++)
+    if (particles[k].smoothing_length < 0)
+      particles[k].smoothing_length = 0;
+  place(input, replica, *count, particles);
+  return true;
+}
+
+bool input_read(struct input *input, uint64_t first, size_t count, struct gas_particle *particles,
+                struct error *error) {
+  if (first > input->header.count || count > input->header.count - first)
+    return fail(error, "%s has only %" PRIu64 " particles", input->set.name, input->header.count);
+  for (size_t done = 0; done < count;) {
+    size_t batch = count - done;
+    if (!read_batch(input, first + done, &batch, particles + done, error))
+      return false;
+    done += batch;
+  }
+  return true;
+}

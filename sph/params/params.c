@@ -1,0 +1,180 @@
+#include "sph/params/params.h"
+
+#include "sph/params/settings.h"
+#include "sph/params/text.h"
+#include "sph/params/unused.h"
+#include "sph/params/value.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool reject_missing(const struct settings *settings, const char *name, struct error *error) {
+  return reject(error, "%s: %s is missing", settings->name, name);
+}
+
+static bool assign(const struct param *param, const struct settings *settings,
+                   struct params *params, struct error *error) {
+  const struct setting *setting = settings_find(settings, param->section, param->key);
+  if (!setting && param->fallback)
+    return value_parse(param, param->fallback, params, error);
+  if (!setting)
+    return param->derived ||
+           reject(error, "%s: %s:%s is missing", settings->name, param->section, param->key);
+  if (!setting->is_scalar && param->type != PARAM_VECTOR)
+    reject(error, "must be a single value, not %s", setting->value);
+  else if (value_parse(param, setting->value, params, error))
+    return true;
+  return reject(error, "%s: %s:%s: %s", settings_place(settings, setting).text, param->section,
+                param->key, error->message);
+}
+
+/* One of these left to its default is an oversight, which would rescale the whole input. */
+static bool check_units(const struct settings *settings, struct error *error) {
+  static const char *const keys[] = {"UnitMass_in_cgs", "UnitLength_in_cgs", "UnitVelocity_in_cgs"};
+  const char *missing = NULL;
+  bool any = false;
+  for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
+    if (settings_find(settings, "InternalUnitSystem", keys[k]))
+      any = true;
+    else
+      missing = keys[k];
+  }
+  if (any && missing)
+    return reject(error, "%s: InternalUnitSystem:%s is missing", settings->name, missing);
+  return true;
+}
+
+static bool settle_resolution(const struct settings *settings, struct params *params,
+                              struct error *error) {
+  const struct setting *eta = settings_find(settings, "SPH", "resolution_eta");
+  const struct setting *neighbours = settings_find(settings, "SPH", "neighbours");
+  if (!eta && !neighbours)
+    return reject_missing(settings, "SPH:resolution_eta (or SPH:neighbours)", error);
+  /* An override of either replaces what the file says of both. */
+  if (eta && neighbours && !eta->line != !neighbours->line)
+    *(eta->line ? &params->sph.resolution_eta : &params->sph.neighbours) = 0;
+  return true;
+}
+
+/* An interval near the rounding error of the times would never get past one of them. */
+static bool check_interval(const struct settings *settings, const struct params *params,
+                           const char *section, double first, double interval,
+                           struct error *error) {
+  const double earliest = fmin(first, params->time.begin);
+  if (interval >= 1e-13 * fmax(fabs(earliest), fabs(params->time.end)) && interval > 0)
+    return true;
+  return reject(error, "%s: %s:delta_time (%g) is too short for times from %g to %g",
+                settings->name, section, interval, earliest, params->time.end);
+}
+
+static bool settle_times(const struct settings *settings, struct params *params,
+                         struct error *error) {
+  const double span = params->time.end - params->time.begin;
+  if (!(span > 0 && isfinite(span)))
+    return reject(error, "%s: TimeIntegration:time_end (%g) must be later than time_begin (%g)",
+                  settings->name, params->time.end, params->time.begin);
+  if (params->time.dt_min > params->time.dt_max)
+    return reject(error, "%s: TimeIntegration:dt_min (%g) is above dt_max (%g)", settings->name,
+                  params->time.dt_min, params->time.dt_max);
+  if (params->statistics.delta_time == 0)
+    params->statistics.delta_time = span / 100;
+  if (!check_interval(settings, params, "Statistics", params->statistics.time_first,
+                      params->statistics.delta_time, error))
+    return false;
+  if (params->snapshots.output_list_on)
+    return params->snapshots.output_list[0] ||
+           reject_missing(settings, "Snapshots:output_list", error);
+  if (params->snapshots.delta_time == 0)
+    return reject_missing(settings, "Snapshots:delta_time", error);
+  return check_interval(settings, params, "Snapshots", params->snapshots.time_first,
+                        params->snapshots.delta_time, error);
+}
+
+static bool interpret(const struct settings *settings, struct params *params,
+                      struct warnings *warnings, struct error *error) {
+  memset(params, 0, sizeof *params);
+  if (!unused_report(settings, warnings, error))
+    return false;
+  for (size_t k = 0; k < param_count; k++)
+    if (!assign(&param_table[k], settings, params, error))
+      return false;
+  if (!settings_find(settings, "InitialConditions", "periodic"))
+    warn(warnings, "%s: InitialConditions:periodic is not given, and is taken to be 1",
+         settings->name);
+  return check_units(settings, error) && settle_resolution(settings, params, error) &&
+         settle_times(settings, params, error);
+}
+
+bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
+                  const char *const *overrides, size_t override_count, struct warnings *warnings,
+                  struct error *error) {
+  struct settings settings = {.name = name};
+  bool ok = settings_parse(&settings, bytes, size, warnings, error);
+  for (size_t k = 0; ok && k < override_count; k++)
+    ok = settings_override(&settings, overrides[k], error);
+  ok = ok && interpret(&settings, params, warnings, error);
+  settings_free(&settings);
+  return ok;
+}
+
+bool params_read(struct params *params, const char *path, const char *const *overrides,
+                 size_t override_count, struct warnings *warnings, struct error *error) {
+  size_t size = 0;
+  char *bytes = text_load(path, &size, error);
+  const bool ok =
+      bytes && params_parse(params, path, bytes, size, overrides, override_count, warnings, error);
+  free(bytes);
+  return ok;
+}
+
+bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error) {
+  return params_parse(params, "saved parameters", text, strnlen(text, size), NULL, 0, NULL, error);
+}
+
+bool params_complete(struct params *params, uint32_t dimension, double extent,
+                     struct error *error) {
+  struct kernel kernel;
+  if (!kernel_init(&kernel, params->sph.kernel, dimension, error))
+    return false;
+  double eta = params->sph.resolution_eta, neighbours = params->sph.neighbours;
+  const char *given = eta > 0 ? "resolution_eta" : "neighbours";
+  if (eta == 0)
+    eta = kernel_eta(&kernel, neighbours);
+  const double implied = kernel_neighbours(&kernel, eta);
+  if (neighbours == 0)
+    neighbours = implied;
+
+  const double own = kernel_unit_volume(&kernel) * kernel_value(&kernel, 0, 1);
+  if (!isfinite(implied))
+    return reject(error, "SPH:%s is too large", given);
+  /* used_parameters.yml has both, so that neither is rounded again. */
+  if (fabs(neighbours - implied) > 1e-12 * implied)
+    return reject(error,
+                  "SPH:resolution_eta (%g) means %g neighbours with this kernel in %uD, but "
+                  "SPH:neighbours is %g; give only one of them",
+                  eta, implied, dimension, neighbours);
+  if (neighbours <= own)
+    return reject(error,
+                  "SPH:%s is too small: with the %s kernel in %uD a particle alone counts as %.4g "
+                  "neighbours (eta = %.4g), and %.4g are asked for",
+                  given, kernel_names[kernel.kind], dimension, own, kernel_eta(&kernel, own),
+                  neighbours);
+  params->sph.resolution_eta = eta;
+  params->sph.neighbours = neighbours;
+  if (params->sph.h_max == 0)
+    params->sph.h_max = 100 * (extent > 0 ? extent : 1);
+  return true;
+}
+
+double params_energy_at(const struct params *params, double temperature) {
+  const double boltzmann = 1.380649e-16, proton_mass = 1.67262192e-24; /* cgs */
+  const double hydrogen = params->sph.h_mass_fraction;
+  const double molecular_weight = temperature > params->sph.ionization_temperature
+                                      ? 4 / (3 + 5 * hydrogen)
+                                      : 4 / (1 + 3 * hydrogen);
+  const double kelvin = temperature * params->units.temperature;
+  const double cgs =
+      boltzmann * kelvin / ((params->sph.gamma - 1) * molecular_weight * proton_mass);
+  return cgs / (params->units.velocity * params->units.velocity);
+}

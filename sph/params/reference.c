@@ -1,0 +1,67 @@
+/* docs/parameters.md, which `troupe params` prints. */
+#include "sph/params/settings.h"
+#include "sph/params/table.h"
+
+#include <string.h>
+
+static const char introduction[] =
+    "# Parameters\n"
+    "\n"
+    "`troupe params` prints this page, from the table in `sph/params/table.c`.\n"
+    "\n"
+    "A parameter file is YAML with SWIFT's sections, keys and meanings. Values are in the units\n"
+    "of `InternalUnitSystem`. `-P Section:key:value` overrides one. A run writes every value in\n"
+    "effect to `used_parameters.yml`, which is itself a parameter file. The column Restart says\n"
+    "whether `--restart` may change a key.\n";
+
+static const char forms[] =
+    "\n"
+    "## How files are read\n"
+    "\n"
+    "| In the file | Result |\n"
+    "|---|---|\n"
+    "| A byte-order mark, UTF-16, any line ends, comments in any encoding | Accepted |\n"
+    "| Tabs, uneven indentation, `key:value`, a section given twice | Accepted |\n"
+    "| `1e-3`, `1d-3`, `1.`; `true`, `yes` or `on` for 1, and their opposites | Accepted |\n"
+    "| SWIFT's tuning keys in `Scheduler`, `Restarts` and `DomainDecomposition` | No effect |\n"
+    "| A value that is not UTF-8 | Read as Latin-1, with a warning |\n"
+    "| Any other key | One warning, with the nearest key if it looks like a typing error |\n"
+    "| Any other section, such as `Gravity` | One warning |\n"
+    "| A decimal comma, NaN, a key given twice, a missing key, a value out of range | Exit 2 |\n"
+    "| Both `resolution_eta` and `neighbours` | Exit 2 unless they agree. `-P` for one replaces "
+    "both |\n";
+
+static void print_values(FILE *stream, const struct param *param) {
+  static const char *const words[] = {
+      [PARAM_REAL] = "number",        [PARAM_RATIO] = "number or fraction",
+      [PARAM_VECTOR] = "`[x, y, z]`", [PARAM_COUNT] = "whole number",
+      [PARAM_FLAG] = "0 or 1",        [PARAM_TEXT] = "text",
+      [PARAM_NAME] = "text",          [PARAM_CHOICE] = ""};
+  fputs(words[param->type], stream);
+  if (param->range)
+    fprintf(stream, ", %s", param->range->words);
+  for (uint32_t k = 0; param->choices && k < param->choices->count; k++)
+    fprintf(stream, "%s`%s`", k ? ", " : "", param->choices->names[k]);
+}
+
+static const char *default_words(const struct param *param) {
+  if (param->fallback)
+    return *param->fallback ? param->fallback : "none";
+  return param->derived ? param->derived : "required";
+}
+
+void params_print_reference(FILE *stream) {
+  fputs(introduction, stream);
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    if (param == param_table || strcmp(param[-1].section, param->section) != 0)
+      fprintf(stream,
+              "\n## %s\n\n| Key | Meaning | Default | Values | Restart |\n|---|---|---|---|---|\n",
+              param->section);
+    fprintf(stream, "| `%s` | %s | %s | ", param->key, param->help, default_words(param));
+    print_values(stream, param);
+    fprintf(stream, " | %s |\n", param->restart_may_change ? "yes" : "no");
+  }
+  fputs(forms, stream);
+  fprintf(stream, "\nA file may have 1 MiB, %d keys and %d levels of nesting; a path, %d bytes.\n",
+          SETTINGS_MAX_KEYS, SETTINGS_MAX_DEPTH, PARAMS_TEXT_SIZE - 1);
+}

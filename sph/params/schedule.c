@@ -1,0 +1,119 @@
+#include "sph/params/schedule.h"
+
+#include "sph/memory.h"
+#include "sph/params/text.h"
+#include "sph/params/value.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+struct time_list {
+  double *items;
+  size_t count, capacity;
+  bool more_columns; /* SWIFT's "# Time, Select Output" */
+};
+
+static bool read_heading(struct time_list *list, const char *words, struct error *error) {
+  words += strspn(words, "# \t");
+  if (strncasecmp(words, "Redshift", 8) == 0 || strncasecmp(words, "Scale Factor", 12) == 0)
+    return reject(error, "Troupe has no cosmology, so the list must be headed '# Time'");
+  if (strncasecmp(words, "Time,", 5) == 0)
+    list->more_columns = true;
+  return true;
+}
+
+static bool read_line(struct time_list *list, const char *line, struct error *error) {
+  line += strspn(line, " \t");
+  if (*line == '#' && list->count == 0)
+    return read_heading(list, line, error);
+  const size_t length = strcspn(line, list->more_columns ? "#\n," : "#\n");
+  if (length == 0)
+    return true;
+  double time = 0;
+  if (!value_parse_number(line, length, &time, error))
+    return false;
+  if (list->count > 0 && time <= list->items[list->count - 1])
+    return reject(error, "times must ascend, but %g follows %g", time,
+                  list->items[list->count - 1]);
+  return ARRAY_APPEND(list, time, error);
+}
+
+static bool read_list(struct time_list *list, const char *path, struct error *error) {
+  size_t size = 0, number = 1;
+  char *bytes = text_load(path, &size, error);
+  char *text = bytes ? text_decode(path, bytes, size, error) : NULL;
+  bool ok = text != NULL;
+  for (const char *line = text; ok && *line; line = strchr(line, '\n') + 1, number++)
+    ok = read_line(list, line, error) ||
+         reject(error, "%s, line %zu: %s", path, number, error->message);
+  free(text);
+  free(bytes);
+  return ok && (list->count > 0 || reject(error, "%s lists no times", path));
+}
+
+static struct schedule regular(const struct params *params, double first, double interval) {
+  return (struct schedule){
+      .first = first, .interval = interval, .begin = params->time.begin, .end = params->time.end};
+}
+
+bool schedule_of_snapshots(struct schedule *schedule, const struct params *params,
+                           struct error *error) {
+  *schedule = regular(params, params->snapshots.time_first, params->snapshots.delta_time);
+  if (!params->snapshots.output_list_on)
+    return true;
+  struct time_list list = {0};
+  if (!read_list(&list, params->snapshots.output_list, error)) {
+    free(list.items);
+    return reject(error, "Snapshots:output_list: %s", error->message);
+  }
+  schedule->listed = list.items;
+  schedule->listed_count = list.count;
+  return true;
+}
+
+void schedule_of_statistics(struct schedule *schedule, const struct params *params) {
+  *schedule = regular(params, params->statistics.time_first, params->statistics.delta_time);
+}
+
+void schedule_free(struct schedule *schedule) {
+  free(schedule->listed);
+  schedule->listed = NULL;
+  schedule->listed_count = 0;
+}
+
+/* 3 * 0.1 is not 0.3, and must not give a second snapshot next to the last. */
+static double snap_to_ends(const struct schedule *schedule, double time) {
+  const double largest = fmax(fabs(schedule->begin), fabs(schedule->end));
+  const double rounding = 8 * DBL_EPSILON * largest;
+  if (time >= schedule->end - fmax(rounding, 1e-12 * (schedule->end - schedule->begin)))
+    return schedule->end;
+  return fabs(time - schedule->begin) <= rounding ? schedule->begin : time;
+}
+
+static double nth_time(const struct schedule *schedule, uint64_t n) {
+  if (schedule->listed)
+    return n < schedule->listed_count ? snap_to_ends(schedule, schedule->listed[n]) : schedule->end;
+  return snap_to_ends(schedule, schedule->first + (double)n * schedule->interval);
+}
+
+double schedule_next(const struct schedule *schedule, double after) {
+  if (after >= schedule->end)
+    return INFINITY;
+  /* Bisection needs no division, whose rounding could skip a time or repeat one. */
+  uint64_t low = 0, high = UINT64_C(1) << 53;
+  double next = schedule->end;
+  while (low < high) {
+    const uint64_t middle = low + (high - low) / 2;
+    const double time = nth_time(schedule, middle);
+    if (time > after && time >= schedule->begin) {
+      next = time;
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return next;
+}

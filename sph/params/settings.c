@@ -1,0 +1,237 @@
+#include "sph/params/settings.h"
+
+#include "sph/memory.h"
+#include "sph/params/text.h"
+#include "sph/params/tidy.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <yaml.h>
+
+enum {
+  MAX_EVENTS = 8 * SETTINGS_MAX_KEYS,
+  MAX_NAME = 255,
+  MAX_VALUE = 8191
+};
+
+struct setting *settings_find(const struct settings *settings, const char *section,
+                              const char *key) {
+  for (size_t k = 0; k < settings->count; k++) {
+    struct setting *setting = &settings->items[k];
+    if (strcmp(setting->key, key) == 0 && strcmp(setting->section, section) == 0)
+      return setting;
+  }
+  return NULL;
+}
+
+struct place settings_place(const struct settings *settings, const struct setting *setting) {
+  struct place place;
+  if (setting->line)
+    snprintf(place.text, sizeof place.text, "%s, line %zu", settings->name, setting->line);
+  else
+    snprintf(place.text, sizeof place.text, "option -P");
+  return place;
+}
+
+void settings_free(struct settings *settings) {
+  for (size_t k = 0; k < settings->count; k++)
+    free(settings->items[k].section);
+  free(settings->items);
+}
+
+/* Stores a copy of `given`. An override replaces an earlier value, and a line of a file may not. */
+static bool store(struct settings *settings, const char *section, struct setting given,
+                  struct error *error) {
+  const struct place place = settings_place(settings, &given);
+  struct setting *earlier = settings_find(settings, section, given.key);
+  if (earlier && given.line)
+    return reject(error, "%s: %s:%s is given twice, first on line %zu", place.text, section,
+                  given.key, earlier->line);
+  if (settings->count == SETTINGS_MAX_KEYS)
+    return reject(error, "%s: more keys than the limit of %d", place.text, SETTINGS_MAX_KEYS);
+  if (!ARRAY_RESERVE(settings, settings->count + !earlier, error))
+    return false;
+  given.section = allocate(strlen(section) + strlen(given.key) + strlen(given.value) + 3, 1, error);
+  if (!given.section)
+    return false;
+  char *key = stpcpy(given.section, section) + 1;
+  char *value = stpcpy(key, given.key) + 1;
+  stpcpy(value, given.value);
+  given.key = key;
+  given.value = value;
+  if (earlier)
+    free(earlier->section);
+  *(earlier ? earlier : &settings->items[settings->count++]) = given;
+  return true;
+}
+
+bool settings_override(struct settings *settings, const char *override, struct error *error) {
+  char section[MAX_NAME + 1], key[MAX_NAME + 1];
+  int used = 0;
+  if (sscanf(override, "%255[^:]:%255[^:]: %n", section, key, &used) != 2 || used == 0)
+    return reject(error, "option -P: '%s' is not of the form Section:key:value", override);
+  const struct setting given = {.key = key, .value = override + used, .is_scalar = true};
+  return store(settings, section, given, error);
+}
+
+struct reader {
+  struct settings *settings;
+  yaml_document_t document;
+  struct error *error;
+};
+
+static bool refuse(const struct reader *reader, yaml_mark_t mark, const char *problem) {
+  return reject(reader->error, "%s, line %zu: %s", reader->settings->name, mark.line + 1, problem);
+}
+
+/* The text of a scalar of at most `limit` bytes, which is empty for YAML's null. Else NULL. */
+static const char *scalar_text(const yaml_node_t *node, size_t limit) {
+  if (node->type != YAML_SCALAR_NODE || node->data.scalar.length > limit)
+    return NULL;
+  const char *text = (const char *)node->data.scalar.value;
+  if (node->data.scalar.style == YAML_PLAIN_SCALAR_STYLE &&
+      (strcmp(text, "~") == 0 || strcmp(text, "null") == 0))
+    return "";
+  return strlen(text) == node->data.scalar.length ? text : NULL;
+}
+
+/* What is not a short list of scalars has "..." in it, which no parameter accepts. */
+static void flatten(struct reader *reader, const yaml_node_t *node, char *text, size_t size) {
+  snprintf(text, size, "...");
+  if (node->type != YAML_SEQUENCE_NODE)
+    return;
+  size_t used = 0;
+  for (const yaml_node_item_t *item = node->data.sequence.items.start;
+       item < node->data.sequence.items.top && used < size; item++) {
+    const char *part = scalar_text(yaml_document_get_node(&reader->document, *item), MAX_NAME);
+    used +=
+        (size_t)snprintf(text + used, size - used, "%s%s", used ? ", " : "[", part ? part : "...");
+  }
+  if (used < size)
+    snprintf(text + used, size - used, used ? "]" : "[]");
+}
+
+static bool read_setting(struct reader *reader, const char *section, const yaml_node_pair_t *pair) {
+  const yaml_node_t *key = yaml_document_get_node(&reader->document, pair->key);
+  const yaml_node_t *value = yaml_document_get_node(&reader->document, pair->value);
+  struct setting given = {.key = scalar_text(key, MAX_NAME),
+                          .value = scalar_text(value, MAX_VALUE),
+                          .is_scalar = value->type == YAML_SCALAR_NODE,
+                          .line = key->start_mark.line + 1};
+  if (!given.key || strcmp(given.key, "<<") == 0)
+    return refuse(reader, key->start_mark, "a key must be a plain name");
+  if (given.is_scalar && !given.value)
+    return refuse(reader, key->start_mark, "the value is too long, or holds a zero byte");
+  /* This is how YAML reads {key: 0,5}. */
+  if (isdigit((unsigned char)given.key[0]) && given.value && !*given.value)
+    return refuse(reader, key->start_mark, "a number has a comma; write a decimal point");
+  char list[4 * MAX_NAME];
+  if (!given.is_scalar) {
+    flatten(reader, value, list, sizeof list);
+    given.value = list;
+  }
+  return store(reader->settings, section, given, reader->error);
+}
+
+static bool read_section(struct reader *reader, const yaml_node_pair_t *pair) {
+  const char *name = scalar_text(yaml_document_get_node(&reader->document, pair->key), MAX_NAME);
+  const yaml_node_t *body = yaml_document_get_node(&reader->document, pair->value);
+  if (name && scalar_text(body, 0))
+    return true;
+  if (!name || body->type != YAML_MAPPING_NODE)
+    return read_setting(reader, "", pair);
+  for (const yaml_node_pair_t *entry = body->data.mapping.pairs.start;
+       entry < body->data.mapping.pairs.top; entry++)
+    if (!read_setting(reader, name, entry))
+      return false;
+  return true;
+}
+
+static bool read_document(struct reader *reader, const yaml_node_t *root) {
+  if (scalar_text(root, 0))
+    return true;
+  if (root->type != YAML_MAPPING_NODE)
+    return refuse(reader, root->start_mark, "expected a section, such as 'TimeIntegration:'");
+  for (const yaml_node_pair_t *pair = root->data.mapping.pairs.start;
+       pair < root->data.mapping.pairs.top; pair++)
+    if (!read_section(reader, pair))
+      return false;
+  return true;
+}
+
+static bool refuse_syntax(const struct reader *reader, const yaml_parser_t *parser,
+                          const char *yaml) {
+  if (parser->error == YAML_MEMORY_ERROR)
+    return fail(reader->error, "out of memory while reading %s", reader->settings->name);
+  yaml_mark_t mark = parser->problem_mark;
+  if (parser->error == YAML_READER_ERROR)
+    for (size_t k = 0; k < parser->problem_offset && yaml[k]; k++)
+      mark.line += yaml[k] == '\n';
+  char problem[256];
+  if (parser->context)
+    snprintf(problem, sizeof problem, "not valid YAML: %s, %s from line %zu", parser->problem,
+             parser->context, parser->context_mark.line + 1);
+  else
+    snprintf(problem, sizeof problem, "not valid YAML: %s", parser->problem);
+  return refuse(reader, mark, problem);
+}
+
+/* A pass of its own, because libyaml's loader takes quadratic time over deep nesting. */
+static bool check_limits(struct reader *reader, yaml_parser_t *parser, const char *yaml) {
+  size_t depth = 0;
+  for (size_t events = 0;; events++) {
+    yaml_event_t event;
+    if (!yaml_parser_parse(parser, &event))
+      return refuse_syntax(reader, parser, yaml);
+    const yaml_event_type_t type = event.type;
+    const size_t line = event.start_mark.line + 1;
+    yaml_event_delete(&event);
+    if (type == YAML_STREAM_END_EVENT)
+      return true;
+    depth += type == YAML_MAPPING_START_EVENT || type == YAML_SEQUENCE_START_EVENT;
+    depth -= type == YAML_MAPPING_END_EVENT || type == YAML_SEQUENCE_END_EVENT;
+    if (depth > SETTINGS_MAX_DEPTH)
+      return reject(reader->error, "%s, line %zu: nested deeper than the limit of %d levels",
+                    reader->settings->name, line, SETTINGS_MAX_DEPTH);
+    if (events > MAX_EVENTS)
+      return reject(reader->error, "%s, line %zu: more keys and values than the limit of %d",
+                    reader->settings->name, line, MAX_EVENTS);
+  }
+}
+
+static bool read_documents(struct reader *reader, yaml_parser_t *parser, const char *yaml) {
+  for (;;) {
+    if (!yaml_parser_load(parser, &reader->document))
+      return refuse_syntax(reader, parser, yaml);
+    const yaml_node_t *root = yaml_document_get_root_node(&reader->document);
+    const bool ended = !root, ok = ended || read_document(reader, root);
+    yaml_document_delete(&reader->document);
+    if (ended || !ok)
+      return ok;
+  }
+}
+
+static bool run_pass(struct reader *reader, const char *yaml,
+                     bool (*pass)(struct reader *, yaml_parser_t *, const char *)) {
+  yaml_parser_t parser;
+  if (!yaml_parser_initialize(&parser))
+    return fail(reader->error, "out of memory while reading %s", reader->settings->name);
+  yaml_parser_set_input_string(&parser, (const unsigned char *)yaml, strlen(yaml));
+  const bool ok = pass(reader, &parser, yaml);
+  yaml_parser_delete(&parser);
+  return ok;
+}
+
+bool settings_parse(struct settings *settings, const char *bytes, size_t size,
+                    struct warnings *warnings, struct error *error) {
+  char *text = text_decode(settings->name, bytes, size, error);
+  char *yaml = text ? tidy_yaml(settings->name, text, warnings, error) : NULL;
+  struct reader reader = {.settings = settings, .error = error};
+  const bool ok =
+      yaml && run_pass(&reader, yaml, check_limits) && run_pass(&reader, yaml, read_documents);
+  free(yaml);
+  free(text);
+  return ok;
+}

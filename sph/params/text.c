@@ -1,0 +1,116 @@
+#include "sph/params/text.h"
+
+#include "sph/memory.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define UTF8_MARK "\xEF\xBB\xBF"
+
+char *text_load(const char *path, size_t *size, struct error *error) {
+  FILE *file = fopen(path, "rbe");
+  if (!file) {
+    reject(error, "cannot open %s: %s", path, strerror(errno));
+    return NULL;
+  }
+  char *bytes = allocate(TEXT_MAX_BYTES + 1, 1, error);
+  bool ok = bytes != NULL;
+  if (ok) {
+    *size = fread(bytes, 1, TEXT_MAX_BYTES + 1, file);
+    if (ferror(file))
+      ok = reject(error, "cannot read %s: %s", path, strerror(errno));
+    else if (*size > TEXT_MAX_BYTES)
+      ok = reject(error, "%s is larger than the limit of 1 MiB for a text file", path);
+  }
+  fclose(file);
+  if (ok)
+    return bytes;
+  free(bytes);
+  return NULL;
+}
+
+/* Without a mark, the zero bytes of the first character give the encoding away, as in YAML 1.2. */
+static const char *wide_encoding(const char *bytes, size_t size) {
+  if (size >= 4 && !bytes[0] && !bytes[1])
+    return "UTF-32BE";
+  if (size >= 4 && !bytes[2] && !bytes[3])
+    return "UTF-32LE";
+  if (size >= 2 && (!bytes[0] || memcmp(bytes, "\xFE\xFF", 2) == 0))
+    return "UTF-16BE";
+  if (size >= 2 && (!bytes[1] || memcmp(bytes, "\xFF\xFE", 2) == 0))
+    return "UTF-16LE";
+  return NULL;
+}
+
+/* `text` has room for twice `*size`, which becomes the size in UTF-8. */
+static bool convert(const char *encoding, const char *bytes, size_t *size, char *text) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if ((intptr_t)converter == -1)
+    return false;
+  char *from = (char *)bytes, *to = text;
+  size_t left = *size, room = 2 * *size;
+  const bool ok = iconv(converter, &from, &left, &to, &room) != (size_t)-1;
+  iconv_close(converter);
+  *size = (size_t)(to - text);
+  return ok;
+}
+
+/* Marks are dropped at the start of any line, where joining two files leaves them. */
+static void unify_lines(char *text) {
+  char *to = text;
+  for (const char *from = text; *from;) {
+    if ((to == text || to[-1] == '\n') && strncmp(from, UTF8_MARK, 3) == 0) {
+      from += 3;
+    } else if (*from == '\r') {
+      from += from[1] == '\n' ? 2 : 1;
+      *to++ = '\n';
+    } else {
+      *to++ = *from++;
+    }
+  }
+  if (to > text && to[-1] != '\n')
+    *to++ = '\n';
+  *to = '\0';
+}
+
+char *text_decode(const char *name, const char *bytes, size_t size, struct error *error) {
+  char *text = allocate(size + 1, 2, error);
+  if (!text)
+    return NULL;
+  const char *encoding = wide_encoding(bytes, size);
+  if (!encoding)
+    memcpy(text, bytes, size);
+  if ((encoding && !convert(encoding, bytes, &size, text)) || strlen(text) != size) {
+    reject(error, "%s is not a text file in UTF-8, UTF-16 or Latin-1", name);
+    free(text);
+    return NULL;
+  }
+  unify_lines(text);
+  return text;
+}
+
+bool text_is_utf8(const char *text, size_t length) {
+  static const uint32_t least[] = {0, 0x80, 0x800, 0x10000};
+  const uint8_t *next = (const uint8_t *)text, *end = next + length;
+  while (next < end) {
+    const uint8_t lead = *next++;
+    if (lead < 0x80)
+      continue;
+    const uint32_t more = lead >= 0xF0 ? 3 : lead >= 0xE0 ? 2 : 1;
+    if (lead < 0xC0 || lead > 0xF4 || (size_t)(end - next) < more)
+      return false;
+    uint32_t code = lead & (0x3FU >> more);
+    for (uint32_t k = 0; k < more; k++, next++) {
+      if ((*next & 0xC0) != 0x80)
+        return false;
+      code = code << 6 | (*next & 0x3FU);
+    }
+    if (code < least[more] || code > 0x10FFFF || (code >= 0xD800 && code < 0xE000))
+      return false;
+  }
+  return true;
+}

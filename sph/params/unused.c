@@ -1,0 +1,147 @@
+#include "sph/params/unused.h"
+
+#include "sph/params/table.h"
+
+#include <ctype.h>
+#include <fnmatch.h>
+#include <string.h>
+
+enum {
+  LONGEST_NAME = 63
+};
+
+/* These only steer SWIFT's own machinery, so leaving them out changes no result. */
+static const struct {
+  const char *section, *pattern;
+} tuning_keys[] = {
+    {"Scheduler", "max_top_level_cells"},
+    {"Scheduler", "nr_queues"},
+    {"Scheduler", "cell_max_size"},
+    {"Scheduler", "cell_split_size"},
+    {"Scheduler", "cell_sub*"},
+    {"Scheduler", "cell_extra_*"},
+    {"Scheduler", "grid_split_threshold"},
+    {"Scheduler", "tasks_per_cell"},
+    {"Scheduler", "links_per_tasks"},
+    {"Scheduler", "mpi_message_limit"},
+    {"Scheduler", "engine_*"},
+    {"Scheduler", "dependency_graph_*"},
+    {"Scheduler", "task_level_output_frequency"},
+    {"Scheduler", "free_foreign_during_*"},
+    {"Scheduler", "deadlock_waiting_time_s"},
+    {"Restarts", "save"},
+    {"Restarts", "basename"},
+    {"Restarts", "stop_steps"},
+    {"Restarts", "lustre_OST_*"},
+    {"Snapshots", "lustre_OST_*"},
+    {"DomainDecomposition", "*"},
+};
+
+static bool is_tuning(const struct setting *setting) {
+  for (size_t k = 0; k < sizeof tuning_keys / sizeof *tuning_keys; k++)
+    if (strcmp(tuning_keys[k].section, setting->section) == 0 &&
+        fnmatch(tuning_keys[k].pattern, setting->key, 0) == 0)
+      return true;
+  return false;
+}
+
+static size_t smaller(size_t a, size_t b) {
+  return a < b ? a : b;
+}
+
+static bool same_letter(char a, char b) {
+  return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* The insertions, deletions, changes and swaps between the two, whatever their case. SIZE_MAX if
+ * they are too many for a slip of the hand. */
+static size_t slips(const char *typed, const char *known) {
+  const size_t rows = strlen(typed), columns = strlen(known);
+  if (rows > LONGEST_NAME || columns > LONGEST_NAME)
+    return SIZE_MAX;
+  size_t cost[LONGEST_NAME + 1][LONGEST_NAME + 1];
+  for (size_t i = 0; i <= rows; i++)
+    for (size_t j = 0; j <= columns; j++) {
+      if (i == 0 || j == 0) {
+        cost[i][j] = i + j;
+        continue;
+      }
+      cost[i][j] = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
+                           cost[i - 1][j - 1] + !same_letter(typed[i - 1], known[j - 1]));
+      if (i > 1 && j > 1 && same_letter(typed[i - 1], known[j - 2]) &&
+          same_letter(typed[i - 2], known[j - 1]))
+        cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
+    }
+  return cost[rows][columns] <= smaller(1 + columns / 6, 3) ? cost[rows][columns] : SIZE_MAX;
+}
+
+/* A near key of the same section, or else this very key in another. */
+static const struct param *nearest_key(const struct setting *setting) {
+  const struct param *nearest = NULL, *elsewhere = NULL;
+  size_t fewest = SIZE_MAX;
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    if (strcmp(param->section, setting->section) == 0) {
+      const size_t count = slips(setting->key, param->key);
+      if (count < fewest) {
+        fewest = count;
+        nearest = param;
+      }
+    } else if (!elsewhere && strcmp(param->key, setting->key) == 0) {
+      elsewhere = param;
+    }
+  }
+  return nearest ? nearest : elsewhere;
+}
+
+/* The known sections are too far apart for two to be near one name. */
+static const char *nearest_section(const char *section) {
+  for (const struct param *param = param_table; param < param_table + param_count; param++)
+    if (slips(section, param->section) != SIZE_MAX)
+      return param->section;
+  return NULL;
+}
+
+static bool opens_section(const struct settings *settings, const struct setting *setting) {
+  const struct setting *first = settings->items;
+  while (strcmp(first->section, setting->section) != 0)
+    first++;
+  return first == setting;
+}
+
+static void report(const struct settings *settings, const struct setting *setting,
+                   struct warnings *warnings) {
+  const struct place place = settings_place(settings, setting);
+  const char *section = nearest_section(setting->section);
+  if (!*setting->section) {
+    warn(warnings, "%s: %s is not in a section, and is not used", place.text, setting->key);
+  } else if (section && strcmp(section, setting->section) == 0) {
+    const struct param *meant = nearest_key(setting);
+    if (meant)
+      warn(warnings, "%s: %s:%s is not used; did you mean %s:%s?", place.text, section,
+           setting->key, meant->section, meant->key);
+    else
+      warn(warnings, "%s: %s:%s is not used", place.text, section, setting->key);
+  } else if (opens_section(settings, setting)) {
+    if (section)
+      warn(warnings, "%s: section %s is not used; did you mean %s?", place.text, setting->section,
+           section);
+    else
+      warn(warnings, "%s: section %s is not used: Troupe has no such physics or feature",
+           place.text, setting->section);
+  }
+}
+
+bool unused_report(const struct settings *settings, struct warnings *warnings,
+                   struct error *error) {
+  for (size_t k = 0; k < settings->count; k++) {
+    const struct setting *setting = &settings->items[k];
+    if (param_find(setting->section, setting->key) || is_tuning(setting))
+      continue;
+    const struct param *meant = *setting->section ? NULL : nearest_key(setting);
+    if (meant)
+      return reject(error, "%s: %s must be indented under its section, such as %s",
+                    settings_place(settings, setting).text, setting->key, meant->section);
+    report(settings, setting, warnings);
+  }
+  return true;
+}

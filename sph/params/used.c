@@ -1,0 +1,86 @@
+/* The values in effect: listed, written as YAML, and compared for a restart. */
+#include "sph/params/value.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool params_visit(const struct params *params, struct params_visitor *visitor) {
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    char name[128], value[PARAMS_TEXT_SIZE];
+    snprintf(name, sizeof name, "%s:%s", param->section, param->key);
+    value_format(param, params, value);
+    if (!visitor->visit(visitor, name, value))
+      return false;
+  }
+  return true;
+}
+
+/* Escapes the characters that YAML forbids or takes for line breaks. `text` is UTF-8. */
+static void print_quoted(FILE *stream, const char *text) {
+  fputc('"', stream);
+  for (const uint8_t *next = (const uint8_t *)text; *next; next++) {
+    const uint32_t code = (*next & 0xF0) == 0xE0
+                              ? (*next & 0xFU) << 12 | (next[1] & 0x3FU) << 6 | (next[2] & 0x3FU)
+                              : 0;
+    if (code == 0x2028 || code == 0x2029 || code == 0xFEFF || code >= 0xFFFE) {
+      fprintf(stream, "\\u%04X", code);
+      next += 2;
+    } else if (*next == 0xC2 && next[1] < 0xA0) {
+      fprintf(stream, "\\x%02X", *++next);
+    } else if (*next < ' ' || *next == 0x7F) {
+      fprintf(stream, "\\x%02X", *next);
+    } else {
+      fprintf(stream, *next == '"' || *next == '\\' ? "\\%c" : "%c", *next);
+    }
+  }
+  fputc('"', stream);
+}
+
+static void print_yaml(FILE *stream, const struct params *params) {
+  const char *section = "";
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    if (strcmp(section, param->section) != 0)
+      fprintf(stream, "%s%s:\n", *section ? "\n" : "", param->section);
+    section = param->section;
+    char value[PARAMS_TEXT_SIZE];
+    value_format(param, params, value);
+    if (param->derived && !*value)
+      continue;
+    fprintf(stream, "  %s: ", param->key);
+    if (param->type == PARAM_TEXT || param->type == PARAM_NAME)
+      print_quoted(stream, value);
+    else
+      fputs(value, stream);
+    fputc('\n', stream);
+  }
+}
+
+char *params_to_yaml(const struct params *params, struct error *error) {
+  char *yaml = NULL;
+  size_t size;
+  FILE *stream = open_memstream(&yaml, &size);
+  if (stream) {
+    print_yaml(stream, params);
+    if (fclose(stream) == 0 && yaml)
+      return yaml;
+  }
+  free(yaml);
+  fail(error, "out of memory while listing the parameters");
+  return NULL;
+}
+
+bool params_allow_restart(const struct params *saved, const struct params *now,
+                          struct error *error) {
+  /* All changes are named, since one key, such as the kernel, may move another. */
+  char changes[sizeof error->message] = "";
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    char before[PARAMS_TEXT_SIZE], after[PARAMS_TEXT_SIZE];
+    value_format(param, saved, before);
+    value_format(param, now, after);
+    const size_t used = strlen(changes);
+    if (!param->restart_may_change && strcmp(before, after) != 0)
+      snprintf(changes + used, sizeof changes - used, "%s%s:%s (from %.80s to %.80s)",
+               used ? ", " : "", param->section, param->key, before, after);
+  }
+  return !*changes || reject(error, "a restart may not change %s", changes);
+}

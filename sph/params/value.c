@@ -1,0 +1,210 @@
+#include "sph/params/value.h"
+
+#include "sph/params/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+enum {
+  NUMBER_SIZE = 128
+};
+
+_Static_assert(sizeof(enum kernel_kind) == sizeof(uint32_t) &&
+                   sizeof(enum snapshot_format) == sizeof(uint32_t),
+               "choices are stored as uint32_t");
+
+bool value_parse_number(const char *text, size_t length, double *number, struct error *error) {
+  for (; length > 0 && text_is_blank(*text); length--)
+    text++;
+  while (length > 0 && text_is_blank(text[length - 1]))
+    length--;
+  if (length == 0)
+    return reject(error, "a number is missing");
+  const int shown = length < NUMBER_SIZE ? (int)length : NUMBER_SIZE;
+  if (memchr(text, ',', length))
+    return reject(error, "'%.*s' has a comma; write one number, with a decimal point", shown, text);
+
+  char digits[NUMBER_SIZE];
+  snprintf(digits, sizeof digits, "%.*s", shown, text);
+  char *exponent = strpbrk(digits, "dD");
+  if (exponent)
+    *exponent = 'e';
+  char *end;
+  *number = strtod(digits, &end);
+  if (end != digits + length || strspn(digits, "+-.0123456789eE") != length || !isfinite(*number))
+    return reject(error, "'%.*s' is not a finite number", shown, text);
+  return true;
+}
+
+static bool parse_ratio(const char *text, size_t length, double *number, struct error *error) {
+  const char *slash = memchr(text, '/', length);
+  if (!slash)
+    return value_parse_number(text, length, number, error);
+  const size_t before = (size_t)(slash - text);
+  double divisor = 0;
+  if (!value_parse_number(text, before, number, error) ||
+      !value_parse_number(slash + 1, length - before - 1, &divisor, error))
+    return false;
+  if (divisor == 0 || !isfinite(*number / divisor))
+    return reject(error, "'%s' is not a finite number", text);
+  *number /= divisor;
+  return true;
+}
+
+static bool parse_in_range(const struct param *param, const char *text, size_t length,
+                           double *number, struct error *error) {
+  if (!(param->type == PARAM_RATIO ? parse_ratio : value_parse_number)(text, length, number, error))
+    return false;
+  const struct param_range *range = param->range;
+  if (range && (*number < range->low || *number > range->high ||
+                (range->excludes_low && *number == range->low)))
+    return reject(error, "must be %s, not %s", range->words, text);
+  return true;
+}
+
+static bool parse_count(const struct param *param, const char *text, size_t length, uint32_t *count,
+                        struct error *error) {
+  double number = 0;
+  if (!parse_in_range(param, text, length, &number, error))
+    return false;
+  if (number < 0 || number > UINT32_MAX || number != floor(number))
+    return reject(error, "must be a whole number from 0 to %u, not %s", UINT32_MAX, text);
+  *count = (uint32_t)number;
+  return true;
+}
+
+static bool parse_vector(const char *text, size_t length, double vector[3], struct error *error) {
+  const char *next = text, *end = text + length;
+  if (length >= 2 && text[0] == '[' && end[-1] == ']') {
+    next++;
+    end--;
+  }
+  for (size_t axis = 0; axis < 3; axis++) {
+    const char *comma = memchr(next, ',', (size_t)(end - next));
+    if ((comma != NULL) != (axis < 2))
+      return reject(error, "must be three numbers, such as [0.5, 0, 0], not '%s'", text);
+    const char *stop = comma ? comma : end;
+    if (!value_parse_number(next, (size_t)(stop - next), &vector[axis], error))
+      return false;
+    next = stop + 1;
+  }
+  return true;
+}
+
+static bool is_word(const char *text, size_t length, const char *word) {
+  return strlen(word) == length && strncasecmp(text, word, length) == 0;
+}
+
+static bool parse_flag(const char *text, size_t length, bool *flag, struct error *error) {
+  static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
+  for (size_t k = 0; k < sizeof words / sizeof *words; k++)
+    if (is_word(text, length, words[k])) {
+      *flag = k % 2 == 1;
+      return true;
+    }
+  double number = 0;
+  if (!value_parse_number(text, length, &number, error) || (number != 0 && number != 1))
+    return reject(error, "must be 0 or 1 (or false or true), not '%s'", text);
+  *flag = number == 1;
+  return true;
+}
+
+static bool parse_choice(const struct param_choices *choices, const char *text, size_t length,
+                         uint32_t *choice, struct error *error) {
+  char names[256] = "";
+  for (uint32_t k = 0; k < choices->count; k++) {
+    if (is_word(text, length, choices->names[k])) {
+      *choice = k;
+      return true;
+    }
+    const size_t used = strlen(names);
+    snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", choices->names[k]);
+  }
+  return reject(error, "must be one of %s, not '%s'", names, text);
+}
+
+static bool parse_text(const char *text, char *stored, struct error *error) {
+  const size_t length = strlen(text);
+  if (length >= PARAMS_TEXT_SIZE)
+    return reject(error, "is longer than %d bytes", PARAMS_TEXT_SIZE - 1);
+  if (!text_is_utf8(text, length))
+    return reject(error, "is not UTF-8 text");
+  memset(stored, 0, PARAMS_TEXT_SIZE);
+  memcpy(stored, text, length + 1);
+  return true;
+}
+
+bool value_parse(const struct param *param, const char *text, struct params *params,
+                 struct error *error) {
+  void *member = (char *)params + param->offset;
+  if (!*text && param->type != PARAM_TEXT)
+    return reject(error, "has no value");
+  /* SWIFT's files may have a comment right after a value, which YAML takes as part of it. */
+  const size_t length = strcspn(text, "#");
+  switch (param->type) {
+  case PARAM_REAL:
+  case PARAM_RATIO:
+    return parse_in_range(param, text, length, member, error);
+  case PARAM_VECTOR:
+    return parse_vector(text, length, member, error);
+  case PARAM_COUNT:
+    return parse_count(param, text, length, member, error);
+  case PARAM_FLAG:
+    return parse_flag(text, length, member, error);
+  case PARAM_CHOICE:
+    return parse_choice(param->choices, text, length, member, error);
+  case PARAM_TEXT:
+  case PARAM_NAME:
+    break;
+  }
+  return parse_text(text, member, error);
+}
+
+static void format_number(double number, char text[NUMBER_SIZE]) {
+  for (int digits = 15; digits <= 17; digits++) {
+    snprintf(text, NUMBER_SIZE, "%.*g", digits, number);
+    if (strtod(text, NULL) == number)
+      break;
+  }
+  /* YAML 1.1 readers take 1e-06 for a string, and 1.0e-06 for a number. */
+  if (strchr(text, 'e') && !strchr(text, '.'))
+    snprintf(text, NUMBER_SIZE, "%.1e", number);
+}
+
+static void format_vector(const double vector[3], char text[PARAMS_TEXT_SIZE]) {
+  char parts[3][NUMBER_SIZE];
+  for (size_t axis = 0; axis < 3; axis++)
+    format_number(vector[axis], parts[axis]);
+  snprintf(text, PARAMS_TEXT_SIZE, "[%s, %s, %s]", parts[0], parts[1], parts[2]);
+}
+
+void value_format(const struct param *param, const struct params *params,
+                  char text[PARAMS_TEXT_SIZE]) {
+  const void *member = (const char *)params + param->offset;
+  text[0] = '\0';
+  switch (param->type) {
+  case PARAM_REAL:
+  case PARAM_RATIO:
+    if (!param->derived || *(const double *)member != 0)
+      format_number(*(const double *)member, text);
+    break;
+  case PARAM_VECTOR:
+    format_vector(member, text);
+    break;
+  case PARAM_COUNT:
+    snprintf(text, PARAMS_TEXT_SIZE, "%u", *(const uint32_t *)member);
+    break;
+  case PARAM_FLAG:
+    snprintf(text, PARAMS_TEXT_SIZE, "%d", *(const bool *)member);
+    break;
+  case PARAM_CHOICE:
+    snprintf(text, PARAMS_TEXT_SIZE, "%s", param->choices->names[*(const uint32_t *)member]);
+    break;
+  case PARAM_TEXT:
+  case PARAM_NAME:
+    snprintf(text, PARAMS_TEXT_SIZE, "%s", (const char *)member);
+    break;
+  }
+}

@@ -1,0 +1,16 @@
+/* A parameter's value to and from text. Private to this folder. */
+#pragma once
+
+#include "sph/params/table.h"
+
+/* A finite decimal number, with e or Fortran's d before its exponent. Blanks around it are fine.
+ * The message says what is wrong with the text, and leaves the place to the caller. */
+bool value_parse_number(const char *text, size_t length, double *number, struct error *error);
+
+/* Checks `text` against the parameter's type and range, and stores it. Messages as above. */
+bool value_parse(const struct param *param, const char *text, struct params *params,
+                 struct error *error);
+
+/* Text that parses back to the same bits. Empty for a derived value that is not yet settled. */
+void value_format(const struct param *param, const struct params *params,
+                  char text[PARAMS_TEXT_SIZE]);
