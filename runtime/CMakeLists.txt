@@ -10,4 +10,11 @@ link_system_library(runtime METIS HEADER metis.h LIBRARIES metis PACKAGE libmeti
 link_system_library(runtime Jansson HEADER jansson.h LIBRARIES jansson MODULE jansson
                     PACKAGE libjansson-dev)
 
-link_system_library(runtime ZeroMQ HEADER zmq.h LIBRARIES zmq MODULE libzmq PACKAGE libzmq3-dev)
+option(TROUPE_MONITOR "Publish status over ZeroMQ, for troupe monitor and troupe ctl" ON)
+if(TROUPE_MONITOR)
+  link_system_library(runtime ZeroMQ HEADER zmq.h LIBRARIES zmq MODULE libzmq PACKAGE libzmq3-dev)
+  set(left_out telemetry/absent.c)
+else()
+  file(GLOB left_out telemetry/zmq/*.c)
+endif()
+set_source_files_properties(${left_out} PROPERTIES HEADER_FILE_ONLY ON)

@@ -14,3 +14,5 @@ enum exit_code {
 enum exit_code report_error(const struct error *error);
 
 enum exit_code command_run(int argc, char **argv);
+enum exit_code command_monitor(int argc, char **argv);
+enum exit_code command_ctl(int argc, char **argv);

@@ -12,6 +12,8 @@ struct command {
 
 static const struct command commands[] = {
     {"run", command_run, "Run a simulation"},
+    {"monitor", command_monitor, "Watch a run as it goes"},
+    {"ctl", command_ctl, "Ask a run for a checkpoint, a snapshot or a stop"},
     {NULL, NULL, NULL},
 };
 

@@ -99,6 +99,8 @@ static struct task *search(struct worker *worker) {
   atomic_fetch_add(&scheduler->searchers, 1);
   struct task *task = NULL;
   uint64_t since = clock_now();
+  if (worker->idle_since == 0)
+    worker->idle_since = since;
   while (!must_leave(worker)) {
     task = pop_or_steal(worker);
     if (task)

@@ -17,6 +17,7 @@ struct worker {
 
   /* Only the worker writes these. */
   _Alignas(CACHE_LINE) atomic_uint_least64_t busy_since; /* 0 between tasks */
+  uint64_t idle_since; /* 0 unless it has had to search for its next task */
   atomic_uint_least64_t tasks[TASK_MAX_KINDS], nanoseconds[TASK_MAX_KINDS];
 };
 
@@ -26,6 +27,8 @@ struct scheduler {
   _Alignas(CACHE_LINE) atomic_uint_least32_t searchers; /* awake, and looking for a task */
   _Alignas(CACHE_LINE) atomic_bool stopped;
   atomic_bool interrupted;
+  _Atomic(struct trace *) trace;
+  const char *kind_names[TASK_MAX_KINDS];
   uint32_t worker_count;
   uint32_t thread_count;   /* those started, which are workers 1 and up */
   pthread_mutex_t working; /* held throughout scheduler_work() */

@@ -1,6 +1,7 @@
 #include "runtime/sched/clock.h"
 #include "runtime/sched/pinning.h"
 #include "runtime/sched/pool.h"
+#include "runtime/trace/trace.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,8 +11,16 @@ static void add_to_own(atomic_uint_least64_t *counter, uint64_t amount) {
   atomic_store_explicit(counter, sum, memory_order_relaxed);
 }
 
+static void record(const struct worker *worker, struct trace *trace, struct trace_event event) {
+  if (worker->idle_since != 0)
+    trace_record(trace, worker->index,
+                 (struct trace_event){worker->idle_since, event.start, .type = TRACE_TYPE_IDLE});
+  trace_record(trace, worker->index, event);
+}
+
 static void run_timed(struct worker *worker, struct task *task) {
   const uint8_t kind = task->kind % TASK_MAX_KINDS;
+  const uint32_t subject = task->subject;
   const uint64_t start = clock_now();
   atomic_store_explicit(&worker->busy_since, start, memory_order_relaxed);
   task->run(task, worker->index);
@@ -19,6 +28,11 @@ static void run_timed(struct worker *worker, struct task *task) {
   atomic_store_explicit(&worker->busy_since, 0, memory_order_relaxed);
   add_to_own(&worker->tasks[kind], 1);
   add_to_own(&worker->nanoseconds[kind], end - start);
+
+  struct trace *trace = atomic_load(&worker->scheduler->trace);
+  if (trace)
+    record(worker, trace, (struct trace_event){start, end, subject, .type = kind});
+  worker->idle_since = 0;
 }
 
 static void release_dependents(const struct task *task, struct task **ready) {
@@ -87,6 +101,8 @@ struct scheduler *scheduler_create(const struct scheduler_options *options, stru
     return NULL;
   }
   *scheduler = (struct scheduler){.worker_count = count};
+  for (size_t kind = 0; kind < options->kind_count && kind < TASK_MAX_KINDS; kind++)
+    scheduler->kind_names[kind] = options->kind_names[kind];
   conflicts_init(&scheduler->conflicts);
   pthread_mutex_init(&scheduler->working, NULL);
   for (uint32_t i = 0; i < count; i++) {
@@ -167,6 +183,7 @@ void scheduler_submit_urgent(struct scheduler *scheduler, struct task *task) {
 
 void scheduler_work(struct scheduler *scheduler) {
   pthread_mutex_lock(&scheduler->working);
+  scheduler->workers[0].idle_since = 0;
   work(&scheduler->workers[0]);
   atomic_exchange(&scheduler->interrupted, false);
   pthread_mutex_unlock(&scheduler->working);
@@ -175,6 +192,14 @@ void scheduler_work(struct scheduler *scheduler) {
 void scheduler_interrupt(struct scheduler *scheduler) {
   atomic_exchange(&scheduler->interrupted, true);
   pool_wake(&scheduler->workers[0]);
+}
+
+void scheduler_trace(struct scheduler *scheduler, struct trace *trace) {
+  atomic_store(&scheduler->trace, trace);
+}
+
+const char *scheduler_kind_name(const struct scheduler *scheduler, size_t kind) {
+  return kind < TASK_MAX_KINDS ? scheduler->kind_names[kind] : NULL;
 }
 
 struct scheduler_totals scheduler_totals(const struct scheduler *scheduler) {

@@ -59,6 +59,17 @@ void scheduler_work(struct scheduler *scheduler);
 /* Any thread. */
 void scheduler_interrupt(struct scheduler *scheduler);
 
+/* From now on, or until it is given NULL, workers record each task as an event whose type is its
+ * kind, and each wait for a task as one of type TRACE_TYPE_IDLE. Any thread. */
+struct trace;
+enum {
+  TRACE_TYPE_IDLE = TASK_MAX_KINDS
+};
+void scheduler_trace(struct scheduler *scheduler, struct trace *trace);
+
+/* NULL for a kind that the options did not name. */
+const char *scheduler_kind_name(const struct scheduler *scheduler, size_t kind);
+
 /* Running totals over all workers. Any thread. */
 struct scheduler_totals {
   uint64_t tasks[TASK_MAX_KINDS], nanoseconds[TASK_MAX_KINDS];

@@ -1,0 +1,45 @@
+/* A run's ZeroMQ sockets: one publishes, one takes requests. Nothing here waits for a client.
+ * All of it is for the loop's thread. */
+#pragma once
+
+#include "runtime/fault.h"
+
+#include <jansson.h>
+#include <uv.h>
+
+#define TOPIC_STATUS "status"
+#define TOPIC_ACTORS "actors"
+
+/* Who sent a request. It may be copied. */
+struct requester {
+  size_t size;
+  unsigned char identity[256];
+};
+
+/* Embed it in a larger struct to carry state. */
+struct telemetry_handler {
+  void (*subscribed)(struct telemetry_handler *self);
+  /* Each request needs one telemetry_answer(), now or later. */
+  void (*requested)(struct telemetry_handler *self, const char *action,
+                    const struct requester *from);
+};
+
+struct telemetry;
+
+/* False in a build without ZeroMQ, where opening fails. Any thread. */
+bool telemetry_is_built(void);
+
+/* Listens on a private local socket and on `endpoint`, unless that is NULL, and writes both to
+ * the address file at `path`, which has to outlast it. */
+struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *endpoint,
+                                 struct telemetry_handler *handler, struct fault *fault);
+/* Leaves `last_status` in the address file, or with NULL removes the file. */
+void telemetry_close(struct telemetry *telemetry, json_t *last_status);
+
+/* Adds to `status` where the requests go, for clients that only have its endpoint. */
+void telemetry_publish_status(struct telemetry *telemetry, json_t *status);
+bool telemetry_wants_actors(const struct telemetry *telemetry);
+void telemetry_publish_actors(struct telemetry *telemetry, const char *json, size_t size);
+
+void telemetry_answer(struct telemetry *telemetry, const struct requester *to,
+                      const json_t *answer);

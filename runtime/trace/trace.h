@@ -1,0 +1,57 @@
+/* A time line of what all nodes did, as one Chrome trace JSON file.
+ *
+ * While the run goes on, events go from small buffers into a nameless file beside the trace, as
+ * they are. They are turned into text, on node 0, only when the trace is closed. */
+#pragma once
+
+#include "runtime/fault.h"
+
+#include <stdint.h>
+
+struct cluster;
+
+enum trace_shape {
+  TRACE_SLICE, /* slices of one lane nest, or follow each other */
+  TRACE_SEND,  /* an arrow leads from it to the receipt with the same `link` */
+  TRACE_RECEIPT,
+  TRACE_WAIT /* may overlap those of other subjects */
+};
+
+/* The strings are plain words: they go into the JSON as they are. */
+struct trace_type {
+  const char *name, *category;
+  const char *subject, *detail; /* what those numbers of an event are called; NULL omits one */
+  enum trace_shape shape;
+};
+
+struct trace_event {
+  uint64_t start, end; /* from clock_now() */
+  uint32_t subject, detail, link;
+  uint16_t type; /* indexes trace_options.types */
+  uint16_t lane; /* for trace_record_shared(): indexes trace_options.lanes */
+};
+
+/* All that it points to has to outlast the trace. */
+struct trace_options {
+  const char *path;
+  uint32_t workers;
+  const struct trace_type *types; /* the same on all nodes */
+  size_t type_count;
+  const char *const *lanes; /* the names of the lanes that are not a worker's */
+  uint16_t lane_count;
+};
+
+struct trace;
+
+/* All nodes call these two together, from the thread that makes the cluster's blocking calls. */
+struct trace *trace_open(const struct trace_options *options, struct cluster *cluster,
+                         struct fault *fault);
+/* Writes the file and frees the trace, once nothing records any more. Without `gather`, which is
+ * for a run that has failed, it waits for nobody, and node N > 0 writes a file PATH.N of its own.
+ */
+bool trace_close(struct trace *trace, bool gather, struct fault *fault);
+
+/* Only that worker's thread. */
+void trace_record(struct trace *trace, uint32_t worker, struct trace_event event);
+/* Any thread. */
+void trace_record_shared(struct trace *trace, struct trace_event event);
