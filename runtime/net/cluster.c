@@ -3,11 +3,9 @@
 #include "runtime/net/member.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <ucs/debug/debug.h>
 
 struct cluster_call {
   struct loop_call call;
@@ -96,6 +94,11 @@ static bool exchange_cards(struct cluster *cluster, struct fault *fault) {
   return ok;
 }
 
+void cluster_describe_link(struct cluster *cluster, uint32_t node, char *text, size_t size) {
+  watch_include(&cluster->watch, node);
+  wire_describe(&cluster->wire, node, text, size);
+}
+
 /* The link that matters is one to another machine, if there is one. */
 static void describe_transport(struct cluster *cluster) {
   const struct roster *roster = &cluster->roster;
@@ -103,8 +106,7 @@ static void describe_transport(struct cluster *cluster) {
   for (uint32_t step = 1; step < roster->size && roster_same_host(roster, peer); step++)
     if (!roster_same_host(roster, (roster->node + step) % roster->size))
       peer = (roster->node + step) % roster->size;
-  wire_describe(&cluster->wire, peer, cluster->transport, sizeof cluster->transport);
-  watch_include(&cluster->watch, peer);
+  cluster_describe_link(cluster, peer, cluster->transport, sizeof cluster->transport);
   if (strncmp(cluster->transport, "tcp ", 4) == 0 && !roster_same_host(roster, peer) &&
       infiniband_present())
     cluster->warning = "this machine has an InfiniBand device, but UCX chose TCP: check UCX_TLS, "
@@ -124,7 +126,7 @@ static bool connect_nodes(struct cluster *cluster, struct fault *fault) {
 }
 
 struct cluster *cluster_join(struct loop *loop, struct fault *fault) {
-  ucs_debug_disable_signal(SIGHUP); /* UCX takes it before main(), to turn on its debug log */
+  ucx_release_hangup();
   struct cluster *cluster = fault_calloc(1, sizeof *cluster, fault);
   if (!cluster)
     return NULL;

@@ -47,6 +47,8 @@ uint32_t cluster_first_core(const struct cluster *cluster);
 const char *cluster_host(const struct cluster *cluster, uint32_t node);
 /* Such as "tcp on eth0", for the log. `warning` is NULL unless the choice looks wrong. */
 const char *cluster_transport(const struct cluster *cluster, const char **warning);
+/* The same for the link to one other node. */
+void cluster_describe_link(struct cluster *cluster, uint32_t node, char *text, size_t size);
 
 /* For tests: from now on, posted packets are delayed and reordered, as the seed decides. */
 void cluster_scramble(struct cluster *cluster, uint64_t seed);

@@ -1,5 +1,7 @@
 #include "runtime/net/spawn.h"
 
+#include "runtime/net/ucx.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -9,7 +11,6 @@
 #include <sys/prctl.h>
 #include <sys/wait.h>
 #include <sysexits.h>
-#include <ucs/debug/debug.h>
 #include <unistd.h>
 
 /* How long the others get to report and exit once one node has failed. */
@@ -101,8 +102,8 @@ static void supervise(struct family *family, int *codes, struct fault *fault) {
 }
 
 static void await_signals(struct family *family) {
-  ucs_debug_disable_signal(SIGHUP); /* UCX takes it before main(), to turn on its debug log */
-  signal(SIGCHLD, SIG_DFL);         /* if ignored, exit codes would be thrown away */
+  ucx_release_hangup();
+  signal(SIGCHLD, SIG_DFL); /* if ignored, exit codes would be thrown away */
   const int signals[] = {SIGCHLD, SIGALRM, SIGTERM, SIGINT, SIGUSR1};
   sigemptyset(&family->awaited);
   for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)

@@ -1,9 +1,20 @@
 #include "runtime/net/ucx.h"
 
 #include <glob.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <ucs/config/global_opts.h>
+#include <ucs/debug/debug.h>
+#include <ucs/debug/log_def.h>
+
+void ucx_release_hangup(void) {
+  struct sigaction action;
+  sigaction(SIGHUP, NULL, &action);
+  if (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN)
+    ucs_debug_disable_signal(SIGHUP);
+}
 
 bool ucx_ok(ucs_status_t status, const char *action, struct fault *fault) {
   return status == UCS_OK ||
@@ -21,10 +32,25 @@ static void set_defaults(void) {
       {"UCX_MM_FIFO_SIZE", "256"},
       /* A rendezvous costs two more wake-ups, which outweigh the copy of a smaller message. */
       {"UCX_RNDV_THRESH", "256k"},
-      {"UCX_WARN_UNUSED_ENV_VARS", "n"},
   };
   for (size_t i = 0; i < sizeof defaults / sizeof *defaults; i++)
     setenv(defaults[i][0], defaults[i][1], 0);
+  /* Those of transports that are not in use would draw a warning. */
+  ucs_global_opts_set_value("WARN_UNUSED_ENV_VARS", "n");
+}
+
+/* UCX would print its warnings and errors amid the run's own output. */
+static ucs_log_func_rc_t log_trouble(const char *file, unsigned line, const char *function,
+                                     ucs_log_level_t level,
+                                     const ucs_log_component_config_t *component,
+                                     const char *format, va_list arguments) {
+  (void)file, (void)line, (void)function, (void)component;
+  if ((level != UCS_LOG_LEVEL_ERROR && level != UCS_LOG_LEVEL_WARN) || getenv("UCX_LOG_FILE"))
+    return UCS_LOG_FUNC_RC_CONTINUE;
+  char message[1024];
+  vsnprintf(message, sizeof message, format, arguments);
+  fprintf(stderr, "UCX: %s\n", message);
+  return UCS_LOG_FUNC_RC_STOP;
 }
 
 static void stay_local(ucp_config_t *config) {
@@ -55,6 +81,7 @@ static bool open_context(struct ucx *ucx, bool local, struct fault *fault) {
 
 bool ucx_open(struct ucx *ucx, bool local, struct fault *fault) {
   *ucx = (struct ucx){0};
+  ucs_log_push_handler(log_trouble);
   const ucp_worker_params_t params = {.field_mask = UCP_WORKER_PARAM_FIELD_THREAD_MODE,
                                       .thread_mode = UCS_THREAD_MODE_SERIALIZED};
   return open_context(ucx, local, fault) &&

@@ -18,6 +18,9 @@ bool ucx_open(struct ucx *ucx, bool local, struct fault *fault);
 /* Also after ucx_open() has failed. */
 void ucx_close(struct ucx *ucx);
 
+/* UCX takes SIGHUP before main(), to turn on its debug log. This gives it back. */
+void ucx_release_hangup(void);
+
 bool ucx_ok(ucs_status_t status, const char *action, struct fault *fault);
 
 /* Writes the transport and device that carry the endpoint's messages, as in "tcp on eth0". */
