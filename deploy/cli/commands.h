@@ -16,3 +16,5 @@ enum exit_code report_error(const struct error *error);
 enum exit_code command_run(int argc, char **argv);
 enum exit_code command_monitor(int argc, char **argv);
 enum exit_code command_ctl(int argc, char **argv);
+enum exit_code command_ic(int argc, char **argv);
+enum exit_code command_verify(int argc, char **argv);

@@ -14,6 +14,8 @@ static const struct command commands[] = {
     {"run", command_run, "Run a simulation"},
     {"monitor", command_monitor, "Watch a run as it goes"},
     {"ctl", command_ctl, "Ask a run for a checkpoint, a snapshot or a stop"},
+    {"ic", command_ic, "Write the input of a test problem, or list them"},
+    {"verify", command_verify, "Compare a snapshot with the exact solution"},
     {NULL, NULL, NULL},
 };
 

@@ -40,6 +40,9 @@ const struct problem *problem_at(size_t index);
 /* NULL, with a message that lists the names, if there is none. */
 const struct problem *problem_find(const char *name, struct error *error);
 
+bool problem_has_dimension(const struct problem *problem, uint32_t dimension);
+uint32_t problem_default_dimension(const struct problem *problem);
+
 /* The exact solution at one time. Release with solution_free(). */
 struct solution;
 

@@ -2,5 +2,8 @@
 
 #include <check.h>
 
+/* A deprecated macro of Check, whose name sph/error.h uses. */
+#undef fail
+
 /* Each test file defines this, and adds its tests to `tests`. */
 void add_tests(TCase *tests);

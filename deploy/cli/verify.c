@@ -1,0 +1,71 @@
+/* troupe verify: judges a snapshot of a test problem. */
+#include "options.h"
+
+#include "sph/problems/score.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+/* snap_0000.hdf5 for snap_0012.hdf5. False if there is no such file. */
+static bool find_first(const char *path, char first[PATH_MAX]) {
+  const char *number = strrchr(path, '_');
+  if (!number)
+    return false;
+  const size_t digits = strspn(++number, "0123456789");
+  return digits > 0 && strcmp(number + digits, ".hdf5") == 0 &&
+         snprintf(first, PATH_MAX, "%.*s0000.hdf5", (int)(number - path), path) < PATH_MAX &&
+         access(first, F_OK) == 0;
+}
+
+static void print_score(const struct score *score) {
+  printf("\n%-22s %12s %12s\n", "Measure", "Error", "Bound");
+  for (size_t i = 0; i < score->count; i++) {
+    const struct measure *measure = &score->measures[i];
+    printf("%-22s %12.4g %12.4g%s\n", measure->name, measure->error, measure->bound,
+           measure_passes(measure) ? "" : "  FAILED");
+  }
+  puts(score_passes(score) ? "\nPassed" : "\nFailed");
+}
+
+static bool judge(const struct problem *problem, struct snapshot *snapshot, const char *path,
+                  struct error *error) {
+  char first_path[PATH_MAX];
+  struct snapshot first = {0};
+  if (find_first(path, first_path) && !snapshot_read(&first, first_path, error))
+    return false;
+  const bool has_first = first.has_density && first.time == 0;
+  struct score score;
+  struct error cause = {0};
+  const bool scored = score_snapshot(&score, problem, snapshot, has_first ? &first : NULL, &cause);
+  snapshot_free(&first);
+  if (!scored)
+    return (cause.kind == ERROR_BAD_INPUT ? reject : fail)(error, "%s: %s", path, cause.message);
+  printf("%s in %uD at time %g, %zu particles\nConservation is measured from %s\n", problem->name,
+         snapshot->dimension, snapshot->time, snapshot->count,
+         has_first ? first_path : "the problem's set-up");
+  print_score(&score);
+  fflush(stdout);
+  return score_passes(&score) || fail(error, "%s is beyond the bounds of %s", path, problem->name);
+}
+
+enum exit_code command_verify(int argc, char **argv) {
+  const struct syntax syntax = {
+      "PROBLEM SNAPSHOT",
+      "Prints the errors of a test problem's snapshot against the exact solution and the\n"
+      "conserved quantities. Exits with 1 if one is beyond its bound. `troupe ic` lists the "
+      "problems.",
+      .least_operands = 2, .most_operands = 2};
+  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
+  if (arguments.done)
+    return arguments.exit_code;
+  struct error error = {0};
+  struct snapshot snapshot;
+  const struct problem *problem = problem_find(arguments.operands[0], &error);
+  if (!problem || !snapshot_read(&snapshot, arguments.operands[1], &error))
+    return report_error(&error);
+  const bool passed = judge(problem, &snapshot, arguments.operands[1], &error);
+  snapshot_free(&snapshot);
+  return passed ? EXIT_DONE : report_error(&error);
+}

@@ -1,0 +1,49 @@
+#include "sph/problems/recipe.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const struct problem problems[] = {
+    {"box", "A perturbed lattice with subsonic random motions", PROFILE_NONE, &box_recipe},
+    {"sod", "A shock tube", PROFILE_ALONG_X, &sod_recipe},
+    {"sedov", "A blast wave in cold gas", PROFILE_RADIAL, &sedov_recipe},
+    {"clustered", "Cuspy haloes in a thin background", PROFILE_NONE, &clustered_recipe},
+    {"noh", "Cold gas that falls onto a point", PROFILE_RADIAL, &noh_recipe},
+    {"gresho", "A vortex held steady by its pressure", PROFILE_VORTEX, &gresho_recipe},
+    {"sound-wave", "A weak wave that travels along x", PROFILE_ALONG_X, &sound_wave_recipe},
+    {"kelvin-helmholtz", "A dense band that shears through thin gas", PROFILE_NONE,
+     &kelvin_helmholtz_recipe},
+};
+
+const struct problem *problem_at(size_t index) {
+  return index < sizeof problems / sizeof *problems ? &problems[index] : NULL;
+}
+
+const struct problem *problem_find(const char *name, struct error *error) {
+  char names[256] = "";
+  for (size_t i = 0; problem_at(i); i++) {
+    if (strcmp(name, problems[i].name) == 0)
+      return &problems[i];
+    const size_t used = strlen(names);
+    snprintf(names + used, sizeof names - used, "%s%s", i ? ", " : "", problems[i].name);
+  }
+  reject(error, "no problem '%s'; the problems are %s", name, names);
+  return NULL;
+}
+
+bool problem_has_dimension(const struct problem *problem, uint32_t dimension) {
+  return dimension >= 1 && dimension <= 3 &&
+         problem->recipe->variants[dimension - 1].default_particles > 0;
+}
+
+uint32_t problem_default_dimension(const struct problem *problem) {
+  return problem->recipe->default_dimension;
+}
+
+const struct variant *problem_variant(const struct problem *problem, uint32_t dimension,
+                                      struct error *error) {
+  if (problem_has_dimension(problem, dimension))
+    return &problem->recipe->variants[dimension - 1];
+  reject(error, "%s is not a problem in dimension %u", problem->name, dimension);
+  return NULL;
+}

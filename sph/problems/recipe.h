@@ -1,0 +1,83 @@
+/* What each file of recipes/ provides, and the tools that it has for that. */
+#pragma once
+
+#include "sph/problems/exact/blast.h"
+#include "sph/problems/exact/riemann.h"
+#include "sph/problems/setup.h"
+
+/* 48 neighbours with the cubic spline in 3D. */
+#define SETUP_ETA 1.2348
+
+struct solution {
+  const struct problem *problem;
+  struct problem_setting setting;
+  double time;
+
+  /* The recipe fills in the rest. */
+  double low, high;  /* particles between these coordinates are scored */
+  double length;     /* of the flow's features, to which the particles' spacing is compared */
+  struct flow scale; /* the units of the bounds */
+  double inflow;     /* the velocity of gas that no wave has reached */
+  union {
+    struct riemann riemann;
+    struct blast blast;
+  };
+};
+
+/* The most error allowed is scale * (floor + slope * spacing / length). {0} is not judged. */
+struct bound {
+  double floor, slope;
+};
+
+/* A problem in one number of dimensions. */
+struct variant {
+  size_t default_particles; /* 0 if there is no such variant */
+  double energy_bound;
+  struct bound density, velocity, pressure, amplitude;
+};
+
+struct recipe {
+  uint32_t default_dimension;
+  double box_length;       /* along x; the other sides are 1 */
+  bool can_fly;            /* takes a bulk velocity */
+  double velocity_scatter; /* of each component, if the velocities are random */
+  /* The range of the initial ratio of the largest smoothing length to the smallest; 0 for any. */
+  double least_contrast, most_contrast;
+  struct variant variants[3];
+
+  /* Adds the particles, with position, velocity, mass, density and energy, and sets the times. */
+  bool (*fill)(struct setup *setup, const struct setup_request *request, struct error *error);
+
+  /* Both are NULL without an exact solution. `solve` is false once that no longer holds. */
+  bool (*solve)(struct solution *solution);
+  struct flow (*at)(const struct solution *solution, double coordinate);
+};
+
+extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_helmholtz_recipe,
+    noh_recipe, sod_recipe, sedov_recipe, sound_wave_recipe;
+
+/* NULL, with a message, if the problem is not set in that many dimensions. */
+const struct variant *problem_variant(const struct problem *problem, uint32_t dimension,
+                                      struct error *error);
+
+/* A block of uniform gas at rest, on a lattice. */
+struct lattice {
+  double low[3], size[3];
+  size_t cells[3];
+  bool face_centred; /* four particles a cell instead of one; 3D only */
+  double density, pressure;
+};
+
+/* Cells a side, at least 2, for about `cells` in all. */
+size_t lattice_side(double cells, uint32_t dimension);
+/* The unit box at unit density. */
+struct lattice lattice_cube(size_t side, double pressure);
+bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error);
+
+/* Advance `state`, which starts as the seed. Uniform is in (0, 1); normal has unit variance. */
+double draw_uniform(uint64_t *state);
+double draw_normal(uint64_t *state);
+
+/* The offset of `position` from the middle of the box. Returns its length. */
+double offset_from_middle(const struct problem_setting *setting, const double position[3],
+                          double offset[3]);

@@ -1,0 +1,57 @@
+/* The vortex of Gresho and Chan. It should not change; viscosity slows it. */
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+
+static const double PEAK = 0.2; /* the radius of the fastest gas */
+
+static struct flow vortex(double radius) {
+  const double q = radius / PEAK;
+  if (q < 1)
+    return (struct flow){1, q, 5 + q * q / 2};
+  if (q < 2)
+    return (struct flow){1, 2 - q, 9 + q * q / 2 - 4 * q + 4 * log(q)};
+  return (struct flow){1, 0, 3 + 4 * M_LN2};
+}
+
+static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
+  const struct lattice lattice = lattice_cube(lattice_side((double)request->particles, 2), 1);
+  if (!lattice_add(setup, &lattice, error))
+    return false;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    struct gas_particle *particle = &setup->gas.items[i];
+    double offset[3];
+    const double radius = offset_from_middle(&setup->setting, particle->position, offset);
+    const struct flow flow = vortex(radius);
+    const double spin = radius > 0 ? flow.velocity / radius : 0;
+    particle->velocity[0] = -spin * offset[1];
+    particle->velocity[1] = spin * offset[0];
+    particle->energy *= flow.pressure;
+  }
+  setup->end = 0.5;
+  setup->cfl_condition = 0.2;
+  return true;
+}
+
+static bool solve(struct solution *solution) {
+  solution->high = 2.5 * PEAK;
+  solution->length = PEAK;
+  /* The errors of a steady flow pile up with time. */
+  const double growth = fmax(1, sqrt(2 * solution->time));
+  solution->scale = (struct flow){1, growth, 1};
+  return true;
+}
+
+static struct flow at(const struct solution *solution, double radius) {
+  (void)solution;
+  return vortex(radius);
+}
+
+const struct recipe gresho_recipe = {
+    .default_dimension = 2,
+    .box_length = 1,
+    .variants = {[1] = {4096, 2e-3, {0.015, 0.04}, {0.11, 0.6}, {0.08, 0.6}, {0.25, 1.3}}},
+    .fill = fill,
+    .solve = solve,
+    .at = at,
+};

@@ -1,0 +1,55 @@
+/* Cold gas falls onto the middle of the box at unit speed, and a shock brings it to rest. */
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+
+static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
+  /* An even side keeps particles off the middle, where the inflow has no direction. */
+  const size_t side = (lattice_side((double)request->particles, request->dimension) + 1) / 2 * 2;
+  const struct lattice lattice = lattice_cube(side, 1e-6);
+  if (!lattice_add(setup, &lattice, error))
+    return false;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    struct gas_particle *particle = &setup->gas.items[i];
+    double offset[3];
+    const double radius = offset_from_middle(&setup->setting, particle->position, offset);
+    for (uint32_t axis = 0; axis < request->dimension; axis++)
+      particle->velocity[axis] = -offset[axis] / radius;
+  }
+  setup->end = fmin(0.3, 0.8 / (request->gamma + 1));
+  return true;
+}
+
+static double shock_radius(const struct solution *solution) {
+  return (solution->setting.gamma - 1) / 2 * solution->time;
+}
+
+static struct flow at(const struct solution *solution, double radius) {
+  const double gamma = solution->setting.gamma, dimension = solution->setting.dimension;
+  if (radius > shock_radius(solution))
+    return (struct flow){pow(1 + solution->time / radius, dimension - 1), -1, 0};
+  const double density = pow((gamma + 1) / (gamma - 1), dimension);
+  return (struct flow){density, 0, (gamma - 1) / 2 * density};
+}
+
+static bool solve(struct solution *solution) {
+  /* The gas leaves the faces of the box, and a vacuum follows it in. */
+  const double shock = shock_radius(solution), edge = solution->setting.box[0] / 2 - solution->time;
+  solution->high = fmin(1.5 * shock, (shock + edge) / 2);
+  solution->length = solution->time;
+  solution->scale = at(solution, 0);
+  solution->scale.velocity = 1;
+  solution->inflow = -1;
+  return shock < edge;
+}
+
+const struct recipe noh_recipe = {
+    .default_dimension = 2,
+    .box_length = 1,
+    .variants = {{400, 1e-2, {0.005, 1.5}, {0.005, 1.5}, {0.005, 1.5}, {0.02, 2}},
+                 {4096, 1e-2, {0.04, 3.5}, {0.04, 3.5}, {0.04, 3.5}, {0.05, 2}},
+                 {13824, 1e-2, {0.1, 3}, {0.1, 3}, {0.1, 3}, {0.1, 2}}},
+    .fill = fill,
+    .solve = solve,
+    .at = at,
+};

@@ -1,0 +1,61 @@
+/* Dense gas fills the left half of a periodic tube, so a mirrored jump lies at its ends. */
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+
+static const struct flow DENSE = {.density = 4, .pressure = 1};
+static const struct flow THIN = {.density = 1, .pressure = 0.1795};
+
+static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
+  const uint32_t dimension = request->dimension;
+  const size_t side = lattice_side((double)request->particles / 20, dimension);
+  const struct lattice thin = {.low = {4},
+                               .size = {4, 1, 1},
+                               .cells = {4 * side, side, side},
+                               .density = THIN.density,
+                               .pressure = THIN.pressure};
+  /* Each dimension has its own way to four times as many particles of the same mass. */
+  const size_t fine = side * (dimension == 1 ? 4 : dimension == 2 ? 2 : 1);
+  const struct lattice dense = {.size = {4, 1, 1},
+                                .cells = {4 * fine, fine, fine},
+                                .face_centred = dimension == 3,
+                                .density = DENSE.density,
+                                .pressure = DENSE.pressure};
+  setup->end = 1;
+  setup->cfl_condition = 0.2;
+  return lattice_add(setup, &dense, error) && lattice_add(setup, &thin, error);
+}
+
+static bool solve(struct solution *solution) {
+  const double tube = solution->setting.box[0], time = solution->time;
+  solution->riemann = riemann_solve(DENSE, THIN, solution->setting.gamma);
+  const double reach = fmin(1.5 * time, tube / 4);
+  solution->low = tube / 2 - reach;
+  solution->high = tube / 2 + reach;
+  solution->length = time;
+  solution->scale = (struct flow){1, 1, 1};
+  /* The waves of the two jumps meet a quarter of the tube from each. */
+  return fmax(-solution->riemann.left.head, solution->riemann.right.head) * time < tube / 4;
+}
+
+static struct flow at(const struct solution *solution, double x) {
+  const double tube = solution->setting.box[0];
+  const bool mirrored = fabs(x - tube / 2) > tube / 4;
+  const double offset = mirrored ? -remainder(x, tube) : x - tube / 2;
+  if (solution->time == 0)
+    return offset < 0 ? DENSE : THIN;
+  struct flow flow = riemann_at(&solution->riemann, offset / solution->time);
+  flow.velocity *= mirrored ? -1 : 1;
+  return flow;
+}
+
+const struct recipe sod_recipe = {
+    .default_dimension = 3,
+    .box_length = 8,
+    .variants = {{1000, 5e-3, {0.002, 1.8}, {0.001, 0.4}, {0.001, 0.6}, {0.02, 0.5}},
+                 {8000, 5e-3, {0.01, 1.4}, {0.006, 0.3}, {0.004, 0.45}, {0.02, 0.5}},
+                 {34560, 5e-3, {0.02, 0.8}, {0.008, 0.2}, {0.006, 0.3}, {0.02, 0.5}}},
+    .fill = fill,
+    .solve = solve,
+    .at = at,
+};

@@ -1,0 +1,56 @@
+/* One wavelength in the box, at unit sound speed, and weak enough to stay linear. */
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+
+static const double AMPLITUDE = 1e-3;
+
+static struct flow wave(double phase, double gamma) {
+  const double excess = AMPLITUDE * sin(2 * M_PI * phase);
+  return (struct flow){1 + excess, excess, 1 / gamma + excess};
+}
+
+static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
+  const struct lattice lattice =
+      lattice_cube(lattice_side((double)request->particles, request->dimension), 1);
+  if (!lattice_add(setup, &lattice, error))
+    return false;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    struct gas_particle *particle = &setup->gas.items[i];
+    /* Equal masses, moved so that they make the wave's density. */
+    particle->position[0] += AMPLITUDE / (2 * M_PI) * cos(2 * M_PI * particle->position[0]);
+    const struct flow flow = wave(particle->position[0], request->gamma);
+    particle->density = flow.density;
+    particle->velocity[0] = flow.velocity;
+    particle->energy *= flow.pressure / flow.density;
+  }
+  /* After whole or half periods, a wave that stood still or ran backwards could look right. */
+  setup->end = 0.75;
+  setup->cfl_condition = 0.2;
+  return true;
+}
+
+static bool solve(struct solution *solution) {
+  solution->high = solution->length = solution->setting.box[0];
+  /* Damping and the error in phase grow with the distance travelled. */
+  const double scale = AMPLITUDE * fmax(solution->time, 0.75);
+  solution->scale = (struct flow){scale, scale, scale};
+  /* By then the crest has gained a tenth of a wavelength on the trough. */
+  return (solution->setting.gamma + 1) * AMPLITUDE * solution->time < 0.1;
+}
+
+static struct flow at(const struct solution *solution, double x) {
+  return wave((x - solution->time) / solution->setting.box[0], solution->setting.gamma);
+}
+
+/* Only the velocity is judged: a kernel's bias in the density is larger than the wave. */
+const struct recipe sound_wave_recipe = {
+    .default_dimension = 1,
+    .box_length = 1,
+    .variants = {{256, 1e-5, .velocity = {0.08, 3}},
+                 {4096, 1e-5, .velocity = {0.3, 3}},
+                 {13824, 1e-5, .velocity = {0.3, 3}}},
+    .fill = fill,
+    .solve = solve,
+    .at = at,
+};

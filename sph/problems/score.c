@@ -1,0 +1,252 @@
+#include "sph/problems/score.h"
+
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  /* A set-up's totals hardly change beyond this size, so it stands in for a larger one. */
+  MODEL_PARTICLES = 200000
+};
+
+static const double ROUNDING = 1e-5; /* files hold floats */
+static const double MOMENTUM_BOUND = 2e-3;
+/* Gas that never moved has an amplitude error of 1, and must fail at any resolution. */
+static const double MOST_AMPLITUDE_ERROR = 0.9;
+
+struct totals {
+  double mass, bulk_velocity[3];
+  double energy; /* in the frame of the bulk velocity, so that a fast flight hides no error */
+};
+
+static void add(struct score *score, const char *name, double error, double bound) {
+  score->measures[score->count++] = (struct measure){name, error, bound};
+}
+
+bool measure_passes(const struct measure *measure) {
+  return measure->error <= measure->bound;
+}
+
+bool score_passes(const struct score *score) {
+  for (size_t i = 0; i < score->count; i++)
+    if (!measure_passes(&score->measures[i]))
+      return false;
+  return true;
+}
+
+static double distance(const double a[3], const double b[3]) {
+  return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+              (a[2] - b[2]) * (a[2] - b[2]));
+}
+
+static struct totals sum_totals(const struct gas_particle *gas, size_t count) {
+  struct totals totals = {0};
+  for (size_t i = 0; i < count; i++)
+    totals.mass += gas[i].mass;
+  for (size_t i = 0; i < count; i++)
+    for (uint32_t axis = 0; axis < 3; axis++)
+      totals.bulk_velocity[axis] += gas[i].mass / totals.mass * gas[i].velocity[axis];
+  for (size_t i = 0; i < count; i++) {
+    const double speed = distance(gas[i].velocity, totals.bulk_velocity);
+    totals.energy += gas[i].mass * (gas[i].energy + speed * speed / 2);
+  }
+  return totals;
+}
+
+static double relative_error(double value, double right) {
+  return fabs(value / right - 1);
+}
+
+static bool is_physical(const struct gas_particle *particle) {
+  const double sum = distance(particle->position, particle->velocity) + particle->mass +
+                     particle->energy + particle->density + particle->smoothing_length;
+  return isfinite(sum) && particle->mass > 0 && particle->density > 0 && particle->energy >= 0;
+}
+
+/* Whether there is any point in measuring more. */
+static void judge_sanity(struct score *score, const struct recipe *recipe,
+                         const struct snapshot *snapshot) {
+  size_t unphysical = 0;
+  for (size_t i = 0; i < snapshot->count; i++)
+    unphysical += !is_physical(&snapshot->particles[i]);
+  add(score, "unphysical_particles", (double)unphysical, 0);
+  double misfit = 0;
+  for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
+    misfit += relative_error(snapshot->box[axis], axis == 0 ? recipe->box_length : 1);
+  add(score, "box_size", misfit, ROUNDING);
+}
+
+static void judge_contrast(struct score *score, const struct recipe *recipe,
+                           const struct snapshot *snapshot) {
+  double least = INFINITY, most = 0;
+  for (size_t i = 0; i < snapshot->count; i++) {
+    least = fmin(least, snapshot->particles[i].smoothing_length);
+    most = fmax(most, snapshot->particles[i].smoothing_length);
+  }
+  if (recipe->most_contrast > 0)
+    add(score, "h_max_over_h_min", most / least, recipe->most_contrast);
+  if (recipe->least_contrast > 0)
+    add(score, "h_min_over_h_max", least / most, 1 / recipe->least_contrast);
+}
+
+static int compare_ids(const void *left, const void *right) {
+  const struct gas_particle *a = left, *b = right;
+  return (a->id > b->id) - (a->id < b->id);
+}
+
+/* Conservation alone would pass a run that lost track of its particles, or never moved them. */
+static void judge_particles(struct score *score, struct snapshot *snapshot,
+                            struct snapshot *first) {
+  qsort(snapshot->particles, snapshot->count, sizeof *snapshot->particles, compare_ids);
+  qsort(first->particles, first->count, sizeof *first->particles, compare_ids);
+  size_t i = 0, j = 0, matched = 0, unmoved = 0;
+  while (i < snapshot->count && j < first->count) {
+    const struct gas_particle *now = &snapshot->particles[i], *then = &first->particles[j];
+    if (now->id == then->id) {
+      matched++;
+      unmoved += distance(now->position, then->position) == 0;
+    }
+    i += now->id <= then->id;
+    j += then->id <= now->id;
+  }
+  add(score, "unmatched_ids", (double)(snapshot->count + first->count - 2 * matched), 0);
+  add(score, "nothing_moved", unmoved == matched, 0);
+}
+
+static bool sum_setup(struct totals *totals, const struct problem *problem,
+                      const struct snapshot *snapshot, struct error *error) {
+  const struct setup_request request = {
+      .particles = snapshot->count < MODEL_PARTICLES ? snapshot->count : MODEL_PARTICLES,
+      .dimension = snapshot->dimension,
+      .gamma = snapshot->gamma};
+  struct setup setup;
+  if (!setup_init(&setup, problem, &request, error))
+    return false;
+  *totals = sum_totals(setup.gas.items, setup.gas.count);
+  setup_free(&setup);
+  return true;
+}
+
+static bool judge_totals(struct score *score, const struct problem *problem,
+                         const struct snapshot *snapshot, const struct snapshot *first,
+                         struct error *error) {
+  const struct recipe *recipe = problem->recipe;
+  const struct totals now = sum_totals(snapshot->particles, snapshot->count);
+  struct totals start;
+  if (!sum_setup(&start, problem, snapshot, error))
+    return false;
+  add(score, "mass", relative_error(now.mass, start.mass), ROUNDING);
+
+  /* Six standard deviations of the difference that another seed makes. */
+  const double scatter = recipe->velocity_scatter, speed = sqrt(2 * start.energy / start.mass);
+  const double chance = 6 * sqrt(2 / fmin((double)snapshot->count, MODEL_PARTICLES));
+  double momentum_slack = chance * scatter / speed;
+  double energy_slack = chance * sqrt(2.0 * snapshot->dimension) * pow(scatter / speed, 2);
+  const double energy_bound = recipe->variants[snapshot->dimension - 1].energy_bound;
+  if (first) {
+    const double implied = start.energy;
+    start = sum_totals(first->particles, first->count);
+    add(score, "initial_energy", relative_error(start.energy, implied),
+        energy_bound + energy_slack);
+    momentum_slack = energy_slack = 0;
+  }
+  if (first || !recipe->can_fly)
+    add(score, "momentum", distance(now.bulk_velocity, start.bulk_velocity) / speed,
+        MOMENTUM_BOUND + momentum_slack);
+  add(score, "energy", relative_error(now.energy, start.energy), energy_bound + energy_slack);
+  return true;
+}
+
+struct deviation {
+  struct flow l1;
+  double amplitude; /* how far from 1 the best-fitting multiple of the waves' velocities is */
+};
+
+static struct deviation measure_deviation(const struct solution *solution,
+                                          const struct snapshot *snapshot) {
+  struct flow sum = {0};
+  double count = 0, overlap = 0, exact_square = 0;
+  for (size_t i = 0; i < snapshot->count; i++) {
+    const struct gas_particle *particle = &snapshot->particles[i];
+    const struct profile_point point =
+        solution_project(solution, particle->position, particle->velocity);
+    if (!(solution->low < point.coordinate && point.coordinate < solution->high))
+      continue;
+    const struct flow exact = solution_at(solution, point.coordinate);
+    const double pressure = (snapshot->gamma - 1) * particle->density * particle->energy;
+    sum.density += fabs(particle->density - exact.density);
+    sum.velocity += fabs(point.velocity - exact.velocity);
+    sum.pressure += fabs(pressure - exact.pressure);
+    const double change = exact.velocity - solution->inflow;
+    overlap += (point.velocity - solution->inflow) * change;
+    exact_square += change * change;
+    count++;
+  }
+  return (struct deviation){{sum.density / count, sum.velocity / count, sum.pressure / count},
+                            exact_square > 0 ? relative_error(overlap, exact_square) : 1};
+}
+
+static double bound_at(struct bound bound, double coarseness) {
+  return bound.floor + bound.slope * coarseness;
+}
+
+static void add_if_bounded(struct score *score, const char *name, double error, double bound) {
+  if (bound > 0)
+    add(score, name, error, bound);
+}
+
+static bool judge_profile(struct score *score, const struct problem *problem,
+                          const struct snapshot *snapshot, struct error *error) {
+  struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
+  const struct totals totals = sum_totals(snapshot->particles, snapshot->count);
+  memcpy(setting.box, snapshot->box, sizeof setting.box);
+  memcpy(setting.bulk_velocity, totals.bulk_velocity, sizeof setting.bulk_velocity);
+  struct solution *solution = solution_new(problem, &setting, snapshot->time, error);
+  if (!solution)
+    return false;
+  const struct deviation deviation = measure_deviation(solution, snapshot);
+  const struct flow l1 = deviation.l1, scale = solution->scale;
+  const double spacing = pow(snapshot->box[0] / (double)snapshot->count, 1.0 / setting.dimension);
+  const double coarseness = spacing / solution->length;
+  solution_free(solution);
+  if (isnan(l1.density))
+    return fail(error, "no particle lies near the waves of %s at time %g", problem->name,
+                snapshot->time);
+
+  const struct variant *bounds = &problem->recipe->variants[setting.dimension - 1];
+  add_if_bounded(score, "l1_density", l1.density,
+                 scale.density * bound_at(bounds->density, coarseness));
+  add_if_bounded(score, "l1_velocity", l1.velocity,
+                 scale.velocity * bound_at(bounds->velocity, coarseness));
+  add_if_bounded(score, "l1_pressure", l1.pressure,
+                 scale.pressure * bound_at(bounds->pressure, coarseness));
+  add_if_bounded(score, "amplitude", deviation.amplitude,
+                 fmin(bound_at(bounds->amplitude, coarseness), MOST_AMPLITUDE_ERROR));
+  return true;
+}
+
+bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
+                    struct snapshot *first, struct error *error) {
+  score->count = 0;
+  if (snapshot->count == 0)
+    return reject(error, "it holds no gas");
+  if (!(snapshot->time > 0) || !snapshot->has_density)
+    return reject(error, "it is an initial state (time %g); verify a later snapshot",
+                  snapshot->time);
+  if (!problem_has_dimension(problem, snapshot->dimension))
+    return fail(error, "its dimension is %u, so it is not a run of %s", snapshot->dimension,
+                problem->name);
+  judge_sanity(score, problem->recipe, snapshot);
+  if (!score_passes(score))
+    return true;
+  if (first)
+    judge_particles(score, snapshot, first);
+  judge_contrast(score, problem->recipe, first ? first : snapshot);
+  if (!judge_totals(score, problem, snapshot, first, error))
+    return false;
+  /* A run that has already failed keeps that verdict, even if it has no profile to measure. */
+  return problem->profile == PROFILE_NONE || judge_profile(score, problem, snapshot, error) ||
+         !score_passes(score);
+}

@@ -1,0 +1,28 @@
+/* Judges a snapshot of a test problem. Any thread may call these. */
+#pragma once
+
+#include "sph/problems/problem.h"
+#include "sph/snapshot/reader.h"
+
+enum {
+  SCORE_MOST_MEASURES = 16
+};
+
+/* docs/problems.md defines each by its name. */
+struct measure {
+  const char *name;
+  double error, bound;
+};
+
+struct score {
+  size_t count;
+  struct measure measures[SCORE_MOST_MEASURES];
+};
+
+/* `first` is the same run at time 0, or NULL; the particles of both are then sorted by ID.
+ * False if the snapshot cannot be judged, which is not the same as being beyond a bound. */
+bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
+                    struct snapshot *first, struct error *error);
+
+bool measure_passes(const struct measure *measure);
+bool score_passes(const struct score *score);

@@ -1,0 +1,131 @@
+#include "sph/memory.h"
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+size_t lattice_side(double cells, uint32_t dimension) {
+  return (size_t)fmax(2, round(pow(cells, 1.0 / dimension)));
+}
+
+struct lattice lattice_cube(size_t side, double pressure) {
+  return (struct lattice){
+      .size = {1, 1, 1}, .cells = {side, side, side}, .density = 1, .pressure = pressure};
+}
+
+bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error) {
+  static const double simple[1][3] = {{0.5, 0.5, 0.5}};
+  static const double faces[4][3] = {
+      {0.25, 0.25, 0.25}, {0.75, 0.75, 0.25}, {0.75, 0.25, 0.75}, {0.25, 0.75, 0.75}};
+  const double(*sites)[3] = lattice->face_centred ? faces : simple;
+  const size_t per_cell = lattice->face_centred ? 4 : 1;
+  const uint32_t dimension = setup->setting.dimension;
+  size_t count = per_cell;
+  double mass = lattice->density;
+  for (uint32_t axis = 0; axis < dimension; axis++) {
+    count *= lattice->cells[axis];
+    mass *= lattice->size[axis];
+  }
+  if (!ARRAY_RESERVE(&setup->gas, setup->gas.count + count, error))
+    return false;
+  for (size_t i = 0; i < count; i++) {
+    struct gas_particle particle = {.mass = mass / (double)count,
+                                    .density = lattice->density,
+                                    .energy = lattice->pressure /
+                                              ((setup->setting.gamma - 1) * lattice->density)};
+    size_t cell = i / per_cell;
+    for (uint32_t axis = 0; axis < dimension; axis++) {
+      const size_t cells = lattice->cells[axis];
+      const double place = ((double)(cell % cells) + sites[i % per_cell][axis]) / (double)cells;
+      particle.position[axis] = lattice->low[axis] + lattice->size[axis] * place;
+      cell /= cells;
+    }
+    setup->gas.items[setup->gas.count++] = particle;
+  }
+  return true;
+}
+
+/* SplitMix64, so that a seed means the same with every C library. */
+double draw_uniform(uint64_t *state) {
+  uint64_t bits = *state += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return ((double)((bits ^ (bits >> 31)) >> 12) + 0.5) * 0x1p-52;
+}
+
+double draw_normal(uint64_t *state) {
+  const double radius = sqrt(-2 * log(draw_uniform(state)));
+  return radius * cos(2 * M_PI * draw_uniform(state));
+}
+
+double offset_from_middle(const struct problem_setting *setting, const double position[3],
+                          double offset[3]) {
+  double square = 0;
+  for (uint32_t axis = 0; axis < 3; axis++) {
+    offset[axis] = axis < setting->dimension ? position[axis] - setting->box[axis] / 2 : 0;
+    square += offset[axis] * offset[axis];
+  }
+  return sqrt(square);
+}
+
+static bool complete_request(struct setup_request *request, const struct problem *problem,
+                             struct error *error) {
+  if (request->dimension == 0)
+    request->dimension = problem->recipe->default_dimension;
+  const struct variant *variant = problem_variant(problem, request->dimension, error);
+  if (!variant)
+    return false;
+  if (request->particles == 0)
+    request->particles = variant->default_particles;
+  if (!(request->gamma > 1 && isfinite(request->gamma)))
+    return reject(error, "gamma must be above 1, not %g", request->gamma);
+  for (uint32_t axis = 0; axis < 3; axis++) {
+    if (request->velocity[axis] != 0 && !problem->recipe->can_fly)
+      return reject(error, "%s takes no velocity", problem->name);
+    if (request->velocity[axis] != 0 && axis >= request->dimension)
+      return reject(error, "the velocity has a %c component, but the dimension is %u", "xyz"[axis],
+                    request -> dimension);
+  }
+  return true;
+}
+
+/* Adds what all problems have in common. */
+static void finish_particle(struct gas_particle *particle, const struct problem_setting *setting) {
+  particle->smoothing_length =
+      SETUP_ETA * pow(particle->mass / particle->density, 1.0 / setting->dimension);
+  for (uint32_t axis = 0; axis < setting->dimension; axis++) {
+    const double side = setting->box[axis];
+    particle->position[axis] -= side * floor(particle->position[axis] / side);
+    particle->velocity[axis] += setting->bulk_velocity[axis];
+  }
+}
+
+bool setup_init(struct setup *setup, const struct problem *problem,
+                const struct setup_request *request, struct error *error) {
+  struct setup_request whole = *request;
+  if (!complete_request(&whole, problem, error))
+    return false;
+  *setup = (struct setup){
+      .problem = problem,
+      .setting = {.dimension = whole.dimension,
+                  .box = {problem->recipe->box_length, 1, 1},
+                  .gamma = whole.gamma,
+                  .bulk_velocity = {whole.velocity[0], whole.velocity[1], whole.velocity[2]}},
+      .cfl_condition = 0.1};
+  if (!problem->recipe->fill(setup, &whole, error)) {
+    setup_free(setup);
+    return false;
+  }
+  if (setup->dt_max == 0)
+    setup->dt_max = setup->end / 8;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    setup->gas.items[i].id = i + 1;
+    finish_particle(&setup->gas.items[i], &setup->setting);
+  }
+  return true;
+}
+
+void setup_free(struct setup *setup) {
+  free(setup->gas.items);
+  *setup = (struct setup){0};
+}
