@@ -6,8 +6,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 struct loop {
   uv_loop_t uv;
@@ -47,31 +45,12 @@ static void on_wake(uv_async_t *wake) {
   uv_check_start(&CONTAINER_OF(wake, struct loop, wake)->turn, run_calls);
 }
 
-/* The loop works in short bursts, on cores that the workers keep busy. Since Linux 6.12 a thread
- * that asks for short time slices runs as soon as it wakes. Older kernels ignore the wish. */
-static void ask_for_short_slices(void) {
-  struct { /* struct sched_attr, which glibc lacked until 2.41 */
-    uint32_t size, policy;
-    uint64_t flags;
-    int32_t nice;
-    uint32_t priority;
-    uint64_t slice_nanoseconds, deadline, period;
-  } attributes = {0};
-  if (syscall(SYS_sched_getattr, 0, &attributes, sizeof attributes, 0) != 0 ||
-      attributes.policy != SCHED_OTHER)
-    return;
-  attributes.slice_nanoseconds = 100000;
-  syscall(SYS_sched_setattr, 0, &attributes, 0);
-}
-
 static void *run_loop(void *argument) {
   /* A write to a closed socket is an error to report, and must not end the process. */
   sigset_t broken_pipe;
   sigemptyset(&broken_pipe);
   sigaddset(&broken_pipe, SIGPIPE);
   pthread_sigmask(SIG_BLOCK, &broken_pipe, NULL);
-
-  ask_for_short_slices();
 
   struct loop *loop = argument;
   uv_run(&loop->uv, UV_RUN_DEFAULT);

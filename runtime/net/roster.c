@@ -59,7 +59,8 @@ struct core_share roster_cores(const struct roster *roster) {
       sharers++;
       before += node < roster->node;
     }
-  const uint32_t cores = (uint32_t)CPU_COUNT(cpus);
+  const int allowed = CPU_COUNT(cpus);
+  const uint32_t cores = allowed > 1 ? (uint32_t)allowed : 1;
   if (cores < sharers)
     return (struct core_share){.first = before % cores, .count = 1};
   const uint32_t first = before * cores / sharers;

@@ -68,10 +68,11 @@ START_TEST(another_version_is_refused) {
   roster_free(&roster);
 }
 
-static void check_shares(struct roster *roster, const struct core_share *expected) {
-  for (roster->node = 0; roster->node < roster->size; roster->node++) {
-    ck_assert_uint_eq(roster_cores(roster).first, expected[roster->node].first);
-    ck_assert_uint_eq(roster_cores(roster).count, expected[roster->node].count);
+static void check_shares(struct roster *roster, const struct core_share *expected, uint32_t count) {
+  for (uint32_t node = 0; node < count; node++) {
+    roster->node = node;
+    ck_assert_uint_eq(roster_cores(roster).first, expected[node].first);
+    ck_assert_uint_eq(roster_cores(roster).count, expected[node].count);
   }
   roster_free(roster);
 }
@@ -81,12 +82,12 @@ START_TEST(only_nodes_with_the_same_cores_divide_them) {
   snprintf(card_of(&roster, 1)->host, sizeof card_of(&roster, 1)->host, "another host");
   CPU_ZERO(&card_of(&roster, 3)->cpus);
   CPU_SET(8, &card_of(&roster, 3)->cpus);
-  check_shares(&roster, (struct core_share[]){{0, 2}, {0, 8}, {2, 3}, {0, 1}, {5, 3}});
+  check_shares(&roster, (struct core_share[]){{0, 2}, {0, 8}, {2, 3}, {0, 1}, {5, 3}}, 5);
 }
 
 START_TEST(too_few_cores_are_used_in_turn) {
   struct roster roster = make_roster(3, 2);
-  check_shares(&roster, (struct core_share[]){{0, 1}, {1, 1}, {0, 1}});
+  check_shares(&roster, (struct core_share[]){{0, 1}, {1, 1}, {0, 1}}, 3);
 }
 
 void add_tests(TCase *tests) {
