@@ -12,7 +12,8 @@ link_system_library(runtime Jansson HEADER jansson.h LIBRARIES jansson MODULE ja
 
 option(TROUPE_MONITOR "Publish status over ZeroMQ, for troupe monitor and troupe ctl" ON)
 if(TROUPE_MONITOR)
-  link_system_library(runtime ZeroMQ HEADER zmq.h LIBRARIES zmq MODULE libzmq PACKAGE libzmq3-dev)
+  link_system_library(runtime ZeroMQ HEADER zmq.h LIBRARIES zmq MODULE libzmq PACKAGE libzmq3-dev
+                      OPTION TROUPE_MONITOR)
   set(left_out telemetry/absent.c)
 else()
   file(GLOB left_out telemetry/zmq/*.c)
