@@ -12,7 +12,7 @@ _troupe_choices() {
   elif [[ $previous == --simd ]]; then
     echo avx512 avx2 portable
   elif [[ $previous == ic || $previous == verify ]]; then
-    "$troupe" ic | sed -nE 's/^  ([a-z][a-z0-9-]*) .*/\1/p'
+    "$troupe" ic | sed -nE 's/^([a-z][a-z0-9-]*) .*/\1/p'
   elif [[ $command == ctl ]]; then
     echo checkpoint snapshot stop
   fi

@@ -202,7 +202,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--swift", type=program, action="append", default=[], help="a binary; repeatable")
     add("--measure", type=measure_list, default=list(MEASURES), help="a,b,... (default: all)")
     add("--repeats", type=positive, default=3, help="runs of each code (default: 3)")
-    add("--steps", type=positive, help="stop after this step (default: run to the end)")
+    add("--steps", type=positive, default=32, help="stop after this step (default: 32)")
     add("--particles", type=positive, default=10**6, help="in the default cases (default: 1e6)")
     add("--large", type=Path, metavar="FOLDER", help="the first case with more particles")
     return parser.parse_args()
