@@ -14,6 +14,12 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno)
 add_compile_definitions(_GNU_SOURCE TROUPE_VERSION="${PROJECT_VERSION}")
 
+option(TROUPE_FUZZ "Build tests/fuzz with libFuzzer, ASan and UBSan, which needs clang" OFF)
+if(TROUPE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 include(deploy/cmake/libraries.cmake)
 
 # A library made of the current folder. Its include path holds that folder alone, so a layer can

@@ -46,3 +46,5 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT TROUPE=$<TARGET_FILE:troupe>
                        SKIP_RETURN_CODE 5 LABELS e2e)
 endforeach()
+
+add_subdirectory(fuzz)

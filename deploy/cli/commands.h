@@ -18,3 +18,4 @@ enum exit_code command_monitor(int argc, char **argv);
 enum exit_code command_ctl(int argc, char **argv);
 enum exit_code command_ic(int argc, char **argv);
 enum exit_code command_verify(int argc, char **argv);
+enum exit_code command_params(int argc, char **argv);

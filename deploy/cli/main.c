@@ -16,6 +16,7 @@ static const struct command commands[] = {
     {"ctl", command_ctl, "Ask a run for a checkpoint, a snapshot or a stop"},
     {"ic", command_ic, "Write the input of a test problem, or list them"},
     {"verify", command_verify, "Compare a snapshot with the exact solution"},
+    {"params", command_params, "List the parameters, with their meanings and defaults"},
     {NULL, NULL, NULL},
 };
 

@@ -1,9 +1,6 @@
 #include "sph/input/hdf5_dataset.h"
 
-#include <limits.h>
-#include <stdio.h>
-#include <string.h>
-#include <unistd.h>
+#include "sph/snapshot/hdf5/source.h"
 
 enum {
   CACHE_SLOTS = 4099, /* a prime */
@@ -71,36 +68,6 @@ static bool check_filters(hid_t creation, struct error *error) {
   return true;
 }
 
-/* HDF5 reads a missing source as zeros, without a word. */
-static bool check_source(hid_t creation, size_t index, const char *path, struct error *error) {
-  char name[PATH_MAX] = "", source[PATH_MAX] = "", beside[2 * PATH_MAX];
-  H5Pget_virtual_filename(creation, index, name, sizeof name - 1);
-  H5Pget_virtual_dsetname(creation, index, source, sizeof source - 1);
-  if (strcmp(name, ".") == 0)
-    return true;
-  const char *slash = strrchr(path, '/');
-  snprintf(beside, sizeof beside, "%.*s%s", slash ? (int)(slash + 1 - path) : 0, path,
-           name[0] == '/' ? strrchr(name, '/') + 1 : name);
-  const char *found = access(beside, F_OK) == 0 ? beside : name;
-  if (access(found, F_OK) != 0)
-    return reject(error, "is partly in %s, which is missing", name);
-  const hid_t file = hdf5_open_readonly(found, error);
-  if (file < 0)
-    return reject(error, "is partly in %s: %s", found, error->message);
-  const bool present = H5Lexists(file, source, H5P_DEFAULT) > 0;
-  H5Fclose(file);
-  return present || reject(error, "is partly in %s, which lacks %s", found, source);
-}
-
-static bool check_sources(hid_t creation, const char *path, struct error *error) {
-  size_t count = 0;
-  H5Pget_virtual_count(creation, &count);
-  for (size_t k = 0; k < count; k++)
-    if (!check_source(creation, k, path, error))
-      return false;
-  return true;
-}
-
 /* Gives the bytes of the chunks that a row touches. */
 static size_t survey_chunks(struct hdf5_dataset *dataset, hid_t creation) {
   hsize_t chunk[2] = {1, 1}, stored = 0;
@@ -136,7 +103,7 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *pat
   const hid_t creation = H5Dget_create_plist(dataset->id);
   const H5D_layout_t layout = H5Pget_layout(creation);
   const bool ok = check_filters(creation, error) &&
-                  (layout != H5D_VIRTUAL || check_sources(creation, path, error));
+                  source_check_parts(&(struct source){file, path}, dataset->id, error);
   const size_t band = layout == H5D_CHUNKED ? survey_chunks(dataset, creation) : 0;
   if (layout == H5D_CONTIGUOUS)
     dataset->has_gaps = dataset->rows > 0 && H5Dget_storage_size(dataset->id) == 0;
@@ -153,14 +120,6 @@ void hdf5_dataset_close(struct hdf5_dataset *dataset) {
 bool hdf5_dataset_read(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
                        void *values, struct error *error) {
   hdf5_quieten();
-  const hsize_t start[2] = {first, 0}, shape[2] = {count, dataset->columns};
-  const hid_t stored = H5Dget_space(dataset->id);
-  /* With the same rank on both sides, HDF5 copies whole runs instead of single numbers. */
-  const hid_t wanted = H5Screate_simple(H5Sget_simple_extent_ndims(stored), shape, NULL);
-  const bool ok = (H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
-                   H5Dread(dataset->id, type, wanted, stored, H5P_DEFAULT, values) >= 0) ||
-                  reject_for_library(error);
-  H5Sclose(wanted);
-  H5Sclose(stored);
-  return ok;
+  return source_read_rows(dataset->id, type, first, count, values) ||
+         reject(error, "damaged or unreadable");
 }

@@ -45,7 +45,7 @@ static bool open_field(struct hdf5_file *file, const char *path, enum input_fiel
   if (!name)
     return true;
   if (!hdf5_dataset_open(dataset, file->id, path, name, error))
-    return reject(error, "%s %s", name, error->message);
+    return reject(error, "%s: %s", name, error->message);
 
   const bool vector = field == INPUT_POSITION || field == INPUT_VELOCITY;
   const uint32_t fewest = vector ? contents->dimension : 1, most = vector ? 3 : 1;

@@ -65,9 +65,11 @@ static bool read_population(hid_t file, struct input_contents *contents, struct 
 }
 
 static bool read_space(hid_t file, struct input_contents *contents, struct error *error) {
+  /* Troupe's snapshots in Gadget's layout keep the sides of a box that is not a cube apart. */
+  const char *sides = has_attribute(file, "Header", "BoxSides") ? "BoxSides" : "BoxSize";
   struct numbers dimension, box;
   if (!read_counts(file, "Dimension", UINT32_MAX, &dimension, error) ||
-      !read_numbers(file, "Header", "BoxSize", &box, error))
+      !read_numbers(file, "Header", sides, &box, error))
     return false;
   contents->dimension = dimension.count ? (uint32_t)dimension.values[0] : 3;
   if (contents->dimension < 1 || contents->dimension > 3)

@@ -169,12 +169,16 @@ static bool refuse_syntax(const struct reader *reader, const yaml_parser_t *pars
   if (parser->error == YAML_READER_ERROR)
     for (size_t k = 0; k < parser->problem_offset && yaml[k]; k++)
       mark.line += yaml[k] == '\n';
-  char problem[256];
-  if (parser->context)
-    snprintf(problem, sizeof problem, "not valid YAML: %s, %s from line %zu", parser->problem,
-             parser->context, parser->context_mark.line + 1);
-  else
-    snprintf(problem, sizeof problem, "not valid YAML: %s", parser->problem);
+  const char *line = yaml;
+  for (size_t k = 0; k < mark.line && strchr(line, '\n'); k++)
+    line = strchr(line, '\n') + 1;
+  line += strspn(line, " ");
+  char problem[512], context[128] = "";
+  if (parser->context && parser->context_mark.line != mark.line)
+    snprintf(context, sizeof context, ", %s from line %zu", parser->context,
+             parser->context_mark.line + 1);
+  snprintf(problem, sizeof problem, "not valid YAML (%s%s): %.*s", parser->problem, context,
+           (int)strcspn(line, "\n"), line);
   return refuse(reader, mark, problem);
 }
 

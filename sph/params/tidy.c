@@ -72,7 +72,7 @@ static size_t key_length(const char *line) {
 
 static void put_text(struct tidier *tidier, const char *text, size_t length) {
   if (text_is_utf8(text, length)) {
-    fwrite(text, 1, length, tidier->out);
+    fprintf(tidier->out, "%.*s", (int)length, text);
     return;
   }
   warn(tidier->warnings, "%s, line %zu: this is not UTF-8, and is read as Latin-1", tidier->name,

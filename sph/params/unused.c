@@ -116,9 +116,12 @@ static void report(const struct settings *settings, const struct setting *settin
     warn(warnings, "%s: %s is not in a section, and is not used", place.text, setting->key);
   } else if (section && strcmp(section, setting->section) == 0) {
     const struct param *meant = nearest_key(setting);
-    if (meant)
-      warn(warnings, "%s: %s:%s is not used; did you mean %s:%s?", place.text, section,
-           setting->key, meant->section, meant->key);
+    if (meant && strcmp(meant->section, section) == 0)
+      warn(warnings, "%s: %s:%s is not used; did you mean %s?", place.text, section, setting->key,
+           meant->key);
+    else if (meant)
+      warn(warnings, "%s: %s:%s is not used; that key is read in section %s", place.text, section,
+           setting->key, meant->section);
     else
       warn(warnings, "%s: %s:%s is not used", place.text, section, setting->key);
   } else if (opens_section(settings, setting)) {
