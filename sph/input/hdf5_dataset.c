@@ -2,9 +2,15 @@
 
 #include "sph/snapshot/hdf5/source.h"
 
+#include <string.h>
+
 enum {
   CACHE_SLOTS = 4099, /* a prime */
-  CACHE_BYTES = 4 << 20
+  CACHE_BYTES = 4 << 20,
+  /* The chunks of a virtual dataset's sources are unknown. This holds 2^20 positions. */
+  VIRTUAL_CACHE_BYTES = 32 << 20,
+  /* Each source keeps its cache until the virtual dataset is closed, after so many rows. */
+  VIRTUAL_ROWS = 1 << 21
 };
 
 void hdf5_quieten(void) {
@@ -45,6 +51,7 @@ static bool read_shape(struct hdf5_dataset *dataset, struct error *error) {
   dataset->kind = class == H5T_FLOAT                  ? NUMBER_REAL
                   : H5Tget_sign(type) == H5T_SGN_NONE ? NUMBER_UNSIGNED
                                                       : NUMBER_SIGNED;
+  dataset->is_single = class == H5T_FLOAT && H5Tget_size(type) == sizeof(float);
   H5Tclose(type);
   H5Sclose(space);
   dataset->rows = shape[0];
@@ -82,12 +89,12 @@ static size_t survey_chunks(struct hdf5_dataset *dataset, hid_t creation) {
 }
 
 /* The default cache of 1 MiB would have a larger chunk inflated again for every piece read. */
-static bool reopen_with_cache(struct hdf5_dataset *dataset, hid_t file, const char *name,
-                              size_t bytes, struct error *error) {
+static bool reopen(struct hdf5_dataset *dataset, struct error *error) {
   const hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
-  H5Pset_chunk_cache(access, CACHE_SLOTS, bytes, 0);
+  H5Pset_chunk_cache(access, CACHE_SLOTS, dataset->cache_bytes, 0);
   H5Dclose(dataset->id);
-  dataset->id = H5Dopen2(file, name, access);
+  dataset->rows_read = 0;
+  dataset->id = H5Dopen2(dataset->file, dataset->name, access);
   const bool ok = dataset->id >= 0 || reject_for_library(error);
   H5Pclose(access);
   return ok;
@@ -95,7 +102,8 @@ static bool reopen_with_cache(struct hdf5_dataset *dataset, hid_t file, const ch
 
 bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *path, const char *name,
                        struct error *error) {
-  dataset->id = H5Dopen2(file, name, H5P_DEFAULT);
+  *dataset =
+      (struct hdf5_dataset){.id = H5Dopen2(file, name, H5P_DEFAULT), .file = file, .name = name};
   if (dataset->id < 0)
     return reject_for_library(error);
   if (!read_shape(dataset, error))
@@ -108,7 +116,9 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *pat
   if (layout == H5D_CONTIGUOUS)
     dataset->has_gaps = dataset->rows > 0 && H5Dget_storage_size(dataset->id) == 0;
   H5Pclose(creation);
-  return ok && reopen_with_cache(dataset, file, name, CACHE_BYTES + 2 * band, error);
+  dataset->is_virtual = layout == H5D_VIRTUAL;
+  dataset->cache_bytes = dataset->is_virtual ? VIRTUAL_CACHE_BYTES : CACHE_BYTES + 2 * band;
+  return ok && reopen(dataset, error);
 }
 
 void hdf5_dataset_close(struct hdf5_dataset *dataset) {
@@ -117,9 +127,27 @@ void hdf5_dataset_close(struct hdf5_dataset *dataset) {
   dataset->id = 0;
 }
 
-bool hdf5_dataset_read(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
+bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
                        void *values, struct error *error) {
   hdf5_quieten();
+  if (dataset->is_virtual && dataset->rows_read >= VIRTUAL_ROWS && !reopen(dataset, error))
+    return false;
+  dataset->rows_read += count;
   return source_read_rows(dataset->id, type, first, count, values) ||
          reject(error, "damaged or unreadable");
+}
+
+/* HDF5 widens floats slowly, above all in the other byte order. So they are widened here, in place
+ * and from the end. */
+bool hdf5_dataset_read_reals(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                             double *values, struct error *error) {
+  const hid_t type = dataset->is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
+  if (!hdf5_dataset_read(dataset, first, count, type, values, error))
+    return false;
+  for (size_t k = dataset->is_single ? count * dataset->columns : 0; k-- > 0;) {
+    float single;
+    memcpy(&single, (const char *)values + k * sizeof single, sizeof single);
+    values[k] = single;
+  }
+  return true;
 }

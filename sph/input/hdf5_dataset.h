@@ -17,7 +17,13 @@ struct hdf5_dataset {
   hid_t id; /* not above 0 unless open */
   uint64_t rows, columns;
   enum number_kind kind;
-  bool has_gaps; /* some of it was never written */
+  bool is_single; /* of 4-byte floats */
+  bool has_gaps;  /* some of it was never written */
+  bool is_virtual;
+  hid_t file;
+  const char *name; /* borrowed */
+  size_t cache_bytes;
+  uint64_t rows_read; /* since it was last opened */
 };
 
 /* `path` is that of the file, beside which a virtual dataset's sources are looked for. Close the
@@ -27,8 +33,12 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *pat
 void hdf5_dataset_close(struct hdf5_dataset *dataset);
 
 /* `values` receives `count` rows, as numbers of the HDF5 type `type`. */
-bool hdf5_dataset_read(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
+bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
                        void *values, struct error *error);
+
+/* The same, as doubles. */
+bool hdf5_dataset_read_reals(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                             double *values, struct error *error);
 
 /* Opens for reading. On failure it gives a negative value, and HDF5's reason in `error`. */
 hid_t hdf5_open_readonly(const char *path, struct error *error);

@@ -82,35 +82,34 @@ static bool survey(struct hdf5_file *file, const char *path, struct error *error
   return true;
 }
 
-static bool read_field(const struct hdf5_file *file, enum input_field field, uint64_t first,
-                       size_t count, hid_t type, void *values, struct error *error) {
-  return hdf5_dataset_read(&file->datasets[field], first, count, type, values, error) ||
-         reject(error, "%s is %s", file->base.contents.names[field], error->message);
+static bool name_dataset(const struct hdf5_dataset *dataset, struct error *error) {
+  return reject(error, "%s is %s", dataset->name, error->message);
 }
 
 static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
                        size_t count, double *values, struct error *error) {
-  return read_field((struct hdf5_file *)self, field, first, count, H5T_NATIVE_DOUBLE, values,
-                    error);
+  struct hdf5_dataset *dataset = &((struct hdf5_file *)self)->datasets[field];
+  return hdf5_dataset_read_reals(dataset, first, count, values, error) ||
+         name_dataset(dataset, error);
 }
 
 /* Each kind is read as itself, because HDF5 would clip a negative or fractional ID silently. */
 static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
                      struct error *error) {
-  const struct hdf5_file *file = (struct hdf5_file *)self;
-  const enum number_kind kind = file->datasets[INPUT_ID].kind;
+  struct hdf5_dataset *dataset = &((struct hdf5_file *)self)->datasets[INPUT_ID];
+  const enum number_kind kind = dataset->kind;
   const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
                          [NUMBER_SIGNED] = H5T_NATIVE_INT64,
                          [NUMBER_REAL] = H5T_NATIVE_DOUBLE};
-  if (!read_field(file, INPUT_ID, first, count, types[kind], ids, error))
-    return false;
+  if (!hdf5_dataset_read(dataset, first, count, types[kind], ids, error))
+    return name_dataset(dataset, error);
   for (size_t k = 0; kind != NUMBER_UNSIGNED && k < count; k++) {
     double value = (double)(int64_t)ids[k];
     if (kind == NUMBER_REAL)
       memcpy(&value, &ids[k], sizeof value);
     if (!(value >= 0 && value < 0x1p64 && value == floor(value)))
       return reject(error, "%s of particle %" PRIu64 " is %g; it must be a whole number, 0 or more",
-                    self->contents.names[INPUT_ID], first + k, value);
+                    dataset->name, first + k, value);
     if (kind == NUMBER_REAL)
       ids[k] = (uint64_t)value;
   }

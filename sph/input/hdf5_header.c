@@ -103,7 +103,7 @@ static bool read_units(hid_t file, struct input_contents *contents, struct error
   static const char *const gadget[] = {"UnitMass_in_g", "UnitLength_in_cm",
                                        "UnitVelocity_in_cm_per_s"};
   static const char *const gadget_groups[] = {"Units", "Parameters", "Header"};
-  double units[3];
+  double units[3] = {0};
   if (!read_unit_triple(file, "Units", swift, units, error))
     return false;
   if (units[2] > 0)

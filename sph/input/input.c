@@ -3,12 +3,13 @@
 #include "sph/input/file_set.h"
 #include "sph/memory.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-  BATCH = 8192 /* particles converted at a time, which then stay in the processor's cache */
+  BATCH = 4096 /* particles converted at a time, which then stay in the processor's cache */
 };
 
 struct input {
@@ -167,13 +168,11 @@ static double *member(struct gas_particle *particle, enum input_field field) {
   return (double *)((char *)particle + offsets[field]);
 }
 
-/* What is wrong with a value, or NULL. */
 static const char *flaw(enum input_field field, double value) {
   if (!isfinite(value))
     return "it must be a finite number, not NaN or infinite";
-  if (field == INPUT_MASS && value <= 0)
-    return "a mass must be positive";
-  return field == INPUT_ENERGY && value < 0 ? "an energy or entropy cannot be negative" : NULL;
+  return field == INPUT_MASS ? "a mass must be positive"
+                             : "an energy or entropy cannot be negative";
 }
 
 static bool load_field(struct input *input, enum input_field field, uint64_t row, size_t count,
@@ -188,20 +187,21 @@ static bool load_field(struct input *input, enum input_field field, uint64_t row
       input->values[k] = file->contents.common_mass;
   }
   const double scale = input->scale[field];
-  for (size_t k = 0; k < count; k++)
-    for (size_t column = 0; column < columns; column++) {
-      const double stored = input->values[k * columns + column];
-      const char *problem = flaw(field, stored * scale);
-      if (problem)
+  const double least = field == INPUT_MASS ? DBL_MIN : field == INPUT_ENERGY ? 0 : -DBL_MAX;
+  for (size_t column = 0; column < columns; column++)
+    for (size_t k = 0; k < count; k++) {
+      const double stored = input->values[k * columns + column], value = stored * scale;
+      if (!(value >= least && value <= DBL_MAX))
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
-                      file->contents.names[field], row + k, input->ids[k], stored, problem);
-      member(&particles[k], field)[column] = stored * scale;
+                      file->contents.names[field], row + k, input->ids[k], stored,
+                      flaw(field, value));
+      member(&particles[k], field)[column] = value;
     }
   return true;
 }
 
 /* Into [0, side). Adding the side to a tiny negative number rounds to the side itself. */
-static double wrap(double x, double side) {
+static inline double wrap(double x, double side) {
   if (x >= 0 && x < side)
     return x;
   x = fmod(x, side);

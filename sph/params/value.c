@@ -33,7 +33,7 @@ bool value_parse_number(const char *text, size_t length, double *number, struct 
     *exponent = 'e';
   char *end;
   *number = strtod(digits, &end);
-  if (end != digits + length || strspn(digits, "+-.0123456789eE") != length || !isfinite(*number))
+  if (*end || strspn(digits, "+-.0123456789eE") != length || !isfinite(*number))
     return reject(error, "'%.*s' is not a finite number", shown, text);
   return true;
 }

@@ -185,6 +185,7 @@ static const struct edit refused[] = {
     {"  resolution_eta: 1.2348\n", "", "SPH:resolution_eta (or SPH:neighbours) is missing"},
     {"  delta_time: 0.25\n", "", "Snapshots:delta_time is missing"},
     {"", "A: [[[[[[[[[1]]]]]]]]]\n", "line 14: nested deeper than the limit of 8"},
+    {"", "```\n", "): ```"},
 };
 
 START_TEST(a_broken_file_is_refused_with_its_place) {

@@ -4,18 +4,22 @@
 
 #include <math.h>
 
+enum {
+  MAX_TIMES = 6
+};
+
 /* `times` ends with the run's end. */
-static void assert_due(const struct schedule *schedule, const double *times) {
+static void assert_due(const struct schedule *schedule, const double times[MAX_TIMES]) {
   double time = -INFINITY;
-  do {
+  for (size_t k = 0; k < MAX_TIMES && time != schedule->end; k++) {
     time = schedule_next(schedule, time);
-    ck_assert_double_eq(time, *times);
-  } while (*times++ != schedule->end);
+    ck_assert_double_eq(time, times[k]);
+  }
   ck_assert_double_eq(schedule_next(schedule, time), INFINITY);
 }
 
 static const struct {
-  double begin, end, first, interval, times[6];
+  double begin, end, first, interval, times[MAX_TIMES];
 } regular[] = {
     {0, 1, 0, 0.25, {0, 0.25, 0.5, 0.75, 1}},
     {0, 1, 0.5, 0.375, {0.5, 0.875, 1}},
@@ -58,7 +62,7 @@ START_TEST(a_list_replaces_the_interval) {
   struct schedule schedule;
   struct error error;
   ck_assert_msg(from_list(&schedule, lists[_i], &error), "%s", error.message);
-  assert_due(&schedule, (const double[]){0.125, 0.5, 1});
+  assert_due(&schedule, (const double[MAX_TIMES]){0.125, 0.5, 1});
   ck_assert_double_eq(schedule_next(&schedule, 0.2), 0.5);
   schedule_free(&schedule);
 }
