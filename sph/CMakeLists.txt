@@ -17,5 +17,13 @@ link_system_library(sph libyaml HEADER yaml.h LIBRARIES yaml MODULE yaml-0.1 PAC
 link_system_library(sph xxHash HEADER xxhash.h LIBRARIES xxhash MODULE libxxhash
                     PACKAGE libxxhash-dev)
 
-link_system_library(sph cairo HEADER cairo.h LIBRARIES cairo MODULE cairo SUFFIX cairo
-                    PACKAGE libcairo2-dev)
+option(TROUPE_PLOT "Build `troupe plot`, which needs cairo" ON)
+if(TROUPE_PLOT)
+  link_system_library(sph cairo HEADER cairo.h LIBRARIES cairo MODULE cairo SUFFIX cairo
+                      PACKAGE libcairo2-dev OPTION TROUPE_PLOT)
+  target_compile_definitions(sph PUBLIC TROUPE_PLOT)
+else()
+  get_target_property(sources sph SOURCES)
+  list(FILTER sources EXCLUDE REGEX /sph/plot/)
+  set_target_properties(sph PROPERTIES SOURCES "${sources}")
+endif()

@@ -12,6 +12,8 @@ struct command {
 
 static const struct command commands[] = {
     {"run", command_run, "Run a simulation"},
+    {"diff", command_diff, "Compare two snapshots by particle ID"},
+    {"plot", command_plot, "Draw a snapshot, or the history of a run"},
     {"monitor", command_monitor, "Watch a run as it goes"},
     {"ctl", command_ctl, "Ask a run for a checkpoint, a snapshot or a stop"},
     {"ic", command_ic, "Write the input of a test problem, or list them"},

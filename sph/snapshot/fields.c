@@ -51,11 +51,13 @@ const struct field snapshot_fields[FIELD_COUNT] = {
     [FIELD_PRESSURES] = {.name = "Pressures",
                          .description = "Pressure",
                          .width = 1,
+                         .offset = offsetof(struct derived_values, pressure),
                          .derive = pressure,
                          .unit = {.length = 2, .time = -2, .density = 1}},
     [FIELD_ENTROPIES] = {.name = "Entropies",
                          .description = "Entropy, P / rho^gamma",
                          .width = 1,
+                         .offset = offsetof(struct derived_values, entropy),
                          .derive = entropy,
                          .unit = {.length = 2, .time = -2, .density = 1, .density_per_gamma = -1}},
     [FIELD_ACCELERATIONS] = {.name = "Accelerations",
@@ -78,20 +80,12 @@ const struct field snapshot_fields[FIELD_COUNT] = {
                           .unit = {.time = 1}},
 };
 
-static size_t offset_of(enum field_name field, uint32_t component) {
-  return snapshot_fields[field].offset + component * sizeof(double);
-}
-
 double field_value(enum field_name field, const struct gas_particle *particle, uint32_t component,
                    double gamma) {
   if (snapshot_fields[field].derive)
     return snapshot_fields[field].derive(particle, gamma);
   double value;
-  memcpy(&value, (const char *)particle + offset_of(field, component), sizeof value);
+  const char *values = (const char *)particle + snapshot_fields[field].offset;
+  memcpy(&value, values + component * sizeof value, sizeof value);
   return value;
-}
-
-void field_set(enum field_name field, struct gas_particle *particle, uint32_t component,
-               double value) {
-  memcpy((char *)particle + offset_of(field, component), &value, sizeof value);
 }

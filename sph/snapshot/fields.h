@@ -22,6 +22,11 @@ enum field_name {
   FIELD_COUNT
 };
 
+/* What a snapshot holds beyond struct gas_particle. */
+struct derived_values {
+  double pressure, entropy;
+};
+
 /* A unit, as powers. Density stands apart because its own unit depends on the dimension. */
 struct field_unit {
   double mass, length, time;
@@ -33,7 +38,7 @@ struct field {
   const char *singular; /* the name in Gadget's files and in initial conditions, if it differs */
   const char *description;
   uint32_t width;
-  size_t offset; /* in struct gas_particle, unless derived */
+  size_t offset; /* in struct gas_particle, or in struct derived_values if it is derived */
   double (*derive)(const struct gas_particle *particle, double gamma);
   bool derivative; /* written only with Snapshots:derivatives */
   struct field_unit unit;
@@ -44,7 +49,3 @@ extern const struct field snapshot_fields[FIELD_COUNT];
 /* Of any field but the IDs, which a double cannot hold. */
 double field_value(enum field_name field, const struct gas_particle *particle, uint32_t component,
                    double gamma);
-
-/* Of any field that is neither the IDs nor derived. */
-void field_set(enum field_name field, struct gas_particle *particle, uint32_t component,
-               double value);

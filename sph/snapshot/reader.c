@@ -13,9 +13,10 @@ enum {
   BATCH = 65536
 };
 
-union column {
-  uint64_t ids[BATCH];
-  double values[3 * BATCH];
+struct loader {
+  struct snapshot *snapshot;
+  bool with_derived;
+  size_t particle_capacity, derived_capacity;
 };
 
 static void read_box(const struct source *source, struct snapshot *snapshot) {
@@ -74,37 +75,54 @@ static hid_t open_field(const struct source *source, enum field_name field) {
                                         : dataset;
 }
 
-static void scatter_column(const union column *column, enum field_name field,
-                           struct gas_particle *particles, size_t count) {
-  const uint32_t width = snapshot_fields[field].width;
-  for (size_t i = 0; i < count; i++)
-    if (field == FIELD_IDS)
-      particles[i].id = column->ids[i];
-    else
-      for (uint32_t k = 0; k < width; k++)
-        field_set(field, &particles[i], k, column->values[i * width + k]);
+char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index) {
+  const struct field *about = &snapshot_fields[field];
+  return (about->derive ? (char *)&snapshot->derived[index] : (char *)&snapshot->particles[index]) +
+         about->offset;
 }
 
+/* Fills the field for the particles from `first` to the last. */
 static bool read_field(const struct source *source, hid_t dataset, enum field_name field,
-                       struct gas_particle *particles, size_t count, struct error *error) {
+                       struct snapshot *snapshot, size_t first, struct error *error) {
   const struct field *about = &snapshot_fields[field];
+  const size_t count = snapshot->count - first, row_size = about->width * sizeof(double);
   uint64_t rows;
   if (!source_count_rows(dataset, about->width, &rows) || rows != count)
     return reject(error, "%s: PartType0/%s should be %zu by %" PRIu32 " values", source->path,
                   about->name, count, about->width);
-  union column *column = allocate_aligned(1, sizeof *column, error);
-  if (!column)
+  char *batch = allocate_aligned(BATCH, row_size, error);
+  if (!batch)
     return false;
   bool read = true;
-  for (size_t first = 0; read && first < count; first += BATCH) {
-    const size_t taken = count - first < BATCH ? count - first : BATCH;
-    read = source_read_rows(dataset, metadata_field_type(field), first, taken, column);
-    if (read)
-      scatter_column(column, field, particles + first, taken);
+  for (size_t done = 0; read && done < count; done += BATCH) {
+    const size_t taken = count - done < BATCH ? count - done : BATCH;
+    read = source_read_rows(dataset, metadata_field_type(field), done, taken, batch);
+    for (size_t i = 0; read && i < taken; i++)
+      memcpy(snapshot_field_address(snapshot, field, first + done + i), batch + i * row_size,
+             row_size);
   }
-  free(column);
+  free(batch);
   return read ||
          reject(error, "%s: PartType0/%s is damaged or not numbers", source->path, about->name);
+}
+
+static bool read_fields(const struct source *source, struct loader *loader, size_t first,
+                        struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
+  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
+    const struct field *about = &snapshot_fields[field];
+    if (about->derive && !loader->with_derived)
+      continue;
+    const hid_t dataset = open_field(source, field);
+    if (dataset < 0) {
+      snapshot->has_density &= field != FIELD_DENSITIES;
+      snapshot->has_derivatives &= !about->derivative;
+      loader->with_derived &= !about->derive;
+    } else if (!read_field(source, dataset, field, snapshot, first, error)) {
+      return false;
+    }
+  }
+  return true;
 }
 
 /* What stands in for absent datasets, to be overwritten by those that are there. */
@@ -121,8 +139,17 @@ static void convert_lengths(const struct source *source, struct snapshot *snapsh
       snapshot->particles[i].smoothing_length /= snapshot->kernel.shape.support_per_h;
 }
 
-static bool append_particles(const struct source *source, struct snapshot *snapshot,
-                             size_t *capacity, struct error *error) {
+static bool make_room(struct loader *loader, size_t count, struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
+  return reserve_items(&snapshot->particles, &loader->particle_capacity, count,
+                       sizeof *snapshot->particles, error) &&
+         (!loader->with_derived || reserve_items(&snapshot->derived, &loader->derived_capacity,
+                                                 count, sizeof *snapshot->derived, error));
+}
+
+static bool append_particles(const struct source *source, struct loader *loader,
+                             struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
   const hid_t coordinates = open_field(source, FIELD_COORDINATES);
   uint64_t count = 0;
   if (coordinates < 0 && source_number(source, "Header", "NumPart_ThisFile", -1) == 0)
@@ -132,25 +159,12 @@ static bool append_particles(const struct source *source, struct snapshot *snaps
   if (count == 0)
     return true;
   const size_t first = snapshot->count;
-  if (!source_check_parts(source, coordinates, error) ||
-      !reserve_items(&snapshot->particles, capacity, first + count, sizeof *snapshot->particles,
-                     error))
+  if (!source_check_parts(source, coordinates, error) || !make_room(loader, first + count, error))
     return false;
   snapshot->count += count;
   set_defaults(source, snapshot, first);
-
-  snapshot->has_density = snapshot->has_derivatives = true;
-  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    if (snapshot_fields[field].derive)
-      continue;
-    const hid_t dataset = open_field(source, field);
-    if (dataset < 0) {
-      snapshot->has_density &= field != FIELD_DENSITIES;
-      snapshot->has_derivatives &= !snapshot_fields[field].derivative;
-    } else if (!read_field(source, dataset, field, snapshot->particles + first, count, error)) {
-      return false;
-    }
-  }
+  if (!read_fields(source, loader, first, error))
+    return false;
   convert_lengths(source, snapshot, first);
   return true;
 }
@@ -165,19 +179,18 @@ static bool name_of_set(const char *part, char set[static PATH_MAX]) {
   return snprintf(set, PATH_MAX, "%.*s%s", (int)(digits - 1 - part), part, suffix) < PATH_MAX;
 }
 
-static bool read_set(struct snapshot *snapshot, const char *any_part, double files,
+static bool read_set(struct loader *loader, const char *any_part, double files,
                      struct error *error) {
   char set[PATH_MAX], path[PATH_MAX];
   if (!name_of_set(any_part, set))
     return reject(error, "%s is one of %g files, but is not named NAME.NUMBER.hdf5", any_part,
                   files);
-  size_t capacity = 0;
   for (uint32_t file = 0; file < files; file++) {
     struct source part;
     if (!snapshot_part_path(set, file, path, sizeof path, error) ||
         !source_open(&part, path, error))
       return false;
-    const bool read = append_particles(&part, snapshot, &capacity, error);
+    const bool read = append_particles(&part, loader, error);
     source_close(&part);
     if (!read)
       return false;
@@ -185,34 +198,47 @@ static bool read_set(struct snapshot *snapshot, const char *any_part, double fil
   return true;
 }
 
-static bool read_particles(const struct source *source, struct snapshot *snapshot,
+static bool read_particles(const struct source *source, struct loader *loader,
                            struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
   const double files = source_number(source, "Header", "NumFilesPerSnapshot", 1);
-  size_t capacity = 0;
-  if (files > 1 ? !read_set(snapshot, source->path, files, error)
-                : !append_particles(source, snapshot, &capacity, error))
+  if (files > 1 ? !read_set(loader, source->path, files, error)
+                : !append_particles(source, loader, error))
     return false;
   if (snapshot->count == 0)
     return reject(error, "%s holds no gas", source->path);
   /* Initial conditions may hold the dataset, filled with zeros. */
   snapshot->has_density &= snapshot->particles[0].density != 0;
+  if (!loader->with_derived) {
+    free(snapshot->derived);
+    snapshot->derived = NULL;
+  }
   return true;
 }
 
-bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error) {
-  *snapshot = (struct snapshot){0};
+static bool load(struct loader loader, const char *path, struct error *error) {
+  *loader.snapshot = (struct snapshot){.has_density = true, .has_derivatives = true};
   struct source source;
   if (!source_open(&source, path, error))
     return false;
   const bool read =
-      read_header(&source, snapshot, error) && read_particles(&source, snapshot, error);
+      read_header(&source, loader.snapshot, error) && read_particles(&source, &loader, error);
   source_close(&source);
   if (!read)
-    snapshot_free(snapshot);
+    snapshot_free(loader.snapshot);
   return read;
+}
+
+bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error) {
+  return load((struct loader){.snapshot = snapshot}, path, error);
+}
+
+bool snapshot_read_all(struct snapshot *snapshot, const char *path, struct error *error) {
+  return load((struct loader){.snapshot = snapshot, .with_derived = true}, path, error);
 }
 
 void snapshot_free(struct snapshot *snapshot) {
   free(snapshot->particles);
+  free(snapshot->derived);
   *snapshot = (struct snapshot){0};
 }

@@ -4,6 +4,7 @@
 
 #include "sph/gas.h"
 #include "sph/params/params.h"
+#include "sph/snapshot/fields.h"
 
 /* Values are as the file has them, unchecked and in its units. What it lacks is 0, except that
  * missing IDs count from 1. Any one file of a distributed snapshot stands for the whole. */
@@ -18,8 +19,14 @@ struct snapshot {
   bool has_density, has_derivatives;
   size_t count;
   struct gas_particle *particles; /* in the file's order; released by snapshot_free() */
+  struct derived_values *derived; /* likewise; NULL unless asked for and in the file */
 };
 
 /* A file that cannot be read is bad input. On failure there is nothing to free. */
 bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error);
+/* Also loads the pressures and entropies that the file holds. */
+bool snapshot_read_all(struct snapshot *snapshot, const char *path, struct error *error);
 void snapshot_free(struct snapshot *snapshot);
+
+/* Where one particle's values of a loaded field are. */
+char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index);

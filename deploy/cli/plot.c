@@ -1,0 +1,186 @@
+#include "options.h"
+
+#ifdef TROUPE_PLOT
+
+#include "sph/plot/plot.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  USUAL_PIXELS = 720,
+  FEWEST_PIXELS = 16,
+  MOST_PIXELS = 8192
+};
+
+/* The command line: what the plot takes as it is, and what has to be converted first. */
+struct choices {
+  struct plot_request request;
+  const char *kind, *field, *problem, *axis, *centre;
+  double at;
+  uint64_t pixels;
+  bool log, linear, has_width;
+};
+
+static struct arguments parse_choices(struct choices *choices, int argc, char **argv) {
+  struct plot_request *request = &choices->request;
+  const struct option_spec options[] = {
+      {"output", 'o', "FILE", "The picture, a .png or .svg (default: plot.png)",
+       .text = &request->output},
+      {"kind", 'k', "KIND", "projection, slice, profile or history", .text = &choices->kind},
+      {"field", 'f', "NAME", "density, pressure, energy, entropy, velocity, vx, h, ...",
+       .text = &choices->field},
+      {"problem", 'p', "NAME", "A profile with this problem's exact solution over it",
+       .text = &choices->problem},
+      {"axis", 'a', "AXIS", "A map's line of sight (z); a profile's x, y, z or r (x)",
+       .text = &choices->axis},
+      {"at", 0, "DEPTH", "A slice at this place on the line of sight", .real = &choices->at},
+      {"centre", 0, "X,Y,Z", "The middle of the picture; the origin of r",
+       .text = &choices->centre},
+      {"width", 0, "LENGTH", "The size of the region shown", .real = &request->width,
+       .flag = &choices->has_width},
+      {"log", 0, NULL, "A logarithmic scale of values", .flag = &choices->log},
+      {"linear", 0, NULL, "A linear scale of values", .flag = &choices->linear},
+      {"min", 0, "VALUE", "The lower end of that scale", .real = &request->range.low},
+      {"max", 0, "VALUE", "Its upper end", .real = &request->range.high},
+      {"pixels", 0, "N", "Pixels along a map's longer side (default: 720)",
+       .count = &choices->pixels, .least = FEWEST_PIXELS, .most = MOST_PIXELS},
+      {0},
+  };
+  const struct syntax syntax = {
+      .operands = "SNAPSHOT | statistics.txt",
+      .about = "Draws a snapshot: by default a projection of density, or a profile in one\n"
+               "dimension. Of statistics.txt it draws the history of energy and momentum.",
+      .options = options,
+      .least_operands = 1,
+      .most_operands = 1};
+  return parse_arguments(&syntax, argc, argv);
+}
+
+static bool choose_range(struct choices *choices, struct error *error) {
+  struct value_range *range = &choices->request.range;
+  if (choices->log && choices->linear)
+    return reject(error, "give only one of --log and --linear");
+  if (range->low >= range->high)
+    return reject(error, "--min must be below --max");
+  if (choices->log && (range->low <= 0 || range->high <= 0))
+    return reject(error, "with --log, --min and --max must be above 0");
+  if (choices->has_width && choices->request.width <= 0)
+    return reject(error, "--width must be above 0");
+  if (choices->log || choices->linear)
+    range->scale = choices->log ? SCALE_LOG : SCALE_LINEAR;
+  return true;
+}
+
+static bool choose_centre(struct choices *choices, struct error *error) {
+  const char *text = choices->centre;
+  for (size_t axis = 0; axis < 3; axis++) {
+    char *end;
+    choices->request.centre[axis] = strtod(text, &end);
+    if (end == text || !isfinite(choices->request.centre[axis]))
+      break;
+    if (*end == '\0')
+      return true;
+    if (*end != ',')
+      break;
+    text = end + 1;
+  }
+  return reject(error, "--centre needs up to three numbers X,Y,Z, not '%s'", choices->centre);
+}
+
+static bool choose_subject(struct choices *choices, struct error *error) {
+  struct plot_request *request = &choices->request;
+  request->pixels = (uint32_t)choices->pixels;
+  if (choices->field)
+    request->quantity = quantity_find(choices->field, error);
+  if (choices->field && !request->quantity)
+    return false;
+  if (!choices->problem)
+    return true;
+  const struct problem *problem = problem_find(choices->problem, error);
+  /* A problem without an exact solution gets the usual picture. */
+  request->problem = problem && problem->profile != PROFILE_NONE ? problem : NULL;
+  return problem != NULL;
+}
+
+static bool choose_kind(struct choices *choices, uint32_t dimension, struct error *error) {
+  static const char *const names[] = {
+      [PLOT_PROJECTION] = "projection", [PLOT_SLICE] = "slice", [PLOT_PROFILE] = "profile"};
+  struct plot_request *request = &choices->request;
+  if (!choices->kind) {
+    if (!isnan(choices->at))
+      request->kind = PLOT_SLICE;
+    else if (request->problem || dimension == 1 || (choices->axis && choices->axis[0] == 'r'))
+      request->kind = PLOT_PROFILE;
+    return true;
+  }
+  for (request->kind = 0; request->kind <= PLOT_PROFILE; request->kind++)
+    if (strcmp(choices->kind, names[request->kind]) == 0)
+      return true;
+  return reject(error, "--kind must be projection, slice, profile or history, not '%s'",
+                choices->kind);
+}
+
+static bool choose_axis(struct choices *choices, struct error *error) {
+  static const char letters[] = "xyzr";
+  struct plot_request *request = &choices->request;
+  const char *usual = request->kind == PLOT_PROFILE ? "x" : "z";
+  const char *name = choices->axis ? choices->axis : usual;
+  const char *letter = strlen(name) == 1 ? strchr(letters, name[0]) : NULL;
+  if (!letter)
+    return reject(error, "--axis must be x, y, z or r, not '%s'", name);
+  request->axis = (uint32_t)(letter - letters);
+  if (isnan(choices->at))
+    return true;
+  if (request->kind != PLOT_SLICE || request->axis == PLOT_RADIUS)
+    return reject(error, "--at places a slice along x, y or z");
+  request->centre[request->axis] = choices->at;
+  return true;
+}
+
+static bool draw_snapshot(struct choices *choices, const char *path, struct error *error) {
+  struct snapshot snapshot;
+  if (!choose_range(choices, error) || !choose_subject(choices, error) ||
+      (choices->centre && !choose_centre(choices, error)) || !snapshot_read(&snapshot, path, error))
+    return false;
+  const struct plot_request *request = &choices->request;
+  const bool drawn = choose_kind(choices, snapshot.dimension, error) &&
+                     choose_axis(choices, error) &&
+                     (request->kind == PLOT_PROFILE ? plot_profile(&snapshot, request, error)
+                                                    : plot_map(&snapshot, request, error));
+  snapshot_free(&snapshot);
+  return drawn;
+}
+
+static bool is_history(const struct choices *choices, const char *path) {
+  const char *suffix = strrchr(path, '.');
+  return choices->kind ? strcmp(choices->kind, "history") == 0
+                       : suffix && strcmp(suffix, ".txt") == 0;
+}
+
+enum exit_code command_plot(int argc, char **argv) {
+  struct choices choices = {.request = {.output = "plot.png",
+                                        .centre = {NAN, NAN, NAN},
+                                        .range = {SCALE_AUTOMATIC, NAN, NAN}},
+                            .at = NAN,
+                            .pixels = USUAL_PIXELS};
+  const struct arguments arguments = parse_choices(&choices, argc, argv);
+  if (arguments.done)
+    return arguments.exit_code;
+  const char *path = arguments.operands[0];
+  struct error error;
+  const bool drawn = is_history(&choices, path) ? plot_history(path, choices.request.output, &error)
+                                                : draw_snapshot(&choices, path, &error);
+  return drawn ? EXIT_DONE : report_error(&error);
+}
+
+#else
+
+enum exit_code command_plot(int argc, char **argv) {
+  (void)argc, (void)argv;
+  return report_error(&(struct error){
+      ERROR_BAD_INPUT, "this build cannot plot: it was configured with -DTROUPE_PLOT=OFF"});
+}
+
+#endif

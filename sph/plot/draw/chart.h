@@ -1,0 +1,38 @@
+/* Panels of curves and dots over a common horizontal axis. */
+#pragma once
+
+#include "sph/plot/draw/scale.h"
+
+struct point {
+  double x, y;
+};
+
+struct series {
+  const char *label;
+  bool dots;
+  struct point *items;
+  size_t count, capacity;
+};
+
+enum {
+  MOST_SERIES = 3,
+  MOST_PANELS = 4
+};
+
+struct panel {
+  const char *label;
+  struct series series[MOST_SERIES]; /* drawn in order; those without a label are not in the key */
+};
+
+struct chart {
+  char title[256];
+  const char *x_label;
+  struct scale x;
+  struct value_range y;
+  size_t panel_count;
+  struct panel panels[MOST_PANELS];
+};
+
+bool chart_save(const struct chart *chart, const char *path, struct error *error);
+/* Frees the points of every series. */
+void chart_free(struct chart *chart);

@@ -1,0 +1,83 @@
+#include "sph/plot/draw/scale.h"
+
+#include <math.h>
+
+static const double contrast_for_log = 100;
+static const double narrowest = 1e-12; /* relative; below it, a span is rounding noise */
+
+void extent_add(struct extent *extent, double value) {
+  if (!isfinite(value))
+    return;
+  extent->low = fmin(extent->low, value);
+  extent->high = fmax(extent->high, value);
+  if (value > 0)
+    extent->lowest_positive = fmin(extent->lowest_positive, value);
+}
+
+static bool wants_log(struct extent extent, struct value_range range) {
+  if (extent.high <= 0 || range.low <= 0 || range.high <= 0 || range.scale == SCALE_LINEAR)
+    return false;
+  const double high = isnan(range.high) ? extent.high : range.high;
+  const double low = isnan(range.low) ? extent.lowest_positive : range.low;
+  return range.scale == SCALE_LOG || (extent.low >= 0 && high > contrast_for_log * low);
+}
+
+static double forward(bool log, double value) {
+  return log ? log10(value) : value;
+}
+
+struct scale scale_fit(struct extent extent, struct value_range range, double padding) {
+  if (extent.low > extent.high)
+    extent = (struct extent){0, 0, INFINITY};
+  const bool log = wants_log(extent, range);
+  const bool free_low = isnan(range.low), free_high = isnan(range.high);
+  const double smallest = log ? extent.lowest_positive : extent.low;
+  double low = forward(log, free_low ? smallest : range.low);
+  double high = forward(log, free_high ? extent.high : range.high);
+
+  double room = padding * (high - low);
+  if (high - low <= narrowest * fmax(fabs(low), fabs(high)) && (free_low || free_high)) {
+    low = high = free_low ? high : low;
+    room = log || low == 0 ? 1 : 0.1 * fabs(low);
+  }
+  low -= free_low ? room : 0;
+  high += free_high ? room : 0;
+  return log ? (struct scale){pow(10, low), pow(10, high), true} : (struct scale){low, high, false};
+}
+
+double scale_fraction(struct scale scale, double value) {
+  if (scale.log && value <= 0)
+    return -INFINITY;
+  const double low = forward(scale.log, scale.low);
+  return (forward(scale.log, value) - low) / (forward(scale.log, scale.high) - low);
+}
+
+/* The smallest of 1, 2 and 5 times a power of ten that is at least `least`. */
+static double round_step(double least) {
+  const double power = pow(10, floor(log10(least)));
+  const double digit = least / power * (1 - 1e-9);
+  if (digit <= 2)
+    return power * (digit <= 1 ? 1 : 2);
+  return power * (digit <= 5 ? 5 : 10);
+}
+
+struct ticks scale_ticks(struct scale scale, double intervals) {
+  const bool decades = scale.log && scale.high >= contrast_for_log * scale.low;
+  const double low = forward(decades, scale.low), high = forward(decades, scale.high);
+  const double least = (high - low) / fmax(intervals, 2.5);
+  const double step = round_step(decades ? fmax(least, 1) : least);
+  /* Enough digits to tell neighbours apart. */
+  const double digits = floor(log10(fmax(fabs(low), fabs(high)))) - floor(log10(step)) + 1;
+  const int precision = (int)fmin(fmax(digits, 4), 17);
+
+  struct ticks ticks = {0};
+  for (const double first = ceil(low / step - 1e-6); ticks.count < MOST_TICKS; ticks.count++) {
+    const double at = (first + (double)ticks.count) * step;
+    if (!(at <= high + 1e-6 * step))
+      break;
+    ticks.values[ticks.count] = decades ? pow(10, at) : at;
+    snprintf(ticks.labels[ticks.count], sizeof *ticks.labels, "%.*g", precision,
+             ticks.values[ticks.count]);
+  }
+  return ticks;
+}

@@ -1,0 +1,38 @@
+/* The mapping from values to places along an axis or a colour bar. */
+#pragma once
+
+#include "sph/plot/plot.h"
+
+struct scale {
+  double low, high;
+  bool log;
+};
+
+/* What has been seen of some values. Only finite ones count. */
+struct extent {
+  double low, high, lowest_positive;
+};
+#define EMPTY_EXTENT ((struct extent){INFINITY, -INFINITY, INFINITY})
+
+void extent_add(struct extent *extent, double value);
+
+/* Automatic means logarithmic if no value is negative and the largest is over 100 times the
+ * smallest above 0. `padding` is the share of the span left free at the ends that follow the data.
+ */
+struct scale scale_fit(struct extent extent, struct value_range range, double padding);
+
+/* 0 at `low` and 1 at `high`. Minus infinity for what has no logarithm. */
+double scale_fraction(struct scale scale, double value);
+
+enum {
+  MOST_TICKS = 16
+};
+
+struct ticks {
+  size_t count;
+  double values[MOST_TICKS];
+  char labels[MOST_TICKS][32];
+};
+
+/* Round values, at most `intervals` + 1 of them. */
+struct ticks scale_ticks(struct scale scale, double intervals);

@@ -1,0 +1,114 @@
+#include "sph/plot/history.h"
+
+#include "sph/memory.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum column {
+  COLUMN_TIME,
+  COLUMN_MASS,
+  COLUMN_KINETIC,
+  COLUMN_INTERNAL,
+  COLUMN_TOTAL,
+  COLUMN_MOMENTUM,
+  COLUMN_ANGULAR_MOMENTUM = COLUMN_MOMENTUM + 3,
+  COLUMNS = COLUMN_ANGULAR_MOMENTUM + 3
+};
+
+static const char blanks[] = " \t\r\n";
+
+static const struct chart empty_chart = {
+    .title = "Conserved quantities",
+    .x_label = "Time",
+    .y = {SCALE_LINEAR, NAN, NAN},
+    .panel_count = 4,
+    .panels = {
+        [PANEL_ENERGY] = {"Energy",
+                          {{.label = "Kinetic"}, {.label = "Internal"}, {.label = "Total"}}},
+        [PANEL_DRIFT] = {.label = "Relative change of total energy"},
+        [PANEL_MOMENTUM] = {"Momentum", {{.label = "x"}, {.label = "y"}, {.label = "z"}}},
+        [PANEL_ANGULAR_MOMENTUM] = {"Angular momentum",
+                                    {{.label = "x"}, {.label = "y"}, {.label = "z"}}},
+    }};
+
+/* False unless the line holds exactly the columns, which SWIFT's longer rows do not. */
+static bool parse_row(const char *line, double row[COLUMNS]) {
+  for (size_t column = 0; column < COLUMNS; column++) {
+    char *end;
+    row[column] = strtod(line, &end);
+    if (end == line)
+      return false;
+    line = end;
+  }
+  return line[strspn(line, blanks)] == '\0';
+}
+
+static bool add_point(struct series *series, double time, double value, struct error *error) {
+  const struct point point = {time, value};
+  return ARRAY_APPEND(series, point, error);
+}
+
+static bool add_row(struct chart *chart, const double row[COLUMNS], struct error *error) {
+  struct panel *panels = chart->panels;
+  const double time = row[COLUMN_TIME];
+  for (size_t k = 0; k < 3; k++)
+    if (!add_point(&panels[PANEL_ENERGY].series[k], time, row[COLUMN_KINETIC + k], error) ||
+        !add_point(&panels[PANEL_MOMENTUM].series[k], time, row[COLUMN_MOMENTUM + k], error) ||
+        !add_point(&panels[PANEL_ANGULAR_MOMENTUM].series[k], time,
+                   row[COLUMN_ANGULAR_MOMENTUM + k], error))
+      return false;
+  const double initial = panels[PANEL_ENERGY].series[COLUMN_TOTAL - COLUMN_KINETIC].items[0].y;
+  return add_point(&panels[PANEL_DRIFT].series[0], time, (row[COLUMN_TOTAL] - initial) / initial,
+                   error);
+}
+
+static bool read_rows(struct chart *chart, FILE *file, const char *path, struct error *error) {
+  char *line = NULL;
+  size_t capacity = 0;
+  bool good = true;
+  for (size_t number = 1; good && getline(&line, &capacity, file) >= 0; number++) {
+    const char first = line[strspn(line, blanks)];
+    /* A run may be in the middle of writing the last line. */
+    if (first == '#' || first == '\0' || feof(file))
+      continue;
+    double row[COLUMNS];
+    good = parse_row(line, row)
+               ? add_row(chart, row, error)
+               : reject(error, "%s, line %zu: expected the %d numbers of Troupe's statistics.txt",
+                        path, number, COLUMNS);
+  }
+  if (good && ferror(file))
+    good = reject(error, "cannot read %s: %s", path, strerror(errno));
+  free(line);
+  return good;
+}
+
+bool history_chart(struct chart *chart, const char *path, struct error *error) {
+  *chart = empty_chart;
+  FILE *file = fopen(path, "re");
+  if (!file)
+    return reject(error, "cannot read %s: %s", path, strerror(errno));
+  const bool read = read_rows(chart, file, path, error);
+  fclose(file);
+  if (!read)
+    return false;
+  const struct series *drift = &chart->panels[PANEL_DRIFT].series[0];
+  if (drift->count == 0)
+    return reject(error, "%s has no rows", path);
+  struct extent times = EMPTY_EXTENT;
+  for (size_t i = 0; i < drift->count; i++)
+    extent_add(&times, drift->items[i].x);
+  chart->x = scale_fit(times, chart->y, 0);
+  return true;
+}
+
+bool plot_history(const char *statistics_path, const char *output, struct error *error) {
+  struct chart chart;
+  const bool saved =
+      history_chart(&chart, statistics_path, error) && chart_save(&chart, output, error);
+  chart_free(&chart);
+  return saved;
+}

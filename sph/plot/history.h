@@ -1,0 +1,14 @@
+/* The conserved quantities in statistics.txt against time. */
+#pragma once
+
+#include "sph/plot/draw/chart.h"
+
+enum history_panel {
+  PANEL_ENERGY,
+  PANEL_DRIFT,
+  PANEL_MOMENTUM,
+  PANEL_ANGULAR_MOMENTUM
+};
+
+/* The caller calls chart_free(), also after a failure. */
+bool history_chart(struct chart *chart, const char *path, struct error *error);

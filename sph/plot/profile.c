@@ -1,0 +1,223 @@
+#include "sph/plot/profile.h"
+
+#include "sph/memory.h"
+#include "sph/plot/region.h"
+
+#include <math.h>
+
+enum {
+  MOST_DOTS = 10000,
+  BINS = 120,
+  EXACT_SAMPLES = 2000
+};
+
+struct profile {
+  const struct snapshot *snapshot;
+  const struct plot_request *request;
+  struct region region;
+  struct solution *solution; /* NULL without a problem */
+  uint32_t axis;
+  struct scale span;
+};
+
+static bool solve(struct profile *profile, struct error *error) {
+  const struct snapshot *snapshot = profile->snapshot;
+  struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
+  double mass = 0;
+  for (size_t i = 0; i < snapshot->count; i++) {
+    mass += snapshot->particles[i].mass;
+    for (uint32_t axis = 0; axis < 3; axis++)
+      setting.bulk_velocity[axis] +=
+          snapshot->particles[i].mass * snapshot->particles[i].velocity[axis];
+  }
+  for (uint32_t axis = 0; axis < 3; axis++) {
+    setting.box[axis] = snapshot->box[axis];
+    setting.bulk_velocity[axis] /= mass;
+  }
+  profile->solution = solution_new(profile->request->problem, &setting, snapshot->time, error);
+  profile->axis = profile->request->problem->profile == PROFILE_ALONG_X ? 0 : PLOT_RADIUS;
+  return profile->solution != NULL;
+}
+
+static struct scale choose_span(const struct profile *profile) {
+  const struct region *region = &profile->region;
+  if (profile->axis != PLOT_RADIUS) {
+    const double centre = region->centre[profile->axis], half = region->size[profile->axis] / 2;
+    return (struct scale){.low = centre - half, .high = centre + half};
+  }
+  return (struct scale){.high = fmax(region->size[0], fmax(region->size[1], region->size[2])) / 2};
+}
+
+static struct profile_point locate(const struct profile *profile,
+                                   const struct gas_particle *particle) {
+  if (profile->solution)
+    return solution_project(profile->solution, particle->position, particle->velocity);
+  double offset[3], radius = 0, outward = 0;
+  for (uint32_t axis = 0; axis < 3; axis++) {
+    offset[axis] = region_offset(&profile->region, profile->snapshot, particle, axis);
+    radius += offset[axis] * offset[axis];
+    outward += offset[axis] * particle->velocity[axis];
+  }
+  if (profile->axis != PLOT_RADIUS)
+    return (struct profile_point){profile->region.centre[profile->axis] + offset[profile->axis],
+                                  particle->velocity[profile->axis]};
+  radius = sqrt(radius);
+  return (struct profile_point){radius, radius > 0 ? outward / radius : 0};
+}
+
+/* In a profile, "velocity" is the component that belongs to the coordinate. */
+static bool follows_flow(const struct quantity *quantity) {
+  return quantity->field == FIELD_VELOCITIES && quantity->component == QUANTITY_MAGNITUDE;
+}
+
+static const char *label_of(const struct profile *profile, const struct quantity *quantity) {
+  static const char *const velocities[] = {"Velocity x", "Velocity y", "Velocity z",
+                                           "Radial velocity"};
+  if (!follows_flow(quantity))
+    return quantity->label;
+  const bool vortex = profile->solution && profile->request->problem->profile == PROFILE_VORTEX;
+  return vortex ? "Azimuthal velocity" : velocities[profile->axis];
+}
+
+/* An even sample in any order of particles: multiples of the golden ratio never fall in step. */
+static bool is_sampled(size_t index, size_t count) {
+  const uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+  return count <= MOST_DOTS || index * golden_ratio < UINT64_MAX / count * MOST_DOTS;
+}
+
+static bool is_shown(const struct profile *profile, double coordinate) {
+  return coordinate >= profile->span.low && coordinate <= profile->span.high;
+}
+
+static size_t count_shown(const struct profile *profile) {
+  size_t count = 0;
+  for (size_t i = 0; i < profile->snapshot->count; i++)
+    count += is_shown(profile, locate(profile, &profile->snapshot->particles[i]).coordinate);
+  return count;
+}
+
+static bool add_particles(const struct profile *profile, const struct quantity *quantity,
+                          size_t shown, struct panel *panel, struct error *error) {
+  const struct snapshot *snapshot = profile->snapshot;
+  struct point sums[BINS] = {0};
+  double counts[BINS] = {0};
+  for (size_t i = 0; i < snapshot->count; i++) {
+    const struct gas_particle *particle = &snapshot->particles[i];
+    const struct profile_point place = locate(profile, particle);
+    const struct point point = {place.coordinate,
+                                follows_flow(quantity)
+                                    ? place.velocity
+                                    : quantity_value(quantity, particle, snapshot->gamma)};
+    if (!is_shown(profile, point.x) || !isfinite(point.y))
+      continue;
+    const size_t bin = (size_t)fmin(BINS * scale_fraction(profile->span, point.x), BINS - 1);
+    sums[bin].x += point.x;
+    sums[bin].y += point.y;
+    counts[bin]++;
+    if (is_sampled(i, shown) && !ARRAY_APPEND(&panel->series[SERIES_PARTICLES], point, error))
+      return false;
+  }
+  /* In one dimension the particles are a curve already. */
+  for (size_t bin = 0; bin < BINS && snapshot->dimension > 1; bin++) {
+    if (counts[bin] == 0)
+      continue;
+    const struct point mean = {sums[bin].x / counts[bin], sums[bin].y / counts[bin]};
+    if (!ARRAY_APPEND(&panel->series[SERIES_MEAN], mean, error))
+      return false;
+  }
+  return true;
+}
+
+static bool is_solved(const struct profile *profile, const struct quantity *quantity) {
+  if (quantity->field == FIELD_VELOCITIES)
+    return follows_flow(quantity) || (quantity->component == 0 && profile->axis == 0);
+  return quantity->field == FIELD_ENERGIES || snapshot_fields[quantity->field].unit.density != 0;
+}
+
+static bool add_exact(const struct profile *profile, const struct quantity *quantity,
+                      struct panel *panel, struct error *error) {
+  const double gamma = profile->snapshot->gamma;
+  for (size_t i = 0; i < EXACT_SAMPLES; i++) {
+    const double fraction = ((double)i + 0.5) / EXACT_SAMPLES;
+    const double x = profile->span.low + fraction * (profile->span.high - profile->span.low);
+    const struct flow flow = solution_at(profile->solution, x);
+    const struct gas_particle gas = {.density = flow.density,
+                                     .energy = flow.pressure / ((gamma - 1) * flow.density)};
+    const struct point point = {x, quantity->field == FIELD_VELOCITIES
+                                       ? flow.velocity
+                                       : quantity_value(quantity, &gas, gamma)};
+    if (!ARRAY_APPEND(&panel->series[SERIES_EXACT], point, error))
+      return false;
+  }
+  return true;
+}
+
+static bool add_panel(struct chart *chart, const struct profile *profile,
+                      const struct quantity *quantity, size_t shown, struct error *error) {
+  struct panel *panel = &chart->panels[chart->panel_count];
+  panel->label = label_of(profile, quantity);
+  panel->series[SERIES_PARTICLES].dots = true;
+  if (chart->panel_count++ == 0) {
+    panel->series[SERIES_PARTICLES].label = shown > MOST_DOTS ? "Sample of particles" : "Particles";
+    panel->series[SERIES_MEAN].label = "Mean of all";
+    panel->series[SERIES_EXACT].label = "Exact";
+  }
+  return add_particles(profile, quantity, shown, panel, error) &&
+         (!profile->solution || !is_solved(profile, quantity) ||
+          add_exact(profile, quantity, panel, error));
+}
+
+static bool add_panels(struct chart *chart, const struct profile *profile, struct error *error) {
+  static const char *const usual[MOST_PANELS] = {"density", "velocity", "pressure", "energy"};
+  const struct quantity *chosen = profile->request->quantity;
+  const size_t shown = count_shown(profile);
+  if (chosen)
+    return quantity_check(chosen, profile->snapshot, error) &&
+           add_panel(chart, profile, chosen, shown, error);
+  for (size_t i = 0; i < MOST_PANELS; i++) {
+    const struct quantity *quantity = quantity_find(usual[i], error);
+    struct error lacking;
+    if (quantity_check(quantity, profile->snapshot, &lacking) &&
+        !add_panel(chart, profile, quantity, shown, error))
+      return false;
+  }
+  return true;
+}
+
+bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
+                   const struct plot_request *request, struct error *error) {
+  static const char *const coordinates[] = {"x", "y", "z", "Radius"};
+  *chart = (struct chart){.y = request->range};
+  struct profile profile = {.snapshot = snapshot,
+                            .request = request,
+                            .region = region_choose(snapshot, request),
+                            .axis = request->axis};
+  if (request->problem && !solve(&profile, error))
+    return false;
+  if (profile.axis != PLOT_RADIUS && profile.axis >= snapshot->dimension)
+    return reject(error, "gas in %u dimensions has no profile along %s", snapshot->dimension,
+                  coordinates[profile.axis]);
+  chart->x = profile.span = choose_span(&profile);
+  chart->x_label = coordinates[profile.axis];
+  /* Speeds near 0 and cold gas ahead of a shock would else make most axes logarithmic. */
+  if (chart->y.scale == SCALE_AUTOMATIC)
+    chart->y.scale = SCALE_LINEAR;
+  char subject[96];
+  snprintf(subject, sizeof subject, "%s, %zu particles",
+           request->problem ? request->problem->name : "Profile", snapshot->count);
+  region_title(chart->title, sizeof chart->title, subject, snapshot);
+
+  const bool added = add_panels(chart, &profile, error);
+  if (profile.solution)
+    solution_free(profile.solution);
+  return added;
+}
+
+bool plot_profile(const struct snapshot *snapshot, const struct plot_request *request,
+                  struct error *error) {
+  struct chart chart;
+  const bool saved =
+      profile_chart(&chart, snapshot, request, error) && chart_save(&chart, request->output, error);
+  chart_free(&chart);
+  return saved;
+}

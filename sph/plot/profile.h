@@ -1,0 +1,15 @@
+/* Quantities along an axis or a radius: particles, their mean, and a problem's exact solution. */
+#pragma once
+
+#include "sph/plot/draw/chart.h"
+
+/* The series of each panel. */
+enum profile_series {
+  SERIES_PARTICLES,
+  SERIES_MEAN,
+  SERIES_EXACT
+};
+
+/* The caller calls chart_free(), also after a failure. */
+bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
+                   const struct plot_request *request, struct error *error);

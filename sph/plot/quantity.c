@@ -1,0 +1,63 @@
+#include "sph/plot/quantity.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+/* A dataset's name finds the first of its quantities. */
+static const struct quantity quantities[] = {
+    {"density", "Density", FIELD_DENSITIES, 0},
+    {"pressure", "Pressure", FIELD_PRESSURES, 0},
+    {"energy", "Internal energy", FIELD_ENERGIES, 0},
+    {"entropy", "Entropy", FIELD_ENTROPIES, 0},
+    {"velocity", "Speed", FIELD_VELOCITIES, QUANTITY_MAGNITUDE},
+    {"vx", "Velocity x", FIELD_VELOCITIES, 0},
+    {"vy", "Velocity y", FIELD_VELOCITIES, 1},
+    {"vz", "Velocity z", FIELD_VELOCITIES, 2},
+    {"mass", "Particle mass", FIELD_MASSES, 0},
+    {"h", "Smoothing length", FIELD_SMOOTHING_LENGTHS, 0},
+    {"id", "Particle ID", FIELD_IDS, 0},
+    {"acceleration", "Acceleration", FIELD_ACCELERATIONS, QUANTITY_MAGNITUDE},
+    {"ax", "Acceleration x", FIELD_ACCELERATIONS, 0},
+    {"ay", "Acceleration y", FIELD_ACCELERATIONS, 1},
+    {"az", "Acceleration z", FIELD_ACCELERATIONS, 2},
+    {"energy-rate", "du/dt", FIELD_ENERGY_RATES, 0},
+    {"time-step", "Time step", FIELD_TIME_STEPS, 0},
+};
+
+const struct quantity *quantity_find(const char *name, struct error *error) {
+  char choices[256] = "";
+  for (size_t i = 0; i < sizeof quantities / sizeof *quantities; i++) {
+    const struct field *field = &snapshot_fields[quantities[i].field];
+    if (strcasecmp(name, quantities[i].name) == 0 || strcasecmp(name, field->name) == 0 ||
+        (field->singular && strcasecmp(name, field->singular) == 0))
+      return &quantities[i];
+    const size_t used = strlen(choices);
+    snprintf(choices + used, sizeof choices - used, "%s%s", i ? ", " : "", quantities[i].name);
+  }
+  reject(error, "there is no field '%s'; choose from %s", name, choices);
+  return NULL;
+}
+
+bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
+                    struct error *error) {
+  const struct field *field = &snapshot_fields[quantity->field];
+  if (field->derivative && !snapshot->has_derivatives)
+    return reject(error, "the snapshot has no %s: run with Snapshots:derivatives: 1", field->name);
+  if (field->unit.density != 0 && !snapshot->has_density)
+    return reject(error, "the file has no %s: choose another --field, or a snapshot of a run",
+                  field->name);
+  return true;
+}
+
+double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
+                      double gamma) {
+  if (quantity->field == FIELD_IDS)
+    return (double)particle->id;
+  if (quantity->component != QUANTITY_MAGNITUDE)
+    return field_value(quantity->field, particle, quantity->component, gamma);
+  double magnitude = 0;
+  for (uint32_t axis = 0; axis < 3; axis++)
+    magnitude = hypot(magnitude, field_value(quantity->field, particle, axis, gamma));
+  return magnitude;
+}

@@ -1,0 +1,24 @@
+/* The numbers that can be plotted for a particle: a field, its magnitude, or a component. */
+#pragma once
+
+#include "sph/snapshot/reader.h"
+
+enum {
+  QUANTITY_MAGNITUDE = 3 /* follows the components */
+};
+
+struct quantity {
+  const char *name, *label;
+  enum field_name field;
+  uint32_t component;
+};
+
+/* By its own name or its dataset's, in any case. NULL, with the choices, if there is none. */
+const struct quantity *quantity_find(const char *name, struct error *error);
+
+/* Rejects a quantity that the snapshot lacks. */
+bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
+                    struct error *error);
+
+double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
+                      double gamma);

@@ -1,0 +1,23 @@
+/* The part of space that a picture shows. */
+#pragma once
+
+#include "sph/plot/plot.h"
+
+struct region {
+  double centre[3], size[3];
+  double typical_support; /* stands in for the smoothing lengths that a file lacks */
+};
+
+/* A periodic box, or else the reach of the gas, narrowed as the request says. */
+struct region region_choose(const struct snapshot *snapshot, const struct plot_request *request);
+
+/* The support radius H with which to draw a particle. */
+double region_support(const struct region *region, const struct snapshot *snapshot,
+                      const struct gas_particle *particle);
+
+/* From the centre to the particle's nearest image. */
+double region_offset(const struct region *region, const struct snapshot *snapshot,
+                     const struct gas_particle *particle, uint32_t axis);
+
+/* Writes "SUBJECT, t = TIME", followed by the units unless they are all 1. */
+void region_title(char *title, size_t size, const char *subject, const struct snapshot *snapshot);
