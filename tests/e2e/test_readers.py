@@ -1,0 +1,178 @@
+"""The field's readers open snapshots with the right values and units.
+
+Needs a Python with the packages of readers-requirements.txt: `.ci/run readers` makes one.
+"""
+
+import h5py
+import numpy as np
+import pytest
+
+ABSENT = "the readers of tests/e2e/readers-requirements.txt are not installed"
+pynbody = pytest.importorskip("pynbody", reason=ABSENT)
+swiftsimio = pytest.importorskip("swiftsimio", reason=ABSENT)
+yt = pytest.importorskip("yt", reason=ABSENT)
+
+MASS, LENGTH, VELOCITY = 2e43, 3e21, 1e5  # the run's units, in cgs
+DENSITY = MASS / LENGTH**3
+BOX = np.array([4.0, 2.0, 2.0])
+END = 1e-4
+SITES = np.indices((24, 12, 12)).reshape(3, -1).T
+RANDOM = np.random.default_rng(5)
+POSITIONS = (SITES + RANDOM.uniform(0.3, 0.7, SITES.shape)) / 6
+VELOCITIES = RANDOM.normal(size=SITES.shape)
+MASSES = RANDOM.uniform(0.9, 1.1, len(SITES)) / 6**3
+
+CGS = {
+    "Coordinates": LENGTH,
+    "Velocities": VELOCITY,
+    "Masses": MASS,
+    "InternalEnergies": VELOCITY**2,
+    "SmoothingLengths": LENGTH,
+    "Densities": DENSITY,
+    "Pressures": DENSITY * VELOCITY**2,
+}
+LAYOUTS = {
+    "single": (1, {}),
+    "distributed": (3, {"Snapshots:distributed": 1, "Snapshots:compression": 4}),
+}
+
+
+@pytest.fixture
+def run(troupe, write_case):
+    """Runs the gas above, and returns the path of its last snapshot."""
+
+    def run_case(nodes, params, positions=POSITIONS):
+        common = {
+            "InternalUnitSystem:UnitMass_in_cgs": MASS,
+            "InternalUnitSystem:UnitLength_in_cgs": LENGTH,
+            "InternalUnitSystem:UnitVelocity_in_cgs": VELOCITY,
+            "Scheduler:cell_particles": 128,
+            "Snapshots:derivatives": 1,
+        }
+        case = write_case(
+            positions, box=BOX, end=END, params=common | params, Velocities=VELOCITIES, Masses=MASSES
+        )
+        troupe("run", "params.yml", "--nodes", nodes, "--threads", 1)
+        return str(case / "snap_0001.hdf5")
+
+    return run_case
+
+
+@pytest.fixture(params=LAYOUTS)
+def snapshot(request, run):
+    return run(*LAYOUTS[request.param])
+
+
+def stored(path, name):
+    """A dataset in the order of the IDs."""
+    with h5py.File(path) as file:
+        return file[f"PartType0/{name}"][:][np.argsort(file["PartType0/ParticleIDs"][:])]
+
+
+def check(path, ids, in_cgs):
+    """Checks a reader's values against the file's, and those against the input."""
+    order = np.argsort(ids)
+    np.testing.assert_array_equal(np.asarray(ids)[order], 1 + np.arange(len(SITES)))
+    for name, values in in_cgs.items():
+        expected = stored(path, name) * CGS[name]
+        np.testing.assert_allclose(np.asarray(values)[order], expected, rtol=1e-6, err_msg=name)
+    np.testing.assert_allclose(stored(path, "Masses"), MASSES, rtol=1e-6)
+    np.testing.assert_allclose(stored(path, "Coordinates"), POSITIONS, atol=10 * END)
+
+
+def test_swiftsimio(snapshot):
+    data = swiftsimio.load(snapshot)
+    gas = data.gas
+    values = {
+        "Coordinates": gas.coordinates.to_value("cm"),
+        "Velocities": gas.velocities.to_value("cm/s"),
+        "Masses": gas.masses.to_value("g"),
+        "InternalEnergies": gas.internal_energies.to_value("erg/g"),
+        "SmoothingLengths": gas.smoothing_lengths.to_value("cm"),
+        "Densities": gas.densities.to_value("g/cm**3"),
+        "Pressures": gas.pressures.to_value("dyn/cm**2"),
+    }
+    check(snapshot, gas.particle_ids.value, values)
+    np.testing.assert_allclose(data.metadata.boxsize.to_value("cm"), BOX * LENGTH)
+    assert data.metadata.time.to_value("s") == pytest.approx(END * LENGTH / VELOCITY)
+    entropies = gas.entropies.to_value("dyn/cm**2/(g/cm**3)**(5/3)")
+    np.testing.assert_allclose(entropies * values["Densities"] ** (5 / 3), values["Pressures"])
+    assert "Troupe" in data.metadata.hydro_info
+    assert "Troupe" in data.metadata.code_info
+
+
+def masked_ids(path, region):
+    mask = swiftsimio.mask(path)
+    sides = mask.metadata.boxsize
+    mask.constrain_spatial(
+        [ends and [end / BOX[k] * sides[k] for end in ends] for k, ends in enumerate(region)]
+    )
+    return set(swiftsimio.load(path, mask=mask).gas.particle_ids.value)
+
+
+def test_a_mask_returns_its_region_and_not_everything(snapshot):
+    positions = stored(snapshot, "Coordinates")
+    for low in np.random.default_rng(6).uniform(-0.5, BOX, (6, 3)):
+        inside = ((positions - low) % BOX < 0.6).all(axis=1)
+        found = masked_ids(snapshot, [(start, start + 0.6) for start in low])
+        assert set() < set(1 + np.flatnonzero(inside)) <= found
+        assert len(found) < len(SITES)
+
+
+def test_a_mask_finds_gas_outside_an_open_box(run):
+    path = run(1, {"InitialConditions:periodic": 0}, POSITIONS + np.array([0, 9, -0.5]))
+    inside = stored(path, "Coordinates")[:, 0] < 1
+    assert set(1 + np.flatnonzero(inside)) <= masked_ids(path, [(0, 1), None, None])
+
+
+def check_yt(path, data):
+    everything = data.all_data()
+    units = {
+        "Coordinates": "cm",
+        "Velocities": "cm/s",
+        "Masses": "g",
+        "Densities": "g/cm**3",
+        "InternalEnergies": "erg/g",
+    }
+    fields = {"Densities": "density", "InternalEnergies": "InternalEnergy"}
+    values = {
+        name: everything["PartType0", fields.get(name, name)].to_value(unit)
+        for name, unit in units.items()
+    }
+    check(path, everything["PartType0", "ParticleIDs"].value, values)
+    assert data.current_time.to_value("s") == pytest.approx(END * LENGTH / VELOCITY)
+
+
+def test_yt(snapshot):
+    data = yt.load(snapshot)
+    check_yt(snapshot, data)
+    np.testing.assert_allclose(data.domain_width.to_value("cm"), BOX * LENGTH)
+    assert all(data.periodicity)
+
+
+def check_pynbody(path):
+    gas = pynbody.load(path).gas
+    values = {
+        "Coordinates": gas["pos"].in_units("cm"),
+        "Velocities": gas["vel"].in_units("cm s^-1"),
+        "Masses": gas["mass"].in_units("g"),
+        "InternalEnergies": gas["u"].in_units("cm^2 s^-2"),
+        "SmoothingLengths": gas["smooth"].in_units("cm"),
+        "Densities": gas["rho"].in_units("g cm^-3"),
+    }
+    check(path, gas["iord"], values)
+
+
+def test_pynbody(snapshot):
+    check_pynbody(snapshot)
+
+
+def test_gadget_format(run):
+    path = run(1, {"Snapshots:format": "gadget"})
+    with h5py.File(path) as file:
+        assert file["Header"].attrs["BoxSize"].tolist() == BOX.max()
+    # The kernel's support holds 48 neighbours.
+    support, density = stored(path, "SmoothingLength"), stored(path, "Density")
+    assert np.mean(4 / 3 * np.pi * support**3 * density / MASSES) == pytest.approx(48, rel=0.02)
+    check_yt(path, yt.load(path))
+    check_pynbody(path)
