@@ -32,7 +32,7 @@ def brightness(png):
 
 @pytest.mark.parametrize(("axis", "row", "column"), [("z", 15, 2), ("y", 7, 2), ("x", 7, 4)])
 def test_gas_appears_in_its_place(troupe, write_case, tmp_path, axis, row, column):
-    write_case([[0.125, 0.225, 0.625]])
+    write_case([[0.125, 0.225, 0.625]], SmoothingLength=0.04)
     troupe("plot", "ic.hdf5", "--axis", axis, "--pixels", 20, "--linear", "-o", "map.svg")
     images = ElementTree.parse(tmp_path / "map.svg").findall(".//{*}image")
     link = images[0].get("{http://www.w3.org/1999/xlink}href")
@@ -45,7 +45,7 @@ def test_gas_appears_in_its_place(troupe, write_case, tmp_path, axis, row, colum
     ("dimension", "choices"),
     [
         (1, ["", "--field vx", "--width 0.5"]),
-        (2, ["", "--kind slice", "--axis r", "--field h", "--kind profile"]),
+        (2, ["", "--axis r", "--field h", "--kind profile"]),
         (3, ["", "--at 0.5", "--at 0.2", "--axis r", "--log", "--max 9", "--centre 0,0"]),
     ],
 )

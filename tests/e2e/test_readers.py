@@ -12,7 +12,8 @@ pynbody = pytest.importorskip("pynbody", reason=ABSENT)
 swiftsimio = pytest.importorskip("swiftsimio", reason=ABSENT)
 yt = pytest.importorskip("yt", reason=ABSENT)
 
-MASS, LENGTH, VELOCITY = 2e43, 3e21, 1e5  # the run's units, in cgs
+# 1e10 solar masses, kpc and km/s. swiftsimio rounds other units to five digits of these.
+MASS, LENGTH, VELOCITY = 1.98841586e43, 3.08567758e21, 1e5
 DENSITY = MASS / LENGTH**3
 BOX = np.array([4.0, 2.0, 2.0])
 END = 1e-4
@@ -134,7 +135,7 @@ def check_yt(path, data):
         "Densities": "g/cm**3",
         "InternalEnergies": "erg/g",
     }
-    fields = {"Densities": "density", "InternalEnergies": "InternalEnergy"}
+    fields = {"Masses": "particle_mass", "Densities": "density", "InternalEnergies": "InternalEnergy"}
     values = {
         name: everything["PartType0", fields.get(name, name)].to_value(unit)
         for name, unit in units.items()

@@ -2,6 +2,10 @@
 
 #include <math.h>
 
+enum {
+  FEWEST_DIGITS = 5
+};
+
 static const double contrast_for_log = 100;
 static const double narrowest = 1e-12; /* relative; below it, a span is rounding noise */
 
@@ -61,23 +65,41 @@ static double round_step(double least) {
   return power * (digit <= 5 ? 5 : 10);
 }
 
+static void add_tick(struct ticks *ticks, double value, int digits) {
+  ticks->values[ticks->count] = value;
+  snprintf(ticks->labels[ticks->count], sizeof *ticks->labels, "%.*g", digits, value);
+  ticks->count++;
+}
+
+/* At 1, 2 and 5 in every decade. */
+static struct ticks fine_log_ticks(struct scale scale) {
+  struct ticks ticks = {0};
+  double value = round_step(scale.low);
+  while (value <= scale.high && ticks.count < MOST_TICKS) {
+    add_tick(&ticks, value, FEWEST_DIGITS);
+    value = round_step(1.5 * value);
+  }
+  return ticks;
+}
+
 struct ticks scale_ticks(struct scale scale, double intervals) {
-  const bool decades = scale.log && scale.high >= contrast_for_log * scale.low;
-  const double low = forward(decades, scale.low), high = forward(decades, scale.high);
+  const double decades = scale.log ? log10(scale.high) - log10(scale.low) : 0;
+  if (decades >= 1 && (decades < 2 || 3 * decades <= intervals))
+    return fine_log_ticks(scale);
+  const bool powers = decades >= 1;
+  const double low = forward(powers, scale.low), high = forward(powers, scale.high);
   const double least = (high - low) / fmax(intervals, 2.5);
-  const double step = round_step(decades ? fmax(least, 1) : least);
-  /* Enough digits to tell neighbours apart. */
+  const double step = round_step(powers ? fmax(least, 1) : least);
+  /* Enough to tell neighbours apart. */
   const double digits = floor(log10(fmax(fabs(low), fabs(high)))) - floor(log10(step)) + 1;
-  const int precision = (int)fmin(fmax(digits, 4), 17);
 
   struct ticks ticks = {0};
-  for (const double first = ceil(low / step - 1e-6); ticks.count < MOST_TICKS; ticks.count++) {
+  const double first = ceil(low / step - 1e-6);
+  while (ticks.count < MOST_TICKS) {
     const double at = (first + (double)ticks.count) * step;
     if (!(at <= high + 1e-6 * step))
       break;
-    ticks.values[ticks.count] = decades ? pow(10, at) : at;
-    snprintf(ticks.labels[ticks.count], sizeof *ticks.labels, "%.*g", precision,
-             ticks.values[ticks.count]);
+    add_tick(&ticks, powers ? pow(10, at) : at, (int)fmin(fmax(digits, FEWEST_DIGITS), 17));
   }
   return ticks;
 }

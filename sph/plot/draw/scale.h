@@ -34,5 +34,5 @@ struct ticks {
   char labels[MOST_TICKS][32];
 };
 
-/* Round values, at most `intervals` + 1 of them. */
+/* Round values, about `intervals` + 1 of them or fewer. */
 struct ticks scale_ticks(struct scale scale, double intervals);

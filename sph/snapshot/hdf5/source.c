@@ -110,17 +110,22 @@ bool source_read_rows(hid_t dataset, hid_t type, uint64_t first, size_t count, v
   return read;
 }
 
-/* A relative name starts from the folder of the virtual file, and "%%" in it stands for "%". */
+void source_part_name(hid_t properties, size_t index, char *name, size_t size) {
+  memset(name, 0, size);
+  H5Pget_virtual_filename(properties, index, name, size - 1);
+  /* "%%" stands for "%". */
+  char *kept = name;
+  for (; *name; name++) {
+    name += name[0] == '%' && name[1] == '%';
+    *kept++ = *name;
+  }
+  *kept = '\0';
+}
+
+/* A relative name starts from the folder of the virtual file. */
 static void locate_part(const char *virtual_path, const char *name, char *path, size_t size) {
   const char *slash = name[0] == '/' ? NULL : strrchr(virtual_path, '/');
-  snprintf(path, size, "%.*s", slash ? (int)(slash - virtual_path) + 1 : 0, virtual_path);
-  size_t length = strlen(path);
-  for (; *name && length + 1 < size; name++) {
-    if (name[0] == '%' && name[1] == '%')
-      name++;
-    path[length++] = *name;
-  }
-  path[length] = '\0';
+  snprintf(path, size, "%.*s%s", slash ? (int)(slash - virtual_path) + 1 : 0, virtual_path, name);
 }
 
 static bool check_part(const struct source *source, const char *name, struct error *error) {
@@ -146,8 +151,8 @@ bool source_check_parts(const struct source *source, hid_t dataset, struct error
     H5Pget_virtual_count(properties, &count);
   bool whole = true;
   for (size_t i = 0; whole && i < count; i++) {
-    char name[PATH_MAX] = "";
-    H5Pget_virtual_filename(properties, i, name, sizeof name - 1);
+    char name[PATH_MAX];
+    source_part_name(properties, i, name, sizeof name);
     whole = strcmp(name, ".") == 0 || check_part(source, name, error);
   }
   H5Pclose(properties);

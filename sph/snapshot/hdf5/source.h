@@ -32,5 +32,8 @@ hid_t source_dataset(const struct source *source, const char *group, const char 
 bool source_count_rows(hid_t dataset, uint32_t width, uint64_t *rows);
 bool source_read_rows(hid_t dataset, hid_t type, uint64_t first, size_t count, void *values);
 
+/* The name of a file behind a virtual dataset, from the properties of its creation. */
+void source_part_name(hid_t properties, size_t index, char *name, size_t size);
+
 /* Checks that the files behind a virtual dataset open: HDF5 skips those that do not. */
 bool source_check_parts(const struct source *source, hid_t dataset, struct error *error);
