@@ -243,15 +243,22 @@ static void put_field_units(struct object dataset, const struct snapshot_header 
 struct object metadata_create_field(struct store *store, const struct snapshot_header *header,
                                     enum field_name field, uint64_t rows, hid_t properties) {
   const struct field *about = &snapshot_fields[field];
-  char name[64];
-  snprintf(name, sizeof name, "PartType0/%s", about->name);
+  char plural[64], singular[64];
+  snprintf(plural, sizeof plural, "/PartType0/%s", about->name);
+  snprintf(singular, sizeof singular, "/PartType0/%s",
+           about->singular ? about->singular : about->name);
   const struct object dataset =
-      store_dataset(store, name, metadata_field_type(field), rows, about->width, properties);
+      store_dataset(store, is_gadget(header) ? singular : plural, metadata_field_type(field), rows,
+                    about->width, properties);
   put_text(dataset, "Description", about->description);
   put_field_units(dataset, header, &about->unit);
-  if (about->singular) {
-    snprintf(name, sizeof name, "PartType0/%s", about->singular);
-    store_note(store, H5Lcreate_hard(dataset.id, ".", store->file, name, H5P_DEFAULT, H5P_DEFAULT));
-  }
+  if (!about->singular)
+    return dataset;
+  /* Readers that walk a file see a hard-linked dataset under one name only, maybe not Gadget's. */
+  if (is_gadget(header))
+    store_note(store, H5Lcreate_soft(singular, store->file, plural, H5P_DEFAULT, H5P_DEFAULT));
+  else
+    store_note(store, H5Lcreate_hard(store->file, plural, store->file, singular, H5P_DEFAULT,
+                                     H5P_DEFAULT));
   return dataset;
 }

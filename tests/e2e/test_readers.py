@@ -12,7 +12,7 @@ pynbody = pytest.importorskip("pynbody", reason=ABSENT)
 swiftsimio = pytest.importorskip("swiftsimio", reason=ABSENT)
 yt = pytest.importorskip("yt", reason=ABSENT)
 
-# 1e10 solar masses, kpc and km/s. swiftsimio rounds other units to five digits of these.
+# 1e10 solar masses, kpc and km/s, which yt takes for granted in Gadget's format.
 MASS, LENGTH, VELOCITY = 1.98841586e43, 3.08567758e21, 1e5
 DENSITY = MASS / LENGTH**3
 BOX = np.array([4.0, 2.0, 2.0])
@@ -70,13 +70,13 @@ def stored(path, name):
         return file[f"PartType0/{name}"][:][np.argsort(file["PartType0/ParticleIDs"][:])]
 
 
-def check(path, ids, in_cgs):
+def check(path, ids, in_cgs, rtol=1e-6):
     """Checks a reader's values against the file's, and those against the input."""
     order = np.argsort(ids)
     np.testing.assert_array_equal(np.asarray(ids)[order], 1 + np.arange(len(SITES)))
     for name, values in in_cgs.items():
         expected = stored(path, name) * CGS[name]
-        np.testing.assert_allclose(np.asarray(values)[order], expected, rtol=1e-6, err_msg=name)
+        np.testing.assert_allclose(np.asarray(values)[order], expected, rtol=rtol, err_msg=name)
     np.testing.assert_allclose(stored(path, "Masses"), MASSES, rtol=1e-6)
     np.testing.assert_allclose(stored(path, "Coordinates"), POSITIONS, atol=10 * END)
 
@@ -93,9 +93,10 @@ def test_swiftsimio(snapshot):
         "Densities": gas.densities.to_value("g/cm**3"),
         "Pressures": gas.pressures.to_value("dyn/cm**2"),
     }
-    check(snapshot, gas.particle_ids.value, values)
-    np.testing.assert_allclose(data.metadata.boxsize.to_value("cm"), BOX * LENGTH)
-    assert data.metadata.time.to_value("s") == pytest.approx(END * LENGTH / VELOCITY)
+    # swiftsimio keeps five digits of each base unit, and a pressure has four powers of them.
+    check(snapshot, gas.particle_ids.value, values, rtol=4e-5)
+    np.testing.assert_allclose(data.metadata.boxsize.to_value("cm"), BOX * LENGTH, rtol=1e-5)
+    assert data.metadata.time.to_value("s") == pytest.approx(END * LENGTH / VELOCITY, rel=1e-5)
     entropies = gas.entropies.to_value("dyn/cm**2/(g/cm**3)**(5/3)")
     np.testing.assert_allclose(entropies * values["Densities"] ** (5 / 3), values["Pressures"])
     assert "Troupe" in data.metadata.hydro_info
