@@ -27,11 +27,11 @@ enum news_kind feed_update(struct feed *feed) {
   const struct news news = client_wait(feed->client, 600);
   feed->dead = news.kind == NEWS_DEATH;
   if (news.body) {
-    json_t **latest[] = {[NEWS_STATUS] = &feed->status,
-                         [NEWS_ACTORS] = &feed->actors,
-                         [NEWS_ANSWER] = &feed->answer};
-    json_decref(*latest[news.kind]);
-    *latest[news.kind] = news.body;
+    json_t **latest = news.kind == NEWS_ACTORS ? &feed->actors : &feed->status;
+    if (news.kind == NEWS_ANSWER)
+      latest = &feed->answer;
+    json_decref(*latest);
+    *latest = news.body;
     feed->heard_at = clock_now();
   }
   return news.kind;

@@ -40,7 +40,8 @@ void pinning_destroy(struct pinning *pinning) {
 }
 
 static hwloc_obj_t find_place(hwloc_topology_t topology, uint32_t place) {
-  place %= (uint32_t)hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_PU);
+  const int units = hwloc_get_nbobjs_by_type(topology, HWLOC_OBJ_PU);
+  place = units > 0 ? place % (uint32_t)units : 0;
   for (unsigned rank = 0;; rank++)
     for (hwloc_obj_t unit = hwloc_get_obj_by_type(topology, HWLOC_OBJ_PU, 0); unit;
          unit = unit->next_cousin)
