@@ -6,6 +6,11 @@ enum {
   PARTICLE_TYPES = 6
 };
 
+struct named_number {
+  const char *name;
+  double value;
+};
+
 const char *const kernel_titles[KERNEL_KINDS] = {
     [KERNEL_CUBIC_SPLINE] = "Cubic spline (M4)",
     [KERNEL_QUARTIC_SPLINE] = "Quartic spline (M5)",
@@ -78,13 +83,11 @@ static void put_swift_header(struct object group, const struct snapshot_header *
 static void put_gadget_header(struct object group, const struct snapshot_header *header,
                               uint32_t file, const double box[3]) {
   double side = 0;
-  for (uint32_t axis = 0; axis < header->dimension; axis++)
-    side = fmax(side, box[axis]);
-  const struct {
-    const char *name;
-    double value;
-  } reals[] = {{"BoxSize", side}, {"Time", header->time}, {"Redshift", 0},
-               {"Omega0", 0},     {"OmegaLambda", 0},     {"HubbleParam", 1}};
+  for (uint32_t axis = 0; axis < 3; axis++)
+    side = fmax(side, axis < header->dimension ? box[axis] : 0);
+  const struct named_number reals[] = {{"BoxSize", side},  {"Time", header->time},
+                                       {"Redshift", 0},    {"Omega0", 0},
+                                       {"OmegaLambda", 0}, {"HubbleParam", 1}};
   const struct {
     const char *name;
     uint32_t value;
@@ -127,12 +130,27 @@ static void put_code(struct object group) {
   put_text(group, "MPI library", "None");
 }
 
+/* A constant viscosity and no conduction, in the terms from which swiftsimio makes captions. */
+static void put_dissipation(struct object group, double alpha) {
+  const struct named_number numbers[] = {{"Alpha viscosity", alpha},
+                                         {"Alpha viscosity (min)", alpha},
+                                         {"Alpha viscosity (max)", alpha},
+                                         {"Beta viscosity", 3},
+                                         {"Viscosity decay length [internal units]", 0},
+                                         {"Diffusion alpha", 0},
+                                         {"Diffusion alpha (min)", 0},
+                                         {"Diffusion alpha (max)", 0},
+                                         {"Diffusion beta", 0}};
+  put_text(group, "Viscosity Model", "Monaghan with the Balsara switch");
+  put_text(group, "Thermal Conductivity Model", "No treatment");
+  for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+    put_double(group, numbers[i].name, numbers[i].value);
+}
+
 static void put_hydro_scheme(struct object group, const struct params *params,
                              const struct kernel *kernel) {
   put_text(group, "Scheme", "Density-energy SPH (Troupe)");
   put_text(group, "Equation of state", "Ideal gas");
-  put_text(group, "Viscosity Model", "Monaghan with the Balsara switch");
-  put_text(group, "Thermal Conductivity Model", "No treatment");
   put_text(group, "Kernel function", kernel_titles[kernel->kind]);
   put_integer(group, "Dimension", (int32_t)kernel->dimension);
   put_integer(group, "Max ghost iterations", (int32_t)params->sph.max_ghost_iterations);
@@ -143,7 +161,7 @@ static void put_hydro_scheme(struct object group, const struct params *params,
              params->sph.neighbours * kernel->dimension * params->sph.h_tolerance);
   put_double(group, "Smoothing length tolerance", params->sph.h_tolerance);
   put_double(group, "Adiabatic index", params->sph.gamma);
-  put_double(group, "Alpha viscosity", params->sph.viscosity_alpha);
+  put_dissipation(group, params->sph.viscosity_alpha);
   put_double(group, "CFL parameter", params->sph.cfl_condition);
   put_double(group, "Hydrogen mass fraction", params->sph.h_mass_fraction);
 }

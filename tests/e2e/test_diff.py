@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.sanitize
+
 COUNT = 50
 POSITIONS = np.random.default_rng(3).random((COUNT, 3))
 ONES = np.ones(COUNT)

@@ -32,6 +32,14 @@ CGS = {
     "Densities": DENSITY,
     "Pressures": DENSITY * VELOCITY**2,
 }
+# What SWIFT's plot scripts print.
+CAPTIONS = {
+    "code_info": "Troupe",
+    "compiler_info": "C11",
+    "hydro_info": "Cubic spline",
+    "viscosity_info": "0.80",
+    "diffusion_info": "0.00",
+}
 LAYOUTS = {
     "single": (1, {}),
     "distributed": (3, {"Snapshots:distributed": 1, "Snapshots:compression": 4}),
@@ -51,7 +59,12 @@ def run(troupe, write_case):
             "Snapshots:derivatives": 1,
         }
         case = write_case(
-            positions, box=BOX, end=END, params=common | params, Velocities=VELOCITIES, Masses=MASSES
+            positions,
+            box=BOX,
+            end=END,
+            params=common | params,
+            Velocities=VELOCITIES,
+            Masses=MASSES,
         )
         troupe("run", "params.yml", "--nodes", nodes, "--threads", 1)
         return str(case / "snap_0001.hdf5")
@@ -99,8 +112,8 @@ def test_swiftsimio(snapshot):
     assert data.metadata.time.to_value("s") == pytest.approx(END * LENGTH / VELOCITY, rel=1e-5)
     entropies = gas.entropies.to_value("dyn/cm**2/(g/cm**3)**(5/3)")
     np.testing.assert_allclose(entropies * values["Densities"] ** (5 / 3), values["Pressures"])
-    assert "Troupe" in data.metadata.hydro_info
-    assert "Troupe" in data.metadata.code_info
+    for caption, word in CAPTIONS.items():
+        assert word in getattr(data.metadata, caption)
 
 
 def masked_ids(path, region):
@@ -136,7 +149,11 @@ def check_yt(path, data):
         "Densities": "g/cm**3",
         "InternalEnergies": "erg/g",
     }
-    fields = {"Masses": "particle_mass", "Densities": "density", "InternalEnergies": "InternalEnergy"}
+    fields = {
+        "Masses": "particle_mass",
+        "Densities": "density",
+        "InternalEnergies": "InternalEnergy",
+    }
     values = {
         name: everything["PartType0", fields.get(name, name)].to_value(unit)
         for name, unit in units.items()

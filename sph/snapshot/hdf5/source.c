@@ -13,10 +13,11 @@ enum {
 };
 
 bool source_open(struct source *source, const char *path, struct error *error) {
+  *source = (struct source){H5I_INVALID_HID, path};
   if (access(path, R_OK) != 0)
     return reject(error, "cannot read %s: %s", path, strerror(errno));
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  *source = (struct source){H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT), path};
+  source->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
   if (source->file < 0)
     return reject(error, "%s is not an HDF5 file, or is truncated or locked", path);
   return true;
