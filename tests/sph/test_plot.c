@@ -173,7 +173,9 @@ START_TEST(ticks_are_distinct_and_on_the_axis) {
   for (size_t i = 0; i < ticks.count; i++) {
     const double fraction = scale_fraction(scale, ticks.values[i]);
     ck_assert_double_eq_tol(fraction, 0.5, 0.5001);
-    ck_assert_double_eq_tol(scale_fraction(scale, strtod(ticks.labels[i], NULL)), fraction, 1e-6);
+    const double labelled = ticks.offset + strtod(ticks.labels[i], NULL);
+    ck_assert_double_eq_tol(scale_fraction(scale, labelled), fraction, 1e-6);
+    ck_assert_uint_le(strlen(ticks.labels[i]), 8);
   }
 }
 

@@ -118,6 +118,12 @@ static void draw_line(cairo_t *pen, double x, double y, double dx, double dy) {
   cairo_stroke(pen);
 }
 
+static void draw_label(cairo_t *pen, double x, double y, const char *label, double offset) {
+  char text[128];
+  snprintf(text, sizeof text, "%s %s %.15g", label, offset < 0 ? "+" : "\u2212", fabs(offset));
+  draw_text(pen, x, y, 0.5, offset == 0 ? label : text);
+}
+
 static void draw_horizontal_axis(cairo_t *pen, struct frame frame, struct scale scale,
                                  const char *label) {
   struct ticks ticks = scale_ticks(scale, fmin(frame.width / TICK_SPACING, 10));
@@ -133,7 +139,8 @@ static void draw_horizontal_axis(cairo_t *pen, struct frame frame, struct scale 
     draw_line(pen, round(x) - 0.5, y, 0, TICK_LENGTH);
     draw_text(pen, x, y + TICK_LENGTH + 0.8 * FONT_SIZE, 0.5, ticks.labels[i]);
   }
-  draw_text(pen, frame.left + frame.width / 2, y + TICK_LENGTH + 2.3 * FONT_SIZE, 0.5, label);
+  draw_label(pen, frame.left + frame.width / 2, y + TICK_LENGTH + 2.3 * FONT_SIZE, label,
+             ticks.offset);
 }
 
 static void draw_vertical_axis(cairo_t *pen, struct frame frame, enum side side, struct scale scale,
@@ -152,7 +159,7 @@ static void draw_vertical_axis(cairo_t *pen, struct frame frame, enum side side,
   cairo_translate(pen, x + outward * (TICK_LENGTH + widest + 1.2 * FONT_SIZE),
                   frame.top + frame.height / 2);
   cairo_rotate(pen, -M_PI / 2);
-  draw_text(pen, 0, 0, 0.5, label);
+  draw_label(pen, 0, 0, label, ticks.offset);
   cairo_restore(pen);
 }
 

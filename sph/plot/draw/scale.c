@@ -3,7 +3,7 @@
 #include <math.h>
 
 enum {
-  FEWEST_DIGITS = 5
+  LABEL_DIGITS = 5
 };
 
 static const double contrast_for_log = 100;
@@ -65,9 +65,9 @@ static double round_step(double least) {
   return power * (digit <= 5 ? 5 : 10);
 }
 
-static void add_tick(struct ticks *ticks, double value, int digits) {
+static void add_tick(struct ticks *ticks, double value, double shown) {
   ticks->values[ticks->count] = value;
-  snprintf(ticks->labels[ticks->count], sizeof *ticks->labels, "%.*g", digits, value);
+  snprintf(ticks->labels[ticks->count], sizeof *ticks->labels, "%.*g", LABEL_DIGITS, shown);
   ticks->count++;
 }
 
@@ -76,7 +76,7 @@ static struct ticks fine_log_ticks(struct scale scale) {
   struct ticks ticks = {0};
   double value = round_step(scale.low);
   while (value <= scale.high && ticks.count < MOST_TICKS) {
-    add_tick(&ticks, value, FEWEST_DIGITS);
+    add_tick(&ticks, value, value);
     value = round_step(1.5 * value);
   }
   return ticks;
@@ -90,16 +90,18 @@ struct ticks scale_ticks(struct scale scale, double intervals) {
   const double low = forward(powers, scale.low), high = forward(powers, scale.high);
   const double least = (high - low) / fmax(intervals, 2.5);
   const double step = round_step(powers ? fmax(least, 1) : least);
-  /* Enough to tell neighbours apart. */
-  const double digits = floor(log10(fmax(fabs(low), fabs(high)))) - floor(log10(step)) + 1;
 
   struct ticks ticks = {0};
-  const double first = ceil(low / step - 1e-6);
+  if (fmax(fabs(low), fabs(high)) > step * pow(10, LABEL_DIGITS - 1)) {
+    const double unit = pow(10, ceil(log10(high - low)));
+    ticks.offset = unit * round((low + high) / 2 / unit);
+  }
+  const double first = ceil((low - ticks.offset) / step - 1e-6);
   while (ticks.count < MOST_TICKS) {
-    const double at = (first + (double)ticks.count) * step;
-    if (!(at <= high + 1e-6 * step))
+    const double at = (first + (double)ticks.count) * step, shown = powers ? pow(10, at) : at;
+    if (!(at <= high - ticks.offset + 1e-6 * step))
       break;
-    add_tick(&ticks, powers ? pow(10, at) : at, (int)fmin(fmax(digits, FEWEST_DIGITS), 17));
+    add_tick(&ticks, ticks.offset + shown, shown);
   }
   return ticks;
 }

@@ -30,6 +30,7 @@ enum {
 
 struct ticks {
   size_t count;
+  double offset; /* taken off the labels, if they would else be long */
   double values[MOST_TICKS];
   char labels[MOST_TICKS][32];
 };
