@@ -1,6 +1,72 @@
 #include "actors/run.h"
 
+#include "actors/coordinator/coordinator.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <xxhash.h>
+
+/* What the nodes compare before they start. */
+struct credentials {
+  uint64_t params_hash;
+  uint32_t path;
+  uint32_t path_was_given;
+};
+
+static bool read_credentials(struct node *node, const struct run_options *options,
+                             struct credentials *own, struct error *error) {
+  enum vector_path path = vector_path_best();
+  if ((options->simd && !vector_path_parse(options->simd, &path, error)) ||
+      !params_read(&node->params, options->params_path, options->overrides, options->override_count,
+                   &node->warnings, error))
+    return false;
+  char *text = params_to_yaml(&node->params, error);
+  if (text)
+    *own = (struct credentials){XXH3_64bits(text, strlen(text)), path, options->simd != NULL};
+  free(text);
+  return text != NULL;
+}
+
+/* Also picks the best vector path that all nodes have. */
+static bool compare_credentials(struct node *node, const struct credentials *all,
+                                struct error *error) {
+  node->path = all[0].path;
+  for (uint32_t rank = 1; rank < node->size; rank++) {
+    if (all[rank].params_hash != all[0].params_hash)
+      return reject(error, "node %u has other parameters than node 0", rank);
+    if (all[rank].path != all[0].path && (all[rank].path_was_given || all[0].path_was_given))
+      return reject(error, "node %u has another --simd than node 0", rank);
+    node->path = all[rank].path < node->path ? all[rank].path : node->path;
+  }
+  return true;
+}
+
+static bool prepare(struct node *node, const struct run_options *options, struct error *error) {
+  struct credentials own = {0};
+  if (!node_open(node, error) ||
+      !node_agree(node, read_credentials(node, options, &own, error), error))
+    return false;
+  struct packet *all = node_gather(node, &own, sizeof own, NULL, error);
+  if (!all)
+    return false;
+  const bool alike = compare_credentials(node, (const struct credentials *)all->bytes, error);
+  free(all);
+  return node_agree(node, alike, error) &&
+         node_start_workers(node, options->threads, options->pin, error);
+}
+
 enum run_outcome run_simulation(const struct run_options *options, struct error *error) {
-  fail(error, "cannot run %s: this build has no time integration", options->params_path);
-  return RUN_FAILED;
+  struct node *node = allocate(1, sizeof *node, error);
+  if (!node)
+    return RUN_FAILED;
+  const enum run_outcome outcome =
+      prepare(node, options, error) ? coordinate(node, options, error) : RUN_FAILED;
+  if (outcome == RUN_FAILED && node->cluster && !node->failure_agreed)
+    cluster_abort(node->cluster, error->message);
+  if (outcome == RUN_FAILED && node->failure_agreed && node->rank > 0)
+    error->message[0] = '\0';
+  node_close(node);
+  free(node);
+  return outcome;
 }

@@ -1,0 +1,223 @@
+/* The tasks of a cell's round. A block's task locks the block and holds the cell, so blocks run
+ * side by side, and a task on the whole cell, such as a wake, runs between them. */
+#include "actors/cell/cell_actor.h"
+#include "runtime/container.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+#include <time.h>
+
+/* The work still ahead of a cell as each kind of task ends, per particle and relative to a loop.
+ * It makes the tasks that neighbours wait for more urgent than those that nobody waits for. */
+static const float work_ahead[TASK_KINDS] = {
+    [TASK_DRIFT] = 16, [TASK_GHOST] = 8, [TASK_WAKE] = 1, [TASK_REFIT] = 1};
+
+/* Processor time, since nodes that share cores would make wall time useless for balancing. */
+static uint64_t work_clock(const struct cell_actor *self) {
+  struct timespec time = {0};
+  if (self->node->size > 1)
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return (uint64_t)time.tv_sec * 1000000000U + (uint64_t)time.tv_nsec;
+}
+
+static void charge(struct cell_actor *self, uint64_t since) {
+  atomic_fetch_add_explicit(&self->work, work_clock(self) - since, memory_order_relaxed);
+}
+
+void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_kind kind,
+                          void (*run)(struct task *, uint32_t)) {
+  *task = (struct task){
+      .run = run,
+      .locks = {&self->resource},
+      .cost = work_ahead[kind] * BLOCK_PARTICLES,
+      .affinity = self->worker,
+      .subject = self->id,
+      .kind = (uint8_t)kind,
+  };
+}
+
+static void phase_done(struct task *task) {
+  struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
+  struct error error;
+  if (!node_send(self->node, self->id, MESSAGE_PHASE_DONE, self->id, false, &error))
+    node_abort(self->node, &error);
+}
+
+static void close_with(struct cell_actor *self, enum task_kind kind,
+                       void (*run)(struct task *, uint32_t)) {
+  cell_actor_fill_task(self, &self->closing, kind, run);
+  self->closing.done = phase_done;
+}
+
+static bool list_blocks(struct cell_actor *self, struct error *error) {
+  const struct view *view = &self->cell.view;
+  for (uint32_t index = 0; index < view->patch_count;) {
+    const struct patch *patch = &view->patches[index];
+    const bool small = patch->span.count <= BLOCK_PARTICLES;
+    const struct block_task block = {
+        .resource = {.parent = &self->resource}, .owner = self, .branch = index};
+    if (patch->active && small && !ARRAY_APPEND(&self->blocks, block, error))
+      return false;
+    index = patch->active && !small ? index + 1 : patch->span.skip;
+  }
+  return true;
+}
+
+static bool drift(struct cell_actor *self, struct error *error) {
+  const struct model *model = &self->node->model;
+  const struct round *round = &self->node->round;
+  const enum activation activation = self->due ? round->activation : ACTIVATE_NONE;
+  if (!exchange_plan(self, error))
+    return false;
+  if (activation != ACTIVATE_NONE && cell_is_stale(&self->cell) &&
+      !cell_build(&self->cell, model, round->previous, error))
+    return false;
+  self->report.updates = cell_drift(&self->cell, model, round->now, activation, &self->regions);
+  return exchange_positions(self, error) &&
+         (self->due ? list_blocks(self, error) : exchange_densities(self, error));
+}
+
+static void run_drift(struct task *task, uint32_t worker) {
+  (void)worker;
+  struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
+  const uint64_t start = work_clock(self);
+  struct error error;
+  if (!drift(self, &error)) {
+    task->done = NULL;
+    node_abort(self->node, &error);
+  }
+  charge(self, start);
+}
+
+void phase_drift(struct cell_actor *self) {
+  close_with(self, TASK_DRIFT, run_drift);
+  if (self->due && cell_is_stale(&self->cell))
+    self->closing.kind = TASK_REBUILD;
+  scheduler_submit(self->node->scheduler, &self->after_blocks, 1);
+}
+
+static void run_block(struct task *task, uint32_t worker) {
+  struct block_task *work = CONTAINER_OF(task, struct block_task, task);
+  struct cell_actor *self = work->owner;
+  struct node *node = self->node;
+  const struct block block = {
+      .model = &node->model,
+      .cell = &self->cell,
+      .branch = work->branch,
+      .now = node->round.now,
+      .reach = node->directory.cells[self->id].summary.due_reach,
+      .links = self->links.items,
+      .link_count = self->links.count,
+  };
+  const uint64_t start = work_clock(self);
+  struct error error;
+  if (task->kind == TASK_DENSITY
+          ? !loop_density(&block, node->workspaces[worker], &work->notes, &error)
+          : !loop_force(&block, node->workspaces[worker], &work->wakes, &error)) {
+    node_note_failure(node, self->id, &error);
+    work->notes.outgrown++; /* keeps the force loops away from unfinished densities */
+  }
+  charge(self, start);
+}
+
+/* Submits a task for each block, and the closing task after them. */
+static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct error *error) {
+  const size_t count = self->blocks.count;
+  if (!ARRAY_RESERVE(&self->graph, count + 1, error))
+    return false;
+  for (size_t k = 0; k < count; k++) {
+    struct block_task *block = &self->blocks.items[k];
+    cell_actor_fill_task(self, &block->task, kind, run_block);
+    block->task.locks[0] = &block->resource;
+    block->task.cost = (float)self->cell.branches[block->branch].span.count;
+    block->task.unlocks = &self->after_blocks;
+    block->task.unlock_count = 1;
+    self->graph.items[k] = &block->task;
+  }
+  self->graph.items[count] = &self->closing;
+  scheduler_submit(self->node->scheduler, self->graph.items, count + 1);
+  return true;
+}
+
+static void run_ghost(struct task *task, uint32_t worker) {
+  (void)worker;
+  struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
+  for (size_t k = 0; k < self->blocks.count; k++)
+    density_notes_add(&self->report.notes, &self->blocks.items[k].notes);
+  view_fit_supports(&self->cell.view, true);
+  struct error error;
+  if (!exchange_densities(self, &error))
+    node_abort(self->node, &error);
+}
+
+bool phase_density(struct cell_actor *self, struct error *error) {
+  close_with(self, TASK_GHOST, run_ghost);
+  return submit_blocks(self, TASK_DENSITY, error);
+}
+
+static void run_nothing(struct task *task, uint32_t worker) {
+  (void)task;
+  (void)worker;
+}
+
+bool phase_force(struct cell_actor *self, struct error *error) {
+  close_with(self, TASK_FORCE, run_nothing);
+  self->closing.cost = BLOCK_PARTICLES;
+  return submit_blocks(self, TASK_FORCE, error);
+}
+
+static void run_refit(struct task *task, uint32_t worker) {
+  (void)worker;
+  struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
+  const struct node *node = self->node;
+  const uint64_t start = work_clock(self);
+  cell_refit(&self->cell, &node->model, node->round.now, false);
+  self->report.summary = cell_summary(&self->cell, &node->model);
+  if (self->incomplete)
+    self->report.summary.next = node->round.now;
+  charge(self, start);
+}
+
+void phase_refit(struct cell_actor *self) {
+  close_with(self, TASK_REFIT, run_refit);
+  scheduler_submit(self->node->scheduler, &self->after_blocks, 1);
+}
+
+struct wake_task {
+  struct task task;
+  struct cell_actor *owner;
+  struct message *release;
+};
+
+static void run_wake(struct task *task, uint32_t worker) {
+  (void)worker;
+  const struct wake_task *work = CONTAINER_OF(task, struct wake_task, task);
+  struct cell_actor *self = work->owner;
+  struct error error;
+  if (work->release->remote && !exchange_translate(self, work->release, &error))
+    node_abort(self->node, &error);
+  else
+    cell_wake(&self->cell, self->node->round.now, work->release->wakes, work->release->wake_count);
+}
+
+static void wake_done(struct task *task) {
+  struct wake_task *work = CONTAINER_OF(task, struct wake_task, task);
+  work->release->kind = MESSAGE_WAKES_DONE;
+  actor_send(&work->owner->actor, &work->release->envelope);
+  free(work);
+}
+
+bool phase_wake(struct cell_actor *self, struct message *release, struct error *error) {
+  struct wake_task *work = allocate(1, sizeof *work, error);
+  if (!work) {
+    message_free(release);
+    return false;
+  }
+  work->owner = self;
+  work->release = release;
+  struct task *task = &work->task;
+  cell_actor_fill_task(self, task, TASK_WAKE, run_wake);
+  task->done = wake_done;
+  scheduler_submit(self->node->scheduler, &task, 1);
+  return true;
+}

@@ -1,0 +1,26 @@
+/* Stands in for a cell of another node. For one round at a time it holds the particles that cells
+ * here need, tells those cells when they have come, and returns their wakes in one packet. */
+#pragma once
+
+#include "actors/node.h"
+#include "sph/cell/extract.h"
+
+struct proxy {
+  struct actor actor;
+  struct node *node;
+  uint32_t id;
+  struct view view;
+  struct indices consumers;       /* none between rounds */
+  struct packet *early_densities; /* if they overtook the positions */
+  size_t releases;
+  struct {
+    struct wake *items;
+    size_t count, capacity;
+  } wakes;
+};
+
+struct proxy *proxy_create(struct node *node, uint32_t id, struct error *error);
+void proxy_destroy(struct proxy *self);
+
+/* Takes a packet that has arrived, and puts it in the right mailbox. */
+bool proxy_route(struct node *node, struct packet *packet, struct error *error);

@@ -1,0 +1,217 @@
+#include "actors/layout/balance.h"
+
+#include "actors/cell/cell_actor.h"
+#include "actors/layout/seats.h"
+#include "runtime/partition/partition.h"
+#include "sph/cell/codec.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Rough costs in ns, which only decide when to act. */
+static const double PLANNING_PER_CELL = 20e3, MOVING_PER_PARTICLE = 400;
+/* An imbalance or a gain below this share of the work is not worth acting on. */
+static const double NEGLIGIBLE = 0.03;
+/* The weight of holding particles, relative to all work. Without it idle gas would pile up. */
+static const double HOLDING = 0.05;
+
+bool balance_init(struct balance *balance, const struct node *node, struct error *error) {
+  *balance = (struct balance){.work = allocate(node->size, sizeof(double), error), .patience = 1};
+  return balance->work != NULL;
+}
+
+void balance_free(struct balance *balance) {
+  free(balance->work);
+}
+
+void balance_restart(struct balance *balance, const struct node *node) {
+  memset(balance->work, 0, node->size * sizeof *balance->work);
+  for (uint32_t id = 0; id < node->directory.count; id++)
+    if (node->seats[id].cell)
+      node->seats[id].cell->measured = 0;
+}
+
+static double largest(const double *values, size_t count) {
+  double most = 0;
+  for (size_t k = 0; k < count; k++)
+    most = max_double(most, values[k]);
+  return most;
+}
+
+static double sum(const double *values, size_t count) {
+  double total = 0;
+  for (size_t k = 0; k < count; k++)
+    total += values[k];
+  return total;
+}
+
+struct plan {
+  double *work, *size; /* of each cell */
+  uint32_t *current, *parts;
+  double *loads; /* of each node */
+  struct {
+    struct graph_edge *items;
+    size_t count, capacity;
+  } edges;
+};
+
+/* A cell's work is spread over its pairs, each by the size of the other cell. */
+static bool add_edges(const struct node *node, struct plan *plan, struct error *error) {
+  struct contacts sources = {0};
+  const struct query query = {&node->directory, &node->model, node->round.now, &sources, error};
+  bool added = true;
+  for (uint32_t id = 0; added && id < node->directory.count; id++) {
+    sources.count = 0;
+    added = !node->seats[id].cell || directory_sources(&query, id);
+    double total = 0;
+    for (size_t k = 0; k < sources.count; k++)
+      total += plan->size[sources.items[k].cell];
+    for (size_t k = 0; added && k < sources.count; k++) {
+      const uint32_t other = sources.items[k].cell;
+      const struct graph_edge edge = {id, other, plan->work[id] * plan->size[other] / total};
+      added = ARRAY_APPEND(&plan->edges, edge, error);
+    }
+  }
+  free(sources.items);
+  return added;
+}
+
+static bool weigh_cells(struct node *node, struct plan *plan, struct error *error) {
+  const uint32_t count = node->directory.count;
+  for (uint32_t id = 0; id < count; id++) {
+    plan->work[id] = node->seats[id].cell ? (double)node->seats[id].cell->measured : 0;
+    plan->size[id] = (double)node->directory.cells[id].summary.count;
+    plan->current[id] = node->seats[id].owner;
+  }
+  if (!node_share_by_cell(node, plan->work, sizeof *plan->work, error))
+    return false;
+  const double holding = (1 + HOLDING * sum(plan->work, count)) / sum(plan->size, count);
+  for (uint32_t id = 0; id < count; id++)
+    plan->work[id] += holding * plan->size[id];
+  return true;
+}
+
+/* Node 0 alone runs METIS, since all must get the same answer. */
+static bool divide(struct node *node, struct plan *plan, struct error *error) {
+  const size_t count = node->directory.count;
+  struct packet *edges = node_gather(node, plan->edges.items,
+                                     plan->edges.count * sizeof *plan->edges.items, NULL, error);
+  if (!edges)
+    return false;
+  const struct graph graph = {count, edges->size / sizeof(struct graph_edge), plan->work,
+                              plan->size, (const struct graph_edge *)edges->bytes};
+  struct fault fault;
+  const bool divided =
+      node->rank > 0 || partition_graph(&graph, node->size, plan->current, plan->parts, &fault);
+  free(edges);
+  if (!divided)
+    return error_from_fault(error, &fault);
+
+  const size_t size = count * sizeof *plan->parts;
+  struct packet *parts = node_gather(node, plan->parts, node->rank == 0 ? size : 0, NULL, error);
+  if (parts)
+    memcpy(plan->parts, parts->bytes, size);
+  free(parts);
+  return parts != NULL;
+}
+
+static double busiest(const struct node *node, const struct plan *plan, const uint32_t *parts) {
+  memset(plan->loads, 0, node->size * sizeof *plan->loads);
+  for (uint32_t id = 0; id < node->directory.count; id++)
+    plan->loads[parts[id]] += plan->work[id];
+  return largest(plan->loads, node->size);
+}
+
+/* The work measured so far stands in for the work to come. */
+static bool pays(const struct node *node, const struct plan *plan) {
+  double moving = 0;
+  for (uint32_t id = 0; id < node->directory.count; id++)
+    moving += plan->parts[id] != plan->current[id] ? plan->size[id] * MOVING_PER_PARTICLE : 0;
+  const double before = busiest(node, plan, plan->current);
+  return before - busiest(node, plan, plan->parts) > NEGLIGIBLE * before + moving / node->size;
+}
+
+static bool send_cell(struct node *node, uint32_t id, uint32_t to, struct error *error) {
+  const struct cell *cell = &node->seats[id].cell->cell;
+  struct fault fault;
+  struct packet *packet = packet_create(cell_encoded_size(cell), &fault);
+  if (packet)
+    cell_encode(cell, packet->bytes);
+  return (packet && cluster_send(node->cluster, to, packet, &fault)) ||
+         error_from_fault(error, &fault);
+}
+
+static bool receive_cell(struct node *node, uint32_t id, uint32_t from, struct error *error) {
+  struct fault fault;
+  struct packet *packet = cluster_receive(node->cluster, from, &fault);
+  if (!packet)
+    return error_from_fault(error, &fault);
+  struct cell cell = {0};
+  const bool received =
+      cell_decode(&cell, &node->model, node->round.now, packet->bytes, packet->size, error) &&
+      seat_cell(node, id, &cell, error);
+  cell_free(&cell);
+  free(packet);
+  return received;
+}
+
+static bool migrate(struct node *node, const struct plan *plan, struct error *error) {
+  for (uint32_t id = 0; id < node->directory.count; id++) {
+    const uint32_t from = plan->current[id];
+    const uint32_t to = plan->parts[id];
+    if (from == to)
+      continue;
+    if (from == node->rank && !send_cell(node, id, to, error))
+      return false;
+    if (to == node->rank ? !receive_cell(node, id, from, error) : !seat_proxy(node, id, to, error))
+      return false;
+  }
+  return seats_announce(node, error);
+}
+
+static bool repartition(struct balance *balance, struct node *node, struct plan *plan, bool forced,
+                        struct error *error) {
+  if (!weigh_cells(node, plan, error) || !add_edges(node, plan, error) ||
+      !divide(node, plan, error))
+    return false;
+  for (uint32_t id = 0; forced && id < node->directory.count; id++)
+    plan->parts[id] = (plan->parts[id] + 1) % node->size;
+  if (!forced && !pays(node, plan)) {
+    balance->patience *= 2;
+    return true;
+  }
+  if (!migrate(node, plan, error))
+    return false;
+  balance->patience = 1;
+  balance->moves++;
+  balance_restart(balance, node);
+  return true;
+}
+
+bool balance_consider(struct balance *balance, struct node *node, bool forced,
+                      struct error *error) {
+  const uint32_t count = node->directory.count;
+  const double mean = sum(balance->work, node->size) / node->size;
+  const double lost = largest(balance->work, node->size) - mean;
+  const double planning = balance->patience * PLANNING_PER_CELL * count;
+  if (node->size == 1 || (!forced && (lost < NEGLIGIBLE * mean || lost < planning)))
+    return true;
+
+  struct plan plan = {
+      .work = allocate(count, sizeof(double), error),
+      .size = allocate(count, sizeof(double), error),
+      .current = allocate(count, sizeof(uint32_t), error),
+      .parts = allocate(count, sizeof(uint32_t), error),
+      .loads = allocate(node->size, sizeof(double), error),
+  };
+  const bool done = plan.work && plan.size && plan.current && plan.parts && plan.loads &&
+                    repartition(balance, node, &plan, forced, error);
+  free(plan.work);
+  free(plan.size);
+  free(plan.current);
+  free(plan.parts);
+  free(plan.loads);
+  free(plan.edges.items);
+  return done;
+}

@@ -1,0 +1,173 @@
+#include "actors/layout/survey.h"
+
+#include "runtime/container.h"
+#include "sph/memory.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct slice slice_of(const struct node *node, struct input *input, struct gas_particle *buffer) {
+  const uint64_t count = input_header(input)->count;
+  const uint64_t share = (count + node->size - 1) / node->size;
+  const uint64_t first = min_whole(share * node->rank, count);
+  return (struct slice){input, first, min_whole(first + share, count), buffer};
+}
+
+bool slice_read(struct slice *slice, size_t *count, struct error *error) {
+  const uint64_t first = slice->next;
+  *count = min_whole(SHUFFLE_BATCH, slice->end - first);
+  slice->next += *count;
+  return *count == 0 || input_read(slice->input, first, *count, slice->buffer, error);
+}
+
+struct extremes {
+  struct box box;
+  double mass, speed, energy; /* the largest */
+};
+
+/* IDs go to the node that their hash picks, which so sees both of any pair that is the same. */
+struct survey {
+  struct shuffle shuffle;
+  struct node *node;
+  struct slice slice;
+  uint32_t cell_particles;
+  struct extremes extremes;
+  struct samples samples;
+  struct {
+    uint64_t *items;
+    size_t count, capacity;
+  } ids;
+};
+
+static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct error *error) {
+  struct survey *survey = CONTAINER_OF(shuffle, struct survey, shuffle);
+  struct extremes *extremes = &survey->extremes;
+  uint64_t *ids = batch->items;
+  if (!slice_read(&survey->slice, &batch->count, error))
+    return false;
+  for (size_t k = 0; k < batch->count; k++) {
+    const struct gas_particle *gas = &survey->slice.buffer[k];
+    ids[k] = gas->id;
+    batch->nodes[k] = (uint32_t)((scramble_id(gas->id) >> 32) * survey->node->size >> 32);
+    box_add(&extremes->box, gas->position);
+    extremes->mass = max_double(extremes->mass, gas->mass);
+    extremes->energy = max_double(extremes->energy, gas->energy);
+    for (size_t axis = 0; axis < 3; axis++)
+      extremes->speed = max_double(extremes->speed, fabs(gas->velocity[axis]));
+    const struct sample sample = {{gas->position[0], gas->position[1], gas->position[2]}, 0};
+    if (grid_wants(gas->id, survey->cell_particles) &&
+        !ARRAY_APPEND(&survey->samples, sample, error))
+      return false;
+  }
+  return true;
+}
+
+static bool consume_ids(struct shuffle *shuffle, const void *items, size_t count,
+                        struct error *error) {
+  struct survey *survey = CONTAINER_OF(shuffle, struct survey, shuffle);
+  for (size_t k = 0; k < count; k++)
+    if (!ARRAY_APPEND(&survey->ids, ((const uint64_t *)items)[k], error))
+      return false;
+  return true;
+}
+
+static bool ids_differ(const struct survey *survey, struct error *error) {
+  const uint64_t *ids = survey->ids.items;
+  size_t slots = 2;
+  while (slots < 2 * survey->ids.count)
+    slots *= 2;
+  uint32_t *table = allocate(slots, sizeof *table, error); /* an index into the IDs, plus 1 */
+  bool differ = table != NULL;
+  for (uint32_t k = 0; differ && k < survey->ids.count; k++) {
+    size_t slot = scramble_id(ids[k]) & (slots - 1);
+    while (table[slot] && ids[table[slot] - 1] != ids[k])
+      slot = (slot + 1) & (slots - 1);
+    if (table[slot])
+      differ = reject(error, "%s: ParticleIDs: the ID %" PRIu64 " is repeated",
+                      survey->node->params.input.file_name, ids[k]);
+    table[slot] = k + 1;
+  }
+  free(table);
+  return differ;
+}
+
+static bool share_extremes(struct node *node, struct extremes *extremes, struct error *error) {
+  struct packet *all = node_gather(node, extremes, sizeof *extremes, NULL, error);
+  if (!all)
+    return false;
+  for (uint32_t rank = 0; rank < node->size; rank++) {
+    const struct extremes *other = (const struct extremes *)all->bytes + rank;
+    box_join(&extremes->box, other->box.low, other->box.high);
+    extremes->mass = max_double(extremes->mass, other->mass);
+    extremes->speed = max_double(extremes->speed, other->speed);
+    extremes->energy = max_double(extremes->energy, other->energy);
+  }
+  free(all);
+  return true;
+}
+
+static double power_of_two_near(double value) {
+  return ldexp(1, ilogb(value));
+}
+
+/* The geometric mean of the cells' sizes, which a few far particles cannot sway. */
+static double typical_length(const struct grid *grid, double otherwise) {
+  int64_t exponents = 0;
+  int64_t count = 0;
+  for (size_t k = 0; k < grid->cells.count; k++) {
+    const struct grid_cell *cell = &grid->cells.items[k];
+    exponents += cell->extent > 0 ? ilogb(cell->extent) * (int64_t)cell->samples : 0;
+    count += cell->extent > 0 ? (int64_t)cell->samples : 0;
+  }
+  return count ? ldexp(1, (int)(exponents / count)) : power_of_two_near(otherwise);
+}
+
+static struct setting choose_setting(const struct survey *survey, const struct grid *grid) {
+  const struct params *params = &survey->node->params;
+  const struct input_header *header = input_header(survey->slice.input);
+  const struct extremes *extremes = &survey->extremes;
+  const double duration = params->time.end - params->time.begin;
+  struct setting setting = {
+      .particles = header->count,
+      .dimension = header->dimension,
+      .energy_is_entropy = header->energy_is_entropy,
+      .extent = box_extent(&extremes->box),
+      .tick = ldexp(duration, -TIMELINE_BINS),
+  };
+  for (uint32_t axis = 0; axis < header->dimension; axis++)
+    setting.extent = max_double(setting.extent, header->box[axis]);
+  setting.extent = setting.extent > 0 ? setting.extent : 1;
+  for (size_t axis = 0; axis < 3; axis++)
+    setting.box[axis] = header->box[axis] > 0 ? header->box[axis] : setting.extent;
+
+  const double length = typical_length(grid, setting.extent);
+  const double density = extremes->mass * survey->cell_particles / pow(length, header->dimension);
+  const double energy =
+      extremes->energy * (header->energy_is_entropy ? pow(density, params->sph.gamma - 1) : 1);
+  const double floor = params_energy_at(params, params->sph.minimal_temperature);
+  const double speed = max_double(extremes->speed, sqrt(max_double(energy, floor)));
+  /* The unit is well below the fastest speed, because cold gas needs more room than hot. */
+  setting.scales = (struct scales){length, power_of_two_near(extremes->mass),
+                                   power_of_two_near(speed > 0 ? speed / 1024 : length / duration)};
+  return setting;
+}
+
+bool survey_input(struct node *node, struct slice slice, struct setting *setting, struct grid *grid,
+                  struct error *error) {
+  struct survey survey = {
+      .shuffle = {sizeof(uint64_t), produce_ids, consume_ids},
+      .node = node,
+      .slice = slice,
+      .cell_particles = model_cell_particles(&node->params, input_header(slice.input)->count),
+      .extremes = {.box = box_empty()},
+  };
+  const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
+                        node_agree(node, ids_differ(&survey, error), error) &&
+                        share_extremes(node, &survey.extremes, error) &&
+                        deal_grid(node, &survey.samples, survey.cell_particles, grid, error);
+  if (surveyed)
+    *setting = choose_setting(&survey, grid);
+  free(survey.samples.items);
+  free(survey.ids.items);
+  return surveyed;
+}

@@ -1,0 +1,21 @@
+/* The first of two passes over the input, of which each node reads a slice. It checks every
+ * particle, and finds the run's setting and its first grid. Collective. */
+#pragma once
+
+#include "actors/layout/deal.h"
+#include "sph/input/input.h"
+
+/* What this node has yet to read of its slice. */
+struct slice {
+  struct input *input;
+  uint64_t next, end;
+  struct gas_particle *buffer; /* for SHUFFLE_BATCH particles */
+};
+
+struct slice slice_of(const struct node *node, struct input *input, struct gas_particle *buffer);
+/* Reads the next batch into the buffer. */
+bool slice_read(struct slice *slice, size_t *count, struct error *error);
+
+/* The grid is in the run's units. */
+bool survey_input(struct node *node, struct slice slice, struct setting *setting, struct grid *grid,
+                  struct error *error);

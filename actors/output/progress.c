@@ -1,0 +1,90 @@
+#include "actors/output/progress.h"
+
+#include "sph/cell/sort.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <unistd.h>
+
+static const uint64_t REDRAW_NS = 100000000;
+
+/* Trees, proxies and the allocator's waste come to about a quarter more than the particles. */
+static double megabytes_per_node(const struct node *node) {
+  const double per_particle = 1.25 * (sizeof(struct particle) + sizeof(struct source) + SORT_AXES);
+  const double fixed = 25 + 2.0 * node->workers;
+  return fixed + per_particle * (double)node->model.setting.particles / node->size / 1e6;
+}
+
+void progress_introduce(struct node *node, bool with_memory) {
+  const struct model *model = &node->model;
+  const struct params *params = &node->params;
+  const char *warning = NULL;
+  const char *transport = cluster_transport(node->cluster, &warning);
+  if (warning)
+    warn(&node->warnings, "%s", warning);
+  if (node->rank > 0)
+    return;
+
+  printf("Troupe " TROUPE_VERSION ": %" PRIu64 " particles in %uD, %s, %s with %.4g neighbours\n",
+         model->setting.particles, model->setting.dimension,
+         params->input.periodic ? "periodic" : "open", kernel_names[params->sph.kernel],
+         params->sph.neighbours);
+  printf("Time %g to %g in steps of at most %g\n", params->time.begin, params->time.end,
+         ldexp(model->setting.tick, model->top_bin));
+  printf("Nodes: %u, threads each: %u, vector path: %s%s%s\n", node->size, node->workers,
+         vector_path_name(node->path), node->size > 1 ? ", transport: " : "",
+         node->size > 1 ? transport : "");
+  if (with_memory)
+    printf("Memory: about %.0f MB on each node\n", megabytes_per_node(node));
+  fflush(stdout);
+}
+
+static void draw_line(struct progress *progress, const struct node *node, uint64_t step,
+                      uint64_t clock) {
+  const tick_t now = node->round.now;
+  printf("\r\033[Kstep %" PRIu64 "  time %.6g  %.1f%%", step, model_time(&node->model, now),
+         100 * (double)now / (double)node->model.end);
+  if (now > progress->first_tick) {
+    const double spent = (double)(clock - progress->first_clock) * 1e-9;
+    const double left =
+        spent * (double)(node->model.end - now) / (double)(now - progress->first_tick);
+    const uint64_t seconds = (uint64_t)min_double(left + 0.5, 1e15);
+    printf("  %" PRIu64 ":%02u:%02u remaining", seconds / 3600, (uint32_t)(seconds / 60 % 60),
+           (uint32_t)(seconds % 60));
+  }
+  progress->line_open = true;
+  progress->shown_clock = clock;
+}
+
+void progress_show(struct progress *progress, const struct node *node, const struct step_row *row) {
+  const uint64_t clock = uv_hrtime();
+  if (!progress->started)
+    *progress = (struct progress){true, isatty(STDOUT_FILENO), false, node->round.now, clock, 0};
+  if (!progress->terminal)
+    printf("step %6" PRIu64 "  time %.6e  updated %10" PRIu64 "  %10.3f ms\n", row->step,
+           model_time(&node->model, node->round.now), row->updates, row->seconds * 1e3);
+  else if (clock - progress->shown_clock > REDRAW_NS || node->round.now == node->model.end)
+    draw_line(progress, node, row->step, clock);
+  fflush(stdout);
+}
+
+void progress_note(struct progress *progress, const struct node *node, const char *format, ...) {
+  if (node->rank > 0)
+    return;
+  if (progress->line_open)
+    fputs("\r\033[K", stdout);
+  progress->line_open = false;
+  progress->shown_clock = 0;
+  va_list list;
+  va_start(list, format);
+  vprintf(format, list);
+  va_end(list);
+  putchar('\n');
+  fflush(stdout);
+}
+
+void progress_end(struct progress *progress) {
+  if (progress->line_open)
+    putchar('\n');
+  progress->line_open = false;
+}

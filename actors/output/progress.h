@@ -1,0 +1,24 @@
+/* Standard output, on node 0: one line that rewrites itself on a terminal, plain rows in a log. */
+#pragma once
+
+#include "actors/node.h"
+
+struct step_row {
+  uint64_t step, updates;
+  double seconds;
+};
+
+/* All zero to begin with. */
+struct progress {
+  bool started, terminal, line_open;
+  tick_t first_tick;
+  uint64_t first_clock, shown_clock;
+};
+
+/* Says what is about to run, and on what. */
+void progress_introduce(struct node *node, bool with_memory);
+
+void progress_show(struct progress *progress, const struct node *node, const struct step_row *row);
+void progress_note(struct progress *progress, const struct node *node, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+void progress_end(struct progress *progress);

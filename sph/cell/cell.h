@@ -1,0 +1,78 @@
+/* A top-level cell: its particles, in the order of a binary tree. One thread at a time may change
+ * a cell, except that the loops may work on its blocks side by side. */
+#pragma once
+
+#include "sph/cell/view.h"
+#include "sph/physics/particle.h"
+
+struct branch {
+  struct span span;
+  float reach; /* no particle's H exceeds it until one of them is next active */
+  struct moving_box bounds;
+  tick_t next;  /* when that is */
+  float spread; /* how far its particles have moved relative to each other since it was built */
+};
+
+struct particles {
+  struct particle *items;
+  size_t count, capacity;
+};
+
+/* All zero is an empty cell, to which particles may be appended before cell_build(). */
+struct cell {
+  struct particles particles;
+  struct branch *branches;
+  uint32_t branch_count;
+  float disorder;   /* updates made since the tree was built, weighted by its leaves' spread */
+  float strain;     /* the spread of all its particles since they were dealt, over its width */
+  struct view view; /* derived from the rest */
+};
+
+void cell_free(struct cell *cell);
+
+/* Builds the tree and the sorts at `now`, when no particle is waiting to be made active. The result
+ * does not depend on the order of the particles. The cell must not be empty. */
+bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct error *error);
+
+/* Makes the view and the sorts for the tree as it stands. */
+bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
+                       struct error *error);
+
+/* Replaces smoothing lengths that are absent or far off with an estimate. Needs the tree. */
+void cell_estimate_supports(struct cell *cell, const struct model *model);
+
+enum activation {
+  ACTIVATE_NONE,
+  ACTIVATE_DUE,
+  ACTIVATE_ALL
+};
+
+/* Ends the step of the particles to be made active, and returns their number. Brings the view to
+ * `now` in their leaves and in those that touch a region. */
+uint32_t cell_drift(struct cell *cell, const struct model *model, tick_t now,
+                    enum activation activation, const struct regions *regions);
+
+/* The limiter's request that a particle take steps no longer than those of a bin. */
+struct wake {
+  uint32_t particle;
+  uint32_t bin;
+};
+
+/* Wakes commute with each other and with the force loop. cell_refit() must follow. */
+void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t count);
+
+/* Fits the bounds to the new forces and steps: in every leaf, or in those that were active. */
+void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf);
+
+/* Whether motion has cost the loops more than a new tree would. */
+bool cell_is_stale(const struct cell *cell);
+
+/* What every node knows of every cell. */
+struct summary {
+  struct moving_box bounds, due; /* of all its particles, and of those that are active next */
+  float reach, due_reach;
+  tick_t next;
+  uint64_t count;
+};
+
+struct summary cell_summary(const struct cell *cell, const struct model *model);

@@ -1,0 +1,115 @@
+/* The start of a cell's step: ends the active particles' steps, and brings the view up to date. */
+#include "sph/cell/cell.h"
+#include "sph/cell/sort.h"
+
+/* An active particle's state is left for the density loop to fill in. */
+static void show_active(const struct particle *p, struct source *source) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    source->motion.position[axis] = p->position[axis];
+    source->motion.velocity[axis] = p->velocity[axis] + p->acceleration[axis] * p->lag;
+  }
+  source->motion.mass = p->mass;
+  source->state = (struct source_state){
+      .support = p->support, .bin = p->bin, .active = true, .unsettled = true};
+}
+
+static void show_predicted(const struct model *model, const struct particle *p, tick_t now,
+                           struct source *source) {
+  const double elapsed = model_elapsed(model, p->start, now);
+  predict_position(model, p, elapsed, source->motion.position);
+  for (size_t axis = 0; axis < 3; axis++)
+    source->motion.velocity[axis] = (float)predict_velocity(p, axis, elapsed);
+  source->motion.mass = p->mass;
+
+  const float energy = predict_energy(model, p, elapsed);
+  const float support = predict_support(model, p, elapsed);
+  source->state = (struct source_state){
+      .kernel_mass = p->kernel_mass,
+      .pressure_term = pressure_term(model, p, energy, support),
+      .sound_speed = sound_speed(model, energy),
+      .balsara = p->balsara,
+      .support = support,
+      .bin = p->bin,
+  };
+}
+
+static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
+                           enum activation activation) {
+  const struct branch *leaf = &cell->branches[index];
+  struct box box = box_empty();
+  float support = 0;
+  uint32_t active = 0;
+  for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
+    struct particle *p = &cell->particles.items[i];
+    struct source *source = &cell->view.sources[i];
+    if (activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now))) {
+      particle_advance(model, p, now);
+      show_active(p, source);
+      active++;
+    } else {
+      show_predicted(model, p, now, source);
+    }
+    box_add(&box, source->motion.position);
+    support = max_float(support, source->state.support);
+  }
+  const float spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
+  cell->view.patches[index] =
+      (struct patch){leaf->span, support, box, now, sort_slack(&box, spread), active > 0};
+
+  const float width = max_float((float)box_extent(&box), support);
+  cell->disorder += (float)active * min_float(1, spread / width);
+  return active;
+}
+
+static bool is_wanted(const struct model *model, const struct branch *branch, tick_t now,
+                      const struct regions *regions) {
+  const struct box box = moving_box_at(model, &branch->bounds, now);
+  for (size_t k = 0; k < regions->count; k++)
+    if (region_touches(&regions->items[k], box.low, box.high, branch->reach))
+      return true;
+  return false;
+}
+
+struct drift {
+  struct cell *cell;
+  const struct model *model;
+  tick_t now;
+  enum activation activation;
+  const struct regions *regions;
+};
+
+static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
+  const struct branch *branch = &drift->cell->branches[index];
+  struct patch *patches = drift->cell->view.patches;
+  struct patch *patch = &patches[index];
+  const bool leaf = span_is_leaf(branch->span, index);
+  const bool shown = patch->time == drift->now; /* by an earlier round of this step */
+  const bool due = drift->activation == ACTIVATE_ALL ||
+                   (drift->activation == ACTIVATE_DUE && branch->next == drift->now);
+  if (shown && leaf)
+    return 0;
+  if (!shown && !due && !is_wanted(drift->model, branch, drift->now, drift->regions)) {
+    for (uint32_t hidden = index; hidden < branch->span.skip; hidden++)
+      patches[hidden] = (struct patch){patches[hidden].span, 0, box_empty(), TICK_NEVER, 0, false};
+    return 0;
+  }
+  if (leaf)
+    return drift_leaf(drift->cell, drift->model, index, drift->now,
+                      due ? drift->activation : ACTIVATE_NONE);
+
+  const uint32_t second = patches[index + 1].span.skip;
+  uint32_t active = drift_branch(drift, index + 1);
+  active += drift_branch(drift, second);
+  patch->box = patches[index + 1].box;
+  box_join(&patch->box, patches[second].box.low, patches[second].box.high);
+  patch->support = max_float(patches[index + 1].support, patches[second].support);
+  patch->active = patches[index + 1].active || patches[second].active;
+  patch->time = drift->now;
+  return active;
+}
+
+uint32_t cell_drift(struct cell *cell, const struct model *model, tick_t now,
+                    enum activation activation, const struct regions *regions) {
+  const struct drift drift = {cell, model, now, activation, regions};
+  return drift_branch(&drift, 0);
+}

@@ -1,0 +1,65 @@
+/* First guesses of smoothing lengths, from the distances within each leaf. */
+#include "sph/cell/cell.h"
+
+enum {
+  RANK = 4 /* the estimate scales the distance to the fourth nearest particle */
+};
+
+/* A given length is kept if it is within this factor of the estimate. */
+static const double PLAUSIBLE = 2.5;
+
+/* Particles at the same place are not counted. INFINITY if there are too few others. */
+static double ranked_distance(const struct particle *particles, struct span span,
+                              const double position[3]) {
+  double nearest[RANK] = {INFINITY, INFINITY, INFINITY, INFINITY};
+  for (uint32_t j = span.first; j < span.first + span.count; j++) {
+    const double *other = particles[j].position;
+    const double x = other[0] - position[0], y = other[1] - position[1], z = other[2] - position[2];
+    double squared = x * x + y * y + z * z;
+    if (squared == 0)
+      continue;
+    for (size_t k = 0; k < RANK; k++) {
+      const double farther = max_double(nearest[k], squared);
+      nearest[k] = min_double(nearest[k], squared);
+      squared = farther;
+    }
+  }
+  return sqrt(nearest[RANK - 1]);
+}
+
+/* The images of a particle alone would make up its neighbours within this radius. */
+static double largest_useful(const struct model *model) {
+  double largest = model->support_max;
+  for (size_t axis = 0; axis < 3; axis++)
+    if (model->period[axis] > 0)
+      largest = min_double(largest, model->period[axis] * model->neighbours / 2);
+  return largest;
+}
+
+static void estimate_branch(struct cell *cell, const struct model *model, uint32_t index,
+                            struct span around) {
+  const struct span span = cell->branches[index].span;
+  if (span.count > 2 * RANK)
+    around = span;
+  if (!span_is_leaf(span, index)) {
+    estimate_branch(cell, model, index + 1, around);
+    estimate_branch(cell, model, cell->branches[index + 1].span.skip, around);
+    return;
+  }
+
+  /* Low on purpose, since a leaf's edge hides neighbours and a small guess is the cheap mistake. */
+  const double factor = 0.8 * pow(model->neighbours / RANK, 1.0 / model->setting.dimension);
+  const double largest = largest_useful(model);
+  for (uint32_t i = span.first; i < span.first + span.count; i++) {
+    struct particle *p = &cell->particles.items[i];
+    const double distance = ranked_distance(cell->particles.items, around, p->position);
+    const double estimate = isinf(distance) ? 1 : factor * distance;
+    const bool plausible = p->support > estimate / PLAUSIBLE && p->support < estimate * PLAUSIBLE;
+    p->support = (float)min_double(max_double(plausible ? p->support : estimate, 1e-17), largest);
+  }
+}
+
+void cell_estimate_supports(struct cell *cell, const struct model *model) {
+  estimate_branch(cell, model, 0, cell->branches[0].span);
+  cell_refit(cell, model, 0, true);
+}

@@ -1,0 +1,143 @@
+#include "sph/cell/extract.h"
+
+#include "sph/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static uint64_t touched_by(const struct region *region, const struct source *sources,
+                           uint64_t undecided, float active_reach) {
+  uint64_t touched = 0;
+  for (; undecided; undecided &= undecided - 1) {
+    const int i = __builtin_ctzll(undecided);
+    const double *position = sources[i].motion.position;
+    const float reach = sources[i].state.active ? active_reach : sources[i].state.support;
+    touched |= (uint64_t)region_touches(region, position, position, reach) << i;
+  }
+  return touched;
+}
+
+static uint64_t choose_in_leaf(const struct view *view, const struct patch *leaf,
+                               const struct regions *regions, float active_reach) {
+  const uint64_t everyone = UINT64_MAX >> (LEAF_PARTICLES - leaf->span.count);
+  const float reach = max_float(leaf->support, leaf->active ? active_reach : 0);
+  uint64_t chosen = 0;
+  for (size_t k = 0; k < regions->count; k++)
+    if (region_touches(&regions->items[k], leaf->box.low, leaf->box.high, reach))
+      chosen |= touched_by(&regions->items[k], view->sources + leaf->span.first, everyone & ~chosen,
+                           active_reach);
+  return chosen;
+}
+
+bool extract_choose(struct extract *extract, const struct view *view, const struct regions *regions,
+                    float active_reach, struct error *error) {
+  struct indices *particles = &extract->particles;
+  for (uint32_t index = 0; index < view->patch_count; index++) {
+    const struct patch *patch = &view->patches[index];
+    if (!span_is_leaf(patch->span, index) || patch->time == TICK_NEVER)
+      continue;
+    uint64_t chosen = choose_in_leaf(view, patch, regions, active_reach);
+    const uint32_t count = (uint32_t)__builtin_popcountll(chosen);
+    if (count > 0 && (!ARRAY_APPEND(&extract->leaf_sizes, count, error) ||
+                      !ARRAY_RESERVE(particles, particles->count + count, error)))
+      return false;
+    for (; chosen; chosen &= chosen - 1)
+      particles->items[particles->count++] = patch->span.first + (uint32_t)__builtin_ctzll(chosen);
+  }
+  return true;
+}
+
+void extract_free(struct extract *extract) {
+  free(extract->particles.items);
+  free(extract->leaf_sizes.items);
+  *extract = (struct extract){0};
+}
+
+/* Motion is the number of leaves, a byte for the size of each, and then the particles. */
+size_t extract_motion_size(const struct extract *extract) {
+  return sizeof(uint32_t) + extract->leaf_sizes.count +
+         extract->particles.count * sizeof(struct source_motion);
+}
+
+void extract_write_motion(const struct extract *extract, const struct view *view, uint8_t *bytes) {
+  const uint32_t leaves = (uint32_t)extract->leaf_sizes.count;
+  memcpy(bytes, &leaves, sizeof leaves);
+  bytes += sizeof leaves;
+  for (size_t k = 0; k < leaves; k++)
+    *bytes++ = (uint8_t)extract->leaf_sizes.items[k];
+  for (size_t k = 0; k < extract->particles.count; k++, bytes += sizeof(struct source_motion))
+    memcpy(bytes, &view->sources[extract->particles.items[k]].motion, sizeof(struct source_motion));
+}
+
+size_t extract_state_size(const struct extract *extract) {
+  return extract->particles.count * sizeof(struct source_state);
+}
+
+void extract_write_state(const struct extract *extract, const struct view *view, uint8_t *bytes) {
+  for (size_t k = 0; k < extract->particles.count; k++, bytes += sizeof(struct source_state))
+    memcpy(bytes, &view->sources[extract->particles.items[k]].state, sizeof(struct source_state));
+}
+
+/* The number of particles, or SIZE_MAX if the bytes are not a whole extract. */
+static size_t count_particles(const uint8_t *bytes, size_t size, uint32_t *leaves) {
+  if (size < sizeof *leaves || size > UINT32_MAX)
+    return SIZE_MAX;
+  memcpy(leaves, bytes, sizeof *leaves);
+  if (*leaves > size - sizeof *leaves)
+    return SIZE_MAX;
+  size_t count = 0;
+  for (size_t k = 0; k < *leaves; k++) {
+    const uint8_t leaf_size = bytes[sizeof *leaves + k];
+    if (leaf_size == 0 || leaf_size > LEAF_PARTICLES)
+      return SIZE_MAX;
+    count += leaf_size;
+  }
+  return size == sizeof *leaves + *leaves + count * sizeof(struct source_motion) ? count : SIZE_MAX;
+}
+
+/* The replica's tree is a root with all the leaves under it. */
+bool replica_read_motion(struct view *replica, const uint8_t *bytes, size_t size,
+                         struct error *error) {
+  uint32_t leaves = 0;
+  const size_t count = count_particles(bytes, size, &leaves);
+  if (count == SIZE_MAX)
+    return fail(error, "a positions message of %zu bytes is malformed", size);
+  replica->sources = allocate_aligned(count, sizeof *replica->sources, error);
+  replica->patches = allocate(leaves + 1, sizeof *replica->patches, error);
+  if (!replica->sources || !replica->patches)
+    return false;
+
+  replica->patch_count = leaves + 1;
+  struct patch *root = &replica->patches[0];
+  *root = (struct patch){.span = {0, (uint32_t)count, leaves + 1}, .box = box_empty()};
+  const uint8_t *sizes = bytes + sizeof leaves;
+  const uint8_t *motions = sizes + leaves;
+  for (uint32_t k = 0, i = 0; k < leaves; k++) {
+    struct patch leaf = {.span = {i, sizes[k], k + 2}, .box = box_empty()};
+    for (; i < leaf.span.first + leaf.span.count; i++) {
+      struct source_motion *motion = &replica->sources[i].motion;
+      memcpy(motion, motions + i * sizeof *motion, sizeof *motion);
+      box_add(&leaf.box, motion->position);
+    }
+    replica->patches[k + 1] = leaf;
+    box_join(&root->box, leaf.box.low, leaf.box.high);
+  }
+  return true;
+}
+
+bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
+                        struct error *error) {
+  const size_t count = replica->patches[0].span.count;
+  if (size != count * sizeof(struct source_state))
+    return fail(error, "a densities message of %zu bytes does not fit %zu particles", size, count);
+  for (size_t i = 0; i < count; i++, bytes += sizeof(struct source_state))
+    memcpy(&replica->sources[i].state, bytes, sizeof(struct source_state));
+  view_fit_supports(replica, false);
+  return true;
+}
+
+void replica_free(struct view *replica) {
+  free(replica->sources);
+  free(replica->patches);
+  *replica = (struct view){0};
+}

@@ -1,0 +1,123 @@
+/* The end of a cell's step: the bounds and times that will hold until its next one. */
+#include "sph/cell/cell.h"
+
+/* Room for a smoothing length to come out larger than predicted, without a second round. */
+static const float REACH_MARGIN = 1.25F;
+
+/* A new tree costs about what the loops lose in three steps with thoroughly mixed leaves. */
+static const float STALE_DISORDER = 3;
+
+static void fit_leaf(const struct model *model, const struct particle *particles,
+                     struct branch *leaf, tick_t now) {
+  struct box positions = box_empty();
+  struct box velocities = box_empty();
+  float support = 0;
+  tick_t next = TICK_NEVER;
+  for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
+    const struct particle *p = &particles[i];
+    const tick_t end = bin_next(p->bin, now);
+    const double elapsed = model_elapsed(model, p->start, now);
+    const double step = model_elapsed(model, p->start, end);
+    double position[3];
+    predict_position(model, p, elapsed, position);
+    box_add(&positions, position);
+    /* Its mean velocity from now to any time in its step lies between these two. */
+    double first[3];
+    double mean[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+      first[axis] = predict_velocity(p, axis, elapsed);
+      mean[axis] = predict_velocity(p, axis, (elapsed + step) / 2);
+    }
+    box_add(&velocities, first);
+    box_add(&velocities, mean);
+    support = max_float(support, max_float(p->support, predict_support(model, p, step)));
+    next = min_whole(next, end);
+  }
+
+  leaf->bounds = (struct moving_box){.box = positions, .since = now};
+  for (size_t axis = 0; axis < model->setting.dimension; axis++) {
+    const double outwards = 2e-7; /* more than a float's rounding */
+    const double slow = velocities.low[axis];
+    const double fast = velocities.high[axis];
+    leaf->bounds.slow[axis] = (float)(slow - fabs(slow) * outwards);
+    leaf->bounds.fast[axis] = (float)(fast + fabs(fast) * outwards);
+  }
+  leaf->reach = REACH_MARGIN * support;
+  leaf->next = next;
+}
+
+static void fit_parent(const struct model *model, struct branch *branches, uint32_t index,
+                       tick_t now) {
+  struct branch *parent = &branches[index];
+  const struct branch *first = &branches[index + 1];
+  const struct branch *second = &branches[first->span.skip];
+  parent->bounds = moving_box_empty(now);
+  moving_box_join(model, &parent->bounds, &first->bounds);
+  moving_box_join(model, &parent->bounds, &second->bounds);
+  parent->reach = max_float(first->reach, second->reach);
+  parent->next = min_whole(first->next, second->next);
+}
+
+void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
+  const struct branch *root = &cell->branches[0];
+  if (!every_leaf)
+    cell->strain += moving_box_spread(model, &root->bounds, now) /
+                    max_float((float)box_extent(&root->bounds.box), root->reach);
+  for (uint32_t index = cell->branch_count; index-- > 0;) {
+    struct branch *branch = &cell->branches[index];
+    const struct patch *patch = &cell->view.patches[index];
+    const bool leaf = span_is_leaf(branch->span, index);
+    /* What was not shown in this step was neither active nor woken. */
+    if (!every_leaf && (patch->time != now || (leaf && !patch->active)))
+      continue;
+    branch->spread += moving_box_spread(model, &branch->bounds, now);
+    if (leaf)
+      fit_leaf(model, cell->particles.items, branch, now);
+    else
+      fit_parent(model, cell->branches, index, now);
+  }
+}
+
+static struct branch *leaf_of(struct cell *cell, uint32_t particle) {
+  uint32_t index = 0;
+  while (!span_is_leaf(cell->branches[index].span, index)) {
+    const struct span first = cell->branches[index + 1].span;
+    index = particle < first.first + first.count ? index + 1 : first.skip;
+  }
+  return &cell->branches[index];
+}
+
+void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t count) {
+  for (size_t k = 0; k < count; k++) {
+    struct particle *p = &cell->particles.items[wakes[k].particle];
+    if (wakes[k].bin >= p->bin)
+      continue;
+    p->bin = (uint8_t)wakes[k].bin;
+    struct branch *leaf = leaf_of(cell, wakes[k].particle);
+    leaf->next = min_whole(leaf->next, bin_next(p->bin, now));
+  }
+}
+
+bool cell_is_stale(const struct cell *cell) {
+  return cell->disorder > STALE_DISORDER * (float)cell->particles.count;
+}
+
+struct summary cell_summary(const struct cell *cell, const struct model *model) {
+  const struct branch *root = &cell->branches[0];
+  struct summary summary = {
+      .bounds = root->bounds,
+      .due = moving_box_empty(root->bounds.since),
+      .reach = root->reach,
+      .next = root->next,
+      .count = cell->particles.count,
+  };
+  for (uint32_t index = 0; index < cell->branch_count;) {
+    const struct branch *branch = &cell->branches[index];
+    if (branch->next == root->next && span_is_leaf(branch->span, index)) {
+      moving_box_join(model, &summary.due, &branch->bounds);
+      summary.due_reach = max_float(summary.due_reach, branch->reach);
+    }
+    index = branch->next == root->next ? index + 1 : branch->span.skip;
+  }
+  return summary;
+}

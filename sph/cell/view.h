@@ -1,0 +1,81 @@
+/* What a cell shows its neighbours during a step: its particles as they are now, in a tree of
+ * boxes. Local neighbours read it in place, and a proxy holds a copy of the part within reach. */
+#pragma once
+
+#include "sph/cell/box.h"
+
+/* What the density loop reads. Fixed once the cell has announced its positions. */
+struct source_motion {
+  double position[3];
+  float velocity[3], mass;
+};
+
+/* What the force loop reads besides. Fixed once the cell has announced its densities. */
+struct source_state {
+  float kernel_mass, pressure_term, sound_speed, balsara;
+  float support;
+  uint8_t bin; /* if active, the highest that it may choose */
+  bool active;
+  bool unsettled; /* active, and its smoothing length has yet to be found */
+};
+
+/* One cache line. */
+struct source {
+  struct source_motion motion;
+  struct source_state state;
+};
+
+/* A run of a tree's particles. Trees are stored in preorder: the first child follows its parent,
+ * and `skip` is the index after the last descendant. */
+struct span {
+  uint32_t first, count, skip;
+};
+
+static inline bool span_is_leaf(struct span span, uint32_t index) {
+  return span.skip == index + 1;
+}
+
+enum {
+  LEAF_PARTICLES = 64 /* at most: a subset of a leaf is one 64-bit mask */
+};
+
+struct patch {
+  struct span span;
+  float support;  /* the largest */
+  struct box box; /* empty if no neighbour needs these particles in this step */
+  tick_t time;    /* of the sources */
+  float slack;    /* how far a leaf's sorted orders may be wrong, as a distance */
+  bool active;    /* whether it has active particles */
+};
+
+struct view {
+  struct source *sources;
+  struct patch *patches;
+  uint32_t patch_count;
+  uint8_t *orders; /* see sort.h; NULL if unsorted */
+};
+
+/* Brings the patches' `support` up to date with their sources. */
+void view_fit_supports(struct view *view, bool only_active);
+
+/* A box that holds some cell's active particles, and the largest H that they may take. */
+struct region {
+  struct box box;
+  float reach;
+};
+
+/* The loops test distances in floats. Each coarser test, in doubles, reaches a little farther, so
+ * that rounding never decides which particles a loop is offered. */
+#define GATHER_MARGIN 1.001
+#define REGION_MARGIN 1.002
+
+/* Whether particles in a box, with supports up to `reach`, may interact with the region's. */
+static inline bool region_touches(const struct region *region, const double low[3],
+                                  const double high[3], float reach) {
+  return box_reaches(&region->box, low, high, REGION_MARGIN * max_float(region->reach, reach));
+}
+
+struct regions {
+  struct region *items;
+  size_t count, capacity;
+};

@@ -1,0 +1,204 @@
+#include "sph/domain/directory.h"
+
+#include "sph/memory.h"
+
+#include <stdlib.h>
+
+struct index_entry {
+  struct moving_box bounds;
+  float reach;
+  tick_t next;
+  tick_t last_own; /* the latest `next` of its own cells, or 0 */
+  bool changed;
+};
+
+/* The tree halves the range of cell numbers, and is stored in preorder. */
+struct range {
+  uint32_t entry, first, count;
+};
+
+static struct range whole(const struct directory *directory) {
+  return (struct range){0, 0, directory->count};
+}
+
+static struct range lower(struct range range) {
+  return (struct range){range.entry + 1, range.first, range.count / 2};
+}
+
+static struct range upper(struct range range) {
+  const uint32_t half = range.count / 2;
+  return (struct range){range.entry + 2 * half, range.first + half, range.count - half};
+}
+
+bool directory_init(struct directory *directory, uint32_t count, struct error *error) {
+  directory->count = count;
+  directory->cells = allocate(count, sizeof *directory->cells, error);
+  directory->index = allocate(2 * (size_t)count, sizeof *directory->index, error);
+  return directory->cells && directory->index;
+}
+
+void directory_free(struct directory *directory) {
+  free(directory->cells);
+  free(directory->index);
+  *directory = (struct directory){0};
+}
+
+void directory_set(struct directory *directory, uint32_t cell, const struct summary *summary) {
+  directory->cells[cell].summary = *summary;
+  for (struct range range = whole(directory);;) {
+    directory->index[range.entry].changed = true;
+    if (range.count == 1)
+      return;
+    range = cell < upper(range).first ? lower(range) : upper(range);
+  }
+}
+
+void directory_make_due(struct directory *directory, uint32_t cell, tick_t now) {
+  struct summary summary = directory->cells[cell].summary;
+  summary.due = summary.bounds;
+  summary.due_reach = summary.reach;
+  summary.next = now;
+  directory_set(directory, cell, &summary);
+}
+
+static const struct index_entry *refresh(struct directory *directory, const struct model *model,
+                                         tick_t now, struct range range) {
+  struct index_entry *entry = &directory->index[range.entry];
+  if (!entry->changed)
+    return entry;
+  if (range.count == 1) {
+    const struct listing *listing = &directory->cells[range.first];
+    const struct summary *summary = &listing->summary;
+    *entry = (struct index_entry){summary->bounds, summary->reach, summary->next,
+                                  listing->own ? summary->next : 0, false};
+    return entry;
+  }
+  const struct index_entry *a = refresh(directory, model, now, lower(range));
+  const struct index_entry *b = refresh(directory, model, now, upper(range));
+  *entry = (struct index_entry){moving_box_empty(now), max_float(a->reach, b->reach),
+                                min_whole(a->next, b->next),
+                                a->last_own > b->last_own ? a->last_own : b->last_own, false};
+  moving_box_join(model, &entry->bounds, &a->bounds);
+  moving_box_join(model, &entry->bounds, &b->bounds);
+  return entry;
+}
+
+void directory_refresh(struct directory *directory, const struct model *model, tick_t now) {
+  refresh(directory, model, now, whole(directory));
+}
+
+tick_t directory_next(const struct directory *directory) {
+  return directory->index[0].next;
+}
+
+struct region directory_region(const struct directory *directory, const struct model *model,
+                               uint32_t cell, tick_t now) {
+  const struct summary *summary = &directory->cells[cell].summary;
+  return (struct region){moving_box_at(model, &summary->due, now), summary->due_reach};
+}
+
+static struct region everything_in(const struct query *query, const struct moving_box *bounds,
+                                   float reach) {
+  return (struct region){moving_box_at(query->model, bounds, query->now), reach};
+}
+
+/* Appends `cell` once for each image of the source that the consumer touches. */
+static bool add_images(const struct query *query, const struct region *consumer,
+                       const struct region *source, uint32_t cell) {
+  const double *period = query->model->period;
+  const double reach = REGION_MARGIN * max_float(consumer->reach, source->reach);
+  int64_t first[3] = {0};
+  int64_t last[3] = {0};
+  for (size_t k = 0; k < 3; k++) {
+    if (period[k] == 0)
+      continue;
+    first[k] = (int64_t)ceil((consumer->box.low[k] - reach - source->box.high[k]) / period[k]);
+    last[k] = (int64_t)floor((consumer->box.high[k] + reach - source->box.low[k]) / period[k]);
+  }
+  for (int64_t x = first[0]; x <= last[0]; x++)
+    for (int64_t y = first[1]; y <= last[1]; y++)
+      for (int64_t z = first[2]; z <= last[2]; z++) {
+        const struct contact contact = {
+            cell, {(double)x * period[0], (double)y * period[1], (double)z * period[2]}};
+        const struct box seen = box_seen_from(&consumer->box, contact.shift);
+        if (box_reaches(&seen, source->box.low, source->box.high, reach) &&
+            !ARRAY_APPEND(query->found, contact, query->error))
+          return false;
+      }
+  return true;
+}
+
+/* Generous, so that only add_images() ever decides. */
+static bool may_touch(const struct model *model, const struct region *a, const struct region *b) {
+  double squared = 0;
+  for (size_t k = 0; k < 3; k++) {
+    const double period = model->period[k];
+    double apart = fabs(a->box.low[k] + a->box.high[k] - b->box.low[k] - b->box.high[k]) / 2;
+    const double widths = (box_side(&a->box, k) + box_side(&b->box, k)) / 2;
+    const double rounding = 1e-14 * (fabs(a->box.low[k]) + apart + widths);
+    if (period > 0 && apart > period / 2)
+      apart = fabs(apart - period * (double)(int64_t)(apart / period + 0.5));
+    const double gap = max_double(0, apart - widths - rounding);
+    squared += gap * gap;
+  }
+  const double reach = 1.01 * max_float(a->reach, b->reach);
+  return squared <= reach * reach;
+}
+
+enum wanted {
+  SOURCES,
+  IDLE_SOURCES,
+  CONSUMERS
+};
+
+static bool find(const struct query *query, enum wanted wanted, const struct region *asker,
+                 struct range range) {
+  const struct index_entry *entry = &query->directory->index[range.entry];
+  if ((wanted == IDLE_SOURCES && entry->last_own <= query->now) ||
+      (wanted == CONSUMERS && entry->next != query->now))
+    return true;
+  const struct region other = everything_in(query, &entry->bounds, entry->reach);
+  if (!may_touch(query->model, asker, &other))
+    return true;
+  if (range.count > 1)
+    return find(query, wanted, asker, lower(range)) && find(query, wanted, asker, upper(range));
+  if (wanted != CONSUMERS)
+    return add_images(query, asker, &other, range.first);
+  const struct region consumer =
+      directory_region(query->directory, query->model, range.first, query->now);
+  return add_images(query, &consumer, asker, range.first);
+}
+
+static bool find_sources(const struct query *query, enum wanted wanted, uint32_t consumer) {
+  const struct region asker =
+      directory_region(query->directory, query->model, consumer, query->now);
+  return find(query, wanted, &asker, whole(query->directory));
+}
+
+bool directory_sources(const struct query *query, uint32_t consumer) {
+  return find_sources(query, SOURCES, consumer);
+}
+
+bool directory_idle_sources(const struct query *query, uint32_t consumer) {
+  return query->directory->index[0].last_own <= query->now ||
+         find_sources(query, IDLE_SOURCES, consumer);
+}
+
+bool directory_consumers(const struct query *query, uint32_t source) {
+  const struct summary *summary = &query->directory->cells[source].summary;
+  const struct region asker = everything_in(query, &summary->bounds, summary->reach);
+  return find(query, CONSUMERS, &asker, whole(query->directory));
+}
+
+static bool find_due(const struct query *query, struct range range) {
+  if (query->directory->index[range.entry].next != query->now)
+    return true;
+  if (range.count > 1)
+    return find_due(query, lower(range)) && find_due(query, upper(range));
+  const struct contact contact = {.cell = range.first};
+  return ARRAY_APPEND(query->found, contact, query->error);
+}
+
+bool directory_due(const struct query *query) {
+  return find_due(query, whole(query->directory));
+}

@@ -1,0 +1,87 @@
+#include "sph/domain/grid.h"
+
+#include "sph/cell/box.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+
+enum {
+  SAMPLES_PER_CELL = 24
+};
+
+/* The last stage of SplitMix64. */
+uint64_t scramble_id(uint64_t id) {
+  id = (id ^ (id >> 30)) * 0xBF58476D1CE4E5B9U;
+  id = (id ^ (id >> 27)) * 0x94D049BB133111EBU;
+  return id ^ (id >> 31);
+}
+
+static uint32_t particles_per_sample(uint32_t cell_particles) {
+  return cell_particles < SAMPLES_PER_CELL ? 1 : cell_particles / SAMPLES_PER_CELL;
+}
+
+bool grid_wants(uint64_t id, uint32_t cell_particles) {
+  return (scramble_id(id) >> 32) * particles_per_sample(cell_particles) >> 32 == 0;
+}
+
+/* Boyer and Moore's vote. */
+static uint64_t majority(const struct sample *samples, size_t count) {
+  uint64_t leader = 0;
+  size_t lead = 0;
+  for (size_t i = 0; i < count; i++) {
+    if (lead == 0)
+      leader = samples[i].holder;
+    lead = samples[i].holder == leader ? lead + 1 : lead - 1;
+  }
+  return leader;
+}
+
+static bool divide(struct grid *grid, struct sample *samples, size_t count, size_t most,
+                   struct error *error) {
+  struct box box = box_empty();
+  for (size_t i = 0; i < count; i++)
+    box_add(&box, samples[i].position);
+  const double extent = max_double(0, box_extent(&box));
+  if (count <= most || extent == 0) {
+    const struct grid_cut leaf = {0, GRID_LEAF, (uint32_t)grid->cells.count};
+    const struct grid_cell cell = {count, majority(samples, count), extent};
+    return ARRAY_APPEND(&grid->cuts, leaf, error) && ARRAY_APPEND(&grid->cells, cell, error);
+  }
+
+  const size_t index = grid->cuts.count;
+  const size_t axis = box_longest_axis(&box);
+  const struct grid_cut cut = {box_middle(&box, axis), (uint32_t)axis, 0};
+  size_t below = 0;
+  for (size_t i = 0; i < count; i++) {
+    const struct sample sample = samples[i];
+    samples[i] = samples[below];
+    samples[below] = sample;
+    below += sample.position[axis] <= cut.plane;
+  }
+  if (!ARRAY_APPEND(&grid->cuts, cut, error) || !divide(grid, samples, below, most, error))
+    return false;
+  grid->cuts.items[index].target = (uint32_t)grid->cuts.count;
+  return divide(grid, samples + below, count - below, most, error);
+}
+
+bool grid_build(struct grid *grid, struct sample *samples, size_t count, uint32_t cell_particles,
+                struct error *error) {
+  *grid = (struct grid){0};
+  return divide(grid, samples, count, cell_particles / particles_per_sample(cell_particles), error);
+}
+
+void grid_free(struct grid *grid) {
+  free(grid->cuts.items);
+  free(grid->cells.items);
+  *grid = (struct grid){0};
+}
+
+uint32_t grid_locate(const struct grid *grid, const double position[3]) {
+  const struct grid_cut *cuts = grid->cuts.items;
+  uint32_t index = 0;
+  while (cuts[index].axis != GRID_LEAF) {
+    const uint32_t above = position[cuts[index].axis] > cuts[index].plane;
+    index += 1 + above * (cuts[index].target - index - 1);
+  }
+  return cuts[index].target;
+}

@@ -1,0 +1,57 @@
+/* Divides space into top-level cells with about equal numbers of particles, from a sample of them.
+ * The outer cells reach to infinity, so every position has a cell, and every cell has a sample. */
+#pragma once
+
+#include "sph/error.h"
+
+#include <stdint.h>
+
+struct sample {
+  double position[3];
+  uint64_t holder; /* any label; it does not affect the cuts */
+};
+
+struct samples {
+  struct sample *items;
+  size_t count, capacity;
+};
+
+struct grid_cut {
+  double plane;
+  uint32_t axis;   /* GRID_LEAF for a cell */
+  uint32_t target; /* the cut for what lies above the plane, or the cell; below is the next cut */
+};
+
+enum {
+  GRID_LEAF = 3
+};
+
+struct grid_cell {
+  uint64_t samples;
+  uint64_t holder; /* the label of most of them, if one has a majority */
+  double extent;   /* of them */
+};
+
+struct grid {
+  struct {
+    struct grid_cut *items;
+    size_t count, capacity;
+  } cuts;
+  struct {
+    struct grid_cell *items; /* neighbours in space tend to be neighbours here */
+    size_t count, capacity;
+  } cells;
+};
+
+/* Spreads any set of IDs evenly over 64 bits. */
+uint64_t scramble_id(uint64_t id);
+
+/* Whether a particle belongs to the sample. */
+bool grid_wants(uint64_t id, uint32_t cell_particles);
+
+/* Reorders the samples. Their order does not affect the cuts. */
+bool grid_build(struct grid *grid, struct sample *samples, size_t count, uint32_t cell_particles,
+                struct error *error);
+void grid_free(struct grid *grid);
+
+uint32_t grid_locate(const struct grid *grid, const double position[3]);

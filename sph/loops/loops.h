@@ -1,0 +1,67 @@
+/* The interaction loops of a step. Each works on one block: a subtree of a cell, taken with itself
+ * and with every cell linked to it. It writes only to the block's own particles. */
+#pragma once
+
+#include "sph/cell/cell.h"
+#include "sph/loops/path.h"
+
+enum {
+  BLOCK_PARTICLES = 1024, /* at most */
+  REPORTED_IDS = 4
+};
+
+/* A cell, or one periodic image of it, within reach of the block. */
+struct link {
+  const struct view *view;
+  double shift[3]; /* added to its positions */
+};
+
+struct block {
+  const struct model *model;
+  struct cell *cell;
+  uint32_t branch;
+  tick_t now;
+  float reach; /* the links have every particle this near to the block's active ones */
+  const struct link *links;
+  size_t link_count;
+};
+
+/* Scratch memory for one thread. */
+struct workspace *workspace_create(const struct model *model, enum vector_path path,
+                                   struct error *error);
+void workspace_destroy(struct workspace *workspace);
+
+/* Work done with a workspace, in counts that do not vary with the machine's load. */
+struct loop_counts {
+  uint64_t searches, gathered, distance_tests, neighbours, sums;
+};
+struct loop_counts workspace_counts(const struct workspace *workspace);
+
+/* Particles whose smoothing length did not simply converge. */
+struct density_notes {
+  uint64_t outgrown; /* need more than the block's reach, and are still unsettled */
+  uint64_t capped;   /* stopped at h_max */
+  uint64_t unconverged;
+  uint64_t unconverged_ids[REPORTED_IDS]; /* the first few */
+};
+
+void density_notes_add(struct density_notes *total, const struct density_notes *part);
+
+/* Finds the smoothing lengths and densities of the block's unsettled particles. */
+bool loop_density(const struct block *block, struct workspace *workspace,
+                  struct density_notes *notes, struct error *error);
+
+struct link_wake {
+  uint32_t link;
+  struct wake wake;
+};
+
+struct link_wakes {
+  struct link_wake *items;
+  size_t count, capacity;
+};
+
+/* Finds the forces and time steps of the block's active particles, and appends to `wakes` the
+ * neighbours whose steps are now too long. */
+bool loop_force(const struct block *block, struct workspace *workspace, struct link_wakes *wakes,
+                struct error *error);

@@ -1,0 +1,20 @@
+/* The instruction sets that the loops are compiled for. */
+#pragma once
+
+#include "sph/error.h"
+
+/* A processor that has one has all before it. */
+enum vector_path {
+  PATH_PORTABLE,
+  PATH_AVX2,
+  PATH_AVX512,
+  VECTOR_PATHS
+};
+
+enum vector_path vector_path_best(void);
+const char *vector_path_name(enum vector_path path);
+
+/* Rejects a name that is unknown, or that this processor lacks. */
+bool vector_path_parse(const char *name, enum vector_path *path, struct error *error);
+
+const struct vector_loops *vector_path_loops(enum vector_path path);

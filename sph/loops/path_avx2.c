@@ -1,0 +1,85 @@
+/* The operations of path_portable.c, in AVX2. */
+#include <immintrin.h>
+#include <stdint.h>
+
+enum {
+  LANES = 8
+};
+typedef __m256 vec;
+typedef int32_t vec_bits __attribute__((vector_size(4 * LANES)));
+
+static inline vec splat(float x) {
+  return _mm256_set1_ps(x);
+}
+
+static inline vec multiply_add(vec a, vec b, vec c) {
+  return _mm256_fmadd_ps(a, b, c);
+}
+
+static inline vec vec_min(vec a, vec b) {
+  return _mm256_min_ps(a, b);
+}
+
+static inline vec vec_max(vec a, vec b) {
+  return _mm256_max_ps(a, b);
+}
+
+static inline uint32_t lanes_below(vec a, vec b) {
+  return (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
+}
+
+static inline size_t count_lanes(uint32_t lanes) {
+  return (size_t)_mm_popcnt_u64(lanes);
+}
+
+/* For each mask, the numbers of its set bits, a byte each. */
+#define PLACE(mask, lane)                                                                          \
+  ((uint64_t)(((mask) >> (lane)) & 1) * (lane)                                                     \
+   << 8 * __builtin_popcount((mask) & ((1 << (lane)) - 1)))
+#define ROW(m)                                                                                     \
+  (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) | PLACE(m, 7))
+#define ROWS_4(m) ROW(m), ROW((m) + 1), ROW((m) + 2), ROW((m) + 3)
+#define ROWS_16(m) ROWS_4(m), ROWS_4((m) + 4), ROWS_4((m) + 8), ROWS_4((m) + 12)
+#define ROWS_64(m) ROWS_16(m), ROWS_16((m) + 16), ROWS_16((m) + 32), ROWS_16((m) + 48)
+static const uint64_t set_bits[256] = {ROWS_64(0), ROWS_64(64), ROWS_64(128), ROWS_64(192)};
+
+static inline vec pack(vec x, uint32_t lanes) {
+  return _mm256_permutevar8x32_ps(x, _mm256_cvtepu8_epi32(_mm_loadu_si64(&set_bits[lanes])));
+}
+
+static inline vec load_row(const float *base, const uint32_t *offsets) {
+  return _mm256_loadu2_m128(base + offsets[4], base + offsets[0]);
+}
+
+/* Transposes each 4 x 4 block. */
+static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
+  const vec ab_low = _mm256_shuffle_ps(a, b, 0x44), ab_high = _mm256_shuffle_ps(a, b, 0xEE);
+  const vec cd_low = _mm256_shuffle_ps(c, d, 0x44), cd_high = _mm256_shuffle_ps(c, d, 0xEE);
+  columns[0] = _mm256_shuffle_ps(ab_low, cd_low, 0x88);
+  columns[1] = _mm256_shuffle_ps(ab_low, cd_low, 0xDD);
+  columns[2] = _mm256_shuffle_ps(ab_high, cd_high, 0x88);
+  columns[3] = _mm256_shuffle_ps(ab_high, cd_high, 0xDD);
+}
+
+static inline void load_columns(const float *base, const uint32_t *offsets, vec columns[4]) {
+  transpose(load_row(base, offsets), load_row(base, offsets + 1), load_row(base, offsets + 2),
+            load_row(base, offsets + 3), columns);
+}
+
+static inline void sum_lanes(const vec x[4], float sums[4]) {
+  vec columns[4];
+  transpose(x[0], x[1], x[2], x[3], columns);
+  const vec halves = (columns[0] + columns[1]) + (columns[2] + columns[3]);
+  _mm_storeu_ps(sums, _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1));
+}
+
+static inline float largest_lane(vec x) {
+  x = vec_max(x, _mm256_permute2f128_ps(x, x, 1));
+  x = vec_max(x, _mm256_permute_ps(x, 0x4E));
+  return vec_max(x, _mm256_permute_ps(x, 0xB1))[0];
+}
+
+#include "sph/loops/vector_search.h"
+#include "sph/loops/vector_sums.h"
+
+const struct vector_loops avx2_loops = {enlist, narrow, search, weigh, sum_density, sum_force};

@@ -1,0 +1,77 @@
+/* The operations of path_portable.c, in AVX-512. */
+#include <immintrin.h>
+#include <stdint.h>
+
+enum {
+  LANES = 16
+};
+typedef __m512 vec;
+typedef int32_t vec_bits __attribute__((vector_size(4 * LANES)));
+
+static inline vec splat(float x) {
+  return _mm512_set1_ps(x);
+}
+
+static inline vec multiply_add(vec a, vec b, vec c) {
+  return _mm512_fmadd_ps(a, b, c);
+}
+
+static inline vec vec_min(vec a, vec b) {
+  return _mm512_min_ps(a, b);
+}
+
+static inline vec vec_max(vec a, vec b) {
+  return _mm512_max_ps(a, b);
+}
+
+static inline uint32_t lanes_below(vec a, vec b) {
+  return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+
+static inline size_t count_lanes(uint32_t lanes) {
+  return (size_t)_mm_popcnt_u64(lanes);
+}
+
+/* Merging into x avoids the false dependency that the zeroing form has on some processors. */
+static inline vec pack(vec x, uint32_t lanes) {
+  return _mm512_mask_compress_ps(x, (__mmask16)lanes, x);
+}
+
+static inline vec load_row(const float *base, const uint32_t *offsets) {
+  vec row = _mm512_castps128_ps512(_mm_loadu_ps(base + offsets[0]));
+  row = _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[4]), 1);
+  row = _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[8]), 2);
+  return _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[12]), 3);
+}
+
+/* Transposes each 4 x 4 block. */
+static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
+  const vec ab_low = _mm512_shuffle_ps(a, b, 0x44), ab_high = _mm512_shuffle_ps(a, b, 0xEE);
+  const vec cd_low = _mm512_shuffle_ps(c, d, 0x44), cd_high = _mm512_shuffle_ps(c, d, 0xEE);
+  columns[0] = _mm512_shuffle_ps(ab_low, cd_low, 0x88);
+  columns[1] = _mm512_shuffle_ps(ab_low, cd_low, 0xDD);
+  columns[2] = _mm512_shuffle_ps(ab_high, cd_high, 0x88);
+  columns[3] = _mm512_shuffle_ps(ab_high, cd_high, 0xDD);
+}
+
+static inline void load_columns(const float *base, const uint32_t *offsets, vec columns[4]) {
+  transpose(load_row(base, offsets), load_row(base, offsets + 1), load_row(base, offsets + 2),
+            load_row(base, offsets + 3), columns);
+}
+
+static inline void sum_lanes(const vec x[4], float sums[4]) {
+  vec columns[4];
+  transpose(x[0], x[1], x[2], x[3], columns);
+  const vec quarters = (columns[0] + columns[1]) + (columns[2] + columns[3]);
+  const __m256 halves = _mm512_castps512_ps256(quarters) + _mm512_extractf32x8_ps(quarters, 1);
+  _mm_storeu_ps(sums, _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1));
+}
+
+static inline float largest_lane(vec x) {
+  return _mm512_reduce_max_ps(x);
+}
+
+#include "sph/loops/vector_search.h"
+#include "sph/loops/vector_sums.h"
+
+const struct vector_loops avx512_loops = {enlist, narrow, search, weigh, sum_density, sum_force};

@@ -1,0 +1,74 @@
+/* The vector operations in the compiler's generic vectors, for any processor. The other paths
+ * define the same names. */
+#include <stdint.h>
+#include <string.h>
+
+enum {
+  LANES = 4
+};
+typedef float vec __attribute__((vector_size(4 * LANES)));
+typedef int32_t vec_bits __attribute__((vector_size(4 * LANES)));
+
+static inline vec splat(float x) {
+  return (vec){x, x, x, x};
+}
+
+/* a b + c */
+static inline vec multiply_add(vec a, vec b, vec c) {
+  return a * b + c;
+}
+
+static inline vec choose(vec_bits condition, vec yes, vec no) {
+  return (vec)((condition & (vec_bits)yes) | (~condition & (vec_bits)no));
+}
+
+static inline vec vec_min(vec a, vec b) {
+  return choose(a < b, a, b);
+}
+
+static inline vec vec_max(vec a, vec b) {
+  return choose(a > b, a, b);
+}
+
+/* A bit for each lane in which a < b. */
+static inline uint32_t lanes_below(vec a, vec b) {
+  const vec_bits bits = (a < b) & (vec_bits){1, 2, 4, 8};
+  return (uint32_t)(bits[0] | bits[1] | bits[2] | bits[3]);
+}
+
+static inline size_t count_lanes(uint32_t lanes) {
+  return (0x4332322132212110U >> (4 * lanes)) & 7;
+}
+
+/* Moves the chosen lanes to the front. */
+static inline vec pack(vec x, uint32_t lanes) {
+  vec_bits packed = {0};
+  for (uint32_t lane = 0, count = 0; lane < LANES; lane++) {
+    packed[count] = ((vec_bits)x)[lane];
+    count += (lanes >> lane) & 1;
+  }
+  return (vec)packed;
+}
+
+/* Lane k of columns[c] becomes base[offsets[k] + c]. */
+static inline void load_columns(const float *base, const uint32_t *offsets, vec columns[4]) {
+  for (size_t c = 0; c < 4; c++)
+    columns[c] = (vec){base[offsets[0] + c], base[offsets[1] + c], base[offsets[2] + c],
+                       base[offsets[3] + c]};
+}
+
+/* Adds up the lanes of each of four vectors. */
+static inline void sum_lanes(const vec x[4], float sums[4]) {
+  for (size_t c = 0; c < 4; c++)
+    sums[c] = (x[c][0] + x[c][1]) + (x[c][2] + x[c][3]);
+}
+
+static inline float largest_lane(vec x) {
+  x = vec_max(x, (vec){x[2], x[3], x[0], x[1]});
+  return x[0] > x[1] ? x[0] : x[1];
+}
+
+#include "sph/loops/vector_search.h"
+#include "sph/loops/vector_sums.h"
+
+const struct vector_loops portable_loops = {enlist, narrow, search, weigh, sum_density, sum_force};

@@ -1,0 +1,106 @@
+/* The one traversal that every loop uses. It gathers the particles near a group of targets, narrows
+ * them down the tree to each tile of a few targets, and hands the loop their neighbour lists. */
+#pragma once
+
+#include "sph/loops/loops.h"
+#include "sph/loops/vector_loops.h"
+
+enum {
+  TILE_TARGETS = 16, /* at most */
+  NARROWING_LEVELS = 12
+};
+
+struct target {
+  uint32_t particle;
+  float radius; /* of its search */
+};
+
+/* Where a record came from. */
+struct origin {
+  const struct source *source;
+  uint32_t link;
+  uint8_t bin; /* the source's, or lower once it has been woken */
+};
+
+/* Consecutive targets under one branch of the tree, or in one part of a leaf. */
+struct team {
+  struct span span; /* of targets */
+  float least_radius, most_radius;
+  struct box box;
+};
+
+struct workspace {
+  const struct vector_loops *loops;
+  struct loop_constants constants;
+  struct loop_counts counts;
+
+  struct target targets[BLOCK_PARTICLES]; /* in the cell's order */
+  uint32_t target_count;
+  struct team teams[2 * BLOCK_PARTICLES];
+  uint32_t team_count;
+
+  /* The first TILE_TARGETS records are the current tile's own targets. */
+  struct {
+    struct record *items;
+    size_t count, capacity;
+  } records;
+  struct {
+    struct origin *items;
+    size_t count, capacity;
+  } origins;
+  double centre[3];    /* the records' origin */
+  float extent;        /* of the targets around it, which limits the precision */
+  uint8_t highest_bin; /* of the records, in a symmetric loop */
+
+  struct candidates levels[NARROWING_LEVELS];
+  struct {
+    uint32_t *items;
+    size_t count, capacity;
+  } offsets;
+  struct {
+    float *items;
+    size_t count, capacity;
+  } distances;
+};
+
+/* Target `first + k` has record k and list k. */
+struct tile {
+  uint32_t first, count;
+  struct neighbours lists[TILE_TARGETS];
+};
+
+/* A loop, as data. Embed it in a struct that carries the loop's state. */
+struct interaction {
+  /* Whether a particle is also a neighbour when only its own support reaches the target. Such a
+   * loop reads the sources' state, and so must wait for their densities. */
+  bool symmetric;
+  bool (*visit)(struct interaction *self, const struct tile *tile, struct error *error);
+};
+
+/* Visits the workspace's targets, which the caller has listed. */
+bool traverse(const struct block *block, struct workspace *workspace,
+              struct interaction *interaction, struct error *error);
+
+/* Makes the records of all that may be within reach of the team. */
+bool gather(const struct block *block, struct workspace *workspace, const struct team *team,
+            bool symmetric, struct error *error);
+
+static inline void record_source(struct record *record, const struct source *source,
+                                 const double centre[3], bool with_state) {
+  const struct source_motion *motion = &source->motion;
+  const struct source_state *state = &source->state;
+  record->position[0] = (float)(motion->position[0] - centre[0]);
+  record->position[1] = (float)(motion->position[1] - centre[1]);
+  record->position[2] = (float)(motion->position[2] - centre[2]);
+  record->support = with_state ? state->support : 0;
+  record->velocity[0] = motion->velocity[0];
+  record->velocity[1] = motion->velocity[1];
+  record->velocity[2] = motion->velocity[2];
+  record->mass = motion->mass;
+  if (with_state) {
+    record->kernel_mass = state->kernel_mass;
+    record->pressure_term = state->pressure_term;
+    record->sound_speed = state->sound_speed;
+    record->balsara = state->balsara;
+  }
+}

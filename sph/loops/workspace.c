@@ -1,0 +1,47 @@
+#include "sph/loops/traverse.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+
+static struct loop_constants constants_of(const struct model *model) {
+  const struct kernel_shape *shape = &model->kernel.shape;
+  struct loop_constants constants = {
+      .cubic = model->kernel.kind == KERNEL_CUBIC_SPLINE,
+      .spline = shape->spline,
+      .dimension = model->kernel.dimension,
+      .power = shape->power,
+      .terms = shape->terms,
+      .viscosity_alpha = model->viscosity_alpha,
+  };
+  for (size_t k = 0; k < KERNEL_MAX_TERMS; k++) {
+    constants.factor[k] = (float)shape->factor[k];
+    constants.knot[k] = (float)shape->knot[k];
+  }
+  return constants;
+}
+
+struct workspace *workspace_create(const struct model *model, enum vector_path path,
+                                   struct error *error) {
+  struct workspace *workspace = allocate(1, sizeof *workspace, error);
+  if (workspace) {
+    workspace->loops = vector_path_loops(path);
+    workspace->constants = constants_of(model);
+  }
+  return workspace;
+}
+
+void workspace_destroy(struct workspace *workspace) {
+  if (!workspace)
+    return;
+  for (size_t level = 0; level < NARROWING_LEVELS; level++)
+    free(workspace->levels[level].position[0]);
+  free(workspace->records.items);
+  free(workspace->origins.items);
+  free(workspace->offsets.items);
+  free(workspace->distances.items);
+  free(workspace);
+}
+
+struct loop_counts workspace_counts(const struct workspace *workspace) {
+  return workspace->counts;
+}

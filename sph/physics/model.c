@@ -1,0 +1,96 @@
+#include "sph/physics/model.h"
+
+#include <math.h>
+
+/* Squares of scaled lengths must fit a float. */
+static const double LONGEST_LENGTH = 1e17;
+/* Float sums cannot settle a smoothing length more finely. */
+static const double FINEST_TOLERANCE = 1e-6;
+static const double LAST_TICK = 0x1p62;
+
+uint32_t model_cell_particles(const struct params *params, uint64_t particles) {
+  if (params->scheduler.cell_particles)
+    return params->scheduler.cell_particles;
+  /* Large enough to hide the messages, and small enough that a small run divides among nodes. */
+  return (uint32_t)fmin(fmax((double)particles / 64, 128), 4096);
+}
+
+static bool set_timeline(struct model *model, const struct params *params, struct error *error) {
+  const struct setting *setting = &model->setting;
+  const double per_unit = setting->scales.velocity / setting->scales.length;
+  model->tick = setting->tick * per_unit;
+  model->time_begin = params->time.begin;
+  model->dt_min = (float)fmax(params->time.dt_min * per_unit, model->tick);
+  if ((params->time.end - params->time.begin) / setting->tick > LAST_TICK)
+    return reject(error, "TimeIntegration:time_end: a run can be extended at most to %g",
+                  model_time(model, (tick_t)LAST_TICK));
+  model->end = model_tick(model, params->time.end);
+
+  model->top_bin = TIMELINE_BINS;
+  while (ldexp(setting->tick, model->top_bin) > params->time.dt_max) {
+    if (model->top_bin == 0)
+      return reject(error, "TimeIntegration:dt_max is below the time line's resolution, %g",
+                    setting->tick);
+    model->top_bin--;
+  }
+  return true;
+}
+
+static void set_smoothing(struct model *model, const struct params *params) {
+  const struct kernel *kernel = &model->kernel;
+  const double support_max = params->sph.h_max * kernel->shape.support_per_h;
+  model->neighbours = (float)params->sph.neighbours;
+  model->wanted_weight =
+      (float)(params->sph.neighbours / (kernel_unit_volume(kernel) * kernel->shape.norm));
+  model->own_weight = (float)(kernel_value(kernel, 0, 1) / kernel->shape.norm);
+  model->tolerance = (float)fmax(params->sph.h_tolerance, FINEST_TOLERANCE);
+  model->support_max = (float)fmin(support_max / model->setting.scales.length, LONGEST_LENGTH);
+  model->max_iterations = params->sph.max_ghost_iterations;
+}
+
+bool model_init(struct model *model, const struct params *params, const struct setting *setting,
+                struct error *error) {
+  const struct scales *scales = &setting->scales;
+  const double energy_floor = params_energy_at(params, params->sph.minimal_temperature);
+  *model = (struct model){
+      .setting = *setting,
+      .individual_steps = params->time.individual_steps,
+      .sorted_pairs = params->scheduler.sorted_pairs,
+      .cell_particles = model_cell_particles(params, setting->particles),
+      .gamma = (float)params->sph.gamma,
+      .viscosity_alpha = (float)params->sph.viscosity_alpha,
+      .courant = (float)params->sph.cfl_condition,
+      .energy_floor = (float)(energy_floor / (scales->velocity * scales->velocity)),
+      .growth_per_step = (float)(log(params->sph.max_volume_change) / setting->dimension),
+  };
+  if (!kernel_init(&model->kernel, params->sph.kernel, setting->dimension, error))
+    return false;
+  if (setting->extent > scales->length * LONGEST_LENGTH / 100)
+    return reject(error, "%s: the gas spans %g, over 1e15 times the size of its typical part",
+                  params->input.file_name, setting->extent);
+  for (uint32_t axis = 0; params->input.periodic && axis < setting->dimension; axis++)
+    model->period[axis] = setting->box[axis] / scales->length;
+  set_smoothing(model, params);
+  return set_timeline(model, params, error);
+}
+
+double model_time(const struct model *model, tick_t tick) {
+  return model->time_begin + (double)tick * model->setting.tick;
+}
+
+tick_t model_tick(const struct model *model, double time) {
+  /* Rounded coarsely, so that a time meant to be the end of a step falls on it. */
+  const double grain = 1024;
+  const double ticks = round((time - model->time_begin) / model->setting.tick / grain) * grain;
+  return (tick_t)fmin(fmax(ticks, 0), LAST_TICK);
+}
+
+void model_wrap(const struct model *model, double position[3]) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    const double period = model->period[axis];
+    if (period == 0 || (position[axis] >= 0 && position[axis] < period))
+      continue;
+    const double inside = position[axis] - floor(position[axis] / period) * period;
+    position[axis] = inside >= 0 && inside < period ? inside : 0;
+  }
+}

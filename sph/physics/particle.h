@@ -1,0 +1,96 @@
+/* A particle's state, and its motion between force evaluations: velocity Verlet.
+ *
+ * The state changes only when the particle is active. Its kicks are deferred: the position is that
+ * at `start`, while the velocity and energy are those of `lag` earlier, the middle of the last
+ * step. Nothing stored depends on the length of the current step, so the limiter can shorten it
+ * without taking a kick back, and a prediction is the same however often it is made. */
+#pragma once
+
+#include "sph/gas.h"
+#include "sph/minmax.h"
+#include "sph/physics/model.h"
+
+#include <math.h>
+
+struct particle {
+  double position[3];
+  uint64_t id;
+  tick_t start;
+  float velocity[3], acceleration[3];
+  float energy, energy_rate;
+  float lag;
+  float mass;
+  float support;     /* H */
+  float growth;      /* d ln H / dt */
+  float kernel_mass; /* the sum of m w, which is rho H^d over the kernel's norm */
+  float omega, balsara;
+  uint8_t bin;
+};
+
+/* In these, `elapsed` is the time since `start`. */
+
+static inline double predict_velocity(const struct particle *p, size_t axis, double elapsed) {
+  return p->velocity[axis] + p->acceleration[axis] * (p->lag + elapsed);
+}
+
+static inline void predict_position(const struct model *model, const struct particle *p,
+                                    double elapsed, double position[3]) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    const double travel = predict_velocity(p, axis, elapsed / 2) * elapsed;
+    position[axis] = p->position[axis] + (axis < model->setting.dimension ? travel : 0);
+  }
+}
+
+/* A kick takes at most half of the energy, which keeps it positive. */
+static inline float kick_energy(const struct model *model, float energy, float change) {
+  return max_float(energy + change, max_float(energy / 2, model->energy_floor));
+}
+
+static inline float predict_energy(const struct model *model, const struct particle *p,
+                                   double elapsed) {
+  const float at_start = kick_energy(model, p->energy, p->energy_rate * p->lag);
+  return kick_energy(model, at_start, p->energy_rate * (float)elapsed);
+}
+
+/* H grows exponentially, and the density falls so that rho H^d stays the same. */
+static inline float predict_support(const struct model *model, const struct particle *p,
+                                    double elapsed) {
+  const float x = min_float(max_float(-0.5F, p->growth * (float)elapsed), 0.5F);
+  return min_float(p->support * (1 + x + x * x / 2), model->support_max);
+}
+
+/* Ends the particle's step at `now`, ready for its next force evaluation. */
+static inline void particle_advance(const struct model *model, struct particle *p, tick_t now) {
+  const double elapsed = model_elapsed(model, p->start, now);
+  predict_position(model, p, elapsed, p->position);
+  for (size_t axis = 0; axis < 3; axis++)
+    p->velocity[axis] = (float)predict_velocity(p, axis, elapsed / 2);
+  p->energy = predict_energy(model, p, elapsed / 2);
+  p->support = predict_support(model, p, elapsed);
+  p->lag = (float)(elapsed / 2);
+  p->start = now;
+  p->bin = bin_ceiling(p->bin, model->top_bin, now);
+}
+
+static inline float sound_speed(const struct model *model, float energy) {
+  return sqrtf(model->gamma * (model->gamma - 1) * energy);
+}
+
+/* P / (Omega rho^2) grad W is this times w'(q). */
+static inline float pressure_term(const struct model *model, const struct particle *p, float energy,
+                                  float support) {
+  return (model->gamma - 1) * energy / (p->omega * p->kernel_mass * support);
+}
+
+double particle_density(const struct model *model, const struct particle *p, float support);
+
+/* Between the units of files and scaled ones. */
+struct particle particle_from_gas(const struct model *model, const struct gas_particle *gas);
+struct gas_particle particle_to_gas(const struct model *model, const struct particle *p,
+                                    tick_t time);
+
+/* The ID, position and state, for a message. */
+struct particle_text {
+  char text[400];
+};
+struct particle_text particle_describe(const struct model *model, const struct particle *p);
