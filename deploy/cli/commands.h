@@ -14,6 +14,7 @@ enum exit_code {
 enum exit_code report_error(const struct error *error);
 
 enum exit_code command_run(int argc, char **argv);
+enum exit_code command_doctor(int argc, char **argv);
 enum exit_code command_diff(int argc, char **argv);
 enum exit_code command_plot(int argc, char **argv);
 enum exit_code command_monitor(int argc, char **argv);

@@ -19,6 +19,7 @@ static const struct command commands[] = {
     {"ic", command_ic, "Write the input of a test problem, or list them"},
     {"verify", command_verify, "Compare a snapshot with the exact solution"},
     {"params", command_params, "List the parameters, with their meanings and defaults"},
+    {"doctor", command_doctor, "Show what each node has, and time the links"},
     {NULL, NULL, NULL},
 };
 
