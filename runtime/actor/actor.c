@@ -2,6 +2,8 @@
 
 #include "runtime/container.h"
 
+#include <sched.h>
+
 /* Empties the mailbox, leaving `mark` in it, and returns the messages oldest first. */
 static struct envelope *collect(struct actor *actor, struct envelope *mark) {
   struct envelope *oldest = NULL;
@@ -23,12 +25,15 @@ static void count_handled(struct actor *actor) {
 static void take_turn(struct task *turn, uint32_t worker) {
   (void)worker;
   struct actor *actor = CONTAINER_OF(turn, struct actor, turn);
+  while (!actor_try_pause(actor))
+    sched_yield();
   for (struct envelope *envelope = collect(actor, &actor->busy); envelope;) {
     struct envelope *next = envelope->next;
     actor->receive(actor, envelope);
     count_handled(actor);
     envelope = next;
   }
+  actor_resume(actor);
 }
 
 /* Mail that came during the turn gets a new one, behind those of the other actors. */
@@ -65,6 +70,14 @@ bool actor_is_idle(const struct actor *actor) {
 size_t actor_mailbox_depth(const struct actor *actor) {
   const size_t handled = atomic_load(&actor->handled);
   return atomic_load(&actor->sent) - handled;
+}
+
+bool actor_try_pause(struct actor *actor) {
+  return !atomic_exchange_explicit(&actor->paused, true, memory_order_acquire);
+}
+
+void actor_resume(struct actor *actor) {
+  atomic_store_explicit(&actor->paused, false, memory_order_release);
 }
 
 struct envelope *actor_take_unread(struct actor *actor) {

@@ -18,6 +18,7 @@ struct actor {
   _Atomic(struct envelope *) mailbox; /* newest first; NULL only while the actor is idle */
   struct envelope busy;               /* ends the list while a turn is under way */
   atomic_size_t sent, handled;
+  atomic_bool paused; /* by an onlooker, or by its own turn to keep onlookers out */
 };
 
 /* A worker runs turns before its other tasks. Their kind is 0, and `name` is their subject. */
@@ -32,6 +33,11 @@ bool actor_is_idle(const struct actor *actor);
 
 /* Messages sent and not yet handled. Any thread. */
 size_t actor_mailbox_depth(const struct actor *actor);
+
+/* Holds off the actor's turns, so that another thread may read its state: briefly, since a worker
+ * may be waiting. Fails if it is in a turn. */
+bool actor_try_pause(struct actor *actor);
+void actor_resume(struct actor *actor);
 
 /* Takes back what a stopped scheduler left in the mailbox, as a list. */
 struct envelope *actor_take_unread(struct actor *actor);

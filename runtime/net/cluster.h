@@ -77,6 +77,15 @@ struct packet *cluster_receive(struct cluster *cluster, uint32_t node, struct fa
 struct packet *cluster_gather(struct cluster *cluster, const void *bytes, size_t size,
                               size_t *sizes, struct fault *fault);
 
+/* The receives, those within gathers too, that have had to wait. */
+struct cluster_waits {
+  uint64_t count, nanoseconds; /* so far, the present one included */
+  uint64_t since;              /* when the present one began, by clock_now(); 0 if there is none */
+  uint32_t node;               /* whom it waits for */
+};
+/* Any thread. */
+struct cluster_waits cluster_waits(struct cluster *cluster);
+
 struct cluster_traffic {
   uint64_t packets_sent, bytes_sent, packets_received, bytes_received;
 };

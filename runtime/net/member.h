@@ -29,6 +29,7 @@ struct cluster {
   pthread_mutex_t mutex; /* guards the rest */
   pthread_cond_t news;
   struct correspondence (*streams)[STREAMS]; /* by node */
+  struct cluster_waits waits;
   bool failed;
   struct fault fault; /* constant once failed */
   struct loop_call spread_failure;

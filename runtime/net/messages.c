@@ -1,6 +1,7 @@
 /* Sending, receiving and failing. */
 #include "runtime/container.h"
 #include "runtime/net/member.h"
+#include "runtime/sched/clock.h"
 
 #include <stdlib.h>
 
@@ -116,6 +117,22 @@ bool stream_send(struct cluster *cluster, enum stream stream, uint32_t node, str
   return member_check(cluster, fault);
 }
 
+static void await_news(struct cluster *cluster, uint32_t node) {
+  struct cluster_waits *waits = &cluster->waits;
+  *waits = (struct cluster_waits){waits->count + 1, waits->nanoseconds, clock_now(), node};
+  pthread_cond_wait(&cluster->news, &cluster->mutex);
+  waits->nanoseconds += clock_now() - waits->since;
+  waits->since = 0;
+}
+
+struct cluster_waits cluster_waits(struct cluster *cluster) {
+  pthread_mutex_lock(&cluster->mutex);
+  struct cluster_waits waits = cluster->waits;
+  pthread_mutex_unlock(&cluster->mutex);
+  waits.nanoseconds += waits.since ? clock_now() - waits.since : 0;
+  return waits;
+}
+
 struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint32_t node,
                               struct fault *fault) {
   if (node != cluster->roster.node)
@@ -127,7 +144,7 @@ struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint3
     if (from->inbox.first && from->inbox.first->frame.sequence == from->received)
       parcel = parcel_pop(&from->inbox);
     else
-      pthread_cond_wait(&cluster->news, &cluster->mutex);
+      await_news(cluster, node);
   }
   pthread_mutex_unlock(&cluster->mutex);
   if (!parcel) {

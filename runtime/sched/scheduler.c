@@ -28,6 +28,8 @@ static void run_timed(struct worker *worker, struct task *task) {
   atomic_store_explicit(&worker->busy_since, 0, memory_order_relaxed);
   add_to_own(&worker->tasks[kind], 1);
   add_to_own(&worker->nanoseconds[kind], end - start);
+  if (task->meter)
+    atomic_fetch_add_explicit(task->meter, end - start, memory_order_relaxed);
 
   struct trace *trace = atomic_load(&worker->scheduler->trace);
   if (trace)

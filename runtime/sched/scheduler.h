@@ -23,6 +23,7 @@ struct task {
   uint32_t affinity; /* its preferred worker, modulo their number */
   uint32_t subject;  /* what it works on, for traces */
   uint8_t kind;      /* indexes scheduler_options.kind_names */
+  atomic_uint_least64_t *meter; /* optional: the nanoseconds that it takes are added to this */
 
   /* The scheduler's own. */
   float weight;

@@ -91,6 +91,22 @@ START_TEST(messages_are_handled_in_order_and_one_at_a_time) {
 }
 END_TEST
 
+START_TEST(a_paused_actor_takes_no_turn) {
+  struct scheduler *scheduler = create(2, 0);
+  struct relay relay = {0};
+  struct letter letter = {0};
+  actor_init(&relay.actor, scheduler, 0, 1, pass_on);
+  ck_assert(actor_try_pause(&relay.actor));
+  actor_send(&relay.actor, &letter.envelope);
+  while (scheduler_totals(scheduler).running == 0)
+    sched_yield();
+  ck_assert_uint_eq(relay.received, 0);
+  actor_resume(&relay.actor);
+  scheduler_destroy(scheduler);
+  ck_assert_uint_eq(relay.received, 1);
+}
+END_TEST
+
 START_TEST(unread_messages_come_back_in_order) {
   struct scheduler *scheduler = create(1, 0);
   struct actor actor;
@@ -109,5 +125,6 @@ END_TEST
 
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, messages_are_handled_in_order_and_one_at_a_time, 0, 6);
+  tcase_add_test(tests, a_paused_actor_takes_no_turn);
   tcase_add_test(tests, unread_messages_come_back_in_order);
 }
