@@ -1,6 +1,7 @@
 #include "commands.h"
 
 #include <errno.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -70,6 +71,8 @@ static enum exit_code dispatch(int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+  /* A limit on the size of files is then an error with a message, like a full disk. */
+  signal(SIGXFSZ, SIG_IGN);
   const enum exit_code exit_code = dispatch(argc, argv);
   /* A reader that has seen enough, such as head, is no failure. */
   if (fflush(stdout) == 0 || errno == EPIPE)
