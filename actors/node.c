@@ -61,6 +61,7 @@ static void cluster_failed(struct cluster_listener *listener, const struct fault
 static void packet_arrived(struct cluster_listener *listener, struct packet *packet) {
   struct node *node = CONTAINER_OF(listener, struct node, listener);
   struct error error;
+  observe_packet(node->observer, packet, packet->node, false);
   if (!proxy_route(node, packet, &error))
     node_abort(node, &error);
 }
@@ -118,6 +119,7 @@ void node_close(struct node *node) {
     cluster_listen(node->cluster, CHANNEL_ACTORS, NULL);
     scheduler_stop(node->scheduler);
     seats_abandon(node);
+    observer_destroy(node->observer);
     scheduler_destroy(node->scheduler);
   }
   for (uint32_t worker = 0; node->workspaces && worker < node->workers; worker++)
@@ -139,6 +141,11 @@ bool node_send(struct node *node, uint32_t cell, enum message_kind kind, uint32_
   return true;
 }
 
+void node_post(const struct node *node, uint32_t rank, struct packet *packet) {
+  observe_packet(node->observer, packet, rank, true);
+  cluster_post(node->cluster, rank, CHANNEL_ACTORS, packet);
+}
+
 void node_finish_one(struct node *node) {
   if (atomic_fetch_sub(&node->unfinished, 1) == 1)
     scheduler_interrupt(node->scheduler);
@@ -148,7 +155,9 @@ bool node_wait(struct node *node, struct error *error) {
   while (!atomic_load(&node->aborted)) {
     if (atomic_load(&node->unfinished) == 0)
       return true;
+    observe_working(node->observer, true);
     scheduler_work(node->scheduler);
+    observe_working(node->observer, false);
   }
   /* The caller may free what the tasks are using. */
   scheduler_stop(node->scheduler);

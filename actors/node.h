@@ -3,6 +3,7 @@
 #pragma once
 
 #include "actors/messages.h"
+#include "actors/watch/observer.h"
 #include "sph/domain/directory.h"
 #include "sph/loops/loops.h"
 
@@ -19,6 +20,13 @@ enum task_kind {
   TASK_REBUILD,
   TASK_OUTPUT,
   TASK_KINDS
+};
+
+/* The bits of node.requests. */
+enum request {
+  REQUEST_CHECKPOINT = 1,
+  REQUEST_SNAPSHOT = 2,
+  REQUEST_STOP = 4
 };
 
 /* A top-level cell's place on this node: the cell itself, or its proxy. */
@@ -43,6 +51,7 @@ struct node {
   struct loop *loop;
   struct cluster *cluster;
   struct scheduler *scheduler;
+  struct observer *observer;
   uint32_t rank, size, workers;
   enum vector_path path;
   struct warnings warnings; /* prints on node 0 only */
@@ -81,6 +90,8 @@ bool error_from_fault(struct error *error, const struct fault *fault);
 /* Sends a message that has no wakes. */
 bool node_send(struct node *node, uint32_t cell, enum message_kind kind, uint32_t sender,
                bool incomplete, struct error *error);
+/* Takes a packet that begins with a struct packet_header. */
+void node_post(const struct node *node, uint32_t rank, struct packet *packet);
 void node_finish_one(struct node *node);
 /* Keeps an error that lets the round finish. That of the lowest cell wins. */
 void node_note_failure(struct node *node, uint32_t cell, const struct error *error);

@@ -53,15 +53,18 @@ static bool prepare(struct node *node, const struct run_options *options, struct
   const bool alike = compare_credentials(node, (const struct credentials *)all->bytes, error);
   free(all);
   return node_agree(node, alike, error) &&
-         node_start_workers(node, options->threads, options->pin, error);
+         node_start_workers(node, options->threads, options->pin, error) &&
+         observer_start(node, options, error);
 }
 
 enum run_outcome run_simulation(const struct run_options *options, struct error *error) {
   struct node *node = allocate(1, sizeof *node, error);
   if (!node)
     return RUN_FAILED;
-  const enum run_outcome outcome =
+  enum run_outcome outcome =
       prepare(node, options, error) ? coordinate(node, options, error) : RUN_FAILED;
+  if (node->observer)
+    outcome = observer_finish(node->observer, outcome, error);
   if (outcome == RUN_FAILED && node->cluster && !node->failure_agreed)
     cluster_abort(node->cluster, error->message);
   if (outcome == RUN_FAILED && node->failure_agreed && node->rank > 0)

@@ -61,6 +61,7 @@ struct cell_actor {
   size_t positions, densities, releases;
   size_t waking; /* wake tasks under way */
   struct cell_report report;
+  struct card card;
 
   /* Found anew in each round. */
   struct contacts sources; /* one for each link */

@@ -91,7 +91,7 @@ bool exchange_positions(struct cell_actor *self, struct error *error) {
     if (!packet)
       return false;
     extract_write_motion(&shipment->extract, view, motion);
-    cluster_post(node->cluster, shipment->node, CHANNEL_ACTORS, packet);
+    node_post(node, shipment->node, packet);
   }
   return tell_local_consumers(self, MESSAGE_POSITIONS, false, error);
 }
@@ -107,7 +107,7 @@ bool exchange_densities(struct cell_actor *self, struct error *error) {
     if (!packet)
       return false;
     extract_write_state(&shipment->extract, &self->cell.view, state);
-    cluster_post(self->node->cluster, shipment->node, CHANNEL_ACTORS, packet);
+    node_post(self->node, shipment->node, packet);
   }
   return tell_local_consumers(self, MESSAGE_DENSITIES, incomplete, error);
 }

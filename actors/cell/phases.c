@@ -33,6 +33,7 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
       .affinity = self->worker,
       .subject = self->id,
       .kind = (uint8_t)kind,
+      .meter = &self->card.work,
   };
 }
 

@@ -71,7 +71,7 @@ static bool take_release(struct proxy *self, const struct message *release, stru
     return false;
   replica_free(&self->view);
   self->consumers.count = self->wakes.count = self->releases = 0;
-  cluster_post(node->cluster, node->seats[self->id].owner, CHANNEL_ACTORS, packet);
+  node_post(node, node->seats[self->id].owner, packet);
   node_finish_one(node);
   return true;
 }

@@ -44,9 +44,11 @@ static bool keep_up(struct coordinator *self, struct error *error) {
   struct course *course = &self->course;
   if (course->strain > STRAIN_STEPS * STRAIN_UNIT * node->model.setting.particles) {
     course->strain = 0;
+    observe_activity(node->observer, ACTIVITY_REBUILDING);
     if (!deal_again(node, error))
       return false;
     balance_restart(&self->balance, node);
+    observe_activity(node->observer, ACTIVITY_STEPPING);
   }
   const uint32_t every = node->params.scheduler.repartition_every;
   return balance_consider(&self->balance, node, every && course->step % every == 0, error);
@@ -68,15 +70,21 @@ static bool explain_failure(struct coordinator *self, struct error *error) {
               path.text);
 }
 
+static bool snapshot_on_request(struct coordinator *self, struct error *error) {
+  if (!output_snapshot_now(&self->output, error))
+    return false;
+  observe_served(self->node->observer, REQUEST_SNAPSHOT);
+  return true;
+}
+
 static bool take_step(struct coordinator *self, tick_t now, struct error *error) {
   struct node *node = self->node;
   struct course *course = &self->course;
   const uint64_t start = uv_hrtime();
-  if (now > 0) {
-    course->step++;
-    if (!keep_up(self, error))
-      return false;
-  }
+  course->step += now > 0;
+  observe_step_begun(node->observer, course->step);
+  if (now > 0 && !keep_up(self, error))
+    return false;
   struct step_totals totals;
   if (!step_take(node, now, self->balance.work, &totals, error))
     return totals.failed && explain_failure(self, error);
@@ -85,8 +93,11 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   warn_of_smoothing(self, &totals.notes);
 
   const struct step_row row = {course->step, totals.updates, seconds_since(start)};
+  observe_step_done(node->observer, course->step, totals.updates);
   /* Nothing is written until step 0 has shown that the input is good. */
-  return (now > 0 || output_start(&self->output, error)) && output_step(&self->output, &row, error);
+  return (now > 0 || output_start(&self->output, error)) &&
+         output_step(&self->output, &row, error) &&
+         (!(totals.requests & REQUEST_SNAPSHOT) || snapshot_on_request(self, error));
 }
 
 static enum run_outcome step_to_the_end(struct coordinator *self, struct error *error) {
@@ -107,11 +118,14 @@ static enum run_outcome start_and_run(struct coordinator *self, struct error *er
   struct node *node = self->node;
   const bool dry_run = self->options->dry_run;
   if (!node_agree(node, output_init(&self->output, node, error), error) ||
+      !node_agree(node, dry_run || observer_publish(node->observer, error), error) ||
       !balance_init(&self->balance, node, error) || !load_input(node, dry_run, error))
     return RUN_FAILED;
   progress_introduce(node, dry_run);
   if (dry_run)
     return RUN_FINISHED;
+  if (!observer_open_trace(node->observer, error))
+    return RUN_FAILED;
   return take_step(self, 0, error) ? step_to_the_end(self, error) : RUN_FAILED;
 }
 

@@ -198,6 +198,7 @@ bool balance_consider(struct balance *balance, struct node *node, bool forced,
   if (node->size == 1 || (!forced && (lost < NEGLIGIBLE * mean || lost < planning)))
     return true;
 
+  observe_activity(node->observer, ACTIVITY_REBUILDING);
   struct plan plan = {
       .work = allocate(count, sizeof(double), error),
       .size = allocate(count, sizeof(double), error),
@@ -213,5 +214,6 @@ bool balance_consider(struct balance *balance, struct node *node, bool forced,
   free(plan.parts);
   free(plan.loads);
   free(plan.edges.items);
+  observe_activity(node->observer, ACTIVITY_STEPPING);
   return done;
 }

@@ -69,8 +69,11 @@ bool seats_announce(struct node *node, struct error *error) {
   if (!summaries)
     return false;
   for (uint32_t id = 0; id < directory->count; id++)
-    if (node->seats[id].cell)
-      summaries[id] = cell_summary(&node->seats[id].cell->cell, &node->model);
+    if (node->seats[id].cell) {
+      struct cell_actor *actor = node->seats[id].cell;
+      summaries[id] = cell_summary(&actor->cell, &node->model);
+      actor->card.particles = actor->cell.particles.count;
+    }
   const bool shared = node_share_by_cell(node, summaries, sizeof *summaries, error);
   for (uint32_t id = 0; shared && id < directory->count; id++) {
     directory->cells[id].own = node->seats[id].cell != NULL;

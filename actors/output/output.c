@@ -85,6 +85,7 @@ static bool write_statistics(struct output *output, tick_t tick, double time, st
   struct totals sum;
   if (!output_totals(output->node, tick, &sum, error))
     return false;
+  observe_energy(output->node->observer, sum.kinetic + sum.internal);
   if (output->node->rank > 0)
     return true;
   const double *p = sum.momentum;
@@ -154,4 +155,12 @@ static bool catch_up(struct output *output, struct series *series, tick_t limit,
 bool output_until(struct output *output, tick_t limit, struct error *error) {
   return catch_up(output, &output->statistics, limit, write_statistics, error) &&
          catch_up(output, &output->snapshots, limit, write_next_snapshot, error);
+}
+
+bool output_snapshot_now(struct output *output, struct error *error) {
+  const tick_t now = output->node->round.now;
+  const uint32_t number = output->snapshot_number;
+  return output_until(output, now, error) &&
+         (output->snapshot_number > number ||
+          write_next_snapshot(output, now, model_time(&output->node->model, now), error));
 }

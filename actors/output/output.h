@@ -38,6 +38,9 @@ bool output_step(struct output *output, const struct step_row *row, struct error
 /* Writes what is due up to and including `limit`, which must be before the next step. */
 bool output_until(struct output *output, tick_t limit, struct error *error);
 
+/* Writes the present state as the next snapshot, unless the schedule has one now anyway. */
+bool output_snapshot_now(struct output *output, struct error *error);
+
 /* Writes the present state as BASENAME_failed.hdf5. */
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error);
 
