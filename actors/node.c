@@ -10,7 +10,7 @@
 #include <string.h>
 
 static const char *const task_names[TASK_KINDS] = {
-    "messages", "drift", "density", "ghost", "force", "wake", "refit", "rebuild", "output",
+    "messages", "drift", "density", "ghost", "force", "wake", "refit", "rebuild", "output", "check",
 };
 
 bool error_from_fault(struct error *error, const struct fault *fault) {

@@ -19,6 +19,7 @@ enum task_kind {
   TASK_REFIT,
   TASK_REBUILD,
   TASK_OUTPUT,
+  TASK_CHECK,
   TASK_KINDS
 };
 

@@ -86,8 +86,12 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   if (now > 0 && !keep_up(self, error))
     return false;
   struct step_totals totals;
+  if (!debug_before_step(&self->debug, now, error))
+    return false;
   if (!step_take(node, now, self->balance.work, &totals, error))
     return totals.failed && explain_failure(self, error);
+  if (!debug_after_step(&self->debug, course->step, &totals, error))
+    return explain_failure(self, error);
   course->strain += totals.strain;
   course->updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
@@ -124,7 +128,8 @@ static enum run_outcome start_and_run(struct coordinator *self, struct error *er
   progress_introduce(node, dry_run);
   if (dry_run)
     return RUN_FINISHED;
-  if (!observer_open_trace(node->observer, error))
+  if (!observer_open_trace(node->observer, error) ||
+      !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return RUN_FAILED;
   return take_step(self, 0, error) ? step_to_the_end(self, error) : RUN_FAILED;
 }
@@ -133,6 +138,7 @@ enum run_outcome coordinate(struct node *node, const struct run_options *options
                             struct error *error) {
   struct coordinator self = {.node = node, .options = options};
   const enum run_outcome outcome = start_and_run(&self, error);
+  debug_close(&self.debug, outcome == RUN_FAILED);
   output_close(&self.output);
   if (self.course.unconverged > 0)
     warn(&node->warnings, "%" PRIu64 " of %" PRIu64 " smoothing length updates did not converge",

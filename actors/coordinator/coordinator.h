@@ -2,6 +2,7 @@
  * the same sequence, and takes each decision from numbers that all of them have. */
 #pragma once
 
+#include "actors/debug/debug.h"
 #include "actors/layout/balance.h"
 #include "actors/output/output.h"
 #include "actors/run.h"
@@ -21,6 +22,7 @@ struct coordinator {
   struct course course;
   struct balance balance;
   struct output output;
+  struct debug debug;
 };
 
 /* From the input to the end, or to an earlier stop. */

@@ -172,7 +172,7 @@ static bool take_rounds(struct step *step, struct error *error) {
 
 bool step_take(struct node *node, tick_t now, double *work, struct step_totals *totals,
                struct error *error) {
-  const bool everyone = now == 0 || now == node->model.end || !node->model.individual_steps;
+  const bool everyone = step_is_for_everyone(&node->model, now);
   node->round.previous = node->round.now;
   node->round.now = now;
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;

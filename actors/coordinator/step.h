@@ -18,6 +18,11 @@ enum {
   STRAIN_UNIT = 1024
 };
 
+/* Whether all particles are active at `now`, whatever their bins. */
+static inline bool step_is_for_everyone(const struct model *model, tick_t now) {
+  return now == 0 || now == model->end || !model->individual_steps;
+}
+
 /* Moves the run to `now`, and adds each node's work to `work`. Collective. If a cell fails, then
  * `totals->failed` is set, and the nodes agree on the error and can still write a snapshot. */
 bool step_take(struct node *node, tick_t now, double *work, struct step_totals *totals,

@@ -3,6 +3,7 @@
 #include "runtime/sched/pool.h"
 #include "runtime/trace/trace.h"
 
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,12 +19,27 @@ static void record(const struct worker *worker, struct trace *trace, struct trac
   trace_record(trace, worker->index, event);
 }
 
+static void run_observed(struct worker *worker, struct task *task) {
+  struct scheduler *scheduler = worker->scheduler;
+  atomic_fetch_add(&scheduler->observed_tasks, 1);
+  struct task_observer *observer = atomic_load(&scheduler->observer);
+  if (observer)
+    observer->begins(observer, task, worker->index);
+  task->run(task, worker->index);
+  if (observer)
+    observer->ends(observer, worker->index);
+  atomic_fetch_sub(&scheduler->observed_tasks, 1);
+}
+
 static void run_timed(struct worker *worker, struct task *task) {
   const uint8_t kind = task->kind % TASK_MAX_KINDS;
   const uint32_t subject = task->subject;
   const uint64_t start = clock_now();
   atomic_store_explicit(&worker->busy_since, start, memory_order_relaxed);
-  task->run(task, worker->index);
+  if (atomic_load(&worker->scheduler->observer))
+    run_observed(worker, task);
+  else
+    task->run(task, worker->index);
   const uint64_t end = clock_now();
   atomic_store_explicit(&worker->busy_since, 0, memory_order_relaxed);
   add_to_own(&worker->tasks[kind], 1);
@@ -194,6 +210,12 @@ void scheduler_work(struct scheduler *scheduler) {
 void scheduler_interrupt(struct scheduler *scheduler) {
   atomic_exchange(&scheduler->interrupted, true);
   pool_wake(&scheduler->workers[0]);
+}
+
+void scheduler_observe(struct scheduler *scheduler, struct task_observer *observer) {
+  atomic_store(&scheduler->observer, observer);
+  while (!observer && atomic_load(&scheduler->observed_tasks) > 0)
+    sched_yield();
 }
 
 void scheduler_trace(struct scheduler *scheduler, struct trace *trace) {

@@ -68,6 +68,14 @@ enum {
 };
 void scheduler_trace(struct scheduler *scheduler, struct trace *trace);
 
+/* Told by the worker, just before and just after each task's `run`. Embed it to carry state. */
+struct task_observer {
+  void (*begins)(struct task_observer *self, const struct task *task, uint32_t worker);
+  void (*ends)(struct task_observer *self, uint32_t worker);
+};
+/* NULL removes the observer, which is not called again once this returns. Not from a task. */
+void scheduler_observe(struct scheduler *scheduler, struct task_observer *observer);
+
 /* NULL for a kind that the options did not name. */
 const char *scheduler_kind_name(const struct scheduler *scheduler, size_t kind);
 

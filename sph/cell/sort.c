@@ -113,3 +113,12 @@ uint64_t sort_slab(const struct view *view, const struct patch *leaf, const stru
   }
   return slab;
 }
+
+const uint8_t *sort_order(const struct view *view, struct span leaf, size_t axis,
+                          double direction[3]) {
+  const int8_t *along = axes[axis];
+  const double length = sqrt(along[0] * along[0] + along[1] * along[1] + along[2] * along[2]);
+  for (size_t k = 0; k < 3; k++)
+    direction[k] = along[k] / length;
+  return view->orders ? view->orders + order_offset(leaf, axis) : NULL;
+}

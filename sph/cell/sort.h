@@ -21,3 +21,7 @@ float sort_slack(const struct box *box, float spread);
 /* A mask of the leaf's particles that includes all within `distance` of the box. */
 uint64_t sort_slab(const struct view *view, const struct patch *leaf, const struct box *box,
                    double distance);
+
+/* For checks: a leaf's order, or NULL if it has none, and the unit vector along which it rises. */
+const uint8_t *sort_order(const struct view *view, struct span leaf, size_t axis,
+                          double direction[3]);

@@ -147,7 +147,9 @@ static bool visit_tile(const struct walk *walk, const struct team *team,
   }
   workspace->counts.searches += tile.count;
   workspace->counts.distance_tests += tile.count * candidates->count;
-  return walk->interaction->visit(walk->interaction, &tile, walk->error);
+  struct witness *witness = workspace->witness;
+  return walk->interaction->visit(walk->interaction, &tile, walk->error) &&
+         (!witness || witness->see(witness, walk->block, workspace, &tile, symmetric, walk->error));
 }
 
 static bool narrow_to(const struct walk *walk, const struct team *team, struct candidates *from) {

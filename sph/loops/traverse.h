@@ -33,6 +33,7 @@ struct workspace {
   const struct vector_loops *loops;
   struct loop_constants constants;
   struct loop_counts counts;
+  struct witness *witness; /* NULL unless the run is checked */
 
   struct target targets[BLOCK_PARTICLES]; /* in the cell's order */
   uint32_t target_count;
@@ -75,6 +76,12 @@ struct interaction {
    * loop reads the sources' state, and so must wait for their densities. */
   bool symmetric;
   bool (*visit)(struct interaction *self, const struct tile *tile, struct error *error);
+};
+
+/* Is shown each tile once a loop has visited it. Embed it in a struct that carries state. */
+struct witness {
+  bool (*see)(struct witness *self, const struct block *block, const struct workspace *workspace,
+              const struct tile *tile, bool symmetric, struct error *error);
 };
 
 /* Visits the workspace's targets, which the caller has listed. */

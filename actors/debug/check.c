@@ -1,0 +1,113 @@
+#include "actors/debug/check.h"
+
+#include "actors/cell/cell_actor.h"
+#include "runtime/container.h"
+#include "sph/check/audit.h"
+#include "sph/domain/grid.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <xxhash.h>
+
+bool check_open(struct check *self, struct node *node, struct error *error) {
+  *self = (struct check){.node = node};
+  return overlaps_start(&self->overlaps, node, error) &&
+         neighbours_start(&self->neighbours, node, error);
+}
+
+void check_close(struct check *self) {
+  overlaps_stop(&self->overlaps);
+  neighbours_stop(&self->neighbours);
+}
+
+static bool count_heads(struct node *node, tick_t now, struct headcount *total,
+                        struct error *error) {
+  const bool everyone = step_is_for_everyone(&node->model, now);
+  struct headcount own = {0};
+  for (uint32_t id = 0; id < node->directory.count; id++) {
+    const struct cell_actor *actor = node->seats[id].cell;
+    for (size_t i = 0; actor && i < actor->cell.particles.count; i++) {
+      const struct particle *p = &actor->cell.particles.items[i];
+      own.particles++;
+      own.id_checksum += scramble_id(p->id);
+      own.due += everyone || bin_is_active(p->bin, now);
+    }
+  }
+  struct packet *all = node_gather(node, &own, sizeof own, NULL, error);
+  if (!all)
+    return false;
+  *total = (struct headcount){0};
+  for (uint32_t rank = 0; rank < node->size; rank++) {
+    const struct headcount *part = (const struct headcount *)all->bytes + rank;
+    total->particles += part->particles;
+    total->id_checksum += part->id_checksum;
+    total->due += part->due;
+  }
+  free(all);
+  return true;
+}
+
+bool check_before_step(struct check *self, tick_t now, struct error *error) {
+  if (!count_heads(self->node, now, &self->before, error))
+    return false;
+  if (self->steps++ == 0)
+    self->first = self->before;
+  neighbours_choose(&self->neighbours, now, self->before.due);
+  return true;
+}
+
+static bool compare_counts(const struct check *self, const struct headcount *after,
+                           uint64_t updates, struct error *error) {
+  const uint64_t particles = self->node->model.setting.particles;
+  if (after->particles != particles)
+    return fail(error, "particle count: the cells hold %" PRIu64 " of %" PRIu64, after->particles,
+                particles);
+  if (after->id_checksum != self->first.id_checksum)
+    return fail(error, "particle count: it is right, but the IDs are not those of the start");
+  if (updates != self->before.due)
+    return fail(error, "particle count: %" PRIu64 " were due, and %" PRIu64 " were updated",
+                self->before.due, updates);
+  return true;
+}
+
+/* Each node audits the summaries of its own cells, which settles all if they have the same ones. */
+static bool compare_directories(struct node *node, struct error *error) {
+  uint64_t hash = 0;
+  for (uint32_t id = 0; id < node->directory.count; id++)
+    hash = XXH3_64bits_withSeed(&node->directory.cells[id].summary, sizeof(struct summary),
+                                hash + node->seats[id].owner);
+  struct packet *all = node_gather(node, &hash, sizeof hash, NULL, error);
+  if (!all)
+    return false;
+  const bool same = hash == *(const uint64_t *)all->bytes ||
+                    fail(error, "summaries: node %u has other ones than node 0", node->rank);
+  free(all);
+  return node_agree(node, same, error);
+}
+
+struct cell_audit {
+  struct cell_job job;
+  const struct node *node;
+};
+
+static bool audit_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+  const struct node *node = CONTAINER_OF(job, struct cell_audit, job)->node;
+  const tick_t now = node->round.now;
+  return (audit_bounds(cell, &node->directory.cells[id].summary, &node->model, now, error) &&
+          audit_sorts(cell, now, error)) ||
+         fail(error, "%s, in cell %u on node %u", error->message, id, node->rank);
+}
+
+/* Causes come before their effects: each check relies on what those before it have shown. */
+bool check_after_step(struct check *self, const struct step_totals *totals, struct error *error) {
+  struct node *node = self->node;
+  struct cell_audit audit = {{TASK_CHECK, audit_cell}, node};
+  struct headcount after;
+  if (node_agree(node, overlaps_none(&self->overlaps, error), error) &&
+      count_heads(node, node->round.now, &after, error) &&
+      node_agree(node, compare_counts(self, &after, totals->updates, error), error) &&
+      node_agree(node, node_for_each_cell(node, &audit.job, error), error) &&
+      compare_directories(node, error) && neighbours_verify(&self->neighbours, error))
+    return true;
+  return node->failure_agreed && fail(error, "check failed: %s", error->message);
+}

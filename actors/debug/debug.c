@@ -1,0 +1,32 @@
+#include "actors/debug/debug.h"
+
+#include <inttypes.h>
+
+bool debug_open(struct debug *self, struct node *node, const struct run_options *options,
+                struct progress *progress, struct error *error) {
+  *self = (struct debug){
+      .node = node, .progress = progress, .checking = options->check, .following = options->follow};
+  return (!self->checking || check_open(&self->check, node, error)) &&
+         (!self->following || follow_open(&self->follow, node, options->follow_id, error));
+}
+
+bool debug_before_step(struct debug *self, tick_t now, struct error *error) {
+  if (self->following)
+    follow_before_step(&self->follow, self->node);
+  return !self->checking || check_before_step(&self->check, now, error);
+}
+
+bool debug_after_step(struct debug *self, uint64_t step, const struct step_totals *totals,
+                      struct error *error) {
+  return (!self->following ||
+          follow_after_step(&self->follow, self->node, self->progress, step, error)) &&
+         (!self->checking || check_after_step(&self->check, totals, error));
+}
+
+void debug_close(struct debug *self, bool failed) {
+  if (self->checking && !failed)
+    progress_note(self->progress, self->node,
+                  "Checked %" PRIu64 " steps, and the neighbours of %" PRIu64 " particle updates",
+                  self->check.steps, self->check.neighbours.checked);
+  check_close(&self->check);
+}

@@ -1,0 +1,76 @@
+#include "actors/debug/follow.h"
+
+#include "actors/cell/cell_actor.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct news {
+  struct particle particle;
+  uint32_t cell, node;
+};
+
+static const struct particle *particle_at(const struct node *node, uint32_t cell, size_t index) {
+  const struct cell_actor *actor = cell < node->directory.count ? node->seats[cell].cell : NULL;
+  return actor && index < actor->cell.particles.count ? &actor->cell.particles.items[index] : NULL;
+}
+
+/* NULL if it is on another node. */
+static const struct particle *find(struct follow *self, const struct node *node) {
+  const struct particle *p = particle_at(node, self->cell, self->index);
+  if (p && p->id == self->id)
+    return p;
+  for (self->cell = 0; self->cell < node->directory.count; self->cell++)
+    for (self->index = 0; (p = particle_at(node, self->cell, self->index)); self->index++)
+      if (p->id == self->id)
+        return p;
+  return NULL;
+}
+
+bool follow_open(struct follow *self, struct node *node, uint64_t id, struct error *error) {
+  *self = (struct follow){.id = id};
+  struct packet *finders = node_gather(node, &id, find(self, node) ? sizeof id : 0, NULL, error);
+  if (!finders)
+    return false;
+  const bool found =
+      finders->size > 0 || reject(error, "--follow: no gas particle has the ID %" PRIu64, id);
+  free(finders);
+  return node_agree(node, found, error);
+}
+
+void follow_before_step(struct follow *self, const struct node *node) {
+  const struct particle *p = find(self, node);
+  self->bin = p ? p->bin : 0;
+}
+
+static void tell(const struct news *news, const struct node *node, struct progress *progress,
+                 uint64_t step) {
+  const struct model *model = &node->model;
+  const struct particle *p = &news->particle;
+  const tick_t now = node->round.now;
+  const struct gas_particle gas = particle_to_gas(model, p, now);
+  progress_note(progress, node,
+                "follow id=%" PRIu64 " step=%" PRIu64 " time=%.17g event=%s cell=%u node=%u "
+                "dt=%.9g next=%.17g x=%.17g,%.17g,%.17g v=%.9g,%.9g,%.9g a=%.9g,%.9g,%.9g "
+                "u=%.9g du/dt=%.9g rho=%.9g h=%.9g",
+                p->id, step, model_time(model, now), p->start == now ? "active" : "woken",
+                news->cell, news->node, gas.time_step,
+                model_time(model, min_whole(bin_next(p->bin, now), model->end)), gas.position[0],
+                gas.position[1], gas.position[2], gas.velocity[0], gas.velocity[1], gas.velocity[2],
+                gas.acceleration[0], gas.acceleration[1], gas.acceleration[2], gas.energy,
+                gas.energy_rate, gas.density, gas.smoothing_length);
+}
+
+bool follow_after_step(struct follow *self, struct node *node, struct progress *progress,
+                       uint64_t step, struct error *error) {
+  const struct particle *p = find(self, node);
+  const bool changed = p && (p->start == node->round.now || p->bin != self->bin);
+  const struct news own = {changed ? *p : (struct particle){0}, self->cell, node->rank};
+  struct packet *all = node_gather(node, &own, changed ? sizeof own : 0, NULL, error);
+  if (!all)
+    return false;
+  if (all->size > 0)
+    tell((const struct news *)all->bytes, node, progress, step);
+  free(all);
+  return true;
+}

@@ -1,0 +1,161 @@
+#include "sph/check/audit.h"
+
+#include "sph/cell/sort.h"
+
+#include <inttypes.h>
+
+/* The truth about some particles at one time. */
+struct facts {
+  struct box box;
+  float support;
+  tick_t next;
+  uint64_t count;
+};
+
+struct audit {
+  const struct cell *cell;
+  const struct model *model;
+  tick_t now, time;
+  struct facts due; /* of the particles that are next active when the cell is */
+  struct error *error;
+};
+
+static struct facts no_facts(void) {
+  return (struct facts){box_empty(), 0, TICK_NEVER, 0};
+}
+
+static void join(struct facts *whole, const struct facts *part) {
+  box_join(&whole->box, part->box.low, part->box.high);
+  whole->support = max_float(whole->support, part->support);
+  whole->next = min_whole(whole->next, part->next);
+  whole->count += part->count;
+}
+
+static struct facts facts_of(const struct audit *audit, const struct particle *p) {
+  const double elapsed = model_elapsed(audit->model, p->start, audit->time);
+  struct facts facts = {box_empty(), predict_support(audit->model, p, elapsed),
+                        bin_next(p->bin, audit->now), 1};
+  double position[3];
+  predict_position(audit->model, p, elapsed, position);
+  box_add(&facts.box, position);
+  return facts;
+}
+
+/* What is claimed has the same parts as a branch. */
+static bool compare(const struct audit *audit, const char *name, const struct branch *claim,
+                    const struct facts *facts) {
+  const struct model *model = audit->model;
+  const double length = model->setting.scales.length;
+  if (claim->span.count != facts->count)
+    return fail(audit->error, "particle count: %s claims %u particles, and has %" PRIu64, name,
+                claim->span.count, facts->count);
+  if (claim->next != facts->next)
+    return fail(audit->error, "next time: %s claims to be due at %.17g, and is due at %.17g", name,
+                model_time(model, claim->next), model_time(model, facts->next));
+  if (!(claim->reach >= facts->support))
+    return fail(audit->error, "reach: %s claims %g, and has a support radius of %g at time %.9g",
+                name, claim->reach * length, facts->support * length,
+                model_time(model, audit->time));
+
+  const struct box box = moving_box_at(model, &claim->bounds, audit->time);
+  for (size_t axis = 0; axis < 3; axis++) {
+    const double low = facts->box.low[axis], high = facts->box.high[axis];
+    const double rounding = 1e-14 * (fabs(low) + fabs(high)) + 1e-9 * facts->support;
+    if (!(box.low[axis] <= low + rounding && box.high[axis] >= high - rounding))
+      return fail(audit->error,
+                  "bounds: %s claims %c from %.12g to %.12g, and spans %.12g to %.12g at time %.9g",
+                  name, "xyz"[axis], box.low[axis] * length, box.high[axis] * length, low * length,
+                  high * length, model_time(model, audit->time));
+  }
+  return true;
+}
+
+/* Adds the particles of the branch, which must begin at `first`, to `whole`. */
+static bool audit_branch(struct audit *audit, uint32_t index, uint64_t first, struct facts *whole) {
+  const struct cell *cell = audit->cell;
+  const struct branch *branch = &cell->branches[index];
+  const struct span span = branch->span;
+  if (span.first != first || first + span.count > cell->particles.count)
+    return fail(audit->error, "particle count: branch %u does not follow on from the last", index);
+
+  struct facts facts = no_facts();
+  if (span_is_leaf(span, index)) {
+    for (uint32_t i = span.first; i < span.first + span.count; i++) {
+      const struct facts own = facts_of(audit, &cell->particles.items[i]);
+      join(&facts, &own);
+      if (own.next == cell->branches[0].next)
+        join(&audit->due, &own);
+    }
+  }
+  for (uint32_t child = index + 1; child < span.skip; child = cell->branches[child].span.skip)
+    if (!audit_branch(audit, child, first + facts.count, &facts))
+      return false;
+  join(whole, &facts);
+  if (compare(audit, "it", branch, &facts))
+    return true;
+  const struct error wrong = *audit->error;
+  return fail(audit->error, "%s, in branch %u", wrong.message, index);
+}
+
+static bool audit_at(struct audit *audit, const struct summary *summary) {
+  struct facts all = no_facts();
+  if (!audit_branch(audit, 0, 0, &all))
+    return false;
+  if (all.count != audit->cell->particles.count)
+    return fail(audit->error, "particle count: the tree has %" PRIu64 " of %zu particles",
+                all.count, audit->cell->particles.count);
+  const struct branch whole = {.span.count = (uint32_t)summary->count,
+                               .reach = summary->reach,
+                               .bounds = summary->bounds,
+                               .next = summary->next};
+  const struct branch due = {.span.count = (uint32_t)audit->due.count,
+                             .reach = summary->due_reach,
+                             .bounds = summary->due,
+                             .next = summary->next};
+  return compare(audit, "the summary", &whole, &all) &&
+         compare(audit, "the summary of the due particles", &due, &audit->due);
+}
+
+bool audit_bounds(const struct cell *cell, const struct summary *summary, const struct model *model,
+                  tick_t now, struct error *error) {
+  struct audit present = {cell, model, now, now, no_facts(), error};
+  struct audit future = {cell, model, now, cell->branches[0].next, no_facts(), error};
+  return audit_at(&present, summary) && audit_at(&future, summary);
+}
+
+static bool audit_order(const struct cell *cell, uint32_t index, size_t axis, struct error *error) {
+  const struct patch *leaf = &cell->view.patches[index];
+  double direction[3];
+  const uint8_t *order = sort_order(&cell->view, leaf->span, axis, direction);
+  uint64_t listed = 0;
+  double farthest = -INFINITY;
+  for (uint32_t rank = 0; order && rank < leaf->span.count; rank++) {
+    if (order[rank] >= leaf->span.count || (listed >> order[rank] & 1))
+      return fail(error, "sort order: axis %zu does not list each particle once, in branch %u",
+                  axis, index);
+    listed |= (uint64_t)1 << order[rank];
+    const uint32_t i = leaf->span.first + order[rank];
+    double along = 0;
+    for (size_t k = 0; k < 3; k++)
+      along += direction[k] * (cell->view.sources[i].motion.position[k] - leaf->box.low[k]);
+    if (farthest - along > leaf->slack + 1e-6 * leaf->support)
+      return fail(error,
+                  "sort order: particle %" PRIu64 " is out of place on axis %zu by %.3g times the "
+                  "slack, in branch %u",
+                  cell->particles.items[i].id, axis, (farthest - along) / leaf->slack, index);
+    farthest = max_double(farthest, along);
+  }
+  return true;
+}
+
+bool audit_sorts(const struct cell *cell, tick_t now, struct error *error) {
+  for (uint32_t index = 0; index < cell->view.patch_count; index++) {
+    const struct patch *patch = &cell->view.patches[index];
+    if (patch->time != now || !span_is_leaf(patch->span, index))
+      continue;
+    for (size_t axis = 0; axis < SORT_AXES; axis++)
+      if (!audit_order(cell, index, axis, error))
+        return false;
+  }
+  return true;
+}

@@ -1,0 +1,37 @@
+/* A particle's neighbours as a count and a checksum, taken in two ways that must agree exactly:
+ * from the list that a loop really used, and by brute force.
+ *
+ * Both measure distances in doubles with the same arithmetic, and leave out a thin rim at r = H,
+ * where the loops' floats may decide either way. */
+#pragma once
+
+#include "sph/loops/traverse.h"
+
+/* Tallies of disjoint sets add up, in any order. */
+struct tally {
+  uint64_t count, checksum;
+};
+
+/* The density loop's neighbours are those within the particle's own support. The force loop's also
+ * include those whose support reaches it. Index with `interaction.symmetric`. */
+struct tallies {
+  struct tally of[2];
+};
+
+struct probe {
+  double position[3];
+  double support;
+};
+
+/* Of list `k` of a tile that the loop has just visited. */
+struct tally tally_listed(const struct block *block, const struct workspace *workspace,
+                          const struct tile *tile, uint32_t k, bool symmetric);
+
+/* Particles as they are at one time, worked out afresh: no tree, view or stored bound is read. */
+struct crowd;
+struct crowd *crowd_take(const struct model *model, const struct particles *particles, tick_t now,
+                         struct error *error);
+void crowd_free(struct crowd *crowd);
+
+/* Of the probe's neighbours in the crowd, in every periodic image. Any thread. */
+struct tallies crowd_tally(const struct crowd *crowd, const struct probe *probe);
