@@ -65,7 +65,9 @@ bool follow_after_step(struct follow *self, struct node *node, struct progress *
                        uint64_t step, struct error *error) {
   const struct particle *p = find(self, node);
   const bool changed = p && (p->start == node->round.now || p->bin != self->bin);
-  const struct news own = {changed ? *p : (struct particle){0}, self->cell, node->rank};
+  struct news own = {.cell = self->cell, .node = node->rank};
+  if (changed)
+    own.particle = *p;
   struct packet *all = node_gather(node, &own, changed ? sizeof own : 0, NULL, error);
   if (!all)
     return false;
