@@ -102,7 +102,14 @@ bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct er
   return true;
 }
 
+static void free_workspaces(struct node *node) {
+  for (uint32_t worker = 0; node->workspaces && worker < node->workers; worker++)
+    workspace_destroy(node->workspaces[worker]);
+  free(node->workspaces);
+}
+
 bool node_equip_workers(struct node *node, struct error *error) {
+  free_workspaces(node);
   node->workspaces = allocate(node->workers, sizeof(struct workspace *), error);
   if (!node->workspaces)
     return false;
@@ -122,9 +129,7 @@ void node_close(struct node *node) {
     observer_destroy(node->observer);
     scheduler_destroy(node->scheduler);
   }
-  for (uint32_t worker = 0; node->workspaces && worker < node->workers; worker++)
-    workspace_destroy(node->workspaces[worker]);
-  free(node->workspaces);
+  free_workspaces(node);
   if (node->cluster)
     cluster_leave(node->cluster);
   if (node->loop)

@@ -1,6 +1,8 @@
 #include "actors/run.h"
 
+#include "actors/checkpoint/signals.h"
 #include "actors/coordinator/coordinator.h"
+#include "actors/output/folder.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -57,19 +59,39 @@ static bool prepare(struct node *node, const struct run_options *options, struct
          observer_start(node, options, error);
 }
 
+/* What a run holds until its node has closed. A dry run holds nothing. */
+struct claims {
+  struct signals signals;
+  struct folder_lock lock;
+};
+
+static bool claim(struct claims *claims, struct node *node, struct error *error) {
+  const bool claimed = signals_start(&claims->signals, node, error) &&
+                       (node->rank > 0 || folder_lock(&claims->lock, &node->warnings, error));
+  return node_agree(node, claimed, error);
+}
+
+void run_hold_signals(void) {
+  signals_hold();
+}
+
 enum run_outcome run_simulation(const struct run_options *options, struct error *error) {
   struct node *node = allocate(1, sizeof *node, error);
   if (!node)
     return RUN_FAILED;
-  enum run_outcome outcome =
-      prepare(node, options, error) ? coordinate(node, options, error) : RUN_FAILED;
+  struct claims claims = {0};
+  const bool ready =
+      prepare(node, options, error) && (options->dry_run || claim(&claims, node, error));
+  enum run_outcome outcome = ready ? coordinate(node, options, error) : RUN_FAILED;
   if (node->observer)
     outcome = observer_finish(node->observer, outcome, error);
   if (outcome == RUN_FAILED && node->cluster && !node->failure_agreed)
     cluster_abort(node->cluster, error->message);
   if (outcome == RUN_FAILED && node->failure_agreed && node->rank > 0)
     error->message[0] = '\0';
+  signals_stop(&claims.signals);
   node_close(node);
+  folder_unlock(&claims.lock);
   free(node);
   return outcome;
 }

@@ -26,4 +26,8 @@ enum run_outcome {
   RUN_FAILED   /* `error` has the kind; its message is empty if another node prints it */
 };
 
+/* Call it first, before any thread or node is started: TERM, INT and USR1 then wait until the run
+ * can answer them with a checkpoint. */
+void run_hold_signals(void);
+
 enum run_outcome run_simulation(const struct run_options *options, struct error *error);

@@ -3,8 +3,10 @@
 #include "actors/coordinator/step.h"
 #include "actors/layout/deal.h"
 #include "actors/layout/load.h"
+#include "actors/output/folder.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 /* Dealing again costs about what the loops lose in this many steps with thoroughly mixed cells. So
  * a small fast clump causes it only once the clump's own steps have cost as much. */
@@ -77,10 +79,22 @@ static bool snapshot_on_request(struct coordinator *self, struct error *error) {
   return true;
 }
 
+static bool start_writing(struct coordinator *self, struct error *error) {
+  struct node *node = self->node;
+  /* Whoever interrupts --overwrite this early may have thought better of it. */
+  if (self->overwrites && (self->requests & REQUEST_STOP))
+    return node_agree(node, fail(error, "stopped before the start: nothing was overwritten"),
+                      error);
+  const bool clear =
+      node->rank > 0 || !self->options->overwrite || folder_clear(&node->params, error);
+  return node_agree(node, clear, error) && output_start(&self->output, error);
+}
+
 static bool take_step(struct coordinator *self, tick_t now, struct error *error) {
   struct node *node = self->node;
   struct course *course = &self->course;
   const uint64_t start = uv_hrtime();
+  checkpoints_watch_clock(&self->checkpoints);
   course->step += now > 0;
   observe_step_begun(node->observer, course->step);
   if (now > 0 && !keep_up(self, error))
@@ -92,6 +106,7 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
     return totals.failed && explain_failure(self, error);
   if (!debug_after_step(&self->debug, course->step, &totals, error))
     return explain_failure(self, error);
+  self->requests = totals.requests;
   course->strain += totals.strain;
   course->updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
@@ -99,9 +114,19 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   const struct step_row row = {course->step, totals.updates, seconds_since(start)};
   observe_step_done(node->observer, course->step, totals.updates);
   /* Nothing is written until step 0 has shown that the input is good. */
-  return (now > 0 || output_start(&self->output, error)) &&
-         output_step(&self->output, &row, error) &&
+  return (now > 0 || start_writing(self, error)) && output_step(&self->output, &row, error) &&
          (!(totals.requests & REQUEST_SNAPSHOT) || snapshot_on_request(self, error));
+}
+
+static bool wants_checkpoint(const struct coordinator *self) {
+  const struct node *node = self->node;
+  if ((self->requests & REQUEST_CHECKPOINT) ||
+      (self->course.step >= self->options->last_step && node->params.restarts.enable))
+    return true;
+  if (node->round.now < node->model.end)
+    return self->requests & REQUEST_STOP;
+  /* A run that has checkpoints ends with one, or --restart would repeat its last stretch. */
+  return node->params.restarts.onexit || self->checkpoints.good.number > 0;
 }
 
 static enum run_outcome step_to_the_end(struct coordinator *self, struct error *error) {
@@ -109,21 +134,60 @@ static enum run_outcome step_to_the_end(struct coordinator *self, struct error *
   for (;;) {
     const tick_t now = node->round.now;
     const tick_t next = min_whole(directory_next(&node->directory), node->model.end);
-    if (!output_until(&self->output, now, error))
+    if (!output_until(&self->output, now, error) ||
+        (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error)))
       return RUN_FAILED;
+    if (self->requests & REQUEST_CHECKPOINT)
+      observe_served(node->observer, REQUEST_CHECKPOINT);
     if (now >= node->model.end || self->course.step >= self->options->last_step)
       return RUN_FINISHED;
+    if (self->requests & REQUEST_STOP) {
+      progress_note(&self->output.progress, node, "stopped early: --restart continues the run");
+      return RUN_STOPPED;
+    }
     if (!output_until(&self->output, next - 1, error) || !take_step(self, next, error))
       return RUN_FAILED;
   }
+}
+
+static bool check_folder(struct coordinator *self, struct error *error) {
+  struct node *node = self->node;
+  const struct run_options *options = self->options;
+  const bool fresh = node->rank == 0 && !options->restart;
+  bool used = false;
+  const bool usable =
+      folder_check_writable(&node->params, error) &&
+      (!fresh || folder_check_unused(&node->params, options->overwrite, &used, error));
+  struct packet *all =
+      node_agree(node, usable, error) ? node_gather(node, &used, sizeof used, NULL, error) : NULL;
+  self->overwrites = all && all->bytes[0];
+  free(all);
+  return all != NULL;
+}
+
+static bool load(struct coordinator *self, struct error *error) {
+  const struct run_options *options = self->options;
+  return options->restart ? checkpoint_restore(&self->checkpoints, options->simd != NULL, error)
+                          : load_input(self->node, options->dry_run, error);
+}
+
+static bool resume(struct coordinator *self, struct error *error) {
+  const struct node *node = self->node;
+  const bool finished = node->round.now >= node->model.end;
+  progress_note(
+      &self->output.progress, node, "checkpoint %" PRIu64 " is at step %" PRIu64 ", time %g: %s",
+      self->checkpoints.good.number, self->course.step, model_time(&node->model, node->round.now),
+      finished ? "the run is finished" : "continuing");
+  return output_resume(&self->output, self->course.step, error);
 }
 
 static enum run_outcome start_and_run(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   const bool dry_run = self->options->dry_run;
   if (!node_agree(node, output_init(&self->output, node, error), error) ||
+      (!dry_run && !check_folder(self, error)) ||
       !node_agree(node, dry_run || observer_publish(node->observer, error), error) ||
-      !balance_init(&self->balance, node, error) || !load_input(node, dry_run, error))
+      !balance_init(&self->balance, node, error) || !load(self, error))
     return RUN_FAILED;
   progress_introduce(node, dry_run);
   if (dry_run)
@@ -131,12 +195,14 @@ static enum run_outcome start_and_run(struct coordinator *self, struct error *er
   if (!observer_open_trace(node->observer, error) ||
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return RUN_FAILED;
-  return take_step(self, 0, error) ? step_to_the_end(self, error) : RUN_FAILED;
+  const bool started = self->options->restart ? resume(self, error) : take_step(self, 0, error);
+  return started ? step_to_the_end(self, error) : RUN_FAILED;
 }
 
 enum run_outcome coordinate(struct node *node, const struct run_options *options,
                             struct error *error) {
   struct coordinator self = {.node = node, .options = options};
+  checkpoints_init(&self.checkpoints, node, &self.course, &self.output);
   const enum run_outcome outcome = start_and_run(&self, error);
   debug_close(&self.debug, outcome == RUN_FAILED);
   output_close(&self.output);

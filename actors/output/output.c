@@ -1,13 +1,13 @@
 #include "actors/output/output.h"
 
-#include <errno.h>
+#include "actors/output/folder.h"
+#include "sph/snapshot/writer.h"
+
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
-static const char STEPS_NAME[] = "timesteps.txt";
-static const char STATISTICS_NAME[] = "statistics.txt";
 static const char PARAMETERS_NAME[] = "used_parameters.yml";
 
 static const char STEPS_HEAD[] = "# One row for each step. Wall time includes rebuilds, and not "
@@ -25,46 +25,56 @@ bool output_init(struct output *output, struct node *node, struct error *error) 
 
 void output_close(struct output *output) {
   progress_end(&output->progress);
-  /* Every row was flushed and checked as it was written. */
-  if (output->steps_file)
-    (void)fclose(output->steps_file);
-  if (output->statistics_file)
-    (void)fclose(output->statistics_file);
+  log_close(&output->steps_log);
+  log_close(&output->statistics_log);
   schedule_free(&output->snapshots.schedule);
   schedule_free(&output->statistics.schedule);
 }
 
-static bool cannot_write(const char *path, struct error *error) {
-  return fail(error, "cannot write %s: %s", path, strerror(errno));
-}
-
-static bool flush(FILE *file, const char *path, struct error *error) {
-  return (fflush(file) == 0 && !ferror(file)) || cannot_write(path, error);
-}
-
-static bool begin_file(FILE **file, const char *path, const char *text, struct error *error) {
-  *file = fopen(path, "we");
-  if (!*file)
-    return cannot_write(path, error);
-  fputs(text, *file);
-  return flush(*file, path, error);
-}
-
 static bool write_parameters(const struct params *params, struct error *error) {
-  FILE *file = NULL;
   char *text = params_to_yaml(params, error);
-  const bool written = text && begin_file(&file, PARAMETERS_NAME, text, error);
+  const bool written = text && write_whole_file(PARAMETERS_NAME, text, strlen(text), error);
   free(text);
-  return (!file || fclose(file) == 0 || cannot_write(PARAMETERS_NAME, error)) && written;
+  return written;
+}
+
+static double as_printed(double time) {
+  char text[32];
+  snprintf(text, sizeof text, "%.15e", time);
+  return strtod(text, NULL);
+}
+
+static bool open_files(struct output *output, double last_step, struct error *error) {
+  const struct params *params = &output->node->params;
+  const bool opened = output->node->rank > 0 ||
+                      (folder_tidy(params, error) && write_parameters(params, error) &&
+                       log_open(&output->steps_log, STEPS_LOG, STEPS_HEAD, last_step, error) &&
+                       log_open(&output->statistics_log, STATISTICS_LOG, STATISTICS_HEAD,
+                                as_printed(output->statistics.last), error));
+  return node_agree(output->node, opened, error);
 }
 
 bool output_start(struct output *output, struct error *error) {
-  const bool started =
-      output->node->rank > 0 ||
-      (write_parameters(&output->node->params, error) &&
-       begin_file(&output->steps_file, STEPS_NAME, STEPS_HEAD, error) &&
-       begin_file(&output->statistics_file, STATISTICS_NAME, STATISTICS_HEAD, error));
-  return node_agree(output->node, started, error);
+  return open_files(output, -INFINITY, error);
+}
+
+/* A run that ended at 0.3 and is extended does not write again at 3 * 0.1. */
+static void skip_twin(struct series *series, const struct model *model) {
+  const double next = schedule_next(&series->schedule, series->last);
+  if (isfinite(series->last) && model_tick(model, next) == model_tick(model, series->last))
+    series->last = next;
+}
+
+bool output_resume(struct output *output, uint64_t step, struct error *error) {
+  if (!open_files(output, (double)step, error))
+    return false;
+  skip_twin(&output->snapshots, &output->node->model);
+  skip_twin(&output->statistics, &output->node->model);
+  return true;
+}
+
+bool output_sync(struct output *output, struct error *error) {
+  return log_sync(&output->steps_log, error) && log_sync(&output->statistics_log, error);
 }
 
 bool output_step(struct output *output, const struct step_row *row, struct error *error) {
@@ -75,10 +85,10 @@ bool output_step(struct output *output, const struct step_row *row, struct error
   const double time =
       round->now == node->model.end ? node->params.time.end : model_time(&node->model, round->now);
   const double step = (double)(round->now - round->previous) * node->model.setting.tick;
-  fprintf(output->steps_file, "%8" PRIu64 " %.15e %.15e %10" PRIu64 " %12.4f\n", row->step, time,
-          step, row->updates, row->seconds * 1e3);
+  fprintf(output->steps_log.file, "%8" PRIu64 " %.15e %.15e %10" PRIu64 " %12.4f\n", row->step,
+          time, step, row->updates, row->seconds * 1e3);
   progress_show(&output->progress, node, row);
-  return flush(output->steps_file, STEPS_NAME, error);
+  return log_flush(&output->steps_log, error);
 }
 
 static bool write_statistics(struct output *output, tick_t tick, double time, struct error *error) {
@@ -90,34 +100,37 @@ static bool write_statistics(struct output *output, tick_t tick, double time, st
     return true;
   const double *p = sum.momentum;
   const double *l = sum.angular_momentum;
-  fprintf(output->statistics_file,
+  fprintf(output->statistics_log.file,
           "%.15e %.15e %.15e %.15e %.15e % .15e % .15e % .15e % .15e % .15e % .15e\n", time,
           sum.mass, sum.kinetic, sum.internal, sum.kinetic + sum.internal, p[0], p[1], p[2], l[0],
           l[1], l[2]);
-  return flush(output->statistics_file, STATISTICS_NAME, error);
+  return log_flush(&output->statistics_log, error);
 }
 
-/* Makes the folders on the way to a file. */
-static bool make_folders(struct path path, struct error *error) {
-  for (char *slash = strchr(path.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-    *slash = '\0';
-    if (mkdir(path.text, 0777) != 0 && errno != EEXIST)
-      return fail(error, "cannot make the folder %s: %s", path.text, strerror(errno));
-    *slash = '/';
-  }
-  return true;
+/* A killed run may have written this snapshot already, in another number of parts. They go from
+ * the last to the first, so that any which a crash leaves are found next time. */
+static bool remove_parts(const char *path, struct error *error) {
+  struct path part;
+  uint32_t count = 0;
+  while (snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
+         access(part.text, F_OK) == 0)
+    count++;
+  bool removed = count == 0 || remove_file(path, error);
+  while (removed && count-- > 0)
+    removed = snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
+              remove_file(part.text, error);
+  return removed;
 }
 
 static bool write_snapshot(struct output *output, const char *label, tick_t tick, double time,
                            struct path *path, struct error *error) {
   struct node *node = output->node;
-  const char *folder = node->params.snapshots.subdir;
-  const bool here = folder[0] == '\0' || strcmp(folder, ".") == 0;
-  const int length = snprintf(path->text, sizeof path->text, "%s%s%s_%s.hdf5", here ? "" : folder,
-                              here ? "" : "/", node->params.snapshots.basename, label);
-  const bool named = length < PATH_MAX || fail(error, "the snapshots' path is too long");
-  return node_agree(node, named && make_folders(*path, error), error) &&
-         output_snapshot(node, path->text, tick, time, error);
+  struct path stem;
+  const bool ready = folder_snapshot_stem(&node->params, &stem, error) &&
+                     path_format(path, error, "%s%s.hdf5", stem.text, label) &&
+                     make_folders(*path, error) &&
+                     (node->rank > 0 || remove_parts(path->text, error));
+  return node_agree(node, ready, error) && output_snapshot(node, path->text, tick, time, error);
 }
 
 static bool write_next_snapshot(struct output *output, tick_t tick, double time,

@@ -3,14 +3,10 @@
 #pragma once
 
 #include "actors/node.h"
+#include "actors/output/log.h"
 #include "actors/output/progress.h"
+#include "sph/files.h"
 #include "sph/params/schedule.h"
-
-#include <limits.h>
-
-struct path {
-  char text[PATH_MAX];
-};
 
 struct series {
   struct schedule schedule;
@@ -21,7 +17,7 @@ struct output {
   struct node *node;
   struct series snapshots, statistics;
   uint32_t snapshot_number; /* of the next */
-  FILE *steps_file, *statistics_file;
+  struct log steps_log, statistics_log;
   struct progress progress;
 };
 
@@ -31,6 +27,12 @@ void output_close(struct output *output);
 
 /* Writes used_parameters.yml, and begins the logs. */
 bool output_start(struct output *output, struct error *error);
+
+/* The same after a restart from `step`: the logs lose the rows that are to be written again. */
+bool output_resume(struct output *output, uint64_t step, struct error *error);
+
+/* Brings the logs to the disk. Not collective. */
+bool output_sync(struct output *output, struct error *error);
 
 /* Logs the step that has just been taken. */
 bool output_step(struct output *output, const struct step_row *row, struct error *error);

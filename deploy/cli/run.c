@@ -144,6 +144,8 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
   struct error error;
   if (!complete_request(request, arguments.operands[0], &error))
     return report_error(&error);
+  if (!request->run.dry_run)
+    run_hold_signals();
   if (request->nodes > 1 && !launched_as_node())
     return launch_nodes((uint32_t)request->nodes, argv);
   return simulate(&request->run);

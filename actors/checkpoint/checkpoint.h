@@ -1,0 +1,36 @@
+/* Saving a run between two steps, and continuing it. For the coordinator; all nodes make the calls.
+ */
+#pragma once
+
+#include "actors/output/output.h"
+#include "sph/checkpoint/manifest.h"
+
+struct checkpoints {
+  struct node *node;
+  struct course *course;
+  struct output *output;
+
+  uint64_t highest; /* of the numbers in the folder */
+  struct {
+    uint64_t number; /* 0 if there is none */
+    uint64_t step;
+    uint32_t snapshot_number;
+  } good; /* the newest that is known to be whole */
+
+  /* Wall time, in seconds. */
+  double began, saved, watched;
+  double longest_step, longest_save;
+};
+
+void checkpoints_init(struct checkpoints *self, struct node *node, struct course *course,
+                      struct output *output);
+
+/* Call before each step. Node 0 requests a checkpoint, or a stop, if its clock says so. */
+void checkpoints_watch_clock(struct checkpoints *self);
+
+/* Does nothing if the newest checkpoint holds this very state. */
+bool checkpoint_save(struct checkpoints *self, struct error *error);
+
+/* restore.c. Sets up the node, the course and the output's counters from the newest whole
+ * checkpoint. It writes nothing. */
+bool checkpoint_restore(struct checkpoints *self, bool path_was_given, struct error *error);

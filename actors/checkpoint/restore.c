@@ -1,0 +1,166 @@
+#include "actors/checkpoint/checkpoint.h"
+#include "actors/layout/load.h"
+#include "actors/layout/seats.h"
+#include "sph/cell/codec.h"
+#include "sph/checkpoint/shelf.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* One try at one checkpoint. */
+struct attempt {
+  struct node *node;
+  struct checkpoint_name name;
+  struct path path; /* of its manifest */
+  struct manifest manifest;
+  bool damaged; /* so that an older one may do */
+};
+
+/* Node 0 looks, since the nodes' views of a network folder may differ. */
+static bool find_newest(struct node *node, uint64_t limit, uint64_t *number, struct error *error) {
+  const char *folder = node->params.restarts.subdir;
+  if (!node_agree(node, node->rank > 0 || shelf_newest(folder, limit, number, error), error))
+    return false;
+  struct packet *all = node_gather(node, number, sizeof *number, NULL, error);
+  if (all)
+    memcpy(number, all->bytes, sizeof *number);
+  free(all);
+  return all != NULL;
+}
+
+static bool agree_on_reading(struct attempt *attempt, bool read, struct error *error) {
+  if (node_agree(attempt->node, read, error))
+    return true;
+  attempt->damaged = attempt->node->failure_agreed && error->kind == ERROR_BAD_INPUT &&
+                     attempt->manifest.version <= CHECKPOINT_VERSION;
+  return false;
+}
+
+static bool read_manifest(struct attempt *attempt, struct error *error) {
+  struct node *node = attempt->node;
+  size_t size = 0;
+  uint8_t *bytes = node->rank == 0 ? shelf_read_manifest(attempt->name, &size, error) : NULL;
+  struct packet *shared = agree_on_reading(attempt, node->rank > 0 || bytes, error)
+                              ? node_gather(node, bytes, size, NULL, error)
+                              : NULL;
+  free(bytes);
+  if (!shared)
+    return false;
+  const bool decoded = manifest_decode(&attempt->manifest, shared->bytes, shared->size, error);
+  free(shared);
+  if (!decoded && error->kind == ERROR_BAD_INPUT)
+    reject(error, "%s is %s: %s", attempt->path.text,
+           attempt->manifest.version > CHECKPOINT_VERSION ? "too new" : "damaged", error->message);
+  return agree_on_reading(attempt, decoded, error);
+}
+
+static void choose_path(struct node *node, enum vector_path saved, bool path_was_given) {
+  if (!path_was_given && saved < node->path)
+    node->path = saved;
+  if (node->path != saved)
+    warn(&node->warnings,
+         "the checkpoint was made with the vector path %s; with %s the last bits will differ from "
+         "those of an unbroken run",
+         vector_path_name(saved), vector_path_name(node->path));
+}
+
+static bool adopt_setting(const struct attempt *attempt, struct error *error) {
+  struct node *node = attempt->node;
+  const struct manifest *manifest = &attempt->manifest;
+  const struct setting *setting = &manifest->setting;
+  struct params saved;
+  if (!params_from_yaml(&saved, manifest->params, strlen(manifest->params), error) ||
+      !params_complete(&node->params, setting->dimension, setting->extent, error) ||
+      !params_allow_restart(&saved, &node->params, error) || !load_setting(node, setting, error))
+    return false;
+  if (node->model.end < manifest->now)
+    return reject(error, "TimeIntegration:time_end is %.15g, but %s is already at time %.15g",
+                  node->params.time.end, attempt->path.text,
+                  model_time(&node->model, manifest->now));
+  node->round = (struct round){
+      .number = manifest->round, .now = manifest->now, .previous = manifest->previous};
+  return true;
+}
+
+static bool read_cell(const struct attempt *attempt, uint32_t id, struct error *error) {
+  struct node *node = attempt->node;
+  const struct stored_cell *stored = &attempt->manifest.cells[id];
+  uint8_t *bytes = shelf_read_cell(attempt->name, stored, error);
+  if (!bytes)
+    return false;
+  struct cell cell = {0};
+  const bool decoded =
+      cell_decode(&cell, &node->model, node->round.now, bytes, stored->size, error) ||
+      fail(error, "%s, cell %u: %s", attempt->path.text, id, error->message);
+  free(bytes);
+  const bool seated = decoded && seat_cell(node, id, &cell, error);
+  cell_free(&cell);
+  return seated;
+}
+
+/* Each node gets a run of cells with an equal share of the gas, and reads only those. */
+static bool read_cells(const struct attempt *attempt, struct error *error) {
+  struct node *node = attempt->node;
+  const struct manifest *manifest = &attempt->manifest;
+  bool seated = seats_create(node, manifest->cell_count, error);
+  uint64_t before = 0;
+  for (uint32_t id = 0; seated && id < manifest->cell_count; id++) {
+    const uint64_t middle = before + manifest->cells[id].particles / 2;
+    const uint32_t owner = (uint32_t)(middle * node->size / (manifest->setting.particles + 1));
+    before += manifest->cells[id].particles;
+    seated =
+        owner == node->rank ? read_cell(attempt, id, error) : seat_proxy(node, id, owner, error);
+  }
+  return seated;
+}
+
+static bool try_checkpoint(struct attempt *attempt, bool path_was_given, struct error *error) {
+  struct node *node = attempt->node;
+  if (!shelf_manifest_path(attempt->name, &attempt->path, error) || !read_manifest(attempt, error))
+    return false;
+  choose_path(node, (enum vector_path)attempt->manifest.vector_path, path_was_given);
+  return node_agree(node, adopt_setting(attempt, error), error) &&
+         agree_on_reading(attempt, read_cells(attempt, error), error) &&
+         seats_announce(node, error);
+}
+
+static void adopt_counters(struct checkpoints *self, const struct attempt *attempt) {
+  const struct manifest *manifest = &attempt->manifest;
+  *self->course = manifest->course;
+  self->output->snapshots.last = manifest->last_snapshot;
+  self->output->statistics.last = manifest->last_statistics;
+  self->output->snapshot_number = manifest->snapshot_number;
+  self->good.number = attempt->name.number;
+  self->good.step = manifest->course.step;
+  self->good.snapshot_number = manifest->snapshot_number;
+}
+
+static bool report_none(const struct checkpoints *self, struct error *error) {
+  const char *folder = self->node->params.restarts.subdir;
+  if (self->highest > 0)
+    reject(error, "--restart: no checkpoint in %s is whole", folder);
+  else
+    reject(error, "--restart: there is no checkpoint in %s", folder);
+  return node_agree(self->node, false, error);
+}
+
+bool checkpoint_restore(struct checkpoints *self, bool path_was_given, struct error *error) {
+  struct node *node = self->node;
+  if (!find_newest(node, UINT64_MAX, &self->highest, error))
+    return false;
+  for (uint64_t number = self->highest; number > 0;) {
+    struct attempt attempt = {.node = node, .name = {node->params.restarts.subdir, number}};
+    const bool restored = try_checkpoint(&attempt, path_was_given, error);
+    if (restored)
+      adopt_counters(self, &attempt);
+    manifest_free(&attempt.manifest);
+    if (!attempt.damaged)
+      return restored;
+    warn(&node->warnings, "%s; trying the previous checkpoint", error->message);
+    node->failure_agreed = false;
+    if (!find_newest(node, number, &number, error))
+      return false;
+  }
+  return report_none(self, error);
+}

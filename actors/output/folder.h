@@ -1,0 +1,32 @@
+/* The folder of a run: one run at a time, and no earlier run's outputs lost by accident. */
+#pragma once
+
+#include "sph/files.h"
+#include "sph/params/params.h"
+
+/* All zero is not held. */
+struct folder_lock {
+  bool held;
+  int descriptor;
+};
+
+/* Locks the current folder. The lock ends with the process, however that ends. */
+bool folder_lock(struct folder_lock *lock, struct warnings *warnings, struct error *error);
+void folder_unlock(struct folder_lock *lock);
+
+/* What the snapshots' paths begin with: SUBDIR/BASENAME_ */
+bool folder_snapshot_stem(const struct params *params, struct path *stem, struct error *error);
+
+/* Whether snapshots, checkpoints and logs can be written. It writes nothing. */
+bool folder_check_writable(const struct params *params, struct error *error);
+
+/* Rejects an earlier run's snapshots or checkpoints. With `overwrite` it only says whether there
+ * are any, but still rejects a snapshot that is this run's input. It writes nothing. */
+bool folder_check_unused(const struct params *params, bool overwrite, bool *used,
+                         struct error *error);
+
+/* Removes the snapshots and checkpoints that these parameters name, and nothing else. */
+bool folder_clear(const struct params *params, struct error *error);
+
+/* Removes the snapshots that a killed run left unfinished. */
+bool folder_tidy(const struct params *params, struct error *error);

@@ -1,0 +1,60 @@
+#include "actors/output/log.h"
+
+#include "sph/files.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Finds where the last row to keep ends. */
+static bool measure_kept(const char *path, double last, off_t *kept, struct error *error) {
+  FILE *file = fopen(path, "re");
+  if (!file)
+    return errno == ENOENT || fail(error, "cannot read %s: %s", path, strerror(errno));
+  char *line = NULL;
+  size_t capacity = 0;
+  off_t place = 0;
+  for (ssize_t length; (length = getline(&line, &capacity, file)) > 0;) {
+    char *end = NULL;
+    const double first = strtod(line, &end);
+    place += length;
+    if (end > line && first <= last && line[length - 1] == '\n')
+      *kept = place;
+  }
+  const bool read = feof(file) || fail(error, "cannot read %s: %s", path, strerror(errno));
+  free(line);
+  (void)fclose(file);
+  return read;
+}
+
+bool log_open(struct log *log, const char *path, const char *head, double last,
+              struct error *error) {
+  off_t kept = 0;
+  if (isfinite(last) && !measure_kept(path, last, &kept, error))
+    return false;
+  *log = (struct log){path, fopen(path, kept > 0 ? "ae" : "we")};
+  if (!log->file || (kept > 0 && ftruncate(fileno(log->file), kept) != 0))
+    return cannot_write(path, error);
+  if (kept == 0)
+    fputs(head, log->file);
+  return log_flush(log, error);
+}
+
+bool log_flush(struct log *log, struct error *error) {
+  return (fflush(log->file) == 0 && !ferror(log->file)) || cannot_write(log->path, error);
+}
+
+bool log_sync(struct log *log, struct error *error) {
+  /* The user may have made it a link to something that cannot be synced. */
+  return !log->file || fsync(fileno(log->file)) == 0 || errno == EINVAL ||
+         cannot_write(log->path, error);
+}
+
+void log_close(struct log *log) {
+  /* Every row was flushed and checked as it was written. */
+  if (log->file)
+    (void)fclose(log->file);
+  log->file = NULL;
+}

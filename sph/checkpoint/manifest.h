@@ -1,0 +1,47 @@
+/* All of a checkpoint but its cells, and where those are. docs/checkpoints.md has the format. */
+#pragma once
+
+#include "sph/physics/model.h"
+
+enum {
+  CHECKPOINT_VERSION = 1
+};
+
+/* With the setting and the cells, this is all that a run carries from one step to the next. */
+struct course {
+  uint64_t step;
+  uint64_t strain; /* the steps' totals since the cells were dealt */
+  uint64_t updates, unconverged;
+  uint32_t unconverged_warnings;
+  bool warned_of_h_max;
+};
+
+struct stored_cell {
+  uint32_t part, particles;
+  uint64_t offset, size, checksum;
+};
+
+struct manifest {
+  uint32_t version;
+  uint32_t vector_path;
+  struct setting setting;
+  struct course course;
+  uint64_t round;
+  tick_t now, previous;
+  double last_snapshot, last_statistics; /* their times, or -INFINITY */
+  uint32_t snapshot_number;              /* of the next */
+  uint32_t cell_count;
+  char *params; /* as YAML */
+  struct stored_cell *cells;
+};
+
+/* Frees `params` and `cells`. */
+void manifest_free(struct manifest *manifest);
+
+/* The caller frees the bytes. */
+uint8_t *manifest_encode(const struct manifest *manifest, size_t *size, struct error *error);
+
+/* Rejects what is damaged, with `version` at most CHECKPOINT_VERSION, and what is whole but of a
+ * later version. The caller frees the manifest, also on failure. */
+bool manifest_decode(struct manifest *manifest, const uint8_t *bytes, size_t size,
+                     struct error *error);

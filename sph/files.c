@@ -1,0 +1,121 @@
+#include "sph/files.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool path_format(struct path *path, struct error *error, const char *format, ...) {
+  va_list list;
+  va_start(list, format);
+  const int length = vsnprintf(path->text, sizeof path->text, format, list);
+  va_end(list);
+  return (length >= 0 && length < PATH_MAX) ||
+         fail(error, "the path %.200s... is too long", path->text);
+}
+
+bool cannot_write(const char *path, struct error *error) {
+  return fail(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+/* Makes a new name last. A folder that may not be read cannot be synced, which is no failure. */
+static bool sync_name(struct path path) {
+  const int folder = open(dirname(path.text), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (folder < 0)
+    return true;
+  const bool synced = fsync(folder) == 0 || errno == EINVAL;
+  close(folder);
+  return synced;
+}
+
+bool make_folders(struct path file, struct error *error) {
+  for (char *slash = strchr(file.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+    *slash = '\0';
+    if (mkdir(file.text, 0777) == 0 ? !sync_name(file) : errno != EEXIST)
+      return fail(error, "cannot make the folder %s: %s", file.text, strerror(errno));
+    *slash = '/';
+  }
+  return true;
+}
+
+bool check_writable(struct path file, struct error *error) {
+  const struct path wanted = file;
+  /* What does not exist yet will be made in the nearest folder that does. */
+  char *place = file.text;
+  while (faccessat(AT_FDCWD, place, W_OK, AT_EACCESS) != 0) {
+    if (errno != ENOENT || strcmp(place, ".") == 0)
+      return cannot_write(wanted.text, error);
+    place = dirname(place);
+  }
+  return true;
+}
+
+bool remove_file(const char *path, struct error *error) {
+  return unlink(path) == 0 || errno == ENOENT ||
+         fail(error, "cannot remove %s: %s", path, strerror(errno));
+}
+
+bool visit_files(const char *stem, struct file_visitor *visitor, struct error *error) {
+  const char *slash = strrchr(stem, '/');
+  const char *prefix = slash ? slash + 1 : stem;
+  struct path path;
+  if (!path_format(&path, error, "%.*s.", (int)(prefix - stem), stem))
+    return false;
+  DIR *folder = opendir(path.text);
+  if (!folder)
+    return errno == ENOENT || errno == ENOTDIR ||
+           fail(error, "cannot read the folder %s: %s", dirname(path.text), strerror(errno));
+  bool visited = true;
+  for (const struct dirent *entry = readdir(folder); visited && entry; entry = readdir(folder)) {
+    if (strncmp(entry->d_name, prefix, strlen(prefix)) != 0)
+      continue;
+    const char *rest = entry->d_name + strlen(prefix);
+    visited = path_format(&path, error, "%s%s", stem, rest) &&
+              visitor->visit(visitor, path.text, rest, error);
+  }
+  closedir(folder);
+  return visited;
+}
+
+bool draft_open(struct draft *draft, const char *path, struct error *error) {
+  if (!path_format(&draft->path, error, "%s", path) ||
+      !path_format(&draft->temporary, error, "%s.partial", path))
+    return false;
+  unlink(draft->temporary.text);
+  draft->descriptor = open(draft->temporary.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  return draft->descriptor >= 0 || cannot_write(path, error);
+}
+
+bool draft_append(struct draft *draft, const void *bytes, size_t size, struct error *error) {
+  for (size_t done = 0; done < size;) {
+    const ssize_t written = write(draft->descriptor, (const uint8_t *)bytes + done, size - done);
+    if (written < 0 && errno != EINTR)
+      return cannot_write(draft->path.text, error);
+    done += written < 0 ? 0 : (size_t)written;
+  }
+  return true;
+}
+
+bool draft_close(struct draft *draft, bool whole, struct error *error) {
+  const char *path = draft->path.text;
+  whole = whole && (fsync(draft->descriptor) == 0 || cannot_write(path, error));
+  if (close(draft->descriptor) != 0 && whole)
+    whole = cannot_write(path, error);
+  if (whole && (rename(draft->temporary.text, path) != 0 || !sync_name(draft->path)))
+    whole = cannot_write(path, error);
+  if (!whole)
+    unlink(draft->temporary.text);
+  return whole;
+}
+
+bool write_whole_file(const char *path, const void *bytes, size_t size, struct error *error) {
+  struct draft draft;
+  return draft_open(&draft, path, error) &&
+         draft_close(&draft, draft_append(&draft, bytes, size, error), error);
+}

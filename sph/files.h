@@ -1,0 +1,47 @@
+/* Paths, folders, and files that survive a crash. Any thread. */
+#pragma once
+
+#include "sph/error.h"
+
+#include <limits.h>
+
+struct path {
+  char text[PATH_MAX];
+};
+
+/* Fails if the result is too long. */
+bool path_format(struct path *path, struct error *error, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* Returns false, with the cause from errno. */
+bool cannot_write(const char *path, struct error *error);
+
+/* Makes the folders on the way to a file. */
+bool make_folders(struct path file, struct error *error);
+
+/* Whether the file and its folders could be written. It writes nothing. */
+bool check_writable(struct path file, struct error *error);
+
+/* A file that is not there is no failure. */
+bool remove_file(const char *path, struct error *error);
+
+/* Calls `visit` for each file whose path begins with `stem`, with what follows the stem. A folder
+ * that does not exist has no files. Embed it in a struct that carries state. */
+struct file_visitor {
+  bool (*visit)(struct file_visitor *self, const char *path, const char *rest, struct error *error);
+};
+bool visit_files(const char *stem, struct file_visitor *visitor, struct error *error);
+
+/* A file that gets its name only when it is whole and synced. Until then it ends in ".partial". */
+struct draft {
+  struct path path, temporary;
+  int descriptor;
+};
+
+bool draft_open(struct draft *draft, const char *path, struct error *error);
+bool draft_append(struct draft *draft, const void *bytes, size_t size, struct error *error);
+/* Gives it its name if it is `whole`, and otherwise removes it and returns false. */
+bool draft_close(struct draft *draft, bool whole, struct error *error);
+
+/* The three in one. */
+bool write_whole_file(const char *path, const void *bytes, size_t size, struct error *error);
