@@ -140,7 +140,7 @@ static void print_silent_node(struct screen *screen, const json_t *node) {
 
 static void print_node(struct screen *screen, const json_t *node) {
   print_line(screen, plain,
-             words("%4.0f %-12.12s %-10.10s %9s %5.1f/%-3.0f %4s %7s %9s %9s",
+             words("%4.0f %-12.12s %-10.10s %9s %5.1f/%-3.0f %4s %7s %8s %8s",
                    number_of(node, "node"), text_of(node, "host"), text_of(node, "state"),
                    scaled(number_of(node, "particles"), "").text, number_of(node, "load"),
                    number_of(node, "workers"), percent(number_of(node, "idle")).text,
@@ -152,7 +152,7 @@ static void print_node(struct screen *screen, const json_t *node) {
 /* Silent nodes come first, so that they show however many nodes there are. */
 static void print_nodes(struct screen *screen, const json_t *nodes, size_t most) {
   print_line(screen, heading,
-             words("%4s %-12s %-10s %9s %9s %4s %7s %9s %9s", "NODE", "HOST", "STATE", "PARTICLES",
+             words("%4s %-12s %-10s %9s %9s %4s %7s %8s %8s", "NODE", "HOST", "STATE", "PARTICLES",
                    "LOAD   ", "IDLE", "MEMORY", "SENT", "RECEIVED"));
   size_t shown = 0;
   for (int silent = 1; silent >= 0; silent--)
@@ -173,7 +173,7 @@ static void print_actor(struct screen *screen, const json_t *actor, const char *
     append(&whom, words("%snode %s", *whom.text ? " on " : "",
                         listed(nodes, (double)json_array_size(nodes), 2).text));
   print_line(screen, plain,
-             words("%11s %4.0f %9.0f %-15.15s %4.0f %8s  %s",
+             words("%12s %4.0f %9.0f %-15.15s %4.0f %8s  %s",
                    actor_name(json_object_get(actor, "id")).text, number_of(actor, "node"),
                    number_of(actor, "particles"), text_of(actor, "state"),
                    number_of(actor, "mailbox"), duration(number_of(actor, key)).text, whom.text));
@@ -185,7 +185,9 @@ static void print_ranking(struct screen *screen, const json_t *actors, const cha
   const json_t *top[MOST_RANKED + 1] = {NULL};
   for (size_t i = 0; i < json_array_size(actors); i++) {
     const json_t *actor = json_array_get(actors, i);
-    const double value = number_of(actor, key);
+    /* A coordinator waits for its cells throughout a step, which says nothing. */
+    const bool telling = strcmp(text_of(actor, "state"), "await_cells") != 0;
+    const double value = telling ? number_of(actor, key) : 0;
     for (size_t at = most; value > 0 && at-- > 0 && !(number_of(top[at], key) >= value);) {
       top[at + 1] = top[at];
       top[at] = actor;
@@ -193,7 +195,7 @@ static void print_ranking(struct screen *screen, const json_t *actors, const cha
   }
   skip_line(screen);
   print_line(screen, heading,
-             words("%11s %4s %9s %-15s %4s %8s  %-19s", title, "NODE", "PARTICLES", "STATE", "MAIL",
+             words("%12s %4s %9s %-15s %4s %8s  %-20s", title, "NODE", "PARTICLES", "STATE", "MAIL",
                    column, "WAITS FOR"));
   for (size_t i = 0; i < most && (top[i] || screen->live); i++)
     if (top[i])
@@ -210,13 +212,15 @@ static struct screen measure_screen(bool live) {
 }
 
 static void print_run(struct screen *screen, const struct feed *feed) {
-  const size_t ranked = screen->live && screen->rows_left < 26 ? 3 : MOST_RANKED;
-  const int spare = screen->rows_left - ROWS_BESIDE_TABLES - 2 * (int)ranked;
-  const size_t node_rows = spare > 2 ? (size_t)spare : 2;
+  const json_t *nodes = json_object_get(feed->status, "nodes");
+  const int spare = screen->rows_left - ROWS_BESIDE_TABLES;
+  const bool roomy = !screen->live || spare >= (int)json_array_size(nodes) + 2 * MOST_RANKED;
+  const size_t ranked = roomy ? MOST_RANKED : 3;
+  const size_t node_rows = roomy ? SIZE_MAX : (size_t)fmax(2, spare - 2 * (int)ranked);
   print_progress(screen, feed->status);
   print_states(screen, json_object_get(feed->status, "actors"));
   skip_line(screen);
-  print_nodes(screen, json_object_get(feed->status, "nodes"), screen->live ? node_rows : SIZE_MAX);
+  print_nodes(screen, nodes, node_rows);
   if (feed_has_ended(feed)) {
     skip_line(screen);
     print_line(screen, bold, words("The run has ended: %s.", text_of(feed->status, "state")));

@@ -15,6 +15,7 @@ import h5py
 import pytest
 import zmq
 from conftest import HANG_SECONDS, ROOT
+from sandbox import Sandbox
 
 # Many cells, and so many steps that the run lasts until it is ended.
 ENDLESS = {"Scheduler:cell_particles": 100, "TimeIntegration:dt_max": 1e-9}
@@ -116,8 +117,11 @@ def test_a_snapshot_and_a_checkpoint_are_there_when_ctl_returns(troupe, start, t
     troupe("ctl", "checkpoint")
     assert any((tmp_path / "restart").iterdir())
     step = int(troupe("ctl", "snapshot").stdout.split()[-1])
-    row = [row for row in map(str.split, (tmp_path / "timesteps.txt").read_text().splitlines())
-           if row[:1] == [str(step)]]
+    row = [
+        row
+        for row in map(str.split, (tmp_path / "timesteps.txt").read_text().splitlines())
+        if row[:1] == [str(step)]
+    ]
     with h5py.File(tmp_path / "snap_0001.hdf5") as snapshot:
         assert snapshot["Header"].attrs["Time"][0] == pytest.approx(float(row[0][1]), rel=1e-12)
     assert "actors:" in troupe("monitor", "--once").stdout
@@ -164,6 +168,7 @@ def test_a_frozen_node_is_shown_with_the_actors_that_wait_for_it(troupe, start, 
     assert not later["nodes"][1]["silent"]
 
 
+@pytest.mark.slow
 def test_the_monitor_tells_a_frozen_first_node_from_a_killed_one(troupe, start):
     run = start()
     monitor = troupe.start("monitor", "--json")
@@ -178,6 +183,7 @@ def test_the_monitor_tells_a_frozen_first_node_from_a_killed_one(troupe, start):
     assert "was killed" in troupe("ctl", "stop", status=1).stderr
 
 
+@pytest.mark.slow
 def test_a_stall_ends_the_run_and_says_who_waits_for_whom(start, connect):
     run = start("--nodes", 2, "-P", "Scheduler:stall_seconds:1")
     status = receive(connect(run.address["status"]), "status", has_stepped)
@@ -192,8 +198,10 @@ def test_a_slow_write_is_no_stall_and_status_keeps_coming(start, connect):
     run = start("--nodes", 2, "-P", "Scheduler:stall_seconds:0.1", stdout=subprocess.PIPE)
     fcntl.fcntl(run.stdout, fcntl.F_SETPIPE_SZ, 4096)  # which nobody reads
     subscriber = connect(run.address["status"])
-    status = receive(subscriber, "status", lambda s: s["ended"] or (s["step"] and s["step_seconds"] > 1.5))
-    assert status["state"] == "writing" and status["actors"]["await_node"] == 1
+    status = receive(
+        subscriber, "status", lambda s: s["ended"] or (s["step"] and s["step_seconds"] > 1.5)
+    )
+    assert status["state"] == "writing" and status["actors"]["coordinating"] == 1
 
 
 def test_over_tcp_only_the_runs_own_key_gets_status_or_control(troupe, start, connect, tmp_path):
@@ -201,7 +209,9 @@ def test_over_tcp_only_the_runs_own_key_gets_status_or_control(troupe, start, co
     endpoint = address["extra_status"]
     public, secret = zmq.curve_keypair()
     stranger = {"curve_serverkey": address["server_key"]}
-    owner = dict(stranger, curve_publickey=address["public_key"], curve_secretkey=address["secret_key"])
+    owner = dict(
+        stranger, curve_publickey=address["public_key"], curve_secretkey=address["secret_key"]
+    )
     stranger.update(curve_publickey=public, curve_secretkey=secret)
     refused = []
     for keys in ({}, stranger):
@@ -223,6 +233,20 @@ def test_over_tcp_only_the_runs_own_key_gets_status_or_control(troupe, start, co
     del elsewhere["extra_status"]
     (tmp_path / "monitor.json").write_text(json.dumps(elsewhere))
     assert "the run is on elsewhere" in troupe("monitor", status=2).stderr
+
+
+@pytest.mark.launchers
+def test_a_wildcard_endpoint_is_recorded_with_the_hosts_name(binary, write_case):
+    case = write_case(params=ENDLESS)
+    with Sandbox() as sandbox:
+        command = (binary, "run", "params.yml", "--monitor", "tcp://*:*")
+        run = sandbox.start(*command, cwd=case, log=subprocess.DEVNULL)
+        wait_for((case / "monitor.json").exists)
+        endpoint = json.loads((case / "monitor.json").read_text())["extra_status"]
+        host, port = endpoint.removeprefix("tcp://").split(":")
+        assert host == os.uname().nodename
+        sandbox.run(binary, "ctl", f"tcp://127.0.0.1:{port}", "stop", cwd=case)
+        assert run.wait(HANG_SECONDS) == 75
 
 
 def test_a_named_socket_works_and_is_not_taken_over(troupe, start, write_case, tmp_path_factory):
