@@ -178,6 +178,7 @@ static bool resume(struct coordinator *self, struct error *error) {
       &self->output.progress, node, "checkpoint %" PRIu64 " is at step %" PRIu64 ", time %g: %s",
       self->checkpoints.good.number, self->course.step, model_time(&node->model, node->round.now),
       finished ? "the run is finished" : "continuing");
+  observe_step_done(node->observer, self->course.step, 0);
   return output_resume(&self->output, self->course.step, error);
 }
 

@@ -72,15 +72,15 @@ struct observer {
 extern const char *const activity_names[ACTIVITIES];
 
 /* Any thread. */
-struct facts observer_facts(struct observer *observer);
+struct facts observer_facts(struct observer *self);
 /* Nanoseconds up to `now` in which the coordinator neither worked as a worker nor waited. */
-uint64_t observer_own_time(const struct observer *observer, const struct facts *facts, uint64_t now,
+uint64_t observer_own_time(const struct observer *self, const struct facts *facts, uint64_t now,
                            const struct cluster_waits *waits);
 
 /* tracing.c. The first records nothing outside the traced steps. */
-void tracing_record(struct observer *observer, struct trace_event event);
-void tracing_follow_step(struct observer *observer);
-bool tracing_close(struct observer *observer, bool gather, struct error *error);
+void tracing_record(struct observer *self, struct trace_event event);
+void tracing_follow_step(struct observer *self);
+bool tracing_close(struct observer *self, bool gather, struct error *error);
 
 /* timetable.c. Collective. */
 bool timetable_print(struct observer *observer, struct error *error);

@@ -23,25 +23,25 @@ enum activity {
 /* Sets node->observer, once the node has its workers and before it has cells. */
 bool observer_start(struct node *node, const struct run_options *options, struct error *error);
 /* Opens the sockets and writes their address, once the folder is this run's. */
-bool observer_publish(struct observer *observer, struct error *error);
+bool observer_publish(struct observer *self, struct error *error);
 /* Begins the trace, if one was asked for. Collective. */
-bool observer_open_trace(struct observer *observer, struct error *error);
+bool observer_open_trace(struct observer *self, struct error *error);
 /* Stops the workers, writes the trace and the table, and announces the outcome, which it returns
  * unless it fails itself. Collective, unless the run has failed. */
-enum run_outcome observer_finish(struct observer *observer, enum run_outcome outcome,
+enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome,
                                  struct error *error);
 /* After the cells have been destroyed. Accepts NULL. */
-void observer_destroy(struct observer *observer);
+void observer_destroy(struct observer *self);
 
-void observe_activity(struct observer *observer, enum activity activity);
-void observe_step_begun(struct observer *observer, uint64_t step);
+void observe_activity(struct observer *self, enum activity activity);
+void observe_step_begun(struct observer *self, uint64_t step);
 /* Until the next step begins, the coordinator counts as writing. */
-void observe_step_done(struct observer *observer, uint64_t step, uint64_t updates);
-void observe_energy(struct observer *observer, double total);
+void observe_step_done(struct observer *self, uint64_t step, uint64_t updates);
+void observe_energy(struct observer *self, double total);
 /* Around the times in which it works as worker 0. */
-void observe_working(struct observer *observer, bool working);
+void observe_working(struct observer *self, bool working);
 /* These requests have been carried out. */
-void observe_served(struct observer *observer, uint32_t requests);
+void observe_served(struct observer *self, uint32_t requests);
 
 /* The observer's part of a cell actor. */
 struct card {
@@ -68,5 +68,5 @@ bool card_note_message(struct cell_actor *cell, const struct message *message, s
 void card_note_state(struct cell_actor *cell, uint32_t previous);
 
 /* Any thread: an actor's packet is about to go to `peer`, or has come from it. */
-void observe_packet(struct observer *observer, const struct packet *packet, uint32_t peer,
+void observe_packet(struct observer *self, const struct packet *packet, uint32_t peer,
                     bool outgoing);

@@ -9,6 +9,6 @@ struct station;
 
 struct station *station_start(struct observer *observer, struct error *error);
 /* On node 0. */
-bool station_publish(struct station *station, struct error *error);
+bool station_publish(struct station *self, struct error *error);
 /* Publishes the last status, and frees the station. */
-void station_stop(struct station *station, enum run_outcome outcome);
+void station_stop(struct station *self, enum run_outcome outcome);
