@@ -1,16 +1,14 @@
 #include "actors/output/progress.h"
 
-#include "sph/cell/sort.h"
-
 #include <inttypes.h>
 #include <stdarg.h>
 #include <unistd.h>
 
 static const uint64_t REDRAW_NS = 100000000;
 
-/* Trees, proxies and the allocator's waste come to about a quarter more than the particles. */
+/* Trees, sorts, proxies and the allocator's waste add about 30% to the particles. */
 static double megabytes_per_node(const struct node *node) {
-  const double per_particle = 1.25 * (sizeof(struct particle) + sizeof(struct source) + SORT_AXES);
+  const double per_particle = 1.3 * (sizeof(struct particle) + sizeof(struct source));
   const double fixed = 25 + 2.0 * node->workers;
   return fixed + per_particle * (double)node->model.setting.particles / node->size / 1e6;
 }

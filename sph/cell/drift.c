@@ -1,6 +1,5 @@
 /* The start of a cell's step: ends the active particles' steps, and brings the view up to date. */
 #include "sph/cell/cell.h"
-#include "sph/cell/sort.h"
 
 /* An active particle's state is left for the density loop to fill in. */
 static void show_active(const struct particle *p, struct source *source) {
@@ -53,8 +52,8 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
     support = max_float(support, source->state.support);
   }
   const float spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
-  cell->view.patches[index] =
-      (struct patch){leaf->span, support, box, now, sort_slack(&box, spread), active > 0};
+  struct patch *patch = &cell->view.patches[index];
+  *patch = (struct patch){leaf->span, support, box, patch->sort, now, spread, active > 0};
 
   const float width = max_float((float)box_extent(&box), support);
   cell->disorder += (float)active * min_float(1, spread / width);
@@ -89,8 +88,8 @@ static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
   if (shown && leaf)
     return 0;
   if (!shown && !due && !is_wanted(drift->model, branch, drift->now, drift->regions)) {
-    for (uint32_t hidden = index; hidden < branch->span.skip; hidden++)
-      patches[hidden] = (struct patch){patches[hidden].span, 0, box_empty(), TICK_NEVER, 0, false};
+    for (struct patch *hidden = patch; hidden < patches + branch->span.skip; hidden++)
+      *hidden = (struct patch){hidden->span, 0, box_empty(), hidden->sort, TICK_NEVER, 0, false};
     return 0;
   }
   if (leaf)

@@ -37,7 +37,7 @@ bool extract_choose(struct extract *extract, const struct view *view, const stru
     if (!span_is_leaf(patch->span, index) || patch->time == TICK_NEVER)
       continue;
     uint64_t chosen = choose_in_leaf(view, patch, regions, active_reach);
-    const uint32_t count = (uint32_t)__builtin_popcountll(chosen);
+    const uint32_t count = count_bits(chosen);
     if (count > 0 && (!ARRAY_APPEND(&extract->leaf_sizes, count, error) ||
                       !ARRAY_RESERVE(particles, particles->count + count, error)))
       return false;

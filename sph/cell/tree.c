@@ -144,19 +144,23 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
   const size_t count = cell->particles.count;
   if (!view->sources)
     view->sources = allocate_aligned(count, sizeof *view->sources, error);
-  if (!view->orders && model->sorted_pairs)
-    view->orders = allocate_aligned(count, SORT_AXES, error);
   free(view->patches);
+  free(view->sorts);
   view->patches = allocate(cell->branch_count, sizeof *view->patches, error);
-  if (!view->sources || !view->patches || (model->sorted_pairs && !view->orders))
+  const size_t leaves = (cell->branch_count + 1) / 2;
+  view->sorts = model->sorted_pairs ? allocate_aligned(leaves, sizeof *view->sorts, error) : NULL;
+  if (!view->sources || !view->patches || (model->sorted_pairs && !view->sorts))
     return false;
 
   view->patch_count = cell->branch_count;
+  struct leaf_sort *sort = view->sorts;
   for (uint32_t index = 0; index < cell->branch_count; index++) {
     const struct span span = cell->branches[index].span;
     view->patches[index] = (struct patch){.span = span, .time = TICK_NEVER};
-    if (view->orders && span_is_leaf(span, index))
-      sort_leaf(model, cell->particles.items, span, now, view->orders);
+    if (sort && span_is_leaf(span, index)) {
+      sort_leaf(sort, model, cell->particles.items + span.first, span.count, now);
+      view->patches[index].sort = sort++;
+    }
   }
   return true;
 }
@@ -166,6 +170,6 @@ void cell_free(struct cell *cell) {
   free(cell->branches);
   free(cell->view.sources);
   free(cell->view.patches);
-  free(cell->view.orders);
+  free(cell->view.sorts);
   *cell = (struct cell){0};
 }

@@ -39,20 +39,27 @@ enum {
   LEAF_PARTICLES = 64 /* at most: a subset of a leaf is one 64-bit mask */
 };
 
+static inline uint32_t count_bits(uint64_t mask) {
+  mask -= (mask >> 1) & 0x5555555555555555U;
+  mask = (mask & 0x3333333333333333U) + ((mask >> 2) & 0x3333333333333333U);
+  return (uint32_t)((((mask + (mask >> 4)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U) >> 56);
+}
+
 struct patch {
   struct span span;
-  float support;  /* the largest */
-  struct box box; /* empty if no neighbour needs these particles in this step */
-  tick_t time;    /* of the sources */
-  float slack;    /* how far a leaf's sorted orders may be wrong, as a distance */
-  bool active;    /* whether it has active particles */
+  float support;                /* the largest */
+  struct box box;               /* empty if no neighbour needs these particles in this step */
+  const struct leaf_sort *sort; /* NULL unless it is a sorted leaf */
+  tick_t time;                  /* of the sources */
+  float spread; /* how far they may have moved relative to each other since they were sorted */
+  bool active;  /* whether it has active particles */
 };
 
 struct view {
   struct source *sources;
   struct patch *patches;
   uint32_t patch_count;
-  uint8_t *orders; /* see sort.h; NULL if unsorted */
+  struct leaf_sort *sorts; /* of the leaves, in order; NULL if unsorted */
 };
 
 /* Brings the patches' `support` up to date with their sources. */

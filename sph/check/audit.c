@@ -123,27 +123,27 @@ bool audit_bounds(const struct cell *cell, const struct summary *summary, const 
   return audit_at(&present, summary) && audit_at(&future, summary);
 }
 
+/* Each particle must be in one slab, and no farther from it than the leaf's spread. */
 static bool audit_order(const struct cell *cell, uint32_t index, size_t axis, struct error *error) {
   const struct patch *leaf = &cell->view.patches[index];
-  double direction[3];
-  const uint8_t *order = sort_order(&cell->view, leaf->span, axis, direction);
-  uint64_t listed = 0;
-  double farthest = -INFINITY;
-  for (uint32_t rank = 0; order && rank < leaf->span.count; rank++) {
-    if (order[rank] >= leaf->span.count || (listed >> order[rank] & 1))
-      return fail(error, "sort order: axis %zu does not list each particle once, in branch %u",
-                  axis, index);
-    listed |= (uint64_t)1 << order[rank];
-    const uint32_t i = leaf->span.first + order[rank];
-    double along = 0;
-    for (size_t k = 0; k < 3; k++)
-      along += direction[k] * (cell->view.sources[i].motion.position[k] - leaf->box.low[k]);
-    if (farthest - along > leaf->slack + 1e-6 * leaf->support)
-      return fail(error,
-                  "sort order: particle %" PRIu64 " is out of place on axis %zu by %.3g times the "
-                  "slack, in branch %u",
-                  cell->particles.items[i].id, axis, (farthest - along) / leaf->slack, index);
-    farthest = max_double(farthest, along);
+  const int8_t *direction = sort_axes[axis];
+  for (uint32_t i = 0; leaf->sort && i < leaf->span.count; i++) {
+    const double *position = cell->view.sources[leaf->span.first + i].motion.position;
+    double along = 0, range = 0, squared = 0;
+    for (size_t k = 0; k < 3; k++) {
+      const double side = direction[k] * (double)leaf->sort->sides[k];
+      along += direction[k] * (position[k] - leaf->box.low[k]) - min_double(side, 0);
+      range += fabs(side);
+      squared += direction[k] * direction[k];
+    }
+    const double slack = sqrt(squared) * (leaf->spread + 1e-6 * leaf->support) + 2e-3 * range;
+    for (size_t slab = 0; slab < SORT_SLABS - 1; slab++) {
+      const double beyond = along - range * (double)(slab + 1) / SORT_SLABS;
+      if ((leaf->sort->up_to[axis][slab] >> i & 1) ? beyond > slack : beyond < -slack)
+        return fail(error,
+                    "sort order: particle %" PRIu64 " is out of place on axis %zu, in branch %u",
+                    cell->particles.items[leaf->span.first + i].id, axis, index);
+    }
   }
   return true;
 }

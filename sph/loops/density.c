@@ -9,7 +9,7 @@ static const float PREDICTION_MARGIN = 1.015F, GUESS_MARGIN = 1.2F;
 /* After a Newton step this small, the next evaluation is likely to be the last. */
 static const float PROMISING_STEP = 0.015F;
 /* An H this many times smaller than its team needs a nearer origin. */
-static const float FINEST_SUPPORT = 256;
+static const float FINEST_SUPPORT = 300;
 
 /* Newton's method on the weighted neighbour number, inside a bracket. */
 struct solver {
@@ -142,7 +142,7 @@ static bool solve(struct density_loop *loop, const struct tile *tile, uint32_t k
   const struct record *records = workspace->records.items;
   struct solver *solver = &loop->solvers[tile->first + k];
   while (solver->support <= workspace->targets[tile->first + k].radius &&
-         solver->support * FINEST_SUPPORT >= workspace->extent) {
+         solver->support * FINEST_SUPPORT >= workspace->frame.extent) {
     workspace->counts.sums++;
     if (solver->promising) {
       workspace->loops->density(&workspace->constants, records, &tile->lists[k], &records[k],

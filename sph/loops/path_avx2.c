@@ -61,11 +61,6 @@ static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   columns[3] = _mm256_shuffle_ps(ab_high, cd_high, 0xDD);
 }
 
-static inline void load_columns(const float *base, const uint32_t *offsets, vec columns[4]) {
-  transpose(load_row(base, offsets), load_row(base, offsets + 1), load_row(base, offsets + 2),
-            load_row(base, offsets + 3), columns);
-}
-
 static inline void sum_lanes(const vec x[4], float sums[4]) {
   vec columns[4];
   transpose(x[0], x[1], x[2], x[3], columns);
@@ -82,4 +77,4 @@ static inline float largest_lane(vec x) {
 #include "sph/loops/vector_search.h"
 #include "sph/loops/vector_sums.h"
 
-const struct vector_loops avx2_loops = {enlist, narrow, search, weigh, sum_density, sum_force};
+const struct vector_loops avx2_loops = VECTOR_LOOPS;

@@ -50,11 +50,21 @@ static inline vec pack(vec x, uint32_t lanes) {
   return (vec)packed;
 }
 
-/* Lane k of columns[c] becomes base[offsets[k] + c]. */
-static inline void load_columns(const float *base, const uint32_t *offsets, vec columns[4]) {
-  for (size_t c = 0; c < 4; c++)
-    columns[c] = (vec){base[offsets[0] + c], base[offsets[1] + c], base[offsets[2] + c],
-                       base[offsets[3] + c]};
+/* Four floats from the records in lanes 0, 4, 8 and so on of `offsets`, side by side. */
+static inline vec load_row(const float *base, const uint32_t *offsets) {
+  vec row;
+  memcpy(&row, base + offsets[0], sizeof row);
+  return row;
+}
+
+/* Transposes each 4 x 4 block. */
+static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
+  const vec ab_low = {a[0], a[1], b[0], b[1]}, ab_high = {a[2], a[3], b[2], b[3]};
+  const vec cd_low = {c[0], c[1], d[0], d[1]}, cd_high = {c[2], c[3], d[2], d[3]};
+  columns[0] = (vec){ab_low[0], ab_low[2], cd_low[0], cd_low[2]};
+  columns[1] = (vec){ab_low[1], ab_low[3], cd_low[1], cd_low[3]};
+  columns[2] = (vec){ab_high[0], ab_high[2], cd_high[0], cd_high[2]};
+  columns[3] = (vec){ab_high[1], ab_high[3], cd_high[1], cd_high[3]};
 }
 
 /* Adds up the lanes of each of four vectors. */
@@ -71,4 +81,4 @@ static inline float largest_lane(vec x) {
 #include "sph/loops/vector_search.h"
 #include "sph/loops/vector_sums.h"
 
-const struct vector_loops portable_loops = {enlist, narrow, search, weigh, sum_density, sum_force};
+const struct vector_loops portable_loops = VECTOR_LOOPS;

@@ -1,20 +1,24 @@
 #include "sph/loops/traverse.h"
 
+#include "sph/loops/gather.h"
 #include "sph/memory.h"
 
-#include <stdlib.h>
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
 
-/* A team shares one origin if it is at most so many radii wide, which keeps float positions good to
- * 2e-6 H, and one gathering if its radii are alike. */
-static const float GATHER_WIDTH = 64, GATHER_CONTRAST = 4;
-/* A tile shares one list of candidates. */
-static const float TILE_WIDTH = 4, TILE_CONTRAST = 2;
-/* Narrowing pays each time that the team has become this many times smaller. */
+/* How wide a team may be, in its least radius, and how much larger its most radius. */
+struct likeness {
+  float width, contrast;
+};
+
+/* A frame shares an origin. Its width keeps float positions good to 4e-6 H. */
+static const struct likeness FRAME = {128, INFINITY};
+/* A squad shares a list of candidates, and each of its tiles a shorter one. */
+static const struct likeness SQUAD = {5, 2.5F}, TILE = {3, 2};
 enum {
-  NARROWING_FACTOR = 4
+  SQUAD_TARGETS = 128,
+  SPLIT = 3 /* pairs are split each time that the team has become so many times smaller */
 };
 
 struct walk {
@@ -24,9 +28,9 @@ struct walk {
   struct error *error;
 };
 
-static bool team_is_within(const struct team *team, float width, float contrast) {
-  return box_extent(&team->box) <= width * team->least_radius &&
-         team->most_radius <= contrast * team->least_radius;
+static bool team_is_like(const struct team *team, struct likeness likeness) {
+  return box_extent(&team->box) <= likeness.width * team->least_radius &&
+         team->most_radius <= likeness.contrast * team->least_radius;
 }
 
 /* A branch of the tree, or part of a leaf. */
@@ -69,7 +73,7 @@ static const struct team *form_teams(const struct walk *walk, struct part part, 
   team->span = (struct span){first, count, workspace->team_count};
   if (count <= TILE_TARGETS) {
     measure_team(walk, team);
-    if (count == 1 || team_is_within(team, TILE_WIDTH, TILE_CONTRAST))
+    if (count == 1 || team_is_like(team, TILE))
       return team;
   }
 
@@ -91,36 +95,18 @@ static const struct team *form_teams(const struct walk *walk, struct part part, 
   return team;
 }
 
-static bool make_room(struct candidates *list, size_t count, struct error *error) {
-  if (count + MOST_LANES <= list->capacity)
-    return true;
-  /* An odd number of vectors, so that the five arrays do not compete for the same cache sets. */
-  const size_t capacity = ((count + count / 4) / MOST_LANES / 2 * 2 + 3) * MOST_LANES;
-  float *memory = allocate_aligned(5 * capacity, sizeof(float), error);
-  if (!memory)
-    return false;
-  free(list->position[0]);
-  *list = (struct candidates){
-      .position = {memory, memory + capacity, memory + 2 * capacity},
-      .support = memory + 3 * capacity,
-      .offset = (uint32_t *)(memory + 4 * capacity),
-      .capacity = capacity,
-  };
-  return true;
-}
-
 static bool visit_tile(const struct walk *walk, const struct team *team,
                        const struct candidates *candidates) {
   struct workspace *workspace = walk->workspace;
-  const bool symmetric = walk->interaction->symmetric;
+  const bool symmetric = workspace->symmetric;
   struct tile tile;
   tile.first = team->span.first;
   tile.count = team->span.count;
   for (uint32_t k = 0; k < tile.count; k++) {
     const struct target *target = &workspace->targets[tile.first + k];
     struct record *record = &workspace->records.items[k];
-    record_source(record, &walk->block->cell->view.sources[target->particle], workspace->centre,
-                  symmetric);
+    record_source(record, &walk->block->cell->view.sources[target->particle],
+                  workspace->frame.centre, symmetric);
     record->support = target->radius;
   }
 
@@ -152,57 +138,74 @@ static bool visit_tile(const struct walk *walk, const struct team *team,
          (!witness || witness->see(witness, walk->block, workspace, &tile, symmetric, walk->error));
 }
 
-static bool narrow_to(const struct walk *walk, const struct team *team, struct candidates *from) {
-  struct workspace *workspace = walk->workspace;
-  struct search_area area = {.radius = team->most_radius,
-                             .symmetric = walk->interaction->symmetric};
+static struct search_area area_of(const struct workspace *workspace, const struct team *team) {
+  struct search_area area = {.radius = team->most_radius, .symmetric = workspace->symmetric};
   for (size_t axis = 0; axis < 3; axis++) {
-    area.low[axis] = (float)(team->box.low[axis] - workspace->centre[axis]);
-    area.high[axis] = (float)(team->box.high[axis] - workspace->centre[axis]);
+    area.low[axis] = (float)(team->box.low[axis] - workspace->frame.centre[axis]);
+    area.high[axis] = (float)(team->box.high[axis] - workspace->frame.centre[axis]);
   }
-  if (!make_room(from + 1, from->count, walk->error))
+  return area;
+}
+
+static bool visit_squad(const struct walk *walk, uint32_t first, struct pair_list leaves) {
+  struct workspace *workspace = walk->workspace;
+  const struct team *squad = &workspace->teams[first];
+  if (!frame_gather(walk->block, workspace, leaves, walk->error))
     return false;
-  workspace->loops->narrow(from, &area, from + 1);
-  workspace->counts.distance_tests += from->count;
+  const size_t most = workspace->chunks.count * MOST_LANES;
+  if (!candidates_reserve(&workspace->for_squad, most, walk->error))
+    return false;
+  struct search_area area = area_of(workspace, squad);
+  workspace->loops->collect(&workspace->pool, workspace->chunks.items, workspace->chunks.count,
+                            &area, &workspace->for_squad);
+  workspace->counts.distance_tests += most;
+  if (!candidates_reserve(&workspace->for_tile, workspace->for_squad.count, walk->error))
+    return false;
+
+  for (uint32_t index = first; index < squad->span.skip; index++) {
+    const struct team *team = &workspace->teams[index];
+    if (!span_is_leaf(team->span, index))
+      continue;
+    /* Narrowing costs as much as two searches. */
+    const bool narrow = team != squad && team->span.count > 2;
+    if (narrow) {
+      area = area_of(workspace, team);
+      workspace->loops->narrow(&workspace->for_squad, &area, &workspace->for_tile);
+      workspace->counts.distance_tests += workspace->for_squad.count;
+    }
+    if (!visit_tile(walk, team, narrow ? &workspace->for_tile : &workspace->for_squad))
+      return false;
+  }
   return true;
 }
 
-/* `candidates` is the level that was made for an enclosing team of `served` targets. */
-static bool descend(const struct walk *walk, uint32_t index, struct candidates *candidates,
-                    uint32_t served) {
-  const struct team *teams = walk->workspace->teams;
-  const struct team *team = &teams[index];
+/* `pairs` were made for an enclosing team of `served` targets, which may have begun a frame. */
+static bool descend(const struct walk *walk, uint32_t index, struct pair_list pairs,
+                    uint32_t served, bool framed) {
+  struct workspace *workspace = walk->workspace;
+  const struct team *team = &workspace->teams[index];
   const uint32_t count = team->span.count;
-  const bool tile = span_is_leaf(team->span, index);
-  if (tile ? count > 2 : count * NARROWING_FACTOR <= served && count > 2 * TILE_TARGETS) {
-    if (!narrow_to(walk, team, candidates++))
+  const bool squad =
+      span_is_leaf(team->span, index) || (count <= SQUAD_TARGETS && team_is_like(team, SQUAD));
+  if (!framed && (squad || team_is_like(team, FRAME))) {
+    frame_begin(workspace, team);
+    framed = true;
+  }
+  if (squad || count * SPLIT <= served) {
+    if (!pairs_split(walk->block, workspace, team, squad, &pairs, walk->error))
       return false;
     served = count;
   }
-  if (tile)
-    return visit_tile(walk, team, candidates);
-  return descend(walk, index + 1, candidates, served) &&
-         descend(walk, teams[index + 1].span.skip, candidates, served);
+  if (squad)
+    return visit_squad(walk, index, pairs);
+  return descend(walk, index + 1, pairs, served, framed) &&
+         descend(walk, workspace->teams[index + 1].span.skip, pairs, served, framed);
 }
 
 static bool visit_teams(const struct walk *walk) {
-  struct workspace *workspace = walk->workspace;
-  for (uint32_t index = 0; index < workspace->team_count;) {
-    const struct team *team = &workspace->teams[index];
-    if (!span_is_leaf(team->span, index) && !team_is_within(team, GATHER_WIDTH, GATHER_CONTRAST)) {
-      index++;
-      continue;
-    }
-    if (!gather(walk->block, workspace, team, walk->interaction->symmetric, walk->error) ||
-        !make_room(workspace->levels, workspace->records.count, walk->error))
-      return false;
-    workspace->loops->enlist(workspace->records.items, TILE_TARGETS, workspace->records.count,
-                             workspace->levels);
-    if (!descend(walk, index, workspace->levels, team->span.count))
-      return false;
-    index = team->span.skip;
-  }
-  return true;
+  struct pair_list pairs;
+  return pairs_begin(walk->block, walk->workspace, &pairs, walk->error) &&
+         descend(walk, 0, pairs, UINT32_MAX, false);
 }
 
 /* Rounding noise in still gas gives denormal products, which cost x86 a hundred cycles each. */
@@ -225,6 +228,7 @@ bool traverse(const struct block *block, struct workspace *workspace,
     return true;
   const struct walk walk = {block, workspace, interaction, error};
   const struct span span = block->cell->branches[block->branch].span;
+  workspace->symmetric = interaction->symmetric;
   workspace->team_count = 0;
   form_teams(&walk, (struct part){block->branch, span.first, span.count}, 0,
              workspace->target_count);

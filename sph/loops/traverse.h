@@ -1,13 +1,12 @@
-/* The one traversal that every loop uses. It gathers the particles near a group of targets, narrows
- * them down the tree to each tile of a few targets, and hands the loop their neighbour lists. */
+/* The one traversal that every loop uses. It halves the targets down to tiles of a few, narrows
+ * what is near them on the way, and hands the loop each tile's neighbour lists. */
 #pragma once
 
 #include "sph/loops/loops.h"
 #include "sph/loops/vector_loops.h"
 
 enum {
-  TILE_TARGETS = 16, /* at most */
-  NARROWING_LEVELS = 12
+  TILE_TARGETS = 16 /* at most */
 };
 
 struct target {
@@ -29,6 +28,27 @@ struct team {
   struct box box;
 };
 
+/* A team's pair with one branch of a linked cell. */
+struct pair {
+  uint32_t link, patch;
+  size_t slots; /* the first of the link's, which has one for each patch */
+};
+
+/* A leaf's records, if it has been gathered in this frame. */
+struct slot {
+  uint64_t frame, chosen;
+  uint32_t first, count;
+};
+
+/* The origin that records are relative to. */
+struct frame {
+  uint64_t number; /* from 1 */
+  const struct team *team;
+  double centre[3];
+  float extent;        /* of the team, which limits the precision */
+  uint8_t highest_bin; /* of the records, in a symmetric loop */
+};
+
 struct workspace {
   const struct vector_loops *loops;
   struct loop_constants constants;
@@ -40,6 +60,21 @@ struct workspace {
   struct team teams[2 * BLOCK_PARTICLES];
   uint32_t team_count;
 
+  bool symmetric;
+  struct {
+    struct pair *items;
+    size_t count, capacity;
+  } pairs;
+  struct {
+    struct slot *items;
+    size_t count, capacity;
+  } slots;
+  struct {
+    struct chunk *items;
+    size_t count, capacity;
+  } chunks;
+
+  struct frame frame;
   /* The first TILE_TARGETS records are the current tile's own targets. */
   struct {
     struct record *items;
@@ -49,11 +84,7 @@ struct workspace {
     struct origin *items;
     size_t count, capacity;
   } origins;
-  double centre[3];    /* the records' origin */
-  float extent;        /* of the targets around it, which limits the precision */
-  uint8_t highest_bin; /* of the records, in a symmetric loop */
-
-  struct candidates levels[NARROWING_LEVELS];
+  struct candidates pool, for_squad, for_tile;
   struct {
     uint32_t *items;
     size_t count, capacity;
@@ -87,10 +118,6 @@ struct witness {
 /* Visits the workspace's targets, which the caller has listed. */
 bool traverse(const struct block *block, struct workspace *workspace,
               struct interaction *interaction, struct error *error);
-
-/* Makes the records of all that may be within reach of the team. */
-bool gather(const struct block *block, struct workspace *workspace, const struct team *team,
-            bool symmetric, struct error *error);
 
 static inline void record_source(struct record *record, const struct source *source,
                                  const double centre[3], bool with_state) {

@@ -27,6 +27,12 @@ struct candidates {
   float *position[3], *support;
   uint32_t *offset;
   size_t count, capacity;
+  float *memory; /* of all five arrays */
+};
+
+/* Some of the MOST_LANES records from `first` on. */
+struct chunk {
+  uint32_t first, lanes;
 };
 
 /* One particle's neighbours, padded to whole vectors with entries that add nothing. */
@@ -65,8 +71,11 @@ struct force_sums {
 };
 
 struct vector_loops {
-  /* Lists records `first` to `end` as candidates. */
-  void (*enlist)(const struct record *records, size_t first, size_t end, struct candidates *to);
+  /* Copies the places of records `first` to `end` into the pool, where they keep their numbers. */
+  void (*enlist)(const struct record *records, size_t first, size_t end, struct candidates *pool);
+  /* These two keep what lies in the area. */
+  void (*collect)(const struct candidates *pool, const struct chunk *chunks, size_t chunk_count,
+                  const struct search_area *area, struct candidates *to);
   void (*narrow)(const struct candidates *from, const struct search_area *area,
                  struct candidates *to);
   /* Searches within `target->support`. Pads with the offset `padding`. */

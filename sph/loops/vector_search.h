@@ -10,63 +10,99 @@
 static inline void close_list(struct candidates *list, size_t count) {
   list->count = count;
   store(list->position[0] + count, splat(INFINITY));
-  store(list->position[1] + count, splat(0));
-  store(list->position[2] + count, splat(0));
-  store(list->support + count, splat(0));
 }
 
-static void enlist(const struct record *records, size_t first, size_t end, struct candidates *to) {
-  uint32_t steps[LANES];
-  for (uint32_t lane = 0; lane < LANES; lane++)
+/* The offsets of consecutive records, starting from 0. */
+static inline vec_bits record_steps(void) {
+  vec_bits steps;
+  for (int32_t lane = 0; lane < LANES; lane++)
     steps[lane] = lane * RECORD_FLOATS;
-  for (size_t k = 0; first + k < end; k += LANES) {
-    vec columns[4];
-    load_columns((const float *)(records + first + k), steps, columns);
-    store(to->position[0] + k, columns[0]);
-    store(to->position[1] + k, columns[1]);
-    store(to->position[2] + k, columns[2]);
-    store(to->support + k, columns[3]);
-    store(to->offset + k, (vec)((vec_bits)load(steps) + (int32_t)((first + k) * RECORD_FLOATS)));
+  return steps;
+}
+
+static void enlist(const struct record *records, size_t first, size_t end,
+                   struct candidates *pool) {
+  const struct candidates to = *pool;
+  uint32_t steps[LANES];
+  store(steps, (vec)record_steps());
+  for (size_t k = first; k < end; k += LANES) {
+    vec place[1][4];
+    load_records((const float *)(records + k), steps, 1, place);
+    store(to.position[0] + k, place[0][0]);
+    store(to.position[1] + k, place[0][1]);
+    store(to.position[2] + k, place[0][2]);
+    store(to.support + k, place[0][3]);
   }
-  close_list(to, end - first);
+}
+
+struct sieve {
+  struct vec3 low, high;
+  vec radius;
+  struct candidates from, to;
+};
+
+static inline struct sieve sieve_for(const struct search_area *area, const struct candidates *from,
+                                     const struct candidates *to) {
+  struct sieve sieve = {splat3(area->low), splat3(area->high), splat(area->radius), *from, *to};
+  sieve.to.count = 0;
+  return sieve;
 }
 
 static inline vec gap(vec x, vec low, vec high) {
   return x - vec_min(vec_max(x, low), high);
 }
 
-SPECIALISED void narrow_as(struct candidates from, const struct search_area *area, bool symmetric,
-                           struct candidates *to) {
-  const struct candidates out = *to;
-  const struct vec3 low = splat3(area->low);
-  const struct vec3 high = splat3(area->high);
-  const vec radius = splat(area->radius);
-  size_t count = 0;
-  for (size_t k = 0; k < from.count; k += LANES) {
-    const struct vec3 at = {load(from.position[0] + k), load(from.position[1] + k),
-                            load(from.position[2] + k)};
-    const struct vec3 apart = {gap(at.x, low.x, high.x), gap(at.y, low.y, high.y),
-                               gap(at.z, low.z, high.z)};
-    const vec support = symmetric ? load(from.support + k) : radius;
-    const vec range = symmetric ? vec_max(radius, support) : radius;
-    const uint32_t near = lanes_below(dot(apart, apart), range * range);
-    store(out.position[0] + count, pack(at.x, near));
-    store(out.position[1] + count, pack(at.y, near));
-    store(out.position[2] + count, pack(at.z, near));
-    store(out.offset + count, pack(load(from.offset + k), near));
-    if (symmetric)
-      store(out.support + count, pack(support, near));
-    count += count_lanes(near);
+/* Passes on those of the `lanes` from candidate k that lie in the area. */
+SPECIALISED void sift(struct sieve *sieve, size_t k, uint32_t lanes, vec offsets, bool symmetric) {
+  const struct candidates *from = &sieve->from;
+  struct candidates *to = &sieve->to;
+  const struct vec3 at = {load(from->position[0] + k), load(from->position[1] + k),
+                          load(from->position[2] + k)};
+  const struct vec3 apart = {gap(at.x, sieve->low.x, sieve->high.x),
+                             gap(at.y, sieve->low.y, sieve->high.y),
+                             gap(at.z, sieve->low.z, sieve->high.z)};
+  const vec support = symmetric ? load(from->support + k) : sieve->radius;
+  const vec range = symmetric ? vec_max(sieve->radius, support) : sieve->radius;
+  const uint32_t near = lanes & lanes_below(dot(apart, apart), range * range);
+  store(to->position[0] + to->count, pack(at.x, near));
+  store(to->position[1] + to->count, pack(at.y, near));
+  store(to->position[2] + to->count, pack(at.z, near));
+  store(to->offset + to->count, pack(offsets, near));
+  if (symmetric)
+    store(to->support + to->count, pack(support, near));
+  to->count += count_lanes(near);
+}
+
+SPECIALISED size_t collect_as(struct sieve sieve, const struct chunk *chunks, size_t chunk_count,
+                              bool symmetric) {
+  const vec_bits steps = record_steps();
+  for (size_t c = 0; c < chunk_count; c++) {
+    const struct chunk chunk = chunks[c];
+    for (uint32_t lane = 0; lane < MOST_LANES; lane += LANES) {
+      const uint32_t k = chunk.first + lane;
+      sift(&sieve, k, chunk.lanes >> lane, (vec)(steps + (int32_t)(k * RECORD_FLOATS)), symmetric);
+    }
   }
-  close_list(to, count);
+  return sieve.to.count;
+}
+
+static void collect(const struct candidates *pool, const struct chunk *chunks, size_t chunk_count,
+                    const struct search_area *area, struct candidates *to) {
+  const struct sieve sieve = sieve_for(area, pool, to);
+  close_list(to, area->symmetric ? collect_as(sieve, chunks, chunk_count, true)
+                                 : collect_as(sieve, chunks, chunk_count, false));
+}
+
+SPECIALISED size_t narrow_as(struct sieve sieve, bool symmetric) {
+  for (size_t k = 0; k < sieve.from.count; k += LANES)
+    sift(&sieve, k, UINT32_MAX, load(sieve.from.offset + k), symmetric);
+  return sieve.to.count;
 }
 
 static void narrow(const struct candidates *from, const struct search_area *area,
                    struct candidates *to) {
-  if (area->symmetric)
-    narrow_as(*from, area, true, to);
-  else
-    narrow_as(*from, area, false, to);
+  const struct sieve sieve = sieve_for(area, from, to);
+  close_list(to, area->symmetric ? narrow_as(sieve, true) : narrow_as(sieve, false));
 }
 
 SPECIALISED size_t search_as(struct candidates from, const struct record *target, bool symmetric,

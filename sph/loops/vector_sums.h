@@ -92,10 +92,9 @@ SPECIALISED void density_as(const struct loop_constants *c, bool usual, const fl
   vec divergence = splat(0);
   struct vec3 curl = {splat(0), splat(0), splat(0)};
   for (size_t k = 0; k < list.count; k += LANES) {
-    vec place[4];
-    vec motion[4];
-    load_columns(records, list.offset + k, place);
-    load_columns(records + 4, list.offset + k, motion);
+    vec record[2][4];
+    load_records(records, list.offset + k, 2, record);
+    const vec *place = record[0], *motion = record[1];
     const vec mass = motion[3];
     const vec squared = load(list.distance_squared + k);
     const vec per_distance = inverse_root(squared);
@@ -152,12 +151,9 @@ SPECIALISED void force_as(const struct loop_constants *c, bool usual, const floa
   vec energy_rate = splat(0);
   vec fastest = splat(0);
   for (size_t k = 0; k < list.count; k += LANES) {
-    vec place[4];
-    vec motion[4];
-    vec state[4];
-    load_columns(records, list.offset + k, place);
-    load_columns(records + 4, list.offset + k, motion);
-    load_columns(records + 8, list.offset + k, state);
+    vec record[3][4];
+    load_records(records, list.offset + k, 3, record);
+    const vec *place = record[0], *motion = record[1], *state = record[2];
     const vec per_support_j = 1 / place[3], mass_j = motion[3];
     const vec kernel_mass_j = state[0], pressure_j = state[1];
     const vec sound_speed_j = state[2], balsara_j = state[3];
@@ -202,3 +198,6 @@ static void sum_force(const struct loop_constants *c, const struct record *recor
   else
     force_as(c, false, (const float *)records, *list, target, sums);
 }
+
+#define VECTOR_LOOPS                                                                               \
+  { enlist, collect, narrow, search, weigh, sum_density, sum_force }

@@ -33,8 +33,12 @@ struct workspace *workspace_create(const struct model *model, enum vector_path p
 void workspace_destroy(struct workspace *workspace) {
   if (!workspace)
     return;
-  for (size_t level = 0; level < NARROWING_LEVELS; level++)
-    free(workspace->levels[level].position[0]);
+  free(workspace->pairs.items);
+  free(workspace->slots.items);
+  free(workspace->chunks.items);
+  free(workspace->pool.memory);
+  free(workspace->for_squad.memory);
+  free(workspace->for_tile.memory);
   free(workspace->records.items);
   free(workspace->origins.items);
   free(workspace->offsets.items);
