@@ -28,14 +28,23 @@ static const struct field count_fields[] = {
 };
 
 static const struct field particle_fields[] = {
-    FIELD(particle, id),           FIELD(particle, position),
-    FIELD(particle, start),        FIELD(particle, velocity),
-    FIELD(particle, acceleration), FIELD(particle, energy),
-    FIELD(particle, energy_rate),  FIELD(particle, lag),
-    FIELD(particle, mass),         FIELD(particle, support),
-    FIELD(particle, growth),       FIELD(particle, kernel_mass),
-    FIELD(particle, omega),        FIELD(particle, balsara),
-    FIELD(particle, bin),          {0, 0},
+    FIELD(particle, id),
+    FIELD(particle, position),
+    FIELD(particle, start),
+    FIELD(particle, velocity),
+    FIELD(particle, acceleration),
+    FIELD(particle, energy),
+    FIELD(particle, energy_rate),
+    FIELD(particle, lag),
+    FIELD(particle, mass),
+    FIELD(particle, support),
+    FIELD(particle, growth),
+    FIELD(particle, kernel_mass),
+    FIELD(particle, omega),
+    FIELD(particle, balsara),
+    FIELD(particle, bin),
+    FIELD(particle, piled),
+    {0, 0},
 };
 
 static const struct field branch_fields[] = {

@@ -14,6 +14,7 @@ static const float FINEST_SUPPORT = 300;
 /* Newton's method on the weighted neighbour number, inside a bracket. */
 struct solver {
   float support, low, high;
+  float least;  /* 0, except in a pile that is coming apart */
   float wanted; /* more than the model's if particles at the same place hide the root */
   uint32_t iterations;
   bool promising, again;
@@ -35,16 +36,18 @@ static bool has_converged(const struct model *model, const struct solver *solver
   return fabsf(solver->wanted - sums.weight) <= allowed;
 }
 
-static bool is_capped(const struct model *model, const struct solver *solver,
-                      struct weight_sums sums) {
-  return solver->support >= model->support_max && sums.weight < solver->wanted;
+/* Whether the root lies beyond a limit on H. */
+static bool is_stopped(const struct model *model, const struct solver *solver,
+                       struct weight_sums sums) {
+  return (solver->support >= model->support_max && sums.weight < solver->wanted) ||
+         (solver->support <= solver->least && sums.weight > solver->wanted);
 }
 
 static void improve(const struct block *block, struct solver *solver, struct weight_sums sums) {
   const struct model *model = block->model;
   const float support = solver->support;
   const float lack = solver->wanted - sums.weight;
-  if (solver->iterations++ >= model->max_iterations || is_capped(model, solver, sums)) {
+  if (solver->iterations++ >= model->max_iterations || is_stopped(model, solver, sums)) {
     solver->promising = true;
     return;
   }
@@ -60,7 +63,7 @@ static void improve(const struct block *block, struct solver *solver, struct wei
     next = (solver->low + solver->high) / 2;
   if (support < block->reach)
     next = min_float(next, block->reach);
-  solver->support = min_float(next, model->support_max);
+  solver->support = min_float(max_float(next, solver->least), model->support_max);
   solver->promising = fabsf(solver->support - support) < PROMISING_STEP * support;
 }
 
@@ -100,14 +103,14 @@ static bool allow_for_twins(const struct density_loop *loop, const struct partic
 }
 
 static void adopt_sums(const struct model *model, struct particle *p, struct source_state *state,
-                       const struct density_sums *sums, bool capped) {
+                       const struct density_sums *sums, bool stopped) {
   const float per_mass = 1 / sums->mass.weight;
   const float slope = sums->mass.slope * per_mass;
   const float divergence = sums->divergence * per_mass; /* times H, as is the curl */
   const float x = sums->curl[0] * per_mass, y = sums->curl[1] * per_mass;
   const float z = sums->curl[2] * per_mass;
   /* An H that does not follow the density has no Omega term. */
-  const bool follows = !capped && slope > 0;
+  const bool follows = !stopped && slope > 0;
   p->kernel_mass = sums->mass.weight;
   p->omega = follows ? slope / (float)model->setting.dimension : 1;
   p->growth = follows ? divergence / (slope * p->support) : 0;
@@ -147,7 +150,7 @@ static bool solve(struct density_loop *loop, const struct tile *tile, uint32_t k
     if (solver->promising) {
       workspace->loops->density(&workspace->constants, records, &tile->lists[k], &records[k],
                                 solver->support, sums);
-      if (has_converged(model, solver, sums->number) || is_capped(model, solver, sums->number) ||
+      if (has_converged(model, solver, sums->number) || is_stopped(model, solver, sums->number) ||
           solver->iterations >= model->max_iterations)
         return true;
     } else {
@@ -171,12 +174,13 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
     loop->notes->outgrown += !solver->again;
     return;
   }
-  const bool capped = is_capped(model, solver, sums->number);
-  const bool hidden = solver->wanted != model->wanted_weight;
+  const bool stopped = is_stopped(model, solver, sums->number);
+  const bool capped = stopped && sums->number.weight < solver->wanted;
+  p->piled = solver->wanted != model->wanted_weight || (stopped && !capped);
   loop->notes->capped += capped;
-  if (hidden || (!capped && !has_converged(model, solver, sums->number)))
+  if (p->piled || (!capped && !has_converged(model, solver, sums->number)))
     note_unconverged(loop->notes, p->id);
-  adopt_sums(model, p, &block->cell->view.sources[i].state, sums, capped);
+  adopt_sums(model, p, &block->cell->view.sources[i].state, sums, stopped);
 }
 
 /* In stages, so that the processor overlaps the targets' chains of dependent operations. */
@@ -224,8 +228,13 @@ static void list_targets(struct density_loop *loop) {
       const float doubt = PREDICTION_MARGIN + fabsf(p->growth * p->lag);
       const float margin = block->now == 0 ? GUESS_MARGIN : min_float(doubt, GUESS_MARGIN);
       workspace->targets[count] = (struct target){i, min_float(margin * p->support, block->reach)};
-      loop->solvers[count++] = (struct solver){
-          .support = p->support, .high = INFINITY, .wanted = block->model->wanted_weight};
+      /* Once a pile parts, the root is at its tiny width. A jump to there would end a long step
+       * with a huge force, so H follows at the pace that the limit on volume changes allows. */
+      const float least = p->piled ? p->support / (1 + block->model->growth_per_step) : 0;
+      loop->solvers[count++] = (struct solver){.support = p->support,
+                                               .least = least,
+                                               .high = INFINITY,
+                                               .wanted = block->model->wanted_weight};
     }
   }
   workspace->target_count = count;

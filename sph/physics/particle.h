@@ -25,6 +25,7 @@ struct particle {
   float kernel_mass; /* the sum of m w, which is rho H^d over the kernel's norm */
   float omega, balsara;
   uint8_t bin;
+  uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
 };
 
 /* In these, `elapsed` is the time since `start`. */
