@@ -9,6 +9,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import runs
 import yaml
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -163,3 +164,13 @@ def write_case(tmp_path):
         return case
 
     return write
+
+
+@pytest.fixture
+def simulate(troupe, write_case):
+    """simulate(gas, {"SPH:gamma": 1.4}, "--nodes", 2) runs one of gases.py, and returns a Run."""
+
+    def run(gas, params=None, *options, **keywords):
+        return runs.simulate(troupe, write_case, gas, params or {}, options, **keywords)
+
+    return run
