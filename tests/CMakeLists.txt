@@ -53,4 +53,5 @@ foreach(script ${scripts})
                        SKIP_RETURN_CODE 5 LABELS e2e)
 endforeach()
 
+add_subdirectory(faults)
 add_subdirectory(fuzz)
