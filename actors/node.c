@@ -4,6 +4,7 @@
 #include "actors/cell/proxy.h"
 #include "actors/layout/seats.h"
 #include "runtime/container.h"
+#include "runtime/sched/clock.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -161,7 +162,9 @@ bool node_wait(struct node *node, struct error *error) {
     if (atomic_load(&node->unfinished) == 0)
       return true;
     observe_working(node->observer, true);
+    const uint64_t start = node->times_its_work ? clock_of_thread() : 0;
     scheduler_work(node->scheduler);
+    node->worked += node->times_its_work ? clock_of_thread() - start : 0;
     observe_working(node->observer, false);
   }
   /* The caller may free what the tasks are using. */

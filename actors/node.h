@@ -70,6 +70,8 @@ struct node {
   atomic_uint requests;     /* bits for the coordinator, which shares them at the end of a step */
   atomic_bool aborted;
   bool failure_agreed; /* every node has the same error */
+  bool times_its_work;
+  uint64_t worked; /* if so, the coordinator's processor time as worker 0, in ns */
 
   pthread_mutex_t failure_lock;
   struct error failure;

@@ -16,6 +16,7 @@ struct run_options {
   const char *monitor; /* an endpoint, or NULL */
   const char *trace;   /* a path, or NULL */
   uint64_t trace_first, trace_last;
+  const char *costs; /* a path, or NULL */
   bool follow;
   uint64_t follow_id;
 };

@@ -1,6 +1,7 @@
 #include "runtime/loop.h"
 
 #include "runtime/container.h"
+#include "runtime/sched/clock.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -144,6 +145,11 @@ static void do_nothing(struct loop_call *call, uv_loop_t *uv) {
 void loop_settle(struct loop *loop) {
   struct loop_call call = {.run = do_nothing};
   loop_run(loop, &call);
+}
+
+uint64_t loop_processor_time(const struct loop *loop) {
+  clockid_t clock = 0;
+  return pthread_getcpuclockid(loop->thread, &clock) == 0 ? clock_read(clock) : 0;
 }
 
 bool loop_is_current(const struct loop *loop) {

@@ -24,5 +24,8 @@ void loop_run(struct loop *loop, struct loop_call *call);
 /* Waits until the handles that an earlier loop_run() closed may be freed. */
 void loop_settle(struct loop *loop);
 
+/* Nanoseconds of processor time that the loop's thread has had. Any thread. */
+uint64_t loop_processor_time(const struct loop *loop);
+
 /* Whether the caller is on the loop's thread. */
 bool loop_is_current(const struct loop *loop);

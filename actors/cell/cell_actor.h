@@ -49,8 +49,8 @@ struct cell_actor {
   uint32_t id, worker;
   struct cell cell;
   struct resource resource;
-  /* Processor time in ns, measured only if there are several nodes: in this round, and since cells
-   * last moved. */
+  /* Processor time in ns, measured only if there are several nodes: in this round, and in the
+   * balancer's history. */
   atomic_uint_fast64_t work;
   uint64_t measured;
 

@@ -2,10 +2,10 @@
  * side by side, and a task on the whole cell, such as a wake, runs between them. */
 #include "actors/cell/cell_actor.h"
 #include "runtime/container.h"
+#include "runtime/sched/clock.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
-#include <time.h>
 
 /* The work still ahead of a cell as each kind of task ends, per particle and relative to a loop.
  * It makes the tasks that neighbours wait for more urgent than those that nobody waits for. */
@@ -14,10 +14,7 @@ static const float work_ahead[TASK_KINDS] = {
 
 /* Processor time, since nodes that share cores would make wall time useless for balancing. */
 static uint64_t work_clock(const struct cell_actor *self) {
-  struct timespec time = {0};
-  if (self->node->size > 1)
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return (uint64_t)time.tv_sec * 1000000000U + (uint64_t)time.tv_nsec;
+  return self->node->size > 1 ? clock_of_thread() : 0;
 }
 
 static void charge(struct cell_actor *self, uint64_t since) {

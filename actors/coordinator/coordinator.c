@@ -97,6 +97,7 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   checkpoints_watch_clock(&self->checkpoints);
   course->step += now > 0;
   observe_step_begun(node->observer, course->step);
+  debug_before_upkeep(&self->debug);
   if (now > 0 && !keep_up(self, error))
     return false;
   struct step_totals totals;
@@ -104,11 +105,12 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
     return false;
   if (!step_take(node, now, self->balance.work, &totals, error))
     return totals.failed && explain_failure(self, error);
-  if (!debug_after_step(&self->debug, course->step, &totals, error))
+  if (!debug_after_step(&self->debug, course->step, &totals, &self->balance, error))
     return explain_failure(self, error);
   self->requests = totals.requests;
   course->strain += totals.strain;
   course->updates += totals.updates;
+  self->balance.updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
 
   const struct step_row row = {course->step, totals.updates, seconds_since(start)};
@@ -205,6 +207,10 @@ enum run_outcome coordinate(struct node *node, const struct run_options *options
   struct coordinator self = {.node = node, .options = options};
   checkpoints_init(&self.checkpoints, node, &self.course, &self.output);
   const enum run_outcome outcome = start_and_run(&self, error);
+  if (outcome != RUN_FAILED && balance_ratio(&self.balance, node) > 0)
+    progress_note(&self.output.progress, node,
+                  "The busiest node did %.3f times the mean work; repartitions: %" PRIu64,
+                  balance_ratio(&self.balance, node), self.balance.moves);
   debug_close(&self.debug, outcome == RUN_FAILED);
   output_close(&self.output);
   if (self.course.unconverged > 0)

@@ -12,24 +12,60 @@
 /* Rough costs in ns, which only decide when to act. */
 static const double PLANNING_PER_CELL = 20e3, MOVING_PER_PARTICLE = 400;
 /* An imbalance or a gain below this share of the work is not worth acting on. */
-static const double NEGLIGIBLE = 0.03;
+static const double NEGLIGIBLE = 0.02;
 /* The weight of holding particles, relative to all work. Without it idle gas would pile up. */
 static const double HOLDING = 0.05;
+/* The history is halved whenever it holds this many updates for each particle. */
+static const uint64_t REMEMBERED_UPDATES = 16;
 
 bool balance_init(struct balance *balance, const struct node *node, struct error *error) {
-  *balance = (struct balance){.work = allocate(node->size, sizeof(double), error), .patience = 1};
-  return balance->work != NULL;
+  *balance = (struct balance){.work = allocate(node->size, sizeof(double), error),
+                              .history = allocate(node->size, sizeof(double), error),
+                              .total = allocate(node->size, sizeof(double), error),
+                              .patience = 1};
+  return balance->work && balance->history && balance->total;
 }
 
 void balance_free(struct balance *balance) {
   free(balance->work);
+  free(balance->history);
+  free(balance->total);
+}
+
+static void book_work(struct balance *balance, const struct node *node) {
+  for (uint32_t rank = 0; rank < node->size; rank++) {
+    balance->history[rank] += balance->work[rank];
+    balance->total[rank] += balance->work[rank];
+    balance->recent += balance->work[rank] / node->size;
+    balance->work[rank] = 0;
+  }
+}
+
+static void fade(struct balance *balance, const struct node *node, double kept) {
+  balance->updates = (uint64_t)(kept * (double)balance->updates);
+  for (uint32_t rank = 0; rank < node->size; rank++)
+    balance->history[rank] *= kept;
+  for (uint32_t id = 0; id < node->directory.count; id++) {
+    struct cell_actor *actor = node->seats[id].cell;
+    if (actor)
+      actor->measured = (uint64_t)(kept * (double)actor->measured);
+  }
 }
 
 void balance_restart(struct balance *balance, const struct node *node) {
-  memset(balance->work, 0, node->size * sizeof *balance->work);
-  for (uint32_t id = 0; id < node->directory.count; id++)
-    if (node->seats[id].cell)
-      node->seats[id].cell->measured = 0;
+  book_work(balance, node);
+  fade(balance, node, 0);
+  balance->deals++;
+}
+
+double balance_ratio(const struct balance *balance, const struct node *node) {
+  double most = 0;
+  double total = 0;
+  for (uint32_t rank = 0; balance->total && rank < node->size; rank++) {
+    most = max_double(most, balance->total[rank] + balance->work[rank]);
+    total += balance->total[rank] + balance->work[rank];
+  }
+  return total > 0 ? most * node->size / total : 0;
 }
 
 static double largest(const double *values, size_t count) {
@@ -47,7 +83,7 @@ static double sum(const double *values, size_t count) {
 }
 
 struct plan {
-  double *work, *size; /* of each cell */
+  double *measured, *work, *size; /* of each cell; its work includes holding */
   uint32_t *current, *parts;
   double *loads; /* of each node */
   struct {
@@ -80,15 +116,15 @@ static bool add_edges(const struct node *node, struct plan *plan, struct error *
 static bool weigh_cells(struct node *node, struct plan *plan, struct error *error) {
   const uint32_t count = node->directory.count;
   for (uint32_t id = 0; id < count; id++) {
-    plan->work[id] = node->seats[id].cell ? (double)node->seats[id].cell->measured : 0;
+    plan->measured[id] = node->seats[id].cell ? (double)node->seats[id].cell->measured : 0;
     plan->size[id] = (double)node->directory.cells[id].summary.count;
     plan->current[id] = node->seats[id].owner;
   }
-  if (!node_share_by_cell(node, plan->work, sizeof *plan->work, error))
+  if (!node_share_by_cell(node, plan->measured, sizeof *plan->measured, error))
     return false;
-  const double holding = (1 + HOLDING * sum(plan->work, count)) / sum(plan->size, count);
+  const double holding = (1 + HOLDING * sum(plan->measured, count)) / sum(plan->size, count);
   for (uint32_t id = 0; id < count; id++)
-    plan->work[id] += holding * plan->size[id];
+    plan->work[id] = plan->measured[id] + holding * plan->size[id];
   return true;
 }
 
@@ -123,13 +159,14 @@ static double busiest(const struct node *node, const struct plan *plan, const ui
   return largest(plan->loads, node->size);
 }
 
-/* The work measured so far stands in for the work to come. */
-static bool pays(const struct node *node, const struct plan *plan) {
+/* The work since the last move stands in for the work until the next. */
+static bool pays(const struct balance *balance, const struct node *node, const struct plan *plan) {
   double moving = 0;
   for (uint32_t id = 0; id < node->directory.count; id++)
     moving += plan->parts[id] != plan->current[id] ? plan->size[id] * MOVING_PER_PARTICLE : 0;
-  const double before = busiest(node, plan, plan->current);
-  return before - busiest(node, plan, plan->parts) > NEGLIGIBLE * before + moving / node->size;
+  const double after = busiest(node, plan, plan->parts);
+  const double gain = 1 - after / busiest(node, plan, plan->current);
+  return gain > NEGLIGIBLE && gain * balance->recent > moving / node->size;
 }
 
 static bool send_cell(struct node *node, uint32_t id, uint32_t to, struct error *error) {
@@ -170,6 +207,16 @@ static bool migrate(struct node *node, const struct plan *plan, struct error *er
   return seats_announce(node, error);
 }
 
+static void move_history(struct balance *balance, const struct node *node,
+                         const struct plan *plan) {
+  memset(balance->history, 0, node->size * sizeof *balance->history);
+  for (uint32_t id = 0; id < node->directory.count; id++) {
+    balance->history[plan->parts[id]] += plan->measured[id];
+    if (node->seats[id].cell)
+      node->seats[id].cell->measured = (uint64_t)plan->measured[id];
+  }
+}
+
 static bool repartition(struct balance *balance, struct node *node, struct plan *plan, bool forced,
                         struct error *error) {
   if (!weigh_cells(node, plan, error) || !add_edges(node, plan, error) ||
@@ -177,7 +224,7 @@ static bool repartition(struct balance *balance, struct node *node, struct plan 
     return false;
   for (uint32_t id = 0; forced && id < node->directory.count; id++)
     plan->parts[id] = (plan->parts[id] + 1) % node->size;
-  if (!forced && !pays(node, plan)) {
+  if (!forced && !pays(balance, node, plan)) {
     balance->patience *= 2;
     return true;
   }
@@ -185,29 +232,41 @@ static bool repartition(struct balance *balance, struct node *node, struct plan 
     return false;
   balance->patience = 1;
   balance->moves++;
-  balance_restart(balance, node);
+  balance->recent = 0;
+  move_history(balance, node, plan);
   return true;
+}
+
+static bool is_worth_planning(const struct balance *balance, const struct node *node) {
+  const double mean = sum(balance->history, node->size) / node->size;
+  const double excess = largest(balance->history, node->size) / mean - 1;
+  return balance->updates >= node->model.setting.particles && excess > 2 * NEGLIGIBLE &&
+         excess * balance->recent > balance->patience * PLANNING_PER_CELL * node->directory.count;
 }
 
 bool balance_consider(struct balance *balance, struct node *node, bool forced,
                       struct error *error) {
-  const uint32_t count = node->directory.count;
-  const double mean = sum(balance->work, node->size) / node->size;
-  const double lost = largest(balance->work, node->size) - mean;
-  const double planning = balance->patience * PLANNING_PER_CELL * count;
-  if (node->size == 1 || (!forced && (lost < NEGLIGIBLE * mean || lost < planning)))
+  if (node->size == 1)
+    return true;
+  book_work(balance, node);
+  if (balance->updates >= REMEMBERED_UPDATES * node->model.setting.particles)
+    fade(balance, node, 0.5);
+  if (!forced && !is_worth_planning(balance, node))
     return true;
 
+  const uint32_t count = node->directory.count;
   observe_activity(node->observer, ACTIVITY_REBUILDING);
   struct plan plan = {
+      .measured = allocate(count, sizeof(double), error),
       .work = allocate(count, sizeof(double), error),
       .size = allocate(count, sizeof(double), error),
       .current = allocate(count, sizeof(uint32_t), error),
       .parts = allocate(count, sizeof(uint32_t), error),
       .loads = allocate(node->size, sizeof(double), error),
   };
-  const bool done = plan.work && plan.size && plan.current && plan.parts && plan.loads &&
-                    repartition(balance, node, &plan, forced, error);
+  const bool done = plan.measured && plan.work && plan.size && plan.current && plan.parts &&
+                    plan.loads && repartition(balance, node, &plan, forced, error);
+  free(plan.measured);
   free(plan.work);
   free(plan.size);
   free(plan.current);

@@ -91,6 +91,7 @@ static struct arguments parse_request(struct request *request, int argc, char **
       {"trace", 0, "FILE", "Write tasks and messages as Chrome trace JSON", .text = &run->trace},
       {"trace-steps", 0, "A:B", "Trace only steps A to B, inclusive",
        .text = &request->trace_steps},
+      {"costs", 0, "FILE", "Write what each step cost each node, as CSV", .text = &run->costs},
       {"follow", 0, "ID", "Print what happens to one particle", .flag = &run->follow,
        .count = &run->follow_id},
       {0},
@@ -126,6 +127,8 @@ static bool complete_request(struct request *request, const char *params_path,
   run->threads = (uint32_t)request->threads;
   if (run->restart && run->overwrite)
     return reject(error, "--restart continues a run and --overwrite discards it: give only one");
+  if (run->check && run->costs)
+    return reject(error, "--check would distort what --costs measures: give only one");
   return !request->trace_steps || read_trace_steps(run, request->trace_steps, error);
 }
 

@@ -1,4 +1,4 @@
-"""--check and --follow. The faults are those of tests/faults/faults.c."""
+"""--check, --follow and --costs. The faults are those of tests/faults/faults.c."""
 
 import re
 
@@ -99,8 +99,8 @@ def follow(troupe, particle, *options):
 
 
 def test_following_shows_every_step_of_a_particle(troupe, blast):
-    case = blast()
-    particle = HOT + 1 + 3  # IDs count from 1; this one sleeps until the blast comes near
+    case = blast(**{"TimeIntegration:dt_max": 0.04})
+    particle = 551  # it sleeps until the blast comes near
     lines = follow(troupe, particle)
     times = np.loadtxt(case / "timesteps.txt")[:, 1]
     assert lines[0]["step"] == "0"
@@ -130,3 +130,24 @@ def test_following_an_unknown_id_is_bad_input(troupe, blast, nodes):
     errors = troupe("run", "params.yml", "--follow=1001", f"--nodes={nodes}", status=2).stderr
     assert errors.count("no gas particle has the ID 1001") == 1
     assert not (case / "timesteps.txt").exists()
+
+
+def test_costs_have_a_row_for_each_step_and_node(troupe, blast):
+    case = blast()
+    output = troupe("run", "params.yml", "--costs=costs.csv", "--steps=7", *THREE_NODES).stdout
+    costs = np.genfromtxt(case / "costs.csv", delimiter=",", names=True).reshape(8, 3)
+    assert (costs["updates"].T == np.loadtxt(case / "timesteps.txt")[:, 3]).all()
+    assert (costs["particles"].sum(axis=1) == 1000).all()
+    assert (costs["path_ns"] <= costs["tasks_ns"]).all()
+    assert all((costs[name][0] > 0).all() for name in ("path_ns", "coordinator_ns", "bytes"))
+    assert costs["repartitions"][-1, 0] >= 2
+    assert f"repartitions: {costs['repartitions'][-1, 0]:.0f}\n" in output
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [(["--costs=no/costs.csv"], "cannot write no/costs.csv"), (["--costs=c", "--check"], "one")],
+)
+def test_costs_refuse(troupe, blast, options, message):
+    blast()
+    assert message in troupe("run", "params.yml", "--nodes=2", *options, status=2).stderr
