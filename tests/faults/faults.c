@@ -111,14 +111,8 @@ bool __wrap_replica_read_state(struct view *replica, const uint8_t *bytes, size_
 uint32_t __wrap_cell_drift(struct cell *cell, const struct model *model, tick_t now,
                            enum activation activation, const struct regions *regions) {
   const uint32_t active = __real_cell_drift(cell, model, now, activation, regions);
-  const struct span leaf = cell->branches[cell->branch_count - 1].span;
-  double direction[3];
-  uint8_t *order = (uint8_t *)sort_order(&cell->view, leaf, 0, direction);
-  if (order && fault_is("sort") && now > 0 && activation != ACTIVATE_NONE) {
-    const uint8_t first = order[0];
-    order[0] = order[leaf.count - 1];
-    order[leaf.count - 1] = first;
-  }
+  if (cell->view.sorts && fault_is("sort") && now > 0 && activation != ACTIVATE_NONE)
+    cell->view.sorts->up_to[0][SORT_SLABS / 2] = 0;
   return active;
 }
 
