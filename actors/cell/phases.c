@@ -7,10 +7,17 @@
 
 #include <stdlib.h>
 
-/* The work still ahead of a cell as each kind of task ends, per particle and relative to a loop.
- * It makes the tasks that neighbours wait for more urgent than those that nobody waits for. */
+/* The length of the path from each kind of task to the end of the round, in blocks. The tasks that
+ * neighbours wait for so go before those that nobody waits for. */
 static const float work_ahead[TASK_KINDS] = {
-    [TASK_DRIFT] = 16, [TASK_GHOST] = 8, [TASK_WAKE] = 1, [TASK_REFIT] = 1};
+    [TASK_DRIFT] = 16, [TASK_DENSITY] = 1, [TASK_GHOST] = 8,
+    [TASK_FORCE] = 1,  [TASK_WAKE] = 4,    [TASK_REFIT] = 4,
+};
+
+/* Among equals, cells go in the order of their numbers, which keeps neighbours in the cache. */
+static float cost_of(const struct cell_actor *self, enum task_kind kind) {
+  return work_ahead[kind] - (float)self->id / (float)self->node->directory.count / 4;
+}
 
 /* Processor time, since nodes that share cores would make wall time useless for balancing. */
 static uint64_t work_clock(const struct cell_actor *self) {
@@ -26,7 +33,7 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
   *task = (struct task){
       .run = run,
       .locks = {&self->resource},
-      .cost = work_ahead[kind] * BLOCK_PARTICLES,
+      .cost = cost_of(self, kind),
       .affinity = self->worker,
       .subject = self->id,
       .kind = (uint8_t)kind,
@@ -127,7 +134,6 @@ static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct e
     struct block_task *block = &self->blocks.items[k];
     cell_actor_fill_task(self, &block->task, kind, run_block);
     block->task.locks[0] = &block->resource;
-    block->task.cost = (float)self->cell.branches[block->branch].span.count;
     block->task.unlocks = &self->after_blocks;
     block->task.unlock_count = 1;
     self->graph.items[k] = &block->task;
@@ -160,7 +166,7 @@ static void run_nothing(struct task *task, uint32_t worker) {
 
 bool phase_force(struct cell_actor *self, struct error *error) {
   close_with(self, TASK_FORCE, run_nothing);
-  self->closing.cost = BLOCK_PARTICLES;
+  self->closing.cost = cost_of(self, TASK_REFIT);
   return submit_blocks(self, TASK_FORCE, error);
 }
 

@@ -9,13 +9,28 @@
 /* Records are addressed by signed 32-bit offsets. */
 static const size_t MOST_RECORDS = INT32_MAX / RECORD_FLOATS - MOST_LANES;
 
+static inline struct pair pair_with(const struct link *links, uint32_t link, uint32_t index,
+                                    bool symmetric) {
+  const struct patch *patch = &links[link].view->patches[index];
+  struct pair pair = {.link = link, .patch = index};
+  for (size_t axis = 0; axis < 3; axis++) {
+    pair.box.low[axis] = patch->box.low[axis] + links[link].shift[axis];
+    pair.box.high[axis] = patch->box.high[axis] + links[link].shift[axis];
+  }
+  pair.support = symmetric ? patch->support : 0;
+  pair.extent = span_is_leaf(patch->span, index) ? -1 : (float)box_extent(&patch->box);
+  return pair;
+}
+
 bool pairs_begin(const struct block *block, struct workspace *workspace, struct pair_list *pairs,
                  struct error *error) {
-  if (!ARRAY_RESERVE(&workspace->pairs, block->link_count, error))
+  if (!ARRAY_RESERVE(&workspace->pairs, block->link_count, error) ||
+      !ARRAY_RESERVE(&workspace->links, block->link_count, error))
     return false;
   size_t slots = 0;
   for (uint32_t link = 0; link < block->link_count; link++) {
-    workspace->pairs.items[link] = (struct pair){link, 0, slots};
+    workspace->pairs.items[link] = pair_with(block->links, link, 0, workspace->symmetric);
+    workspace->links.items[link].slots = slots;
     slots += block->links[link].view->patch_count;
   }
   *pairs = (struct pair_list){0, block->link_count};
@@ -26,44 +41,75 @@ bool pairs_begin(const struct block *block, struct workspace *workspace, struct 
   return true;
 }
 
-static double range_of(const struct workspace *workspace, float radius, const struct patch *patch) {
-  return GATHER_MARGIN * max_float(radius, workspace->symmetric ? patch->support : 0);
+static inline bool is_near(const struct team *team, const struct pair *pair) {
+  return box_reaches(&team->box, pair->box.low, pair->box.high,
+                     GATHER_MARGIN * max_float(team->most_radius, pair->support));
 }
 
-bool pairs_split(const struct block *block, struct workspace *workspace, const struct team *team,
-                 bool to_leaves, struct pair_list *pairs, struct error *error) {
-  /* A patch that is small beside the team will be kept or dropped whole by most of its parts. */
-  const double whole_below = to_leaves ? -1 : box_extent(&team->box) / 2;
-  size_t end = pairs->end;
-  for (size_t k = pairs->first; k < pairs->end; k++) {
-    const struct pair pair = workspace->pairs.items[k];
-    const struct link *link = &block->links[pair.link];
-    const struct patch *patches = link->view->patches;
-    const struct box box = box_seen_from(&team->box, link->shift);
-    const uint32_t last = patches[pair.patch].span.skip;
-    if (!ARRAY_RESERVE(&workspace->pairs, end + last - pair.patch, error))
-      return false;
-    for (uint32_t index = pair.patch; index < last;) {
-      const struct patch *patch = &patches[index];
-      const bool near = box_reaches(&box, patch->box.low, patch->box.high,
-                                    range_of(workspace, team->most_radius, patch));
-      const bool open =
-          !span_is_leaf(patch->span, index) && near && box_extent(&patch->box) > whole_below;
-      workspace->pairs.items[end] = (struct pair){pair.link, index, pair.slots};
-      end += near & !open;
-      index = open ? index + 1 : patch->span.skip;
+/* Appends the descendants of a pair that are near the team and no larger than `largest`. */
+static bool open_pair(const struct block *block, struct workspace *workspace,
+                      const struct team *team, struct pair parent, float largest, size_t *end,
+                      struct error *error) {
+  const struct patch *patches = block->links[parent.link].view->patches;
+  const uint32_t last = patches[parent.patch].span.skip;
+  if (!ARRAY_RESERVE(&workspace->pairs, workspace->pairs.count + last - parent.patch, error))
+    return false;
+  struct pair *next = workspace->pairs.items + *end;
+  for (uint32_t index = parent.patch + 1; index < last;) {
+    *next = pair_with(block->links, parent.link, index, workspace->symmetric);
+    const bool near = is_near(team, next);
+    if (next->extent < 0) {
+      next += near;
+      index++;
+    } else if (near && next->extent > largest) {
+      index++;
+    } else {
+      next += near;
+      index = patches[index].span.skip;
     }
   }
-  *pairs = (struct pair_list){pairs->end, end};
+  workspace->pairs.count += (size_t)(next - workspace->pairs.items) - *end;
+  *end = (size_t)(next - workspace->pairs.items);
   return true;
 }
 
-void frame_begin(struct workspace *workspace, const struct team *team) {
+bool pairs_split(const struct block *block, struct workspace *workspace, const struct team *whole,
+                 bool to_leaves, struct pair_list *pairs, struct error *error) {
+  const struct team team = *whole;
+  /* A branch that is small beside the team will be kept or dropped whole by most of its parts. */
+  const float largest = to_leaves ? -0.5F : (float)box_extent(&team.box) / 2;
+  const struct pair_list old = *pairs;
+  workspace->pairs.count = 2 * old.end - old.first + 1; /* the most that the new list can end at */
+  if (!ARRAY_RESERVE(&workspace->pairs, workspace->pairs.count, error))
+    return false;
+  size_t end = old.end;
+  for (size_t k = old.first; k < old.end; k++) {
+    const struct pair *pair = &workspace->pairs.items[k];
+    const bool near = is_near(&team, pair);
+    if (pair->extent <= largest) {
+      workspace->pairs.items[end] = *pair;
+      end += near;
+    } else if (near) {
+      size_t grown = end;
+      if (!open_pair(block, workspace, &team, *pair, largest, &grown, error))
+        return false;
+      end = grown;
+    }
+  }
+  *pairs = (struct pair_list){old.end, end};
+  return true;
+}
+
+void frame_begin(const struct block *block, struct workspace *workspace, const struct team *team) {
   struct frame *frame = &workspace->frame;
   *frame = (struct frame){
       .number = frame->number + 1, .team = team, .extent = (float)box_extent(&team->box)};
-  for (size_t axis = 0; axis < 3; axis++)
+  for (size_t axis = 0; axis < 3; axis++) {
     frame->centre[axis] = box_middle(&team->box, axis);
+    for (size_t link = 0; link < block->link_count; link++)
+      workspace->links.items[link].centre[axis] =
+          frame->centre[axis] - block->links[link].shift[axis];
+  }
   workspace->records.count = TILE_TARGETS;
 }
 
@@ -90,61 +136,57 @@ bool candidates_reserve(struct candidates *list, size_t count, struct error *err
   return true;
 }
 
-/* Decides which of a leaf's particles the frame needs, and starts to fetch them. */
-static void place_leaf(const struct block *block, struct workspace *workspace, struct pair pair,
-                       struct slot *slot) {
-  const struct frame *frame = &workspace->frame;
-  const struct link *link = &block->links[pair.link];
-  const struct patch *leaf = &link->view->patches[pair.patch];
-  const struct box box = box_seen_from(&frame->team->box, link->shift);
-  slot->frame = frame->number;
-  slot->chosen = sort_cut(leaf, &box, range_of(workspace, frame->team->most_radius, leaf));
-  slot->first = (uint32_t)workspace->records.count;
-  slot->count = count_bits(slot->chosen);
+/* Lists the origins of those of a leaf's particles that the frame needs, and starts to fetch them.
+ */
+static void place_leaf(const struct block *block, struct workspace *workspace,
+                       const struct pair *pair, struct slot *slot) {
+  const struct team *team = workspace->frame.team;
+  const struct view *view = block->links[pair->link].view;
+  const struct patch *leaf = &view->patches[pair->patch];
+  const struct source *sources = view->sources + leaf->span.first;
+  const double distance = GATHER_MARGIN * max_float(team->most_radius, pair->support);
+  struct origin *first = workspace->origins.items + workspace->records.count;
+  struct origin *origin = first;
+  const uint32_t link = pair->link;
+  for (uint64_t rest = sort_cut(leaf, &pair->box, &team->box, distance); rest; rest &= rest - 1) {
+    origin->source = &sources[__builtin_ctzll(rest)];
+    origin->link = link;
+    __builtin_prefetch(origin++->source);
+  }
+  *slot = (struct slot){workspace->frame.number, (uint32_t)workspace->records.count,
+                        (uint32_t)(origin - first)};
   workspace->records.count += slot->count;
 }
 
-static inline void take_leaf(const struct block *block, struct workspace *workspace,
-                             struct pair pair, const struct slot *slot, bool with_state) {
-  const struct link *link = &block->links[pair.link];
-  const struct source *sources = link->view->sources + link->view->patches[pair.patch].span.first;
-  struct frame *frame = &workspace->frame;
-  double centre[3];
-  for (size_t axis = 0; axis < 3; axis++)
-    centre[axis] = frame->centre[axis] - link->shift[axis];
-  struct record *record = workspace->records.items + slot->first;
-  struct origin *origin = workspace->origins.items + slot->first;
-  uint8_t highest_bin = frame->highest_bin;
-  for (uint64_t chosen = slot->chosen; chosen; chosen &= chosen - 1) {
-    const struct source *source = &sources[__builtin_ctzll(chosen)];
-    __builtin_prefetch(source + 24);
-    const uint8_t bin = with_state ? source->state.bin : 0;
-    record_source(record++, source, centre, with_state);
-    *origin++ = (struct origin){source, pair.link, bin};
-    highest_bin = bin > highest_bin ? bin : highest_bin;
+static inline void fill_records(struct workspace *workspace, size_t first, size_t end,
+                                bool with_state) {
+  struct origin *origins = workspace->origins.items;
+  struct record *records = workspace->records.items;
+  const struct link_frame *links = workspace->links.items;
+  uint8_t highest_bin = workspace->frame.highest_bin;
+  for (size_t k = first; k < end; k++) {
+    const struct source *source = origins[k].source;
+    record_source(&records[k], source, links[origins[k].link].centre, with_state);
+    if (with_state) {
+      const uint8_t bin = source->state.bin;
+      origins[k].bin = bin;
+      highest_bin = bin > highest_bin ? bin : highest_bin;
+    }
   }
-  frame->highest_bin = highest_bin;
+  workspace->frame.highest_bin = highest_bin;
 }
 
-static bool make_records(const struct block *block, struct workspace *workspace,
-                         struct pair_list leaves, size_t first, struct error *error) {
+static bool make_records(struct workspace *workspace, size_t first, struct error *error) {
   const size_t end = workspace->records.count;
   if (end > MOST_RECORDS)
     return fail(error, "a smoothing length spans over %zu particles; lower SPH:h_max", end);
   if (!ARRAY_RESERVE(&workspace->records, end + MOST_LANES, error) ||
-      !ARRAY_RESERVE(&workspace->origins, end, error) ||
       !candidates_reserve(&workspace->pool, end + MOST_LANES, error))
     return false;
-  for (size_t k = leaves.first; first < end && k < leaves.end; k++) {
-    const struct pair pair = workspace->pairs.items[k];
-    const struct slot *slot = &workspace->slots.items[pair.slots + pair.patch];
-    if (slot->first < first)
-      continue;
-    if (workspace->symmetric)
-      take_leaf(block, workspace, pair, slot, true);
-    else
-      take_leaf(block, workspace, pair, slot, false);
-  }
+  if (workspace->symmetric)
+    fill_records(workspace, first, end, true);
+  else
+    fill_records(workspace, first, end, false);
   workspace->loops->enlist(workspace->records.items, first, end, &workspace->pool);
   workspace->counts.gathered += end - first;
   return true;
@@ -155,22 +197,24 @@ bool frame_gather(const struct block *block, struct workspace *workspace, struct
   enum {
     LEAF_CHUNKS = LEAF_PARTICLES / MOST_LANES
   };
-  if (!ARRAY_RESERVE(&workspace->chunks, (leaves.end - leaves.first) * LEAF_CHUNKS, error))
-    return false;
   const size_t first = workspace->records.count;
+  const size_t count = leaves.end - leaves.first;
+  if (!ARRAY_RESERVE(&workspace->chunks, count * LEAF_CHUNKS, error) ||
+      !ARRAY_RESERVE(&workspace->origins, first + count * LEAF_PARTICLES, error))
+    return false;
   struct chunk *chunk = workspace->chunks.items;
   for (size_t k = leaves.first; k < leaves.end; k++) {
-    const struct pair pair = workspace->pairs.items[k];
-    struct slot *slot = &workspace->slots.items[pair.slots + pair.patch];
+    const struct pair *pair = &workspace->pairs.items[k];
+    struct slot *slot =
+        &workspace->slots.items[workspace->links.items[pair->link].slots + pair->patch];
     if (slot->frame != workspace->frame.number)
       place_leaf(block, workspace, pair, slot);
     /* All are written and the empty ones overwritten, which spares a branch. */
-    const uint64_t lanes = slot->count ? UINT64_MAX >> (LEAF_PARTICLES - slot->count) : 0;
     for (uint32_t part = 0; part < LEAF_CHUNKS; part++)
       chunk[part] =
-          (struct chunk){slot->first + part * MOST_LANES, (uint16_t)(lanes >> (part * MOST_LANES))};
+          (struct chunk){slot->first + part * MOST_LANES, slot->count - part * MOST_LANES};
     chunk += (slot->count + MOST_LANES - 1) / MOST_LANES;
   }
   workspace->chunks.count = (size_t)(chunk - workspace->chunks.items);
-  return make_records(block, workspace, leaves, first, error);
+  return make_records(workspace, first, error);
 }

@@ -19,7 +19,7 @@ bool pairs_split(const struct block *block, struct workspace *workspace, const s
 
 /* Drops all records, and centres the next ones on the team, which must enclose all that use them.
  */
-void frame_begin(struct workspace *workspace, const struct team *team);
+void frame_begin(const struct block *block, struct workspace *workspace, const struct team *team);
 
 /* Makes the records that a list of leaves lacks, and lists them all as the workspace's chunks. */
 bool frame_gather(const struct block *block, struct workspace *workspace, struct pair_list leaves,

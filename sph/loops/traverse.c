@@ -7,18 +7,16 @@
 #include <xmmintrin.h>
 #endif
 
-/* How wide a team may be, in its least radius, and how much larger its most radius. */
-struct likeness {
-  float width, contrast;
-};
+/* A team shares an origin if it is at most so many radii wide, which keeps float positions good to
+ * 4e-6 H. Nothing else in this file affects the results. */
+static const float FRAME_WIDTH = 128;
 
-/* A frame shares an origin. Its width keeps float positions good to 4e-6 H. */
-static const struct likeness FRAME = {128, INFINITY};
-/* A squad shares a list of candidates, and each of its tiles a shorter one. */
-static const struct likeness SQUAD = {5, 2.5F}, TILE = {3, 2};
 enum {
-  SQUAD_TARGETS = 128,
-  SPLIT = 3 /* pairs are split each time that the team has become so many times smaller */
+  /* A squad is a team that shares a list of candidates, which each of its tiles narrows further. */
+  SQUAD_TARGETS = 96,
+  SQUAD_LEAVES = 200,
+  /* Pairs are split each time that their team has become so many times smaller. */
+  SPLIT_FACTOR = 3
 };
 
 struct walk {
@@ -28,9 +26,8 @@ struct walk {
   struct error *error;
 };
 
-static bool team_is_like(const struct team *team, struct likeness likeness) {
-  return box_extent(&team->box) <= likeness.width * team->least_radius &&
-         team->most_radius <= likeness.contrast * team->least_radius;
+static bool fits_a_frame(const struct team *team) {
+  return box_extent(&team->box) <= FRAME_WIDTH * team->least_radius;
 }
 
 /* A branch of the tree, or part of a leaf. */
@@ -73,7 +70,7 @@ static const struct team *form_teams(const struct walk *walk, struct part part, 
   team->span = (struct span){first, count, workspace->team_count};
   if (count <= TILE_TARGETS) {
     measure_team(walk, team);
-    if (count == 1 || team_is_like(team, TILE))
+    if (count == 1 || fits_a_frame(team))
       return team;
   }
 
@@ -108,6 +105,9 @@ static bool visit_tile(const struct walk *walk, const struct team *team,
     record_source(record, &walk->block->cell->view.sources[target->particle],
                   workspace->frame.centre, symmetric);
     record->support = target->radius;
+    const struct particle *particle = &walk->block->cell->particles.items[target->particle];
+    __builtin_prefetch(&particle->acceleration);
+    __builtin_prefetch(&particle->bin);
   }
 
   size_t starts[TILE_TARGETS];
@@ -147,19 +147,26 @@ static struct search_area area_of(const struct workspace *workspace, const struc
   return area;
 }
 
-static bool visit_squad(const struct walk *walk, uint32_t first, struct pair_list leaves) {
+static bool collect_for(const struct walk *walk, const struct team *squad,
+                        struct pair_list leaves) {
   struct workspace *workspace = walk->workspace;
-  const struct team *squad = &workspace->teams[first];
   if (!frame_gather(walk->block, workspace, leaves, walk->error))
     return false;
   const size_t most = workspace->chunks.count * MOST_LANES;
   if (!candidates_reserve(&workspace->for_squad, most, walk->error))
     return false;
-  struct search_area area = area_of(workspace, squad);
+  const struct search_area area = area_of(workspace, squad);
   workspace->loops->collect(&workspace->pool, workspace->chunks.items, workspace->chunks.count,
                             &area, &workspace->for_squad);
   workspace->counts.distance_tests += most;
-  if (!candidates_reserve(&workspace->for_tile, workspace->for_squad.count, walk->error))
+  return true;
+}
+
+static bool visit_squad(const struct walk *walk, uint32_t first, struct pair_list leaves) {
+  struct workspace *workspace = walk->workspace;
+  const struct team *squad = &workspace->teams[first];
+  if (!collect_for(walk, squad, leaves) ||
+      !candidates_reserve(&workspace->for_tile, workspace->for_squad.count, walk->error))
     return false;
 
   for (uint32_t index = first; index < squad->span.skip; index++) {
@@ -169,11 +176,25 @@ static bool visit_squad(const struct walk *walk, uint32_t first, struct pair_lis
     /* Narrowing costs as much as two searches. */
     const bool narrow = team != squad && team->span.count > 2;
     if (narrow) {
-      area = area_of(workspace, team);
+      const struct search_area area = area_of(workspace, team);
       workspace->loops->narrow(&workspace->for_squad, &area, &workspace->for_tile);
       workspace->counts.distance_tests += workspace->for_squad.count;
     }
     if (!visit_tile(walk, team, narrow ? &workspace->for_tile : &workspace->for_squad))
+      return false;
+  }
+  return true;
+}
+
+/* For a tile beside a dense clump, which few of its targets may reach. */
+static bool visit_singly(const struct walk *walk, const struct team *tile, struct pair_list pairs) {
+  for (uint32_t k = 0; k < tile->span.count; k++) {
+    struct team single = {.span = {tile->span.first + k, 1, 0}};
+    struct pair_list leaves = pairs;
+    measure_team(walk, &single);
+    if (!pairs_split(walk->block, walk->workspace, &single, true, &leaves, walk->error) ||
+        !collect_for(walk, &single, leaves) ||
+        !visit_tile(walk, &single, &walk->workspace->for_squad))
       return false;
   }
   return true;
@@ -185,19 +206,21 @@ static bool descend(const struct walk *walk, uint32_t index, struct pair_list pa
   struct workspace *workspace = walk->workspace;
   const struct team *team = &workspace->teams[index];
   const uint32_t count = team->span.count;
-  const bool squad =
-      span_is_leaf(team->span, index) || (count <= SQUAD_TARGETS && team_is_like(team, SQUAD));
-  if (!framed && (squad || team_is_like(team, FRAME))) {
-    frame_begin(workspace, team);
+  if (!framed && fits_a_frame(team)) {
+    frame_begin(walk->block, workspace, team);
     framed = true;
   }
-  if (squad || count * SPLIT <= served) {
-    if (!pairs_split(walk->block, workspace, team, squad, &pairs, walk->error))
+  const bool small = framed && count <= SQUAD_TARGETS;
+  if (small || count * SPLIT_FACTOR <= served) {
+    const bool even = team->most_radius < 2 * team->least_radius;
+    if (!pairs_split(walk->block, workspace, team, small || even, &pairs, walk->error))
       return false;
     served = count;
   }
-  if (squad)
+  if (small && (pairs.end - pairs.first <= SQUAD_LEAVES || count == 1))
     return visit_squad(walk, index, pairs);
+  if (span_is_leaf(team->span, index))
+    return visit_singly(walk, team, pairs);
   return descend(walk, index + 1, pairs, served, framed) &&
          descend(walk, workspace->teams[index + 1].span.skip, pairs, served, framed);
 }

@@ -30,13 +30,21 @@ struct team {
 
 /* A team's pair with one branch of a linked cell. */
 struct pair {
+  struct box box; /* shifted by the link */
+  float support;  /* 0 unless the loop is symmetric */
+  float extent;   /* of the box, or -1 for a leaf, which cannot be split */
   uint32_t link, patch;
+};
+
+/* A link as the current frame sees it. */
+struct link_frame {
+  double centre[3];
   size_t slots; /* the first of the link's, which has one for each patch */
 };
 
 /* A leaf's records, if it has been gathered in this frame. */
 struct slot {
-  uint64_t frame, chosen;
+  uint64_t frame;
   uint32_t first, count;
 };
 
@@ -65,6 +73,10 @@ struct workspace {
     struct pair *items;
     size_t count, capacity;
   } pairs;
+  struct {
+    struct link_frame *items;
+    size_t count, capacity;
+  } links;
   struct {
     struct slot *items;
     size_t count, capacity;
@@ -119,8 +131,9 @@ struct witness {
 bool traverse(const struct block *block, struct workspace *workspace,
               struct interaction *interaction, struct error *error);
 
-static inline void record_source(struct record *record, const struct source *source,
-                                 const double centre[3], bool with_state) {
+static inline void record_source(struct record *restrict record,
+                                 const struct source *restrict source, const double centre[3],
+                                 bool with_state) {
   const struct source_motion *motion = &source->motion;
   const struct source_state *state = &source->state;
   record->position[0] = (float)(motion->position[0] - centre[0]);

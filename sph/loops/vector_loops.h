@@ -30,9 +30,9 @@ struct candidates {
   float *memory; /* of all five arrays */
 };
 
-/* Some of the MOST_LANES records from `first` on. */
+/* Consecutive records: `count` of them, or MOST_LANES if that is fewer. */
 struct chunk {
-  uint32_t first, lanes;
+  uint32_t first, count;
 };
 
 /* One particle's neighbours, padded to whole vectors with entries that add nothing. */

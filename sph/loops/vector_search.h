@@ -78,9 +78,10 @@ SPECIALISED size_t collect_as(struct sieve sieve, const struct chunk *chunks, si
   const vec_bits steps = record_steps();
   for (size_t c = 0; c < chunk_count; c++) {
     const struct chunk chunk = chunks[c];
+    const uint32_t lanes = (1U << (chunk.count < MOST_LANES ? chunk.count : MOST_LANES)) - 1;
     for (uint32_t lane = 0; lane < MOST_LANES; lane += LANES) {
       const uint32_t k = chunk.first + lane;
-      sift(&sieve, k, chunk.lanes >> lane, (vec)(steps + (int32_t)(k * RECORD_FLOATS)), symmetric);
+      sift(&sieve, k, lanes >> lane, (vec)(steps + (int32_t)(k * RECORD_FLOATS)), symmetric);
     }
   }
   return sieve.to.count;

@@ -34,6 +34,7 @@ void workspace_destroy(struct workspace *workspace) {
   if (!workspace)
     return;
   free(workspace->pairs.items);
+  free(workspace->links.items);
   free(workspace->slots.items);
   free(workspace->chunks.items);
   free(workspace->pool.memory);
