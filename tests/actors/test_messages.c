@@ -1,0 +1,52 @@
+#include "actors/messages.h"
+#include "support/suite.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  CELLS = 10
+};
+
+static const struct wake wakes[] = {{7, 40}, {1000, 3}};
+
+START_TEST(a_packet_parses_into_its_parts) {
+  const struct packet_header header = {MESSAGE_RELEASE, CELLS - 1, 2, true};
+  const uint8_t tail[] = {1, 2, 3};
+  struct error error;
+  uint8_t *rest = NULL;
+  struct packet *packet = packet_compose(header, wakes, sizeof tail, &rest, &error);
+  ck_assert_ptr_nonnull(packet);
+  memcpy(rest, tail, sizeof tail);
+
+  struct packet_parts parts;
+  ck_assert(packet_parse(packet->bytes, packet->size, CELLS, &parts, &error));
+  ck_assert_mem_eq(&parts.header, &header, sizeof header);
+  ck_assert_mem_eq(parts.items, wakes, sizeof wakes);
+  ck_assert_uint_eq(parts.rest_size, sizeof tail);
+  ck_assert_mem_eq(parts.rest, tail, sizeof tail);
+  for (size_t size = 0; size < sizeof header + sizeof wakes; size++)
+    ck_assert(!packet_parse(packet->bytes, size, CELLS, &parts, &error));
+  free(packet);
+}
+END_TEST
+
+START_TEST(a_malformed_header_is_refused) {
+  const struct packet_header headers[] = {
+      {MESSAGE_BEGIN, 0, 0, false},          {MESSAGE_PHASE_DONE, 0, 0, false},
+      {MESSAGE_POSITIONS, CELLS, 0, false},  {MESSAGE_POSITIONS, 0, 1, false},
+      {MESSAGE_RELEASE, 0, 1U << 29, false}, {MESSAGE_RELEASE, 0, UINT32_MAX, false},
+  };
+  for (size_t k = 0; k < sizeof headers / sizeof *headers; k++) {
+    struct packet_parts parts;
+    struct error error;
+    ck_assert(!packet_parse((const uint8_t *)&headers[k], sizeof *headers, CELLS, &parts, &error));
+    ck_assert_ptr_nonnull(strstr(error.message, "malformed"));
+  }
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  tcase_add_test(tests, a_packet_parses_into_its_parts);
+  tcase_add_test(tests, a_malformed_header_is_refused);
+}
