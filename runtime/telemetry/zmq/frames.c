@@ -50,3 +50,9 @@ bool set_number(void *socket, int option, int value) {
 bool set_text(void *socket, int option, const char *text) {
   return zmq_setsockopt(socket, option, text, strlen(text)) == 0;
 }
+
+/* ThreadSanitizer's hook. It cannot see the atomics by which an uninstrumented libzmq hands memory
+ * from thread to thread. libzmq calls no code of ours, so this hides no race of ours. */
+const char *__tsan_default_suppressions(void) {
+  return "race:libzmq.so\n";
+}
