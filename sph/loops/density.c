@@ -123,6 +123,8 @@ static void adopt_sums(const struct model *model, struct particle *p, struct sou
   const float speed = sound_speed(model, energy);
   const float shear = sqrtf(x * x + y * y + z * z) + 1e-4F * speed;
   p->balsara = fabsf(divergence) / max_float(fabsf(divergence) + shear, 1e-37F);
+  if (model->viscosity_omega)
+    p->balsara /= max_float(p->omega, 0.25F); /* a lone heavy particle has almost no Omega */
   state->kernel_mass = p->kernel_mass;
   state->pressure_term = pressure_term(model, p, energy, p->support);
   state->sound_speed = speed;

@@ -8,7 +8,7 @@
 #endif
 
 /* A team shares an origin if it is at most so many radii wide, which keeps float positions good to
- * 4e-6 H. Nothing else in this file affects the results. */
+ * 4e-6 H. Only the choice of frames affects the results, so it looks at the targets alone. */
 static const float FRAME_WIDTH = 128;
 
 enum {
@@ -26,8 +26,14 @@ struct walk {
   struct error *error;
 };
 
+/* Targets so far apart that they share few neighbours are better off with frames of their own, for
+ * which the sorts can cut the leaves more closely. */
 static bool fits_a_frame(const struct team *team) {
-  return box_extent(&team->box) <= FRAME_WIDTH * team->least_radius;
+  const double per_diameter = 0.5 / team->most_radius;
+  double volume = 1; /* within reach of the team, relative to one target */
+  for (size_t axis = 0; axis < 3; axis++)
+    volume *= 1 + box_side(&team->box, axis) * per_diameter;
+  return volume <= team->span.count && box_extent(&team->box) <= FRAME_WIDTH * team->least_radius;
 }
 
 /* A branch of the tree, or part of a leaf. */
@@ -212,7 +218,7 @@ static bool descend(const struct walk *walk, uint32_t index, struct pair_list pa
   }
   const bool small = framed && count <= SQUAD_TARGETS;
   if (small || count * SPLIT_FACTOR <= served) {
-    const bool even = team->most_radius < 2 * team->least_radius;
+    const bool even = framed && team->most_radius < 2 * team->least_radius;
     if (!pairs_split(walk->block, workspace, team, small || even, &pairs, walk->error))
       return false;
     served = count;

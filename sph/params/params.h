@@ -29,6 +29,7 @@ struct params {
   struct {
     double resolution_eta, neighbours; /* one is 0 until params_complete() */
     double cfl_condition, viscosity_alpha, h_tolerance;
+    bool viscosity_omega;
     double h_max; /* 0 until params_complete(), unless given */
     uint32_t max_ghost_iterations;
     double max_volume_change, minimal_temperature, initial_temperature, h_mass_fraction, gamma;

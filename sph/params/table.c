@@ -56,6 +56,9 @@ const struct param param_table[] = {
      .help = "The adiabatic index."},
     {KEY("SPH", "viscosity_alpha", REAL, sph.viscosity_alpha), .range = &not_negative,
      .fallback = "0.8", .help = "The strength of the artificial viscosity."},
+    {KEY("SPH", "viscosity_omega", FLAG, sph.viscosity_omega), .fallback = "0",
+     .help = "Divide the viscosity by Omega, as the pressure is. Strong shocks then come out as in "
+             "SWIFT's `minimal` scheme."},
     {KEY("SPH", "h_tolerance", REAL, sph.h_tolerance), .range = &up_to_one, .fallback = "1e-4",
      .help = "The relative accuracy of smoothing lengths."},
     {KEY("SPH", "h_max", REAL, sph.h_max), .range = &positive,

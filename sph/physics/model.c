@@ -56,6 +56,7 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .setting = *setting,
       .individual_steps = params->time.individual_steps,
       .sorted_pairs = params->scheduler.sorted_pairs,
+      .viscosity_omega = params->sph.viscosity_omega,
       .cell_particles = model_cell_particles(params, setting->particles),
       .gamma = (float)params->sph.gamma,
       .viscosity_alpha = (float)params->sph.viscosity_alpha,

@@ -29,7 +29,7 @@ struct model {
   double time_begin; /* in the run's units */
   tick_t end;
   uint8_t top_bin;
-  bool individual_steps, sorted_pairs;
+  bool individual_steps, sorted_pairs, viscosity_omega;
   uint32_t cell_particles;
 
   float gamma, viscosity_alpha, courant, dt_min, energy_floor;
