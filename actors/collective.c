@@ -5,13 +5,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct packet *node_gather(struct node *node, const void *bytes, size_t size, size_t *sizes,
-                           struct error *error) {
+struct packet *node_gather_about(struct node *node, size_t whole, const void *bytes, size_t size,
+                                 size_t *sizes, struct error *error) {
   struct fault fault;
-  struct packet *all = cluster_gather(node->cluster, bytes, size, sizes, &fault);
+  struct packet *all = (whole > GATHER_BULK_BYTES ? cluster_gather_bulk : cluster_gather)(
+      node->cluster, bytes, size, sizes, &fault);
   if (!all)
     error_from_fault(error, &fault);
   return all;
+}
+
+struct packet *node_gather(struct node *node, const void *bytes, size_t size, size_t *sizes,
+                           struct error *error) {
+  return node_gather_about(node, 0, bytes, size, sizes, error);
 }
 
 bool node_agree(struct node *node, bool ok, struct error *error) {
@@ -40,7 +46,8 @@ static bool share(struct node *node, uint8_t *items, size_t item_size, uint8_t *
     memcpy(own + size, items + id * item_size, item_size);
     size += item_size;
   }
-  struct packet *all = node_gather(node, own, size, places, error);
+  struct packet *all =
+      node_gather_about(node, node->directory.count * item_size, own, size, places, error);
   if (!all)
     return false;
   for (size_t rank = 0, start = 0; rank < node->size; rank++) {

@@ -120,6 +120,9 @@ bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *e
 /* cluster_gather(). The caller frees the packet. */
 struct packet *node_gather(struct node *node, const void *bytes, size_t size, size_t *sizes,
                            struct error *error);
+/* The same for what may be large. `whole` is a guess at the result's size, alike on all nodes. */
+struct packet *node_gather_about(struct node *node, size_t whole, const void *bytes, size_t size,
+                                 size_t *sizes, struct error *error);
 /* Fails on all nodes, with the first one's error, unless all are `ok`. */
 bool node_agree(struct node *node, bool ok, struct error *error);
 /* Fills in `items`, one for each cell, from those that each node has filled in for its own. */

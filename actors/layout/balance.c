@@ -15,6 +15,8 @@ static const double PLANNING_PER_CELL = 20e3, MOVING_PER_PARTICLE = 400;
 static const double NEGLIGIBLE = 0.02;
 /* The weight of holding particles, relative to all work. Without it idle gas would pile up. */
 static const double HOLDING = 0.05;
+/* A cube and those that it touches. */
+static const size_t USUAL_EDGES = 27;
 /* The history is halved whenever it holds this many updates for each particle. */
 static const uint64_t REMEMBERED_UPDATES = 16;
 
@@ -131,8 +133,9 @@ static bool weigh_cells(struct node *node, struct plan *plan, struct error *erro
 /* Node 0 alone runs METIS, since all must get the same answer. */
 static bool divide(struct node *node, struct plan *plan, struct error *error) {
   const size_t count = node->directory.count;
-  struct packet *edges = node_gather(node, plan->edges.items,
-                                     plan->edges.count * sizeof *plan->edges.items, NULL, error);
+  struct packet *edges =
+      node_gather_about(node, count * USUAL_EDGES * sizeof *plan->edges.items, plan->edges.items,
+                        plan->edges.count * sizeof *plan->edges.items, NULL, error);
   if (!edges)
     return false;
   const struct graph graph = {count, edges->size / sizeof(struct graph_edge), plan->work,

@@ -9,7 +9,9 @@
 
 bool deal_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
                struct grid *grid, struct error *error) {
-  struct packet *all = node_gather(node, own->items, own->count * sizeof *own->items, NULL, error);
+  const size_t whole = node->directory.count * GRID_SAMPLES_PER_CELL * sizeof *own->items;
+  struct packet *all =
+      node_gather_about(node, whole, own->items, own->count * sizeof *own->items, NULL, error);
   const bool built = all && grid_build(grid, (struct sample *)all->bytes,
                                        all->size / sizeof *own->items, cell_particles, error);
   free(all);

@@ -76,6 +76,13 @@ struct packet *cluster_receive(struct cluster *cluster, uint32_t node, struct fa
  * or has room for each node's size. */
 struct packet *cluster_gather(struct cluster *cluster, const void *bytes, size_t size,
                               size_t *sizes, struct fault *fault);
+/* The same with more messages but no bottleneck, for a whole of over GATHER_BULK_BYTES or so. All
+ * nodes must choose alike between the two. */
+struct packet *cluster_gather_bulk(struct cluster *cluster, const void *bytes, size_t size,
+                                   size_t *sizes, struct fault *fault);
+enum {
+  GATHER_BULK_BYTES = 1 << 16
+};
 
 /* The receives, those within gathers too, that have had to wait. */
 struct cluster_waits {

@@ -1,6 +1,9 @@
 /* Gathers over a tree. Each group of eight reports to its first node, and so on upwards. The few
  * nodes at the top swap what they have, which saves the hop to a root and back: 8 nodes need one
- * hop, 64 three, and 512 five. */
+ * hop, 64 three, and 512 five.
+ *
+ * A tree has few messages, but each group's first node sends everything seven times. So bulk goes
+ * by Bruck's exchange instead, in which every node sends and receives everything once. */
 #include "runtime/net/member.h"
 
 #include <stdlib.h>
@@ -99,6 +102,54 @@ static struct packet *gather_records(struct cluster *cluster, struct packet *hel
   return held;
 }
 
+/* The bytes that the first `count` records take up. */
+static size_t records_size(const struct packet *records, uint32_t count) {
+  size_t at = 0;
+  for (uint64_t size = 0; count > 0 && records->size - at >= sizeof size; count--) {
+    memcpy(&size, records->bytes + at, sizeof size);
+    at += sizeof size;
+    at += size <= records->size - at ? size : 0;
+  }
+  return at;
+}
+
+/* `held` has the records of `stride` nodes from this one on, and comes back with FAN times more. */
+static struct packet *swap_records(struct cluster *cluster, uint32_t stride, struct packet *held,
+                                   struct fault *fault) {
+  const uint32_t node = cluster->roster.node, size = cluster->roster.size;
+  const uint32_t count = (size - 1) / stride < FAN ? (size - 1) / stride + 1 : FAN;
+  struct packet *parts[FAN] = {held};
+  bool ok = true;
+  for (uint32_t i = 1; ok && i < count; i++) {
+    const size_t wanted = records_size(held, size - i * stride);
+    ok = stream_send(cluster, STREAM_GATHER, (node + size - i * stride) % size,
+                     packet_copy(held->bytes, wanted, fault), fault);
+  }
+  for (uint32_t i = 1; ok && i < count; i++) {
+    parts[i] = stream_receive(cluster, STREAM_GATHER, (node + i * stride) % size, fault);
+    ok = parts[i] != NULL;
+  }
+  struct packet *whole = ok ? concatenate(parts, count, fault) : NULL;
+  for (uint32_t i = 0; i < count; i++)
+    free(parts[i]);
+  return whole;
+}
+
+static struct packet *exchange_records(struct cluster *cluster, struct packet *held,
+                                       struct fault *fault) {
+  const uint32_t node = cluster->roster.node, size = cluster->roster.size;
+  for (uint32_t stride = 1; held && stride < size; stride *= FAN)
+    held = swap_records(cluster, stride, held, fault);
+  struct packet *ordered = held ? packet_create(held->size, fault) : NULL;
+  if (ordered) {
+    const size_t before_first = records_size(held, size - node);
+    memcpy(ordered->bytes, held->bytes + before_first, held->size - before_first);
+    memcpy(ordered->bytes + held->size - before_first, held->bytes, before_first);
+  }
+  free(held);
+  return ordered;
+}
+
 /* Removes the sizes from between the nodes' bytes. */
 static bool close_ranks(struct packet *records, uint32_t nodes, size_t *sizes,
                         struct fault *fault) {
@@ -121,16 +172,29 @@ static bool close_ranks(struct packet *records, uint32_t nodes, size_t *sizes,
   return true;
 }
 
-struct packet *cluster_gather(struct cluster *cluster, const void *bytes, size_t size,
-                              size_t *sizes, struct fault *fault) {
+static struct packet *gather(struct cluster *cluster, bool bulk, const void *bytes, size_t size,
+                             size_t *sizes, struct fault *fault) {
   if (!member_check(cluster, fault))
     return NULL;
-  struct packet *all = gather_records(cluster, make_record(size, bytes, size, fault), fault);
+  struct packet *own = make_record(size, bytes, size, fault);
+  /* Up to FAN nodes, the tree is such an exchange already. */
+  struct packet *all = bulk && cluster->roster.size > FAN ? exchange_records(cluster, own, fault)
+                                                          : gather_records(cluster, own, fault);
   if (all && close_ranks(all, cluster->roster.size, sizes, fault))
     return all;
   free(all);
   cluster_abort(cluster, fault->message); /* the others may be waiting for this node */
   return NULL;
+}
+
+struct packet *cluster_gather(struct cluster *cluster, const void *bytes, size_t size,
+                              size_t *sizes, struct fault *fault) {
+  return gather(cluster, false, bytes, size, sizes, fault);
+}
+
+struct packet *cluster_gather_bulk(struct cluster *cluster, const void *bytes, size_t size,
+                                   size_t *sizes, struct fault *fault) {
+  return gather(cluster, true, bytes, size, sizes, fault);
 }
 
 bool gather_last(struct cluster *cluster, struct fault *fault) {

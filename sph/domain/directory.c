@@ -43,8 +43,7 @@ void directory_free(struct directory *directory) {
   *directory = (struct directory){0};
 }
 
-void directory_set(struct directory *directory, uint32_t cell, const struct summary *summary) {
-  directory->cells[cell].summary = *summary;
+static void mark_changed(struct directory *directory, uint32_t cell) {
   for (struct range range = whole(directory);;) {
     directory->index[range.entry].changed = true;
     if (range.count == 1)
@@ -53,12 +52,18 @@ void directory_set(struct directory *directory, uint32_t cell, const struct summ
   }
 }
 
+void directory_set(struct directory *directory, uint32_t cell, const struct summary *summary) {
+  directory->cells[cell].summary = *summary;
+  mark_changed(directory, cell);
+}
+
 void directory_make_due(struct directory *directory, uint32_t cell, tick_t now) {
-  struct summary summary = directory->cells[cell].summary;
-  summary.due = summary.bounds;
-  summary.due_reach = summary.reach;
-  summary.next = now;
-  directory_set(directory, cell, &summary);
+  struct summary *summary = &directory->cells[cell].summary;
+  summary->due = summary->bounds;
+  summary->due_reach = summary->reach;
+  if (summary->next != now) /* the index has no part of `due` */
+    mark_changed(directory, cell);
+  summary->next = now;
 }
 
 static const struct index_entry *refresh(struct directory *directory, const struct model *model,

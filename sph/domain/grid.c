@@ -5,10 +5,6 @@
 
 #include <stdlib.h>
 
-enum {
-  SAMPLES_PER_CELL = 24
-};
-
 /* The last stage of SplitMix64. */
 uint64_t scramble_id(uint64_t id) {
   id = (id ^ (id >> 30)) * 0xBF58476D1CE4E5B9U;
@@ -17,7 +13,7 @@ uint64_t scramble_id(uint64_t id) {
 }
 
 static uint32_t particles_per_sample(uint32_t cell_particles) {
-  return cell_particles < SAMPLES_PER_CELL ? 1 : cell_particles / SAMPLES_PER_CELL;
+  return cell_particles < GRID_SAMPLES_PER_CELL ? 1 : cell_particles / GRID_SAMPLES_PER_CELL;
 }
 
 bool grid_wants(uint64_t id, uint32_t cell_particles) {

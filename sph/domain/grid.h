@@ -23,7 +23,8 @@ struct grid_cut {
 };
 
 enum {
-  GRID_LEAF = 3
+  GRID_LEAF = 3,
+  GRID_SAMPLES_PER_CELL = 24 /* at most */
 };
 
 struct grid_cell {

@@ -94,11 +94,11 @@ static void barrier(struct node *node) {
 }
 
 static void gather_uneven_sizes(struct node *node) {
-  for (size_t round = 0; round < 3; round++) {
+  for (size_t round = 0; round < 4; round++) {
     struct packet *mine = patterned(node->self, (node->self + round) % 3 * 1001);
     size_t sizes[SPAWN_MAX_NODES], at = 0;
-    struct packet *all =
-        cluster_gather(node->cluster, mine->bytes, mine->size, sizes, &node->fault);
+    struct packet *all = (round % 2 ? cluster_gather_bulk : cluster_gather)(
+        node->cluster, mine->bytes, mine->size, sizes, &node->fault);
     EXPECT(all != NULL);
     for (uint32_t from = 0; from < node->size; at += sizes[from++]) {
       EXPECT(sizes[from] == (from + round) % 3 * 1001);
@@ -112,6 +112,10 @@ static void gather_uneven_sizes(struct node *node) {
 
 START_TEST(gather_joins_in_node_order) {
   play(gather_uneven_sizes, layouts[_i].nodes, layouts[_i].transports, NOBODY);
+}
+
+START_TEST(gather_spans_two_levels) {
+  play(gather_uneven_sizes, _i ? 16 : 9, NULL, NOBODY);
 }
 
 START_TEST(gather_spans_three_levels) {
@@ -283,6 +287,7 @@ START_TEST(tasks_without_pmix_are_refused) {
 
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, gather_joins_in_node_order, 0, LAYOUTS);
+  tcase_add_loop_test(tests, gather_spans_two_levels, 0, 2);
   tcase_add_test(tests, gather_spans_three_levels);
   tcase_add_loop_test(tests, sends_arrive_in_order, 0, LAYOUTS);
   tcase_add_loop_test(tests, both_ends_may_overfill_the_window, 0, 2);
