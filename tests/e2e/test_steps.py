@@ -1,6 +1,7 @@
 """Time steps: their choice, the limiter, and how a run fails."""
 
 import re
+from collections import Counter
 
 import gases
 import numpy as np
@@ -136,3 +137,15 @@ def test_a_force_that_is_not_finite(simulate, nodes):
     assert run.stderr.count("not finite") == 1
     state, row = culprit(run)
     assert not np.isfinite([*state["Accelerations"][row], state["InternalEnergyRates"][row]]).all()
+
+
+def test_idle_cells_get_no_task(simulate):
+    """One hot particle and its neighbours take short steps in a long, cold tube."""
+    gas = gases.stirred(gases.lattice(100, 5, 5) / 5, speed=0, box=(20, 1, 1), end=0.004)
+    gas["InternalEnergy"] = np.where(np.arange(2500) == 1262, 1e4, 1e-6)
+    params = {**SMALL_CELLS, "TimeIntegration:dt_max": 0.004}
+    run = simulate(gas, params, "--trace", "trace.json")
+    drifts = Counter(step for step, _ in run.later_tasks("drift"))
+    everyone = drifts.pop(max(drifts))
+    assert len(drifts) > 3 and max(drifts.values()) < everyone / 4
+    assert not run.was_dealt_again()

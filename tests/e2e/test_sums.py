@@ -88,3 +88,7 @@ def test_one_missed_neighbour_would_be_seen(simulate):
     errors = run.errors(state, run.sums(state))
     for name in ("density", "acceleration", "energy rate"):
         assert (errors[name] > 1).sum() > 30
+
+
+def test_one_cell_of_many_blocks(simulate):
+    simulate(gases.clustered(2400, end=2e-5), {"Scheduler:cell_particles": 5000}).check_end()
