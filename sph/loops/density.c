@@ -1,6 +1,6 @@
 /* The density loop and the ghost in one: a particle's smoothing length is solved on the neighbour
  * list at hand, and the particle is searched for again only if it leaves that list behind. */
-#include "sph/loops/traverse.h"
+#include "sph/loops/sums.h"
 
 #include <inttypes.h>
 
@@ -95,7 +95,7 @@ static bool allow_for_twins(const struct density_loop *loop, const struct partic
     const struct origin *origin = &loop->workspace->origins.items[list->offset[k] / RECORD_FLOATS];
     twins += list->distance_squared[k] == 0 && is_at(origin->source->motion.position, p->position);
   }
-  if ((float)twins > model->neighbours)
+  if ((float)twins > roundf(model->neighbours))
     return refuse_pile(loop->block, p, twins, error);
   if (twins > 1 && (float)twins * model->own_weight > 0.999F * model->wanted_weight)
     solver->wanted = model->wanted_weight + (float)(twins - 1) * model->own_weight;
@@ -144,20 +144,17 @@ static bool solve(struct density_loop *loop, const struct tile *tile, uint32_t k
                   struct density_sums *sums) {
   const struct model *model = loop->block->model;
   struct workspace *workspace = loop->workspace;
-  const struct record *records = workspace->records.items;
   struct solver *solver = &loop->solvers[tile->first + k];
   while (solver->support <= workspace->targets[tile->first + k].radius &&
          solver->support * FINEST_SUPPORT >= workspace->frame.extent) {
     workspace->counts.sums++;
     if (solver->promising) {
-      workspace->loops->density(&workspace->constants, records, &tile->lists[k], &records[k],
-                                solver->support, sums);
+      sum_densities(workspace, &tile->lists[k], k, solver->support, sums);
       if (has_converged(model, solver, sums->number) || is_stopped(model, solver, sums->number) ||
           solver->iterations >= model->max_iterations)
         return true;
     } else {
-      sums->number =
-          workspace->loops->weigh(&workspace->constants, &tile->lists[k], solver->support);
+      sums->number = sum_weights(workspace, &tile->lists[k], solver->support);
     }
     improve(loop->block, solver, sums->number);
   }
@@ -192,8 +189,7 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   struct solver *solvers = loop->solvers + tile->first;
   struct density_sums sums[TILE_TARGETS];
   for (uint32_t k = 0; k < tile->count; k++)
-    sums[k].number =
-        workspace->loops->weigh(&workspace->constants, &tile->lists[k], solvers[k].support);
+    sums[k].number = sum_weights(workspace, &tile->lists[k], solvers[k].support);
   workspace->counts.sums += tile->count;
 
   for (uint32_t k = 0; k < tile->count; k++) {

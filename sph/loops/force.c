@@ -1,5 +1,5 @@
 /* The force loop, with the choice of time step and the limiter, which use the same neighbours. */
-#include "sph/loops/traverse.h"
+#include "sph/loops/sums.h"
 #include "sph/memory.h"
 
 struct force_loop {
@@ -50,10 +50,9 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   const struct force_loop *loop = (const struct force_loop *)self;
   const struct model *model = loop->block->model;
   const struct workspace *workspace = loop->workspace;
-  const struct record *records = workspace->records.items;
   struct force_sums sums[TILE_TARGETS];
   for (uint32_t k = 0; k < tile->count; k++)
-    workspace->loops->force(&workspace->constants, records, &tile->lists[k], &records[k], &sums[k]);
+    sum_forces(workspace, &tile->lists[k], k, &sums[k]);
 
   for (uint32_t k = 0; k < tile->count; k++) {
     const uint32_t i = workspace->targets[tile->first + k].particle;

@@ -56,17 +56,20 @@ class Run:
         first, *_, last = sorted(self.folder.glob("snap_????.hdf5"))
         return cell_members(first) != cell_members(last)
 
-    def sums(self, state, predicted=None):
-        """Forces are found before a step's closing kick, from `predicted` speeds and energies."""
+    def physics(self, state):
         dimension = int(state["Dimension"][0])
         periodic = self.setting("InitialConditions:periodic") == "1"
         numbers = ("gamma", "viscosity_alpha", "resolution_eta", "h_max")
-        physics = Physics(
+        return Physics(
             dimension,
             state["BoxSize"][:dimension] if periodic else None,
             self.setting("SPH:kernel"),
             *(float(self.setting(f"SPH:{key}")) for key in numbers),
         )
+
+    def sums(self, state, predicted=None):
+        """Forces are found before a step's closing kick, from `predicted` speeds and energies."""
+        physics = self.physics(state)
         fixed = (state[name] for name in ("Coordinates", "SmoothingLengths", "Masses"))
         predicted = predicted or state
         return Sums(physics, *fixed, predicted["Velocities"], predicted["InternalEnergies"])

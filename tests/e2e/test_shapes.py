@@ -6,6 +6,7 @@ import gases
 import numpy as np
 import pytest
 from gases import lattice, stirred
+from reference import length
 
 OPEN = {"InitialConditions:periodic": 0}
 SPACES = {"periodic": {}, "open": OPEN}
@@ -112,6 +113,18 @@ def test_stray_particle(simulate, distance, space):
     check_quietly(simulate(gas, SPACES[space]))
 
 
+@pytest.mark.slow
+def test_stray_with_very_many_neighbours(simulate):
+    """Its terms are all alike, so their rounding errors add up: most of all in a narrow vector."""
+    gas = stirred(np.r_[[[1e8, 3e7, 0]], scattered(400_000)], end=1e-6)
+    run = simulate(gas, {**OPEN, "TimeIntegration:dt_max": 1e-6}, "--simd", "portable")
+    state = run.snapshot(0)
+    physics = run.physics(state)
+    distances = length(state["Coordinates"] - state["Coordinates"][0])
+    w, _ = physics.weights(distances, state["SmoothingLengths"][0] * physics.support_per_h)
+    assert state["Densities"][0] == pytest.approx(w @ state["Masses"], rel=1e-4, abs=0)
+
+
 @pytest.mark.parametrize("size", [1e-5, 1e-9])
 def test_tiny_clump_far_from_the_origin(simulate, size):
     positions = np.r_[scattered(300), 0.9 + size * scattered(300)]
@@ -174,7 +187,7 @@ def test_a_few_at_one_place(simulate, count):
     check_quietly(simulate(piled(count)))
 
 
-@pytest.mark.parametrize("count", [5, 17, 47])
+@pytest.mark.parametrize("count", [5, 17, 48])
 @pytest.mark.parametrize("speed", [0, 0.3])
 def test_a_pile_that_outweighs_the_neighbour_number(simulate, count, speed):
     """One particle weighs 32/3 neighbours at its own place, so no H gives five of them 48."""

@@ -74,10 +74,10 @@ def test_smoothing_lengths_that_outgrow_their_cells(simulate, nodes):
     run.check_end()
 
 
-@pytest.mark.parametrize("neighbours", [20, 400])
+@pytest.mark.parametrize("neighbours", [20, 1500])
 def test_neighbour_number(simulate, neighbours):
     params = {"SPH:resolution_eta": None, "SPH:neighbours": neighbours}
-    sums = simulate(gases.uniform(side=8), params).check_end()
+    sums = simulate(gases.uniform(side=5), params).check_end()
     np.testing.assert_allclose(sums.neighbours, neighbours, rtol=3e-4)
 
 
