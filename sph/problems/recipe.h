@@ -64,7 +64,7 @@ const struct variant *problem_variant(const struct problem *problem, uint32_t di
 struct lattice {
   double low[3], size[3];
   size_t cells[3];
-  bool face_centred; /* four particles a cell instead of one; 3D only */
+  bool face_centred; /* two particles a cell in 2D, and four in 3D */
   double density, pressure;
 };
 
@@ -72,6 +72,8 @@ struct lattice {
 size_t lattice_side(double cells, uint32_t dimension);
 /* The unit box at unit density. */
 struct lattice lattice_cube(size_t side, double pressure);
+/* The same, but hexagonal or face-centred cubic. Unlike a square lattice, those are stable. */
+struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure);
 bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error);
 
 /* Advance `state`, which starts as the seed. Uniform is in (0, 1); normal has unit variance. */

@@ -13,13 +13,22 @@ struct lattice lattice_cube(size_t side, double pressure) {
       .size = {1, 1, 1}, .cells = {side, side, side}, .density = 1, .pressure = pressure};
 }
 
+struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure) {
+  const double cells = (double)particles / (dimension == 3 ? 4 : dimension == 2 ? 2 / sqrt(3) : 1);
+  struct lattice lattice = lattice_cube(lattice_side(cells, dimension), pressure);
+  lattice.face_centred = true;
+  if (dimension == 2)
+    lattice.cells[1] = lattice_side((double)lattice.cells[0] / sqrt(3), 1);
+  return lattice;
+}
+
 bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error) {
   static const double simple[1][3] = {{0.5, 0.5, 0.5}};
   static const double faces[4][3] = {
       {0.25, 0.25, 0.25}, {0.75, 0.75, 0.25}, {0.75, 0.25, 0.75}, {0.25, 0.75, 0.75}};
   const double(*sites)[3] = lattice->face_centred ? faces : simple;
-  const size_t per_cell = lattice->face_centred ? 4 : 1;
   const uint32_t dimension = setup->setting.dimension;
+  const size_t per_cell = lattice->face_centred ? (size_t)1 << (dimension - 1) : 1;
   size_t count = per_cell;
   double mass = lattice->density;
   for (uint32_t axis = 0; axis < dimension; axis++) {

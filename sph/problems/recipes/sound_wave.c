@@ -11,8 +11,7 @@ static struct flow wave(double phase, double gamma) {
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  const struct lattice lattice =
-      lattice_cube(lattice_side((double)request->particles, request->dimension), 1);
+  const struct lattice lattice = lattice_packed(request->particles, request->dimension, 1);
   if (!lattice_add(setup, &lattice, error))
     return false;
   for (size_t i = 0; i < setup->gas.count; i++) {
