@@ -12,7 +12,8 @@ enum {
 };
 
 static const double ROUNDING = 1e-5; /* files hold floats */
-static const double MOMENTUM_BOUND = 2e-3;
+/* With individual steps, a pair's kicks are not equal and opposite. */
+static const double MOMENTUM_BOUND = 1e-3;
 /* Gas that never moved has an amplitude error of 1, and must fail at any resolution. */
 static const double MOST_AMPLITUDE_ERROR = 0.9;
 
@@ -154,7 +155,7 @@ static bool judge_totals(struct score *score, const struct problem *problem,
   }
   if (first || !recipe->can_fly)
     add(score, "momentum", distance(now.bulk_velocity, start.bulk_velocity) / speed,
-        MOMENTUM_BOUND + momentum_slack);
+        MOMENTUM_BOUND + 1 / (double)snapshot->count + momentum_slack);
   add(score, "energy", relative_error(now.energy, start.energy), energy_bound + energy_slack);
   return true;
 }

@@ -15,7 +15,7 @@ static struct flow vortex(double radius) {
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  const struct lattice lattice = lattice_cube(lattice_side((double)request->particles, 2), 1);
+  const struct lattice lattice = lattice_packed(request->particles, 2, 1);
   if (!lattice_add(setup, &lattice, error))
     return false;
   for (size_t i = 0; i < setup->gas.count; i++) {
@@ -23,7 +23,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     double offset[3];
     const double radius = offset_from_middle(&setup->setting, particle->position, offset);
     const struct flow flow = vortex(radius);
-    const double spin = radius > 0 ? flow.velocity / radius : 0;
+    const double spin = flow.velocity / radius;
     particle->velocity[0] = -spin * offset[1];
     particle->velocity[1] = spin * offset[0];
     particle->energy *= flow.pressure;
@@ -50,7 +50,7 @@ static struct flow at(const struct solution *solution, double radius) {
 const struct recipe gresho_recipe = {
     .default_dimension = 2,
     .box_length = 1,
-    .variants = {[1] = {4096, 2e-3, {0.015, 0.04}, {0.11, 0.6}, {0.08, 0.6}, {0.25, 1.3}}},
+    .variants = {[1] = {4096, 2e-3, {0.016, 0.02}, {0.15, 0.45}, {0.125, 0.2}, {0.38, 0.9}}},
     .fill = fill,
     .solve = solve,
     .at = at,

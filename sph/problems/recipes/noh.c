@@ -4,9 +4,8 @@
 #include <math.h>
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  /* An even side keeps particles off the middle, where the inflow has no direction. */
-  const size_t side = (lattice_side((double)request->particles, request->dimension) + 1) / 2 * 2;
-  const struct lattice lattice = lattice_cube(side, 1e-6);
+  /* It has no particle at the middle, where the inflow has no direction. */
+  const struct lattice lattice = lattice_packed(request->particles, request->dimension, 1e-6);
   if (!lattice_add(setup, &lattice, error))
     return false;
   for (size_t i = 0; i < setup->gas.count; i++) {
@@ -46,9 +45,9 @@ static bool solve(struct solution *solution) {
 const struct recipe noh_recipe = {
     .default_dimension = 2,
     .box_length = 1,
-    .variants = {{400, 1e-2, {0.005, 1.5}, {0.005, 1.5}, {0.005, 1.5}, {0.02, 2}},
-                 {4096, 1e-2, {0.04, 3.5}, {0.04, 3.5}, {0.04, 3.5}, {0.05, 2}},
-                 {13824, 1e-2, {0.1, 3}, {0.1, 3}, {0.1, 3}, {0.1, 2}}},
+    .variants = {{400, 2e-3, {0.007, 1.6}, {0.005, 1.3}, {0.007, 1.7}, {0.01, 0.3}},
+                 {4096, 2e-3, {0.06, 3.3}, {0.04, 3.5}, {0.16, 2.4}, {0.02, 0.3}},
+                 {13500, 2e-3, {0.4, 1.2}, {0.25, 5}, {0.45, 1.2}, {0.05, 0.3}}},
     .fill = fill,
     .solve = solve,
     .at = at,

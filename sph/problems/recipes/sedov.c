@@ -18,18 +18,13 @@ static void heat_middle(struct setup *setup, double radius) {
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  const bool face_centred = request->dimension == 3;
-  const size_t side =
-      lattice_side((double)request->particles / (face_centred ? 4 : 1), request->dimension);
-  const double cell = 1 / (double)side;
-  struct lattice lattice = lattice_cube(side, 1e-6);
-  lattice.face_centred = face_centred;
+  struct lattice lattice = lattice_packed(request->particles, request->dimension, 1e-6);
   /* Shifted so that a particle lies at the very middle. */
   for (uint32_t axis = 0; axis < 3; axis++)
-    lattice.low[axis] = ((side % 2 ? 0.5 : 0) - (face_centred ? 0.25 : 0.5)) * cell;
+    lattice.low[axis] = (lattice.cells[axis] % 2 ? 0.25 : -0.25) / (double)lattice.cells[axis];
   if (!lattice_add(setup, &lattice, error))
     return false;
-  heat_middle(setup, (face_centred ? 1.1 : 2.1) * cell); /* 5, 13 or 19 particles */
+  heat_middle(setup, 1.1 / (double)lattice.cells[0]); /* 3, 7 or 19 particles */
   setup->end = 0.05;
   return true;
 }
@@ -39,7 +34,8 @@ static bool solve(struct solution *solution) {
   blast_solve(&solution->blast, setting->dimension, setting->gamma);
   const double shock = blast_radius(&solution->blast, solution->time);
   solution->high = 1.2 * shock;
-  solution->length = shock;
+  /* The dense shell is this thick, and must be resolved. */
+  solution->length = shock * (setting->gamma - 1) / (setting->gamma + 1);
   solution->scale = blast_at(&solution->blast, shock, solution->time);
   return shock < setting->box[0] / 2;
 }
@@ -52,9 +48,9 @@ const struct recipe sedov_recipe = {
     .default_dimension = 3,
     .box_length = 1,
     .can_fly = true,
-    .variants = {{1000, 1e-2, {0.02, 1.4}, {0.025, 1}, {0.02, 2}, {0.03, 1}},
-                 {10000, 1e-2, {0.13, 0.7}, {0.2, 1.3}, {0.2, 1}, {0.06, 0.5}},
-                 {16384, 1e-2, {0.11, 0.4}, {0.2, 1.1}, {0.18, 0.8}, {0.06, 0.5}}},
+    .variants = {{1000, 2e-2, {0.032, 0.25}, {0.035, 0.16}, {0.035, 0.5}, {0.05, 0.15}},
+                 {10000, 1e-2, {0.16, 0.08}, {0.22, 0.26}, {0.22, 0.3}, {0.08, 0.1}},
+                 {16384, 5e-3, {0.15, 0.05}, {0.26, 0.25}, {0.25, 0.26}, {0.08, 0.2}}},
     .fill = fill,
     .solve = solve,
     .at = at,

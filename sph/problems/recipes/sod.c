@@ -8,19 +8,20 @@ static const struct flow THIN = {.density = 1, .pressure = 0.1795};
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   const uint32_t dimension = request->dimension;
-  const size_t side = lattice_side((double)request->particles / 20, dimension);
-  const struct lattice thin = {.low = {4},
-                               .size = {4, 1, 1},
-                               .cells = {4 * side, side, side},
-                               .density = THIN.density,
-                               .pressure = THIN.pressure};
+  const size_t count = request->particles / 20; /* in a unit length of thin gas */
+  struct lattice thin = dimension == 3 ? lattice_cube(lattice_side((double)count, 3), THIN.pressure)
+                                       : lattice_packed(count, dimension, THIN.pressure);
+  thin.size[0] = 4;
+  thin.cells[0] *= 4;
+
   /* Each dimension has its own way to four times as many particles of the same mass. */
-  const size_t fine = side * (dimension == 1 ? 4 : dimension == 2 ? 2 : 1);
-  const struct lattice dense = {.size = {4, 1, 1},
-                                .cells = {4 * fine, fine, fine},
-                                .face_centred = dimension == 3,
-                                .density = DENSE.density,
-                                .pressure = DENSE.pressure};
+  struct lattice dense = thin;
+  dense.density = DENSE.density;
+  dense.pressure = DENSE.pressure;
+  dense.face_centred = true;
+  dense.cells[0] *= dimension == 1 ? 4 : dimension == 2 ? 2 : 1;
+  dense.cells[1] *= dimension == 2 ? 2 : 1;
+  thin.low[0] = 4;
   setup->end = 1;
   setup->cfl_condition = 0.2;
   return lattice_add(setup, &dense, error) && lattice_add(setup, &thin, error);
@@ -52,9 +53,9 @@ static struct flow at(const struct solution *solution, double x) {
 const struct recipe sod_recipe = {
     .default_dimension = 3,
     .box_length = 8,
-    .variants = {{1000, 5e-3, {0.002, 1.8}, {0.001, 0.4}, {0.001, 0.6}, {0.02, 0.5}},
-                 {8000, 5e-3, {0.01, 1.4}, {0.006, 0.3}, {0.004, 0.45}, {0.02, 0.5}},
-                 {34560, 5e-3, {0.02, 0.8}, {0.008, 0.2}, {0.006, 0.3}, {0.02, 0.5}}},
+    .variants = {{1000, 2e-3, {0.002, 1.6}, {0.001, 0.32}, {0.001, 0.5}, {0.02, 0.4}},
+                 {8000, 2e-3, {0.035, 0.75}, {0.007, 0.16}, {0.011, 0.23}, {0.03, 0.4}},
+                 {34560, 2e-3, {0.035, 0.65}, {0.008, 0.14}, {0.011, 0.2}, {0.03, 0.4}}},
     .fill = fill,
     .solve = solve,
     .at = at,

@@ -46,9 +46,9 @@ static struct flow at(const struct solution *solution, double x) {
 const struct recipe sound_wave_recipe = {
     .default_dimension = 1,
     .box_length = 1,
-    .variants = {{256, 1e-5, .velocity = {0.08, 3}},
-                 {4096, 1e-5, .velocity = {0.3, 3}},
-                 {13824, 1e-5, .velocity = {0.3, 3}}},
+    .variants = {{256, 1e-6, .velocity = {0.08, 3.5}},
+                 {4096, 1e-6, .velocity = {0.12, 2.2}},
+                 {13500, 1e-6, .velocity = {0.07, 1.8}}},
     .fill = fill,
     .solve = solve,
     .at = at,
