@@ -130,7 +130,7 @@ def test_another_gamma_passes(troupe, problem):
 
 @pytest.mark.parametrize("problem", ["sod", "sedov", "noh"])
 def test_a_run_without_viscosity_fails(troupe, problem):
-    end = simulate(troupe, problem, 1, 400, changes=["SPH:viscosity_alpha:0.01"])
+    end = simulate(troupe, problem, 1, 150, changes=["SPH:viscosity_alpha:0.01"])
     assert "l1_velocity" in verify(troupe, problem, end, status=1)[1]
 
 
