@@ -9,6 +9,11 @@
 #include <string.h>
 #include <xxhash.h>
 
+enum {
+  START_ROOM = 40 << 20, /* for the threads and buffers of the loop and of UCX */
+  PARTING_ROOM = 4 << 20 /* kept back, so that the libraries can close when memory has run out */
+};
+
 /* What the nodes compare before they start. */
 struct credentials {
   uint64_t params_hash;
@@ -76,13 +81,18 @@ void run_hold_signals(void) {
 }
 
 enum run_outcome run_simulation(const struct run_options *options, struct error *error) {
-  struct node *node = allocate(1, sizeof *node, error);
-  if (!node)
+  uint8_t *reserve = allocate(PARTING_ROOM, 1, error);
+  struct node *node =
+      reserve && check_room(START_ROOM, error) ? allocate(1, sizeof *node, error) : NULL;
+  if (!node) {
+    free(reserve);
     return RUN_FAILED;
+  }
   struct claims claims = {0};
   const bool ready =
       prepare(node, options, error) && (options->dry_run || claim(&claims, node, error));
   enum run_outcome outcome = ready ? coordinate(node, options, error) : RUN_FAILED;
+  free(reserve);
   if (node->observer)
     outcome = observer_finish(node->observer, outcome, error);
   if (outcome == RUN_FAILED && node->cluster && !node->failure_agreed)

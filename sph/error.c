@@ -26,6 +26,14 @@ bool reject(struct error *error, const char *format, ...) {
   return false;
 }
 
+bool reword(struct error *error, const char *format, ...) {
+  va_list list;
+  va_start(list, format);
+  describe(error, error->kind, format, list);
+  va_end(list);
+  return false;
+}
+
 void warn(struct warnings *warnings, const char *format, ...) {
   if (!warnings)
     return;

@@ -20,6 +20,9 @@ struct error {
 bool fail(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 bool reject(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
+/* Rewords an error, whose message may be an argument, and keeps its kind. Returns false. */
+bool reword(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
 /* Where warnings go. Embed it in a larger struct to carry state. */
 struct warnings {
   void (*emit)(struct warnings *self, const char *message);

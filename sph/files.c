@@ -24,8 +24,10 @@ bool cannot_write(const char *path, struct error *error) {
   return fail(error, "cannot write %s: %s", path, strerror(errno));
 }
 
-/* Makes a new name last. A folder that may not be read cannot be synced, which is no failure. */
-static bool sync_name(struct path path) {
+/* A folder that may not be read cannot be synced, which is no failure. */
+bool sync_name(const char *name) {
+  struct path path;
+  snprintf(path.text, sizeof path.text, "%s", name);
   const int folder = open(dirname(path.text), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (folder < 0)
     return true;
@@ -37,7 +39,7 @@ static bool sync_name(struct path path) {
 bool make_folders(struct path file, struct error *error) {
   for (char *slash = strchr(file.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     *slash = '\0';
-    if (mkdir(file.text, 0777) == 0 ? !sync_name(file) : errno != EEXIST)
+    if (mkdir(file.text, 0777) == 0 ? !sync_name(file.text) : errno != EEXIST)
       return fail(error, "cannot make the folder %s: %s", file.text, strerror(errno));
     *slash = '/';
   }
@@ -107,7 +109,7 @@ bool draft_close(struct draft *draft, bool whole, struct error *error) {
   whole = whole && (fsync(draft->descriptor) == 0 || cannot_write(path, error));
   if (close(draft->descriptor) != 0 && whole)
     whole = cannot_write(path, error);
-  if (whole && (rename(draft->temporary.text, path) != 0 || !sync_name(draft->path)))
+  if (whole && (rename(draft->temporary.text, path) != 0 || !sync_name(path)))
     whole = cannot_write(path, error);
   if (!whole)
     unlink(draft->temporary.text);

@@ -3,6 +3,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 enum {
   CACHE_LINE = 64
@@ -26,6 +27,15 @@ void *allocate_aligned(size_t count, size_t size, struct error *error) {
   const size_t lines = count * size / CACHE_LINE + 1;
   void *memory = fits(count, size) ? aligned_alloc(CACHE_LINE, lines * CACHE_LINE) : NULL;
   return checked(memory, count, size, error);
+}
+
+bool check_room(size_t size, struct error *error) {
+  void *room =
+      mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (room == MAP_FAILED)
+    return checked(NULL, size, 1, error);
+  munmap(room, size);
+  return true;
 }
 
 bool reserve_items(void *address, size_t *capacity, size_t count, size_t size,

@@ -9,6 +9,13 @@ void *allocate(size_t count, size_t size, struct error *error);
 /* Not zeroed, and aligned to a cache line. */
 void *allocate_aligned(size_t count, size_t size, struct error *error);
 
+/* Whether so many more bytes could be had. HDF5, UCX and ZeroMQ crash when they get none. */
+bool check_room(size_t size, struct error *error);
+
+enum {
+  HDF5_ROOM = 8 << 20
+};
+
 /* Makes the array at `*address` hold at least `count` items, keeping its contents. */
 bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, struct error *error);
 

@@ -18,6 +18,10 @@ enum {
   DETAIL_BYTES_PER_MS = 2000 /* stretches that period in runs with very many actors */
 };
 
+enum {
+  SOCKETS_ROOM = 24 << 20 /* bytes, most of them for the stacks of ZeroMQ's threads */
+};
+
 struct station {
   struct observer *observer;
   struct cluster_listener listener;
@@ -167,6 +171,8 @@ static void open_on_loop(struct loop_call *call, uv_loop_t *uv) {
 }
 
 bool station_publish(struct station *self, struct error *error) {
+  if (!check_room(SOCKETS_ROOM, error))
+    return false;
   run_on_loop(self, open_on_loop);
   if (self->telemetry)
     return true;

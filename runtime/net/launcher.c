@@ -3,15 +3,13 @@
 #include "runtime/net/spawn.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <pmix.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/uio.h>
 #include <unistd.h>
-
-enum {
-  BOARD_SLOT = 1 << 20 /* the file is sparse */
-};
 
 static const pmix_key_t card_key = "troupe.card";
 
@@ -113,25 +111,32 @@ void launcher_close(struct launcher *launcher) {
   launcher->kind = LAUNCHER_NONE;
 }
 
-/* A slot of the board holds a size, written last, and then that many bytes. */
+/* Each node appends one of these to the board, and then that many bytes, in a single write. */
+struct notice {
+  uint64_t node, size;
+};
+
 static bool post_on_board(const struct launcher *launcher, const struct packet *mine,
                           struct fault *fault) {
-  const off_t slot = (off_t)launcher->node * BOARD_SLOT;
-  const size_t head = sizeof mine->size;
-  if (pwrite(launcher->board, mine->bytes, mine->size, slot + (off_t)head) != (ssize_t)mine->size ||
-      pwrite(launcher->board, &mine->size, head, slot) != (ssize_t)head)
+  struct notice notice = {launcher->node, mine->size};
+  const struct iovec parts[] = {{&notice, sizeof notice}, {(void *)mine->bytes, mine->size}};
+  if (fcntl(launcher->board, F_SETFL, O_APPEND) != 0 ||
+      writev(launcher->board, parts, 2) != (ssize_t)(sizeof notice + mine->size))
     return fault_set(fault, "cannot publish this node's address: %s", strerror(errno));
   return true;
 }
 
 static struct packet *read_from_board(const struct launcher *launcher, uint32_t node,
                                       struct fault *fault) {
-  const off_t slot = (off_t)node * BOARD_SLOT;
-  size_t size = 0;
-  if (pread(launcher->board, &size, sizeof size, slot) == sizeof size && size > 0) {
-    struct packet *packet = packet_create(size, fault);
+  struct notice notice;
+  for (off_t place = 0; pread(launcher->board, &notice, sizeof notice, place) == sizeof notice;
+       place += (off_t)notice.size) {
+    place += (off_t)sizeof notice;
+    if (notice.node != node)
+      continue;
+    struct packet *packet = packet_create(notice.size, fault);
     if (!packet ||
-        pread(launcher->board, packet->bytes, size, slot + (off_t)sizeof size) == (ssize_t)size)
+        pread(launcher->board, packet->bytes, notice.size, place) == (ssize_t)notice.size)
       return packet;
     free(packet);
   }

@@ -33,7 +33,7 @@ bool telemetry_is_built(void);
  * the address file at `path`, which has to outlast it. */
 struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *endpoint,
                                  struct telemetry_handler *handler, struct fault *fault);
-/* Leaves `last_status` in the address file, or with NULL removes the file. */
+/* Leaves `last_status` in the address file, or with NULL puts back the earlier run's, if any. */
 void telemetry_close(struct telemetry *telemetry, json_t *last_status);
 
 /* Adds to `status` where the requests go, for clients that only have its endpoint. */

@@ -68,7 +68,7 @@ static bool open_part(struct file_set *set, size_t index, struct error *error) {
   set->file =
       (hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open)(set->path, error);
   if (!set->file && error->kind == ERROR_BAD_INPUT)
-    reject(error, "%s: %s", set->path, error->message);
+    reword(error, "%s: %s", set->path, error->message);
   return set->file != NULL;
 }
 

@@ -1,5 +1,6 @@
 #include "sph/input/hdf5_dataset.h"
 
+#include "sph/memory.h"
 #include "sph/snapshot/hdf5/source.h"
 
 #include <string.h>
@@ -129,6 +130,8 @@ void hdf5_dataset_close(struct hdf5_dataset *dataset) {
 
 bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
                        void *values, struct error *error) {
+  if (!check_room(dataset->cache_bytes, error))
+    return false;
   hdf5_quieten();
   if (dataset->is_virtual && dataset->rows_read >= VIRTUAL_ROWS && !reopen(dataset, error))
     return false;

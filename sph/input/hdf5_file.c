@@ -83,7 +83,7 @@ static bool survey(struct hdf5_file *file, const char *path, struct error *error
 }
 
 static bool name_dataset(const struct hdf5_dataset *dataset, struct error *error) {
-  return reject(error, "%s is %s", dataset->name, error->message);
+  return error->kind == ERROR_BAD_INPUT && reject(error, "%s is %s", dataset->name, error->message);
 }
 
 static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
@@ -132,7 +132,7 @@ bool hdf5_file_recognise(const char *path) {
 }
 
 struct input_file *hdf5_file_open(const char *path, struct error *error) {
-  struct hdf5_file *file = allocate(1, sizeof *file, error);
+  struct hdf5_file *file = check_room(HDF5_ROOM, error) ? allocate(1, sizeof *file, error) : NULL;
   if (!file)
     return NULL;
   file->base =

@@ -91,7 +91,7 @@ static bool plan_box(struct input *input, const struct params *params, struct er
 }
 
 static bool name_file(const struct input *input, struct error *error) {
-  return reject(error, "%s: %s", input->set.path, error->message);
+  return reword(error, "%s: %s", input->set.path, error->message);
 }
 
 /* Opens the file that holds `first`, and reads as many of `*count` IDs as it and a batch allow. */
@@ -135,7 +135,8 @@ static bool plan_replica_ids(struct input *input, struct error *error) {
 struct input *input_open(const struct params *params, struct warnings *warnings,
                          struct error *error) {
   struct input *input = allocate(1, sizeof *input, error);
-  if (input && file_set_open(&input->set, params->input.file_name, error)) {
+  if (input && check_room(HDF5_ROOM, error) &&
+      file_set_open(&input->set, params->input.file_name, error)) {
     const struct input_contents *contents = &input->set.contents;
     input->header = (struct input_header){.count = contents->count,
                                           .dimension = contents->dimension,

@@ -118,7 +118,7 @@ const struct param param_table[] = {
      .derived = "a hundredth of the run", .help = "The time between rows of statistics.txt."},
 
     {FREE_KEY("Restarts", "enable", FLAG, restarts.enable), .fallback = "1",
-     .help = "Write checkpoints at intervals."},
+     .help = "Write checkpoints at intervals and on `--steps`."},
     {FREE_KEY("Restarts", "subdir", NAME, restarts.subdir), .fallback = "restart",
      .help = "The folder for checkpoints."},
     {FREE_KEY("Restarts", "delta_hours", REAL, restarts.delta_hours), .range = &not_negative,
@@ -126,7 +126,7 @@ const struct param param_table[] = {
     {FREE_KEY("Restarts", "max_run_time", REAL, restarts.max_run_time), .range = &not_negative,
      .fallback = "0", .help = "Checkpoint and stop within so many hours. 0 is no limit."},
     {FREE_KEY("Restarts", "onexit", FLAG, restarts.onexit), .fallback = "0",
-     .help = "Write a checkpoint at the end too, from which the run can be extended."},
+     .help = "End with a checkpoint even if the run has had none, so that it can be extended."},
 
     {FREE_KEY("Scheduler", "sorted_pairs", FLAG, scheduler.sorted_pairs), .fallback = "1",
      .help = "Sort particles along the axis of a pair of cells. 0 is for comparison."},

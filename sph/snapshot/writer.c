@@ -120,8 +120,11 @@ bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *
     memcpy(writer->batch + writer->waiting, particles + done, taken * sizeof *particles);
     writer->waiting += taken;
     done += taken;
-    if (writer->waiting == BATCH || writer->written + writer->waiting == writer->expected)
-      write_batch(writer);
+    if (writer->waiting < BATCH && writer->written + writer->waiting < writer->expected)
+      continue;
+    if (!check_room(HDF5_ROOM / 2, error))
+      return false;
+    write_batch(writer);
   }
   return store_check(&writer->store, error);
 }

@@ -4,6 +4,7 @@
 #include "runtime/telemetry/zmq/frames.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -30,6 +31,7 @@ struct telemetry {
   struct telemetry_handler *handler;
   const char *path;
   struct address address;
+  json_t *earlier_status;  /* the last of the run that had the folder before, or NULL */
   unsigned actor_prefixes; /* bit n: someone subscribes to the first n letters of TOPIC_ACTORS */
 };
 
@@ -138,7 +140,25 @@ static bool open_socket(struct telemetry *telemetry, uv_loop_t *uv, enum role ro
                                     set_number(socket, ZMQ_RCVHWM, QUEUED_MESSAGES)));
 }
 
+static void *end_at_once(void *unused) {
+  return unused;
+}
+
+/* ZeroMQ aborts the process if it cannot start its two threads. */
+static bool try_threads(struct fault *fault) {
+  pthread_t threads[2];
+  size_t started = 0;
+  int status = 0;
+  while (started < 2 && (status = pthread_create(&threads[started], NULL, end_at_once, NULL)) == 0)
+    started++;
+  while (started > 0)
+    pthread_join(threads[--started], NULL);
+  return status == 0 || fault_set(fault, "cannot start ZeroMQ's threads: %s", strerror(status));
+}
+
 static bool open_sockets(struct telemetry *telemetry, uv_loop_t *uv, struct fault *fault) {
+  if (!try_threads(fault))
+    return false;
   telemetry->context = zmq_ctx_new();
   return (telemetry->context && open_socket(telemetry, uv, PUBLISHER, ZMQ_XPUB) &&
           open_socket(telemetry, uv, CONTROL, ZMQ_ROUTER) &&
@@ -167,14 +187,14 @@ static void release(struct telemetry *telemetry) {
   }
   unbind_local(&telemetry->address);
   unbind_extra(&telemetry->address);
+  json_decref(telemetry->earlier_status);
 }
 
-static void clear_up_after_killed_run(const char *path) {
+static void take_over_folder(struct telemetry *telemetry) {
   struct address earlier;
-  json_t *last_status = NULL;
-  if (address_read(path, &earlier, &last_status, &(struct fault){0}) && address_is_dead(&earlier))
+  if (address_read(telemetry->path, &earlier, &telemetry->earlier_status, &(struct fault){0}) &&
+      address_is_dead(&earlier))
     unbind_local(&earlier);
-  json_decref(last_status);
 }
 
 static bool bind_all(struct telemetry *telemetry, const char *endpoint, struct fault *fault) {
@@ -197,7 +217,7 @@ struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *en
   address_init(&telemetry->address);
   uv_timer_init(uv, &telemetry->again);
   telemetry->again.data = telemetry;
-  clear_up_after_killed_run(path);
+  take_over_folder(telemetry);
   if (!open_sockets(telemetry, uv, fault) || !bind_all(telemetry, endpoint, fault) ||
       !address_write(path, &telemetry->address, fault)) {
     release(telemetry);
@@ -208,6 +228,8 @@ struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *en
 }
 
 void telemetry_close(struct telemetry *telemetry, json_t *last_status) {
+  if (!last_status)
+    last_status = telemetry->earlier_status;
   if (!last_status || !address_write_ended(telemetry->path, last_status, &(struct fault){0}))
     unlink(telemetry->path);
   release(telemetry);

@@ -1,26 +1,31 @@
 #include "sph/snapshot/hdf5/store.h"
 
+#include "sph/files.h"
+#include "sph/memory.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-static bool cannot_write(const char *path, int cause, struct error *error) {
-  return fail(error, "cannot write %s: %s", path, strerror(cause));
+static bool cannot_store(const char *path, int cause, struct error *error) {
+  errno = cause;
+  return cannot_write(path, error);
 }
 
 bool store_open(struct store *store, const char *path, struct error *error) {
   *store = (struct store){.file = H5I_INVALID_HID, .driver = H5I_INVALID_HID};
+  if (!check_room(HDF5_ROOM, error))
+    return false;
   /* A fixed name, so that the next attempt replaces what a killed run left. */
   if (snprintf(store->temporary, PATH_MAX, "%s.partial", path) >= PATH_MAX)
-    return cannot_write(path, ENAMETOOLONG, error);
+    return cannot_store(path, ENAMETOOLONG, error);
   snprintf(store->path, PATH_MAX, "%s", path);
   unlink(store->temporary);
   store->sink.descriptor = open(store->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (store->sink.descriptor < 0)
-    return cannot_write(path, errno, error);
+    return cannot_write(path, error);
 
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   store->driver = driver_register();
@@ -38,7 +43,7 @@ void store_note(struct store *store, hid_t result) {
 
 bool store_check(const struct store *store, struct error *error) {
   if (store->sink.cause)
-    return cannot_write(store->path, store->sink.cause, error);
+    return cannot_store(store->path, store->sink.cause, error);
   if (store->refused)
     return fail(error, "cannot write %s: the HDF5 library failed", store->path);
   return true;
@@ -56,18 +61,6 @@ static void close_library_file(struct store *store) {
     H5FDunregister(store->driver);
 }
 
-/* Makes the rename last. A folder that may not be read cannot be synced, which is no failure. */
-static void sync_folder(struct store *store) {
-  char path[PATH_MAX];
-  memcpy(path, store->path, sizeof path);
-  const int folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (folder < 0)
-    return;
-  if (fsync(folder) != 0 && errno != EINVAL)
-    store->sink.cause = errno;
-  close(folder);
-}
-
 bool store_commit(struct store *store, struct error *error) {
   close_library_file(store);
   note_system_call(store, fsync(store->sink.descriptor));
@@ -78,8 +71,7 @@ bool store_commit(struct store *store, struct error *error) {
     unlink(store->temporary);
     return false;
   }
-  sync_folder(store);
-  return store_check(store, error);
+  return sync_name(store->path) || cannot_write(store->path, error);
 }
 
 void store_discard(struct store *store) {

@@ -1,0 +1,64 @@
+/* What one node sends another is refused, or else whole: a positions packet and the densities
+ * packet that follows it, a release, or a cell on its way to a new owner. */
+#include "stored_cell.h"
+
+#include "actors/messages.h"
+#include "sph/cell/extract.h"
+
+enum {
+  CELLS = 100
+};
+
+static bool parse(struct half packet, struct packet_parts *parts) {
+  struct error error;
+  if (!packet_parse(packet.bytes, packet.size, CELLS, parts, &error))
+    return false;
+  const size_t item =
+      parts->header.kind == MESSAGE_RELEASE ? sizeof(struct wake) : sizeof(uint32_t);
+  REQUIRE(parts->header.cell < CELLS && parts->items + parts->header.count * item == parts->rest);
+  REQUIRE(parts->rest_size <= packet.size &&
+          parts->rest + parts->rest_size == packet.bytes + packet.size);
+  return true;
+}
+
+static void check_leaves(const struct view *replica) {
+  uint32_t count = 0;
+  for (uint32_t index = 1; index < replica->patch_count; index++) {
+    const struct span leaf = replica->patches[index].span;
+    REQUIRE(leaf.first == count && leaf.count > 0 && leaf.count <= LEAF_PARTICLES);
+    count += leaf.count;
+  }
+  REQUIRE(count == replica->patches[0].span.count);
+}
+
+static void check_replica(const struct half packets[2]) {
+  struct packet_parts parts;
+  struct view replica = {0};
+  struct error error;
+  if (parse(packets[0], &parts) && parts.header.kind == MESSAGE_POSITIONS &&
+      replica_read_motion(&replica, parts.rest, parts.rest_size, &error)) {
+    check_leaves(&replica);
+    if (parse(packets[1], &parts) &&
+        replica_read_state(&replica, parts.rest, parts.rest_size, &error))
+      REQUIRE(parts.rest_size == replica.patches[0].span.count * sizeof(struct source_state));
+  }
+  replica_free(&replica);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  if (size < 2)
+    return 0;
+  const struct model model = {.setting.dimension = 3,
+                              .tick = 0x1p-56,
+                              .top_bin = TIMELINE_BINS,
+                              .sorted_pairs = true,
+                              .gamma = 1.4F,
+                              .support_max = 100};
+  struct half packets[2];
+  split_halves(data, size, packets);
+  check_replica(packets);
+  check_stored_cell(&model, 0, packets[1]);
+  free(packets[0].bytes);
+  free(packets[1].bytes);
+  return 0;
+}
