@@ -26,6 +26,7 @@ from folders import (
     steps,
     time_of,
 )
+from runs import cell_members
 from sandbox import is_alive, wait_until
 
 FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
@@ -86,6 +87,7 @@ def test_a_flow_that_is_dealt_again_continues_with_the_same_bits(troupe, write_c
     shear = np.outer(8 * np.sin(2 * np.pi * x[:, 1]), [1, 0, 0])
     whole, pieces = (write_case(x, end=0.2, folder=name, Velocities=shear) for name in "ab")
     troupe(*run(), cwd=whole)
+    assert cell_members(whole / "snap_0000.hdf5") != cell_members(whole / "snap_0001.hdf5")
     troupe(*run("--steps", 3), cwd=pieces)
     for step in range(3, len(steps(whole)), len(steps(whole)) // 4):
         troupe(*run("--restart", "--steps", step), cwd=pieces)
@@ -323,7 +325,8 @@ def test_files_of_earlier_releases_open(troupe, tmp_path, fixture):
     assert list(restored["ParticleIDs"]) == list(range(1, 217))
     for name, values in kept.items():
         assert restored[name] == pytest.approx(values, rel=1e-5, abs=1e-6), name
-    troupe("diff", "snapshot.hdf5", "snapshot.hdf5")
+    as_input = ("-P", "InitialConditions:file_name:snapshot.hdf5")
+    assert "216 particles" in troupe(*run("--dry-run", *as_input)).stdout
 
     troupe(*run("--restart"))
     assert steps(tmp_path)[0][0] == "8"
