@@ -18,7 +18,8 @@ struct counts {
   float disorder, strain;
 };
 
-/* These tables are the stored format. Each ends with an empty field. */
+/* These tables are the stored format: a change needs a new CHECKPOINT_VERSION, a fixture, and a way
+ * to read the old one. Each ends with an empty field. */
 static const struct field count_fields[] = {
     FIELD(counts, particles),
     FIELD(counts, branches),

@@ -44,8 +44,11 @@ def manifests(folder):
 
 
 def contents(folder):
+    """A digest of each file. That of the last status, which has wall times, is left out."""
     return {
-        str(path.relative_to(folder)): path.is_file() and hashlib.sha1(path.read_bytes()).digest()
+        str(path.relative_to(folder)): path.is_file()
+        and path.name != "monitor.json"
+        and hashlib.sha1(path.read_bytes()).digest()
         for path in folder.rglob("*")
     }
 

@@ -68,7 +68,7 @@ def test_a_failed_write_spares_what_was_there(troupe, write_case, size, options,
     errors = troupe(*run("--restart", *options, nodes=nodes), cwd=case, status=1, **small).stderr
     assert errors.count(f"cannot write {path}: File too large") == 1, errors
     changed = {name for name, _ in set(contents(case).items()) ^ set(before.items())}
-    assert changed <= {"timesteps.txt", "statistics.txt", "used_parameters.yml", "monitor.json"}
+    assert changed <= {"timesteps.txt", "statistics.txt", "used_parameters.yml"}
     troupe(*run("--restart"), cwd=case)
     assert_same_run(case, whole)
 
