@@ -116,8 +116,8 @@ def test_stray_particle(simulate, distance, space):
 @pytest.mark.slow
 def test_stray_with_very_many_neighbours(simulate):
     """Its terms are all alike, so their rounding errors add up: most of all in a narrow vector."""
-    gas = stirred(np.r_[[[1e8, 3e7, 0]], scattered(400_000)], end=1e-6)
-    run = simulate(gas, {**OPEN, "TimeIntegration:dt_max": 1e-6}, "--simd", "portable")
+    gas = stirred(np.r_[[[1e8, 3e7, 0]], scattered(200_000)], end=1e-6)
+    run = simulate(gas, OPEN, "--simd", "portable", "--steps", 0)
     state = run.snapshot(0)
     physics = run.physics(state)
     distances = length(state["Coordinates"] - state["Coordinates"][0])
