@@ -51,8 +51,10 @@ bool check_writable(struct path file, struct error *error) {
   /* What does not exist yet will be made in the nearest folder that does. */
   char *place = file.text;
   while (faccessat(AT_FDCWD, place, W_OK, AT_EACCESS) != 0) {
-    if (errno != ENOENT || strcmp(place, ".") == 0)
-      return cannot_write(wanted.text, error);
+    const int cause = errno;
+    struct stat broken_link;
+    if (cause != ENOENT || strcmp(place, ".") == 0 || lstat(place, &broken_link) == 0)
+      return fail(error, "cannot write %s: %s", wanted.text, strerror(cause));
     place = dirname(place);
   }
   return true;

@@ -3,6 +3,7 @@
 #include "runtime/container.h"
 
 #include <signal.h>
+#include <unistd.h>
 
 static const int stop_signals[STOP_SIGNALS] = {SIGTERM, SIGINT, SIGUSR1};
 
@@ -21,9 +22,11 @@ void signals_hold(void) {
 }
 
 static void request_stop(uv_signal_t *handle, int number) {
-  (void)number;
   struct node *node = handle->data;
   atomic_fetch_or(&node->requests, REQUEST_STOP);
+  /* A step can be long, and whoever pressed Ctrl-C is waiting. */
+  if (number == SIGINT && node->rank == 0 && isatty(STDERR_FILENO))
+    fputs("\ntroupe: stopping with a checkpoint after this step\n", stderr);
 }
 
 /* Only the loop's thread takes them, so no other thread's system call is interrupted. */

@@ -47,6 +47,7 @@ bool folder_lock(struct folder_lock *lock, struct warnings *warnings, struct err
       if (cause != 0)
         warn(warnings, "cannot lock %s (%s), so a second run there would not be noticed", here.text,
              strerror(cause));
+      (void)fchmod(descriptor, 0666); /* a crash must not lock out the folder's other users */
       *lock = (struct folder_lock){true, descriptor};
       return true;
     }
@@ -76,7 +77,7 @@ bool folder_check_writable(const struct params *params, struct error *error) {
   const char *shelf = params->restarts.subdir;
   return folder_snapshot_stem(params, &stem, error) &&
          path_format(&path, error, "%sNNNN.hdf5", stem.text) && check_writable(path, error) &&
-         path_format(&path, error, "%s/", shelf) && check_writable(path, error) &&
+         path_format(&path, error, "%s/checkpoint_N", shelf) && check_writable(path, error) &&
          check_writable((struct path){STEPS_LOG}, error) &&
          check_writable((struct path){STATISTICS_LOG}, error);
 }
@@ -179,5 +180,9 @@ static bool remove_unfinished(struct file_visitor *visitor, const char *path, co
 }
 
 bool folder_tidy(const struct params *params, struct error *error) {
-  return visit_snapshots(params, &(struct file_visitor){remove_unfinished}, error);
+  const char *shelf = params->restarts.subdir;
+  uint64_t newest = 0;
+  return visit_snapshots(params, &(struct file_visitor){remove_unfinished}, error) &&
+         shelf_newest(shelf, UINT64_MAX, &newest, error) &&
+         shelf_discard((struct checkpoint_name){shelf, newest + 1}, error);
 }

@@ -28,5 +28,5 @@ bool folder_check_unused(const struct params *params, bool overwrite, bool *used
 /* Removes the snapshots and checkpoints that these parameters name, and nothing else. */
 bool folder_clear(const struct params *params, struct error *error);
 
-/* Removes the snapshots that a killed run left unfinished. */
+/* Removes the snapshots and the checkpoint that a killed run left unfinished. */
 bool folder_tidy(const struct params *params, struct error *error);

@@ -6,6 +6,7 @@ import resource
 import shlex
 import signal
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -68,7 +69,7 @@ def test_a_failed_write_spares_what_was_there(troupe, write_case, size, options,
     errors = troupe(*run("--restart", *options, nodes=nodes), cwd=case, status=1, **small).stderr
     assert errors.count(f"cannot write {path}: File too large") == 1, errors
     changed = {name for name, _ in set(contents(case).items()) ^ set(before.items())}
-    assert changed <= {"timesteps.txt", "statistics.txt", "used_parameters.yml"}
+    assert changed <= {"timesteps.txt", "statistics.txt", "used_parameters.yml", "monitor.json"}
     troupe(*run("--restart"), cwd=case)
     assert_same_run(case, whole)
 
@@ -126,11 +127,15 @@ def test_an_unwritable_folder_is_found_at_the_start(write_case, mounted, key):
     assert contents(case) == before
 
 
-def test_a_file_in_place_of_a_folder_is_found_at_the_start(troupe, write_case):
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [(Path.touch, "Not a directory"), (lambda path: path.symlink_to("gone"), "No such file")],
+)
+def test_what_is_not_a_folder_is_found_at_the_start(troupe, write_case, make, cause):
     case = write_case()
-    (case / "restart").touch()
+    make(case / "restart")
     before = contents(case)
-    assert "restart/: Not a directory" in troupe(*run(), status=1).stderr
+    assert f"restart/checkpoint_N: {cause}" in troupe(*run(), status=1).stderr
     assert contents(case) == before
 
 

@@ -137,7 +137,8 @@ def test_rows_after_the_checkpoint_are_written_once(troupe, twice_stopped, unbro
     for name, torn in (("timesteps.txt", "       2"), ("statistics.txt", "1.0\0\0\0")):
         with (twice_stopped / name).open("a") as log:
             log.write(torn)
-    (twice_stopped / "snap_0009.hdf5.partial").touch()
+    for name in ("snap_0009.hdf5.partial", "restart/checkpoint_000002.2.cells.partial"):
+        (twice_stopped / name).touch()
     troupe(*run("--restart"))
     assert_same_run(twice_stopped, unbroken)
 
