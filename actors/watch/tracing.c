@@ -13,9 +13,10 @@ static const char *const packet_names[MESSAGE_RELEASE + 1] = {[MESSAGE_POSITIONS
 
 static void describe_types(struct trace_type *types, const struct scheduler *scheduler) {
   for (size_t kind = 0; kind < TASK_KINDS; kind++)
-    types[kind] =
-        (struct trace_type){scheduler_kind_name(scheduler, kind),
-                            kind == TASK_MESSAGES ? "message" : "task", "cell", NULL, TRACE_SLICE};
+    types[kind] = (struct trace_type){scheduler_kind_name(scheduler, kind), "task", "cell", NULL,
+                                      TRACE_SLICE};
+  /* Turns far outnumber tasks, and most take a tenth of a microsecond. */
+  types[TASK_MESSAGES] = (struct trace_type){"messages", "message", "turns", NULL, TRACE_BURST};
   types[TRACE_TYPE_IDLE] = (struct trace_type){"idle", "wait", NULL, NULL, TRACE_SLICE};
   for (size_t k = 0; k < ACTIVITIES; k++)
     types[TRACE_ACTIVITY + k] = (struct trace_type){

@@ -77,7 +77,7 @@ static char *put_event(char *out, const struct trace_type *type, uint32_t node,
   }
   out = put_head(out, type, node, event->lane, 'X', event->start);
   out = put_microseconds(put_text(out, ",\"dur\":"), event->end - event->start);
-  if (type->shape != TRACE_SLICE) {
+  if (type->shape == TRACE_SEND || type->shape == TRACE_RECEIPT) {
     out = put_number(put_text(out, ",\"bind_id\":\""), event->link);
     out = put_text(out, type->shape == TRACE_SEND ? "\",\"flow_out\":true" : "\",\"flow_in\":true");
   }

@@ -13,7 +13,8 @@
 
 enum {
   BUFFER_EVENTS = 2048,
-  CHUNK_EVENTS = 32768
+  CHUNK_EVENTS = 32768,
+  BURST_GAP_NS = 2000
 };
 
 struct buffer {
@@ -52,8 +53,23 @@ static void append(struct trace *trace, struct buffer *buffer, const struct trac
     flush(trace, buffer);
 }
 
+static bool extend_burst(struct buffer *buffer, const struct trace_event *event) {
+  struct trace_event *last = buffer->count > 0 ? &buffer->events[buffer->count - 1] : NULL;
+  if (!last || last->type != event->type || event->start - last->end > BURST_GAP_NS)
+    return false;
+  last->end = event->end;
+  last->subject++;
+  return true;
+}
+
 void trace_record(struct trace *trace, uint32_t worker, struct trace_event event) {
-  event.lane = (uint16_t)(trace->options.lane_count + worker);
+  const struct trace_options *options = &trace->options;
+  if (event.type < options->type_count && options->types[event.type].shape == TRACE_BURST) {
+    if (extend_burst(&trace->buffers[worker], &event))
+      return;
+    event.subject = 1;
+  }
+  event.lane = (uint16_t)(options->lane_count + worker);
   append(trace, &trace->buffers[worker], &event);
 }
 

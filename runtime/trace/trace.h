@@ -12,6 +12,7 @@ struct cluster;
 
 enum trace_shape {
   TRACE_SLICE, /* slices of one lane nest, or follow each other */
+  TRACE_BURST, /* slices of a worker that follow at once become one, whose subject counts them */
   TRACE_SEND,  /* an arrow leads from it to the receipt with the same `link` */
   TRACE_RECEIPT,
   TRACE_WAIT /* may overlap those of other subjects */

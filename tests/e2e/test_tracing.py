@@ -66,6 +66,8 @@ def test_the_table_accounts_for_the_workers_time_and_agrees_with_the_trace(troup
     for event in read_events(case / "trace.json"):
         counts[event["name"]] += 1
         seconds[event["name"]] += event.get("dur", 0) * 1e-6
+        counts["turns"] += event.get("args", {}).get("turns", 0)
+    assert counts["messages"] < counts["turns"] <= table["messages"][2]
     for name in ("density", "ghost", "force"):
         assert table[name][2] == counts[name] > 0
         assert table[name][0] == pytest.approx(seconds[name], abs=0.00051)
