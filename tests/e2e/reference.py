@@ -63,6 +63,7 @@ class Physics:
     alpha: float
     eta: float
     h_max: float
+    viscosity_omega: bool
 
     @property
     def support_per_h(self):
@@ -142,6 +143,8 @@ class Sums:
 
     def add_forces(self, pressure):
         i, j, m, rho, f = self.i, self.j, self.mass, self.density, self.balsara()
+        if self.physics.viscosity_omega:
+            f /= np.maximum(self.omega, 0.25)
         closing = np.minimum(0, (self.relative * self.direction).sum(1))
         signal = self.sound_speed[i] + self.sound_speed[j] - 3 * closing
         viscous = -self.physics.alpha * signal * closing / (rho[i] + rho[j]) * (f[i] + f[j]) / 4

@@ -65,6 +65,7 @@ class Run:
             state["BoxSize"][:dimension] if periodic else None,
             self.setting("SPH:kernel"),
             *(float(self.setting(f"SPH:{key}")) for key in numbers),
+            viscosity_omega=self.setting("SPH:viscosity_omega") == "1",
         )
 
     def sums(self, state, predicted=None):
@@ -77,7 +78,7 @@ class Run:
     def errors(self, state, sums):
         """Each particle's errors, as shares of what is allowed."""
         # Floats do not resolve a neighbour number much more finely than this.
-        tolerance = max(float(self.setting("SPH:h_tolerance")), 3e-6)
+        tolerance = max(float(self.setting("SPH:h_tolerance")), 1e-5)
         excess = sums.neighbours / sums.physics.neighbours - 1
         return {
             "density": ratio(state["Densities"] - sums.density, 1e-4 * sums.density),

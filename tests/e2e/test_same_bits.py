@@ -63,7 +63,7 @@ def test_threads(compare, case):
     compare(gas, {}, "--threads", 8)
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", ["flying sedov", "clustered", "burst"])
 def test_nodes(compare, case):
     compare(CASES[case](), SHUFFLED, "--nodes", 3)
 

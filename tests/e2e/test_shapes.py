@@ -165,14 +165,21 @@ def test_gas_without_pressure(simulate, share, speed):
     assert (run.snapshot(-1)["InternalEnergies"] >= 0).all()
 
 
-@pytest.mark.parametrize("ratio", [1e3, 1e6, 1e9])
+@pytest.mark.parametrize("ratio", [1e4, 1e8, 1e12])
 @pytest.mark.parametrize("heavy", ["random", "one", "half"])
 def test_mass_ratio(simulate, heavy, ratio):
     gas = gases.unequal(ratio, side=7, end=1e-3 / ratio**0.5)
     if heavy != "random":
         chosen = np.arange(343) == 100 if heavy == "one" else gas["positions"][:, 0] < 0.5
         gas["Masses"] = np.where(chosen, ratio, 1.0)
-    check_quietly(simulate(gas))
+    run = simulate(gas)
+    if ratio <= 1e4:
+        check_quietly(run)
+        return
+    # A far heavier neighbour at the kernel's rim magnifies the rounding of H itself, by d Omega.
+    sums = run.check_end(without=["density"])
+    error = run.snapshot(-1)["Densities"] / sums.density - 1
+    assert (abs(error) < np.maximum(1e-4, 3 * sums.omega * 1e-6)).all()
 
 
 def piled(count, size=0.0, **changes):

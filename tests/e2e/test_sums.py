@@ -81,6 +81,10 @@ def test_neighbour_number(simulate, neighbours):
     np.testing.assert_allclose(sums.neighbours, neighbours, rtol=3e-4)
 
 
+def test_viscosity_with_omega(simulate):
+    simulate(gases.clustered(600), {"SPH:viscosity_omega": 1}).check_end()
+
+
 def test_one_missed_neighbour_would_be_seen(simulate):
     run = simulate(gases.uniform(side=6))
     state = run.snapshot(0)
