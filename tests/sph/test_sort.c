@@ -44,6 +44,7 @@ START_TEST(a_cut_keeps_every_particle_within_reach) {
   ck_assert(cell_build(&cell, &model, 0, &error));
   show_cell(&cell, &model, model_tick(&model, leaves[_i].time));
 
+  const struct patch *leaf = &cell.view.patches[0];
   const struct source *sources = cell.view.sources;
   size_t missed = 0, beyond = 0, spared = 0;
   for (uint32_t probe = 0; probe < PROBES; probe++) {
@@ -51,7 +52,7 @@ START_TEST(a_cut_keeps_every_particle_within_reach) {
     const double *marginal = sources[probe % leaves[_i].count].motion.position;
     const struct box box = box_near(&seed, marginal, width / 2);
     const double reach = distance_between(&box, marginal);
-    const uint64_t kept = sort_cut(&cell.view.patches[0], &box, GATHER_MARGIN * reach);
+    const uint64_t kept = sort_cut(leaf, &leaf->box, &box, GATHER_MARGIN * reach);
     for (uint32_t i = 0; i < leaves[_i].count; i++) {
       const bool near = distance_between(&box, sources[i].motion.position) <= reach;
       const bool cut = !(kept >> i & 1);
