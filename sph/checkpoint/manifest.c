@@ -64,7 +64,7 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
   PASS(cursor, m->last_statistics);
   PASS(cursor, m->snapshot_number);
   PASS(cursor, m->cell_count);
-  PASS(cursor, *params_size);
+  pass(cursor, params_size, sizeof *params_size);
 }
 
 static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t params_size) {
