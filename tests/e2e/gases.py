@@ -80,15 +80,16 @@ def web(side=11):
 
 
 def burst():
-    """A cold clump that reaches a cloud in one step, in which its H far outgrows any prediction."""
+    """A cold clump whose H grows sixteenfold in one step, and so reaches a small, far cloud."""
     clump = np.random.default_rng(6).normal(size=(150, 3))
     params = {
         "InitialConditions:periodic": 0,
         "SPH:max_volume_change": 1e30,
+        "SPH:CFL_condition": 0.5,
         "TimeIntegration:dt_max": 0.15,
         "Scheduler:cell_particles": 24,
     }
-    positions = np.r_[0.01 * clump, lattice(6, 6, 6) / 10 + (0.5, -0.3, -0.3)]
+    positions = np.r_[0.01 * clump, lattice(6, 6, 6) / 100 + (0.6, 0, 0)]
     gas = stirred(positions, speed=0.01, end=0.3, InternalEnergy=0, params=params)
     gas["Velocities"][: len(clump)] = clump
     return gas
