@@ -10,19 +10,24 @@ struct force_loop {
 };
 
 /* The Courant condition, and the limit on the change of volume. */
-static float longest_step(const struct model *model, const struct particle *p, float signal_speed) {
+static float longest_step(const struct model *model, const struct particle *p, float sound,
+                          float signal_speed) {
   const float courant = model->courant * 2 * p->support / signal_speed;
-  return min_float(courant, model->growth_per_step / fabsf(p->growth));
+  float growth = fabsf(p->growth);
+  /* Where H is held at a limit, the expansion shows in the cooling instead. */
+  if (growth == 0 && p->energy_rate < 0 && sound * sound > 0)
+    growth = -p->energy_rate * model->gamma / (sound * sound * (float)model->setting.dimension);
+  return min_float(courant, model->growth_per_step / growth);
 }
 
-static bool choose_bin(const struct model *model, struct particle *p, float signal_speed,
-                       struct error *error) {
+static bool choose_bin(const struct model *model, struct particle *p, float sound,
+                       float signal_speed, struct error *error) {
   const float everything = p->acceleration[0] + p->acceleration[1] + p->acceleration[2] +
                            p->energy_rate + p->energy + p->growth + signal_speed;
   if (!isfinite(everything))
     return fail(error, "a value is not finite: %s", particle_describe(model, p).text);
 
-  const float step = longest_step(model, p, signal_speed);
+  const float step = longest_step(model, p, sound, signal_speed);
   if (step < model->dt_min)
     return fail(error, "a time step of %g is below TimeIntegration:dt_min: %s",
                 step / model->tick * model->setting.tick, particle_describe(model, p).text);
@@ -63,8 +68,9 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
 
     /* The choice starts from the ceiling, since wakes may or may not have lowered p->bin yet. */
     const uint8_t woken_to = p->bin;
-    p->bin = loop->block->cell->view.sources[i].state.bin;
-    if (!choose_bin(model, p, sums[k].signal_speed, error))
+    const struct source_state *state = &loop->block->cell->view.sources[i].state;
+    p->bin = state->bin;
+    if (!choose_bin(model, p, state->sound_speed, sums[k].signal_speed, error))
       return false;
     const uint8_t longest = (uint8_t)(p->bin + LIMITER_BINS);
     p->bin = woken_to < p->bin ? woken_to : p->bin;

@@ -37,6 +37,14 @@ def test_steps_limit_the_change_of_volume(simulate, change):
     assert (steps <= np.log(change) / 3).all() and (2 * steps > np.log(change) / 3).all()
 
 
+def test_steps_limit_the_cooling_at_h_max(simulate):
+    gas = gases.uniform(6, end=1, InternalEnergy=1e-6)
+    gas["Velocities"] = 10 * gas["positions"]
+    state = simulate(gas, {"InitialConditions:periodic": 0, "SPH:h_max": 0.15}).snapshot(0)
+    cooling = -state["InternalEnergyRates"] * state["TimeSteps"] / state["InternalEnergies"]
+    assert 0.5 < cooling.max() / (2 / 3 * np.log(1.4)) <= 1.0001
+
+
 @pytest.mark.parametrize("nodes", [1, pytest.param(3, marks=pytest.mark.sanitize)])
 def test_limiter(simulate, nodes):
     """No neighbour of a particle that has just chosen its step has one over four times as long."""

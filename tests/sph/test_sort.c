@@ -49,7 +49,8 @@ START_TEST(a_cut_keeps_every_particle_within_reach) {
   size_t missed = 0, beyond = 0, spared = 0;
   for (uint32_t probe = 0; probe < PROBES; probe++) {
     /* One particle is only just within reach. */
-    const double *marginal = sources[probe % leaves[_i].count].motion.position;
+    const double *marginal =
+        sources[(size_t)random_between(&seed, 0, leaves[_i].count)].motion.position;
     const struct box box = box_near(&seed, marginal, width / 2);
     const double reach = distance_between(&box, marginal);
     const uint64_t kept = sort_cut(leaf, &leaf->box, &box, GATHER_MARGIN * reach);
