@@ -1,6 +1,10 @@
 add_layer(sph)
 target_link_libraries(sph PUBLIC m)
 
+# A step spends nearly all of its time in these.
+file(GLOB hot_sources cell/*.c loops/*.c)
+set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:Release>:-O3>)
+
 # Only these files may use the wider instructions, so that the binary starts on any processor.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
   set_source_files_properties(loops/path_avx512.c PROPERTIES COMPILE_OPTIONS

@@ -128,7 +128,8 @@ static void run_block(struct task *task, uint32_t worker) {
 /* Submits a task for each block, and the closing task after them. */
 static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct error *error) {
   const size_t count = self->blocks.count;
-  if (!ARRAY_RESERVE(&self->graph, count + 1, error))
+  if (!reserve_items(&self->graph.items, &self->graph.capacity, count + 1, sizeof(struct task *),
+                     error))
     return false;
   for (size_t k = 0; k < count; k++) {
     struct block_task *block = &self->blocks.items[k];

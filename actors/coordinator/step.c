@@ -159,8 +159,7 @@ static bool take_rounds(struct step *step, struct error *error) {
   struct node *node = step->node;
   do {
     if (++step->totals->rounds > MOST_ROUNDS)
-      return fail(error, "smoothing lengths in cell %u grow without bound",
-                  step->outgrown.items[0]);
+      return fail(error, "smoothing lengths are still growing after %d rounds", MOST_ROUNDS);
     node->round.number++;
     directory_refresh(&node->directory, &node->model, node->round.now);
     if (!summon(step, error) || !node_wait(node, error) || !share_reports(step, error) ||
@@ -181,7 +180,8 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
     directory_make_due(&node->directory, id, now);
 
   *totals = (struct step_totals){0};
-  struct step step = {.node = node, .work = work, .totals = totals};
+  struct step step = {.node = node, .totals = totals};
+  step.work = work;
   const bool taken = take_rounds(&step, error);
   free(step.due.items);
   free(step.found.items);

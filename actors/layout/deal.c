@@ -9,7 +9,7 @@
 
 bool deal_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
                struct grid *grid, struct error *error) {
-  const size_t whole = node->directory.count * GRID_SAMPLES_PER_CELL * sizeof *own->items;
+  const size_t whole = sizeof *own->items * GRID_SAMPLES_PER_CELL * node->directory.count;
   struct packet *all =
       node_gather_about(node, whole, own->items, own->count * sizeof *own->items, NULL, error);
   const bool built = all && grid_build(grid, (struct sample *)all->bytes,

@@ -7,9 +7,19 @@ static const float REACH_MARGIN = 1.25F;
 /* A new tree costs about what the loops lose in three steps with thoroughly mixed leaves. */
 static const float STALE_DISORDER = 3;
 
+static struct box positions_at(const struct model *model, const struct particle *particles,
+                               struct span span, tick_t now) {
+  struct box box = box_empty();
+  for (uint32_t i = span.first; i < span.first + span.count; i++) {
+    double position[3];
+    predict_position(model, &particles[i], model_elapsed(model, particles[i].start, now), position);
+    box_add(&box, position);
+  }
+  return box;
+}
+
 static void fit_leaf(const struct model *model, const struct particle *particles,
-                     struct branch *leaf, tick_t now) {
-  struct box positions = box_empty();
+                     struct box positions, struct branch *leaf, tick_t now) {
   struct box velocities = box_empty();
   float support = 0;
   tick_t next = TICK_NEVER;
@@ -18,9 +28,6 @@ static void fit_leaf(const struct model *model, const struct particle *particles
     const tick_t end = bin_next(p->bin, now);
     const double elapsed = model_elapsed(model, p->start, now);
     const double step = model_elapsed(model, p->start, end);
-    double position[3];
-    predict_position(model, p, elapsed, position);
-    box_add(&positions, position);
     /* Its mean velocity from now to any time in its step lies between these two. */
     double first[3];
     double mean[3];
@@ -71,8 +78,11 @@ void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool e
     if (!every_leaf && (patch->time != now || (leaf && !patch->active)))
       continue;
     branch->spread += moving_box_spread(model, &branch->bounds, now);
+    const struct particle *particles = cell->particles.items;
     if (leaf)
-      fit_leaf(model, cell->particles.items, branch, now);
+      fit_leaf(model, particles,
+               every_leaf ? positions_at(model, particles, branch->span, now) : patch->box, branch,
+               now);
     else
       fit_parent(model, cell->branches, index, now);
   }

@@ -189,10 +189,13 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   struct solver *solvers = loop->solvers + tile->first;
   struct density_sums sums[TILE_TARGETS];
   for (uint32_t k = 0; k < tile->count; k++)
-    sums[k].number = sum_weights(workspace, &tile->lists[k], solvers[k].support);
-  workspace->counts.sums += tile->count;
+    if (!solvers[k].promising)
+      sums[k].number = sum_weights(workspace, &tile->lists[k], solvers[k].support);
 
   for (uint32_t k = 0; k < tile->count; k++) {
+    if (solvers[k].promising)
+      continue;
+    workspace->counts.sums++;
     const struct particle *p =
         &loop->block->cell->particles.items[workspace->targets[tile->first + k].particle];
     if (sums[k].number.weight > 1.02F * solvers[k].wanted &&
@@ -209,33 +212,39 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   return true;
 }
 
+static void add_target(struct density_loop *loop, uint32_t i) {
+  const struct block *block = loop->block;
+  const struct model *model = block->model;
+  const struct particle *p = &block->cell->particles.items[i];
+  /* A prediction is doubted by half of the change that it predicts. */
+  const float doubt = fabsf(p->growth * p->lag);
+  const bool guessed = block->now == 0 || p->piled;
+  const float margin = guessed ? GUESS_MARGIN : min_float(PREDICTION_MARGIN + doubt, GUESS_MARGIN);
+  const uint32_t k = loop->workspace->target_count++;
+  loop->workspace->targets[k] = (struct target){i, min_float(margin * p->support, block->reach)};
+  loop->solvers[k] = (struct solver){
+      .support = p->support,
+      /* Once a pile parts, the root is at its tiny width. A jump to there would end a long step
+       * with a huge force, so H follows at the pace that the limit on volume changes allows. */
+      .least = p->piled ? p->support / (1 + model->growth_per_step) : 0,
+      .high = INFINITY,
+      .wanted = model->wanted_weight,
+      .promising = !guessed && doubt < model->tolerance / 2,
+  };
+}
+
 static void list_targets(struct density_loop *loop) {
   const struct block *block = loop->block;
   const struct view *view = &block->cell->view;
-  struct workspace *workspace = loop->workspace;
-  uint32_t count = 0;
+  loop->workspace->target_count = 0;
   for (uint32_t index = block->branch; index < view->patches[block->branch].span.skip; index++) {
     const struct span span = view->patches[index].span;
     if (!span_is_leaf(span, index) || !view->patches[index].active)
       continue;
-    for (uint32_t i = span.first; i < span.first + span.count; i++) {
-      const struct particle *p = &block->cell->particles.items[i];
-      if (!view->sources[i].state.unsettled)
-        continue;
-      /* A prediction is doubted by half of the change that it predicts. */
-      const float doubt = PREDICTION_MARGIN + fabsf(p->growth * p->lag);
-      const float margin = block->now == 0 ? GUESS_MARGIN : min_float(doubt, GUESS_MARGIN);
-      workspace->targets[count] = (struct target){i, min_float(margin * p->support, block->reach)};
-      /* Once a pile parts, the root is at its tiny width. A jump to there would end a long step
-       * with a huge force, so H follows at the pace that the limit on volume changes allows. */
-      const float least = p->piled ? p->support / (1 + block->model->growth_per_step) : 0;
-      loop->solvers[count++] = (struct solver){.support = p->support,
-                                               .least = least,
-                                               .high = INFINITY,
-                                               .wanted = block->model->wanted_weight};
-    }
+    for (uint32_t i = span.first; i < span.first + span.count; i++)
+      if (view->sources[i].state.unsettled)
+        add_target(loop, i);
   }
-  workspace->target_count = count;
 }
 
 static void keep_unsolved(struct density_loop *loop) {
@@ -246,6 +255,7 @@ static void keep_unsolved(struct density_loop *loop) {
       continue;
     const float radius = min_float(GUESS_MARGIN * loop->solvers[k].support, loop->block->reach);
     workspace->targets[count] = (struct target){workspace->targets[k].particle, radius};
+    loop->solvers[k].promising = false;
     loop->solvers[count++] = loop->solvers[k];
   }
   workspace->target_count = count;
