@@ -11,10 +11,13 @@
 
 /* Rough costs in ns, which only decide when to act. */
 static const double PLANNING_PER_CELL = 20e3, MOVING_PER_PARTICLE = 400;
-/* An imbalance or a gain below this share of the work is not worth acting on. */
-static const double NEGLIGIBLE = 0.02;
+/* An imbalance and a gain below these shares of the work are not worth acting on. */
+static const double TOLERATED = 0.04, NEGLIGIBLE = 0.01;
 /* The weight of holding particles, relative to all work. Without it idle gas would pile up. */
 static const double HOLDING = 0.05;
+/* Up to this imbalance, a few cells change sides. That frays the borders, so not for ever. */
+static const double ADJUSTABLE = 0.2;
+static const uint64_t MOST_ADJUSTMENTS = 8;
 /* A cube and those that it touches. */
 static const size_t USUAL_EDGES = 27;
 /* The history is halved whenever it holds this many updates for each particle. */
@@ -85,6 +88,7 @@ static double sum(const double *values, size_t count) {
 }
 
 struct plan {
+  bool afresh;                    /* with METIS, which moves about half of the cells */
   double *measured, *work, *size; /* of each cell; its work includes holding */
   uint32_t *current, *parts;
   double *loads; /* of each node */
@@ -141,8 +145,11 @@ static bool divide(struct node *node, struct plan *plan, struct error *error) {
   const struct graph graph = {count, edges->size / sizeof(struct graph_edge), plan->work,
                               plan->size, (const struct graph_edge *)edges->bytes};
   struct fault fault;
+  memcpy(plan->parts, plan->current, count * sizeof *plan->parts);
   const bool divided =
-      node->rank > 0 || partition_graph(&graph, node->size, plan->current, plan->parts, &fault);
+      node->rank > 0 ||
+      (plan->afresh ? partition_graph(&graph, node->size, plan->current, plan->parts, &fault)
+                    : partition_adjust(&graph, node->size, plan->parts, &fault));
   free(edges);
   if (!divided)
     return error_from_fault(error, &fault);
@@ -240,10 +247,13 @@ static bool repartition(struct balance *balance, struct node *node, struct plan 
   return true;
 }
 
+static double excess_of(const struct balance *balance, const struct node *node) {
+  return largest(balance->history, node->size) * node->size / sum(balance->history, node->size) - 1;
+}
+
 static bool is_worth_planning(const struct balance *balance, const struct node *node) {
-  const double mean = sum(balance->history, node->size) / node->size;
-  const double excess = largest(balance->history, node->size) / mean - 1;
-  return balance->updates >= node->model.setting.particles && excess > 2 * NEGLIGIBLE &&
+  const double excess = excess_of(balance, node);
+  return balance->updates >= node->model.setting.particles && excess > TOLERATED &&
          excess * balance->recent > balance->patience * PLANNING_PER_CELL * node->directory.count;
 }
 
@@ -260,6 +270,8 @@ bool balance_consider(struct balance *balance, struct node *node, bool forced,
   const uint32_t count = node->directory.count;
   observe_activity(node->observer, ACTIVITY_REBUILDING);
   struct plan plan = {
+      .afresh = forced || balance->moves % MOST_ADJUSTMENTS == 0 || balance->patience > 2 ||
+                excess_of(balance, node) > ADJUSTABLE,
       .measured = allocate(count, sizeof(double), error),
       .work = allocate(count, sizeof(double), error),
       .size = allocate(count, sizeof(double), error),

@@ -47,9 +47,11 @@ static bool consume(struct shuffle *shuffle, const void *items, size_t count, st
 }
 
 static bool build(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  (void)id;
-  const struct node *node = CONTAINER_OF(job, struct deal, build)->node;
-  if (!cell_build(cell, &node->model, node->round.now, error))
+  const struct deal *deal = CONTAINER_OF(job, struct deal, build);
+  const struct node *node = deal->node;
+  struct dealer *dealer = deal->dealer;
+  if ((dealer->top_up && !dealer->top_up(dealer, id, &cell->particles, error)) ||
+      !cell_build(cell, &node->model, node->round.now, error))
     return false;
   if (node->round.number == 0 && node->round.now == 0)
     cell_estimate_supports(cell, &node->model);
@@ -68,81 +70,4 @@ bool deal_particles(struct node *node, const struct grid *grid, struct dealer *d
       {sizeof(struct dealt_particle), produce, consume}, {TASK_REBUILD, build}, node, dealer};
   return seated && shuffle_run(node, &deal.shuffle, error) &&
          node_for_each_cell(node, &deal.build, error) && seats_announce(node, error);
-}
-
-/* The old cells' particles, which are freed as they are drawn. */
-struct old_cells {
-  struct dealer dealer;
-  struct node *node;
-  struct grid grid;
-  struct {
-    struct particles *items;
-    size_t count, capacity;
-  } hands;
-};
-
-/* Where the particle is now, inside the box. Its stored position moves by the same periods. */
-static void bring_home(const struct node *node, struct particle *p, double position[3]) {
-  double predicted[3];
-  predict_position(&node->model, p, model_elapsed(&node->model, p->start, node->round.now),
-                   predicted);
-  for (size_t axis = 0; axis < 3; axis++)
-    position[axis] = predicted[axis];
-  model_wrap(&node->model, position);
-  for (size_t axis = 0; axis < 3; axis++)
-    p->position[axis] += position[axis] - predicted[axis];
-}
-
-static bool draw_old(struct dealer *dealer, struct dealt_particle *particles, size_t *count,
-                     struct error *error) {
-  (void)error;
-  struct old_cells *old = CONTAINER_OF(dealer, struct old_cells, dealer);
-  for (*count = 0; *count < SHUFFLE_BATCH && old->hands.count > 0; (*count)++) {
-    struct particles *hand = &old->hands.items[old->hands.count - 1];
-    struct dealt_particle *dealt = &particles[*count];
-    double position[3];
-    dealt->particle = hand->items[--hand->count];
-    bring_home(old->node, &dealt->particle, position);
-    dealt->cell = grid_locate(&old->grid, position);
-    if (hand->count == 0) {
-      free(hand->items);
-      old->hands.count--;
-    }
-  }
-  return true;
-}
-
-static bool pick_up(struct old_cells *old, struct cell *cell, struct samples *samples,
-                    struct error *error) {
-  const struct node *node = old->node;
-  for (size_t i = 0; i < cell->particles.count; i++) {
-    if (!grid_wants(cell->particles.items[i].id, node->model.cell_particles))
-      continue;
-    struct particle copy = cell->particles.items[i];
-    struct sample sample = {.holder = node->rank};
-    bring_home(node, &copy, sample.position);
-    if (!ARRAY_APPEND(samples, sample, error))
-      return false;
-  }
-  if (!ARRAY_APPEND(&old->hands, cell->particles, error))
-    return false;
-  cell->particles = (struct particles){0};
-  return true;
-}
-
-bool deal_again(struct node *node, struct error *error) {
-  struct old_cells old = {.dealer = {draw_old}, .node = node};
-  struct samples samples = {0};
-  bool dealt = true;
-  for (uint32_t id = 0; dealt && id < node->directory.count; id++)
-    dealt = !node->seats[id].cell || pick_up(&old, &node->seats[id].cell->cell, &samples, error);
-  dealt = dealt && deal_grid(node, &samples, node->model.cell_particles, &old.grid, error) &&
-          deal_particles(node, &old.grid, &old.dealer, error);
-
-  for (size_t k = 0; k < old.hands.count; k++)
-    free(old.hands.items[k].items);
-  free(old.hands.items);
-  free(samples.items);
-  grid_free(&old.grid);
-  return dealt;
 }

@@ -19,6 +19,9 @@ struct dealer {
   /* Gives up to SHUFFLE_BATCH of this node's particles, and 0 when none are left. */
   bool (*draw)(struct dealer *self, struct dealt_particle *particles, size_t *count,
                struct error *error);
+  /* Optional, on any worker: appends those for a cell of this node that it has kept back. */
+  bool (*top_up)(struct dealer *self, uint32_t cell, struct particles *particles,
+                 struct error *error);
 };
 
 /* Replaces the seats with the grid's cells, each on the node that is its `holder`, and builds their

@@ -48,7 +48,8 @@ bool load_input(struct node *node, bool only_check, struct error *error) {
   struct input *input = buffer ? input_open(&node->params, &node->warnings, error) : NULL;
   bool loaded = node_agree(node, input != NULL, error);
   if (loaded) {
-    struct loader loader = {{draw}, &node->model, slice_of(node, input, buffer), {{0}, {0}}};
+    struct loader loader = {
+        {.draw = draw}, &node->model, slice_of(node, input, buffer), {{0}, {0}}};
     struct setting setting;
     loaded = survey_input(node, loader.slice, &setting, &loader.grid, error) &&
              node_agree(node, load_setting(node, &setting, error), error);

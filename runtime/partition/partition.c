@@ -85,3 +85,25 @@ bool partition_graph(const struct graph *graph, uint32_t part_count, const uint3
   free(fresh);
   return ok;
 }
+
+bool partition_adjust(const struct graph *graph, uint32_t part_count, uint32_t *parts,
+                      struct fault *fault) {
+  if (!check_graph(graph, part_count, fault))
+    return false;
+  const idx_t count = (idx_t)graph->vertex_count;
+  idx_t *index = fault_calloc(graph->vertex_count, sizeof *index, fault);
+  idx_t *mesh_parts = fault_calloc(graph->vertex_count, sizeof *mesh_parts, fault);
+  for (idx_t v = 0; index && mesh_parts && v < count; v++) {
+    index[v] = v;
+    mesh_parts[v] = (idx_t)(parts[v] % part_count);
+  }
+  struct mesh mesh = {0};
+  const bool ok = index && mesh_parts && mesh_build(&mesh, graph, index, count, fault) &&
+                  mesh_balance(&mesh, (idx_t)part_count, mesh_parts, fault);
+  for (idx_t v = 0; ok && v < count; v++)
+    parts[v] = (uint32_t)mesh_parts[v];
+  mesh_free(&mesh);
+  free(index);
+  free(mesh_parts);
+  return ok;
+}

@@ -23,3 +23,8 @@ struct graph {
  * single vertices are too heavy for that. The same graph gives the same parts. */
 bool partition_graph(const struct graph *graph, uint32_t part_count, const uint32_t *current,
                      uint32_t *parts, struct fault *fault);
+
+/* Evens out `parts` as far as partition_graph() would, by moving few vertices, and at borders where
+ * it can. It is quick, but does not shorten the cut. */
+bool partition_adjust(const struct graph *graph, uint32_t part_count, uint32_t *parts,
+                      struct fault *fault);

@@ -184,7 +184,32 @@ START_TEST(the_handler_of_sigterm_is_kept) {
   free(grid);
 }
 
+START_TEST(adjusting_moves_little) {
+  struct grid *grid = make_grid(16, 1, 1);
+  divide(grid, 8, NULL);
+  uint32_t before[MAX_VERTICES];
+  memcpy(before, grid->parts, sizeof before);
+  for (size_t v = 0; v < MAX_VERTICES; v++)
+    grid->work[v] = before[v] == 0 ? 1.2 : 1;
+  struct fault fault = {0};
+  ck_assert(partition_adjust(&grid->graph, 8, grid->parts, &fault));
+
+  double loads[8] = {0}, total = 0;
+  size_t moved = 0;
+  for (size_t v = 0; v < MAX_VERTICES; v++) {
+    loads[grid->parts[v]] += grid->work[v];
+    total += grid->work[v];
+    moved += grid->parts[v] != before[v];
+  }
+  for (size_t part = 0; part < 8; part++)
+    ck_assert_double_le(loads[part], 1.03 * total / 8);
+  ck_assert_uint_le(moved, 80); /* 75 would bring the heavy part down to the mean */
+  ck_assert_uint_le(cut_edges(grid), 2000);
+  free(grid);
+}
+
 void add_tests(TCase *tests) {
+  tcase_add_test(tests, adjusting_moves_little);
   tcase_add_loop_test(tests, any_scale_of_weights_gives_even_compact_parts, 0, 4);
   tcase_add_test(tests, vertices_without_work_are_shared_by_number);
   tcase_add_test(tests, any_numbers_of_vertices_and_parts_work);
