@@ -1,6 +1,7 @@
 """--check, --follow and --costs. The faults are those of tests/faults/faults.c."""
 
 import re
+from itertools import pairwise
 
 import h5py
 import numpy as np
@@ -105,7 +106,7 @@ def test_following_shows_every_step_of_a_particle(troupe, blast):
     times = np.loadtxt(case / "timesteps.txt")[:, 1]
     assert lines[0]["step"] == "0"
     assert any(line["event"] == "woken" for line in lines)
-    for before, line in zip(lines, lines[1:], strict=False):
+    for before, line in pairwise(lines):
         assert float(line["time"]) == pytest.approx(times[int(line["step"])], rel=1e-5)
         if line["event"] == "active":
             assert line["time"] == before["next"]
@@ -136,7 +137,7 @@ def test_costs_have_a_row_for_each_step_and_node(troupe, blast):
     case = blast()
     output = troupe("run", "params.yml", "--costs=costs.csv", "--steps=7", *THREE_NODES).stdout
     costs = np.genfromtxt(case / "costs.csv", delimiter=",", names=True).reshape(8, 3)
-    assert (costs["updates"].T == np.loadtxt(case / "timesteps.txt")[:, 3]).all()
+    assert (np.loadtxt(case / "timesteps.txt")[:, 3] == costs["updates"].T).all()
     assert (costs["particles"].sum(axis=1) == 1000).all()
     assert (costs["path_ns"] <= costs["tasks_ns"]).all()
     assert all((costs[name][0] > 0).all() for name in ("path_ns", "coordinator_ns", "bytes"))

@@ -1,0 +1,237 @@
+#!/usr/bin/python3
+"""Predicts the parallel efficiency of 51 million particles on 64 nodes of 16 cores.
+
+As in the paper, the gas is clustered and all particles are active in every step. The model's
+inputs are processor times and message sizes, recorded here with --costs. It is then checked
+against other runs on this machine. docs/scaling.md explains each term.
+"""
+
+import argparse
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from statistics import mean, median
+
+from costs import GLOBAL_STEPS, Bench, StepCosts, make_parser, serve
+from trials import BenchmarkError
+
+REPORT_BYTES = 200  # of a cell, in the gather that ends a step
+GATHER_FAN = 8
+EXCHANGES = 3  # positions, densities and releases follow one another
+SPLIT_NODES = 8  # the fewest at which all faces of a node's part of a periodic box are remote
+WORK = ("tasks_ns", "turns_ns")
+PROCESSOR = (*WORK, "coordinator_ns", "loop_ns")
+
+
+@dataclass(frozen=True)
+class Layout:
+    particles: float
+    cells: float
+    nodes: int
+    threads: int
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    latency: float  # seconds for a message
+    bandwidth: float  # bytes a second, into or out of a node
+    upkeep_every: float  # steps from one deal and repartition to the next
+
+
+@dataclass(frozen=True)
+class Halo:
+    """What it costs a node in a step that its neighbours are on other nodes."""
+
+    particles: float  # of the node that was measured
+    tasks: float  # seconds of packing, decoding and slower loops
+    loop: float  # seconds of the loop's thread
+    size: float  # bytes sent
+    packets: float
+
+    def around(self, layout: Layout) -> "Halo":
+        particles = layout.particles / layout.nodes
+        surface = (particles / self.particles) ** (2 / 3) if layout.nodes > 1 else 0
+        tasks, loop, size = (surface * value for value in (self.tasks, self.loop, self.size))
+        return Halo(particles, tasks, loop, size, self.packets)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Times are in seconds."""
+
+    update: float  # of one particle on one core
+    path: float  # the longest chain of a step's tasks
+    imbalance: float
+    halo: Halo
+    report_per_cell: float
+    repartition_per_cell: float
+    deal_per_particle: float
+    deal_per_cell: float
+
+    def processor_time(self, layout: Layout) -> float:
+        """Of the mean node in a step."""
+        halo = self.halo.around(layout)
+        own = self.update * halo.particles + self.report_per_cell * layout.cells
+        return own + halo.tasks + halo.loop
+
+    def step(self, layout: Layout, assumed: Assumptions) -> dict[str, float]:
+        """The parts of a step's wall time."""
+        halo = self.halo.around(layout)
+        remote = layout.nodes > 1
+        work = self.update * halo.particles / layout.threads
+        spread = work + (halo.tasks + halo.loop) / layout.threads
+        hops = EXCHANGES + (GATHER_FAN - 1) * math.ceil(math.log(layout.nodes, GATHER_FAN) - 1e-9)
+        exposed = EXCHANGES * halo.size / halo.packets + REPORT_BYTES * layout.cells
+        deal = self.deal_per_particle * halo.particles + self.deal_per_cell * layout.cells
+        return {
+            "useful work": work,
+            "packing, proxies": halo.tasks / layout.threads,
+            "loop thread": halo.loop / layout.threads + max(0, halo.loop - spread),
+            "imbalance": remote * (self.imbalance - 1) * spread,
+            "last tasks*": self.path * (1 - 1 / layout.threads),
+            "coordinator*": self.report_per_cell * layout.cells,
+            "network*": remote * (hops * assumed.latency + exposed / assumed.bandwidth)
+            + max(0, halo.size / assumed.bandwidth - spread),
+            "dealing again*": deal / assumed.upkeep_every,
+            "repartitions*": remote
+            * self.repartition_per_cell
+            * layout.cells
+            / assumed.upkeep_every,
+        }
+
+
+def usual(steps: list[StepCosts], value: Callable[[StepCosts], float]) -> float:
+    """The median over the second half of a run, without steps that moved cells if it can be."""
+    late = list(pairwise(steps))[(len(steps) - 1) // 2 :]
+    calm = [now for last, now in late if now.most("repartitions") == last.most("repartitions")]
+    return median(map(value, calm or steps[-1:]))
+
+
+def seconds(steps: list[StepCosts], *columns: str) -> float:
+    return 1e-9 * usual(steps, lambda step: step.mean(*columns))
+
+
+def count(steps: list[StepCosts], column: str) -> int:
+    return sum(steps[-1].by_node(column))
+
+
+def cells_of(size: float) -> tuple[str, str]:
+    return ("-P", f"Scheduler:cell_particles:{round(size)}")
+
+
+def upkeep_seconds(steps: list[StepCosts], event: str) -> float:
+    """The busiest coordinator's time in the steps that began with such an event."""
+    pairs = pairwise(steps)
+    times = [now.most("upkeep_ns") for last, now in pairs if now.most(event) > last.most(event)]
+    if not times:
+        raise BenchmarkError(f"a run that was meant to have {event} had none")
+    return 1e-9 * mean(times)
+
+
+def measure_dealing(bench: Bench) -> tuple[float, float]:
+    """Seconds for each particle and each cell, from a blast in large cells and in small ones."""
+    folder = bench.make("sedov", 16384)
+    options = ("--nodes=2", "-P", "TimeIntegration:time_end:0.15")
+    few, many = (bench.record(folder, None, *options, *cells_of(size)) for size in (1024, 128))
+    extra = upkeep_seconds(many, "deals") - upkeep_seconds(few, "deals")
+    per_cell = max(0, extra / (count(many, "cells") - count(few, "cells")))
+    rest = upkeep_seconds(few, "deals") - per_cell * count(few, "cells")
+    return max(0, rest) / few[-1].mean("particles"), per_cell
+
+
+def measure_coordinator(bench: Bench, target: Layout) -> float:
+    """Seconds for each cell, with the target's numbers of nodes and cells but tiny cells."""
+    folder = bench.make("box", round(16 * target.cells), "--dimension=2")
+    steps = bench.record(folder, 4, f"--nodes={target.nodes}", *GLOBAL_STEPS, *cells_of(24))
+    return seconds(steps, "coordinator_ns") / count(steps, "cells")
+
+
+def measure(bench: Bench, folder: Path, particles: float, nodes: int) -> tuple[Model, Layout, int]:
+    """Also returns the target, and the cell size that gives a node here as many cells as there."""
+    size = max(4096, 2 * math.sqrt(particles))  # as model_cell_particles() has it
+    whole = bench.record(folder, 2, *GLOBAL_STEPS, *cells_of(size))
+    here = count(whole, "particles")
+    target = Layout(particles, count(whole, "cells") * particles / here, nodes, 1)
+    small = round(size * (here / SPLIT_NODES) / (particles / nodes))
+    unsplit = bench.record(folder, 2, *GLOBAL_STEPS, *cells_of(small))
+    split = bench.record(folder, 9, f"--nodes={SPLIT_NODES}", *GLOBAL_STEPS, *cells_of(small))
+    halo = Halo(
+        here / SPLIT_NODES,
+        max(0, seconds(split, *WORK) - seconds(unsplit, *WORK) / SPLIT_NODES),
+        seconds(split, "loop_ns"),
+        usual(split, lambda step: step.mean("bytes")),
+        usual(split, lambda step: step.mean("packets")),
+    )
+    model = Model(
+        seconds(whole, *WORK) / here,
+        seconds(whole, "path_ns"),
+        usual(split, lambda step: step.most(*WORK) / step.mean(*WORK)),
+        halo,
+        measure_coordinator(bench, target),
+        upkeep_seconds(split, "repartitions") / count(split, "cells"),
+        *measure_dealing(bench),
+    )
+    return model, target, small
+
+
+def predict(model: Model, target: Layout, assumed: Assumptions) -> None:
+    halo = model.halo.around(target)
+    print(
+        f"Prediction for {target.particles:.3g} particles in {target.cells:.0f} cells, on "
+        f"{target.nodes} nodes of {target.threads} cores\n"
+        f"Recorded: {1e9 * model.update:.0f} ns an update, {1e9 * model.report_per_cell:.0f} ns a "
+        f"cell's report. A node sends {halo.size / 1e6:.1f} MB a step, and its loop thread works "
+        f"{1e3 * halo.loop:.1f} ms\nAssumed: {1e6 * assumed.latency:g} us a message, "
+        f"{assumed.bandwidth / 1e9:g} GB/s, upkeep every {assumed.upkeep_every:g} steps\n"
+    )
+    parts = model.step(target, assumed)
+    total = sum(parts.values())
+    print(f"{'part (* is serial)':<20}{'ms a step':>10}{'share':>8}")
+    for name, time in parts.items():
+        print(f"{name:<20}{1e3 * time:>10.2f}{time / total:>8.1%}")
+    serial = max((name for name in parts if name.endswith("*")), key=parts.__getitem__)
+    print(f"Efficiency: {parts['useful work'] / total:.0%}. Largest serial part: {serial[:-1]}")
+
+
+def check(bench: Bench, folder: Path, model: Model, options: tuple[str, ...]) -> None:
+    """Runs that were not inputs. With more nodes than cores, only processor time tells anything."""
+    print(f"\n{'nodes':>5}{'threads':>8}  {'a step':<22}{'predicted':>10}{'measured':>10}")
+    shared_memory = Assumptions(latency=2e-5, bandwidth=5e9, upkeep_every=math.inf)
+    for nodes, threads in ((1, 2), (2, 1), (4, 1), (16, 1), (64, 1)):
+        steps = bench.record(folder, 3, f"--nodes={nodes}", f"--threads={threads}", *options)
+        layout = Layout(count(steps, "particles"), count(steps, "cells"), nodes, threads)
+        rows = {"processor ms a node": (model.processor_time(layout), seconds(steps, *PROCESSOR))}
+        if nodes * threads == 2:
+            wall = sum(model.step(layout, shared_memory).values())
+            rows["wall ms"] = (wall, min(step.wall_seconds for step in steps[1:]))
+        if nodes > 1:
+            sent = usual(steps, lambda step: step.mean("bytes"))
+            rows["MB sent by a node"] = (model.halo.around(layout).size / 1e9, sent / 1e9)
+        for name, (predicted, measured) in rows.items():
+            figures = f"{1e3 * predicted:>10.1f}{1e3 * measured:>10.1f}"
+            print(f"{nodes:>5}{threads:>8}  {name:<22}{figures}", flush=True)
+
+
+def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
+    folder = (arguments.case or bench.make("clustered", arguments.particles)).resolve()
+    model, target, small = measure(bench, folder, arguments.target, arguments.nodes)
+    assumed = Assumptions(arguments.latency * 1e-6, arguments.bandwidth * 1e9, arguments.upkeep)
+    predict(model, Layout(target.particles, target.cells, target.nodes, arguments.cores), assumed)
+    if not arguments.no_check:
+        check(bench, folder, model, (*GLOBAL_STEPS, *cells_of(small)))
+
+
+if __name__ == "__main__":
+    parser = make_parser(__doc__, particles=10**6)
+    add = parser.add_argument
+    add("--case", type=Path, help="another folder with ic.hdf5 and params.yml")
+    add("--target", type=float, default=51e6, help="particles to predict for (default: 51e6)")
+    add("--nodes", type=int, default=64, help="default: %(default)s")
+    add("--cores", type=int, default=16, help="of each node (default: %(default)s)")
+    add("--latency", type=float, default=2, help="in us (default: %(default)s)")
+    add("--bandwidth", type=float, default=6, help="in GB/s (default: %(default)s, FDR InfiniBand)")
+    add("--upkeep", type=float, default=100, help="steps between deals (default: %(default)s)")
+    add("--no-check", action="store_true", help="leave out the runs that check the model")
+    serve(parser, benchmark)
