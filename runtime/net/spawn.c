@@ -59,11 +59,22 @@ static bool start_children(struct family *family, struct node_program *program,
   return true;
 }
 
+/* A stopped node must see the failure too. The others are spared the signal, which would undo the
+ * stop that a debugger or LeakSanitizer is waiting for. */
+static void continue_stopped(const struct family *family) {
+  for (uint32_t node = 0; node < family->count; node++) {
+    const pid_t child = family->children[node];
+    siginfo_t info = {0};
+    if (child > 0 && waitid(P_PID, (id_t)child, &info, WSTOPPED | WNOHANG) == 0 && info.si_pid != 0)
+      kill(child, SIGCONT);
+  }
+}
+
 static void begin_ending(struct family *family) {
   if (family->ending)
     return;
   family->ending = true;
-  signal_children(family, SIGCONT); /* a stopped node must see the failure too */
+  continue_stopped(family);
   alarm(grace_seconds);
 }
 
