@@ -41,6 +41,7 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
   for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
     struct particle *p = &cell->particles.items[i];
     struct source *source = &cell->view.sources[i];
+    particle_fetch_ahead(p);
     if (activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now))) {
       particle_advance(model, p, now);
       show_active(p, source);

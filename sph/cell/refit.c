@@ -25,6 +25,7 @@ static void fit_leaf(const struct model *model, const struct particle *particles
   tick_t next = TICK_NEVER;
   for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
     const struct particle *p = &particles[i];
+    particle_fetch_ahead(p);
     const tick_t end = bin_next(p->bin, now);
     const double elapsed = model_elapsed(model, p->start, now);
     const double step = model_elapsed(model, p->start, end);
@@ -65,27 +66,33 @@ static void fit_parent(const struct model *model, struct branch *branches, uint3
   parent->next = min_whole(first->next, second->next);
 }
 
+static void refit_branch(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
+                         bool every_leaf) {
+  const struct particle *particles = cell->particles.items;
+  struct branch *branch = &cell->branches[index];
+  const struct patch *patch = &cell->view.patches[index];
+  const bool leaf = span_is_leaf(branch->span, index);
+  /* What was not shown in this step was neither active nor woken. */
+  if (!every_leaf && (patch->time != now || (leaf && !patch->active)))
+    return;
+  branch->spread += moving_box_spread(model, &branch->bounds, now);
+  if (leaf) {
+    const struct box box =
+        every_leaf ? positions_at(model, particles, branch->span, now) : patch->box;
+    fit_leaf(model, particles, box, branch, now);
+    return;
+  }
+  refit_branch(cell, model, index + 1, now, every_leaf);
+  refit_branch(cell, model, cell->branches[index + 1].span.skip, now, every_leaf);
+  fit_parent(model, cell->branches, index, now);
+}
+
 void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
   const struct branch *root = &cell->branches[0];
   if (!every_leaf)
     cell->strain += moving_box_spread(model, &root->bounds, now) /
                     max_float((float)box_extent(&root->bounds.box), root->reach);
-  for (uint32_t index = cell->branch_count; index-- > 0;) {
-    struct branch *branch = &cell->branches[index];
-    const struct patch *patch = &cell->view.patches[index];
-    const bool leaf = span_is_leaf(branch->span, index);
-    /* What was not shown in this step was neither active nor woken. */
-    if (!every_leaf && (patch->time != now || (leaf && !patch->active)))
-      continue;
-    branch->spread += moving_box_spread(model, &branch->bounds, now);
-    const struct particle *particles = cell->particles.items;
-    if (leaf)
-      fit_leaf(model, particles,
-               every_leaf ? positions_at(model, particles, branch->span, now) : patch->box, branch,
-               now);
-    else
-      fit_parent(model, cell->branches, index, now);
-  }
+  refit_branch(cell, model, 0, now, every_leaf);
 }
 
 static struct branch *leaf_of(struct cell *cell, uint32_t particle) {

@@ -6,38 +6,24 @@ const int8_t sort_axes[SORT_AXES][3] = {
     {1, 0, -1}, {1, 0, 0},  {1, 0, 1}, {1, 1, -1}, {1, 1, 0},   {1, 1, 1},
 };
 
-/* An offset from the box's low corner lies in slab (axis . offset - start) * scale. */
-struct ruler {
-  float start, scale;
-};
-
-static inline struct ruler ruler_along(const int8_t axis[3], const float sides[3]) {
-  float sum = 0;
-  float range = 0;
-  for (size_t k = 0; k < 3; k++) {
-    sum += (float)axis[k] * sides[k];
-    range += fabsf((float)axis[k] * sides[k]);
-  }
-  return (struct ruler){(sum - range) / 2, (SORT_SLABS - 0.01F) / (range + 1e-30F)};
-}
-
-static void sort_axis(struct leaf_sort *sort, size_t axis, float offsets[3][LEAF_PARTICLES],
-                      uint32_t count) {
-  const struct ruler ruler = ruler_along(sort_axes[axis], sort->sides);
-  const float x = sort_axes[axis][0], y = sort_axes[axis][1], z = sort_axes[axis][2];
-  int32_t slabs[LEAF_PARTICLES];
+static void sort_along(struct slabs *slabs, const int8_t axis[3], float offsets[3][LEAF_PARTICLES],
+                       const float sides[3], uint32_t count) {
+  const float x = axis[0], y = axis[1], z = axis[2];
+  const float range = fabsf(x * sides[0]) + fabsf(y * sides[1]) + fabsf(z * sides[2]);
+  const float start = (x * sides[0] + y * sides[1] + z * sides[2] - range) / 2;
+  const float scale = (SORT_SLABS - 0.01F) / (range + 1e-30F);
+  int32_t numbers[LEAF_PARTICLES];
   for (uint32_t i = 0; i < LEAF_PARTICLES; i++) {
     const float along = x * offsets[0][i] + y * offsets[1][i] + z * offsets[2][i];
-    slabs[i] = (int32_t)((along - ruler.start) * ruler.scale) & (SORT_SLABS - 1);
+    numbers[i] = (int32_t)((along - start) * scale) & (SORT_SLABS - 1);
   }
   uint64_t members[SORT_SLABS] = {0};
   for (uint32_t i = 0; i < count; i++)
-    members[slabs[i]] |= (uint64_t)1 << i;
-  uint64_t so_far = 0;
-  for (size_t slab = 0; slab < SORT_SLABS - 1; slab++) {
-    so_far |= members[slab];
-    sort->up_to[axis][slab] = so_far;
-  }
+    members[numbers[i]] |= (uint64_t)1 << i;
+
+  *slabs = (struct slabs){start, scale, {members[0]}};
+  for (size_t slab = 1; slab < SORT_SLABS - 1; slab++)
+    slabs->up_to[slab] = slabs->up_to[slab - 1] | members[slab];
 }
 
 void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct particle *particles,
@@ -50,13 +36,14 @@ void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct p
     box_add(&box, positions[i]);
   }
   float offsets[3][LEAF_PARTICLES] = {0};
+  float sides[3];
   for (size_t k = 0; k < 3; k++) {
-    sort->sides[k] = (float)box_side(&box, k);
+    sides[k] = (float)box_side(&box, k);
     for (uint32_t i = 0; i < count; i++)
       offsets[k][i] = (float)(positions[i][k] - box.low[k]);
   }
   for (size_t axis = 0; axis < SORT_AXES; axis++)
-    sort_axis(sort, axis, offsets, count);
+    sort_along(&sort->along[axis], sort_axes[axis], offsets, sides, count);
 }
 
 uint64_t sort_cut(const struct patch *leaf, const struct box *image, const struct box *box,
@@ -82,15 +69,14 @@ uint64_t sort_cut(const struct patch *leaf, const struct box *image, const struc
     return everyone;
 
   const bool forwards = number > 0;
-  const size_t axis = (size_t)(forwards ? number : -number) - 1;
-  const struct ruler ruler = ruler_along(sort_axes[axis], leaf->sort->sides);
+  const struct slabs *slabs = &leaf->sort->along[(forwards ? number : -number) - 1];
   const double limit = corner + (distance + leaf->spread) * lengths[used];
+  const double sign = forwards ? 1 : -1;
   const double rounding = 1e-3;
-  const double slab = forwards ? (limit - ruler.start) * ruler.scale + rounding
-                               : (-limit - ruler.start) * ruler.scale - rounding - 1;
-  /* Forwards, these slabs are within reach. Backwards, they are beyond it. */
-  const uint64_t first_slabs = slab < 0                ? 0
-                               : slab < SORT_SLABS - 1 ? leaf->sort->up_to[axis][(size_t)slab]
-                                                       : everyone;
-  return forwards ? first_slabs : everyone & ~first_slabs;
+  /* So many slabs are within reach forwards, and beyond it backwards. No branch waits for them. */
+  const double exact = (sign * limit - slabs->start) * slabs->scale + sign * rounding + forwards;
+  const uint32_t count = (uint32_t)min_double(SORT_SLABS, max_double(0, exact));
+  const uint64_t some = slabs->up_to[(count + SORT_SLABS - 2) % (SORT_SLABS - 1)];
+  const uint64_t first = (some & -(uint64_t)(count > 0)) | -(uint64_t)(count == SORT_SLABS);
+  return everyone & (forwards ? first : ~first);
 }

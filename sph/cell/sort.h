@@ -14,9 +14,15 @@ enum {
 
 extern const int8_t sort_axes[SORT_AXES][3];
 
+/* One cache line. When sorted, a particle at `offset` from the low corner of the leaf's box lay in
+ * slab (axis . offset - start) * scale. */
+struct slabs {
+  float start, scale;
+  uint64_t up_to[SORT_SLABS - 1]; /* a mask of the particles in slabs 0 to k */
+};
+
 struct leaf_sort {
-  float sides[3];                            /* of the box when it was sorted */
-  uint64_t up_to[SORT_AXES][SORT_SLABS - 1]; /* a mask of the particles in slabs 0 to k */
+  struct slabs along[SORT_AXES];
 };
 
 void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct particle *particles,

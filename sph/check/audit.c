@@ -129,17 +129,17 @@ static bool audit_order(const struct cell *cell, uint32_t index, size_t axis, st
   const int8_t *direction = sort_axes[axis];
   for (uint32_t i = 0; leaf->sort && i < leaf->span.count; i++) {
     const double *position = cell->view.sources[leaf->span.first + i].motion.position;
-    double along = 0, range = 0, squared = 0;
+    const struct slabs *slabs = &leaf->sort->along[axis];
+    double along = -slabs->start, squared = 0;
     for (size_t k = 0; k < 3; k++) {
-      const double side = direction[k] * (double)leaf->sort->sides[k];
-      along += direction[k] * (position[k] - leaf->box.low[k]) - min_double(side, 0);
-      range += fabs(side);
+      along += direction[k] * (position[k] - leaf->box.low[k]);
       squared += direction[k] * direction[k];
     }
-    const double slack = sqrt(squared) * (leaf->spread + 1e-6 * leaf->support) + 2e-3 * range;
+    const double slack =
+        sqrt(squared) * (leaf->spread + 1e-6 * leaf->support) + 1e-3 / slabs->scale;
     for (size_t slab = 0; slab < SORT_SLABS - 1; slab++) {
-      const double beyond = along - range * (double)(slab + 1) / SORT_SLABS;
-      if ((leaf->sort->up_to[axis][slab] >> i & 1) ? beyond > slack : beyond < -slack)
+      const double beyond = along - (double)(slab + 1) / slabs->scale;
+      if ((slabs->up_to[slab] >> i & 1) ? beyond > slack : beyond < -slack)
         return fail(error,
                     "sort order: particle %" PRIu64 " is out of place on axis %zu, in branch %u",
                     cell->particles.items[leaf->span.first + i].id, axis, index);

@@ -216,6 +216,7 @@ static void add_target(struct density_loop *loop, uint32_t i) {
   const struct block *block = loop->block;
   const struct model *model = block->model;
   const struct particle *p = &block->cell->particles.items[i];
+  particle_fetch_ahead(p);
   /* A prediction is doubted by half of the change that it predicts. */
   const float doubt = fabsf(p->growth * p->lag);
   const bool guessed = block->now == 0 || p->piled;

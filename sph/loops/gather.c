@@ -136,25 +136,40 @@ bool candidates_reserve(struct candidates *list, size_t count, struct error *err
   return true;
 }
 
-/* Lists the origins of those of a leaf's particles that the frame needs, and starts to fetch them.
- */
+static struct slot *slot_of(const struct workspace *workspace, const struct pair *pair) {
+  return &workspace->slots.items[workspace->links.items[pair->link].slots + pair->patch];
+}
+
+/* Ahead of the rest, so that the leaves' cache misses overlap. */
+static void cut_leaves(const struct block *block, const struct workspace *workspace,
+                       struct pair_list leaves) {
+  const struct team *team = workspace->frame.team;
+  for (size_t k = leaves.first; k < leaves.end; k++) {
+    const struct pair *pair = &workspace->pairs.items[k];
+    struct slot *slot = slot_of(workspace, pair);
+    if (slot->frame != workspace->frame.number)
+      slot->chosen =
+          sort_cut(&block->links[pair->link].view->patches[pair->patch], &pair->box, &team->box,
+                   GATHER_MARGIN * max_float(team->most_radius, pair->support));
+  }
+}
+
+/* Lists the origins of a leaf's chosen particles, and starts to fetch them. */
 static void place_leaf(const struct block *block, struct workspace *workspace,
                        const struct pair *pair, struct slot *slot) {
-  const struct team *team = workspace->frame.team;
-  const struct view *view = block->links[pair->link].view;
-  const struct patch *leaf = &view->patches[pair->patch];
-  const struct source *sources = view->sources + leaf->span.first;
-  const double distance = GATHER_MARGIN * max_float(team->most_radius, pair->support);
+  const uint32_t link = pair->link;
+  const struct view *view = block->links[link].view;
+  const struct source *sources = view->sources + view->patches[pair->patch].span.first;
   struct origin *first = workspace->origins.items + workspace->records.count;
   struct origin *origin = first;
-  const uint32_t link = pair->link;
-  for (uint64_t rest = sort_cut(leaf, &pair->box, &team->box, distance); rest; rest &= rest - 1) {
+  for (uint64_t rest = slot->chosen; rest; rest &= rest - 1) {
     origin->source = &sources[__builtin_ctzll(rest)];
     origin->link = link;
-    __builtin_prefetch(origin++->source);
+    __builtin_prefetch(origin++->source, 0, 2);
   }
-  *slot = (struct slot){workspace->frame.number, (uint32_t)workspace->records.count,
-                        (uint32_t)(origin - first)};
+  slot->frame = workspace->frame.number;
+  slot->first = (uint32_t)workspace->records.count;
+  slot->count = (uint32_t)(origin - first);
   workspace->records.count += slot->count;
 }
 
@@ -202,11 +217,11 @@ bool frame_gather(const struct block *block, struct workspace *workspace, struct
   if (!ARRAY_RESERVE(&workspace->chunks, count * LEAF_CHUNKS, error) ||
       !ARRAY_RESERVE(&workspace->origins, first + count * LEAF_PARTICLES, error))
     return false;
+  cut_leaves(block, workspace, leaves);
   struct chunk *chunk = workspace->chunks.items;
   for (size_t k = leaves.first; k < leaves.end; k++) {
     const struct pair *pair = &workspace->pairs.items[k];
-    struct slot *slot =
-        &workspace->slots.items[workspace->links.items[pair->link].slots + pair->patch];
+    struct slot *slot = slot_of(workspace, pair);
     if (slot->frame != workspace->frame.number)
       place_leaf(block, workspace, pair, slot);
     /* All are written and the empty ones overwritten, which spares a branch. */

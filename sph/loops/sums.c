@@ -1,9 +1,5 @@
 #include "sph/loops/sums.h"
 
-enum {
-  LONGEST_RUN = 1024
-};
-
 struct halves {
   struct neighbours first, second;
 };
@@ -21,7 +17,7 @@ static struct weight_sums add_weights(struct weight_sums a, struct weight_sums b
 
 struct weight_sums sum_weights(const struct workspace *workspace, const struct neighbours *list,
                                float support) {
-  if (list->count <= LONGEST_RUN)
+  if (list->count <= LONGEST_LIST)
     return workspace->loops->weigh(&workspace->constants, list, support);
   const struct halves halves = halve(list);
   return add_weights(sum_weights(workspace, &halves.first, support),
@@ -30,7 +26,7 @@ struct weight_sums sum_weights(const struct workspace *workspace, const struct n
 
 void sum_densities(const struct workspace *workspace, const struct neighbours *list, uint32_t k,
                    float support, struct density_sums *sums) {
-  if (list->count <= LONGEST_RUN) {
+  if (list->count <= LONGEST_LIST) {
     const struct record *records = workspace->records.items;
     workspace->loops->density(&workspace->constants, records, list, &records[k], support, sums);
     return;
@@ -48,7 +44,7 @@ void sum_densities(const struct workspace *workspace, const struct neighbours *l
 
 void sum_forces(const struct workspace *workspace, const struct neighbours *list, uint32_t k,
                 struct force_sums *sums) {
-  if (list->count <= LONGEST_RUN) {
+  if (list->count <= LONGEST_LIST) {
     const struct record *records = workspace->records.items;
     workspace->loops->force(&workspace->constants, records, list, &records[k], sums);
     return;

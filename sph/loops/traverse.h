@@ -44,7 +44,7 @@ struct link_frame {
 
 /* A leaf's records, if it has been gathered in this frame. */
 struct slot {
-  uint64_t frame;
+  uint64_t frame, chosen;
   uint32_t first, count;
 };
 

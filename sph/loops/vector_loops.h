@@ -7,7 +7,8 @@
 #include "sph/physics/kernel.h"
 
 enum {
-  MOST_LANES = 16 /* every array has room for this many items past its end */
+  MOST_LANES = 16,    /* every array has room for this many items past its end */
+  LONGEST_LIST = 1024 /* that the sums take at once */
 };
 
 /* A neighbour, in three groups of four. The density loop fills in and reads the first two. */

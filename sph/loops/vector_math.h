@@ -20,14 +20,14 @@ static inline void store(void *to, vec x) {
 /* Lane k of columns[g][c] becomes float 4 g + c of the record at offsets[k]. */
 SPECIALISED void load_records(const float *records, const uint32_t *offsets, size_t groups,
                               vec columns[][4]) {
-  vec rows[3][4];
+  vec rows[2][4];
 #pragma GCC unroll 4
   for (size_t row = 0; row < 4; row++) {
-#pragma GCC unroll 3
+#pragma GCC unroll 2
     for (size_t g = 0; g < groups; g++)
       rows[g][row] = load_row(records + 4 * g, offsets + row);
   }
-#pragma GCC unroll 3
+#pragma GCC unroll 2
   for (size_t g = 0; g < groups; g++)
     transpose(rows[g][0], rows[g][1], rows[g][2], rows[g][3], columns[g]);
 }

@@ -85,6 +85,10 @@ static struct weight_sums weigh(const struct loop_constants *c, const struct nei
 SPECIALISED void density_as(const struct loop_constants *c, bool usual, const float *records,
                             struct neighbours list, const struct record *target, float support,
                             struct density_sums *out) {
+  vec per_distances[LONGEST_LIST / LANES];
+  for (size_t k = 0; k < list.count; k += LANES)
+    per_distances[k / LANES] = inverse_root(load(list.distance_squared + k));
+
   const struct vec3 position = splat3(target->position);
   const struct vec3 velocity = splat3(target->velocity);
   const vec per_support = splat(1 / support);
@@ -97,7 +101,7 @@ SPECIALISED void density_as(const struct loop_constants *c, bool usual, const fl
     const vec *place = record[0], *motion = record[1];
     const vec mass = motion[3];
     const vec squared = load(list.distance_squared + k);
-    const vec per_distance = inverse_root(squared);
+    const vec per_distance = per_distances[k / LANES];
     const vec q = squared * per_support * per_distance;
     const struct shape shape = shape_at(c, usual, q);
     const vec mass_fall = mass * shape.fall;
@@ -141,9 +145,31 @@ SPECIALISED vec volume_ratio(const struct loop_constants *c, bool usual, vec rat
   return ratio;
 }
 
+/* Where a vector of neighbours lies, as seen from the target. */
+struct geometry {
+  struct vec3 away; /* the unit vector from the neighbour */
+  vec distance, per_support;
+};
+
+static inline struct geometry geometry_of(const float *records, const uint32_t *offsets,
+                                          struct vec3 position) {
+  vec place[1][4];
+  load_records(records, offsets, 1, place);
+  const struct vec3 apart = minus(position, place[0]);
+  const vec squared = dot(apart, apart);
+  const vec per_distance = inverse_root(squared);
+  return (struct geometry){scaled(apart, per_distance), squared * per_distance, 1 / place[0][3]};
+}
+
 SPECIALISED void force_as(const struct loop_constants *c, bool usual, const float *records,
                           struct neighbours list, const struct record *i, struct force_sums *out) {
+  /* In one loop, the chain from a record to its force would be too long for the processor to
+   * overlap with the next. */
+  struct geometry geometries[LONGEST_LIST / LANES];
   const struct vec3 position = splat3(i->position);
+  for (size_t k = 0; k < list.count; k += LANES)
+    geometries[k / LANES] = geometry_of(records, list.offset + k, position);
+
   const struct vec3 velocity = splat3(i->velocity);
   const vec per_support_i = splat(1 / i->support);
   const vec quarter_alpha = splat(-c->viscosity_alpha / 4);
@@ -151,37 +177,31 @@ SPECIALISED void force_as(const struct loop_constants *c, bool usual, const floa
   vec energy_rate = splat(0);
   vec fastest = splat(0);
   for (size_t k = 0; k < list.count; k += LANES) {
-    vec record[3][4];
-    load_records(records, list.offset + k, 3, record);
-    const vec *place = record[0], *motion = record[1], *state = record[2];
-    const vec per_support_j = 1 / place[3], mass_j = motion[3];
-    const vec kernel_mass_j = state[0], pressure_j = state[1];
+    const struct geometry *j = &geometries[k / LANES];
+    const vec fall_i = shape_at(c, usual, j->distance * per_support_i).fall;
+    const vec fall_j = shape_at(c, usual, j->distance * j->per_support).fall;
+    const vec volumes = volume_ratio(c, usual, i->support * j->per_support);
+
+    vec record[2][4];
+    load_records(records + 4, list.offset + k, 2, record);
+    const vec *motion = record[0], *state = record[1];
+    const vec mass_j = motion[3], kernel_mass_j = state[0], pressure_j = state[1];
     const vec sound_speed_j = state[2], balsara_j = state[3];
 
-    const struct vec3 apart = minus(position, place);
-    const vec squared = dot(apart, apart);
-    const vec per_distance = inverse_root(squared);
-    const vec distance = squared * per_distance;
-    const struct vec3 away = scaled(apart, per_distance);
-    const vec fall_i = shape_at(c, usual, distance * per_support_i).fall;
-    const vec fall_j = shape_at(c, usual, distance * per_support_j).fall;
-
-    const vec receding = dot(minus(velocity, motion), away);
+    /* -(dW_i/dr + dW_j/dr) / (rho_i + rho_j) */
+    const vec gradient = multiply_add(fall_j * j->per_support, volumes, fall_i * per_support_i) /
+                         multiply_add(kernel_mass_j, volumes, splat(i->kernel_mass));
+    const vec receding = dot(minus(velocity, motion), j->away);
     const vec closing = vec_min(receding, splat(0));
     const vec signal = multiply_add(closing, splat(-3), i->sound_speed + sound_speed_j);
     fastest = vec_max(fastest, signal);
-
-    /* -(dW_i/dr + dW_j/dr) / (rho_i + rho_j) */
-    const vec volumes = volume_ratio(c, usual, i->support * per_support_j);
-    const vec gradient = multiply_add(fall_j * per_support_j, volumes, fall_i * per_support_i) /
-                         multiply_add(kernel_mass_j, volumes, splat(i->kernel_mass));
-    const vec viscosity = quarter_alpha * signal * closing * (i->balsara + balsara_j) * gradient;
+    const vec viscosity = quarter_alpha * (i->balsara + balsara_j) * closing * signal * gradient;
 
     const vec own_pressure = i->pressure_term * fall_i;
     const vec push = mass_j * (multiply_add(pressure_j, fall_j, own_pressure) + viscosity);
-    acceleration.x = multiply_add(push, away.x, acceleration.x);
-    acceleration.y = multiply_add(push, away.y, acceleration.y);
-    acceleration.z = multiply_add(push, away.z, acceleration.z);
+    acceleration.x = multiply_add(push, j->away.x, acceleration.x);
+    acceleration.y = multiply_add(push, j->away.y, acceleration.y);
+    acceleration.z = multiply_add(push, j->away.z, acceleration.z);
     const vec heating = multiply_add(viscosity, splat(0.5F), own_pressure);
     energy_rate = multiply_add(-(mass_j * receding), heating, energy_rate);
   }

@@ -112,7 +112,7 @@ uint32_t __wrap_cell_drift(struct cell *cell, const struct model *model, tick_t 
                            enum activation activation, const struct regions *regions) {
   const uint32_t active = __real_cell_drift(cell, model, now, activation, regions);
   if (cell->view.sorts && fault_is("sort") && now > 0 && activation != ACTIVATE_NONE)
-    cell->view.sorts->up_to[0][SORT_SLABS / 2] = 0;
+    cell->view.sorts->along[0].up_to[SORT_SLABS / 2] = 0;
   return active;
 }
 
