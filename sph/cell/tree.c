@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 enum {
-  SMALLEST_HALVED = 17 /* smaller runs are one tile to the loops */
+  SMALLEST_HALVED = 17, /* smaller runs are one tile to the loops */
+  SMALLEST_SORTED = 24  /* a smaller leaf is cheaper to take whole than its sorts are to keep */
 };
 
 struct point {
@@ -138,18 +139,24 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
   return true;
 }
 
+static bool is_worth_sorting(const struct cell *cell, const struct model *model, uint32_t index) {
+  const struct span span = cell->branches[index].span;
+  return model->sorted_pairs && span_is_leaf(span, index) && span.count >= SMALLEST_SORTED;
+}
+
 bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
                        struct error *error) {
   struct view *view = &cell->view;
-  const size_t count = cell->particles.count;
+  size_t sorted = 0;
+  for (uint32_t index = 0; index < cell->branch_count; index++)
+    sorted += is_worth_sorting(cell, model, index);
   if (!view->sources)
-    view->sources = allocate_aligned(count, sizeof *view->sources, error);
+    view->sources = allocate_aligned(cell->particles.count, sizeof *view->sources, error);
   free(view->patches);
   free(view->sorts);
   view->patches = allocate(cell->branch_count, sizeof *view->patches, error);
-  const size_t leaves = (cell->branch_count + 1) / 2;
-  view->sorts = model->sorted_pairs ? allocate_aligned(leaves, sizeof *view->sorts, error) : NULL;
-  if (!view->sources || !view->patches || (model->sorted_pairs && !view->sorts))
+  view->sorts = sorted ? allocate_aligned(sorted, sizeof *view->sorts, error) : NULL;
+  if (!view->sources || !view->patches || (sorted && !view->sorts))
     return false;
 
   view->patch_count = cell->branch_count;
@@ -157,7 +164,7 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
   for (uint32_t index = 0; index < cell->branch_count; index++) {
     const struct span span = cell->branches[index].span;
     view->patches[index] = (struct patch){.span = span, .time = TICK_NEVER};
-    if (sort && span_is_leaf(span, index)) {
+    if (sort && is_worth_sorting(cell, model, index)) {
       sort_leaf(sort, model, cell->particles.items + span.first, span.count, now);
       view->patches[index].sort = sort++;
     }

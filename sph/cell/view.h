@@ -59,7 +59,7 @@ struct view {
   struct source *sources;
   struct patch *patches;
   uint32_t patch_count;
-  struct leaf_sort *sorts; /* of the leaves, in order; NULL if unsorted */
+  struct leaf_sort *sorts; /* of the sorted leaves, in order */
 };
 
 /* Brings the patches' `support` up to date with their sources. */

@@ -6,29 +6,36 @@ const char *const kernel_names[KERNEL_KINDS] = {
     "cubic-spline", "quartic-spline", "quintic-spline", "wendland-C2", "wendland-C4", "wendland-C6",
 };
 
-#define CUBIC true, 3, 2, {1, -4}, {1, 1. / 2}
-#define QUARTIC true, 4, 3, {1, -5, 10}, {1, 3. / 5, 1. / 5}
-#define QUINTIC true, 5, 3, {1, -6, 15}, {1, 2. / 3, 1. / 3}
-#define WENDLAND(power, terms, ...) false, power, terms, {__VA_ARGS__}, {1}
+#define CUBIC .factor = {1, -4}, .knot = {1, 1. / 2}, .spline = true, .power = 3, .terms = 2
+#define QUARTIC                                                                                    \
+  .factor = {1, -5, 10}, .knot = {1, 3. / 5, 1. / 5}, .spline = true, .power = 4, .terms = 3
+#define QUINTIC                                                                                    \
+  .factor = {1, -6, 15}, .knot = {1, 2. / 3, 1. / 3}, .spline = true, .power = 5, .terms = 3
+#define WENDLAND(n, count, ...) .factor = {__VA_ARGS__}, .knot = {1}, .power = (n), .terms = (count)
 
 /* By kind and dimension, from Dehnen and Aly (2012), table 1. */
 static const struct kernel_shape shapes[KERNEL_KINDS][3] = {
-    [KERNEL_CUBIC_SPLINE] = {{CUBIC, 8. / 3, 1.732051},
-                             {CUBIC, 80 / (7 * M_PI), 1.778002},
-                             {CUBIC, 16 / M_PI, 1.825742}},
-    [KERNEL_QUARTIC_SPLINE] = {{QUARTIC, 3125. / 768, 1.936492},
-                               {QUARTIC, 46875 / (2398 * M_PI), 1.977173},
-                               {QUARTIC, 15625 / (512 * M_PI), 2.018932}},
-    [KERNEL_QUINTIC_SPLINE] = {{QUINTIC, 243. / 40, 2.121321},
-                               {QUINTIC, 15309 / (478 * M_PI), 2.158131},
-                               {QUINTIC, 2187 / (40 * M_PI), 2.195775}},
-    [KERNEL_WENDLAND_C2] = {{WENDLAND(3, 2, 1, 3), 5. / 4, 1.620185},
-                            {WENDLAND(4, 2, 1, 4), 7 / M_PI, 1.897367},
-                            {WENDLAND(4, 2, 1, 4), 21 / (2 * M_PI), 1.936492}},
-    [KERNEL_WENDLAND_C4] = {[1] = {WENDLAND(6, 3, 1, 6, 35. / 3), 9 / M_PI, 2.171239},
-                            [2] = {WENDLAND(6, 3, 1, 6, 35. / 3), 495 / (32 * M_PI), 2.207940}},
-    [KERNEL_WENDLAND_C6] = {[1] = {WENDLAND(8, 4, 1, 8, 25, 32), 78 / (7 * M_PI), 2.415230},
-                            [2] = {WENDLAND(8, 4, 1, 8, 25, 32), 1365 / (64 * M_PI), 2.449490}},
+    [KERNEL_CUBIC_SPLINE] = {{CUBIC, .norm = 8. / 3, .support_per_h = 1.732051},
+                             {CUBIC, .norm = 80 / (7 * M_PI), .support_per_h = 1.778002},
+                             {CUBIC, .norm = 16 / M_PI, .support_per_h = 1.825742}},
+    [KERNEL_QUARTIC_SPLINE] = {{QUARTIC, .norm = 3125. / 768, .support_per_h = 1.936492},
+                               {QUARTIC, .norm = 46875 / (2398 * M_PI), .support_per_h = 1.977173},
+                               {QUARTIC, .norm = 15625 / (512 * M_PI), .support_per_h = 2.018932}},
+    [KERNEL_QUINTIC_SPLINE] = {{QUINTIC, .norm = 243. / 40, .support_per_h = 2.121321},
+                               {QUINTIC, .norm = 15309 / (478 * M_PI), .support_per_h = 2.158131},
+                               {QUINTIC, .norm = 2187 / (40 * M_PI), .support_per_h = 2.195775}},
+    [KERNEL_WENDLAND_C2] = {{WENDLAND(3, 2, 1, 3), .norm = 5. / 4, .support_per_h = 1.620185},
+                            {WENDLAND(4, 2, 1, 4), .norm = 7 / M_PI, .support_per_h = 1.897367},
+                            {WENDLAND(4, 2, 1, 4), .norm = 21 / (2 * M_PI),
+                             .support_per_h = 1.936492}},
+    [KERNEL_WENDLAND_C4] = {[1] = {WENDLAND(6, 3, 1, 6, 35. / 3), .norm = 9 / M_PI,
+                                   .support_per_h = 2.171239},
+                            [2] = {WENDLAND(6, 3, 1, 6, 35. / 3), .norm = 495 / (32 * M_PI),
+                                   .support_per_h = 2.207940}},
+    [KERNEL_WENDLAND_C6] = {[1] = {WENDLAND(8, 4, 1, 8, 25, 32), .norm = 78 / (7 * M_PI),
+                                   .support_per_h = 2.415230},
+                            [2] = {WENDLAND(8, 4, 1, 8, 25, 32), .norm = 1365 / (64 * M_PI),
+                                   .support_per_h = 2.449490}},
 };
 
 bool kernel_init(struct kernel *kernel, enum kernel_kind kind, uint32_t dimension,

@@ -27,7 +27,7 @@ def test_the_first_simulation(binary, tmp_path):
     )
     assert result.returncode == 0, result.stderr
     assert "warning" not in result.stderr
-    for name in re.findall(r"`(\w+\.(?:hdf5|txt|yml))`", page) + ["slice.png", "history.png"]:
+    for name in [*re.findall(r"`(\w+\.(?:hdf5|txt|yml))`", page), "slice.png", "history.png"]:
         assert (tmp_path / name).is_file()
     energy = np.loadtxt(tmp_path / "statistics.txt")[:, 4]
     assert np.ptp(energy) < 2e-3 * energy[0]
