@@ -41,7 +41,8 @@ struct seat {
   uint64_t summoned;       /* the last round that it took part in */
 };
 
-/* A step is one round, and more only if a smoothing length outgrows its cell's reach. */
+/* A step is one round, and more if a smoothing length outgrows its cell's reach or, in step 0,
+ * while the limiter spreads. */
 struct round {
   uint64_t number; /* over the whole run, from 1 */
   tick_t now, previous;

@@ -8,7 +8,7 @@
 static void finish_round(struct cell_actor *self) {
   exchange_clear(self);
   self->positions = self->densities = self->releases = 0;
-  self->incomplete = false;
+  self->incomplete = self->passes_wakes_on = false;
   self->state = CELL_IDLE;
   node_finish_one(self->node);
 }

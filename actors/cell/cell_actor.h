@@ -56,7 +56,8 @@ struct cell_actor {
 
   enum cell_state state;
   bool due;
-  bool incomplete; /* a source was, so the force must wait for another round */
+  bool incomplete;      /* a source was, so the force must wait for another round */
+  bool passes_wakes_on; /* which also takes another round */
   /* Messages received. They may come before the round has begun here. */
   size_t positions, densities, releases;
   size_t waking; /* wake tasks under way */

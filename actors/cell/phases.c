@@ -178,7 +178,7 @@ static void run_refit(struct task *task, uint32_t worker) {
   const uint64_t start = work_clock(self);
   cell_refit(&self->cell, &node->model, node->round.now, false);
   self->report.summary = cell_summary(&self->cell, &node->model);
-  if (self->incomplete)
+  if (self->incomplete || self->passes_wakes_on)
     self->report.summary.next = node->round.now;
   charge(self, start);
 }
@@ -194,15 +194,26 @@ struct wake_task {
   struct message *release;
 };
 
+/* A woken particle wakes its own neighbours when it is next active. In the initial state that
+ * happens at once, in further rounds, so that a run begins with every step within the limit. */
+static bool must_pass_on(const struct node *node, const struct message *release) {
+  for (size_t k = 0; node->round.now == 0 && k < release->wake_count; k++)
+    if (release->wakes[k].bin + LIMITER_BINS < node->model.top_bin)
+      return true;
+  return false;
+}
+
 static void run_wake(struct task *task, uint32_t worker) {
   (void)worker;
   const struct wake_task *work = CONTAINER_OF(task, struct wake_task, task);
   struct cell_actor *self = work->owner;
   struct error error;
-  if (work->release->remote && !exchange_translate(self, work->release, &error))
+  if (work->release->remote && !exchange_translate(self, work->release, &error)) {
     node_abort(self->node, &error);
-  else
-    cell_wake(&self->cell, self->node->round.now, work->release->wakes, work->release->wake_count);
+    return;
+  }
+  cell_wake(&self->cell, self->node->round.now, work->release->wakes, work->release->wake_count);
+  self->passes_wakes_on |= must_pass_on(self->node, work->release);
 }
 
 static void wake_done(struct task *task) {

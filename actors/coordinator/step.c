@@ -166,7 +166,7 @@ static bool take_rounds(struct step *step, struct error *error) {
         !recall(step, error))
       return false;
     node->round.activation = ACTIVATE_NONE;
-  } while (step->outgrown.count > 0);
+  } while (directory_next(&node->directory) == node->round.now);
   return true;
 }
 

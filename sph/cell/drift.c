@@ -61,6 +61,12 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
   return active;
 }
 
+/* All that an earlier round of the same step can have changed. */
+static void show_bins(struct cell *cell, struct span span) {
+  for (uint32_t i = span.first; i < span.first + span.count; i++)
+    cell->view.sources[i].state.bin = cell->particles.items[i].bin;
+}
+
 static bool is_wanted(const struct model *model, const struct branch *branch, tick_t now,
                       const struct regions *regions) {
   const struct box box = moving_box_at(model, &branch->bounds, now);
@@ -86,8 +92,10 @@ static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
   const bool shown = patch->time == drift->now; /* by an earlier round of this step */
   const bool due = drift->activation == ACTIVATE_ALL ||
                    (drift->activation == ACTIVATE_DUE && branch->next == drift->now);
-  if (shown && leaf)
+  if (shown && leaf) {
+    show_bins(drift->cell, branch->span);
     return 0;
+  }
   if (!shown && !due && !is_wanted(drift->model, branch, drift->now, drift->regions)) {
     for (struct patch *hidden = patch; hidden < patches + branch->span.skip; hidden++)
       *hidden = (struct patch){hidden->span, 0, box_empty(), hidden->sort, TICK_NEVER, 0, false};

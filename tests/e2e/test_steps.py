@@ -58,6 +58,7 @@ def test_limiter(simulate, nodes):
         chosen = 2 * steps[i] > 1.05 * limits[i]  # by itself, and not woken in its turn
         assert (steps[j] <= 4 * steps[i])[chosen].all()
         if number == 0:
+            assert (steps[j] <= 4 * steps[i]).all()
             assert (8 * steps < limits)[steps < steps.max()].any(), "none was woken"
 
 
