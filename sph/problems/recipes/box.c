@@ -25,6 +25,8 @@ const struct recipe box_recipe = {
     .box_length = 1,
     .velocity_scatter = 0.1,
     .most_contrast = 2,
-    .variants = {{1000, 1e-3}, {10000, 1e-3}, {27000, 1e-3}},
+    .variants = {{.default_particles = 1000, .energy_bound = 1e-3},
+                 {.default_particles = 10000, .energy_bound = 1e-3},
+                 {.default_particles = 27000, .energy_bound = 1e-3}},
     .fill = fill,
 };

@@ -92,6 +92,6 @@ const struct recipe clustered_recipe = {
     .box_length = 1,
     .velocity_scatter = 0.1,
     .least_contrast = 2,
-    .variants = {[2] = {20000, 1e-2}},
+    .variants = {[2] = {.default_particles = 20000, .energy_bound = 1e-2}},
     .fill = fill,
 };

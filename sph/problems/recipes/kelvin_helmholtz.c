@@ -34,6 +34,6 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
 const struct recipe kelvin_helmholtz_recipe = {
     .default_dimension = 2,
     .box_length = 1,
-    .variants = {[1] = {4000, 2e-3}},
+    .variants = {[1] = {.default_particles = 4000, .energy_bound = 2e-3}},
     .fill = fill,
 };
