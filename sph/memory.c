@@ -23,10 +23,18 @@ void *allocate(size_t count, size_t size, struct error *error) {
   return checked(calloc(count ? count : 1, size), count, size, error);
 }
 
-void *allocate_aligned(size_t count, size_t size, struct error *error) {
-  const size_t lines = count * size / CACHE_LINE + 1;
-  void *memory = fits(count, size) ? aligned_alloc(CACHE_LINE, lines * CACHE_LINE) : NULL;
+static void *allocate_on(size_t alignment, size_t count, size_t size, struct error *error) {
+  const size_t units = count * size / alignment + 1;
+  void *memory = fits(count, size) ? aligned_alloc(alignment, units * alignment) : NULL;
   return checked(memory, count, size, error);
+}
+
+void *allocate_aligned(size_t count, size_t size, struct error *error) {
+  return allocate_on(CACHE_LINE, count, size, error);
+}
+
+void *allocate_pages(size_t count, size_t size, struct error *error) {
+  return allocate_on(PAGE_BYTES, count, size, error);
 }
 
 bool check_room(size_t size, struct error *error) {

@@ -16,6 +16,12 @@ enum {
   HDF5_ROOM = 8 << 20
 };
 
+/* Not zeroed, and aligned to a page. */
+enum {
+  PAGE_BYTES = 4096
+};
+void *allocate_pages(size_t count, size_t size, struct error *error);
+
 /* Makes the array at `*address` hold at least `count` items, keeping its contents. */
 bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, struct error *error);
 

@@ -187,10 +187,11 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   struct density_loop *loop = (struct density_loop *)self;
   struct workspace *workspace = loop->workspace;
   struct solver *solvers = loop->solvers + tile->first;
-  struct density_sums sums[TILE_TARGETS] = {0};
+  struct density_sums sums[TILE_TARGETS];
   for (uint32_t k = 0; k < tile->count; k++)
-    if (!solvers[k].promising)
-      sums[k].number = sum_weights(workspace, &tile->lists[k], solvers[k].support);
+    sums[k].number = solvers[k].promising
+                         ? (struct weight_sums){0}
+                         : sum_weights(workspace, &tile->lists[k], solvers[k].support);
 
   for (uint32_t k = 0; k < tile->count; k++) {
     if (solvers[k].promising)

@@ -116,19 +116,21 @@ void frame_begin(const struct block *block, struct workspace *workspace, const s
 bool candidates_reserve(struct candidates *list, size_t count, struct error *error) {
   if (count + MOST_LANES <= list->capacity)
     return true;
-  /* An odd number of vectors, so that the five arrays do not compete for the same cache sets. */
-  const size_t capacity = ((count + count / 2) / MOST_LANES / 2 * 2 + 3) * MOST_LANES;
-  float *memory = allocate(5 * capacity + MOST_LANES, sizeof(float), error);
+  /* Staggered within their pages, so that the five arrays share no cache set and, while they are
+   * short, no store crosses a page, which is very slow. */
+  const size_t page = PAGE_BYTES / sizeof(float);
+  const size_t capacity = ((count + count / 2) / page + 1) * page + page / 8 + MOST_LANES;
+  float *memory = allocate(5 * capacity + page, sizeof(float), error);
   if (!memory)
     return false;
-  float *aligned = memory + (-(uintptr_t)memory / sizeof(float)) % MOST_LANES;
+  float *aligned = memory + -(uintptr_t)memory % PAGE_BYTES / sizeof(float);
   for (size_t array = 0; list->memory && array < 5; array++)
     memcpy(aligned + array * capacity, list->position[0] + array * list->capacity,
            list->capacity * sizeof(float));
   free(list->memory);
   *list = (struct candidates){
       .position = {aligned, aligned + capacity, aligned + 2 * capacity},
-      .support = aligned + 3 * capacity,
+      .support_squared = aligned + 3 * capacity,
       .offset = (uint32_t *)(aligned + 4 * capacity),
       .capacity = capacity,
       .memory = memory,

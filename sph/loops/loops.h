@@ -6,7 +6,7 @@
 #include "sph/loops/path.h"
 
 enum {
-  BLOCK_PARTICLES = 1024, /* at most */
+  BLOCK_PARTICLES = 2048, /* at most */
   REPORTED_IDS = 4
 };
 

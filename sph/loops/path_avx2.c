@@ -51,6 +51,13 @@ static inline vec load_row(const float *base, const uint32_t *offsets) {
   return _mm256_loadu2_m128(base + offsets[4], base + offsets[0]);
 }
 
+static inline void load_two_rows(const float *base, const uint32_t *offsets, vec *first,
+                                 vec *second) {
+  const vec low = _mm256_loadu_ps(base + offsets[0]), high = _mm256_loadu_ps(base + offsets[4]);
+  *first = _mm256_permute2f128_ps(low, high, 0x20);
+  *second = _mm256_permute2f128_ps(low, high, 0x31);
+}
+
 /* Transposes each 4 x 4 block. */
 static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   const vec ab_low = _mm256_shuffle_ps(a, b, 0x44), ab_high = _mm256_shuffle_ps(a, b, 0xEE);

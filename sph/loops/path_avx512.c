@@ -44,6 +44,18 @@ static inline vec load_row(const float *base, const uint32_t *offsets) {
   return _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[12]), 3);
 }
 
+static inline vec load_halves(const float *low, const float *high) {
+  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(low)), _mm256_loadu_ps(high), 1);
+}
+
+static inline void load_two_rows(const float *base, const uint32_t *offsets, vec *first,
+                                 vec *second) {
+  const vec low = load_halves(base + offsets[0], base + offsets[4]);
+  const vec high = load_halves(base + offsets[8], base + offsets[12]);
+  *first = _mm512_shuffle_f32x4(low, high, 0x88);
+  *second = _mm512_shuffle_f32x4(low, high, 0xDD);
+}
+
 /* Transposes each 4 x 4 block. */
 static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   const vec ab_low = _mm512_shuffle_ps(a, b, 0x44), ab_high = _mm512_shuffle_ps(a, b, 0xEE);

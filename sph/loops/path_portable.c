@@ -57,6 +57,13 @@ static inline vec load_row(const float *base, const uint32_t *offsets) {
   return row;
 }
 
+/* Two rows: those four floats, and the next four. */
+static inline void load_two_rows(const float *base, const uint32_t *offsets, vec *first,
+                                 vec *second) {
+  *first = load_row(base, offsets);
+  *second = load_row(base + 4, offsets);
+}
+
 /* Transposes each 4 x 4 block. */
 static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   const vec ab_low = {a[0], a[1], b[0], b[1]}, ab_high = {a[2], a[3], b[2], b[3]};

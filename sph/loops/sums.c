@@ -15,22 +15,15 @@ static struct weight_sums add_weights(struct weight_sums a, struct weight_sums b
   return (struct weight_sums){a.weight + b.weight, a.slope + b.slope};
 }
 
-struct weight_sums sum_weights(const struct workspace *workspace, const struct neighbours *list,
-                               float support) {
-  if (list->count <= LONGEST_LIST)
-    return workspace->loops->weigh(&workspace->constants, list, support);
+struct weight_sums sum_long_weights(const struct workspace *workspace,
+                                    const struct neighbours *list, float support) {
   const struct halves halves = halve(list);
   return add_weights(sum_weights(workspace, &halves.first, support),
                      sum_weights(workspace, &halves.second, support));
 }
 
-void sum_densities(const struct workspace *workspace, const struct neighbours *list, uint32_t k,
-                   float support, struct density_sums *sums) {
-  if (list->count <= LONGEST_LIST) {
-    const struct record *records = workspace->records.items;
-    workspace->loops->density(&workspace->constants, records, list, &records[k], support, sums);
-    return;
-  }
+void sum_long_densities(const struct workspace *workspace, const struct neighbours *list,
+                        uint32_t k, float support, struct density_sums *sums) {
   const struct halves halves = halve(list);
   struct density_sums rest;
   sum_densities(workspace, &halves.first, k, support, sums);
@@ -42,13 +35,8 @@ void sum_densities(const struct workspace *workspace, const struct neighbours *l
     sums->curl[axis] += rest.curl[axis];
 }
 
-void sum_forces(const struct workspace *workspace, const struct neighbours *list, uint32_t k,
-                struct force_sums *sums) {
-  if (list->count <= LONGEST_LIST) {
-    const struct record *records = workspace->records.items;
-    workspace->loops->force(&workspace->constants, records, list, &records[k], sums);
-    return;
-  }
+void sum_long_forces(const struct workspace *workspace, const struct neighbours *list, uint32_t k,
+                     struct force_sums *sums) {
   const struct halves halves = halve(list);
   struct force_sums rest;
   sum_forces(workspace, &halves.first, k, sums);

@@ -25,7 +25,7 @@ enum {
 
 /* The records that may be neighbours of a group of particles. */
 struct candidates {
-  float *position[3], *support;
+  float *position[3], *support_squared;
   uint32_t *offset;
   size_t count, capacity;
   float *memory; /* of all five arrays */

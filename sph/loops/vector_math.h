@@ -17,19 +17,22 @@ static inline void store(void *to, vec x) {
   memcpy(to, &x, sizeof x);
 }
 
-/* Lane k of columns[g][c] becomes float 4 g + c of the record at offsets[k]. */
-SPECIALISED void load_records(const float *records, const uint32_t *offsets, size_t groups,
-                              vec columns[][4]) {
-  vec rows[2][4];
+/* Lane k of columns[c] becomes float c of the record at offsets[k]. */
+SPECIALISED void load_four(const float *records, const uint32_t *offsets, vec columns[4]) {
+  transpose(load_row(records, offsets), load_row(records, offsets + 1),
+            load_row(records, offsets + 2), load_row(records, offsets + 3), columns);
+}
+
+/* The same for floats 0 to 3, and 4 to 7. */
+SPECIALISED void load_eight(const float *records, const uint32_t *offsets, vec first[4],
+                            vec second[4]) {
+  vec a[4];
+  vec b[4];
 #pragma GCC unroll 4
-  for (size_t row = 0; row < 4; row++) {
-#pragma GCC unroll 2
-    for (size_t g = 0; g < groups; g++)
-      rows[g][row] = load_row(records + 4 * g, offsets + row);
-  }
-#pragma GCC unroll 2
-  for (size_t g = 0; g < groups; g++)
-    transpose(rows[g][0], rows[g][1], rows[g][2], rows[g][3], columns[g]);
+  for (size_t row = 0; row < 4; row++)
+    load_two_rows(records, offsets + row, &a[row], &b[row]);
+  transpose(a[0], a[1], a[2], a[3], first);
+  transpose(b[0], b[1], b[2], b[3], second);
 }
 
 struct vec3 {

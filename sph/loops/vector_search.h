@@ -26,24 +26,25 @@ static void enlist(const struct record *records, size_t first, size_t end,
   uint32_t steps[LANES];
   store(steps, (vec)record_steps());
   for (size_t k = first; k < end; k += LANES) {
-    vec place[1][4];
-    load_records((const float *)(records + k), steps, 1, place);
-    store(to.position[0] + k, place[0][0]);
-    store(to.position[1] + k, place[0][1]);
-    store(to.position[2] + k, place[0][2]);
-    store(to.support + k, place[0][3]);
+    vec place[4];
+    load_four((const float *)(records + k), steps, place);
+    store(to.position[0] + k, place[0]);
+    store(to.position[1] + k, place[1]);
+    store(to.position[2] + k, place[2]);
+    store(to.support_squared + k, place[3] * place[3]);
   }
 }
 
 struct sieve {
   struct vec3 low, high;
-  vec radius;
+  vec radius_squared;
   struct candidates from, to;
 };
 
 static inline struct sieve sieve_for(const struct search_area *area, const struct candidates *from,
                                      const struct candidates *to) {
-  struct sieve sieve = {splat3(area->low), splat3(area->high), splat(area->radius), *from, *to};
+  struct sieve sieve = {splat3(area->low), splat3(area->high), splat(area->radius * area->radius),
+                        *from, *to};
   sieve.to.count = 0;
   return sieve;
 }
@@ -61,15 +62,15 @@ SPECIALISED void sift(struct sieve *sieve, size_t k, uint32_t lanes, vec offsets
   const struct vec3 apart = {gap(at.x, sieve->low.x, sieve->high.x),
                              gap(at.y, sieve->low.y, sieve->high.y),
                              gap(at.z, sieve->low.z, sieve->high.z)};
-  const vec support = symmetric ? load(from->support + k) : sieve->radius;
-  const vec range = symmetric ? vec_max(sieve->radius, support) : sieve->radius;
-  const uint32_t near = lanes & lanes_below(dot(apart, apart), range * range);
+  const vec own = symmetric ? load(from->support_squared + k) : sieve->radius_squared;
+  const vec range = symmetric ? vec_max(sieve->radius_squared, own) : sieve->radius_squared;
+  const uint32_t near = lanes & lanes_below(dot(apart, apart), range);
   store(to->position[0] + to->count, pack(at.x, near));
   store(to->position[1] + to->count, pack(at.y, near));
   store(to->position[2] + to->count, pack(at.z, near));
   store(to->offset + to->count, pack(offsets, near));
   if (symmetric)
-    store(to->support + to->count, pack(support, near));
+    store(to->support_squared + to->count, pack(own, near));
   to->count += count_lanes(near);
 }
 
@@ -109,15 +110,16 @@ static void narrow(const struct candidates *from, const struct search_area *area
 SPECIALISED size_t search_as(struct candidates from, const struct record *target, bool symmetric,
                              uint32_t padding, struct neighbours to) {
   const struct vec3 centre = splat3(target->position);
-  const vec radius = splat(target->support);
+  const vec radius_squared = splat(target->support * target->support);
   size_t count = 0;
   for (size_t k = 0; k < from.count; k += LANES) {
     const vec at[3] = {load(from.position[0] + k), load(from.position[1] + k),
                        load(from.position[2] + k)};
     const struct vec3 apart = minus(centre, at);
     const vec squared = dot(apart, apart);
-    const vec range = symmetric ? vec_max(radius, load(from.support + k)) : radius;
-    const uint32_t near = lanes_below(squared, range * range);
+    const vec range =
+        symmetric ? vec_max(radius_squared, load(from.support_squared + k)) : radius_squared;
+    const uint32_t near = lanes_below(squared, range);
     store(to.offset + count, pack(load(from.offset + k), near));
     if (!symmetric)
       store(to.distance_squared + count, pack(squared, near));
@@ -125,7 +127,7 @@ SPECIALISED size_t search_as(struct candidates from, const struct record *target
   }
   store(to.offset + count, (vec)((vec_bits){0} + (int32_t)padding));
   if (!symmetric)
-    store(to.distance_squared + count, radius * radius * 4);
+    store(to.distance_squared + count, radius_squared * 4);
   return count;
 }
 

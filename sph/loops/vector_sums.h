@@ -96,9 +96,9 @@ SPECIALISED void density_as(const struct loop_constants *c, bool usual, const fl
   vec divergence = splat(0);
   struct vec3 curl = {splat(0), splat(0), splat(0)};
   for (size_t k = 0; k < list.count; k += LANES) {
-    vec record[2][4];
-    load_records(records, list.offset + k, 2, record);
-    const vec *place = record[0], *motion = record[1];
+    vec place[4];
+    vec motion[4];
+    load_eight(records, list.offset + k, place, motion);
     const vec mass = motion[3];
     const vec squared = load(list.distance_squared + k);
     const vec per_distance = per_distances[k / LANES];
@@ -153,12 +153,12 @@ struct geometry {
 
 static inline struct geometry geometry_of(const float *records, const uint32_t *offsets,
                                           struct vec3 position) {
-  vec place[1][4];
-  load_records(records, offsets, 1, place);
-  const struct vec3 apart = minus(position, place[0]);
+  vec place[4];
+  load_four(records, offsets, place);
+  const struct vec3 apart = minus(position, place);
   const vec squared = dot(apart, apart);
   const vec per_distance = inverse_root(squared);
-  return (struct geometry){scaled(apart, per_distance), squared * per_distance, 1 / place[0][3]};
+  return (struct geometry){scaled(apart, per_distance), squared * per_distance, 1 / place[3]};
 }
 
 SPECIALISED void force_as(const struct loop_constants *c, bool usual, const float *records,
@@ -182,9 +182,9 @@ SPECIALISED void force_as(const struct loop_constants *c, bool usual, const floa
     const vec fall_j = shape_at(c, usual, j->distance * j->per_support).fall;
     const vec volumes = volume_ratio(c, usual, i->support * j->per_support);
 
-    vec record[2][4];
-    load_records(records + 4, list.offset + k, 2, record);
-    const vec *motion = record[0], *state = record[1];
+    vec motion[4];
+    vec state[4];
+    load_eight(records + 4, list.offset + k, motion, state);
     const vec mass_j = motion[3], kernel_mass_j = state[0], pressure_j = state[1];
     const vec sound_speed_j = state[2], balsara_j = state[3];
 

@@ -3,6 +3,10 @@
 
 #include <stdlib.h>
 
+enum {
+  LIST_ROOM = 1 << 16
+};
+
 static struct loop_constants constants_of(const struct model *model) {
   const struct kernel_shape *shape = &model->kernel.shape;
   struct loop_constants constants = {
@@ -23,9 +27,17 @@ static struct loop_constants constants_of(const struct model *model) {
 struct workspace *workspace_create(const struct model *model, enum vector_path path,
                                    struct error *error) {
   struct workspace *workspace = allocate(1, sizeof *workspace, error);
-  if (workspace) {
-    workspace->loops = vector_path_loops(path);
-    workspace->constants = constants_of(model);
+  if (!workspace)
+    return NULL;
+  workspace->loops = vector_path_loops(path);
+  workspace->constants = constants_of(model);
+  /* A usual tile's lists then stay within one page. A store that crosses a page is very slow. */
+  workspace->offsets.items = allocate_pages(LIST_ROOM, sizeof(uint32_t), error);
+  workspace->distances.items = allocate_pages(LIST_ROOM, sizeof(float), error);
+  workspace->offsets.capacity = workspace->distances.capacity = LIST_ROOM;
+  if (!workspace->offsets.items || !workspace->distances.items) {
+    workspace_destroy(workspace);
+    return NULL;
   }
   return workspace;
 }
