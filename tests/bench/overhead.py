@@ -1,17 +1,18 @@
 #!/usr/bin/python3
-"""Measures what monitoring and tracing add to a run's wall time, and that they change no bit.
+"""Measures what monitoring and tracing add to a run, and that they change no bit.
 
-The variants take turns, so that a change in the machine's load falls on all of them. A cost is the
-median of the rounds' ratios to the first variant. It needs a quiet machine, and a core to spare for
-the monitor.
+All variants run at once on one core, so that the machine's noise falls on them alike, and their
+processor times are compared, all threads included. Each run so lasts several times longer and
+publishes that many more statuses, which overstates the cost of monitoring. A cost is the median of
+the rounds' ratios to the first variant. The monitor itself runs on another core.
 """
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median
@@ -27,21 +28,31 @@ class Variant:
     seconds: list[float] = field(default_factory=list)
 
 
-def time_run(variant: Variant, case: Path, folder: Path, options: list[str]) -> float:
-    shutil.rmtree(folder, ignore_errors=True)
-    shutil.copytree(case, folder)
-    command = [str(variant.binary), "run", "params.yml", *options, *variant.options]
-    monitor = None
-    start = time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as run:
-        if variant.watched:
-            monitor = subprocess.Popen(
-                [variant.binary, "monitor", "--json", "--actors", folder], stdout=subprocess.DEVNULL
-            )
-    seconds = time.perf_counter() - start
-    if run.returncode != 0 or (monitor and monitor.wait() != 0):
-        sys.exit(f"the run or its monitor failed: {variant.label}")
-    return seconds
+def start(variant: Variant, folder: Path) -> subprocess.Popen[bytes]:
+    core = str(max(os.sched_getaffinity(0)))
+    command = ["taskset", "-c", core, str(variant.binary), "run", "params.yml", "--threads=1"]
+    return subprocess.Popen([*command, *variant.options], cwd=folder, stdout=subprocess.DEVNULL)
+
+
+def time_round(variants: list[Variant], case: Path, folders: dict[str, Path]) -> None:
+    for folder in folders.values():
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(case, folder)
+    runs = [start(variant, folders[variant.label]) for variant in variants]
+    monitors = [
+        subprocess.Popen(
+            [variant.binary, "monitor", "--json", "--actors", folders[variant.label]],
+            stdout=subprocess.DEVNULL,
+        )
+        for variant in variants
+        if variant.watched
+    ]
+    for variant, run in zip(variants, runs, strict=True):
+        _, status, usage = os.wait4(run.pid, 0)
+        run.returncode = os.waitstatus_to_exitcode(status)
+        variant.seconds.append(usage.ru_utime + usage.ru_stime)
+    if any(process.wait() != 0 for process in runs + monitors):
+        sys.exit("a run or its monitor failed")
 
 
 def last_snapshot(folder: Path) -> Path:
@@ -68,9 +79,7 @@ def main() -> int:
     parser.add_argument("troupe", type=Path)
     parser.add_argument("case", type=Path, help="a folder with just params.yml and its input")
     parser.add_argument("--plain", type=Path, help="a troupe built with -DTROUPE_MONITOR=OFF")
-    parser.add_argument("--threads", default="1")
-    parser.add_argument("--nodes", default="1")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
 
     binary = arguments.troupe.resolve()
@@ -80,13 +89,10 @@ def main() -> int:
         Variant("monitored", binary, watched=True, bound=0.01),
         Variant("traced", binary, ("--trace", "trace.json"), bound=0.05),
     ]
-    options = ["--threads", arguments.threads, "--nodes", arguments.nodes]
     with tempfile.TemporaryDirectory() as scratch:
         folders = {variant.label: Path(scratch, variant.label) for variant in variants}
-        for turn in range(arguments.rounds):
-            for variant in reversed(variants) if turn % 2 else variants:
-                seconds = time_run(variant, arguments.case, folders[variant.label], options)
-                variant.seconds.append(seconds)
+        for _ in range(arguments.rounds):
+            time_round(variants, arguments.case, folders)
         expected = last_snapshot(folders[variants[0].label])
         passed = []
         for variant in variants:
