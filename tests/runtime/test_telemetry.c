@@ -36,13 +36,19 @@ static void tear_down(struct rig *rig) {
   ck_assert_int_ne(access(rig->path, F_OK), 0);
 }
 
+/* UV_RUN_ONCE would not do: if a timer's callback does the awaited work, it then blocks anyway. */
+static void turn(struct rig *rig) {
+  uv_run(&rig->uv, UV_RUN_NOWAIT);
+  uv_sleep(1);
+}
+
 static struct client *subscribe(struct rig *rig, bool actors) {
   const size_t expected = rig->subscriptions + 1 + actors;
   struct fault fault;
   struct client *client = client_open(&(struct client_options){rig->path, NULL, actors}, &fault);
   ck_assert_msg(client, "%s", fault.message);
   while (rig->subscriptions < expected)
-    uv_run(&rig->uv, UV_RUN_ONCE);
+    turn(rig);
   return client;
 }
 
@@ -55,7 +61,7 @@ START_TEST(the_detail_is_wanted_only_while_someone_subscribes) {
   ck_assert(telemetry_wants_actors(rig.server));
   client_close(curious);
   while (telemetry_wants_actors(rig.server))
-    uv_run(&rig.uv, UV_RUN_ONCE);
+    turn(&rig);
   client_close(brief);
   tear_down(&rig);
 }
