@@ -50,7 +50,7 @@ static bool see_tile(struct witness *witness, const struct block *block,
                      struct error *error) {
   struct worker_witness *self = CONTAINER_OF(witness, struct worker_witness, witness);
   for (uint32_t k = 0; k < tile->count; k++) {
-    const uint32_t i = workspace->targets[tile->first + k].particle;
+    const uint32_t i = workspace->targets[tile->lists[k].target].particle;
     const struct particle *p = &block->cell->particles.items[i];
     if (block->cell->view.sources[i].state.unsettled || !is_sampled(self->check, p))
       continue;

@@ -27,6 +27,7 @@ struct timetable {
   uint64_t workers;
   double wall, seconds[ROWS];
   uint64_t tasks[ROWS];
+  struct loop_counts counts;
 };
 
 static struct timetable own_table(const struct observer *observer) {
@@ -43,6 +44,8 @@ static struct timetable own_table(const struct observer *observer) {
     table.seconds[row_of_activity[activity]] += 1e-9 * (double)observer->own[activity];
   /* While the coordinator waits for another node, its workers have nothing to do either. */
   table.seconds[ROW_OTHER_NODES] = 1e-9 * (double)waited * node->workers;
+  for (uint32_t worker = 0; worker < node->workers; worker++)
+    loop_counts_add(&table.counts, workspace_counts(node->workspaces[worker]));
   double rest = table.wall * node->workers;
   for (size_t row = 0; row < ROW_IDLE; row++)
     rest -= table.seconds[row];
@@ -50,11 +53,22 @@ static struct timetable own_table(const struct observer *observer) {
   return table;
 }
 
+static void print_counts(const struct loop_counts *counts) {
+  const double updates = (double)counts->forces, neighbours = (double)counts->neighbours;
+  printf(
+      "For each update: %.2f density searches, %.2f density sums, %.1f records, %.0f neighbours\n"
+      "For each neighbour: %.2f distance tests, %.2f lanes of the sums\n",
+      (double)counts->density_searches / updates, (double)counts->density_sums / updates,
+      (double)counts->records / updates, neighbours / updates,
+      (double)counts->distance_tests / neighbours, (double)counts->lanes / neighbours);
+}
+
 static void print_table(const struct node *node, const struct timetable *tables) {
   struct timetable sum = {0};
   double total = 0;
   for (const struct timetable *table = tables; table < tables + node->size; table++) {
     sum.workers += table->workers;
+    loop_counts_add(&sum.counts, &table->counts);
     for (size_t row = 0; row < ROWS; row++) {
       sum.seconds[row] += table->seconds[row];
       sum.tasks[row] += table->tasks[row];
@@ -73,6 +87,8 @@ static void print_table(const struct node *node, const struct timetable *tables)
       printf(" %12" PRIu64, sum.tasks[row]);
     putchar('\n');
   }
+  if (sum.counts.forces > 0)
+    print_counts(&sum.counts);
   fflush(stdout);
 }
 

@@ -46,8 +46,7 @@ void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct p
     sort_along(&sort->along[axis], sort_axes[axis], offsets, sides, count);
 }
 
-uint64_t sort_cut(const struct patch *leaf, const struct box *image, const struct box *box,
-                  double distance) {
+uint64_t sort_cut(const struct patch *leaf, const struct box *box, double distance) {
   static const double lengths[] = {0, 1, 1.4143, 1.7321};
   const uint64_t everyone = UINT64_MAX >> (LEAF_PARTICLES - leaf->span.count);
   if (!leaf->sort)
@@ -59,9 +58,9 @@ uint64_t sort_cut(const struct patch *leaf, const struct box *image, const struc
   double corner = 0; /* the box's farthest, in that direction from the leaf's low corner */
   for (size_t k = 0; k < 3; k++) {
     const int32_t sign =
-        (image->high[k] > box->high[k] + distance) - (image->low[k] < box->low[k] - distance);
-    corner +=
-        max_double(sign * (box->high[k] - image->low[k]), sign * (box->low[k] - image->low[k]));
+        (leaf->box.high[k] > box->high[k] + distance) - (leaf->box.low[k] < box->low[k] - distance);
+    corner += max_double(sign * (box->high[k] - leaf->box.low[k]),
+                         sign * (box->low[k] - leaf->box.low[k]));
     number = 3 * number + sign;
     used += sign != 0;
   }

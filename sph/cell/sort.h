@@ -28,7 +28,5 @@ struct leaf_sort {
 void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct particle *particles,
                uint32_t count, tick_t now);
 
-/* A mask of the leaf's particles that includes all within `distance` of the box. `image` is the
- * leaf's own box, or a shifted copy of it. */
-uint64_t sort_cut(const struct patch *leaf, const struct box *image, const struct box *box,
-                  double distance);
+/* A mask of the leaf's particles that includes all within `distance` of the box. */
+uint64_t sort_cut(const struct patch *leaf, const struct box *box, double distance);

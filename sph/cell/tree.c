@@ -1,5 +1,5 @@
 /* Builds a cell's tree. Branches are cut across the middle of their longest side. Inside a leaf the
- * particles are ordered so that halving it gives compact tiles. */
+ * particles are ordered into compact bunches. */
 #include "sph/cell/cell.h"
 #include "sph/cell/sort.h"
 #include "sph/memory.h"
@@ -7,8 +7,7 @@
 #include <stdlib.h>
 
 enum {
-  SMALLEST_HALVED = 17, /* smaller runs are one tile to the loops */
-  SMALLEST_SORTED = 24  /* a smaller leaf is cheaper to take whole than its sorts are to keep */
+  SMALLEST_SORTED = 24 /* a smaller leaf is cheaper to take whole than its sorts are to keep */
 };
 
 struct point {
@@ -64,11 +63,12 @@ static void sort_along(struct point *points, uint32_t count, size_t axis) {
 static void order_leaf(struct point *points, uint32_t count) {
   const struct box box = bounds_of(points, count);
   sort_along(points, count, box_longest_axis(&box));
-  const uint32_t half = count / 2;
-  if (half >= SMALLEST_HALVED)
-    order_leaf(points, half);
-  if (count - half >= SMALLEST_HALVED)
-    order_leaf(points + half, count - half);
+  if (count <= 2 * BUNCH_PARTICLES)
+    return;
+  const uint32_t first = count > 3 * BUNCH_PARTICLES ? 2 * BUNCH_PARTICLES : BUNCH_PARTICLES;
+  if (first > BUNCH_PARTICLES)
+    order_leaf(points, first);
+  order_leaf(points + first, count - first);
 }
 
 /* Moves the first child's points to the front, and returns their number. */

@@ -67,7 +67,7 @@ static void count_in(struct tally *tally, const struct resident *other, const do
 struct tally tally_listed(const struct block *block, const struct workspace *workspace,
                           const struct tile *tile, uint32_t k, bool symmetric) {
   const struct source *own =
-      &block->cell->view.sources[workspace->targets[tile->first + k].particle];
+      &block->cell->view.sources[workspace->targets[tile->lists[k].target].particle];
   const double *at = own->motion.position;
   const struct probe probe = {{at[0], at[1], at[2]}, own->state.support};
   struct tally tally = {0};

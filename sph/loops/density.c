@@ -71,6 +71,11 @@ static bool is_at(const double a[3], const double b[3]) {
   return a[0] == b[0] && a[1] == b[1] && a[2] == b[2];
 }
 
+static bool is_level(const struct record *a, const struct record *b) {
+  return a->position[0] == b->position[0] && a->position[1] == b->position[1] &&
+         a->position[2] == b->position[2];
+}
+
 static bool refuse_pile(const struct block *block, const struct particle *p, size_t count,
                         struct error *error) {
   char ids[400] = "";
@@ -86,14 +91,19 @@ static bool refuse_pile(const struct block *block, const struct particle *p, siz
 }
 
 /* Particles at one place can outweigh the neighbour number at any H. They then count as one. */
-static bool allow_for_twins(const struct density_loop *loop, const struct particle *p,
-                            const struct neighbours *list, struct solver *solver,
+static bool allow_for_twins(struct density_loop *loop, const struct neighbours *list,
                             struct error *error) {
   const struct model *model = loop->block->model;
+  const struct particle *p =
+      &loop->block->cell->particles.items[loop->workspace->targets[list->target].particle];
+  struct solver *solver = &loop->solvers[list->target];
   size_t twins = 0;
+  const struct record *records = loop->workspace->records.items;
   for (size_t k = 0; k < list->count; k++) {
-    const struct origin *origin = &loop->workspace->origins.items[list->offset[k] / RECORD_FLOATS];
-    twins += list->distance_squared[k] == 0 && is_at(origin->source->motion.position, p->position);
+    const size_t number = list->offset[k] / RECORD_FLOATS;
+    /* The first test tells a twin from a periodic image. */
+    twins += is_level(&records[number], &records[list->target]) &&
+             is_at(loop->workspace->origins.items[number].source->motion.position, p->position);
   }
   if ((float)twins > roundf(model->neighbours))
     return refuse_pile(loop->block, p, twins, error);
@@ -139,28 +149,6 @@ static void note_unconverged(struct density_notes *notes, uint64_t id) {
   notes->unconverged++;
 }
 
-/* Iterates until the particle is settled, or needs another search. Returns whether `sums` hold. */
-static bool solve(struct density_loop *loop, const struct tile *tile, uint32_t k,
-                  struct density_sums *sums) {
-  const struct model *model = loop->block->model;
-  struct workspace *workspace = loop->workspace;
-  struct solver *solver = &loop->solvers[tile->first + k];
-  while (solver->support <= workspace->targets[tile->first + k].radius &&
-         solver->support * FINEST_SUPPORT >= workspace->frame.extent) {
-    workspace->counts.sums++;
-    if (solver->promising) {
-      sum_densities(workspace, &tile->lists[k], k, solver->support, sums);
-      if (has_converged(model, solver, sums->number) || is_stopped(model, solver, sums->number) ||
-          solver->iterations >= model->max_iterations)
-        return true;
-    } else {
-      sums->number = sum_weights(workspace, &tile->lists[k], solver->support);
-    }
-    improve(loop->block, solver, sums->number);
-  }
-  return false;
-}
-
 static void conclude(struct density_loop *loop, uint32_t target, const struct density_sums *sums) {
   const struct block *block = loop->block;
   const struct model *model = block->model;
@@ -182,49 +170,107 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
   adopt_sums(model, p, &block->cell->view.sources[i].state, sums, stopped);
 }
 
-/* In stages, so that the processor overlaps the targets' chains of dependent operations. */
-static bool visit_tile(struct interaction *self, const struct tile *tile, struct error *error) {
-  struct density_loop *loop = (struct density_loop *)self;
-  struct workspace *workspace = loop->workspace;
-  struct solver *solvers = loop->solvers + tile->first;
-  struct density_sums sums[TILE_TARGETS];
-  for (uint32_t k = 0; k < tile->count; k++)
-    sums[k].number = solvers[k].promising
-                         ? (struct weight_sums){0}
-                         : sum_weights(workspace, &tile->lists[k], solvers[k].support);
+/* Returns whether the target's list still serves its new H. If not, it is done with for now. */
+static bool try_another(struct density_loop *loop, uint32_t target, struct weight_sums sums) {
+  const struct workspace *workspace = loop->workspace;
+  struct solver *solver = &loop->solvers[target];
+  improve(loop->block, solver, sums);
+  const bool serves = solver->support <= workspace->targets[target].radius &&
+                      solver->support * FINEST_SUPPORT >= workspace->frame.extent;
+  if (!serves)
+    conclude(loop, target, NULL);
+  return serves;
+}
 
-  for (uint32_t k = 0; k < tile->count; k++) {
-    if (solvers[k].promising)
-      continue;
-    workspace->counts.sums++;
-    const struct particle *p =
-        &loop->block->cell->particles.items[workspace->targets[tile->first + k].particle];
-    if (sums[k].number.weight > 1.02F * solvers[k].wanted &&
-        !allow_for_twins(loop, p, &tile->lists[k], &solvers[k], error))
+/* Sets of a tile's lists are masks. */
+struct tile_solver {
+  const struct tile *tile;
+  uint32_t open, promising;
+  float supports[BUNCH_PARTICLES];
+};
+
+static bool in_quad(uint32_t lists, uint32_t first) {
+  return (lists >> first) & ((1U << QUAD) - 1);
+}
+
+static void note_progress(struct tile_solver *self, uint32_t k, const struct solver *solver,
+                          bool open) {
+  self->supports[k] = solver->support;
+  self->open = (self->open & ~(1U << k)) | (uint32_t)open << k;
+  self->promising = (self->promising & ~(1U << k)) | (uint32_t)solver->promising << k;
+}
+
+/* One iteration on the neighbour number alone, for those that are not yet promising. */
+static bool approach(struct density_loop *loop, struct tile_solver *self, struct error *error) {
+  const struct neighbours *lists = self->tile->lists;
+  const uint32_t chosen = self->open & ~self->promising;
+  struct trial_sums sums[BUNCH_PARTICLES];
+  for (uint32_t k = 0; k < BUNCH_PARTICLES; k += QUAD)
+    if (in_quad(chosen, k))
+      sum_weights(loop->workspace, self->tile, k, &self->supports[k], &sums[k]);
+  for (uint32_t rest = chosen; rest; rest &= rest - 1) {
+    const uint32_t k = (uint32_t)__builtin_ctz(rest);
+    const struct solver *solver = &loop->solvers[lists[k].target];
+    if (sums[k].coincident > 1 && sums[k].number.weight > 1.02F * solver->wanted &&
+        !allow_for_twins(loop, &lists[k], error))
       return false;
-    improve(loop->block, &solvers[k], sums[k].number);
+    note_progress(self, k, solver, try_another(loop, lists[k].target, sums[k].number));
   }
-
-  bool solved[TILE_TARGETS];
-  for (uint32_t k = 0; k < tile->count; k++)
-    solved[k] = solve(loop, tile, k, &sums[k]);
-  for (uint32_t k = 0; k < tile->count; k++)
-    conclude(loop, tile->first + k, solved[k] ? &sums[k] : NULL);
+  loop->workspace->counts.density_sums += count_bits(chosen);
   return true;
 }
 
-static void add_target(struct density_loop *loop, uint32_t i) {
-  const struct block *block = loop->block;
+/* One iteration with all the sums, which is the last for those that have converged. */
+static void settle(struct density_loop *loop, struct tile_solver *self) {
+  const struct model *model = loop->block->model;
+  const uint32_t chosen = self->open;
+  struct density_sums sums[BUNCH_PARTICLES];
+  for (uint32_t k = 0; k < BUNCH_PARTICLES; k += QUAD)
+    if (in_quad(chosen, k))
+      sum_densities(loop->workspace, self->tile, k, &self->supports[k], &sums[k]);
+  self->open = 0;
+  for (uint32_t rest = chosen; rest; rest &= rest - 1) {
+    const uint32_t k = (uint32_t)__builtin_ctz(rest);
+    const uint32_t target = self->tile->lists[k].target;
+    const struct solver *solver = &loop->solvers[target];
+    if (has_converged(model, solver, sums[k].number) || is_stopped(model, solver, sums[k].number) ||
+        solver->iterations >= model->max_iterations)
+      conclude(loop, target, &sums[k]);
+    else
+      note_progress(self, k, solver, try_another(loop, target, sums[k].number));
+  }
+  loop->workspace->counts.density_sums += count_bits(chosen);
+}
+
+/* In stages, so that the processor overlaps the targets' chains of dependent operations. */
+static bool visit_tile(struct interaction *interaction, const struct tile *tile,
+                       struct error *error) {
+  struct density_loop *loop = (struct density_loop *)interaction;
+  struct tile_solver self = {.tile = tile, .open = (1U << tile->count) - 1};
+  for (uint32_t k = 0; k < BUNCH_PARTICLES; k++) {
+    const struct solver *solver = &loop->solvers[tile->lists[k < tile->count ? k : 0].target];
+    self.supports[k] = solver->support;
+    self.promising |= (uint32_t)solver->promising << k;
+  }
+  relate_tile(loop->workspace, tile);
+  while (self.open) {
+    if ((self.open & ~self.promising) == 0)
+      settle(loop, &self);
+    else if (!approach(loop, &self, error))
+      return false;
+  }
+  return true;
+}
+
+static void start_solver(const struct block *block, struct target *target, struct solver *solver) {
   const struct model *model = block->model;
-  const struct particle *p = &block->cell->particles.items[i];
-  particle_fetch_ahead(p);
+  const struct particle *p = &block->cell->particles.items[target->particle];
   /* A prediction is doubted by half of the change that it predicts. */
   const float doubt = fabsf(p->growth * p->lag);
   const bool guessed = block->now == 0 || p->piled;
   const float margin = guessed ? GUESS_MARGIN : min_float(PREDICTION_MARGIN + doubt, GUESS_MARGIN);
-  const uint32_t k = loop->workspace->target_count++;
-  loop->workspace->targets[k] = (struct target){i, min_float(margin * p->support, block->reach)};
-  loop->solvers[k] = (struct solver){
+  target->radius = min_float(margin * p->support, block->reach);
+  *solver = (struct solver){
       .support = p->support,
       /* Once a pile parts, the root is at its tiny width. A jump to there would end a long step
        * with a huge force, so H follows at the pace that the limit on volume changes allows. */
@@ -235,20 +281,6 @@ static void add_target(struct density_loop *loop, uint32_t i) {
   };
 }
 
-static void list_targets(struct density_loop *loop) {
-  const struct block *block = loop->block;
-  const struct view *view = &block->cell->view;
-  loop->workspace->target_count = 0;
-  for (uint32_t index = block->branch; index < view->patches[block->branch].span.skip; index++) {
-    const struct span span = view->patches[index].span;
-    if (!span_is_leaf(span, index) || !view->patches[index].active)
-      continue;
-    for (uint32_t i = span.first; i < span.first + span.count; i++)
-      if (view->sources[i].state.unsettled)
-        add_target(loop, i);
-  }
-}
-
 static void keep_unsolved(struct density_loop *loop) {
   struct workspace *workspace = loop->workspace;
   uint32_t count = 0;
@@ -256,7 +288,8 @@ static void keep_unsolved(struct density_loop *loop) {
     if (!loop->solvers[k].again)
       continue;
     const float radius = min_float(GUESS_MARGIN * loop->solvers[k].support, loop->block->reach);
-    workspace->targets[count] = (struct target){workspace->targets[k].particle, radius};
+    workspace->targets[count] = workspace->targets[k];
+    workspace->targets[count].radius = radius;
     loop->solvers[k].promising = false;
     loop->solvers[count++] = loop->solvers[k];
   }
@@ -270,9 +303,14 @@ bool loop_density(const struct block *block, struct workspace *workspace,
   loop.block = block;
   loop.workspace = workspace;
   loop.notes = notes;
-  for (list_targets(&loop); workspace->target_count > 0; keep_unsolved(&loop))
+  list_targets(block, workspace, true);
+  for (uint32_t k = 0; k < workspace->target_count; k++)
+    start_solver(block, &workspace->targets[k], &loop.solvers[k]);
+  for (; workspace->target_count > 0; keep_unsolved(&loop)) {
+    workspace->counts.density_searches += workspace->target_count;
     if (!traverse(block, workspace, &loop.interaction, error))
       return false;
+  }
   return true;
 }
 

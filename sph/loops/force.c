@@ -55,12 +55,12 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   const struct force_loop *loop = (const struct force_loop *)self;
   const struct model *model = loop->block->model;
   const struct workspace *workspace = loop->workspace;
-  struct force_sums sums[TILE_TARGETS];
-  for (uint32_t k = 0; k < tile->count; k++)
-    sum_forces(workspace, &tile->lists[k], k, &sums[k]);
+  struct force_sums sums[BUNCH_PARTICLES];
+  for (uint32_t k = 0; k < tile->count; k += QUAD)
+    sum_forces(workspace, &tile->lists[k], &sums[k]);
 
   for (uint32_t k = 0; k < tile->count; k++) {
-    const uint32_t i = workspace->targets[tile->first + k].particle;
+    const uint32_t i = workspace->targets[tile->lists[k].target].particle;
     struct particle *p = &loop->block->cell->particles.items[i];
     for (size_t axis = 0; axis < 3; axis++)
       p->acceleration[axis] = sums[k].acceleration[axis];
@@ -83,18 +83,8 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
 
 bool loop_force(const struct block *block, struct workspace *workspace, struct link_wakes *wakes,
                 struct error *error) {
-  const struct view *view = &block->cell->view;
-  uint32_t count = 0;
-  for (uint32_t index = block->branch; index < view->patches[block->branch].span.skip; index++) {
-    const struct span span = view->patches[index].span;
-    if (!span_is_leaf(span, index) || !view->patches[index].active)
-      continue;
-    for (uint32_t i = span.first; i < span.first + span.count; i++)
-      if (view->sources[i].state.active)
-        workspace->targets[count++] = (struct target){i, view->sources[i].state.support};
-  }
-  workspace->target_count = count;
-
+  list_targets(block, workspace, false);
+  workspace->counts.forces += workspace->target_count;
   struct force_loop loop = {{.symmetric = true, .visit = visit_tile}, block, workspace, wakes};
   return traverse(block, workspace, &loop.interaction, error);
 }

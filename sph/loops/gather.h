@@ -1,28 +1,9 @@
-/* Pairs a team of targets with the linked cells, its own among them. A pair is split along with its
- * team, down to leaves, whose particles are then turned into records, once each. */
+/* Pairs a frame's targets with the linked cells, their own among them. Each pair is split down to
+ * leaves and cut to their slabs at the interface, whose particles become records, once each. */
 #pragma once
 
 #include "sph/loops/traverse.h"
 
-/* A run of the workspace's pairs: all that are within reach of one team. */
-struct pair_list {
-  size_t first, end;
-};
-
-/* One pair for each link. Drops all other lists. */
-bool pairs_begin(const struct block *block, struct workspace *workspace, struct pair_list *pairs,
-                 struct error *error);
-
-/* Replaces `pairs` with a list for a smaller team, and drops all lists made since `pairs`. */
-bool pairs_split(const struct block *block, struct workspace *workspace, const struct team *team,
-                 bool to_leaves, struct pair_list *pairs, struct error *error);
-
-/* Drops all records, and centres the next ones on the team, which must enclose all that use them.
- */
-void frame_begin(const struct block *block, struct workspace *workspace, const struct team *team);
-
-/* Makes the records that a list of leaves lacks, and lists them all as the workspace's chunks. */
-bool frame_gather(const struct block *block, struct workspace *workspace, struct pair_list leaves,
+/* Makes the records and bunches of the workspace's frame, which has so many runs of targets. */
+bool frame_gather(const struct block *block, struct workspace *workspace, size_t target_runs,
                   struct error *error);
-
-bool candidates_reserve(struct candidates *list, size_t count, struct error *error);

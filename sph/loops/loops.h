@@ -33,9 +33,12 @@ void workspace_destroy(struct workspace *workspace);
 
 /* Work done with a workspace, in counts that do not vary with the machine's load. */
 struct loop_counts {
-  uint64_t searches, gathered, distance_tests, neighbours, sums;
+  uint64_t records, distance_tests, neighbours;
+  uint64_t lanes;                                  /* that the neighbours take up in the sums */
+  uint64_t density_searches, density_sums, forces; /* in particles */
 };
-struct loop_counts workspace_counts(const struct workspace *workspace);
+const struct loop_counts *workspace_counts(const struct workspace *workspace);
+void loop_counts_add(struct loop_counts *total, const struct loop_counts *part);
 
 /* Particles whose smoothing length did not simply converge. */
 struct density_notes {

@@ -28,6 +28,10 @@ static inline uint32_t lanes_below(vec a, vec b) {
   return (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
 }
 
+static inline uint32_t lanes_negative(vec_bits x) {
+  return (uint32_t)_mm256_movemask_ps((vec)x);
+}
+
 static inline size_t count_lanes(uint32_t lanes) {
   return (size_t)_mm_popcnt_u64(lanes);
 }
@@ -47,13 +51,17 @@ static inline vec pack(vec x, uint32_t lanes) {
   return _mm256_permutevar8x32_ps(x, _mm256_cvtepu8_epi32(_mm_loadu_si64(&set_bits[lanes])));
 }
 
-static inline vec load_row(const float *base, const uint32_t *offsets) {
-  return _mm256_loadu2_m128(base + offsets[4], base + offsets[0]);
+static inline vec spread(const float *values) {
+  return _mm256_set_m128(_mm_set1_ps(values[1]), _mm_set1_ps(values[0]));
 }
 
-static inline void load_two_rows(const float *base, const uint32_t *offsets, vec *first,
-                                 vec *second) {
-  const vec low = _mm256_loadu_ps(base + offsets[0]), high = _mm256_loadu_ps(base + offsets[4]);
+static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
+  return _mm256_loadu2_m128(base + lists[1][k], base + lists[0][k]);
+}
+
+static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,
+                                   vec *first, vec *second) {
+  const vec low = _mm256_loadu_ps(base + lists[0][k]), high = _mm256_loadu_ps(base + lists[1][k]);
   *first = _mm256_permute2f128_ps(low, high, 0x20);
   *second = _mm256_permute2f128_ps(low, high, 0x31);
 }
@@ -68,17 +76,9 @@ static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   columns[3] = _mm256_shuffle_ps(ab_high, cd_high, 0xDD);
 }
 
-static inline void sum_lanes(const vec x[4], float sums[4]) {
-  vec columns[4];
-  transpose(x[0], x[1], x[2], x[3], columns);
-  const vec halves = (columns[0] + columns[1]) + (columns[2] + columns[3]);
-  _mm_storeu_ps(sums, _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1));
-}
-
-static inline float largest_lane(vec x) {
-  x = vec_max(x, _mm256_permute2f128_ps(x, x, 1));
-  x = vec_max(x, _mm256_permute_ps(x, 0x4E));
-  return vec_max(x, _mm256_permute_ps(x, 0xB1))[0];
+static inline void fold_rows(vec low, vec high, float least[4], float greatest[4]) {
+  _mm_storeu_ps(least, _mm_min_ps(_mm256_castps256_ps128(low), _mm256_extractf128_ps(low, 1)));
+  _mm_storeu_ps(greatest, _mm_max_ps(_mm256_castps256_ps128(high), _mm256_extractf128_ps(high, 1)));
 }
 
 #include "sph/loops/vector_search.h"

@@ -28,6 +28,10 @@ static inline uint32_t lanes_below(vec a, vec b) {
   return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
 }
 
+static inline uint32_t lanes_negative(vec_bits x) {
+  return _mm512_movepi32_mask((__m512i)x);
+}
+
 static inline size_t count_lanes(uint32_t lanes) {
   return (size_t)_mm_popcnt_u64(lanes);
 }
@@ -37,21 +41,26 @@ static inline vec pack(vec x, uint32_t lanes) {
   return _mm512_mask_compress_ps(x, (__mmask16)lanes, x);
 }
 
-static inline vec load_row(const float *base, const uint32_t *offsets) {
-  vec row = _mm512_castps128_ps512(_mm_loadu_ps(base + offsets[0]));
-  row = _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[4]), 1);
-  row = _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[8]), 2);
-  return _mm512_insertf32x4(row, _mm_loadu_ps(base + offsets[12]), 3);
+static inline vec spread(const float *values) {
+  const __m512i rows = _mm512_setr_epi32(0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3);
+  return _mm512_permutexvar_ps(rows, _mm512_castps128_ps512(_mm_loadu_ps(values)));
+}
+
+static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
+  vec rows = _mm512_castps128_ps512(_mm_loadu_ps(base + lists[0][k]));
+  rows = _mm512_insertf32x4(rows, _mm_loadu_ps(base + lists[1][k]), 1);
+  rows = _mm512_insertf32x4(rows, _mm_loadu_ps(base + lists[2][k]), 2);
+  return _mm512_insertf32x4(rows, _mm_loadu_ps(base + lists[3][k]), 3);
 }
 
 static inline vec load_halves(const float *low, const float *high) {
   return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(low)), _mm256_loadu_ps(high), 1);
 }
 
-static inline void load_two_rows(const float *base, const uint32_t *offsets, vec *first,
-                                 vec *second) {
-  const vec low = load_halves(base + offsets[0], base + offsets[4]);
-  const vec high = load_halves(base + offsets[8], base + offsets[12]);
+static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,
+                                   vec *first, vec *second) {
+  const vec low = load_halves(base + lists[0][k], base + lists[1][k]);
+  const vec high = load_halves(base + lists[2][k], base + lists[3][k]);
   *first = _mm512_shuffle_f32x4(low, high, 0x88);
   *second = _mm512_shuffle_f32x4(low, high, 0xDD);
 }
@@ -66,16 +75,12 @@ static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   columns[3] = _mm512_shuffle_ps(ab_high, cd_high, 0xDD);
 }
 
-static inline void sum_lanes(const vec x[4], float sums[4]) {
-  vec columns[4];
-  transpose(x[0], x[1], x[2], x[3], columns);
-  const vec quarters = (columns[0] + columns[1]) + (columns[2] + columns[3]);
-  const __m256 halves = _mm512_castps512_ps256(quarters) + _mm512_extractf32x8_ps(quarters, 1);
-  _mm_storeu_ps(sums, _mm256_castps256_ps128(halves) + _mm256_extractf128_ps(halves, 1));
-}
-
-static inline float largest_lane(vec x) {
-  return _mm512_reduce_max_ps(x);
+static inline void fold_rows(vec low, vec high, float least[4], float greatest[4]) {
+  const __m256 lows = _mm256_min_ps(_mm512_castps512_ps256(low), _mm512_extractf32x8_ps(low, 1));
+  const __m256 highs = _mm256_max_ps(_mm512_castps512_ps256(high), _mm512_extractf32x8_ps(high, 1));
+  _mm_storeu_ps(least, _mm_min_ps(_mm256_castps256_ps128(lows), _mm256_extractf128_ps(lows, 1)));
+  _mm_storeu_ps(greatest,
+                _mm_max_ps(_mm256_castps256_ps128(highs), _mm256_extractf128_ps(highs, 1)));
 }
 
 #include "sph/loops/vector_search.h"

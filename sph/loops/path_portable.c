@@ -30,10 +30,14 @@ static inline vec vec_max(vec a, vec b) {
   return choose(a > b, a, b);
 }
 
-/* A bit for each lane in which a < b. */
-static inline uint32_t lanes_below(vec a, vec b) {
-  const vec_bits bits = (a < b) & (vec_bits){1, 2, 4, 8};
+/* A bit for each such lane. */
+static inline uint32_t lanes_negative(vec_bits x) {
+  const vec_bits bits = (x < 0) & (vec_bits){1, 2, 4, 8};
   return (uint32_t)(bits[0] | bits[1] | bits[2] | bits[3]);
+}
+
+static inline uint32_t lanes_below(vec a, vec b) {
+  return lanes_negative(a < b);
 }
 
 static inline size_t count_lanes(uint32_t lanes) {
@@ -50,18 +54,23 @@ static inline vec pack(vec x, uint32_t lanes) {
   return (vec)packed;
 }
 
-/* Four floats from the records in lanes 0, 4, 8 and so on of `offsets`, side by side. */
-static inline vec load_row(const float *base, const uint32_t *offsets) {
-  vec row;
-  memcpy(&row, base + offsets[0], sizeof row);
-  return row;
+/* A row is four lanes. Fills row r with values[r]. */
+static inline vec spread(const float *values) {
+  return splat(values[0]);
 }
 
-/* Two rows: those four floats, and the next four. */
-static inline void load_two_rows(const float *base, const uint32_t *offsets, vec *first,
-                                 vec *second) {
-  *first = load_row(base, offsets);
-  *second = load_row(base + 4, offsets);
+/* Row r gets the four floats at offset lists[r][k]. */
+static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
+  vec rows;
+  memcpy(&rows, base + lists[0][k], sizeof rows);
+  return rows;
+}
+
+/* Those four floats, and the next four. */
+static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,
+                                   vec *first, vec *second) {
+  *first = load_rows(base, lists, k);
+  *second = load_rows(base + 4, lists, k);
 }
 
 /* Transposes each 4 x 4 block. */
@@ -74,15 +83,10 @@ static inline void transpose(vec a, vec b, vec c, vec d, vec columns[4]) {
   columns[3] = (vec){ab_high[1], ab_high[3], cd_high[1], cd_high[3]};
 }
 
-/* Adds up the lanes of each of four vectors. */
-static inline void sum_lanes(const vec x[4], float sums[4]) {
-  for (size_t c = 0; c < 4; c++)
-    sums[c] = (x[c][0] + x[c][1]) + (x[c][2] + x[c][3]);
-}
-
-static inline float largest_lane(vec x) {
-  x = vec_max(x, (vec){x[2], x[3], x[0], x[1]});
-  return x[0] > x[1] ? x[0] : x[1];
+/* The least of the rows of `low`, and the greatest of those of `high`, lane by lane. */
+static inline void fold_rows(vec low, vec high, float least[4], float greatest[4]) {
+  memcpy(least, &low, sizeof low);
+  memcpy(greatest, &high, sizeof high);
 }
 
 #include "sph/loops/vector_search.h"

@@ -1,48 +1,96 @@
 #include "sph/loops/sums.h"
 
-struct halves {
-  struct neighbours first, second;
-};
+static struct stretch all_of(const struct workspace *workspace, const struct neighbours *lists) {
+  return (struct stretch){workspace->records.items, lists, 0, lists[0].count};
+}
 
-/* The first is whole vectors, and the second keeps the padding. */
-static struct halves halve(const struct neighbours *list) {
-  const size_t half = list->count / 2 / MOST_LANES * MOST_LANES;
-  return (struct halves){{list->offset, list->distance_squared, half},
-                         {list->offset + half, list->distance_squared + half, list->count - half}};
+static size_t length_of(const struct stretch *stretch) {
+  return stretch->end - stretch->first;
+}
+
+/* Leaves the first half in `stretch`, and returns the second. */
+static struct stretch split_off(struct stretch *stretch) {
+  struct stretch second = *stretch;
+  second.first = stretch->end = stretch->first + length_of(stretch) / 2 / QUAD * QUAD;
+  return second;
 }
 
 static struct weight_sums add_weights(struct weight_sums a, struct weight_sums b) {
   return (struct weight_sums){a.weight + b.weight, a.slope + b.slope};
 }
 
-struct weight_sums sum_long_weights(const struct workspace *workspace,
-                                    const struct neighbours *list, float support) {
-  const struct halves halves = halve(list);
-  return add_weights(sum_weights(workspace, &halves.first, support),
-                     sum_weights(workspace, &halves.second, support));
+/* The relations of long lists do not fit, and are made again, piece by piece, for every sum. */
+void relate_tile(const struct workspace *workspace, const struct tile *tile) {
+  for (uint32_t k = 0; k < tile->count; k += QUAD) {
+    const struct stretch stretch = all_of(workspace, &tile->lists[k]);
+    if (stretch.end <= LONGEST_LIST)
+      workspace->loops->relate(&stretch, workspace->relations[k / QUAD]);
+  }
 }
 
-void sum_long_densities(const struct workspace *workspace, const struct neighbours *list,
-                        uint32_t k, float support, struct density_sums *sums) {
-  const struct halves halves = halve(list);
-  struct density_sums rest;
-  sum_densities(workspace, &halves.first, k, support, sums);
-  sum_densities(workspace, &halves.second, k, support, &rest);
-  sums->number = add_weights(sums->number, rest.number);
-  sums->mass = add_weights(sums->mass, rest.mass);
-  sums->divergence += rest.divergence;
-  for (size_t axis = 0; axis < 3; axis++)
-    sums->curl[axis] += rest.curl[axis];
+static void sum_long_densities(const struct workspace *workspace, struct stretch stretch,
+                               struct relations *relations, const float *supports,
+                               struct density_sums *sums) {
+  if (length_of(&stretch) <= LONGEST_LIST) {
+    workspace->loops->relate(&stretch, relations);
+    workspace->loops->density(&workspace->constants, relations, length_of(&stretch), supports,
+                              sums);
+    return;
+  }
+  struct density_sums rest[QUAD];
+  sum_long_densities(workspace, split_off(&stretch), relations, supports, rest);
+  sum_long_densities(workspace, stretch, relations, supports, sums);
+  for (size_t k = 0; k < QUAD; k++) {
+    sums[k].number = add_weights(sums[k].number, rest[k].number);
+    sums[k].mass = add_weights(sums[k].mass, rest[k].mass);
+    sums[k].divergence += rest[k].divergence;
+    for (size_t axis = 0; axis < 3; axis++)
+      sums[k].curl[axis] += rest[k].curl[axis];
+  }
 }
 
-void sum_long_forces(const struct workspace *workspace, const struct neighbours *list, uint32_t k,
-                     struct force_sums *sums) {
-  const struct halves halves = halve(list);
-  struct force_sums rest;
-  sum_forces(workspace, &halves.first, k, sums);
-  sum_forces(workspace, &halves.second, k, &rest);
-  for (size_t axis = 0; axis < 3; axis++)
-    sums->acceleration[axis] += rest.acceleration[axis];
-  sums->energy_rate += rest.energy_rate;
-  sums->signal_speed = max_float(sums->signal_speed, rest.signal_speed);
+void sum_densities(const struct workspace *workspace, const struct tile *tile, uint32_t first,
+                   const float *supports, struct density_sums *sums) {
+  const struct stretch stretch = all_of(workspace, &tile->lists[first]);
+  struct relations *relations = workspace->relations[first / QUAD];
+  if (stretch.end <= LONGEST_LIST)
+    workspace->loops->density(&workspace->constants, relations, stretch.end, supports, sums);
+  else
+    sum_long_densities(workspace, stretch, relations, supports, sums);
+}
+
+void sum_weights(const struct workspace *workspace, const struct tile *tile, uint32_t first,
+                 const float *supports, struct trial_sums *sums) {
+  const uint32_t length = tile->lists[first].count;
+  if (length <= LONGEST_LIST) {
+    workspace->loops->weigh(&workspace->constants, workspace->relations[first / QUAD], length,
+                            supports, sums);
+    return;
+  }
+  struct density_sums all[QUAD];
+  sum_densities(workspace, tile, first, supports, all);
+  for (size_t k = 0; k < QUAD; k++)
+    sums[k] = (struct trial_sums){all[k].number, .coincident = (float)length};
+}
+
+static void sum_stretch(const struct workspace *workspace, struct stretch stretch,
+                        struct force_sums *sums) {
+  if (length_of(&stretch) <= LONGEST_LIST) {
+    workspace->loops->force(&workspace->constants, &stretch, sums);
+    return;
+  }
+  struct force_sums rest[QUAD];
+  sum_stretch(workspace, split_off(&stretch), rest);
+  sum_stretch(workspace, stretch, sums);
+  for (size_t k = 0; k < QUAD; k++) {
+    for (size_t axis = 0; axis < 3; axis++)
+      sums[k].acceleration[axis] += rest[k].acceleration[axis];
+    sums[k].energy_rate += rest[k].energy_rate;
+    sums[k].signal_speed = max_float(sums[k].signal_speed, rest[k].signal_speed);
+  }
+}
+
+void sum_forces(const struct workspace *workspace, const struct neighbours *lists,
+                struct force_sums *sums) {
+  sum_stretch(workspace, all_of(workspace, lists), sums);
 }

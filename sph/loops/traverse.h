@@ -1,60 +1,30 @@
-/* The one traversal that every loop uses. It halves the targets down to tiles of a few, narrows
- * what is near them on the way, and hands the loop each tile's neighbour lists. */
+/* The one traversal that every loop uses. It groups a block's targets into bunches and frames,
+ * gathers what is near each frame, and hands the loop each bunch's neighbour lists. */
 #pragma once
 
 #include "sph/loops/loops.h"
 #include "sph/loops/vector_loops.h"
 
-enum {
-  TILE_TARGETS = 16 /* at most */
-};
-
 struct target {
   uint32_t particle;
-  float radius; /* of its search */
+  uint32_t bunch; /* the first particle of its bunch in the tree */
+  float radius;   /* of its search */
 };
 
-/* Where a record came from. */
-struct origin {
-  const struct source *source;
-  uint32_t link;
-  uint8_t bin; /* the source's, or lower once it has been woken */
-};
-
-/* Consecutive targets under one branch of the tree, or in one part of a leaf. */
-struct team {
-  struct span span; /* of targets */
-  float least_radius, most_radius;
-  struct box box;
-};
-
-/* A team's pair with one branch of a linked cell. */
-struct pair {
-  struct box box; /* shifted by the link */
-  float support;  /* 0 unless the loop is symmetric */
-  float extent;   /* of the box, or -1 for a leaf, which cannot be split */
-  uint32_t link, patch;
-};
-
-/* A link as the current frame sees it. */
-struct link_frame {
-  double centre[3];
-  size_t slots; /* the first of the link's, which has one for each patch */
-};
-
-/* A leaf's records, if it has been gathered in this frame. */
-struct slot {
-  uint64_t frame, chosen;
-  uint32_t first, count;
-};
-
-/* The origin that records are relative to. */
+/* Consecutive targets whose records, and whose neighbours' records, share an origin. */
 struct frame {
-  uint64_t number; /* from 1 */
-  const struct team *team;
-  double centre[3];
-  float extent;        /* of the team, which limits the precision */
-  uint8_t highest_bin; /* of the records, in a symmetric loop */
+  struct run targets;
+  struct box box;
+  float extent; /* of the box, which limits the precision */
+  float least_radius, most_radius;
+  uint8_t highest_bin; /* of the neighbours, in a symmetric loop */
+};
+
+/* A leaf of a linked cell that is near the frame. */
+struct near_leaf {
+  const struct patch *patch;
+  uint64_t chosen; /* its particles that may be neighbours */
+  uint32_t link;
 };
 
 struct workspace {
@@ -65,52 +35,37 @@ struct workspace {
 
   struct target targets[BLOCK_PARTICLES]; /* in the cell's order */
   uint32_t target_count;
-  struct team teams[2 * BLOCK_PARTICLES];
-  uint32_t team_count;
+  struct run target_runs[BLOCK_PARTICLES];
 
   bool symmetric;
-  struct {
-    struct pair *items;
-    size_t count, capacity;
-  } pairs;
-  struct {
-    struct link_frame *items;
-    size_t count, capacity;
-  } links;
-  struct {
-    struct slot *items;
-    size_t count, capacity;
-  } slots;
-  struct {
-    struct chunk *items;
-    size_t count, capacity;
-  } chunks;
-
   struct frame frame;
-  /* The first TILE_TARGETS records are the current tile's own targets. */
+  struct {
+    struct centre *items; /* one for each link, and then the targets' */
+    size_t count, capacity;
+  } centres;
+  struct {
+    struct near_leaf *items;
+    size_t count, capacity;
+  } leaves;
+  /* One for each target, one that is nowhere, and then the frame's neighbours. */
   struct {
     struct record *items;
     size_t count, capacity;
   } records;
   struct {
-    struct origin *items;
+    struct origin *items; /* one for each record */
     size_t count, capacity;
   } origins;
-  struct candidates pool, for_squad, for_tile;
+  struct {
+    struct run *items; /* of the neighbours */
+    size_t count, capacity;
+  } runs;
+  struct bunches target_bunches, source_bunches;
   struct {
     uint32_t *items;
-    size_t count, capacity;
-  } offsets;
-  struct {
-    float *items;
-    size_t count, capacity;
-  } distances;
-};
-
-/* Target `first + k` has record k and list k. */
-struct tile {
-  uint32_t first, count;
-  struct neighbours lists[TILE_TARGETS];
+    size_t capacity;
+  } lists;
+  struct relations (*relations)[LONGEST_LIST / QUAD]; /* for each quad of a tile */
 };
 
 /* A loop, as data. Embed it in a struct that carries the loop's state. */
@@ -127,27 +82,9 @@ struct witness {
               const struct tile *tile, bool symmetric, struct error *error);
 };
 
-/* Visits the workspace's targets, which the caller has listed. */
+/* Makes the block's active particles the workspace's targets, with their supports as radii. */
+void list_targets(const struct block *block, struct workspace *workspace, bool only_unsettled);
+
+/* Visits the workspace's targets. */
 bool traverse(const struct block *block, struct workspace *workspace,
               struct interaction *interaction, struct error *error);
-
-static inline void record_source(struct record *restrict record,
-                                 const struct source *restrict source, const double centre[3],
-                                 bool with_state) {
-  const struct source_motion *motion = &source->motion;
-  const struct source_state *state = &source->state;
-  record->position[0] = (float)(motion->position[0] - centre[0]);
-  record->position[1] = (float)(motion->position[1] - centre[1]);
-  record->position[2] = (float)(motion->position[2] - centre[2]);
-  record->support = with_state ? state->support : 0;
-  record->velocity[0] = motion->velocity[0];
-  record->velocity[1] = motion->velocity[1];
-  record->velocity[2] = motion->velocity[2];
-  record->mass = motion->mass;
-  if (with_state) {
-    record->kernel_mass = state->kernel_mass;
-    record->pressure_term = state->pressure_term;
-    record->sound_speed = state->sound_speed;
-    record->balsara = state->balsara;
-  }
-}

@@ -4,14 +4,16 @@
  * places in them. So they do not depend on what else was offered, or on who else is working. */
 #pragma once
 
+#include "sph/cell/view.h"
 #include "sph/physics/kernel.h"
 
 enum {
-  MOST_LANES = 16,    /* every array has room for this many items past its end */
-  LONGEST_LIST = 1024 /* that the sums take at once */
+  /* The sums take so many targets side by side, and so many neighbours of each at a time. */
+  QUAD = 4,
+  LONGEST_LIST = 256 /* that the sums take at once */
 };
 
-/* A neighbour, in three groups of four. The density loop fills in and reads the first two. */
+/* A particle, in three rows of four. The density loop fills in and reads the first two. */
 struct record {
   float position[3], support;
   float velocity[3], mass;
@@ -23,30 +25,71 @@ enum {
   RECORD_FLOATS = sizeof(struct record) / sizeof(float)
 };
 
-/* The records that may be neighbours of a group of particles. */
-struct candidates {
-  float *position[3], *support_squared;
-  uint32_t *offset;
-  size_t count, capacity;
-  float *memory; /* of all five arrays */
+/* Where a record came from. */
+struct origin {
+  const struct source *source;
+  uint32_t link;
+  uint8_t bin; /* the source's, or lower once it has been woken */
 };
 
-/* Consecutive records: `count` of them, or MOST_LANES if that is fewer. */
-struct chunk {
+/* The point that a link's records are relative to. The fourth number only fills a vector. */
+struct centre {
+  double at[4];
+};
+
+/* Up to BUNCH_PARTICLES consecutive records. */
+struct run {
   uint32_t first, count;
 };
 
-/* One particle's neighbours, padded to whole vectors with entries that add nothing. */
-struct neighbours {
-  uint32_t *offset;
-  float *distance_squared; /* only from a search that is not symmetric */
-  size_t count;
+/* A run's places, side by side. The lanes beyond its count are infinitely far away. */
+struct bunch {
+  float position[3][BUNCH_PARTICLES], support_squared[BUNCH_PARTICLES];
+  uint32_t offset[BUNCH_PARTICLES];
 };
 
-/* Everything within `radius` of the box, or if `symmetric` within its own support of it. */
-struct search_area {
-  float low[3], high[3], radius;
-  bool symmetric;
+/* Two areas touch if their boxes are within the reach of either. */
+struct area {
+  float low[3], high[3], reach_squared;
+};
+
+struct areas {
+  float low[3][BUNCH_PARTICLES], high[3][BUNCH_PARTICLES], reach_squared[BUNCH_PARTICLES];
+};
+
+/* Bunch k is bounded by lane k % BUNCH_PARTICLES of bounds[k / BUNCH_PARTICLES]. */
+struct bunches {
+  struct bunch *items;
+  struct areas *bounds;
+  size_t count, capacity;
+};
+
+struct neighbours {
+  uint32_t *offset;
+  uint32_t count;
+  uint32_t target; /* the number of its record, too */
+};
+
+/* The lists of a bunch of targets, longest first. Each QUAD of them is padded to the length of its
+ * first, with entries that add nothing. The last list is repeated to fill its quad. */
+struct tile {
+  uint32_t count;
+  struct neighbours lists[BUNCH_PARTICLES];
+};
+
+/* Entries `first` to `end` of a quad's lists. */
+struct stretch {
+  const struct record *records;
+  const struct neighbours *lists;
+  size_t first, end;
+};
+
+struct search {
+  const struct bunches *targets, *sources;
+  bool symmetric;   /* whether the sources' supports count too */
+  uint32_t nowhere; /* the offset of a record that is far from everything */
+  uint32_t *room;   /* list k starts at k * stride, and may hold every source and a bunch more */
+  size_t stride;
 };
 
 struct loop_constants {
@@ -56,10 +99,26 @@ struct loop_constants {
   float viscosity_alpha;
 };
 
-/* With q = r / H, e the unit vector from the neighbour, and v the velocity relative to it: */
+/* Below, q = r / H, e is the unit vector from the neighbour, and v the velocity relative to it. */
+
+/* What the density sums need of QUAD neighbours of each of QUAD targets, whatever their H. */
+struct relations {
+  _Alignas(64) float distance[QUAD * QUAD];
+  float mass[QUAD * QUAD];
+  float receding[QUAD * QUAD];   /* m v.e */
+  float turning[3][QUAD * QUAD]; /* m v x e */
+};
+
 struct weight_sums {
   float weight; /* w */
   float slope;  /* -q w', which is d weight / d ln H */
+};
+
+/* Enough to improve H. */
+struct trial_sums {
+  struct weight_sums number;
+  float coincident; /* no fewer than the neighbours at no distance */
+  float unused;
 };
 
 struct density_sums {
@@ -71,25 +130,25 @@ struct force_sums {
   float acceleration[3], energy_rate, signal_speed;
 };
 
+/* Supports and sums are arrays of QUAD. There is one `relations` for each QUAD entries. */
 struct vector_loops {
-  /* Copies the places of records `first` to `end` into the pool, where they keep their numbers. */
-  void (*enlist)(const struct record *records, size_t first, size_t end, struct candidates *pool);
-  /* These two keep what lies in the area. */
-  void (*collect)(const struct candidates *pool, const struct chunk *chunks, size_t chunk_count,
-                  const struct search_area *area, struct candidates *to);
-  void (*narrow)(const struct candidates *from, const struct search_area *area,
-                 struct candidates *to);
-  /* Searches within `target->support`. Pads with the offset `padding`. */
-  size_t (*search)(const struct candidates *from, const struct record *target, bool symmetric,
-                   uint32_t padding, const struct neighbours *to);
+  /* Makes records `first` to `end`. With their state, it returns the highest of their bins. */
+  uint8_t (*convert)(struct origin *origins, const struct centre *centres, size_t first, size_t end,
+                     bool with_state, struct record *records);
+  /* Makes as many bunches as `to` counts. */
+  void (*bundle)(const struct record *records, const struct run *runs, const struct bunches *to);
+  /* Whether the area touches any one of the particles. */
+  bool (*touches)(const struct bunches *particles, const struct area *area);
+  /* Fills the tile of `tile->count` targets from one of their bunches. Returns the number of
+   * bunches that it compared with a target. */
+  size_t (*search)(const struct search *search, size_t bunch, struct tile *tile);
 
-  struct weight_sums (*weigh)(const struct loop_constants *constants, const struct neighbours *list,
-                              float support);
-  void (*density)(const struct loop_constants *constants, const struct record *records,
-                  const struct neighbours *list, const struct record *target, float support,
-                  struct density_sums *sums);
-  void (*force)(const struct loop_constants *constants, const struct record *records,
-                const struct neighbours *list, const struct record *target,
+  void (*relate)(const struct stretch *stretch, struct relations *relations);
+  void (*weigh)(const struct loop_constants *constants, const struct relations *relations,
+                size_t length, const float *supports, struct trial_sums *sums);
+  void (*density)(const struct loop_constants *constants, const struct relations *relations,
+                  size_t length, const float *supports, struct density_sums *sums);
+  void (*force)(const struct loop_constants *constants, const struct stretch *stretch,
                 struct force_sums *sums);
 };
 

@@ -1,6 +1,8 @@
 /* Arithmetic on top of a path's vector operations, which must be defined first. */
 #pragma once
 
+#include "sph/loops/vector_loops.h"
+
 #include <string.h>
 
 /* For functions whose flags must fold to constants. */
@@ -17,34 +19,52 @@ static inline void store(void *to, vec x) {
   memcpy(to, &x, sizeof x);
 }
 
-/* Lane k of columns[c] becomes float c of the record at offsets[k]. */
-SPECIALISED void load_four(const float *records, const uint32_t *offsets, vec columns[4]) {
-  transpose(load_row(records, offsets), load_row(records, offsets + 1),
-            load_row(records, offsets + 2), load_row(records, offsets + 3), columns);
+/* A vector has so many rows of QUAD lanes. */
+enum {
+  ROWS = LANES / QUAD
+};
+
+/* Lane k of columns[c] becomes float c of a record. Row r has those at entries `first` to
+ * `first` + 3 of lists[r]. */
+SPECIALISED void load_four(const float *records, const uint32_t *const lists[ROWS], size_t first,
+                           vec columns[4]) {
+  transpose(load_rows(records, lists, first), load_rows(records, lists, first + 1),
+            load_rows(records, lists, first + 2), load_rows(records, lists, first + 3), columns);
 }
 
 /* The same for floats 0 to 3, and 4 to 7. */
-SPECIALISED void load_eight(const float *records, const uint32_t *offsets, vec first[4],
-                            vec second[4]) {
+SPECIALISED void load_eight(const float *records, const uint32_t *const lists[ROWS], size_t first,
+                            vec low[4], vec high[4]) {
   vec a[4];
   vec b[4];
 #pragma GCC unroll 4
-  for (size_t row = 0; row < 4; row++)
-    load_two_rows(records, offsets + row, &a[row], &b[row]);
-  transpose(a[0], a[1], a[2], a[3], first);
-  transpose(b[0], b[1], b[2], b[3], second);
+  for (size_t k = 0; k < 4; k++)
+    load_rows_twice(records, lists, first + k, &a[k], &b[k]);
+  transpose(a[0], a[1], a[2], a[3], low);
+  transpose(b[0], b[1], b[2], b[3], high);
+}
+
+/* Each row gets the sums of that row of a, b, c and d. */
+static inline vec sum_rows(vec a, vec b, vec c, vec d) {
+  vec columns[4];
+  transpose(a, b, c, d, columns);
+  return (columns[0] + columns[1]) + (columns[2] + columns[3]);
+}
+
+/* Into an array of structs of `size` bytes, from their member `to`. */
+static inline void store_rows(void *to, size_t size, vec x) {
+  float rows[ROWS][QUAD];
+  store(rows, x);
+  for (size_t row = 0; row < ROWS; row++)
+    memcpy((char *)to + row * size, rows[row], sizeof rows[row]);
 }
 
 struct vec3 {
   vec x, y, z;
 };
 
-static inline struct vec3 splat3(const float a[3]) {
-  return (struct vec3){splat(a[0]), splat(a[1]), splat(a[2])};
-}
-
-static inline struct vec3 minus(struct vec3 a, const vec b[3]) {
-  return (struct vec3){a.x - b[0], a.y - b[1], a.z - b[2]};
+static inline struct vec3 minus(const vec a[3], const vec b[3]) {
+  return (struct vec3){a[0] - b[0], a[1] - b[1], a[2] - b[2]};
 }
 
 static inline struct vec3 scaled(struct vec3 a, vec factor) {

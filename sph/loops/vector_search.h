@@ -1,138 +1,196 @@
-/* Finding neighbours, written once for every path. Each filter keeps the order of its input. */
+/* Finding neighbours, written once for every path: the bunches near a bunch of targets, then those
+ * of them near each target, and then their particles. Each filter keeps the order of its input.
+ *
+ * Rounding never makes a box seem farther than a point in it, so the coarse tests need no margin.
+ */
 #pragma once
 
-#include "sph/loops/vector_loops.h"
-#include "sph/loops/vector_math.h"
+#include "sph/loops/vector_gather.h"
 
-#include <math.h>
-
-/* The rest of the last vector is infinitely far from everything. */
-static inline void close_list(struct candidates *list, size_t count) {
-  list->count = count;
-  store(list->position[0] + count, splat(INFINITY));
-}
-
-/* The offsets of consecutive records, starting from 0. */
-static inline vec_bits record_steps(void) {
-  vec_bits steps;
-  for (int32_t lane = 0; lane < LANES; lane++)
-    steps[lane] = lane * RECORD_FLOATS;
-  return steps;
-}
-
-static void enlist(const struct record *records, size_t first, size_t end,
-                   struct candidates *pool) {
-  const struct candidates to = *pool;
-  uint32_t steps[LANES];
-  store(steps, (vec)record_steps());
-  for (size_t k = first; k < end; k += LANES) {
-    vec place[4];
-    load_four((const float *)(records + k), steps, place);
-    store(to.position[0] + k, place[0]);
-    store(to.position[1] + k, place[1]);
-    store(to.position[2] + k, place[2]);
-    store(to.support_squared + k, place[3] * place[3]);
-  }
-}
-
-struct sieve {
-  struct vec3 low, high;
-  vec radius_squared;
-  struct candidates from, to;
+enum {
+  NEAR_BUNCHES = 96 /* are searched at a time */
 };
 
-static inline struct sieve sieve_for(const struct search_area *area, const struct candidates *from,
-                                     const struct candidates *to) {
-  struct sieve sieve = {splat3(area->low), splat3(area->high), splat(area->radius * area->radius),
-                        *from, *to};
-  sieve.to.count = 0;
-  return sieve;
+static inline struct area area_of(const struct bunches *bunches, size_t bunch) {
+  const struct areas *bounds = &bunches->bounds[bunch / BUNCH_PARTICLES];
+  const size_t k = bunch % BUNCH_PARTICLES;
+  return (struct area){{bounds->low[0][k], bounds->low[1][k], bounds->low[2][k]},
+                       {bounds->high[0][k], bounds->high[1][k], bounds->high[2][k]},
+                       bounds->reach_squared[k]};
 }
 
-static inline vec gap(vec x, vec low, vec high) {
-  return x - vec_min(vec_max(x, low), high);
+/* A bit for each of the areas that touches `area`. */
+static inline uint32_t areas_touching(const struct areas *areas, const struct area *area) {
+  uint32_t touching = 0;
+  for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
+    vec gaps[3];
+    for (size_t axis = 0; axis < 3; axis++)
+      gaps[axis] = vec_max(vec_max(load(areas->low[axis] + lane) - area->high[axis],
+                                   area->low[axis] - load(areas->high[axis] + lane)),
+                           splat(0));
+    const struct vec3 apart = {gaps[0], gaps[1], gaps[2]};
+    const vec range = vec_max(load(areas->reach_squared + lane), splat(area->reach_squared));
+    touching |= lanes_below(dot(apart, apart), range) << lane;
+  }
+  return touching;
 }
 
-/* Passes on those of the `lanes` from candidate k that lie in the area. */
-SPECIALISED void sift(struct sieve *sieve, size_t k, uint32_t lanes, vec offsets, bool symmetric) {
-  const struct candidates *from = &sieve->from;
-  struct candidates *to = &sieve->to;
-  const struct vec3 at = {load(from->position[0] + k), load(from->position[1] + k),
-                          load(from->position[2] + k)};
-  const struct vec3 apart = {gap(at.x, sieve->low.x, sieve->high.x),
-                             gap(at.y, sieve->low.y, sieve->high.y),
-                             gap(at.z, sieve->low.z, sieve->high.z)};
-  const vec own = symmetric ? load(from->support_squared + k) : sieve->radius_squared;
-  const vec range = symmetric ? vec_max(sieve->radius_squared, own) : sieve->radius_squared;
-  const uint32_t near = lanes & lanes_below(dot(apart, apart), range);
-  store(to->position[0] + to->count, pack(at.x, near));
-  store(to->position[1] + to->count, pack(at.y, near));
-  store(to->position[2] + to->count, pack(at.z, near));
-  store(to->offset + to->count, pack(offsets, near));
-  if (symmetric)
-    store(to->support_squared + to->count, pack(own, near));
-  to->count += count_lanes(near);
+/* The same for particles. */
+static inline uint32_t particles_touching(const struct bunch *bunch, const struct area *area) {
+  uint32_t touching = 0;
+  for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
+    vec gaps[3];
+    for (size_t axis = 0; axis < 3; axis++) {
+      const vec x = load(bunch->position[axis] + lane);
+      gaps[axis] = x - vec_min(vec_max(x, splat(area->low[axis])), splat(area->high[axis]));
+    }
+    const struct vec3 apart = {gaps[0], gaps[1], gaps[2]};
+    const vec range = vec_max(load(bunch->support_squared + lane), splat(area->reach_squared));
+    touching |= lanes_below(dot(apart, apart), range) << lane;
+  }
+  return touching;
 }
 
-SPECIALISED size_t collect_as(struct sieve sieve, const struct chunk *chunks, size_t chunk_count,
-                              bool symmetric) {
-  const vec_bits steps = record_steps();
-  for (size_t c = 0; c < chunk_count; c++) {
-    const struct chunk chunk = chunks[c];
-    const uint32_t lanes = (1U << (chunk.count < MOST_LANES ? chunk.count : MOST_LANES)) - 1;
-    for (uint32_t lane = 0; lane < MOST_LANES; lane += LANES) {
-      const uint32_t k = chunk.first + lane;
-      sift(&sieve, k, lanes >> lane, (vec)(steps + (int32_t)(k * RECORD_FLOATS)), symmetric);
+static bool touches(const struct bunches *particles, const struct area *area) {
+  for (size_t first = 0; first < particles->count; first += BUNCH_PARTICLES) {
+    uint32_t near = areas_touching(&particles->bounds[first / BUNCH_PARTICLES], area);
+    for (; near; near &= near - 1)
+      if (particles_touching(&particles->items[first + (size_t)__builtin_ctz(near)], area))
+        return true;
+  }
+  return false;
+}
+
+/* Bunches of sources, each with a bit for each target that it touches. */
+struct near_bunches {
+  _Alignas(64) uint32_t numbers[NEAR_BUNCHES + BUNCH_PARTICLES];
+  uint32_t targets[NEAR_BUNCHES + BUNCH_PARTICLES];
+  size_t count;
+};
+
+/* Looks from bunch `first` on, until `near` is full. Returns where to go on. */
+static inline size_t find_bunches(const struct search *search, size_t bunch, size_t first,
+                                  struct near_bunches *near) {
+  const struct bunches sources = *search->sources;
+  const struct area around = area_of(search->targets, bunch);
+  size_t count = 0;
+  for (; first < sources.count && count + BUNCH_PARTICLES <= NEAR_BUNCHES;
+       first += BUNCH_PARTICLES) {
+    const uint32_t touching = areas_touching(&sources.bounds[first / BUNCH_PARTICLES], &around);
+    for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
+      const uint32_t lanes = (touching >> lane) & ((1U << LANES) - 1);
+      store(near->numbers + count, pack((vec)(lane_numbers() + (int32_t)(first + lane)), lanes));
+      count += count_lanes(lanes);
     }
   }
-  return sieve.to.count;
-}
-
-static void collect(const struct candidates *pool, const struct chunk *chunks, size_t chunk_count,
-                    const struct search_area *area, struct candidates *to) {
-  const struct sieve sieve = sieve_for(area, pool, to);
-  close_list(to, area->symmetric ? collect_as(sieve, chunks, chunk_count, true)
-                                 : collect_as(sieve, chunks, chunk_count, false));
-}
-
-SPECIALISED size_t narrow_as(struct sieve sieve, bool symmetric) {
-  for (size_t k = 0; k < sieve.from.count; k += LANES)
-    sift(&sieve, k, UINT32_MAX, load(sieve.from.offset + k), symmetric);
-  return sieve.to.count;
-}
-
-static void narrow(const struct candidates *from, const struct search_area *area,
-                   struct candidates *to) {
-  const struct sieve sieve = sieve_for(area, from, to);
-  close_list(to, area->symmetric ? narrow_as(sieve, true) : narrow_as(sieve, false));
-}
-
-SPECIALISED size_t search_as(struct candidates from, const struct record *target, bool symmetric,
-                             uint32_t padding, struct neighbours to) {
-  const struct vec3 centre = splat3(target->position);
-  const vec radius_squared = splat(target->support * target->support);
-  size_t count = 0;
-  for (size_t k = 0; k < from.count; k += LANES) {
-    const vec at[3] = {load(from.position[0] + k), load(from.position[1] + k),
-                       load(from.position[2] + k)};
-    const struct vec3 apart = minus(centre, at);
-    const vec squared = dot(apart, apart);
-    const vec range =
-        symmetric ? vec_max(radius_squared, load(from.support_squared + k)) : radius_squared;
-    const uint32_t near = lanes_below(squared, range);
-    store(to.offset + count, pack(load(from.offset + k), near));
-    if (!symmetric)
-      store(to.distance_squared + count, pack(squared, near));
-    count += count_lanes(near);
+  const struct bunch targets = search->targets->items[bunch];
+  for (size_t k = 0; k < count; k++) {
+    const struct area area = area_of(&sources, near->numbers[k]);
+    near->targets[k] = particles_touching(&targets, &area);
   }
-  store(to.offset + count, (vec)((vec_bits){0} + (int32_t)padding));
-  if (!symmetric)
-    store(to.distance_squared + count, radius_squared * 4);
+  store(near->targets + count, splat(0));
+  near->count = count;
+  return first;
+}
+
+/* The bunches that touch one target. */
+struct picks {
+  _Alignas(64) uint32_t numbers[NEAR_BUNCHES + BUNCH_PARTICLES];
+  size_t count;
+};
+
+static inline void pick_bunches(const struct near_bunches *near, uint32_t target,
+                                struct picks *picks) {
+  typedef uint32_t vec_masks __attribute__((vector_size(sizeof(vec))));
+  size_t count = 0;
+  for (size_t k = 0; k < near->count; k += LANES) {
+    const uint32_t lanes =
+        lanes_negative((vec_bits)((vec_masks)load(near->targets + k) << (31 - target)));
+    store(picks->numbers + count, pack(load(near->numbers + k), lanes));
+    count += count_lanes(lanes);
+  }
+  picks->count = count;
+}
+
+/* Returns the number that it has listed. */
+SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
+                                   const struct bunch *sources, const struct picks *picks,
+                                   bool symmetric, uint32_t *list) {
+  const vec centre[3] = {splat(targets->position[0][target]), splat(targets->position[1][target]),
+                         splat(targets->position[2][target])};
+  const vec own_range = splat(targets->support_squared[target]);
+  size_t count = 0;
+  for (size_t k = 0, end = picks->count; k < end; k++) {
+    const struct bunch *bunch = &sources[picks->numbers[k]];
+    for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
+      const vec at[3] = {load(bunch->position[0] + lane), load(bunch->position[1] + lane),
+                         load(bunch->position[2] + lane)};
+      const struct vec3 apart = minus(centre, at);
+      const vec range =
+          symmetric ? vec_max(own_range, load(bunch->support_squared + lane)) : own_range;
+      const uint32_t lanes = lanes_below(dot(apart, apart), range);
+      store(list + count, pack(load(bunch->offset + lane), lanes));
+      count += count_lanes(lanes);
+    }
+  }
   return count;
 }
 
-static size_t search(const struct candidates *from, const struct record *target, bool symmetric,
-                     uint32_t padding, const struct neighbours *to) {
-  return symmetric ? search_as(*from, target, true, padding, *to)
-                   : search_as(*from, target, false, padding, *to);
+/* Sorts the lists into the tile, by counting each one's predecessors, and pads them. */
+static inline void make_quads(const struct search *search, const struct bunch *targets,
+                              const int32_t counts[BUNCH_PARTICLES], struct tile *tile) {
+  int32_t ranks[BUNCH_PARTICLES];
+  for (int32_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
+    const vec_bits own = (vec_bits)load(counts + lane);
+    vec_bits rank = {0};
+    for (int32_t other = 0; other < BUNCH_PARTICLES; other++)
+      rank -= own + (other < lane_numbers() + lane) < counts[other];
+    store(ranks + lane, (vec)rank);
+  }
+  const uint32_t count = tile->count, first = targets->offset[0] / RECORD_FLOATS;
+  for (uint32_t k = 0; k < count; k++)
+    tile->lists[ranks[k]] =
+        (struct neighbours){search->room + k * search->stride, (uint32_t)counts[k], first + k};
+
+  for (uint32_t k = 0; k < count; k++) {
+    const struct neighbours list = tile->lists[k];
+    /* A particle exerts no force on itself, but it does add to its own density. */
+    const uint32_t padding = search->symmetric ? list.target * RECORD_FLOATS : search->nowhere;
+    const size_t end = tile->lists[k / QUAD * QUAD].count + QUAD;
+    size_t at = list.count;
+    do
+      store(list.offset + at, (vec)((vec_bits){0} + (int32_t)padding));
+    while ((at += LANES) < end);
+  }
+  for (uint32_t k = count; k % QUAD != 0; k++)
+    tile->lists[k] = tile->lists[count - 1];
+}
+
+SPECIALISED size_t search_as(const struct search *search, size_t bunch, struct tile *tile,
+                             bool symmetric) {
+  const struct bunch *targets = &search->targets->items[bunch];
+  int32_t counts[BUNCH_PARTICLES] = {0};
+  size_t compared = 0;
+  for (size_t first = 0; first < search->sources->count;) {
+    struct near_bunches near;
+    first = find_bunches(search, bunch, first, &near);
+    /* In stages, since one chain from a position to a list would stall the processor. */
+    struct picks picks[BUNCH_PARTICLES];
+    const struct bunch *sources = search->sources->items;
+    const uint32_t count = tile->count;
+    for (uint32_t k = 0; k < count; k++)
+      pick_bunches(&near, k, &picks[k]);
+    for (uint32_t k = 0; k < count; k++) {
+      uint32_t *list = search->room + k * search->stride + counts[k];
+      counts[k] += (int32_t)list_neighbours(targets, k, sources, &picks[k], symmetric, list);
+      compared += picks[k].count;
+    }
+  }
+  make_quads(search, targets, counts, tile);
+  return compared;
+}
+
+static size_t search(const struct search *search, size_t bunch, struct tile *tile) {
+  return search->symmetric ? search_as(search, bunch, tile, true)
+                           : search_as(search, bunch, tile, false);
 }

@@ -3,10 +3,6 @@
 
 #include <stdlib.h>
 
-enum {
-  LIST_ROOM = 1 << 16
-};
-
 static struct loop_constants constants_of(const struct model *model) {
   const struct kernel_shape *shape = &model->kernel.shape;
   struct loop_constants constants = {
@@ -31,11 +27,9 @@ struct workspace *workspace_create(const struct model *model, enum vector_path p
     return NULL;
   workspace->loops = vector_path_loops(path);
   workspace->constants = constants_of(model);
-  /* A usual tile's lists then stay within one page. A store that crosses a page is very slow. */
-  workspace->offsets.items = allocate_pages(LIST_ROOM, sizeof(uint32_t), error);
-  workspace->distances.items = allocate_pages(LIST_ROOM, sizeof(float), error);
-  workspace->offsets.capacity = workspace->distances.capacity = LIST_ROOM;
-  if (!workspace->offsets.items || !workspace->distances.items) {
+  workspace->relations =
+      allocate_aligned(BUNCH_PARTICLES / QUAD, sizeof *workspace->relations, error);
+  if (!workspace->relations) {
     workspace_destroy(workspace);
     return NULL;
   }
@@ -45,20 +39,28 @@ struct workspace *workspace_create(const struct model *model, enum vector_path p
 void workspace_destroy(struct workspace *workspace) {
   if (!workspace)
     return;
-  free(workspace->pairs.items);
-  free(workspace->links.items);
-  free(workspace->slots.items);
-  free(workspace->chunks.items);
-  free(workspace->pool.memory);
-  free(workspace->for_squad.memory);
-  free(workspace->for_tile.memory);
-  free(workspace->records.items);
+  free(workspace->centres.items);
+  free(workspace->leaves.items);
   free(workspace->origins.items);
-  free(workspace->offsets.items);
-  free(workspace->distances.items);
+  free(workspace->records.items);
+  free(workspace->runs.items);
+  free(workspace->target_bunches.items);
+  free(workspace->source_bunches.items);
+  free(workspace->lists.items);
+  free(workspace->relations);
   free(workspace);
 }
 
-struct loop_counts workspace_counts(const struct workspace *workspace) {
-  return workspace->counts;
+const struct loop_counts *workspace_counts(const struct workspace *workspace) {
+  return &workspace->counts;
+}
+
+void loop_counts_add(struct loop_counts *total, const struct loop_counts *part) {
+  total->records += part->records;
+  total->distance_tests += part->distance_tests;
+  total->neighbours += part->neighbours;
+  total->lanes += part->lanes;
+  total->density_searches += part->density_searches;
+  total->density_sums += part->density_sums;
+  total->forces += part->forces;
 }
