@@ -7,6 +7,12 @@ enum {
 
 /* A given length is kept if it is within this factor of the estimate. */
 static const double PLAUSIBLE = 2.5;
+/* So is one within this factor of a nearby one that was, which spares most of the estimates. */
+static const double ALIKE = 1.25;
+
+static bool is_within(double factor, double length, double of) {
+  return length > of / factor && length < of * factor;
+}
 
 /* Particles at the same place are not counted. INFINITY if there are too few others. */
 static double ranked_distance(const struct particle *particles, struct span span,
@@ -50,12 +56,18 @@ static void estimate_branch(struct cell *cell, const struct model *model, uint32
   /* Low on purpose, since a leaf's edge hides neighbours and a small guess is the cheap mistake. */
   const double factor = 0.8 * pow(model->neighbours / RANK, 1.0 / model->setting.dimension);
   const double largest = largest_useful(model);
-  for (uint32_t i = span.first; i < span.first + span.count; i++) {
-    struct particle *p = &cell->particles.items[i];
-    const double distance = ranked_distance(cell->particles.items, around, p->position);
-    const double estimate = isinf(distance) ? 1 : factor * distance;
-    const bool plausible = p->support > estimate / PLAUSIBLE && p->support < estimate * PLAUSIBLE;
-    p->support = (float)min_double(max_double(plausible ? p->support : estimate, 1e-17), largest);
+  double approved = 0;
+  for (uint32_t k = 0; k < span.count; k++) {
+    struct particle *p = &cell->particles.items[span.first + k];
+    double support = p->support;
+    if (k % BUNCH_PARTICLES == 0 || !is_within(ALIKE, support, approved)) {
+      const double distance = ranked_distance(cell->particles.items, around, p->position);
+      const double estimate = isinf(distance) ? 1 : factor * distance;
+      const bool plausible = is_within(PLAUSIBLE, support, estimate);
+      approved = plausible ? support : 0;
+      support = plausible ? support : estimate;
+    }
+    p->support = (float)min_double(max_double(support, 1e-17), largest);
   }
 }
 

@@ -1,6 +1,6 @@
-/* Builds a cell's tree. Branches are cut across the middle of their longest side. Inside a leaf the
- * particles are ordered into compact bunches. */
+/* Builds a cell's tree, and makes room for its view. */
 #include "sph/cell/cell.h"
+#include "sph/cell/order.h"
 #include "sph/cell/sort.h"
 #include "sph/memory.h"
 
@@ -8,11 +8,6 @@
 
 enum {
   SMALLEST_SORTED = 24 /* a smaller leaf is cheaper to take whole than its sorts are to keep */
-};
-
-struct point {
-  double position[3];
-  const struct particle *particle;
 };
 
 struct builder {
@@ -23,72 +18,6 @@ struct builder {
   } branches;
 };
 
-static struct box bounds_of(const struct point *points, uint32_t count) {
-  struct box box = box_empty();
-  for (uint32_t i = 0; i < count; i++)
-    box_add(&box, points[i].position);
-  return box;
-}
-
-static int compare_ids(const void *a, const void *b) {
-  const uint64_t first = ((const struct point *)a)->particle->id;
-  const uint64_t second = ((const struct point *)b)->particle->id;
-  return (first > second) - (first < second);
-}
-
-/* Sorts by counting each point's predecessors, which has no branch to mispredict. */
-static void sort_along(struct point *points, uint32_t count, size_t axis) {
-  struct point unsorted[LEAF_PARTICLES];
-  double keys[LEAF_PARTICLES];
-  uint64_t ids[LEAF_PARTICLES];
-  for (uint32_t i = 0; i < count; i++) {
-    unsorted[i] = points[i];
-    keys[i] = points[i].position[axis];
-    ids[i] = points[i].particle->id;
-  }
-  uint32_t ranks[LEAF_PARTICLES] = {0};
-  for (uint32_t i = 0; i < count; i++) {
-    uint32_t rank = 0;
-    for (uint32_t j = 0; j < i; j++) {
-      const uint32_t before = keys[j] == keys[i] ? ids[j] < ids[i] : keys[j] < keys[i];
-      rank += before;
-      ranks[j] += 1 - before;
-    }
-    ranks[i] = rank;
-  }
-  for (uint32_t i = 0; i < count; i++)
-    points[ranks[i]] = unsorted[i];
-}
-
-static void order_leaf(struct point *points, uint32_t count) {
-  const struct box box = bounds_of(points, count);
-  sort_along(points, count, box_longest_axis(&box));
-  if (count <= 2 * BUNCH_PARTICLES)
-    return;
-  const uint32_t first = count > 3 * BUNCH_PARTICLES ? 2 * BUNCH_PARTICLES : BUNCH_PARTICLES;
-  if (first > BUNCH_PARTICLES)
-    order_leaf(points, first);
-  order_leaf(points + first, count - first);
-}
-
-/* Moves the first child's points to the front, and returns their number. */
-static uint32_t divide(struct point *points, uint32_t count) {
-  const struct box box = bounds_of(points, count);
-  const size_t axis = box_longest_axis(&box);
-  const double plane = box_middle(&box, axis);
-  uint32_t below = 0;
-  for (uint32_t i = 0; i < count; i++) {
-    const struct point point = points[i];
-    points[i] = points[below];
-    points[below] = point;
-    below += point.position[axis] <= plane;
-  }
-  if (below > 0 && below < count)
-    return below;
-  qsort(points, count, sizeof *points, compare_ids); /* they are all at one place */
-  return count / 2;
-}
-
 static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct error *error) {
   const size_t index = builder->branches.count;
   const struct branch branch = {.span = {first, count, 0}};
@@ -97,7 +26,7 @@ static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct
   if (count <= LEAF_PARTICLES) {
     order_leaf(builder->points + first, count);
   } else {
-    const uint32_t below = divide(builder->points + first, count);
+    const uint32_t below = order_halves(builder->points + first, count);
     if (!grow(builder, first, below, error) || !grow(builder, first + below, count - below, error))
       return false;
   }
