@@ -12,6 +12,10 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The compiler may not fuse operations on its own: equal source lines must give equal bits.
 add_compile_options(-Wall -Wextra -Wconversion -ffp-contract=off -fno-math-errno)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
+  # Needs no newer instructions. Generic tuning clears small structs with a slow `rep stos`.
+  add_compile_options(-mtune=skylake)
+endif()
 add_compile_definitions(_GNU_SOURCE TROUPE_VERSION="${PROJECT_VERSION}")
 
 option(TROUPE_FUZZ "Build tests/fuzz with libFuzzer, ASan and UBSan, which needs clang" OFF)

@@ -3,6 +3,8 @@
 
 #include "sph/error.h"
 
+#include <stdint.h>
+
 /* Zeroed. A count of 0 succeeds. */
 void *allocate(size_t count, size_t size, struct error *error);
 
@@ -33,3 +35,10 @@ bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, s
 #define ARRAY_APPEND(array, item, error)                                                           \
   (ARRAY_RESERVE(array, (array)->count + 1, error) &&                                              \
    ((array)->items[(array)->count++] = (item), true))
+
+/* For a pass over an array, since the processor's own prefetching stops at every page. The address
+ * may be past the array's end, which is harmless. */
+static inline void fetch_ahead(const void *from, size_t bytes) {
+  __builtin_prefetch(
+      (const void *)((uintptr_t)from + bytes)); /* NOLINT(performance-no-int-to-ptr) */
+}

@@ -149,7 +149,7 @@ static void run_ghost(struct task *task, uint32_t worker) {
   struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
   for (size_t k = 0; k < self->blocks.count; k++)
     density_notes_add(&self->report.notes, &self->blocks.items[k].notes);
-  view_fit_supports(&self->cell.view, true);
+  view_join_supports(&self->cell.view);
   struct error error;
   if (!exchange_densities(self, &error))
     node_abort(self->node, &error);

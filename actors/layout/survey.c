@@ -79,6 +79,8 @@ static bool ids_differ(const struct survey *survey, struct error *error) {
   uint32_t *table = allocate(slots, sizeof *table, error); /* an index into the IDs, plus 1 */
   bool differ = table != NULL;
   for (uint32_t k = 0; differ && k < survey->ids.count; k++) {
+    __builtin_prefetch(
+        &table[scramble_id(ids[min_whole(k + 16, survey->ids.count - 1)]) & (slots - 1)]);
     size_t slot = scramble_id(ids[k]) & (slots - 1);
     while (table[slot] && ids[table[slot] - 1] != ids[k])
       slot = (slot + 1) & (slots - 1);

@@ -16,6 +16,7 @@ static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struc
   const struct summing *summing = CONTAINER_OF(job, struct summing, job);
   struct totals sum = {0};
   for (size_t i = 0; i < cell->particles.count; i++) {
+    particle_fetch_ahead(&cell->particles.items[i]);
     const struct gas_particle gas =
         particle_to_gas(summing->model, &cell->particles.items[i], summing->tick);
     const double *x = gas.position;

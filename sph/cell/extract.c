@@ -130,9 +130,14 @@ bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
   const size_t count = replica->patches[0].span.count;
   if (size != count * sizeof(struct source_state))
     return fail(error, "a densities message of %zu bytes does not fit %zu particles", size, count);
-  for (size_t i = 0; i < count; i++, bytes += sizeof(struct source_state))
-    memcpy(&replica->sources[i].state, bytes, sizeof(struct source_state));
-  view_fit_supports(replica, false);
+  for (struct patch *leaf = replica->patches + 1; leaf < replica->patches + replica->patch_count;
+       leaf++)
+    for (size_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
+      struct source_state *state = &replica->sources[i].state;
+      memcpy(state, bytes + i * sizeof *state, sizeof *state);
+      leaf->support = max_float(leaf->support, state->support);
+    }
+  view_join_supports(replica);
   return true;
 }
 

@@ -46,11 +46,10 @@ void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct p
     sort_along(&sort->along[axis], sort_axes[axis], offsets, sides, count);
 }
 
-uint64_t sort_cut(const struct patch *leaf, const struct box *box, double distance) {
+struct cut sort_aim(const struct patch *leaf, const struct box *box, double distance) {
   static const double lengths[] = {0, 1, 1.4143, 1.7321};
-  const uint64_t everyone = UINT64_MAX >> (LEAF_PARTICLES - leaf->span.count);
   if (!leaf->sort)
-    return everyone;
+    return (struct cut){0};
 
   /* Look from the box towards where the leaf sticks out of reach. */
   int32_t number = 0;
@@ -65,17 +64,25 @@ uint64_t sort_cut(const struct patch *leaf, const struct box *box, double distan
     used += sign != 0;
   }
   if (number == 0)
-    return everyone;
+    return (struct cut){0};
 
   const bool forwards = number > 0;
   const struct slabs *slabs = &leaf->sort->along[(forwards ? number : -number) - 1];
+  __builtin_prefetch(slabs);
   const double limit = corner + (distance + leaf->spread) * lengths[used];
-  const double sign = forwards ? 1 : -1;
-  const double rounding = 1e-3;
+  return (struct cut){slabs, forwards ? limit : -limit, forwards};
+}
+
+uint64_t sort_cut(const struct patch *leaf, struct cut cut) {
+  const uint64_t everyone = UINT64_MAX >> (LEAF_PARTICLES - leaf->span.count);
+  const struct slabs *slabs = cut.slabs;
+  if (!slabs)
+    return everyone;
+  const double rounding = cut.forwards ? 1 + 1e-3 : -1e-3;
   /* So many slabs are within reach forwards, and beyond it backwards. No branch waits for them. */
-  const double exact = (sign * limit - slabs->start) * slabs->scale + sign * rounding + forwards;
+  const double exact = (cut.limit - slabs->start) * slabs->scale + rounding;
   const uint32_t count = (uint32_t)min_double(SORT_SLABS, max_double(0, exact));
   const uint64_t some = slabs->up_to[(count + SORT_SLABS - 2) % (SORT_SLABS - 1)];
   const uint64_t first = (some & -(uint64_t)(count > 0)) | -(uint64_t)(count == SORT_SLABS);
-  return everyone & (forwards ? first : ~first);
+  return everyone & (cut.forwards ? first : ~first);
 }

@@ -28,5 +28,14 @@ struct leaf_sort {
 void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct particle *particles,
                uint32_t count, tick_t now);
 
-/* A mask of the leaf's particles that includes all within `distance` of the box. */
-uint64_t sort_cut(const struct patch *leaf, const struct box *box, double distance);
+/* Where to cut a leaf so that it keeps all its particles within some distance of a box. */
+struct cut {
+  const struct slabs *slabs; /* NULL to keep everything */
+  double limit;              /* along their axis */
+  bool forwards;             /* whether to keep what lies before that */
+};
+
+/* Two steps, so that the slabs of many leaves can come from memory at once. */
+struct cut sort_aim(const struct patch *leaf, const struct box *box, double distance);
+/* A mask of the particles that are kept. */
+uint64_t sort_cut(const struct patch *leaf, struct cut cut);

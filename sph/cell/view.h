@@ -48,7 +48,7 @@ static inline uint32_t count_bits(uint64_t mask) {
 
 struct patch {
   struct span span;
-  float support;                /* the largest */
+  float support;                /* none of its sources' is larger */
   struct box box;               /* empty if no neighbour needs these particles in this step */
   const struct leaf_sort *sort; /* NULL unless it is a sorted leaf */
   tick_t time;                  /* of the sources */
@@ -63,8 +63,8 @@ struct view {
   struct leaf_sort *sorts; /* of the sorted leaves, in order */
 };
 
-/* Brings the patches' `support` up to date with their sources. */
-void view_fit_supports(struct view *view, bool only_active);
+/* Raises each patch's `support` to its leaves'. */
+void view_join_supports(struct view *view);
 
 /* A box that holds some cell's active particles, and the largest H that they may take. */
 struct region {

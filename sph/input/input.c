@@ -2,6 +2,7 @@
 
 #include "sph/input/file_set.h"
 #include "sph/memory.h"
+#include "sph/minmax.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -189,8 +190,8 @@ static bool load_field(struct input *input, enum input_field field, uint64_t row
   }
   const double scale = input->scale[field];
   const double least = field == INPUT_MASS ? DBL_MIN : field == INPUT_ENERGY ? 0 : -DBL_MAX;
-  for (size_t column = 0; column < columns; column++)
-    for (size_t k = 0; k < count; k++) {
+  for (size_t k = 0; k < count; k++)
+    for (size_t column = 0; column < columns; column++) {
       const double stored = input->values[k * columns + column], value = stored * scale;
       if (!(value >= least && value <= DBL_MAX))
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
@@ -213,17 +214,17 @@ static inline double wrap(double x, double side) {
 
 static void place(const struct input *input, uint64_t replica, size_t count,
                   struct gas_particle *particles) {
-  for (size_t axis = 0; axis < 3; axis++) {
-    const bool used = axis < input->header.dimension;
-    const double offset = (double)(replica % input->replicate) * input->tile[axis];
-    replica /= input->replicate;
-    for (size_t k = 0; k < count; k++) {
-      double x = used ? particles[k].position[axis] + input->shift[axis] : 0;
-      if (used && input->periodic)
-        x = wrap(wrap(x, input->tile[axis]) + offset, input->header.box[axis]);
-      else
-        x += offset;
-      particles[k].position[axis] = x;
+  double offset[3];
+  for (size_t axis = 0; axis < 3; axis++, replica /= input->replicate)
+    offset[axis] = (double)(replica % input->replicate) * input->tile[axis];
+  for (struct gas_particle *p = particles; p < particles + count; p++) {
+    p->smoothing_length = max_double(0, p->smoothing_length);
+    for (size_t axis = 0; axis < 3; axis++) {
+      const bool used = axis < input->header.dimension;
+      const double x = used ? p->position[axis] + input->shift[axis] : 0;
+      p->position[axis] = used && input->periodic ? wrap(wrap(x, input->tile[axis]) + offset[axis],
+                                                         input->header.box[axis])
+                                                  : x + offset[axis];
     }
   }
 }
@@ -241,9 +242,6 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
   for (enum input_field field = INPUT_POSITION; field < INPUT_ID; field++)
     if (!load_field(input, field, row, *count, particles, error))
       return name_file(input, error);
-  for (size_t k = 0; k < *count; k++)
-    if (particles[k].smoothing_length < 0)
-      particles[k].smoothing_length = 0;
   place(input, replica, *count, particles);
   return true;
 }

@@ -168,6 +168,8 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
   if (p->piled || (!capped && !has_converged(model, solver, sums->number)))
     note_unconverged(loop->notes, p->id);
   adopt_sums(model, p, &block->cell->view.sources[i].state, sums, stopped);
+  struct patch *leaf = &block->cell->view.patches[loop->workspace->targets[target].leaf];
+  leaf->support = max_float(leaf->support, p->support);
 }
 
 /* Returns whether the target's list still serves its new H. If not, it is done with for now. */
@@ -265,6 +267,7 @@ static bool visit_tile(struct interaction *interaction, const struct tile *tile,
 static void start_solver(const struct block *block, struct target *target, struct solver *solver) {
   const struct model *model = block->model;
   const struct particle *p = &block->cell->particles.items[target->particle];
+  fetch_ahead(&p->support, 32 * sizeof *p);
   /* A prediction is doubted by half of the change that it predicts. */
   const float doubt = fabsf(p->growth * p->lag);
   const bool guessed = block->now == 0 || p->piled;

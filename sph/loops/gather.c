@@ -1,6 +1,5 @@
 #include "sph/loops/gather.h"
 
-#include "sph/cell/sort.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -18,11 +17,12 @@ static bool make_bunches(const struct workspace *workspace, const struct run *ru
     free(bunches->items);
     *bunches = (struct bunches){0};
     bunches->items = allocate_aligned(
-        groups, BUNCH_PARTICLES * sizeof *bunches->items + sizeof *bunches->bounds, error);
+        groups, BUNCH_PARTICLES * sizeof *bunches->items + 2 * sizeof *bunches->bounds, error);
     if (!bunches->items)
       return false;
     bunches->capacity = groups * BUNCH_PARTICLES;
     bunches->bounds = (struct areas *)(bunches->items + bunches->capacity);
+    bunches->group_bounds = bunches->bounds + groups;
   }
   bunches->count = count;
   workspace->loops->bundle(workspace->records.items, runs, bunches);
@@ -30,37 +30,27 @@ static bool make_bunches(const struct workspace *workspace, const struct run *ru
 }
 
 static bool place_centres(const struct block *block, struct workspace *workspace,
-                          struct error *error) {
-  if (!ARRAY_RESERVE(&workspace->centres, block->link_count + 1, error))
+                          const struct centre *own, struct error *error) {
+  if (!ARRAY_RESERVE(&workspace->centres, block->link_count, error))
     return false;
-  struct centre own = {0};
-  for (size_t axis = 0; axis < 3; axis++)
-    own.at[axis] = box_middle(&workspace->frame.box, axis);
   for (size_t link = 0; link < block->link_count; link++) {
     const double *shift = block->links[link].shift;
     workspace->centres.items[link] =
-        (struct centre){{own.at[0] - shift[0], own.at[1] - shift[1], own.at[2] - shift[2]}};
+        (struct centre){{own->at[0] - shift[0], own->at[1] - shift[1], own->at[2] - shift[2]}};
+    __builtin_prefetch(&block->links[link].view->patches[0].box);
   }
-  workspace->centres.items[block->link_count] = own;
   return true;
 }
 
-static bool gather_targets(const struct block *block, struct workspace *workspace, size_t runs,
-                           struct error *error) {
-  const size_t count = workspace->records.count = workspace->target_count + 1;
-  if (!ARRAY_RESERVE(&workspace->origins, count, error) ||
-      !ARRAY_RESERVE(&workspace->records, count, error))
+static bool gather_targets(const struct block *block, struct workspace *workspace,
+                           const struct centre *centre, size_t runs, struct error *error) {
+  workspace->records.count = workspace->target_count + 1;
+  if (!ARRAY_RESERVE(&workspace->records, workspace->records.count, error))
     return false;
-  struct record *records = workspace->records.items;
-  const size_t first = workspace->frame.targets.first, end = first + workspace->frame.targets.count;
-  for (size_t k = first; k < end; k++)
-    workspace->origins.items[k] = (struct origin){
-        &block->cell->view.sources[workspace->targets[k].particle], (uint32_t)block->link_count, 0};
-  workspace->loops->convert(workspace->origins.items, workspace->centres.items, first, end,
-                            workspace->symmetric, records);
-  for (size_t k = first; k < end; k++)
-    records[k].support = workspace->targets[k].radius;
-  records[workspace->target_count] = NOWHERE;
+  workspace->loops->convert_targets(block->cell->view.sources, workspace->targets, centre,
+                                    workspace->frame.targets, workspace->symmetric,
+                                    workspace->records.items);
+  workspace->records.items[workspace->target_count] = NOWHERE;
   return make_bunches(workspace, workspace->target_runs, runs, &workspace->target_bunches, error);
 }
 
@@ -77,29 +67,29 @@ static struct area area_of(const struct patch *patch, const struct centre *centr
 static bool find_leaves(const struct block *block, struct workspace *workspace, uint32_t link,
                         struct error *error) {
   const struct view *view = block->links[link].view;
-  const struct frame *frame = &workspace->frame;
-  const struct box seen = box_seen_from(&frame->box, block->links[link].shift);
+  const struct box seen = box_seen_from(&workspace->frame.box, block->links[link].shift);
   if (!ARRAY_RESERVE(&workspace->leaves, workspace->leaves.count + view->patch_count, error))
     return false;
   for (uint32_t index = 0; index < view->patch_count;) {
     const struct patch *patch = &view->patches[index];
-    const double distance =
-        GATHER_MARGIN * max_float(frame->most_radius, workspace->symmetric ? patch->support : 0);
+    __builtin_prefetch(&view->patches[patch->span.skip].box);
+    const double distance = GATHER_MARGIN * max_float(workspace->frame.most_radius,
+                                                      workspace->symmetric ? patch->support : 0);
     bool near = box_reaches(&seen, patch->box.low, patch->box.high, distance);
-    if (near) {
+    if (near && !workspace->frame.even) {
       const struct area area =
           area_of(patch, &workspace->centres.items[link], workspace->symmetric);
       near = workspace->loops->touches(&workspace->target_bunches, &area);
     }
     if (near && span_is_leaf(patch->span, index))
       workspace->leaves.items[workspace->leaves.count++] =
-          (struct near_leaf){patch, sort_cut(patch, &seen, distance), link};
+          (struct near_leaf){patch, link, sort_aim(patch, &seen, distance), 0};
     index = near ? index + 1 : patch->span.skip;
   }
   return true;
 }
 
-/* Lists the origins and runs of a leaf's chosen particles, and starts to fetch them. */
+/* Lists the origins and runs of a leaf's chosen particles. */
 static void place_leaf(const struct block *block, struct workspace *workspace,
                        const struct near_leaf *leaf) {
   const uint32_t link = leaf->link;
@@ -107,8 +97,7 @@ static void place_leaf(const struct block *block, struct workspace *workspace,
   struct origin *origin = workspace->origins.items + workspace->records.count;
   for (uint64_t rest = leaf->chosen; rest; rest &= rest - 1) {
     origin->source = &sources[__builtin_ctzll(rest)];
-    origin->link = link;
-    __builtin_prefetch(origin++->source, 0, 2);
+    origin++->link = link;
   }
   struct run *run = workspace->runs.items + workspace->runs.count;
   uint32_t first = (uint32_t)workspace->records.count;
@@ -126,17 +115,22 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
                            struct error *error) {
   const size_t first = workspace->records.count, leaves = workspace->leaves.count;
   size_t end = first;
-  for (size_t k = 0; k < leaves; k++)
-    end += count_bits(workspace->leaves.items[k].chosen);
+  for (size_t k = 0; k < leaves; k++) {
+    struct near_leaf *leaf = &workspace->leaves.items[k];
+    leaf->chosen = sort_cut(leaf->patch, leaf->cut);
+    end += count_bits(leaf->chosen);
+  }
   if (end > MOST_RECORDS)
     return fail(error, "a smoothing length spans over %zu particles; lower SPH:h_max", end);
-  if (!ARRAY_RESERVE(&workspace->origins, end, error) ||
+  if (!ARRAY_RESERVE(&workspace->origins, end + FETCH_AHEAD, error) ||
       !ARRAY_RESERVE(&workspace->records, end, error) ||
       !ARRAY_RESERVE(&workspace->runs, leaves * (LEAF_PARTICLES / BUNCH_PARTICLES), error))
     return false;
   workspace->runs.count = 0;
   for (size_t k = 0; k < leaves; k++)
     place_leaf(block, workspace, &workspace->leaves.items[k]);
+  for (size_t k = end; k < end + FETCH_AHEAD; k++)
+    workspace->origins.items[k].source = block->cell->view.sources;
   workspace->frame.highest_bin =
       workspace->loops->convert(workspace->origins.items, workspace->centres.items, first, end,
                                 workspace->symmetric, workspace->records.items);
@@ -147,8 +141,10 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
 
 bool frame_gather(const struct block *block, struct workspace *workspace, size_t target_runs,
                   struct error *error) {
-  if (!place_centres(block, workspace, error) ||
-      !gather_targets(block, workspace, target_runs, error))
+  const struct box *box = &workspace->frame.box;
+  const struct centre centre = {{box_middle(box, 0), box_middle(box, 1), box_middle(box, 2)}};
+  if (!place_centres(block, workspace, &centre, error) ||
+      !gather_targets(block, workspace, &centre, target_runs, error))
     return false;
   workspace->leaves.count = 0;
   for (uint32_t link = 0; link < block->link_count; link++)

@@ -12,6 +12,7 @@
 /* Targets share an origin if they are at most so many radii apart, which keeps float positions good
  * to 4e-6 H. The frames affect the results, so their choice looks at the targets alone. */
 static const float FRAME_WIDTH = 128;
+static const float EVEN_RADII = 1.3F; /* the largest over the smallest */
 
 struct walk {
   const struct block *block;
@@ -29,8 +30,9 @@ void list_targets(const struct block *block, struct workspace *workspace, bool o
       continue;
     for (uint32_t k = 0; k < span.count; k++) {
       const struct source_state *state = &view->sources[span.first + k].state;
-      *target = (struct target){span.first + k, span.first + k / BUNCH_PARTICLES * BUNCH_PARTICLES,
-                                state->support};
+      fetch_ahead(state, 32 * sizeof(struct source));
+      *target = (struct target){span.first + k, index,
+                                span.first + k / BUNCH_PARTICLES * BUNCH_PARTICLES, state->support};
       target += only_unsettled ? state->unsettled : state->active;
     }
   }
@@ -51,16 +53,20 @@ static size_t form_runs(const struct target *targets, struct run all, struct run
 }
 
 static struct frame measure(const struct walk *walk, struct run run) {
-  const struct source *sources = walk->block->cell->view.sources;
-  struct frame frame = {.targets = run, .box = box_empty(), .least_radius = INFINITY};
-  for (uint32_t k = run.first; k < run.first + run.count; k++) {
-    const struct target *target = &walk->workspace->targets[k];
-    box_add(&frame.box, sources[target->particle].motion.position);
-    frame.least_radius = min_float(frame.least_radius, target->radius);
-    frame.most_radius = max_float(frame.most_radius, target->radius);
+  const struct view *view = &walk->block->cell->view;
+  const struct patch *block = &view->patches[walk->block->branch];
+  const struct target *first = walk->workspace->targets + run.first, *end = first + run.count;
+  const bool whole = run.count == block->span.count;
+  struct box box = whole ? block->box : box_empty();
+  for (const struct target *target = first; !whole && target < end; target++)
+    box_add(&box, view->sources[target->particle].motion.position);
+  float least = INFINITY, most = 0;
+  for (const struct target *target = first; target < end; target++) {
+    least = min_float(least, target->radius);
+    most = max_float(most, target->radius);
   }
-  frame.extent = (float)box_extent(&frame.box);
-  return frame;
+  return (struct frame){run,   box,  (float)box_extent(&box),
+                        least, most, .even = whole && most < EVEN_RADII * least};
 }
 
 /* Each list has room for every record. They start a little apart within their pages, so that they

@@ -2,14 +2,9 @@
  * gathers what is near each frame, and hands the loop each bunch's neighbour lists. */
 #pragma once
 
+#include "sph/cell/sort.h"
 #include "sph/loops/loops.h"
 #include "sph/loops/vector_loops.h"
-
-struct target {
-  uint32_t particle;
-  uint32_t bunch; /* the first particle of its bunch in the tree */
-  float radius;   /* of its search */
-};
 
 /* Consecutive targets whose records, and whose neighbours' records, share an origin. */
 struct frame {
@@ -17,14 +12,16 @@ struct frame {
   struct box box;
   float extent; /* of the box, which limits the precision */
   float least_radius, most_radius;
+  bool even; /* its targets fill the box with similar radii, so they reach what the box does */
   uint8_t highest_bin; /* of the neighbours, in a symmetric loop */
 };
 
 /* A leaf of a linked cell that is near the frame. */
 struct near_leaf {
   const struct patch *patch;
-  uint64_t chosen; /* its particles that may be neighbours */
   uint32_t link;
+  struct cut cut;
+  uint64_t chosen; /* its particles that may be neighbours */
 };
 
 struct workspace {
@@ -40,7 +37,7 @@ struct workspace {
   bool symmetric;
   struct frame frame;
   struct {
-    struct centre *items; /* one for each link, and then the targets' */
+    struct centre *items; /* one for each link */
     size_t count, capacity;
   } centres;
   struct {
@@ -53,7 +50,7 @@ struct workspace {
     size_t count, capacity;
   } records;
   struct {
-    struct origin *items; /* one for each record */
+    struct origin *items; /* one for each of the neighbours' records, at the same index */
     size_t count, capacity;
   } origins;
   struct {

@@ -9,20 +9,35 @@ typedef float four_floats __attribute__((vector_size(16)));
 _Static_assert(offsetof(struct source, state) - offsetof(struct source, motion.velocity) == 16,
                "a source's velocity, mass and state are copied as one");
 
+SPECIALISED void make_record(const struct source *source, const struct centre *centre,
+                             float support, bool with_state, struct record *record) {
+  four_doubles position;
+  four_doubles origin;
+  memcpy(&position, &source->motion, sizeof position); /* the fourth is not used */
+  memcpy(&origin, centre, sizeof origin);
+  four_floats place = __builtin_convertvector(position - origin, four_floats);
+  place[3] = support;
+  memcpy(record, &place, sizeof place);
+  memcpy((char *)record + offsetof(struct record, velocity),
+         (const char *)source + offsetof(struct source, motion.velocity), with_state ? 32 : 16);
+}
+
+static void convert_targets(const struct source *sources, const struct target *targets,
+                            const struct centre *centre, struct run run, bool with_state,
+                            struct record *records) {
+  const struct centre own = *centre;
+  for (size_t k = run.first; k < run.first + run.count; k++)
+    make_record(&sources[targets[k].particle], &own, targets[k].radius, with_state, &records[k]);
+}
+
 SPECIALISED uint8_t convert_as(struct origin *origins, const struct centre *centres, size_t first,
                                size_t end, bool with_state, struct record *records) {
   uint8_t highest_bin = 0;
   for (size_t k = first; k < end; k++) {
+    __builtin_prefetch(origins[k + FETCH_AHEAD].source);
     const struct source *source = origins[k].source;
-    four_doubles position;
-    four_doubles centre;
-    memcpy(&position, &source->motion, sizeof position); /* the fourth is not used */
-    memcpy(&centre, &centres[origins[k].link], sizeof centre);
-    four_floats place = __builtin_convertvector(position - centre, four_floats);
-    place[3] = with_state ? source->state.support : 0;
-    memcpy(&records[k], &place, sizeof place);
-    memcpy((char *)&records[k] + offsetof(struct record, velocity),
-           (const char *)source + offsetof(struct source, motion.velocity), with_state ? 32 : 16);
+    make_record(source, &centres[origins[k].link], with_state ? source->state.support : 0,
+                with_state, &records[k]);
     if (with_state) {
       const uint8_t bin = source->state.bin;
       origins[k].bin = bin;
@@ -74,25 +89,59 @@ static inline void make_bunch(const float *records, struct run run, struct bunch
   }
 }
 
+/* The least and the greatest of the places in some boxes, a row each. */
+struct corners {
+  float low[BUNCH_PARTICLES][QUAD], high[BUNCH_PARTICLES][QUAD];
+};
+
+/* Empty boxes. Their reach is infinite too, but no distance is less than that. */
+static inline void clear_corners(struct corners *corners) {
+  for (size_t row = 0; row < BUNCH_PARTICLES; row += ROWS) {
+    store(corners->low[row], splat(INFINITY));
+    store(corners->high[row], splat(-INFINITY));
+  }
+}
+
+/* Also gives the box around them all. */
+static inline void make_areas(const struct corners *corners, struct areas *areas, float low[QUAD],
+                              float high[QUAD]) {
+  for (size_t k = 0; k < BUNCH_PARTICLES; k++) {
+    for (size_t axis = 0; axis < 3; axis++) {
+      areas->low[axis][k] = corners->low[k][axis];
+      areas->high[axis][k] = corners->high[k][axis];
+    }
+    areas->reach_squared[k] = corners->high[k][3] * corners->high[k][3];
+  }
+  vec lows = load(corners->low[0]), highs = load(corners->high[0]);
+  for (size_t row = ROWS; row < BUNCH_PARTICLES; row += ROWS) {
+    lows = vec_min(lows, load(corners->low[row]));
+    highs = vec_max(highs, load(corners->high[row]));
+  }
+  fold_rows(lows, highs, low, high);
+}
+
+static inline void make_group(const struct record *records, const struct run *runs, size_t group,
+                              const struct bunches *to, float low[QUAD], float high[QUAD]) {
+  const size_t first = group * BUNCH_PARTICLES;
+  struct corners corners;
+  clear_corners(&corners);
+  for (size_t k = 0; k < min_whole(BUNCH_PARTICLES, to->count - first); k++) {
+    vec lows;
+    vec highs;
+    make_bunch((const float *)records, runs[first + k], &to->items[first + k], &lows, &highs);
+    fold_rows(lows, highs, corners.low[k], corners.high[k]);
+  }
+  make_areas(&corners, &to->bounds[group], low, high);
+}
+
 static void bundle(const struct record *records, const struct run *runs, const struct bunches *to) {
-  for (size_t first = 0; first < to->count; first += BUNCH_PARTICLES) {
-    /* An empty box is infinitely far from everything. */
-    float lows[BUNCH_PARTICLES][QUAD];
-    float highs[BUNCH_PARTICLES][QUAD];
-    for (size_t k = 0; k < BUNCH_PARTICLES; k++) {
-      vec low = splat(INFINITY);
-      vec high = splat(-1);
-      if (first + k < to->count)
-        make_bunch((const float *)records, runs[first + k], &to->items[first + k], &low, &high);
-      fold_rows(low, high, lows[k], highs[k]);
-    }
-    struct areas *bounds = &to->bounds[first / BUNCH_PARTICLES];
-    for (size_t k = 0; k < BUNCH_PARTICLES; k++) {
-      for (size_t axis = 0; axis < 3; axis++) {
-        bounds->low[axis][k] = lows[k][axis];
-        bounds->high[axis][k] = highs[k][axis];
-      }
-      bounds->reach_squared[k] = highs[k][3] * highs[k][3];
-    }
+  const size_t groups = group_count(to);
+  for (size_t first = 0; first < groups; first += BUNCH_PARTICLES) {
+    struct corners corners;
+    clear_corners(&corners);
+    for (size_t k = 0; k < min_whole(BUNCH_PARTICLES, groups - first); k++)
+      make_group(records, runs, first + k, to, corners.low[k], corners.high[k]);
+    float unused[2][QUAD];
+    make_areas(&corners, &to->group_bounds[first / BUNCH_PARTICLES], unused[0], unused[1]);
   }
 }

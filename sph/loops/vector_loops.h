@@ -10,7 +10,8 @@
 enum {
   /* The sums take so many targets side by side, and so many neighbours of each at a time. */
   QUAD = 4,
-  LONGEST_LIST = 256 /* that the sums take at once */
+  LONGEST_LIST = 256, /* that the sums take at once */
+  FETCH_AHEAD = 24    /* records take about as long to make as a source takes to come from memory */
 };
 
 /* A particle, in three rows of four. The density loop fills in and reads the first two. */
@@ -37,6 +38,13 @@ struct centre {
   double at[4];
 };
 
+/* A particle whose sums are wanted. */
+struct target {
+  uint32_t particle, leaf;
+  uint32_t bunch; /* the first particle of its bunch in the tree */
+  float radius;   /* of its search */
+};
+
 /* Up to BUNCH_PARTICLES consecutive records. */
 struct run {
   uint32_t first, count;
@@ -57,12 +65,17 @@ struct areas {
   float low[3][BUNCH_PARTICLES], high[3][BUNCH_PARTICLES], reach_squared[BUNCH_PARTICLES];
 };
 
-/* Bunch k is bounded by lane k % BUNCH_PARTICLES of bounds[k / BUNCH_PARTICLES]. */
+/* A group is BUNCH_PARTICLES bunches. Area k is lane k % BUNCH_PARTICLES of element
+ * k / BUNCH_PARTICLES. The lanes beyond the last are infinitely far from everything. */
 struct bunches {
   struct bunch *items;
-  struct areas *bounds;
+  struct areas *bounds, *group_bounds;
   size_t count, capacity;
 };
+
+static inline size_t group_count(const struct bunches *bunches) {
+  return (bunches->count + BUNCH_PARTICLES - 1) / BUNCH_PARTICLES;
+}
 
 struct neighbours {
   uint32_t *offset;
@@ -132,9 +145,14 @@ struct force_sums {
 
 /* Supports and sums are arrays of QUAD. There is one `relations` for each QUAD entries. */
 struct vector_loops {
-  /* Makes records `first` to `end`. With their state, it returns the highest of their bins. */
+  /* Makes records `first` to `end`. With their state, it returns the highest of their bins. It
+   * reads FETCH_AHEAD origins more. */
   uint8_t (*convert)(struct origin *origins, const struct centre *centres, size_t first, size_t end,
                      bool with_state, struct record *records);
+  /* The same for targets, whose radii become the records' supports. */
+  void (*convert_targets)(const struct source *sources, const struct target *targets,
+                          const struct centre *centre, struct run run, bool with_state,
+                          struct record *records);
   /* Makes as many bunches as `to` counts. */
   void (*bundle)(const struct record *records, const struct run *runs, const struct bunches *to);
   /* Whether the area touches any one of the particles. */

@@ -1,5 +1,6 @@
-/* Finding neighbours, written once for every path: the bunches near a bunch of targets, then those
- * of them near each target, and then their particles. Each filter keeps the order of its input.
+/* Finding neighbours, written once for every path: the groups near a bunch of targets, their
+ * bunches that are, those of them near each target, and then their particles. Each filter keeps the
+ * order of its input.
  *
  * Rounding never makes a box seem farther than a point in it, so the coarse tests need no margin.
  */
@@ -51,11 +52,36 @@ static inline uint32_t particles_touching(const struct bunch *bunch, const struc
   return touching;
 }
 
+/* Goes through the groups that touch an area, in order. */
+struct near_groups {
+  const struct bunches *bunches;
+  struct area area;
+  size_t untested;
+  uint32_t touching; /* of the BUNCH_PARTICLES groups before the untested ones */
+};
+
+static inline bool has_group(struct near_groups *groups) {
+  for (; !groups->touching; groups->untested += BUNCH_PARTICLES) {
+    if (groups->untested >= group_count(groups->bunches))
+      return false;
+    groups->touching = areas_touching(
+        &groups->bunches->group_bounds[groups->untested / BUNCH_PARTICLES], &groups->area);
+  }
+  return true;
+}
+
+static inline size_t take_group(struct near_groups *groups) {
+  const size_t group = groups->untested - BUNCH_PARTICLES + (size_t)__builtin_ctz(groups->touching);
+  groups->touching &= groups->touching - 1;
+  return group;
+}
+
 static bool touches(const struct bunches *particles, const struct area *area) {
-  for (size_t first = 0; first < particles->count; first += BUNCH_PARTICLES) {
-    uint32_t near = areas_touching(&particles->bounds[first / BUNCH_PARTICLES], area);
-    for (; near; near &= near - 1)
-      if (particles_touching(&particles->items[first + (size_t)__builtin_ctz(near)], area))
+  for (struct near_groups groups = {particles, *area, 0, 0}; has_group(&groups);) {
+    const size_t group = take_group(&groups);
+    const struct bunch *bunches = &particles->items[group * BUNCH_PARTICLES];
+    for (uint32_t near = areas_touching(&particles->bounds[group], area); near; near &= near - 1)
+      if (particles_touching(&bunches[__builtin_ctz(near)], area))
         return true;
   }
   return false;
@@ -68,29 +94,27 @@ struct near_bunches {
   size_t count;
 };
 
-/* Looks from bunch `first` on, until `near` is full. Returns where to go on. */
-static inline size_t find_bunches(const struct search *search, size_t bunch, size_t first,
-                                  struct near_bunches *near) {
-  const struct bunches sources = *search->sources;
-  const struct area around = area_of(search->targets, bunch);
+/* Takes groups until `near` is full. */
+static inline void find_bunches(struct near_groups *groups, const struct bunch *of,
+                                struct near_bunches *near) {
+  const struct bunches sources = *groups->bunches;
   size_t count = 0;
-  for (; first < sources.count && count + BUNCH_PARTICLES <= NEAR_BUNCHES;
-       first += BUNCH_PARTICLES) {
-    const uint32_t touching = areas_touching(&sources.bounds[first / BUNCH_PARTICLES], &around);
+  while (count + BUNCH_PARTICLES <= NEAR_BUNCHES && has_group(groups)) {
+    const size_t group = take_group(groups), first = group * BUNCH_PARTICLES;
+    const uint32_t touching = areas_touching(&sources.bounds[group], &groups->area);
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
       const uint32_t lanes = (touching >> lane) & ((1U << LANES) - 1);
       store(near->numbers + count, pack((vec)(lane_numbers() + (int32_t)(first + lane)), lanes));
       count += count_lanes(lanes);
     }
   }
-  const struct bunch targets = search->targets->items[bunch];
+  const struct bunch targets = *of;
   for (size_t k = 0; k < count; k++) {
     const struct area area = area_of(&sources, near->numbers[k]);
     near->targets[k] = particles_touching(&targets, &area);
   }
   store(near->targets + count, splat(0));
   near->count = count;
-  return first;
 }
 
 /* The bunches that touch one target. */
@@ -171,9 +195,10 @@ SPECIALISED size_t search_as(const struct search *search, size_t bunch, struct t
   const struct bunch *targets = &search->targets->items[bunch];
   int32_t counts[BUNCH_PARTICLES] = {0};
   size_t compared = 0;
-  for (size_t first = 0; first < search->sources->count;) {
+  struct near_groups groups = {search->sources, area_of(search->targets, bunch), 0, 0};
+  while (has_group(&groups)) {
     struct near_bunches near;
-    first = find_bunches(search, bunch, first, &near);
+    find_bunches(&groups, targets, &near);
     /* In stages, since one chain from a position to a list would stall the processor. */
     struct picks picks[BUNCH_PARTICLES];
     const struct bunch *sources = search->sources->items;

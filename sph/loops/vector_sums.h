@@ -274,4 +274,4 @@ static void sum_force(const struct loop_constants *c, const struct stretch *whol
 }
 
 #define VECTOR_LOOPS                                                                               \
-  { convert, bundle, touches, search, relate, weigh, sum_density, sum_force }
+  { convert, convert_targets, bundle, touches, search, relate, weigh, sum_density, sum_force }

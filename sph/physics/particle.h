@@ -7,6 +7,7 @@
 #pragma once
 
 #include "sph/gas.h"
+#include "sph/memory.h"
 #include "sph/minmax.h"
 #include "sph/physics/model.h"
 
@@ -28,12 +29,9 @@ struct particle {
   uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
 };
 
-/* For a pass over an array. The processor's own prefetching stops at every page. */
 static inline void particle_fetch_ahead(const struct particle *p) {
-  const uintptr_t ahead =
-      (uintptr_t)p + 32 * sizeof *p;              /* may be past the end, which is harmless */
-  __builtin_prefetch((const void *)ahead);        /* NOLINT(performance-no-int-to-ptr) */
-  __builtin_prefetch((const void *)(ahead + 64)); /* NOLINT(performance-no-int-to-ptr) */
+  fetch_ahead(p, 32 * sizeof *p);
+  fetch_ahead(p, 32 * sizeof *p + 64);
 }
 
 /* In these, `elapsed` is the time since `start`. */
