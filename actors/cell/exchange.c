@@ -38,8 +38,7 @@ static bool add_once(struct indices *cells, uint32_t cell, struct error *error) 
 static bool add_consumer(struct cell_actor *self, const struct contact *consumer,
                          struct error *error) {
   const struct node *node = self->node;
-  struct region region =
-      directory_region(&node->directory, &node->model, consumer->cell, node->round.now);
+  struct region region = directory_region(&node->directory, consumer->cell);
   region.box = box_seen_from(&region.box, consumer->shift);
   if (!ARRAY_APPEND(&self->regions, region, error))
     return false;

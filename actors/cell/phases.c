@@ -58,7 +58,7 @@ static bool list_blocks(struct cell_actor *self, struct error *error) {
   const struct view *view = &self->cell.view;
   for (uint32_t index = 0; index < view->patch_count;) {
     const struct patch *patch = &view->patches[index];
-    const bool small = patch->span.count <= BLOCK_PARTICLES;
+    const bool small = patch->active <= BLOCK_PARTICLES;
     const struct block_task block = {
         .resource = {.parent = &self->resource}, .owner = self, .branch = index};
     if (patch->active && small && !ARRAY_APPEND(&self->blocks, block, error))
@@ -68,13 +68,17 @@ static bool list_blocks(struct cell_actor *self, struct error *error) {
   return true;
 }
 
+static bool is_stale(const struct cell_actor *self) {
+  return cell_is_stale(&self->cell, self->node->directory.cells[self->id].summary.due_count);
+}
+
 static bool drift(struct cell_actor *self, struct error *error) {
   const struct model *model = &self->node->model;
   const struct round *round = &self->node->round;
   const enum activation activation = self->due ? round->activation : ACTIVATE_NONE;
   if (!exchange_plan(self, error))
     return false;
-  if (activation != ACTIVATE_NONE && cell_is_stale(&self->cell) &&
+  if (activation != ACTIVATE_NONE && is_stale(self) &&
       !cell_build(&self->cell, model, round->previous, error))
     return false;
   self->report.updates = cell_drift(&self->cell, model, round->now, activation, &self->regions);
@@ -96,7 +100,7 @@ static void run_drift(struct task *task, uint32_t worker) {
 
 void phase_drift(struct cell_actor *self) {
   close_with(self, TASK_DRIFT, run_drift);
-  if (self->due && cell_is_stale(&self->cell))
+  if (self->due && is_stale(self))
     self->closing.kind = TASK_REBUILD;
   scheduler_submit(self->node->scheduler, &self->after_blocks, 1);
 }

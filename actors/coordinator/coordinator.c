@@ -41,10 +41,18 @@ static void warn_of_smoothing(struct coordinator *self, const struct density_not
        ++course->unconverged_warnings == MOST_WARNINGS ? " (the rest are only counted)" : "");
 }
 
+static bool is_strained(const struct coordinator *self) {
+  const struct node *node = self->node;
+  const uint64_t particles = node->model.setting.particles;
+  const uint64_t limit = STRAIN_STEPS * STRAIN_UNIT * particles, strain = self->course.strain;
+  return strain > limit &&
+         strain > limit * upkeep_patience(directory_due_count(&node->directory), particles);
+}
+
 static bool keep_up(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   struct course *course = &self->course;
-  if (course->strain > STRAIN_STEPS * STRAIN_UNIT * node->model.setting.particles) {
+  if (is_strained(self)) {
     course->strain = 0;
     observe_activity(node->observer, ACTIVITY_REBUILDING);
     if (!deal_again(node, error))

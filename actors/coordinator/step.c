@@ -110,7 +110,7 @@ static bool read_reports(struct step *step, const struct packet *all, struct err
     for (const struct report_entry *end = entry + head->entries; entry < end; entry++) {
       directory_set(&node->directory, entry->cell, &entry->summary);
       if (entry->summary.next == node->round.now)
-        directory_make_due(&node->directory, entry->cell, node->round.now);
+        directory_make_due(&node->directory, &node->model, entry->cell, node->round.now);
       if (entry->due)
         node->seats[entry->cell].stepped = node->round.now;
       if (entry->outgrown && !ARRAY_APPEND(&step->outgrown, entry->cell, error))
@@ -151,7 +151,8 @@ static bool recall(struct step *step, struct error *error) {
       return false;
   for (size_t k = 0; k < step->found.count; k++)
     if (node->seats[step->found.items[k].cell].stepped == node->round.now)
-      directory_make_due(&node->directory, step->found.items[k].cell, node->round.now);
+      directory_make_due(&node->directory, &node->model, step->found.items[k].cell,
+                         node->round.now);
   return true;
 }
 
@@ -177,7 +178,7 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   node->round.now = now;
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
   for (uint32_t id = 0; everyone && id < node->directory.count; id++)
-    directory_make_due(&node->directory, id, now);
+    directory_make_due(&node->directory, &node->model, id, now);
 
   *totals = (struct step_totals){0};
   struct step step = {.node = node, .totals = totals};

@@ -10,6 +10,7 @@ struct branch {
   float reach; /* no particle's H exceeds it until one of them is next active */
   struct moving_box bounds;
   tick_t next;  /* when that is */
+  uint64_t due; /* in a leaf, a mask of those that are active then */
   float spread; /* how far its particles have moved relative to each other since it was built */
 };
 
@@ -64,15 +65,22 @@ void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t c
 /* Fits the bounds to the new forces and steps: in every leaf, or in those that were active. */
 void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf);
 
-/* Whether motion has cost the loops more than a new tree would. */
-bool cell_is_stale(const struct cell *cell);
+/* New trees and cells are best made just before a step that most particles take. So before a small
+ * step, the old ones must have cost so many times more. */
+static inline uint64_t upkeep_patience(uint64_t due, uint64_t particles) {
+  return 4 * due < particles ? 2 : 1;
+}
 
-/* What every node knows of every cell. */
+/* Whether motion has cost the loops more than a new tree would, with so many particles due. */
+bool cell_is_stale(const struct cell *cell, uint32_t due);
+
+/* What every node knows of every cell. It has no padding, so nodes can compare its bytes. */
 struct summary {
-  struct moving_box bounds, due; /* of all its particles, and of those that are active next */
-  float reach, due_reach;
+  struct moving_box bounds;
   tick_t next;
-  uint64_t count;
+  struct box due; /* of the particles that are active then, at that time */
+  float reach, due_reach;
+  uint32_t count, due_count;
 };
 
 struct summary cell_summary(const struct cell *cell, const struct model *model);

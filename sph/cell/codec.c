@@ -129,6 +129,15 @@ static bool is_sound(const struct cell *cell, const struct model *model, tick_t 
   return sound;
 }
 
+static void mark_due(struct cell *cell) {
+  for (uint32_t index = 0; index < cell->branch_count; index++) {
+    struct branch *leaf = &cell->branches[index];
+    const struct particle *particles = cell->particles.items + leaf->span.first;
+    for (uint32_t k = 0; span_is_leaf(leaf->span, index) && k < leaf->span.count; k++)
+      leaf->due |= (uint64_t)bin_is_active(particles[k].bin, leaf->next) << k;
+  }
+}
+
 bool cell_decode(struct cell *cell, const struct model *model, tick_t now, const uint8_t *bytes,
                  size_t size, struct error *error) {
   struct counts counts = {0};
@@ -153,5 +162,6 @@ bool cell_decode(struct cell *cell, const struct model *model, tick_t now, const
     bytes = get(bytes, branch_fields, &cell->branches[index]);
   if (!is_sound(cell, model, now))
     return fail(error, "a stored cell has an impossible tree or particle");
+  mark_due(cell);
   return cell_prepare_view(cell, model, now, error);
 }

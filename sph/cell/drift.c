@@ -54,7 +54,7 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
   }
   const float spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
   struct patch *patch = &cell->view.patches[index];
-  *patch = (struct patch){leaf->span, support, box, patch->sort, now, spread, active > 0};
+  *patch = (struct patch){leaf->span, support, box, patch->sort, now, spread, active};
 
   const float width = max_float((float)box_extent(&box), support);
   cell->disorder += (float)active * min_float(1, spread / width);
@@ -97,8 +97,7 @@ static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
     return 0;
   }
   if (!shown && !due && !is_wanted(drift->model, branch, drift->now, drift->regions)) {
-    for (struct patch *hidden = patch; hidden < patches + branch->span.skip; hidden++)
-      *hidden = (struct patch){hidden->span, 0, box_empty(), hidden->sort, TICK_NEVER, 0, false};
+    *patch = (struct patch){patch->span, 0, box_empty(), patch->sort, TICK_NEVER, 0, 0};
     return 0;
   }
   if (leaf)
@@ -111,7 +110,7 @@ static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
   patch->box = patches[index + 1].box;
   box_join(&patch->box, patches[second].box.low, patches[second].box.high);
   patch->support = max_float(patches[index + 1].support, patches[second].support);
-  patch->active = patches[index + 1].active || patches[second].active;
+  patch->active = patches[index + 1].active + patches[second].active;
   patch->time = drift->now;
   return active;
 }

@@ -14,14 +14,23 @@ static bool is_within(double factor, double length, double of) {
   return length > of / factor && length < of * factor;
 }
 
+static double squared_distance(const double a[3], const double b[3]) {
+  const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2];
+  return x * x + y * y + z * z;
+}
+
+/* `approved` is a plausible length of the particle before it, or 0. */
+static bool is_vouched_for(const struct particle *p, double approved) {
+  return is_within(ALIKE, p->support, approved) &&
+         squared_distance(p->position, p[-1].position) < 4 * approved * approved;
+}
+
 /* Particles at the same place are not counted. INFINITY if there are too few others. */
 static double ranked_distance(const struct particle *particles, struct span span,
                               const double position[3]) {
   double nearest[RANK] = {INFINITY, INFINITY, INFINITY, INFINITY};
   for (uint32_t j = span.first; j < span.first + span.count; j++) {
-    const double *other = particles[j].position;
-    const double x = other[0] - position[0], y = other[1] - position[1], z = other[2] - position[2];
-    double squared = x * x + y * y + z * z;
+    double squared = squared_distance(particles[j].position, position);
     if (squared == 0)
       continue;
     for (size_t k = 0; k < RANK; k++) {
@@ -60,7 +69,7 @@ static void estimate_branch(struct cell *cell, const struct model *model, uint32
   for (uint32_t k = 0; k < span.count; k++) {
     struct particle *p = &cell->particles.items[span.first + k];
     double support = p->support;
-    if (k % BUNCH_PARTICLES == 0 || !is_within(ALIKE, support, approved)) {
+    if (k % BUNCH_PARTICLES == 0 || !is_vouched_for(p, approved)) {
       const double distance = ranked_distance(cell->particles.items, around, p->position);
       const double estimate = isinf(distance) ? 1 : factor * distance;
       const bool plausible = is_within(PLAUSIBLE, support, estimate);

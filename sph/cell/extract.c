@@ -19,7 +19,7 @@ static uint64_t touched_by(const struct region *region, const struct source *sou
 
 static uint64_t choose_in_leaf(const struct view *view, const struct patch *leaf,
                                const struct regions *regions, float active_reach) {
-  const uint64_t everyone = UINT64_MAX >> (LEAF_PARTICLES - leaf->span.count);
+  const uint64_t everyone = leaf_mask(leaf->span.count);
   const float reach = max_float(leaf->support, leaf->active ? active_reach : 0);
   uint64_t chosen = 0;
   for (size_t k = 0; k < regions->count; k++)
@@ -32,8 +32,9 @@ static uint64_t choose_in_leaf(const struct view *view, const struct patch *leaf
 bool extract_choose(struct extract *extract, const struct view *view, const struct regions *regions,
                     float active_reach, struct error *error) {
   struct indices *particles = &extract->particles;
-  for (uint32_t index = 0; index < view->patch_count; index++) {
+  for (uint32_t index = 0, next = 0; index < view->patch_count; index = next) {
     const struct patch *patch = &view->patches[index];
+    next = patch->time == TICK_NEVER ? patch->span.skip : index + 1;
     if (!span_is_leaf(patch->span, index) || patch->time == TICK_NEVER)
       continue;
     uint64_t chosen = choose_in_leaf(view, patch, regions, active_reach);
@@ -130,14 +131,15 @@ bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
   const size_t count = replica->patches[0].span.count;
   if (size != count * sizeof(struct source_state))
     return fail(error, "a densities message of %zu bytes does not fit %zu particles", size, count);
-  for (struct patch *leaf = replica->patches + 1; leaf < replica->patches + replica->patch_count;
-       leaf++)
+  struct patch *root = replica->patches;
+  for (struct patch *leaf = root + 1; leaf < root + replica->patch_count; leaf++) {
     for (size_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
       struct source_state *state = &replica->sources[i].state;
       memcpy(state, bytes + i * sizeof *state, sizeof *state);
       leaf->support = max_float(leaf->support, state->support);
     }
-  view_join_supports(replica);
+    root->support = max_float(root->support, leaf->support);
+  }
   return true;
 }
 

@@ -1,9 +1,6 @@
 /* The end of a cell's step: the bounds and times that will hold until its next one. */
 #include "sph/cell/cell.h"
 
-/* Room for a smoothing length to come out larger than predicted, without a second round. */
-static const float REACH_MARGIN = 1.25F;
-
 /* A new tree costs about what the loops lose in three steps with thoroughly mixed leaves. */
 static const float STALE_DISORDER = 3;
 
@@ -18,11 +15,17 @@ static struct box positions_at(const struct model *model, const struct particle 
   return box;
 }
 
+static void note_due(struct branch *leaf, uint32_t particle, tick_t time) {
+  const uint64_t others = time < leaf->next ? 0 : leaf->due;
+  leaf->due = others | (uint64_t)(time <= leaf->next) << (particle - leaf->span.first);
+  leaf->next = min_whole(leaf->next, time);
+}
+
 static void fit_leaf(const struct model *model, const struct particle *particles,
                      struct box positions, struct branch *leaf, tick_t now) {
   struct box velocities = box_empty();
-  float support = 0;
-  tick_t next = TICK_NEVER;
+  float reach = 0;
+  leaf->next = TICK_NEVER;
   for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
     const struct particle *p = &particles[i];
     particle_fetch_ahead(p);
@@ -38,8 +41,8 @@ static void fit_leaf(const struct model *model, const struct particle *particles
     }
     box_add(&velocities, first);
     box_add(&velocities, mean);
-    support = max_float(support, max_float(p->support, predict_support(model, p, step)));
-    next = min_whole(next, end);
+    reach = max_float(reach, particle_reach(model, p, step));
+    note_due(leaf, i, end);
   }
 
   leaf->bounds = (struct moving_box){.box = positions, .since = now};
@@ -50,8 +53,7 @@ static void fit_leaf(const struct model *model, const struct particle *particles
     leaf->bounds.slow[axis] = (float)(slow - fabs(slow) * outwards);
     leaf->bounds.fast[axis] = (float)(fast + fabs(fast) * outwards);
   }
-  leaf->reach = REACH_MARGIN * support;
-  leaf->next = next;
+  leaf->reach = reach;
 }
 
 static void fit_parent(const struct model *model, struct branch *branches, uint32_t index,
@@ -110,31 +112,11 @@ void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t c
     if (wakes[k].bin >= p->bin)
       continue;
     p->bin = (uint8_t)wakes[k].bin;
-    struct branch *leaf = leaf_of(cell, wakes[k].particle);
-    leaf->next = min_whole(leaf->next, bin_next(p->bin, now));
+    note_due(leaf_of(cell, wakes[k].particle), wakes[k].particle, bin_next(p->bin, now));
   }
 }
 
-bool cell_is_stale(const struct cell *cell) {
-  return cell->disorder > STALE_DISORDER * (float)cell->particles.count;
-}
-
-struct summary cell_summary(const struct cell *cell, const struct model *model) {
-  const struct branch *root = &cell->branches[0];
-  struct summary summary = {
-      .bounds = root->bounds,
-      .due = moving_box_empty(root->bounds.since),
-      .reach = root->reach,
-      .next = root->next,
-      .count = cell->particles.count,
-  };
-  for (uint32_t index = 0; index < cell->branch_count;) {
-    const struct branch *branch = &cell->branches[index];
-    if (branch->next == root->next && span_is_leaf(branch->span, index)) {
-      moving_box_join(model, &summary.due, &branch->bounds);
-      summary.due_reach = max_float(summary.due_reach, branch->reach);
-    }
-    index = branch->next == root->next ? index + 1 : branch->span.skip;
-  }
-  return summary;
+bool cell_is_stale(const struct cell *cell, uint32_t due) {
+  const size_t count = cell->particles.count;
+  return cell->disorder > STALE_DISORDER * (float)(count * upkeep_patience(due, count));
 }

@@ -74,7 +74,7 @@ struct cut sort_aim(const struct patch *leaf, const struct box *box, double dist
 }
 
 uint64_t sort_cut(const struct patch *leaf, struct cut cut) {
-  const uint64_t everyone = UINT64_MAX >> (LEAF_PARTICLES - leaf->span.count);
+  const uint64_t everyone = leaf_mask(leaf->span.count);
   const struct slabs *slabs = cut.slabs;
   if (!slabs)
     return everyone;

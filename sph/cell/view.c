@@ -1,10 +1,13 @@
 #include "sph/cell/view.h"
 
+static float join_supports(struct patch *patches, uint32_t index) {
+  struct patch *patch = &patches[index];
+  for (uint32_t child = index + 1; patch->active && child < patch->span.skip;
+       child = patches[child].span.skip)
+    patch->support = max_float(patch->support, join_supports(patches, child));
+  return patch->support;
+}
+
 void view_join_supports(struct view *view) {
-  for (uint32_t index = view->patch_count; index-- > 0;) {
-    struct patch *patch = &view->patches[index];
-    for (uint32_t child = index + 1; child < patch->span.skip;
-         child = view->patches[child].span.skip)
-      patch->support = max_float(patch->support, view->patches[child].support);
-  }
+  join_supports(view->patches, 0);
 }

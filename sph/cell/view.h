@@ -40,20 +40,26 @@ enum {
   BUNCH_PARTICLES = 16 /* each run of so many in a leaf lies close together, and fills a vector */
 };
 
+static inline uint64_t leaf_mask(uint32_t count) {
+  return UINT64_MAX >> (LEAF_PARTICLES - count);
+}
+
 static inline uint32_t count_bits(uint64_t mask) {
   mask -= (mask >> 1) & 0x5555555555555555U;
   mask = (mask & 0x3333333333333333U) + ((mask >> 2) & 0x3333333333333333U);
   return (uint32_t)((((mask + (mask >> 4)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U) >> 56);
 }
 
+/* A patch that nobody needs in this step is hidden: it has an empty box and no time, and those
+ * under it are out of date. */
 struct patch {
   struct span span;
-  float support;                /* none of its sources' is larger */
-  struct box box;               /* empty if no neighbour needs these particles in this step */
+  float support; /* none of its sources' is larger */
+  struct box box;
   const struct leaf_sort *sort; /* NULL unless it is a sorted leaf */
   tick_t time;                  /* of the sources */
-  float spread; /* how far they may have moved relative to each other since they were sorted */
-  bool active;  /* whether it has active particles */
+  float spread;    /* how far they may have moved relative to each other since they were sorted */
+  uint32_t active; /* the number of its active particles */
 };
 
 struct view {
@@ -63,7 +69,7 @@ struct view {
   struct leaf_sort *sorts; /* of the sorted leaves, in order */
 };
 
-/* Raises each patch's `support` to its leaves'. */
+/* Raises each active patch's `support` to its leaves'. */
 void view_join_supports(struct view *view);
 
 /* A box that holds some cell's active particles, and the largest H that they may take. */

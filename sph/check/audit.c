@@ -104,16 +104,17 @@ static bool audit_at(struct audit *audit, const struct summary *summary) {
   if (all.count != audit->cell->particles.count)
     return fail(audit->error, "particle count: the tree has %" PRIu64 " of %zu particles",
                 all.count, audit->cell->particles.count);
-  const struct branch whole = {.span.count = (uint32_t)summary->count,
+  const struct branch whole = {.span.count = summary->count,
                                .reach = summary->reach,
                                .bounds = summary->bounds,
                                .next = summary->next};
   const struct branch due = {.span.count = (uint32_t)audit->due.count,
                              .reach = summary->due_reach,
-                             .bounds = summary->due,
+                             .bounds = {.box = summary->due},
                              .next = summary->next};
   return compare(audit, "the summary", &whole, &all) &&
-         compare(audit, "the summary of the due particles", &due, &audit->due);
+         (audit->time != summary->next ||
+          compare(audit, "the summary of the due particles", &due, &audit->due));
 }
 
 bool audit_bounds(const struct cell *cell, const struct summary *summary, const struct model *model,

@@ -57,10 +57,12 @@ void directory_set(struct directory *directory, uint32_t cell, const struct summ
   mark_changed(directory, cell);
 }
 
-void directory_make_due(struct directory *directory, uint32_t cell, tick_t now) {
+void directory_make_due(struct directory *directory, const struct model *model, uint32_t cell,
+                        tick_t now) {
   struct summary *summary = &directory->cells[cell].summary;
-  summary->due = summary->bounds;
+  summary->due = moving_box_at(model, &summary->bounds, now);
   summary->due_reach = summary->reach;
+  summary->due_count = summary->count;
   if (summary->next != now) /* the index has no part of `due` */
     mark_changed(directory, cell);
   summary->next = now;
@@ -96,10 +98,18 @@ tick_t directory_next(const struct directory *directory) {
   return directory->index[0].next;
 }
 
-struct region directory_region(const struct directory *directory, const struct model *model,
-                               uint32_t cell, tick_t now) {
+uint64_t directory_due_count(const struct directory *directory) {
+  uint64_t due = 0;
+  for (uint32_t cell = 0; cell < directory->count; cell++) {
+    const struct summary *summary = &directory->cells[cell].summary;
+    due += summary->next == directory_next(directory) ? summary->due_count : 0;
+  }
+  return due;
+}
+
+struct region directory_region(const struct directory *directory, uint32_t cell) {
   const struct summary *summary = &directory->cells[cell].summary;
-  return (struct region){moving_box_at(model, &summary->due, now), summary->due_reach};
+  return (struct region){summary->due, summary->due_reach};
 }
 
 static struct region everything_in(const struct query *query, const struct moving_box *bounds,
@@ -133,66 +143,76 @@ static bool add_images(const struct query *query, const struct region *consumer,
   return true;
 }
 
-/* Generous, so that only add_images() ever decides. */
-static bool may_touch(const struct model *model, const struct region *a, const struct region *b) {
-  double squared = 0;
-  for (size_t k = 0; k < 3; k++) {
-    const double period = model->period[k];
-    double apart = fabs(a->box.low[k] + a->box.high[k] - b->box.low[k] - b->box.high[k]) / 2;
-    const double widths = (box_side(&a->box, k) + box_side(&b->box, k)) / 2;
-    const double rounding = 1e-14 * (fabs(a->box.low[k]) + apart + widths);
-    if (period > 0 && apart > period / 2)
-      apart = fabs(apart - period * (double)(int64_t)(apart / period + 0.5));
-    const double gap = max_double(0, apart - widths - rounding);
-    squared += gap * gap;
-  }
-  const double reach = 1.01 * max_float(a->reach, b->reach);
-  return squared <= reach * reach;
-}
-
 enum wanted {
   SOURCES,
   IDLE_SOURCES,
   CONSUMERS
 };
 
-static bool find(const struct query *query, enum wanted wanted, const struct region *asker,
-                 struct range range) {
-  const struct index_entry *entry = &query->directory->index[range.entry];
-  if ((wanted == IDLE_SOURCES && entry->last_own <= query->now) ||
-      (wanted == CONSUMERS && entry->next != query->now))
-    return true;
-  const struct region other = everything_in(query, &entry->bounds, entry->reach);
-  if (!may_touch(query->model, asker, &other))
-    return true;
-  if (range.count > 1)
-    return find(query, wanted, asker, lower(range)) && find(query, wanted, asker, upper(range));
-  if (wanted != CONSUMERS)
-    return add_images(query, asker, &other, range.first);
-  const struct region consumer =
-      directory_region(query->directory, query->model, range.first, query->now);
-  return add_images(query, &consumer, asker, range.first);
+struct hunt {
+  const struct query *query;
+  enum wanted wanted;
+  struct region asker;
+  double per_period[3]; /* 0 along an open axis */
+};
+
+/* Without a call or a branch, for sizes below 2^51. */
+static double nearest_whole(double x) {
+  return x + 0x1.8p52 - 0x1.8p52;
 }
 
-static bool find_sources(const struct query *query, enum wanted wanted, uint32_t consumer) {
-  const struct region asker =
-      directory_region(query->directory, query->model, consumer, query->now);
-  return find(query, wanted, &asker, whole(query->directory));
+/* Generous, so that only add_images() ever decides. */
+static bool may_touch(const struct hunt *hunt, const struct region *other) {
+  const struct box *a = &hunt->asker.box, *b = &other->box;
+  double squared = 0;
+  for (size_t k = 0; k < 3; k++) {
+    const double apart = (a->low[k] + a->high[k] - b->low[k] - b->high[k]) / 2;
+    const double widths = (box_side(a, k) + box_side(b, k)) / 2;
+    const double rounding = 1e-14 * (fabs(a->low[k]) + fabs(apart) + widths);
+    const double image = hunt->query->model->period[k] * nearest_whole(apart * hunt->per_period[k]);
+    const double gap = fabs(apart - image) - widths - rounding;
+    squared += (gap + fabs(gap)) * (gap + fabs(gap)) / 4;
+  }
+  const double reach = 1.01 * max_float(hunt->asker.reach, other->reach);
+  return squared <= reach * reach;
+}
+
+static bool find_in(const struct hunt *hunt, struct range range) {
+  const struct query *query = hunt->query;
+  const struct index_entry *entry = &query->directory->index[range.entry];
+  if ((hunt->wanted == IDLE_SOURCES && entry->last_own <= query->now) ||
+      (hunt->wanted == CONSUMERS && entry->next != query->now))
+    return true;
+  const struct region other = everything_in(query, &entry->bounds, entry->reach);
+  if (!may_touch(hunt, &other))
+    return true;
+  if (range.count > 1)
+    return find_in(hunt, lower(range)) && find_in(hunt, upper(range));
+  if (hunt->wanted != CONSUMERS)
+    return add_images(query, &hunt->asker, &other, range.first);
+  const struct region consumer = directory_region(query->directory, range.first);
+  return add_images(query, &consumer, &hunt->asker, range.first);
+}
+
+static bool find(const struct query *query, enum wanted wanted, struct region asker) {
+  struct hunt hunt = {query, wanted, asker, {0}};
+  for (size_t k = 0; k < 3; k++)
+    hunt.per_period[k] = query->model->period[k] > 0 ? 1 / query->model->period[k] : 0;
+  return find_in(&hunt, whole(query->directory));
 }
 
 bool directory_sources(const struct query *query, uint32_t consumer) {
-  return find_sources(query, SOURCES, consumer);
+  return find(query, SOURCES, directory_region(query->directory, consumer));
 }
 
 bool directory_idle_sources(const struct query *query, uint32_t consumer) {
   return query->directory->index[0].last_own <= query->now ||
-         find_sources(query, IDLE_SOURCES, consumer);
+         find(query, IDLE_SOURCES, directory_region(query->directory, consumer));
 }
 
 bool directory_consumers(const struct query *query, uint32_t source) {
   const struct summary *summary = &query->directory->cells[source].summary;
-  const struct region asker = everything_in(query, &summary->bounds, summary->reach);
-  return find(query, CONSUMERS, &asker, whole(query->directory));
+  return find(query, CONSUMERS, everything_in(query, &summary->bounds, summary->reach));
 }
 
 static bool find_due(const struct query *query, struct range range) {

@@ -25,15 +25,17 @@ void directory_free(struct directory *directory);
 /* Changes show in queries after directory_refresh(), which costs in proportion to them. */
 void directory_set(struct directory *directory, uint32_t cell, const struct summary *summary);
 /* Treats all of the cell's particles as due at `now`. */
-void directory_make_due(struct directory *directory, uint32_t cell, tick_t now);
+void directory_make_due(struct directory *directory, const struct model *model, uint32_t cell,
+                        tick_t now);
 void directory_refresh(struct directory *directory, const struct model *model, tick_t now);
 
 /* The first time at which any cell is due. */
 tick_t directory_next(const struct directory *directory);
+/* The number of particles that are due then. This one reads every cell. */
+uint64_t directory_due_count(const struct directory *directory);
 
-/* Where the cell's due particles are at `now`. */
-struct region directory_region(const struct directory *directory, const struct model *model,
-                               uint32_t cell, tick_t now);
+/* Where the cell's due particles will be. */
+struct region directory_region(const struct directory *directory, uint32_t cell);
 
 /* A cell, and the shift to add to the source's positions. */
 struct contact {

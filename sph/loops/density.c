@@ -43,6 +43,11 @@ static bool is_stopped(const struct model *model, const struct solver *solver,
          (solver->support <= solver->least && sums.weight > solver->wanted);
 }
 
+/* Whether more than the wanted weight lies in a clump far smaller than H. */
+static bool is_in_clump(const struct solver *solver, struct weight_sums sums) {
+  return sums.weight > solver->wanted && 16 * sums.slope < sums.weight;
+}
+
 static void improve(const struct block *block, struct solver *solver, struct weight_sums sums) {
   const struct model *model = block->model;
   const float support = solver->support;
@@ -58,6 +63,9 @@ static void improve(const struct block *block, struct solver *solver, struct wei
   const float slope = sums.slope + (float)(model->setting.dimension - 1) / 2 * lack;
   const float step = lack / max_float(slope, max_float(lack, -2 * lack) + 1e-30F);
   float next = support + support * step;
+  /* The slope tells how much smaller the clump is. A float must still hold the square of H. */
+  if (is_in_clump(solver, sums) && support > 1e-15F)
+    next = support * max_float(0.01F, 2 * sqrtf(sums.slope / sums.weight));
   if (next < solver->low || next > solver->high ||
       (solver->high < INFINITY && solver->low > 0 && solver->iterations % 4 == 0))
     next = (solver->low + solver->high) / 2;
@@ -213,8 +221,9 @@ static bool approach(struct density_loop *loop, struct tile_solver *self, struct
   for (uint32_t rest = chosen; rest; rest &= rest - 1) {
     const uint32_t k = (uint32_t)__builtin_ctz(rest);
     const struct solver *solver = &loop->solvers[lists[k].target];
-    if (sums[k].coincident > 1 && sums[k].number.weight > 1.02F * solver->wanted &&
-        !allow_for_twins(loop, &lists[k], error))
+    const bool heavy =
+        sums[k].number.weight > 1.02F * solver->wanted || is_in_clump(solver, sums[k].number);
+    if (sums[k].coincident > 1 && heavy && !allow_for_twins(loop, &lists[k], error))
       return false;
     note_progress(self, k, solver, try_another(loop, lists[k].target, sums[k].number));
   }

@@ -6,7 +6,7 @@
 #include "sph/loops/path.h"
 
 enum {
-  BLOCK_PARTICLES = 2048, /* at most */
+  BLOCK_PARTICLES = 2048, /* that are active, at most */
   REPORTED_IDS = 4
 };
 

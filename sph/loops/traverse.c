@@ -24,8 +24,10 @@ struct walk {
 void list_targets(const struct block *block, struct workspace *workspace, bool only_unsettled) {
   const struct view *view = &block->cell->view;
   struct target *target = workspace->targets;
-  for (uint32_t index = block->branch; index < view->patches[block->branch].span.skip; index++) {
+  const uint32_t end = view->patches[block->branch].span.skip;
+  for (uint32_t index = block->branch, next = 0; index < end; index = next) {
     const struct span span = view->patches[index].span;
+    next = view->patches[index].active ? index + 1 : span.skip;
     if (!span_is_leaf(span, index) || !view->patches[index].active)
       continue;
     for (uint32_t k = 0; k < span.count; k++) {

@@ -9,7 +9,8 @@
 #include "sph/loops/vector_gather.h"
 
 enum {
-  NEAR_BUNCHES = 96 /* are searched at a time */
+  NEAR_BUNCHES = 96, /* are searched at a time */
+  FEW_BUNCHES = 6    /* are cheaper to test than their bounds */
 };
 
 static inline struct area area_of(const struct bunches *bunches, size_t bunch) {
@@ -77,6 +78,12 @@ static inline size_t take_group(struct near_groups *groups) {
 }
 
 static bool touches(const struct bunches *particles, const struct area *area) {
+  if (particles->count <= FEW_BUNCHES) {
+    uint32_t touching = 0;
+    for (size_t k = 0; k < particles->count; k++)
+      touching |= particles_touching(&particles->items[k], area);
+    return touching;
+  }
   for (struct near_groups groups = {particles, *area, 0, 0}; has_group(&groups);) {
     const size_t group = take_group(&groups);
     const struct bunch *bunches = &particles->items[group * BUNCH_PARTICLES];

@@ -66,6 +66,13 @@ static inline float predict_support(const struct model *model, const struct part
   return min_float(p->support * (1 + x + x * x / 2), model->support_max);
 }
 
+/* The most that H may be during a step of this length, or come out at its end without a second
+ * round. */
+static inline float particle_reach(const struct model *model, const struct particle *p,
+                                   double step) {
+  return 1.25F * max_float(p->support, predict_support(model, p, step));
+}
+
 /* Ends the particle's step at `now`, ready for its next force evaluation. */
 static inline void particle_advance(const struct model *model, struct particle *p, tick_t now) {
   const double elapsed = model_elapsed(model, p->start, now);

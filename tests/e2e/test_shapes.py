@@ -208,6 +208,17 @@ def test_a_pile_that_outweighs_the_neighbour_number(simulate, count, speed):
     np.testing.assert_allclose(energy, energy[0], rtol=0.01)
 
 
+def test_a_pile_that_barely_outweighs_it(simulate):
+    """Five weigh 53.3 of the 53 neighbours, and their first H holds nothing else."""
+    gas = piled(5, SmoothingLength=np.full(7**3, 0.15))
+    others = gas["positions"][5:]
+    others[length(others - 0.4) < 0.3] += 0.5
+    others %= 1
+    run = simulate(gas, {"SPH:resolution_eta": 1.2762})
+    assert (run.snapshot(0)["SmoothingLengths"] > 0.05).all()
+    run.check_start(without=["neighbours"])
+
+
 @pytest.mark.parametrize("count", [49, 200])
 def test_too_many_at_one_place(simulate, count):
     run = simulate(piled(count), {"Scheduler:cell_particles": 32}, status=2)

@@ -134,7 +134,7 @@ void __wrap_cell_refit(struct cell *cell, const struct model *model, tick_t now,
 struct summary __wrap_cell_summary(const struct cell *cell, const struct model *model) {
   struct summary summary = __real_cell_summary(cell, model);
   if (fault_is("summary") && summary.bounds.since > 0)
-    summary.due.box.low[0] = summary.due.box.high[0];
+    summary.due.low[0] = summary.due.high[0];
   return summary;
 }
 

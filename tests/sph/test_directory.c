@@ -141,7 +141,7 @@ START_TEST(due_cells_are_those_with_the_first_time) {
   struct world world;
   world_init(&world, 0);
   ck_assert_uint_eq(directory_next(&world.directory), NOW);
-  directory_make_due(&world.directory, 5, NOW);
+  directory_make_due(&world.directory, &world.model, 5, NOW);
   directory_refresh(&world.directory, &world.model, NOW);
   const struct query query = ask(&world);
   ck_assert(directory_due(&query));
