@@ -46,7 +46,7 @@ static bool is_strained(const struct coordinator *self) {
   const uint64_t particles = node->model.setting.particles;
   const uint64_t limit = STRAIN_STEPS * STRAIN_UNIT * particles, strain = self->course.strain;
   return strain > limit &&
-         strain > limit * upkeep_patience(directory_due_count(&node->directory), particles);
+         strain > limit * upkeep_patience(directory_due_particles(&node->directory), particles);
 }
 
 static bool keep_up(struct coordinator *self, struct error *error) {

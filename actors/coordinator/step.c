@@ -132,9 +132,9 @@ static bool share_reports(struct step *step, struct error *error) {
   head->totals.requests = atomic_exchange(&node->requests, 0);
   const bool sound = node_is_sound(node, error);
   head->totals.failed = !sound;
-  struct packet *all =
-      node_gather_about(node, step->due.count * sizeof(struct report_entry), head,
-                        sizeof *head + head->entries * sizeof(struct report_entry), NULL, error);
+  struct packet *all = node_gather_about(
+      node, directory_due_cells(&node->directory) * sizeof(struct report_entry), head,
+      sizeof *head + head->entries * sizeof(struct report_entry), NULL, error);
   const bool read = all && read_reports(step, all, error);
   free(head);
   free(all);

@@ -4,6 +4,7 @@
 #include "actors/run.h"
 #include "runtime/net/spawn.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 
 enum {
@@ -132,7 +133,16 @@ static bool complete_request(struct request *request, const char *params_path,
   return !request->trace_steps || read_trace_steps(run, request->trace_steps, error);
 }
 
+/* Otherwise each step's packets and proxies go back to the system, and are faulted in again. */
+static void keep_freed_memory(void) {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);   /* NOLINT(concurrency-mt-unsafe) */
+  mallopt(M_TRIM_THRESHOLD, 256 << 20); /* NOLINT(concurrency-mt-unsafe) */
+#endif
+}
+
 static enum exit_code simulate(const struct run_options *options) {
+  keep_freed_memory();
   struct error error = {0};
   const enum run_outcome outcome = run_simulation(options, &error);
   if (outcome == RUN_FAILED)

@@ -7,9 +7,10 @@
 struct index_entry {
   struct moving_box bounds;
   float reach;
+  uint32_t due_cells; /* at `next` */
   tick_t next;
   tick_t last_own; /* the latest `next` of its own cells, or 0 */
-  bool changed;
+  bool has_own, changed;
 };
 
 /* The tree halves the range of cell numbers, and is stored in preorder. */
@@ -43,8 +44,14 @@ void directory_free(struct directory *directory) {
   *directory = (struct directory){0};
 }
 
+/* It is then cheaper to refresh the whole index than to mark the way to each change. */
+static bool has_mostly_changed(const struct directory *directory) {
+  return directory->changes > directory->count / 4;
+}
+
 static void mark_changed(struct directory *directory, uint32_t cell) {
-  for (struct range range = whole(directory);;) {
+  directory->changes++;
+  for (struct range range = whole(directory); !has_mostly_changed(directory);) {
     directory->index[range.entry].changed = true;
     if (range.count == 1)
       return;
@@ -71,20 +78,27 @@ void directory_make_due(struct directory *directory, const struct model *model, 
 static const struct index_entry *refresh(struct directory *directory, const struct model *model,
                                          tick_t now, struct range range) {
   struct index_entry *entry = &directory->index[range.entry];
-  if (!entry->changed)
+  if (!entry->changed && !has_mostly_changed(directory))
     return entry;
   if (range.count == 1) {
     const struct listing *listing = &directory->cells[range.first];
     const struct summary *summary = &listing->summary;
-    *entry = (struct index_entry){summary->bounds, summary->reach, summary->next,
-                                  listing->own ? summary->next : 0, false};
+    *entry = (struct index_entry){
+        summary->bounds, summary->reach, 1, summary->next, listing->own ? summary->next : 0,
+        listing->own,    false};
     return entry;
   }
   const struct index_entry *a = refresh(directory, model, now, lower(range));
   const struct index_entry *b = refresh(directory, model, now, upper(range));
-  *entry = (struct index_entry){moving_box_empty(now), max_float(a->reach, b->reach),
+  const uint32_t due_cells =
+      (a->next <= b->next ? a->due_cells : 0) + (b->next <= a->next ? b->due_cells : 0);
+  *entry = (struct index_entry){moving_box_empty(now),
+                                max_float(a->reach, b->reach),
+                                due_cells,
                                 min_whole(a->next, b->next),
-                                a->last_own > b->last_own ? a->last_own : b->last_own, false};
+                                a->last_own > b->last_own ? a->last_own : b->last_own,
+                                a->has_own || b->has_own,
+                                false};
   moving_box_join(model, &entry->bounds, &a->bounds);
   moving_box_join(model, &entry->bounds, &b->bounds);
   return entry;
@@ -92,13 +106,18 @@ static const struct index_entry *refresh(struct directory *directory, const stru
 
 void directory_refresh(struct directory *directory, const struct model *model, tick_t now) {
   refresh(directory, model, now, whole(directory));
+  directory->changes = 0;
 }
 
 tick_t directory_next(const struct directory *directory) {
   return directory->index[0].next;
 }
 
-uint64_t directory_due_count(const struct directory *directory) {
+uint32_t directory_due_cells(const struct directory *directory) {
+  return directory->index[0].due_cells;
+}
+
+uint64_t directory_due_particles(const struct directory *directory) {
   uint64_t due = 0;
   for (uint32_t cell = 0; cell < directory->count; cell++) {
     const struct summary *summary = &directory->cells[cell].summary;
@@ -205,8 +224,12 @@ bool directory_sources(const struct query *query, uint32_t consumer) {
   return find(query, SOURCES, directory_region(query->directory, consumer));
 }
 
+static bool has_idle_own(const struct query *query) {
+  return query->directory->index[0].last_own > query->now;
+}
+
 bool directory_idle_sources(const struct query *query, uint32_t consumer) {
-  return query->directory->index[0].last_own <= query->now ||
+  return !has_idle_own(query) ||
          find(query, IDLE_SOURCES, directory_region(query->directory, consumer));
 }
 
@@ -216,7 +239,8 @@ bool directory_consumers(const struct query *query, uint32_t source) {
 }
 
 static bool find_due(const struct query *query, struct range range) {
-  if (query->directory->index[range.entry].next != query->now)
+  const struct index_entry *entry = &query->directory->index[range.entry];
+  if (entry->next != query->now || (!entry->has_own && !has_idle_own(query)))
     return true;
   if (range.count > 1)
     return find_due(query, lower(range)) && find_due(query, upper(range));

@@ -10,13 +10,14 @@
 
 struct listing {
   struct summary summary;
-  bool own; /* for directory_idle_sources() */
+  bool own; /* this node's */
 };
 
 struct directory {
   struct listing *cells;
   struct index_entry *index;
   uint32_t count;
+  uint32_t changes; /* since the last refresh */
 };
 
 bool directory_init(struct directory *directory, uint32_t count, struct error *error);
@@ -31,8 +32,9 @@ void directory_refresh(struct directory *directory, const struct model *model, t
 
 /* The first time at which any cell is due. */
 tick_t directory_next(const struct directory *directory);
-/* The number of particles that are due then. This one reads every cell. */
-uint64_t directory_due_count(const struct directory *directory);
+/* What is due then. The second reads every cell. */
+uint32_t directory_due_cells(const struct directory *directory);
+uint64_t directory_due_particles(const struct directory *directory);
 
 /* Where the cell's due particles will be. */
 struct region directory_region(const struct directory *directory, uint32_t cell);
@@ -57,6 +59,7 @@ struct query {
   struct error *error;
 };
 
+/* The due cells that are `own`, and the others too if they might need an idle one that is. */
 bool directory_due(const struct query *query);
 bool directory_sources(const struct query *query, uint32_t consumer);
 /* Only those that are `own` and not due. */

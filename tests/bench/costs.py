@@ -46,7 +46,7 @@ class Bench:
         self, folder: Path, last_step: int | None, *options: str, mode: Mode = Mode.STEPS
     ) -> list[StepCosts]:
         """Each node has one thread, unless the options say otherwise."""
-        table = self.scratch / "costs.csv"
+        table = Path(tempfile.mkdtemp(dir=self.scratch)) / "costs.csv"
         code = Code("troupe", self.troupe, ("--threads=1", f"--costs={table}", *options))
         steps = run(Trial(code, Case(folder, last_step, is_blast=False), mode)).steps
         with table.open() as file:

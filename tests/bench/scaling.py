@@ -9,6 +9,7 @@ against other runs on this machine. docs/scaling.md explains each term.
 import argparse
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -17,7 +18,7 @@ from statistics import mean, median
 from costs import GLOBAL_STEPS, Bench, StepCosts, make_parser, serve
 from trials import BenchmarkError
 
-REPORT_BYTES = 200  # of a cell, in the gather that ends a step
+REPORT_BYTES = 160  # of a cell, in the gather that ends a step
 GATHER_FAN = 8
 EXCHANGES = 3  # positions, densities and releases follow one another
 SPLIT_NODES = 8  # the fewest at which all faces of a node's part of a periodic box are remote
@@ -155,8 +156,12 @@ def measure(bench: Bench, folder: Path, particles: float, nodes: int) -> tuple[M
     here = count(whole, "particles")
     target = Layout(particles, count(whole, "cells") * particles / here, nodes, 1)
     small = round(size * (here / SPLIT_NODES) / (particles / nodes))
-    unsplit = bench.record(folder, 2, *GLOBAL_STEPS, *cells_of(small))
-    split = bench.record(folder, 9, f"--nodes={SPLIT_NODES}", *GLOBAL_STEPS, *cells_of(small))
+    # Side by side, since the machine's load would swamp the difference between two runs in turn.
+    options = (*GLOBAL_STEPS, *cells_of(small))
+    with ThreadPoolExecutor() as pool:
+        alone = pool.submit(bench.record, folder, 3, *options)
+        split = bench.record(folder, 24, f"--nodes={SPLIT_NODES}", *options)
+    unsplit = alone.result()
     halo = Halo(
         here / SPLIT_NODES,
         max(0, seconds(split, *WORK) - seconds(unsplit, *WORK) / SPLIT_NODES),

@@ -143,10 +143,26 @@ START_TEST(due_cells_are_those_with_the_first_time) {
   ck_assert_uint_eq(directory_next(&world.directory), NOW);
   directory_make_due(&world.directory, &world.model, 5, NOW);
   directory_refresh(&world.directory, &world.model, NOW);
-  const struct query query = ask(&world);
+  struct query query = ask(&world);
   ck_assert(directory_due(&query));
   for (uint32_t id = 0; id < CELLS; id++)
     ck_assert(was_found(&world, id, (double[3]){0}) == (is_due(id) || id == 5));
+  ck_assert_uint_eq(directory_due_cells(&world.directory), world.found.count);
+  size_t due = 0;
+  for (uint32_t k = 0; k < CELLS * PARTICLES; k++)
+    due += k / PARTICLES == 5 ||
+           bin_is_active(world.cells[k / PARTICLES].particles.items[k % PARTICLES].bin, NOW);
+  ck_assert_uint_eq(directory_due_particles(&world.directory), due);
+
+  /* With none of its own cells idle, a node has no use for the others'. */
+  for (uint32_t id = 0; id < CELLS; id++)
+    directory_make_due(&world.directory, &world.model, id, NOW);
+  directory_refresh(&world.directory, &world.model, NOW);
+  query = ask(&world);
+  ck_assert(directory_due(&query));
+  for (uint32_t id = 0; id < CELLS; id++)
+    ck_assert(was_found(&world, id, (double[3]){0}) == (id % 2 == 0));
+  ck_assert_uint_eq(directory_due_cells(&world.directory), CELLS);
   world_free(&world);
 }
 END_TEST
