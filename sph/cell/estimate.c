@@ -8,7 +8,7 @@ enum {
 /* A given length is kept if it is within this factor of the estimate. */
 static const double PLAUSIBLE = 2.5;
 /* So is one within this factor of a nearby one that was, which spares most of the estimates. */
-static const double ALIKE = 1.25;
+static const double ALIKE = 1.5;
 
 static bool is_within(double factor, double length, double of) {
   return length > of / factor && length < of * factor;

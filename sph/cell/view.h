@@ -36,8 +36,9 @@ static inline bool span_is_leaf(struct span span, uint32_t index) {
 }
 
 enum {
-  LEAF_PARTICLES = 64, /* at most: a subset of a leaf is one 64-bit mask */
-  BUNCH_PARTICLES = 16 /* each run of so many in a leaf lies close together, and fills a vector */
+  LEAF_PARTICLES = 64,  /* at most: a subset of a leaf is one 64-bit mask */
+  BUNCH_PARTICLES = 16, /* each run of so many in a leaf lies close together, and fills a vector */
+  LEAF_BUNCHES = LEAF_PARTICLES / BUNCH_PARTICLES
 };
 
 static inline uint64_t leaf_mask(uint32_t count) {

@@ -4,7 +4,8 @@
 
 #include <stdlib.h>
 
-/* Records are addressed by signed 32-bit offsets. */
+/* Records and bunches are addressed by 32-bit offsets. */
+static const size_t MOST_LEAVES = UINT32_MAX / sizeof(struct bunch) / LEAF_BUNCHES;
 static const size_t MOST_RECORDS = INT32_MAX / RECORD_FLOATS - BUNCH_PARTICLES;
 
 /* Beyond every support, and a float still holds its square. */
@@ -120,11 +121,11 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
     leaf->chosen = sort_cut(leaf->patch, leaf->cut);
     end += count_bits(leaf->chosen);
   }
-  if (end > MOST_RECORDS)
+  if (end > MOST_RECORDS || leaves > MOST_LEAVES)
     return fail(error, "a smoothing length spans over %zu particles; lower SPH:h_max", end);
   if (!ARRAY_RESERVE(&workspace->origins, end + FETCH_AHEAD, error) ||
       !ARRAY_RESERVE(&workspace->records, end, error) ||
-      !ARRAY_RESERVE(&workspace->runs, leaves * (LEAF_PARTICLES / BUNCH_PARTICLES), error))
+      !ARRAY_RESERVE(&workspace->runs, leaves * LEAF_BUNCHES, error))
     return false;
   workspace->runs.count = 0;
   for (size_t k = 0; k < leaves; k++)

@@ -94,9 +94,10 @@ static bool touches(const struct bunches *particles, const struct area *area) {
   return false;
 }
 
-/* Bunches of sources, each with a bit for each target that it touches. */
+/* Bunches of sources, by their offsets in bytes, each with a bit for each target that it touches.
+ */
 struct near_bunches {
-  _Alignas(64) uint32_t numbers[NEAR_BUNCHES + BUNCH_PARTICLES];
+  _Alignas(64) uint32_t offsets[NEAR_BUNCHES + BUNCH_PARTICLES];
   uint32_t targets[NEAR_BUNCHES + BUNCH_PARTICLES];
   size_t count;
 };
@@ -105,20 +106,22 @@ struct near_bunches {
 static inline void find_bunches(struct near_groups *groups, const struct bunch *of,
                                 struct near_bunches *near) {
   const struct bunches sources = *groups->bunches;
+  uint32_t numbers[NEAR_BUNCHES + BUNCH_PARTICLES];
   size_t count = 0;
   while (count + BUNCH_PARTICLES <= NEAR_BUNCHES && has_group(groups)) {
     const size_t group = take_group(groups), first = group * BUNCH_PARTICLES;
     const uint32_t touching = areas_touching(&sources.bounds[group], &groups->area);
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
       const uint32_t lanes = (touching >> lane) & ((1U << LANES) - 1);
-      store(near->numbers + count, pack((vec)(lane_numbers() + (int32_t)(first + lane)), lanes));
+      store(numbers + count, pack((vec)(lane_numbers() + (int32_t)(first + lane)), lanes));
       count += count_lanes(lanes);
     }
   }
   const struct bunch targets = *of;
   for (size_t k = 0; k < count; k++) {
-    const struct area area = area_of(&sources, near->numbers[k]);
+    const struct area area = area_of(&sources, numbers[k]);
     near->targets[k] = particles_touching(&targets, &area);
+    near->offsets[k] = numbers[k] * (uint32_t)sizeof(struct bunch);
   }
   store(near->targets + count, splat(0));
   near->count = count;
@@ -126,7 +129,7 @@ static inline void find_bunches(struct near_groups *groups, const struct bunch *
 
 /* The bunches that touch one target. */
 struct picks {
-  _Alignas(64) uint32_t numbers[NEAR_BUNCHES + BUNCH_PARTICLES];
+  _Alignas(64) uint32_t offsets[NEAR_BUNCHES + BUNCH_PARTICLES];
   size_t count;
 };
 
@@ -137,7 +140,7 @@ static inline void pick_bunches(const struct near_bunches *near, uint32_t target
   for (size_t k = 0; k < near->count; k += LANES) {
     const uint32_t lanes =
         lanes_negative((vec_bits)((vec_masks)load(near->targets + k) << (31 - target)));
-    store(picks->numbers + count, pack(load(near->numbers + k), lanes));
+    store(picks->offsets + count, pack(load(near->offsets + k), lanes));
     count += count_lanes(lanes);
   }
   picks->count = count;
@@ -150,9 +153,9 @@ SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
   const vec centre[3] = {splat(targets->position[0][target]), splat(targets->position[1][target]),
                          splat(targets->position[2][target])};
   const vec own_range = splat(targets->support_squared[target]);
-  size_t count = 0;
+  uint32_t *next = list;
   for (size_t k = 0, end = picks->count; k < end; k++) {
-    const struct bunch *bunch = &sources[picks->numbers[k]];
+    const struct bunch *bunch = (const struct bunch *)((const char *)sources + picks->offsets[k]);
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
       const vec at[3] = {load(bunch->position[0] + lane), load(bunch->position[1] + lane),
                          load(bunch->position[2] + lane)};
@@ -160,11 +163,11 @@ SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
       const vec range =
           symmetric ? vec_max(own_range, load(bunch->support_squared + lane)) : own_range;
       const uint32_t lanes = lanes_below(dot(apart, apart), range);
-      store(list + count, pack(load(bunch->offset + lane), lanes));
-      count += count_lanes(lanes);
+      store(next, pack(load(bunch->offset + lane), lanes));
+      next += count_lanes(lanes);
     }
   }
-  return count;
+  return (size_t)(next - list);
 }
 
 /* Sorts the lists into the tile, by counting each one's predecessors, and pads them. */
