@@ -16,6 +16,9 @@ struct packet {
 /* Its bytes are not cleared. */
 struct packet *packet_create(size_t size, struct fault *fault);
 struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault);
+/* A head, and then the bytes. */
+struct packet *packet_join(const void *head, size_t head_size, const void *bytes, size_t size,
+                           struct fault *fault);
 
 enum cluster_channel {
   CHANNEL_ACTORS,

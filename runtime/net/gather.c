@@ -17,17 +17,6 @@ enum {
  * size, with no bytes, stands for a node that is leaving. */
 static const uint64_t leaving = UINT64_MAX;
 
-static struct packet *make_record(uint64_t label, const void *bytes, size_t size,
-                                  struct fault *fault) {
-  struct packet *record = packet_create(sizeof label + size, fault);
-  if (!record)
-    return NULL;
-  memcpy(record->bytes, &label, sizeof label);
-  if (size > 0)
-    memcpy(record->bytes + sizeof label, bytes, size);
-  return record;
-}
-
 static struct packet *concatenate(struct packet *const *parts, size_t count, struct fault *fault) {
   size_t size = 0;
   for (size_t i = 0; i < count; i++)
@@ -176,7 +165,8 @@ static struct packet *gather(struct cluster *cluster, bool bulk, const void *byt
                              size_t *sizes, struct fault *fault) {
   if (!member_check(cluster, fault))
     return NULL;
-  struct packet *own = make_record(size, bytes, size, fault);
+  const uint64_t label = size;
+  struct packet *own = packet_join(&label, sizeof label, bytes, size, fault);
   /* Up to FAN nodes, the tree is such an exchange already. */
   struct packet *all = bulk && cluster->roster.size > FAN ? exchange_records(cluster, own, fault)
                                                           : gather_records(cluster, own, fault);
@@ -200,7 +190,7 @@ struct packet *cluster_gather_bulk(struct cluster *cluster, const void *bytes, s
 bool gather_last(struct cluster *cluster, struct fault *fault) {
   if (!member_check(cluster, fault))
     return false;
-  struct packet *all = gather_records(cluster, make_record(leaving, NULL, 0, fault), fault);
+  struct packet *all = gather_records(cluster, packet_copy(&leaving, sizeof leaving, fault), fault);
   const bool ok = all != NULL;
   free(all);
   return ok;

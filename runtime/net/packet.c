@@ -20,3 +20,13 @@ struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault) 
     memcpy(packet->bytes, bytes, size);
   return packet;
 }
+
+struct packet *packet_join(const void *head, size_t head_size, const void *bytes, size_t size,
+                           struct fault *fault) {
+  struct packet *packet = packet_create(head_size + size, fault);
+  if (packet)
+    memcpy(packet->bytes, head, head_size);
+  if (packet && size > 0)
+    memcpy(packet->bytes + head_size, bytes, size);
+  return packet;
+}

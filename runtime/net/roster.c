@@ -16,13 +16,7 @@ struct packet *card_create(const void *address, size_t address_size, struct faul
   if (sched_getaffinity(0, sizeof card.cpus, &card.cpus) != 0)
     memset(&card.cpus, 0xff, sizeof card.cpus); /* the machine has more than a set can hold */
 
-  struct packet *packet = packet_create(sizeof card + address_size, fault);
-  if (!packet)
-    return NULL;
-  memcpy(packet->bytes, &card, sizeof card);
-  if (address_size > 0)
-    memcpy(packet->bytes + sizeof card, address, address_size);
-  return packet;
+  return packet_join(&card, sizeof card, address, address_size, fault);
 }
 
 const struct card *roster_card(const struct roster *roster, uint32_t node) {

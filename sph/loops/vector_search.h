@@ -186,7 +186,7 @@ static inline void make_quads(const struct search *search, const struct bunch *t
     tile->lists[ranks[k]] =
         (struct neighbours){search->room + k * search->stride, (uint32_t)counts[k], first + k};
 
-  for (uint32_t k = 0; k < count; k++) {
+  for (size_t k = 0; k < count; k++) {
     const struct neighbours list = tile->lists[k];
     /* A particle exerts no force on itself, but it does add to its own density. */
     const uint32_t padding = search->symmetric ? list.target * RECORD_FLOATS : search->nowhere;
@@ -209,7 +209,7 @@ SPECIALISED size_t search_as(const struct search *search, size_t bunch, struct t
   while (has_group(&groups)) {
     struct near_bunches near;
     find_bunches(&groups, targets, &near);
-    /* In stages, since one chain from a position to a list would stall the processor. */
+    /* All picks come first, so that no search waits for its own. */
     struct picks picks[BUNCH_PARTICLES];
     const struct bunch *sources = search->sources->items;
     const uint32_t count = tile->count;

@@ -5,6 +5,7 @@ import re
 from collections import Counter, defaultdict
 from itertools import pairwise
 
+import gases
 import pytest
 
 PARAMS = {"Scheduler:cell_particles": 100, "TimeIntegration:dt_max": 0.01 / 8}
@@ -79,3 +80,14 @@ def test_a_trace_that_cannot_be_created_is_refused_at_the_start(troupe, write_ca
     result = troupe("run", "params.yml", "--nodes", nodes, "--trace", "absent/t.json", status=2)
     assert "absent/t.json: No such file" in result.stderr
     assert not (case / "timesteps.txt").exists() and not (case / "monitor.json").exists()
+
+
+@pytest.mark.parametrize("nodes", [1, 2])
+def test_the_counts_of_the_loops(simulate, nodes):
+    """On a lattice H is 2.25 spacings, and holds 57 particles. A first search reaches 81."""
+    run = simulate(gases.stirred(gases.lattice(12, 12, 12) / 12, speed=0), {}, "--nodes", nodes)
+    numbers = re.findall(r"[\d.]+", "".join(re.findall("^For each.*", run.stdout, re.MULTILINE)))
+    searches, sums, records, neighbours, tests, lanes = map(float, numbers)
+    assert 1 <= searches <= sums and records >= 2
+    assert 2 * 57 <= neighbours <= 57 + searches * 81
+    assert tests >= lanes >= 1
