@@ -42,6 +42,8 @@ static bool consume(struct shuffle *shuffle, const void *items, size_t count, st
     struct particles *home = &seats[particles[k].cell].cell->cell.particles;
     if (!ARRAY_APPEND(home, particles[k].particle, error))
       return false;
+    fetch_ahead(home->items + home->count, 64); /* for its next arrival */
+    fetch_ahead(home->items + home->count, 128);
   }
   return true;
 }

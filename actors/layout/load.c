@@ -18,11 +18,12 @@ static bool draw(struct dealer *dealer, struct dealt_particle *particles, size_t
   struct loader *loader = CONTAINER_OF(dealer, struct loader, dealer);
   if (!slice_read(&loader->slice, count, error))
     return false;
-  for (size_t k = 0; k < *count; k++) {
-    const struct gas_particle *gas = &loader->slice.buffer[k];
-    particles[k].particle = particle_from_gas(loader->model, gas);
-    particles[k].cell = grid_locate(&loader->grid, gas->position);
-  }
+  const struct gas_particle *gas = loader->slice.buffer;
+  /* Apart, so that the processor overlaps the walks down the grid. */
+  for (size_t k = 0; k < *count; k++)
+    particles[k].cell = grid_locate(&loader->grid, gas[k].position);
+  for (size_t k = 0; k < *count; k++)
+    particles[k].particle = particle_from_gas(loader->model, &gas[k]);
   return true;
 }
 

@@ -37,7 +37,7 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
   const struct branch *leaf = &cell->branches[index];
   struct box box = box_empty();
   float support = 0;
-  uint32_t active = 0;
+  uint64_t awake = 0;
   for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
     struct particle *p = &cell->particles.items[i];
     struct source *source = &cell->view.sources[i];
@@ -45,16 +45,17 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
     if (activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now))) {
       particle_advance(model, p, now);
       show_active(p, source);
-      active++;
+      awake |= (uint64_t)1 << (i - leaf->span.first);
     } else {
       show_predicted(model, p, now, source);
     }
     box_add(&box, source->motion.position);
     support = max_float(support, source->state.support);
   }
+  const uint32_t active = count_bits(awake);
   const float spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
   struct patch *patch = &cell->view.patches[index];
-  *patch = (struct patch){leaf->span, support, box, patch->sort, now, spread, active};
+  *patch = (struct patch){leaf->span, support, box, patch->sort, now, spread, active, awake};
 
   const float width = max_float((float)box_extent(&box), support);
   cell->disorder += (float)active * min_float(1, spread / width);
@@ -97,7 +98,7 @@ static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
     return 0;
   }
   if (!shown && !due && !is_wanted(drift->model, branch, drift->now, drift->regions)) {
-    *patch = (struct patch){patch->span, 0, box_empty(), patch->sort, TICK_NEVER, 0, 0};
+    *patch = (struct patch){patch->span, 0, box_empty(), patch->sort, TICK_NEVER, 0, 0, 0};
     return 0;
   }
   if (leaf)

@@ -53,12 +53,14 @@ static double largest_useful(const struct model *model) {
 
 static void estimate_branch(struct cell *cell, const struct model *model, uint32_t index,
                             struct span around) {
-  const struct span span = cell->branches[index].span;
+  struct branch *branch = &cell->branches[index];
+  const struct span span = branch->span;
   if (span.count > 2 * RANK)
     around = span;
   if (!span_is_leaf(span, index)) {
     estimate_branch(cell, model, index + 1, around);
-    estimate_branch(cell, model, cell->branches[index + 1].span.skip, around);
+    estimate_branch(cell, model, branch[1].span.skip, around);
+    branch->reach = max_float(branch[1].reach, cell->branches[branch[1].span.skip].reach);
     return;
   }
 
@@ -66,6 +68,7 @@ static void estimate_branch(struct cell *cell, const struct model *model, uint32
   const double factor = 0.8 * pow(model->neighbours / RANK, 1.0 / model->setting.dimension);
   const double largest = largest_useful(model);
   double approved = 0;
+  float longest = 0;
   for (uint32_t k = 0; k < span.count; k++) {
     struct particle *p = &cell->particles.items[span.first + k];
     double support = p->support;
@@ -77,10 +80,11 @@ static void estimate_branch(struct cell *cell, const struct model *model, uint32
       support = plausible ? support : estimate;
     }
     p->support = (float)min_double(max_double(support, 1e-17), largest);
+    longest = max_float(longest, particle_reach(model, p, 0));
   }
+  branch->reach = longest;
 }
 
 void cell_estimate_supports(struct cell *cell, const struct model *model) {
   estimate_branch(cell, model, 0, cell->branches[0].span);
-  cell_refit(cell, model, 0, true);
 }

@@ -45,7 +45,7 @@ struct summary cell_summary(const struct cell *cell, const struct model *model) 
     summary.due_count += count_bits(branches[k].due);
 
   /* Around a few due particles, their leaves' bounds would have twice as much gas drifted. */
-  const bool few = summary.due_count < summary.count / 16;
+  const bool few = summary.due_count < summary.count / 8;
   for (uint32_t k = next_due_leaf(cell, 0); k < cell->branch_count;
        k = next_due_leaf(cell, k + 1)) {
     if (few)

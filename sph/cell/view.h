@@ -61,6 +61,7 @@ struct patch {
   tick_t time;                  /* of the sources */
   float spread;    /* how far they may have moved relative to each other since they were sorted */
   uint32_t active; /* the number of its active particles */
+  uint64_t awake;  /* in a leaf, a mask of them */
 };
 
 struct view {

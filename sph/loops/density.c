@@ -4,8 +4,8 @@
 
 #include <inttypes.h>
 
-/* A search reaches this much beyond a good prediction, and beyond a mere guess. */
-static const float PREDICTION_MARGIN = 1.015F, GUESS_MARGIN = 1.2F;
+/* A search reaches this much beyond a good prediction, the input's H, and a mere guess. */
+static const float PREDICTION_MARGIN = 1.015F, INPUT_MARGIN = 1.12F, GUESS_MARGIN = 1.2F;
 /* After a Newton step this small, the next evaluation is likely to be the last. */
 static const float PROMISING_STEP = 0.015F;
 /* An H this many times smaller than its team needs a nearer origin. */
@@ -280,7 +280,8 @@ static void start_solver(const struct block *block, struct target *target, struc
   /* A prediction is doubted by half of the change that it predicts. */
   const float doubt = fabsf(p->growth * p->lag);
   const bool guessed = block->now == 0 || p->piled;
-  const float margin = guessed ? GUESS_MARGIN : min_float(PREDICTION_MARGIN + doubt, GUESS_MARGIN);
+  const float margin =
+      min_float((guessed ? INPUT_MARGIN : PREDICTION_MARGIN) + doubt, GUESS_MARGIN);
   target->radius = min_float(margin * p->support, block->reach);
   *solver = (struct solver){
       .support = p->support,

@@ -28,14 +28,13 @@ void list_targets(const struct block *block, struct workspace *workspace, bool o
   for (uint32_t index = block->branch, next = 0; index < end; index = next) {
     const struct span span = view->patches[index].span;
     next = view->patches[index].active ? index + 1 : span.skip;
-    if (!span_is_leaf(span, index) || !view->patches[index].active)
-      continue;
-    for (uint32_t k = 0; k < span.count; k++) {
+    for (uint64_t rest = view->patches[index].awake; rest; rest &= rest - 1) {
+      const uint32_t k = (uint32_t)__builtin_ctzll(rest);
       const struct source_state *state = &view->sources[span.first + k].state;
       fetch_ahead(state, 32 * sizeof(struct source));
       *target = (struct target){span.first + k, index,
                                 span.first + k / BUNCH_PARTICLES * BUNCH_PARTICLES, state->support};
-      target += only_unsettled ? state->unsettled : state->active;
+      target += state->unsettled || !only_unsettled;
     }
   }
   workspace->target_count = (uint32_t)(target - workspace->targets);

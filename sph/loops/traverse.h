@@ -30,7 +30,7 @@ struct workspace {
   struct loop_counts counts;
   struct witness *witness; /* NULL unless the run is checked */
 
-  struct target targets[BLOCK_PARTICLES + 1]; /* in the cell's order, and one to spare */
+  struct target targets[BLOCK_PARTICLES]; /* in the cell's order */
   uint32_t target_count;
   struct run target_runs[BLOCK_PARTICLES];
 
