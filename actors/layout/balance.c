@@ -227,13 +227,21 @@ static void move_history(struct balance *balance, const struct node *node,
   }
 }
 
+/* For tests: the new partition, turned so that no cell stays where it is. */
+static void displace_all(const struct node *node, struct plan *plan) {
+  for (uint32_t id = 0; id < node->directory.count; id++) {
+    const uint32_t next = (plan->parts[id] + 1) % node->size;
+    plan->parts[id] = next != plan->current[id] ? next : (next + 1) % node->size;
+  }
+}
+
 static bool repartition(struct balance *balance, struct node *node, struct plan *plan, bool forced,
                         struct error *error) {
   if (!weigh_cells(node, plan, error) || !add_edges(node, plan, error) ||
       !divide(node, plan, error))
     return false;
-  for (uint32_t id = 0; forced && id < node->directory.count; id++)
-    plan->parts[id] = (plan->parts[id] + 1) % node->size;
+  if (forced)
+    displace_all(node, plan);
   if (!forced && !pays(balance, node, plan)) {
     balance->patience *= 2;
     return true;

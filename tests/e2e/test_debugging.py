@@ -120,9 +120,14 @@ def test_following_shows_every_step_of_a_particle(troupe, blast):
         for key, name in fields.items():
             assert np.array(lines[-1][key].split(","), float) == pytest.approx(gas[name][row])
 
-    travelled = follow(troupe, particle, *THREE_NODES)
-    assert len({line["node"] for line in travelled}) > 1
-    assert [{**line, "node": "0"} for line in travelled] == lines
+    assert [{**line, "node": "0"} for line in follow(troupe, particle, *THREE_NODES)] == lines
+
+
+def test_a_followed_particle_changes_node_at_each_forced_repartition(troupe, blast):
+    blast()
+    lines = follow(troupe, HOT + 1, "--steps=4", "--nodes=3", "-P", "Scheduler:repartition_every:1")
+    assert [line["step"] for line in lines] == list("01234")
+    assert all(a["node"] != b["node"] for a, b in pairwise(lines[1:]))
 
 
 @pytest.mark.parametrize("nodes", [1, 2])
