@@ -146,23 +146,49 @@ static inline void pick_bunches(const struct near_bunches *near, uint32_t target
   picks->count = count;
 }
 
+/* One target, in every lane. */
+struct probe {
+  vec centre[3], support_squared;
+};
+
+SPECIALISED uint32_t lanes_near(const struct probe *probe, const struct bunch *bunch, size_t lane,
+                                bool symmetric) {
+  const vec at[3] = {load(bunch->position[0] + lane), load(bunch->position[1] + lane),
+                     load(bunch->position[2] + lane)};
+  const struct vec3 apart = minus(probe->centre, at);
+  const vec own = probe->support_squared;
+  const vec range = symmetric ? vec_max(own, load(bunch->support_squared + lane)) : own;
+  return lanes_below(dot(apart, apart), range);
+}
+
+static inline const struct bunch *picked(const struct bunch *sources, const struct picks *picks,
+                                         size_t k) {
+  return (const struct bunch *)((const char *)sources + picks->offsets[k]);
+}
+
 /* Returns the number that it has listed. */
 SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
                                    const struct bunch *sources, const struct picks *picks,
                                    bool symmetric, uint32_t *list) {
-  const vec centre[3] = {splat(targets->position[0][target]), splat(targets->position[1][target]),
-                         splat(targets->position[2][target])};
-  const vec own_range = splat(targets->support_squared[target]);
+  const struct probe probe = {{splat(targets->position[0][target]),
+                               splat(targets->position[1][target]),
+                               splat(targets->position[2][target])},
+                              splat(targets->support_squared[target])};
+  /* Narrow vectors pack through a table, which stalls the tests unless they all go first. */
+  const bool tests_first = (size_t)LANES < BUNCH_PARTICLES;
+  uint8_t found[NEAR_BUNCHES][BUNCH_PARTICLES / LANES];
+  const size_t end = picks->count;
+  for (size_t k = 0; tests_first && k < end; k++) {
+    const struct bunch *bunch = picked(sources, picks, k);
+    for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES)
+      found[k][lane / LANES] = (uint8_t)lanes_near(&probe, bunch, lane, symmetric);
+  }
   uint32_t *next = list;
-  for (size_t k = 0, end = picks->count; k < end; k++) {
-    const struct bunch *bunch = (const struct bunch *)((const char *)sources + picks->offsets[k]);
+  for (size_t k = 0; k < end; k++) {
+    const struct bunch *bunch = picked(sources, picks, k);
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
-      const vec at[3] = {load(bunch->position[0] + lane), load(bunch->position[1] + lane),
-                         load(bunch->position[2] + lane)};
-      const struct vec3 apart = minus(centre, at);
-      const vec range =
-          symmetric ? vec_max(own_range, load(bunch->support_squared + lane)) : own_range;
-      const uint32_t lanes = lanes_below(dot(apart, apart), range);
+      const uint32_t lanes =
+          tests_first ? found[k][lane / LANES] : lanes_near(&probe, bunch, lane, symmetric);
       store(next, pack(load(bunch->offset + lane), lanes));
       next += count_lanes(lanes);
     }
