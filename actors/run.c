@@ -15,14 +15,14 @@ enum {
 };
 
 /* What the nodes compare before they start. */
-struct credentials {
+struct handshake {
   uint64_t params_hash;
   uint32_t path;
   uint32_t path_was_given;
 };
 
-static bool read_credentials(struct node *node, const struct run_options *options,
-                             struct credentials *own, struct error *error) {
+static bool read_handshake(struct node *node, const struct run_options *options,
+                           struct handshake *own, struct error *error) {
   enum vector_path path = vector_path_best();
   if ((options->simd && !vector_path_parse(options->simd, &path, error)) ||
       !params_read(&node->params, options->params_path, options->overrides, options->override_count,
@@ -30,14 +30,13 @@ static bool read_credentials(struct node *node, const struct run_options *option
     return false;
   char *text = params_to_yaml(&node->params, error);
   if (text)
-    *own = (struct credentials){XXH3_64bits(text, strlen(text)), path, options->simd != NULL};
+    *own = (struct handshake){XXH3_64bits(text, strlen(text)), path, options->simd != NULL};
   free(text);
   return text != NULL;
 }
 
 /* Also picks the best vector path that all nodes have. */
-static bool compare_credentials(struct node *node, const struct credentials *all,
-                                struct error *error) {
+static bool compare_handshake(struct node *node, const struct handshake *all, struct error *error) {
   node->path = all[0].path;
   for (uint32_t rank = 1; rank < node->size; rank++) {
     if (all[rank].params_hash != all[0].params_hash)
@@ -50,14 +49,14 @@ static bool compare_credentials(struct node *node, const struct credentials *all
 }
 
 static bool prepare(struct node *node, const struct run_options *options, struct error *error) {
-  struct credentials own = {0};
+  struct handshake own = {0};
   if (!node_open(node, error) ||
-      !node_agree(node, read_credentials(node, options, &own, error), error))
+      !node_agree(node, read_handshake(node, options, &own, error), error))
     return false;
   struct packet *all = node_gather(node, &own, sizeof own, NULL, error);
   if (!all)
     return false;
-  const bool alike = compare_credentials(node, (const struct credentials *)all->bytes, error);
+  const bool alike = compare_handshake(node, (const struct handshake *)all->bytes, error);
   free(all);
   return node_agree(node, alike, error) &&
          node_start_workers(node, options->threads, options->pin, error) &&

@@ -2,7 +2,7 @@
  * submits, and exchange.c what it sends. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 #include "sph/cell/extract.h"
 
 /* In the order of a round. A cell that is only a source goes from drifting to awaiting releases. */
@@ -30,7 +30,7 @@ struct block_task {
   struct task task;
   struct resource resource; /* under the cell's */
   struct cell_actor *owner;
-  uint32_t branch;
+  uint32_t root;
   struct density_notes notes;
   struct link_wakes wakes;
 };
@@ -62,7 +62,7 @@ struct cell_actor {
   size_t positions, densities, releases;
   size_t waking; /* wake tasks under way */
   struct cell_report report;
-  struct card card;
+  struct cell_statistics statistics;
 
   /* Found anew in each round. */
   struct contacts sources; /* one for each link */

@@ -1,5 +1,6 @@
-/* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
- * reads the view in place. Another node gets one packet, with just the particles within reach. */
+/* Whom a cell redistributions with in a round, and what it sends them. A local consumer gets a
+ * message and reads the view in place. Another node gets one packet, with just the particles within
+ * reach. */
 #include "actors/cell/cell_actor.h"
 #include "sph/memory.h"
 
@@ -11,7 +12,7 @@ static bool link_sources(struct cell_actor *self, struct error *error) {
   for (size_t k = 0; k < self->sources.count; k++) {
     const struct contact *source = &self->sources.items[k];
     self->links.items[self->links.count++] = (struct link){
-        self->node->seats[source->cell].view,
+        self->node->slots[source->cell].view,
         {source->shift[0], source->shift[1], source->shift[2]},
     };
     self->source_count += k == 0 || source[-1].cell != source->cell;
@@ -42,7 +43,7 @@ static bool add_consumer(struct cell_actor *self, const struct contact *consumer
   region.box = box_seen_from(&region.box, consumer->shift);
   if (!ARRAY_APPEND(&self->regions, region, error))
     return false;
-  const uint32_t owner = node->seats[consumer->cell].owner;
+  const uint32_t owner = node->slots[consumer->cell].owner;
   if (owner == node->rank)
     return add_once(&self->local_consumers, consumer->cell, error);
   struct shipment *shipment = shipment_to(self, owner, error);
@@ -138,7 +139,7 @@ bool exchange_releases(struct cell_actor *self, struct error *error) {
       return false;
     if (release->wake_count > 0)
       collect_wakes(self, source, release->wakes);
-    actor_send(self->node->seats[source].actor, &release->envelope);
+    actor_send(self->node->slots[source].actor, &release->envelope);
   }
   return true;
 }

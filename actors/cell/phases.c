@@ -37,7 +37,7 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
       .affinity = self->worker,
       .subject = self->id,
       .kind = (uint8_t)kind,
-      .meter = &self->card.work,
+      .meter = &self->statistics.work,
   };
 }
 
@@ -56,14 +56,14 @@ static void close_with(struct cell_actor *self, enum task_kind kind,
 
 static bool list_blocks(struct cell_actor *self, struct error *error) {
   const struct view *view = &self->cell.view;
-  for (uint32_t index = 0; index < view->patch_count;) {
-    const struct patch *patch = &view->patches[index];
-    const bool small = patch->active <= BLOCK_PARTICLES;
+  for (uint32_t index = 0; index < view->node_count;) {
+    const struct view_node *subtree = &view->nodes[index];
+    const bool small = subtree->active <= BLOCK_PARTICLES;
     const struct block_task block = {
-        .resource = {.parent = &self->resource}, .owner = self, .branch = index};
-    if (patch->active && small && !ARRAY_APPEND(&self->blocks, block, error))
+        .resource = {.parent = &self->resource}, .owner = self, .root = index};
+    if (subtree->active && small && !ARRAY_APPEND(&self->blocks, block, error))
       return false;
-    index = patch->active && !small ? index + 1 : patch->span.skip;
+    index = subtree->active && !small ? index + 1 : subtree->span.skip;
   }
   return true;
 }
@@ -112,7 +112,7 @@ static void run_block(struct task *task, uint32_t worker) {
   const struct block block = {
       .model = &node->model,
       .cell = &self->cell,
-      .branch = work->branch,
+      .root = work->root,
       .now = node->round.now,
       .reach = node->directory.cells[self->id].summary.due_reach,
       .links = self->links.items,

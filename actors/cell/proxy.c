@@ -26,7 +26,7 @@ static bool take_positions(struct proxy *self, const struct packet_parts *parts,
   memcpy(self->consumers.items, parts->items, count * sizeof(uint32_t));
   for (size_t k = 0; k < count; k++) {
     const uint32_t consumer = self->consumers.items[k];
-    if (consumer >= node->directory.count || !node->seats[consumer].cell)
+    if (consumer >= node->directory.count || !node->slots[consumer].cell)
       return fail(error, "cell %u sent its positions to cell %u, which is not here", self->id,
                   consumer);
   }
@@ -71,7 +71,7 @@ static bool take_release(struct proxy *self, const struct message *release, stru
     return false;
   replica_free(&self->view);
   self->consumers.count = self->wakes.count = self->releases = 0;
-  node_post(node, node->seats[self->id].owner, packet);
+  node_post(node, node->slots[self->id].owner, packet);
   node_finish_one(node);
   return true;
 }
@@ -111,7 +111,7 @@ static struct message *message_for(const struct node *node, const struct packet 
     return NULL;
   const struct packet_header header = parts->header;
   const bool release = header.kind == MESSAGE_RELEASE;
-  if (node->seats[header.cell].owner != (release ? node->rank : packet->node)) {
+  if (node->slots[header.cell].owner != (release ? node->rank : packet->node)) {
     fail(error, "node %u is mistaken about where cell %u is", packet->node, header.cell);
     return NULL;
   }
@@ -133,6 +133,6 @@ bool proxy_route(struct node *node, struct packet *packet, struct error *error) 
     return false;
   }
   message->packet = packet;
-  actor_send(node->seats[parts.header.cell].actor, &message->envelope);
+  actor_send(node->slots[parts.header.cell].actor, &message->envelope);
   return true;
 }

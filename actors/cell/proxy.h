@@ -2,7 +2,7 @@
  * here need, tells those cells when they have come, and returns their wakes in one packet. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 #include "sph/cell/extract.h"
 
 struct proxy {

@@ -1,7 +1,7 @@
 #include "actors/checkpoint/checkpoint.h"
 
 #include "actors/cell/cell_actor.h"
-#include "sph/checkpoint/shelf.h"
+#include "sph/checkpoint/store.h"
 #include "sph/memory.h"
 
 #include <inttypes.h>
@@ -14,11 +14,11 @@ static double wall_time(void) {
   return (double)uv_hrtime() * 1e-9;
 }
 
-void checkpoints_init(struct checkpoints *self, struct node *node, struct course *course,
+void checkpoints_init(struct checkpoints *self, struct node *node, struct run_counters *counters,
                       struct output *output) {
   const double now = wall_time();
   *self = (struct checkpoints){
-      .node = node, .course = course, .output = output, .began = now, .saved = now};
+      .node = node, .counters = counters, .output = output, .began = now, .saved = now};
 }
 
 void checkpoints_watch_clock(struct checkpoints *self) {
@@ -50,7 +50,7 @@ static bool describe(const struct checkpoints *self, struct manifest *manifest,
       .version = CHECKPOINT_VERSION,
       .vector_path = node->path,
       .setting = node->model.setting,
-      .course = *self->course,
+      .counters = *self->counters,
       .round = node->round.number,
       .now = node->round.now,
       .previous = node->round.previous,
@@ -71,8 +71,8 @@ static bool write_part(const struct node *node, struct checkpoint_name name,
     return false;
   bool written = true;
   for (uint32_t id = 0; written && id < node->directory.count; id++)
-    if (node->seats[id].cell)
-      written = part_append(&writer, &node->seats[id].cell->cell, &cells[id], error);
+    if (node->slots[id].cell)
+      written = part_append(&writer, &node->slots[id].cell->cell, &cells[id], error);
   return draft_close(&writer.draft, written, error);
 }
 
@@ -86,14 +86,14 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
   const bool written =
       node_agree(node, own_part, error) &&
       node_share_by_cell(node, manifest.cells, sizeof *manifest.cells, error) &&
-      node_agree(node, node->rank > 0 || shelf_commit(name, &manifest, error), error);
+      node_agree(node, node->rank > 0 || checkpoint_store_commit(name, &manifest, error), error);
   manifest_free(&manifest);
   return written;
 }
 
 bool checkpoint_save(struct checkpoints *self, struct error *error) {
   struct node *node = self->node;
-  if (self->good.number > 0 && self->good.step == self->course->step &&
+  if (self->good.number > 0 && self->good.step == self->counters->step &&
       self->good.snapshot_number == self->output->snapshot_number)
     return true;
   const double start = wall_time();
@@ -101,21 +101,22 @@ bool checkpoint_save(struct checkpoints *self, struct error *error) {
   if (!write_files(self, name, error)) {
     struct error ignored;
     if (node->failure_agreed && node->rank == 0)
-      shelf_discard(name, &ignored);
+      checkpoint_store_discard(name, &ignored);
     return false;
   }
   struct error untidy;
-  if (node->rank == 0 && !shelf_keep_only(name.folder, name.number, self->good.number, &untidy))
+  if (node->rank == 0 &&
+      !checkpoint_store_keep_only(name.folder, name.number, self->good.number, &untidy))
     warn(&node->warnings, "%s", untidy.message);
 
   self->good.number = name.number;
-  self->good.step = self->course->step;
+  self->good.step = self->counters->step;
   self->good.snapshot_number = self->output->snapshot_number;
   self->saved = wall_time();
   self->longest_save = max_double(self->longest_save, self->saved - start);
   progress_note(&self->output->progress, node,
                 "wrote checkpoint %" PRIu64 " in %s, at step %" PRIu64, name.number, name.folder,
-                self->course->step);
+                self->counters->step);
   /* No node begins the next checkpoint while node 0 is still tidying up. */
   return node_agree(node, true, error);
 }

@@ -7,7 +7,7 @@
 
 struct checkpoints {
   struct node *node;
-  struct course *course;
+  struct run_counters *counters;
   struct output *output;
 
   uint64_t highest; /* of the numbers in the folder */
@@ -22,7 +22,7 @@ struct checkpoints {
   double longest_step, longest_save;
 };
 
-void checkpoints_init(struct checkpoints *self, struct node *node, struct course *course,
+void checkpoints_init(struct checkpoints *self, struct node *node, struct run_counters *counters,
                       struct output *output);
 
 /* Call before each step. Node 0 requests a checkpoint, or a stop, if its clock says so. */
@@ -31,6 +31,6 @@ void checkpoints_watch_clock(struct checkpoints *self);
 /* Does nothing if the newest checkpoint holds this very state. */
 bool checkpoint_save(struct checkpoints *self, struct error *error);
 
-/* restore.c. Sets up the node, the course and the output's counters from the newest whole
+/* restore.c. Sets up the node, the counters and the output's counters from the newest whole
  * checkpoint. It writes nothing. */
 bool checkpoint_restore(struct checkpoints *self, bool path_was_given, struct error *error);

@@ -1,8 +1,8 @@
 #include "actors/checkpoint/checkpoint.h"
 #include "actors/layout/load.h"
-#include "actors/layout/seats.h"
+#include "actors/layout/slots.h"
 #include "sph/cell/codec.h"
-#include "sph/checkpoint/shelf.h"
+#include "sph/checkpoint/store.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -20,7 +20,8 @@ struct attempt {
 /* Node 0 looks, since the nodes' views of a network folder may differ. */
 static bool find_newest(struct node *node, uint64_t limit, uint64_t *number, struct error *error) {
   const char *folder = node->params.restarts.subdir;
-  if (!node_agree(node, node->rank > 0 || shelf_newest(folder, limit, number, error), error))
+  if (!node_agree(node, node->rank > 0 || checkpoint_store_newest(folder, limit, number, error),
+                  error))
     return false;
   struct packet *all = node_gather(node, number, sizeof *number, NULL, error);
   if (all)
@@ -40,7 +41,8 @@ static bool agree_on_reading(struct attempt *attempt, bool read, struct error *e
 static bool read_manifest(struct attempt *attempt, struct error *error) {
   struct node *node = attempt->node;
   size_t size = 0;
-  uint8_t *bytes = node->rank == 0 ? shelf_read_manifest(attempt->name, &size, error) : NULL;
+  uint8_t *bytes =
+      node->rank == 0 ? checkpoint_store_read_manifest(attempt->name, &size, error) : NULL;
   struct packet *shared = agree_on_reading(attempt, node->rank > 0 || bytes, error)
                               ? node_gather(node, bytes, size, NULL, error)
                               : NULL;
@@ -86,7 +88,7 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
 static bool read_cell(const struct attempt *attempt, uint32_t id, struct error *error) {
   struct node *node = attempt->node;
   const struct stored_cell *stored = &attempt->manifest.cells[id];
-  uint8_t *bytes = shelf_read_cell(attempt->name, stored, error);
+  uint8_t *bytes = checkpoint_store_read_cell(attempt->name, stored, error);
   if (!bytes)
     return false;
   struct cell cell = {0};
@@ -94,45 +96,46 @@ static bool read_cell(const struct attempt *attempt, uint32_t id, struct error *
       cell_decode(&cell, &node->model, node->round.now, bytes, stored->size, error) ||
       fail(error, "%s, cell %u: %s", attempt->path.text, id, error->message);
   free(bytes);
-  const bool seated = decoded && seat_cell(node, id, &cell, error);
+  const bool placed = decoded && slot_put_cell(node, id, &cell, error);
   cell_free(&cell);
-  return seated;
+  return placed;
 }
 
 /* Each node gets a run of cells with an equal share of the gas, and reads only those. */
 static bool read_cells(const struct attempt *attempt, struct error *error) {
   struct node *node = attempt->node;
   const struct manifest *manifest = &attempt->manifest;
-  bool seated = seats_create(node, manifest->cell_count, error);
+  bool placed = slots_create(node, manifest->cell_count, error);
   uint64_t before = 0;
-  for (uint32_t id = 0; seated && id < manifest->cell_count; id++) {
+  for (uint32_t id = 0; placed && id < manifest->cell_count; id++) {
     const uint64_t middle = before + manifest->cells[id].particles / 2;
     const uint32_t owner = (uint32_t)(middle * node->size / (manifest->setting.particles + 1));
     before += manifest->cells[id].particles;
-    seated =
-        owner == node->rank ? read_cell(attempt, id, error) : seat_proxy(node, id, owner, error);
+    placed = owner == node->rank ? read_cell(attempt, id, error)
+                                 : slot_put_proxy(node, id, owner, error);
   }
-  return seated;
+  return placed;
 }
 
 static bool try_checkpoint(struct attempt *attempt, bool path_was_given, struct error *error) {
   struct node *node = attempt->node;
-  if (!shelf_manifest_path(attempt->name, &attempt->path, error) || !read_manifest(attempt, error))
+  if (!checkpoint_store_manifest_path(attempt->name, &attempt->path, error) ||
+      !read_manifest(attempt, error))
     return false;
   choose_path(node, (enum vector_path)attempt->manifest.vector_path, path_was_given);
   return node_agree(node, adopt_setting(attempt, error), error) &&
          agree_on_reading(attempt, read_cells(attempt, error), error) &&
-         seats_announce(node, error);
+         slots_announce(node, error);
 }
 
 static void adopt_counters(struct checkpoints *self, const struct attempt *attempt) {
   const struct manifest *manifest = &attempt->manifest;
-  *self->course = manifest->course;
+  *self->counters = manifest->counters;
   self->output->snapshots.last = manifest->last_snapshot;
   self->output->statistics.last = manifest->last_statistics;
   self->output->snapshot_number = manifest->snapshot_number;
   self->good.number = attempt->name.number;
-  self->good.step = manifest->course.step;
+  self->good.step = manifest->counters.step;
   self->good.snapshot_number = manifest->snapshot_number;
 }
 

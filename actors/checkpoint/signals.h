@@ -1,7 +1,7 @@
 /* TERM, INT and USR1 become a request to stop with a checkpoint. For the main thread. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 enum {
   STOP_SIGNALS = 3

@@ -1,14 +1,14 @@
 #include "actors/coordinator/coordinator.h"
 
 #include "actors/coordinator/step.h"
-#include "actors/layout/deal.h"
+#include "actors/layout/distribute.h"
 #include "actors/layout/load.h"
 #include "actors/output/folder.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* Dealing again costs about what the loops lose in this many steps with thoroughly mixed cells. So
+/* Redistributing costs about what the loops lose in this many steps with thoroughly mixed cells. So
  * a small fast clump causes it only once the clump's own steps have cost as much. */
 static const uint64_t STRAIN_STEPS = 8;
 
@@ -21,47 +21,47 @@ static double seconds_since(uint64_t start) {
 }
 
 static void warn_of_smoothing(struct coordinator *self, const struct density_notes *notes) {
-  struct course *course = &self->course;
+  struct run_counters *counters = &self->counters;
   struct node *node = self->node;
-  if (notes->capped > 0 && !course->warned_of_h_max)
+  if (notes->capped > 0 && !counters->warned_of_h_max)
     warn(&node->warnings, "%" PRIu64 " particles have too few neighbours within SPH:h_max = %g",
          notes->capped, node->params.sph.h_max);
-  course->warned_of_h_max |= notes->capped > 0;
+  counters->warned_of_h_max |= notes->capped > 0;
 
-  course->unconverged += notes->unconverged;
-  if (notes->unconverged == 0 || course->unconverged_warnings == MOST_WARNINGS)
+  counters->unconverged += notes->unconverged;
+  if (notes->unconverged == 0 || counters->unconverged_warnings == MOST_WARNINGS)
     return;
   char ids[REPORTED_IDS * 24] = "";
   for (size_t k = 0, length = 0; k < min_whole(notes->unconverged, REPORTED_IDS); k++)
     length +=
         (size_t)snprintf(ids + length, sizeof ids - length, " %" PRIu64, notes->unconverged_ids[k]);
   warn(&node->warnings,
-       "step %" PRIu64 ": %" PRIu64 " smoothing lengths did not converge; IDs:%s%s", course->step,
+       "step %" PRIu64 ": %" PRIu64 " smoothing lengths did not converge; IDs:%s%s", counters->step,
        notes->unconverged, ids,
-       ++course->unconverged_warnings == MOST_WARNINGS ? " (the rest are only counted)" : "");
+       ++counters->unconverged_warnings == MOST_WARNINGS ? " (the rest are only counted)" : "");
 }
 
 static bool is_strained(const struct coordinator *self) {
   const struct node *node = self->node;
   const uint64_t particles = node->model.setting.particles;
-  const uint64_t limit = STRAIN_STEPS * STRAIN_UNIT * particles, strain = self->course.strain;
+  const uint64_t limit = STRAIN_STEPS * STRAIN_UNIT * particles, strain = self->counters.strain;
   return strain > limit &&
          strain > limit * upkeep_patience(directory_due_particles(&node->directory), particles);
 }
 
 static bool keep_up(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
-  struct course *course = &self->course;
+  struct run_counters *counters = &self->counters;
   if (is_strained(self)) {
-    course->strain = 0;
+    counters->strain = 0;
     observe_activity(node->observer, ACTIVITY_REBUILDING);
-    if (!deal_again(node, error))
+    if (!redistribute(node, error))
       return false;
     balance_restart(&self->balance, node);
     observe_activity(node->observer, ACTIVITY_STEPPING);
   }
   const uint32_t every = node->params.scheduler.repartition_every;
-  return balance_consider(&self->balance, node, every && course->step % every == 0, error);
+  return balance_consider(&self->balance, node, every && counters->step % every == 0, error);
 }
 
 /* Leaves a snapshot to look at, if the failure is a particle's. */
@@ -73,11 +73,11 @@ static bool explain_failure(struct coordinator *self, struct error *error) {
     return false;
   node->failure_agreed = false;
   if (!output_failure_snapshot(&self->output, &path, &unwritten))
-    return fail(error, "step %" PRIu64 ": %s. No snapshot: %s", self->course.step, error->message,
+    return fail(error, "step %" PRIu64 ": %s. No snapshot: %s", self->counters.step, error->message,
                 unwritten.message);
   node->failure_agreed = true;
-  return fail(error, "step %" PRIu64 ": %s. The state is in %s", self->course.step, error->message,
-              path.text);
+  return fail(error, "step %" PRIu64 ": %s. The state is in %s", self->counters.step,
+              error->message, path.text);
 }
 
 static bool snapshot_on_request(struct coordinator *self, struct error *error) {
@@ -100,11 +100,11 @@ static bool start_writing(struct coordinator *self, struct error *error) {
 
 static bool take_step(struct coordinator *self, tick_t now, struct error *error) {
   struct node *node = self->node;
-  struct course *course = &self->course;
+  struct run_counters *counters = &self->counters;
   const uint64_t start = uv_hrtime();
   checkpoints_watch_clock(&self->checkpoints);
-  course->step += now > 0;
-  observe_step_begun(node->observer, course->step);
+  counters->step += now > 0;
+  observe_step_begun(node->observer, counters->step);
   debug_before_upkeep(&self->debug);
   if (now > 0 && !keep_up(self, error))
     return false;
@@ -113,16 +113,16 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
     return false;
   if (!step_take(node, now, self->balance.work, &totals, error))
     return totals.failed && explain_failure(self, error);
-  if (!debug_after_step(&self->debug, course->step, &totals, &self->balance, error))
+  if (!debug_after_step(&self->debug, counters->step, &totals, &self->balance, error))
     return explain_failure(self, error);
   self->requests = totals.requests;
-  course->strain += totals.strain;
-  course->updates += totals.updates;
+  counters->strain += totals.strain;
+  counters->updates += totals.updates;
   self->balance.updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
 
-  const struct step_row row = {course->step, totals.updates, seconds_since(start)};
-  observe_step_done(node->observer, course->step, totals.updates);
+  const struct step_row row = {counters->step, totals.updates, seconds_since(start)};
+  observe_step_done(node->observer, counters->step, totals.updates);
   /* Nothing is written until step 0 has shown that the input is good. */
   return (now > 0 || start_writing(self, error)) && output_step(&self->output, &row, error) &&
          (!(totals.requests & REQUEST_SNAPSHOT) || snapshot_on_request(self, error));
@@ -131,7 +131,7 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
 static bool wants_checkpoint(const struct coordinator *self) {
   const struct node *node = self->node;
   if ((self->requests & REQUEST_CHECKPOINT) ||
-      (self->course.step >= self->options->last_step && node->params.restarts.enable))
+      (self->counters.step >= self->options->last_step && node->params.restarts.enable))
     return true;
   if (node->round.now < node->model.end)
     return self->requests & REQUEST_STOP;
@@ -149,7 +149,7 @@ static enum run_outcome step_to_the_end(struct coordinator *self, struct error *
       return RUN_FAILED;
     if (self->requests & REQUEST_CHECKPOINT)
       observe_served(node->observer, REQUEST_CHECKPOINT);
-    if (now >= node->model.end || self->course.step >= self->options->last_step)
+    if (now >= node->model.end || self->counters.step >= self->options->last_step)
       return RUN_FINISHED;
     if (self->requests & REQUEST_STOP) {
       progress_note(&self->output.progress, node, "stopped early: --restart continues the run");
@@ -186,10 +186,10 @@ static bool resume(struct coordinator *self, struct error *error) {
   const bool finished = node->round.now >= node->model.end;
   progress_note(
       &self->output.progress, node, "checkpoint %" PRIu64 " is at step %" PRIu64 ", time %g: %s",
-      self->checkpoints.good.number, self->course.step, model_time(&node->model, node->round.now),
+      self->checkpoints.good.number, self->counters.step, model_time(&node->model, node->round.now),
       finished ? "the run is finished" : "continuing");
-  observe_step_done(node->observer, self->course.step, 0);
-  return output_resume(&self->output, self->course.step, error);
+  observe_step_done(node->observer, self->counters.step, 0);
+  return output_resume(&self->output, self->counters.step, error);
 }
 
 static enum run_outcome start_and_run(struct coordinator *self, struct error *error) {
@@ -213,7 +213,7 @@ static enum run_outcome start_and_run(struct coordinator *self, struct error *er
 enum run_outcome coordinate(struct node *node, const struct run_options *options,
                             struct error *error) {
   struct coordinator self = {.node = node, .options = options};
-  checkpoints_init(&self.checkpoints, node, &self.course, &self.output);
+  checkpoints_init(&self.checkpoints, node, &self.counters, &self.output);
   const enum run_outcome outcome = start_and_run(&self, error);
   if (outcome != RUN_FAILED && balance_ratio(&self.balance, node) > 0)
     progress_note(&self.output.progress, node,
@@ -221,9 +221,9 @@ enum run_outcome coordinate(struct node *node, const struct run_options *options
                   balance_ratio(&self.balance, node), self.balance.moves);
   debug_close(&self.debug, outcome == RUN_FAILED);
   output_close(&self.output);
-  if (self.course.unconverged > 0)
+  if (self.counters.unconverged > 0)
     warn(&node->warnings, "%" PRIu64 " of %" PRIu64 " smoothing length updates did not converge",
-         self.course.unconverged, self.course.updates);
+         self.counters.unconverged, self.counters.updates);
   balance_free(&self.balance);
   return outcome;
 }

@@ -1,4 +1,4 @@
-/* The course of a run: steps, and between them outputs and upkeep. Every node's main thread runs
+/* The counters of a run: steps, and between them outputs and upkeep. Every node's main thread runs
  * the same sequence, and takes each decision from numbers that all of them have. */
 #pragma once
 
@@ -11,7 +11,7 @@
 struct coordinator {
   struct node *node;
   const struct run_options *options;
-  struct course course;
+  struct run_counters counters;
   struct balance balance;
   struct output output;
   struct checkpoints checkpoints;

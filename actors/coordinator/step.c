@@ -29,7 +29,7 @@ struct step {
   double *work;
   struct step_totals *totals;
   struct contacts due, found;
-  struct indices summoned, outgrown;
+  struct indices begun, outgrown;
 };
 
 static struct query query_into(const struct step *step, struct contacts *found,
@@ -39,35 +39,35 @@ static struct query query_into(const struct step *step, struct contacts *found,
   return (struct query){&node->directory, &node->model, node->round.now, found, error};
 }
 
-static bool enrol(struct step *step, const struct contacts *cells, struct error *error) {
+static bool add_participants(struct step *step, const struct contacts *cells, struct error *error) {
   for (size_t k = 0; k < cells->count; k++) {
     const uint32_t id = cells->items[k].cell;
-    struct seat *seat = &step->node->seats[id];
-    if (!seat->cell || seat->summoned == step->node->round.number)
+    struct cell_slot *slot = &step->node->slots[id];
+    if (!slot->cell || slot->begun == step->node->round.number)
       continue;
-    seat->summoned = step->node->round.number;
-    if (!ARRAY_APPEND(&step->summoned, id, error))
+    slot->begun = step->node->round.number;
+    if (!ARRAY_APPEND(&step->begun, id, error))
       return false;
   }
   return true;
 }
 
 /* Begins the round for this node's due cells, and for its idle ones that any due cell needs. */
-static bool summon(struct step *step, struct error *error) {
+static bool begin_cells(struct step *step, struct error *error) {
   struct node *node = step->node;
-  step->summoned.count = 0;
+  step->begun.count = 0;
   const struct query due = query_into(step, &step->due, error);
-  if (!directory_due(&due) || !enrol(step, &step->due, error))
+  if (!directory_due(&due) || !add_participants(step, &step->due, error))
     return false;
   for (size_t k = 0; k < step->due.count; k++) {
     const struct query idle = query_into(step, &step->found, error);
     if (!directory_idle_sources(&idle, step->due.items[k].cell) ||
-        !enrol(step, &step->found, error))
+        !add_participants(step, &step->found, error))
       return false;
   }
-  atomic_fetch_add(&node->unfinished, step->summoned.count);
-  for (size_t k = 0; k < step->summoned.count; k++)
-    if (!node_send(node, step->summoned.items[k], MESSAGE_BEGIN, 0, false, error))
+  atomic_fetch_add(&node->unfinished, step->begun.count);
+  for (size_t k = 0; k < step->begun.count; k++)
+    if (!node_send(node, step->begun.items[k], MESSAGE_BEGIN, 0, false, error))
       return false;
   return true;
 }
@@ -82,8 +82,8 @@ static void add_totals(struct step_totals *total, const struct step_totals *part
 
 static void write_report(const struct step *step, struct report_head *head) {
   struct report_entry *entries = (struct report_entry *)(head + 1);
-  for (size_t k = 0; k < step->summoned.count; k++) {
-    struct cell_actor *actor = step->node->seats[step->summoned.items[k]].cell;
+  for (size_t k = 0; k < step->begun.count; k++) {
+    struct cell_actor *actor = step->node->slots[step->begun.items[k]].cell;
     const struct cell_report *report = &actor->report;
     const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
     actor->measured += work;
@@ -112,7 +112,7 @@ static bool read_reports(struct step *step, const struct packet *all, struct err
       if (entry->summary.next == node->round.now)
         directory_make_due(&node->directory, &node->model, entry->cell, node->round.now);
       if (entry->due)
-        node->seats[entry->cell].stepped = node->round.now;
+        node->slots[entry->cell].stepped = node->round.now;
       if (entry->outgrown && !ARRAY_APPEND(&step->outgrown, entry->cell, error))
         return false;
     }
@@ -125,7 +125,7 @@ static bool read_reports(struct step *step, const struct packet *all, struct err
 static bool share_reports(struct step *step, struct error *error) {
   struct node *node = step->node;
   struct report_head *head =
-      allocate(1, sizeof *head + step->summoned.count * sizeof(struct report_entry), error);
+      allocate(1, sizeof *head + step->begun.count * sizeof(struct report_entry), error);
   if (!head)
     return false;
   write_report(step, head);
@@ -150,7 +150,7 @@ static bool recall(struct step *step, struct error *error) {
     if (!directory_sources(&query, step->outgrown.items[k]))
       return false;
   for (size_t k = 0; k < step->found.count; k++)
-    if (node->seats[step->found.items[k].cell].stepped == node->round.now)
+    if (node->slots[step->found.items[k].cell].stepped == node->round.now)
       directory_make_due(&node->directory, &node->model, step->found.items[k].cell,
                          node->round.now);
   return true;
@@ -163,7 +163,7 @@ static bool take_rounds(struct step *step, struct error *error) {
       return fail(error, "smoothing lengths are still growing after %d rounds", MOST_ROUNDS);
     node->round.number++;
     directory_refresh(&node->directory, &node->model, node->round.now);
-    if (!summon(step, error) || !node_wait(node, error) || !share_reports(step, error) ||
+    if (!begin_cells(step, error) || !node_wait(node, error) || !share_reports(step, error) ||
         !recall(step, error))
       return false;
     node->round.activation = ACTIVATE_NONE;
@@ -186,7 +186,7 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   const bool taken = take_rounds(&step, error);
   free(step.due.items);
   free(step.found.items);
-  free(step.summoned.items);
+  free(step.begun.items);
   free(step.outgrown.items);
   return taken;
 }

@@ -2,7 +2,7 @@
  * them, and shares their reports with the other nodes. That is the step's only barrier. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 /* Sums over all nodes. They are integers, so the order of adding cannot matter. */
 struct step_totals {

@@ -25,7 +25,7 @@ static bool count_heads(struct node *node, tick_t now, struct headcount *total,
   const bool everyone = step_is_for_everyone(&node->model, now);
   struct headcount own = {0};
   for (uint32_t id = 0; id < node->directory.count; id++) {
-    const struct cell_actor *actor = node->seats[id].cell;
+    const struct cell_actor *actor = node->slots[id].cell;
     for (size_t i = 0; actor && i < actor->cell.particles.count; i++) {
       const struct particle *p = &actor->cell.particles.items[i];
       own.particles++;
@@ -75,7 +75,7 @@ static bool compare_directories(struct node *node, struct error *error) {
   uint64_t hash = 0;
   for (uint32_t id = 0; id < node->directory.count; id++)
     hash = XXH3_64bits_withSeed(&node->directory.cells[id].summary, sizeof(struct summary),
-                                hash + node->seats[id].owner);
+                                hash + node->slots[id].owner);
   struct packet *all = node_gather(node, &hash, sizeof hash, NULL, error);
   if (!all)
     return false;

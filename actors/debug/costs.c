@@ -121,8 +121,8 @@ static void read_step(struct costs *self, uint64_t values[COSTS]) {
   getrusage(RUSAGE_SELF, &usage);
   values[COST_PEAK_MEMORY] = (uint64_t)usage.ru_maxrss * 1024;
   for (uint32_t id = 0; id < node->directory.count; id++) {
-    values[COST_CELLS] += node->seats[id].cell != NULL;
-    values[COST_PARTICLES] += node->seats[id].cell ? node->directory.cells[id].summary.count : 0;
+    values[COST_CELLS] += node->slots[id].cell != NULL;
+    values[COST_PARTICLES] += node->slots[id].cell ? node->directory.cells[id].summary.count : 0;
   }
 }
 
@@ -136,7 +136,7 @@ bool costs_end_step(struct costs *self, uint64_t step, uint64_t updates,
     return false;
   for (size_t rank = 0; self->file && rank < node->size; rank++) {
     fprintf(self->file, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu", step, updates,
-            balance->deals, balance->moves, rank);
+            balance->redistributions, balance->moves, rank);
     for (size_t cost = 0; cost < COSTS; cost++)
       fprintf(self->file, ",%" PRIu64, ((const uint64_t *)all->bytes)[rank * COSTS + cost]);
     fputc('\n', self->file);

@@ -17,7 +17,7 @@ struct debug {
   struct costs costs;
 };
 
-/* Once the cells are seated. */
+/* Once the cells are placed. */
 bool debug_open(struct debug *self, struct node *node, const struct run_options *options,
                 struct progress *progress, struct error *error);
 

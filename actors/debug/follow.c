@@ -11,7 +11,7 @@ struct news {
 };
 
 static const struct particle *particle_at(const struct node *node, uint32_t cell, size_t index) {
-  const struct cell_actor *actor = cell < node->directory.count ? node->seats[cell].cell : NULL;
+  const struct cell_actor *actor = cell < node->directory.count ? node->slots[cell].cell : NULL;
   return actor && index < actor->cell.particles.count ? &actor->cell.particles.items[index] : NULL;
 }
 

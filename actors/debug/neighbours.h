@@ -2,13 +2,13 @@
  * every node counts, for every particle of the sample, the neighbours among its own particles. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 struct neighbour_check {
   struct node *node;
-  struct worker_witness *witnesses; /* one for each worker */
-  uint64_t salt, threshold;         /* which choose this step's sample */
-  uint64_t checked;                 /* particles so far, on all nodes */
+  struct worker_inspector *inspectors; /* one for each worker */
+  uint64_t salt, threshold;            /* which choose this step's sample */
+  uint64_t checked;                    /* particles so far, on all nodes */
 };
 
 /* Both between steps. A struct that is all zero may be stopped. */

@@ -17,11 +17,11 @@ static struct claim claim_of(const struct node *node, const struct task *task) {
   struct claim claim = {true, task->kind, task->subject, 0, UINT32_MAX};
   if (task->kind != TASK_DENSITY && task->kind != TASK_FORCE)
     return claim;
-  const struct cell_actor *actor = node->seats[task->subject].cell;
+  const struct cell_actor *actor = node->slots[task->subject].cell;
   if (task != &actor->closing) {
-    const uint32_t branch = CONTAINER_OF(task, const struct block_task, task)->branch;
-    claim.first = actor->cell.branches[branch].span.first;
-    claim.end = claim.first + actor->cell.branches[branch].span.count;
+    const uint32_t root = CONTAINER_OF(task, const struct block_task, task)->root;
+    claim.first = actor->cell.nodes[root].span.first;
+    claim.end = claim.first + actor->cell.nodes[root].span.count;
   }
   return claim;
 }

@@ -2,7 +2,7 @@
  * goes by what the tasks do, and never looks at their locks. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 struct overlaps {
   struct task_observer observer;

@@ -1,7 +1,7 @@
 #include "actors/layout/balance.h"
 
 #include "actors/cell/cell_actor.h"
-#include "actors/layout/seats.h"
+#include "actors/layout/slots.h"
 #include "runtime/partition/partition.h"
 #include "sph/cell/codec.h"
 #include "sph/memory.h"
@@ -13,7 +13,7 @@
 static const double PLANNING_PER_CELL = 20e3, MOVING_PER_PARTICLE = 400;
 /* An imbalance and a gain below these shares of the work are not worth acting on. */
 static const double TOLERATED = 0.04, NEGLIGIBLE = 0.01;
-/* The weight of holding particles, relative to all work. Without it idle gas would pile up. */
+/* The weight of holding particles, relative to all work. Without it idle gas would list up. */
 static const double HOLDING = 0.05;
 /* Up to this imbalance, a few cells change sides. That frays the borders, so not for ever. */
 static const double ADJUSTABLE = 0.2;
@@ -51,7 +51,7 @@ static void fade(struct balance *balance, const struct node *node, double kept) 
   for (uint32_t rank = 0; rank < node->size; rank++)
     balance->history[rank] *= kept;
   for (uint32_t id = 0; id < node->directory.count; id++) {
-    struct cell_actor *actor = node->seats[id].cell;
+    struct cell_actor *actor = node->slots[id].cell;
     if (actor)
       actor->measured = (uint64_t)(kept * (double)actor->measured);
   }
@@ -60,7 +60,7 @@ static void fade(struct balance *balance, const struct node *node, double kept) 
 void balance_restart(struct balance *balance, const struct node *node) {
   book_work(balance, node);
   fade(balance, node, 0);
-  balance->deals++;
+  balance->redistributions++;
 }
 
 double balance_ratio(const struct balance *balance, const struct node *node) {
@@ -105,7 +105,7 @@ static bool add_edges(const struct node *node, struct plan *plan, struct error *
   bool added = true;
   for (uint32_t id = 0; added && id < node->directory.count; id++) {
     sources.count = 0;
-    added = !node->seats[id].cell || directory_sources(&query, id);
+    added = !node->slots[id].cell || directory_sources(&query, id);
     double total = 0;
     for (size_t k = 0; k < sources.count; k++)
       total += plan->size[sources.items[k].cell];
@@ -122,9 +122,9 @@ static bool add_edges(const struct node *node, struct plan *plan, struct error *
 static bool weigh_cells(struct node *node, struct plan *plan, struct error *error) {
   const uint32_t count = node->directory.count;
   for (uint32_t id = 0; id < count; id++) {
-    plan->measured[id] = node->seats[id].cell ? (double)node->seats[id].cell->measured : 0;
+    plan->measured[id] = node->slots[id].cell ? (double)node->slots[id].cell->measured : 0;
     plan->size[id] = (double)node->directory.cells[id].summary.count;
-    plan->current[id] = node->seats[id].owner;
+    plan->current[id] = node->slots[id].owner;
   }
   if (!node_share_by_cell(node, plan->measured, sizeof *plan->measured, error))
     return false;
@@ -180,7 +180,7 @@ static bool pays(const struct balance *balance, const struct node *node, const s
 }
 
 static bool send_cell(struct node *node, uint32_t id, uint32_t to, struct error *error) {
-  const struct cell *cell = &node->seats[id].cell->cell;
+  const struct cell *cell = &node->slots[id].cell->cell;
   struct fault fault;
   struct packet *packet = packet_create(cell_encoded_size(cell), &fault);
   if (packet)
@@ -197,7 +197,7 @@ static bool receive_cell(struct node *node, uint32_t id, uint32_t from, struct e
   struct cell cell = {0};
   const bool received =
       cell_decode(&cell, &node->model, node->round.now, packet->bytes, packet->size, error) &&
-      seat_cell(node, id, &cell, error);
+      slot_put_cell(node, id, &cell, error);
   cell_free(&cell);
   free(packet);
   return received;
@@ -211,10 +211,11 @@ static bool migrate(struct node *node, const struct plan *plan, struct error *er
       continue;
     if (from == node->rank && !send_cell(node, id, to, error))
       return false;
-    if (to == node->rank ? !receive_cell(node, id, from, error) : !seat_proxy(node, id, to, error))
+    if (to == node->rank ? !receive_cell(node, id, from, error)
+                         : !slot_put_proxy(node, id, to, error))
       return false;
   }
-  return seats_announce(node, error);
+  return slots_announce(node, error);
 }
 
 static void move_history(struct balance *balance, const struct node *node,
@@ -222,8 +223,8 @@ static void move_history(struct balance *balance, const struct node *node,
   memset(balance->history, 0, node->size * sizeof *balance->history);
   for (uint32_t id = 0; id < node->directory.count; id++) {
     balance->history[plan->parts[id]] += plan->measured[id];
-    if (node->seats[id].cell)
-      node->seats[id].cell->measured = (uint64_t)plan->measured[id];
+    if (node->slots[id].cell)
+      node->slots[id].cell->measured = (uint64_t)plan->measured[id];
   }
 }
 

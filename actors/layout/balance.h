@@ -4,7 +4,7 @@
  * particles with the shortest steps, and undo the last partition for their sake. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 struct balance {
   /* For each node, in ns: */
@@ -12,17 +12,17 @@ struct balance {
   double *history; /* of the cells that it has now */
   double *total;   /* over the whole run */
 
-  uint64_t updates; /* in the history; the caller adds to it */
-  double recent;    /* the mean work since cells last moved */
-  double patience;  /* grows while no better partition is found */
-  uint64_t moves;   /* repartitions so far */
-  uint64_t deals;   /* calls of balance_restart() */
+  uint64_t updates;         /* in the history; the caller adds to it */
+  double recent;            /* the mean work since cells last moved */
+  double patience;          /* grows while no better partition is found */
+  uint64_t moves;           /* repartitions so far */
+  uint64_t redistributions; /* calls of balance_restart() */
 };
 
 bool balance_init(struct balance *balance, const struct node *node, struct error *error);
 void balance_free(struct balance *balance);
 
-/* Forgets the history, which is needed when the cells have been dealt again. */
+/* Forgets the history, which is needed when the cells have been distributed again. */
 void balance_restart(struct balance *balance, const struct node *node);
 
 /* The busiest node's work so far over the mean, or 0 if none was measured. */

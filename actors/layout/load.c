@@ -7,15 +7,15 @@
 #include <stdlib.h>
 
 struct loader {
-  struct dealer dealer;
+  struct particle_supply supply;
   const struct model *model;
   struct slice slice;
   struct grid grid;
 };
 
-static bool draw(struct dealer *dealer, struct dealt_particle *particles, size_t *count,
-                 struct error *error) {
-  struct loader *loader = CONTAINER_OF(dealer, struct loader, dealer);
+static bool next_batch(struct particle_supply *supply, struct routed_particle *particles,
+                       size_t *count, struct error *error) {
+  struct loader *loader = CONTAINER_OF(supply, struct loader, supply);
   if (!slice_read(&loader->slice, count, error))
     return false;
   const struct gas_particle *gas = loader->slice.buffer;
@@ -50,12 +50,13 @@ bool load_input(struct node *node, bool only_check, struct error *error) {
   bool loaded = node_agree(node, input != NULL, error);
   if (loaded) {
     struct loader loader = {
-        {.draw = draw}, &node->model, slice_of(node, input, buffer), {{0}, {0}}};
+        {.next_batch = next_batch}, &node->model, slice_of(node, input, buffer), {{0}, {0}}};
     struct setting setting;
     loaded = survey_input(node, loader.slice, &setting, &loader.grid, error) &&
              node_agree(node, load_setting(node, &setting, error), error);
     share_out(&loader.grid, node->size);
-    loaded = loaded && (only_check || deal_particles(node, &loader.grid, &loader.dealer, error));
+    loaded =
+        loaded && (only_check || distribute_particles(node, &loader.grid, &loader.supply, error));
     grid_free(&loader.grid);
   }
   if (input)

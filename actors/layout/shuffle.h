@@ -2,7 +2,7 @@
  * transit stays small. Collective. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 enum {
   SHUFFLE_BATCH = 8192

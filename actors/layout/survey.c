@@ -166,7 +166,7 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
   const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
                         node_agree(node, ids_differ(&survey, error), error) &&
                         share_extremes(node, &survey.extremes, error) &&
-                        deal_grid(node, &survey.samples, survey.cell_particles, grid, error);
+                        distribute_grid(node, &survey.samples, survey.cell_particles, grid, error);
   if (surveyed)
     *setting = choose_setting(&survey, grid);
   free(survey.samples.items);

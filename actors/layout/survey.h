@@ -2,7 +2,7 @@
  * particle, and finds the run's setting and its first grid. Collective. */
 #pragma once
 
-#include "actors/layout/deal.h"
+#include "actors/layout/distribute.h"
 #include "sph/input/input.h"
 
 /* What this node has yet to read of its slice. */

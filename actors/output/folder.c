@@ -2,7 +2,7 @@
 
 #include "actors/output/log.h"
 #include "runtime/container.h"
-#include "sph/checkpoint/shelf.h"
+#include "sph/checkpoint/store.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -152,8 +152,8 @@ bool folder_check_unused(const struct params *params, bool overwrite, bool *used
   struct inspection inspection = {{inspect}, params, overwrite, {""}};
   struct checkpoint_name newest = {params->restarts.subdir, 0};
   if (!visit_snapshots(params, &inspection.visitor, error) ||
-      !shelf_newest(newest.folder, UINT64_MAX, &newest.number, error) ||
-      (newest.number > 0 && !shelf_manifest_path(newest, &inspection.first, error)))
+      !checkpoint_store_newest(newest.folder, UINT64_MAX, &newest.number, error) ||
+      (newest.number > 0 && !checkpoint_store_manifest_path(newest, &inspection.first, error)))
     return false;
   *used = inspection.first.text[0] != '\0';
   return overwrite || !*used ||
@@ -170,7 +170,7 @@ static bool remove_snapshot(struct file_visitor *visitor, const char *path, cons
 
 bool folder_clear(const struct params *params, struct error *error) {
   /* Checkpoints go first, so that a crash leaves none that counts on snapshots which are gone. */
-  return shelf_keep_only(params->restarts.subdir, 0, 0, error) &&
+  return checkpoint_store_keep_only(params->restarts.subdir, 0, 0, error) &&
          visit_snapshots(params, &(struct file_visitor){remove_snapshot}, error);
 }
 
@@ -183,6 +183,6 @@ bool folder_tidy(const struct params *params, struct error *error) {
   const char *shelf = params->restarts.subdir;
   uint64_t newest = 0;
   return visit_snapshots(params, &(struct file_visitor){remove_unfinished}, error) &&
-         shelf_newest(shelf, UINT64_MAX, &newest, error) &&
-         shelf_discard((struct checkpoint_name){shelf, newest + 1}, error);
+         checkpoint_store_newest(shelf, UINT64_MAX, &newest, error) &&
+         checkpoint_store_discard((struct checkpoint_name){shelf, newest + 1}, error);
 }

@@ -2,7 +2,7 @@
  * does the writing, but all nodes make the calls. Writing never changes a particle. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 #include "actors/output/log.h"
 #include "actors/output/progress.h"
 #include "sph/files.h"

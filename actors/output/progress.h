@@ -1,7 +1,7 @@
 /* Standard output, on node 0: one line that rewrites itself on a terminal, plain rows in a log. */
 #pragma once
 
-#include "actors/node.h"
+#include "actors/node/node.h"
 
 struct step_row {
   uint64_t step, updates;

@@ -12,7 +12,7 @@ enum {
   CELLS_IN_FLIGHT = 8
 };
 
-struct shot {
+struct snapshot_job {
   struct cell_job measure;
   struct node *node;
   tick_t tick;
@@ -26,29 +26,30 @@ struct shot {
 static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
                          struct error *error) {
   (void)error;
-  const struct shot *shot = CONTAINER_OF(job, struct shot, measure);
+  const struct snapshot_job *self = CONTAINER_OF(job, struct snapshot_job, measure);
   struct box box = box_empty();
   for (size_t i = 0; i < cell->particles.count; i++)
     box_add(&box,
-            particle_to_gas(&shot->node->model, &cell->particles.items[i], shot->tick).position);
-  shot->cells[id] = (struct snapshot_cell){cell->particles.count,
-                                           shot->distributed ? shot->node->rank : 0,
+            particle_to_gas(&self->node->model, &cell->particles.items[i], self->tick).position);
+  self->cells[id] = (struct snapshot_cell){cell->particles.count,
+                                           self->distributed ? self->node->rank : 0,
                                            {box.low[0], box.low[1], box.low[2]},
                                            {box.high[0], box.high[1], box.high[2]}};
   return true;
 }
 
-static struct packet *predict_cell(const struct shot *shot, uint32_t id, struct fault *fault) {
-  const struct node *node = shot->node;
+static struct packet *predict_cell(const struct snapshot_job *self, uint32_t id,
+                                   struct fault *fault) {
+  const struct node *node = self->node;
   const struct model *model = &node->model;
-  const struct particles *particles = &node->seats[id].cell->cell.particles;
+  const struct particles *particles = &node->slots[id].cell->cell.particles;
   struct packet *packet = packet_create(particles->count * sizeof(struct gas_particle), fault);
   if (!packet)
     return NULL;
   struct gas_particle *gas = (struct gas_particle *)packet->bytes;
   const tick_t common_step = directory_next(&node->directory) - node->round.now;
   for (size_t i = 0; i < particles->count; i++) {
-    gas[i] = particle_to_gas(model, &particles->items[i], shot->tick);
+    gas[i] = particle_to_gas(model, &particles->items[i], self->tick);
     if (!model->individual_steps)
       gas[i].time_step = (double)common_step * model->setting.tick;
   }
@@ -56,56 +57,56 @@ static struct packet *predict_cell(const struct shot *shot, uint32_t id, struct 
 }
 
 /* After a failed write the cells are still taken, so that no node is left waiting. */
-static bool pass_cell(struct shot *shot, uint32_t id, struct error *error) {
-  const struct node *node = shot->node;
-  const uint32_t owner = node->seats[id].owner;
-  const uint32_t writer = shot->cells[id].file;
+static bool pass_cell(struct snapshot_job *self, uint32_t id, struct error *error) {
+  const struct node *node = self->node;
+  const uint32_t owner = node->slots[id].owner;
+  const uint32_t writer = self->cells[id].file;
   if (node->rank != owner && node->rank != writer)
     return true;
   struct fault fault;
-  struct packet *packet = node->rank == owner ? predict_cell(shot, id, &fault)
+  struct packet *packet = node->rank == owner ? predict_cell(self, id, &fault)
                                               : cluster_receive(node->cluster, owner, &fault);
   if (!packet)
     return error_from_fault(error, &fault);
   if (node->rank != writer)
     return cluster_send(node->cluster, writer, packet, &fault) || error_from_fault(error, &fault);
-  shot->written =
-      shot->written && snapshot_append(shot->writer, (const struct gas_particle *)packet->bytes,
-                                       shot->cells[id].count, &shot->write_error);
+  self->written =
+      self->written && snapshot_append(self->writer, (const struct gas_particle *)packet->bytes,
+                                       self->cells[id].count, &self->write_error);
   free(packet);
   return true;
 }
 
-static bool write_files(struct shot *shot, const char *path, const struct snapshot_header *header,
-                        struct error *error) {
-  struct node *node = shot->node;
+static bool write_files(struct snapshot_job *self, const char *path,
+                        const struct snapshot_header *header, struct error *error) {
+  struct node *node = self->node;
   struct path part;
-  if (shot->distributed)
-    shot->written =
-        snapshot_part_path(path, node->rank, part.text, sizeof part.text, &shot->write_error);
-  if (shot->written && (shot->distributed || node->rank == 0)) {
-    shot->writer = snapshot_begin(shot->distributed ? part.text : path, header, node->rank,
-                                  &shot->write_error);
-    shot->written = shot->writer != NULL;
+  if (self->distributed)
+    self->written =
+        snapshot_part_path(path, node->rank, part.text, sizeof part.text, &self->write_error);
+  if (self->written && (self->distributed || node->rank == 0)) {
+    self->writer = snapshot_begin(self->distributed ? part.text : path, header, node->rank,
+                                  &self->write_error);
+    self->written = self->writer != NULL;
   }
 
   bool passed = true;
   for (uint32_t id = 0; passed && id < node->directory.count; id++) {
-    const bool pause = !shot->distributed && id % CELLS_IN_FLIGHT == 0;
-    passed = (!pause || node_agree(node, true, error)) && pass_cell(shot, id, error);
+    const bool pause = !self->distributed && id % CELLS_IN_FLIGHT == 0;
+    passed = (!pause || node_agree(node, true, error)) && pass_cell(self, id, error);
   }
-  if (shot->writer && passed && shot->written)
-    shot->written = snapshot_finish(shot->writer, &shot->write_error);
-  else if (shot->writer)
-    snapshot_abandon(shot->writer);
-  if (passed && !shot->written)
-    *error = shot->write_error;
-  return passed && node_agree(node, shot->written, error);
+  if (self->writer && passed && self->written)
+    self->written = snapshot_finish(self->writer, &self->write_error);
+  else if (self->writer)
+    snapshot_abandon(self->writer);
+  if (passed && !self->written)
+    *error = self->write_error;
+  return passed && node_agree(node, self->written, error);
 }
 
-static bool write_shot(struct shot *shot, const char *path, double time,
-                       struct snapshot_cell *by_file, struct error *error) {
-  struct node *node = shot->node;
+static bool write_snapshot(struct snapshot_job *self, const char *path, double time,
+                           struct snapshot_cell *by_file, struct error *error) {
+  struct node *node = self->node;
   const struct setting *setting = &node->model.setting;
   const struct snapshot_header header = {
       .params = &node->params,
@@ -113,34 +114,34 @@ static bool write_shot(struct shot *shot, const char *path, double time,
       .box = {setting->box[0], setting->box[1], setting->box[2]},
       .time = time,
       .total = setting->particles,
-      .files = shot->distributed ? node->size : 1,
+      .files = self->distributed ? node->size : 1,
       .cells = by_file,
       .cell_count = node->directory.count,
   };
   for (uint32_t file = 0; file < header.files; file++)
     for (uint32_t id = 0; id < node->directory.count; id++)
-      if (shot->cells[id].file == file)
-        *by_file++ = shot->cells[id];
-  if (!write_files(shot, path, &header, error))
+      if (self->cells[id].file == file)
+        *by_file++ = self->cells[id];
+  if (!write_files(self, path, &header, error))
     return false;
-  return !shot->distributed ||
+  return !self->distributed ||
          node_agree(node, node->rank > 0 || snapshot_join(path, &header, error), error);
 }
 
 bool output_snapshot(struct node *node, const char *path, tick_t tick, double time,
                      struct error *error) {
   const size_t count = node->directory.count;
-  struct shot shot = {
+  struct snapshot_job self = {
       .measure = {TASK_OUTPUT, measure_cell},
       .node = node,
       .tick = tick,
       .distributed = node->params.snapshots.distributed,
-      .cells = allocate(2 * count, sizeof *shot.cells, error),
+      .cells = allocate(2 * count, sizeof *self.cells, error),
       .written = true,
   };
-  const bool written = shot.cells && node_for_each_cell(node, &shot.measure, error) &&
-                       node_share_by_cell(node, shot.cells, sizeof *shot.cells, error) &&
-                       write_shot(&shot, path, time, shot.cells + count, error);
-  free(shot.cells);
+  const bool written = self.cells && node_for_each_cell(node, &self.measure, error) &&
+                       node_share_by_cell(node, self.cells, sizeof *self.cells, error) &&
+                       write_snapshot(&self, path, time, self.cells + count, error);
+  free(self.cells);
   return written;
 }

@@ -35,12 +35,12 @@ static void start_handles(struct loop_call *call, uv_loop_t *uv) {
       !alone(cluster) && wire_start(&cluster->wire, uv, &cluster->roster, &cluster->wire_listener,
                                     CONTAINER_OF(call, struct cluster_call, call)->fault);
   if (cluster->wired)
-    watch_start(&cluster->watch, uv, &cluster->wire, member_lost);
+    heartbeat_start(&cluster->heartbeat, uv, &cluster->wire, member_lost);
 }
 
 static void say_farewell(struct loop_call *call, uv_loop_t *uv) {
   (void)uv;
-  watch_part(&cluster_of(call)->watch, NULL);
+  heartbeat_part(&cluster_of(call)->heartbeat, NULL);
 }
 
 static void stop_handles(struct loop_call *call, uv_loop_t *uv) {
@@ -48,7 +48,7 @@ static void stop_handles(struct loop_call *call, uv_loop_t *uv) {
   struct cluster *cluster = cluster_of(call);
   postbox_stop(&cluster->postbox);
   if (cluster->wired) {
-    watch_stop(&cluster->watch);
+    heartbeat_stop(&cluster->heartbeat);
     wire_stop(&cluster->wire);
   }
   cluster->wired = false;
@@ -57,7 +57,7 @@ static void stop_handles(struct loop_call *call, uv_loop_t *uv) {
 static void destroy(struct cluster *cluster) {
   if (!alone(cluster)) {
     wire_close(&cluster->wire);
-    watch_free(&cluster->watch);
+    heartbeat_free(&cluster->heartbeat);
   }
   for (uint32_t node = 0; cluster->streams && node < cluster->roster.size; node++)
     for (size_t stream = 0; stream < STREAMS; stream++)
@@ -74,28 +74,28 @@ static bool allocate(struct cluster *cluster, struct fault *fault) {
   const uint32_t size = cluster->launcher.size;
   cluster->roster = (struct roster){.node = cluster->launcher.node, .size = size};
   if (!alone(cluster)) {
-    const bool watching = watch_init(&cluster->watch, size, fault);
+    const bool watching = heartbeat_init(&cluster->heartbeat, size, fault);
     if (!wire_open(&cluster->wire, cluster->launcher.kind == LAUNCHER_LOCAL, size, fault) ||
         !watching)
       return false;
   }
-  cluster->roster.cards = fault_calloc(size, sizeof(struct packet *), fault);
+  cluster->roster.infos = fault_calloc(size, sizeof(struct packet *), fault);
   cluster->streams = fault_calloc(size, sizeof *cluster->streams, fault);
-  return cluster->roster.cards && cluster->streams;
+  return cluster->roster.infos && cluster->streams;
 }
 
-static bool exchange_cards(struct cluster *cluster, struct fault *fault) {
+static bool exchange_infos(struct cluster *cluster, struct fault *fault) {
   const struct ucx *ucx = &cluster->wire.ucx;
-  struct packet *card = card_create(ucx->address, ucx->address_size, fault);
-  const bool ok = card &&
-                  launcher_exchange(&cluster->launcher, card, cluster->roster.cards, fault) &&
+  struct packet *info = node_info_create(ucx->address, ucx->address_size, fault);
+  const bool ok = info &&
+                  launcher_exchange(&cluster->launcher, info, cluster->roster.infos, fault) &&
                   roster_check(&cluster->roster, fault);
-  free(card);
+  free(info);
   return ok;
 }
 
 void cluster_describe_link(struct cluster *cluster, uint32_t node, char *text, size_t size) {
-  watch_include(&cluster->watch, node);
+  heartbeat_include(&cluster->heartbeat, node);
   wire_describe(&cluster->wire, node, text, size);
 }
 
@@ -134,7 +134,7 @@ struct cluster *cluster_join(struct loop *loop, struct fault *fault) {
   pthread_mutex_init(&cluster->mutex, NULL);
   pthread_cond_init(&cluster->news, NULL);
   if (!launcher_open(&cluster->launcher, fault) || !allocate(cluster, fault) ||
-      !exchange_cards(cluster, fault)) {
+      !exchange_infos(cluster, fault)) {
     destroy(cluster);
     return NULL;
   }
@@ -156,7 +156,7 @@ void cluster_leave(struct cluster *cluster) {
       run_on_loop(cluster, say_farewell, NULL);
     else
       cluster_abort(cluster, fault.message);
-    while (sem_wait(&cluster->watch.parted) != 0 && errno == EINTR)
+    while (sem_wait(&cluster->heartbeat.parted) != 0 && errno == EINTR)
       continue;
   }
   run_on_loop(cluster, stop_handles, NULL);
@@ -182,7 +182,7 @@ uint32_t cluster_first_core(const struct cluster *cluster) {
 }
 
 const char *cluster_host(const struct cluster *cluster, uint32_t node) {
-  return roster_card(&cluster->roster, node)->host;
+  return roster_info(&cluster->roster, node)->host;
 }
 
 const char *cluster_transport(const struct cluster *cluster, const char **warning) {

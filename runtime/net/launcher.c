@@ -11,7 +11,7 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-static const pmix_key_t card_key = "troupe.card";
+static const pmix_key_t info_key = "troupe.card";
 
 /* The number of tasks that a launcher started, as far as its environment tells. */
 static long task_count(const char *variable) {
@@ -162,11 +162,11 @@ static bool exchange_locally(const struct launcher *launcher, const struct packe
 
 static bool exchange_by_pmix(const struct launcher *launcher, const struct packet *mine,
                              struct packet **all, struct fault *fault) {
-  pmix_value_t card = {.type = PMIX_BYTE_OBJECT,
+  pmix_value_t info = {.type = PMIX_BYTE_OBJECT,
                        .data.bo = {.bytes = (char *)mine->bytes, .size = mine->size}};
   const pmix_info_t collect = {.key = PMIX_COLLECT_DATA,
                                .value = {.type = PMIX_BOOL, .data.flag = true}};
-  if (!pmix_ok(PMIx_Put(PMIX_GLOBAL, card_key, &card), "take this node's address", fault) ||
+  if (!pmix_ok(PMIx_Put(PMIX_GLOBAL, info_key, &info), "take this node's address", fault) ||
       !pmix_ok(PMIx_Commit(), "publish this node's address", fault) ||
       !pmix_ok(PMIx_Fence(NULL, 0, &collect, 1), "bring the nodes together", fault))
     return false;
@@ -174,7 +174,7 @@ static bool exchange_by_pmix(const struct launcher *launcher, const struct packe
   for (uint32_t node = 0; node < launcher->size; node++) {
     const pmix_proc_t peer = pmix_process(launcher, node);
     pmix_value_t *value = NULL;
-    if (!pmix_ok(PMIx_Get(&peer, card_key, NULL, 0, &value), "fetch a node's address", fault))
+    if (!pmix_ok(PMIx_Get(&peer, info_key, NULL, 0, &value), "fetch a node's address", fault))
       return false;
     all[node] = packet_copy(value->data.bo.bytes, value->data.bo.size, fault);
     release_value(value);

@@ -1,9 +1,9 @@
 /* This node's state as a member of the cluster, for the files that implement cluster.h. */
 #pragma once
 
+#include "runtime/net/heartbeat.h"
 #include "runtime/net/launcher.h"
 #include "runtime/net/postbox.h"
-#include "runtime/net/watch.h"
 
 /* One stream between this node and another. */
 struct correspondence {
@@ -20,9 +20,9 @@ struct cluster {
   const char *warning;
 
   struct postbox postbox;
-  bool wired;       /* the wire and the watch are running; never with one node */
-  struct wire wire; /* unused with one node, like the watch */
-  struct watch watch;
+  bool wired;       /* the wire and the heartbeat are running; never with one node */
+  struct wire wire; /* unused with one node, like the heartbeat */
+  struct heartbeat heartbeat;
   struct wire_listener wire_listener;
   atomic_uint_least64_t packets_sent, bytes_sent, packets_received, bytes_received;
 
@@ -35,10 +35,10 @@ struct cluster {
   struct loop_call spread_failure;
 };
 
-/* The callbacks of the wire and the watch. */
+/* The callbacks of the wire and the heartbeat. */
 void member_arrived(struct wire_listener *listener, struct parcel *parcel);
 void member_broke(struct wire_listener *listener, uint32_t node, const char *reason);
-void member_lost(struct watch *watch, const char *message);
+void member_lost(struct heartbeat *heartbeat, const char *message);
 
 /* False, with the cluster's fault, if it has failed. */
 bool member_check(struct cluster *cluster, struct fault *fault);

@@ -10,7 +10,7 @@ static void spread_failure(struct loop_call *call, uv_loop_t *uv) {
   struct cluster *cluster = CONTAINER_OF(call, struct cluster, spread_failure);
   if (cluster->wired) {
     wire_cancel(&cluster->wire);
-    watch_part(&cluster->watch, cluster->fault.message);
+    heartbeat_part(&cluster->heartbeat, cluster->fault.message);
   }
   postbox_fail(&cluster->postbox, &cluster->fault);
 }
@@ -36,8 +36,8 @@ bool member_check(struct cluster *cluster, struct fault *fault) {
   return !failed;
 }
 
-void member_lost(struct watch *watch, const char *message) {
-  cluster_abort(CONTAINER_OF(watch, struct cluster, watch), message);
+void member_lost(struct heartbeat *heartbeat, const char *message) {
+  cluster_abort(CONTAINER_OF(heartbeat, struct cluster, heartbeat), message);
 }
 
 void member_broke(struct wire_listener *listener, uint32_t node, const char *reason) {
@@ -45,7 +45,7 @@ void member_broke(struct wire_listener *listener, uint32_t node, const char *rea
   if (node == cluster->roster.node)
     cluster_abort(cluster, reason);
   else
-    watch_broke(&cluster->watch, node, reason);
+    heartbeat_broke(&cluster->heartbeat, node, reason);
 }
 
 static void put_in_inbox(struct cluster *cluster, struct parcel *parcel) {
@@ -65,7 +65,7 @@ static void heed_abort(struct cluster *cluster, const struct packet *packet) {
 void member_arrived(struct wire_listener *listener, struct parcel *parcel) {
   struct cluster *cluster = CONTAINER_OF(listener, struct cluster, wire_listener);
   const enum frame_kind kind = parcel->frame.kind;
-  watch_heard(&cluster->watch, &parcel->frame);
+  heartbeat_heard(&cluster->heartbeat, &parcel->frame);
   if (kind != FRAME_POST && kind != FRAME_ORDERED) {
     if (kind == FRAME_ABORT)
       heed_abort(cluster, parcel->packet);
@@ -90,7 +90,7 @@ static void dispatch(struct cluster *cluster, struct frame frame, uint32_t node,
   } else if (node != frame.sender) {
     cluster->packets_sent++;
     cluster->bytes_sent += packet->size;
-    watch_include(&cluster->watch, node);
+    heartbeat_include(&cluster->heartbeat, node);
     wire_send(&cluster->wire, parcel);
   } else if (frame.kind == FRAME_POST) {
     postbox_put(&cluster->postbox, parcel);
@@ -136,7 +136,7 @@ struct cluster_waits cluster_waits(struct cluster *cluster) {
 struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint32_t node,
                               struct fault *fault) {
   if (node != cluster->roster.node)
-    watch_include(&cluster->watch, node);
+    heartbeat_include(&cluster->heartbeat, node);
   struct correspondence *from = &cluster->streams[node][stream];
   struct parcel *parcel = NULL;
   pthread_mutex_lock(&cluster->mutex);

@@ -6,32 +6,32 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-struct packet *card_create(const void *address, size_t address_size, struct fault *fault) {
-  struct card card = {.version = TROUPE_VERSION};
-  if (gethostname(card.host, sizeof card.host - 1) != 0 ||
-      getrandom(&card.token, sizeof card.token, 0) != sizeof card.token) {
+struct packet *node_info_create(const void *address, size_t address_size, struct fault *fault) {
+  struct node_info info = {.version = TROUPE_VERSION};
+  if (gethostname(info.host, sizeof info.host - 1) != 0 ||
+      getrandom(&info.token, sizeof info.token, 0) != sizeof info.token) {
     fault_set(fault, "cannot get a host name and a random token: %s", strerror(errno));
     return NULL;
   }
-  if (sched_getaffinity(0, sizeof card.cpus, &card.cpus) != 0)
-    memset(&card.cpus, 0xff, sizeof card.cpus); /* the machine has more than a set can hold */
+  if (sched_getaffinity(0, sizeof info.cpus, &info.cpus) != 0)
+    memset(&info.cpus, 0xff, sizeof info.cpus); /* the machine has more than a set can hold */
 
-  return packet_join(&card, sizeof card, address, address_size, fault);
+  return packet_join(&info, sizeof info, address, address_size, fault);
 }
 
-const struct card *roster_card(const struct roster *roster, uint32_t node) {
-  return (const struct card *)(const void *)roster->cards[node]->bytes;
+const struct node_info *roster_info(const struct roster *roster, uint32_t node) {
+  return (const struct node_info *)(const void *)roster->infos[node]->bytes;
 }
 
 bool roster_check(const struct roster *roster, struct fault *fault) {
   for (uint32_t node = 0; node < roster->size; node++) {
-    const struct card *card = roster_card(roster, node), *first = roster_card(roster, 0);
-    if (roster->cards[node]->size < sizeof *card || card->host[sizeof card->host - 1] ||
-        card->version[sizeof card->version - 1])
+    const struct node_info *info = roster_info(roster, node), *first = roster_info(roster, 0);
+    if (roster->infos[node]->size < sizeof *info || info->host[sizeof info->host - 1] ||
+        info->version[sizeof info->version - 1])
       fault_set(fault, "node %u does not run this version of the program", node);
-    else if (strcmp(card->version, first->version) != 0)
-      fault_set(fault, "node %u (%s) runs version %s, but node 0 (%s) runs %s", node, card->host,
-                card->version, first->host, first->version);
+    else if (strcmp(info->version, first->version) != 0)
+      fault_set(fault, "node %u (%s) runs version %s, but node 0 (%s) runs %s", node, info->host,
+                info->version, first->host, first->version);
     else
       continue;
     fault->misuse = true;
@@ -41,15 +41,15 @@ bool roster_check(const struct roster *roster, struct fault *fault) {
 }
 
 bool roster_same_host(const struct roster *roster, uint32_t node) {
-  return strcmp(roster_card(roster, node)->host, roster_card(roster, roster->node)->host) == 0;
+  return strcmp(roster_info(roster, node)->host, roster_info(roster, roster->node)->host) == 0;
 }
 
 struct core_share roster_cores(const struct roster *roster) {
-  const cpu_set_t *cpus = &roster_card(roster, roster->node)->cpus;
+  const cpu_set_t *cpus = &roster_info(roster, roster->node)->cpus;
   uint32_t before = 0, sharers = 1;
   for (uint32_t node = 0; node < roster->size; node++)
     if (node != roster->node && roster_same_host(roster, node) &&
-        CPU_EQUAL(cpus, &roster_card(roster, node)->cpus)) {
+        CPU_EQUAL(cpus, &roster_info(roster, node)->cpus)) {
       sharers++;
       before += node < roster->node;
     }
@@ -62,8 +62,8 @@ struct core_share roster_cores(const struct roster *roster) {
 }
 
 void roster_free(struct roster *roster) {
-  for (uint32_t node = 0; roster->cards && node < roster->size; node++)
-    free(roster->cards[node]);
-  free(roster->cards);
-  roster->cards = NULL;
+  for (uint32_t node = 0; roster->infos && node < roster->size; node++)
+    free(roster->infos[node]);
+  free(roster->infos);
+  roster->infos = NULL;
 }

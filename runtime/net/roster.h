@@ -1,11 +1,11 @@
-/* What the nodes learn of each other at the start: one card each. */
+/* What the nodes learn of each other at the start: one description each. */
 #pragma once
 
 #include "runtime/net/cluster.h"
 
 #include <sched.h>
 
-struct card {
+struct node_info {
   char version[64]; /* first, so that any two versions can compare theirs */
   char host[72];
   uint64_t token; /* random; node 0's serves the run */
@@ -15,18 +15,19 @@ struct card {
 
 struct roster {
   uint32_t node, size;
-  struct packet **cards;
+  struct packet **infos;
 };
 
 struct core_share {
   uint32_t first, count;
 };
 
-struct packet *card_create(const void *address, size_t address_size, struct fault *fault);
+struct packet *node_info_create(const void *address, size_t address_size, struct fault *fault);
 
-/* Whether all cards are whole and of one version. The rest may be called once this has passed. */
+/* Whether all descriptions are whole and of one version. The rest may be called once this has
+ * passed. */
 bool roster_check(const struct roster *roster, struct fault *fault);
-const struct card *roster_card(const struct roster *roster, uint32_t node);
+const struct node_info *roster_info(const struct roster *roster, uint32_t node);
 bool roster_same_host(const struct roster *roster, uint32_t node);
 /* Nodes with the same host and CPU set divide the set. Each gets a core, even if there are too few.
  */

@@ -16,33 +16,33 @@ enum {
 
 /* Up to the loop's callbacks, everything runs with the mutex held. */
 
-static void break_link(struct link *link, ucs_status_t error) {
-  if (link->error != UCS_OK)
+static void break_link(struct connection *connection, ucs_status_t error) {
+  if (connection->error != UCS_OK)
     return;
-  link->error = error;
-  link->wire->news_of_errors = true;
+  connection->error = error;
+  connection->wire->news_of_errors = true;
 }
 
-static void on_endpoint_error(void *link, ucp_ep_h endpoint, ucs_status_t error) {
+static void on_endpoint_error(void *connection, ucp_ep_h endpoint, ucs_status_t error) {
   (void)endpoint;
-  break_link(link, error);
+  break_link(connection, error);
 }
 
 static ucp_ep_h endpoint_to(struct wire *wire, uint32_t node) {
-  struct link *link = &wire->links[node];
-  if (!link->endpoint && link->error == UCS_OK) {
+  struct connection *connection = &wire->connections[node];
+  if (!connection->endpoint && connection->error == UCS_OK) {
     const ucp_ep_params_t params = {
         .field_mask = UCP_EP_PARAM_FIELD_REMOTE_ADDRESS | UCP_EP_PARAM_FIELD_ERR_HANDLING_MODE |
                       UCP_EP_PARAM_FIELD_ERR_HANDLER,
-        .address = (const ucp_address_t *)(const void *)roster_card(wire->roster, node)->address,
+        .address = (const ucp_address_t *)(const void *)roster_info(wire->roster, node)->address,
         .err_mode = UCP_ERR_HANDLING_MODE_PEER,
-        .err_handler = {.cb = on_endpoint_error, .arg = link}};
-    const ucs_status_t status = ucp_ep_create(wire->ucx.worker, &params, &link->endpoint);
+        .err_handler = {.cb = on_endpoint_error, .arg = connection}};
+    const ucs_status_t status = ucp_ep_create(wire->ucx.worker, &params, &connection->endpoint);
     if (status != UCS_OK)
-      break_link(link, status);
+      break_link(connection, status);
     uv_async_send(&wire->wake);
   }
-  return link->error == UCS_OK ? link->endpoint : NULL;
+  return connection->error == UCS_OK ? connection->endpoint : NULL;
 }
 
 static size_t weight(const struct parcel *parcel) {
@@ -51,7 +51,7 @@ static size_t weight(const struct parcel *parcel) {
 
 static void finish_sending(struct parcel *parcel, ucs_status_t status) {
   if (status != UCS_OK)
-    break_link(&parcel->wire->links[parcel->node], status);
+    break_link(&parcel->wire->connections[parcel->node], status);
   parcel->wire->in_flight -= weight(parcel);
   free(parcel_unwrap(parcel));
 }
@@ -94,7 +94,7 @@ static void finish_receiving(struct parcel *parcel, ucs_status_t status) {
     parcel_push(&parcel->wire->arrived, parcel);
     return;
   }
-  break_link(&parcel->wire->links[parcel->node], status);
+  break_link(&parcel->wire->connections[parcel->node], status);
   free(parcel_unwrap(parcel));
 }
 
@@ -126,7 +126,7 @@ static ucs_status_t on_message(void *argument, const void *header, size_t header
   struct packet *packet = rendezvous ? packet_create(size, fault) : packet_copy(data, size, fault);
   struct parcel *parcel = packet ? parcel_create(frame, frame.sender, packet, fault) : NULL;
   if (!parcel) {
-    break_link(&wire->links[wire->roster->node], UCS_ERR_NO_MEMORY);
+    break_link(&wire->connections[wire->roster->node], UCS_ERR_NO_MEMORY);
     return UCS_OK;
   }
   parcel->wire = wire;
@@ -160,13 +160,13 @@ static bool make_progress(struct wire *wire) {
 
 static void report_errors(struct wire *wire) {
   for (uint32_t node = 0; node < wire->roster->size; node++) {
-    struct link *link = &wire->links[node];
+    struct connection *connection = &wire->connections[node];
     pthread_mutex_lock(&wire->mutex);
-    const ucs_status_t error = link->error;
+    const ucs_status_t error = connection->error;
     pthread_mutex_unlock(&wire->mutex);
-    if (error == UCS_OK || link->reported)
+    if (error == UCS_OK || connection->reported)
       continue;
-    link->reported = true;
+    connection->reported = true;
     const bool own = node == wire->roster->node;
     wire->listener->broke(wire->listener, node,
                           own ? wire->own_fault.message : ucs_status_string(error));
@@ -214,13 +214,13 @@ static void on_wake(uv_async_t *wake) {
 }
 
 bool wire_open(struct wire *wire, bool local, uint32_t nodes, struct fault *fault) {
-  *wire = (struct wire){.links = fault_calloc(nodes, sizeof *wire->links, fault)};
+  *wire = (struct wire){.connections = fault_calloc(nodes, sizeof *wire->connections, fault)};
   pthread_mutex_init(&wire->mutex, NULL);
   pthread_cond_init(&wire->room, NULL);
-  if (!wire->links || !ucx_open(&wire->ucx, local, fault))
+  if (!wire->connections || !ucx_open(&wire->ucx, local, fault))
     return false;
   for (uint32_t node = 0; node < nodes; node++)
-    wire->links[node].wire = wire;
+    wire->connections[node].wire = wire;
   const ucp_am_handler_param_t handler = {
       .field_mask = UCP_AM_HANDLER_PARAM_FIELD_ID | UCP_AM_HANDLER_PARAM_FIELD_FLAGS |
                     UCP_AM_HANDLER_PARAM_FIELD_CB | UCP_AM_HANDLER_PARAM_FIELD_ARG,
@@ -238,7 +238,7 @@ bool wire_start(struct wire *wire, uv_loop_t *uv, const struct roster *roster,
     return fault_set(fault, "cannot wait for UCX's events: %s", uv_strerror(status));
   wire->roster = roster;
   wire->listener = listener;
-  wire->token = roster_card(roster, 0)->token;
+  wire->token = roster_info(roster, 0)->token;
   uv_async_init(uv, &wire->wake, on_wake);
   uv_idle_init(uv, &wire->retry);
   uv_poll_start(&wire->poll, UV_READABLE, on_events);
@@ -267,12 +267,12 @@ static void close_endpoint(struct wire *wire, ucp_ep_h endpoint) {
 
 void wire_close(struct wire *wire) {
   for (uint32_t node = 0; wire->roster && node < wire->roster->size; node++)
-    if (wire->links[node].endpoint)
-      close_endpoint(wire, wire->links[node].endpoint);
+    if (wire->connections[node].endpoint)
+      close_endpoint(wire, wire->connections[node].endpoint);
   ucx_close(&wire->ucx);
   parcel_drop_all(&wire->waiting);
   parcel_drop_all(&wire->arrived);
-  free(wire->links);
+  free(wire->connections);
   pthread_cond_destroy(&wire->room);
   pthread_mutex_destroy(&wire->mutex);
 }

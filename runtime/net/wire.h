@@ -15,7 +15,7 @@ struct wire_listener {
   void (*broke)(struct wire_listener *self, uint32_t node, const char *reason);
 };
 
-struct link {
+struct connection {
   struct wire *wire;
   ucp_ep_h endpoint; /* made on first use */
   ucs_status_t error;
@@ -34,7 +34,7 @@ struct wire {
 
   pthread_mutex_t mutex; /* guards the rest, and every call to UCX */
   pthread_cond_t room;
-  struct link *links;
+  struct connection *connections;
   struct parcel_queue waiting, arrived;
   size_t in_flight; /* bytes that UCX has and is not done with */
   bool cancelled, news_of_errors;

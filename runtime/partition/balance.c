@@ -1,6 +1,6 @@
 /* Evens out parts. Every change takes work from the heaviest part to one that stays lighter than
  * that was, so the sum of the squared loads falls, and it comes to an end. */
-#include "runtime/partition/mesh.h"
+#include "runtime/partition/metis_graph.h"
 
 #include <stdlib.h>
 
@@ -10,7 +10,7 @@ struct move {
 };
 
 struct balance {
-  const struct mesh *mesh;
+  const struct metis_graph *adjacency;
   idx_t *parts, part_count;
   int64_t *loads, limit;
   int64_t *ties; /* by part: scratch, all 0 between uses */
@@ -26,22 +26,22 @@ static idx_t extreme_part(const struct balance *balance, int sign) {
 }
 
 static void move_vertex(struct balance *balance, idx_t vertex, idx_t to) {
-  balance->loads[balance->parts[vertex]] -= balance->mesh->work[vertex];
-  balance->loads[to] += balance->mesh->work[vertex];
+  balance->loads[balance->parts[vertex]] -= balance->adjacency->work[vertex];
+  balance->loads[to] += balance->adjacency->work[vertex];
   balance->parts[vertex] = to;
 }
 
 /* To the part with room that the vertex is most tied to, or else to the lightest. */
 static struct move best_move(const struct balance *balance, idx_t vertex) {
-  const struct mesh *mesh = balance->mesh;
-  const idx_t from = balance->parts[vertex], work = mesh->work[vertex];
-  const idx_t first = mesh->starts[vertex], end = mesh->starts[vertex + 1];
+  const struct metis_graph *adjacency = balance->adjacency;
+  const idx_t from = balance->parts[vertex], work = adjacency->work[vertex];
+  const idx_t first = adjacency->starts[vertex], end = adjacency->starts[vertex + 1];
   for (idx_t entry = first; entry < end; entry++)
-    balance->ties[balance->parts[mesh->neighbours[entry]]] += mesh->weights[entry];
+    balance->ties[balance->parts[adjacency->neighbours[entry]]] += adjacency->weights[entry];
 
   idx_t to = extreme_part(balance, -1);
   for (idx_t entry = first; entry < end; entry++) {
-    const idx_t part = balance->parts[mesh->neighbours[entry]];
+    const idx_t part = balance->parts[adjacency->neighbours[entry]];
     if (balance->loads[part] + work <= balance->limit && balance->ties[part] > balance->ties[to])
       to = part;
   }
@@ -49,7 +49,7 @@ static struct move best_move(const struct balance *balance, idx_t vertex) {
                             .to = balance->loads[to] + work < balance->loads[from] ? to : -1,
                             .merit = (double)(balance->ties[to] - balance->ties[from]) / work};
   for (idx_t entry = first; entry < end; entry++)
-    balance->ties[balance->parts[mesh->neighbours[entry]]] = 0;
+    balance->ties[balance->parts[adjacency->neighbours[entry]]] = 0;
   return move;
 }
 
@@ -62,12 +62,13 @@ static int by_merit(const void *left, const void *right) {
 
 /* A vertex of the least weight stands for one with no work, which it is no use to move. */
 static bool is_worth_moving(const struct balance *balance, idx_t vertex) {
-  return balance->mesh->work[vertex] > 1 || balance->limit <= 2 * (int64_t)balance->mesh->count;
+  return balance->adjacency->work[vertex] > 1 ||
+         balance->limit <= 2 * (int64_t)balance->adjacency->count;
 }
 
 static bool shed_vertices(struct balance *balance, idx_t heavy) {
   size_t count = 0;
-  for (idx_t vertex = 0; vertex < balance->mesh->count; vertex++)
+  for (idx_t vertex = 0; vertex < balance->adjacency->count; vertex++)
     if (balance->parts[vertex] == heavy && is_worth_moving(balance, vertex))
       balance->moves[count++] = best_move(balance, vertex);
   qsort(balance->moves, count, sizeof *balance->moves, by_merit);
@@ -83,14 +84,14 @@ static bool shed_vertices(struct balance *balance, idx_t heavy) {
 
 /* For when all of the part's vertices are too heavy to move, and therefore few. */
 static bool swap_vertices(struct balance *balance, idx_t heavy) {
-  const struct mesh *mesh = balance->mesh;
+  const struct metis_graph *adjacency = balance->adjacency;
   int64_t best_relief = balance->limit / 1000; /* less is not worth the search that follows */
   idx_t out = -1, in = -1;
-  for (idx_t a = 0; a < mesh->count; a++) {
+  for (idx_t a = 0; a < adjacency->count; a++) {
     if (balance->parts[a] != heavy || !is_worth_moving(balance, a))
       continue;
-    for (idx_t b = 0; b < mesh->count; b++) {
-      const int64_t shift = mesh->work[a] - mesh->work[b];
+    for (idx_t b = 0; b < adjacency->count; b++) {
+      const int64_t shift = adjacency->work[a] - adjacency->work[b];
       const int64_t slack = balance->loads[heavy] - balance->loads[balance->parts[b]] - shift;
       const int64_t relief = shift < slack ? shift : slack;
       if (relief > best_relief) {
@@ -109,9 +110,9 @@ static bool swap_vertices(struct balance *balance, idx_t heavy) {
 
 static void even_out(struct balance *balance) {
   int64_t total = 0;
-  for (idx_t vertex = 0; vertex < balance->mesh->count; vertex++) {
-    balance->loads[balance->parts[vertex]] += balance->mesh->work[vertex];
-    total += balance->mesh->work[vertex];
+  for (idx_t vertex = 0; vertex < balance->adjacency->count; vertex++) {
+    balance->loads[balance->parts[vertex]] += balance->adjacency->work[vertex];
+    total += balance->adjacency->work[vertex];
   }
   balance->limit = (int64_t)(1.029 * (double)total / balance->part_count);
   for (;;) {
@@ -122,12 +123,14 @@ static void even_out(struct balance *balance) {
   }
 }
 
-bool mesh_balance(const struct mesh *mesh, idx_t part_count, idx_t *parts, struct fault *fault) {
-  struct balance balance = {.mesh = mesh,
+bool metis_graph_balance(const struct metis_graph *adjacency, idx_t part_count, idx_t *parts,
+                         struct fault *fault) {
+  struct balance balance = {.adjacency = adjacency,
                             .part_count = part_count,
                             .loads = fault_calloc((size_t)part_count, sizeof(int64_t), fault),
                             .ties = fault_calloc((size_t)part_count, sizeof(int64_t), fault),
-                            .moves = fault_calloc((size_t)mesh->count, sizeof(struct move), fault)};
+                            .moves =
+                                fault_calloc((size_t)adjacency->count, sizeof(struct move), fault)};
   balance.parts = parts;
   const bool ok = balance.loads && balance.ties && balance.moves;
   if (ok)

@@ -1,5 +1,5 @@
 /* The call to METIS, and the guards around it. */
-#include "runtime/partition/mesh.h"
+#include "runtime/partition/metis_graph.h"
 
 #include <dlfcn.h>
 #include <signal.h>
@@ -20,8 +20,9 @@ __attribute__((weak)) int gk_sigtrap(void) {
   return result;
 }
 
-static int call_metis(const struct mesh *mesh, idx_t *work, idx_t part_count, idx_t *parts) {
-  idx_t options[METIS_NOPTIONS], count = mesh->count, constraints = 1, cut = 0;
+static int call_metis(const struct metis_graph *adjacency, idx_t *work, idx_t part_count,
+                      idx_t *parts) {
+  idx_t options[METIS_NOPTIONS], count = adjacency->count, constraints = 1, cut = 0;
   METIS_SetDefaultOptions(options);
   options[METIS_OPTION_SEED] = 1;
   options[METIS_OPTION_UFACTOR] = 10; /* parts may be 1% above the mean */
@@ -29,19 +30,19 @@ static int call_metis(const struct mesh *mesh, idx_t *work, idx_t part_count, id
   struct sigaction ours; /* METIS gives the handler back, but not its flags and mask */
   sigaction(SIGTERM, NULL, &ours);
   const int status =
-      METIS_PartGraphKway(&count, &constraints, mesh->starts, mesh->neighbours, work, NULL,
-                          mesh->weights, &part_count, NULL, NULL, options, &cut, parts);
+      METIS_PartGraphKway(&count, &constraints, adjacency->starts, adjacency->neighbours, work,
+                          NULL, adjacency->weights, &part_count, NULL, NULL, options, &cut, parts);
   sigaction(SIGTERM, &ours, NULL);
   return status;
 }
 
 /* METIS leaves parts empty, and prints warnings, if a vertex comes near the weight of a part. So it
  * is shown weights that are capped until none is above a third of that. */
-static void cap_work(const struct mesh *mesh, idx_t part_count, idx_t *work) {
+static void cap_work(const struct metis_graph *adjacency, idx_t part_count, idx_t *work) {
   for (int64_t cap = INT32_MAX;;) {
     int64_t total = 0;
-    for (idx_t v = 0; v < mesh->count; v++) {
-      work[v] = mesh->work[v] < cap ? mesh->work[v] : (idx_t)cap;
+    for (idx_t v = 0; v < adjacency->count; v++) {
+      work[v] = adjacency->work[v] < cap ? adjacency->work[v] : (idx_t)cap;
       total += work[v];
     }
     const int64_t third = total / 3 / part_count;
@@ -51,23 +52,24 @@ static void cap_work(const struct mesh *mesh, idx_t part_count, idx_t *work) {
   }
 }
 
-bool mesh_cut(const struct mesh *mesh, idx_t part_count, idx_t *parts, struct fault *fault) {
-  if (part_count == 1 || mesh->count < 4 * (int64_t)part_count) {
-    for (idx_t v = 0; v < mesh->count; v++)
-      parts[v] = (idx_t)((int64_t)v * part_count / mesh->count);
+bool metis_graph_cut(const struct metis_graph *adjacency, idx_t part_count, idx_t *parts,
+                     struct fault *fault) {
+  if (part_count == 1 || adjacency->count < 4 * (int64_t)part_count) {
+    for (idx_t v = 0; v < adjacency->count; v++)
+      parts[v] = (idx_t)((int64_t)v * part_count / adjacency->count);
     return true;
   }
-  idx_t *work = fault_calloc((size_t)mesh->count, sizeof *work, fault);
+  idx_t *work = fault_calloc((size_t)adjacency->count, sizeof *work, fault);
   if (!work)
     return false;
-  cap_work(mesh, part_count, work);
-  const int status = call_metis(mesh, work, part_count, parts);
+  cap_work(adjacency, part_count, work);
+  const int status = call_metis(adjacency, work, part_count, parts);
   free(work);
   if (status != METIS_OK)
     return fault_set(fault, "METIS %s on a graph of %d vertices",
                      status == METIS_ERROR_MEMORY ? "ran out of memory" : "failed",
-                     (int)mesh->count);
-  for (idx_t v = 0; v < mesh->count; v++)
+                     (int)adjacency->count);
+  for (idx_t v = 0; v < adjacency->count; v++)
     if (parts[v] < 0 || parts[v] >= part_count)
       return fault_set(fault, "METIS gave part %d of %d", (int)parts[v], (int)part_count);
   return true;

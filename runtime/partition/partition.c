@@ -1,6 +1,6 @@
 #include "runtime/partition/partition.h"
 
-#include "runtime/partition/mesh.h"
+#include "runtime/partition/metis_graph.h"
 #include "runtime/partition/relabel.h"
 
 #include <stdlib.h>
@@ -58,16 +58,16 @@ static bool divide(const struct graph *graph, uint32_t part_count, idx_t *index,
     if (index[v] == 0)
       index[v] = count++;
 
-  struct mesh mesh = {0};
-  idx_t *mesh_parts = fault_calloc((size_t)count, sizeof *mesh_parts, fault);
-  const bool ok = mesh_parts && mesh_build(&mesh, graph, index, count, fault) &&
-                  mesh_cut(&mesh, parts_left, mesh_parts, fault) &&
-                  mesh_balance(&mesh, parts_left, mesh_parts, fault);
+  struct metis_graph adjacency = {0};
+  idx_t *metis_parts = fault_calloc((size_t)count, sizeof *metis_parts, fault);
+  const bool ok = metis_parts && metis_graph_build(&adjacency, graph, index, count, fault) &&
+                  metis_graph_cut(&adjacency, parts_left, metis_parts, fault) &&
+                  metis_graph_balance(&adjacency, parts_left, metis_parts, fault);
   for (size_t v = 0; ok && v < graph->vertex_count; v++)
     if (index[v] >= 0)
-      parts[v] = (uint32_t)mesh_parts[index[v]];
-  mesh_free(&mesh);
-  free(mesh_parts);
+      parts[v] = (uint32_t)metis_parts[index[v]];
+  metis_graph_free(&adjacency);
+  free(metis_parts);
   return ok;
 }
 
@@ -92,18 +92,19 @@ bool partition_adjust(const struct graph *graph, uint32_t part_count, uint32_t *
     return false;
   const idx_t count = (idx_t)graph->vertex_count;
   idx_t *index = fault_calloc(graph->vertex_count, sizeof *index, fault);
-  idx_t *mesh_parts = fault_calloc(graph->vertex_count, sizeof *mesh_parts, fault);
-  for (idx_t v = 0; index && mesh_parts && v < count; v++) {
+  idx_t *metis_parts = fault_calloc(graph->vertex_count, sizeof *metis_parts, fault);
+  for (idx_t v = 0; index && metis_parts && v < count; v++) {
     index[v] = v;
-    mesh_parts[v] = (idx_t)(parts[v] % part_count);
+    metis_parts[v] = (idx_t)(parts[v] % part_count);
   }
-  struct mesh mesh = {0};
-  const bool ok = index && mesh_parts && mesh_build(&mesh, graph, index, count, fault) &&
-                  mesh_balance(&mesh, (idx_t)part_count, mesh_parts, fault);
+  struct metis_graph adjacency = {0};
+  const bool ok = index && metis_parts &&
+                  metis_graph_build(&adjacency, graph, index, count, fault) &&
+                  metis_graph_balance(&adjacency, (idx_t)part_count, metis_parts, fault);
   for (idx_t v = 0; ok && v < count; v++)
-    parts[v] = (uint32_t)mesh_parts[v];
-  mesh_free(&mesh);
+    parts[v] = (uint32_t)metis_parts[v];
+  metis_graph_free(&adjacency);
   free(index);
-  free(mesh_parts);
+  free(metis_parts);
   return ok;
 }

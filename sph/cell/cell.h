@@ -5,7 +5,7 @@
 #include "sph/cell/view.h"
 #include "sph/physics/particle.h"
 
-struct branch {
+struct tree_node {
   struct span span;
   float reach; /* no particle's H exceeds it until one of them is next active */
   struct moving_box bounds;
@@ -22,8 +22,8 @@ struct particles {
 /* All zero is an empty cell, to which particles may be appended before cell_build(). */
 struct cell {
   struct particles particles;
-  struct branch *branches;
-  uint32_t branch_count;
+  struct tree_node *nodes;
+  uint32_t node_count;
   float disorder;   /* updates made since the tree was built, weighted by its leaves' spread */
   float strain;     /* the spread of all its particles since they were dealt, over its width */
   struct view view; /* derived from the rest */

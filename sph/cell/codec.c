@@ -14,7 +14,7 @@ struct field {
   { offsetof(struct type, member), sizeof((struct type *)NULL)->member }
 
 struct counts {
-  uint32_t particles, branches;
+  uint32_t particles, nodes;
   float disorder, strain;
 };
 
@@ -22,7 +22,7 @@ struct counts {
  * to read the old one. Each ends with an empty field. */
 static const struct field count_fields[] = {
     FIELD(counts, particles),
-    FIELD(counts, branches),
+    FIELD(counts, nodes),
     FIELD(counts, disorder),
     FIELD(counts, strain),
     {0, 0},
@@ -48,11 +48,13 @@ static const struct field particle_fields[] = {
     {0, 0},
 };
 
-static const struct field branch_fields[] = {
-    FIELD(branch, span.first),     FIELD(branch, span.count),      FIELD(branch, span.skip),
-    FIELD(branch, bounds.box.low), FIELD(branch, bounds.box.high), FIELD(branch, bounds.slow),
-    FIELD(branch, bounds.fast),    FIELD(branch, bounds.since),    FIELD(branch, reach),
-    FIELD(branch, next),           FIELD(branch, spread),          {0, 0},
+static const struct field node_fields[] = {
+    FIELD(tree_node, span.first),      FIELD(tree_node, span.count),
+    FIELD(tree_node, span.skip),       FIELD(tree_node, bounds.box.low),
+    FIELD(tree_node, bounds.box.high), FIELD(tree_node, bounds.slow),
+    FIELD(tree_node, bounds.fast),     FIELD(tree_node, bounds.since),
+    FIELD(tree_node, reach),           FIELD(tree_node, next),
+    FIELD(tree_node, spread),          {0, 0},
 };
 
 static size_t size_of(const struct field *fields) {
@@ -74,39 +76,39 @@ static const uint8_t *get(const uint8_t *bytes, const struct field *fields, void
   return bytes;
 }
 
-static size_t size_for(size_t particles, size_t branches) {
+static size_t size_for(size_t particles, size_t nodes) {
   return size_of(count_fields) + particles * size_of(particle_fields) +
-         branches * size_of(branch_fields);
+         nodes * size_of(node_fields);
 }
 
 size_t cell_encoded_size(const struct cell *cell) {
-  return size_for(cell->particles.count, cell->branch_count);
+  return size_for(cell->particles.count, cell->node_count);
 }
 
 void cell_encode(const struct cell *cell, uint8_t *bytes) {
-  const struct counts counts = {(uint32_t)cell->particles.count, cell->branch_count, cell->disorder,
+  const struct counts counts = {(uint32_t)cell->particles.count, cell->node_count, cell->disorder,
                                 cell->strain};
   bytes = put(bytes, count_fields, &counts);
   for (size_t i = 0; i < counts.particles; i++)
     bytes = put(bytes, particle_fields, &cell->particles.items[i]);
-  for (size_t index = 0; index < counts.branches; index++)
-    bytes = put(bytes, branch_fields, &cell->branches[index]);
+  for (size_t index = 0; index < counts.nodes; index++)
+    bytes = put(bytes, node_fields, &cell->nodes[index]);
 }
 
 /* Each parent vouches for its children, and so the root for the whole tree. */
-static bool branch_is_sound(const struct cell *cell, uint32_t index, tick_t now) {
-  const struct branch *branch = &cell->branches[index];
-  const struct span span = branch->span;
-  if (span.count == 0 || span.skip <= index || span.skip > cell->branch_count ||
-      branch->next <= now || branch->bounds.since > now || !isfinite(branch->reach) ||
-      !isfinite(box_extent(&branch->bounds.box)))
+static bool node_is_sound(const struct cell *cell, uint32_t index, tick_t now) {
+  const struct tree_node *node = &cell->nodes[index];
+  const struct span span = node->span;
+  if (span.count == 0 || span.skip <= index || span.skip > cell->node_count || node->next <= now ||
+      node->bounds.since > now || !isfinite(node->reach) ||
+      !isfinite(box_extent(&node->bounds.box)))
     return false;
   if (span_is_leaf(span, index))
     return span.count <= LEAF_PARTICLES;
-  const struct span a = cell->branches[index + 1].span;
+  const struct span a = cell->nodes[index + 1].span;
   if (a.skip >= span.skip || a.count >= span.count)
     return false;
-  const struct span b = cell->branches[a.skip].span;
+  const struct span b = cell->nodes[a.skip].span;
   return a.first == span.first && b.first == a.first + a.count && b.count == span.count - a.count &&
          b.skip == span.skip;
 }
@@ -119,19 +121,19 @@ static bool particle_is_sound(const struct model *model, const struct particle *
 }
 
 static bool is_sound(const struct cell *cell, const struct model *model, tick_t now) {
-  const struct span root = cell->branches[0].span;
+  const struct span root = cell->nodes[0].span;
   bool sound =
-      root.first == 0 && root.count == cell->particles.count && root.skip == cell->branch_count;
-  for (uint32_t index = 0; sound && index < cell->branch_count; index++)
-    sound = branch_is_sound(cell, index, now);
+      root.first == 0 && root.count == cell->particles.count && root.skip == cell->node_count;
+  for (uint32_t index = 0; sound && index < cell->node_count; index++)
+    sound = node_is_sound(cell, index, now);
   for (size_t i = 0; sound && i < cell->particles.count; i++)
     sound = particle_is_sound(model, &cell->particles.items[i], now);
   return sound;
 }
 
 static void mark_due(struct cell *cell) {
-  for (uint32_t index = 0; index < cell->branch_count; index++) {
-    struct branch *leaf = &cell->branches[index];
+  for (uint32_t index = 0; index < cell->node_count; index++) {
+    struct tree_node *leaf = &cell->nodes[index];
     const struct particle *particles = cell->particles.items + leaf->span.first;
     for (uint32_t k = 0; span_is_leaf(leaf->span, index) && k < leaf->span.count; k++)
       leaf->due |= (uint64_t)bin_is_active(particles[k].bin, leaf->next) << k;
@@ -143,23 +145,23 @@ bool cell_decode(struct cell *cell, const struct model *model, tick_t now, const
   struct counts counts = {0};
   if (size >= size_of(count_fields))
     bytes = get(bytes, count_fields, &counts);
-  if (counts.branches == 0 || size != size_for(counts.particles, counts.branches))
+  if (counts.nodes == 0 || size != size_for(counts.particles, counts.nodes))
     return fail(error, "a stored cell of %zu bytes has the wrong size", size);
 
   *cell = (struct cell){
       .particles = {allocate(counts.particles, sizeof(struct particle), error), counts.particles,
                     counts.particles},
-      .branches = allocate(counts.branches, sizeof(struct branch), error),
-      .branch_count = counts.branches,
+      .nodes = allocate(counts.nodes, sizeof(struct tree_node), error),
+      .node_count = counts.nodes,
       .disorder = counts.disorder,
       .strain = counts.strain,
   };
-  if (!cell->particles.items || !cell->branches)
+  if (!cell->particles.items || !cell->nodes)
     return false;
   for (size_t i = 0; i < counts.particles; i++)
     bytes = get(bytes, particle_fields, &cell->particles.items[i]);
-  for (size_t index = 0; index < counts.branches; index++)
-    bytes = get(bytes, branch_fields, &cell->branches[index]);
+  for (size_t index = 0; index < counts.nodes; index++)
+    bytes = get(bytes, node_fields, &cell->nodes[index]);
   if (!is_sound(cell, model, now))
     return fail(error, "a stored cell has an impossible tree or particle");
   mark_due(cell);

@@ -34,7 +34,7 @@ static void show_predicted(const struct model *model, const struct particle *p, 
 
 static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
                            enum activation activation) {
-  const struct branch *leaf = &cell->branches[index];
+  const struct tree_node *leaf = &cell->nodes[index];
   struct box box = box_empty();
   float support = 0;
   uint64_t awake = 0;
@@ -54,8 +54,9 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
   }
   const uint32_t active = count_bits(awake);
   const float spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
-  struct patch *patch = &cell->view.patches[index];
-  *patch = (struct patch){leaf->span, support, box, patch->sort, now, spread, active, awake};
+  struct view_node *view_node = &cell->view.nodes[index];
+  *view_node =
+      (struct view_node){leaf->span, support, box, view_node->sort, now, spread, active, awake};
 
   const float width = max_float((float)box_extent(&box), support);
   cell->disorder += (float)active * min_float(1, spread / width);
@@ -68,11 +69,11 @@ static void show_bins(struct cell *cell, struct span span) {
     cell->view.sources[i].state.bin = cell->particles.items[i].bin;
 }
 
-static bool is_wanted(const struct model *model, const struct branch *branch, tick_t now,
+static bool is_wanted(const struct model *model, const struct tree_node *node, tick_t now,
                       const struct regions *regions) {
-  const struct box box = moving_box_at(model, &branch->bounds, now);
+  const struct box box = moving_box_at(model, &node->bounds, now);
   for (size_t k = 0; k < regions->count; k++)
-    if (region_touches(&regions->items[k], box.low, box.high, branch->reach))
+    if (region_touches(&regions->items[k], box.low, box.high, node->reach))
       return true;
   return false;
 }
@@ -85,39 +86,40 @@ struct drift {
   const struct regions *regions;
 };
 
-static uint32_t drift_branch(const struct drift *drift, uint32_t index) {
-  const struct branch *branch = &drift->cell->branches[index];
-  struct patch *patches = drift->cell->view.patches;
-  struct patch *patch = &patches[index];
-  const bool leaf = span_is_leaf(branch->span, index);
-  const bool shown = patch->time == drift->now; /* by an earlier round of this step */
+static uint32_t drift_subtree(const struct drift *drift, uint32_t index) {
+  const struct tree_node *node = &drift->cell->nodes[index];
+  struct view_node *nodes = drift->cell->view.nodes;
+  struct view_node *view_node = &nodes[index];
+  const bool leaf = span_is_leaf(node->span, index);
+  const bool shown = view_node->time == drift->now; /* by an earlier round of this step */
   const bool due = drift->activation == ACTIVATE_ALL ||
-                   (drift->activation == ACTIVATE_DUE && branch->next == drift->now);
+                   (drift->activation == ACTIVATE_DUE && node->next == drift->now);
   if (shown && leaf) {
-    show_bins(drift->cell, branch->span);
+    show_bins(drift->cell, node->span);
     return 0;
   }
-  if (!shown && !due && !is_wanted(drift->model, branch, drift->now, drift->regions)) {
-    *patch = (struct patch){patch->span, 0, box_empty(), patch->sort, TICK_NEVER, 0, 0, 0};
+  if (!shown && !due && !is_wanted(drift->model, node, drift->now, drift->regions)) {
+    *view_node =
+        (struct view_node){view_node->span, 0, box_empty(), view_node->sort, TICK_NEVER, 0, 0, 0};
     return 0;
   }
   if (leaf)
     return drift_leaf(drift->cell, drift->model, index, drift->now,
                       due ? drift->activation : ACTIVATE_NONE);
 
-  const uint32_t second = patches[index + 1].span.skip;
-  uint32_t active = drift_branch(drift, index + 1);
-  active += drift_branch(drift, second);
-  patch->box = patches[index + 1].box;
-  box_join(&patch->box, patches[second].box.low, patches[second].box.high);
-  patch->support = max_float(patches[index + 1].support, patches[second].support);
-  patch->active = patches[index + 1].active + patches[second].active;
-  patch->time = drift->now;
+  const uint32_t second = nodes[index + 1].span.skip;
+  uint32_t active = drift_subtree(drift, index + 1);
+  active += drift_subtree(drift, second);
+  view_node->box = nodes[index + 1].box;
+  box_join(&view_node->box, nodes[second].box.low, nodes[second].box.high);
+  view_node->support = max_float(nodes[index + 1].support, nodes[second].support);
+  view_node->active = nodes[index + 1].active + nodes[second].active;
+  view_node->time = drift->now;
   return active;
 }
 
 uint32_t cell_drift(struct cell *cell, const struct model *model, tick_t now,
                     enum activation activation, const struct regions *regions) {
   const struct drift drift = {cell, model, now, activation, regions};
-  return drift_branch(&drift, 0);
+  return drift_subtree(&drift, 0);
 }

@@ -51,16 +51,16 @@ static double largest_useful(const struct model *model) {
   return largest;
 }
 
-static void estimate_branch(struct cell *cell, const struct model *model, uint32_t index,
-                            struct span around) {
-  struct branch *branch = &cell->branches[index];
-  const struct span span = branch->span;
+static void estimate_subtree(struct cell *cell, const struct model *model, uint32_t index,
+                             struct span around) {
+  struct tree_node *node = &cell->nodes[index];
+  const struct span span = node->span;
   if (span.count > 2 * RANK)
     around = span;
   if (!span_is_leaf(span, index)) {
-    estimate_branch(cell, model, index + 1, around);
-    estimate_branch(cell, model, branch[1].span.skip, around);
-    branch->reach = max_float(branch[1].reach, cell->branches[branch[1].span.skip].reach);
+    estimate_subtree(cell, model, index + 1, around);
+    estimate_subtree(cell, model, node[1].span.skip, around);
+    node->reach = max_float(node[1].reach, cell->nodes[node[1].span.skip].reach);
     return;
   }
 
@@ -82,9 +82,9 @@ static void estimate_branch(struct cell *cell, const struct model *model, uint32
     p->support = (float)min_double(max_double(support, 1e-17), largest);
     longest = max_float(longest, particle_reach(model, p, 0));
   }
-  branch->reach = longest;
+  node->reach = longest;
 }
 
 void cell_estimate_supports(struct cell *cell, const struct model *model) {
-  estimate_branch(cell, model, 0, cell->branches[0].span);
+  estimate_subtree(cell, model, 0, cell->nodes[0].span);
 }

@@ -17,7 +17,7 @@ static uint64_t touched_by(const struct region *region, const struct source *sou
   return touched;
 }
 
-static uint64_t choose_in_leaf(const struct view *view, const struct patch *leaf,
+static uint64_t choose_in_leaf(const struct view *view, const struct view_node *leaf,
                                const struct regions *regions, float active_reach) {
   const uint64_t everyone = leaf_mask(leaf->span.count);
   const float reach = max_float(leaf->support, leaf->active ? active_reach : 0);
@@ -32,18 +32,18 @@ static uint64_t choose_in_leaf(const struct view *view, const struct patch *leaf
 bool extract_choose(struct extract *extract, const struct view *view, const struct regions *regions,
                     float active_reach, struct error *error) {
   struct indices *particles = &extract->particles;
-  for (uint32_t index = 0, next = 0; index < view->patch_count; index = next) {
-    const struct patch *patch = &view->patches[index];
-    next = patch->time == TICK_NEVER ? patch->span.skip : index + 1;
-    if (!span_is_leaf(patch->span, index) || patch->time == TICK_NEVER)
+  for (uint32_t index = 0, next = 0; index < view->node_count; index = next) {
+    const struct view_node *node = &view->nodes[index];
+    next = node->time == TICK_NEVER ? node->span.skip : index + 1;
+    if (!span_is_leaf(node->span, index) || node->time == TICK_NEVER)
       continue;
-    uint64_t chosen = choose_in_leaf(view, patch, regions, active_reach);
+    uint64_t chosen = choose_in_leaf(view, node, regions, active_reach);
     const uint32_t count = count_bits(chosen);
     if (count > 0 && (!ARRAY_APPEND(&extract->leaf_sizes, count, error) ||
                       !ARRAY_RESERVE(particles, particles->count + count, error)))
       return false;
     for (; chosen; chosen &= chosen - 1)
-      particles->items[particles->count++] = patch->span.first + (uint32_t)__builtin_ctzll(chosen);
+      particles->items[particles->count++] = node->span.first + (uint32_t)__builtin_ctzll(chosen);
   }
   return true;
 }
@@ -104,23 +104,23 @@ bool replica_read_motion(struct view *replica, const uint8_t *bytes, size_t size
   if (count == SIZE_MAX)
     return fail(error, "a positions message of %zu bytes is malformed", size);
   replica->sources = allocate_aligned(count, sizeof *replica->sources, error);
-  replica->patches = allocate(leaves + 1, sizeof *replica->patches, error);
-  if (!replica->sources || !replica->patches)
+  replica->nodes = allocate(leaves + 1, sizeof *replica->nodes, error);
+  if (!replica->sources || !replica->nodes)
     return false;
 
-  replica->patch_count = leaves + 1;
-  struct patch *root = &replica->patches[0];
-  *root = (struct patch){.span = {0, (uint32_t)count, leaves + 1}, .box = box_empty()};
+  replica->node_count = leaves + 1;
+  struct view_node *root = &replica->nodes[0];
+  *root = (struct view_node){.span = {0, (uint32_t)count, leaves + 1}, .box = box_empty()};
   const uint8_t *sizes = bytes + sizeof leaves;
   const uint8_t *motions = sizes + leaves;
   for (uint32_t k = 0, i = 0; k < leaves; k++) {
-    struct patch leaf = {.span = {i, sizes[k], k + 2}, .box = box_empty()};
+    struct view_node leaf = {.span = {i, sizes[k], k + 2}, .box = box_empty()};
     for (; i < leaf.span.first + leaf.span.count; i++) {
       struct source_motion *motion = &replica->sources[i].motion;
       memcpy(motion, motions + i * sizeof *motion, sizeof *motion);
       box_add(&leaf.box, motion->position);
     }
-    replica->patches[k + 1] = leaf;
+    replica->nodes[k + 1] = leaf;
     box_join(&root->box, leaf.box.low, leaf.box.high);
   }
   return true;
@@ -128,11 +128,11 @@ bool replica_read_motion(struct view *replica, const uint8_t *bytes, size_t size
 
 bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
                         struct error *error) {
-  const size_t count = replica->patches[0].span.count;
+  const size_t count = replica->nodes[0].span.count;
   if (size != count * sizeof(struct source_state))
     return fail(error, "a densities message of %zu bytes does not fit %zu particles", size, count);
-  struct patch *root = replica->patches;
-  for (struct patch *leaf = root + 1; leaf < root + replica->patch_count; leaf++) {
+  struct view_node *root = replica->nodes;
+  for (struct view_node *leaf = root + 1; leaf < root + replica->node_count; leaf++) {
     for (size_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
       struct source_state *state = &replica->sources[i].state;
       memcpy(state, bytes + i * sizeof *state, sizeof *state);
@@ -145,6 +145,6 @@ bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
 
 void replica_free(struct view *replica) {
   free(replica->sources);
-  free(replica->patches);
+  free(replica->nodes);
   *replica = (struct view){0};
 }

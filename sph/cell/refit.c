@@ -15,14 +15,14 @@ static struct box positions_at(const struct model *model, const struct particle 
   return box;
 }
 
-static void note_due(struct branch *leaf, uint32_t particle, tick_t time) {
+static void note_due(struct tree_node *leaf, uint32_t particle, tick_t time) {
   const uint64_t others = time < leaf->next ? 0 : leaf->due;
   leaf->due = others | (uint64_t)(time <= leaf->next) << (particle - leaf->span.first);
   leaf->next = min_whole(leaf->next, time);
 }
 
 static void fit_leaf(const struct model *model, const struct particle *particles,
-                     struct box positions, struct branch *leaf, tick_t now) {
+                     struct box positions, struct tree_node *leaf, tick_t now) {
   struct box velocities = box_empty();
   float reach = 0;
   leaf->next = TICK_NEVER;
@@ -56,11 +56,11 @@ static void fit_leaf(const struct model *model, const struct particle *particles
   leaf->reach = reach;
 }
 
-static void fit_parent(const struct model *model, struct branch *branches, uint32_t index,
+static void fit_parent(const struct model *model, struct tree_node *nodes, uint32_t index,
                        tick_t now) {
-  struct branch *parent = &branches[index];
-  const struct branch *first = &branches[index + 1];
-  const struct branch *second = &branches[first->span.skip];
+  struct tree_node *parent = &nodes[index];
+  const struct tree_node *first = &nodes[index + 1];
+  const struct tree_node *second = &nodes[first->span.skip];
   parent->bounds = moving_box_empty(now);
   moving_box_join(model, &parent->bounds, &first->bounds);
   moving_box_join(model, &parent->bounds, &second->bounds);
@@ -68,42 +68,42 @@ static void fit_parent(const struct model *model, struct branch *branches, uint3
   parent->next = min_whole(first->next, second->next);
 }
 
-static void refit_branch(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
-                         bool every_leaf) {
+static void refit_subtree(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
+                          bool every_leaf) {
   const struct particle *particles = cell->particles.items;
-  struct branch *branch = &cell->branches[index];
-  const struct patch *patch = &cell->view.patches[index];
-  const bool leaf = span_is_leaf(branch->span, index);
+  struct tree_node *node = &cell->nodes[index];
+  const struct view_node *view_node = &cell->view.nodes[index];
+  const bool leaf = span_is_leaf(node->span, index);
   /* What was not shown in this step was neither active nor woken. */
-  if (!every_leaf && (patch->time != now || (leaf && !patch->active)))
+  if (!every_leaf && (view_node->time != now || (leaf && !view_node->active)))
     return;
-  branch->spread += moving_box_spread(model, &branch->bounds, now);
+  node->spread += moving_box_spread(model, &node->bounds, now);
   if (leaf) {
     const struct box box =
-        every_leaf ? positions_at(model, particles, branch->span, now) : patch->box;
-    fit_leaf(model, particles, box, branch, now);
+        every_leaf ? positions_at(model, particles, node->span, now) : view_node->box;
+    fit_leaf(model, particles, box, node, now);
     return;
   }
-  refit_branch(cell, model, index + 1, now, every_leaf);
-  refit_branch(cell, model, cell->branches[index + 1].span.skip, now, every_leaf);
-  fit_parent(model, cell->branches, index, now);
+  refit_subtree(cell, model, index + 1, now, every_leaf);
+  refit_subtree(cell, model, cell->nodes[index + 1].span.skip, now, every_leaf);
+  fit_parent(model, cell->nodes, index, now);
 }
 
 void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
-  const struct branch *root = &cell->branches[0];
+  const struct tree_node *root = &cell->nodes[0];
   if (!every_leaf)
     cell->strain += moving_box_spread(model, &root->bounds, now) /
                     max_float((float)box_extent(&root->bounds.box), root->reach);
-  refit_branch(cell, model, 0, now, every_leaf);
+  refit_subtree(cell, model, 0, now, every_leaf);
 }
 
-static struct branch *leaf_of(struct cell *cell, uint32_t particle) {
+static struct tree_node *leaf_of(struct cell *cell, uint32_t particle) {
   uint32_t index = 0;
-  while (!span_is_leaf(cell->branches[index].span, index)) {
-    const struct span first = cell->branches[index + 1].span;
+  while (!span_is_leaf(cell->nodes[index].span, index)) {
+    const struct span first = cell->nodes[index + 1].span;
     index = particle < first.first + first.count ? index + 1 : first.skip;
   }
-  return &cell->branches[index];
+  return &cell->nodes[index];
 }
 
 void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t count) {

@@ -46,7 +46,7 @@ void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct p
     sort_along(&sort->along[axis], sort_axes[axis], offsets, sides, count);
 }
 
-struct cut sort_aim(const struct patch *leaf, const struct box *box, double distance) {
+struct cut sort_aim(const struct view_node *leaf, const struct box *box, double distance) {
   static const double lengths[] = {0, 1, 1.4143, 1.7321};
   if (!leaf->sort)
     return (struct cut){0};
@@ -73,7 +73,7 @@ struct cut sort_aim(const struct patch *leaf, const struct box *box, double dist
   return (struct cut){slabs, forwards ? limit : -limit, forwards};
 }
 
-uint64_t sort_cut(const struct patch *leaf, struct cut cut) {
+uint64_t sort_cut(const struct view_node *leaf, struct cut cut) {
   const uint64_t everyone = leaf_mask(leaf->span.count);
   const struct slabs *slabs = cut.slabs;
   if (!slabs)

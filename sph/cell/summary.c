@@ -1,27 +1,27 @@
 /* What a cell tells every node about itself. */
 #include "sph/cell/cell.h"
 
-/* The next due leaf from `index` on, or the number of branches. */
+/* The next due leaf from `index` on, or the number of nodes. */
 static uint32_t next_due_leaf(const struct cell *cell, uint32_t index) {
-  while (index < cell->branch_count) {
-    const struct branch *branch = &cell->branches[index];
-    const bool due = branch->next == cell->branches[0].next;
-    if (due && span_is_leaf(branch->span, index))
+  while (index < cell->node_count) {
+    const struct tree_node *node = &cell->nodes[index];
+    const bool due = node->next == cell->nodes[0].next;
+    if (due && span_is_leaf(node->span, index))
       break;
-    index = due ? index + 1 : branch->span.skip;
+    index = due ? index + 1 : node->span.skip;
   }
   return index;
 }
 
 static void add_bounds(struct summary *summary, const struct model *model,
-                       const struct branch *leaf) {
+                       const struct tree_node *leaf) {
   const struct box box = moving_box_at(model, &leaf->bounds, leaf->next);
   box_join(&summary->due, box.low, box.high);
   summary->due_reach = max_float(summary->due_reach, leaf->reach);
 }
 
 static void add_particles(struct summary *summary, const struct model *model,
-                          const struct particle *particles, const struct branch *leaf) {
+                          const struct particle *particles, const struct tree_node *leaf) {
   for (uint64_t rest = leaf->due; rest; rest &= rest - 1) {
     const struct particle *p = &particles[leaf->span.first + (uint32_t)__builtin_ctzll(rest)];
     const double step = model_elapsed(model, p->start, leaf->next);
@@ -33,25 +33,24 @@ static void add_particles(struct summary *summary, const struct model *model,
 }
 
 struct summary cell_summary(const struct cell *cell, const struct model *model) {
-  const struct branch *branches = cell->branches;
+  const struct tree_node *nodes = cell->nodes;
   struct summary summary = {
-      .bounds = branches[0].bounds,
-      .next = branches[0].next,
+      .bounds = nodes[0].bounds,
+      .next = nodes[0].next,
       .due = box_empty(),
-      .reach = branches[0].reach,
+      .reach = nodes[0].reach,
       .count = (uint32_t)cell->particles.count,
   };
-  for (uint32_t k = next_due_leaf(cell, 0); k < cell->branch_count; k = next_due_leaf(cell, k + 1))
-    summary.due_count += count_bits(branches[k].due);
+  for (uint32_t k = next_due_leaf(cell, 0); k < cell->node_count; k = next_due_leaf(cell, k + 1))
+    summary.due_count += count_bits(nodes[k].due);
 
   /* Around a few due particles, their leaves' bounds would have twice as much gas drifted. */
   const bool few = summary.due_count < summary.count / 8;
-  for (uint32_t k = next_due_leaf(cell, 0); k < cell->branch_count;
-       k = next_due_leaf(cell, k + 1)) {
+  for (uint32_t k = next_due_leaf(cell, 0); k < cell->node_count; k = next_due_leaf(cell, k + 1)) {
     if (few)
-      add_particles(&summary, model, cell->particles.items, &branches[k]);
+      add_particles(&summary, model, cell->particles.items, &nodes[k]);
     else
-      add_bounds(&summary, model, &branches[k]);
+      add_bounds(&summary, model, &nodes[k]);
   }
   return summary;
 }

@@ -13,15 +13,15 @@ enum {
 struct builder {
   struct point *points;
   struct {
-    struct branch *items;
+    struct tree_node *items;
     size_t count, capacity;
-  } branches;
+  } nodes;
 };
 
 static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct error *error) {
-  const size_t index = builder->branches.count;
-  const struct branch branch = {.span = {first, count, 0}};
-  if (!ARRAY_APPEND(&builder->branches, branch, error))
+  const size_t index = builder->nodes.count;
+  const struct tree_node node = {.span = {first, count, 0}};
+  if (!ARRAY_APPEND(&builder->nodes, node, error))
     return false;
   if (count <= LEAF_PARTICLES) {
     order_leaf(builder->points + first, count);
@@ -30,7 +30,7 @@ static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct
     if (!grow(builder, first, below, error) || !grow(builder, first + below, count - below, error))
       return false;
   }
-  builder->branches.items[index].span.skip = (uint32_t)builder->branches.count;
+  builder->nodes.items[index].span.skip = (uint32_t)builder->nodes.count;
   return true;
 }
 
@@ -58,9 +58,9 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
   const bool built =
       grow(&builder, 0, count, error) && reorder(&cell->particles, builder.points, error);
   free(builder.points);
-  free(cell->branches);
-  cell->branches = builder.branches.items;
-  cell->branch_count = (uint32_t)builder.branches.count;
+  free(cell->nodes);
+  cell->nodes = builder.nodes.items;
+  cell->node_count = (uint32_t)builder.nodes.count;
   cell->disorder = 0;
   if (!built || !cell_prepare_view(cell, model, now, error))
     return false;
@@ -69,7 +69,7 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
 }
 
 static bool is_worth_sorting(const struct cell *cell, const struct model *model, uint32_t index) {
-  const struct span span = cell->branches[index].span;
+  const struct span span = cell->nodes[index].span;
   return model->sorted_pairs && span_is_leaf(span, index) && span.count >= SMALLEST_SORTED;
 }
 
@@ -77,25 +77,25 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
                        struct error *error) {
   struct view *view = &cell->view;
   size_t sorted = 0;
-  for (uint32_t index = 0; index < cell->branch_count; index++)
+  for (uint32_t index = 0; index < cell->node_count; index++)
     sorted += is_worth_sorting(cell, model, index);
   if (!view->sources)
     view->sources = allocate_aligned(cell->particles.count, sizeof *view->sources, error);
-  free(view->patches);
+  free(view->nodes);
   free(view->sorts);
-  view->patches = allocate(cell->branch_count, sizeof *view->patches, error);
+  view->nodes = allocate(cell->node_count, sizeof *view->nodes, error);
   view->sorts = sorted ? allocate_aligned(sorted, sizeof *view->sorts, error) : NULL;
-  if (!view->sources || !view->patches || (sorted && !view->sorts))
+  if (!view->sources || !view->nodes || (sorted && !view->sorts))
     return false;
 
-  view->patch_count = cell->branch_count;
+  view->node_count = cell->node_count;
   struct leaf_sort *sort = view->sorts;
-  for (uint32_t index = 0; index < cell->branch_count; index++) {
-    const struct span span = cell->branches[index].span;
-    view->patches[index] = (struct patch){.span = span, .time = TICK_NEVER};
+  for (uint32_t index = 0; index < cell->node_count; index++) {
+    const struct span span = cell->nodes[index].span;
+    view->nodes[index] = (struct view_node){.span = span, .time = TICK_NEVER};
     if (sort && is_worth_sorting(cell, model, index)) {
       sort_leaf(sort, model, cell->particles.items + span.first, span.count, now);
-      view->patches[index].sort = sort++;
+      view->nodes[index].sort = sort++;
     }
   }
   return true;
@@ -103,9 +103,9 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
 
 void cell_free(struct cell *cell) {
   free(cell->particles.items);
-  free(cell->branches);
+  free(cell->nodes);
   free(cell->view.sources);
-  free(cell->view.patches);
+  free(cell->view.nodes);
   free(cell->view.sorts);
   *cell = (struct cell){0};
 }

@@ -1,13 +1,13 @@
 #include "sph/cell/view.h"
 
-static float join_supports(struct patch *patches, uint32_t index) {
-  struct patch *patch = &patches[index];
-  for (uint32_t child = index + 1; patch->active && child < patch->span.skip;
-       child = patches[child].span.skip)
-    patch->support = max_float(patch->support, join_supports(patches, child));
-  return patch->support;
+static float join_supports(struct view_node *nodes, uint32_t index) {
+  struct view_node *node = &nodes[index];
+  for (uint32_t child = index + 1; node->active && child < node->span.skip;
+       child = nodes[child].span.skip)
+    node->support = max_float(node->support, join_supports(nodes, child));
+  return node->support;
 }
 
 void view_join_supports(struct view *view) {
-  join_supports(view->patches, 0);
+  join_supports(view->nodes, 0);
 }

@@ -51,9 +51,9 @@ static inline uint32_t count_bits(uint64_t mask) {
   return (uint32_t)((((mask + (mask >> 4)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U) >> 56);
 }
 
-/* A patch that nobody needs in this step is hidden: it has an empty box and no time, and those
+/* A node that nobody needs in this step is hidden: it has an empty box and no time, and those
  * under it are out of date. */
-struct patch {
+struct view_node {
   struct span span;
   float support; /* none of its sources' is larger */
   struct box box;
@@ -66,12 +66,12 @@ struct patch {
 
 struct view {
   struct source *sources;
-  struct patch *patches;
-  uint32_t patch_count;
+  struct view_node *nodes;
+  uint32_t node_count;
   struct leaf_sort *sorts; /* of the sorted leaves, in order */
 };
 
-/* Raises each active patch's `support` to its leaves'. */
+/* Raises each active node's `support` to its leaves'. */
 void view_join_supports(struct view *view);
 
 /* A box that holds some cell's active particles, and the largest H that they may take. */

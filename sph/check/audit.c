@@ -41,8 +41,8 @@ static struct facts facts_of(const struct audit *audit, const struct particle *p
   return facts;
 }
 
-/* What is claimed has the same parts as a branch. */
-static bool compare(const struct audit *audit, const char *name, const struct branch *claim,
+/* What is claimed has the same parts as a node. */
+static bool compare(const struct audit *audit, const char *name, const struct tree_node *claim,
                     const struct facts *facts) {
   const struct model *model = audit->model;
   const double length = model->setting.scales.length;
@@ -70,11 +70,12 @@ static bool compare(const struct audit *audit, const char *name, const struct br
   return true;
 }
 
-/* Adds the particles of the branch, which must begin at `first`, to `whole`. */
-static bool audit_branch(struct audit *audit, uint32_t index, uint64_t first, struct facts *whole) {
+/* Adds the particles of the node, which must begin at `first`, to `whole`. */
+static bool audit_subtree(struct audit *audit, uint32_t index, uint64_t first,
+                          struct facts *whole) {
   const struct cell *cell = audit->cell;
-  const struct branch *branch = &cell->branches[index];
-  const struct span span = branch->span;
+  const struct tree_node *node = &cell->nodes[index];
+  const struct span span = node->span;
   if (span.first != first || first + span.count > cell->particles.count)
     return fail(audit->error, "particle count: branch %u does not follow on from the last", index);
 
@@ -83,15 +84,15 @@ static bool audit_branch(struct audit *audit, uint32_t index, uint64_t first, st
     for (uint32_t i = span.first; i < span.first + span.count; i++) {
       const struct facts own = facts_of(audit, &cell->particles.items[i]);
       join(&facts, &own);
-      if (own.next == cell->branches[0].next)
+      if (own.next == cell->nodes[0].next)
         join(&audit->due, &own);
     }
   }
-  for (uint32_t child = index + 1; child < span.skip; child = cell->branches[child].span.skip)
-    if (!audit_branch(audit, child, first + facts.count, &facts))
+  for (uint32_t child = index + 1; child < span.skip; child = cell->nodes[child].span.skip)
+    if (!audit_subtree(audit, child, first + facts.count, &facts))
       return false;
   join(whole, &facts);
-  if (compare(audit, "it", branch, &facts))
+  if (compare(audit, "it", node, &facts))
     return true;
   const struct error wrong = *audit->error;
   return fail(audit->error, "%s, in branch %u", wrong.message, index);
@@ -99,19 +100,19 @@ static bool audit_branch(struct audit *audit, uint32_t index, uint64_t first, st
 
 static bool audit_at(struct audit *audit, const struct summary *summary) {
   struct facts all = no_facts();
-  if (!audit_branch(audit, 0, 0, &all))
+  if (!audit_subtree(audit, 0, 0, &all))
     return false;
   if (all.count != audit->cell->particles.count)
     return fail(audit->error, "particle count: the tree has %" PRIu64 " of %zu particles",
                 all.count, audit->cell->particles.count);
-  const struct branch whole = {.span.count = summary->count,
-                               .reach = summary->reach,
-                               .bounds = summary->bounds,
-                               .next = summary->next};
-  const struct branch due = {.span.count = (uint32_t)audit->due.count,
-                             .reach = summary->due_reach,
-                             .bounds = {.box = summary->due},
-                             .next = summary->next};
+  const struct tree_node whole = {.span.count = summary->count,
+                                  .reach = summary->reach,
+                                  .bounds = summary->bounds,
+                                  .next = summary->next};
+  const struct tree_node due = {.span.count = (uint32_t)audit->due.count,
+                                .reach = summary->due_reach,
+                                .bounds = {.box = summary->due},
+                                .next = summary->next};
   return compare(audit, "the summary", &whole, &all) &&
          (audit->time != summary->next ||
           compare(audit, "the summary of the due particles", &due, &audit->due));
@@ -120,13 +121,13 @@ static bool audit_at(struct audit *audit, const struct summary *summary) {
 bool audit_bounds(const struct cell *cell, const struct summary *summary, const struct model *model,
                   tick_t now, struct error *error) {
   struct audit present = {cell, model, now, now, no_facts(), error};
-  struct audit future = {cell, model, now, cell->branches[0].next, no_facts(), error};
+  struct audit future = {cell, model, now, cell->nodes[0].next, no_facts(), error};
   return audit_at(&present, summary) && audit_at(&future, summary);
 }
 
 /* Each particle must be in one slab, and no farther from it than the leaf's spread. */
 static bool audit_order(const struct cell *cell, uint32_t index, size_t axis, struct error *error) {
-  const struct patch *leaf = &cell->view.patches[index];
+  const struct view_node *leaf = &cell->view.nodes[index];
   const int8_t *direction = sort_axes[axis];
   for (uint32_t i = 0; leaf->sort && i < leaf->span.count; i++) {
     const double *position = cell->view.sources[leaf->span.first + i].motion.position;
@@ -150,9 +151,9 @@ static bool audit_order(const struct cell *cell, uint32_t index, size_t axis, st
 }
 
 bool audit_sorts(const struct cell *cell, tick_t now, struct error *error) {
-  for (uint32_t index = 0; index < cell->view.patch_count; index++) {
-    const struct patch *patch = &cell->view.patches[index];
-    if (patch->time != now || !span_is_leaf(patch->span, index))
+  for (uint32_t index = 0; index < cell->view.node_count; index++) {
+    const struct view_node *node = &cell->view.nodes[index];
+    if (node->time != now || !span_is_leaf(node->span, index))
       continue;
     for (size_t axis = 0; axis < SORT_AXES; axis++)
       if (!audit_order(cell, index, axis, error))

@@ -4,7 +4,7 @@
 
 #include "sph/cell/cell.h"
 
-/* The count, bounds, reach and `next` of every branch, and of the summary that others go by. They
+/* The count, bounds, reach and `next` of every node, and of the summary that others go by. They
  * must hold now, and still when the cell is next due. */
 bool audit_bounds(const struct cell *cell, const struct summary *summary, const struct model *model,
                   tick_t now, struct error *error);

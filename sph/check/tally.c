@@ -14,21 +14,21 @@ enum {
 };
 
 /* What identifies a neighbour, and would differ in a stale or misplaced copy of it. */
-struct resident {
+struct candidate {
   double position[3];
   float mass, support, kernel_mass;
 };
 
-/* Consecutive residents. Their exact bounds only spare distance tests that must fail. */
+/* Consecutive candidates. Their exact bounds only spare distance tests that must fail. */
 struct bundle {
   struct box box;
   double support;
 };
 
-struct crowd {
+struct brute_force {
   const struct model *model;
   size_t count;
-  struct resident *residents;
+  struct candidate *candidates;
   struct bundle whole, *bundles;
 };
 
@@ -39,7 +39,7 @@ static uint64_t mix(uint64_t hash, double value) {
   return scramble_id(hash ^ bits);
 }
 
-static double distance_squared(const struct probe *probe, const struct resident *other,
+static double distance_squared(const struct tally_probe *probe, const struct candidate *other,
                                const double shift[3]) {
   double squared = 0;
   for (size_t axis = 0; axis < 3; axis++) {
@@ -49,13 +49,13 @@ static double distance_squared(const struct probe *probe, const struct resident 
   return squared;
 }
 
-static bool is_inside(double squared, const struct probe *probe, const struct resident *other,
-                      bool symmetric) {
+static bool is_inside(double squared, const struct tally_probe *probe,
+                      const struct candidate *other, bool symmetric) {
   const double range = INSIDE_RIM * max_double(probe->support, symmetric ? other->support : 0);
   return squared < range * range;
 }
 
-static void count_in(struct tally *tally, const struct resident *other, const double shift[3],
+static void count_in(struct tally *tally, const struct candidate *other, const double shift[3],
                      bool symmetric) {
   uint64_t hash = mix(0, other->mass);
   for (size_t axis = 0; axis < 3; axis++)
@@ -69,7 +69,7 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
   const struct source *own =
       &block->cell->view.sources[workspace->targets[tile->lists[k].target].particle];
   const double *at = own->motion.position;
-  const struct probe probe = {{at[0], at[1], at[2]}, own->state.support};
+  const struct tally_probe probe = {{at[0], at[1], at[2]}, own->state.support};
   struct tally tally = {0};
   for (size_t j = 0; j < tile->lists[k].count; j++) {
     const size_t number = tile->lists[k].offset[j] / RECORD_FLOATS;
@@ -77,7 +77,7 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
     const struct origin *origin = &workspace->origins.items[number];
     const double *shift = block->links[origin->link].shift;
     const double *x = origin->source->motion.position;
-    const struct resident other = {
+    const struct candidate other = {
         {x[0], x[1], x[2]}, record->mass, record->support, symmetric ? record->kernel_mass : 0};
     if (is_inside(distance_squared(&probe, &other, shift), &probe, &other, symmetric))
       count_in(&tally, &other, shift, symmetric);
@@ -85,54 +85,55 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
   return tally;
 }
 
-static void bundle_add(struct bundle *bundle, const struct resident *resident) {
-  box_add(&bundle->box, resident->position);
-  bundle->support = max_double(bundle->support, resident->support);
+static void bundle_add(struct bundle *bundle, const struct candidate *candidate) {
+  box_add(&bundle->box, candidate->position);
+  bundle->support = max_double(bundle->support, candidate->support);
 }
 
-struct crowd *crowd_take(const struct model *model, const struct particles *particles, tick_t now,
-                         struct error *error) {
-  struct crowd *crowd = allocate(1, sizeof *crowd, error);
-  if (!crowd)
+struct brute_force *brute_force_take(const struct model *model, const struct particles *particles,
+                                     tick_t now, struct error *error) {
+  struct brute_force *all = allocate(1, sizeof *all, error);
+  if (!all)
     return NULL;
   const size_t count = particles->count;
-  *crowd = (struct crowd){model, count, allocate(count, sizeof(struct resident), error),
-                          (struct bundle){box_empty(), 0},
-                          allocate(count / BUNDLE_PARTICLES + 1, sizeof(struct bundle), error)};
-  if (!crowd->residents || !crowd->bundles) {
-    crowd_free(crowd);
+  *all = (struct brute_force){model, count, allocate(count, sizeof(struct candidate), error),
+                              (struct bundle){box_empty(), 0},
+                              allocate(count / BUNDLE_PARTICLES + 1, sizeof(struct bundle), error)};
+  if (!all->candidates || !all->bundles) {
+    brute_force_free(all);
     return NULL;
   }
   for (size_t i = 0; i < count; i++) {
     const struct particle *p = &particles->items[i];
     const double elapsed = model_elapsed(model, p->start, now);
-    struct resident *resident = &crowd->residents[i];
-    *resident = (struct resident){{0}, p->mass, predict_support(model, p, elapsed), p->kernel_mass};
-    predict_position(model, p, elapsed, resident->position);
+    struct candidate *candidate = &all->candidates[i];
+    *candidate =
+        (struct candidate){{0}, p->mass, predict_support(model, p, elapsed), p->kernel_mass};
+    predict_position(model, p, elapsed, candidate->position);
     if (i % BUNDLE_PARTICLES == 0)
-      crowd->bundles[i / BUNDLE_PARTICLES].box = box_empty();
-    bundle_add(&crowd->bundles[i / BUNDLE_PARTICLES], resident);
-    bundle_add(&crowd->whole, resident);
+      all->bundles[i / BUNDLE_PARTICLES].box = box_empty();
+    bundle_add(&all->bundles[i / BUNDLE_PARTICLES], candidate);
+    bundle_add(&all->whole, candidate);
   }
-  return crowd;
+  return all;
 }
 
-void crowd_free(struct crowd *crowd) {
-  free(crowd->residents);
-  free(crowd->bundles);
-  free(crowd);
+void brute_force_free(struct brute_force *all) {
+  free(all->candidates);
+  free(all->bundles);
+  free(all);
 }
 
-static void tally_image(const struct crowd *crowd, const struct probe *probe, const double shift[3],
-                        struct tallies *tallies) {
+static void tally_image(const struct brute_force *all, const struct tally_probe *probe,
+                        const double shift[3], struct tallies *tallies) {
   const double *x = probe->position;
   const double seen[3] = {x[0] - shift[0], x[1] - shift[1], x[2] - shift[2]};
-  for (size_t first = 0; first < crowd->count; first += BUNDLE_PARTICLES) {
-    const struct bundle *bundle = &crowd->bundles[first / BUNDLE_PARTICLES];
+  for (size_t first = 0; first < all->count; first += BUNDLE_PARTICLES) {
+    const struct bundle *bundle = &all->bundles[first / BUNDLE_PARTICLES];
     if (!box_reaches(&bundle->box, seen, seen, max_double(probe->support, bundle->support)))
       continue;
-    for (size_t i = first; i < min_whole(first + BUNDLE_PARTICLES, crowd->count); i++) {
-      const struct resident *other = &crowd->residents[i];
+    for (size_t i = first; i < min_whole(first + BUNDLE_PARTICLES, all->count); i++) {
+      const struct candidate *other = &all->candidates[i];
       const double squared = distance_squared(probe, other, shift);
       for (size_t symmetric = 0; symmetric < 2; symmetric++)
         if (is_inside(squared, probe, other, symmetric))
@@ -141,15 +142,15 @@ static void tally_image(const struct crowd *crowd, const struct probe *probe, co
   }
 }
 
-struct tallies crowd_tally(const struct crowd *crowd, const struct probe *probe) {
-  const double *period = crowd->model->period;
-  const double range = max_double(probe->support, crowd->whole.support);
+struct tallies brute_force_tally(const struct brute_force *all, const struct tally_probe *probe) {
+  const double *period = all->model->period;
+  const double range = max_double(probe->support, all->whole.support);
   struct tallies tallies = {0};
   int64_t first[3] = {0};
   int64_t last[3] = {0};
   for (size_t axis = 0; axis < 3; axis++) {
-    const double least = probe->position[axis] - range - crowd->whole.box.high[axis];
-    const double most = probe->position[axis] + range - crowd->whole.box.low[axis];
+    const double least = probe->position[axis] - range - all->whole.box.high[axis];
+    const double most = probe->position[axis] + range - all->whole.box.low[axis];
     if (period[axis] > 0) {
       first[axis] = (int64_t)ceil(least / period[axis]);
       last[axis] = (int64_t)floor(most / period[axis]);
@@ -162,7 +163,7 @@ struct tallies crowd_tally(const struct crowd *crowd, const struct probe *probe)
       for (int64_t z = first[2]; z <= last[2]; z++) {
         const double shift[3] = {(double)x * period[0], (double)y * period[1],
                                  (double)z * period[2]};
-        tally_image(crowd, probe, shift, &tallies);
+        tally_image(all, probe, shift, &tallies);
       }
   return tallies;
 }

@@ -18,7 +18,7 @@ struct tallies {
   struct tally of[2];
 };
 
-struct probe {
+struct tally_probe {
   double position[3];
   double support;
 };
@@ -28,10 +28,10 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
                           const struct tile *tile, uint32_t k, bool symmetric);
 
 /* Particles as they are at one time, worked out afresh: no tree, view or stored bound is read. */
-struct crowd;
-struct crowd *crowd_take(const struct model *model, const struct particles *particles, tick_t now,
-                         struct error *error);
-void crowd_free(struct crowd *crowd);
+struct brute_force;
+struct brute_force *brute_force_take(const struct model *model, const struct particles *particles,
+                                     tick_t now, struct error *error);
+void brute_force_free(struct brute_force *all);
 
-/* Of the probe's neighbours in the crowd, in every periodic image. Any thread. */
-struct tallies crowd_tally(const struct crowd *crowd, const struct probe *probe);
+/* Of the probe's neighbours in the all, in every periodic image. Any thread. */
+struct tallies brute_force_tally(const struct brute_force *all, const struct tally_probe *probe);

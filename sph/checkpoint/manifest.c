@@ -51,12 +51,12 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
   PASS(cursor, m->setting.scales.length);
   PASS(cursor, m->setting.scales.mass);
   PASS(cursor, m->setting.scales.velocity);
-  PASS(cursor, m->course.step);
-  PASS(cursor, m->course.strain);
-  PASS(cursor, m->course.updates);
-  PASS(cursor, m->course.unconverged);
-  PASS(cursor, m->course.unconverged_warnings);
-  pass_flag(cursor, &m->course.warned_of_h_max);
+  PASS(cursor, m->counters.step);
+  PASS(cursor, m->counters.strain);
+  PASS(cursor, m->counters.updates);
+  PASS(cursor, m->counters.unconverged);
+  PASS(cursor, m->counters.unconverged_warnings);
+  pass_flag(cursor, &m->counters.warned_of_h_max);
   PASS(cursor, m->round);
   PASS(cursor, m->now);
   PASS(cursor, m->previous);

@@ -8,7 +8,7 @@ enum {
 };
 
 /* With the setting and the cells, this is all that a run carries from one step to the next. */
-struct course {
+struct run_counters {
   uint64_t step;
   uint64_t strain; /* the steps' totals since the cells were dealt */
   uint64_t updates, unconverged;
@@ -25,7 +25,7 @@ struct manifest {
   uint32_t version;
   uint32_t vector_path;
   struct setting setting;
-  struct course course;
+  struct run_counters counters;
   uint64_t round;
   tick_t now, previous;
   double last_snapshot, last_statistics; /* their times, or -INFINITY */

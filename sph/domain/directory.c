@@ -168,7 +168,7 @@ enum wanted {
   CONSUMERS
 };
 
-struct hunt {
+struct lookup {
   const struct query *query;
   enum wanted wanted;
   struct region asker;
@@ -181,43 +181,44 @@ static double nearest_whole(double x) {
 }
 
 /* Generous, so that only add_images() ever decides. */
-static bool may_touch(const struct hunt *hunt, const struct region *other) {
-  const struct box *a = &hunt->asker.box, *b = &other->box;
+static bool may_touch(const struct lookup *lookup, const struct region *other) {
+  const struct box *a = &lookup->asker.box, *b = &other->box;
   double squared = 0;
   for (size_t k = 0; k < 3; k++) {
     const double apart = (a->low[k] + a->high[k] - b->low[k] - b->high[k]) / 2;
     const double widths = (box_side(a, k) + box_side(b, k)) / 2;
     const double rounding = 1e-14 * (fabs(a->low[k]) + fabs(apart) + widths);
-    const double image = hunt->query->model->period[k] * nearest_whole(apart * hunt->per_period[k]);
+    const double image =
+        lookup->query->model->period[k] * nearest_whole(apart * lookup->per_period[k]);
     const double gap = fabs(apart - image) - widths - rounding;
     squared += (gap + fabs(gap)) * (gap + fabs(gap)) / 4;
   }
-  const double reach = 1.01 * max_float(hunt->asker.reach, other->reach);
+  const double reach = 1.01 * max_float(lookup->asker.reach, other->reach);
   return squared <= reach * reach;
 }
 
-static bool find_in(const struct hunt *hunt, struct range range) {
-  const struct query *query = hunt->query;
+static bool find_in(const struct lookup *lookup, struct range range) {
+  const struct query *query = lookup->query;
   const struct index_entry *entry = &query->directory->index[range.entry];
-  if ((hunt->wanted == IDLE_SOURCES && entry->last_own <= query->now) ||
-      (hunt->wanted == CONSUMERS && entry->next != query->now))
+  if ((lookup->wanted == IDLE_SOURCES && entry->last_own <= query->now) ||
+      (lookup->wanted == CONSUMERS && entry->next != query->now))
     return true;
   const struct region other = everything_in(query, &entry->bounds, entry->reach);
-  if (!may_touch(hunt, &other))
+  if (!may_touch(lookup, &other))
     return true;
   if (range.count > 1)
-    return find_in(hunt, lower(range)) && find_in(hunt, upper(range));
-  if (hunt->wanted != CONSUMERS)
-    return add_images(query, &hunt->asker, &other, range.first);
+    return find_in(lookup, lower(range)) && find_in(lookup, upper(range));
+  if (lookup->wanted != CONSUMERS)
+    return add_images(query, &lookup->asker, &other, range.first);
   const struct region consumer = directory_region(query->directory, range.first);
-  return add_images(query, &consumer, &hunt->asker, range.first);
+  return add_images(query, &consumer, &lookup->asker, range.first);
 }
 
 static bool find(const struct query *query, enum wanted wanted, struct region asker) {
-  struct hunt hunt = {query, wanted, asker, {0}};
+  struct lookup lookup = {query, wanted, asker, {0}};
   for (size_t k = 0; k < 3; k++)
-    hunt.per_period[k] = query->model->period[k] > 0 ? 1 / query->model->period[k] : 0;
-  return find_in(&hunt, whole(query->directory));
+    lookup.per_period[k] = query->model->period[k] > 0 ? 1 / query->model->period[k] : 0;
+  return find_in(&lookup, whole(query->directory));
 }
 
 bool directory_sources(const struct query *query, uint32_t consumer) {

@@ -1,7 +1,7 @@
 #include "sph/input/hdf5_dataset.h"
 
 #include "sph/memory.h"
-#include "sph/snapshot/hdf5/source.h"
+#include "sph/snapshot/hdf5/reader.h"
 
 #include <string.h>
 
@@ -112,7 +112,7 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *pat
   const hid_t creation = H5Dget_create_plist(dataset->id);
   const H5D_layout_t layout = H5Pget_layout(creation);
   const bool ok = check_filters(creation, error) &&
-                  source_check_parts(&(struct source){file, path}, dataset->id, error);
+                  reader_check_parts(&(struct hdf5_reader){file, path}, dataset->id, error);
   const size_t band = layout == H5D_CHUNKED ? survey_chunks(dataset, creation) : 0;
   if (layout == H5D_CONTIGUOUS)
     dataset->has_gaps = dataset->rows > 0 && H5Dget_storage_size(dataset->id) == 0;
@@ -136,7 +136,7 @@ bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t coun
   if (dataset->is_virtual && dataset->rows_read >= VIRTUAL_ROWS && !reopen(dataset, error))
     return false;
   dataset->rows_read += count;
-  return source_read_rows(dataset->id, type, first, count, values) ||
+  return reader_read_rows(dataset->id, type, first, count, values) ||
          reject(error, "damaged or unreadable");
 }
 

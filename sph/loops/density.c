@@ -176,7 +176,7 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
   if (p->piled || (!capped && !has_converged(model, solver, sums->number)))
     note_unconverged(loop->notes, p->id);
   adopt_sums(model, p, &block->cell->view.sources[i].state, sums, stopped);
-  struct patch *leaf = &block->cell->view.patches[loop->workspace->targets[target].leaf];
+  struct view_node *leaf = &block->cell->view.nodes[loop->workspace->targets[target].leaf];
   leaf->support = max_float(leaf->support, p->support);
 }
 
@@ -186,7 +186,7 @@ static bool try_another(struct density_loop *loop, uint32_t target, struct weigh
   struct solver *solver = &loop->solvers[target];
   improve(loop->block, solver, sums);
   const bool serves = solver->support <= workspace->targets[target].radius &&
-                      solver->support * FINEST_SUPPORT >= workspace->frame.extent;
+                      solver->support * FINEST_SUPPORT >= workspace->group.extent;
   if (!serves)
     conclude(loop, target, NULL);
   return serves;

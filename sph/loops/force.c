@@ -74,7 +74,7 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
       return false;
     const uint8_t longest = (uint8_t)(p->bin + LIMITER_BINS);
     p->bin = woken_to < p->bin ? woken_to : p->bin;
-    if (model->individual_steps && longest < workspace->frame.highest_bin &&
+    if (model->individual_steps && longest < workspace->group.highest_bin &&
         !wake_neighbours(loop, &tile->lists[k], longest, error))
       return false;
   }

@@ -38,7 +38,7 @@ static bool place_centres(const struct block *block, struct workspace *workspace
     const double *shift = block->links[link].shift;
     workspace->centres.items[link] =
         (struct centre){{own->at[0] - shift[0], own->at[1] - shift[1], own->at[2] - shift[2]}};
-    __builtin_prefetch(&block->links[link].view->patches[0].box);
+    __builtin_prefetch(&block->links[link].view->nodes[0].box);
   }
   return true;
 }
@@ -49,18 +49,19 @@ static bool gather_targets(const struct block *block, struct workspace *workspac
   if (!ARRAY_RESERVE(&workspace->records, workspace->records.count, error))
     return false;
   workspace->loops->convert_targets(block->cell->view.sources, workspace->targets, centre,
-                                    workspace->frame.targets, workspace->symmetric,
+                                    workspace->group.targets, workspace->symmetric,
                                     workspace->records.items);
   workspace->records.items[workspace->target_count] = NOWHERE;
   return make_bunches(workspace, workspace->target_runs, runs, &workspace->target_bunches, error);
 }
 
 /* Rounds as the records do, so it bounds them exactly. */
-static struct area area_of(const struct patch *patch, const struct centre *centre, bool symmetric) {
-  struct area area = {.reach_squared = symmetric ? patch->support * patch->support : 0};
+static struct area area_of(const struct view_node *node, const struct centre *centre,
+                           bool symmetric) {
+  struct area area = {.reach_squared = symmetric ? node->support * node->support : 0};
   for (size_t axis = 0; axis < 3; axis++) {
-    area.low[axis] = (float)(patch->box.low[axis] - centre->at[axis]);
-    area.high[axis] = (float)(patch->box.high[axis] - centre->at[axis]);
+    area.low[axis] = (float)(node->box.low[axis] - centre->at[axis]);
+    area.high[axis] = (float)(node->box.high[axis] - centre->at[axis]);
   }
   return area;
 }
@@ -68,24 +69,23 @@ static struct area area_of(const struct patch *patch, const struct centre *centr
 static bool find_leaves(const struct block *block, struct workspace *workspace, uint32_t link,
                         struct error *error) {
   const struct view *view = block->links[link].view;
-  const struct box seen = box_seen_from(&workspace->frame.box, block->links[link].shift);
-  if (!ARRAY_RESERVE(&workspace->leaves, workspace->leaves.count + view->patch_count, error))
+  const struct box seen = box_seen_from(&workspace->group.box, block->links[link].shift);
+  if (!ARRAY_RESERVE(&workspace->leaves, workspace->leaves.count + view->node_count, error))
     return false;
-  for (uint32_t index = 0; index < view->patch_count;) {
-    const struct patch *patch = &view->patches[index];
-    __builtin_prefetch(&view->patches[patch->span.skip].box);
-    const double distance = GATHER_MARGIN * max_float(workspace->frame.most_radius,
-                                                      workspace->symmetric ? patch->support : 0);
-    bool near = box_reaches(&seen, patch->box.low, patch->box.high, distance);
-    if (near && !workspace->frame.even) {
-      const struct area area =
-          area_of(patch, &workspace->centres.items[link], workspace->symmetric);
+  for (uint32_t index = 0; index < view->node_count;) {
+    const struct view_node *node = &view->nodes[index];
+    __builtin_prefetch(&view->nodes[node->span.skip].box);
+    const double distance = GATHER_MARGIN * max_float(workspace->group.most_radius,
+                                                      workspace->symmetric ? node->support : 0);
+    bool near = box_reaches(&seen, node->box.low, node->box.high, distance);
+    if (near && !workspace->group.even) {
+      const struct area area = area_of(node, &workspace->centres.items[link], workspace->symmetric);
       near = workspace->loops->touches(&workspace->target_bunches, &area);
     }
-    if (near && span_is_leaf(patch->span, index))
+    if (near && span_is_leaf(node->span, index))
       workspace->leaves.items[workspace->leaves.count++] =
-          (struct near_leaf){patch, link, sort_aim(patch, &seen, distance), 0};
-    index = near ? index + 1 : patch->span.skip;
+          (struct near_leaf){node, link, sort_aim(node, &seen, distance), 0};
+    index = near ? index + 1 : node->span.skip;
   }
   return true;
 }
@@ -94,7 +94,7 @@ static bool find_leaves(const struct block *block, struct workspace *workspace, 
 static void place_leaf(const struct block *block, struct workspace *workspace,
                        const struct near_leaf *leaf) {
   const uint32_t link = leaf->link;
-  const struct source *sources = block->links[link].view->sources + leaf->patch->span.first;
+  const struct source *sources = block->links[link].view->sources + leaf->node->span.first;
   struct origin *origin = workspace->origins.items + workspace->records.count;
   for (uint64_t rest = leaf->chosen; rest; rest &= rest - 1) {
     origin->source = &sources[__builtin_ctzll(rest)];
@@ -118,7 +118,7 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
   size_t end = first;
   for (size_t k = 0; k < leaves; k++) {
     struct near_leaf *leaf = &workspace->leaves.items[k];
-    leaf->chosen = sort_cut(leaf->patch, leaf->cut);
+    leaf->chosen = sort_cut(leaf->node, leaf->cut);
     end += count_bits(leaf->chosen);
   }
   if (end > MOST_RECORDS || leaves > MOST_LEAVES)
@@ -132,7 +132,7 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
     place_leaf(block, workspace, &workspace->leaves.items[k]);
   for (size_t k = end; k < end + FETCH_AHEAD; k++)
     workspace->origins.items[k].source = block->cell->view.sources;
-  workspace->frame.highest_bin =
+  workspace->group.highest_bin =
       workspace->loops->convert(workspace->origins.items, workspace->centres.items, first, end,
                                 workspace->symmetric, workspace->records.items);
   workspace->counts.records += end - first;
@@ -140,9 +140,9 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
                       &workspace->source_bunches, error);
 }
 
-bool frame_gather(const struct block *block, struct workspace *workspace, size_t target_runs,
+bool gather_group(const struct block *block, struct workspace *workspace, size_t target_runs,
                   struct error *error) {
-  const struct box *box = &workspace->frame.box;
+  const struct box *box = &workspace->group.box;
   const struct centre centre = {{box_middle(box, 0), box_middle(box, 1), box_middle(box, 2)}};
   if (!place_centres(block, workspace, &centre, error) ||
       !gather_targets(block, workspace, &centre, target_runs, error))

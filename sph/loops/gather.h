@@ -1,9 +1,9 @@
-/* Pairs a frame's targets with the linked cells, their own among them. Each pair is split down to
+/* Pairs a group's targets with the linked cells, their own among them. Each pair is split down to
  * leaves and cut to their slabs at the interface, whose particles become records, once each. */
 #pragma once
 
 #include "sph/loops/traverse.h"
 
-/* Makes the records and bunches of the workspace's frame, which has so many runs of targets. */
-bool frame_gather(const struct block *block, struct workspace *workspace, size_t target_runs,
+/* Makes the records and bunches of the workspace's group, which has so many runs of targets. */
+bool gather_group(const struct block *block, struct workspace *workspace, size_t target_runs,
                   struct error *error);

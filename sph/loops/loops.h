@@ -19,7 +19,7 @@ struct link {
 struct block {
   const struct model *model;
   struct cell *cell;
-  uint32_t branch;
+  uint32_t root;
   tick_t now;
   float reach; /* the links have every particle this near to the block's active ones */
   const struct link *links;

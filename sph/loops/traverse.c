@@ -10,8 +10,8 @@
 #endif
 
 /* Targets share an origin if they are at most so many radii apart, which keeps float positions good
- * to 4e-6 H. The frames affect the results, so their choice looks at the targets alone. */
-static const float FRAME_WIDTH = 128;
+ * to 4e-6 H. The groups affect the results, so their choice looks at the targets alone. */
+static const float GROUP_WIDTH = 128;
 static const float EVEN_RADII = 1.3F; /* the largest over the smallest */
 
 struct walk {
@@ -24,11 +24,11 @@ struct walk {
 void list_targets(const struct block *block, struct workspace *workspace, bool only_unsettled) {
   const struct view *view = &block->cell->view;
   struct target *target = workspace->targets;
-  const uint32_t end = view->patches[block->branch].span.skip;
-  for (uint32_t index = block->branch, next = 0; index < end; index = next) {
-    const struct span span = view->patches[index].span;
-    next = view->patches[index].active ? index + 1 : span.skip;
-    for (uint64_t rest = view->patches[index].awake; rest; rest &= rest - 1) {
+  const uint32_t end = view->nodes[block->root].span.skip;
+  for (uint32_t index = block->root, next = 0; index < end; index = next) {
+    const struct span span = view->nodes[index].span;
+    next = view->nodes[index].active ? index + 1 : span.skip;
+    for (uint64_t rest = view->nodes[index].awake; rest; rest &= rest - 1) {
       const uint32_t k = (uint32_t)__builtin_ctzll(rest);
       const struct source_state *state = &view->sources[span.first + k].state;
       fetch_ahead(state, 32 * sizeof(struct source));
@@ -53,9 +53,9 @@ static size_t form_runs(const struct target *targets, struct run all, struct run
   return count;
 }
 
-static struct frame measure(const struct walk *walk, struct run run) {
+static struct target_group measure(const struct walk *walk, struct run run) {
   const struct view *view = &walk->block->cell->view;
-  const struct patch *block = &view->patches[walk->block->branch];
+  const struct view_node *block = &view->nodes[walk->block->root];
   const struct target *first = walk->workspace->targets + run.first, *end = first + run.count;
   const bool whole = run.count == block->span.count;
   struct box box = whole ? block->box : box_empty();
@@ -66,8 +66,8 @@ static struct frame measure(const struct walk *walk, struct run run) {
     least = min_float(least, target->radius);
     most = max_float(most, target->radius);
   }
-  return (struct frame){run,   box,  (float)box_extent(&box),
-                        least, most, .even = whole && most < EVEN_RADII * least};
+  return (struct target_group){run,   box,  (float)box_extent(&box),
+                               least, most, .even = whole && most < EVEN_RADII * least};
 }
 
 /* Each list has room for every record. They start a little apart within their pages, so that they
@@ -100,12 +100,12 @@ static void count_tile(struct loop_counts *counts, const struct tile *tile, size
     counts->lanes += (uint64_t)(tile->lists[k].count + QUAD - 1) / QUAD * QUAD * QUAD;
 }
 
-static bool visit_frame(const struct walk *walk) {
+static bool visit_group(const struct walk *walk) {
   struct workspace *workspace = walk->workspace;
   const size_t count =
-      form_runs(workspace->targets, workspace->frame.targets, workspace->target_runs);
+      form_runs(workspace->targets, workspace->group.targets, workspace->target_runs);
   struct search search;
-  if (!frame_gather(walk->block, workspace, count, walk->error) ||
+  if (!gather_group(walk->block, workspace, count, walk->error) ||
       !prepare_search(workspace, &search, walk->error))
     return false;
   for (size_t bunch = 0; bunch < count; bunch++) {
@@ -120,21 +120,21 @@ static bool visit_frame(const struct walk *walk) {
     tile.count = run.count;
     const size_t compared = workspace->loops->search(&search, bunch, &tile);
     count_tile(&workspace->counts, &tile, compared);
-    struct witness *witness = workspace->witness;
+    struct tile_inspector *inspector = workspace->inspector;
     if (!walk->interaction->visit(walk->interaction, &tile, walk->error) ||
-        (witness &&
-         !witness->see(witness, walk->block, workspace, &tile, workspace->symmetric, walk->error)))
+        (inspector && !inspector->see(inspector, walk->block, workspace, &tile,
+                                      workspace->symmetric, walk->error)))
       return false;
   }
   return true;
 }
 
-/* Halves the targets until they fit a frame. */
+/* Halves the targets until they fit a group. */
 static bool visit_targets(const struct walk *walk, struct run run) {
-  const struct frame frame = measure(walk, run);
-  if (frame.extent <= FRAME_WIDTH * frame.least_radius || run.count == 1) {
-    walk->workspace->frame = frame;
-    return visit_frame(walk);
+  const struct target_group group = measure(walk, run);
+  if (group.extent <= GROUP_WIDTH * group.least_radius || run.count == 1) {
+    walk->workspace->group = group;
+    return visit_group(walk);
   }
   const uint32_t half = run.count / 2;
   return visit_targets(walk, (struct run){run.first, half}) &&

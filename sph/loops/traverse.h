@@ -1,5 +1,5 @@
-/* The one traversal that every loop uses. It groups a block's targets into bunches and frames,
- * gathers what is near each frame, and hands the loop each bunch's neighbour lists. */
+/* The one traversal that every loop uses. It groups a block's targets into bunches and groups,
+ * gathers what is near each group, and hands the loop each bunch's neighbour lists. */
 #pragma once
 
 #include "sph/cell/sort.h"
@@ -7,7 +7,7 @@
 #include "sph/loops/vector_loops.h"
 
 /* Consecutive targets whose records, and whose neighbours' records, share an origin. */
-struct frame {
+struct target_group {
   struct run targets;
   struct box box;
   float extent; /* of the box, which limits the precision */
@@ -16,9 +16,9 @@ struct frame {
   uint8_t highest_bin; /* of the neighbours, in a symmetric loop */
 };
 
-/* A leaf of a linked cell that is near the frame. */
+/* A leaf of a linked cell that is near the group. */
 struct near_leaf {
-  const struct patch *patch;
+  const struct view_node *node;
   uint32_t link;
   struct cut cut;
   uint64_t chosen; /* its particles that may be neighbours */
@@ -28,14 +28,14 @@ struct workspace {
   const struct vector_loops *loops;
   struct loop_constants constants;
   struct loop_counts counts;
-  struct witness *witness; /* NULL unless the run is checked */
+  struct tile_inspector *inspector; /* NULL unless the run is checked */
 
   struct target targets[BLOCK_PARTICLES]; /* in the cell's order */
   uint32_t target_count;
   struct run target_runs[BLOCK_PARTICLES];
 
   bool symmetric;
-  struct frame frame;
+  struct target_group group;
   struct {
     struct centre *items; /* one for each link */
     size_t count, capacity;
@@ -44,7 +44,7 @@ struct workspace {
     struct near_leaf *items;
     size_t count, capacity;
   } leaves;
-  /* One for each target, one that is nowhere, and then the frame's neighbours. */
+  /* One for each target, one that is nowhere, and then the group's neighbours. */
   struct {
     struct record *items;
     size_t count, capacity;
@@ -74,9 +74,10 @@ struct interaction {
 };
 
 /* Is shown each tile once a loop has visited it. Embed it in a struct that carries state. */
-struct witness {
-  bool (*see)(struct witness *self, const struct block *block, const struct workspace *workspace,
-              const struct tile *tile, bool symmetric, struct error *error);
+struct tile_inspector {
+  bool (*see)(struct tile_inspector *self, const struct block *block,
+              const struct workspace *workspace, const struct tile *tile, bool symmetric,
+              struct error *error);
 };
 
 /* Makes the block's active particles the workspace's targets, with their supports as radii. */

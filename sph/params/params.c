@@ -1,6 +1,6 @@
 #include "sph/params/params.h"
 
-#include "sph/params/settings.h"
+#include "sph/params/entries.h"
 #include "sph/params/text.h"
 #include "sph/params/unused.h"
 #include "sph/params/value.h"
@@ -9,48 +9,49 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool reject_missing(const struct settings *settings, const char *name, struct error *error) {
-  return reject(error, "%s: %s is missing", settings->name, name);
+static bool reject_missing(const struct param_entries *entries, const char *name,
+                           struct error *error) {
+  return reject(error, "%s: %s is missing", entries->name, name);
 }
 
-static bool assign(const struct param *param, const struct settings *settings,
+static bool assign(const struct param *param, const struct param_entries *entries,
                    struct params *params, struct error *error) {
-  const struct setting *setting = settings_find(settings, param->section, param->key);
-  if (!setting && param->fallback)
+  const struct param_entry *entry = entries_find(entries, param->section, param->key);
+  if (!entry && param->fallback)
     return value_parse(param, param->fallback, params, error);
-  if (!setting)
+  if (!entry)
     return param->derived ||
-           reject(error, "%s: %s:%s is missing", settings->name, param->section, param->key);
-  if (!setting->is_scalar && param->type != PARAM_VECTOR)
-    reject(error, "must be a single value, not %s", setting->value);
-  else if (value_parse(param, setting->value, params, error))
+           reject(error, "%s: %s:%s is missing", entries->name, param->section, param->key);
+  if (!entry->is_scalar && param->type != PARAM_VECTOR)
+    reject(error, "must be a single value, not %s", entry->value);
+  else if (value_parse(param, entry->value, params, error))
     return true;
-  return reject(error, "%s: %s:%s: %s", settings_place(settings, setting).text, param->section,
+  return reject(error, "%s: %s:%s: %s", entries_place(entries, entry).text, param->section,
                 param->key, error->message);
 }
 
 /* One of these left to its default is an oversight, which would rescale the whole input. */
-static bool check_units(const struct settings *settings, struct error *error) {
+static bool check_units(const struct param_entries *entries, struct error *error) {
   static const char *const keys[] = {"UnitMass_in_cgs", "UnitLength_in_cgs", "UnitVelocity_in_cgs"};
   const char *missing = NULL;
   bool any = false;
   for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
-    if (settings_find(settings, "InternalUnitSystem", keys[k]))
+    if (entries_find(entries, "InternalUnitSystem", keys[k]))
       any = true;
     else
       missing = keys[k];
   }
   if (any && missing)
-    return reject(error, "%s: InternalUnitSystem:%s is missing", settings->name, missing);
+    return reject(error, "%s: InternalUnitSystem:%s is missing", entries->name, missing);
   return true;
 }
 
-static bool settle_resolution(const struct settings *settings, struct params *params,
+static bool settle_resolution(const struct param_entries *entries, struct params *params,
                               struct error *error) {
-  const struct setting *eta = settings_find(settings, "SPH", "resolution_eta");
-  const struct setting *neighbours = settings_find(settings, "SPH", "neighbours");
+  const struct param_entry *eta = entries_find(entries, "SPH", "resolution_eta");
+  const struct param_entry *neighbours = entries_find(entries, "SPH", "neighbours");
   if (!eta && !neighbours)
-    return reject_missing(settings, "SPH:resolution_eta (or SPH:neighbours)", error);
+    return reject_missing(entries, "SPH:resolution_eta (or SPH:neighbours)", error);
   /* An override of either replaces what the file says of both. */
   if (eta && neighbours && !eta->line != !neighbours->line)
     *(eta->line ? &params->sph.resolution_eta : &params->sph.neighbours) = 0;
@@ -58,63 +59,63 @@ static bool settle_resolution(const struct settings *settings, struct params *pa
 }
 
 /* An interval near the rounding error of the times would never get past one of them. */
-static bool check_interval(const struct settings *settings, const struct params *params,
+static bool check_interval(const struct param_entries *entries, const struct params *params,
                            const char *section, double first, double interval,
                            struct error *error) {
   const double earliest = fmin(first, params->time.begin);
   if (interval >= 1e-13 * fmax(fabs(earliest), fabs(params->time.end)) && interval > 0)
     return true;
-  return reject(error, "%s: %s:delta_time (%g) is too short for times from %g to %g",
-                settings->name, section, interval, earliest, params->time.end);
+  return reject(error, "%s: %s:delta_time (%g) is too short for times from %g to %g", entries->name,
+                section, interval, earliest, params->time.end);
 }
 
-static bool settle_times(const struct settings *settings, struct params *params,
+static bool settle_times(const struct param_entries *entries, struct params *params,
                          struct error *error) {
   const double span = params->time.end - params->time.begin;
   if (!(span > 0 && isfinite(span)))
     return reject(error, "%s: TimeIntegration:time_end (%g) must be later than time_begin (%g)",
-                  settings->name, params->time.end, params->time.begin);
+                  entries->name, params->time.end, params->time.begin);
   if (params->time.dt_min > params->time.dt_max)
-    return reject(error, "%s: TimeIntegration:dt_min (%g) is above dt_max (%g)", settings->name,
+    return reject(error, "%s: TimeIntegration:dt_min (%g) is above dt_max (%g)", entries->name,
                   params->time.dt_min, params->time.dt_max);
   if (params->statistics.delta_time == 0)
     params->statistics.delta_time = span / 100;
-  if (!check_interval(settings, params, "Statistics", params->statistics.time_first,
+  if (!check_interval(entries, params, "Statistics", params->statistics.time_first,
                       params->statistics.delta_time, error))
     return false;
   if (params->snapshots.output_list_on)
     return params->snapshots.output_list[0] ||
-           reject_missing(settings, "Snapshots:output_list", error);
+           reject_missing(entries, "Snapshots:output_list", error);
   if (params->snapshots.delta_time == 0)
-    return reject_missing(settings, "Snapshots:delta_time", error);
-  return check_interval(settings, params, "Snapshots", params->snapshots.time_first,
+    return reject_missing(entries, "Snapshots:delta_time", error);
+  return check_interval(entries, params, "Snapshots", params->snapshots.time_first,
                         params->snapshots.delta_time, error);
 }
 
-static bool interpret(const struct settings *settings, struct params *params,
+static bool interpret(const struct param_entries *entries, struct params *params,
                       struct warnings *warnings, struct error *error) {
   memset(params, 0, sizeof *params);
-  if (!unused_report(settings, warnings, error))
+  if (!unused_report(entries, warnings, error))
     return false;
   for (size_t k = 0; k < param_count; k++)
-    if (!assign(&param_table[k], settings, params, error))
+    if (!assign(&param_table[k], entries, params, error))
       return false;
-  if (!settings_find(settings, "InitialConditions", "periodic"))
+  if (!entries_find(entries, "InitialConditions", "periodic"))
     warn(warnings, "%s: InitialConditions:periodic is not given, and is taken to be 1",
-         settings->name);
-  return check_units(settings, error) && settle_resolution(settings, params, error) &&
-         settle_times(settings, params, error);
+         entries->name);
+  return check_units(entries, error) && settle_resolution(entries, params, error) &&
+         settle_times(entries, params, error);
 }
 
 bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
                   const char *const *overrides, size_t override_count, struct warnings *warnings,
                   struct error *error) {
-  struct settings settings = {.name = name};
-  bool ok = settings_parse(&settings, bytes, size, warnings, error);
+  struct param_entries entries = {.name = name};
+  bool ok = entries_parse(&entries, bytes, size, warnings, error);
   for (size_t k = 0; ok && k < override_count; k++)
-    ok = settings_override(&settings, overrides[k], error);
-  ok = ok && interpret(&settings, params, warnings, error);
-  settings_free(&settings);
+    ok = entries_override(&entries, overrides[k], error);
+  ok = ok && interpret(&entries, params, warnings, error);
+  entries_free(&entries);
   return ok;
 }
 

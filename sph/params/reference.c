@@ -1,5 +1,5 @@
 /* docs/parameters.md, which `troupe params` prints. */
-#include "sph/params/settings.h"
+#include "sph/params/entries.h"
 #include "sph/params/table.h"
 
 #include <string.h>
@@ -63,5 +63,5 @@ void params_print_reference(FILE *stream) {
   }
   fputs(forms, stream);
   fprintf(stream, "\nA file may have 1 MiB, %d keys and %d levels of nesting; a path, %d bytes.\n",
-          SETTINGS_MAX_KEYS, SETTINGS_MAX_DEPTH, PARAMS_TEXT_SIZE - 1);
+          ENTRIES_MAX_KEYS, ENTRIES_MAX_DEPTH, PARAMS_TEXT_SIZE - 1);
 }

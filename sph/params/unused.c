@@ -37,10 +37,10 @@ static const struct {
     {"DomainDecomposition", "*"},
 };
 
-static bool is_tuning(const struct setting *setting) {
+static bool is_tuning(const struct param_entry *entry) {
   for (size_t k = 0; k < sizeof tuning_keys / sizeof *tuning_keys; k++)
-    if (strcmp(tuning_keys[k].section, setting->section) == 0 &&
-        fnmatch(tuning_keys[k].pattern, setting->key, 0) == 0)
+    if (strcmp(tuning_keys[k].section, entry->section) == 0 &&
+        fnmatch(tuning_keys[k].pattern, entry->key, 0) == 0)
       return true;
   return false;
 }
@@ -76,17 +76,17 @@ static size_t slips(const char *typed, const char *known) {
 }
 
 /* A near key of the same section, or else this very key in another. */
-static const struct param *nearest_key(const struct setting *setting) {
+static const struct param *nearest_key(const struct param_entry *entry) {
   const struct param *nearest = NULL, *elsewhere = NULL;
   size_t fewest = SIZE_MAX;
   for (const struct param *param = param_table; param < param_table + param_count; param++) {
-    if (strcmp(param->section, setting->section) == 0) {
-      const size_t count = slips(setting->key, param->key);
+    if (strcmp(param->section, entry->section) == 0) {
+      const size_t count = slips(entry->key, param->key);
       if (count < fewest) {
         fewest = count;
         nearest = param;
       }
-    } else if (!elsewhere && strcmp(param->key, setting->key) == 0) {
+    } else if (!elsewhere && strcmp(param->key, entry->key) == 0) {
       elsewhere = param;
     }
   }
@@ -101,50 +101,50 @@ static const char *nearest_section(const char *section) {
   return NULL;
 }
 
-static bool opens_section(const struct settings *settings, const struct setting *setting) {
-  const struct setting *first = settings->items;
-  while (strcmp(first->section, setting->section) != 0)
+static bool opens_section(const struct param_entries *entries, const struct param_entry *entry) {
+  const struct param_entry *first = entries->items;
+  while (strcmp(first->section, entry->section) != 0)
     first++;
-  return first == setting;
+  return first == entry;
 }
 
-static void report(const struct settings *settings, const struct setting *setting,
+static void report(const struct param_entries *entries, const struct param_entry *entry,
                    struct warnings *warnings) {
-  const struct place place = settings_place(settings, setting);
-  const char *section = nearest_section(setting->section);
-  if (!*setting->section) {
-    warn(warnings, "%s: %s is not in a section, and is not used", place.text, setting->key);
-  } else if (section && strcmp(section, setting->section) == 0) {
-    const struct param *meant = nearest_key(setting);
+  const struct place place = entries_place(entries, entry);
+  const char *section = nearest_section(entry->section);
+  if (!*entry->section) {
+    warn(warnings, "%s: %s is not in a section, and is not used", place.text, entry->key);
+  } else if (section && strcmp(section, entry->section) == 0) {
+    const struct param *meant = nearest_key(entry);
     if (meant && strcmp(meant->section, section) == 0)
-      warn(warnings, "%s: %s:%s is not used; did you mean %s?", place.text, section, setting->key,
+      warn(warnings, "%s: %s:%s is not used; did you mean %s?", place.text, section, entry->key,
            meant->key);
     else if (meant)
       warn(warnings, "%s: %s:%s is not used; that key is read in section %s", place.text, section,
-           setting->key, meant->section);
+           entry->key, meant->section);
     else
-      warn(warnings, "%s: %s:%s is not used", place.text, section, setting->key);
-  } else if (opens_section(settings, setting)) {
+      warn(warnings, "%s: %s:%s is not used", place.text, section, entry->key);
+  } else if (opens_section(entries, entry)) {
     if (section)
-      warn(warnings, "%s: section %s is not used; did you mean %s?", place.text, setting->section,
+      warn(warnings, "%s: section %s is not used; did you mean %s?", place.text, entry->section,
            section);
     else
       warn(warnings, "%s: section %s is not used: Troupe has no such physics or feature",
-           place.text, setting->section);
+           place.text, entry->section);
   }
 }
 
-bool unused_report(const struct settings *settings, struct warnings *warnings,
+bool unused_report(const struct param_entries *entries, struct warnings *warnings,
                    struct error *error) {
-  for (size_t k = 0; k < settings->count; k++) {
-    const struct setting *setting = &settings->items[k];
-    if (param_find(setting->section, setting->key) || is_tuning(setting))
+  for (size_t k = 0; k < entries->count; k++) {
+    const struct param_entry *entry = &entries->items[k];
+    if (param_find(entry->section, entry->key) || is_tuning(entry))
       continue;
-    const struct param *meant = *setting->section ? NULL : nearest_key(setting);
+    const struct param *meant = *entry->section ? NULL : nearest_key(entry);
     if (meant)
       return reject(error, "%s: %s must be indented under its section, such as %s",
-                    settings_place(settings, setting).text, setting->key, meant->section);
-    report(settings, setting, warnings);
+                    entries_place(entries, entry).text, entry->key, meant->section);
+    report(entries, entry, warnings);
   }
   return true;
 }

@@ -46,8 +46,8 @@ static bool parse_row(const char *line, double row[COLUMNS]) {
   return line[strspn(line, blanks)] == '\0';
 }
 
-static bool add_point(struct series *series, double time, double value, struct error *error) {
-  const struct point point = {time, value};
+static bool add_point(struct plot_series *series, double time, double value, struct error *error) {
+  const struct plot_point point = {time, value};
   return ARRAY_APPEND(series, point, error);
 }
 
@@ -95,7 +95,7 @@ bool history_chart(struct chart *chart, const char *path, struct error *error) {
   fclose(file);
   if (!read)
     return false;
-  const struct series *drift = &chart->panels[PANEL_DRIFT].series[0];
+  const struct plot_series *drift = &chart->panels[PANEL_DRIFT].series[0];
   if (drift->count == 0)
     return reject(error, "%s has no rows", path);
   struct extent times = EMPTY_EXTENT;

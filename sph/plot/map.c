@@ -27,7 +27,7 @@ static uint32_t pack_colour(struct colour colour) {
 }
 
 /* Stretches values, given row by row from the bottom, over the frame. */
-static void draw_values(cairo_t *pen, struct frame frame, const double *values,
+static void draw_values(cairo_t *pen, struct plot_frame frame, const double *values,
                         const size_t pixels[2], struct scale scale) {
   uint32_t shades[SHADES];
   for (size_t i = 0; i < SHADES; i++)
@@ -55,7 +55,8 @@ static void draw_values(cairo_t *pen, struct frame frame, const double *values,
   cairo_surface_destroy(image);
 }
 
-static void draw_colour_bar(cairo_t *pen, struct frame bar, struct scale scale, const char *label) {
+static void draw_colour_bar(cairo_t *pen, struct plot_frame bar, struct scale scale,
+                            const char *label) {
   double ramp[SHADES];
   for (size_t i = 0; i < SHADES; i++)
     ramp[i] = (double)i;
@@ -81,10 +82,10 @@ static void describe(char *title, size_t size, const struct snapshot *snapshot,
     snprintf(subject, sizeof subject, "%zu particles", snapshot->count);
   else if (request->kind == PLOT_SLICE)
     snprintf(subject, sizeof subject, "Slice at %s = %.6g", axis,
-             raster->region.centre[request->axis]);
+             raster->viewport.centre[request->axis]);
   else
     snprintf(subject, sizeof subject, "Projection along %s", axis);
-  region_title(title, size, subject, snapshot);
+  viewport_title(title, size, subject, snapshot);
 }
 
 static bool save_map(const struct raster *raster, const struct snapshot *snapshot,
@@ -99,8 +100,8 @@ static bool save_map(const struct raster *raster, const struct snapshot *snapsho
     snprintf(label, sizeof label, "%s%s", request->quantity->label,
              column ? ", mass-weighted" : "");
 
-  struct frame frame = {.width = fmax((double)raster->pixels[0], SHORTEST_SIDE),
-                        .height = fmax((double)raster->pixels[1], SHORTEST_SIDE)};
+  struct plot_frame frame = {.width = fmax((double)raster->pixels[0], SHORTEST_SIDE),
+                             .height = fmax((double)raster->pixels[1], SHORTEST_SIDE)};
   const double width = frame.width + BAR_GAP + BAR_WIDTH, height = fmax(frame.height, SHORTEST_BAR);
   const double page_width = fmax(width + 2 * MARGIN_SIDE, NARROWEST_PAGE);
   frame.left = round((page_width - width) / 2);
@@ -114,11 +115,12 @@ static bool save_map(const struct raster *raster, const struct snapshot *snapsho
   draw_values(figure.pen, frame, raster->values, raster->pixels, colours);
   for (size_t k = 0; k < 2; k++) {
     const uint32_t axis = raster->axes[k];
-    const double centre = raster->region.centre[axis], half = raster->region.size[axis] / 2;
+    const double centre = raster->viewport.centre[axis], half = raster->viewport.size[axis] / 2;
     draw_axis(figure.pen, frame, k == 0 ? SIDE_BOTTOM : SIDE_LEFT,
               (struct scale){.low = centre - half, .high = centre + half}, axis_names[axis]);
   }
-  const struct frame bar = {frame.left + frame.width + BAR_GAP, MARGIN_TITLE, BAR_WIDTH, height};
+  const struct plot_frame bar = {frame.left + frame.width + BAR_GAP, MARGIN_TITLE, BAR_WIDTH,
+                                 height};
   draw_colour_bar(figure.pen, bar, colours, label);
   return figure_save(&figure, error);
 }

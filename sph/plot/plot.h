@@ -34,7 +34,7 @@ struct plot_request {
   const struct problem *problem;   /* whose exact solution a profile shows, or NULL */
   uint32_t axis;                   /* the line of sight of a map; the coordinate of a profile */
   double centre[3];                /* NaN for the middle of the box, or of the gas if it is open */
-  double width;                    /* of the region shown; 0 for all */
+  double width;                    /* of the viewport shown; 0 for all */
   uint32_t pixels;                 /* along a map's longer side */
   struct value_range range;
 };

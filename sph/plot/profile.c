@@ -1,7 +1,7 @@
 #include "sph/plot/profile.h"
 
 #include "sph/memory.h"
-#include "sph/plot/region.h"
+#include "sph/plot/viewport.h"
 
 #include <math.h>
 
@@ -14,7 +14,7 @@ enum {
 struct profile {
   const struct snapshot *snapshot;
   const struct plot_request *request;
-  struct region region;
+  struct viewport viewport;
   struct solution *solution; /* NULL without a problem */
   uint32_t axis;
   struct scale span;
@@ -40,12 +40,13 @@ static bool solve(struct profile *profile, struct error *error) {
 }
 
 static struct scale choose_span(const struct profile *profile) {
-  const struct region *region = &profile->region;
+  const struct viewport *viewport = &profile->viewport;
   if (profile->axis != PLOT_RADIUS) {
-    const double centre = region->centre[profile->axis], half = region->size[profile->axis] / 2;
+    const double centre = viewport->centre[profile->axis], half = viewport->size[profile->axis] / 2;
     return (struct scale){.low = centre - half, .high = centre + half};
   }
-  return (struct scale){.high = fmax(region->size[0], fmax(region->size[1], region->size[2])) / 2};
+  return (struct scale){
+      .high = fmax(viewport->size[0], fmax(viewport->size[1], viewport->size[2])) / 2};
 }
 
 static struct profile_point locate(const struct profile *profile,
@@ -54,12 +55,12 @@ static struct profile_point locate(const struct profile *profile,
     return solution_project(profile->solution, particle->position, particle->velocity);
   double offset[3], radius = 0, outward = 0;
   for (uint32_t axis = 0; axis < 3; axis++) {
-    offset[axis] = region_offset(&profile->region, profile->snapshot, particle, axis);
+    offset[axis] = viewport_offset(&profile->viewport, profile->snapshot, particle, axis);
     radius += offset[axis] * offset[axis];
     outward += offset[axis] * particle->velocity[axis];
   }
   if (profile->axis != PLOT_RADIUS)
-    return (struct profile_point){profile->region.centre[profile->axis] + offset[profile->axis],
+    return (struct profile_point){profile->viewport.centre[profile->axis] + offset[profile->axis],
                                   particle->velocity[profile->axis]};
   radius = sqrt(radius);
   return (struct profile_point){radius, radius > 0 ? outward / radius : 0};
@@ -99,15 +100,15 @@ static size_t count_shown(const struct profile *profile) {
 static bool add_particles(const struct profile *profile, const struct quantity *quantity,
                           size_t shown, struct panel *panel, struct error *error) {
   const struct snapshot *snapshot = profile->snapshot;
-  struct point sums[BINS] = {0};
+  struct plot_point sums[BINS] = {0};
   double counts[BINS] = {0};
   for (size_t i = 0; i < snapshot->count; i++) {
     const struct gas_particle *particle = &snapshot->particles[i];
     const struct profile_point place = locate(profile, particle);
-    const struct point point = {place.coordinate,
-                                follows_flow(quantity)
-                                    ? place.velocity
-                                    : quantity_value(quantity, particle, snapshot->gamma)};
+    const struct plot_point point = {place.coordinate,
+                                     follows_flow(quantity)
+                                         ? place.velocity
+                                         : quantity_value(quantity, particle, snapshot->gamma)};
     if (!is_shown(profile, point.x) || !isfinite(point.y))
       continue;
     const size_t bin = (size_t)fmin(BINS * scale_fraction(profile->span, point.x), BINS - 1);
@@ -121,7 +122,7 @@ static bool add_particles(const struct profile *profile, const struct quantity *
   for (size_t bin = 0; bin < BINS && snapshot->dimension > 1; bin++) {
     if (counts[bin] == 0)
       continue;
-    const struct point mean = {sums[bin].x / counts[bin], sums[bin].y / counts[bin]};
+    const struct plot_point mean = {sums[bin].x / counts[bin], sums[bin].y / counts[bin]};
     if (!ARRAY_APPEND(&panel->series[SERIES_MEAN], mean, error))
       return false;
   }
@@ -143,9 +144,9 @@ static bool add_exact(const struct profile *profile, const struct quantity *quan
     const struct flow flow = solution_at(profile->solution, x);
     const struct gas_particle gas = {.density = flow.density,
                                      .energy = flow.pressure / ((gamma - 1) * flow.density)};
-    const struct point point = {x, quantity->field == FIELD_VELOCITIES
-                                       ? flow.velocity
-                                       : quantity_value(quantity, &gas, gamma)};
+    const struct plot_point point = {x, quantity->field == FIELD_VELOCITIES
+                                            ? flow.velocity
+                                            : quantity_value(quantity, &gas, gamma)};
     if (!ARRAY_APPEND(&panel->series[SERIES_EXACT], point, error))
       return false;
   }
@@ -190,7 +191,7 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   *chart = (struct chart){.y = request->range};
   struct profile profile = {.snapshot = snapshot,
                             .request = request,
-                            .region = region_choose(snapshot, request),
+                            .viewport = viewport_choose(snapshot, request),
                             .axis = request->axis};
   if (request->problem && !solve(&profile, error))
     return false;
@@ -205,7 +206,7 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   char subject[96];
   snprintf(subject, sizeof subject, "%s, %zu particles",
            request->problem ? request->problem->name : "Profile", snapshot->count);
-  region_title(chart->title, sizeof chart->title, subject, snapshot);
+  viewport_title(chart->title, sizeof chart->title, subject, snapshot);
 
   const bool added = add_panels(chart, &profile, error);
   if (profile.solution)

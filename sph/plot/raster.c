@@ -113,7 +113,7 @@ static void deposit_images(struct painter *painter, struct splat splat, const do
   double middle[2], stride[2];
   for (size_t k = 0; k < 2; k++) {
     const uint32_t axis = raster->axes[k];
-    const double reach = raster->region.size[axis] / 2 + splat.radius[k] * painter->pixel[k];
+    const double reach = raster->viewport.size[axis] / 2 + splat.radius[k] * painter->pixel[k];
     spans[k] = images(painter->snapshot, axis, offset[axis], reach);
     middle[k] = offset[axis] / painter->pixel[k] + ((double)raster->pixels[k] - 1) / 2;
     stride[k] = painter->snapshot->periodic ? painter->snapshot->box[axis] / painter->pixel[k] : 0;
@@ -129,10 +129,10 @@ static void deposit_images(struct painter *painter, struct splat splat, const do
 static void paint_particle(struct painter *painter, const struct gas_particle *particle) {
   const struct snapshot *snapshot = painter->snapshot;
   const struct plot_request *request = painter->request;
-  const double support = region_support(&painter->raster->region, snapshot, particle);
+  const double support = viewport_support(&painter->raster->viewport, snapshot, particle);
   double offset[3];
   for (uint32_t axis = 0; axis < 3; axis++)
-    offset[axis] = region_offset(&painter->raster->region, snapshot, particle, axis);
+    offset[axis] = viewport_offset(&painter->raster->viewport, snapshot, particle, axis);
   struct splat splat = {
       .radius = {support / painter->pixel[0], support / painter->pixel[1]},
       .value = painter->moment ? quantity_value(request->quantity, particle, snapshot->gamma) : 0};
@@ -158,9 +158,9 @@ static void paint_particle(struct painter *painter, const struct gas_particle *p
 
 static void lay_out(struct raster *raster, const struct snapshot *snapshot,
                     const struct plot_request *request) {
-  *raster = (struct raster){.region = region_choose(snapshot, request),
+  *raster = (struct raster){.viewport = viewport_choose(snapshot, request),
                             .axes = {request->axis == 0 ? 1 : 0, request->axis == 2 ? 1 : 2}};
-  const double *size = raster->region.size;
+  const double *size = raster->viewport.size;
   const double longer = fmax(size[raster->axes[0]], size[raster->axes[1]]);
   for (size_t k = 0; k < 2; k++)
     raster->pixels[k] =
@@ -181,7 +181,7 @@ bool raster_render(struct raster *raster, const struct snapshot *snapshot,
                             .mass = raster->values,
                             .moment = mean ? raster->values + area : NULL};
   for (size_t k = 0; k < 2; k++)
-    painter.pixel[k] = raster->region.size[raster->axes[k]] / (double)raster->pixels[k];
+    painter.pixel[k] = raster->viewport.size[raster->axes[k]] / (double)raster->pixels[k];
   tabulate_kernel(&painter);
   for (size_t i = 0; i < snapshot->count; i++)
     paint_particle(&painter, &snapshot->particles[i]);

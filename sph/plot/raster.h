@@ -1,12 +1,12 @@
 /* Spreads particles over pixels with their kernels. */
 #pragma once
 
-#include "sph/plot/region.h"
+#include "sph/plot/viewport.h"
 
 /* Density becomes column density in a projection. Any other quantity becomes its mean, weighted by
  * mass and kernel, and NaN where there is no gas. */
 struct raster {
-  struct region region;
+  struct viewport viewport;
   uint32_t axes[2]; /* horizontal and vertical */
   size_t pixels[2]; /* columns and rows */
   double *values;   /* row by row, from the bottom; the caller frees */

@@ -49,33 +49,33 @@ static void fill_index(struct cell_index *index, const struct snapshot_header *h
   }
 }
 
-static void put_column(struct store *store, const char *name, hid_t type, size_t rows,
+static void put_column(struct hdf5_writer *hdf5, const char *name, hid_t type, size_t rows,
                        uint32_t width, const void *values) {
   char path[64];
   snprintf(path, sizeof path, "Cells/%s", name);
-  store_group(store, path);
+  writer_group(hdf5, path);
   snprintf(path, sizeof path, "Cells/%s/PartType0", name);
-  store_table(store, path, type, rows, width, values);
+  writer_table(hdf5, path, type, rows, width, values);
 }
 
-static void put_index(struct store *store, const struct cell_index *index) {
-  store_group(store, "Cells");
-  const struct object about = store_group(store, "Cells/Meta-data");
+static void put_index(struct hdf5_writer *hdf5, const struct cell_index *index) {
+  writer_group(hdf5, "Cells");
+  const struct object about = writer_group(hdf5, "Cells/Meta-data");
   const int32_t shape[3] = {(int32_t)index->count, 1, 1};
   put_integer(about, "nr_cells", shape[0]);
   put_array(about, "dimension", H5T_NATIVE_INT32, 3, shape);
   /* swiftsimio widens every cell to this size, so the smallest keeps masks tight. */
   put_array(about, "size", H5T_NATIVE_DOUBLE, 3, index->smallest);
-  store_table(store, "Cells/Centres", H5T_NATIVE_DOUBLE, index->count, 3, index->centres);
-  put_column(store, "Counts", H5T_NATIVE_INT64, index->count, 1, index->counts);
-  put_column(store, "OffsetsInFile", H5T_NATIVE_INT64, index->count, 1, index->offsets);
-  put_column(store, "Files", H5T_NATIVE_INT32, index->count, 1, index->files);
-  put_column(store, "MinPositions", H5T_NATIVE_DOUBLE, index->count, 3, index->low);
-  put_column(store, "MaxPositions", H5T_NATIVE_DOUBLE, index->count, 3, index->high);
+  writer_table(hdf5, "Cells/Centres", H5T_NATIVE_DOUBLE, index->count, 3, index->centres);
+  put_column(hdf5, "Counts", H5T_NATIVE_INT64, index->count, 1, index->counts);
+  put_column(hdf5, "OffsetsInFile", H5T_NATIVE_INT64, index->count, 1, index->offsets);
+  put_column(hdf5, "Files", H5T_NATIVE_INT32, index->count, 1, index->files);
+  put_column(hdf5, "MinPositions", H5T_NATIVE_DOUBLE, index->count, 3, index->low);
+  put_column(hdf5, "MaxPositions", H5T_NATIVE_DOUBLE, index->count, 3, index->high);
 }
 
-bool metadata_write_cells(struct store *store, const struct snapshot_header *header, uint32_t file,
-                          const double box[3], struct error *error) {
+bool metadata_write_cells(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                          uint32_t file, const double box[3], struct error *error) {
   const size_t most = header->cell_count;
   struct cell_index index = {
       .counts = allocate(most, sizeof *index.counts, error),
@@ -90,7 +90,7 @@ bool metadata_write_cells(struct store *store, const struct snapshot_header *hea
       index.counts && index.offsets && index.files && index.low && index.high && index.centres;
   if (allocated) {
     fill_index(&index, header, file == JOINED_FILE, box);
-    put_index(store, &index);
+    put_index(hdf5, &index);
   }
   free(index.counts);
   free(index.offsets);

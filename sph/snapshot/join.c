@@ -29,7 +29,7 @@ static void source_name(const char *path, char name[static 2 * PATH_MAX]) {
   *name = '\0';
 }
 
-static bool map_parts(struct store *store, const struct snapshot_header *header,
+static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *header,
                       enum field_name field, hid_t properties, struct error *error) {
   const uint32_t width = snapshot_fields[field].width;
   char dataset[64], part[PATH_MAX], name[2 * PATH_MAX];
@@ -39,12 +39,12 @@ static bool map_parts(struct store *store, const struct snapshot_header *header,
     const uint64_t count = particles_in_file(header, file);
     if (count == 0)
       continue;
-    if (!snapshot_part_path(store->path, file, part, sizeof part, error))
+    if (!snapshot_part_path(hdf5->path, file, part, sizeof part, error))
       return false;
     source_name(part, name);
-    const hid_t to = store_rows(header->total, width, first, count);
-    const hid_t from = store_shape(count, width);
-    store_note(store, H5Pset_virtual(properties, to, name, dataset, from));
+    const hid_t to = writer_rows(header->total, width, first, count);
+    const hid_t from = writer_shape(count, width);
+    writer_note(hdf5, H5Pset_virtual(properties, to, name, dataset, from));
     H5Sclose(from);
     H5Sclose(to);
     first += count;
@@ -52,28 +52,28 @@ static bool map_parts(struct store *store, const struct snapshot_header *header,
   return true;
 }
 
-static bool join_field(struct store *store, const struct snapshot_header *header,
+static bool join_field(struct hdf5_writer *hdf5, const struct snapshot_header *header,
                        enum field_name field, struct error *error) {
   const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
   /* HDF5 silently puts this in place of a part that is missing. */
   const double missing = NAN;
   if (field != FIELD_IDS)
-    store_note(store, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
-  const bool mapped = map_parts(store, header, field, properties, error);
-  metadata_create_field(store, header, field, header->total, properties);
+    writer_note(hdf5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
+  const bool mapped = map_parts(hdf5, header, field, properties, error);
+  metadata_create_field(hdf5, header, field, header->total, properties);
   return mapped;
 }
 
 bool snapshot_join(const char *path, const struct snapshot_header *header, struct error *error) {
-  struct store store;
-  if (!store_open(&store, path, error))
+  struct hdf5_writer hdf5;
+  if (!writer_open(&hdf5, path, error))
     return false;
-  bool joined = metadata_write(&store, header, JOINED_FILE, error);
+  bool joined = metadata_write(&hdf5, header, JOINED_FILE, error);
   for (enum field_name field = 0; joined && field < FIELD_COUNT; field++)
     if (metadata_has_field(header, field))
-      joined = join_field(&store, header, field, error);
+      joined = join_field(&hdf5, header, field, error);
   if (joined)
-    return store_commit(&store, error);
-  store_discard(&store);
+    return writer_commit(&hdf5, error);
+  writer_discard(&hdf5);
   return false;
 }

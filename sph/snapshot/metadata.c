@@ -177,15 +177,15 @@ static bool put_parameter(struct params_visitor *visitor, const char *name, cons
 }
 
 /* What readers of SWIFT's files look up to learn that a run has no other physics. */
-static void put_swift_groups(struct store *store, const struct params *params) {
-  put_units(store_group(store, "InternalCodeUnits"), &params->units);
-  store_group(store, "SubgridScheme");
+static void put_swift_groups(struct hdf5_writer *hdf5, const struct params *params) {
+  put_units(writer_group(hdf5, "InternalCodeUnits"), &params->units);
+  writer_group(hdf5, "SubgridScheme");
 
-  const struct object policy = store_group(store, "Policy");
+  const struct object policy = writer_group(hdf5, "Policy");
   put_integer(policy, "hydro", 1);
   put_integer(policy, "cosmological integration", 0);
 
-  const struct object cosmology = store_group(store, "Cosmology");
+  const struct object cosmology = writer_group(hdf5, "Cosmology");
   put_integer(cosmology, "Cosmological run", 0);
   const char *const ones[] = {"Scale-factor", "h"};
   const char *const zeros[] = {"Redshift", "H0 [internal units]", "Omega_b", "Omega_cdm",
@@ -197,7 +197,7 @@ static void put_swift_groups(struct store *store, const struct params *params) {
     put_double(cosmology, zeros[i], 0);
 }
 
-bool metadata_write(struct store *store, const struct snapshot_header *header, uint32_t file,
+bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
                     struct error *error) {
   const struct params *params = header->params;
   struct kernel kernel;
@@ -206,15 +206,15 @@ bool metadata_write(struct store *store, const struct snapshot_header *header, u
   double box[3];
   choose_box(header, box);
 
-  const struct object top = store_group(store, "Header"), units = store_group(store, "Units");
+  const struct object top = writer_group(hdf5, "Header"), units = writer_group(hdf5, "Units");
   put_counts(top, header, file);
   put_units(units, &params->units);
-  put_code(store_group(store, "Code"));
-  put_hydro_scheme(store_group(store, "HydroScheme"), params, &kernel);
-  put_integer(store_group(store, "RuntimePars"), "PeriodicBoundariesOn", params->input.periodic);
-  struct parameter_writer parameters = {{put_parameter}, store_group(store, "Parameters")};
+  put_code(writer_group(hdf5, "Code"));
+  put_hydro_scheme(writer_group(hdf5, "HydroScheme"), params, &kernel);
+  put_integer(writer_group(hdf5, "RuntimePars"), "PeriodicBoundariesOn", params->input.periodic);
+  struct parameter_writer parameters = {{put_parameter}, writer_group(hdf5, "Parameters")};
   params_visit(params, &parameters.visitor);
-  store_group(store, "PartType0");
+  writer_group(hdf5, "PartType0");
 
   if (is_gadget(header)) {
     put_gadget_header(top, header, file, box);
@@ -223,8 +223,8 @@ bool metadata_write(struct store *store, const struct snapshot_header *header, u
     return true;
   }
   put_swift_header(top, header, file, box);
-  put_swift_groups(store, params);
-  return metadata_write_cells(store, header, file, box, error);
+  put_swift_groups(hdf5, params);
+  return metadata_write_cells(hdf5, header, file, box, error);
 }
 
 bool metadata_has_field(const struct snapshot_header *header, enum field_name field) {
@@ -258,7 +258,7 @@ static void put_field_units(struct object dataset, const struct snapshot_header 
              to_cgs);
 }
 
-struct object metadata_create_field(struct store *store, const struct snapshot_header *header,
+struct object metadata_create_field(struct hdf5_writer *hdf5, const struct snapshot_header *header,
                                     enum field_name field, uint64_t rows, hid_t properties) {
   const struct field *about = &snapshot_fields[field];
   char plural[64], singular[64];
@@ -266,17 +266,17 @@ struct object metadata_create_field(struct store *store, const struct snapshot_h
   snprintf(singular, sizeof singular, "/PartType0/%s",
            about->singular ? about->singular : about->name);
   const struct object dataset =
-      store_dataset(store, is_gadget(header) ? singular : plural, metadata_field_type(field), rows,
-                    about->width, properties);
+      writer_dataset(hdf5, is_gadget(header) ? singular : plural, metadata_field_type(field), rows,
+                     about->width, properties);
   put_text(dataset, "Description", about->description);
   put_field_units(dataset, header, &about->unit);
   if (!about->singular)
     return dataset;
   /* Readers that walk a file see a hard-linked dataset under one name only, maybe not Gadget's. */
   if (is_gadget(header))
-    store_note(store, H5Lcreate_soft(singular, store->file, plural, H5P_DEFAULT, H5P_DEFAULT));
+    writer_note(hdf5, H5Lcreate_soft(singular, hdf5->file, plural, H5P_DEFAULT, H5P_DEFAULT));
   else
-    store_note(store, H5Lcreate_hard(store->file, plural, store->file, singular, H5P_DEFAULT,
-                                     H5P_DEFAULT));
+    writer_note(hdf5,
+                H5Lcreate_hard(hdf5->file, plural, hdf5->file, singular, H5P_DEFAULT, H5P_DEFAULT));
   return dataset;
 }

@@ -1,7 +1,7 @@
 #include "sph/snapshot/reader.h"
 
 #include "sph/memory.h"
-#include "sph/snapshot/hdf5/source.h"
+#include "sph/snapshot/hdf5/reader.h"
 #include "sph/snapshot/metadata.h"
 
 #include <inttypes.h>
@@ -19,59 +19,59 @@ struct loader {
   size_t particle_capacity, derived_capacity;
 };
 
-static void read_box(const struct source *source, struct snapshot *snapshot) {
+static void read_box(const struct hdf5_reader *reader, struct snapshot *snapshot) {
   double *box = snapshot->box;
-  if (source_numbers(source, "Header", "BoxSides", box, 3) == 0 &&
-      source_numbers(source, "Header", "BoxSize", box, 3) == 1)
+  if (reader_numbers(reader, "Header", "BoxSides", box, 3) == 0 &&
+      reader_numbers(reader, "Header", "BoxSize", box, 3) == 1)
     box[1] = box[2] = box[0];
 
   char text[16];
-  source_text(source, "Parameters", "InitialConditions:periodic", text, sizeof text);
+  reader_text(reader, "Parameters", "InitialConditions:periodic", text, sizeof text);
   snapshot->periodic =
-      source_number(source, "RuntimePars", "PeriodicBoundariesOn", strcmp(text, "0") != 0) != 0;
+      reader_number(reader, "RuntimePars", "PeriodicBoundariesOn", strcmp(text, "0") != 0) != 0;
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
     snapshot->periodic &= box[axis] > 0 && isfinite(box[axis]);
 }
 
-static struct unit_system read_units(const struct source *source) {
-  const double length = source_number(source, "Units", "Unit length in cgs (U_L)", 1);
+static struct unit_system read_units(const struct hdf5_reader *reader) {
+  const double length = reader_number(reader, "Units", "Unit length in cgs (U_L)", 1);
   return (struct unit_system){
-      .mass = source_number(source, "Units", "Unit mass in cgs (U_M)", 1),
+      .mass = reader_number(reader, "Units", "Unit mass in cgs (U_M)", 1),
       .length = length,
-      .velocity = length / source_number(source, "Units", "Unit time in cgs (U_t)", 1),
-      .current = source_number(source, "Units", "Unit current in cgs (U_I)", 1),
-      .temperature = source_number(source, "Units", "Unit temperature in cgs (U_T)", 1),
+      .velocity = length / reader_number(reader, "Units", "Unit time in cgs (U_t)", 1),
+      .current = reader_number(reader, "Units", "Unit current in cgs (U_I)", 1),
+      .temperature = reader_number(reader, "Units", "Unit temperature in cgs (U_T)", 1),
   };
 }
 
-static enum kernel_kind read_kernel(const struct source *source) {
+static enum kernel_kind read_kernel(const struct hdf5_reader *reader) {
   char title[64];
-  source_text(source, "HydroScheme", "Kernel function", title, sizeof title);
+  reader_text(reader, "HydroScheme", "Kernel function", title, sizeof title);
   for (enum kernel_kind kind = 0; kind < KERNEL_KINDS; kind++)
     if (strcmp(title, kernel_titles[kind]) == 0)
       return kind;
   return KERNEL_CUBIC_SPLINE;
 }
 
-static bool read_header(const struct source *source, struct snapshot *snapshot,
+static bool read_header(const struct hdf5_reader *reader, struct snapshot *snapshot,
                         struct error *error) {
-  const double dimension = source_number(source, "Header", "Dimension", 3);
+  const double dimension = reader_number(reader, "Header", "Dimension", 3);
   if (dimension != 1 && dimension != 2 && dimension != 3)
-    return reject(error, "%s: Header/Dimension is %g, not 1, 2 or 3", source->path, dimension);
+    return reject(error, "%s: Header/Dimension is %g, not 1, 2 or 3", reader->path, dimension);
   snapshot->dimension = (uint32_t)dimension;
-  snapshot->time = source_number(source, "Header", "Time", 0);
-  snapshot->gamma = source_number(source, "HydroScheme", "Adiabatic index", 5.0 / 3);
-  snapshot->units = read_units(source);
-  read_box(source, snapshot);
-  if (!kernel_init(&snapshot->kernel, read_kernel(source), snapshot->dimension, error))
-    return reject(error, "%s: %s", source->path, error->message);
+  snapshot->time = reader_number(reader, "Header", "Time", 0);
+  snapshot->gamma = reader_number(reader, "HydroScheme", "Adiabatic index", 5.0 / 3);
+  snapshot->units = read_units(reader);
+  read_box(reader, snapshot);
+  if (!kernel_init(&snapshot->kernel, read_kernel(reader), snapshot->dimension, error))
+    return reject(error, "%s: %s", reader->path, error->message);
   return true;
 }
 
-static hid_t open_field(const struct source *source, enum field_name field) {
+static hid_t open_field(const struct hdf5_reader *reader, enum field_name field) {
   const struct field *about = &snapshot_fields[field];
-  const hid_t dataset = source_dataset(source, "PartType0", about->name);
-  return dataset < 0 && about->singular ? source_dataset(source, "PartType0", about->singular)
+  const hid_t dataset = reader_dataset(reader, "PartType0", about->name);
+  return dataset < 0 && about->singular ? reader_dataset(reader, "PartType0", about->singular)
                                         : dataset;
 }
 
@@ -82,13 +82,13 @@ char *snapshot_field_address(const struct snapshot *snapshot, enum field_name fi
 }
 
 /* Fills the field for the particles from `first` to the last. */
-static bool read_field(const struct source *source, hid_t dataset, enum field_name field,
+static bool read_field(const struct hdf5_reader *reader, hid_t dataset, enum field_name field,
                        struct snapshot *snapshot, size_t first, struct error *error) {
   const struct field *about = &snapshot_fields[field];
   const size_t count = snapshot->count - first, row_size = about->width * sizeof(double);
   uint64_t rows;
-  if (!source_count_rows(dataset, about->width, &rows) || rows != count)
-    return reject(error, "%s: PartType0/%s should be %zu by %" PRIu32 " values", source->path,
+  if (!reader_count_rows(dataset, about->width, &rows) || rows != count)
+    return reject(error, "%s: PartType0/%s should be %zu by %" PRIu32 " values", reader->path,
                   about->name, count, about->width);
   char *batch = allocate_aligned(BATCH, row_size, error);
   if (!batch)
@@ -96,29 +96,29 @@ static bool read_field(const struct source *source, hid_t dataset, enum field_na
   bool read = true;
   for (size_t done = 0; read && done < count; done += BATCH) {
     const size_t taken = count - done < BATCH ? count - done : BATCH;
-    read = source_read_rows(dataset, metadata_field_type(field), done, taken, batch);
+    read = reader_read_rows(dataset, metadata_field_type(field), done, taken, batch);
     for (size_t i = 0; read && i < taken; i++)
       memcpy(snapshot_field_address(snapshot, field, first + done + i), batch + i * row_size,
              row_size);
   }
   free(batch);
   return read ||
-         reject(error, "%s: PartType0/%s is damaged or not numbers", source->path, about->name);
+         reject(error, "%s: PartType0/%s is damaged or not numbers", reader->path, about->name);
 }
 
-static bool read_fields(const struct source *source, struct loader *loader, size_t first,
+static bool read_fields(const struct hdf5_reader *reader, struct loader *loader, size_t first,
                         struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
     const struct field *about = &snapshot_fields[field];
     if (about->derive && !loader->with_derived)
       continue;
-    const hid_t dataset = open_field(source, field);
+    const hid_t dataset = open_field(reader, field);
     if (dataset < 0) {
       snapshot->has_density &= field != FIELD_DENSITIES;
       snapshot->has_derivatives &= !about->derivative;
       loader->with_derived &= !about->derive;
-    } else if (!read_field(source, dataset, field, snapshot, first, error)) {
+    } else if (!read_field(reader, dataset, field, snapshot, first, error)) {
       return false;
     }
   }
@@ -126,15 +126,17 @@ static bool read_fields(const struct source *source, struct loader *loader, size
 }
 
 /* What stands in for absent datasets, to be overwritten by those that are there. */
-static void set_defaults(const struct source *source, struct snapshot *snapshot, size_t first) {
-  const double mass = source_number(source, "Header", "MassTable", 0);
+static void set_defaults(const struct hdf5_reader *reader, struct snapshot *snapshot,
+                         size_t first) {
+  const double mass = reader_number(reader, "Header", "MassTable", 0);
   for (size_t i = first; i < snapshot->count; i++)
     snapshot->particles[i] = (struct gas_particle){.id = i + 1, .mass = mass};
 }
 
 /* Gadget's snapshots, which have a redshift and name no code, hold H in place of h. */
-static void convert_lengths(const struct source *source, struct snapshot *snapshot, size_t first) {
-  if (source_has(source, "Header", "Redshift") && !source_has(source, "Header", "Code"))
+static void convert_lengths(const struct hdf5_reader *reader, struct snapshot *snapshot,
+                            size_t first) {
+  if (reader_has(reader, "Header", "Redshift") && !reader_has(reader, "Header", "Code"))
     for (size_t i = first; i < snapshot->count; i++)
       snapshot->particles[i].smoothing_length /= snapshot->kernel.shape.support_per_h;
 }
@@ -147,25 +149,25 @@ static bool make_room(struct loader *loader, size_t count, struct error *error) 
                                                  count, sizeof *snapshot->derived, error));
 }
 
-static bool append_particles(const struct source *source, struct loader *loader,
+static bool append_particles(const struct hdf5_reader *reader, struct loader *loader,
                              struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
-  const hid_t coordinates = open_field(source, FIELD_COORDINATES);
+  const hid_t coordinates = open_field(reader, FIELD_COORDINATES);
   uint64_t count = 0;
-  if (coordinates < 0 && source_number(source, "Header", "NumPart_ThisFile", -1) == 0)
+  if (coordinates < 0 && reader_number(reader, "Header", "NumPart_ThisFile", -1) == 0)
     return true;
-  if (coordinates < 0 || !source_count_rows(coordinates, 3, &count))
-    return reject(error, "%s has no PartType0/Coordinates with three columns", source->path);
+  if (coordinates < 0 || !reader_count_rows(coordinates, 3, &count))
+    return reject(error, "%s has no PartType0/Coordinates with three columns", reader->path);
   if (count == 0)
     return true;
   const size_t first = snapshot->count;
-  if (!source_check_parts(source, coordinates, error) || !make_room(loader, first + count, error))
+  if (!reader_check_parts(reader, coordinates, error) || !make_room(loader, first + count, error))
     return false;
   snapshot->count += count;
-  set_defaults(source, snapshot, first);
-  if (!read_fields(source, loader, first, error))
+  set_defaults(reader, snapshot, first);
+  if (!read_fields(reader, loader, first, error))
     return false;
-  convert_lengths(source, snapshot, first);
+  convert_lengths(reader, snapshot, first);
   return true;
 }
 
@@ -186,27 +188,27 @@ static bool read_set(struct loader *loader, const char *any_part, double files,
     return reject(error, "%s is one of %g files, but is not named NAME.NUMBER.hdf5", any_part,
                   files);
   for (uint32_t file = 0; file < files; file++) {
-    struct source part;
+    struct hdf5_reader part;
     if (!snapshot_part_path(set, file, path, sizeof path, error) ||
-        !source_open(&part, path, error))
+        !reader_open(&part, path, error))
       return false;
     const bool read = append_particles(&part, loader, error);
-    source_close(&part);
+    reader_close(&part);
     if (!read)
       return false;
   }
   return true;
 }
 
-static bool read_particles(const struct source *source, struct loader *loader,
+static bool read_particles(const struct hdf5_reader *reader, struct loader *loader,
                            struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
-  const double files = source_number(source, "Header", "NumFilesPerSnapshot", 1);
-  if (files > 1 ? !read_set(loader, source->path, files, error)
-                : !append_particles(source, loader, error))
+  const double files = reader_number(reader, "Header", "NumFilesPerSnapshot", 1);
+  if (files > 1 ? !read_set(loader, reader->path, files, error)
+                : !append_particles(reader, loader, error))
     return false;
   if (snapshot->count == 0)
-    return reject(error, "%s holds no gas", source->path);
+    return reject(error, "%s holds no gas", reader->path);
   /* Initial conditions may hold the dataset, filled with zeros. */
   snapshot->has_density &= snapshot->particles[0].density != 0;
   if (!loader->with_derived) {
@@ -218,12 +220,12 @@ static bool read_particles(const struct source *source, struct loader *loader,
 
 static bool load(struct loader loader, const char *path, struct error *error) {
   *loader.snapshot = (struct snapshot){.has_density = true, .has_derivatives = true};
-  struct source source;
-  if (!source_open(&source, path, error))
+  struct hdf5_reader reader;
+  if (!reader_open(&reader, path, error))
     return false;
   const bool read =
-      read_header(&source, loader.snapshot, error) && read_particles(&source, &loader, error);
-  source_close(&source);
+      read_header(&reader, loader.snapshot, error) && read_particles(&reader, &loader, error);
+  reader_close(&reader);
   if (!read)
     snapshot_free(loader.snapshot);
   return read;

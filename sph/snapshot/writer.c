@@ -13,7 +13,7 @@ enum {
 };
 
 struct snapshot_writer {
-  struct store store;
+  struct hdf5_writer hdf5;
   const struct snapshot_header *header;
   double length_per_h; /* Gadget's smoothing length is the kernel's support radius */
   struct object datasets[FIELD_COUNT];
@@ -33,10 +33,10 @@ static hid_t field_properties(struct snapshot_writer *writer, enum field_name fi
     return properties;
   const hsize_t chunk[] = {writer->expected < BATCH ? writer->expected : BATCH,
                            snapshot_fields[field].width};
-  store_note(&writer->store, H5Pset_chunk(properties, chunk[1] > 1 ? 2 : 1, chunk));
-  store_note(&writer->store, H5Pset_shuffle(properties));
-  store_note(&writer->store, H5Pset_deflate(properties, level));
-  store_note(&writer->store, H5Pset_fletcher32(properties));
+  writer_note(&writer->hdf5, H5Pset_chunk(properties, chunk[1] > 1 ? 2 : 1, chunk));
+  writer_note(&writer->hdf5, H5Pset_shuffle(properties));
+  writer_note(&writer->hdf5, H5Pset_deflate(properties, level));
+  writer_note(&writer->hdf5, H5Pset_fletcher32(properties));
   return properties;
 }
 
@@ -44,15 +44,15 @@ static bool lay_out(struct snapshot_writer *writer, uint32_t file, struct error 
   const struct snapshot_header *header = writer->header;
   struct kernel kernel;
   if (!kernel_init(&kernel, header->params->sph.kernel, header->dimension, error) ||
-      !metadata_write(&writer->store, header, file, error))
+      !metadata_write(&writer->hdf5, header, file, error))
     return false;
   writer->length_per_h =
       header->params->snapshots.format == SNAPSHOT_GADGET ? kernel.shape.support_per_h : 1;
   for (enum field_name field = 0; field < FIELD_COUNT; field++)
     if (metadata_has_field(header, field))
       writer->datasets[field] = metadata_create_field(
-          &writer->store, header, field, writer->expected, field_properties(writer, field));
-  return store_check(&writer->store, error);
+          &writer->hdf5, header, field, writer->expected, field_properties(writer, field));
+  return writer_check(&writer->hdf5, error);
 }
 
 struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_header *header,
@@ -62,7 +62,7 @@ struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_h
     return NULL;
   writer->header = header;
   writer->expected = particles_in_file(header, file);
-  if (!store_open(&writer->store, path, error)) {
+  if (!writer_open(&writer->hdf5, path, error)) {
     free(writer);
     return NULL;
   }
@@ -94,9 +94,9 @@ static void write_batch(struct snapshot_writer *writer) {
       continue;
     gather_column(writer, field);
     const uint32_t width = snapshot_fields[field].width;
-    const hid_t from = store_shape(writer->waiting, width);
-    const hid_t to = store_rows(writer->expected, width, writer->written, writer->waiting);
-    store_note(&writer->store, H5Dwrite(writer->datasets[field].id, metadata_field_type(field),
+    const hid_t from = writer_shape(writer->waiting, width);
+    const hid_t to = writer_rows(writer->expected, width, writer->written, writer->waiting);
+    writer_note(&writer->hdf5, H5Dwrite(writer->datasets[field].id, metadata_field_type(field),
                                         from, to, H5P_DEFAULT, &writer->column));
     H5Sclose(to);
     H5Sclose(from);
@@ -107,7 +107,7 @@ static void write_batch(struct snapshot_writer *writer) {
 
 static bool wrong_count(const struct snapshot_writer *writer, uint64_t count, struct error *error) {
   return fail(error, "cannot write %s: it was given %" PRIu64 " particles, not %" PRIu64,
-              writer->store.path, count, writer->expected);
+              writer->hdf5.path, count, writer->expected);
 }
 
 bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *particles,
@@ -115,7 +115,7 @@ bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *
   const uint64_t given = writer->written + writer->waiting + count;
   if (given > writer->expected)
     return wrong_count(writer, given, error);
-  for (size_t done = 0; done < count && store_check(&writer->store, error);) {
+  for (size_t done = 0; done < count && writer_check(&writer->hdf5, error);) {
     const size_t room = BATCH - writer->waiting, taken = count - done < room ? count - done : room;
     memcpy(writer->batch + writer->waiting, particles + done, taken * sizeof *particles);
     writer->waiting += taken;
@@ -126,17 +126,17 @@ bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *
       return false;
     write_batch(writer);
   }
-  return store_check(&writer->store, error);
+  return writer_check(&writer->hdf5, error);
 }
 
 bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
   if (writer->written != writer->expected) {
-    if (store_check(&writer->store, error))
+    if (writer_check(&writer->hdf5, error))
       wrong_count(writer, writer->written + writer->waiting, error);
     snapshot_abandon(writer);
     return false;
   }
-  const bool committed = store_commit(&writer->store, error);
+  const bool committed = writer_commit(&writer->hdf5, error);
   free(writer);
   return committed;
 }
@@ -144,6 +144,6 @@ bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
 void snapshot_abandon(struct snapshot_writer *writer) {
   if (!writer)
     return;
-  store_discard(&writer->store);
+  writer_discard(&writer->hdf5);
   free(writer);
 }

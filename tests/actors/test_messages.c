@@ -1,4 +1,4 @@
-#include "actors/messages.h"
+#include "actors/node/messages.h"
 #include "support/suite.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "actors/node.h"
+#include "actors/node/node.h"
 #include "runtime/container.h"
 #include "support/suite.h"
 

@@ -118,7 +118,7 @@ uint32_t __wrap_cell_drift(struct cell *cell, const struct model *model, tick_t 
 
 void __wrap_cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
   __real_cell_refit(cell, model, now, every_leaf);
-  struct branch *leaf = &cell->branches[cell->branch_count - 1];
+  struct tree_node *leaf = &cell->nodes[cell->node_count - 1];
   if (now == 0 || every_leaf)
     return;
   if (fault_is("bounds"))
@@ -142,7 +142,7 @@ bool __wrap_step_take(struct node *node, tick_t now, double *work, struct step_t
                       struct error *error) {
   if (!__real_step_take(node, now, work, totals, error))
     return false;
-  struct cell_actor *first = node->seats[0].cell;
+  struct cell_actor *first = node->slots[0].cell;
   if (now == 0)
     return true;
   if (fault_is("lost") && first)

@@ -2,7 +2,7 @@
  * packet that follows it, a release, or a cell on its way to a new owner. */
 #include "stored_cell.h"
 
-#include "actors/messages.h"
+#include "actors/node/messages.h"
 #include "sph/cell/extract.h"
 
 enum {
@@ -23,12 +23,12 @@ static bool parse(struct half packet, struct packet_parts *parts) {
 
 static void check_leaves(const struct view *replica) {
   uint32_t count = 0;
-  for (uint32_t index = 1; index < replica->patch_count; index++) {
-    const struct span leaf = replica->patches[index].span;
+  for (uint32_t index = 1; index < replica->node_count; index++) {
+    const struct span leaf = replica->nodes[index].span;
     REQUIRE(leaf.first == count && leaf.count > 0 && leaf.count <= LEAF_PARTICLES);
     count += leaf.count;
   }
-  REQUIRE(count == replica->patches[0].span.count);
+  REQUIRE(count == replica->nodes[0].span.count);
 }
 
 static void check_replica(const struct half packets[2]) {
@@ -40,7 +40,7 @@ static void check_replica(const struct half packets[2]) {
     check_leaves(&replica);
     if (parse(packets[1], &parts) &&
         replica_read_state(&replica, parts.rest, parts.rest_size, &error))
-      REQUIRE(parts.rest_size == replica.patches[0].span.count * sizeof(struct source_state));
+      REQUIRE(parts.rest_size == replica.nodes[0].span.count * sizeof(struct source_state));
   }
   replica_free(&replica);
 }

@@ -39,16 +39,16 @@ START_TEST(a_foreign_frame_is_dropped) {
   }
 }
 
-static struct card *card_of(const struct roster *roster, uint32_t node) {
-  return (struct card *)(void *)roster->cards[node]->bytes;
+static struct node_info *card_of(const struct roster *roster, uint32_t node) {
+  return (struct node_info *)(void *)roster->infos[node]->bytes;
 }
 
 /* All on one host, with the same cores. */
 static struct roster make_roster(uint32_t size, size_t cores) {
   struct fault fault;
-  struct roster roster = {.size = size, .cards = calloc(size, sizeof(struct packet *))};
+  struct roster roster = {.size = size, .infos = calloc(size, sizeof(struct packet *))};
   for (uint32_t node = 0; node < size; node++) {
-    roster.cards[node] = card_create(NULL, 0, &fault);
+    roster.infos[node] = node_info_create(NULL, 0, &fault);
     CPU_ZERO(&card_of(&roster, node)->cpus);
     for (size_t core = 0; core < cores; core++)
       CPU_SET(core, &card_of(&roster, node)->cpus);
@@ -63,7 +63,7 @@ START_TEST(another_version_is_refused) {
   snprintf(card_of(&roster, 2)->version, sizeof card_of(&roster, 2)->version, "0.0.7");
   ck_assert(!roster_check(&roster, &fault) && fault.misuse);
   ck_assert(strstr(fault.message, "node 2") && strstr(fault.message, "runs version 0.0.7"));
-  roster.cards[1]->size = 10;
+  roster.infos[1]->size = 10;
   ck_assert(!roster_check(&roster, &fault) && strstr(fault.message, "node 1"));
   roster_free(&roster);
 }

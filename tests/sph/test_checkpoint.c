@@ -1,6 +1,6 @@
 #include "user_files.h"
 
-#include "sph/checkpoint/shelf.h"
+#include "sph/checkpoint/store.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -11,7 +11,7 @@ static uint8_t *encode_sample(uint32_t version, size_t *size) {
   const struct manifest manifest = {
       .version = version,
       .setting = {7, 2, false, {1, 2, 3}, 3, 0.25, {1, 1, 1}},
-      .course = {.step = 9},
+      .counters = {.step = 9},
       .now = 64,
       .last_snapshot = -INFINITY,
       .cell_count = 2,
@@ -87,9 +87,9 @@ START_TEST(only_a_named_manifest_makes_a_checkpoint) {
     save_bytes(files[k].name, "", 0);
   struct error error;
   uint64_t newest = 0, previous = 0;
-  ck_assert(shelf_newest(".", UINT64_MAX, &newest, &error) && newest == 1000000);
-  ck_assert(shelf_newest(".", newest, &previous, &error) && previous == 999999);
-  ck_assert(shelf_keep_only(".", newest, previous, &error));
+  ck_assert(checkpoint_store_newest(".", UINT64_MAX, &newest, &error) && newest == 1000000);
+  ck_assert(checkpoint_store_newest(".", newest, &previous, &error) && previous == 999999);
+  ck_assert(checkpoint_store_keep_only(".", newest, previous, &error));
   for (int k = 0; k < LENGTH(files); k++)
     ck_assert_msg((access(files[k].name, F_OK) == 0) == files[k].kept, "%s", files[k].name);
 }

@@ -51,10 +51,10 @@ START_TEST(a_cell_comes_back_whole) {
   for (size_t i = 0; i < COUNT; i++)
     ck_assert_mem_eq(&copy.particles.items[i], &cell.particles.items[i],
                      offsetof(struct particle, piled) + 1);
-  ck_assert_uint_eq(copy.branch_count, cell.branch_count);
-  for (size_t k = 0; k < cell.branch_count; k++)
-    ck_assert_mem_eq(&copy.branches[k], &cell.branches[k],
-                     offsetof(struct branch, spread) + sizeof(float));
+  ck_assert_uint_eq(copy.node_count, cell.node_count);
+  for (size_t k = 0; k < cell.node_count; k++)
+    ck_assert_mem_eq(&copy.nodes[k], &cell.nodes[k],
+                     offsetof(struct tree_node, spread) + sizeof(float));
   cell_free(&copy);
 }
 END_TEST
@@ -70,8 +70,8 @@ START_TEST(a_wrong_size_is_refused) {
 END_TEST
 
 START_TEST(a_broken_tree_is_refused) {
-  for (uint32_t index = 0; index < cell.branch_count; index++) {
-    struct span *span = &cell.branches[index].span;
+  for (uint32_t index = 0; index < cell.node_count; index++) {
+    struct span *span = &cell.nodes[index].span;
     uint32_t *const members[] = {&span->first, &span->count, &span->skip};
     const uint32_t changes[] = {1, UINT32_MAX, 1U << 31};
     for (size_t k = 0; k < 9; k++) {
@@ -129,10 +129,10 @@ START_TEST(a_replica_has_just_the_particles_within_reach) {
     ck_assert_uint_lt(count, extract.particles.count);
     ck_assert_uint_eq(extract.particles.items[count], i);
     ck_assert_mem_eq(&replica.sources[count], &sources[i], sizeof *sources);
-    ck_assert_float_ge(replica.patches[0].support, sources[i].state.support);
+    ck_assert_float_ge(replica.nodes[0].support, sources[i].state.support);
     count++;
   }
-  ck_assert(count > 1 && count < COUNT / 2 && count == replica.patches[0].span.count);
+  ck_assert(count > 1 && count < COUNT / 2 && count == replica.nodes[0].span.count);
   replica_free(&replica);
   extract_free(&extract);
 }

@@ -57,7 +57,7 @@ START_TEST(the_order_of_arrival_does_not_matter) {
     ck_assert(!seen[id]);
     seen[id] = true;
   }
-  ck_assert_uint_eq(shuffled.branch_count, cell.branch_count);
+  ck_assert_uint_eq(shuffled.node_count, cell.node_count);
   cell_free(&cell);
   cell_free(&shuffled);
 }
@@ -67,8 +67,8 @@ START_TEST(scattered_gas_fills_all_bunches_but_one) {
   const struct model model = sample_model(false);
   struct cell cell = cell_of(SCATTERED, &model, 1);
   size_t partial = 0;
-  for (uint32_t index = 0; index < cell.branch_count; index++) {
-    const struct span span = cell.branches[index].span;
+  for (uint32_t index = 0; index < cell.node_count; index++) {
+    const struct span span = cell.nodes[index].span;
     partial += span_is_leaf(span, index) && span.count % BUNCH_PARTICLES != 0;
   }
   ck_assert_uint_eq(partial, 1);

@@ -42,7 +42,7 @@ static double projected_mass(const struct snapshot *snapshot, const struct plot_
   for (size_t i = 0; i < pixels; i++)
     sum += raster.values[i];
   free(raster.values);
-  return sum * raster.region.size[raster.axes[0]] * raster.region.size[raster.axes[1]] /
+  return sum * raster.viewport.size[raster.axes[0]] * raster.viewport.size[raster.axes[1]] /
          (double)pixels;
 }
 
@@ -116,7 +116,7 @@ START_TEST(a_profile_has_the_particles_and_their_mean) {
   struct chart chart;
   ck_assert(profile_chart(&chart, &snapshot, &request, &(struct error){0}));
   ck_assert_uint_eq(chart.panels[0].series[SERIES_PARTICLES].count, COUNT);
-  const struct series *mean = &chart.panels[0].series[SERIES_MEAN];
+  const struct plot_series *mean = &chart.panels[0].series[SERIES_MEAN];
   ck_assert_uint_eq(mean->count, SIDE);
   for (size_t i = 0; i < SIDE; i++) {
     ck_assert_double_eq_tol(mean->items[i].x, ((double)i + 0.5) / SIDE, 1e-12);
@@ -136,7 +136,7 @@ START_TEST(the_exact_curve_is_the_shock_tube) {
   struct chart chart;
   ck_assert_msg(profile_chart(&chart, &snapshot, &request, &error), "%s", error.message);
   /* u = 1.5 P / rho in the gas that the waves have not reached. */
-  const struct series *exact = &chart.panels[0].series[SERIES_EXACT];
+  const struct plot_series *exact = &chart.panels[0].series[SERIES_EXACT];
   ck_assert_double_eq_tol(exact->items[exact->count / 4].y, 1.5 * 1 / 4, 1e-9);
   ck_assert_double_eq_tol(exact->items[3 * exact->count / 4].y, 1.5 * 0.1795, 1e-9);
   chart_free(&chart);

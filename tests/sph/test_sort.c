@@ -44,7 +44,7 @@ START_TEST(a_cut_keeps_every_particle_within_reach) {
   ck_assert(cell_build(&cell, &model, 0, &error));
   show_cell(&cell, &model, model_tick(&model, leaves[_i].time));
 
-  const struct patch *leaf = &cell.view.patches[0];
+  const struct view_node *leaf = &cell.view.nodes[0];
   const struct source *sources = cell.view.sources;
   size_t missed = 0, beyond = 0, spared = 0;
   for (uint32_t probe = 0; probe < PROBES; probe++) {

@@ -18,7 +18,7 @@ enum {
 static const struct colour series_colours[MOST_SERIES] = {
     {0, 0.45, 0.7}, {0.9, 0.55, 0}, {0, 0, 0}};
 
-static void choose_pen(cairo_t *pen, size_t index, const struct series *series) {
+static void choose_pen(cairo_t *pen, size_t index, const struct plot_series *series) {
   const struct colour colour = series_colours[index];
   const double line_width = index + 1 < MOST_SERIES ? 2.2 : 1.3;
   cairo_set_source_rgba(pen, colour.red, colour.green, colour.blue, series->dots ? 0.6 : 1);
@@ -30,10 +30,10 @@ static double within_reach(double fraction) {
   return fmin(fmax(fraction, -100), 100);
 }
 
-static void draw_series(cairo_t *pen, struct frame frame, struct scale x, struct scale y,
-                        const struct series *series) {
+static void draw_series(cairo_t *pen, struct plot_frame frame, struct scale x, struct scale y,
+                        const struct plot_series *series) {
   for (size_t i = 0; i < series->count; i++) {
-    const struct point point = series->items[i];
+    const struct plot_point point = series->items[i];
     if (!isfinite(point.x) || !isfinite(point.y)) {
       cairo_new_sub_path(pen);
       continue;
@@ -51,11 +51,11 @@ static void draw_series(cairo_t *pen, struct frame frame, struct scale x, struct
 }
 
 /* Above the frame, where it hides nothing. */
-static void draw_key(cairo_t *pen, struct frame frame, const struct panel *panel) {
+static void draw_key(cairo_t *pen, struct plot_frame frame, const struct panel *panel) {
   double x = frame.left;
   const double y = frame.top - KEY_HEIGHT / 2.0;
   for (size_t i = 0; i < MOST_SERIES; i++) {
-    const struct series *series = &panel->series[i];
+    const struct plot_series *series = &panel->series[i];
     if (!series->label || series->count == 0)
       continue;
     choose_pen(pen, i, series);
@@ -85,7 +85,7 @@ static struct extent panel_extent(const struct panel *panel) {
   return all;
 }
 
-static void draw_panel(cairo_t *pen, struct frame frame, const struct chart *chart,
+static void draw_panel(cairo_t *pen, struct plot_frame frame, const struct chart *chart,
                        const struct panel *panel) {
   const struct scale y = scale_fit(panel_extent(panel), chart->y, 0.05);
 
@@ -116,8 +116,8 @@ bool chart_save(const struct chart *chart, const char *path, struct error *error
     return false;
   for (size_t i = 0; i < chart->panel_count; i++) {
     const size_t row = i / columns, column = i % columns;
-    const struct frame frame = {MARGIN_SIDE + (double)column * across,
-                                MARGIN_TITLE + KEY_HEIGHT + (double)row * down, width, height};
+    const struct plot_frame frame = {MARGIN_SIDE + (double)column * across,
+                                     MARGIN_TITLE + KEY_HEIGHT + (double)row * down, width, height};
     draw_panel(figure.pen, frame, chart, &chart->panels[i]);
   }
   return figure_save(&figure, error);

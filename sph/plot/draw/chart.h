@@ -3,14 +3,14 @@
 
 #include "sph/plot/draw/scale.h"
 
-struct point {
+struct plot_point {
   double x, y;
 };
 
-struct series {
+struct plot_series {
   const char *label;
   bool dots;
-  struct point *items;
+  struct plot_point *items;
   size_t count, capacity;
 };
 
@@ -21,7 +21,8 @@ enum {
 
 struct panel {
   const char *label;
-  struct series series[MOST_SERIES]; /* drawn in order; those without a label are not in the key */
+  struct plot_series
+      series[MOST_SERIES]; /* drawn in order; those without a label are not in the key */
 };
 
 struct chart {

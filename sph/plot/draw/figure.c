@@ -124,7 +124,7 @@ static void draw_label(cairo_t *pen, double x, double y, const char *label, doub
   draw_text(pen, x, y, 0.5, offset == 0 ? label : text);
 }
 
-static void draw_horizontal_axis(cairo_t *pen, struct frame frame, struct scale scale,
+static void draw_horizontal_axis(cairo_t *pen, struct plot_frame frame, struct scale scale,
                                  const char *label) {
   struct ticks ticks = scale_ticks(scale, fmin(frame.width / TICK_SPACING, 10));
   double widest = 0;
@@ -143,8 +143,8 @@ static void draw_horizontal_axis(cairo_t *pen, struct frame frame, struct scale 
              ticks.offset);
 }
 
-static void draw_vertical_axis(cairo_t *pen, struct frame frame, enum side side, struct scale scale,
-                               const char *label) {
+static void draw_vertical_axis(cairo_t *pen, struct plot_frame frame, enum side side,
+                               struct scale scale, const char *label) {
   const struct ticks ticks = scale_ticks(scale, fmin(1.5 * frame.height / TICK_SPACING, 10));
   const double outward = side == SIDE_LEFT ? -1 : 1;
   const double x = side == SIDE_LEFT ? frame.left : frame.left + frame.width;
@@ -163,7 +163,7 @@ static void draw_vertical_axis(cairo_t *pen, struct frame frame, enum side side,
   cairo_restore(pen);
 }
 
-void draw_axis(cairo_t *pen, struct frame frame, enum side side, struct scale scale,
+void draw_axis(cairo_t *pen, struct plot_frame frame, enum side side, struct scale scale,
                const char *label) {
   cairo_set_source_rgb(pen, 0, 0, 0);
   cairo_set_line_width(pen, 1);

@@ -5,7 +5,7 @@
 
 #include <cairo.h>
 
-struct frame {
+struct plot_frame {
   double left, top, width, height;
 };
 
@@ -42,5 +42,5 @@ enum side {
 };
 
 /* The frame's outline, with ticks and a label on one side. */
-void draw_axis(cairo_t *pen, struct frame frame, enum side side, struct scale scale,
+void draw_axis(cairo_t *pen, struct plot_frame frame, enum side side, struct scale scale,
                const char *label);

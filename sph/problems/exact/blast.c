@@ -15,7 +15,7 @@ struct medium {
   double dimension, gamma;
 };
 
-/* Samples crowd at the shock, where the shell gets thin as gamma nears 1. */
+/* Samples all at the shock, where the shell gets thin as gamma nears 1. */
 static double sample_place(size_t sample) {
   return 1 - pow((double)sample / BLAST_SAMPLES, 3);
 }

@@ -1,0 +1,75 @@
+#include "actors/layout/distribute.h"
+
+#include "actors/cell/cell_actor.h"
+#include "actors/layout/slots.h"
+#include "runtime/container.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+
+bool distribute_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
+                     struct grid *grid, struct error *error) {
+  const size_t whole = sizeof *own->items * GRID_SAMPLES_PER_CELL * node->directory.count;
+  struct packet *all =
+      node_gather_about(node, whole, own->items, own->count * sizeof *own->items, NULL, error);
+  const bool built = all && grid_build(grid, (struct sample *)all->bytes,
+                                       all->size / sizeof *own->items, cell_particles, error);
+  free(all);
+  return built;
+}
+
+struct distribution {
+  struct shuffle shuffle;
+  struct cell_job build;
+  struct node *node;
+  struct particle_supply *supply;
+};
+
+static bool produce(struct shuffle *shuffle, struct batch *batch, struct error *error) {
+  const struct distribution *distribution = CONTAINER_OF(shuffle, struct distribution, shuffle);
+  struct routed_particle *particles = batch->items;
+  if (!distribution->supply->next_batch(distribution->supply, particles, &batch->count, error))
+    return false;
+  for (size_t k = 0; k < batch->count; k++)
+    batch->nodes[k] = distribution->node->slots[particles[k].cell].owner;
+  return true;
+}
+
+static bool consume(struct shuffle *shuffle, const void *items, size_t count, struct error *error) {
+  const struct cell_slot *slots = CONTAINER_OF(shuffle, struct distribution, shuffle)->node->slots;
+  const struct routed_particle *particles = items;
+  for (size_t k = 0; k < count; k++) {
+    struct particles *home = &slots[particles[k].cell].cell->cell.particles;
+    if (!ARRAY_APPEND(home, particles[k].particle, error))
+      return false;
+    fetch_ahead(home->items + home->count, 64); /* for its next arrival */
+    fetch_ahead(home->items + home->count, 128);
+  }
+  return true;
+}
+
+static bool build(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+  const struct distribution *distribution = CONTAINER_OF(job, struct distribution, build);
+  const struct node *node = distribution->node;
+  struct particle_supply *supply = distribution->supply;
+  if ((supply->add_local && !supply->add_local(supply, id, &cell->particles, error)) ||
+      !cell_build(cell, &node->model, node->round.now, error))
+    return false;
+  if (node->round.number == 0 && node->round.now == 0)
+    cell_estimate_supports(cell, &node->model);
+  return true;
+}
+
+bool distribute_particles(struct node *node, const struct grid *grid,
+                          struct particle_supply *supply, struct error *error) {
+  bool placed = slots_create(node, (uint32_t)grid->cells.count, error);
+  for (uint32_t id = 0; placed && id < grid->cells.count; id++) {
+    const uint32_t owner = (uint32_t)grid->cells.items[id].holder;
+    placed = owner == node->rank ? slot_put_cell(node, id, &(struct cell){0}, error)
+                                 : slot_put_proxy(node, id, owner, error);
+  }
+  struct distribution distribution = {
+      {sizeof(struct routed_particle), produce, consume}, {TASK_REBUILD, build}, node, supply};
+  return placed && shuffle_run(node, &distribution.shuffle, error) &&
+         node_for_each_cell(node, &distribution.build, error) && slots_announce(node, error);
+}

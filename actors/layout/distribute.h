@@ -1,0 +1,34 @@
+/* Distributes particles into new top-level cells: at the start, and again when motion has mixed the
+ * cells up. The cells depend on the particles alone, not on the nodes that held them. Collective.
+ */
+#pragma once
+
+#include "actors/layout/shuffle.h"
+#include "sph/domain/grid.h"
+
+struct routed_particle {
+  struct particle particle;
+  uint64_t cell;
+};
+
+/* Cuts space by all nodes' samples. */
+bool distribute_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
+                     struct grid *grid, struct error *error);
+
+/* Embed it in a struct that carries state. */
+struct particle_supply {
+  /* Gives up to SHUFFLE_BATCH of this node's particles, and 0 when none are left. */
+  bool (*next_batch)(struct particle_supply *self, struct routed_particle *particles, size_t *count,
+                     struct error *error);
+  /* Optional, on any worker: appends those for a cell of this node that it has kept back. */
+  bool (*add_local)(struct particle_supply *self, uint32_t cell, struct particles *particles,
+                    struct error *error);
+};
+
+/* Replaces the slots with the grid's cells, each on the node that is its `holder`, and builds their
+ * trees. */
+bool distribute_particles(struct node *node, const struct grid *grid,
+                          struct particle_supply *supply, struct error *error);
+
+/* Distributes the particles of the present cells again. */
+bool redistribute(struct node *node, struct error *error);

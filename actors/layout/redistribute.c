@@ -1,0 +1,190 @@
+/* The workers sort each old cell into buckets, one for each new cell. The coordinator then touches
+ * only the particles that change node: the others' buckets are handed over whole. */
+#include "actors/layout/distribute.h"
+#include "runtime/container.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct bucket {
+  uint32_t cell; /* the new one */
+  struct particles particles;
+  struct bucket *next; /* in the same list, or among those that leave */
+};
+
+/* What comes of one old cell. */
+struct old_cell {
+  struct samples samples;
+  struct {
+    struct bucket *items;
+    size_t count, capacity;
+  } buckets;
+};
+
+struct redistribution {
+  struct particle_supply supply;
+  struct cell_job sample, sort;
+  struct node *node;
+  struct grid grid;
+  struct old_cell *old_cells; /* by old cell */
+  size_t old_count;
+  struct bucket **arrivals; /* by new cell */
+  struct bucket *leaving;
+};
+
+/* Where the particle is now, inside the box. Its stored position moves by the same periods. */
+static void bring_home(const struct node *node, struct particle *p, double position[3]) {
+  double predicted[3];
+  predict_position(&node->model, p, model_elapsed(&node->model, p->start, node->round.now),
+                   predicted);
+  for (size_t axis = 0; axis < 3; axis++)
+    position[axis] = predicted[axis];
+  model_wrap(&node->model, position);
+  for (size_t axis = 0; axis < 3; axis++)
+    p->position[axis] += position[axis] - predicted[axis];
+}
+
+static bool sample_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+  const struct redistribution *self = CONTAINER_OF(job, struct redistribution, sample);
+  const struct node *node = self->node;
+  for (size_t i = 0; i < cell->particles.count; i++) {
+    if (!grid_wants(cell->particles.items[i].id, node->model.cell_particles))
+      continue;
+    struct particle copy = cell->particles.items[i];
+    struct sample sample = {.holder = node->rank};
+    bring_home(node, &copy, sample.position);
+    if (!ARRAY_APPEND(&self->old_cells[id].samples, sample, error))
+      return false;
+  }
+  return true;
+}
+
+static bool make_grid(struct redistribution *self, struct error *error) {
+  struct samples all = {0};
+  bool made = node_for_each_cell(self->node, &self->sample, error);
+  for (const struct old_cell *old = self->old_cells; old < self->old_cells + self->old_count; old++)
+    for (size_t k = 0; made && k < old->samples.count; k++)
+      made = ARRAY_APPEND(&all, old->samples.items[k], error);
+  made = made &&
+         distribute_grid(self->node, &all, self->node->model.cell_particles, &self->grid, error);
+  free(all.items);
+  return made;
+}
+
+/* Finds each particle's bucket, and counts it in that bucket's capacity. */
+static bool assign_buckets(const struct redistribution *self, struct old_cell *old,
+                           const struct particles *particles, uint32_t *bucket_of,
+                           struct error *error) {
+  uint32_t bucket = 0;
+  for (size_t i = 0; i < particles->count; i++) {
+    double position[3];
+    bring_home(self->node, &particles->items[i], position);
+    const struct bucket fresh = {.cell = grid_locate(&self->grid, position)};
+    if (i == 0 || old->buckets.items[bucket].cell != fresh.cell)
+      for (bucket = 0;
+           bucket < old->buckets.count && old->buckets.items[bucket].cell != fresh.cell;)
+        bucket++;
+    if (bucket == old->buckets.count && !ARRAY_APPEND(&old->buckets, fresh, error))
+      return false;
+    old->buckets.items[bucket].particles.capacity++;
+    bucket_of[i] = bucket;
+  }
+  return true;
+}
+
+static bool sort_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+  const struct redistribution *self = CONTAINER_OF(job, struct redistribution, sort);
+  struct old_cell *old = &self->old_cells[id];
+  uint32_t *bucket_of = allocate(cell->particles.count, sizeof *bucket_of, error);
+  bool sorted = bucket_of && assign_buckets(self, old, &cell->particles, bucket_of, error);
+  for (size_t k = 0; sorted && k < old->buckets.count; k++) {
+    struct particles *bucket = &old->buckets.items[k].particles;
+    bucket->items = allocate_aligned(bucket->capacity, sizeof *bucket->items, error);
+    sorted = bucket->items != NULL;
+  }
+  for (size_t i = 0; sorted && i < cell->particles.count; i++) {
+    struct particles *bucket = &old->buckets.items[bucket_of[i]].particles;
+    bucket->items[bucket->count++] = cell->particles.items[i];
+  }
+  free(bucket_of);
+  cell_free(cell);
+  return sorted;
+}
+
+static bool link_buckets(struct redistribution *self, struct error *error) {
+  self->arrivals = allocate(self->grid.cells.count, sizeof(struct bucket *), error);
+  for (size_t id = 0; self->arrivals && id < self->old_count; id++)
+    for (size_t k = 0; k < self->old_cells[id].buckets.count; k++) {
+      struct bucket *bucket = &self->old_cells[id].buckets.items[k];
+      const bool stays = self->grid.cells.items[bucket->cell].holder == self->node->rank;
+      struct bucket **list = stays ? &self->arrivals[bucket->cell] : &self->leaving;
+      bucket->next = *list;
+      *list = bucket;
+    }
+  return self->arrivals != NULL;
+}
+
+static void empty_bucket(struct bucket *bucket) {
+  free(bucket->particles.items);
+  bucket->particles = (struct particles){0};
+}
+
+static bool next_leaving(struct particle_supply *supply, struct routed_particle *particles,
+                         size_t *count, struct error *error) {
+  (void)error;
+  struct redistribution *self = CONTAINER_OF(supply, struct redistribution, supply);
+  for (*count = 0; *count < SHUFFLE_BATCH && self->leaving; (*count)++) {
+    struct bucket *bucket = self->leaving;
+    particles[*count] =
+        (struct routed_particle){bucket->particles.items[--bucket->particles.count], bucket->cell};
+    if (bucket->particles.count == 0) {
+      empty_bucket(bucket);
+      self->leaving = bucket->next;
+    }
+  }
+  return true;
+}
+
+static bool add_arrivals(struct particle_supply *supply, uint32_t cell, struct particles *particles,
+                         struct error *error) {
+  struct bucket *list = CONTAINER_OF(supply, struct redistribution, supply)->arrivals[cell];
+  size_t count = particles->count;
+  for (const struct bucket *bucket = list; bucket; bucket = bucket->next)
+    count += bucket->particles.count;
+  if (!ARRAY_RESERVE(particles, count, error))
+    return false;
+  for (struct bucket *bucket = list; bucket; bucket = bucket->next) {
+    memcpy(particles->items + particles->count, bucket->particles.items,
+           bucket->particles.count * sizeof *particles->items);
+    particles->count += bucket->particles.count;
+    empty_bucket(bucket);
+  }
+  return true;
+}
+
+bool redistribute(struct node *node, struct error *error) {
+  struct redistribution self = {
+      .supply = {next_leaving, add_arrivals},
+      .sample = {TASK_REBUILD, sample_cell},
+      .sort = {TASK_REBUILD, sort_cell},
+      .node = node,
+      .old_cells = allocate(node->directory.count, sizeof *self.old_cells, error),
+      .old_count = node->directory.count,
+  };
+  if (!self.old_cells)
+    return false;
+  const bool distributed = make_grid(&self, error) && node_for_each_cell(node, &self.sort, error) &&
+                           link_buckets(&self, error) &&
+                           distribute_particles(node, &self.grid, &self.supply, error);
+  for (struct old_cell *old = self.old_cells; old < self.old_cells + self.old_count; old++) {
+    for (size_t k = 0; k < old->buckets.count; k++)
+      empty_bucket(&old->buckets.items[k]);
+    free(old->buckets.items);
+    free(old->samples.items);
+  }
+  free(self.old_cells);
+  free(self.arrivals);
+  grid_free(&self.grid);
+  return distributed;
+}

@@ -1,0 +1,98 @@
+/* What goes into the trace besides tasks and idling, which the scheduler records itself. */
+#include "actors/monitor/internal.h"
+#include "runtime/sched/clock.h"
+
+#include <string.h>
+
+static const char *const lane_names[LANES] = {"coordinator", "packets sent", "packets received",
+                                              "waits"};
+
+static const char *const packet_names[MESSAGE_RELEASE + 1] = {[MESSAGE_POSITIONS] = "positions",
+                                                              [MESSAGE_DENSITIES] = "densities",
+                                                              [MESSAGE_RELEASE] = "release"};
+
+static void describe_types(struct trace_type *types, const struct scheduler *scheduler) {
+  for (size_t kind = 0; kind < TASK_KINDS; kind++)
+    types[kind] = (struct trace_type){scheduler_kind_name(scheduler, kind), "task", "cell", NULL,
+                                      TRACE_SLICE};
+  /* Turns far outnumber tasks, and most take a tenth of a microsecond. */
+  types[TASK_MESSAGES] = (struct trace_type){"messages", "message", "turns", NULL, TRACE_BURST};
+  types[TRACE_TYPE_IDLE] = (struct trace_type){"idle", "wait", NULL, NULL, TRACE_SLICE};
+  for (size_t k = 0; k < ACTIVITIES; k++)
+    types[TRACE_ACTIVITY + k] = (struct trace_type){
+        k == ACTIVITY_STEPPING ? "step" : activity_names[k], "step", "step", NULL, TRACE_SLICE};
+  for (size_t k = 0; k < CELL_STATES; k++)
+    types[TRACE_CELL_STATE + k] =
+        (struct trace_type){state_names[k], "wait", "cell", NULL, TRACE_WAIT};
+  for (size_t k = MESSAGE_POSITIONS; k <= MESSAGE_RELEASE; k++) {
+    types[TRACE_SENT + k] = types[TRACE_RECEIVED + k] =
+        (struct trace_type){packet_names[k], "message", "cell", "bytes", TRACE_SEND};
+    types[TRACE_RECEIVED + k].shape = TRACE_RECEIPT;
+  }
+}
+
+bool observer_open_trace(struct observer *self, struct error *error) {
+  struct node *node = self->node;
+  if (!self->options->trace)
+    return true;
+  describe_types(self->trace_types, node->scheduler);
+  const struct trace_options options = {self->options->trace, node->workers, self->trace_types,
+                                        TRACE_KINDS,          lane_names,    LANES};
+  struct fault fault;
+  self->trace = trace_open(&options, node->cluster, &fault);
+  self->all_trace = node_agree(node, self->trace || error_from_fault(error, &fault), error);
+  return self->all_trace;
+}
+
+static void set_recording(struct observer *self, struct trace *trace) {
+  if (atomic_load(&self->recording) == trace)
+    return;
+  atomic_store(&self->recording, trace);
+  scheduler_trace(self->node->scheduler, trace);
+}
+
+void tracing_follow_step(struct observer *self) {
+  const struct run_options *options = self->options;
+  const bool wanted = self->step >= options->trace_first && self->step <= options->trace_last;
+  set_recording(self, wanted ? self->trace : NULL);
+}
+
+void tracing_record(struct observer *self, struct trace_event event) {
+  struct trace *trace = atomic_load(&self->recording);
+  if (trace)
+    trace_record_shared(trace, event);
+}
+
+void observe_packet(struct observer *self, const struct packet *packet, uint32_t peer,
+                    bool outgoing) {
+  struct packet_header header;
+  if (!atomic_load(&self->recording) || packet->size < sizeof header)
+    return;
+  memcpy(&header, packet->bytes, sizeof header);
+  if (header.kind > MESSAGE_RELEASE)
+    return;
+  /* A cell's packet of one kind goes to or comes from each other node once in a round. */
+  const struct node *node = self->node;
+  const uint32_t guest = outgoing == (header.kind == MESSAGE_RELEASE) ? node->rank : peer;
+  const uint32_t link = (header.cell * node->size + guest) * (MESSAGE_RELEASE + 1) + header.kind;
+  const uint64_t now = clock_now();
+  const uint32_t type = (outgoing ? TRACE_SENT : TRACE_RECEIVED) + header.kind;
+  tracing_record(self, (struct trace_event){now, now + 1, header.cell, (uint32_t)packet->size, link,
+                                            (uint16_t)type, outgoing ? LANE_SENT : LANE_RECEIVED});
+}
+
+static void do_nothing(struct loop_call *call, uv_loop_t *uv) {
+  (void)call, (void)uv;
+}
+
+bool tracing_close(struct observer *self, bool gather, struct error *error) {
+  struct trace *trace = self->trace;
+  if (!trace)
+    return true;
+  set_recording(self, NULL);
+  self->trace = NULL;
+  /* The loop may still be recording a packet. */
+  loop_run(self->node->loop, &(struct loop_call){.run = do_nothing});
+  struct fault fault;
+  return trace_close(trace, gather && self->all_trace, &fault) || error_from_fault(error, &fault);
+}

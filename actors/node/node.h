@@ -1,0 +1,130 @@
+/* One process of a run: what its actors share. The main thread is its coordinator, and works as
+ * worker 0 whenever it waits for cells. It changes these fields only between rounds. */
+#pragma once
+
+#include "actors/monitor/observer.h"
+#include "actors/node/messages.h"
+#include "sph/domain/directory.h"
+#include "sph/loops/loops.h"
+
+#include <pthread.h>
+
+enum task_kind {
+  TASK_MESSAGES, /* the actors' turns */
+  TASK_DRIFT,
+  TASK_DENSITY,
+  TASK_GHOST,
+  TASK_FORCE,
+  TASK_WAKE,
+  TASK_REFIT,
+  TASK_REBUILD,
+  TASK_OUTPUT,
+  TASK_CHECK,
+  TASK_KINDS
+};
+
+/* The bits of node.requests. */
+enum request {
+  REQUEST_CHECKPOINT = 1,
+  REQUEST_SNAPSHOT = 2,
+  REQUEST_STOP = 4
+};
+
+/* A top-level cell's place on this node: the cell itself, or its proxy. */
+struct cell_slot {
+  uint32_t owner;
+  struct cell_actor *cell;
+  struct proxy *proxy;
+  struct actor *actor;     /* of whichever it is */
+  const struct view *view; /* likewise */
+  tick_t stepped;          /* the last time at which it was due */
+  uint64_t begun;          /* the last round that it took part in */
+};
+
+/* A step is one round, and more if a smoothing length outgrows its cell's reach or, in step 0,
+ * while the limiter spreads. */
+struct round {
+  uint64_t number; /* over the whole run, from 1 */
+  tick_t now, previous;
+  enum activation activation;
+};
+
+struct node {
+  struct loop *loop;
+  struct cluster *cluster;
+  struct scheduler *scheduler;
+  struct observer *observer;
+  uint32_t rank, size, workers;
+  enum vector_path path;
+  struct warnings warnings; /* prints on node 0 only */
+
+  struct params params;
+  struct model model;
+  struct workspace **workspaces; /* one for each worker */
+
+  struct directory directory;
+  struct cell_slot *slots; /* as many as the directory has cells */
+  struct round round;
+  struct cluster_listener listener;
+
+  atomic_size_t unfinished; /* cells, proxies or tasks that the coordinator is waiting for */
+  atomic_uint requests;     /* bits for the coordinator, which shares them at the end of a step */
+  atomic_bool aborted;
+  bool failure_agreed; /* every node has the same error */
+  bool times_its_work;
+  uint64_t worked; /* if so, the coordinator's processor time as worker 0, in ns */
+
+  pthread_mutex_t failure_lock;
+  struct error failure;
+  uint32_t failed_cell;
+};
+
+/* Joins the cluster. node_close() must follow, also on failure. */
+bool node_open(struct node *node, struct error *error);
+bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct error *error);
+/* Once the model is known. */
+bool node_equip_workers(struct node *node, struct error *error);
+void node_close(struct node *node);
+
+/* Returns false. */
+bool error_from_fault(struct error *error, const struct fault *fault);
+
+/* For any thread. */
+
+/* Sends a message that has no wakes. */
+bool node_send(struct node *node, uint32_t cell, enum message_kind kind, uint32_t sender,
+               bool incomplete, struct error *error);
+/* Takes a packet that begins with a struct packet_header. */
+void node_post(const struct node *node, uint32_t rank, struct packet *packet);
+void node_finish_one(struct node *node);
+/* Keeps an error that lets the round finish. That of the lowest cell wins. */
+void node_note_failure(struct node *node, uint32_t cell, const struct error *error);
+/* Ends the run on every node, without finishing the round. */
+void node_abort(struct node *node, const struct error *error);
+
+/* For the coordinator. */
+
+/* Works until nothing is unfinished. Fails if the run was aborted. */
+bool node_wait(struct node *node, struct error *error);
+/* Whether no failure was noted. */
+bool node_is_sound(struct node *node, struct error *error);
+
+/* Work on each of this node's cells, in parallel. Embed it in a struct that carries state. */
+struct cell_job {
+  enum task_kind kind;
+  bool (*run)(struct cell_job *self, uint32_t id, struct cell *cell, struct error *error);
+};
+bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error);
+
+/* Every node must make these calls, in the same order. */
+
+/* cluster_gather(). The caller frees the packet. */
+struct packet *node_gather(struct node *node, const void *bytes, size_t size, size_t *sizes,
+                           struct error *error);
+/* The same for what may be large. `whole` is a guess at the result's size, alike on all nodes. */
+struct packet *node_gather_about(struct node *node, size_t whole, const void *bytes, size_t size,
+                                 size_t *sizes, struct error *error);
+/* Fails on all nodes, with the first one's error, unless all are `ok`. */
+bool node_agree(struct node *node, bool ok, struct error *error);
+/* Fills in `items`, one for each cell, from those that each node has filled in for its own. */
+bool node_share_by_cell(struct node *node, void *items, size_t item_size, struct error *error);

@@ -1,0 +1,215 @@
+#include "sph/checkpoint/store.h"
+
+#include "sph/cell/codec.h"
+#include "sph/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#define STEM "%s/checkpoint_"
+
+bool checkpoint_store_manifest_path(struct checkpoint_name name, struct path *path,
+                                    struct error *error) {
+  return path_format(path, error, STEM "%06" PRIu64 ".manifest", name.folder, name.number);
+}
+
+static bool part_path(struct checkpoint_name name, uint32_t part, struct path *path,
+                      struct error *error) {
+  return path_format(path, error, STEM "%06" PRIu64 ".%u.cells", name.folder, name.number, part);
+}
+
+enum file_kind {
+  FILE_FOREIGN,
+  FILE_MANIFEST,
+  FILE_OTHER /* a part, or a draft */
+};
+
+static enum file_kind classify(const char *rest, uint64_t *number) {
+  static const char digits[] = "0123456789";
+  const size_t length = strspn(rest, digits);
+  if (length < 6 || length > 18 || rest[length] != '.')
+    return FILE_FOREIGN;
+  *number = strtoull(rest, NULL, 10);
+  rest += length + 1;
+  if (strcmp(rest, "manifest") == 0)
+    return FILE_MANIFEST;
+  const char *ending = rest + strspn(rest, digits);
+  const bool own = strcmp(rest, "manifest.partial") == 0 || strcmp(ending, ".cells") == 0 ||
+                   strcmp(ending, ".cells.partial") == 0;
+  return own ? FILE_OTHER : FILE_FOREIGN;
+}
+
+static bool visit_store(const char *folder, struct file_visitor *visitor, struct error *error) {
+  struct path stem;
+  return path_format(&stem, error, STEM, folder) && visit_files(stem.text, visitor, error);
+}
+
+struct search {
+  struct file_visitor visitor; /* first, so that it can be cast */
+  uint64_t limit, newest;
+};
+
+static bool note_newest(struct file_visitor *visitor, const char *path, const char *rest,
+                        struct error *error) {
+  (void)path;
+  (void)error;
+  struct search *search = (struct search *)visitor;
+  uint64_t number = 0;
+  if (classify(rest, &number) == FILE_MANIFEST && number < search->limit && number > search->newest)
+    search->newest = number;
+  return true;
+}
+
+bool checkpoint_store_newest(const char *folder, uint64_t limit, uint64_t *number,
+                             struct error *error) {
+  struct search search = {{note_newest}, limit, 0};
+  const bool searched = visit_store(folder, &search.visitor, error);
+  *number = search.newest;
+  return searched;
+}
+
+struct sweep {
+  struct file_visitor visitor; /* likewise */
+  enum file_kind kind;
+  uint64_t named[2];
+  bool removes_named; /* or else all the others */
+};
+
+static bool sweep_file(struct file_visitor *visitor, const char *path, const char *rest,
+                       struct error *error) {
+  const struct sweep *sweep = (const struct sweep *)visitor;
+  uint64_t number = 0;
+  if (classify(rest, &number) != sweep->kind)
+    return true;
+  const bool named = number == sweep->named[0] || number == sweep->named[1];
+  return named != sweep->removes_named || remove_file(path, error);
+}
+
+/* Manifests go first, so that a crash leaves none without its parts. */
+static bool sweep_store(const char *folder, uint64_t one, uint64_t other, bool removes_named,
+                        struct error *error) {
+  struct sweep manifests = {{sweep_file}, FILE_MANIFEST, {one, other}, removes_named};
+  struct sweep others = {{sweep_file}, FILE_OTHER, {one, other}, removes_named};
+  return visit_store(folder, &manifests.visitor, error) &&
+         visit_store(folder, &others.visitor, error);
+}
+
+bool checkpoint_store_keep_only(const char *folder, uint64_t one, uint64_t other,
+                                struct error *error) {
+  return sweep_store(folder, one, other, false, error);
+}
+
+bool checkpoint_store_discard(struct checkpoint_name name, struct error *error) {
+  return sweep_store(name.folder, name.number, name.number, true, error);
+}
+
+bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_t part,
+                struct error *error) {
+  struct path path;
+  writer->part = part;
+  writer->size = 0;
+  return part_path(name, part, &path, error) && make_folders(path, error) &&
+         draft_open(&writer->draft, path.text, error);
+}
+
+bool part_append(struct part_writer *writer, const struct cell *cell, struct stored_cell *stored,
+                 struct error *error) {
+  const size_t size = cell_encoded_size(cell);
+  uint8_t *bytes = allocate_aligned(size, 1, error);
+  if (!bytes)
+    return false;
+  cell_encode(cell, bytes);
+  *stored = (struct stored_cell){writer->part, (uint32_t)cell->particles.count, writer->size, size,
+                                 XXH3_64bits(bytes, size)};
+  writer->size += size;
+  const bool written = draft_append(&writer->draft, bytes, size, error);
+  free(bytes);
+  return written;
+}
+
+bool checkpoint_store_commit(struct checkpoint_name name, const struct manifest *manifest,
+                             struct error *error) {
+  struct path path;
+  size_t size = 0;
+  uint8_t *bytes = manifest_encode(manifest, &size, error);
+  const bool written = bytes && checkpoint_store_manifest_path(name, &path, error) &&
+                       write_whole_file(path.text, bytes, size, error);
+  free(bytes);
+  return written;
+}
+
+/* A file that is gone or unreadable is damage. Lacking permission or memory is not. */
+static bool cannot_read(const char *path, struct error *error) {
+  const bool damage = errno == ENOENT || errno == EIO || errno == EISDIR;
+  return (damage ? reject : fail)(error, "cannot read %s: %s", path, strerror(errno));
+}
+
+static bool cut_short(const char *path, struct error *error) {
+  return reject(error, "%s is damaged: it is cut short", path);
+}
+
+static bool read_exactly(const char *path, uint64_t offset, uint8_t *bytes, size_t size,
+                         struct error *error) {
+  const int file = open(path, O_RDONLY | O_CLOEXEC);
+  if (file < 0)
+    return cannot_read(path, error);
+  bool read = true;
+  for (size_t done = 0; read && done < size;) {
+    const ssize_t count = pread(file, bytes + done, size - done, (off_t)(offset + done));
+    if (count > 0)
+      done += (size_t)count;
+    else
+      read = count == 0 ? cut_short(path, error) : errno == EINTR || cannot_read(path, error);
+  }
+  close(file);
+  return read;
+}
+
+static bool measure_file(const char *path, size_t *size, struct error *error) {
+  struct stat status;
+  if (stat(path, &status) != 0)
+    return cannot_read(path, error);
+  *size = (size_t)status.st_size;
+  return true;
+}
+
+static uint8_t *read_range(const char *path, uint64_t offset, size_t size, struct error *error) {
+  uint8_t *bytes = allocate_aligned(size, 1, error);
+  if (bytes && read_exactly(path, offset, bytes, size, error))
+    return bytes;
+  free(bytes);
+  return NULL;
+}
+
+uint8_t *checkpoint_store_read_manifest(struct checkpoint_name name, size_t *size,
+                                        struct error *error) {
+  struct path path;
+  if (!checkpoint_store_manifest_path(name, &path, error) || !measure_file(path.text, size, error))
+    return NULL;
+  return read_range(path.text, 0, *size, error);
+}
+
+uint8_t *checkpoint_store_read_cell(struct checkpoint_name name, const struct stored_cell *stored,
+                                    struct error *error) {
+  struct path path;
+  size_t size = 0;
+  if (!part_path(name, stored->part, &path, error) || !measure_file(path.text, &size, error))
+    return NULL;
+  if (stored->offset > size || stored->size > size - stored->offset) {
+    cut_short(path.text, error);
+    return NULL;
+  }
+  uint8_t *bytes = read_range(path.text, stored->offset, stored->size, error);
+  if (!bytes || XXH3_64bits(bytes, stored->size) == stored->checksum)
+    return bytes;
+  reject(error, "%s is damaged: the cell at byte %" PRIu64 " has a wrong checksum", path.text,
+         stored->offset);
+  free(bytes);
+  return NULL;
+}

@@ -1,0 +1,24 @@
+/* The part of space that a picture shows. */
+#pragma once
+
+#include "sph/plot/plot.h"
+
+struct viewport {
+  double centre[3], size[3];
+  double typical_support; /* stands in for the smoothing lengths that a file lacks */
+};
+
+/* A periodic box, or else the reach of the gas, narrowed as the request says. */
+struct viewport viewport_choose(const struct snapshot *snapshot,
+                                const struct plot_request *request);
+
+/* The support radius H with which to draw a particle. */
+double viewport_support(const struct viewport *viewport, const struct snapshot *snapshot,
+                        const struct gas_particle *particle);
+
+/* From the centre to the particle's nearest image. */
+double viewport_offset(const struct viewport *viewport, const struct snapshot *snapshot,
+                       const struct gas_particle *particle, uint32_t axis);
+
+/* Writes "SUBJECT, t = TIME", followed by the units unless they are all 1. */
+void viewport_title(char *title, size_t size, const char *subject, const struct snapshot *snapshot);

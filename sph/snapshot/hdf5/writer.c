@@ -1,0 +1,156 @@
+#include "sph/snapshot/hdf5/writer.h"
+
+#include "sph/files.h"
+#include "sph/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool cannot_store(const char *path, int cause, struct error *error) {
+  errno = cause;
+  return cannot_write(path, error);
+}
+
+bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error) {
+  *hdf5 = (struct hdf5_writer){.file = H5I_INVALID_HID, .driver = H5I_INVALID_HID};
+  if (!check_room(HDF5_ROOM, error))
+    return false;
+  /* A fixed name, so that the next attempt replaces what a killed run left. */
+  if (snprintf(hdf5->temporary, PATH_MAX, "%s.partial", path) >= PATH_MAX)
+    return cannot_store(path, ENAMETOOLONG, error);
+  snprintf(hdf5->path, PATH_MAX, "%s", path);
+  unlink(hdf5->temporary);
+  hdf5->sink.descriptor = open(hdf5->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (hdf5->sink.descriptor < 0)
+    return cannot_write(path, error);
+
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  hdf5->driver = driver_register();
+  hdf5->file = driver_create_file(hdf5->driver, &hdf5->sink, hdf5->temporary);
+  writer_note(hdf5, hdf5->file);
+  if (writer_check(hdf5, error))
+    return true;
+  writer_discard(hdf5);
+  return false;
+}
+
+void writer_note(struct hdf5_writer *hdf5, hid_t result) {
+  hdf5->refused |= result < 0;
+}
+
+bool writer_check(const struct hdf5_writer *hdf5, struct error *error) {
+  if (hdf5->sink.cause)
+    return cannot_store(hdf5->path, hdf5->sink.cause, error);
+  if (hdf5->refused)
+    return fail(error, "cannot write %s: the HDF5 library failed", hdf5->path);
+  return true;
+}
+
+static void note_system_call(struct hdf5_writer *hdf5, int result) {
+  if (result != 0 && !hdf5->sink.cause)
+    hdf5->sink.cause = errno;
+}
+
+static void close_library_file(struct hdf5_writer *hdf5) {
+  if (hdf5->file >= 0)
+    writer_note(hdf5, H5Fclose(hdf5->file));
+  if (hdf5->driver >= 0)
+    H5FDunregister(hdf5->driver);
+}
+
+bool writer_commit(struct hdf5_writer *hdf5, struct error *error) {
+  close_library_file(hdf5);
+  note_system_call(hdf5, fsync(hdf5->sink.descriptor));
+  note_system_call(hdf5, close(hdf5->sink.descriptor));
+  if (writer_check(hdf5, error))
+    note_system_call(hdf5, rename(hdf5->temporary, hdf5->path));
+  if (!writer_check(hdf5, error)) {
+    unlink(hdf5->temporary);
+    return false;
+  }
+  return sync_name(hdf5->path) || cannot_write(hdf5->path, error);
+}
+
+void writer_discard(struct hdf5_writer *hdf5) {
+  close_library_file(hdf5);
+  close(hdf5->sink.descriptor);
+  unlink(hdf5->temporary);
+}
+
+hid_t writer_shape(uint64_t rows, uint32_t width) {
+  const hsize_t shape[] = {rows, width};
+  return H5Screate_simple(width > 1 ? 2 : 1, shape, NULL);
+}
+
+hid_t writer_rows(uint64_t rows, uint32_t width, uint64_t first, uint64_t count) {
+  const hid_t space = writer_shape(rows, width);
+  const hsize_t start[] = {first, 0}, size[] = {count, width};
+  if (H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, size, NULL) >= 0)
+    return space;
+  H5Sclose(space);
+  return H5I_INVALID_HID;
+}
+
+struct object writer_group(struct hdf5_writer *hdf5, const char *name) {
+  const hid_t properties = H5Pcreate(H5P_GROUP_CREATE);
+  writer_note(hdf5, H5Pset_obj_track_times(properties, false));
+  const hid_t group = H5Gcreate2(hdf5->file, name, H5P_DEFAULT, properties, H5P_DEFAULT);
+  writer_note(hdf5, group);
+  H5Pclose(properties);
+  return (struct object){hdf5, group};
+}
+
+struct object writer_dataset(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
+                             uint32_t width, hid_t properties) {
+  writer_note(hdf5, H5Pset_obj_track_times(properties, false));
+  const hid_t space = writer_shape(rows, width);
+  const hid_t dataset =
+      H5Dcreate2(hdf5->file, name, type, space, H5P_DEFAULT, properties, H5P_DEFAULT);
+  writer_note(hdf5, dataset);
+  H5Sclose(space);
+  H5Pclose(properties);
+  return (struct object){hdf5, dataset};
+}
+
+void writer_table(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
+                  uint32_t width, const void *values) {
+  const struct object table =
+      writer_dataset(hdf5, name, type, rows, width, H5Pcreate(H5P_DATASET_CREATE));
+  writer_note(hdf5, H5Dwrite(table.id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+}
+
+/* Closes `space`. */
+static void put(struct object object, const char *name, hid_t type, hid_t space,
+                const void *values) {
+  const hid_t attribute = H5Acreate2(object.id, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+  writer_note(object.hdf5, H5Awrite(attribute, type, values));
+  writer_note(object.hdf5, H5Aclose(attribute));
+  H5Sclose(space);
+}
+
+void put_array(struct object object, const char *name, hid_t type, size_t count,
+               const void *values) {
+  put(object, name, type, writer_shape(count, 1), values);
+}
+
+void put_scalar(struct object object, const char *name, hid_t type, const void *value) {
+  put(object, name, type, H5Screate(H5S_SCALAR), value);
+}
+
+void put_double(struct object object, const char *name, double value) {
+  put_array(object, name, H5T_NATIVE_DOUBLE, 1, &value);
+}
+
+void put_integer(struct object object, const char *name, int32_t value) {
+  put_array(object, name, H5T_NATIVE_INT32, 1, &value);
+}
+
+void put_text(struct object object, const char *name, const char *text) {
+  const hid_t type = H5Tcopy(H5T_C_S1);
+  writer_note(object.hdf5, H5Tset_size(type, strlen(text) + 1));
+  put_scalar(object, name, type, text);
+  H5Tclose(type);
+}

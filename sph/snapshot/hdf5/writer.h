@@ -1,0 +1,54 @@
+/* An HDF5 file being written. It holds no time stamps, and gets its name only when it is whole and
+ * synced. Failures stick: write on, and ask writer_check() or writer_commit() at the end. */
+#pragma once
+
+#include "sph/error.h"
+#include "sph/snapshot/hdf5/driver.h"
+
+#include <limits.h>
+#include <stdint.h>
+
+/* Must not move while it is open. */
+struct hdf5_writer {
+  hid_t file, driver;
+  struct sink sink;
+  bool refused; /* HDF5 itself reported a failure */
+  char path[PATH_MAX], temporary[PATH_MAX];
+};
+
+/* A group or dataset. It is closed with its hdf5. */
+struct object {
+  struct hdf5_writer *hdf5;
+  hid_t id;
+};
+
+bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error);
+bool writer_check(const struct hdf5_writer *hdf5, struct error *error);
+/* Both close the hdf5. Neither leaves a partial file behind. */
+bool writer_commit(struct hdf5_writer *hdf5, struct error *error);
+void writer_discard(struct hdf5_writer *hdf5);
+
+/* Takes note of the result of any HDF5 call. */
+void writer_note(struct hdf5_writer *hdf5, hid_t result);
+
+/* A list of `rows` values, or a table if `width` is above 1. The caller closes it. */
+hid_t writer_shape(uint64_t rows, uint32_t width);
+/* The same, with only `count` rows from `first` on selected. */
+hid_t writer_rows(uint64_t rows, uint32_t width, uint64_t first, uint64_t count);
+
+struct object writer_group(struct hdf5_writer *hdf5, const char *name);
+/* Closes `properties`, a list for creating datasets. */
+struct object writer_dataset(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
+                             uint32_t width, hid_t properties);
+/* A whole dataset at once. */
+void writer_table(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
+                  uint32_t width, const void *values);
+
+/* Attributes. Numbers are arrays even of length 1, and text has a fixed length, as readers want. */
+void put_array(struct object object, const char *name, hid_t type, size_t count,
+               const void *values);
+void put_double(struct object object, const char *name, double value);
+void put_integer(struct object object, const char *name, int32_t value);
+void put_text(struct object object, const char *name, const char *text);
+/* One number that is not an array, as Gadget has them. */
+void put_scalar(struct object object, const char *name, hid_t type, const void *value);
