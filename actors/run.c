@@ -2,6 +2,8 @@
 
 #include "actors/checkpoint/signals.h"
 #include "actors/coordinator/coordinator.h"
+#include "actors/layout/lifecycle.h"
+#include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
 #include "sph/memory.h"
 

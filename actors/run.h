@@ -1,31 +1,8 @@
 /* A simulation, from its parameter file to its last output. Every node calls it. */
 #pragma once
 
+#include "actors/node/options.h"
 #include "sph/error.h"
-
-#include <stdint.h>
-
-struct run_options {
-  const char *params_path;
-  const char *const *overrides; /* Section:key:value */
-  size_t override_count;
-  uint32_t threads;   /* 0 for this node's share of the cores */
-  uint64_t last_step; /* UINT64_MAX for no limit */
-  bool restart, overwrite, dry_run, check, pin;
-  const char *simd;    /* NULL for the best that all nodes have */
-  const char *monitor; /* an endpoint, or NULL */
-  const char *trace;   /* a path, or NULL */
-  uint64_t trace_first, trace_last;
-  const char *costs; /* a path, or NULL */
-  bool follow;
-  uint64_t follow_id;
-};
-
-enum run_outcome {
-  RUN_FINISHED,
-  RUN_STOPPED, /* early, with a checkpoint */
-  RUN_FAILED   /* `error` has the kind; its message is empty if another node prints it */
-};
 
 /* Call it first, before any thread or node is started: TERM, INT and USR1 then wait until the run
  * can answer them with a checkpoint. */

@@ -108,11 +108,11 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   struct error error;
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   const enum cell_state before = self->state;
-  const bool noted = statistics_note_message(self, message, &error);
+  const bool noted = record_message(&self->statistics, message, &error);
   if (!handle(self, message, &error) || !noted || !proceed(self, &error))
     node_abort(self->node, &error);
   if (self->state != before)
-    statistics_note_state(self, before);
+    record_state(&self->node->recorder, &self->statistics, self->id, before, self->state);
 }
 
 struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell *cell,
@@ -130,12 +130,13 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
   *cell = (struct cell){0};
   self->after_blocks = &self->closing;
   actor_init(&self->actor, node->scheduler, id, self->worker, receive);
-  statistics_register(self);
+  self->statistics.particles = self->cell.particles.count;
+  recorder_add_cell(&node->recorder, &self->statistics);
   return self;
 }
 
 void cell_actor_destroy(struct cell_actor *self) {
-  statistics_unregister(self);
+  recorder_remove_cell(&self->node->recorder, &self->statistics);
   exchange_clear(self);
   cell_free(&self->cell);
   free(self->sources.items);

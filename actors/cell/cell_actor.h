@@ -5,19 +5,6 @@
 #include "actors/node/node.h"
 #include "sph/cell/extract.h"
 
-/* In the order of a round. A cell that is only a source goes from drifting to awaiting releases. */
-enum cell_state {
-  CELL_IDLE,
-  CELL_DRIFTING,
-  CELL_AWAITING_POSITIONS,
-  CELL_IN_DENSITY,
-  CELL_AWAITING_DENSITIES,
-  CELL_IN_FORCE,
-  CELL_AWAITING_RELEASES,
-  CELL_REFITTING,
-  CELL_STATES
-};
-
 /* What the cell sends to one other node in this round. */
 struct shipment {
   uint32_t node;

@@ -74,7 +74,7 @@ static bool tell_local_consumers(const struct cell_actor *self, enum message_kin
 }
 
 bool exchange_positions(struct cell_actor *self, struct error *error) {
-  const struct node *node = self->node;
+  struct node *node = self->node;
   const struct view *view = &self->cell.view;
   /* If it was due only in an earlier round, its supports are final already. */
   const struct summary *summary = &node->directory.cells[self->id].summary;

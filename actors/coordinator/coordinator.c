@@ -3,6 +3,7 @@
 #include "actors/coordinator/step.h"
 #include "actors/layout/distribute.h"
 #include "actors/layout/load.h"
+#include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
 
 #include <inttypes.h>

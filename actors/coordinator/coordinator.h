@@ -5,8 +5,8 @@
 #include "actors/checkpoint/checkpoint.h"
 #include "actors/debug/debug.h"
 #include "actors/layout/balance.h"
+#include "actors/node/options.h"
 #include "actors/output/output.h"
-#include "actors/run.h"
 
 struct coordinator {
   struct node *node;

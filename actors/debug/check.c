@@ -1,6 +1,6 @@
 #include "actors/debug/check.h"
 
-#include "actors/cell/cell_actor.h"
+#include "actors/cell/jobs.h"
 #include "runtime/container.h"
 #include "sph/check/audit.h"
 #include "sph/domain/grid.h"

@@ -1,9 +1,9 @@
 /* `--check`: verifies each step's invariants, and changes nothing. For the coordinator. */
 #pragma once
 
-#include "actors/coordinator/step.h"
 #include "actors/debug/neighbours.h"
 #include "actors/debug/overlaps.h"
+#include "actors/node/step_totals.h"
 
 /* Sums over all nodes. */
 struct headcount {

@@ -5,7 +5,7 @@
 #include "actors/debug/check.h"
 #include "actors/debug/costs.h"
 #include "actors/debug/follow.h"
-#include "actors/run.h"
+#include "actors/node/options.h"
 
 /* All zero until it is opened, and may be closed like that. */
 struct debug {

@@ -1,6 +1,6 @@
 #include "actors/debug/neighbours.h"
 
-#include "actors/cell/cell_actor.h"
+#include "actors/cell/jobs.h"
 #include "runtime/container.h"
 #include "sph/check/tally.h"
 #include "sph/domain/grid.h"

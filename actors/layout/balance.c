@@ -2,6 +2,7 @@
 
 #include "actors/cell/cell_actor.h"
 #include "actors/layout/slots.h"
+#include "actors/monitor/observer.h"
 #include "runtime/partition/partition.h"
 #include "sph/cell/codec.h"
 #include "sph/memory.h"

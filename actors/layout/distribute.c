@@ -1,6 +1,6 @@
 #include "actors/layout/distribute.h"
 
-#include "actors/cell/cell_actor.h"
+#include "actors/cell/jobs.h"
 #include "actors/layout/slots.h"
 #include "runtime/container.h"
 #include "sph/memory.h"

@@ -1,5 +1,6 @@
 #include "actors/layout/load.h"
 
+#include "actors/layout/lifecycle.h"
 #include "actors/layout/survey.h"
 #include "runtime/container.h"
 #include "sph/memory.h"

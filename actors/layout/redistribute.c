@@ -1,5 +1,6 @@
 /* The workers sort each old cell into buckets, one for each new cell. The coordinator then touches
  * only the particles that change node: the others' buckets are handed over whole. */
+#include "actors/cell/jobs.h"
 #include "actors/layout/distribute.h"
 #include "runtime/container.h"
 #include "sph/memory.h"

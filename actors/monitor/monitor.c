@@ -193,7 +193,8 @@ static void say_farewell(struct monitor *self) {
   json_object_set_new(status, "ended", json_true());
   telemetry_publish_status(self->telemetry, status);
   /* A run that is refused leaves nothing behind. */
-  telemetry_close(self->telemetry, recorder_status(self->observer).has_stepped ? status : NULL);
+  telemetry_close(self->telemetry,
+                  recorder_status(&self->observer->node->recorder).has_stepped ? status : NULL);
   json_decref(status);
 }
 

@@ -21,14 +21,12 @@ bool observer_start(struct node *node, const struct run_options *options, struct
       .options = options,
       .started = now,
       .waited_before = cluster_waits(node->cluster).nanoseconds,
-      .status_lock = PTHREAD_MUTEX_INITIALIZER,
-      .run = {.activity_since = now,
-              .step_since = now,
-              .time = node->params.time.begin,
-              .remaining_seconds = NAN,
-              .first_energy = NAN},
-      .cells_lock = PTHREAD_MUTEX_INITIALIZER,
   };
+  node->recorder.run = (struct run_status){.activity_since = now,
+                                           .step_since = now,
+                                           .time = node->params.time.begin,
+                                           .remaining_seconds = NAN,
+                                           .first_energy = NAN};
   node->observer = self;
   self->monitor = monitor_start(self, error);
   return self->monitor != NULL;
@@ -43,7 +41,8 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
   struct node *node = self->node;
   scheduler_stop(node->scheduler);
   observe_activity(self, ACTIVITY_WRITING);
-  if (outcome != RUN_FAILED && self->run.has_stepped && !timetable_print(self, error))
+  if (outcome != RUN_FAILED && self->node->recorder.run.has_stepped &&
+      !timetable_print(self, error))
     outcome = RUN_FAILED;
   struct error unwritten;
   const bool together = outcome != RUN_FAILED || node->failure_agreed;
@@ -51,29 +50,9 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
     outcome = RUN_FAILED;
   if (self->monitor)
     monitor_stop(self->monitor, outcome);
-  self->monitor = NULL;
-  return outcome;
-}
-
-void observer_destroy(struct observer *self) {
+  node->observer = NULL;
   free(self);
-}
-
-struct run_status recorder_status(struct observer *self) {
-  pthread_mutex_lock(&self->status_lock);
-  const struct run_status run = self->run;
-  pthread_mutex_unlock(&self->status_lock);
-  return run;
-}
-
-static struct run_status *begin_change(struct observer *self) {
-  pthread_mutex_lock(&self->status_lock);
-  self->run.changes++;
-  return &self->run;
-}
-
-static void end_change(struct observer *self) {
-  pthread_mutex_unlock(&self->status_lock);
+  return outcome;
 }
 
 uint64_t observer_own_time(const struct observer *self, const struct run_status *run, uint64_t now,
@@ -86,33 +65,34 @@ uint64_t observer_own_time(const struct observer *self, const struct run_status 
 void observe_activity(struct observer *self, enum activity activity) {
   const struct cluster_waits waits = cluster_waits(self->node->cluster);
   const uint64_t now = clock_now();
-  const enum activity ended = self->run.activity;
-  const uint64_t own = observer_own_time(self, &self->run, now, &waits);
+  const enum activity ended = self->node->recorder.run.activity;
+  const uint64_t own = observer_own_time(self, &self->node->recorder.run, now, &waits);
   self->own[ended] += own - self->own_so_far;
   self->own_so_far = own;
-  tracing_record(self, (struct trace_event){self->run.activity_since, now, (uint32_t)self->step,
-                                            .type = (uint16_t)(TRACE_ACTIVITY + ended),
-                                            .lane = LANE_COORDINATOR});
-  struct run_status *run = begin_change(self);
+  record_event(
+      &self->node->recorder,
+      (struct trace_event){self->node->recorder.run.activity_since, now, (uint32_t)self->step,
+                           .type = (uint16_t)(TRACE_ACTIVITY + ended), .lane = LANE_COORDINATOR});
+  struct run_status *run = recorder_begin_change(&self->node->recorder);
   run->activity = activity;
   run->activity_since = now;
-  end_change(self);
+  recorder_end_change(&self->node->recorder);
 }
 
 void observe_step_begun(struct observer *self, uint64_t step) {
   observe_activity(self, ACTIVITY_STEPPING);
   self->step = step;
   tracing_follow_step(self);
-  struct run_status *run = begin_change(self);
+  struct run_status *run = recorder_begin_change(&self->node->recorder);
   run->step_since = run->activity_since;
   run->particles = self->node->model.setting.particles;
-  end_change(self);
+  recorder_end_change(&self->node->recorder);
 }
 
 void observe_step_done(struct observer *self, uint64_t step, uint64_t updates) {
   const struct node *node = self->node;
   observe_activity(self, ACTIVITY_WRITING);
-  struct run_status *run = begin_change(self);
+  struct run_status *run = recorder_begin_change(&self->node->recorder);
   const struct milestone latest = {clock_now(), step, run->latest.updates + updates,
                                    node->round.now};
   if (!run->has_stepped)
@@ -129,32 +109,24 @@ void observe_step_done(struct observer *self, uint64_t step, uint64_t updates) {
   const double gained = (double)(latest.tick - run->first.tick);
   run->remaining_seconds = 1e-9 * (double)(latest.clock - run->first.clock) *
                            ((double)node->model.end - (double)latest.tick) / gained;
-  end_change(self);
+  recorder_end_change(&self->node->recorder);
 }
 
 void observe_energy(struct observer *self, double total) {
-  struct run_status *run = begin_change(self);
+  struct run_status *run = recorder_begin_change(&self->node->recorder);
   run->energy = total;
   if (isnan(run->first_energy))
     run->first_energy = total;
-  end_change(self);
-}
-
-void observe_working(struct observer *self, bool working) {
-  struct run_status *run = begin_change(self);
-  const uint64_t now = clock_now();
-  run->worked += working ? 0 : now - run->working_since;
-  run->working_since = working ? now : 0;
-  end_change(self);
+  recorder_end_change(&self->node->recorder);
 }
 
 void observe_served(struct observer *self, uint32_t requests) {
   /* A request that has come again in the meantime is answered after the next step. */
   const uint64_t now = clock_now();
   requests &= ~atomic_load(&self->node->requests);
-  struct run_status *run = begin_change(self);
+  struct run_status *run = recorder_begin_change(&self->node->recorder);
   for (uint32_t bit = 0; bit < REQUEST_BITS; bit++)
     if (requests & (1U << bit))
       run->served[bit] = (struct milestone){.clock = now, .step = run->latest.step};
-  end_change(self);
+  recorder_end_change(&self->node->recorder);
 }

@@ -1,4 +1,5 @@
 #include "actors/monitor/internal.h"
+#include "runtime/container.h"
 #include "runtime/sched/clock.h"
 
 #include <unistd.h>
@@ -115,7 +116,7 @@ static struct actor_report describe_coordinator(const struct run_status *run,
 static void describe_node(struct observer *observer, struct node_report *report,
                           struct actor_report *coordinator) {
   const struct node *node = observer->node;
-  const struct run_status run = recorder_status(observer);
+  const struct run_status run = recorder_status(&observer->node->recorder);
   const struct cluster_waits waits = cluster_waits(node->cluster);
   const struct scheduler_totals totals = scheduler_totals(node->scheduler);
   const struct cluster_traffic traffic = cluster_traffic(node->cluster);
@@ -145,8 +146,9 @@ static void describe_all(struct observer *observer, bool detail, struct node_rep
   struct actor_report coordinator;
   describe_node(observer, report, &coordinator);
   report->actor_count = detail;
-  for (struct cell_actor *cell = observer->cells; cell; cell = cell->statistics.next) {
-    const struct actor_report actor = describe_cell(cell, detail);
+  for (struct cell_statistics *cell = observer->node->recorder.cells; cell; cell = cell->next) {
+    const struct actor_report actor =
+        describe_cell(CONTAINER_OF(cell, struct cell_actor, statistics), detail);
     report->states[actor.state]++;
     report->particles += actor.particles;
     if (coordinator.state == STATE_AWAITING_CELLS && actor.state != CELL_IDLE)
@@ -163,16 +165,16 @@ static size_t report_size(size_t actors) {
 }
 
 struct packet *report_compose(struct observer *observer, bool detail) {
-  pthread_mutex_lock(&observer->cells_lock);
+  struct recorder *recorder = &observer->node->recorder;
+  pthread_mutex_lock(&recorder->cells_lock);
   size_t actors = detail;
-  for (const struct cell_actor *cell = observer->cells; detail && cell;
-       cell = cell->statistics.next)
+  for (const struct cell_statistics *cell = recorder->cells; detail && cell; cell = cell->next)
     actors++;
   struct fault unreported;
   struct packet *packet = packet_create(report_size(actors), &unreported);
   if (packet)
     describe_all(observer, detail, (struct node_report *)(void *)packet->bytes);
-  pthread_mutex_unlock(&observer->cells_lock);
+  pthread_mutex_unlock(&recorder->cells_lock);
   return packet;
 }
 

@@ -15,8 +15,7 @@ enum actor_state {
 extern const char *const state_names[ACTOR_STATES];
 
 static inline bool state_is_waiting(uint32_t state) {
-  return state == CELL_AWAITING_POSITIONS || state == CELL_AWAITING_DENSITIES ||
-         state == CELL_AWAITING_RELEASES || state == STATE_AWAITING_CELLS ||
+  return cell_state_is_waiting(state) || state == STATE_AWAITING_CELLS ||
          state == STATE_AWAITING_NODE;
 }
 

@@ -100,7 +100,7 @@ static json_t *state_counts(const struct cluster_status *cluster) {
 
 json_t *status_message(const struct cluster_status *cluster) {
   struct observer *observer = cluster->observer;
-  const struct run_status run = recorder_status(observer);
+  const struct run_status run = recorder_status(&observer->node->recorder);
   const uint64_t now = clock_now();
   const double window = seconds_between(run.earlier.clock, run.latest.clock);
   json_t *status = json_pack("{s:s, s:b}", "state", activity_names[run.activity], "ended", false);
@@ -154,7 +154,7 @@ char *actors_message(const struct cluster_status *cluster, size_t *size) {
   if (!out)
     return NULL;
   fprintf(out, "{\"step\":%" PRIu64 ",\"actors\":[",
-          recorder_status(cluster->observer).latest.step);
+          recorder_status(&cluster->observer->node->recorder).latest.step);
   bool complete = true;
   size_t printed = 0;
   for (uint32_t rank = 0; rank < cluster->size; rank++) {

@@ -35,7 +35,7 @@ static struct timetable own_table(const struct observer *observer) {
   const struct scheduler_totals totals = scheduler_totals(node->scheduler);
   const uint64_t waited = cluster_waits(node->cluster).nanoseconds - observer->waited_before;
   struct timetable table = {.workers = node->workers};
-  table.wall = 1e-9 * (double)(observer->run.activity_since - observer->started);
+  table.wall = 1e-9 * (double)(observer->node->recorder.run.activity_since - observer->started);
   for (size_t kind = 0; kind < TASK_KINDS; kind++) {
     table.seconds[kind] = 1e-9 * (double)totals.nanoseconds[kind];
     table.tasks[kind] = totals.tasks[kind];

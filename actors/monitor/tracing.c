@@ -1,8 +1,5 @@
 /* What goes into the trace besides tasks and idling, which the scheduler records itself. */
 #include "actors/monitor/internal.h"
-#include "runtime/sched/clock.h"
-
-#include <string.h>
 
 static const char *const lane_names[LANES] = {"coordinator", "packets sent", "packets received",
                                               "waits"};
@@ -45,9 +42,9 @@ bool observer_open_trace(struct observer *self, struct error *error) {
 }
 
 static void set_recording(struct observer *self, struct trace *trace) {
-  if (atomic_load(&self->recording) == trace)
+  if (atomic_load(&self->node->recorder.trace) == trace)
     return;
-  atomic_store(&self->recording, trace);
+  atomic_store(&self->node->recorder.trace, trace);
   scheduler_trace(self->node->scheduler, trace);
 }
 
@@ -55,30 +52,6 @@ void tracing_follow_step(struct observer *self) {
   const struct run_options *options = self->options;
   const bool wanted = self->step >= options->trace_first && self->step <= options->trace_last;
   set_recording(self, wanted ? self->trace : NULL);
-}
-
-void tracing_record(struct observer *self, struct trace_event event) {
-  struct trace *trace = atomic_load(&self->recording);
-  if (trace)
-    trace_record_shared(trace, event);
-}
-
-void observe_packet(struct observer *self, const struct packet *packet, uint32_t peer,
-                    bool outgoing) {
-  struct packet_header header;
-  if (!atomic_load(&self->recording) || packet->size < sizeof header)
-    return;
-  memcpy(&header, packet->bytes, sizeof header);
-  if (header.kind > MESSAGE_RELEASE)
-    return;
-  /* A cell's packet of one kind goes to or comes from each other node once in a round. */
-  const struct node *node = self->node;
-  const uint32_t guest = outgoing == (header.kind == MESSAGE_RELEASE) ? node->rank : peer;
-  const uint32_t link = (header.cell * node->size + guest) * (MESSAGE_RELEASE + 1) + header.kind;
-  const uint64_t now = clock_now();
-  const uint32_t type = (outgoing ? TRACE_SENT : TRACE_RECEIVED) + header.kind;
-  tracing_record(self, (struct trace_event){now, now + 1, header.cell, (uint32_t)packet->size, link,
-                                            (uint16_t)type, outgoing ? LANE_SENT : LANE_RECEIVED});
 }
 
 static void do_nothing(struct loop_call *call, uv_loop_t *uv) {

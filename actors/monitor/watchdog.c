@@ -64,7 +64,7 @@ static bool explain(const struct cluster_status *cluster, double limit, struct e
   }
   return fail(error,
               "stalled after step %" PRIu64 ": no progress for %g s (Scheduler:stall_seconds)%s",
-              recorder_status(cluster->observer).latest.step, limit, details);
+              recorder_status(&cluster->observer->node->recorder).latest.step, limit, details);
 }
 
 bool watchdog_check(struct watchdog *watchdog, const struct cluster_status *cluster,

@@ -2,8 +2,8 @@
  * worker 0 whenever it waits for cells. It changes these fields only between rounds. */
 #pragma once
 
-#include "actors/monitor/observer.h"
 #include "actors/node/messages.h"
+#include "actors/node/recorder.h"
 #include "sph/domain/directory.h"
 #include "sph/loops/loops.h"
 
@@ -53,7 +53,8 @@ struct node {
   struct loop *loop;
   struct cluster *cluster;
   struct scheduler *scheduler;
-  struct observer *observer;
+  struct recorder recorder;
+  struct observer *observer; /* which reads the recorder and the cells; opaque here */
   uint32_t rank, size, workers;
   enum vector_path path;
   struct warnings warnings; /* prints on node 0 only */
@@ -79,13 +80,6 @@ struct node {
   uint32_t failed_cell;
 };
 
-/* Joins the cluster. node_close() must follow, also on failure. */
-bool node_open(struct node *node, struct error *error);
-bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct error *error);
-/* Once the model is known. */
-bool node_equip_workers(struct node *node, struct error *error);
-void node_close(struct node *node);
-
 /* Returns false. */
 bool error_from_fault(struct error *error, const struct fault *fault);
 
@@ -95,10 +89,12 @@ bool error_from_fault(struct error *error, const struct fault *fault);
 bool node_send(struct node *node, uint32_t cell, enum message_kind kind, uint32_t sender,
                bool incomplete, struct error *error);
 /* Takes a packet that begins with a struct packet_header. */
-void node_post(const struct node *node, uint32_t rank, struct packet *packet);
+void node_post(struct node *node, uint32_t rank, struct packet *packet);
 void node_finish_one(struct node *node);
 /* Keeps an error that lets the round finish. That of the lowest cell wins. */
 void node_note_failure(struct node *node, uint32_t cell, const struct error *error);
+/* Ends the run on this node, for a cause that the others know. */
+void node_halt(struct node *node, const struct error *error);
 /* Ends the run on every node, without finishing the round. */
 void node_abort(struct node *node, const struct error *error);
 
@@ -108,13 +104,6 @@ void node_abort(struct node *node, const struct error *error);
 bool node_wait(struct node *node, struct error *error);
 /* Whether no failure was noted. */
 bool node_is_sound(struct node *node, struct error *error);
-
-/* Work on each of this node's cells, in parallel. Embed it in a struct that carries state. */
-struct cell_job {
-  enum task_kind kind;
-  bool (*run)(struct cell_job *self, uint32_t id, struct cell *cell, struct error *error);
-};
-bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error);
 
 /* Every node must make these calls, in the same order. */
 

@@ -1,5 +1,6 @@
 #include "actors/output/output.h"
 
+#include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
 #include "sph/snapshot/writer.h"
 

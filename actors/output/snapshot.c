@@ -1,6 +1,6 @@
 /* Snapshots, a cell at a time. For a single file the other nodes hand their cells to node 0 as it
  * asks for them, so that no node holds more than a few cells that are not its own. */
-#include "actors/cell/cell_actor.h"
+#include "actors/cell/jobs.h"
 #include "actors/output/output.h"
 #include "runtime/container.h"
 #include "sph/memory.h"

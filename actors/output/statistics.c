@@ -1,3 +1,4 @@
+#include "actors/cell/jobs.h"
 #include "actors/output/output.h"
 #include "runtime/container.h"
 #include "sph/memory.h"

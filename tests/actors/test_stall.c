@@ -1,3 +1,5 @@
+#include "actors/layout/lifecycle.h"
+#include "actors/monitor/observer.h"
 #include "actors/node/node.h"
 #include "runtime/container.h"
 #include "support/suite.h"

@@ -1,0 +1,45 @@
+#include "actors/cell/jobs.h"
+
+#include "runtime/container.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+
+struct job_task {
+  struct task task;
+  struct node *node;
+  struct cell_job *job;
+};
+
+static void run_job(struct task *task, uint32_t worker) {
+  (void)worker;
+  const struct job_task *work = CONTAINER_OF(task, struct job_task, task);
+  struct cell *cell = &work->node->slots[task->subject].cell->cell;
+  struct error error;
+  if (!work->job->run(work->job, task->subject, cell, &error))
+    node_note_failure(work->node, task->subject, &error);
+}
+
+static void job_done(struct task *task) {
+  node_finish_one(CONTAINER_OF(task, struct job_task, task)->node);
+}
+
+bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error) {
+  struct job_task *tasks = allocate(node->directory.count, sizeof *tasks, error);
+  if (!tasks)
+    return false;
+  for (uint32_t id = 0; id < node->directory.count; id++) {
+    if (!node->slots[id].cell)
+      continue;
+    struct task *task = &tasks[id].task;
+    tasks[id].node = node;
+    tasks[id].job = job;
+    cell_actor_fill_task(node->slots[id].cell, task, job->kind, run_job);
+    task->done = job_done;
+    atomic_fetch_add(&node->unfinished, 1);
+    scheduler_submit(node->scheduler, &task, 1);
+  }
+  const bool done = node_wait(node, error) && node_is_sound(node, error);
+  free(tasks);
+  return done;
+}

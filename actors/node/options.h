@@ -1,0 +1,28 @@
+/* What a run is asked to do, and how it ends. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct run_options {
+  const char *params_path;
+  const char *const *overrides; /* Section:key:value */
+  size_t override_count;
+  uint32_t threads;   /* 0 for this node's share of the cores */
+  uint64_t last_step; /* UINT64_MAX for no limit */
+  bool restart, overwrite, dry_run, check, pin;
+  const char *simd;    /* NULL for the best that all nodes have */
+  const char *monitor; /* an endpoint, or NULL */
+  const char *trace;   /* a path, or NULL */
+  uint64_t trace_first, trace_last;
+  const char *costs; /* a path, or NULL */
+  bool follow;
+  uint64_t follow_id;
+};
+
+enum run_outcome {
+  RUN_FINISHED,
+  RUN_STOPPED, /* early, with a checkpoint */
+  RUN_FAILED   /* `error` has the kind; its message is empty if another node prints it */
+};

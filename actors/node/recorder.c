@@ -1,0 +1,101 @@
+#include "actors/node/recorder.h"
+
+#include "runtime/sched/clock.h"
+#include "sph/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void recorder_init(struct recorder *self, uint32_t rank, uint32_t size) {
+  *self = (struct recorder){.rank = rank,
+                            .size = size,
+                            .status_lock = PTHREAD_MUTEX_INITIALIZER,
+                            .cells_lock = PTHREAD_MUTEX_INITIALIZER};
+}
+
+struct run_status recorder_status(struct recorder *self) {
+  pthread_mutex_lock(&self->status_lock);
+  const struct run_status run = self->run;
+  pthread_mutex_unlock(&self->status_lock);
+  return run;
+}
+
+struct run_status *recorder_begin_change(struct recorder *self) {
+  pthread_mutex_lock(&self->status_lock);
+  self->run.changes++;
+  return &self->run;
+}
+
+void recorder_end_change(struct recorder *self) {
+  pthread_mutex_unlock(&self->status_lock);
+}
+
+void record_working(struct recorder *self, bool working) {
+  struct run_status *run = recorder_begin_change(self);
+  const uint64_t now = clock_now();
+  run->worked += working ? 0 : now - run->working_since;
+  run->working_since = working ? now : 0;
+  recorder_end_change(self);
+}
+
+void record_event(struct recorder *self, struct trace_event event) {
+  struct trace *trace = atomic_load(&self->trace);
+  if (trace)
+    trace_record_shared(trace, event);
+}
+
+void record_packet(struct recorder *self, const struct packet *packet, uint32_t peer,
+                   bool outgoing) {
+  struct packet_header header;
+  if (!atomic_load(&self->trace) || packet->size < sizeof header)
+    return;
+  memcpy(&header, packet->bytes, sizeof header);
+  if (header.kind > MESSAGE_RELEASE)
+    return;
+  /* A cell's packet of one kind goes to or comes from each other node once in a round. */
+  const uint32_t guest = outgoing == (header.kind == MESSAGE_RELEASE) ? self->rank : peer;
+  const uint32_t link = (header.cell * self->size + guest) * (MESSAGE_RELEASE + 1) + header.kind;
+  const uint64_t now = clock_now();
+  const uint32_t type = (outgoing ? TRACE_SENT : TRACE_RECEIVED) + header.kind;
+  record_event(self, (struct trace_event){now, now + 1, header.cell, (uint32_t)packet->size, link,
+                                          (uint16_t)type, outgoing ? LANE_SENT : LANE_RECEIVED});
+}
+
+void recorder_add_cell(struct recorder *self, struct cell_statistics *cell) {
+  pthread_mutex_lock(&self->cells_lock);
+  cell->next = self->cells;
+  cell->link = &self->cells;
+  if (self->cells)
+    self->cells->link = &cell->next;
+  self->cells = cell;
+  pthread_mutex_unlock(&self->cells_lock);
+}
+
+void recorder_remove_cell(struct recorder *self, struct cell_statistics *cell) {
+  pthread_mutex_lock(&self->cells_lock);
+  *cell->link = cell->next;
+  if (cell->next)
+    cell->next->link = cell->link;
+  pthread_mutex_unlock(&self->cells_lock);
+  free(cell->received.items);
+}
+
+bool record_message(struct cell_statistics *cell, const struct message *message,
+                    struct error *error) {
+  const struct received_message received = {message->kind, message->sender, message->remote};
+  return ARRAY_APPEND(&cell->received, received, error);
+}
+
+void record_state(struct recorder *self, struct cell_statistics *cell, uint32_t id,
+                  enum cell_state previous, enum cell_state state) {
+  if (state == CELL_IDLE)
+    cell->received.count = 0;
+  if (!cell_state_is_waiting(previous) && !cell_state_is_waiting(state))
+    return;
+  const uint64_t now = clock_now();
+  if (cell_state_is_waiting(previous))
+    record_event(self, (struct trace_event){cell->since, now, id,
+                                            .type = (uint16_t)(TRACE_CELL_STATE + previous),
+                                            .lane = LANE_WAITS});
+  cell->since = now;
+}

@@ -1,0 +1,126 @@
+/* What a node's coordinator, cells and packets leave for the monitor and the trace to read. */
+#pragma once
+
+#include "actors/node/messages.h"
+#include "runtime/trace/trace.h"
+
+#include <pthread.h>
+
+/* In the order of a round. A cell that is only a source goes from drifting to awaiting releases. */
+enum cell_state {
+  CELL_IDLE,
+  CELL_DRIFTING,
+  CELL_AWAITING_POSITIONS,
+  CELL_IN_DENSITY,
+  CELL_AWAITING_DENSITIES,
+  CELL_IN_FORCE,
+  CELL_AWAITING_RELEASES,
+  CELL_REFITTING,
+  CELL_STATES
+};
+
+static inline bool cell_state_is_waiting(uint32_t state) {
+  return state == CELL_AWAITING_POSITIONS || state == CELL_AWAITING_DENSITIES ||
+         state == CELL_AWAITING_RELEASES;
+}
+
+/* What the coordinator is busy with. */
+enum activity {
+  ACTIVITY_STARTING,
+  ACTIVITY_STEPPING,
+  ACTIVITY_REBUILDING,
+  ACTIVITY_WRITING,
+  ACTIVITIES
+};
+
+enum {
+  REQUEST_BITS = 8
+};
+
+struct milestone {
+  uint64_t clock, step, updates;
+  tick_t tick;
+};
+
+/* What the coordinator has recorded. Times are from clock_now(). */
+struct run_status {
+  enum activity activity;
+  uint64_t activity_since;
+  uint64_t changes;
+  uint64_t worked, working_since; /* as worker 0; the second is 0 when it is not */
+
+  bool has_stepped;
+  struct milestone first, earlier, recent, latest; /* the middle two are some seconds old */
+  uint64_t step_since;
+  double time, progress, remaining_seconds;
+  uint64_t particles;
+  double first_energy, energy;
+  struct milestone served[REQUEST_BITS];
+};
+
+enum trace_kind {
+  TRACE_ACTIVITY = TRACE_TYPE_IDLE + 1,
+  TRACE_CELL_STATE = TRACE_ACTIVITY + ACTIVITIES,
+  TRACE_SENT = TRACE_CELL_STATE + CELL_STATES,
+  TRACE_RECEIVED = TRACE_SENT + MESSAGE_RELEASE + 1,
+  TRACE_KINDS = TRACE_RECEIVED + MESSAGE_RELEASE + 1
+};
+
+enum trace_lane {
+  LANE_COORDINATOR,
+  LANE_SENT,
+  LANE_RECEIVED,
+  LANE_WAITS,
+  LANES
+};
+
+struct received_message {
+  enum message_kind kind;
+  uint32_t sender;
+  bool remote;
+};
+
+/* The recorder's part of a cell actor. */
+struct cell_statistics {
+  struct cell_statistics *next, **link;
+  atomic_size_t particles;
+  atomic_uint_least64_t work; /* nanoseconds in its tasks */
+  uint64_t since;             /* when it entered its state */
+  struct {
+    struct received_message *items;
+    size_t count, capacity;
+  } received; /* in this round */
+};
+
+struct recorder {
+  uint32_t rank, size;
+  _Atomic(struct trace *) trace; /* NULL outside the traced steps */
+
+  pthread_mutex_t status_lock; /* the coordinator, which alone writes, reads without it */
+  struct run_status run;
+
+  pthread_mutex_t cells_lock;
+  struct cell_statistics *cells;
+};
+
+/* For the coordinator. */
+void recorder_init(struct recorder *self, uint32_t rank, uint32_t size);
+struct run_status *recorder_begin_change(struct recorder *self);
+void recorder_end_change(struct recorder *self);
+/* Around the times in which it works as worker 0. */
+void record_working(struct recorder *self, bool working);
+void recorder_add_cell(struct recorder *self, struct cell_statistics *cell);
+void recorder_remove_cell(struct recorder *self, struct cell_statistics *cell);
+
+/* For a cell's turn: before it handles a message, and after its state has changed. */
+bool record_message(struct cell_statistics *cell, const struct message *message,
+                    struct error *error);
+void record_state(struct recorder *self, struct cell_statistics *cell, uint32_t id,
+                  enum cell_state previous, enum cell_state state);
+
+/* For any thread. */
+struct run_status recorder_status(struct recorder *self);
+void record_event(struct recorder *self, struct trace_event event);
+/* An actor's packet is about to go to `peer`, or has come from it. */
+void record_packet(struct recorder *self, const struct packet *packet, uint32_t peer,
+                   bool outgoing);

@@ -1,0 +1,23 @@
+/* What a step amounts to. */
+#pragma once
+
+#include "sph/loops/loops.h"
+
+/* Sums over all nodes. They are integers, so the order of adding cannot matter. */
+struct step_totals {
+  uint64_t updates;
+  uint64_t strain; /* the updates, each weighted by its cell's strain, in 1 / STRAIN_UNIT */
+  struct density_notes notes;
+  uint32_t requests; /* every node's, or-ed */
+  uint32_t rounds;
+  uint32_t failed; /* whether a cell has noted a failure */
+};
+
+enum {
+  STRAIN_UNIT = 1024
+};
+
+/* Whether all particles are active at `now`, whatever their bins. */
+static inline bool step_is_for_everyone(const struct model *model, tick_t now) {
+  return now == 0 || now == model->end || !model->individual_steps;
+}
