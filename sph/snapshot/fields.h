@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/gas.h"
+#include "sph/unit.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -25,12 +26,6 @@ enum field_name {
 /* What a snapshot holds beyond struct gas_particle. */
 struct derived_values {
   double pressure, entropy;
-};
-
-/* A unit, as powers. Density stands apart because its own unit depends on the dimension. */
-struct field_unit {
-  double mass, length, time;
-  double density, density_per_gamma;
 };
 
 struct field {

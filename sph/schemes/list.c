@@ -1,0 +1,3 @@
+#include "sph/schemes/list.h"
+
+const char *const scheme_names[SCHEME_KINDS] = {"gonnet", "minimal", "sphenix", "reconstructed"};
