@@ -14,6 +14,20 @@ static bool reject_missing(const struct param_entries *entries, const char *name
   return reject(error, "%s: %s is missing", entries->name, name);
 }
 
+/* A switch that is off asks for nothing. */
+static void warn_of_other_scheme(const struct param *param, const struct param_entries *entries,
+                                 enum scheme_kind chosen, struct warnings *warnings) {
+  const struct param_entry *entry = entries_find(entries, param->section, param->key);
+  if (!entry || (param->type == PARAM_FLAG && value_is_off(entry->value)))
+    return;
+  enum scheme_kind owner = 0;
+  while (!param_belongs_to(param, owner))
+    owner++;
+  warn(warnings, "%s: %s:%s is not used by the scheme %s; it needs SPH:scheme: %s",
+       entries_place(entries, entry).text, param->section, param->key, scheme_names[chosen],
+       scheme_names[owner]);
+}
+
 static bool assign(const struct param *param, const struct param_entries *entries,
                    struct params *params, struct error *error) {
   const struct param_entry *entry = entries_find(entries, param->section, param->key);
@@ -58,6 +72,38 @@ static bool settle_resolution(const struct param_entries *entries, struct params
   return true;
 }
 
+static bool check_bounds(const struct param_entries *entries, const char *stem, double least,
+                         double most, struct error *error) {
+  return least <= most || reject(error, "%s: SPH:%s_min (%g) is above %s_max (%g)", entries->name,
+                                 stem, least, stem, most);
+}
+
+static bool settle_scheme(const struct param_entries *entries, struct params *params,
+                          struct error *error) {
+  if (params->sph.scheme == SCHEME_SPHENIX && !entries_find(entries, "SPH", "viscosity_alpha"))
+    params->sph.viscosity_alpha = 0.1;
+  return check_bounds(entries, "viscosity_alpha", params->sph.viscosity_alpha_min,
+                      params->sph.viscosity_alpha_max, error) &&
+         check_bounds(entries, "diffusion_alpha", params->sph.diffusion_alpha_min,
+                      params->sph.diffusion_alpha_max, error);
+}
+
+static double given_or(double given, double fallback) {
+  return given > 0 ? given : fallback;
+}
+
+static bool settle_snapshots(const struct param_entries *entries, struct params *params,
+                             struct error *error) {
+  struct unit_system *units = &params->snapshots.units;
+  units->mass = given_or(units->mass, params->units.mass);
+  units->length = given_or(units->length, params->units.length);
+  units->velocity = given_or(units->velocity, params->units.velocity);
+  units->current = given_or(units->current, params->units.current);
+  units->temperature = given_or(units->temperature, params->units.temperature);
+  return !params->snapshots.select_output_on || params->snapshots.select_output[0] ||
+         reject_missing(entries, "Snapshots:select_output", error);
+}
+
 /* An interval near the rounding error of the times would never get past one of them. */
 static bool check_interval(const struct param_entries *entries, const struct params *params,
                            const char *section, double first, double interval,
@@ -97,14 +143,18 @@ static bool interpret(const struct param_entries *entries, struct params *params
   memset(params, 0, sizeof *params);
   if (!unused_report(entries, warnings, error))
     return false;
-  for (size_t k = 0; k < param_count; k++)
-    if (!assign(&param_table[k], entries, params, error))
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    if (!param_belongs_to(param, params->sph.scheme))
+      warn_of_other_scheme(param, entries, params->sph.scheme, warnings);
+    else if (!assign(param, entries, params, error))
       return false;
+  }
   if (!entries_find(entries, "InitialConditions", "periodic"))
     warn(warnings, "%s: InitialConditions:periodic is not given, and is taken to be 1",
          entries->name);
   return check_units(entries, error) && settle_resolution(entries, params, error) &&
-         settle_times(entries, params, error);
+         settle_scheme(entries, params, error) && settle_times(entries, params, error) &&
+         settle_snapshots(entries, params, error);
 }
 
 bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,

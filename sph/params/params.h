@@ -3,6 +3,7 @@
 
 #include "sph/error.h"
 #include "sph/physics/kernel.h"
+#include "sph/schemes/list.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -20,6 +21,11 @@ enum snapshot_format {
   SNAPSHOT_GADGET
 };
 
+enum statistics_format {
+  STATISTICS_TROUPE,
+  STATISTICS_SWIFT
+};
+
 struct params {
   struct unit_system units;
   struct {
@@ -27,14 +33,19 @@ struct params {
     bool individual_steps;
   } time;
   struct {
+    enum scheme_kind scheme;
     double resolution_eta, neighbours; /* one is 0 until params_complete() */
     double cfl_condition, viscosity_alpha, h_tolerance;
-    bool viscosity_omega;
     double h_max; /* 0 until params_complete(), unless given */
     uint32_t max_ghost_iterations;
     double max_volume_change, minimal_temperature, initial_temperature, h_mass_fraction, gamma;
     enum kernel_kind kernel;
     double ionization_temperature;
+    /* Each of these belongs to one scheme, and is 0 with any other. */
+    bool viscosity_omega;
+    double viscosity_alpha_min, viscosity_alpha_max, viscosity_length;
+    double diffusion_alpha, diffusion_alpha_min, diffusion_alpha_max, diffusion_beta;
+    double conductivity;
   } sph;
   struct {
     char file_name[PARAMS_TEXT_SIZE];
@@ -48,14 +59,19 @@ struct params {
     uint32_t compression;
     bool output_list_on, distributed, derivatives;
     enum snapshot_format format;
+    bool initial, select_output_on;
+    char select_output[PARAMS_TEXT_SIZE];
+    struct unit_system units;
   } snapshots;
   struct {
     double time_first, delta_time;
+    enum statistics_format format;
   } statistics;
   struct {
     bool enable, onexit;
     char subdir[PARAMS_TEXT_SIZE];
     double delta_hours, max_run_time; /* both in hours; a max_run_time of 0 is no limit */
+    uint32_t stop_steps;              /* 0 is never */
   } restarts;
   struct {
     bool sorted_pairs;
@@ -88,7 +104,17 @@ bool params_from_yaml(struct params *params, const char *text, size_t size, stru
 bool params_allow_restart(const struct params *saved, const struct params *now,
                           struct error *error);
 
-/* Calls `visit` with "Section:key" and the value's text, for every parameter. Stops at false. */
+/* Calls `visit` with "Section:key" and both values' text, for each change that a restart may make.
+ * The text of a value that is not set is empty. */
+struct params_change_visitor {
+  void (*visit)(struct params_change_visitor *self, const char *name, const char *before,
+                const char *after);
+};
+void params_visit_allowed_changes(const struct params *saved, const struct params *now,
+                                  struct params_change_visitor *visitor);
+
+/* Calls `visit` with "Section:key" and the value's text, for every parameter in effect. Stops at
+ * false. */
 struct params_visitor {
   bool (*visit)(struct params_visitor *self, const char *name, const char *value);
 };

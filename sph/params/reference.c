@@ -25,6 +25,7 @@ static const char forms[] =
     "| `1e-3`, `1d-3`, `1.`; `true`, `yes` or `on` for 1, and their opposites | Accepted |\n"
     "| SWIFT's tuning keys in `Scheduler`, `Restarts` and `DomainDecomposition` | No effect |\n"
     "| A value that is not UTF-8 | Read as Latin-1, with a warning |\n"
+    "| A key of another scheme than `SPH:scheme` | No effect, and a warning |\n"
     "| Any other key | One warning, with the nearest key if it looks like a typing error |\n"
     "| Any other section, such as `Gravity` | One warning |\n"
     "| A decimal comma, NaN, a key given twice, a missing key, a value out of range | Exit 2 |\n"
@@ -57,7 +58,11 @@ void params_print_reference(FILE *stream) {
       fprintf(stream,
               "\n## %s\n\n| Key | Meaning | Default | Values | Restart |\n|---|---|---|---|---|\n",
               param->section);
-    fprintf(stream, "| `%s` | %s | %s | ", param->key, param->help, default_words(param));
+    fprintf(stream, "| `%s` | ", param->key);
+    for (enum scheme_kind scheme = 0; param->schemes && scheme < SCHEME_KINDS; scheme++)
+      if (param_belongs_to(param, scheme))
+        fprintf(stream, "For `%s`. ", scheme_names[scheme]);
+    fprintf(stream, "%s | %s | ", param->help, default_words(param));
     print_values(stream, param);
     fprintf(stream, " | %s |\n", param->restart_may_change ? "yes" : "no");
   }

@@ -13,6 +13,10 @@ static const struct param_range gzip_level = {0, 9, false, "from 0 to 9"};
 static const char *const format_names[] = {
     [SNAPSHOT_SWIFT] = "swift", [SNAPSHOT_GADGET] = "gadget"};
 static const struct param_choices formats = {format_names, 2};
+static const char *const log_format_names[] = {
+    [STATISTICS_TROUPE] = "troupe", [STATISTICS_SWIFT] = "swift"};
+static const struct param_choices log_formats = {log_format_names, 2};
+static const struct param_choices schemes = {scheme_names, SCHEME_KINDS};
 static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 
 #define KEY(section_name, key_name, kind, member)                                                  \
@@ -23,6 +27,11 @@ static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 #define UNIT(name, member)                                                                         \
   KEY("InternalUnitSystem", "Unit" name "_in_cgs", REAL, units.member), .range = &positive,        \
                                                                         .fallback = "1"
+#define SNAPSHOT_UNIT(name, member)                                                                \
+  FREE_KEY("Snapshots", "Unit" name "_in_cgs", REAL, snapshots.units.member),                      \
+      .range = &positive, .derived = "the run's"
+#define SCHEME_KEY(scheme, name, kind)                                                             \
+  KEY("SPH", #name, kind, sph.name), .schemes = 1U << SCHEME_##scheme
 
 const struct param param_table[] = {
     {UNIT("Mass", mass), .help = "The unit of mass, in g."},
@@ -34,13 +43,15 @@ const struct param param_table[] = {
 
     {KEY("TimeIntegration", "time_begin", REAL, time.begin), .help = "The time of the input."},
     {FREE_KEY("TimeIntegration", "time_end", REAL, time.end), .help = "When the run ends."},
-    {KEY("TimeIntegration", "dt_min", REAL, time.dt_min), .range = &not_negative,
+    {FREE_KEY("TimeIntegration", "dt_min", REAL, time.dt_min), .range = &not_negative,
      .help = "The run fails if a particle needs a shorter step."},
-    {KEY("TimeIntegration", "dt_max", REAL, time.dt_max), .range = &positive,
+    {FREE_KEY("TimeIntegration", "dt_max", REAL, time.dt_max), .range = &positive,
      .help = "Steps are (`time_end` - `time_begin`) / 2^k, and none is longer than this."},
     {KEY("TimeIntegration", "individual_steps", FLAG, time.individual_steps), .fallback = "1",
      .help = "Each particle has its own step. With 0, all take the shortest."},
 
+    {KEY("SPH", "scheme", CHOICE, sph.scheme), .choices = &schemes, .fallback = "gonnet",
+     .help = "The equations of the gas."},
     {KEY("SPH", "resolution_eta", REAL, sph.resolution_eta), .range = &positive,
      .derived = "from `neighbours`",
      .help = "The smoothing length h in mean particle spacings. 1.2348 gives 48 neighbours with "
@@ -48,22 +59,40 @@ const struct param param_table[] = {
     {KEY("SPH", "neighbours", REAL, sph.neighbours), .range = &positive,
      .derived = "from `resolution_eta`",
      .help = "The weighted number of neighbours. Give this or `resolution_eta`."},
-    {KEY("SPH", "CFL_condition", REAL, sph.cfl_condition), .range = &up_to_one,
+    {FREE_KEY("SPH", "CFL_condition", REAL, sph.cfl_condition), .range = &up_to_one,
      .help = "The Courant factor. 0.1 is usual."},
     {KEY("SPH", "kernel", CHOICE, sph.kernel), .choices = &kernels, .fallback = "cubic-spline",
      .help = "The smoothing kernel. The last two have no 1D form."},
     {KEY("SPH", "gamma", RATIO, sph.gamma), .range = &above_one, .fallback = "5/3",
      .help = "The adiabatic index."},
     {KEY("SPH", "viscosity_alpha", REAL, sph.viscosity_alpha), .range = &not_negative,
-     .fallback = "0.8", .help = "The strength of the artificial viscosity."},
-    {KEY("SPH", "viscosity_omega", FLAG, sph.viscosity_omega), .fallback = "0",
+     .fallback = "0.8",
+     .help = "The strength of the artificial viscosity. With `sphenix` it is the initial strength, "
+             "and its default is 0.1."},
+    {SCHEME_KEY(GONNET, viscosity_omega, FLAG), .fallback = "0",
      .help = "Divide the viscosity by Omega, as the pressure is. Strong shocks then come out as in "
              "SWIFT's `minimal` scheme."},
-    {KEY("SPH", "h_tolerance", REAL, sph.h_tolerance), .range = &up_to_one, .fallback = "1e-4",
+    {SCHEME_KEY(SPHENIX, viscosity_alpha_min, REAL), .range = &not_negative, .fallback = "0",
+     .help = "The strength to which the viscosity decays."},
+    {SCHEME_KEY(SPHENIX, viscosity_alpha_max, REAL), .range = &not_negative, .fallback = "2",
+     .help = "The strength of the viscosity in the strongest shocks."},
+    {SCHEME_KEY(SPHENIX, viscosity_length, REAL), .range = &not_negative, .fallback = "0.05",
+     .help = "How fast the viscosity decays, per sound crossing of the kernel."},
+    {SCHEME_KEY(SPHENIX, diffusion_alpha, REAL), .range = &not_negative, .fallback = "0",
+     .help = "The initial strength of the artificial conduction."},
+    {SCHEME_KEY(SPHENIX, diffusion_alpha_min, REAL), .range = &not_negative, .fallback = "0",
+     .help = "The strength to which the conduction decays."},
+    {SCHEME_KEY(SPHENIX, diffusion_alpha_max, REAL), .range = &not_negative, .fallback = "1",
+     .help = "The greatest strength of the conduction."},
+    {SCHEME_KEY(SPHENIX, diffusion_beta, REAL), .range = &not_negative, .fallback = "1",
+     .help = "How fast the conduction grows at a jump in energy."},
+    {SCHEME_KEY(RECONSTRUCTED, conductivity, REAL), .range = &not_negative, .fallback = "0.05",
+     .help = "The strength of the artificial conduction."},
+    {FREE_KEY("SPH", "h_tolerance", REAL, sph.h_tolerance), .range = &up_to_one, .fallback = "1e-4",
      .help = "The relative accuracy of smoothing lengths."},
-    {KEY("SPH", "h_max", REAL, sph.h_max), .range = &positive,
+    {FREE_KEY("SPH", "h_max", REAL, sph.h_max), .range = &positive,
      .derived = "100 times the extent of the input", .help = "The largest smoothing length h."},
-    {KEY("SPH", "max_ghost_iterations", COUNT, sph.max_ghost_iterations), .range = &positive,
+    {FREE_KEY("SPH", "max_ghost_iterations", COUNT, sph.max_ghost_iterations), .range = &positive,
      .fallback = "30", .help = "The most iterations for a smoothing length in one step."},
     {KEY("SPH", "max_volume_change", REAL, sph.max_volume_change), .range = &above_one,
      .fallback = "1.4", .help = "The factor by which a kernel's volume may change in one step."},
@@ -111,11 +140,25 @@ const struct param param_table[] = {
      .help = "Add `Accelerations`, `InternalEnergyRates` and `TimeSteps`."},
     {FREE_KEY("Snapshots", "format", CHOICE, snapshots.format), .choices = &formats,
      .fallback = "swift", .help = "The HDF5 layout. Gadget-4 and SPLASH read `gadget`."},
+    {FREE_KEY("Snapshots", "initial", FLAG, snapshots.initial), .fallback = "0",
+     .help = "Also write the initial state, as number 0, as SWIFT does."},
+    {FREE_KEY("Snapshots", "select_output_on", FLAG, snapshots.select_output_on), .fallback = "0",
+     .help = "Write only the fields that `select_output` chooses."},
+    {FREE_KEY("Snapshots", "select_output", TEXT, snapshots.select_output), .fallback = "",
+     .help = "A YAML file that turns fields on and off, as SWIFT's does."},
+    {SNAPSHOT_UNIT("Mass", mass), .help = "The snapshots' unit of mass, in g."},
+    {SNAPSHOT_UNIT("Length", length), .help = "The snapshots' unit of length, in cm."},
+    {SNAPSHOT_UNIT("Velocity", velocity), .help = "The snapshots' unit of velocity, in cm/s."},
+    {SNAPSHOT_UNIT("Current", current), .help = "The snapshots' unit of current, in A."},
+    {SNAPSHOT_UNIT("Temp", temperature), .help = "The snapshots' unit of temperature, in K."},
 
     {FREE_KEY("Statistics", "time_first", REAL, statistics.time_first), .fallback = "0",
      .help = "Rows are written at `time_first` + n `delta_time`, and at the end."},
     {FREE_KEY("Statistics", "delta_time", REAL, statistics.delta_time), .range = &positive,
      .derived = "a hundredth of the run", .help = "The time between rows of statistics.txt."},
+    {KEY("Statistics", "format", CHOICE, statistics.format), .choices = &log_formats,
+     .fallback = "troupe",
+     .help = "The columns of statistics.txt and timesteps.txt. SWIFT's scripts read `swift`."},
 
     {FREE_KEY("Restarts", "enable", FLAG, restarts.enable), .fallback = "1",
      .help = "Write checkpoints at intervals and on `--steps`."},
@@ -127,6 +170,8 @@ const struct param param_table[] = {
      .fallback = "0", .help = "Checkpoint and stop within so many hours. 0 is no limit."},
     {FREE_KEY("Restarts", "onexit", FLAG, restarts.onexit), .fallback = "0",
      .help = "End with a checkpoint even if the run has had none, so that it can be extended."},
+    {FREE_KEY("Restarts", "stop_steps", COUNT, restarts.stop_steps), .fallback = "100",
+     .help = "Steps between looks for a file `stop` in `subdir`, which stops the run. 0 is never."},
 
     {FREE_KEY("Scheduler", "sorted_pairs", FLAG, scheduler.sorted_pairs), .fallback = "1",
      .help = "Sort particles along the axis of a pair of cells. 0 is for comparison."},

@@ -36,11 +36,17 @@ struct param {
   const struct param_range *range;
   const struct param_choices *choices;
   bool restart_may_change;
+  uint32_t schemes; /* a bit for each scheme that has the key; 0 if all do */
 };
 
-/* Grouped by section. An entry with neither `fallback` nor `derived` is required. */
+/* Grouped by section. An entry with neither `fallback` nor `derived` is required.
+ * SPH:scheme comes before the keys that depend on it. */
 extern const struct param param_table[];
 extern const size_t param_count;
+
+static inline bool param_belongs_to(const struct param *param, enum scheme_kind scheme) {
+  return !param->schemes || (param->schemes >> scheme & 1);
+}
 
 /* NULL if there is none. */
 const struct param *param_find(const char *section, const char *key);

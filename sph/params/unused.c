@@ -1,6 +1,6 @@
 #include "sph/params/unused.h"
 
-#include "sph/params/table.h"
+#include "sph/params/value.h"
 
 #include <ctype.h>
 #include <fnmatch.h>
@@ -31,11 +31,28 @@ static const struct {
     {"Scheduler", "deadlock_waiting_time_s"},
     {"Restarts", "save"},
     {"Restarts", "basename"},
-    {"Restarts", "stop_steps"},
     {"Restarts", "lustre_OST_*"},
     {"Snapshots", "lustre_OST_*"},
     {"DomainDecomposition", "*"},
+    {"SPH", "h_min_ratio"}, /* a share of the softening, which is 0 without gravity */
 };
+
+/* SWIFT's switches for what Troupe lacks. One that is off asks for nothing. */
+static const struct {
+  const char *section, *key, *instead;
+} absent_features[] = {
+    {"SPH", "use_mass_weighted_num_ngb", "neighbours are weighted by number"},
+    {"SPH", "particle_splitting", "particles are never split"},
+};
+
+/* What happens instead of the feature that the entry switches. NULL if it is no such switch. */
+static const char *instead_of_feature(const struct param_entry *entry) {
+  for (size_t k = 0; k < sizeof absent_features / sizeof *absent_features; k++)
+    if (strcmp(absent_features[k].section, entry->section) == 0 &&
+        strcmp(absent_features[k].key, entry->key) == 0)
+      return absent_features[k].instead;
+  return NULL;
+}
 
 static bool is_tuning(const struct param_entry *entry) {
   for (size_t k = 0; k < sizeof tuning_keys / sizeof *tuning_keys; k++)
@@ -140,6 +157,13 @@ bool unused_report(const struct param_entries *entries, struct warnings *warning
     const struct param_entry *entry = &entries->items[k];
     if (param_find(entry->section, entry->key) || is_tuning(entry))
       continue;
+    const char *instead = instead_of_feature(entry);
+    if (instead) {
+      if (!value_is_off(entry->value))
+        warn(warnings, "%s: %s:%s is not used: %s", entries_place(entries, entry).text,
+             entry->section, entry->key, instead);
+      continue;
+    }
     const struct param *meant = *entry->section ? NULL : nearest_key(entry);
     if (meant)
       return reject(error, "%s: %s must be indented under its section, such as %s",

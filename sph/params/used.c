@@ -4,12 +4,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+struct full_name {
+  char text[128];
+};
+
+static struct full_name full_name(const struct param *param) {
+  struct full_name name;
+  snprintf(name.text, sizeof name.text, "%s:%s", param->section, param->key);
+  return name;
+}
+
 bool params_visit(const struct params *params, struct params_visitor *visitor) {
   for (const struct param *param = param_table; param < param_table + param_count; param++) {
-    char name[128], value[PARAMS_TEXT_SIZE];
-    snprintf(name, sizeof name, "%s:%s", param->section, param->key);
+    char value[PARAMS_TEXT_SIZE];
     value_format(param, params, value);
-    if (!visitor->visit(visitor, name, value))
+    if (param_belongs_to(param, params->sph.scheme) &&
+        !visitor->visit(visitor, full_name(param).text, value))
       return false;
   }
   return true;
@@ -44,7 +54,7 @@ static void print_yaml(FILE *stream, const struct params *params) {
     section = param->section;
     char value[PARAMS_TEXT_SIZE];
     value_format(param, params, value);
-    if (param->derived && !*value)
+    if (!param_belongs_to(param, params->sph.scheme) || (param->derived && !*value))
       continue;
     fprintf(stream, "  %s: ", param->key);
     if (param->type == PARAM_TEXT || param->type == PARAM_NAME)
@@ -69,18 +79,37 @@ char *params_to_yaml(const struct params *params, struct error *error) {
   return NULL;
 }
 
+struct change {
+  char before[PARAMS_TEXT_SIZE], after[PARAMS_TEXT_SIZE];
+};
+
+static bool find_change(const struct param *param, const struct params *saved,
+                        const struct params *now, struct change *change) {
+  value_format(param, saved, change->before);
+  value_format(param, now, change->after);
+  return param_belongs_to(param, saved->sph.scheme) && param_belongs_to(param, now->sph.scheme) &&
+         strcmp(change->before, change->after) != 0;
+}
+
 bool params_allow_restart(const struct params *saved, const struct params *now,
                           struct error *error) {
   /* All changes are named, since one key, such as the kernel, may move another. */
   char changes[sizeof error->message] = "";
   for (const struct param *param = param_table; param < param_table + param_count; param++) {
-    char before[PARAMS_TEXT_SIZE], after[PARAMS_TEXT_SIZE];
-    value_format(param, saved, before);
-    value_format(param, now, after);
+    struct change change;
     const size_t used = strlen(changes);
-    if (!param->restart_may_change && strcmp(before, after) != 0)
-      snprintf(changes + used, sizeof changes - used, "%s%s:%s (from %.80s to %.80s)",
-               used ? ", " : "", param->section, param->key, before, after);
+    if (!param->restart_may_change && find_change(param, saved, now, &change))
+      snprintf(changes + used, sizeof changes - used, "%s%s (from %.80s to %.80s)",
+               used ? ", " : "", full_name(param).text, change.before, change.after);
   }
   return !*changes || reject(error, "a restart may not change %s", changes);
+}
+
+void params_visit_allowed_changes(const struct params *saved, const struct params *now,
+                                  struct params_change_visitor *visitor) {
+  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+    struct change change;
+    if (param->restart_may_change && find_change(param, saved, now, &change))
+      visitor->visit(visitor, full_name(param).text, change.before, change.after);
+  }
 }

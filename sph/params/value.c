@@ -12,7 +12,9 @@ enum {
 };
 
 _Static_assert(sizeof(enum kernel_kind) == sizeof(uint32_t) &&
-                   sizeof(enum snapshot_format) == sizeof(uint32_t),
+                   sizeof(enum snapshot_format) == sizeof(uint32_t) &&
+                   sizeof(enum scheme_kind) == sizeof(uint32_t) &&
+                   sizeof(enum statistics_format) == sizeof(uint32_t),
                "choices are stored as uint32_t");
 
 bool value_parse_number(const char *text, size_t length, double *number, struct error *error) {
@@ -109,6 +111,12 @@ static bool parse_flag(const char *text, size_t length, bool *flag, struct error
     return reject(error, "must be 0 or 1 (or false or true), not '%s'", text);
   *flag = number == 1;
   return true;
+}
+
+bool value_is_off(const char *text) {
+  bool flag = true;
+  struct error ignored;
+  return parse_flag(text, strcspn(text, "#"), &flag, &ignored) && !flag;
 }
 
 static bool parse_choice(const struct param_choices *choices, const char *text, size_t length,

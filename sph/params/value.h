@@ -7,6 +7,9 @@
  * The message says what is wrong with the text, and leaves the place to the caller. */
 bool value_parse_number(const char *text, size_t length, double *number, struct error *error);
 
+/* Whether `text` is 0, false, no or off. */
+bool value_is_off(const char *text);
+
 /* Checks `text` against the parameter's type and range, and stores it. Messages as above. */
 bool value_parse(const struct param *param, const char *text, struct params *params,
                  struct error *error);

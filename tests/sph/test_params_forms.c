@@ -146,9 +146,9 @@ START_TEST(what_is_not_used_gets_one_warning) {
 END_TEST
 
 START_TEST(a_distant_key_gets_no_suggestion) {
-  const struct edit edit = {.from = "", .to = "SPH:\n  viscosity_alpha_max: 2\n"};
+  const struct edit edit = {.from = "", .to = "SPH:\n  viscosity_alpha_floor: 2\n"};
   const struct heard heard = assert_edit_reads_as(edit, NULL);
-  ck_assert_str_eq(heard.last, "p.yml, line 15: SPH:viscosity_alpha_max is not used");
+  ck_assert_str_eq(heard.last, "p.yml, line 15: SPH:viscosity_alpha_floor is not used");
 }
 END_TEST
 
