@@ -36,10 +36,21 @@ bool sync_name(const char *name) {
   return synced;
 }
 
+/* Lustre and NFS may answer EACCES or EROFS for a folder that exists. */
+static bool make_folder(const char *path) {
+  if (mkdir(path, 0777) == 0)
+    return sync_name(path);
+  const int cause = errno;
+  struct stat status;
+  const bool exists = cause == EEXIST || (stat(path, &status) == 0 && S_ISDIR(status.st_mode));
+  errno = cause;
+  return exists;
+}
+
 bool make_folders(struct path file, struct error *error) {
   for (char *slash = strchr(file.text + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     *slash = '\0';
-    if (mkdir(file.text, 0777) == 0 ? !sync_name(file.text) : errno != EEXIST)
+    if (!make_folder(file.text))
       return fail(error, "cannot make the folder %s: %s", file.text, strerror(errno));
     *slash = '/';
   }

@@ -4,7 +4,7 @@
 #include "sph/physics/model.h"
 
 enum {
-  CHECKPOINT_VERSION = 1
+  CHECKPOINT_VERSION = 2
 };
 
 /* With the setting and the cells, this is all that a run carries from one step to the next. */

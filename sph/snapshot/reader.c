@@ -102,6 +102,8 @@ static bool read_field(const struct hdf5_reader *reader, hid_t dataset, enum fie
              row_size);
   }
   free(batch);
+  if (!read && reader_out_of_files(error))
+    return reword(error, "cannot read %s: %s", reader->path, error->message);
   return read ||
          reject(error, "%s: PartType0/%s is damaged or not numbers", reader->path, about->name);
 }

@@ -1,10 +1,13 @@
 #include "sph/snapshot/hdf5/reader.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
@@ -12,15 +15,38 @@ enum {
   MOST_RANK = 2
 };
 
+/* H5Pset_file_locking() is absent from some versions, and does not reach the parts of a virtual
+ * dataset in others. */
+void reader_forgo_locks(void) {
+  (void)setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1); /* NOLINT(concurrency-mt-unsafe) */
+}
+
+bool reader_out_of_files(struct error *error) {
+  const int probe = open("/", O_PATH | O_CLOEXEC);
+  const int cause = probe < 0 ? errno : 0;
+  if (probe >= 0)
+    close(probe);
+  struct rlimit limit;
+  if ((cause != EMFILE && cause != ENFILE) || getrlimit(RLIMIT_NOFILE, &limit) != 0)
+    return false;
+  fail(error,
+       "%s: the limit (ulimit -n) is %" PRIu64
+       ", and all parts of a joined snapshot are open at once",
+       strerror(cause), (uint64_t)limit.rlim_cur);
+  return true;
+}
+
 bool reader_open(struct hdf5_reader *reader, const char *path, struct error *error) {
   *reader = (struct hdf5_reader){H5I_INVALID_HID, path};
   if (access(path, R_OK) != 0)
     return reject(error, "cannot read %s: %s", path, strerror(errno));
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   reader->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-  if (reader->file < 0)
-    return reject(error, "%s is not an HDF5 file, or is truncated or locked", path);
-  return true;
+  if (reader->file >= 0)
+    return true;
+  return reader_out_of_files(error)
+             ? reword(error, "cannot read %s: %s", path, error->message)
+             : reject(error, "%s is not an HDF5 file, or is truncated or locked", path);
 }
 
 void reader_close(struct hdf5_reader *reader) {
@@ -97,6 +123,13 @@ bool reader_count_rows(hid_t dataset, uint32_t width, uint64_t *rows) {
   return rank > 0 && shape[1] == width;
 }
 
+static bool is_virtual(hid_t dataset) {
+  const hid_t properties = H5Dget_create_plist(dataset);
+  const H5D_layout_t layout = H5Pget_layout(properties);
+  H5Pclose(properties);
+  return layout == H5D_VIRTUAL;
+}
+
 bool reader_read_rows(hid_t dataset, hid_t type, uint64_t first, size_t count, void *values) {
   const hid_t from = H5Dget_space(dataset);
   hsize_t shape[MOST_RANK];
@@ -108,7 +141,9 @@ bool reader_read_rows(hid_t dataset, hid_t type, uint64_t first, size_t count, v
                     H5Dread(dataset, type, to, from, H5P_DEFAULT, values) >= 0;
   H5Sclose(to);
   H5Sclose(from);
-  return read;
+  /* The parts that did open stay open, so a lack of descriptors still shows. */
+  struct error ignored;
+  return read && !(reader_out_of_files(&ignored) && is_virtual(dataset));
 }
 
 void reader_part_name(hid_t properties, size_t index, char *name, size_t size) {
@@ -142,6 +177,8 @@ static bool check_part(const struct hdf5_reader *reader, const char *name, struc
       return true;
     }
   }
+  if (error->kind != ERROR_BAD_INPUT)
+    return false;
   return reject(error, "%s lacks one of its parts: %s", reader->path, error->message);
 }
 

@@ -11,6 +11,14 @@ struct hdf5_reader {
   const char *path; /* borrowed */
 };
 
+/* Many cluster file systems have no locks, and reading needs none. Call it first in a program,
+ * before there is a second thread or any use of HDF5. */
+void reader_forgo_locks(void);
+
+/* Whether the process may open no more files. If so, `error` says it. HDF5 takes that for a damaged
+ * file, or for a missing part of a virtual dataset. */
+bool reader_out_of_files(struct error *error);
+
 bool reader_open(struct hdf5_reader *reader, const char *path, struct error *error);
 /* Closes its datasets too. */
 void reader_close(struct hdf5_reader *reader);
@@ -30,6 +38,7 @@ void reader_text(const struct hdf5_reader *reader, const char *group, const char
 hid_t reader_dataset(const struct hdf5_reader *reader, const char *group, const char *name);
 /* False unless the dataset is a list or table with `width` values in a row. */
 bool reader_count_rows(hid_t dataset, uint32_t width, uint64_t *rows);
+/* False also if parts may have been left out because of reader_out_of_files(). */
 bool reader_read_rows(hid_t dataset, hid_t type, uint64_t first, size_t count, void *values);
 
 /* The name of a file behind a virtual dataset, from the properties of its creation. */
