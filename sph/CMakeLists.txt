@@ -2,17 +2,25 @@ add_layer(sph)
 target_link_libraries(sph PUBLIC m)
 
 # A step spends nearly all of its time in these.
-file(GLOB hot_sources cell/*.c loops/*.c)
+file(GLOB_RECURSE hot_sources CONFIGURE_DEPENDS cell/*.c loops/*.c schemes/*.c physics/timestep.c)
 set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:Release>:-O3>)
 
-# Only these files may use the wider instructions, so that the binary starts on any processor.
+# These are compiled once for each vector path. Only they may use the wider instructions, so that
+# the binary starts on any processor.
+file(GLOB vector_sources CONFIGURE_DEPENDS loops/vector/*.c schemes/*/sums.c)
+function(add_vector_path name)
+  add_library(sph_${name} OBJECT ${vector_sources})
+  target_include_directories(sph_${name} PRIVATE ${PROJECT_BINARY_DIR}/layers/sph)
+  string(TOUPPER ${name} upper_name)
+  target_compile_definitions(sph_${name} PRIVATE COMPILING_${upper_name})
+  target_compile_options(sph_${name} PRIVATE ${ARGN})
+  target_sources(sph PRIVATE $<TARGET_OBJECTS:sph_${name}>)
+endfunction()
+
+# The library's own copies of them are the portable path.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
-  set_source_files_properties(loops/path_avx512.c PROPERTIES COMPILE_OPTIONS
-                              "-mavx512f;-mavx512vl;-mavx512dq;-mavx512bw;-mfma;-mbmi2;-mpopcnt")
-  set_source_files_properties(loops/path_avx2.c PROPERTIES COMPILE_OPTIONS
-                              "-mavx2;-mfma;-mbmi2;-mpopcnt")
-else()
-  set_source_files_properties(loops/path_avx512.c loops/path_avx2.c PROPERTIES HEADER_FILE_ONLY ON)
+  add_vector_path(avx2 -mavx2 -mfma -mbmi2 -mpopcnt)
+  add_vector_path(avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma -mbmi2 -mpopcnt)
 endif()
 
 link_system_library(sph HDF5 HEADER hdf5.h LIBRARIES hdf5 MODULE hdf5 SUFFIX hdf5/serial

@@ -4,50 +4,62 @@
 #include "sph/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void finish_round(struct cell_actor *self) {
   exchange_clear(self);
-  self->positions = self->densities = self->releases = 0;
+  memset(self->ready, 0, sizeof self->ready);
+  self->releases = 0;
   self->incomplete = self->passes_wakes_on = false;
   self->state = CELL_IDLE;
   node_finish_one(self->node);
 }
 
-static bool release_sources(struct cell_actor *self, struct error *error) {
+static void await_loop(struct cell_actor *self, uint32_t loop) {
+  self->loop = loop;
+  self->state = cell_awaiting_loop(loop);
+}
+
+static bool leave_loop(struct cell_actor *self, struct error *error) {
+  if (self->loop + 1 < self->node->model.loop_count) {
+    await_loop(self, self->loop + 1);
+    return true;
+  }
   self->state = CELL_AWAITING_RELEASES;
   return exchange_releases(self, error);
 }
 
 static bool end_phase(struct cell_actor *self, struct error *error) {
-  switch (self->state) {
-  case CELL_DRIFTING:
-    self->state = self->due ? CELL_AWAITING_POSITIONS : CELL_AWAITING_RELEASES;
-    return true;
-  case CELL_IN_DENSITY:
-    self->state = CELL_AWAITING_DENSITIES;
-    return true;
-  case CELL_IN_FORCE:
-    return release_sources(self, error);
-  case CELL_REFITTING:
+  if (self->state == cell_in_loop(self->loop))
+    return leave_loop(self, error);
+  if (self->state == CELL_DRIFTING && self->due)
+    await_loop(self, 0);
+  else if (self->state == CELL_DRIFTING)
+    self->state = CELL_AWAITING_RELEASES;
+  else if (self->state == CELL_REFITTING)
     finish_round(self);
-    return true;
-  default:
+  else
     return fail(error, "cell %u finished a phase that it had not begun", self->id);
-  }
+  return true;
+}
+
+/* Its consumers count on a message for every loop, and must put off the next one too. */
+static bool skip_loop(struct cell_actor *self, struct error *error) {
+  const uint32_t next = self->loop + 1;
+  return (next == self->node->model.loop_count || exchange_ready(self, next, error)) &&
+         leave_loop(self, error);
 }
 
 /* Starts the next phase, if every message that it needs has come. */
 static bool proceed(struct cell_actor *self, struct error *error) {
-  if (self->state == CELL_AWAITING_POSITIONS && self->positions == self->source_count) {
-    self->state = CELL_IN_DENSITY;
-    return phase_density(self, error);
-  }
-  if (self->state == CELL_AWAITING_DENSITIES && self->densities == self->source_count) {
+  while (self->state == cell_awaiting_loop(self->loop) &&
+         self->ready[self->loop].count == self->source_count) {
+    self->incomplete |= self->ready[self->loop].incomplete;
     if (!self->incomplete) {
-      self->state = CELL_IN_FORCE;
-      return phase_force(self, error);
+      self->state = cell_in_loop(self->loop);
+      return phase_loop(self, error);
     }
-    if (!release_sources(self, error))
+    if (!skip_loop(self, error))
       return false;
   }
   if (self->state == CELL_AWAITING_RELEASES && self->waking == 0 &&
@@ -75,12 +87,9 @@ static bool handle(struct cell_actor *self, struct message *message, struct erro
   case MESSAGE_BEGIN:
     begin_round(self);
     break;
-  case MESSAGE_POSITIONS:
-    self->positions++;
-    break;
-  case MESSAGE_DENSITIES:
-    self->densities++;
-    self->incomplete |= message->incomplete;
+  case MESSAGE_READY:
+    self->ready[message->ready.loop].count++;
+    self->ready[message->ready.loop].incomplete |= message->ready.incomplete != 0;
     break;
   case MESSAGE_RELEASE:
     self->releases++;

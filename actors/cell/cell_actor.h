@@ -18,8 +18,7 @@ struct block_task {
   struct resource resource; /* under the cell's */
   struct cell_actor *owner;
   uint32_t root;
-  struct density_notes notes;
-  struct link_wakes wakes;
+  struct block_results results;
 };
 
 /* What the coordinator reads once the cell has finished a round. */
@@ -43,10 +42,15 @@ struct cell_actor {
 
   enum cell_state state;
   bool due;
-  bool incomplete;      /* a source was, so the force must wait for another round */
+  uint32_t loop;        /* that it awaits or runs */
+  bool incomplete;      /* a source was, so the remaining loops must wait for another round */
   bool passes_wakes_on; /* which also takes another round */
   /* Messages received. They may come before the round has begun here. */
-  size_t positions, densities, releases;
+  struct {
+    size_t count;
+    bool incomplete;
+  } ready[MOST_LOOPS];
+  size_t releases;
   size_t waking; /* wake tasks under way */
   struct cell_report report;
   struct cell_statistics statistics;
@@ -89,16 +93,15 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
 
 /* phases.c. Each phase ends with MESSAGE_PHASE_DONE. */
 void phase_drift(struct cell_actor *self);
-bool phase_density(struct cell_actor *self, struct error *error);
-bool phase_force(struct cell_actor *self, struct error *error);
+bool phase_loop(struct cell_actor *self, struct error *error);
 void phase_refit(struct cell_actor *self);
 /* Takes the release, and returns it as MESSAGE_WAKES_DONE. */
 bool phase_wake(struct cell_actor *self, struct message *release, struct error *error);
 
 /* exchange.c */
 bool exchange_plan(struct cell_actor *self, struct error *error);
-bool exchange_positions(struct cell_actor *self, struct error *error);
-bool exchange_densities(struct cell_actor *self, struct error *error);
+/* For each loop in turn, once in a round. */
+bool exchange_ready(struct cell_actor *self, uint32_t loop, struct error *error);
 bool exchange_releases(struct cell_actor *self, struct error *error);
 /* Turns the wakes of a release from another node into the cell's own particle numbers. */
 bool exchange_translate(const struct cell_actor *self, struct message *release,

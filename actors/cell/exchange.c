@@ -65,58 +65,47 @@ bool exchange_plan(struct cell_actor *self, struct error *error) {
   return true;
 }
 
-static bool tell_local_consumers(const struct cell_actor *self, enum message_kind kind,
-                                 bool incomplete, struct error *error) {
-  for (size_t k = 0; k < self->local_consumers.count; k++)
-    if (!node_send(self->node, self->local_consumers.items[k], kind, self->id, incomplete, error))
-      return false;
+static bool choose_extract(const struct cell_actor *self, struct shipment *shipment,
+                           struct error *error) {
+  /* If it was due only in an earlier round, its supports are final already. */
+  const struct summary *summary = &self->node->directory.cells[self->id].summary;
+  const float active_reach = self->due ? summary->due_reach : summary->reach;
+  return extract_choose(&shipment->extract, &self->cell.view, &shipment->regions, active_reach,
+                        error);
+}
+
+static bool ship(const struct cell_actor *self, const struct shipment *shipment,
+                 struct readiness ready, struct error *error) {
+  const struct model *model = &self->node->model;
+  const uint32_t consumers = ready.loop == 0 ? (uint32_t)shipment->consumers.count : 0;
+  uint8_t *bytes = NULL;
+  struct packet *packet = packet_compose(
+      (struct packet_header){MESSAGE_READY, self->id, consumers, ready}, shipment->consumers.items,
+      extract_size(&shipment->extract, model, ready.loop), &bytes, error);
+  if (!packet)
+    return false;
+  extract_write(&shipment->extract, &self->cell.view, model, ready.loop, bytes);
+  node_post(self->node, shipment->node, packet);
   return true;
 }
 
-bool exchange_positions(struct cell_actor *self, struct error *error) {
-  struct node *node = self->node;
-  const struct view *view = &self->cell.view;
-  /* If it was due only in an earlier round, its supports are final already. */
-  const struct summary *summary = &node->directory.cells[self->id].summary;
-  const float active_reach = self->due ? summary->due_reach : summary->reach;
+bool exchange_ready(struct cell_actor *self, uint32_t loop, struct error *error) {
+  const struct readiness ready = {(uint16_t)loop,
+                                  self->incomplete || self->report.notes.outgrown > 0};
   for (size_t k = 0; k < self->shipments.count; k++) {
     struct shipment *shipment = &self->shipments.items[k];
-    if (!extract_choose(&shipment->extract, view, &shipment->regions, active_reach, error))
+    if ((loop == 0 && !choose_extract(self, shipment, error)) ||
+        !ship(self, shipment, ready, error))
       return false;
-    const struct packet_header header = {MESSAGE_POSITIONS, self->id,
-                                         (uint32_t)shipment->consumers.count, false};
-    uint8_t *motion = NULL;
-    struct packet *packet = packet_compose(header, shipment->consumers.items,
-                                           extract_motion_size(&shipment->extract), &motion, error);
-    if (!packet)
-      return false;
-    extract_write_motion(&shipment->extract, view, motion);
-    node_post(node, shipment->node, packet);
   }
-  return tell_local_consumers(self, MESSAGE_POSITIONS, false, error);
-}
-
-bool exchange_densities(struct cell_actor *self, struct error *error) {
-  const bool incomplete = self->report.notes.outgrown > 0;
-  for (size_t k = 0; k < self->shipments.count; k++) {
-    const struct shipment *shipment = &self->shipments.items[k];
-    const struct packet_header header = {MESSAGE_DENSITIES, self->id, 0, incomplete};
-    uint8_t *state = NULL;
-    struct packet *packet =
-        packet_compose(header, NULL, extract_state_size(&shipment->extract), &state, error);
-    if (!packet)
-      return false;
-    extract_write_state(&shipment->extract, &self->cell.view, state);
-    node_post(self->node, shipment->node, packet);
-  }
-  return tell_local_consumers(self, MESSAGE_DENSITIES, incomplete, error);
+  return node_send_ready(self->node, &self->local_consumers, self->id, ready, error);
 }
 
 /* Counts the blocks' wakes for one source, and copies them if there is somewhere to. */
 static size_t collect_wakes(const struct cell_actor *self, uint32_t source, struct wake *wakes) {
   size_t count = 0;
   for (size_t b = 0; b < self->blocks.count; b++) {
-    const struct link_wakes *found = &self->blocks.items[b].wakes;
+    const struct link_wakes *found = &self->blocks.items[b].results.wakes;
     for (size_t k = 0; k < found->count; k++) {
       if (self->sources.items[found->items[k].link].cell != source)
         continue;
@@ -167,7 +156,7 @@ void exchange_clear(struct cell_actor *self) {
     extract_free(&self->shipments.items[k].extract);
   }
   for (size_t k = 0; k < self->blocks.count; k++)
-    free(self->blocks.items[k].wakes.items);
+    free(self->blocks.items[k].results.wakes.items);
   self->shipments.count = self->blocks.count = 0;
   self->sources.count = self->links.count = self->source_count = 0;
   self->consumers.count = self->local_consumers.count = self->regions.count = 0;

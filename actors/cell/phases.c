@@ -10,13 +10,12 @@
 /* The length of the path from each kind of task to the end of the round, in blocks. The tasks that
  * neighbours wait for so go before those that nobody waits for. */
 static const float work_ahead[TASK_KINDS] = {
-    [TASK_DRIFT] = 16, [TASK_DENSITY] = 1, [TASK_GHOST] = 8,
-    [TASK_FORCE] = 1,  [TASK_WAKE] = 4,    [TASK_REFIT] = 4,
-};
+    [TASK_DRIFT] = 16, [TASK_GHOST] = 8, [TASK_WAKE] = 4, [TASK_REFIT] = 4};
 
 /* Among equals, cells go in the order of their numbers, which keeps neighbours in the cache. */
 static float cost_of(const struct cell_actor *self, enum task_kind kind) {
-  return work_ahead[kind] - (float)self->id / (float)self->node->directory.count / 4;
+  return (task_is_loop(kind) ? 1 : work_ahead[kind]) -
+         (float)self->id / (float)self->node->directory.count / 4;
 }
 
 /* Processor time, since nodes that share cores would make wall time useless for balancing. */
@@ -44,7 +43,7 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
 static void phase_done(struct task *task) {
   struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
   struct error error;
-  if (!node_send(self->node, self->id, MESSAGE_PHASE_DONE, self->id, false, &error))
+  if (!node_send(self->node, self->id, MESSAGE_PHASE_DONE, &error))
     node_abort(self->node, &error);
 }
 
@@ -82,8 +81,12 @@ static bool drift(struct cell_actor *self, struct error *error) {
       !cell_build(&self->cell, model, round->previous, error))
     return false;
   self->report.updates = cell_drift(&self->cell, model, round->now, activation, &self->regions);
-  return exchange_positions(self, error) &&
-         (self->due ? list_blocks(self, error) : exchange_densities(self, error));
+  if (self->due)
+    return exchange_ready(self, 0, error) && list_blocks(self, error);
+  for (uint32_t loop = 0; loop < model->loop_count; loop++)
+    if (!exchange_ready(self, loop, error))
+      return false;
+  return true;
 }
 
 static void run_drift(struct task *task, uint32_t worker) {
@@ -113,6 +116,7 @@ static void run_block(struct task *task, uint32_t worker) {
       .model = &node->model,
       .cell = &self->cell,
       .root = work->root,
+      .loop = self->loop,
       .now = node->round.now,
       .reach = node->directory.cells[self->id].summary.due_reach,
       .links = self->links.items,
@@ -120,11 +124,9 @@ static void run_block(struct task *task, uint32_t worker) {
   };
   const uint64_t start = work_clock(self);
   struct error error;
-  if (task->kind == TASK_DENSITY
-          ? !loop_density(&block, node->workspaces[worker], &work->notes, &error)
-          : !loop_force(&block, node->workspaces[worker], &work->wakes, &error)) {
+  if (!block_run(&block, node->workspaces[worker], &work->results, &error)) {
     node_note_failure(node, self->id, &error);
-    work->notes.outgrown++; /* keeps the force loops away from unfinished densities */
+    work->results.notes.outgrown++; /* keeps the later loops away from unfinished densities */
   }
   charge(self, start);
 }
@@ -151,17 +153,14 @@ static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct e
 static void run_ghost(struct task *task, uint32_t worker) {
   (void)worker;
   struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
-  for (size_t k = 0; k < self->blocks.count; k++)
-    density_notes_add(&self->report.notes, &self->blocks.items[k].notes);
-  view_join_supports(&self->cell.view);
+  if (self->loop == 0) {
+    for (size_t k = 0; k < self->blocks.count; k++)
+      density_notes_add(&self->report.notes, &self->blocks.items[k].results.notes);
+    view_join_supports(&self->cell.view);
+  }
   struct error error;
-  if (!exchange_densities(self, &error))
+  if (!exchange_ready(self, self->loop + 1, &error))
     node_abort(self->node, &error);
-}
-
-bool phase_density(struct cell_actor *self, struct error *error) {
-  close_with(self, TASK_GHOST, run_ghost);
-  return submit_blocks(self, TASK_DENSITY, error);
 }
 
 static void run_nothing(struct task *task, uint32_t worker) {
@@ -169,10 +168,15 @@ static void run_nothing(struct task *task, uint32_t worker) {
   (void)worker;
 }
 
-bool phase_force(struct cell_actor *self, struct error *error) {
-  close_with(self, TASK_FORCE, run_nothing);
-  self->closing.cost = cost_of(self, TASK_REFIT);
-  return submit_blocks(self, TASK_FORCE, error);
+bool phase_loop(struct cell_actor *self, struct error *error) {
+  const enum task_kind kind = task_of_loop(self->loop);
+  if (self->loop + 1 < self->node->model.loop_count) {
+    close_with(self, TASK_GHOST, run_ghost);
+  } else {
+    close_with(self, kind, run_nothing);
+    self->closing.cost = cost_of(self, TASK_REFIT);
+  }
+  return submit_blocks(self, kind, error);
 }
 
 static void run_refit(struct task *task, uint32_t worker) {

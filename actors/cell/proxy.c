@@ -6,22 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool tell_consumers(const struct proxy *self, enum message_kind kind, bool incomplete,
-                           struct error *error) {
-  for (size_t k = 0; k < self->consumers.count; k++)
-    if (!node_send(self->node, self->consumers.items[k], kind, self->id, incomplete, error))
-      return false;
-  return true;
-}
-
-static bool take_positions(struct proxy *self, const struct packet_parts *parts,
+static bool take_consumers(struct proxy *self, const struct packet_parts *parts,
                            struct error *error) {
   struct node *node = self->node;
   const size_t count = parts->header.count;
-  if (self->consumers.count > 0 || count == 0)
-    return fail(error, "the positions of cell %u came out of turn", self->id);
-  if (!ARRAY_RESERVE(&self->consumers, count, error) ||
-      !replica_read_motion(&self->view, parts->rest, parts->rest_size, error))
+  if (count == 0)
+    return fail(error, "the positions of cell %u are for no cell", self->id);
+  if (!ARRAY_RESERVE(&self->consumers, count, error))
     return false;
   memcpy(self->consumers.items, parts->items, count * sizeof(uint32_t));
   for (size_t k = 0; k < count; k++) {
@@ -33,28 +24,34 @@ static bool take_positions(struct proxy *self, const struct packet_parts *parts,
   self->consumers.count = count;
   /* The round is not over here until this proxy has passed its consumers' releases on. */
   atomic_fetch_add(&node->unfinished, 1);
-  return tell_consumers(self, MESSAGE_POSITIONS, false, error);
+  return true;
 }
 
-static bool take_packet(struct proxy *self, struct packet *packet, struct error *error) {
+static bool pass_on(struct proxy *self, const struct packet *packet, struct error *error) {
+  struct node *node = self->node;
   struct packet_parts parts;
-  bool taken =
-      packet_parse(packet->bytes, packet->size, self->node->directory.count, &parts, error);
-  if (taken && parts.header.kind == MESSAGE_POSITIONS) {
-    taken = take_positions(self, &parts, error);
-  } else if (taken && self->consumers.count > 0) {
-    taken = replica_read_state(&self->view, parts.rest, parts.rest_size, error) &&
-            tell_consumers(self, MESSAGE_DENSITIES, parts.header.incomplete != 0, error);
-  } else if (taken) {
-    free(self->early_densities);
-    self->early_densities = packet;
-    return true;
-  }
-  free(packet);
+  return packet_parse(packet->bytes, packet->size, node->directory.count, &parts, error) &&
+         (self->loop > 0 || take_consumers(self, &parts, error)) &&
+         replica_read(&self->view, &node->model, self->loop++, parts.rest, parts.rest_size,
+                      error) &&
+         node_send_ready(node, &self->consumers, self->id, parts.header.ready, error);
+}
 
-  struct packet *early = self->early_densities;
-  self->early_densities = taken ? NULL : early;
-  return taken && (!early || take_packet(self, early, error));
+static bool take_packet(struct proxy *self, uint32_t loop, struct packet *packet,
+                        struct error *error) {
+  if (loop < self->loop || loop >= self->node->model.loop_count || self->packets[loop]) {
+    free(packet);
+    return fail(error, "a message of cell %u came out of turn", self->id);
+  }
+  self->packets[loop] = packet;
+  bool taken = true;
+  while (taken && self->loop < MOST_LOOPS && self->packets[self->loop]) {
+    packet = self->packets[self->loop];
+    self->packets[self->loop] = NULL;
+    taken = pass_on(self, packet, error);
+    free(packet);
+  }
+  return taken;
 }
 
 static bool take_release(struct proxy *self, const struct message *release, struct error *error) {
@@ -65,12 +62,13 @@ static bool take_release(struct proxy *self, const struct message *release, stru
   if (++self->releases < self->consumers.count)
     return true;
 
-  const struct packet_header header = {MESSAGE_RELEASE, self->id, (uint32_t)self->wakes.count, 0};
+  const struct packet_header header = {MESSAGE_RELEASE, self->id, (uint32_t)self->wakes.count, {0}};
   struct packet *packet = packet_compose(header, self->wakes.items, 0, NULL, error);
   if (!packet)
     return false;
   replica_free(&self->view);
   self->consumers.count = self->wakes.count = self->releases = 0;
+  self->loop = 0;
   node_post(node, node->slots[self->id].owner, packet);
   node_finish_one(node);
   return true;
@@ -80,7 +78,7 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   struct proxy *self = CONTAINER_OF(actor, struct proxy, actor);
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   struct error error;
-  if (message->packet ? !take_packet(self, message->packet, &error)
+  if (message->packet ? !take_packet(self, message->ready.loop, message->packet, &error)
                       : !take_release(self, message, &error))
     node_abort(self->node, &error);
   message->packet = NULL;
@@ -100,7 +98,8 @@ struct proxy *proxy_create(struct node *node, uint32_t id, struct error *error) 
 void proxy_destroy(struct proxy *self) {
   replica_free(&self->view);
   free(self->consumers.items);
-  free(self->early_densities);
+  for (size_t loop = 0; loop < MOST_LOOPS; loop++)
+    free(self->packets[loop]);
   free(self->wakes.items);
   free(self);
 }
@@ -133,6 +132,7 @@ bool proxy_route(struct node *node, struct packet *packet, struct error *error) 
     return false;
   }
   message->packet = packet;
+  message->ready = parts.header.ready;
   actor_send(node->slots[parts.header.cell].actor, &message->envelope);
   return true;
 }

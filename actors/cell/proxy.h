@@ -10,8 +10,9 @@ struct proxy {
   struct node *node;
   uint32_t id;
   struct view view;
-  struct indices consumers;       /* none between rounds */
-  struct packet *early_densities; /* if they overtook the positions */
+  struct indices consumers;           /* none between rounds */
+  uint32_t loop;                      /* whose packet is next */
+  struct packet *packets[MOST_LOOPS]; /* that have overtaken it */
   size_t releases;
   struct {
     struct wake *items;

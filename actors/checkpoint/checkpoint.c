@@ -72,7 +72,7 @@ static bool write_part(const struct node *node, struct checkpoint_name name,
   bool written = true;
   for (uint32_t id = 0; written && id < node->directory.count; id++)
     if (node->slots[id].cell)
-      written = part_append(&writer, &node->slots[id].cell->cell, &cells[id], error);
+      written = part_append(&writer, &node->slots[id].cell->cell, &node->model, &cells[id], error);
   return draft_close(&writer.draft, written, error);
 }
 

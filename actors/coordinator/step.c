@@ -67,7 +67,7 @@ static bool begin_cells(struct step *step, struct error *error) {
   }
   atomic_fetch_add(&node->unfinished, step->begun.count);
   for (size_t k = 0; k < step->begun.count; k++)
-    if (!node_send(node, step->begun.items[k], MESSAGE_BEGIN, 0, false, error))
+    if (!node_send(node, step->begun.items[k], MESSAGE_BEGIN, error))
       return false;
   return true;
 }
@@ -141,18 +141,33 @@ static bool share_reports(struct step *step, struct error *error) {
   return read && (!step->totals->failed || node_agree(node, sound, error));
 }
 
+/* The loops that a grown support may change for others, each one hop farther than the last. */
+static uint32_t recall_hops(const struct model *model) {
+  uint32_t loop = 0;
+  while (!model->scheme->loops[loop].symmetric)
+    loop++;
+  return model->loop_count - loop;
+}
+
 /* A cell that has outgrown its reach may now touch cells that have finished their forces without
- * it. Those take part again, which is harmless: a force overwrites, and kicks are deferred. */
+ * it. Those take part again, which is harmless: a loop overwrites, and kicks are deferred. */
 static bool recall(struct step *step, struct error *error) {
   struct node *node = step->node;
-  const struct query query = query_into(step, &step->found, error);
-  for (size_t k = 0; k < step->outgrown.count; k++)
-    if (!directory_sources(&query, step->outgrown.items[k]))
-      return false;
-  for (size_t k = 0; k < step->found.count; k++)
-    if (node->slots[step->found.items[k].cell].stepped == node->round.now)
-      directory_make_due(&node->directory, &node->model, step->found.items[k].cell,
-                         node->round.now);
+  for (uint32_t hop = recall_hops(&node->model); hop > 0; hop--) {
+    const struct query query = query_into(step, &step->found, error);
+    for (size_t k = 0; k < step->outgrown.count; k++)
+      if (!directory_sources(&query, step->outgrown.items[k]))
+        return false;
+    step->outgrown.count = 0;
+    for (size_t k = 0; k < step->found.count; k++) {
+      const uint32_t cell = step->found.items[k].cell;
+      if (node->slots[cell].stepped != node->round.now)
+        continue;
+      directory_make_due(&node->directory, &node->model, cell, node->round.now);
+      if (hop > 1 && !ARRAY_APPEND(&step->outgrown, cell, error))
+        return false;
+    }
+  }
   return true;
 }
 

@@ -16,7 +16,7 @@ static const uint64_t SAMPLE_SIZE = 8192;
 struct visit {
   const struct particle *particle;
   uint64_t round;
-  bool symmetric;
+  uint32_t loop;
   struct tally tally;
 };
 
@@ -46,7 +46,7 @@ static bool is_sampled(const struct neighbour_check *self, const struct particle
 }
 
 static bool see_tile(struct tile_inspector *inspector, const struct block *block,
-                     const struct workspace *workspace, const struct tile *tile, bool symmetric,
+                     const struct workspace *workspace, const struct tile *tile,
                      struct error *error) {
   struct worker_inspector *self = CONTAINER_OF(inspector, struct worker_inspector, inspector);
   for (uint32_t k = 0; k < tile->count; k++) {
@@ -54,8 +54,8 @@ static bool see_tile(struct tile_inspector *inspector, const struct block *block
     const struct particle *p = &block->cell->particles.items[i];
     if (block->cell->view.sources[i].state.unsettled || !is_sampled(self->check, p))
       continue;
-    const struct visit visit = {p, self->check->node->round.number, symmetric,
-                                tally_listed(block, workspace, tile, k, symmetric)};
+    const struct visit visit = {p, self->check->node->round.number, block->loop,
+                                tally_listed(block, workspace, tile, k)};
     if (!ARRAY_APPEND(&self->visits, visit, error))
       return false;
   }
@@ -115,7 +115,7 @@ static bool add_visits(const struct neighbour_check *self, struct subjects *own,
                        struct error *error) {
   if (own->count == 0)
     return true;
-  uint64_t(*rounds)[2] = allocate(own->count, sizeof *rounds, error);
+  uint64_t(*rounds)[MOST_LOOPS] = allocate(own->count, sizeof *rounds, error);
   if (!rounds)
     return false;
   qsort(own->items, own->count, sizeof *own->items, compare_addresses);
@@ -124,9 +124,9 @@ static bool add_visits(const struct neighbour_check *self, struct subjects *own,
       const struct visit *visit = &self->inspectors[worker].visits.items[k];
       struct subject *subject = bsearch(&(struct subject){.particle = visit->particle}, own->items,
                                         own->count, sizeof *subject, compare_addresses);
-      if (subject && visit->round > rounds[subject - own->items][visit->symmetric]) {
-        rounds[subject - own->items][visit->symmetric] = visit->round;
-        subject->used.of[visit->symmetric] = visit->tally;
+      if (subject && visit->round > rounds[subject - own->items][visit->loop]) {
+        rounds[subject - own->items][visit->loop] = visit->round;
+        subject->used.of[visit->loop] = visit->tally;
       }
     }
   free(rounds);
@@ -134,7 +134,7 @@ static bool add_visits(const struct neighbour_check *self, struct subjects *own,
 }
 
 static void add_tallies(struct tallies *total, const struct tallies *part) {
-  for (size_t loop = 0; loop < 2; loop++) {
+  for (size_t loop = 0; loop < MOST_LOOPS; loop++) {
     total->of[loop].count += part->of[loop].count;
     total->of[loop].checksum += part->of[loop].checksum;
   }
@@ -158,7 +158,7 @@ static bool scan_cell(struct cell_job *job, uint32_t id, struct cell *cell, stru
     return false;
   for (size_t k = 0; k < scan->count; k++) {
     const struct tallies tallies = brute_force_tally(all, &scan->subjects[k].probe);
-    if (tallies.of[true].count == 0)
+    if (tallies.of[scan->node->model.loop_count - 1].count == 0)
       continue;
     pthread_mutex_lock(&scan->mutex);
     add_tallies(&scan->found[k], &tallies);
@@ -174,8 +174,9 @@ static bool report_mismatch(const struct node *node, const struct subject *subje
   return fail(error,
               "neighbours: the %s loop used %" PRIu64 ", and brute force finds %" PRIu64 "%s, in "
               "cell %u on node %u, for %s",
-              loop ? "force" : "density", used, count, used == count ? " that differ" : "",
-              subject->cell, node->rank, particle_describe(&node->model, subject->particle).text);
+              node->model.scheme->loops[loop].name, used, count,
+              used == count ? " that differ" : "", subject->cell, node->rank,
+              particle_describe(&node->model, subject->particle).text);
 }
 
 /* Judges this node's subjects, and of those that are wrong names the one with the lowest ID. */
@@ -190,7 +191,8 @@ static bool compare_tallies(const struct scan *scan, const struct tallies *of_no
     struct tallies truth = {0};
     for (size_t rank = 0; rank < node->size; rank++)
       add_tallies(&truth, &of_nodes[rank * scan->count + k]);
-    for (size_t loop = 0; loop < 2 && (!worst || subject->particle->id < worst->id); loop++)
+    for (size_t loop = 0;
+         loop < node->model.loop_count && (!worst || subject->particle->id < worst->id); loop++)
       if (truth.of[loop].count != subject->used.of[loop].count ||
           truth.of[loop].checksum != subject->used.of[loop].checksum) {
         worst = subject->particle;

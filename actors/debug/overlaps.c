@@ -15,7 +15,7 @@ struct claim {
 
 static struct claim claim_of(const struct node *node, const struct task *task) {
   struct claim claim = {true, task->kind, task->subject, 0, UINT32_MAX};
-  if (task->kind != TASK_DENSITY && task->kind != TASK_FORCE)
+  if (!task_is_loop(task->kind))
     return claim;
   const struct cell_actor *actor = node->slots[task->subject].cell;
   if (task != &actor->closing) {

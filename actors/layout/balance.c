@@ -183,9 +183,9 @@ static bool pays(const struct balance *balance, const struct node *node, const s
 static bool send_cell(struct node *node, uint32_t id, uint32_t to, struct error *error) {
   const struct cell *cell = &node->slots[id].cell->cell;
   struct fault fault;
-  struct packet *packet = packet_create(cell_encoded_size(cell), &fault);
+  struct packet *packet = packet_create(cell_encoded_size(cell, &node->model), &fault);
   if (packet)
-    cell_encode(cell, packet->bytes);
+    cell_encode(cell, &node->model, packet->bytes);
   return (packet && cluster_send(node->cluster, to, packet, &fault)) ||
          error_from_fault(error, &fault);
 }

@@ -25,22 +25,29 @@ struct distribution {
   struct particle_supply *supply;
 };
 
+static const struct routed_particle *routed_at(const struct shuffle *shuffle, const void *items,
+                                               size_t k) {
+  return (const struct routed_particle *)((const uint8_t *)items + k * shuffle->item_size);
+}
+
 static bool produce(struct shuffle *shuffle, struct batch *batch, struct error *error) {
   const struct distribution *distribution = CONTAINER_OF(shuffle, struct distribution, shuffle);
   struct routed_particle *particles = batch->items;
   if (!distribution->supply->next_batch(distribution->supply, particles, &batch->count, error))
     return false;
   for (size_t k = 0; k < batch->count; k++)
-    batch->nodes[k] = distribution->node->slots[particles[k].cell].owner;
+    batch->nodes[k] = distribution->node->slots[routed_at(shuffle, particles, k)->cell].owner;
   return true;
 }
 
 static bool consume(struct shuffle *shuffle, const void *items, size_t count, struct error *error) {
-  const struct cell_slot *slots = CONTAINER_OF(shuffle, struct distribution, shuffle)->node->slots;
-  const struct routed_particle *particles = items;
+  const struct distribution *distribution = CONTAINER_OF(shuffle, struct distribution, shuffle);
+  const struct node *node = distribution->node;
   for (size_t k = 0; k < count; k++) {
-    struct particles *home = &slots[particles[k].cell].cell->cell.particles;
-    if (!ARRAY_APPEND(home, particles[k].particle, error))
+    const struct routed_particle *routed = routed_at(shuffle, items, k);
+    const float *fields = distribution->supply->field_count ? (const float *)(routed + 1) : NULL;
+    struct particles *home = &node->slots[routed->cell].cell->cell.particles;
+    if (!particles_append(&node->model, home, &routed->particle, fields, error))
       return false;
     fetch_ahead(home->items + home->count, 64); /* for its next arrival */
     fetch_ahead(home->items + home->count, 128);
@@ -69,7 +76,7 @@ bool distribute_particles(struct node *node, const struct grid *grid,
                                  : slot_put_proxy(node, id, owner, error);
   }
   struct distribution distribution = {
-      {sizeof(struct routed_particle), produce, consume}, {TASK_REBUILD, build}, node, supply};
+      {routed_size(supply->field_count), produce, consume}, {TASK_REBUILD, build}, node, supply};
   return placed && shuffle_run(node, &distribution.shuffle, error) &&
          node_for_each_cell(node, &distribution.build, error) && slots_announce(node, error);
 }

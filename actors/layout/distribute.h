@@ -6,10 +6,15 @@
 #include "actors/layout/shuffle.h"
 #include "sph/domain/grid.h"
 
+/* In a batch, each is followed by its fields if the supply has them. */
 struct routed_particle {
   struct particle particle;
   uint64_t cell;
 };
+
+static inline size_t routed_size(size_t field_count) {
+  return sizeof(struct routed_particle) + (field_count + 1) / 2 * 2 * sizeof(float);
+}
 
 /* Cuts space by all nodes' samples. */
 bool distribute_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
@@ -23,6 +28,7 @@ struct particle_supply {
   /* Optional, on any worker: appends those for a cell of this node that it has kept back. */
   bool (*add_local)(struct particle_supply *self, uint32_t cell, struct particles *particles,
                     struct error *error);
+  uint32_t field_count; /* the scheme's, or 0 for particles that have yet to take a step */
 };
 
 /* Replaces the slots with the grid's cells, each on the node that is its `holder`, and builds their

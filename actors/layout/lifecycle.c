@@ -7,10 +7,6 @@
 
 #include <stdlib.h>
 
-static const char *const task_names[TASK_KINDS] = {
-    "messages", "drift", "density", "ghost", "force", "wake", "refit", "rebuild", "output", "check",
-};
-
 static void print_warning(struct warnings *warnings, const char *message) {
   if (CONTAINER_OF(warnings, struct node, warnings)->rank == 0)
     fprintf(stderr, "troupe: warning: %s\n", message);
@@ -48,6 +44,12 @@ bool node_open(struct node *node, struct error *error) {
 }
 
 bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct error *error) {
+  const char *task_names[TASK_KINDS] = {
+      [TASK_MESSAGES] = "messages", [TASK_DRIFT] = "drift", [TASK_GHOST] = "ghost",
+      [TASK_WAKE] = "wake",         [TASK_REFIT] = "refit", [TASK_REBUILD] = "rebuild",
+      [TASK_OUTPUT] = "output",     [TASK_CHECK] = "check"};
+  for (uint32_t loop = 0; loop < MOST_LOOPS; loop++)
+    task_names[task_of_loop(loop)] = schemes[node->params.sph.scheme]->loops[loop].name;
   node->workers = threads ? threads : cluster_cores(node->cluster);
   const struct scheduler_options options = {
       .workers = node->workers,

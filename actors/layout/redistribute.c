@@ -10,6 +10,7 @@
 
 struct bucket {
   uint32_t cell; /* the new one */
+  size_t size;
   struct particles particles;
   struct bucket *next; /* in the same list, or among those that leave */
 };
@@ -37,8 +38,7 @@ struct redistribution {
 /* Where the particle is now, inside the box. Its stored position moves by the same periods. */
 static void bring_home(const struct node *node, struct particle *p, double position[3]) {
   double predicted[3];
-  predict_position(&node->model, p, model_elapsed(&node->model, p->start, node->round.now),
-                   predicted);
+  predict_position(&node->model, p, since_start(&node->model, p, node->round.now), predicted);
   for (size_t axis = 0; axis < 3; axis++)
     position[axis] = predicted[axis];
   model_wrap(&node->model, position);
@@ -73,7 +73,7 @@ static bool make_grid(struct redistribution *self, struct error *error) {
   return made;
 }
 
-/* Finds each particle's bucket, and counts it in that bucket's capacity. */
+/* Finds each particle's bucket, and counts it in that bucket's size. */
 static bool assign_buckets(const struct redistribution *self, struct old_cell *old,
                            const struct particles *particles, uint32_t *bucket_of,
                            struct error *error) {
@@ -88,7 +88,7 @@ static bool assign_buckets(const struct redistribution *self, struct old_cell *o
         bucket++;
     if (bucket == old->buckets.count && !ARRAY_APPEND(&old->buckets, fresh, error))
       return false;
-    old->buckets.items[bucket].particles.capacity++;
+    old->buckets.items[bucket].size++;
     bucket_of[i] = bucket;
   }
   return true;
@@ -99,15 +99,12 @@ static bool sort_cell(struct cell_job *job, uint32_t id, struct cell *cell, stru
   struct old_cell *old = &self->old_cells[id];
   uint32_t *bucket_of = allocate(cell->particles.count, sizeof *bucket_of, error);
   bool sorted = bucket_of && assign_buckets(self, old, &cell->particles, bucket_of, error);
-  for (size_t k = 0; sorted && k < old->buckets.count; k++) {
-    struct particles *bucket = &old->buckets.items[k].particles;
-    bucket->items = allocate_aligned(bucket->capacity, sizeof *bucket->items, error);
-    sorted = bucket->items != NULL;
-  }
-  for (size_t i = 0; sorted && i < cell->particles.count; i++) {
-    struct particles *bucket = &old->buckets.items[bucket_of[i]].particles;
-    bucket->items[bucket->count++] = cell->particles.items[i];
-  }
+  const struct model *model = &self->node->model;
+  struct bucket *buckets = old->buckets.items;
+  for (size_t k = 0; sorted && k < old->buckets.count; k++)
+    sorted = particles_reserve(model, &buckets[k].particles, buckets[k].size, error);
+  for (size_t i = 0; sorted && i < cell->particles.count; i++)
+    particles_copy(model, &buckets[bucket_of[i]].particles, &cell->particles, i);
   free(bucket_of);
   cell_free(cell);
   return sorted;
@@ -126,21 +123,19 @@ static bool link_buckets(struct redistribution *self, struct error *error) {
   return self->arrivals != NULL;
 }
 
-static void empty_bucket(struct bucket *bucket) {
-  free(bucket->particles.items);
-  bucket->particles = (struct particles){0};
-}
-
 static bool next_leaving(struct particle_supply *supply, struct routed_particle *particles,
                          size_t *count, struct error *error) {
   (void)error;
   struct redistribution *self = CONTAINER_OF(supply, struct redistribution, supply);
   for (*count = 0; *count < SHUFFLE_BATCH && self->leaving; (*count)++) {
     struct bucket *bucket = self->leaving;
-    particles[*count] =
-        (struct routed_particle){bucket->particles.items[--bucket->particles.count], bucket->cell};
+    const size_t i = --bucket->particles.count;
+    *particles = (struct routed_particle){bucket->particles.items[i], bucket->cell};
+    memcpy(particles + 1, particles_fields(&self->node->model, &bucket->particles, i),
+           supply->field_count * sizeof(float));
+    particles = (struct routed_particle *)((uint8_t *)particles + routed_size(supply->field_count));
     if (bucket->particles.count == 0) {
-      empty_bucket(bucket);
+      particles_free(&bucket->particles);
       self->leaving = bucket->next;
     }
   }
@@ -149,24 +144,25 @@ static bool next_leaving(struct particle_supply *supply, struct routed_particle 
 
 static bool add_arrivals(struct particle_supply *supply, uint32_t cell, struct particles *particles,
                          struct error *error) {
-  struct bucket *list = CONTAINER_OF(supply, struct redistribution, supply)->arrivals[cell];
+  const struct redistribution *self = CONTAINER_OF(supply, struct redistribution, supply);
+  const struct model *model = &self->node->model;
+  struct bucket *list = self->arrivals[cell];
   size_t count = particles->count;
   for (const struct bucket *bucket = list; bucket; bucket = bucket->next)
     count += bucket->particles.count;
-  if (!ARRAY_RESERVE(particles, count, error))
+  if (!particles_reserve(model, particles, count, error))
     return false;
   for (struct bucket *bucket = list; bucket; bucket = bucket->next) {
-    memcpy(particles->items + particles->count, bucket->particles.items,
-           bucket->particles.count * sizeof *particles->items);
-    particles->count += bucket->particles.count;
-    empty_bucket(bucket);
+    for (size_t i = 0; i < bucket->particles.count; i++)
+      particles_copy(model, particles, &bucket->particles, i);
+    particles_free(&bucket->particles);
   }
   return true;
 }
 
 bool redistribute(struct node *node, struct error *error) {
   struct redistribution self = {
-      .supply = {next_leaving, add_arrivals},
+      .supply = {next_leaving, add_arrivals, node->model.field_count},
       .sample = {TASK_REBUILD, sample_cell},
       .sort = {TASK_REBUILD, sort_cell},
       .node = node,
@@ -180,7 +176,7 @@ bool redistribute(struct node *node, struct error *error) {
                            distribute_particles(node, &self.grid, &self.supply, error);
   for (struct old_cell *old = self.old_cells; old < self.old_cells + self.old_count; old++) {
     for (size_t k = 0; k < old->buckets.count; k++)
-      empty_bucket(&old->buckets.items[k]);
+      particles_free(&old->buckets.items[k].particles);
     free(old->buckets.items);
     free(old->samples.items);
   }

@@ -9,6 +9,7 @@ struct observer {
   const struct run_options *options;
   uint64_t started, waited_before;
   struct monitor *monitor;
+  struct state_names states;
 
   /* The coordinator's own. */
   uint64_t step;            /* the last that was begun */

@@ -27,6 +27,7 @@ bool observer_start(struct node *node, const struct run_options *options, struct
                                            .time = node->params.time.begin,
                                            .remaining_seconds = NAN,
                                            .first_energy = NAN};
+  name_states(&self->states, schemes[node->params.sph.scheme]);
   node->observer = self;
   self->monitor = monitor_start(self, error);
   return self->monitor != NULL;

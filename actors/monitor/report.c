@@ -4,20 +4,23 @@
 
 #include <unistd.h>
 
-const char *const state_names[ACTOR_STATES] = {
-    [CELL_IDLE] = "idle",
-    [CELL_DRIFTING] = "drifting",
-    [CELL_AWAITING_POSITIONS] = "await_positions",
-    [CELL_IN_DENSITY] = "density",
-    [CELL_AWAITING_DENSITIES] = "await_densities",
-    [CELL_IN_FORCE] = "force",
-    [CELL_AWAITING_RELEASES] = "await_releases",
-    [CELL_REFITTING] = "refitting",
-    [STATE_RECEIVING] = "receiving",
-    [STATE_COORDINATING] = "coordinating",
-    [STATE_AWAITING_CELLS] = "await_cells",
-    [STATE_AWAITING_NODE] = "await_node",
-};
+void name_states(struct state_names *names, const struct scheme *scheme) {
+  *names = (struct state_names){{
+      [CELL_IDLE] = "idle",
+      [CELL_DRIFTING] = "drifting",
+      [CELL_AWAITING_RELEASES] = "await_releases",
+      [CELL_REFITTING] = "refitting",
+      [STATE_RECEIVING] = "receiving",
+      [STATE_COORDINATING] = "coordinating",
+      [STATE_AWAITING_CELLS] = "await_cells",
+      [STATE_AWAITING_NODE] = "await_node",
+  }};
+  for (uint32_t k = 0; k < scheme_loop_count(scheme); k++) {
+    const struct scheme_loop *loop = &scheme->loops[k];
+    snprintf(names->of[cell_awaiting_loop(k)], sizeof *names->of, "await_%s", loop->awaits);
+    snprintf(names->of[cell_in_loop(k)], sizeof *names->of, "%s", loop->name);
+  }
+}
 
 bool awaited_has(const struct awaited *awaited, uint32_t item) {
   for (uint32_t k = 0; k < awaited_kept(awaited); k++)
@@ -35,7 +38,7 @@ static void awaited_add(struct awaited *awaited, uint32_t item) {
 static bool has_received(const struct cell_statistics *statistics, struct received_message wanted) {
   for (size_t k = 0; k < statistics->received.count; k++) {
     const struct received_message *received = &statistics->received.items[k];
-    if (received->sender == wanted.sender && received->kind == wanted.kind &&
+    if (received->sender == wanted.sender && received->topic == wanted.topic &&
         received->remote == wanted.remote)
       return true;
   }
@@ -49,13 +52,12 @@ static void await_cell(const struct node *node, uint32_t id, struct actor_report
     awaited_add(&report->nodes, owner);
 }
 
-static void find_missing_sources(const struct cell_actor *cell, enum message_kind kind,
-                                 struct actor_report *report) {
+static void find_missing_sources(const struct cell_actor *cell, struct actor_report *report) {
   for (size_t k = 0; k < cell->sources.count; k++) {
     const uint32_t source = cell->sources.items[k].cell;
     const bool another_image = k > 0 && cell->sources.items[k - 1].cell == source;
     if (!another_image &&
-        !has_received(&cell->statistics, (struct received_message){kind, source, false}))
+        !has_received(&cell->statistics, (struct received_message){cell->loop, source, false}))
       await_cell(cell->node, source, report);
   }
 }
@@ -64,14 +66,13 @@ static void find_missing_releases(const struct cell_actor *cell, struct actor_re
   for (size_t k = 0; k < cell->shipments.count; k++) {
     const struct shipment *shipment = &cell->shipments.items[k];
     if (!has_received(&cell->statistics,
-                      (struct received_message){MESSAGE_RELEASE, shipment->node, true}))
+                      (struct received_message){TOPIC_RELEASE, shipment->node, true}))
       for (size_t i = 0; i < shipment->consumers.count; i++)
         await_cell(cell->node, shipment->consumers.items[i], report);
   }
   for (size_t k = 0; k < cell->local_consumers.count; k++) {
     const uint32_t consumer = cell->local_consumers.items[k];
-    if (!has_received(&cell->statistics,
-                      (struct received_message){MESSAGE_RELEASE, consumer, false}))
+    if (!has_received(&cell->statistics, (struct received_message){TOPIC_RELEASE, consumer, false}))
       await_cell(cell->node, consumer, report);
   }
 }
@@ -91,9 +92,7 @@ static struct actor_report describe_cell(struct cell_actor *cell, bool detail) {
     if (cell->state == CELL_AWAITING_RELEASES)
       find_missing_releases(cell, &report);
     else
-      find_missing_sources(
-          cell, cell->state == CELL_AWAITING_POSITIONS ? MESSAGE_POSITIONS : MESSAGE_DENSITIES,
-          &report);
+      find_missing_sources(cell, &report);
   }
   actor_resume(&cell->actor);
   return report;

@@ -12,7 +12,12 @@ enum actor_state {
   ACTOR_STATES
 };
 
-extern const char *const state_names[ACTOR_STATES];
+/* Empty for those of loops that the scheme does not have. */
+struct state_names {
+  char of[ACTOR_STATES][40];
+};
+
+void name_states(struct state_names *names, const struct scheme *scheme);
 
 static inline bool state_is_waiting(uint32_t state) {
   return cell_state_is_waiting(state) || state == STATE_AWAITING_CELLS ||

@@ -93,7 +93,8 @@ static json_t *state_counts(const struct cluster_status *cluster) {
   }
   json_t *object = json_object();
   for (size_t state = 0; state < ACTOR_STATES; state++)
-    set_count(object, state_names[state], counts[state]);
+    if (*cluster->observer->states.of[state])
+      set_count(object, cluster->observer->states.of[state], counts[state]);
   set_count(object, "silent", silent);
   return object;
 }
@@ -131,7 +132,8 @@ static void print_list(FILE *out, const char *key, const struct awaited *awaited
   fputc(']', out);
 }
 
-static void print_actor(FILE *out, const struct actor_report *actor, uint32_t rank) {
+static void print_actor(FILE *out, const struct state_names *states,
+                        const struct actor_report *actor, uint32_t rank) {
   if (actor->id == COORDINATOR_ID)
     fprintf(out, "{\"id\":\"coordinator%u\"", rank);
   else
@@ -140,7 +142,7 @@ static void print_actor(FILE *out, const struct actor_report *actor, uint32_t ra
           ",\"node\":%u,\"particles\":%" PRIu64 ",\"state\":\"%s\",\"mailbox\":%u,"
           "\"work_seconds\":%" PRIu64 "e-6,\"waiting_seconds\":%" PRIu64 "e-6,"
           "\"waits_for_count\":%u",
-          rank, actor->particles, state_names[actor->state], actor->mailbox, actor->work / 1000,
+          rank, actor->particles, states->of[actor->state], actor->mailbox, actor->work / 1000,
           actor->waiting / 1000, actor->cells.count);
   print_list(out, "waits_for", &actor->cells);
   print_list(out, "waits_for_nodes", &actor->nodes);
@@ -162,7 +164,7 @@ char *actors_message(const struct cluster_status *cluster, size_t *size) {
     complete &= (report && report->actor_count > 0) || cluster_status_silence(cluster, rank) > 0;
     for (uint32_t k = 0; report && k < report->actor_count; k++) {
       fputs(printed++ > 0 ? "," : "", out);
-      print_actor(out, &report->actors[k], rank);
+      print_actor(out, &cluster->observer->states, &report->actors[k], rank);
     }
   }
   fprintf(out, "],\"complete\":%s}", complete ? "true" : "false");

@@ -78,11 +78,11 @@ static void print_table(const struct node *node, const struct timetable *tables)
   printf("Where the time went: %.2f s on %" PRIu64 " worker%s\n  %-12s %11s %6s %12s\n",
          tables[0].wall, sum.workers, sum.workers == 1 ? "" : "s", "", "seconds", "share", "tasks");
   for (size_t row = 0; row < ROWS; row++) {
-    if (row == ROW_OTHER_NODES && node->size == 1)
+    const char *name =
+        row < TASK_KINDS ? scheduler_kind_name(node->scheduler, row) : row_names[row];
+    if (!name || (row == ROW_OTHER_NODES && node->size == 1))
       continue;
-    printf("  %-12s %11.3f %5.1f%%",
-           row < TASK_KINDS ? scheduler_kind_name(node->scheduler, row) : row_names[row],
-           sum.seconds[row], 100 * sum.seconds[row] / total);
+    printf("  %-12s %11.3f %5.1f%%", name, sum.seconds[row], 100 * sum.seconds[row] / total);
     if (row < TASK_KINDS)
       printf(" %12" PRIu64, sum.tasks[row]);
     putchar('\n');

@@ -4,11 +4,10 @@
 static const char *const lane_names[LANES] = {"coordinator", "packets sent", "packets received",
                                               "waits"};
 
-static const char *const packet_names[MESSAGE_RELEASE + 1] = {[MESSAGE_POSITIONS] = "positions",
-                                                              [MESSAGE_DENSITIES] = "densities",
-                                                              [MESSAGE_RELEASE] = "release"};
-
-static void describe_types(struct trace_type *types, const struct scheduler *scheduler) {
+static void describe_types(struct observer *self) {
+  const struct scheduler *scheduler = self->node->scheduler;
+  const struct scheme *scheme = schemes[self->node->params.sph.scheme];
+  struct trace_type *types = self->trace_types;
   for (size_t kind = 0; kind < TASK_KINDS; kind++)
     types[kind] = (struct trace_type){scheduler_kind_name(scheduler, kind), "task", "cell", NULL,
                                       TRACE_SLICE};
@@ -20,10 +19,11 @@ static void describe_types(struct trace_type *types, const struct scheduler *sch
         k == ACTIVITY_STEPPING ? "step" : activity_names[k], "step", "step", NULL, TRACE_SLICE};
   for (size_t k = 0; k < CELL_STATES; k++)
     types[TRACE_CELL_STATE + k] =
-        (struct trace_type){state_names[k], "wait", "cell", NULL, TRACE_WAIT};
-  for (size_t k = MESSAGE_POSITIONS; k <= MESSAGE_RELEASE; k++) {
+        (struct trace_type){self->states.of[k], "wait", "cell", NULL, TRACE_WAIT};
+  for (size_t k = 0; k < TOPICS; k++) {
     types[TRACE_SENT + k] = types[TRACE_RECEIVED + k] =
-        (struct trace_type){packet_names[k], "message", "cell", "bytes", TRACE_SEND};
+        (struct trace_type){k == TOPIC_RELEASE ? "release" : scheme->loops[k].awaits, "message",
+                            "cell", "bytes", TRACE_SEND};
     types[TRACE_RECEIVED + k].shape = TRACE_RECEIPT;
   }
 }
@@ -32,7 +32,7 @@ bool observer_open_trace(struct observer *self, struct error *error) {
   struct node *node = self->node;
   if (!self->options->trace)
     return true;
-  describe_types(self->trace_types, node->scheduler);
+  describe_types(self);
   const struct trace_options options = {self->options->trace, node->workers, self->trace_types,
                                         TRACE_KINDS,          lane_names,    LANES};
   struct fault fault;

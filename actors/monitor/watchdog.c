@@ -22,12 +22,13 @@ static void print_awaited(FILE *out, const char *what, const struct awaited *awa
     fprintf(out, " and %u more", awaited->count - MOST_NAMED);
 }
 
-static void print_wait(FILE *out, const struct actor_report *actor, uint32_t rank) {
+static void print_wait(FILE *out, const struct state_names *states,
+                       const struct actor_report *actor, uint32_t rank) {
   if (actor->id == COORDINATOR_ID)
     fprintf(out, "\n  the coordinator");
   else
     fprintf(out, "\n  cell %u", actor->id);
-  fprintf(out, " of node %u (%s) waits for", rank, state_names[actor->state]);
+  fprintf(out, " of node %u (%s) waits for", rank, states->of[actor->state]);
   print_awaited(out, " cell", &actor->cells);
   print_awaited(out, actor->cells.count > 0 ? " on node" : " node", &actor->nodes);
   if (actor->cells.count + actor->nodes.count == 0)
@@ -43,7 +44,7 @@ static void print_waits(FILE *out, const struct cluster_status *cluster) {
       const struct node_report *report = cluster_status_report(cluster, rank);
       for (uint32_t k = 0; report && k < report->actor_count; k++)
         if (report->actors[k].state == state && count++ < MOST_LINES)
-          print_wait(out, &report->actors[k], rank);
+          print_wait(out, &cluster->observer->states, &report->actors[k], rank);
     }
   if (count > MOST_LINES)
     fprintf(out, "\n  and %zu more actors wait", count - MOST_LINES);

@@ -15,8 +15,9 @@ bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
   if (size < sizeof *header)
     return fail(error, "a message of %zu bytes is too short", size);
   memcpy(header, bytes, sizeof *header);
-  if (header->kind < MESSAGE_POSITIONS || header->kind > MESSAGE_RELEASE ||
-      header->cell >= cell_count || items_size(*header) > size - sizeof *header)
+  if ((header->kind != MESSAGE_READY && header->kind != MESSAGE_RELEASE) ||
+      header->ready.loop >= MOST_LOOPS || header->cell >= cell_count ||
+      items_size(*header) > size - sizeof *header)
     return fail(error, "a message of kind %u for cell %u is malformed", header->kind, header->cell);
   parts->items = bytes + sizeof *header;
   parts->rest = parts->items + items_size(*header);

@@ -7,25 +7,28 @@
 
 #include "runtime/actor/actor.h"
 #include "runtime/net/cluster.h"
-#include "sph/cell/cell.h"
+#include "sph/loops/loops.h"
 
 enum message_kind {
   /* Coordinator to each due cell and each source: take part in this round. The cell answers by
    * filling in its report and calling node_finish_one(). */
   MESSAGE_BEGIN,
-  /* Source to consumer: my view's positions may be read. Permits the density loop. */
-  MESSAGE_POSITIONS,
-  /* Source to consumer: my view's densities may be read. Permits the force loop, unless
-   * `incomplete`: a smoothing length has outgrown my reach, and there will be another round. */
-  MESSAGE_DENSITIES,
+  /* Source to consumer: what the scheme's `loop` reads of my view is ready. Permits that loop,
+   * unless `incomplete`: a smoothing length here or nearby has outgrown its cell's reach, and there
+   * will be another round. */
+  MESSAGE_READY,
   /* Consumer to source: I am done with your view; shorten the steps of these `wakes`. The last one
    * permits the source to change its view and to report. */
   MESSAGE_RELEASE,
   /* A cell's tasks to the cell: a phase has run, or a release's wakes have been applied. */
   MESSAGE_PHASE_DONE,
   MESSAGE_WAKES_DONE,
-  /* The loop to a proxy: a `packet` with its cell's positions or densities. */
+  /* The loop to a proxy: a `packet` that says that its cell is ready for a loop. */
   MESSAGE_PACKET,
+};
+
+struct readiness {
+  uint16_t loop, incomplete;
 };
 
 /* The receiver frees it, and its packet. */
@@ -34,19 +37,19 @@ struct message {
   enum message_kind kind;
   uint32_t sender; /* a cell; in a release that came as a packet, a node */
   bool remote;     /* which of the two */
-  bool incomplete;
+  struct readiness ready;
   struct packet *packet;
   size_t wake_count;
   struct wake wakes[];
 };
 
-/* Starts each packet. A positions packet goes on with `count` consumers on the receiving node and
- * then the extract's motion, a densities packet with its state, a release with `count` wakes. */
+/* Starts each packet. A release goes on with `count` wakes. One for the first loop has `count`
+ * consumers on the receiving node, and then, like those for later loops, the extract. */
 struct packet_header {
   uint32_t kind; /* an enum message_kind */
   uint32_t cell; /* the source */
   uint32_t count;
-  uint32_t incomplete;
+  struct readiness ready;
 };
 
 /* A packet's parts, checked against its size. */

@@ -36,13 +36,22 @@ void node_abort(struct node *node, const struct error *error) {
   cluster_abort(node->cluster, error->message);
 }
 
-bool node_send(struct node *node, uint32_t cell, enum message_kind kind, uint32_t sender,
-               bool incomplete, struct error *error) {
-  struct message *message = message_create(kind, sender, 0, error);
-  if (!message)
-    return false;
-  message->incomplete = incomplete;
-  actor_send(node->slots[cell].actor, &message->envelope);
+bool node_send(struct node *node, uint32_t cell, enum message_kind kind, struct error *error) {
+  struct message *message = message_create(kind, cell, 0, error);
+  if (message)
+    actor_send(node->slots[cell].actor, &message->envelope);
+  return message != NULL;
+}
+
+bool node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
+                     struct readiness ready, struct error *error) {
+  for (size_t k = 0; k < cells->count; k++) {
+    struct message *message = message_create(MESSAGE_READY, sender, 0, error);
+    if (!message)
+      return false;
+    message->ready = ready;
+    actor_send(node->slots[cells->items[k]].actor, &message->envelope);
+  }
   return true;
 }
 

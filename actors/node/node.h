@@ -4,6 +4,7 @@
 
 #include "actors/node/messages.h"
 #include "actors/node/recorder.h"
+#include "sph/cell/extract.h"
 #include "sph/domain/directory.h"
 #include "sph/loops/loops.h"
 
@@ -12,16 +13,24 @@
 enum task_kind {
   TASK_MESSAGES, /* the actors' turns */
   TASK_DRIFT,
-  TASK_DENSITY,
-  TASK_GHOST,
-  TASK_FORCE,
-  TASK_WAKE,
+  TASK_FIRST_LOOP,
+  TASK_GHOST,       /* passes a loop's results on */
+  TASK_SECOND_LOOP, /* and so on */
+  TASK_WAKE = TASK_SECOND_LOOP + MOST_LOOPS - 1,
   TASK_REFIT,
   TASK_REBUILD,
   TASK_OUTPUT,
   TASK_CHECK,
   TASK_KINDS
 };
+
+static inline enum task_kind task_of_loop(uint32_t loop) {
+  return loop == 0 ? TASK_FIRST_LOOP : (enum task_kind)(TASK_SECOND_LOOP + loop - 1);
+}
+
+static inline bool task_is_loop(uint32_t kind) {
+  return kind == TASK_FIRST_LOOP || (kind >= TASK_SECOND_LOOP && kind < TASK_WAKE);
+}
 
 /* The bits of node.requests. */
 enum request {
@@ -85,9 +94,11 @@ bool error_from_fault(struct error *error, const struct fault *fault);
 
 /* For any thread. */
 
-/* Sends a message that has no wakes. */
-bool node_send(struct node *node, uint32_t cell, enum message_kind kind, uint32_t sender,
-               bool incomplete, struct error *error);
+/* Sends a message that is nothing but its kind. */
+bool node_send(struct node *node, uint32_t cell, enum message_kind kind, struct error *error);
+/* Tells cells of this node that `sender` is ready. */
+bool node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
+                     struct readiness ready, struct error *error);
 /* Takes a packet that begins with a struct packet_header. */
 void node_post(struct node *node, uint32_t rank, struct packet *packet);
 void node_finish_one(struct node *node);

@@ -44,19 +44,24 @@ void record_event(struct recorder *self, struct trace_event event) {
     trace_record_shared(trace, event);
 }
 
+static uint32_t topic_of(uint32_t kind, struct readiness ready) {
+  return kind == MESSAGE_RELEASE ? TOPIC_RELEASE : ready.loop;
+}
+
 void record_packet(struct recorder *self, const struct packet *packet, uint32_t peer,
                    bool outgoing) {
   struct packet_header header;
   if (!atomic_load(&self->trace) || packet->size < sizeof header)
     return;
   memcpy(&header, packet->bytes, sizeof header);
-  if (header.kind > MESSAGE_RELEASE)
+  const uint32_t topic = topic_of(header.kind, header.ready);
+  if (topic >= TOPICS)
     return;
-  /* A cell's packet of one kind goes to or comes from each other node once in a round. */
+  /* A cell's packet on one topic goes to or comes from each other node once in a round. */
   const uint32_t guest = outgoing == (header.kind == MESSAGE_RELEASE) ? self->rank : peer;
-  const uint32_t link = (header.cell * self->size + guest) * (MESSAGE_RELEASE + 1) + header.kind;
+  const uint32_t link = (header.cell * self->size + guest) * TOPICS + topic;
   const uint64_t now = clock_now();
-  const uint32_t type = (outgoing ? TRACE_SENT : TRACE_RECEIVED) + header.kind;
+  const uint32_t type = (outgoing ? TRACE_SENT : TRACE_RECEIVED) + topic;
   record_event(self, (struct trace_event){now, now + 1, header.cell, (uint32_t)packet->size, link,
                                           (uint16_t)type, outgoing ? LANE_SENT : LANE_RECEIVED});
 }
@@ -82,7 +87,10 @@ void recorder_remove_cell(struct recorder *self, struct cell_statistics *cell) {
 
 bool record_message(struct cell_statistics *cell, const struct message *message,
                     struct error *error) {
-  const struct received_message received = {message->kind, message->sender, message->remote};
+  if (message->kind != MESSAGE_READY && message->kind != MESSAGE_RELEASE)
+    return true;
+  const struct received_message received = {topic_of(message->kind, message->ready),
+                                            message->sender, message->remote};
   return ARRAY_APPEND(&cell->received, received, error);
 }
 

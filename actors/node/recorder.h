@@ -10,19 +10,29 @@
 enum cell_state {
   CELL_IDLE,
   CELL_DRIFTING,
-  CELL_AWAITING_POSITIONS,
-  CELL_IN_DENSITY,
-  CELL_AWAITING_DENSITIES,
-  CELL_IN_FORCE,
-  CELL_AWAITING_RELEASES,
+  CELL_LOOPS, /* two states for each: awaiting its sources, and running */
+  CELL_AWAITING_RELEASES = CELL_LOOPS + 2 * MOST_LOOPS,
   CELL_REFITTING,
   CELL_STATES
 };
 
-static inline bool cell_state_is_waiting(uint32_t state) {
-  return state == CELL_AWAITING_POSITIONS || state == CELL_AWAITING_DENSITIES ||
-         state == CELL_AWAITING_RELEASES;
+static inline enum cell_state cell_awaiting_loop(uint32_t loop) {
+  return (enum cell_state)(CELL_LOOPS + 2 * loop);
 }
+
+static inline enum cell_state cell_in_loop(uint32_t loop) {
+  return (enum cell_state)(CELL_LOOPS + 2 * loop + 1);
+}
+
+static inline bool cell_state_is_waiting(uint32_t state) {
+  return state >= CELL_LOOPS && state <= CELL_AWAITING_RELEASES && (state - CELL_LOOPS) % 2 == 0;
+}
+
+/* A packet's topic is the loop that it is for, or this. */
+enum {
+  TOPIC_RELEASE = MOST_LOOPS,
+  TOPICS
+};
 
 /* What the coordinator is busy with. */
 enum activity {
@@ -62,8 +72,8 @@ enum trace_kind {
   TRACE_ACTIVITY = TRACE_TYPE_IDLE + 1,
   TRACE_CELL_STATE = TRACE_ACTIVITY + ACTIVITIES,
   TRACE_SENT = TRACE_CELL_STATE + CELL_STATES,
-  TRACE_RECEIVED = TRACE_SENT + MESSAGE_RELEASE + 1,
-  TRACE_KINDS = TRACE_RECEIVED + MESSAGE_RELEASE + 1
+  TRACE_RECEIVED = TRACE_SENT + TOPICS,
+  TRACE_KINDS = TRACE_RECEIVED + TOPICS
 };
 
 enum trace_lane {
@@ -75,7 +85,7 @@ enum trace_lane {
 };
 
 struct received_message {
-  enum message_kind kind;
+  uint32_t topic;
   uint32_t sender;
   bool remote;
 };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sph/minmax.h"
-#include "sph/physics/model.h"
+#include "sph/physics/interval.h"
 
 #include <math.h>
 
@@ -82,7 +82,7 @@ static inline struct moving_box moving_box_empty(tick_t since) {
 
 static inline struct box moving_box_at(const struct model *model, const struct moving_box *moving,
                                        tick_t time) {
-  const double elapsed = model_elapsed(model, moving->since, time);
+  const double elapsed = interval_between(model, moving->since, time).drift;
   struct box box;
   for (size_t axis = 0; axis < 3; axis++) {
     box.low[axis] = moving->box.low[axis] + moving->slow[axis] * elapsed;
@@ -110,5 +110,5 @@ static inline float moving_box_spread(const struct model *model, const struct mo
     const double range = (double)moving->fast[axis] - moving->slow[axis];
     squared += range * range;
   }
-  return (float)(sqrt(squared) * model_elapsed(model, moving->since, time));
+  return (float)(sqrt(squared) * interval_between(model, moving->since, time).drift);
 }

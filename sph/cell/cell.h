@@ -3,7 +3,7 @@
 #pragma once
 
 #include "sph/cell/view.h"
-#include "sph/physics/particle.h"
+#include "sph/physics/particles.h"
 
 struct tree_node {
   struct span span;
@@ -12,11 +12,6 @@ struct tree_node {
   tick_t next;  /* when that is */
   uint64_t due; /* in a leaf, a mask of those that are active then */
   float spread; /* how far its particles have moved relative to each other since it was built */
-};
-
-struct particles {
-  struct particle *items;
-  size_t count, capacity;
 };
 
 /* All zero is an empty cell, to which particles may be appended before cell_build(). */

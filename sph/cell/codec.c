@@ -1,98 +1,81 @@
 #include "sph/cell/codec.h"
 
+#include "sph/cell/stored_fields.h"
 #include "sph/memory.h"
 
 #include <string.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the codec does not swap bytes");
 
-struct field {
-  size_t offset, size;
+/* A stored cell is a head, the line that names the particles' fields, the counts, the particles and
+ * the tree. In version 1 it began with the counts, whose first is never 0. */
+struct head {
+  uint32_t zero, line_length;
 };
-
-#define FIELD(type, member)                                                                        \
-  { offsetof(struct type, member), sizeof((struct type *)NULL)->member }
 
 struct counts {
   uint32_t particles, nodes;
   float disorder, strain;
 };
 
-/* These tables are the stored format: a change needs a new CHECKPOINT_VERSION, a fixture, and a way
- * to read the old one. Each ends with an empty field. */
-static const struct field count_fields[] = {
-    FIELD(counts, particles),
-    FIELD(counts, nodes),
-    FIELD(counts, disorder),
-    FIELD(counts, strain),
-    {0, 0},
+/* A change to these needs a new CHECKPOINT_VERSION, a fixture, and a way to read the old one. */
+static const struct stored_field node_fields[] = {
+    STORED_FIELD(tree_node, span.first),      STORED_FIELD(tree_node, span.count),
+    STORED_FIELD(tree_node, span.skip),       STORED_FIELD(tree_node, bounds.box.low),
+    STORED_FIELD(tree_node, bounds.box.high), STORED_FIELD(tree_node, bounds.slow),
+    STORED_FIELD(tree_node, bounds.fast),     STORED_FIELD(tree_node, bounds.since),
+    STORED_FIELD(tree_node, reach),           STORED_FIELD(tree_node, next),
+    STORED_FIELD(tree_node, spread),          {0},
 };
 
-static const struct field particle_fields[] = {
-    FIELD(particle, id),
-    FIELD(particle, position),
-    FIELD(particle, start),
-    FIELD(particle, velocity),
-    FIELD(particle, acceleration),
-    FIELD(particle, energy),
-    FIELD(particle, energy_rate),
-    FIELD(particle, lag),
-    FIELD(particle, mass),
-    FIELD(particle, support),
-    FIELD(particle, growth),
-    FIELD(particle, kernel_mass),
-    FIELD(particle, omega),
-    FIELD(particle, balsara),
-    FIELD(particle, bin),
-    FIELD(particle, piled),
-    {0, 0},
-};
-
-static const struct field node_fields[] = {
-    FIELD(tree_node, span.first),      FIELD(tree_node, span.count),
-    FIELD(tree_node, span.skip),       FIELD(tree_node, bounds.box.low),
-    FIELD(tree_node, bounds.box.high), FIELD(tree_node, bounds.slow),
-    FIELD(tree_node, bounds.fast),     FIELD(tree_node, bounds.since),
-    FIELD(tree_node, reach),           FIELD(tree_node, next),
-    FIELD(tree_node, spread),          {0, 0},
-};
-
-static size_t size_of(const struct field *fields) {
+static size_t size_of(const struct stored_field *fields) {
   size_t size = 0;
   for (; fields->size; fields++)
     size += fields->size;
   return size;
 }
 
-static uint8_t *put(uint8_t *bytes, const struct field *fields, const void *item) {
+static uint8_t *put(uint8_t *bytes, const struct stored_field *fields, const void *item,
+                    const float *of_scheme) {
   for (; fields->size; bytes += fields->size, fields++)
-    memcpy(bytes, (const uint8_t *)item + fields->offset, fields->size);
+    memcpy(bytes, (const uint8_t *)(fields->of_scheme ? of_scheme : item) + fields->offset,
+           fields->size);
   return bytes;
 }
 
-static const uint8_t *get(const uint8_t *bytes, const struct field *fields, void *item) {
+static const uint8_t *get(const uint8_t *bytes, const struct stored_field *fields, void *item,
+                          float *of_scheme) {
   for (; fields->size; bytes += fields->size, fields++)
-    memcpy((uint8_t *)item + fields->offset, bytes, fields->size);
+    memcpy((uint8_t *)(fields->of_scheme ? of_scheme : item) + fields->offset, bytes, fields->size);
   return bytes;
 }
 
-static size_t size_for(size_t particles, size_t nodes) {
-  return size_of(count_fields) + particles * size_of(particle_fields) +
-         nodes * size_of(node_fields);
+/* From the counts on. */
+static size_t body_size(const struct stored_fields *fields, size_t particles, size_t nodes) {
+  return sizeof(struct counts) + particles * size_of(fields->items) + nodes * size_of(node_fields);
 }
 
-size_t cell_encoded_size(const struct cell *cell) {
-  return size_for(cell->particles.count, cell->node_count);
+size_t cell_encoded_size(const struct cell *cell, const struct model *model) {
+  const struct stored_fields fields = stored_fields_of(model);
+  char line[LONGEST_FIELD_LINE];
+  return sizeof(struct head) + stored_fields_print(&fields, line) +
+         body_size(&fields, cell->particles.count, cell->node_count);
 }
 
-void cell_encode(const struct cell *cell, uint8_t *bytes) {
+void cell_encode(const struct cell *cell, const struct model *model, uint8_t *bytes) {
+  const struct stored_fields fields = stored_fields_of(model);
+  char line[LONGEST_FIELD_LINE];
+  const struct head head = {0, (uint32_t)stored_fields_print(&fields, line)};
   const struct counts counts = {(uint32_t)cell->particles.count, cell->node_count, cell->disorder,
                                 cell->strain};
-  bytes = put(bytes, count_fields, &counts);
+  bytes = mempcpy(bytes, &head, sizeof head);
+  bytes = mempcpy(bytes, line, head.line_length);
+  bytes = mempcpy(bytes, &counts, sizeof counts);
   for (size_t i = 0; i < counts.particles; i++)
-    bytes = put(bytes, particle_fields, &cell->particles.items[i]);
+    bytes = put(bytes, fields.items, &cell->particles.items[i],
+                particles_fields(model, &cell->particles, i));
   for (size_t index = 0; index < counts.nodes; index++)
-    bytes = put(bytes, node_fields, &cell->nodes[index]);
+    bytes = put(bytes, node_fields, &cell->nodes[index], NULL);
 }
 
 /* Each parent vouches for its children, and so the root for the whole tree. */
@@ -115,7 +98,7 @@ static bool node_is_sound(const struct cell *cell, uint32_t index, tick_t now) {
 
 static bool particle_is_sound(const struct model *model, const struct particle *p, tick_t now) {
   double position[3];
-  predict_position(model, p, model_elapsed(model, p->start, now), position);
+  predict_position(model, p, since_start(model, p, now), position);
   return p->bin <= TIMELINE_BINS && p->start <= now && p->support > 0 && p->mass > 0 &&
          fabs(position[0]) + fabs(position[1]) + fabs(position[2]) < 1e37;
 }
@@ -140,28 +123,51 @@ static void mark_due(struct cell *cell) {
   }
 }
 
+/* Finds the particles' fields, and the size of all that comes before the counts. */
+static bool read_head(const struct model *model, const uint8_t *bytes, size_t size,
+                      struct stored_fields *fields, size_t *head_size, struct error *error) {
+  struct head head = {0, UINT32_MAX};
+  if (size >= sizeof head)
+    memcpy(&head, bytes, sizeof head);
+  *head_size = head.zero == 0 ? sizeof head + head.line_length : 0;
+  if (size < *head_size + sizeof(struct counts))
+    return fail(error, "a stored cell of %zu bytes has the wrong size", size);
+  if (head.zero != 0)
+    return stored_fields_parse(fields, model, version_1_field_line, strlen(version_1_field_line),
+                               error);
+  return stored_fields_parse(fields, model, (const char *)bytes + sizeof head, head.line_length,
+                             error);
+}
+
 bool cell_decode(struct cell *cell, const struct model *model, tick_t now, const uint8_t *bytes,
                  size_t size, struct error *error) {
-  struct counts counts = {0};
-  if (size >= size_of(count_fields))
-    bytes = get(bytes, count_fields, &counts);
-  if (counts.nodes == 0 || size != size_for(counts.particles, counts.nodes))
+  struct stored_fields fields = {0};
+  size_t head_size = 0;
+  if (!read_head(model, bytes, size, &fields, &head_size, error))
+    return false;
+  struct counts counts;
+  memcpy(&counts, bytes + head_size, sizeof counts);
+  bytes += head_size + sizeof counts;
+  if (counts.particles == 0 || counts.nodes == 0 ||
+      size != head_size + body_size(&fields, counts.particles, counts.nodes))
     return fail(error, "a stored cell of %zu bytes has the wrong size", size);
 
   *cell = (struct cell){
-      .particles = {allocate(counts.particles, sizeof(struct particle), error), counts.particles,
-                    counts.particles},
       .nodes = allocate(counts.nodes, sizeof(struct tree_node), error),
       .node_count = counts.nodes,
       .disorder = counts.disorder,
       .strain = counts.strain,
   };
-  if (!cell->particles.items || !cell->nodes)
+  struct particles *particles = &cell->particles;
+  if (!cell->nodes || !particles_reserve(model, particles, counts.particles, error))
     return false;
-  for (size_t i = 0; i < counts.particles; i++)
-    bytes = get(bytes, particle_fields, &cell->particles.items[i]);
+  for (size_t i = 0; i < counts.particles; i++) {
+    if (!particles_append(model, particles, &(struct particle){0}, NULL, error))
+      return false;
+    bytes = get(bytes, fields.items, &particles->items[i], particles_fields(model, particles, i));
+  }
   for (size_t index = 0; index < counts.nodes; index++)
-    bytes = get(bytes, node_fields, &cell->nodes[index]);
+    bytes = get(bytes, node_fields, &cell->nodes[index], NULL);
   if (!is_sound(cell, model, now))
     return fail(error, "a stored cell has an impossible tree or particle");
   mark_due(cell);

@@ -1,11 +1,12 @@
 /* A cell's whole state as bytes, for moving it to another node and for checkpoints. The bytes are
- * little-endian and unpadded, so they do not depend on the structs' layout. */
+ * little-endian and unpadded, and name the particles' fields, so they do not depend on the structs'
+ * layout. */
 #pragma once
 
 #include "sph/cell/cell.h"
 
-size_t cell_encoded_size(const struct cell *cell);
-void cell_encode(const struct cell *cell, uint8_t *bytes);
+size_t cell_encoded_size(const struct cell *cell, const struct model *model);
+void cell_encode(const struct cell *cell, const struct model *model, uint8_t *bytes);
 
 /* Fills an empty cell, as it was between steps at `now`. The caller frees it, also on failure. */
 bool cell_decode(struct cell *cell, const struct model *model, tick_t now, const uint8_t *bytes,

@@ -1,5 +1,6 @@
 /* The start of a cell's step: ends the active particles' steps, and brings the view up to date. */
 #include "sph/cell/cell.h"
+#include "sph/schemes/scheme.h"
 
 /* An active particle's state is left for the density loop to fill in. */
 static void show_active(const struct particle *p, struct source *source) {
@@ -12,24 +13,20 @@ static void show_active(const struct particle *p, struct source *source) {
       .support = p->support, .bin = p->bin, .active = true, .unsettled = true};
 }
 
-static void show_predicted(const struct model *model, const struct particle *p, tick_t now,
-                           struct source *source) {
-  const double elapsed = model_elapsed(model, p->start, now);
+static void show_predicted(const struct model *model, const struct particle *p, const float *fields,
+                           tick_t now, struct source *source) {
+  const struct interval elapsed = since_start(model, p, now);
   predict_position(model, p, elapsed, source->motion.position);
   for (size_t axis = 0; axis < 3; axis++)
-    source->motion.velocity[axis] = (float)predict_velocity(p, axis, elapsed);
+    source->motion.velocity[axis] = (float)predict_velocity(p, axis, elapsed.kick);
   source->motion.mass = p->mass;
 
-  const float energy = predict_energy(model, p, elapsed);
-  const float support = predict_support(model, p, elapsed);
-  source->state = (struct source_state){
-      .kernel_mass = p->kernel_mass,
-      .pressure_term = pressure_term(model, p, energy, support),
-      .sound_speed = sound_speed(model, energy),
-      .balsara = p->balsara,
-      .support = support,
-      .bin = p->bin,
-  };
+  const float energy = predict_energy(model, p, elapsed.drift);
+  source->state = (struct source_state){.kernel_mass = p->kernel_mass,
+                                        .sound_speed = sound_speed(model, energy),
+                                        .support = predict_support(model, p, elapsed),
+                                        .bin = p->bin};
+  model->scheme->show(model, fields, energy, &source->state);
 }
 
 static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
@@ -41,13 +38,16 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
   for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
     struct particle *p = &cell->particles.items[i];
     struct source *source = &cell->view.sources[i];
+    float *fields = particles_fields(model, &cell->particles, i);
     particle_fetch_ahead(p);
     if (activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now))) {
       particle_advance(model, p, now);
+      if (model->scheme->activate)
+        model->scheme->activate(model, p, fields);
       show_active(p, source);
       awake |= (uint64_t)1 << (i - leaf->span.first);
     } else {
-      show_predicted(model, p, now, source);
+      show_predicted(model, p, fields, now, source);
     }
     box_add(&box, source->motion.position);
     support = max_float(support, source->state.support);

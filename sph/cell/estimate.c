@@ -80,7 +80,7 @@ static void estimate_subtree(struct cell *cell, const struct model *model, uint3
       support = plausible ? support : estimate;
     }
     p->support = (float)min_double(max_double(support, 1e-17), largest);
-    longest = max_float(longest, particle_reach(model, p, 0));
+    longest = max_float(longest, particle_reach(model, p, (struct interval){0}));
   }
   node->reach = longest;
 }

@@ -1,6 +1,7 @@
 #include "sph/cell/extract.h"
 
 #include "sph/memory.h"
+#include "sph/schemes/scheme.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -55,12 +56,12 @@ void extract_free(struct extract *extract) {
 }
 
 /* Motion is the number of leaves, a byte for the size of each, and then the particles. */
-size_t extract_motion_size(const struct extract *extract) {
+static size_t motion_size(const struct extract *extract) {
   return sizeof(uint32_t) + extract->leaf_sizes.count +
          extract->particles.count * sizeof(struct source_motion);
 }
 
-void extract_write_motion(const struct extract *extract, const struct view *view, uint8_t *bytes) {
+static void write_motion(const struct extract *extract, const struct view *view, uint8_t *bytes) {
   const uint32_t leaves = (uint32_t)extract->leaf_sizes.count;
   memcpy(bytes, &leaves, sizeof leaves);
   bytes += sizeof leaves;
@@ -70,13 +71,39 @@ void extract_write_motion(const struct extract *extract, const struct view *view
     memcpy(bytes, &view->sources[extract->particles.items[k]].motion, sizeof(struct source_motion));
 }
 
-size_t extract_state_size(const struct extract *extract) {
-  return extract->particles.count * sizeof(struct source_state);
+/* The bytes that each particle has for a later loop. */
+struct portion {
+  size_t state_size, first_field, fields_size;
+};
+
+static struct portion portion_for(const struct model *model, uint32_t loop) {
+  const struct scheme_loop *loops = model->scheme->loops;
+  const size_t first = loops[loop - 1].shared_fields;
+  return (struct portion){loop == 1 ? sizeof(struct source_state) : 0, first,
+                          (loops[loop].shared_fields - first) * sizeof(float)};
 }
 
-void extract_write_state(const struct extract *extract, const struct view *view, uint8_t *bytes) {
-  for (size_t k = 0; k < extract->particles.count; k++, bytes += sizeof(struct source_state))
-    memcpy(bytes, &view->sources[extract->particles.items[k]].state, sizeof(struct source_state));
+size_t extract_size(const struct extract *extract, const struct model *model, uint32_t loop) {
+  if (loop == 0)
+    return motion_size(extract);
+  const struct portion portion = portion_for(model, loop);
+  return extract->particles.count * (portion.state_size + portion.fields_size);
+}
+
+void extract_write(const struct extract *extract, const struct view *view,
+                   const struct model *model, uint32_t loop, uint8_t *bytes) {
+  if (loop == 0) {
+    write_motion(extract, view, bytes);
+    return;
+  }
+  const struct portion portion = portion_for(model, loop);
+  const struct indices *chosen = &extract->particles;
+  for (size_t k = 0; portion.state_size > 0 && k < chosen->count; k++)
+    bytes = mempcpy(bytes, &view->sources[chosen->items[k]].state, sizeof(struct source_state));
+  for (size_t k = 0; portion.fields_size > 0 && k < chosen->count; k++)
+    bytes = mempcpy(
+        bytes, view->fields + (size_t)chosen->items[k] * model->field_count + portion.first_field,
+        portion.fields_size);
 }
 
 /* The number of particles, or SIZE_MAX if the bytes are not a whole extract. */
@@ -97,8 +124,8 @@ static size_t count_particles(const uint8_t *bytes, size_t size, uint32_t *leave
 }
 
 /* The replica's tree is a root with all the leaves under it. */
-bool replica_read_motion(struct view *replica, const uint8_t *bytes, size_t size,
-                         struct error *error) {
+static bool read_motion(struct view *replica, const uint8_t *bytes, size_t size,
+                        struct error *error) {
   uint32_t leaves = 0;
   const size_t count = count_particles(bytes, size, &leaves);
   if (count == SIZE_MAX)
@@ -126,11 +153,7 @@ bool replica_read_motion(struct view *replica, const uint8_t *bytes, size_t size
   return true;
 }
 
-bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
-                        struct error *error) {
-  const size_t count = replica->nodes[0].span.count;
-  if (size != count * sizeof(struct source_state))
-    return fail(error, "a densities message of %zu bytes does not fit %zu particles", size, count);
+static void read_states(struct view *replica, const uint8_t *bytes) {
   struct view_node *root = replica->nodes;
   for (struct view_node *leaf = root + 1; leaf < root + replica->node_count; leaf++) {
     for (size_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
@@ -140,10 +163,32 @@ bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
     }
     root->support = max_float(root->support, leaf->support);
   }
-  return true;
+}
+
+bool replica_read(struct view *replica, const struct model *model, uint32_t loop,
+                  const uint8_t *bytes, size_t size, struct error *error) {
+  if (loop == 0)
+    return read_motion(replica, bytes, size, error);
+  const struct portion portion = portion_for(model, loop);
+  const size_t count = replica->nodes[0].span.count;
+  if (size != count * (portion.state_size + portion.fields_size))
+    return fail(error, "a %s message of %zu bytes does not fit %zu particles",
+                model->scheme->loops[loop].awaits, size, count);
+  if (portion.state_size > 0)
+    read_states(replica, bytes);
+  if (portion.fields_size == 0)
+    return true;
+  if (!replica->fields)
+    replica->fields = allocate_aligned(count * model->field_count, sizeof(float), error);
+  bytes += count * portion.state_size;
+  for (size_t i = 0; replica->fields && i < count; i++, bytes += portion.fields_size)
+    memcpy(replica->fields + i * model->field_count + portion.first_field, bytes,
+           portion.fields_size);
+  return replica->fields != NULL;
 }
 
 void replica_free(struct view *replica) {
+  free(replica->fields);
   free(replica->sources);
   free(replica->nodes);
   *replica = (struct view){0};

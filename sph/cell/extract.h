@@ -20,14 +20,14 @@ bool extract_choose(struct extract *extract, const struct view *view, const stru
                     float active_reach, struct error *error);
 void extract_free(struct extract *extract);
 
-size_t extract_motion_size(const struct extract *extract);
-void extract_write_motion(const struct extract *extract, const struct view *view, uint8_t *bytes);
-size_t extract_state_size(const struct extract *extract);
-void extract_write_state(const struct extract *extract, const struct view *view, uint8_t *bytes);
+/* What a loop reads beyond what those before it do: the first the particles' motion, the second
+ * their state, and each the fields that it is the first to share. */
+size_t extract_size(const struct extract *extract, const struct model *model, uint32_t loop);
+void extract_write(const struct extract *extract, const struct view *view,
+                   const struct model *model, uint32_t loop, uint8_t *bytes);
 
-/* Particle k of the replica is particle k of the extract. It must be all zero before the first. */
-bool replica_read_motion(struct view *replica, const uint8_t *bytes, size_t size,
-                         struct error *error);
-bool replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
-                        struct error *error);
+/* In the order of the loops, into a replica that is all zero before the first. Particle k of the
+ * replica is particle k of the extract. */
+bool replica_read(struct view *replica, const struct model *model, uint32_t loop,
+                  const uint8_t *bytes, size_t size, struct error *error);
 void replica_free(struct view *replica);

@@ -9,7 +9,7 @@ static struct box positions_at(const struct model *model, const struct particle 
   struct box box = box_empty();
   for (uint32_t i = span.first; i < span.first + span.count; i++) {
     double position[3];
-    predict_position(model, &particles[i], model_elapsed(model, particles[i].start, now), position);
+    predict_position(model, &particles[i], since_start(model, &particles[i], now), position);
     box_add(&box, position);
   }
   return box;
@@ -30,14 +30,14 @@ static void fit_leaf(const struct model *model, const struct particle *particles
     const struct particle *p = &particles[i];
     particle_fetch_ahead(p);
     const tick_t end = bin_next(p->bin, now);
-    const double elapsed = model_elapsed(model, p->start, now);
-    const double step = model_elapsed(model, p->start, end);
+    const struct interval elapsed = since_start(model, p, now);
+    const struct interval step = since_start(model, p, end);
     /* Its mean velocity from now to any time in its step lies between these two. */
     double first[3];
     double mean[3];
     for (size_t axis = 0; axis < 3; axis++) {
-      first[axis] = predict_velocity(p, axis, elapsed);
-      mean[axis] = predict_velocity(p, axis, (elapsed + step) / 2);
+      first[axis] = predict_velocity(p, axis, elapsed.kick);
+      mean[axis] = predict_velocity(p, axis, (elapsed.kick + step.kick) / 2);
     }
     box_add(&velocities, first);
     box_add(&velocities, mean);

@@ -32,7 +32,7 @@ void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct p
   struct box box = box_empty();
   for (uint32_t i = 0; i < count; i++) {
     const struct particle *p = &particles[i];
-    predict_position(model, p, model_elapsed(model, p->start, now), positions[i]);
+    predict_position(model, p, since_start(model, p, now), positions[i]);
     box_add(&box, positions[i]);
   }
   float offsets[3][LEAF_PARTICLES] = {0};

@@ -24,7 +24,7 @@ static void add_particles(struct summary *summary, const struct model *model,
                           const struct particle *particles, const struct tree_node *leaf) {
   for (uint64_t rest = leaf->due; rest; rest &= rest - 1) {
     const struct particle *p = &particles[leaf->span.first + (uint32_t)__builtin_ctzll(rest)];
-    const double step = model_elapsed(model, p->start, leaf->next);
+    const struct interval step = since_start(model, p, leaf->next);
     double position[3];
     predict_position(model, p, step, position);
     box_add(&summary->due, position);

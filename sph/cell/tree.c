@@ -34,14 +34,15 @@ static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct
   return true;
 }
 
-static bool reorder(struct particles *particles, const struct point *points, struct error *error) {
-  struct particle *ordered = allocate_aligned(particles->count, sizeof *ordered, error);
-  if (!ordered)
+static bool reorder(const struct model *model, struct particles *particles,
+                    const struct point *points, struct error *error) {
+  struct particles ordered = {0};
+  if (!particles_reserve(model, &ordered, particles->count, error))
     return false;
   for (size_t i = 0; i < particles->count; i++)
-    ordered[i] = *points[i].particle;
-  free(particles->items);
-  *particles = (struct particles){ordered, particles->count, particles->count};
+    particles_copy(model, &ordered, particles, (size_t)(points[i].particle - particles->items));
+  particles_free(particles);
+  *particles = ordered;
   return true;
 }
 
@@ -53,10 +54,10 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
   for (uint32_t i = 0; i < count; i++) {
     const struct particle *p = &cell->particles.items[i];
     builder.points[i].particle = p;
-    predict_position(model, p, model_elapsed(model, p->start, now), builder.points[i].position);
+    predict_position(model, p, since_start(model, p, now), builder.points[i].position);
   }
   const bool built =
-      grow(&builder, 0, count, error) && reorder(&cell->particles, builder.points, error);
+      grow(&builder, 0, count, error) && reorder(model, &cell->particles, builder.points, error);
   free(builder.points);
   free(cell->nodes);
   cell->nodes = builder.nodes.items;
@@ -88,6 +89,7 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
   if (!view->sources || !view->nodes || (sorted && !view->sorts))
     return false;
 
+  view->fields = cell->particles.fields;
   view->node_count = cell->node_count;
   struct leaf_sort *sort = view->sorts;
   for (uint32_t index = 0; index < cell->node_count; index++) {
@@ -102,7 +104,7 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
 }
 
 void cell_free(struct cell *cell) {
-  free(cell->particles.items);
+  particles_free(&cell->particles);
   free(cell->nodes);
   free(cell->view.sources);
   free(cell->view.nodes);

@@ -10,9 +10,14 @@ struct source_motion {
   float velocity[3], mass;
 };
 
-/* What the force loop reads besides. Fixed once the cell has announced its densities. */
+enum {
+  SOURCE_VALUES = 2
+};
+
+/* What the later loops read besides. Fixed once the cell has announced its densities. */
 struct source_state {
-  float kernel_mass, pressure_term, sound_speed, balsara;
+  float kernel_mass, sound_speed;
+  float values[SOURCE_VALUES]; /* the scheme's that change with time, or that it reads most */
   float support;
   uint8_t bin; /* if active, the highest that it may choose */
   bool active;
@@ -66,6 +71,7 @@ struct view_node {
 
 struct view {
   struct source *sources;
+  float *fields; /* the particles' own array, or a replica's copy of the shared ones in it */
   struct view_node *nodes;
   uint32_t node_count;
   struct leaf_sort *sorts; /* of the sorted leaves, in order */

@@ -32,7 +32,7 @@ static void join(struct facts *whole, const struct facts *part) {
 }
 
 static struct facts facts_of(const struct audit *audit, const struct particle *p) {
-  const double elapsed = model_elapsed(audit->model, p->start, audit->time);
+  const struct interval elapsed = since_start(audit->model, p, audit->time);
   struct facts facts = {box_empty(), predict_support(audit->model, p, elapsed),
                         bin_next(p->bin, audit->now), 1};
   double position[3];

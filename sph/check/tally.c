@@ -17,6 +17,7 @@ enum {
 struct candidate {
   double position[3];
   float mass, support, kernel_mass;
+  const float *fields;
 };
 
 /* Consecutive candidates. Their exact bounds only spare distance tests that must fail. */
@@ -55,17 +56,20 @@ static bool is_inside(double squared, const struct tally_probe *probe,
   return squared < range * range;
 }
 
+/* The fields count too, so a loop that reads one before it is final is found out. */
 static void count_in(struct tally *tally, const struct candidate *other, const double shift[3],
-                     bool symmetric) {
+                     const struct model *model, uint32_t loop) {
   uint64_t hash = mix(0, other->mass);
   for (size_t axis = 0; axis < 3; axis++)
     hash = mix(hash, other->position[axis] + shift[axis]);
+  for (size_t k = 0; k < model->scheme->loops[loop].shared_fields; k++)
+    hash = mix(hash, other->fields[k]);
   tally->count++;
-  tally->checksum += symmetric ? mix(mix(hash, other->support), other->kernel_mass) : hash;
+  tally->checksum += loop > 0 ? mix(mix(hash, other->support), other->kernel_mass) : hash;
 }
 
 struct tally tally_listed(const struct block *block, const struct workspace *workspace,
-                          const struct tile *tile, uint32_t k, bool symmetric) {
+                          const struct tile *tile, uint32_t k) {
   const struct source *own =
       &block->cell->view.sources[workspace->targets[tile->lists[k].target].particle];
   const double *at = own->motion.position;
@@ -77,10 +81,19 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
     const struct origin *origin = &workspace->origins.items[number];
     const double *shift = block->links[origin->link].shift;
     const double *x = origin->source->motion.position;
-    const struct candidate other = {
-        {x[0], x[1], x[2]}, record->mass, record->support, symmetric ? record->kernel_mass : 0};
-    if (is_inside(distance_squared(&probe, &other, shift), &probe, &other, symmetric))
-      count_in(&tally, &other, shift, symmetric);
+    float fields[MOST_FIELDS];
+    for (size_t field = 0; field < workspace->loop->shared_fields; field++)
+      fields[field] =
+          workspace->fields
+              .items[number * RECORD_FLOATS + field_place(workspace->fields.plane, field)];
+    const struct candidate other = {{x[0], x[1], x[2]},
+                                    record->mass,
+                                    record->support,
+                                    block->loop > 0 ? record->kernel_mass : 0,
+                                    fields};
+    if (is_inside(distance_squared(&probe, &other, shift), &probe, &other,
+                  workspace->loop->symmetric))
+      count_in(&tally, &other, shift, block->model, block->loop);
   }
   return tally;
 }
@@ -105,10 +118,13 @@ struct brute_force *brute_force_take(const struct model *model, const struct par
   }
   for (size_t i = 0; i < count; i++) {
     const struct particle *p = &particles->items[i];
-    const double elapsed = model_elapsed(model, p->start, now);
+    const struct interval elapsed = since_start(model, p, now);
     struct candidate *candidate = &all->candidates[i];
-    *candidate =
-        (struct candidate){{0}, p->mass, predict_support(model, p, elapsed), p->kernel_mass};
+    *candidate = (struct candidate){{0},
+                                    p->mass,
+                                    predict_support(model, p, elapsed),
+                                    p->kernel_mass,
+                                    particles_fields(model, particles, i)};
     predict_position(model, p, elapsed, candidate->position);
     if (i % BUNDLE_PARTICLES == 0)
       all->bundles[i / BUNDLE_PARTICLES].box = box_empty();
@@ -135,9 +151,9 @@ static void tally_image(const struct brute_force *all, const struct tally_probe 
     for (size_t i = first; i < min_whole(first + BUNDLE_PARTICLES, all->count); i++) {
       const struct candidate *other = &all->candidates[i];
       const double squared = distance_squared(probe, other, shift);
-      for (size_t symmetric = 0; symmetric < 2; symmetric++)
-        if (is_inside(squared, probe, other, symmetric))
-          count_in(&tallies->of[symmetric], other, shift, symmetric);
+      for (uint32_t loop = 0; loop < all->model->loop_count; loop++)
+        if (is_inside(squared, probe, other, all->model->scheme->loops[loop].symmetric))
+          count_in(&tallies->of[loop], other, shift, all->model, loop);
     }
   }
 }

@@ -12,10 +12,9 @@ struct tally {
   uint64_t count, checksum;
 };
 
-/* The density loop's neighbours are those within the particle's own support. The force loop's also
- * include those whose support reaches it. Index with `interaction.symmetric`. */
+/* For each of the scheme's loops. */
 struct tallies {
-  struct tally of[2];
+  struct tally of[MOST_LOOPS];
 };
 
 struct tally_probe {
@@ -25,7 +24,7 @@ struct tally_probe {
 
 /* Of list `k` of a tile that the loop has just visited. */
 struct tally tally_listed(const struct block *block, const struct workspace *workspace,
-                          const struct tile *tile, uint32_t k, bool symmetric);
+                          const struct tile *tile, uint32_t k);
 
 /* Particles as they are at one time, worked out afresh: no tree, view or stored bound is read. */
 struct brute_force;
@@ -33,5 +32,5 @@ struct brute_force *brute_force_take(const struct model *model, const struct par
                                      tick_t now, struct error *error);
 void brute_force_free(struct brute_force *all);
 
-/* Of the probe's neighbours in the all, in every periodic image. Any thread. */
+/* Of the probe's neighbours among them, in every periodic image. Any thread. */
 struct tallies brute_force_tally(const struct brute_force *all, const struct tally_probe *probe);

@@ -118,13 +118,13 @@ bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_
          draft_open(&writer->draft, path.text, error);
 }
 
-bool part_append(struct part_writer *writer, const struct cell *cell, struct stored_cell *stored,
-                 struct error *error) {
-  const size_t size = cell_encoded_size(cell);
+bool part_append(struct part_writer *writer, const struct cell *cell, const struct model *model,
+                 struct stored_cell *stored, struct error *error) {
+  const size_t size = cell_encoded_size(cell, model);
   uint8_t *bytes = allocate_aligned(size, 1, error);
   if (!bytes)
     return false;
-  cell_encode(cell, bytes);
+  cell_encode(cell, model, bytes);
   *stored = (struct stored_cell){writer->part, (uint32_t)cell->particles.count, writer->size, size,
                                  XXH3_64bits(bytes, size)};
   writer->size += size;

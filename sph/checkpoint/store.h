@@ -35,8 +35,8 @@ struct part_writer {
 
 bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_t part,
                 struct error *error);
-bool part_append(struct part_writer *writer, const struct cell *cell, struct stored_cell *stored,
-                 struct error *error);
+bool part_append(struct part_writer *writer, const struct cell *cell, const struct model *model,
+                 struct stored_cell *stored, struct error *error);
 
 /* Once all parts are whole. */
 bool checkpoint_store_commit(struct checkpoint_name name, const struct manifest *manifest,

@@ -1,5 +1,7 @@
 /* The density loop and the ghost in one: a particle's smoothing length is solved on the neighbour
  * list at hand, and the particle is searched for again only if it leaves that list behind. */
+#include "sph/loops/density.h"
+
 #include "sph/loops/sums.h"
 
 #include <inttypes.h>
@@ -120,35 +122,24 @@ static bool allow_for_twins(struct density_loop *loop, const struct neighbours *
   return true;
 }
 
-static void adopt_sums(const struct model *model, struct particle *p, struct source_state *state,
-                       const struct density_sums *sums, bool stopped) {
-  const float per_mass = 1 / sums->mass.weight;
-  const float slope = sums->mass.slope * per_mass;
-  const float divergence = sums->divergence * per_mass; /* times H, as is the curl */
-  const float x = sums->curl[0] * per_mass, y = sums->curl[1] * per_mass;
-  const float z = sums->curl[2] * per_mass;
-  /* An H that does not follow the density has no Omega term. */
-  const bool follows = !stopped && slope > 0;
+static void adopt_sums(const struct block *block, uint32_t i, const struct density_sums *sums,
+                       bool stopped) {
+  const struct model *model = block->model;
+  struct particle *p = &block->cell->particles.items[i];
   p->kernel_mass = sums->mass.weight;
-  p->omega = follows ? slope / (float)model->setting.dimension : 1;
-  p->growth = follows ? divergence / (slope * p->support) : 0;
-  if (model->setting.energy_is_entropy && p->start == 0) {
-    const double density = particle_density(model, p, p->support);
-    p->energy = (float)(p->energy * pow(density, model->gamma - 1.0) / (model->gamma - 1));
-  }
+  if (model->setting.energy_is_entropy && p->start == 0)
+    p->energy =
+        (float)energy_from_entropy(model, p->energy, particle_density(model, p, p->support));
 
-  const float energy = kick_energy(model, p->energy, p->energy_rate * p->lag);
-  const float speed = sound_speed(model, energy);
-  const float shear = sqrtf(x * x + y * y + z * z) + 1e-4F * speed;
-  p->balsara = fabsf(divergence) / max_float(fabsf(divergence) + shear, 1e-37F);
-  if (model->viscosity_omega)
-    p->balsara /= max_float(p->omega, 0.25F); /* a lone heavy particle has almost no Omega */
+  const float energy = present_energy(model, p);
+  struct source_state *state = &block->cell->view.sources[i].state;
   state->kernel_mass = p->kernel_mass;
-  state->pressure_term = pressure_term(model, p, energy, p->support);
-  state->sound_speed = speed;
-  state->balsara = p->balsara;
+  state->sound_speed = sound_speed(model, energy);
   state->support = p->support;
   state->unsettled = false;
+  struct active_particle active = block_particle(block, i);
+  model->scheme->finish_density(&active, sums, !stopped);
+  model->scheme->show(model, active.fields, energy, state);
 }
 
 static void note_unconverged(struct density_notes *notes, uint64_t id) {
@@ -175,7 +166,7 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
   loop->notes->capped += capped;
   if (p->piled || (!capped && !has_converged(model, solver, sums->number)))
     note_unconverged(loop->notes, p->id);
-  adopt_sums(model, p, &block->cell->view.sources[i].state, sums, stopped);
+  adopt_sums(block, i, sums, stopped);
   struct view_node *leaf = &block->cell->view.nodes[loop->workspace->targets[target].leaf];
   leaf->support = max_float(leaf->support, p->support);
 }
@@ -312,7 +303,7 @@ static void keep_unsolved(struct density_loop *loop) {
 bool loop_density(const struct block *block, struct workspace *workspace,
                   struct density_notes *notes, struct error *error) {
   struct density_loop loop; /* not zeroed: most of it may go unused */
-  loop.interaction = (struct interaction){.symmetric = false, .visit = visit_tile};
+  loop.interaction = (struct interaction){visit_tile};
   loop.block = block;
   loop.workspace = workspace;
   loop.notes = notes;

@@ -3,6 +3,7 @@
 #include "sph/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Records and bunches are addressed by 32-bit offsets. */
 static const size_t MOST_LEAVES = UINT32_MAX / sizeof(struct bunch) / LEAF_BUNCHES;
@@ -49,7 +50,7 @@ static bool gather_targets(const struct block *block, struct workspace *workspac
   if (!ARRAY_RESERVE(&workspace->records, workspace->records.count, error))
     return false;
   workspace->loops->convert_targets(block->cell->view.sources, workspace->targets, centre,
-                                    workspace->group.targets, workspace->symmetric,
+                                    workspace->group.targets, workspace->with_state,
                                     workspace->records.items);
   workspace->records.items[workspace->target_count] = NOWHERE;
   return make_bunches(workspace, workspace->target_runs, runs, &workspace->target_bunches, error);
@@ -75,11 +76,13 @@ static bool find_leaves(const struct block *block, struct workspace *workspace, 
   for (uint32_t index = 0; index < view->node_count;) {
     const struct view_node *node = &view->nodes[index];
     __builtin_prefetch(&view->nodes[node->span.skip].box);
-    const double distance = GATHER_MARGIN * max_float(workspace->group.most_radius,
-                                                      workspace->symmetric ? node->support : 0);
+    const double distance =
+        GATHER_MARGIN *
+        max_float(workspace->group.most_radius, workspace->loop->symmetric ? node->support : 0);
     bool near = box_reaches(&seen, node->box.low, node->box.high, distance);
     if (near && !workspace->group.even) {
-      const struct area area = area_of(node, &workspace->centres.items[link], workspace->symmetric);
+      const struct area area =
+          area_of(node, &workspace->centres.items[link], workspace->loop->symmetric);
       near = workspace->loops->touches(&workspace->target_bunches, &area);
     }
     if (near && span_is_leaf(node->span, index))
@@ -134,10 +137,42 @@ static bool gather_sources(const struct block *block, struct workspace *workspac
     workspace->origins.items[k].source = block->cell->view.sources;
   workspace->group.highest_bin =
       workspace->loops->convert(workspace->origins.items, workspace->centres.items, first, end,
-                                workspace->symmetric, workspace->records.items);
+                                workspace->with_state, workspace->records.items);
   workspace->counts.records += end - first;
   return make_bunches(workspace, workspace->runs.items, workspace->runs.count,
                       &workspace->source_bunches, error);
+}
+
+/* Reads no more than `count`, since a task may be writing the fields after those. */
+static inline void copy_fields(float *to, size_t plane, const float *from, size_t count) {
+  for (; count >= RECORD_FLOATS; count -= RECORD_FLOATS, from += RECORD_FLOATS, to += plane)
+    memcpy(to, from, sizeof(struct record));
+  for (; count >= QUAD; count -= QUAD, from += QUAD, to += QUAD)
+    memcpy(to, from, QUAD * sizeof *to);
+  for (size_t k = 0; count > 0 && k < QUAD; k++)
+    to[k] = k < count ? from[k] : 0;
+}
+
+static bool gather_fields(const struct block *block, struct workspace *workspace,
+                          struct error *error) {
+  const size_t count = workspace->loop->shared_fields, stride = block->model->field_count;
+  const size_t plane = workspace->records.count * RECORD_FLOATS;
+  if (!ARRAY_RESERVE(&workspace->fields, ((count - 1) / RECORD_FLOATS + 1) * plane, error))
+    return false;
+  workspace->fields.plane = plane;
+  const struct run targets = workspace->group.targets;
+  for (size_t k = targets.first; k < targets.first + targets.count; k++)
+    copy_fields(workspace->fields.items + k * RECORD_FLOATS, plane,
+                block->cell->view.fields + workspace->targets[k].particle * stride, count);
+
+  float *to = workspace->fields.items + (size_t)(workspace->target_count + 1) * RECORD_FLOATS;
+  for (size_t k = 0; k < workspace->leaves.count; k++) {
+    const struct near_leaf *leaf = &workspace->leaves.items[k];
+    const float *from = block->links[leaf->link].view->fields + leaf->node->span.first * stride;
+    for (uint64_t rest = leaf->chosen; rest; rest &= rest - 1, to += RECORD_FLOATS)
+      copy_fields(to, plane, from + (size_t)__builtin_ctzll(rest) * stride, count);
+  }
+  return true;
 }
 
 bool gather_group(const struct block *block, struct workspace *workspace, size_t target_runs,
@@ -151,5 +186,6 @@ bool gather_group(const struct block *block, struct workspace *workspace, size_t
   for (uint32_t link = 0; link < block->link_count; link++)
     if (!find_leaves(block, workspace, link, error))
       return false;
-  return gather_sources(block, workspace, error);
+  return gather_sources(block, workspace, error) &&
+         (workspace->loop->shared_fields == 0 || gather_fields(block, workspace, error));
 }

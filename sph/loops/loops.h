@@ -3,7 +3,7 @@
 #pragma once
 
 #include "sph/cell/cell.h"
-#include "sph/loops/path.h"
+#include "sph/schemes/scheme.h"
 
 enum {
   BLOCK_PARTICLES = 2048, /* that are active, at most */
@@ -20,6 +20,7 @@ struct block {
   const struct model *model;
   struct cell *cell;
   uint32_t root;
+  uint32_t loop; /* in the scheme's list */
   tick_t now;
   float reach; /* the links have every particle this near to the block's active ones */
   const struct link *links;
@@ -50,10 +51,6 @@ struct density_notes {
 
 void density_notes_add(struct density_notes *total, const struct density_notes *part);
 
-/* Finds the smoothing lengths and densities of the block's unsettled particles. */
-bool loop_density(const struct block *block, struct workspace *workspace,
-                  struct density_notes *notes, struct error *error);
-
 struct link_wake {
   uint32_t link;
   struct wake wake;
@@ -64,7 +61,12 @@ struct link_wakes {
   size_t count, capacity;
 };
 
-/* Finds the forces and time steps of the block's active particles, and appends to `wakes` the
- * neighbours whose steps are now too long. */
-bool loop_force(const struct block *block, struct workspace *workspace, struct link_wakes *wakes,
-                struct error *error);
+/* The loops add to these. */
+struct block_results {
+  struct density_notes notes; /* the first */
+  struct link_wakes wakes;    /* the last: the neighbours whose steps are now too long */
+};
+
+/* Runs the block's loop on its active particles. The last loop also chooses their next steps. */
+bool block_run(const struct block *block, struct workspace *workspace,
+               struct block_results *results, struct error *error);

@@ -35,10 +35,10 @@ bool vector_path_parse(const char *name, enum vector_path *path, struct error *e
 
 const struct vector_loops *vector_path_loops(enum vector_path path) {
   static const struct vector_loops *const loops[VECTOR_PATHS] = {
-      &portable_loops,
+      &vector_loops_portable,
 #ifdef __x86_64__
-      &avx2_loops,
-      &avx512_loops,
+      &vector_loops_avx2,
+      &vector_loops_avx512,
 #endif
   };
   return loops[path];

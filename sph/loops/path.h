@@ -18,3 +18,13 @@ const char *vector_path_name(enum vector_path path);
 bool vector_path_parse(const char *name, enum vector_path *path, struct error *error);
 
 const struct vector_loops *vector_path_loops(enum vector_path path);
+
+/* For a sum_function, which is compiled for each path: its declarations, and an array of them. */
+#define DECLARE_ON_EACH_PATH(name) sum_function name##_portable, name##_avx2, name##_avx512
+#ifdef __x86_64__
+#define ON_EACH_PATH(name)                                                                         \
+  { name##_portable, name##_avx2, name##_avx512 }
+#else
+#define ON_EACH_PATH(name)                                                                         \
+  { name##_portable }
+#endif

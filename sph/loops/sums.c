@@ -1,7 +1,14 @@
 #include "sph/loops/sums.h"
 
+#include <string.h>
+
 static struct stretch all_of(const struct workspace *workspace, const struct neighbours *lists) {
-  return (struct stretch){workspace->records.items, lists, 0, lists[0].count};
+  return (struct stretch){workspace->records.items,
+                          workspace->fields.items,
+                          workspace->fields.plane,
+                          lists,
+                          0,
+                          lists[0].count};
 }
 
 static size_t length_of(const struct stretch *stretch) {
@@ -73,24 +80,31 @@ void sum_weights(const struct workspace *workspace, const struct tile *tile, uin
     sums[k] = (struct trial_sums){all[k].number, .coincident = (float)length};
 }
 
-static void sum_stretch(const struct workspace *workspace, struct stretch stretch,
-                        struct force_sums *sums) {
+/* A loop fills in only the sums that it has, so `sums` must be cleared. */
+static void sum_long_lists(const struct workspace *workspace, struct stretch stretch,
+                           struct loop_sums *sums) {
   if (length_of(&stretch) <= LONGEST_LIST) {
-    workspace->loops->force(&workspace->constants, &stretch, sums);
+    workspace->loop->sum[workspace->path](&workspace->constants, &stretch, sums);
     return;
   }
-  struct force_sums rest[QUAD];
-  sum_stretch(workspace, split_off(&stretch), rest);
-  sum_stretch(workspace, stretch, sums);
+  struct loop_sums rest[QUAD] = {0};
+  sum_long_lists(workspace, split_off(&stretch), rest);
+  sum_long_lists(workspace, stretch, sums);
   for (size_t k = 0; k < QUAD; k++) {
-    for (size_t axis = 0; axis < 3; axis++)
-      sums[k].acceleration[axis] += rest[k].acceleration[axis];
-    sums[k].energy_rate += rest[k].energy_rate;
-    sums[k].signal_speed = max_float(sums[k].signal_speed, rest[k].signal_speed);
+    for (size_t n = 0; n < MOST_TOTALS; n++)
+      sums[k].total[n] += rest[k].total[n];
+    for (size_t n = 0; n < QUAD; n++)
+      sums[k].maximum[n] = max_float(sums[k].maximum[n], rest[k].maximum[n]);
   }
 }
 
-void sum_forces(const struct workspace *workspace, const struct neighbours *lists,
-                struct force_sums *sums) {
-  sum_stretch(workspace, all_of(workspace, lists), sums);
+void sum_lists(const struct workspace *workspace, const struct neighbours *lists,
+               struct loop_sums *sums) {
+  const struct stretch stretch = all_of(workspace, lists);
+  if (stretch.end <= LONGEST_LIST) {
+    workspace->loop->sum[workspace->path](&workspace->constants, &stretch, sums);
+    return;
+  }
+  memset(sums, 0, QUAD * sizeof *sums);
+  sum_long_lists(workspace, stretch, sums);
 }

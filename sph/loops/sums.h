@@ -12,5 +12,6 @@ void sum_weights(const struct workspace *workspace, const struct tile *tile, uin
 void sum_densities(const struct workspace *workspace, const struct tile *tile, uint32_t first,
                    const float *supports, struct density_sums *sums);
 
-void sum_forces(const struct workspace *workspace, const struct neighbours *lists,
-                struct force_sums *sums);
+/* Of the workspace's loop, if that is a later one. */
+void sum_lists(const struct workspace *workspace, const struct neighbours *lists,
+               struct loop_sums *sums);

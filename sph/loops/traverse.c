@@ -84,7 +84,8 @@ static bool prepare_search(struct workspace *workspace, struct search *search,
   *search = (struct search){
       .targets = &workspace->target_bunches,
       .sources = &workspace->source_bunches,
-      .symmetric = workspace->symmetric,
+      .symmetric = workspace->loop->symmetric,
+      .pads_with_target = workspace->with_state,
       .nowhere = workspace->target_count * RECORD_FLOATS,
       .room = workspace->lists.items,
       .stride = stride,
@@ -100,6 +101,16 @@ static void count_tile(struct loop_counts *counts, const struct tile *tile, size
     counts->lanes += (uint64_t)(tile->lists[k].count + QUAD - 1) / QUAD * QUAD * QUAD;
 }
 
+static void prefetch_targets(const struct walk *walk, struct run run) {
+  const struct particles *particles = &walk->block->cell->particles;
+  for (uint32_t k = run.first; k < run.first + run.count; k++) {
+    const uint32_t i = walk->workspace->targets[k].particle;
+    __builtin_prefetch(&particles->items[i].acceleration);
+    __builtin_prefetch(&particles->items[i].kernel_mass);
+    __builtin_prefetch(particles_fields(walk->block->model, particles, i));
+  }
+}
+
 static bool visit_group(const struct walk *walk) {
   struct workspace *workspace = walk->workspace;
   const size_t count =
@@ -110,20 +121,14 @@ static bool visit_group(const struct walk *walk) {
     return false;
   for (size_t bunch = 0; bunch < count; bunch++) {
     const struct run run = workspace->target_runs[bunch];
-    for (uint32_t k = run.first; k < run.first + run.count; k++) {
-      const struct particle *p =
-          &walk->block->cell->particles.items[workspace->targets[k].particle];
-      __builtin_prefetch(&p->acceleration);
-      __builtin_prefetch(&p->bin);
-    }
+    prefetch_targets(walk, run);
     struct tile tile;
     tile.count = run.count;
     const size_t compared = workspace->loops->search(&search, bunch, &tile);
     count_tile(&workspace->counts, &tile, compared);
     struct tile_inspector *inspector = workspace->inspector;
     if (!walk->interaction->visit(walk->interaction, &tile, walk->error) ||
-        (inspector && !inspector->see(inspector, walk->block, workspace, &tile,
-                                      workspace->symmetric, walk->error)))
+        (inspector && !inspector->see(inspector, walk->block, workspace, &tile, walk->error)))
       return false;
   }
   return true;
@@ -158,7 +163,8 @@ static bool visit_without_denormals(const struct walk *walk, struct run all) {
 bool traverse(const struct block *block, struct workspace *workspace,
               struct interaction *interaction, struct error *error) {
   const struct walk walk = {block, workspace, interaction, error};
-  workspace->symmetric = interaction->symmetric;
+  workspace->loop = &block->model->scheme->loops[block->loop];
+  workspace->with_state = block->loop > 0;
   return workspace->target_count == 0 ||
          visit_without_denormals(&walk, (struct run){0, workspace->target_count});
 }

@@ -13,7 +13,7 @@ struct target_group {
   float extent; /* of the box, which limits the precision */
   float least_radius, most_radius;
   bool even; /* its targets fill the box with similar radii, so they reach what the box does */
-  uint8_t highest_bin; /* of the neighbours, in a symmetric loop */
+  uint8_t highest_bin; /* of the neighbours, if it has their state */
 };
 
 /* A leaf of a linked cell that is near the group. */
@@ -25,6 +25,7 @@ struct near_leaf {
 };
 
 struct workspace {
+  enum vector_path path;
   const struct vector_loops *loops;
   struct loop_constants constants;
   struct loop_counts counts;
@@ -34,7 +35,8 @@ struct workspace {
   uint32_t target_count;
   struct run target_runs[BLOCK_PARTICLES];
 
-  bool symmetric;
+  const struct scheme_loop *loop;
+  bool with_state; /* of the sources, which every loop but the first reads */
   struct target_group group;
   struct {
     struct centre *items; /* one for each link */
@@ -49,6 +51,10 @@ struct workspace {
     struct record *items;
     size_t count, capacity;
   } records;
+  struct {
+    float *items; /* the records' shared fields: see field_place() */
+    size_t plane, capacity;
+  } fields;
   struct {
     struct origin *items; /* one for each of the neighbours' records, at the same index */
     size_t count, capacity;
@@ -65,20 +71,24 @@ struct workspace {
   struct relations (*relations)[LONGEST_LIST / QUAD]; /* for each quad of a tile */
 };
 
-/* A loop, as data. Embed it in a struct that carries the loop's state. */
+/* What is done with the neighbour lists. Embed it in a struct that carries the loop's state. */
 struct interaction {
-  /* Whether a particle is also a neighbour when only its own support reaches the target. Such a
-   * loop reads the sources' state, and so must wait for their densities. */
-  bool symmetric;
   bool (*visit)(struct interaction *self, const struct tile *tile, struct error *error);
 };
 
 /* Is shown each tile once a loop has visited it. Embed it in a struct that carries state. */
 struct tile_inspector {
   bool (*see)(struct tile_inspector *self, const struct block *block,
-              const struct workspace *workspace, const struct tile *tile, bool symmetric,
-              struct error *error);
+              const struct workspace *workspace, const struct tile *tile, struct error *error);
 };
+
+static inline struct active_particle block_particle(const struct block *block, uint32_t index) {
+  const struct cell *cell = block->cell;
+  return (struct active_particle){.model = block->model,
+                                  .particle = &cell->particles.items[index],
+                                  .fields = particles_fields(block->model, &cell->particles, index),
+                                  .shown = &cell->view.sources[index].state};
+}
 
 /* Makes the block's active particles the workspace's targets, with their supports as radii. */
 void list_targets(const struct block *block, struct workspace *workspace, bool only_unsettled);

@@ -18,13 +18,19 @@ enum {
 struct record {
   float position[3], support;
   float velocity[3], mass;
-  float kernel_mass, pressure_term, sound_speed, balsara;
+  float kernel_mass, sound_speed, values[SOURCE_VALUES];
 };
 
 /* Lists refer to a record by its offset in floats, which an instruction can scale for free. */
 enum {
   RECORD_FLOATS = sizeof(struct record) / sizeof(float)
 };
+
+/* The shared fields of records are in planes, each laid out like the records, so that one offset
+ * serves for all. This is the place of the first record's field, with `plane` floats in a plane. */
+static inline size_t field_place(size_t plane, size_t field) {
+  return field / RECORD_FLOATS * plane + field % RECORD_FLOATS;
+}
 
 /* Where a record came from. */
 struct origin {
@@ -93,15 +99,18 @@ struct tile {
 /* Entries `first` to `end` of a quad's lists. */
 struct stretch {
   const struct record *records;
+  const float *fields;
+  size_t plane;
   const struct neighbours *lists;
   size_t first, end;
 };
 
 struct search {
   const struct bunches *targets, *sources;
-  bool symmetric;   /* whether the sources' supports count too */
-  uint32_t nowhere; /* the offset of a record that is far from everything */
-  uint32_t *room;   /* list k starts at k * stride, and may hold every source and a bunch more */
+  bool symmetric;        /* whether the sources' supports count too */
+  bool pads_with_target; /* which exerts no force on itself, but does add to its own density */
+  uint32_t nowhere;      /* the offset of a record that is far from everything */
+  uint32_t *room; /* list k starts at k * stride, and may hold every source and a bunch more */
   size_t stride;
 };
 
@@ -109,7 +118,8 @@ struct loop_constants {
   bool cubic, spline;
   uint32_t dimension, power, terms;
   float factor[KERNEL_MAX_TERMS], knot[KERNEL_MAX_TERMS];
-  float viscosity_alpha;
+  float norm, pressure_per_stiffness;
+  float scheme[MOST_CONSTANTS];
 };
 
 /* Below, q = r / H, e is the unit vector from the neighbour, and v the velocity relative to it. */
@@ -139,8 +149,13 @@ struct density_sums {
   float divergence, curl[3];       /* -m w' v.e and -m w' v x e */
 };
 
-struct force_sums {
-  float acceleration[3], energy_rate, signal_speed;
+enum {
+  MOST_TOTALS = 28
+};
+
+/* Of a later loop, for one target. Their meanings are the scheme's. */
+struct loop_sums {
+  float total[MOST_TOTALS], maximum[QUAD];
 };
 
 /* Supports and sums are arrays of QUAD. There is one `relations` for each QUAD entries. */
@@ -166,8 +181,6 @@ struct vector_loops {
                 size_t length, const float *supports, struct trial_sums *sums);
   void (*density)(const struct loop_constants *constants, const struct relations *relations,
                   size_t length, const float *supports, struct density_sums *sums);
-  void (*force)(const struct loop_constants *constants, const struct stretch *stretch,
-                struct force_sums *sums);
 };
 
-extern const struct vector_loops portable_loops, avx2_loops, avx512_loops;
+extern const struct vector_loops vector_loops_portable, vector_loops_avx2, vector_loops_avx512;

@@ -2,6 +2,7 @@
 #include "sph/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static struct loop_constants constants_of(const struct model *model) {
   const struct kernel_shape *shape = &model->kernel.shape;
@@ -11,8 +12,10 @@ static struct loop_constants constants_of(const struct model *model) {
       .dimension = model->kernel.dimension,
       .power = shape->power,
       .terms = shape->terms,
-      .viscosity_alpha = model->viscosity_alpha,
+      .norm = (float)shape->norm,
+      .pressure_per_stiffness = pressure_per_stiffness(model),
   };
+  memcpy(constants.scheme, model->constants, sizeof constants.scheme);
   for (size_t k = 0; k < KERNEL_MAX_TERMS; k++) {
     constants.factor[k] = (float)shape->factor[k];
     constants.knot[k] = (float)shape->knot[k];
@@ -25,6 +28,7 @@ struct workspace *workspace_create(const struct model *model, enum vector_path p
   struct workspace *workspace = allocate(1, sizeof *workspace, error);
   if (!workspace)
     return NULL;
+  workspace->path = path;
   workspace->loops = vector_path_loops(path);
   workspace->constants = constants_of(model);
   workspace->relations =
@@ -43,6 +47,7 @@ void workspace_destroy(struct workspace *workspace) {
   free(workspace->leaves.items);
   free(workspace->origins.items);
   free(workspace->records.items);
+  free(workspace->fields.items);
   free(workspace->runs.items);
   free(workspace->target_bunches.items);
   free(workspace->source_bunches.items);

@@ -1,5 +1,7 @@
 #include "sph/physics/model.h"
 
+#include "sph/schemes/scheme.h"
+
 #include <math.h>
 
 /* Squares of scaled lengths must fit a float. */
@@ -50,6 +52,13 @@ static void set_smoothing(struct model *model, const struct params *params) {
   model->max_iterations = params->sph.max_ghost_iterations;
 }
 
+static void set_scheme(struct model *model, const struct params *params) {
+  model->scheme = schemes[params->sph.scheme];
+  model->field_count = model->scheme->field_count;
+  model->loop_count = scheme_loop_count(model->scheme);
+  model->scheme->prepare(params, model, model->constants);
+}
+
 bool model_init(struct model *model, const struct params *params, const struct setting *setting,
                 struct error *error) {
   const struct scales *scales = &setting->scales;
@@ -58,10 +67,8 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .setting = *setting,
       .individual_steps = params->time.individual_steps,
       .sorted_pairs = params->scheduler.sorted_pairs,
-      .viscosity_omega = params->sph.viscosity_omega,
       .cell_particles = model_cell_particles(params, setting->particles),
       .gamma = (float)params->sph.gamma,
-      .viscosity_alpha = (float)params->sph.viscosity_alpha,
       .courant = (float)params->sph.cfl_condition,
       .energy_floor = (float)(energy_floor / (scales->velocity * scales->velocity)),
       .growth_per_step = (float)(log(params->sph.max_volume_change) / setting->dimension),
@@ -74,6 +81,7 @@ bool model_init(struct model *model, const struct params *params, const struct s
   for (uint32_t axis = 0; params->input.periodic && axis < setting->dimension; axis++)
     model->period[axis] = setting->box[axis] / scales->length;
   set_smoothing(model, params);
+  set_scheme(model, params);
   return set_timeline(model, params, error);
 }
 

@@ -21,6 +21,10 @@ struct setting {
   struct scales scales;
 };
 
+enum {
+  MOST_CONSTANTS = 12
+};
+
 struct model {
   struct setting setting;
   struct kernel kernel;
@@ -29,16 +33,20 @@ struct model {
   double time_begin; /* in the run's units */
   tick_t end;
   uint8_t top_bin;
-  bool individual_steps, sorted_pairs, viscosity_omega;
+  bool individual_steps, sorted_pairs;
   uint32_t cell_particles;
 
-  float gamma, viscosity_alpha, courant, dt_min, energy_floor;
+  float gamma, courant, dt_min, energy_floor;
   float growth_per_step; /* the most that ln H may change in a step */
 
   float neighbours;
   float wanted_weight, own_weight; /* the sum of w that gives `neighbours`, and w(0) */
   float tolerance, support_max;
   uint32_t max_iterations;
+
+  const struct scheme *scheme;
+  uint32_t field_count, loop_count; /* the scheme's */
+  float constants[MOST_CONSTANTS];  /* likewise */
 };
 
 /* `params` must be completed. */
@@ -51,11 +59,6 @@ uint32_t model_cell_particles(const struct params *params, uint64_t particles);
 /* Between ticks and times in the run's units. */
 double model_time(const struct model *model, tick_t tick);
 tick_t model_tick(const struct model *model, double time);
-
-/* The scaled time from one tick to a later one. */
-static inline double model_elapsed(const struct model *model, tick_t from, tick_t to) {
-  return (double)(int64_t)(to - from) * model->tick;
-}
 
 /* Moves a scaled position into the periodic box. */
 void model_wrap(const struct model *model, double position[3]);

@@ -29,7 +29,6 @@ struct particle particle_from_gas(const struct model *model, const struct gas_pa
       .energy = (float)energy,
       .mass = (float)(gas->mass / scales->mass),
       .support = (float)min_double(support, model->support_max),
-      .omega = 1,
       .bin = model->top_bin,
   };
   p.kernel_mass = p.mass * model->wanted_weight;
@@ -45,13 +44,13 @@ struct gas_particle particle_to_gas(const struct model *model, const struct part
   const struct scales *scales = &model->setting.scales;
   const double energy_unit = scales->velocity * scales->velocity;
   const double per_time = scales->velocity / scales->length;
-  const double elapsed = model_elapsed(model, p->start, time);
+  const struct interval elapsed = since_start(model, p, time);
   const float support = predict_support(model, p, elapsed);
 
   struct gas_particle gas = {
       .id = p->id,
       .mass = p->mass * scales->mass,
-      .energy = predict_energy(model, p, elapsed) * energy_unit,
+      .energy = predict_energy(model, p, elapsed.drift) * energy_unit,
       .smoothing_length = support * scales->length / model->kernel.shape.support_per_h,
       .density = particle_density(model, p, support) * density_unit(model),
       .energy_rate = p->energy_rate * energy_unit * per_time,
@@ -61,7 +60,7 @@ struct gas_particle particle_to_gas(const struct model *model, const struct part
   model_wrap(model, gas.position);
   for (size_t axis = 0; axis < 3; axis++) {
     gas.position[axis] *= scales->length;
-    gas.velocity[axis] = predict_velocity(p, axis, elapsed) * scales->velocity;
+    gas.velocity[axis] = predict_velocity(p, axis, elapsed.kick) * scales->velocity;
     gas.acceleration[axis] = p->acceleration[axis] * scales->velocity * per_time;
   }
   return gas;

@@ -9,24 +9,26 @@
 #include "sph/gas.h"
 #include "sph/memory.h"
 #include "sph/minmax.h"
-#include "sph/physics/model.h"
+#include "sph/physics/interval.h"
 
 #include <math.h>
 
 struct particle {
+  /* What every type of particle has. */
   double position[3];
   uint64_t id;
   tick_t start;
   float velocity[3], acceleration[3];
-  float energy, energy_rate;
   float lag;
   float mass;
-  float support;     /* H */
+  float support; /* H */
+  uint8_t bin;
+
+  /* What gas has in every scheme. */
+  uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
+  float energy, energy_rate;
   float growth;      /* d ln H / dt */
   float kernel_mass; /* the sum of m w, which is rho H^d over the kernel's norm */
-  float omega, balsara;
-  uint8_t bin;
-  uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
 };
 
 static inline void particle_fetch_ahead(const struct particle *p) {
@@ -34,16 +36,20 @@ static inline void particle_fetch_ahead(const struct particle *p) {
   fetch_ahead(p, 32 * sizeof *p + 64);
 }
 
-/* In these, `elapsed` is the time since `start`. */
+/* The predictions below take this. */
+static inline struct interval since_start(const struct model *model, const struct particle *p,
+                                          tick_t time) {
+  return interval_between(model, p->start, time);
+}
 
-static inline double predict_velocity(const struct particle *p, size_t axis, double elapsed) {
-  return p->velocity[axis] + p->acceleration[axis] * (p->lag + elapsed);
+static inline double predict_velocity(const struct particle *p, size_t axis, double kick) {
+  return p->velocity[axis] + p->acceleration[axis] * (p->lag + kick);
 }
 
 static inline void predict_position(const struct model *model, const struct particle *p,
-                                    double elapsed, double position[3]) {
+                                    struct interval elapsed, double position[3]) {
   for (size_t axis = 0; axis < 3; axis++) {
-    const double travel = predict_velocity(p, axis, elapsed / 2) * elapsed;
+    const double travel = predict_velocity(p, axis, elapsed.half_kick) * elapsed.drift;
     position[axis] = p->position[axis] + (axis < model->setting.dimension ? travel : 0);
   }
 }
@@ -53,47 +59,40 @@ static inline float kick_energy(const struct model *model, float energy, float c
   return max_float(energy + change, max_float(energy / 2, model->energy_floor));
 }
 
+/* At `start`. */
+static inline float present_energy(const struct model *model, const struct particle *p) {
+  return kick_energy(model, p->energy, p->energy_rate * p->lag);
+}
+
 static inline float predict_energy(const struct model *model, const struct particle *p,
-                                   double elapsed) {
-  const float at_start = kick_energy(model, p->energy, p->energy_rate * p->lag);
-  return kick_energy(model, at_start, p->energy_rate * (float)elapsed);
+                                   double drift) {
+  return kick_energy(model, present_energy(model, p), p->energy_rate * (float)drift);
 }
 
 /* H grows exponentially, and the density falls so that rho H^d stays the same. */
 static inline float predict_support(const struct model *model, const struct particle *p,
-                                    double elapsed) {
-  const float x = min_float(max_float(-0.5F, p->growth * (float)elapsed), 0.5F);
+                                    struct interval elapsed) {
+  const float x = min_float(max_float(-0.5F, p->growth * (float)elapsed.drift), 0.5F);
   return min_float(p->support * (1 + x + x * x / 2), model->support_max);
 }
 
-/* The most that H may be during a step of this length, or come out at its end without a second
- * round. */
+/* The most that H may be during this step, or come out at its end without a second round. */
 static inline float particle_reach(const struct model *model, const struct particle *p,
-                                   double step) {
+                                   struct interval step) {
   return 1.25F * max_float(p->support, predict_support(model, p, step));
 }
 
 /* Ends the particle's step at `now`, ready for its next force evaluation. */
 static inline void particle_advance(const struct model *model, struct particle *p, tick_t now) {
-  const double elapsed = model_elapsed(model, p->start, now);
-  predict_position(model, p, elapsed, p->position);
+  const struct interval step = since_start(model, p, now);
+  predict_position(model, p, step, p->position);
   for (size_t axis = 0; axis < 3; axis++)
-    p->velocity[axis] = (float)predict_velocity(p, axis, elapsed / 2);
-  p->energy = predict_energy(model, p, elapsed / 2);
-  p->support = predict_support(model, p, elapsed);
-  p->lag = (float)(elapsed / 2);
+    p->velocity[axis] = (float)predict_velocity(p, axis, step.half_kick);
+  p->energy = predict_energy(model, p, step.drift / 2);
+  p->support = predict_support(model, p, step);
+  p->lag = (float)(step.kick - step.half_kick);
   p->start = now;
   p->bin = bin_ceiling(p->bin, model->top_bin, now);
-}
-
-static inline float sound_speed(const struct model *model, float energy) {
-  return sqrtf(model->gamma * (model->gamma - 1) * energy);
-}
-
-/* P / (Omega rho^2) grad W is this times w'(q). */
-static inline float pressure_term(const struct model *model, const struct particle *p, float energy,
-                                  float support) {
-  return (model->gamma - 1) * energy / (p->omega * p->kernel_mass * support);
 }
 
 double particle_density(const struct model *model, const struct particle *p, float support);

@@ -11,7 +11,7 @@ enum {
 static const struct wake wakes[] = {{7, 40}, {1000, 3}};
 
 START_TEST(a_packet_parses_into_its_parts) {
-  const struct packet_header header = {MESSAGE_RELEASE, CELLS - 1, 2, true};
+  const struct packet_header header = {MESSAGE_RELEASE, CELLS - 1, 2, {1, true}};
   const uint8_t tail[] = {1, 2, 3};
   struct error error;
   uint8_t *rest = NULL;
@@ -33,9 +33,13 @@ END_TEST
 
 START_TEST(a_malformed_header_is_refused) {
   const struct packet_header headers[] = {
-      {MESSAGE_BEGIN, 0, 0, false},          {MESSAGE_PHASE_DONE, 0, 0, false},
-      {MESSAGE_POSITIONS, CELLS, 0, false},  {MESSAGE_POSITIONS, 0, 1, false},
-      {MESSAGE_RELEASE, 0, 1U << 29, false}, {MESSAGE_RELEASE, 0, UINT32_MAX, false},
+      {MESSAGE_BEGIN, 0, 0, {0}},
+      {MESSAGE_PHASE_DONE, 0, 0, {0}},
+      {MESSAGE_READY, CELLS, 0, {0}},
+      {MESSAGE_READY, 0, 1, {0}},
+      {MESSAGE_RELEASE, 0, 1U << 29, {0}},
+      {MESSAGE_RELEASE, 0, UINT32_MAX, {0}},
+      {MESSAGE_READY, 0, 0, {MOST_LOOPS, false}},
   };
   for (size_t k = 0; k < sizeof headers / sizeof *headers; k++) {
     struct packet_parts parts;

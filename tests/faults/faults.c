@@ -11,10 +11,9 @@
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,concurrency-mt-unsafe) */
 #define WRAP(name) __typeof__(name) __real_##name, __wrap_##name
-WRAP(loop_density);
-WRAP(loop_force);
+WRAP(block_run);
 WRAP(extract_choose);
-WRAP(replica_read_state);
+WRAP(replica_read);
 WRAP(cell_drift);
 WRAP(cell_refit);
 WRAP(cell_summary);
@@ -28,15 +27,15 @@ static bool fault_is(const char *name) {
 }
 
 /* Moves one periodic image out of reach. */
-bool __wrap_loop_density(const struct block *block, struct workspace *workspace,
-                         struct density_notes *notes, struct error *error) {
+static bool run_without_image(const struct block *block, struct workspace *workspace,
+                              struct block_results *results, struct error *error) {
   struct link links[block->link_count];
   struct block spoilt = *block;
   spoilt.links = memcpy(links, block->links, sizeof links);
-  for (size_t k = 0; fault_is("image") && k < block->link_count; k++)
+  for (size_t k = 0; k < block->link_count; k++)
     if (links[k].shift[0] > 0 && links[k].shift[1] > 0 && links[k].shift[2] == 0)
       links[k].shift[0] *= 100;
-  return __real_loop_density(&spoilt, workspace, notes, error);
+  return __real_block_run(&spoilt, workspace, results, error);
 }
 
 struct intruder {
@@ -78,13 +77,16 @@ void __wrap_resource_unlock(struct resource *resource) {
     __real_resource_unlock(resource);
 }
 
-bool __wrap_loop_force(const struct block *block, struct workspace *workspace,
-                       struct link_wakes *wakes, struct error *error) {
+bool __wrap_block_run(const struct block *block, struct workspace *workspace,
+                      struct block_results *results, struct error *error) {
+  if (block->loop + 1 < block->model->loop_count)
+    return (fault_is("image") ? run_without_image : __real_block_run)(block, workspace, results,
+                                                                      error);
   struct cell_actor *actor = CONTAINER_OF(block->cell, struct cell_actor, cell);
   if (fault_is("locks") || fault_is("intruder"))
     invite_intruder(actor, fault_is("locks") ? 60000 : 100);
   return (fault_is("skipped_block") && actor->id == 1) ||
-         __real_loop_force(block, workspace, wakes, error);
+         __real_block_run(block, workspace, results, error);
 }
 
 bool __wrap_extract_choose(struct extract *extract, const struct view *view,
@@ -99,12 +101,14 @@ bool __wrap_extract_choose(struct extract *extract, const struct view *view,
   return true;
 }
 
-bool __wrap_replica_read_state(struct view *replica, const uint8_t *bytes, size_t size,
-                               struct error *error) {
-  if (!__real_replica_read_state(replica, bytes, size, error))
+bool __wrap_replica_read(struct view *replica, const struct model *model, uint32_t loop,
+                         const uint8_t *bytes, size_t size, struct error *error) {
+  if (!__real_replica_read(replica, model, loop, bytes, size, error))
     return false;
-  if (fault_is("stale") && size > 0)
+  if (fault_is("stale") && size > 0 && loop == 1)
     replica->sources[0].state.kernel_mass *= 1.000001F;
+  if (fault_is("stale_field") && size > 0 && loop == 2)
+    replica->fields[0] += 1;
   return true;
 }
 

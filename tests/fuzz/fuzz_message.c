@@ -31,15 +31,15 @@ static void check_leaves(const struct view *replica) {
   REQUIRE(count == replica->nodes[0].span.count);
 }
 
-static void check_replica(const struct half packets[2]) {
+static void check_replica(const struct model *model, const struct half packets[2]) {
   struct packet_parts parts;
   struct view replica = {0};
   struct error error;
-  if (parse(packets[0], &parts) && parts.header.kind == MESSAGE_POSITIONS &&
-      replica_read_motion(&replica, parts.rest, parts.rest_size, &error)) {
+  if (parse(packets[0], &parts) && parts.header.kind == MESSAGE_READY &&
+      replica_read(&replica, model, 0, parts.rest, parts.rest_size, &error)) {
     check_leaves(&replica);
     if (parse(packets[1], &parts) &&
-        replica_read_state(&replica, parts.rest, parts.rest_size, &error))
+        replica_read(&replica, model, 1, parts.rest, parts.rest_size, &error))
       REQUIRE(parts.rest_size == replica.nodes[0].span.count * sizeof(struct source_state));
   }
   replica_free(&replica);
@@ -53,10 +53,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                               .top_bin = TIMELINE_BINS,
                               .sorted_pairs = true,
                               .gamma = 1.4F,
-                              .support_max = 100};
+                              .support_max = 100,
+                              .scheme = schemes[SCHEME_GONNET],
+                              .field_count = schemes[SCHEME_GONNET]->field_count};
   struct half packets[2];
   split_halves(data, size, packets);
-  check_replica(packets);
+  check_replica(&model, packets);
   check_stored_cell(&model, 0, packets[1]);
   free(packets[0].bytes);
   free(packets[1].bytes);

@@ -5,17 +5,34 @@
 
 #include "sph/cell/codec.h"
 
-/* A cell that is accepted encodes to the same bytes, and its tree can be walked. */
+static inline struct half encode_cell(const struct model *model, const struct cell *cell) {
+  const size_t size = cell_encoded_size(cell, model);
+  const struct half encoded = {calloc(size, 1), size};
+  REQUIRE(encoded.bytes);
+  cell_encode(cell, model, encoded.bytes);
+  return encoded;
+}
+
+static inline void require_round_trip(const struct model *model, tick_t now,
+                                      const struct cell *cell) {
+  const struct half first = encode_cell(model, cell);
+  struct cell copy = {0};
+  struct error error;
+  REQUIRE(cell_decode(&copy, model, now, first.bytes, first.size, &error));
+  const struct half second = encode_cell(model, &copy);
+  REQUIRE(first.size == second.size && memcmp(first.bytes, second.bytes, first.size) == 0);
+  free(first.bytes);
+  free(second.bytes);
+  cell_free(&copy);
+}
+
+/* A cell that is accepted, in any version, survives being stored again, and its tree can be walked.
+ */
 static inline void check_stored_cell(const struct model *model, tick_t now, struct half stored) {
   struct cell cell = {0};
   struct error error = {0};
   if (cell_decode(&cell, model, now, stored.bytes, stored.size, &error)) {
-    REQUIRE(cell_encoded_size(&cell) == stored.size);
-    const struct half again = copy_half(stored.bytes, stored.size);
-    memset(again.bytes, 0, again.size);
-    cell_encode(&cell, again.bytes);
-    REQUIRE(memcmp(again.bytes, stored.bytes, stored.size) == 0);
-    free(again.bytes);
+    require_round_trip(model, now, &cell);
     REQUIRE(cell_summary(&cell, model).count == cell.particles.count);
     REQUIRE(cell_drift(&cell, model, now + 1, ACTIVATE_ALL, &(struct regions){0}) ==
             cell.particles.count);

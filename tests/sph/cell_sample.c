@@ -1,7 +1,7 @@
 #include "cell_sample.h"
 
 #include "sph/domain/grid.h"
-#include "sph/memory.h"
+#include "sph/schemes/scheme.h"
 
 double random_between(uint64_t *seed, double low, double high) {
   *seed += 0x9E3779B97F4A7C15U;
@@ -33,8 +33,7 @@ static struct particle sample_particle(uint64_t *seed, const double corner[3], d
     p.acceleration[axis] = (float)random_between(seed, -width, width);
   }
   p.support = (float)random_between(seed, width / 10, width / 2);
-  float *const others[] = {&p.energy, &p.energy_rate, &p.lag,   &p.mass,
-                           &p.growth, &p.kernel_mass, &p.omega, &p.balsara};
+  float *const others[] = {&p.energy, &p.energy_rate, &p.lag, &p.mass, &p.growth, &p.kernel_mass};
   for (int k = 0; k < LENGTH(others); k++)
     *others[k] = (float)random_between(seed, 0.1, 1);
   return p;
@@ -50,7 +49,10 @@ struct cell sample_cell(const struct model *model, uint64_t *seed, uint32_t coun
   for (uint32_t i = 0; i < count; i++) {
     struct particle p = sample_particle(seed, corner, width);
     p.bin = (uint8_t)(bin + i % 2);
-    ck_assert(ARRAY_APPEND(&cell.particles, p, &error));
+    float fields[MOST_FIELDS];
+    for (size_t k = 0; k < model->field_count; k++)
+      fields[k] = (float)random_between(seed, 0.1, 1);
+    ck_assert(particles_append(model, &cell.particles, &p, fields, &error));
   }
   ck_assert(cell_build(&cell, model, 0, &error));
   return cell;

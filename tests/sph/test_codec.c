@@ -3,8 +3,10 @@
 
 #include "sph/cell/codec.h"
 #include "sph/cell/extract.h"
+#include "sph/schemes/scheme.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
   COUNT = 200,
@@ -21,7 +23,7 @@ static void make_cell(void) {
   uint64_t seed = 1;
   model = sample_model(false);
   cell = sample_cell(&model, &seed, COUNT, 0.1, BIN);
-  ck_assert_uint_lt(cell_encoded_size(&cell), ROOM);
+  ck_assert_uint_lt(cell_encoded_size(&cell, &model), ROOM);
 }
 
 static void free_cell(void) {
@@ -41,16 +43,20 @@ START_TEST(a_cell_comes_back_whole) {
   const tick_t now = bin_ticks(BIN);
   ck_assert_uint_eq(cell_drift(&cell, &model, now, ACTIVATE_DUE, &(struct regions){0}), COUNT / 2);
   cell_refit(&cell, &model, now, false);
-  cell_encode(&cell, bytes);
+  cell_encode(&cell, &model, bytes);
   struct cell copy = {0};
-  ck_assert(cell_decode(&copy, &model, now, bytes, cell_encoded_size(&cell), &error));
+  ck_assert(cell_decode(&copy, &model, now, bytes, cell_encoded_size(&cell, &model), &error));
 
   ck_assert(cell.disorder > 0 && copy.disorder == cell.disorder);
   ck_assert(cell.strain > 0 && copy.strain == cell.strain);
   ck_assert_uint_eq(copy.particles.count, COUNT);
-  for (size_t i = 0; i < COUNT; i++)
-    ck_assert_mem_eq(&copy.particles.items[i], &cell.particles.items[i],
-                     offsetof(struct particle, piled) + 1);
+  for (size_t i = 0; i < COUNT; i++) {
+    const struct particle *a = &copy.particles.items[i], *b = &cell.particles.items[i];
+    ck_assert_mem_eq(a, b, offsetof(struct particle, piled) + 1);
+    ck_assert_mem_eq(&a->energy, &b->energy, sizeof *a - offsetof(struct particle, energy));
+  }
+  ck_assert_mem_eq(copy.particles.fields, cell.particles.fields,
+                   sizeof(float) * COUNT * model.field_count);
   ck_assert_uint_eq(copy.node_count, cell.node_count);
   for (size_t k = 0; k < cell.node_count; k++)
     ck_assert_mem_eq(&copy.nodes[k], &cell.nodes[k],
@@ -60,12 +66,36 @@ START_TEST(a_cell_comes_back_whole) {
 END_TEST
 
 START_TEST(a_wrong_size_is_refused) {
-  const size_t size = cell_encoded_size(&cell);
+  const size_t size = cell_encoded_size(&cell, &model);
   const size_t sizes[] = {0, 3, 16, size / 2, size - 1, size + 1};
-  cell_encode(&cell, bytes);
+  cell_encode(&cell, &model, bytes);
   ck_assert(decodes(size));
   for (int k = 0; k < LENGTH(sizes); k++)
     ck_assert(!decodes(sizes[k]));
+}
+END_TEST
+
+START_TEST(fields_are_found_by_their_names) {
+  const struct scheme_field later[] = {{.name = "new"}, {.name = "balsara"}, {.name = "omega"}};
+  struct scheme scheme = *model.scheme;
+  scheme.fields = later;
+  struct model extended = model;
+  extended.scheme = &scheme;
+  extended.field_count = 3;
+  const size_t size = cell_encoded_size(&cell, &model);
+  cell_encode(&cell, &model, bytes);
+  struct cell copy = {0};
+  ck_assert(cell_decode(&copy, &extended, 0, bytes, size, &error));
+  for (size_t i = 0; i < COUNT; i++) {
+    const float *old = particles_fields(&model, &cell.particles, i);
+    const float expected[] = {0, old[1], old[0]};
+    ck_assert_mem_eq(particles_fields(&extended, &copy.particles, i), expected, sizeof expected);
+  }
+
+  cell_encode(&copy, &extended, bytes);
+  ck_assert(!decodes(cell_encoded_size(&copy, &extended)));
+  ck_assert_ptr_nonnull(strstr(error.message, "this scheme lacks: new:4"));
+  cell_free(&copy);
 }
 END_TEST
 
@@ -76,8 +106,9 @@ START_TEST(a_broken_tree_is_refused) {
     const uint32_t changes[] = {1, UINT32_MAX, 1U << 31};
     for (size_t k = 0; k < 9; k++) {
       *members[k / 3] += changes[k % 3];
-      cell_encode(&cell, bytes);
-      ck_assert_msg(!decodes(cell_encoded_size(&cell)), "change %zu to branch %u", k, index);
+      cell_encode(&cell, &model, bytes);
+      ck_assert_msg(!decodes(cell_encoded_size(&cell, &model)), "change %zu to branch %u", k,
+                    index);
       *members[k / 3] -= changes[k % 3];
     }
   }
@@ -93,20 +124,22 @@ START_TEST(an_impossible_particle_is_refused) {
   broken[3].start = 1;
   for (int k = 0; k < LENGTH(broken); k++) {
     *p = broken[k];
-    cell_encode(&cell, bytes);
-    ck_assert(!decodes(cell_encoded_size(&cell)));
+    cell_encode(&cell, &model, bytes);
+    ck_assert(!decodes(cell_encoded_size(&cell, &model)));
   }
 }
 END_TEST
 
 static struct view replicate(const struct extract *extract) {
   struct view replica = {0};
-  extract_write_motion(extract, &cell.view, bytes);
-  ck_assert(!replica_read_motion(&replica, bytes, extract_motion_size(extract) - 1, &error));
-  ck_assert(replica_read_motion(&replica, bytes, extract_motion_size(extract), &error));
-  extract_write_state(extract, &cell.view, bytes);
-  ck_assert(!replica_read_state(&replica, bytes, extract_state_size(extract) - 1, &error));
-  ck_assert(replica_read_state(&replica, bytes, extract_state_size(extract), &error));
+  extract_write(extract, &cell.view, &model, 0, bytes);
+  ck_assert(
+      !replica_read(&replica, &model, 0, bytes, extract_size(extract, &model, 0) - 1, &error));
+  ck_assert(replica_read(&replica, &model, 0, bytes, extract_size(extract, &model, 0), &error));
+  extract_write(extract, &cell.view, &model, 1, bytes);
+  ck_assert(
+      !replica_read(&replica, &model, 1, bytes, extract_size(extract, &model, 1) - 1, &error));
+  ck_assert(replica_read(&replica, &model, 1, bytes, extract_size(extract, &model, 1), &error));
   return replica;
 }
 
@@ -142,6 +175,7 @@ void add_tests(TCase *tests) {
   tcase_add_checked_fixture(tests, make_cell, free_cell);
   tcase_add_test(tests, a_cell_comes_back_whole);
   tcase_add_test(tests, a_wrong_size_is_refused);
+  tcase_add_test(tests, fields_are_found_by_their_names);
   tcase_add_test(tests, a_broken_tree_is_refused);
   tcase_add_test(tests, an_impossible_particle_is_refused);
   tcase_add_test(tests, a_replica_has_just_the_particles_within_reach);

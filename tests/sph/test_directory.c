@@ -67,7 +67,7 @@ static bool was_found(const struct world *world, uint32_t cell, const double shi
 static bool interact(const struct world *world, uint32_t consumer, uint32_t source,
                      const double shift[3]) {
   const struct model *model = &world->model;
-  const double time = model_time(model, NOW);
+  const struct interval time = interval_between(model, 0, NOW);
   for (size_t pair = 0; pair < (size_t)PARTICLES * PARTICLES; pair++) {
     const struct particle *p = &world->cells[consumer].particles.items[pair / PARTICLES];
     const struct particle *q = &world->cells[source].particles.items[pair % PARTICLES];

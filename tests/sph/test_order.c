@@ -40,7 +40,7 @@ static struct cell cell_of(enum gas gas, const struct model *model, uint32_t str
   struct cell cell = {0};
   struct error error;
   for (uint32_t i = 0; i < COUNT; i++)
-    ck_assert(ARRAY_APPEND(&cell.particles, made[i * stride % COUNT], &error));
+    ck_assert(particles_append(model, &cell.particles, &made[i * stride % COUNT], NULL, &error));
   ck_assert(cell_build(&cell, model, 0, &error));
   return cell;
 }

@@ -1,4 +1,6 @@
-/* The operations of path_portable.c, in AVX-512. */
+/* The operations of portable.h, in AVX-512. */
+#pragma once
+
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -83,7 +85,6 @@ static inline void fold_rows(vec low, vec high, float least[4], float greatest[4
                 _mm_max_ps(_mm256_castps256_ps128(highs), _mm256_extractf128_ps(highs, 1)));
 }
 
-#include "sph/loops/vector_search.h"
-#include "sph/loops/vector_sums.h"
-
-const struct vector_loops avx512_loops = VECTOR_LOOPS;
+static inline vec vec_sqrt(vec x) {
+  return _mm512_sqrt_ps(x);
+}

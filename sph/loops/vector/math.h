@@ -1,9 +1,20 @@
-/* Arithmetic on top of a path's vector operations, which must be defined first. */
+/* Arithmetic on top of the vector operations of the path that is being compiled. */
 #pragma once
 
 #include "sph/loops/vector_loops.h"
 
 #include <string.h>
+
+#if defined(COMPILING_AVX512)
+#include "sph/loops/vector/avx512.h"
+#define ON_THIS_PATH(name) name##_avx512
+#elif defined(COMPILING_AVX2)
+#include "sph/loops/vector/avx2.h"
+#define ON_THIS_PATH(name) name##_avx2
+#else
+#include "sph/loops/vector/portable.h"
+#define ON_THIS_PATH(name) name##_portable
+#endif
 
 /* For functions whose flags must fold to constants. */
 #define SPECIALISED static inline __attribute__((always_inline))
@@ -59,12 +70,31 @@ static inline void store_rows(void *to, size_t size, vec x) {
     memcpy((char *)to + row * size, rows[row], sizeof rows[row]);
 }
 
+/* 0 where the condition fails, whatever x is there. */
+static inline vec only_where(vec_bits condition, vec x) {
+  return (vec)(condition & (vec_bits)x);
+}
+
+static inline vec vec_abs(vec x) {
+  return (vec)((vec_bits)x & INT32_MAX);
+}
+
 struct vec3 {
   vec x, y, z;
 };
 
-static inline struct vec3 minus(const vec a[3], const vec b[3]) {
-  return (struct vec3){a[0] - b[0], a[1] - b[1], a[2] - b[2]};
+static inline struct vec3 vec3_of(const vec columns[3]) {
+  return (struct vec3){columns[0], columns[1], columns[2]};
+}
+
+static inline struct vec3 difference(struct vec3 a, struct vec3 b) {
+  return (struct vec3){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+/* a + b factor */
+static inline struct vec3 add_scaled(struct vec3 a, struct vec3 b, vec factor) {
+  return (struct vec3){multiply_add(factor, b.x, a.x), multiply_add(factor, b.y, a.y),
+                       multiply_add(factor, b.z, a.z)};
 }
 
 static inline struct vec3 scaled(struct vec3 a, vec factor) {

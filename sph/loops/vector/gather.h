@@ -1,7 +1,7 @@
 /* Turning sources into records, and records into bunches, written once for every path. */
 #pragma once
 
-#include "sph/loops/vector_math.h"
+#include "sph/loops/vector/math.h"
 
 typedef double four_doubles __attribute__((vector_size(32)));
 typedef float four_floats __attribute__((vector_size(16)));

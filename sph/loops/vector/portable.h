@@ -1,5 +1,8 @@
 /* The vector operations in the compiler's generic vectors, for any processor. The other paths
  * define the same names. */
+#pragma once
+
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -89,7 +92,6 @@ static inline void fold_rows(vec low, vec high, float least[4], float greatest[4
   memcpy(greatest, &high, sizeof high);
 }
 
-#include "sph/loops/vector_search.h"
-#include "sph/loops/vector_sums.h"
-
-const struct vector_loops portable_loops = VECTOR_LOOPS;
+static inline vec vec_sqrt(vec x) {
+  return (vec){sqrtf(x[0]), sqrtf(x[1]), sqrtf(x[2]), sqrtf(x[3])};
+}

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "sph/loops/vector_gather.h"
+#include "sph/loops/vector/gather.h"
 
 enum {
   NEAR_BUNCHES = 96, /* are searched at a time */
@@ -155,7 +155,7 @@ SPECIALISED uint32_t lanes_near(const struct probe *probe, const struct bunch *b
                                 bool symmetric) {
   const vec at[3] = {load(bunch->position[0] + lane), load(bunch->position[1] + lane),
                      load(bunch->position[2] + lane)};
-  const struct vec3 apart = minus(probe->centre, at);
+  const struct vec3 apart = difference(vec3_of(probe->centre), vec3_of(at));
   const vec own = probe->support_squared;
   const vec range = symmetric ? vec_max(own, load(bunch->support_squared + lane)) : own;
   return lanes_below(dot(apart, apart), range);
@@ -214,8 +214,8 @@ static inline void make_quads(const struct search *search, const struct bunch *t
 
   for (size_t k = 0; k < count; k++) {
     const struct neighbours list = tile->lists[k];
-    /* A particle exerts no force on itself, but it does add to its own density. */
-    const uint32_t padding = search->symmetric ? list.target * RECORD_FLOATS : search->nowhere;
+    const uint32_t padding =
+        search->pads_with_target ? list.target * RECORD_FLOATS : search->nowhere;
     const size_t end = tile->lists[k / QUAD * QUAD].count + QUAD;
     size_t at = list.count;
     do

@@ -1,4 +1,6 @@
-/* The operations of path_portable.c, in AVX2. */
+/* The operations of portable.h, in AVX2. */
+#pragma once
+
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -81,7 +83,6 @@ static inline void fold_rows(vec low, vec high, float least[4], float greatest[4
   _mm_storeu_ps(greatest, _mm_max_ps(_mm256_castps256_ps128(high), _mm256_extractf128_ps(high, 1)));
 }
 
-#include "sph/loops/vector_search.h"
-#include "sph/loops/vector_sums.h"
-
-const struct vector_loops avx2_loops = VECTOR_LOOPS;
+static inline vec vec_sqrt(vec x) {
+  return _mm256_sqrt_ps(x);
+}

@@ -1,0 +1,69 @@
+/* A scheme's loops after the density's. The last ends the step, since the limiter needs the same
+ * neighbours. */
+#include "sph/loops/density.h"
+#include "sph/loops/sums.h"
+#include "sph/memory.h"
+
+struct later_loop {
+  struct interaction interaction;
+  const struct block *block;
+  struct workspace *workspace;
+  struct link_wakes *wakes; /* NULL unless it is the last */
+};
+
+static bool wake_neighbours(const struct later_loop *loop, const struct neighbours *list,
+                            uint8_t longest, struct error *error) {
+  for (size_t k = 0; k < list->count; k++) {
+    struct origin *origin = &loop->workspace->origins.items[list->offset[k] / RECORD_FLOATS];
+    if (origin->bin <= longest)
+      continue;
+    origin->bin = longest;
+    const struct source *sources = loop->block->links[origin->link].view->sources;
+    const struct link_wake wake = {origin->link, {(uint32_t)(origin->source - sources), longest}};
+    if (!ARRAY_APPEND(loop->wakes, wake, error))
+      return false;
+  }
+  return true;
+}
+
+static bool end_step(const struct later_loop *loop, struct active_particle *active,
+                     const struct neighbours *list, struct error *error) {
+  struct particle *p = active->particle;
+  /* The choice starts from the ceiling, since wakes may or may not have lowered p->bin yet. */
+  uint8_t bin = active->shown->bin;
+  active->forces.sound_speed = active->shown->sound_speed;
+  if (!particle_end_step(active->model, p, &active->forces, &bin, error))
+    return false;
+  p->bin = bin < p->bin ? bin : p->bin;
+  const uint8_t longest = (uint8_t)(bin + LIMITER_BINS);
+  return !active->model->individual_steps || longest >= loop->workspace->group.highest_bin ||
+         wake_neighbours(loop, list, longest, error);
+}
+
+static bool visit_tile(struct interaction *self, const struct tile *tile, struct error *error) {
+  const struct later_loop *loop = (const struct later_loop *)self;
+  const struct workspace *workspace = loop->workspace;
+  struct loop_sums sums[BUNCH_PARTICLES];
+  for (uint32_t k = 0; k < tile->count; k += QUAD)
+    sum_lists(workspace, &tile->lists[k], &sums[k]);
+
+  for (uint32_t k = 0; k < tile->count; k++) {
+    struct active_particle active =
+        block_particle(loop->block, workspace->targets[tile->lists[k].target].particle);
+    workspace->loop->finish(&active, &sums[k]);
+    if (loop->wakes && !end_step(loop, &active, &tile->lists[k], error))
+      return false;
+  }
+  return true;
+}
+
+bool block_run(const struct block *block, struct workspace *workspace,
+               struct block_results *results, struct error *error) {
+  if (block->loop == 0)
+    return loop_density(block, workspace, &results->notes, error);
+  const bool last = block->loop + 1 == block->model->loop_count;
+  list_targets(block, workspace, false);
+  workspace->counts.forces += last ? workspace->target_count : 0;
+  struct later_loop loop = {{visit_tile}, block, workspace, last ? &results->wakes : NULL};
+  return traverse(block, workspace, &loop.interaction, error);
+}

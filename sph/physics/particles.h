@@ -1,0 +1,36 @@
+/* A set of particles of one type. The scheme's fields are in a parallel array, so a scheme pays for
+ * its own alone. */
+#pragma once
+
+#include "sph/physics/particle.h"
+
+/* All zero is empty. */
+struct particles {
+  struct particle *items;
+  float *fields; /* the model's `field_count` for each */
+  size_t count, capacity;
+};
+
+static inline float *particles_fields(const struct model *model, const struct particles *particles,
+                                      size_t index) {
+  return particles->fields + index * model->field_count;
+}
+
+/* Makes room for exactly so many in all, unless there is more. */
+bool particles_reserve(const struct model *model, struct particles *particles, size_t capacity,
+                       struct error *error);
+void particles_free(struct particles *particles);
+
+/* There must be room. */
+static inline void particles_copy(const struct model *model, struct particles *to,
+                                  const struct particles *from, size_t index) {
+  const float *fields = particles_fields(model, from, index);
+  float *copy = particles_fields(model, to, to->count);
+  for (size_t k = 0; k < model->field_count; k++)
+    copy[k] = fields[k];
+  to->items[to->count++] = from->items[index];
+}
+
+/* Makes room. Without `fields`, they are 0. */
+bool particles_append(const struct model *model, struct particles *particles,
+                      const struct particle *p, const float *fields, struct error *error);

@@ -1,0 +1,14 @@
+/* The stage that ends a particle's step: it adopts the forces, and chooses the next time bin. */
+#pragma once
+
+#include "sph/physics/particle.h"
+
+struct forces {
+  float acceleration[3], energy_rate;
+  float signal_speed, sound_speed;
+};
+
+/* Lowers `*bin` until its step meets every criterion. Fails if a value is not finite, or the step
+ * is below dt_min. */
+bool particle_end_step(const struct model *model, struct particle *p, const struct forces *forces,
+                       uint8_t *bin, struct error *error);

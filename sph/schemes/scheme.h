@@ -1,0 +1,93 @@
+/* A hydrodynamics scheme: a table of fields, a list of loops, and what it does with their sums. The
+ * search, the solver for H, the messages, checkpoints and snapshots all follow these tables.
+ * docs/extending.md shows how to add to one. */
+#pragma once
+
+#include "sph/loops/path.h"
+#include "sph/loops/vector_loops.h"
+#include "sph/physics/eos.h"
+#include "sph/physics/timestep.h"
+#include "sph/schemes/list.h"
+#include "sph/unit.h"
+
+enum {
+  MOST_LOOPS = 5,
+  MOST_FIELDS = 48
+};
+
+/* A float that each particle keeps from step to step, in scaled units. It starts at 0, moves and is
+ * checkpointed with its particle, and does not change while that is inactive. */
+struct scheme_field {
+  const char *name;    /* in checkpoints: one word */
+  const char *dataset; /* in snapshots, or NULL if it is not written */
+  const char *description;
+  struct field_unit unit;
+};
+
+/* An active particle, which the scheme's functions may change. Further rounds repeat the loops at
+ * the same time, so what `finish` writes must not depend on what it wrote before. */
+struct active_particle {
+  const struct model *model;
+  struct particle *particle;
+  float *fields;
+
+  const struct source_state *shown; /* its H, sound speed and values, as its neighbours see them */
+  struct forces forces;             /* the last loop fills in all but the sound speed */
+};
+
+/* Fills in the sums of the stretch's QUAD targets. A target is among its own neighbours, and pads
+ * its list, so its own terms must be 0. */
+typedef void sum_function(const struct loop_constants *constants, const struct stretch *stretch,
+                          struct loop_sums *sums);
+
+struct scheme_loop {
+  const char *name;   /* of its tasks, and of a cell's state during them */
+  const char *awaits; /* what the loop before it yields, for the name of the wait and the packets */
+  bool symmetric;     /* whether a neighbour's support counts as well as the target's */
+  /* Its sums read so many of the first fields, of targets and neighbours. The count must not fall
+   * from loop to loop, and only earlier loops may write those fields. */
+  uint32_t shared_fields;
+  sum_function *sum[VECTOR_PATHS];
+  void (*finish)(struct active_particle *self, const struct loop_sums *sums);
+};
+
+/* Every scheme's first loop, which solves for H. */
+#define DENSITY_LOOP                                                                               \
+  { .name = "density", .awaits = "positions" }
+
+struct scheme {
+  const struct scheme_field *fields;
+  uint32_t field_count;
+  struct scheme_loop loops[MOST_LOOPS]; /* up to the first without a name; the last is symmetric */
+
+  /* Turns the parameters into the model's `constants`. */
+  void (*prepare)(const struct params *params, const struct model *model, float *constants);
+  /* Optional. Runs once in each step of a particle, before any loop: the place to keep a value of
+   * the last step, or with a `start` of 0 to set the first. */
+  void (*activate)(const struct model *model, const struct particle *p, float *fields);
+  /* H has been found. It `follows` the density unless it has stopped at a limit. The values have
+   * yet to be shown. */
+  void (*finish_density)(struct active_particle *self, const struct density_sums *sums,
+                         bool follows);
+  /* Fills in `state->values`, for an active particle or one whose energy and H are predicted. */
+  void (*show)(const struct model *model, const float *fields, float energy,
+               struct source_state *state);
+};
+
+extern const struct scheme *const schemes[SCHEME_KINDS];
+
+static inline uint32_t scheme_loop_count(const struct scheme *scheme) {
+  uint32_t count = 0;
+  while (count < MOST_LOOPS && scheme->loops[count].name)
+    count++;
+  return count;
+}
+
+/* For a force loop whose first four sums are the acceleration and du/dt, and whose first maximum is
+ * the signal speed. */
+static inline void adopt_forces(struct active_particle *self, const struct loop_sums *sums) {
+  for (size_t axis = 0; axis < 3; axis++)
+    self->forces.acceleration[axis] = sums->total[axis];
+  self->forces.energy_rate = sums->total[3];
+  self->forces.signal_speed = sums->maximum[0];
+}
