@@ -36,7 +36,7 @@ static bool assign(const struct param *param, const struct param_entries *entrie
   if (!entry)
     return param->derived ||
            reject(error, "%s: %s:%s is missing", entries->name, param->section, param->key);
-  if (!entry->is_scalar && param->type != PARAM_VECTOR)
+  if (!entry->is_scalar && param->type != PARAM_VECTOR && param->type != PARAM_SIDES)
     reject(error, "must be a single value, not %s", entry->value);
   else if (value_parse(param, entry->value, params, error))
     return true;
@@ -152,12 +152,24 @@ static bool interpret(const struct param_entries *entries, struct params *params
   if (!entries_find(entries, "InitialConditions", "periodic"))
     warn(warnings, "%s: InitialConditions:periodic is not given, and is taken to be 1",
          entries->name);
+  params->given.units = entries_find(entries, "InternalUnitSystem", "UnitLength_in_cgs") != NULL;
+  params->given.gamma = entries_find(entries, "SPH", "gamma") != NULL;
   return check_units(entries, error) && settle_resolution(entries, params, error) &&
          settle_scheme(entries, params, error) && settle_times(entries, params, error) &&
          settle_snapshots(entries, params, error);
 }
 
-bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
+static bool check_outputs(const struct params *params, const char *name, const char *section,
+                          double first, double interval, uint32_t most, struct error *error) {
+  const double begin = fmax(first, params->time.begin);
+  const double count = floor((params->time.end - begin) / interval);
+  return count <= most ||
+         reject(error,
+                "%s: %s:delta_time (%g) gives %.0f outputs from time %g to %g; the limit is %u",
+                name, section, interval, count, begin, params->time.end, most);
+}
+
+static bool parse(struct params *params, const char *name, const char *bytes, size_t size,
                   const char *const *overrides, size_t override_count, struct warnings *warnings,
                   struct error *error) {
   struct param_entries entries = {.name = name};
@@ -167,6 +179,17 @@ bool params_parse(struct params *params, const char *name, const char *bytes, si
   ok = ok && interpret(&entries, params, warnings, error);
   entries_free(&entries);
   return ok;
+}
+
+bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
+                  const char *const *overrides, size_t override_count, struct warnings *warnings,
+                  struct error *error) {
+  return parse(params, name, bytes, size, overrides, override_count, warnings, error) &&
+         (params->snapshots.output_list_on ||
+          check_outputs(params, name, "Snapshots", params->snapshots.time_first,
+                        params->snapshots.delta_time, MOST_SNAPSHOTS, error)) &&
+         check_outputs(params, name, "Statistics", params->statistics.time_first,
+                       params->statistics.delta_time, MOST_STATISTICS_ROWS, error);
 }
 
 bool params_read(struct params *params, const char *path, const char *const *overrides,
@@ -180,7 +203,7 @@ bool params_read(struct params *params, const char *path, const char *const *ove
 }
 
 bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error) {
-  return params_parse(params, "saved parameters", text, strnlen(text, size), NULL, 0, NULL, error);
+  return parse(params, "saved parameters", text, strnlen(text, size), NULL, 0, NULL, error);
 }
 
 bool params_complete(struct params *params, uint32_t dimension, double extent,
@@ -197,8 +220,10 @@ bool params_complete(struct params *params, uint32_t dimension, double extent,
     neighbours = implied;
 
   const double own = kernel_unit_volume(&kernel) * kernel_value(&kernel, 0, 1);
-  if (!isfinite(implied))
-    return reject(error, "SPH:%s is too large", given);
+  if (!(neighbours <= MOST_NEIGHBOURS && isfinite(implied)))
+    return reject(error,
+                  "SPH:%s is too large: it means %.6g neighbours in %uD, and the limit is %d",
+                  given, neighbours, dimension, MOST_NEIGHBOURS);
   /* used_parameters.yml has both, so that neither is rounded again. */
   if (fabs(neighbours - implied) > 1e-12 * implied)
     return reject(error,

@@ -9,7 +9,11 @@
 #include <stdio.h>
 
 enum {
-  PARAMS_TEXT_SIZE = 4096
+  PARAMS_TEXT_SIZE = 4096,
+  /* More than these is a typing error. */
+  MOST_NEIGHBOURS = 100000,
+  MOST_SNAPSHOTS = 1000000,
+  MOST_STATISTICS_ROWS = 100000000
 };
 
 struct unit_system {
@@ -52,6 +56,8 @@ struct params {
     bool periodic, cleanup_smoothing_lengths;
     double shift[3], smoothing_length_scaling;
     uint32_t replicate;
+    double box_size[3]; /* 0 where the file decides, as for the next */
+    uint32_t dimension;
   } input;
   struct {
     char basename[PARAMS_TEXT_SIZE], subdir[PARAMS_TEXT_SIZE], output_list[PARAMS_TEXT_SIZE];
@@ -81,6 +87,10 @@ struct params {
     uint32_t repartition_every; /* if not 0, cells are made to change node every so many steps */
     double stall_seconds;
   } scheduler;
+  /* Whether the user chose these. If not, an input that states others gets a warning. */
+  struct {
+    bool units, gamma;
+  } given;
 };
 
 /* Reads the file, applies `Section:key:value` overrides, fills in defaults and checks it all. */
@@ -98,6 +108,7 @@ bool params_complete(struct params *params, uint32_t dimension, double extent, s
 
 /* Every value in effect, as a parameter file that reads back to the same bits. The caller frees. */
 char *params_to_yaml(const struct params *params, struct error *error);
+/* Without the limits on outputs, which an older checkpoint may exceed. */
 bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error);
 
 /* Rejects, by key, a change that a restart may not make. */

@@ -24,6 +24,8 @@ static const char forms[] =
     "| Tabs, uneven indentation, `key:value`, a section given twice | Accepted |\n"
     "| `1e-3`, `1d-3`, `1.`; `true`, `yes` or `on` for 1, and their opposites | Accepted |\n"
     "| SWIFT's tuning keys in `Scheduler`, `Restarts` and `DomainDecomposition` | No effect |\n"
+    "| SWIFT's [other keys without effect](migrating.md#keys-without-effect) | A warning, unless "
+    "off |\n"
     "| A value that is not UTF-8 | Read as Latin-1, with a warning |\n"
     "| A key of another scheme than `SPH:scheme` | No effect, and a warning |\n"
     "| Any other key | One warning, with the nearest key if it looks like a typing error |\n"
@@ -33,11 +35,15 @@ static const char forms[] =
     "both |\n";
 
 static void print_values(FILE *stream, const struct param *param) {
-  static const char *const words[] = {
-      [PARAM_REAL] = "number",        [PARAM_RATIO] = "number or fraction",
-      [PARAM_VECTOR] = "`[x, y, z]`", [PARAM_COUNT] = "whole number",
-      [PARAM_FLAG] = "0 or 1",        [PARAM_TEXT] = "text",
-      [PARAM_NAME] = "text",          [PARAM_CHOICE] = ""};
+  static const char *const words[] = {[PARAM_REAL] = "number",
+                                      [PARAM_RATIO] = "number or fraction",
+                                      [PARAM_VECTOR] = "`[x, y, z]`",
+                                      [PARAM_COUNT] = "whole number",
+                                      [PARAM_FLAG] = "0 or 1",
+                                      [PARAM_TEXT] = "text",
+                                      [PARAM_NAME] = "text",
+                                      [PARAM_CHOICE] = "",
+                                      [PARAM_SIDES] = "number, `[x, y]` or `[x, y, z]`"};
   fputs(words[param->type], stream);
   if (param->range)
     fprintf(stream, ", %s", param->range->words);
@@ -69,4 +75,8 @@ void params_print_reference(FILE *stream) {
   fputs(forms, stream);
   fprintf(stream, "\nA file may have 1 MiB, %d keys and %d levels of nesting; a path, %d bytes.\n",
           ENTRIES_MAX_KEYS, ENTRIES_MAX_DEPTH, PARAMS_TEXT_SIZE - 1);
+  fprintf(stream,
+          "A run may have %d neighbours, %d snapshots and %d rows of statistics.\n"
+          "More is taken for a typing error, and refused.\n",
+          MOST_NEIGHBOURS, MOST_SNAPSHOTS, MOST_STATISTICS_ROWS);
 }

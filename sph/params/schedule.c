@@ -84,13 +84,22 @@ void schedule_free(struct schedule *schedule) {
   schedule->listed_count = 0;
 }
 
+/* A time that was printed with six digits, or kept as a float, may fall just before the start. */
+static double typed_rounding(const struct schedule *schedule) {
+  const double span = schedule->end - schedule->begin;
+  const double spacing = schedule->listed ? span : fmin(schedule->interval, span);
+  return fmin(1e-5 * fabs(schedule->begin) + 1e-7 * span, 1e-2 * spacing);
+}
+
 /* 3 * 0.1 is not 0.3, and must not give a second snapshot next to the last. */
 static double snap_to_ends(const struct schedule *schedule, double time) {
   const double largest = fmax(fabs(schedule->begin), fabs(schedule->end));
   const double rounding = 8 * DBL_EPSILON * largest;
   if (time >= schedule->end - fmax(rounding, 1e-12 * (schedule->end - schedule->begin)))
     return schedule->end;
-  return fabs(time - schedule->begin) <= rounding ? schedule->begin : time;
+  const double early = schedule->begin - time;
+  return early >= -rounding && early <= fmax(rounding, typed_rounding(schedule)) ? schedule->begin
+                                                                                 : time;
 }
 
 static double nth_time(const struct schedule *schedule, uint64_t n) {
@@ -99,21 +108,27 @@ static double nth_time(const struct schedule *schedule, uint64_t n) {
   return snap_to_ends(schedule, schedule->first + (double)n * schedule->interval);
 }
 
-double schedule_next(const struct schedule *schedule, double after) {
-  if (after >= schedule->end)
-    return INFINITY;
-  /* Bisection needs no division, whose rounding could skip a time or repeat one. */
+/* The first n whose time is later than `after`, and in the run. Bisection needs no division, whose
+ * rounding could skip a time or repeat one. */
+static uint64_t first_after(const struct schedule *schedule, double after) {
   uint64_t low = 0, high = UINT64_C(1) << 53;
-  double next = schedule->end;
   while (low < high) {
     const uint64_t middle = low + (high - low) / 2;
     const double time = nth_time(schedule, middle);
-    if (time > after && time >= schedule->begin) {
-      next = time;
+    if (time > after && time >= schedule->begin)
       high = middle;
-    } else {
+    else
       low = middle + 1;
-    }
   }
-  return next;
+  return low;
+}
+
+double schedule_next(const struct schedule *schedule, double after) {
+  return after >= schedule->end ? INFINITY : nth_time(schedule, first_after(schedule, after));
+}
+
+uint64_t schedule_count(const struct schedule *schedule) {
+  const uint64_t between = first_after(schedule, nextafter(schedule->end, -INFINITY)) -
+                           first_after(schedule, schedule->begin);
+  return (schedule_next(schedule, -INFINITY) == schedule->begin) + between + 1;
 }

@@ -19,3 +19,6 @@ void schedule_free(struct schedule *schedule);
  * beginning are skipped. The run's end is always due, and a time within rounding of either end is
  * that end. INFINITY when none is left. */
 double schedule_next(const struct schedule *schedule, double after);
+
+/* How many times are due in the whole run. */
+uint64_t schedule_count(const struct schedule *schedule);

@@ -8,6 +8,7 @@ static const struct param_range not_negative = {0, DBL_MAX, false, "0 or more"};
 static const struct param_range above_one = {1, DBL_MAX, true, "above 1"};
 static const struct param_range up_to_one = {0, 1, true, "above 0 and at most 1"};
 static const struct param_range share = {0, 1, false, "from 0 to 1"};
+static const struct param_range dimensions = {1, 3, false, "from 1 to 3"};
 static const struct param_range gzip_level = {0, 9, false, "from 0 to 9"};
 
 static const char *const format_names[] = {
@@ -99,7 +100,9 @@ const struct param param_table[] = {
     {KEY("SPH", "minimal_temperature", REAL, sph.minimal_temperature), .range = &not_negative,
      .fallback = "0", .help = "Gas is kept at least this warm."},
     {KEY("SPH", "initial_temperature", REAL, sph.initial_temperature), .range = &not_negative,
-     .fallback = "0", .help = "Unless 0, all gas starts at it, whatever energies the input has."},
+     .fallback = "0",
+     .help = "Unless 0, all gas starts at it. If the input has other energies than 0, they are "
+             "replaced with a warning."},
     {KEY("SPH", "H_mass_fraction", REAL, sph.h_mass_fraction), .range = &share, .fallback = "0.752",
      .help = "The share of hydrogen in the mass, for turning temperatures into energies."},
     {KEY("SPH", "H_ionization_temperature", REAL, sph.ionization_temperature),
@@ -110,6 +113,10 @@ const struct param param_table[] = {
      .help = "The particles: see [input](input.md)."},
     {KEY("InitialConditions", "periodic", FLAG, input.periodic), .fallback = "1",
      .help = "The box is periodic. With 0, space is open. Leaving it out gets a warning."},
+    {KEY("InitialConditions", "box_size", SIDES, input.box_size), .derived = "the input's",
+     .help = "The sides of the box, before `replicate`."},
+    {KEY("InitialConditions", "dimension", COUNT, input.dimension), .range = &dimensions,
+     .derived = "the input's, or 3", .help = "The number of dimensions: x, then y, then z."},
     {KEY("InitialConditions", "shift", VECTOR, input.shift), .fallback = "[0, 0, 0]",
      .help = "Added to every position."},
     {KEY("InitialConditions", "replicate", COUNT, input.replicate), .range = &positive,

@@ -8,6 +8,7 @@ enum param_type {
   PARAM_REAL,   /* double */
   PARAM_RATIO,  /* double, which may be written as a fraction */
   PARAM_VECTOR, /* double[3] */
+  PARAM_SIDES,  /* double[3], from one number for all, or two or three */
   PARAM_COUNT,  /* uint32_t */
   PARAM_FLAG,   /* bool */
   PARAM_TEXT,   /* char[PARAMS_TEXT_SIZE] */

@@ -1,66 +1,14 @@
 #include "sph/params/unused.h"
 
+#include "sph/params/swift_keys.h"
 #include "sph/params/value.h"
 
 #include <ctype.h>
-#include <fnmatch.h>
 #include <string.h>
 
 enum {
   LONGEST_NAME = 63
 };
-
-/* These only steer SWIFT's own machinery, so leaving them out changes no result. */
-static const struct {
-  const char *section, *pattern;
-} tuning_keys[] = {
-    {"Scheduler", "max_top_level_cells"},
-    {"Scheduler", "nr_queues"},
-    {"Scheduler", "cell_max_size"},
-    {"Scheduler", "cell_split_size"},
-    {"Scheduler", "cell_sub*"},
-    {"Scheduler", "cell_extra_*"},
-    {"Scheduler", "grid_split_threshold"},
-    {"Scheduler", "tasks_per_cell"},
-    {"Scheduler", "links_per_tasks"},
-    {"Scheduler", "mpi_message_limit"},
-    {"Scheduler", "engine_*"},
-    {"Scheduler", "dependency_graph_*"},
-    {"Scheduler", "task_level_output_frequency"},
-    {"Scheduler", "free_foreign_during_*"},
-    {"Scheduler", "deadlock_waiting_time_s"},
-    {"Restarts", "save"},
-    {"Restarts", "basename"},
-    {"Restarts", "lustre_OST_*"},
-    {"Snapshots", "lustre_OST_*"},
-    {"DomainDecomposition", "*"},
-    {"SPH", "h_min_ratio"}, /* a share of the softening, which is 0 without gravity */
-};
-
-/* SWIFT's switches for what Troupe lacks. One that is off asks for nothing. */
-static const struct {
-  const char *section, *key, *instead;
-} absent_features[] = {
-    {"SPH", "use_mass_weighted_num_ngb", "neighbours are weighted by number"},
-    {"SPH", "particle_splitting", "particles are never split"},
-};
-
-/* What happens instead of the feature that the entry switches. NULL if it is no such switch. */
-static const char *instead_of_feature(const struct param_entry *entry) {
-  for (size_t k = 0; k < sizeof absent_features / sizeof *absent_features; k++)
-    if (strcmp(absent_features[k].section, entry->section) == 0 &&
-        strcmp(absent_features[k].key, entry->key) == 0)
-      return absent_features[k].instead;
-  return NULL;
-}
-
-static bool is_tuning(const struct param_entry *entry) {
-  for (size_t k = 0; k < sizeof tuning_keys / sizeof *tuning_keys; k++)
-    if (strcmp(tuning_keys[k].section, entry->section) == 0 &&
-        fnmatch(tuning_keys[k].pattern, entry->key, 0) == 0)
-      return true;
-  return false;
-}
 
 static size_t smaller(size_t a, size_t b) {
   return a < b ? a : b;
@@ -74,7 +22,9 @@ static bool same_letter(char a, char b) {
  * they are too many for a slip of the hand. */
 static size_t slips(const char *typed, const char *known) {
   const size_t rows = strlen(typed), columns = strlen(known);
-  if (rows > LONGEST_NAME || columns > LONGEST_NAME)
+  const bool opposites = (strstr(typed, "min") && strstr(known, "max")) ||
+                         (strstr(typed, "max") && strstr(known, "min"));
+  if (rows > LONGEST_NAME || columns > LONGEST_NAME || opposites)
     return SIZE_MAX;
   size_t cost[LONGEST_NAME + 1][LONGEST_NAME + 1];
   for (size_t i = 0; i <= rows; i++)
@@ -89,7 +39,21 @@ static size_t slips(const char *typed, const char *known) {
           same_letter(typed[i - 2], known[j - 1]))
         cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
     }
-  return cost[rows][columns] <= smaller(1 + columns / 6, 3) ? cost[rows][columns] : SIZE_MAX;
+  return cost[rows][columns] <= smaller(1 + columns / 6, 2) ? cost[rows][columns] : SIZE_MAX;
+}
+
+static bool is_output_section(const char *section) {
+  return strcmp(section, "Snapshots") == 0 || strcmp(section, "Statistics") == 0 ||
+         strcmp(section, "Restarts") == 0;
+}
+
+/* A name that suits one kind of output, such as basename, would not be meant for another. */
+static bool could_be_misplaced(const struct param_entry *entry, const struct param *param) {
+  return strcmp(param->key, entry->key) == 0 &&
+         !(is_output_section(entry->section) &&
+           (is_output_section(param->section) ||
+            strcmp(param->section, "InternalUnitSystem") == 0 ||
+            strcmp(param->key, "file_name") == 0));
 }
 
 /* A near key of the same section, or else this very key in another. */
@@ -103,7 +67,7 @@ static const struct param *nearest_key(const struct param_entry *entry) {
         fewest = count;
         nearest = param;
       }
-    } else if (!elsewhere && strcmp(param->key, entry->key) == 0) {
+    } else if (!elsewhere && could_be_misplaced(entry, param)) {
       elsewhere = param;
     }
   }
@@ -137,8 +101,8 @@ static void report(const struct param_entries *entries, const struct param_entry
       warn(warnings, "%s: %s:%s is not used; did you mean %s?", place.text, section, entry->key,
            meant->key);
     else if (meant)
-      warn(warnings, "%s: %s:%s is not used; that key is read in section %s", place.text, section,
-           entry->key, meant->section);
+      warn(warnings, "%s: %s:%s is not used; that key is read in section %s, where it means: %s",
+           place.text, section, entry->key, meant->section, meant->help);
     else
       warn(warnings, "%s: %s:%s is not used", place.text, section, entry->key);
   } else if (opens_section(entries, entry)) {
@@ -155,13 +119,13 @@ bool unused_report(const struct param_entries *entries, struct warnings *warning
                    struct error *error) {
   for (size_t k = 0; k < entries->count; k++) {
     const struct param_entry *entry = &entries->items[k];
-    if (param_find(entry->section, entry->key) || is_tuning(entry))
+    if (param_find(entry->section, entry->key))
       continue;
-    const char *instead = instead_of_feature(entry);
-    if (instead) {
-      if (!value_is_off(entry->value))
+    const struct swift_key *known = swift_key_find(entry->section, entry->key);
+    if (known) {
+      if (known->instead && !value_is_off(entry->value))
         warn(warnings, "%s: %s:%s is not used: %s", entries_place(entries, entry).text,
-             entry->section, entry->key, instead);
+             entry->section, entry->key, known->instead);
       continue;
     }
     const struct param *meant = *entry->section ? NULL : nearest_key(entry);

@@ -77,21 +77,42 @@ static bool parse_count(const struct param *param, const char *text, size_t leng
   return true;
 }
 
-static bool parse_vector(const char *text, size_t length, double vector[3], struct error *error) {
+/* Gives a `count` of 4 for more than three. */
+static bool parse_list(const char *text, size_t length, double numbers[3], size_t *count,
+                       struct error *error) {
   const char *next = text, *end = text + length;
   if (length >= 2 && text[0] == '[' && end[-1] == ']') {
     next++;
     end--;
   }
-  for (size_t axis = 0; axis < 3; axis++) {
+  for (*count = 1; *count <= 3; ++*count) {
     const char *comma = memchr(next, ',', (size_t)(end - next));
-    if ((comma != NULL) != (axis < 2))
-      return reject(error, "must be three numbers, such as [0.5, 0, 0], not '%s'", text);
-    const char *stop = comma ? comma : end;
-    if (!value_parse_number(next, (size_t)(stop - next), &vector[axis], error))
+    if (!value_parse_number(next, (size_t)((comma ? comma : end) - next), &numbers[*count - 1],
+                            error))
       return false;
-    next = stop + 1;
+    if (!comma)
+      break;
+    next = comma + 1;
   }
+  return true;
+}
+
+static bool parse_vector(const char *text, size_t length, double vector[3], struct error *error) {
+  size_t count = 0;
+  return (parse_list(text, length, vector, &count, error) && count == 3) ||
+         reject(error, "must be three numbers, such as [0.5, 0, 0], not '%s'", text);
+}
+
+/* Only brackets make a list, since 1,5 may have a decimal comma. */
+static bool parse_sides(const char *text, size_t length, double sides[3], struct error *error) {
+  size_t count = 1;
+  if (!(text[0] == '[' ? parse_list(text, length, sides, &count, error)
+                       : value_parse_number(text, length, sides, error)))
+    return false;
+  if (count == 1)
+    sides[1] = sides[2] = sides[0];
+  if (count > 3 || sides[0] <= 0 || sides[1] <= 0 || (count == 3 && sides[2] <= 0))
+    return reject(error, "must be up to three numbers above 0, such as [4, 1, 1], not '%s'", text);
   return true;
 }
 
@@ -157,6 +178,8 @@ bool value_parse(const struct param *param, const char *text, struct params *par
     return parse_in_range(param, text, length, member, error);
   case PARAM_VECTOR:
     return parse_vector(text, length, member, error);
+  case PARAM_SIDES:
+    return parse_sides(text, length, member, error);
   case PARAM_COUNT:
     return parse_count(param, text, length, member, error);
   case PARAM_FLAG:
@@ -188,6 +211,16 @@ static void format_vector(const double vector[3], char text[PARAMS_TEXT_SIZE]) {
   snprintf(text, PARAMS_TEXT_SIZE, "[%s, %s, %s]", parts[0], parts[1], parts[2]);
 }
 
+static void format_sides(const double sides[3], char text[PARAMS_TEXT_SIZE]) {
+  char x[NUMBER_SIZE], y[NUMBER_SIZE];
+  format_number(sides[0], x);
+  format_number(sides[1], y);
+  if (sides[2] > 0)
+    format_vector(sides, text);
+  else if (sides[0] > 0)
+    snprintf(text, PARAMS_TEXT_SIZE, "[%s, %s]", x, y);
+}
+
 void value_format(const struct param *param, const struct params *params,
                   char text[PARAMS_TEXT_SIZE]) {
   const void *member = (const char *)params + param->offset;
@@ -201,8 +234,12 @@ void value_format(const struct param *param, const struct params *params,
   case PARAM_VECTOR:
     format_vector(member, text);
     break;
+  case PARAM_SIDES:
+    format_sides(member, text);
+    break;
   case PARAM_COUNT:
-    snprintf(text, PARAMS_TEXT_SIZE, "%u", *(const uint32_t *)member);
+    if (!param->derived || *(const uint32_t *)member != 0)
+      snprintf(text, PARAMS_TEXT_SIZE, "%u", *(const uint32_t *)member);
     break;
   case PARAM_FLAG:
     snprintf(text, PARAMS_TEXT_SIZE, "%d", *(const bool *)member);

@@ -1,0 +1,12 @@
+/* Keys that SWIFT reads and that have no effect here. Private to this folder. */
+#pragma once
+
+struct swift_key {
+  const char *section, *pattern;
+  /* What Troupe does instead, for a warning unless the value is 0. NULL where the key changes no
+   * result, or only refines a switch that has a warning of its own. */
+  const char *instead;
+};
+
+/* NULL if it is not among them. */
+const struct swift_key *swift_key_find(const char *section, const char *key);
