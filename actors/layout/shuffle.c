@@ -1,41 +1,77 @@
+/* Large items go straight to their node, which learns from the relay whom to expect. So only nodes
+ * with something to say to each other connect. */
 #include "actors/layout/shuffle.h"
 
+#include "actors/layout/relay.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+/* The relay's flags. */
+enum {
+  SOME_HAVE_ITEMS = 1,
+  SOME_HAVE_FAILED = 2
+};
+
 struct post {
   struct node *node;
   struct shuffle *shuffle;
   struct batch batch;
-  uint32_t *counts; /* of the batch's items for each node */
-  bool consumed;    /* false once the callback has failed */
+  struct relay relay;
+  uint32_t *counts;        /* of the batch's items for each node */
+  struct packet **packets; /* for each node */
+  bool consumed;           /* false once the callback has failed */
   struct error consume_error;
 };
-
-static bool send_share(const struct post *post, uint32_t to, struct error *error) {
-  const size_t item_size = post->shuffle->item_size;
-  struct fault fault;
-  struct packet *packet = packet_create(post->counts[to] * item_size, &fault);
-  if (!packet)
-    return error_from_fault(error, &fault);
-  uint8_t *bytes = packet->bytes;
-  for (size_t k = 0; k < post->batch.count; k++) {
-    if (post->batch.nodes[k] != to)
-      continue;
-    memcpy(bytes, (const uint8_t *)post->batch.items + k * item_size, item_size);
-    bytes += item_size;
-  }
-  return cluster_send(post->node->cluster, to, packet, &fault) || error_from_fault(error, &fault);
-}
 
 static void consume(struct post *post, const void *items, size_t count) {
   post->consumed =
       post->consumed && post->shuffle->consume(post->shuffle, items, count, &post->consume_error);
 }
 
-static bool receive_share(struct post *post, uint32_t from, struct error *error) {
+static bool are_small(const struct post *post) {
+  return post->shuffle->item_size == sizeof(uint64_t);
+}
+
+/* Gives the relay the items if they are small, and otherwise a notice for each node that gets any.
+ */
+static bool load_relay(struct post *post, struct error *error) {
+  const struct batch *batch = &post->batch;
+  for (size_t k = 0; k < batch->count; k++) {
+    const uint32_t to = batch->nodes[k];
+    if (!are_small(post) && post->counts[to]++ > 0)
+      continue;
+    const uint64_t value = are_small(post) ? ((const uint64_t *)batch->items)[k] : post->node->rank;
+    if (!ARRAY_APPEND(&post->relay, ((struct relayed){value, to}), error))
+      return false;
+  }
+  return true;
+}
+
+/* Sends each packet once it is full, which leaves every count at 0. */
+static bool send_items(struct post *post, struct error *error) {
+  const size_t item_size = post->shuffle->item_size;
+  struct fault fault;
+  for (size_t k = post->batch.count; k-- > 0;) {
+    const uint32_t to = post->batch.nodes[k];
+    if (!post->packets[to])
+      post->packets[to] = packet_create(post->counts[to] * item_size, &fault);
+    struct packet *packet = post->packets[to];
+    if (!packet)
+      return error_from_fault(error, &fault);
+    memcpy(packet->bytes + --post->counts[to] * item_size,
+           (const uint8_t *)post->batch.items + k * item_size, item_size);
+    if (post->counts[to] > 0)
+      continue;
+    post->packets[to] = NULL;
+    if (!cluster_send(post->node->cluster, to, packet, &fault))
+      return error_from_fault(error, &fault);
+  }
+  return true;
+}
+
+static bool receive_items(struct post *post, uint32_t from, struct error *error) {
   struct fault fault;
   struct packet *packet = cluster_receive(post->node->cluster, from, &fault);
   if (!packet)
@@ -45,46 +81,40 @@ static bool receive_share(struct post *post, uint32_t from, struct error *error)
   return true;
 }
 
-/* The counts go first, so that only nodes with something to say to each other connect. */
-static bool exchange(struct post *post, bool *more, struct error *error) {
-  struct node *node = post->node;
-  const size_t size = node->size;
-  memset(post->counts, 0, size * sizeof *post->counts);
-  for (size_t k = 0; k < post->batch.count; k++)
-    post->counts[post->batch.nodes[k]]++;
-  struct packet *table = node_gather(node, post->counts, size * sizeof *post->counts, NULL, error);
-  if (!table)
+static bool deliver(struct post *post, struct error *error) {
+  if (!are_small(post) && !send_items(post, error))
     return false;
-
-  const uint32_t *counts = (const uint32_t *)table->bytes;
-  *more = false;
-  for (size_t k = 0; k < size * size; k++)
-    *more |= counts[k] > 0;
-  bool exchanged = true;
-  for (uint32_t to = 0; exchanged && to < size; to++)
-    exchanged = post->counts[to] == 0 || send_share(post, to, error);
-  for (uint32_t from = 0; exchanged && from < size; from++)
-    exchanged = counts[from * size + node->rank] == 0 || receive_share(post, from, error);
-  free(table);
-  return exchanged;
+  for (size_t k = 0; k < post->relay.count; k++) {
+    const uint64_t *value = &post->relay.items[k].value;
+    if (are_small(post))
+      consume(post, value, 1);
+    else if (!receive_items(post, (uint32_t)*value, error))
+      return false;
+  }
+  return true;
 }
 
 static bool run_batches(struct post *post, struct error *error) {
-  for (bool more = true; more;) {
-    post->batch.count = 0;
+  struct node *node = post->node;
+  const bool alone = node->size == 1;
+  do {
+    post->batch.count = post->relay.count = 0;
     if (!post->consumed)
       *error = post->consume_error;
-    const bool ready = post->consumed && post->shuffle->produce(post->shuffle, &post->batch, error);
-    if (!node_agree(post->node, ready, error))
+    const bool ready = post->consumed &&
+                       post->shuffle->produce(post->shuffle, &post->batch, error) &&
+                       (alone || load_relay(post, error));
+    post->relay.flags = !ready ? SOME_HAVE_FAILED : post->batch.count > 0 ? SOME_HAVE_ITEMS : 0;
+    struct error lost;
+    if (!relay_run(node, &post->relay, ready ? error : &lost))
       return false;
-    if (post->node->size > 1) {
-      if (!exchange(post, &more, error))
-        return false;
-    } else {
+    if (post->relay.flags & SOME_HAVE_FAILED)
+      return node_agree(node, ready, error);
+    if (alone)
       consume(post, post->batch.items, post->batch.count);
-      more = post->batch.count > 0;
-    }
-  }
+    else if (!deliver(post, error))
+      return false;
+  } while (post->relay.flags & SOME_HAVE_ITEMS);
   return true;
 }
 
@@ -95,12 +125,17 @@ bool shuffle_run(struct node *node, struct shuffle *shuffle, struct error *error
       .batch = {allocate(SHUFFLE_BATCH, shuffle->item_size, error),
                 allocate(SHUFFLE_BATCH, sizeof(uint32_t), error), 0},
       .counts = allocate(node->size, sizeof(uint32_t), error),
+      .packets = allocate(node->size, sizeof(struct packet *), error),
       .consumed = true,
   };
-  const bool done =
-      post.batch.items && post.batch.nodes && post.counts && run_batches(&post, error);
+  const bool done = post.batch.items && post.batch.nodes && post.counts && post.packets &&
+                    run_batches(&post, error);
+  for (uint32_t rank = 0; post.packets && rank < node->size; rank++)
+    free(post.packets[rank]);
   free(post.batch.items);
   free(post.batch.nodes);
+  free(post.relay.items);
   free(post.counts);
+  free(post.packets);
   return done;
 }

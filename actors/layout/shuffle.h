@@ -16,7 +16,7 @@ struct batch {
 
 /* Embed it in a struct that carries state. */
 struct shuffle {
-  size_t item_size;
+  size_t item_size; /* items of 8 bytes are relayed, and so need no connection to their node */
   bool (*produce)(struct shuffle *self, struct batch *batch, struct error *error);
   bool (*consume)(struct shuffle *self, const void *items, size_t count, struct error *error);
 };
