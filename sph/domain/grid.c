@@ -1,6 +1,5 @@
 #include "sph/domain/grid.h"
 
-#include "sph/cell/box.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -32,6 +31,22 @@ static uint64_t majority(const struct sample *samples, size_t count) {
   return leader;
 }
 
+struct grid_cut grid_choose_cut(const struct box *box) {
+  const size_t axis = box_longest_axis(box);
+  return (struct grid_cut){box_middle(box, axis), (uint32_t)axis, 0};
+}
+
+size_t grid_split(struct sample *samples, size_t count, struct grid_cut cut) {
+  size_t below = 0;
+  for (size_t i = 0; i < count; i++) {
+    const struct sample sample = samples[i];
+    samples[i] = samples[below];
+    samples[below] = sample;
+    below += sample.position[cut.axis] <= cut.plane;
+  }
+  return below;
+}
+
 static bool divide(struct grid *grid, struct sample *samples, size_t count, size_t most,
                    struct error *error) {
   struct box box = box_empty();
@@ -45,15 +60,8 @@ static bool divide(struct grid *grid, struct sample *samples, size_t count, size
   }
 
   const size_t index = grid->cuts.count;
-  const size_t axis = box_longest_axis(&box);
-  const struct grid_cut cut = {box_middle(&box, axis), (uint32_t)axis, 0};
-  size_t below = 0;
-  for (size_t i = 0; i < count; i++) {
-    const struct sample sample = samples[i];
-    samples[i] = samples[below];
-    samples[below] = sample;
-    below += sample.position[axis] <= cut.plane;
-  }
+  const struct grid_cut cut = grid_choose_cut(&box);
+  const size_t below = grid_split(samples, count, cut);
   if (!ARRAY_APPEND(&grid->cuts, cut, error) || !divide(grid, samples, below, most, error))
     return false;
   grid->cuts.items[index].target = (uint32_t)grid->cuts.count;

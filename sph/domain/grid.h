@@ -2,6 +2,7 @@
  * The outer cells reach to infinity, so every position has a cell, and every cell has a sample. */
 #pragma once
 
+#include "sph/cell/box.h"
 #include "sph/error.h"
 
 #include <stdint.h>
@@ -49,6 +50,11 @@ uint64_t scramble_id(uint64_t id);
 
 /* Whether a particle belongs to the sample. */
 bool grid_wants(uint64_t id, uint32_t cell_particles);
+
+/* The cut for samples that fill `box`, without its target. */
+struct grid_cut grid_choose_cut(const struct box *box);
+/* Puts the samples below the cut first, and gives their number. */
+size_t grid_split(struct sample *samples, size_t count, struct grid_cut cut);
 
 /* Reorders the samples. Their order does not affect the cuts. */
 bool grid_build(struct grid *grid, struct sample *samples, size_t count, uint32_t cell_particles,

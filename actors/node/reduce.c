@@ -1,0 +1,54 @@
+/* Up a binomial tree to the group's first node, and down again. */
+#include "actors/node/reduce.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static bool send_value(struct node *node, uint32_t to, const void *value, size_t size,
+                       struct error *error) {
+  struct fault fault;
+  return cluster_send(node->cluster, to, packet_copy(value, size, &fault), &fault) ||
+         error_from_fault(error, &fault);
+}
+
+static bool merge_from(struct node *node, uint32_t from, void *value, size_t size,
+                       merge_function *merge, struct error *error) {
+  struct fault fault;
+  struct packet *packet = cluster_receive(node->cluster, from, &fault);
+  if (!packet)
+    return error_from_fault(error, &fault);
+  const size_t arrived = packet->size;
+  if (arrived == size)
+    merge(value, packet->bytes, size);
+  free(packet);
+  return arrived == size ||
+         fail(error, "node %u sent %zu bytes where %zu were due", from, arrived, size);
+}
+
+static void replace(void *value, const void *other, size_t size) {
+  memcpy(value, other, size);
+}
+
+bool node_reduce(struct node *node, struct node_group group, void *value, size_t size,
+                 merge_function *merge, struct error *error) {
+  const uint32_t place = node->rank - group.first;
+  uint32_t stride = 1;
+  for (; stride < group.count && !(place & stride); stride *= 2)
+    if (place + stride < group.count &&
+        !merge_from(node, node->rank + stride, value, size, merge, error))
+      return false;
+  if (place > 0 && !(send_value(node, node->rank - stride, value, size, error) &&
+                     merge_from(node, node->rank - stride, value, size, replace, error)))
+    return false;
+  for (stride /= 2; stride > 0; stride /= 2)
+    if (place + stride < group.count && !send_value(node, node->rank + stride, value, size, error))
+      return false;
+  return true;
+}
+
+void merge_maxima(void *value, const void *other, size_t size) {
+  uint64_t *maxima = value;
+  const uint64_t *others = other;
+  for (size_t k = 0; k < size / sizeof *maxima; k++)
+    maxima[k] = others[k] > maxima[k] ? others[k] : maxima[k];
+}
