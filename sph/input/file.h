@@ -29,6 +29,14 @@ struct input_contents {
   bool energy_is_entropy;
   bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
   bool has_other_types;
+
+  /* For telling the user what was read, and what is in doubt. */
+  const char *format;
+  bool states_dimension;
+  bool states_shape;                    /* of the box, rather than one side */
+  bool has_child_ids;                   /* GIZMO's two blocks, which are passed over */
+  bool energy_is_unclear;               /* the block taken for it may be the first of those */
+  double time, redshift, hubble, gamma; /* 0 if the file does not say */
 };
 
 struct input_file {
@@ -41,8 +49,9 @@ struct input_file {
   void (*close)(struct input_file *self);
 };
 
-/* Each checks that the file really has the particles that its header claims. */
-struct input_file *hdf5_file_open(const char *path, struct error *error);
-struct input_file *gadget_file_open(const char *path, struct error *error);
+/* Each checks that the file really has the particles that its header claims. A `dimension` other
+ * than 0 replaces the file's. */
+struct input_file *hdf5_file_open(const char *path, uint32_t dimension, struct error *error);
+struct input_file *gadget_file_open(const char *path, uint32_t dimension, struct error *error);
 
 bool hdf5_file_recognise(const char *path);

@@ -65,8 +65,8 @@ static bool open_part(struct file_set *set, size_t index, struct error *error) {
     snprintf(set->path, sizeof set->path, "%s", set->name);
   if (!is_file(set->path))
     return reject(error, "%s is missing from a set of %u files", set->path, set->contents.files);
-  set->file =
-      (hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open)(set->path, error);
+  set->file = (hdf5_file_recognise(set->path) ? hdf5_file_open
+                                              : gadget_file_open)(set->path, set->dimension, error);
   if (!set->file && error->kind == ERROR_BAD_INPUT)
     reword(error, "%s: %s", set->path, error->message);
   return set->file != NULL;
@@ -104,41 +104,91 @@ static bool check_fields(const struct input_contents *part, const char *path, st
   return true;
 }
 
-static bool add_part(struct file_set *set, struct error *error) {
+static bool turn_to_part(struct file_set *set, size_t index, struct error *error) {
+  return (set->file && set->index == index) || open_part(set, index, error);
+}
+
+/* Finds how many files there are, and the first with gas, with which the others must agree. */
+static bool find_first_gas(struct file_set *set, struct error *error) {
+  if (!open_part(set, 0, error))
+    return false;
+  set->contents = set->file->contents;
+  const uint32_t files = set->contents.files;
+  if (files > 1)
+    find_number(set);
+  set->parts = set->number_end ? files : 1;
+  /* A file joined from a set may still say how many there were. */
+  if (!set->number_end)
+    return files == 1 || set->contents.count == set->contents.total ||
+           reject(error, "%s is one of a set of %u files, but has no number as in NAME.0.hdf5",
+                  set->name, files);
+  for (size_t index = 0; index < set->parts; index++) {
+    if (!open_part(set, index, error))
+      return false;
+    if (set->file->contents.count > 0)
+      break;
+  }
+  set->contents = set->file->contents;
+  set->contents.files = files;
+  return true;
+}
+
+static bool check_part(struct file_set *set, size_t index, struct error *error) {
+  if (!turn_to_part(set, index, error))
+    return false;
   const struct input_contents *part = &set->file->contents;
   const char *differs = difference(&set->contents, part);
   if (differs)
     return reject(error, "%s differs from the rest of its set in %s", set->path, differs);
-  if (part->count > 0 && !check_fields(part, set->path, error))
+  set->contents.has_other_types |= part->has_other_types;
+  set->contents.energy_is_unclear |= part->energy_is_unclear;
+  return part->count == 0 || check_fields(part, set->path, error);
+}
+
+struct counts {
+  uint64_t *items;
+  size_t count, capacity;
+};
+
+/* Tells the team what this member found in the files from `first` on, and hears of the others. */
+static bool pool_counts(struct file_set *set, struct input_team *team, size_t first,
+                        const struct counts *own, struct error *error) {
+  struct input_contents *contents = &set->contents;
+  set->ends = allocate(set->parts + 2, sizeof *set->ends, error);
+  if (!set->ends)
     return false;
-  const uint64_t count = set->contents.count + part->count;
-  const bool others = set->contents.has_other_types || part->has_other_types;
-  if (set->contents.count == 0)
-    set->contents = *part;
-  set->contents.count = count;
-  set->contents.has_other_types = others;
-  return ARRAY_APPEND(&set->ends, count, error);
+  for (size_t k = 0; k < own->count; k++)
+    set->ends[first + k] = own->items[k];
+  uint64_t *flags = set->ends + set->parts;
+  flags[0] = contents->has_other_types;
+  flags[1] = contents->energy_is_unclear;
+  if (!team_take_maxima(team, set->ends, set->parts + 2, error))
+    return false;
+  contents->has_other_types = flags[0];
+  contents->energy_is_unclear = flags[1];
+  for (size_t index = 1; index < set->parts; index++)
+    set->ends[index] += set->ends[index - 1];
+  contents->count = set->ends[set->parts - 1];
+  return true;
 }
 
-static bool add_all_parts(struct file_set *set, struct error *error) {
-  set->contents.files = set->file->contents.files;
-  if (set->contents.files > 1)
-    find_number(set);
-  if (set->number_end) {
-    for (size_t index = 0; index < set->contents.files; index++)
-      if (!open_part(set, index, error) || !add_part(set, error))
-        return false;
-    return true;
-  }
-  /* A file joined from a set may still say how many there were. */
-  if (set->contents.files > 1 && set->file->contents.count != set->file->contents.total)
-    return reject(error, "%s is one of a set of %u files, but has no number as in NAME.0.hdf5",
-                  set->name, set->contents.files);
-  return add_part(set, error);
+/* The list grows with the files that exist, whatever number a header claims. */
+static bool check_parts(struct file_set *set, struct input_team *team, struct error *error) {
+  const struct share share = team_share(team, set->parts);
+  struct counts own = {0};
+  bool ok = true;
+  for (size_t index = share.first; ok && index < share.end; index++)
+    ok = check_part(set, index, error) && ARRAY_APPEND(&own, set->file->contents.count, error);
+  ok = ok && pool_counts(set, team, share.first, &own, error);
+  free(own.items);
+  return ok;
 }
 
-bool file_set_open(struct file_set *set, const char *name, struct error *error) {
-  if (!resolve_name(set, name, error) || !open_part(set, 0, error) || !add_all_parts(set, error))
+bool file_set_open(struct file_set *set, const struct params *params, struct input_team *team,
+                   struct error *error) {
+  set->dimension = params->input.dimension;
+  if (!resolve_name(set, params->input.file_name, error) || !find_first_gas(set, error) ||
+      !check_parts(set, team, error))
     return false;
   if (set->contents.total && set->contents.total != set->contents.count)
     return reject(error,
@@ -150,15 +200,15 @@ bool file_set_open(struct file_set *set, const char *name, struct error *error) 
 
 void file_set_close(struct file_set *set) {
   close_current(set);
-  free(set->ends.items);
+  free(set->ends);
 }
 
 bool file_set_seek(struct file_set *set, uint64_t particle, uint64_t *row, size_t *count,
                    struct error *error) {
   size_t index = 0;
-  while (set->ends.items[index] <= particle)
+  while (set->ends[index] <= particle)
     index++;
-  const uint64_t start = index ? set->ends.items[index - 1] : 0, end = set->ends.items[index];
+  const uint64_t start = index ? set->ends[index - 1] : 0, end = set->ends[index];
   if (!set->file || set->index != index) {
     if (!open_part(set, index, error))
       return false;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sph/input/file.h"
+#include "sph/input/team.h"
 #include "sph/params/params.h"
 
 struct file_set {
@@ -10,10 +11,9 @@ struct file_set {
   struct input_contents contents;
   char name[PARAMS_TEXT_SIZE + 16]; /* of any one file */
   size_t number_start, number_end;  /* where that name has the file's number; 0 for a lone file */
-  struct {
-    uint64_t *items;
-    size_t count, capacity;
-  } ends; /* particles in each file and those before it */
+  uint32_t dimension;               /* unless 0, it replaces the files' */
+  size_t parts;
+  uint64_t *ends; /* particles in each file and those before it */
 
   struct input_file *file;          /* the open one */
   size_t index;                     /* its number */
@@ -22,7 +22,8 @@ struct file_set {
 
 /* Checks that all files are there, and agree. `set` starts zeroed; close it also after a failure.
  */
-bool file_set_open(struct file_set *set, const char *name, struct error *error);
+bool file_set_open(struct file_set *set, const struct params *params, struct input_team *team,
+                   struct error *error);
 void file_set_close(struct file_set *set);
 
 /* Opens the file that holds `particle`, gives its row there, and cuts `*count` down to the rows

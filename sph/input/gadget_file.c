@@ -2,9 +2,10 @@
  * with its name (format 2). */
 #include "sph/input/file.h"
 
+#include "sph/input/gadget_header.h"
 #include "sph/memory.h"
+#include "sph/minmax.h"
 
-#include <endian.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -14,167 +15,20 @@
 #include <unistd.h>
 
 enum {
-  TYPES = 6,
-  MARKER_BYTES = 4,
-  LABEL_BYTES = 8,
-  HEADER_BYTES = 256
-};
-
-enum header_offset {
-  AT_COUNTS = 0,
-  AT_MASSES = 24,
-  AT_TOTALS = 96,
-  AT_COOLING = 120,
-  AT_FILES = 124,
-  AT_BOX = 128,
-  AT_HIGH_WORDS = 168,
-  AT_ENTROPY = 192
+  SCAN_BATCH = 1024,
+  MOST_SCANNED = 1 << 22 /* numbers of a block, to tell what it holds */
 };
 
 static const char *const labels[INPUT_FIELDS] = {
     [INPUT_POSITION] = "POS", [INPUT_VELOCITY] = "VEL",   [INPUT_MASS] = "MASS",
     [INPUT_ENERGY] = "U",     [INPUT_SMOOTHING] = "HSML", [INPUT_ID] = "ID"};
 
-struct block {
-  uint64_t numbers; /* of all particle types, gas first */
-  uint64_t start;
-  size_t width; /* of a number; 0 if the block is absent */
-};
-
 struct gadget_file {
   struct input_file base;
-  int descriptor;
-  uint64_t size, cursor;
-  bool big_endian, labelled, cooling;
-  struct block blocks[INPUT_FIELDS];
+  struct records records;
+  struct gadget_header header;
+  struct block blocks[INPUT_FIELDS]; /* each of all particle types, gas first */
 };
-
-static bool read_at(const struct gadget_file *file, uint64_t offset, void *bytes, size_t size,
-                    struct error *error) {
-  for (size_t done = 0; done < size;) {
-    const ssize_t got =
-        pread(file->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
-    if (got == 0)
-      return reject(error, "the file is truncated");
-    if (got < 0 && errno != EINTR)
-      return reject(error, "%s", strerror(errno));
-    done += got > 0 ? (size_t)got : 0;
-  }
-  return true;
-}
-
-static uint64_t decode_whole(const struct gadget_file *file, const uint8_t *bytes, size_t width) {
-  if (width == 4) {
-    uint32_t narrow;
-    memcpy(&narrow, bytes, sizeof narrow);
-    return file->big_endian ? be32toh(narrow) : le32toh(narrow);
-  }
-  uint64_t wide;
-  memcpy(&wide, bytes, sizeof wide);
-  return file->big_endian ? be64toh(wide) : le64toh(wide);
-}
-
-static double decode_real(const struct gadget_file *file, const uint8_t *bytes, size_t width) {
-  const uint64_t bits = decode_whole(file, bytes, width);
-  const union {
-    uint32_t bits;
-    float value;
-  } narrow = {(uint32_t)bits};
-  const union {
-    uint64_t bits;
-    double value;
-  } wide = {bits};
-  return width == 4 ? narrow.value : wide.value;
-}
-
-static bool read_marker(const struct gadget_file *file, uint64_t offset, uint32_t *marker,
-                        struct error *error) {
-  uint8_t bytes[MARKER_BYTES];
-  if (!read_at(file, offset, bytes, sizeof bytes, error))
-    return false;
-  *marker = (uint32_t)decode_whole(file, bytes, sizeof bytes);
-  return true;
-}
-
-/* Steps over the record at the cursor, and finds the width of its numbers if it has as many as
- * expected. A marker holds only the low 32 bits of a large record's size. */
-static bool pass_record(struct gadget_file *file, struct block *block, struct error *error) {
-  uint32_t opening, closing;
-  if (!read_marker(file, file->cursor, &opening, error))
-    return false;
-  uint64_t size = opening;
-  block->start = file->cursor + MARKER_BYTES;
-  block->width = 0;
-  for (size_t width = 8; width >= 4; width -= 4)
-    if (block->numbers > 0 && (uint32_t)(block->numbers * width) == opening) {
-      block->width = width;
-      size = block->numbers * width;
-    }
-  if (block->start + size + MARKER_BYTES > file->size)
-    return reject(error, "the file is truncated: it ends at byte %" PRIu64 " of at least %" PRIu64,
-                  file->size, block->start + size + MARKER_BYTES);
-  if (!read_marker(file, block->start + size, &closing, error))
-    return false;
-  if (closing != opening)
-    return reject(error, "the record at byte %" PRIu64 " begins with size %u and ends with %u",
-                  file->cursor, opening, closing);
-  file->cursor = block->start + size + MARKER_BYTES;
-  return true;
-}
-
-static bool read_record(struct gadget_file *file, uint8_t *bytes, size_t size,
-                        struct error *error) {
-  struct block block = {.numbers = size / 4};
-  if (!pass_record(file, &block, error))
-    return false;
-  if (block.width != 4)
-    return reject(error, "the record before byte %" PRIu64 " should have %zu bytes", file->cursor,
-                  size);
-  return read_at(file, block.start, bytes, size, error);
-}
-
-static bool detect_format(struct gadget_file *file, struct error *error) {
-  for (int order = 0; order < 2 && file->size >= MARKER_BYTES; order++) {
-    uint32_t marker;
-    file->big_endian = order == 1;
-    if (!read_marker(file, 0, &marker, error))
-      return false;
-    file->labelled = marker == LABEL_BYTES;
-    if (file->labelled || marker == HEADER_BYTES)
-      return true;
-  }
-  return reject(error, file->size ? "neither HDF5 nor Gadget's binary format 1 or 2"
-                                  : "the file is empty");
-}
-
-static void decode_header(struct gadget_file *file, const uint8_t *header) {
-  uint64_t all = 0, with_mass = 0;
-  for (size_t type = 0; type < TYPES; type++) {
-    const uint64_t count = decode_whole(file, header + AT_COUNTS + 4 * type, 4);
-    all += count;
-    with_mass += decode_real(file, header + AT_MASSES + 8 * type, 8) == 0 ? count : 0;
-  }
-  const uint64_t gas = decode_whole(file, header + AT_COUNTS, 4);
-  const uint32_t files = (uint32_t)decode_whole(file, header + AT_FILES, 4);
-  /* Older writers left the place of the high words as padding. */
-  const uint64_t high_word = files > 1 ? decode_whole(file, header + AT_HIGH_WORDS, 4) : 0;
-  const double box = decode_real(file, header + AT_BOX, 8);
-  file->base.contents =
-      (struct input_contents){.count = gas,
-                              .total = decode_whole(file, header + AT_TOTALS, 4) | high_word << 32,
-                              .files = files ? files : 1,
-                              .dimension = 3,
-                              .box = {box, box, box},
-                              .common_mass = decode_real(file, header + AT_MASSES, 8),
-                              .energy_is_entropy = decode_whole(file, header + AT_ENTROPY, 4) == 1,
-                              .smoothing_is_support = true,
-                              .has_other_types = all > gas};
-  file->cooling = decode_whole(file, header + AT_COOLING, 4) != 0;
-  file->blocks[INPUT_POSITION].numbers = file->blocks[INPUT_VELOCITY].numbers = 3 * all;
-  file->blocks[INPUT_ENERGY].numbers = file->blocks[INPUT_SMOOTHING].numbers = gas;
-  file->blocks[INPUT_ID].numbers = all;
-  file->blocks[INPUT_MASS].numbers = with_mass;
-}
 
 /* Both give INPUT_FIELDS for a block that is not needed. */
 static enum input_field field_by_label(uint8_t label[LABEL_BYTES]) {
@@ -195,43 +49,127 @@ static enum input_field field_by_order(const struct gadget_file *file, uint64_t 
   if (index < sizeof order / sizeof *order)
     return order[index];
   /* Densities come first, and with cooling two abundances. */
-  return index == (file->cooling ? 8 : 6) ? INPUT_SMOOTHING : INPUT_FIELDS;
+  return index == (file->header.cooling ? 8 : 6) ? INPUT_SMOOTHING : INPUT_FIELDS;
 }
 
 static bool find_block(struct gadget_file *file, uint64_t index, struct error *error) {
   uint8_t label[LABEL_BYTES];
-  if (file->labelled && !read_record(file, label, sizeof label, error))
+  if (file->header.labelled && !records_read(&file->records, label, sizeof label, error))
     return false;
   const enum input_field field =
-      file->labelled ? field_by_label(label) : field_by_order(file, index);
+      file->header.labelled ? field_by_label(label) : field_by_order(file, index);
   if (field == INPUT_FIELDS)
-    return pass_record(file, &(struct block){0}, error);
+    return records_pass(&file->records, &(struct block){0}, error);
   struct block *block = &file->blocks[field];
   if (block->width)
     return reject(error, "block %s is there twice", labels[field]);
-  if (!pass_record(file, block, error))
+  if (!records_pass(&file->records, block, error))
     return reject(error, "block %s: %s", labels[field], error->message);
   if (block->width == 0 && block->numbers > 0 && field != INPUT_SMOOTHING)
     return reject(error,
                   "the header's particle counts call for %" PRIu64 " numbers in block %s, which "
                   "has %" PRIu64 " bytes",
-                  block->numbers, labels[field], file->cursor - MARKER_BYTES - block->start);
+                  block->numbers, labels[field],
+                  file->records.cursor - MARKER_BYTES - block->start);
   return true;
 }
 
-static bool survey(struct gadget_file *file, struct error *error) {
-  uint8_t header[HEADER_BYTES];
-  if (!detect_format(file, error) ||
-      (file->labelled && !read_record(file, header, LABEL_BYTES, error)) ||
-      !read_record(file, header, HEADER_BYTES, error))
-    return false;
-  decode_header(file, header);
-  struct input_contents *contents = &file->base.contents;
-  for (uint64_t index = 0; contents->count > 0 && file->cursor < file->size; index++)
-    if (!find_block(file, index, error))
+/* Read as a real, a small integer is 0 or subnormal, and no mass or energy is subnormal. */
+enum numbers {
+  NUMBERS_ZERO,
+  NUMBERS_INTEGER,
+  NUMBERS_REAL
+};
+
+/* Judges by the first batch that is not all 0. A block of another size counts as real. */
+static bool classify(const struct records *records, const struct block *block, enum numbers *kind,
+                     struct error *error) {
+  const size_t width = block->width;
+  const uint64_t least_normal = UINT64_C(1) << (width == 4 ? 23 : 52);
+  const uint64_t scanned = min_whole(block->numbers, MOST_SCANNED);
+  *kind = width ? NUMBERS_ZERO : NUMBERS_REAL;
+  for (uint64_t first = 0; *kind == NUMBERS_ZERO && first < scanned; first += SCAN_BATCH) {
+    uint8_t bytes[8 * SCAN_BATCH];
+    const size_t count = min_whole(SCAN_BATCH, scanned - first);
+    if (!records_read_at(records, block->start + first * width, bytes, count * width, error))
       return false;
-  if (contents->count > 0 && !file->labelled && !file->blocks[INPUT_ID].width)
+    size_t integers = 0, reals = 0;
+    for (size_t k = 0; k < count; k++) {
+      const uint64_t bits = records_whole(records, bytes + k * width, width);
+      integers += bits > 0 && bits < least_normal;
+      reals += bits >= least_normal;
+    }
+    if (integers + reals > 0)
+      *kind = integers > reals ? NUMBERS_INTEGER : NUMBERS_REAL;
+  }
+  return true;
+}
+
+/* GIZMO follows the IDs with each particle's child number and generation, and format 1 has no
+ * labels to say so. These are mostly zeros, as are U and RHO in some initial conditions. */
+static bool pass_child_ids(struct gadget_file *file, struct error *error) {
+  struct records ahead = file->records;
+  enum numbers kinds[3] = {NUMBERS_REAL, NUMBERS_REAL, NUMBERS_ZERO};
+  uint64_t end_of_both = 0, blocks = 0;
+  for (; ahead.cursor < ahead.size; blocks++) {
+    struct block block = {.numbers = blocks < 2 ? file->header.all : file->base.contents.count};
+    struct error named_later;
+    if (!records_pass(&ahead, &block, &named_later))
+      return true;
+    if (blocks < 3 && !classify(&ahead, &block, &kinds[blocks], error))
+      return false;
+    if (blocks < 2 && kinds[blocks] == NUMBERS_REAL)
+      return true;
+    end_of_both = blocks == 1 ? ahead.cursor : end_of_both;
+  }
+  if (blocks < 3)
+    return true;
+  /* A snapshot goes on with U, RHO and HSML, and with cooling two abundances. */
+  const bool certain = kinds[0] == NUMBERS_INTEGER || kinds[1] == NUMBERS_INTEGER ||
+                       file->header.with_mass > 0 || blocks >= (file->header.cooling ? 7 : 5);
+  file->base.contents.has_child_ids = certain;
+  file->base.contents.energy_is_unclear = !certain && kinds[2] != NUMBERS_ZERO;
+  if (certain)
+    file->records.cursor = end_of_both;
+  return true;
+}
+
+static bool check_reals(const struct gadget_file *file, enum input_field field,
+                        struct error *error) {
+  enum numbers kind;
+  return classify(&file->records, &file->blocks[field], &kind, error) &&
+         (kind != NUMBERS_INTEGER ||
+          reject(error,
+                 "the block where %s belongs holds integers, so the file has extra blocks "
+                 "after block ID; write it in format 2 or HDF5, which name theirs",
+                 labels[field]));
+}
+
+static bool find_blocks(struct gadget_file *file, struct error *error) {
+  const bool labelled = file->header.labelled;
+  for (uint64_t index = 0; file->records.cursor < file->records.size; index++)
+    if (!find_block(file, index, error) ||
+        (!labelled && field_by_order(file, index) == INPUT_ID && !pass_child_ids(file, error)))
+      return false;
+  if (!labelled && !file->blocks[INPUT_ID].width)
     return reject(error, "the file is truncated: it ends before block ID");
+  return labelled ||
+         (check_reals(file, INPUT_MASS, error) && check_reals(file, INPUT_ENERGY, error));
+}
+
+static bool survey(struct gadget_file *file, uint32_t dimension, struct error *error) {
+  struct input_contents *contents = &file->base.contents;
+  if (!gadget_header_read(&file->records, &file->header, contents, error))
+    return false;
+  contents->states_dimension = dimension > 0;
+  contents->dimension = dimension > 0 ? dimension : 3;
+  file->blocks[INPUT_POSITION].numbers = file->blocks[INPUT_VELOCITY].numbers =
+      3 * file->header.all;
+  file->blocks[INPUT_ENERGY].numbers = file->blocks[INPUT_SMOOTHING].numbers = contents->count;
+  file->blocks[INPUT_ID].numbers = file->header.all;
+  file->blocks[INPUT_MASS].numbers = file->header.with_mass;
+  if (contents->count > 0 && !find_blocks(file, error))
+    return false;
   for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++) {
     contents->names[field] = labels[field];
     if (file->blocks[field].width && (field != INPUT_MASS || contents->common_mass == 0))
@@ -245,11 +183,11 @@ static bool read_reals(struct input_file *self, enum input_field field, uint64_t
                        size_t count, double *values, struct error *error) {
   const struct gadget_file *file = (const struct gadget_file *)self;
   const size_t columns = self->contents.columns[field], width = file->blocks[field].width;
-  if (!read_at(file, file->blocks[field].start + first * columns * width, values,
-               count * columns * width, error))
+  if (!records_read_at(&file->records, file->blocks[field].start + first * columns * width, values,
+                       count * columns * width, error))
     return false;
   for (size_t k = count * columns; k-- > 0;)
-    values[k] = decode_real(file, (const uint8_t *)values + k * width, width);
+    values[k] = records_real(&file->records, (const uint8_t *)values + k * width, width);
   return true;
 }
 
@@ -257,33 +195,34 @@ static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint
                      struct error *error) {
   const struct gadget_file *file = (const struct gadget_file *)self;
   const struct block *block = &file->blocks[INPUT_ID];
-  if (!read_at(file, block->start + first * block->width, ids, count * block->width, error))
+  if (!records_read_at(&file->records, block->start + first * block->width, ids,
+                       count * block->width, error))
     return false;
   for (size_t k = count; k-- > 0;)
-    ids[k] = decode_whole(file, (const uint8_t *)ids + k * block->width, block->width);
+    ids[k] = records_whole(&file->records, (const uint8_t *)ids + k * block->width, block->width);
   return true;
 }
 
 static void close_file(struct input_file *self) {
   struct gadget_file *file = (struct gadget_file *)self;
-  if (file->descriptor >= 0)
-    close(file->descriptor);
+  if (file->records.descriptor >= 0)
+    close(file->records.descriptor);
   free(file);
 }
 
-struct input_file *gadget_file_open(const char *path, struct error *error) {
+struct input_file *gadget_file_open(const char *path, uint32_t dimension, struct error *error) {
   struct gadget_file *file = allocate(1, sizeof *file, error);
   if (!file)
     return NULL;
   file->base =
       (struct input_file){.read_reals = read_reals, .read_ids = read_ids, .close = close_file};
-  file->descriptor = open(path, O_RDONLY | O_CLOEXEC);
+  file->records.descriptor = open(path, O_RDONLY | O_CLOEXEC);
   struct stat status;
-  if (file->descriptor < 0 || fstat(file->descriptor, &status) != 0) {
+  if (file->records.descriptor < 0 || fstat(file->records.descriptor, &status) != 0) {
     reject(error, "%s", strerror(errno));
   } else {
-    file->size = (uint64_t)status.st_size;
-    if (survey(file, error))
+    file->records.size = (uint64_t)status.st_size;
+    if (survey(file, dimension, error))
       return &file->base;
   }
   close_file(&file->base);

@@ -11,7 +11,8 @@ enum {
   /* The chunks of a virtual dataset's sources are unknown. This holds 2^20 positions. */
   VIRTUAL_CACHE_BYTES = 32 << 20,
   /* Each source keeps its cache until the virtual dataset is closed, after so many rows. */
-  VIRTUAL_ROWS = 1 << 21
+  VIRTUAL_ROWS = 1 << 21,
+  CACHED_PARTS = 4
 };
 
 void hdf5_quieten(void) {
@@ -33,12 +34,10 @@ static bool reject_for_library(struct error *error) {
 
 hid_t hdf5_open_readonly(const char *path, struct error *error) {
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-#if H5_VERSION_GE(1, 10, 7)
-  /* Many cluster file systems have no locks. */
-  H5Pset_file_locking(access, true, true);
-#endif
+  /* Or the part behind a virtual dataset would be opened again for each field. */
+  H5Pset_elink_file_cache_size(access, CACHED_PARTS);
   const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
-  if (file < 0)
+  if (file < 0 && !reader_out_of_files(error))
     reject_for_library(error);
   H5Pclose(access);
   return file;
@@ -101,7 +100,7 @@ static bool reopen(struct hdf5_dataset *dataset, struct error *error) {
   return ok;
 }
 
-bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *path, const char *name,
+bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *name,
                        struct error *error) {
   *dataset =
       (struct hdf5_dataset){.id = H5Dopen2(file, name, H5P_DEFAULT), .file = file, .name = name};
@@ -111,8 +110,7 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *pat
     return false;
   const hid_t creation = H5Dget_create_plist(dataset->id);
   const H5D_layout_t layout = H5Pget_layout(creation);
-  const bool ok = check_filters(creation, error) &&
-                  reader_check_parts(&(struct hdf5_reader){file, path}, dataset->id, error);
+  const bool ok = check_filters(creation, error);
   const size_t band = layout == H5D_CHUNKED ? survey_chunks(dataset, creation) : 0;
   if (layout == H5D_CONTIGUOUS)
     dataset->has_gaps = dataset->rows > 0 && H5Dget_storage_size(dataset->id) == 0;
@@ -137,7 +135,7 @@ bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t coun
     return false;
   dataset->rows_read += count;
   return reader_read_rows(dataset->id, type, first, count, values) ||
-         reject(error, "damaged or unreadable");
+         (!reader_out_of_files(error) && reject(error, "damaged or unreadable"));
 }
 
 /* HDF5 widens floats slowly, above all in the other byte order. So they are widened here, in place

@@ -26,9 +26,8 @@ struct hdf5_dataset {
   uint64_t rows_read; /* since it was last opened */
 };
 
-/* `path` is that of the file, beside which a virtual dataset's sources are looked for. Close the
- * dataset also after a failure. */
-bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *path, const char *name,
+/* Close the dataset also after a failure. */
+bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *name,
                        struct error *error);
 void hdf5_dataset_close(struct hdf5_dataset *dataset);
 

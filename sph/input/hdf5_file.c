@@ -3,10 +3,13 @@
 
 #include "sph/input/hdf5_dataset.h"
 #include "sph/input/hdf5_header.h"
+#include "sph/input/virtual_parts.h"
 #include "sph/memory.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,6 +30,8 @@ struct hdf5_file {
   struct input_file base;
   hid_t id;
   struct hdf5_dataset datasets[INPUT_FIELDS];
+  struct virtual_parts parts;
+  char path[PATH_MAX]; /* beside which they are looked for */
 };
 
 static const char *find_spelling(hid_t file, enum input_field field) {
@@ -36,21 +41,23 @@ static const char *find_spelling(hid_t file, enum input_field field) {
   return NULL;
 }
 
-static bool open_field(struct hdf5_file *file, const char *path, enum input_field field,
-                       struct error *error) {
+static bool open_field(struct hdf5_file *file, enum input_field field, struct error *error) {
   struct input_contents *contents = &file->base.contents;
   struct hdf5_dataset *dataset = &file->datasets[field];
   const char *name = find_spelling(file->id, field);
   contents->names[field] = name ? name : spellings[field][0];
   if (!name)
     return true;
-  if (!hdf5_dataset_open(dataset, file->id, path, name, error))
-    return reject(error, "%s: %s", name, error->message);
+  if (!hdf5_dataset_open(dataset, file->id, name, error) ||
+      !virtual_parts_add(&file->parts, dataset->id, error))
+    return reword(error, "%s: %s", name, error->message);
 
   const bool vector = field == INPUT_POSITION || field == INPUT_VELOCITY;
   const uint32_t fewest = vector ? contents->dimension : 1, most = vector ? 3 : 1;
   if (dataset->columns < fewest || dataset->columns > most)
-    return reject(error, "%s has %" PRIu64 " columns, not %u", name, dataset->columns, most);
+    return reject(
+        error, "%s has %" PRIu64 " columns, not %u%s", name, dataset->columns, most,
+        dataset->columns < fewest ? "; for fewer dimensions, set InitialConditions:dimension" : "");
   const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
   if (positions->id > 0 && dataset->rows != positions->rows)
     return reject(error, "%s has %" PRIu64 " rows, but %s has %" PRIu64, name, dataset->rows,
@@ -60,12 +67,12 @@ static bool open_field(struct hdf5_file *file, const char *path, enum input_fiel
   return true;
 }
 
-static bool survey(struct hdf5_file *file, const char *path, struct error *error) {
+static bool survey(struct hdf5_file *file, struct error *error) {
   struct input_contents *contents = &file->base.contents;
   if (!hdf5_header_read(file->id, contents, error))
     return false;
   for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++)
-    if (!open_field(file, path, field, error))
+    if (!open_field(file, field, error))
       return false;
   const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
   const char *name = contents->names[INPUT_POSITION];
@@ -86,11 +93,19 @@ static bool name_dataset(const struct hdf5_dataset *dataset, struct error *error
   return error->kind == ERROR_BAD_INPUT && reject(error, "%s is %s", dataset->name, error->message);
 }
 
+static bool check_parts(struct input_file *self, uint64_t first, size_t count,
+                        struct error *error) {
+  struct hdf5_file *file = (struct hdf5_file *)self;
+  return virtual_parts_check(&file->parts, &(struct hdf5_reader){file->id, file->path}, first,
+                             count, error);
+}
+
 static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
                        size_t count, double *values, struct error *error) {
   struct hdf5_dataset *dataset = &((struct hdf5_file *)self)->datasets[field];
-  return hdf5_dataset_read_reals(dataset, first, count, values, error) ||
-         name_dataset(dataset, error);
+  return check_parts(self, first, count, error) &&
+         (hdf5_dataset_read_reals(dataset, first, count, values, error) ||
+          name_dataset(dataset, error));
 }
 
 /* Each kind is read as itself, because HDF5 would clip a negative or fractional ID silently. */
@@ -101,6 +116,8 @@ static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint
   const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
                          [NUMBER_SIGNED] = H5T_NATIVE_INT64,
                          [NUMBER_REAL] = H5T_NATIVE_DOUBLE};
+  if (!check_parts(self, first, count, error))
+    return false;
   if (!hdf5_dataset_read(dataset, first, count, types[kind], ids, error))
     return name_dataset(dataset, error);
   for (size_t k = 0; kind != NUMBER_UNSIGNED && k < count; k++) {
@@ -123,6 +140,7 @@ static void close_file(struct input_file *self) {
     hdf5_dataset_close(&file->datasets[field]);
   if (file->id >= 0)
     H5Fclose(file->id);
+  virtual_parts_free(&file->parts);
   free(file);
 }
 
@@ -131,15 +149,18 @@ bool hdf5_file_recognise(const char *path) {
   return H5Fis_hdf5(path) > 0;
 }
 
-struct input_file *hdf5_file_open(const char *path, struct error *error) {
+struct input_file *hdf5_file_open(const char *path, uint32_t dimension, struct error *error) {
   struct hdf5_file *file = check_room(HDF5_ROOM, error) ? allocate(1, sizeof *file, error) : NULL;
   if (!file)
     return NULL;
-  file->base =
-      (struct input_file){.read_reals = read_reals, .read_ids = read_ids, .close = close_file};
+  file->base = (struct input_file){.contents = {.format = "HDF5", .dimension = dimension},
+                                   .read_reals = read_reals,
+                                   .read_ids = read_ids,
+                                   .close = close_file};
   hdf5_quieten();
+  snprintf(file->path, sizeof file->path, "%s", path);
   file->id = hdf5_open_readonly(path, error);
-  if (file->id >= 0 && survey(file, path, error))
+  if (file->id >= 0 && survey(file, error))
     return &file->base;
   close_file(&file->base);
   return NULL;

@@ -64,21 +64,62 @@ static bool read_population(hid_t file, struct input_contents *contents, struct 
   return true;
 }
 
-static bool read_space(hid_t file, struct input_contents *contents, struct error *error) {
+/* For an attribute that a run can do without: 0 unless it is a finite number. */
+static double optional_number(hid_t file, const char *group, const char *name) {
+  struct numbers numbers;
+  struct error ignored;
+  return read_numbers(file, group, name, &numbers, &ignored) ? numbers.values[0] : 0;
+}
+
+/* Gadget-4 and Arepo keep the options that they were built with in /Config. */
+static bool read_dimension(hid_t file, struct input_contents *contents, struct error *error) {
+  contents->states_dimension = true;
+  if (contents->dimension)
+    return true;
+  struct numbers dimension;
+  if (!read_counts(file, "Dimension", UINT32_MAX, &dimension, error))
+    return false;
+  if (dimension.count) {
+    contents->dimension = (uint32_t)dimension.values[0];
+  } else if (has_attribute(file, "Config", "ONEDIMS")) {
+    contents->dimension = 1;
+  } else if (has_attribute(file, "Config", "TWODIMS")) {
+    contents->dimension = 2;
+  } else {
+    contents->dimension = 3;
+    contents->states_dimension = false;
+  }
+  return (contents->dimension >= 1 && contents->dimension <= 3) ||
+         reject(error, "Header/Dimension must be 1, 2 or 3, not %u", contents->dimension);
+}
+
+/* Gadget-4 halves a side so many times, and Arepo multiplies it. */
+static void stretch_box(hid_t file, struct input_contents *contents) {
+  static const char *const halvings[] = {"LONG_X_BITS", "LONG_Y_BITS", "LONG_Z_BITS"};
+  static const char *const factors[] = {"LONG_X", "LONG_Y", "LONG_Z"};
+  for (size_t axis = 0; axis < 3; axis++) {
+    const double factor = optional_number(file, "Config", factors[axis]);
+    const double stretch =
+        factor > 0 ? factor : exp2(-optional_number(file, "Config", halvings[axis]));
+    contents->box[axis] *= stretch;
+    contents->states_shape |= stretch != 1;
+  }
+}
+
+static bool read_box(hid_t file, struct input_contents *contents, struct error *error) {
   /* Troupe's snapshots in Gadget's layout keep the sides of a box that is not a cube apart. */
   const char *sides = has_attribute(file, "Header", "BoxSides") ? "BoxSides" : "BoxSize";
-  struct numbers dimension, box;
-  if (!read_counts(file, "Dimension", UINT32_MAX, &dimension, error) ||
-      !read_numbers(file, "Header", sides, &box, error))
+  struct numbers box;
+  if (!read_numbers(file, "Header", sides, &box, error))
     return false;
-  contents->dimension = dimension.count ? (uint32_t)dimension.values[0] : 3;
-  if (contents->dimension < 1 || contents->dimension > 3)
-    return reject(error, "Header/Dimension must be 1, 2 or 3, not %u", contents->dimension);
   if (box.count > 3 || (box.count > 1 && box.count < contents->dimension))
-    return reject(error, "Header/BoxSize has %zu values in %u dimensions", box.count,
-                  contents->dimension);
+    return reject(error, "Header/BoxSize has %zu values in %u dimensions%s", box.count,
+                  contents->dimension, box.count < 3 ? "; see InitialConditions:dimension" : "");
   for (size_t axis = 0; axis < 3; axis++)
     contents->box[axis] = box.values[box.count == 1 ? 0 : axis];
+  contents->states_shape = box.count > 1;
+  if (box.count == 1)
+    stretch_box(file, contents);
   return true;
 }
 
@@ -97,11 +138,25 @@ static bool read_unit_triple(hid_t file, const char *group, const char *const na
   return true;
 }
 
+/* A cut-out of a snapshot may have lost all but its datasets' own factors. */
+static void read_dataset_units(hid_t file, double units[3]) {
+  const double mass = optional_number(file, "PartType0/Masses", "to_cgs");
+  const double length = optional_number(file, "PartType0/Coordinates", "to_cgs");
+  const double velocity = optional_number(file, "PartType0/Velocities", "to_cgs");
+  if (mass > 0 && length > 0 && velocity > 0) {
+    units[0] = mass;
+    units[1] = length;
+    units[2] = velocity;
+  }
+}
+
 static bool read_units(hid_t file, struct input_contents *contents, struct error *error) {
   static const char *const swift[] = {"Unit mass in cgs (U_M)", "Unit length in cgs (U_L)",
                                       "Unit time in cgs (U_t)"};
   static const char *const gadget[] = {"UnitMass_in_g", "UnitLength_in_cm",
                                        "UnitVelocity_in_cm_per_s"};
+  static const char *const gizmo[] = {"UnitMass_In_CGS", "UnitLength_In_CGS",
+                                      "UnitVelocity_In_CGS"};
   static const char *const gadget_groups[] = {"Units", "Parameters", "Header"};
   double units[3] = {0};
   if (!read_unit_triple(file, "Units", swift, units, error))
@@ -111,6 +166,10 @@ static bool read_units(hid_t file, struct input_contents *contents, struct error
   for (size_t k = 0; k < 3 && units[0] == 0; k++)
     if (!read_unit_triple(file, gadget_groups[k], gadget, units, error))
       return false;
+  if (units[0] == 0 && !read_unit_triple(file, "Header", gizmo, units, error))
+    return false;
+  if (units[0] == 0)
+    read_dataset_units(file, units);
   contents->unit_mass = units[0];
   contents->unit_length = units[1];
   contents->unit_velocity = units[2];
@@ -122,21 +181,32 @@ static bool read_units(hid_t file, struct input_contents *contents, struct error
 static bool is_from_gadget(hid_t file) {
   return has_attribute(file, "Parameters", "UnitLength_in_cm") ||
          has_attribute(file, "Header", "UnitLength_in_cm") ||
+         has_attribute(file, "Header", "UnitLength_In_CGS") ||
          (has_attribute(file, "Header", "HubbleParam") &&
           !has_attribute(file, "Units", "Unit length in cgs (U_L)"));
+}
+
+static void read_circumstances(hid_t file, struct input_contents *contents) {
+  contents->time = optional_number(file, "Header", "Time");
+  contents->redshift = optional_number(file, "Header", "Redshift");
+  contents->hubble = fmax(optional_number(file, "Header", "HubbleParam"),
+                          optional_number(file, "Parameters", "HubbleParam"));
+  contents->gamma = fmax(optional_number(file, "HydroScheme", "Adiabatic index"),
+                         optional_number(file, "Config", "GAMMA"));
 }
 
 bool hdf5_header_read(hid_t file, struct input_contents *contents, struct error *error) {
   if (H5Lexists(file, "Header", H5P_DEFAULT) <= 0)
     return reject(error, "the group Header is missing");
   struct numbers masses, entropy;
-  if (!read_population(file, contents, error) || !read_space(file, contents, error) ||
-      !read_units(file, contents, error) ||
+  if (!read_population(file, contents, error) || !read_dimension(file, contents, error) ||
+      !read_box(file, contents, error) || !read_units(file, contents, error) ||
       !read_numbers(file, "Header", "MassTable", &masses, error) ||
       !read_numbers(file, "Header", "Flag_Entropy_ICs", &entropy, error))
     return false;
   contents->common_mass = masses.values[0];
   contents->energy_is_entropy = entropy.values[0] != 0;
   contents->smoothing_is_support = is_from_gadget(file);
+  read_circumstances(file, contents);
   return true;
 }

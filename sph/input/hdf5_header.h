@@ -5,5 +5,6 @@
 
 #include <hdf5.h>
 
-/* Fills in all but the columns and names. `count` is what the header claims, or 0. */
+/* Fills in all but the columns and names. `count` is what the header claims, or 0. A `dimension`
+ * that is already set stays. */
 bool hdf5_header_read(hid_t file, struct input_contents *contents, struct error *error);

@@ -1,6 +1,6 @@
 #include "sph/input/input.h"
 
-#include "sph/input/file_set.h"
+#include "sph/input/internal.h"
 #include "sph/memory.h"
 #include "sph/minmax.h"
 
@@ -8,24 +8,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-
-enum {
-  BATCH = 4096 /* particles converted at a time, which then stay in the processor's cache */
-};
-
-struct input {
-  struct input_header header;
-  struct file_set set;
-  double scale[INPUT_FIELDS]; /* from the file's units to the run's */
-  bool skipped[INPUT_FIELDS]; /* the parameters replace what the file has */
-  double initial_energy;
-  bool periodic;
-  double shift[3], tile[3]; /* `tile` is the box of one replica */
-  uint32_t replicate;
-  uint64_t id_stride; /* between replicas */
-  double values[3 * BATCH];
-  uint64_t ids[BATCH];
-};
 
 /* Units that differ by rounding alone are the same, so that a snapshot reads back to its bits. */
 static double unit_ratio(double stored, double wanted) {
@@ -44,6 +26,12 @@ static bool plan_conversion(struct input *input, const struct params *params,
                   "%s: the internal energies (%s) are missing, and SPH:initial_temperature is not "
                   "set",
                   input->set.name, contents->names[INPUT_ENERGY]);
+  if (!heated && contents->energy_is_unclear)
+    return reject(error,
+                  "%s: the two blocks after block ID hold only zeros. If they are U and RHO, set "
+                  "SPH:initial_temperature. If they are GIZMO's child IDs and generations, write "
+                  "the file in format 2 or HDF5, which name their blocks",
+                  input->set.name);
   if (contents->has_other_types)
     warn(warnings, "%s: particles of other types than gas (type 0) are skipped", input->set.name);
   input->skipped[INPUT_ENERGY] = heated;
@@ -70,15 +58,22 @@ static bool plan_box(struct input *input, const struct params *params, struct er
   struct input_header *header = &input->header;
   input->periodic = params->input.periodic;
   input->replicate = params->input.replicate;
+  const double *given = params->input.box_size;
+  if (given[0] > 0 && given[header->dimension - 1] == 0)
+    return reject(error, "InitialConditions:box_size has two sides, but %s has three dimensions",
+                  input->set.name);
   for (size_t axis = 0; axis < 3; axis++) {
-    const double side = input->set.contents.box[axis] * input->scale[INPUT_POSITION];
+    const double side =
+        given[0] > 0 ? given[axis] : input->set.contents.box[axis] * input->scale[INPUT_POSITION];
     const bool usable = side > 0 && isfinite(side * input->replicate);
     if (axis >= header->dimension) {
       header->box[axis] = usable ? side : header->box[0];
       continue;
     }
     if (!usable && (input->periodic || input->replicate > 1))
-      return reject(error, "%s: BoxSize is %g or missing, but InitialConditions:%s needs a box",
+      return reject(error,
+                    "%s: BoxSize is %g or missing, but InitialConditions:%s needs a box; give "
+                    "InitialConditions:box_size",
                     input->set.name, side, input->periodic ? "periodic" : "replicate");
     if (header->count > (UINT64_C(1) << 62) / input->replicate)
       return reject(error, "InitialConditions:replicate: %u gives too many particles",
@@ -111,13 +106,14 @@ static bool load_ids(struct input *input, uint64_t first, uint64_t *row, size_t 
 }
 
 /* Each replica's IDs follow the range of those before it. */
-static bool plan_replica_ids(struct input *input, struct error *error) {
+static bool plan_replica_ids(struct input *input, struct input_team *team, struct error *error) {
   const uint64_t stored = input->set.contents.count, copies = input->header.count / stored - 1;
   if (copies == 0)
     return true;
   uint64_t least = UINT64_MAX, most = 0, row;
-  for (uint64_t first = 0; first < stored;) {
-    size_t count = BATCH;
+  const struct share share = team_share(team, stored);
+  for (uint64_t first = share.first; first < share.end;) {
+    size_t count = min_whole(BATCH, share.end - first);
     if (!load_ids(input, first, &row, &count, error))
       return false;
     for (size_t k = 0; k < count; k++) {
@@ -126,6 +122,11 @@ static bool plan_replica_ids(struct input *input, struct error *error) {
     }
     first += count;
   }
+  uint64_t maxima[] = {UINT64_MAX - least, most};
+  if (!team_take_maxima(team, maxima, 2, error))
+    return false;
+  least = UINT64_MAX - maxima[0];
+  most = maxima[1];
   if (most - least >= (UINT64_MAX - most) / copies)
     return reject(error, "%s: IDs up to %" PRIu64 " leave no room for InitialConditions:replicate",
                   input->set.name, most);
@@ -135,15 +136,22 @@ static bool plan_replica_ids(struct input *input, struct error *error) {
 
 struct input *input_open(const struct params *params, struct warnings *warnings,
                          struct error *error) {
+  return input_open_together(params, &(struct input_team){.size = 1}, warnings, error);
+}
+
+struct input *input_open_together(const struct params *params, struct input_team *team,
+                                  struct warnings *warnings, struct error *error) {
   struct input *input = allocate(1, sizeof *input, error);
-  if (input && check_room(HDF5_ROOM, error) &&
-      file_set_open(&input->set, params->input.file_name, error)) {
+  if (input && check_room(HDF5_ROOM, error) && file_set_open(&input->set, params, team, error)) {
     const struct input_contents *contents = &input->set.contents;
     input->header = (struct input_header){.count = contents->count,
+                                          .stored = contents->count,
                                           .dimension = contents->dimension,
                                           .has_ids = contents->columns[INPUT_ID] > 0};
+    input->tally = (struct input_tally){.low = {INFINITY, INFINITY, INFINITY},
+                                        .high = {-INFINITY, -INFINITY, -INFINITY}};
     if (plan_conversion(input, params, warnings, error) && plan_box(input, params, error) &&
-        plan_replica_ids(input, error))
+        plan_replica_ids(input, team, error))
       return input;
   }
   input_close(input);
@@ -202,6 +210,51 @@ static bool load_field(struct input *input, enum input_field field, uint64_t row
   return true;
 }
 
+/* Energies that are replaced need not be valid, so they are only counted. */
+static bool tally_replaced(struct input *input, uint64_t row, size_t count, struct error *error) {
+  struct input_file *file = input->set.file;
+  if (!input->skipped[INPUT_ENERGY] || !file->contents.columns[INPUT_ENERGY])
+    return true;
+  if (!file->read_reals(file, INPUT_ENERGY, row, count, input->values, error))
+    return false;
+  for (size_t k = 0; k < count; k++) {
+    const double energy = input->values[k] * input->scale[INPUT_ENERGY];
+    input->tally.replaced += energy > 0 && fabs(energy - input->initial_energy) > 1e-2 * energy;
+  }
+  return true;
+}
+
+static void tally_particles(struct input *input, size_t count,
+                            const struct gas_particle *particles) {
+  struct input_tally tally = input->tally;
+  for (const struct gas_particle *p = particles; p < particles + count; p++) {
+    bool outside = false;
+    for (size_t axis = 0; axis < 3; axis++) {
+      const double x = p->position[axis];
+      tally.low[axis] = min_double(tally.low[axis], x);
+      tally.high[axis] = max_double(tally.high[axis], x);
+      outside |= axis < input->header.dimension && (x < 0 || x > input->tile[axis]);
+    }
+    tally.outside += outside;
+    tally.warm += p->energy > 0;
+  }
+  input->tally = tally;
+}
+
+struct input_tally input_tally(const struct input *input) {
+  return input->tally;
+}
+
+void input_tally_join(struct input_tally *tally, const struct input_tally *other) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    tally->low[axis] = min_double(tally->low[axis], other->low[axis]);
+    tally->high[axis] = max_double(tally->high[axis], other->high[axis]);
+  }
+  tally->outside += other->outside;
+  tally->warm += other->warm;
+  tally->replaced += other->replaced;
+}
+
 /* Into [0, side). Adding the side to a tiny negative number rounds to the side itself. */
 static inline double wrap(double x, double side) {
   if (x >= 0 && x < side)
@@ -242,6 +295,11 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
   for (enum input_field field = INPUT_POSITION; field < INPUT_ID; field++)
     if (!load_field(input, field, row, *count, particles, error))
       return name_file(input, error);
+  if (replica == 0) {
+    tally_particles(input, *count, particles);
+    if (!tally_replaced(input, row, *count, error))
+      return name_file(input, error);
+  }
   place(input, replica, *count, particles);
   return true;
 }

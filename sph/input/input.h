@@ -2,12 +2,14 @@
 #pragma once
 
 #include "sph/gas.h"
+#include "sph/input/team.h"
 #include "sph/params/params.h"
 
 struct input;
 
 struct input_header {
-  uint64_t count; /* gas particles, replicas included; never 0 */
+  uint64_t count;  /* gas particles, replicas included; never 0 */
+  uint64_t stored; /* of those, the ones in the files, which come first */
   uint32_t dimension;
   double box[3];          /* replicas included; 0 if the file of an open run has none */
   bool energy_is_entropy; /* `energy` then holds P / rho^gamma */
@@ -17,6 +19,10 @@ struct input_header {
 /* Checks all that can be checked without reading the particles. */
 struct input *input_open(const struct params *params, struct warnings *warnings,
                          struct error *error);
+/* The same, by every member of a team. If it fails for one, that one must make the others'
+ * `take_maxima` fail. */
+struct input *input_open_together(const struct params *params, struct input_team *team,
+                                  struct warnings *warnings, struct error *error);
 void input_close(struct input *input);
 
 const struct input_header *input_header(const struct input *input);
@@ -25,3 +31,23 @@ const struct input_header *input_header(const struct input *input);
  * into a periodic box, and with their smoothing lengths scaled. Repeated IDs are not looked for. */
 bool input_read(struct input *input, uint64_t first, size_t count, struct gas_particle *particles,
                 struct error *error);
+
+/* What the stored particles are like, in the run's units and before any shift or wrap. */
+struct input_tally {
+  double low[3], high[3];
+  uint64_t outside;  /* the box */
+  uint64_t warm;     /* with an energy above 0 */
+  uint64_t replaced; /* whose energy above 0 gives way to SPH:initial_temperature */
+};
+
+/* Of all that has been read so far. */
+struct input_tally input_tally(const struct input *input);
+void input_tally_join(struct input_tally *tally, const struct input_tally *other);
+
+/* Warns where the input may not be what it is taken for, and names the key that settles it. `tally`
+ * is of each stored particle once, or NULL. */
+void input_warn_of_doubts(const struct input *input, const struct params *params,
+                          const struct input_tally *tally, struct warnings *warnings);
+
+/* A few lines on what is read, and what is done to it. */
+void input_describe(const struct input *input, const struct params *params, FILE *stream);

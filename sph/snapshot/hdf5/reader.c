@@ -164,7 +164,7 @@ static void locate_part(const char *virtual_path, const char *name, char *path, 
   snprintf(path, size, "%.*s%s", slash ? (int)(slash - virtual_path) + 1 : 0, virtual_path, name);
 }
 
-static bool check_part(const struct hdf5_reader *reader, const char *name, struct error *error) {
+bool reader_check_part(const struct hdf5_reader *reader, const char *name, struct error *error) {
   char real[PATH_MAX], path[2 * PATH_MAX];
   /* HDF5 looks beside a link to the file, and beside the file itself. */
   const char *const places[] = {reader->path, realpath(reader->path, real)};
@@ -191,7 +191,7 @@ bool reader_check_parts(const struct hdf5_reader *reader, hid_t dataset, struct 
   for (size_t i = 0; whole && i < count; i++) {
     char name[PATH_MAX];
     reader_part_name(properties, i, name, sizeof name);
-    whole = strcmp(name, ".") == 0 || check_part(reader, name, error);
+    whole = strcmp(name, ".") == 0 || reader_check_part(reader, name, error);
   }
   H5Pclose(properties);
   return whole;

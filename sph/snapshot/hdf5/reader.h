@@ -46,3 +46,5 @@ void reader_part_name(hid_t properties, size_t index, char *name, size_t size);
 
 /* Checks that the files behind a virtual dataset open: HDF5 skips those that do not. */
 bool reader_check_parts(const struct hdf5_reader *reader, hid_t dataset, struct error *error);
+/* The same for one of them, as reader_part_name() gives it. */
+bool reader_check_part(const struct hdf5_reader *reader, const char *name, struct error *error);

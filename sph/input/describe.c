@@ -1,0 +1,82 @@
+/* What the start of a run says of its input. */
+#include "sph/input/internal.h"
+
+#include <math.h>
+#include <string.h>
+
+struct sides_text describe_sides(const double sides[3], uint32_t dimension, int digits) {
+  struct sides_text described = {""};
+  for (uint32_t axis = 0; axis < dimension; axis++) {
+    const size_t used = strlen(described.text);
+    snprintf(described.text + used, sizeof described.text - used, "%s%.*g", axis ? " x " : "",
+             digits, sides[axis]);
+  }
+  return described;
+}
+
+static void describe_source(const struct input *input, const struct params *params, FILE *stream) {
+  fprintf(stream, "Input: %s (%s", input->set.name, input->set.contents.format);
+  if (input->set.parts > 1)
+    fprintf(stream, ", %zu files", input->set.parts);
+  fputc(')', stream);
+  if (input->tile[0] > 0)
+    fprintf(stream, ", box %s%s", describe_sides(input->tile, input->header.dimension, 6).text,
+            params->input.box_size[0] > 0 ? " from the parameters" : "");
+  if (input->shift[0] != 0 || input->shift[1] != 0 || input->shift[2] != 0)
+    fprintf(stream, ", shifted by (%g, %g, %g)", input->shift[0], input->shift[1], input->shift[2]);
+  if (input->replicate > 1)
+    fprintf(stream, ", %u copies along each axis", input->replicate);
+  fputc('\n', stream);
+}
+
+static void describe_units(const struct input *input, FILE *stream) {
+  const double mass = input->scale[INPUT_MASS], length = input->scale[INPUT_POSITION];
+  const double velocity = input->scale[INPUT_VELOCITY];
+  if (input->set.contents.unit_length == 0)
+    fputs("  Units: not stated, so taken to be the run's\n", stream);
+  else if (mass == 1 && length == 1 && velocity == 1)
+    fputs("  Units: the same as the run's\n", stream);
+  else
+    fprintf(stream,
+            "  Units: converted, with lengths x %.8g, masses x %.8g and velocities x %.8g\n",
+            length, mass, velocity);
+}
+
+static void describe_fields(const struct input *input, const struct params *params, FILE *stream) {
+  const struct input_contents *contents = &input->set.contents;
+  if (!contents->columns[INPUT_MASS])
+    fprintf(stream, "  Masses: %g, from the header\n",
+            contents->common_mass * input->scale[INPUT_MASS]);
+  if (input->skipped[INPUT_ENERGY])
+    fprintf(stream, "  Energies: %g, from SPH:initial_temperature = %g\n", input->initial_energy,
+            params->sph.initial_temperature);
+  else if (input->header.energy_is_entropy)
+    fputs("  Energies: from the file's entropies\n", stream);
+  if (input->skipped[INPUT_SMOOTHING] || !contents->columns[INPUT_SMOOTHING])
+    fputs("  Smoothing lengths: guessed\n", stream);
+  else if (contents->smoothing_is_support)
+    fputs("  Smoothing lengths: from support radii, as Gadget stores them\n", stream);
+  if (!input->header.has_ids)
+    fputs("  IDs: numbered from 1\n", stream);
+  if (contents->has_child_ids)
+    fputs("  Passed over: GIZMO's two blocks of child IDs and generations\n", stream);
+}
+
+static void describe_unused(const struct input *input, const struct params *params, FILE *stream) {
+  const struct input_contents *contents = &input->set.contents;
+  const double time = contents->time * input->scale[INPUT_POSITION] / input->scale[INPUT_VELOCITY];
+  if (contents->redshift > 0)
+    fprintf(stream, "  Not removed: factors of the scale factor, at redshift %g\n",
+            contents->redshift);
+  else if (time != 0 && fabs(time - params->time.begin) > 1e-5 * fabs(time))
+    fprintf(stream, "  Not used: the file's time, %g\n", time);
+  if (contents->hubble > 0 && contents->hubble != 1)
+    fprintf(stream, "  Not removed: any factors of h = %g\n", contents->hubble);
+}
+
+void input_describe(const struct input *input, const struct params *params, FILE *stream) {
+  describe_source(input, params, stream);
+  describe_units(input, stream);
+  describe_fields(input, params, stream);
+  describe_unused(input, params, stream);
+}

@@ -1,0 +1,125 @@
+/* Files do not say everything, and what is assumed in its place can be wrong without any error. */
+#include "sph/input/internal.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+struct evidence {
+  const struct input *input;
+  const struct params *params;
+  const struct input_tally *tally;
+  struct warnings *warnings;
+  const char *name;
+  double span[3];
+};
+
+static void doubt_units(const struct evidence *e) {
+  const struct input_contents *contents = &e->input->set.contents;
+  const double *scale = e->input->scale;
+  if (e->params->given.units ||
+      (scale[INPUT_MASS] == 1 && scale[INPUT_POSITION] == 1 && scale[INPUT_VELOCITY] == 1))
+    return;
+  warn(e->warnings,
+       "%s has its own units, but the parameters have no InternalUnitSystem, so the run is in cgs "
+       "and lasts %g s. For the file's units, give that section UnitMass_in_cgs: %.7g, "
+       "UnitLength_in_cgs: %.7g and UnitVelocity_in_cgs: %.7g",
+       e->name, e->params->time.end - e->params->time.begin, contents->unit_mass,
+       contents->unit_length, contents->unit_velocity);
+}
+
+static void doubt_gamma(const struct evidence *e) {
+  const double stated = e->input->set.contents.gamma, used = e->params->sph.gamma;
+  if (!e->params->given.gamma && stated > 1 && fabs(stated - used) > 1e-3)
+    warn(e->warnings,
+         "%s was written with an adiabatic index of %g, but SPH:gamma is not given, and is %g",
+         e->name, stated, used);
+}
+
+static void doubt_energies(const struct evidence *e) {
+  if (e->tally->replaced > 0)
+    warn(e->warnings,
+         "%s: SPH:initial_temperature has replaced the energies of %" PRIu64 " particles. Unlike "
+         "Gadget's InitGasTemp, it does not only fill in those that are 0. To keep the file's "
+         "energies, set it to 0",
+         e->name, e->tally->replaced);
+  const bool from_gadget = e->input->set.contents.smoothing_is_support;
+  if (from_gadget && e->tally->warm == 0 && e->params->sph.minimal_temperature == 0)
+    warn(e->warnings,
+         "%s: every internal energy is 0, so the gas has no pressure. Gadget would fill in its "
+         "InitGasTemp; here that is SPH:initial_temperature",
+         e->name);
+}
+
+static bool is_flat(const struct evidence *e, size_t axis) {
+  return e->span[axis] <= 1e-6 * fmax(e->span[0], fmax(e->span[1], e->span[2]));
+}
+
+static void doubt_dimension(const struct evidence *e) {
+  const uint32_t used = e->input->header.dimension;
+  const uint32_t filled = 3U - is_flat(e, 0) - is_flat(e, 1) - is_flat(e, 2);
+  const bool in_order = filled == 1 ? !is_flat(e, 0) : is_flat(e, 2);
+  if (!e->input->set.contents.states_dimension && filled < used && filled > 0)
+    warn(e->warnings,
+         "%s does not state its dimension, and runs in 3D, but its gas lies %s. For %uD, %sset "
+         "InitialConditions:dimension: %u; to keep 3D, set it to 3",
+         e->name, filled == 2 ? "in a plane" : "on a line", filled,
+         in_order ? "" : "move it to the first axes and ", filled);
+  for (uint32_t axis = used; axis < 3; axis++)
+    if (e->span[axis] > 1e-2 * e->span[0]) {
+      warn(e->warnings,
+           "%s runs in %uD, which sets %c to 0, but its gas spans %g in %c. See "
+           "InitialConditions:dimension",
+           e->name, used, "xyz"[axis], e -> span[axis], "xyz"[axis]);
+      return;
+    }
+}
+
+/* A box centred on 0 is no wider than its side, and a few particles may have drifted out. */
+static bool overflows_box(const struct evidence *e) {
+  bool wider = false;
+  for (uint32_t axis = 0; axis < e->input->header.dimension; axis++)
+    wider |= e->span[axis] > 1.1 * e->input->tile[axis];
+  return wider && e->tally->outside > e->input->header.stored / 20;
+}
+
+/* A cloud in an empty box lies in its middle or around 0, and not in the corner. */
+static bool fills_only_a_corner(const struct evidence *e) {
+  bool shorter = false;
+  for (uint32_t axis = 0; axis < e->input->header.dimension; axis++) {
+    const double low = e->tally->low[axis] + e->input->shift[axis];
+    if (is_flat(e, axis))
+      continue;
+    if (fabs(low) > 0.2 * e->span[axis])
+      return false;
+    shorter |= low + e->span[axis] + fmax(low, 0) < 0.8 * e->input->tile[axis];
+  }
+  return shorter && !e->input->set.contents.states_shape;
+}
+
+static void doubt_box(const struct evidence *e) {
+  const struct input *input = e->input;
+  if (e->params->input.box_size[0] > 0 || (!input->periodic && input->replicate == 1))
+    return;
+  const bool overflows = overflows_box(e);
+  if (overflows || fills_only_a_corner(e))
+    warn(e->warnings,
+         "%s: the gas spans %s, but the box is %s, so %s. Gadget keeps a box's shape out of most "
+         "files: give the sides as InitialConditions:box_size: [x, y, z]",
+         e->name, describe_sides(e->span, input->header.dimension, 3).text,
+         describe_sides(input->tile, input->header.dimension, 6).text,
+         overflows ? "the gas will overlap itself" : "much of it is empty");
+}
+
+void input_warn_of_doubts(const struct input *input, const struct params *params,
+                          const struct input_tally *tally, struct warnings *warnings) {
+  struct evidence evidence = {input, params, tally, warnings, input->set.name, {0}};
+  doubt_units(&evidence);
+  doubt_gamma(&evidence);
+  if (!tally)
+    return;
+  for (size_t axis = 0; axis < 3; axis++)
+    evidence.span[axis] = tally->high[axis] - tally->low[axis];
+  doubt_energies(&evidence);
+  doubt_dimension(&evidence);
+  doubt_box(&evidence);
+}

@@ -1,0 +1,29 @@
+/* Readers that open one input together, so that each looks at only a share of its files. */
+#pragma once
+
+#include "sph/error.h"
+#include "sph/minmax.h"
+
+/* Embed it in a struct that carries state. */
+struct input_team {
+  uint32_t member, size;
+  /* Replaces each value by the greatest that any member has. Fails if a member has failed. May be
+   * NULL in a team of one. */
+  bool (*take_maxima)(struct input_team *self, uint64_t *values, size_t count, struct error *error);
+};
+
+struct share {
+  uint64_t first, end;
+};
+
+/* This member's part of `count` things. */
+static inline struct share team_share(const struct input_team *team, uint64_t count) {
+  const uint64_t each = (count + team->size - 1) / team->size;
+  const uint64_t first = min_whole(each * team->member, count);
+  return (struct share){first, min_whole(first + each, count)};
+}
+
+static inline bool team_take_maxima(struct input_team *team, uint64_t *values, size_t count,
+                                    struct error *error) {
+  return team->size == 1 || team->take_maxima(team, values, count, error);
+}
