@@ -5,6 +5,7 @@
 #include "actors/layout/load.h"
 #include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
+#include "actors/output/plan.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -176,10 +177,10 @@ static bool check_folder(struct coordinator *self, struct error *error) {
   return all != NULL;
 }
 
-static bool load(struct coordinator *self, struct error *error) {
+static bool load(struct coordinator *self, struct load_report *report, struct error *error) {
   const struct run_options *options = self->options;
   return options->restart ? checkpoint_restore(&self->checkpoints, options->simd != NULL, error)
-                          : load_input(self->node, options->dry_run, error);
+                          : load_input(self->node, options->dry_run, report, error);
 }
 
 static bool resume(struct coordinator *self, struct error *error) {
@@ -196,14 +197,17 @@ static bool resume(struct coordinator *self, struct error *error) {
 static enum run_outcome start_and_run(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   const bool dry_run = self->options->dry_run;
+  struct load_report report = {""};
   if (!node_agree(node, output_init(&self->output, node, error), error) ||
       (!dry_run && !check_folder(self, error)) ||
       !node_agree(node, dry_run || observer_publish(node->observer, error), error) ||
-      !balance_init(&self->balance, node, error) || !load(self, error))
+      !balance_init(&self->balance, node, error) || !load(self, &report, error))
     return RUN_FAILED;
-  progress_introduce(node, dry_run);
-  if (dry_run)
+  progress_introduce(node, report.text);
+  if (dry_run) {
+    plan_print(&self->output);
     return RUN_FINISHED;
+  }
   if (!observer_open_trace(node->observer, error) ||
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return RUN_FAILED;

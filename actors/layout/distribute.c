@@ -7,17 +7,6 @@
 
 #include <stdlib.h>
 
-bool distribute_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
-                     struct grid *grid, struct error *error) {
-  const size_t whole = sizeof *own->items * GRID_SAMPLES_PER_CELL * node->directory.count;
-  struct packet *all =
-      node_gather_about(node, whole, own->items, own->count * sizeof *own->items, NULL, error);
-  const bool built = all && grid_build(grid, (struct sample *)all->bytes,
-                                       all->size / sizeof *own->items, cell_particles, error);
-  free(all);
-  return built;
-}
-
 struct distribution {
   struct shuffle shuffle;
   struct cell_job build;

@@ -16,10 +16,6 @@ static inline size_t routed_size(size_t field_count) {
   return sizeof(struct routed_particle) + (field_count + 1) / 2 * 2 * sizeof(float);
 }
 
-/* Cuts space by all nodes' samples. */
-bool distribute_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
-                     struct grid *grid, struct error *error);
-
 /* Embed it in a struct that carries state. */
 struct particle_supply {
   /* Gives up to SHUFFLE_BATCH of this node's particles, and 0 when none are left. */

@@ -2,10 +2,15 @@
 
 #include "actors/layout/lifecycle.h"
 #include "actors/layout/survey.h"
+#include "actors/node/reduce.h"
 #include "runtime/container.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
+
+/* What each node of a dry run checks: at most so many particles, or else a sample. */
+static const uint64_t MOST_CHECKED = UINT64_C(1) << 25, SAMPLED_BATCHES = 256;
+static const uint64_t CHECK_BYTES = 32; /* for a particle's ID, and its place in a hash table */
 
 struct loader {
   struct particle_supply supply;
@@ -45,23 +50,71 @@ bool load_setting(struct node *node, const struct setting *setting, struct error
          model_init(&node->model, &node->params, setting, error) && node_equip_workers(node, error);
 }
 
-bool load_input(struct node *node, bool only_check, struct error *error) {
+struct team {
+  struct input_team base;
+  struct node *node;
+};
+
+/* A node that has failed meets this agreement with the one in load_input(). */
+static bool take_maxima(struct input_team *base, uint64_t *values, size_t count,
+                        struct error *error) {
+  struct node *node = CONTAINER_OF(base, struct team, base)->node;
+  return node_agree(node, true, error) &&
+         node_reduce(node, all_nodes(node), values, count * sizeof *values, merge_maxima, error);
+}
+
+/* A dry run leaves out the replicas, which can have no faults of their own. If the rest is too much
+ * for some node, it reads evenly spaced batches. */
+static bool thin_out(struct team *team, struct slice *slice, struct error *error) {
+  const uint64_t stored = input_header(slice->input)->stored, each = stored / team->base.size;
+  const struct share share = team_share(&team->base, stored);
+  struct error no_room;
+  uint64_t too_large = each > 2 * SAMPLED_BATCHES * SHUFFLE_BATCH &&
+                       (each > MOST_CHECKED || !check_room(each * CHECK_BYTES, &no_room));
+  if (!team_take_maxima(&team->base, &too_large, 1, error))
+    return false;
+  slice->next = share.first;
+  slice->end = share.end;
+  slice->gap = too_large ? each / SAMPLED_BATCHES - SHUFFLE_BATCH : 0;
+  return true;
+}
+
+static void write_report(const struct node *node, const struct slice *slice,
+                         struct load_report *report) {
+  *report = (struct load_report){""};
+  FILE *stream = fmemopen(report->text, sizeof report->text - 1, "w");
+  if (!stream)
+    return;
+  input_describe(slice->input, &node->params, stream);
+  if (slice->gap > 0)
+    fprintf(stream, "  Checked: only %.2g%% of it, since it is so large; a run checks it all\n",
+            100.0 * SHUFFLE_BATCH / (double)(SHUFFLE_BATCH + slice->gap));
+  fclose(stream);
+}
+
+bool load_input(struct node *node, bool only_check, struct load_report *report,
+                struct error *error) {
+  struct team team = {{node->rank, node->size, take_maxima}, node};
   struct gas_particle *buffer = allocate(SHUFFLE_BATCH, sizeof *buffer, error);
-  struct input *input = buffer ? input_open(&node->params, &node->warnings, error) : NULL;
+  struct input *input =
+      buffer ? input_open_together(&node->params, &team.base, &node->warnings, error) : NULL;
   bool loaded = node_agree(node, input != NULL, error);
   if (loaded) {
-    struct loader loader = {
-        {.next_batch = next_batch}, &node->model, slice_of(node, input, buffer), {{0}, {0}}};
+    const struct share share = team_share(&team.base, input_header(input)->count);
+    struct loader loader = {.supply = {.next_batch = next_batch},
+                            .model = &node->model,
+                            .slice = {input, share.first, share.end, 0, buffer}};
     struct setting setting;
-    loaded = survey_input(node, loader.slice, &setting, &loader.grid, error) &&
+    loaded = (!only_check || thin_out(&team, &loader.slice, error)) &&
+             survey_input(node, loader.slice, &setting, &loader.grid, error) &&
              node_agree(node, load_setting(node, &setting, error), error);
+    write_report(node, &loader.slice, report);
     share_out(&loader.grid, node->size);
     loaded =
         loaded && (only_check || distribute_particles(node, &loader.grid, &loader.supply, error));
     grid_free(&loader.grid);
   }
-  if (input)
-    input_close(input);
+  input_close(input);
   free(buffer);
   return loaded;
 }

@@ -1,6 +1,7 @@
 /* The workers sort each old cell into buckets, one for each new cell. The coordinator then touches
  * only the particles that change node: the others' buckets are handed over whole. */
 #include "actors/cell/jobs.h"
+#include "actors/layout/bisect.h"
 #include "actors/layout/distribute.h"
 #include "runtime/container.h"
 #include "sph/memory.h"
@@ -67,8 +68,8 @@ static bool make_grid(struct redistribution *self, struct error *error) {
   for (const struct old_cell *old = self->old_cells; old < self->old_cells + self->old_count; old++)
     for (size_t k = 0; made && k < old->samples.count; k++)
       made = ARRAY_APPEND(&all, old->samples.items[k], error);
-  made = made &&
-         distribute_grid(self->node, &all, self->node->model.cell_particles, &self->grid, error);
+  made =
+      made && bisect_grid(self->node, &all, self->node->model.cell_particles, &self->grid, error);
   free(all.items);
   return made;
 }

@@ -1,28 +1,24 @@
 #include "actors/layout/survey.h"
 
+#include "actors/layout/bisect.h"
+#include "actors/node/reduce.h"
 #include "runtime/container.h"
 #include "sph/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-struct slice slice_of(const struct node *node, struct input *input, struct gas_particle *buffer) {
-  const uint64_t count = input_header(input)->count;
-  const uint64_t share = (count + node->size - 1) / node->size;
-  const uint64_t first = min_whole(share * node->rank, count);
-  return (struct slice){input, first, min_whole(first + share, count), buffer};
-}
-
 bool slice_read(struct slice *slice, size_t *count, struct error *error) {
   const uint64_t first = slice->next;
   *count = min_whole(SHUFFLE_BATCH, slice->end - first);
-  slice->next += *count;
+  slice->next = min_whole(first + *count + slice->gap, slice->end);
   return *count == 0 || input_read(slice->input, first, *count, slice->buffer, error);
 }
 
 struct extremes {
   struct box box;
   double mass, speed, energy; /* the largest */
+  struct input_tally tally;
 };
 
 /* IDs go to the node that their hash picks, which so sees both of any pair that is the same. */
@@ -93,18 +89,25 @@ static bool ids_differ(const struct survey *survey, struct error *error) {
   return differ;
 }
 
-static bool share_extremes(struct node *node, struct extremes *extremes, struct error *error) {
-  struct packet *all = node_gather(node, extremes, sizeof *extremes, NULL, error);
-  if (!all)
+static void merge_extremes(void *value, const void *other_value, size_t size) {
+  (void)size;
+  struct extremes *extremes = value;
+  const struct extremes *other = other_value;
+  box_join(&extremes->box, other->box.low, other->box.high);
+  extremes->mass = max_double(extremes->mass, other->mass);
+  extremes->speed = max_double(extremes->speed, other->speed);
+  extremes->energy = max_double(extremes->energy, other->energy);
+  input_tally_join(&extremes->tally, &other->tally);
+}
+
+static bool share_extremes(struct survey *survey, struct error *error) {
+  struct node *node = survey->node;
+  struct extremes *extremes = &survey->extremes;
+  extremes->tally = input_tally(survey->slice.input);
+  if (!node_reduce(node, all_nodes(node), extremes, sizeof *extremes, merge_extremes, error))
     return false;
-  for (uint32_t rank = 0; rank < node->size; rank++) {
-    const struct extremes *other = (const struct extremes *)all->bytes + rank;
-    box_join(&extremes->box, other->box.low, other->box.high);
-    extremes->mass = max_double(extremes->mass, other->mass);
-    extremes->speed = max_double(extremes->speed, other->speed);
-    extremes->energy = max_double(extremes->energy, other->energy);
-  }
-  free(all);
+  input_warn_of_doubts(survey->slice.input, &node->params,
+                       survey->slice.gap ? NULL : &extremes->tally, &node->warnings);
   return true;
 }
 
@@ -165,8 +168,8 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
   };
   const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
                         node_agree(node, ids_differ(&survey, error), error) &&
-                        share_extremes(node, &survey.extremes, error) &&
-                        distribute_grid(node, &survey.samples, survey.cell_particles, grid, error);
+                        share_extremes(&survey, error) &&
+                        bisect_grid(node, &survey.samples, survey.cell_particles, grid, error);
   if (surveyed)
     *setting = choose_setting(&survey, grid);
   free(survey.samples.items);

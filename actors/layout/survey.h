@@ -9,13 +9,13 @@
 struct slice {
   struct input *input;
   uint64_t next, end;
+  uint64_t gap;                /* passed over after each batch */
   struct gas_particle *buffer; /* for SHUFFLE_BATCH particles */
 };
 
-struct slice slice_of(const struct node *node, struct input *input, struct gas_particle *buffer);
 /* Reads the next batch into the buffer. */
 bool slice_read(struct slice *slice, size_t *count, struct error *error);
 
-/* The grid is in the run's units. */
+/* The grid is in the run's units. The slices must all have a gap, or none. */
 bool survey_input(struct node *node, struct slice slice, struct setting *setting, struct grid *grid,
                   struct error *error);

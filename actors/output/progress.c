@@ -6,14 +6,7 @@
 
 static const uint64_t REDRAW_NS = 100000000;
 
-/* Trees, sorts, proxies and the allocator's waste add about 30% to the particles. */
-static double megabytes_per_node(const struct node *node) {
-  const double per_particle = 1.3 * (sizeof(struct particle) + sizeof(struct source));
-  const double fixed = 25 + 2.0 * node->workers;
-  return fixed + per_particle * (double)node->model.setting.particles / node->size / 1e6;
-}
-
-void progress_introduce(struct node *node, bool with_memory) {
+void progress_introduce(struct node *node, const char *about_input) {
   const struct model *model = &node->model;
   const struct params *params = &node->params;
   const char *warning = NULL;
@@ -32,8 +25,7 @@ void progress_introduce(struct node *node, bool with_memory) {
   printf("Nodes: %u, threads each: %u, vector path: %s%s%s\n", node->size, node->workers,
          vector_path_name(node->path), node->size > 1 ? ", transport: " : "",
          node->size > 1 ? transport : "");
-  if (with_memory)
-    printf("Memory: about %.0f MB on each node\n", megabytes_per_node(node));
+  fputs(about_input, stdout);
   fflush(stdout);
 }
 

@@ -16,7 +16,7 @@ struct progress {
 };
 
 /* Says what is about to run, and on what. */
-void progress_introduce(struct node *node, bool with_memory);
+void progress_introduce(struct node *node, const char *about_input);
 
 void progress_show(struct progress *progress, const struct node *node, const struct step_row *row);
 void progress_note(struct progress *progress, const struct node *node, const char *format, ...)

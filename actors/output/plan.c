@@ -1,0 +1,60 @@
+#include "actors/output/plan.h"
+
+#include "sph/snapshot/metadata.h"
+
+#include <inttypes.h>
+
+enum {
+  SNAPSHOT_HEADER_BYTES = 50000,
+  STATISTICS_ROW_BYTES = 300
+};
+
+struct size_text {
+  char text[32];
+};
+
+static struct size_text describe_size(double bytes) {
+  static const char *const units[] = {"kB", "MB", "GB", "TB", "PB"};
+  size_t unit = 0;
+  for (bytes /= 1000; bytes >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++)
+    bytes /= 1000;
+  struct size_text size;
+  snprintf(size.text, sizeof size.text, "%.3g %s", bytes, units[unit]);
+  return size;
+}
+
+/* Trees, sorts, proxies and the allocator's waste add about 30% to the particles. */
+static double megabytes_per_node(const struct node *node) {
+  const double per_particle = 1.3 * (double)(sizeof(struct particle) + sizeof(struct source) +
+                                             node->model.field_count * sizeof(float));
+  const double fixed = 25 + 2.0 * node->workers;
+  return fixed + per_particle * (double)node->model.setting.particles / node->size / 1e6;
+}
+
+static double snapshot_bytes(const struct node *node) {
+  const struct snapshot_header header = {.params = &node->params};
+  size_t per_particle = 0;
+  for (enum field_name field = 0; field < FIELD_COUNT; field++)
+    if (metadata_has_field(&header, field))
+      per_particle += snapshot_fields[field].width * H5Tget_size(metadata_field_type(field));
+  return SNAPSHOT_HEADER_BYTES + (double)per_particle * (double)node->model.setting.particles;
+}
+
+void plan_print(const struct output *output) {
+  const struct node *node = output->node;
+  if (node->rank > 0)
+    return;
+  const struct schedule *times = &output->snapshots.schedule;
+  const bool extra =
+      node->params.snapshots.initial && schedule_next(times, -INFINITY) > times->begin;
+  const uint64_t snapshots = schedule_count(times) + extra;
+  const uint64_t rows = schedule_count(&output->statistics.schedule);
+  const double each = snapshot_bytes(node);
+  printf("Memory: about %.0f MB on each node\n", megabytes_per_node(node));
+  printf("Snapshots: %" PRIu64 " of about %s each, %s in all%s\n", snapshots,
+         describe_size(each).text, describe_size(each * (double)snapshots).text,
+         node->params.snapshots.compression > 0 ? ", before compression" : "");
+  printf("Statistics: %" PRIu64 " rows, about %s\n", rows,
+         describe_size((double)rows * STATISTICS_ROW_BYTES).text);
+  fflush(stdout);
+}
