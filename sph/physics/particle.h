@@ -36,6 +36,11 @@ static inline void particle_fetch_ahead(const struct particle *p) {
   fetch_ahead(p, 32 * sizeof *p + 64);
 }
 
+/* The length of the step that ended at `start`. */
+static inline float particle_last_step(const struct particle *p) {
+  return 2 * p->lag;
+}
+
 /* The predictions below take this. */
 static inline struct interval since_start(const struct model *model, const struct particle *p,
                                           tick_t time) {

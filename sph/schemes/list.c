@@ -1,8 +1,8 @@
 #include "sph/schemes/scheme.h"
 
-extern const struct scheme gonnet_scheme;
+extern const struct scheme gonnet_scheme, minimal_scheme, sphenix_scheme, reconstructed_scheme;
 
 const char *const scheme_names[SCHEME_KINDS] = {"gonnet", "minimal", "sphenix", "reconstructed"};
 
-const struct scheme *const schemes[SCHEME_KINDS] = {&gonnet_scheme, &gonnet_scheme, &gonnet_scheme,
-                                                    &gonnet_scheme};
+const struct scheme *const schemes[SCHEME_KINDS] = {&gonnet_scheme, &minimal_scheme,
+                                                    &sphenix_scheme, &reconstructed_scheme};

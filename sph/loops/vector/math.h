@@ -97,6 +97,12 @@ static inline struct vec3 add_scaled(struct vec3 a, struct vec3 b, vec factor) {
                        multiply_add(factor, b.z, a.z)};
 }
 
+/* a + b c, component by component */
+static inline struct vec3 add_products(struct vec3 a, struct vec3 b, struct vec3 c) {
+  return (struct vec3){multiply_add(b.x, c.x, a.x), multiply_add(b.y, c.y, a.y),
+                       multiply_add(b.z, c.z, a.z)};
+}
+
 static inline struct vec3 scaled(struct vec3 a, vec factor) {
   return (struct vec3){a.x * factor, a.y * factor, a.z * factor};
 }

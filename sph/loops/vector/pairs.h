@@ -50,9 +50,9 @@ SPECIALISED struct targets targets_of(const struct stretch *stretch) {
 
 /* Where a vector of neighbours lies, as seen from their targets. */
 struct geometry {
-  struct vec3 away; /* the unit vector from the neighbour, or 0 */
-  vec distance;
-  vec support, per_support; /* the neighbour's */
+  struct vec3 away;           /* the unit vector from the neighbour, or 0 */
+  vec distance, per_distance; /* the second is finite at 0 */
+  vec support, per_support;   /* the neighbour's */
 };
 
 /* Of the lists' entries `k` to `k` + 3. */
@@ -63,8 +63,8 @@ SPECIALISED struct geometry geometry_at(const struct stretch *stretch,
   const struct vec3 apart = difference(targets->position, vec3_of(place));
   const vec squared = dot(apart, apart);
   const vec per_distance = inverse_root(squared);
-  return (struct geometry){scaled(apart, per_distance), squared * per_distance, place[3],
-                           1 / place[3]};
+  return (struct geometry){scaled(apart, per_distance), squared * per_distance, per_distance,
+                           place[3], 1 / place[3]};
 }
 
 /* A pass of its own: in one loop, the chain from a record to its force would be too long for the
@@ -112,6 +112,22 @@ SPECIALISED vec volume_ratio(const struct loop_constants *c, bool usual, vec rat
   if (c->dimension == 2)
     return ratio * ratio;
   return ratio;
+}
+
+/* m_j / rho_j, in the unit that makes it times w(q_i) the neighbour's share of the kernel. */
+SPECIALISED vec volume_of(const struct loop_constants *c, bool usual, const struct gas *i,
+                          const struct gas *j) {
+  return j->mass / j->kernel_mass * volume_ratio(c, usual, j->support * i->per_support);
+}
+
+/* v_ij . e */
+static inline vec receding_speed(const struct gas *i, const struct gas *j,
+                                 const struct geometry *at) {
+  return dot(difference(i->velocity, j->velocity), at->away);
+}
+
+static inline vec pressure_per_density_of(const struct loop_constants *c, const struct gas *gas) {
+  return c->pressure_per_stiffness * gas->sound_speed * gas->sound_speed;
 }
 
 /* Monaghan's, from `closing`, which is min(v.e, 0). */

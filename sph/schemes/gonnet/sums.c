@@ -35,7 +35,7 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const vec volumes = volume_ratio(c, usual, i.support * pair->per_support);
     const struct gas j = neighbours_at(&stretch, &targets, k, pair);
     const vec gradient = mean_gradient(&i, &j, fall_i, fall_j, volumes);
-    const vec receding = dot(difference(i.velocity, j.velocity), pair->away);
+    const vec receding = receding_speed(&i, &j, pair);
     const vec closing = vec_min(receding, splat(0)), signal = signal_speed(&i, &j, closing);
     fastest = vec_max(fastest, signal);
 

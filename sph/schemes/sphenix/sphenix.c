@@ -1,0 +1,140 @@
+#include "sph/schemes/sphenix/sphenix.h"
+
+#include "sph/schemes/grad_h.h"
+
+static const struct scheme_field field_table[FIELDS] = {
+    [ALPHA] = {.name = "alpha"},
+    [KAPPA] = {"kappa", "DiffusionParameters", "Strength of the artificial conduction", {0}},
+    [BALSARA] = {.name = "balsara"},
+    [GRAD_H] = {.name = "grad_h"},
+    [DIVERGENCE] = {"divergence",
+                    "VelocityDivergences",
+                    "Divergence of the velocity",
+                    {.time = -1}},
+    [DIVERGENCE_RATE] = {"divergence_rate",
+                         "VelocityDivergenceTimeDifferentials",
+                         "Change of the divergence per time, over the last step",
+                         {.time = -2}},
+    [LAPLACIAN] = {"laplacian",
+                   "LaplacianInternalEnergies",
+                   "Laplacian of the internal energy per mass",
+                   {.time = -2}},
+    [VISCOSITY] = {"viscosity",
+                   "ViscosityParameters",
+                   "Strength of the artificial viscosity, times Balsara's switch",
+                   {0}},
+    [SIGNAL_SPEED] = {.name = "signal_speed"},
+    [LAST_ALPHA] = {.name = "last_alpha"},
+    [LAST_KAPPA] = {.name = "last_kappa"},
+    [LAST_DIVERGENCE] = {.name = "last_divergence"},
+};
+
+enum sphenix_constant {
+  FIRST_ALPHA,
+  ALPHA_MIN,
+  ALPHA_MAX,
+  ALPHA_DECAY,
+  FIRST_KAPPA,
+  KAPPA_MIN,
+  KAPPA_MAX,
+  KAPPA_GROWTH
+};
+
+static void prepare(const struct params *params, const struct model *model, float *constants) {
+  (void)model;
+  constants[FIRST_ALPHA] = (float)params->sph.viscosity_alpha;
+  constants[ALPHA_MIN] = (float)params->sph.viscosity_alpha_min;
+  constants[ALPHA_MAX] = (float)params->sph.viscosity_alpha_max;
+  constants[ALPHA_DECAY] = (float)params->sph.viscosity_length;
+  constants[FIRST_KAPPA] = (float)params->sph.diffusion_alpha;
+  constants[KAPPA_MIN] = (float)params->sph.diffusion_alpha_min;
+  constants[KAPPA_MAX] = (float)params->sph.diffusion_alpha_max;
+  constants[KAPPA_GROWTH] = (float)params->sph.diffusion_beta;
+}
+
+static void activate(const struct model *model, const struct particle *p, float *fields) {
+  if (p->start == 0) {
+    fields[ALPHA] = model->constants[FIRST_ALPHA];
+    fields[KAPPA] = model->constants[FIRST_KAPPA];
+  }
+  fields[LAST_ALPHA] = fields[ALPHA];
+  fields[LAST_KAPPA] = fields[KAPPA];
+  fields[LAST_DIVERGENCE] = fields[DIVERGENCE];
+}
+
+static void finish_density(struct active_particle *self, const struct density_sums *sums,
+                           bool follows) {
+  self->fields[GRAD_H] = grad_h_mass(self->model, sums, follows);
+  self->fields[BALSARA] = swift_balsara_switch(self, sums);
+  self->fields[DIVERGENCE] = sums->divergence / (sums->mass.weight * self->shown->support);
+}
+
+static void show(const struct model *model, const float *fields, float energy,
+                 struct source_state *state) {
+  (void)model;
+  state->values[ENERGY] = energy;
+  state->values[ALPHA_SO_FAR] = fields[ALPHA];
+}
+
+/* Jumps to what a steepening compression calls for, and otherwise decays towards that. */
+static float next_alpha(const struct active_particle *self, float dt) {
+  const float *constants = self->model->constants, *fields = self->fields;
+  const float support = self->shown->support, c = self->shown->sound_speed;
+  const bool steepening = fields[DIVERGENCE] < 0 && fields[DIVERGENCE_RATE] < 0;
+  const float shock = steepening ? -fields[DIVERGENCE_RATE] * support * support : 0;
+  const float target = shock > 0 ? constants[ALPHA_MAX] * shock / (shock + c * c) : 0;
+  const float decay = constants[ALPHA_DECAY] * dt * c / support;
+  const float decayed = (fields[LAST_ALPHA] + decay * target) / (1 + decay);
+  return max_float(target > fields[LAST_ALPHA] ? target : decayed, constants[ALPHA_MIN]);
+}
+
+/* A strong viscosity nearby marks a shock, whose heat must not be conducted away. */
+static float next_kappa(const struct active_particle *self, const struct loop_sums *sums,
+                        float dt) {
+  const float *constants = self->model->constants;
+  const float energy = self->shown->values[ENERGY], kappa = self->fields[LAST_KAPPA];
+  const float growth =
+      energy > 0 ? constants[KAPPA_GROWTH] * sums->total[LAPLACIAN_SUM] / sqrtf(energy) : 0;
+  const float decay =
+      (kappa - constants[KAPPA_MIN]) * sums->maximum[FASTEST_SIGNAL] / self->shown->support;
+  const float shocked =
+      constants[ALPHA_MAX] > 0 ? sums->maximum[GREATEST_ALPHA] / constants[ALPHA_MAX] : 0;
+  return min_float(max_float(kappa + dt * (growth - decay), constants[KAPPA_MIN]),
+                   constants[KAPPA_MAX] * max_float(1 - shocked, 0));
+}
+
+static void finish_gradient(struct active_particle *self, const struct loop_sums *sums) {
+  float *fields = self->fields;
+  const float dt = particle_last_step(self->particle);
+  fields[DIVERGENCE_RATE] = dt > 0 ? (fields[DIVERGENCE] - fields[LAST_DIVERGENCE]) / dt : 0;
+  fields[LAPLACIAN] = sums->total[LAPLACIAN_SUM] / self->shown->support;
+  fields[SIGNAL_SPEED] = sums->maximum[FASTEST_SIGNAL];
+  fields[ALPHA] = next_alpha(self, dt);
+  fields[KAPPA] = next_kappa(self, sums, dt);
+  fields[VISCOSITY] = fields[ALPHA] * fields[BALSARA];
+}
+
+static void finish_force(struct active_particle *self, const struct loop_sums *sums) {
+  adopt_forces_and_growth(self, sums);
+  self->forces.signal_speed = self->fields[SIGNAL_SPEED];
+}
+
+const struct scheme sphenix_scheme = {
+    .fields = field_table,
+    .field_count = FIELDS,
+    .loops = {DENSITY_LOOP,
+              {.name = "gradient",
+               .awaits = "densities",
+               .sum = ON_EACH_PATH(sphenix_gradient),
+               .finish = finish_gradient},
+              {.name = "force",
+               .awaits = "gradients",
+               .symmetric = true,
+               .shared_fields = FORCE_FIELDS,
+               .sum = ON_EACH_PATH(sphenix_force),
+               .finish = finish_force}},
+    .prepare = prepare,
+    .activate = activate,
+    .finish_density = finish_density,
+    .show = show,
+};
