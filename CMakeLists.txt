@@ -39,6 +39,8 @@ endfunction()
 
 add_subdirectory(runtime)
 add_subdirectory(sph)
+include_mpi_for_hdf5(sph)
+link_iconv(sph)
 add_subdirectory(actors)
 add_subdirectory(deploy)
 

@@ -1,5 +1,5 @@
 add_layer(runtime)
-target_link_libraries(runtime PUBLIC Threads::Threads m)
+target_link_libraries(runtime PUBLIC Threads::Threads m ${CMAKE_DL_LIBS})
 
 link_system_library(runtime libuv HEADER uv.h LIBRARIES uv MODULE libuv PACKAGE libuv1-dev)
 link_system_library(runtime UCX HEADER ucp/api/ucp.h LIBRARIES ucp ucs MODULE ucx

@@ -1,3 +1,4 @@
+include(CheckSymbolExists)
 find_package(Threads REQUIRED)
 find_package(PkgConfig QUIET)
 
@@ -28,6 +29,40 @@ function(link_system_library target name)
       return()
     endif()
     target_link_libraries(${target} PUBLIC ${${name}_${library}_LIBRARY})
+  endforeach()
+endfunction()
+
+# A library's prefix may hold GNU libiconv, whose header hides the C library's and calls other
+# functions. TARGET must have its other libraries already.
+function(link_iconv target)
+  get_target_property(CMAKE_REQUIRED_INCLUDES ${target} INCLUDE_DIRECTORIES)
+  set(CMAKE_REQUIRED_QUIET ON)
+  unset(ICONV_IS_GNU CACHE)
+  check_symbol_exists(_LIBICONV_VERSION iconv.h ICONV_IS_GNU)
+  if(ICONV_IS_GNU)
+    list(TRANSFORM CMAKE_REQUIRED_INCLUDES APPEND /.. OUTPUT_VARIABLE prefixes)
+    find_library(ICONV_LIBRARY iconv HINTS ${prefixes} ENV LIBRARY_PATH PATH_SUFFIXES lib lib64
+                 REQUIRED)
+    target_link_libraries(${target} PUBLIC ${ICONV_LIBRARY})
+  endif()
+endfunction()
+
+# The header of a parallel HDF5 includes MPI's. Nothing of MPI is called, or linked directly.
+function(include_mpi_for_hdf5 target)
+  file(GLOB configurations ${HDF5_INCLUDE_DIR}/H5pubconf*.h)
+  foreach(configuration ${configurations})
+    file(STRINGS ${configuration} parallel REGEX "^#define H5_HAVE_PARALLEL ")
+    if(parallel AND NOT EXISTS ${HDF5_INCLUDE_DIR}/mpi.h)
+      find_package(MPI QUIET COMPONENTS C)
+      find_path(HDF5_MPI_INCLUDE_DIR mpi.h HINTS ${MPI_C_INCLUDE_DIRS} ENV CPATH)
+      if(HDF5_MPI_INCLUDE_DIR)
+        target_include_directories(${target} SYSTEM PUBLIC ${HDF5_MPI_INCLUDE_DIR}
+                                   ${MPI_C_INCLUDE_DIRS})
+      else()
+        message(SEND_ERROR "The HDF5 in ${HDF5_INCLUDE_DIR} is parallel, and needs mpi.h. Add the "
+                           "prefix of its MPI, or of a serial HDF5, to CMAKE_PREFIX_PATH.")
+      endif()
+    endif()
   endforeach()
 endfunction()
 

@@ -75,8 +75,7 @@ static pmix_proc_t pmix_process(const struct launcher *launcher, pmix_rank_t ran
 }
 
 static void release_value(pmix_value_t *value) {
-  PMIx_Value_destruct(value);
-  free(value);
+  PMIX_VALUE_RELEASE(value);
 }
 
 static bool open_pmix(struct launcher *launcher, struct fault *fault) {
