@@ -139,8 +139,8 @@ bool doctor_examine(uint64_t round_trips, FILE *report, struct error *error) {
   struct loop *loop = loop_start(&fault);
   struct cluster *cluster = loop ? cluster_join(loop, &fault) : NULL;
   const bool ok = cluster && examine(cluster, round_trips, report, &fault);
-  if (cluster && !ok)
-    cluster_abort(cluster, fault.message);
+  if (cluster && !ok && !cluster_fail(cluster, fault.message))
+    fault.message[0] = '\0';
   cluster_leave(cluster);
   loop_stop(loop);
   return ok || (fault.misuse ? reject : fail)(error, "%s", fault.message);

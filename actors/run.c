@@ -5,6 +5,7 @@
 #include "actors/layout/lifecycle.h"
 #include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
+#include "actors/output/job.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -77,11 +78,25 @@ static bool claim(struct claims *claims, struct node *node, struct error *error)
   return node_agree(node, claimed, error);
 }
 
+/* Tells the other nodes, unless they know. */
+static bool reports_failure(struct node *node, const struct error *error) {
+  if (node->failure_agreed)
+    return node->rank == 0;
+  return !node->cluster || cluster_fail(node->cluster, error->message);
+}
+
+bool run_validate(const struct run_options *options, struct error *error) {
+  struct params params;
+  return params_read(&params, options->params_path, options->overrides, options->override_count,
+                     NULL, error);
+}
+
 void run_hold_signals(void) {
   signals_hold();
 }
 
-enum run_outcome run_simulation(const struct run_options *options, struct error *error) {
+enum run_outcome run_simulation(const struct run_options *asked, struct error *error) {
+  struct run_options options = *asked;
   uint8_t *reserve = allocate(PARTING_ROOM, 1, error);
   struct node *node =
       reserve && check_room(START_ROOM, error) ? allocate(1, sizeof *node, error) : NULL;
@@ -90,15 +105,14 @@ enum run_outcome run_simulation(const struct run_options *options, struct error 
     return RUN_FAILED;
   }
   struct claims claims = {0};
-  const bool ready =
-      prepare(node, options, error) && (options->dry_run || claim(&claims, node, error));
-  enum run_outcome outcome = ready ? coordinate(node, options, error) : RUN_FAILED;
+  const bool ready = prepare(node, &options, error) &&
+                     (options.dry_run ||
+                      (claim(&claims, node, error) && job_adapt_options(node, &options, error)));
+  enum run_outcome outcome = ready ? coordinate(node, &options, error) : RUN_FAILED;
   free(reserve);
   if (node->observer)
     outcome = observer_finish(node->observer, outcome, error);
-  if (outcome == RUN_FAILED && node->cluster && !node->failure_agreed)
-    cluster_abort(node->cluster, error->message);
-  if (outcome == RUN_FAILED && node->failure_agreed && node->rank > 0)
+  if (outcome == RUN_FAILED && !reports_failure(node, error))
     error->message[0] = '\0';
   signals_stop(&claims.signals);
   node_close(node);

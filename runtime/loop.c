@@ -1,12 +1,17 @@
 #include "runtime/loop.h"
 
 #include "runtime/container.h"
+#include "runtime/descriptors.h"
 #include "runtime/sched/clock.h"
 
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+  LOOP_DESCRIPTORS = 8
+};
 
 struct loop {
   uv_loop_t uv;
@@ -73,6 +78,8 @@ static void destroy(struct loop *loop) {
 }
 
 struct loop *loop_start(struct fault *fault) {
+  if (!descriptors_are_spare(LOOP_DESCRIPTORS, "the event loop", fault))
+    return NULL;
   struct loop *loop = fault_calloc(1, sizeof *loop, fault);
   if (!loop)
     return NULL;

@@ -55,3 +55,4 @@ endforeach()
 
 add_subdirectory(faults)
 add_subdirectory(fuzz)
+add_subdirectory(preload)

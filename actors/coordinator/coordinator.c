@@ -5,6 +5,7 @@
 #include "actors/layout/load.h"
 #include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
+#include "actors/output/job.h"
 #include "actors/output/plan.h"
 
 #include <inttypes.h>
@@ -96,7 +97,8 @@ static bool start_writing(struct coordinator *self, struct error *error) {
     return node_agree(node, fail(error, "stopped before the start: nothing was overwritten"),
                       error);
   const bool clear =
-      node->rank > 0 || !self->options->overwrite || folder_clear(&node->params, error);
+      node->rank > 0 || ((!self->options->overwrite || folder_clear(&node->params, error)) &&
+                         job_record(self->options->job, error));
   return node_agree(node, clear, error) && output_start(&self->output, error);
 }
 

@@ -28,6 +28,7 @@ double cluster_status_silence(const struct cluster_status *cluster, uint32_t ran
 const struct node_report *cluster_status_report(const struct cluster_status *cluster,
                                                 uint32_t rank);
 
-/* status.c: the two messages, for the caller to release. NULL if memory has run out. */
+/* status.c: the messages, for the caller to release. NULL if memory has run out. */
 json_t *status_message(const struct cluster_status *cluster);
+json_t *last_status_message(const struct cluster_status *cluster, struct run_end end);
 char *actors_message(const struct cluster_status *cluster, size_t *size);

@@ -20,6 +20,11 @@ struct observer {
   struct trace_type trace_types[TRACE_KINDS];
 };
 
+struct run_end {
+  enum run_outcome outcome;
+  const char *reason; /* of a failure */
+};
+
 extern const char *const activity_names[ACTIVITIES];
 
 /* Nanoseconds up to `now` in which the coordinator neither worked as a worker nor waited. */

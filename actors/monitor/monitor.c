@@ -29,8 +29,10 @@ struct monitor {
 
   /* For the call that the coordinator is waiting for. */
   struct loop_call call;
+  struct telemetry *opened;
   struct fault fault;
-  enum run_outcome outcome;
+  struct run_end end;
+  json_t *last_status;
 
   /* Only on node 0. */
   struct cluster_status cluster;
@@ -164,46 +166,54 @@ struct monitor *monitor_start(struct observer *observer, struct error *error) {
   return self;
 }
 
-static void open_on_loop(struct loop_call *call, uv_loop_t *uv) {
+static void serve_on_loop(struct loop_call *call, uv_loop_t *uv) {
   struct monitor *self = CONTAINER_OF(call, struct monitor, call);
-  self->telemetry = self->requests.telemetry = telemetry_open(
-      uv, ADDRESS_FILE, self->observer->options->monitor, &self->handler, &self->fault);
+  if (telemetry_start(self->opened, uv, &self->handler, &self->fault))
+    self->telemetry = self->requests.telemetry = self->opened;
+  else
+    telemetry_stop(self->opened);
+}
+
+static bool open_sockets(struct monitor *self, const char *endpoint) {
+  self->opened = telemetry_open(ADDRESS_FILE, endpoint, &self->fault);
+  if (self->opened)
+    run_on_loop(self, serve_on_loop);
+  if (self->opened && !self->telemetry) {
+    loop_settle(self->observer->node->loop);
+    telemetry_close(self->opened, NULL);
+  }
+  return self->telemetry != NULL;
+}
+
+/* A job that has waited in a queue does not end for the lack of a port that nobody chose. */
+static bool can_do_without(const struct run_options *options, const struct fault *fault) {
+  return options->monitor_is_optional ||
+         (endpoint_takes_any_port(options->monitor) && !fault->misuse);
 }
 
 bool monitor_publish(struct monitor *self, struct error *error) {
+  const struct run_options *options = self->observer->options;
+  struct warnings *warnings = &self->observer->node->warnings;
   if (!check_room(SOCKETS_ROOM, error))
     return false;
-  run_on_loop(self, open_on_loop);
-  if (self->telemetry)
-    return true;
-  if (self->observer->options->monitor)
-    return error_from_fault(error, &self->fault);
-  if (telemetry_is_built())
-    warn(&self->observer->node->warnings, "the run cannot be monitored: %s", self->fault.message);
+  if (options->monitor) {
+    if (open_sockets(self, options->monitor))
+      return true;
+    if (!can_do_without(options, &self->fault))
+      return error_from_fault(error, &self->fault);
+    warn(warnings, "%s; the run goes on without that endpoint", self->fault.message);
+  }
+  if (!open_sockets(self, NULL) && telemetry_is_built())
+    warn(warnings, "the run cannot be monitored: %s", self->fault.message);
   return true;
 }
 
 static void say_farewell(struct monitor *self) {
-  static const char *const outcomes[] = {
-      [RUN_FINISHED] = "finished", [RUN_STOPPED] = "stopped", [RUN_FAILED] = "failed"};
-  requests_close(&self->requests, self->outcome);
+  requests_close(&self->requests, self->end.outcome);
   cluster_status_enter(&self->cluster, 0, report_compose(self->observer, true));
-  json_t *status = status_message(&self->cluster);
-  json_object_set_new(status, "state", json_string(outcomes[self->outcome]));
-  json_object_set_new(status, "ended", json_true());
-  telemetry_publish_status(self->telemetry, status);
-  /* A run that is refused leaves nothing behind. */
-  telemetry_close(self->telemetry,
-                  recorder_status(&self->observer->node->recorder).has_stepped ? status : NULL);
-  json_decref(status);
-}
-
-static void free_monitor(uv_handle_t *timer) {
-  struct monitor *self = CONTAINER_OF(timer, struct monitor, timer);
-  for (uint32_t rank = 0; rank < self->cluster.size; rank++)
-    free(self->cluster.entries[rank].packet);
-  free(self->cluster.entries);
-  free(self);
+  self->last_status = last_status_message(&self->cluster, self->end);
+  telemetry_publish_status(self->telemetry, self->last_status);
+  telemetry_stop(self->telemetry);
 }
 
 static void stop_on_loop(struct loop_call *call, uv_loop_t *uv) {
@@ -212,10 +222,21 @@ static void stop_on_loop(struct loop_call *call, uv_loop_t *uv) {
   cluster_listen(self->observer->node->cluster, CHANNEL_STATUS, NULL);
   if (self->telemetry)
     say_farewell(self);
-  uv_close((uv_handle_t *)&self->timer, free_monitor);
+  uv_close((uv_handle_t *)&self->timer, NULL);
 }
 
-void monitor_stop(struct monitor *self, enum run_outcome outcome) {
-  self->outcome = outcome;
+void monitor_stop(struct monitor *self, struct run_end end) {
+  struct node *node = self->observer->node;
+  self->end = end;
   run_on_loop(self, stop_on_loop);
+  loop_settle(node->loop);
+  /* A run that is refused leaves nothing behind. */
+  if (self->telemetry)
+    telemetry_close(self->telemetry,
+                    recorder_status(&node->recorder).has_stepped ? self->last_status : NULL);
+  json_decref(self->last_status);
+  for (uint32_t rank = 0; rank < self->cluster.size; rank++)
+    free(self->cluster.entries[rank].packet);
+  free(self->cluster.entries);
+  free(self);
 }

@@ -3,7 +3,7 @@
  * These calls are for the coordinator. */
 #pragma once
 
-#include "actors/monitor/observer.h"
+#include "actors/monitor/internal.h"
 
 struct monitor;
 
@@ -11,4 +11,4 @@ struct monitor *monitor_start(struct observer *observer, struct error *error);
 /* On node 0. */
 bool monitor_publish(struct monitor *self, struct error *error);
 /* Publishes the last status, and frees the monitor. */
-void monitor_stop(struct monitor *self, enum run_outcome outcome);
+void monitor_stop(struct monitor *self, struct run_end end);

@@ -50,7 +50,7 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
   if (!tracing_close(self, together, outcome == RUN_FAILED ? &unwritten : error))
     outcome = RUN_FAILED;
   if (self->monitor)
-    monitor_stop(self->monitor, outcome);
+    monitor_stop(self->monitor, (struct run_end){outcome, error->message});
   node->observer = NULL;
   free(self);
   return outcome;

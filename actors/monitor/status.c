@@ -5,6 +5,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
   MOST_WAITERS = 32
@@ -122,6 +123,38 @@ json_t *status_message(const struct cluster_status *cluster) {
     json_array_append_new(nodes, node_object(cluster, rank));
   json_object_set_new(status, "nodes", nodes);
   json_object_set_new(status, "actors", state_counts(cluster));
+  return status;
+}
+
+/* JSON takes only UTF-8, which a path in a message need not be. */
+static json_t *any_text(const char *text) {
+  json_t *string = json_string(text);
+  char *ascii = string ? NULL : strdup(text);
+  if (!ascii)
+    return string;
+  for (char *letter = ascii; *letter; letter++)
+    if ((unsigned char)*letter > 127)
+      *letter = '?';
+  string = json_string(ascii);
+  free(ascii);
+  return string;
+}
+
+json_t *last_status_message(const struct cluster_status *cluster, struct run_end end) {
+  static const char *const outcomes[] = {
+      [RUN_FINISHED] = "finished", [RUN_STOPPED] = "stopped", [RUN_FAILED] = "failed"};
+  json_t *status = status_message(cluster);
+  json_object_set_new(status, "state", json_string(outcomes[end.outcome]));
+  json_object_set_new(status, "ended", json_true());
+  if (end.outcome == RUN_FAILED)
+    json_object_set_new(status, "error", any_text(end.reason));
+  for (uint32_t rank = 0; rank < cluster->size; rank++) {
+    json_t *node = json_array_get(json_object_get(status, "nodes"), rank);
+    if (cluster_has_lost(cluster->observer->node->cluster, rank))
+      json_object_set_new(node, "state", json_string("lost"));
+    else if (cluster_status_silence(cluster, rank) == 0)
+      json_object_set_new(node, "state", json_string(outcomes[end.outcome]));
+  }
   return status;
 }
 

@@ -54,10 +54,6 @@ void tracing_follow_step(struct observer *self) {
   set_recording(self, wanted ? self->trace : NULL);
 }
 
-static void do_nothing(struct loop_call *call, uv_loop_t *uv) {
-  (void)call, (void)uv;
-}
-
 bool tracing_close(struct observer *self, bool gather, struct error *error) {
   struct trace *trace = self->trace;
   if (!trace)
@@ -65,7 +61,7 @@ bool tracing_close(struct observer *self, bool gather, struct error *error) {
   set_recording(self, NULL);
   self->trace = NULL;
   /* The loop may still be recording a packet. */
-  loop_run(self->node->loop, &(struct loop_call){.run = do_nothing});
+  loop_settle(self->node->loop);
   struct fault fault;
   return trace_close(trace, gather && self->all_trace, &fault) || error_from_fault(error, &fault);
 }

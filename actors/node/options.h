@@ -14,7 +14,9 @@ struct run_options {
   bool restart, overwrite, dry_run, check, pin;
   const char *simd;    /* NULL for the best that all nodes have */
   const char *monitor; /* an endpoint, or NULL */
-  const char *trace;   /* a path, or NULL */
+  bool monitor_is_optional;
+  const char *job;   /* a batch job's name, or NULL */
+  const char *trace; /* a path, or NULL */
   uint64_t trace_first, trace_last;
   const char *costs; /* a path, or NULL */
   bool follow;

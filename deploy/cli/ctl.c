@@ -12,8 +12,9 @@ static bool is_action(const char *word) {
 }
 
 static bool report_end(const struct feed *feed, struct error *error) {
-  return fail(error, "the run has ended (%s) at step %.0f", text_of(feed->status, "state"),
-              number_of(feed->status, "step"));
+  const char *reason = text_of(feed->status, "error");
+  return fail(error, "the run has ended (%s) at step %.0f%s%s", text_of(feed->status, "state"),
+              number_of(feed->status, "step"), *reason ? ": " : "", reason);
 }
 
 /* Only a run that has been heard gets a request, so one that is given up on changes nothing. */

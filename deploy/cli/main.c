@@ -1,5 +1,8 @@
 #include "commands.h"
 
+#include "runtime/descriptors.h"
+#include "sph/snapshot/hdf5/reader.h"
+
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -73,6 +76,8 @@ static enum exit_code dispatch(int argc, char **argv) {
 int main(int argc, char **argv) {
   /* A limit on the size of files is then an error with a message, like a full disk. */
   signal(SIGXFSZ, SIG_IGN);
+  descriptors_raise_limit();
+  reader_forgo_locks();
   const enum exit_code exit_code = dispatch(argc, argv);
   /* A reader that has seen enough, such as head, is no failure. */
   if (fflush(stdout) == 0 || errno == EPIPE)

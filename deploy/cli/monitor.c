@@ -1,3 +1,4 @@
+#include "monitor_keys.h"
 #include "monitor_view.h"
 
 #include <unistd.h>
@@ -29,7 +30,7 @@ static void print_silence(const struct feed *feed) {
 
 static void show(const struct feed *feed, enum news_kind news, struct display display) {
   const bool silent = feed_silence(feed) > 0;
-  if (!display.json && (news == NEWS_STATUS || silent)) {
+  if (!display.json && (news == NEWS_STATUS || news == NEWS_DEATH || silent)) {
     view_print(feed, display.live);
     if (!display.live)
       putchar('\n');
@@ -40,7 +41,9 @@ static void show(const struct feed *feed, enum news_kind news, struct display di
 }
 
 static bool follow(struct feed *feed, struct display display, struct error *error) {
-  while (!feed_has_ended(feed)) {
+  /* In a pipeline, the keys may be for a pager. */
+  const bool has_keys = display.live && keys_open();
+  while (!feed_has_ended(feed) && !(has_keys && keys_ask_to_quit())) {
     show(feed, feed_update(feed), display);
     if (fflush(stdout) != 0)
       return fail(error, "cannot write to standard output");
@@ -82,7 +85,7 @@ enum exit_code command_monitor(int argc, char **argv) {
   const struct syntax syntax = {
       "[DIR or ENDPOINT]",
       "Shows the status of a run, by default the one in the current folder, until it ends.\n"
-      "Exits with 1 if the run was killed or cannot be heard. Ctrl-C leaves the run alone.",
+      "Exits with 1 if the run was killed or cannot be heard. q and Ctrl-C leave the run alone.",
       options, .most_operands = 1};
   const struct arguments arguments = parse_arguments(&syntax, argc, argv);
   if (arguments.done)
@@ -97,6 +100,7 @@ enum exit_code command_monitor(int argc, char **argv) {
   if (!feed_open(&feed, &target, &error))
     return report_error(&error);
   const bool ok = (display.once ? show_once : follow)(&feed, display, &error);
+  keys_close();
   feed_close(&feed);
   return ok ? EXIT_DONE : report_error(&error);
 }

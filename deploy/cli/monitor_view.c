@@ -1,5 +1,6 @@
 #include "monitor_view.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
@@ -9,7 +10,10 @@
 enum {
   BAR_WIDTH = 30,
   MOST_RANKED = 5,
-  ROWS_BESIDE_TABLES = 11
+  ROWS_ABOVE_NODES = 6,
+  RANKINGS = 2,
+  ROWS_ABOVE_RANKING = 2,
+  ROWS_FOR_REASON = 5
 };
 
 static const char plain[] = "";
@@ -18,8 +22,9 @@ static const char heading[] = "\033[7m";
 static const char alert[] = "\033[1;31m";
 
 struct screen {
-  bool live;
+  bool live, is_terminal;
   int columns, rows_left;
+  const char *state; /* if not NULL, it replaces the states in a status that is out of date */
 };
 
 /* Returned by value, so that it can be an argument of print_line(). */
@@ -46,6 +51,28 @@ static void print_line(struct screen *screen, const char *style, struct words li
 
 static void skip_line(struct screen *screen) {
   print_line(screen, plain, (struct words){""});
+}
+
+/* Breaks a message at spaces, to fit the screen. */
+static void print_wrapped(struct screen *screen, const char *style, const char *text) {
+  const size_t width = (size_t)fmax(1, fmin(screen->columns, sizeof(struct words)) - 1);
+  while (*text) {
+    size_t length = strcspn(text, "\n");
+    if (length > width) {
+      const char *space = memrchr(text + 1, ' ', width);
+      length = space ? (size_t)(space - text) : width;
+    }
+    struct words line = words("%.*s", (int)length, text);
+    for (char *letter = line.text; *letter; letter++)
+      if (iscntrl((unsigned char)*letter))
+        *letter = '?';
+    print_line(screen, style, line);
+    text += length + (text[length] == ' ' || text[length] == '\n');
+  }
+}
+
+static const char *state_of(const struct screen *screen, const json_t *object) {
+  return screen->state ? screen->state : text_of(object, "state");
 }
 
 static struct words duration(double seconds) {
@@ -101,7 +128,7 @@ static void print_progress(struct screen *screen, const json_t *status) {
   const double drift = number_of(status, "energy_drift");
   print_line(screen, bold,
              words("troupe: %s   step %.0f   time %.6g of %.6g   %s particles",
-                   text_of(status, "state"), number_of(status, "step"), number_of(status, "time"),
+                   state_of(screen, status), number_of(status, "step"), number_of(status, "time"),
                    number_of(status, "time_end"), scaled(number_of(status, "particles"), "").text));
   print_line(screen, plain,
              words("[%s] %.1f%%   elapsed %s   left %s", bar, 100 * progress,
@@ -129,6 +156,10 @@ static bool is_silent(const json_t *node) {
   return json_is_true(json_object_get(node, "silent"));
 }
 
+static bool is_lost(const json_t *node) {
+  return strcmp(text_of(node, "state"), "lost") == 0;
+}
+
 static void print_silent_node(struct screen *screen, const json_t *node) {
   const double waiting = number_of(node, "waiting_count");
   const struct words who = listed(json_object_get(node, "waiting_actors"), waiting, 6);
@@ -139,9 +170,13 @@ static void print_silent_node(struct screen *screen, const json_t *node) {
 }
 
 static void print_node(struct screen *screen, const json_t *node) {
-  print_line(screen, plain,
+  if (is_silent(node) && !is_lost(node)) {
+    print_silent_node(screen, node);
+    return;
+  }
+  print_line(screen, is_lost(node) ? alert : plain,
              words("%4.0f %-12.12s %-10.10s %9s %5.1f/%-3.0f %4s %7s %8s %8s",
-                   number_of(node, "node"), text_of(node, "host"), text_of(node, "state"),
+                   number_of(node, "node"), text_of(node, "host"), state_of(screen, node),
                    scaled(number_of(node, "particles"), "").text, number_of(node, "load"),
                    number_of(node, "workers"), percent(number_of(node, "idle")).text,
                    scaled(number_of(node, "memory_bytes"), "B").text,
@@ -149,18 +184,21 @@ static void print_node(struct screen *screen, const json_t *node) {
                    scaled(number_of(node, "received_bytes_per_second"), "B/s").text));
 }
 
-/* Silent nodes come first, so that they show however many nodes there are. */
-static void print_nodes(struct screen *screen, const json_t *nodes, size_t most) {
+/* Silent and lost nodes come first, so that they show however many nodes there are. */
+static void print_nodes(struct screen *screen, const json_t *nodes, size_t rows) {
+  const size_t most = json_array_size(nodes) > rows ? rows - 1 : rows;
   print_line(screen, heading,
              words("%4s %-12s %-10s %9s %9s %4s %7s %8s %8s", "NODE", "HOST", "STATE", "PARTICLES",
                    "LOAD   ", "IDLE", "MEMORY", "SENT", "RECEIVED"));
   size_t shown = 0;
-  for (int silent = 1; silent >= 0; silent--)
-    for (size_t i = 0; i < json_array_size(nodes) && shown < most; i++)
-      if (is_silent(json_array_get(nodes, i)) == silent) {
-        (silent ? print_silent_node : print_node)(screen, json_array_get(nodes, i));
+  for (int urgent = 1; urgent >= 0; urgent--)
+    for (size_t i = 0; i < json_array_size(nodes) && shown < most; i++) {
+      const json_t *node = json_array_get(nodes, i);
+      if ((is_silent(node) || is_lost(node)) == urgent) {
+        print_node(screen, node);
         shown++;
       }
+    }
   if (shown < json_array_size(nodes))
     print_line(screen, plain, words("     and %zu more", json_array_size(nodes) - shown));
 }
@@ -206,28 +244,37 @@ static void print_ranking(struct screen *screen, const json_t *actors, const cha
 
 static struct screen measure_screen(bool live) {
   struct winsize size = {0};
-  if (!live || ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) != 0 || size.ws_row == 0)
+  const bool is_terminal = ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0;
+  if (size.ws_row == 0)
     size = (struct winsize){.ws_row = 24, .ws_col = 80};
-  return (struct screen){live, size.ws_col, size.ws_row - 1};
+  return (struct screen){live, is_terminal, size.ws_col, size.ws_row - 1, NULL};
 }
 
+static void print_end(struct screen *screen, const json_t *status) {
+  skip_line(screen);
+  print_line(screen, bold, words("The run has ended: %s.", text_of(status, "state")));
+  print_wrapped(screen, alert, text_of(status, "error"));
+}
+
+/* The rankings shrink to one actor each before any node is left out. */
 static void print_run(struct screen *screen, const struct feed *feed) {
   const json_t *nodes = json_object_get(feed->status, "nodes");
-  const int spare = screen->rows_left - ROWS_BESIDE_TABLES;
-  const bool roomy = !screen->live || spare >= (int)json_array_size(nodes) + 2 * MOST_RANKED;
-  const size_t ranked = roomy ? MOST_RANKED : 3;
-  const size_t node_rows = roomy ? SIZE_MAX : (size_t)fmax(2, spare - 2 * (int)ranked);
+  const bool ended = feed_has_ended(feed);
+  const int rows = screen->rows_left - ROWS_ABOVE_NODES - RANKINGS * ROWS_ABOVE_RANKING;
+  const int share = (rows - (int)json_array_size(nodes)) / RANKINGS;
+  const int ranked = screen->is_terminal ? (int)fmin(fmax(share, 1), MOST_RANKED) : MOST_RANKED;
+  const int node_rows = rows - (ended ? ROWS_FOR_REASON - ROWS_ABOVE_RANKING : RANKINGS * ranked);
   print_progress(screen, feed->status);
-  print_states(screen, json_object_get(feed->status, "actors"));
+  if (!ended && !feed->dead)
+    print_states(screen, json_object_get(feed->status, "actors"));
   skip_line(screen);
-  print_nodes(screen, nodes, node_rows);
-  if (feed_has_ended(feed)) {
-    skip_line(screen);
-    print_line(screen, bold, words("The run has ended: %s.", text_of(feed->status, "state")));
-  } else if (feed->actors) {
+  print_nodes(screen, nodes, screen->live ? (size_t)fmax(node_rows, 3) : SIZE_MAX);
+  if (ended) {
+    print_end(screen, feed->status);
+  } else if (feed->actors && !feed->dead) {
     const json_t *actors = json_object_get(feed->actors, "actors");
-    print_ranking(screen, actors, "work_seconds", "SLOWEST", "WORK", ranked);
-    print_ranking(screen, actors, "waiting_seconds", "WAITING", "FOR", ranked);
+    print_ranking(screen, actors, "work_seconds", "SLOWEST", "WORK", (size_t)ranked);
+    print_ranking(screen, actors, "waiting_seconds", "WAITING", "FOR", (size_t)ranked);
   }
 }
 
@@ -236,8 +283,12 @@ void view_print(const struct feed *feed, bool live) {
   if (live)
     fputs("\033[H", stdout);
   struct error trouble;
-  if (!feed_check(feed, &trouble))
-    print_line(&screen, alert, words("%.150s", trouble.message));
+  if (!feed_check(feed, &trouble)) {
+    screen.state = feed->dead ? "ended" : "unknown";
+    /* A death is the command's own error, which follows. */
+    if (!feed->dead)
+      print_wrapped(&screen, alert, trouble.message);
+  }
   if (feed->status)
     print_run(&screen, feed);
   if (live)

@@ -68,6 +68,7 @@ struct request {
   struct text_list overrides;
   uint64_t threads, nodes;
   const char *trace_steps;
+  bool validate;
 };
 
 static struct arguments parse_request(struct request *request, int argc, char **argv) {
@@ -82,12 +83,17 @@ static struct arguments parse_request(struct request *request, int argc, char **
        .list = &request->overrides},
       {"restart", 'r', NULL, "Continue from the newest whole checkpoint", .flag = &run->restart},
       {"overwrite", 0, NULL, "Start afresh over an earlier run's outputs", .flag = &run->overwrite},
+      {"job", 0, "NAME", "If this job began the folder's run, continue that", .text = &run->job},
+      {"validate", 0, NULL, "Check only the options and the parameters",
+       .flag = &request->validate},
       {"dry-run", 'd', NULL, "Check the input; print the plan and its memory",
        .flag = &run->dry_run},
       {"simd", 0, "NAME", "avx512, avx2 or portable (default: the best)", .text = &run->simd},
       {"pin", 'a', NULL, "Pin each worker to a core", .flag = &run->pin},
       {"monitor", 0, "ENDPOINT", "Publish status at this ZeroMQ endpoint too",
        .text = &run->monitor},
+      {"optional-monitor", 0, NULL, "Only warn if that endpoint cannot be opened",
+       .flag = &run->monitor_is_optional},
       {"check", 0, NULL, "Verify invariants and neighbours in every step", .flag = &run->check},
       {"trace", 0, "FILE", "Write tasks and messages as Chrome trace JSON", .text = &run->trace},
       {"trace-steps", 0, "A:B", "Trace only steps A to B, inclusive",
@@ -128,6 +134,8 @@ static bool complete_request(struct request *request, const char *params_path,
   run->threads = (uint32_t)request->threads;
   if (run->restart && run->overwrite)
     return reject(error, "--restart continues a run and --overwrite discards it: give only one");
+  if (run->job && !*run->job)
+    return reject(error, "--job needs a name that no other job has, not an empty one");
   if (run->check && run->costs)
     return reject(error, "--check would distort what --costs measures: give only one");
   return !request->trace_steps || read_trace_steps(run, request->trace_steps, error);
@@ -157,6 +165,8 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
   struct error error;
   if (!complete_request(request, arguments.operands[0], &error))
     return report_error(&error);
+  if (request->validate)
+    return run_validate(&request->run, &error) ? EXIT_DONE : report_error(&error);
   if (!request->run.dry_run)
     run_hold_signals();
   if (request->nodes > 1 && !launched_as_node())

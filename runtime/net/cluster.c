@@ -143,8 +143,25 @@ struct cluster *cluster_join(struct loop *loop, struct fault *fault) {
   run_on_loop(cluster, start_handles, fault);
   if (alone(cluster) || connect_nodes(cluster, fault))
     return cluster;
+  if (!cluster_fail(cluster, fault->message))
+    fault->message[0] = '\0';
   cluster_leave(cluster);
   return NULL;
+}
+
+/* It may be called again. */
+static void await_parting(struct cluster *cluster) {
+  while (sem_wait(&cluster->heartbeat.parted) != 0 && errno == EINTR)
+    continue;
+  sem_post(&cluster->heartbeat.parted);
+}
+
+bool cluster_fail(struct cluster *cluster, const char *message) {
+  cluster_abort(cluster, message);
+  if (!cluster->wired)
+    return true;
+  await_parting(cluster);
+  return !cluster->heartbeat.loss_is_reported || !strstr(message, cluster->fault.message);
 }
 
 void cluster_leave(struct cluster *cluster) {
@@ -156,8 +173,7 @@ void cluster_leave(struct cluster *cluster) {
       run_on_loop(cluster, say_farewell, NULL);
     else
       cluster_abort(cluster, fault.message);
-    while (sem_wait(&cluster->heartbeat.parted) != 0 && errno == EINTR)
-      continue;
+    await_parting(cluster);
   }
   run_on_loop(cluster, stop_handles, NULL);
   loop_settle(cluster->loop);
@@ -183,6 +199,14 @@ uint32_t cluster_first_core(const struct cluster *cluster) {
 
 const char *cluster_host(const struct cluster *cluster, uint32_t node) {
   return roster_info(&cluster->roster, node)->host;
+}
+
+bool cluster_has_lost(const struct cluster *cluster, uint32_t node) {
+  return cluster->heartbeat.has_loss && cluster->heartbeat.lost_node == node;
+}
+
+bool cluster_is_on_loop(const struct cluster *cluster) {
+  return loop_is_current(cluster->loop);
 }
 
 const char *cluster_transport(const struct cluster *cluster, const char **warning) {

@@ -35,7 +35,8 @@ struct cluster_listener {
 
 struct cluster;
 
-/* Finds the other nodes through the launcher: `--nodes`, PMIx, or none. */
+/* Finds the other nodes through the launcher: `--nodes`, PMIx, or none. The fault's message is
+ * empty if another node reports it. */
 struct cluster *cluster_join(struct loop *loop, struct fault *fault);
 /* Waits for the others to leave too, unless the cluster has failed. */
 void cluster_leave(struct cluster *cluster);
@@ -53,6 +54,11 @@ const char *cluster_transport(const struct cluster *cluster, const char **warnin
 /* The same for the link to one other node. */
 void cluster_describe_link(struct cluster *cluster, uint32_t node, char *text, size_t size);
 
+/* For the loop's thread: whether the cluster has failed for the loss of that node. */
+bool cluster_has_lost(const struct cluster *cluster, uint32_t node);
+/* Whether the caller is on the thread of the heartbeat, which must never wait for a disk. */
+bool cluster_is_on_loop(const struct cluster *cluster);
+
 /* For tests: from now on, posted packets are delayed and reordered, as the seed decides. */
 void cluster_scramble(struct cluster *cluster, uint64_t seed);
 
@@ -68,6 +74,10 @@ void cluster_post(struct cluster *cluster, uint32_t node, enum cluster_channel c
 void cluster_abort(struct cluster *cluster, const char *message);
 
 /* The rest block, and are for one thread that is not the loop's. They fail when a node is lost. */
+
+/* Aborts, and says whether it falls to this node to report `message`. Of the nodes that fail
+ * because another is lost, only the first does. */
+bool cluster_fail(struct cluster *cluster, const char *message);
 
 /* Takes the packet. Those from one node to another, which may be itself, arrive in order. Sending
  * does not wait for the matching receive. */

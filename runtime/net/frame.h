@@ -9,6 +9,7 @@ enum frame_kind {
   FRAME_BEAT,     /* the sender is alive */
   FRAME_FAREWELL, /* the sender is leaving, as agreed */
   FRAME_ABORT,    /* the run has failed; the body says why */
+  FRAME_LOSS,     /* the same, for the loss of the node whose number is the sequence */
   FRAME_KINDS
 };
 
@@ -25,6 +26,10 @@ struct frame {
   uint32_t sender;
   uint64_t sequence; /* of an ordered frame, among those of its sender, receiver and stream */
 };
+
+static inline bool frame_is_abort(const struct frame *frame) {
+  return frame->kind == FRAME_ABORT || frame->kind == FRAME_LOSS;
+}
 
 /* Little-endian: the run's token (8 bytes), sequence (8), sender (4), kind (1), lane (1). */
 enum {

@@ -36,10 +36,17 @@ static void say(struct heartbeat *heartbeat, uint32_t node, enum frame_kind kind
                 const char *text) {
   struct fault ignored;
   struct packet *packet = text ? packet_copy(text, strlen(text), &ignored) : NULL;
-  const struct frame frame = {.kind = kind, .sender = heartbeat->wire->roster->node};
+  const struct frame frame = {
+      .kind = kind, .sender = heartbeat->wire->roster->node, .sequence = heartbeat->lost_node};
   struct parcel *parcel = parcel_create(frame, node, packet, &ignored);
   if (parcel)
     wire_send(heartbeat->wire, parcel);
+}
+
+static enum frame_kind last_word(const struct heartbeat *heartbeat) {
+  if (!heartbeat->abort_message)
+    return FRAME_FAREWELL;
+  return heartbeat->has_loss ? FRAME_LOSS : FRAME_ABORT;
 }
 
 static void continue_parting(struct heartbeat *heartbeat) {
@@ -51,8 +58,7 @@ static void continue_parting(struct heartbeat *heartbeat) {
     if (!peer->known || peer->breakage)
       continue;
     if (!peer->told)
-      say(heartbeat, node, heartbeat->abort_message ? FRAME_ABORT : FRAME_FAREWELL,
-          heartbeat->abort_message);
+      say(heartbeat, node, last_word(heartbeat), heartbeat->abort_message);
     peer->told = true;
     all_parted &= peer->parted;
   }
@@ -60,6 +66,19 @@ static void continue_parting(struct heartbeat *heartbeat) {
     heartbeat->finished = true;
     sem_post(&heartbeat->parted);
   }
+}
+
+static void note_loss(struct heartbeat *heartbeat, uint32_t lost) {
+  if (heartbeat->has_loss || heartbeat->parting)
+    return;
+  heartbeat->has_loss = true;
+  heartbeat->lost_node = lost;
+  heartbeat->peers[lost].parted = true;
+  const struct roster *roster = heartbeat->wire->roster;
+  const uint32_t reporter = lost == 0 ? 1 : 0;
+  for (uint32_t node = 0; node < roster->size; node++)
+    if (node != lost && node != roster->node && (node == reporter || roster->node == reporter))
+      heartbeat_include(heartbeat, node);
 }
 
 static void declare_lost(struct heartbeat *heartbeat, uint32_t node) {
@@ -72,6 +91,7 @@ static void declare_lost(struct heartbeat *heartbeat, uint32_t node) {
     fault_set(&fault, "lost node %u (%s): no sign of life for %d s", node, host,
               SILENCE_TICKS / TICKS_PER_SECOND);
   peer->parted = true;
+  note_loss(heartbeat, node);
   heartbeat->lost(heartbeat, fault.message);
 }
 
@@ -112,7 +132,13 @@ void heartbeat_heard(struct heartbeat *heartbeat, const struct frame *frame) {
   struct peer *peer = &heartbeat->peers[frame->sender];
   heartbeat_include(heartbeat, frame->sender);
   peer->ticks_unheard = 0;
-  peer->parted |= frame->kind == FRAME_FAREWELL || frame->kind == FRAME_ABORT;
+  peer->parted |= frame->kind == FRAME_FAREWELL || frame_is_abort(frame);
+  const struct roster *roster = heartbeat->wire->roster;
+  if (frame->kind == FRAME_LOSS && frame->sequence < roster->size) {
+    note_loss(heartbeat, (uint32_t)frame->sequence);
+    if (heartbeat->has_loss && !heartbeat->finished && frame->sender < roster->node)
+      heartbeat->loss_is_reported = true;
+  }
   continue_parting(heartbeat);
 }
 

@@ -1,7 +1,8 @@
 /* Notices when a node is lost, and sees to it that nodes part only once each knows why.
  *
  * A node watches those that it has had to do with. They include its neighbours in the tree of
- * gathers, so an abort that each node passes on reaches all. */
+ * gathers, so an abort that each node passes on reaches all. The first of the nodes that are left
+ * tells a loss to all the others, so that they need not report it too. */
 #pragma once
 
 #include "runtime/net/wire.h"
@@ -23,6 +24,8 @@ struct heartbeat {
   uv_timer_t timer;
   bool parting, finished;
   const char *abort_message;
+  bool has_loss, loss_is_reported; /* the second: by a node before this one */
+  uint32_t lost_node;
   uint32_t ticks_parting;
   sem_t parted; /* posted once the wire may be closed */
 };

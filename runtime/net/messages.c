@@ -67,7 +67,7 @@ void member_arrived(struct wire_listener *listener, struct parcel *parcel) {
   const enum frame_kind kind = parcel->frame.kind;
   heartbeat_heard(&cluster->heartbeat, &parcel->frame);
   if (kind != FRAME_POST && kind != FRAME_ORDERED) {
-    if (kind == FRAME_ABORT)
+    if (frame_is_abort(&parcel->frame))
       heed_abort(cluster, parcel->packet);
     free(parcel_unwrap(parcel));
     return;

@@ -97,6 +97,11 @@ static void reap(struct family *family, int *codes, struct fault *fault) {
   }
 }
 
+/* A terminal signals its whole group, but hangs up on the session's leader alone. */
+static bool has_reached_children(const siginfo_t *info) {
+  return info->si_code == SI_KERNEL && info->si_signo != SIGHUP;
+}
+
 static void supervise(struct family *family, int *codes, struct fault *fault) {
   while (family->alive > 0) {
     siginfo_t info;
@@ -105,7 +110,7 @@ static void supervise(struct family *family, int *codes, struct fault *fault) {
       reap(family, codes, fault);
     else if (signal == SIGALRM)
       signal_children(family, SIGKILL);
-    else if (signal > 0 && info.si_code != SI_KERNEL) /* a terminal signals the children itself */
+    else if (signal > 0 && !has_reached_children(&info))
       signal_children(family, signal);
   }
   if (family->ending)
@@ -115,7 +120,7 @@ static void supervise(struct family *family, int *codes, struct fault *fault) {
 static void await_signals(struct family *family) {
   ucx_release_hangup();
   signal(SIGCHLD, SIG_DFL); /* if ignored, exit codes would be thrown away */
-  const int signals[] = {SIGCHLD, SIGALRM, SIGTERM, SIGINT, SIGUSR1};
+  const int signals[] = {SIGCHLD, SIGALRM, SIGTERM, SIGINT, SIGUSR1, SIGHUP};
   sigemptyset(&family->awaited);
   for (size_t i = 0; i < sizeof signals / sizeof *signals; i++)
     sigaddset(&family->awaited, signals[i]);

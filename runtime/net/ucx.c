@@ -1,5 +1,7 @@
 #include "runtime/net/ucx.h"
 
+#include "runtime/descriptors.h"
+
 #include <glob.h>
 #include <signal.h>
 #include <stdio.h>
@@ -8,6 +10,10 @@
 #include <ucs/config/global_opts.h>
 #include <ucs/debug/debug.h>
 #include <ucs/debug/log_def.h>
+
+enum {
+  UCX_DESCRIPTORS = 32 /* for its devices and the first links */
+};
 
 void ucx_release_hangup(void) {
   struct sigaction action;
@@ -65,26 +71,31 @@ static void stay_local(ucp_config_t *config) {
   }
 }
 
-static bool open_context(struct ucx *ucx, bool local, struct fault *fault) {
+static bool open_context(struct ucx *ucx, bool local, uint32_t nodes, struct fault *fault) {
   set_defaults();
   ucp_config_t *config = NULL;
   if (!ucx_ok(ucp_config_read(NULL, NULL, &config), "read its UCX_ variables", fault))
     return false;
   if (local)
     stay_local(config);
-  const ucp_params_t params = {.field_mask = UCP_PARAM_FIELD_FEATURES,
-                               .features = UCP_FEATURE_AM | UCP_FEATURE_WAKEUP};
+  /* By the number of endpoints, UCX chooses between InfiniBand's RC, which keeps queues for each
+   * peer, and DC, which does not. */
+  const ucp_params_t params = {.field_mask =
+                                   UCP_PARAM_FIELD_FEATURES | UCP_PARAM_FIELD_ESTIMATED_NUM_EPS,
+                               .features = UCP_FEATURE_AM | UCP_FEATURE_WAKEUP,
+                               .estimated_num_eps = nodes};
   const ucs_status_t status = ucp_init(&params, config, &ucx->context);
   ucp_config_release(config);
   return ucx_ok(status, "find a transport (see UCX_TLS and UCX_NET_DEVICES)", fault);
 }
 
-bool ucx_open(struct ucx *ucx, bool local, struct fault *fault) {
+bool ucx_open(struct ucx *ucx, bool local, uint32_t nodes, struct fault *fault) {
   *ucx = (struct ucx){0};
   ucs_log_push_handler(log_trouble);
   const ucp_worker_params_t params = {.field_mask = UCP_WORKER_PARAM_FIELD_THREAD_MODE,
                                       .thread_mode = UCS_THREAD_MODE_SERIALIZED};
-  return open_context(ucx, local, fault) &&
+  return descriptors_are_spare(UCX_DESCRIPTORS, "UCX", fault) &&
+         open_context(ucx, local, nodes, fault) &&
          ucx_ok(ucp_worker_create(ucx->context, &params, &ucx->worker), "start", fault) &&
          ucx_ok(ucp_worker_get_efd(ucx->worker, &ucx->events), "wait for events", fault) &&
          ucx_ok(ucp_worker_get_address(ucx->worker, &ucx->address, &ucx->address_size),

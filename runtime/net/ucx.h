@@ -13,8 +13,9 @@ struct ucx {
   int events; /* readable when an armed worker has something to do */
 };
 
-/* With `local`, it stays within this machine unless the UCX_ variables say otherwise. */
-bool ucx_open(struct ucx *ucx, bool local, struct fault *fault);
+/* For a run of `nodes` nodes. With `local`, it stays within this machine unless the UCX_ variables
+ * say otherwise. */
+bool ucx_open(struct ucx *ucx, bool local, uint32_t nodes, struct fault *fault);
 /* Also after ucx_open() has failed. */
 void ucx_close(struct ucx *ucx);
 

@@ -217,7 +217,7 @@ bool wire_open(struct wire *wire, bool local, uint32_t nodes, struct fault *faul
   *wire = (struct wire){.connections = fault_calloc(nodes, sizeof *wire->connections, fault)};
   pthread_mutex_init(&wire->mutex, NULL);
   pthread_cond_init(&wire->room, NULL);
-  if (!wire->connections || !ucx_open(&wire->ucx, local, fault))
+  if (!wire->connections || !ucx_open(&wire->ucx, local, nodes, fault))
     return false;
   for (uint32_t node = 0; node < nodes; node++)
     wire->connections[node].wire = wire;

@@ -16,10 +16,17 @@ bool telemetry_is_built(void) {
   return false;
 }
 
-struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *endpoint,
-                                 struct telemetry_handler *handler, struct fault *fault) {
+struct telemetry *telemetry_open(const char *path, const char *endpoint, struct fault *fault) {
   refuse(fault);
   return NULL;
+}
+
+bool telemetry_start(struct telemetry *telemetry, uv_loop_t *uv, struct telemetry_handler *handler,
+                     struct fault *fault) {
+  return refuse(fault);
+}
+
+void telemetry_stop(struct telemetry *telemetry) {
 }
 
 void telemetry_close(struct telemetry *telemetry, json_t *last_status) {

@@ -102,3 +102,8 @@ const char *endpoint_path(const char *endpoint) {
 bool endpoint_is_tcp(const char *endpoint) {
   return strncmp(endpoint, "tcp://", 6) == 0;
 }
+
+bool endpoint_takes_any_port(const char *endpoint) {
+  const char *port = strrchr(endpoint, ':');
+  return endpoint_is_tcp(endpoint) && (strcmp(port, ":*") == 0 || strcmp(port, ":0") == 0);
+}

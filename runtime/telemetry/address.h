@@ -45,3 +45,5 @@ bool address_is_dead(const struct address *address);
 /* The file of an ipc:// endpoint, within `endpoint`. NULL for any other. */
 const char *endpoint_path(const char *endpoint);
 bool endpoint_is_tcp(const char *endpoint);
+/* Whether it leaves the choice of a TCP port to the system. */
+bool endpoint_takes_any_port(const char *endpoint);

@@ -1,5 +1,7 @@
 /* A run's ZeroMQ sockets: one publishes, one takes requests. Nothing here waits for a client.
- * All of it is for the loop's thread. */
+ *
+ * Opening and closing touch files, so they are for a thread that may wait for a disk. All the rest,
+ * from start to stop, is for the loop's. */
 #pragma once
 
 #include "runtime/fault.h"
@@ -31,8 +33,11 @@ bool telemetry_is_built(void);
 
 /* Listens on a private local socket and on `endpoint`, unless that is NULL, and writes both to
  * the address file at `path`, which has to outlast it. */
-struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *endpoint,
-                                 struct telemetry_handler *handler, struct fault *fault);
+struct telemetry *telemetry_open(const char *path, const char *endpoint, struct fault *fault);
+bool telemetry_start(struct telemetry *telemetry, uv_loop_t *uv, struct telemetry_handler *handler,
+                     struct fault *fault);
+/* Also after a start that failed. The loop must finish its turn before telemetry_close(). */
+void telemetry_stop(struct telemetry *telemetry);
 /* Leaves `last_status` in the address file, or with NULL puts back the earlier run's, if any. */
 void telemetry_close(struct telemetry *telemetry, json_t *last_status);
 

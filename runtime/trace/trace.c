@@ -23,6 +23,12 @@ struct buffer {
   char gap[64]; /* keeps the next worker's count off this buffer's cache lines */
 };
 
+/* A copy of the shared buffer, for a thread that may wait for the disk to write. */
+struct backlog {
+  struct backlog *next;
+  struct buffer buffer;
+};
+
 struct trace {
   struct trace_options options;
   struct cluster *cluster;
@@ -31,7 +37,8 @@ struct trace {
   struct spool spool;
   size_t exported; /* events read back from the spool */
   FILE *file;
-  pthread_mutex_t mutex; /* guards `shared` */
+  pthread_mutex_t mutex; /* guards the next two, and is never held during a write */
+  struct backlog *backlog;
   struct buffer shared;
   struct buffer buffers[];
 };
@@ -73,10 +80,39 @@ void trace_record(struct trace *trace, uint32_t worker, struct trace_event event
   append(trace, &trace->buffers[worker], &event);
 }
 
+static void set_aside_shared(struct trace *trace) {
+  struct backlog *full = malloc(sizeof *full);
+  if (full) {
+    full->next = trace->backlog;
+    full->buffer = trace->shared;
+    trace->backlog = full;
+  } else {
+    trace->spool.failure = ENOMEM;
+  }
+  trace->shared.count = 0;
+}
+
+static void flush_backlog(struct trace *trace, struct backlog *backlog) {
+  while (backlog) {
+    struct backlog *next = backlog->next;
+    flush(trace, &backlog->buffer);
+    free(backlog);
+    backlog = next;
+  }
+}
+
 void trace_record_shared(struct trace *trace, struct trace_event event) {
+  struct backlog *due = NULL;
   pthread_mutex_lock(&trace->mutex);
-  append(trace, &trace->shared, &event);
+  trace->shared.events[trace->shared.count++] = event;
+  if (trace->shared.count == BUFFER_EVENTS)
+    set_aside_shared(trace);
+  if (trace->backlog && !cluster_is_on_loop(trace->cluster)) {
+    due = trace->backlog;
+    trace->backlog = NULL;
+  }
   pthread_mutex_unlock(&trace->mutex);
+  flush_backlog(trace, due);
 }
 
 static bool cannot_write(const struct trace *trace, int code, struct fault *fault) {
@@ -188,6 +224,7 @@ static bool write_nodes(struct trace *trace, uint32_t first, uint32_t count, str
 }
 
 bool trace_close(struct trace *trace, bool gather, struct fault *fault) {
+  flush_backlog(trace, trace->backlog);
   flush(trace, &trace->shared);
   for (uint32_t worker = 0; worker < trace->options.workers; worker++)
     flush(trace, &trace->buffers[worker]);

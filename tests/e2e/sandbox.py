@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 PATH = f"{os.environ['PATH']}:/usr/sbin:/sbin"
+AS_ROOT = {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
 
 def need(*programs):

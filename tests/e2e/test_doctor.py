@@ -63,7 +63,7 @@ def test_killed_node_is_named(troupe, env):
     nodes = joined_nodes(process)
     os.kill(nodes[1], signal.SIGKILL)
     errors = failure(process, nodes)
-    assert re.findall(r"lost node (\d)", errors) == ["1", "1"]
+    assert re.findall(r"lost node (\d)", errors) == ["1"]
     assert f"node 1 (process {nodes[1]}) was killed by signal 9" in errors
 
 
@@ -95,3 +95,17 @@ def test_cut_link_ends_all_nodes(binary):
         sandbox.run("ip", "link", "set", "lo", "down")
         assert failure(process, nodes).count("lost node") == 3
         assert not sandbox.inmates()
+
+
+def test_the_loss_of_the_first_node_is_reported_once(troupe):
+    process = troupe.start("doctor", "--nodes", 10, "--round-trips", "1e9")
+    nodes = joined_nodes(process)
+    os.kill(nodes[0], signal.SIGKILL)
+    assert re.findall(r"lost node (\d)", failure(process, nodes)) == ["0"]
+
+
+def test_ucx_is_told_the_number_of_nodes(troupe, tmp_path):
+    log = tmp_path / "ucx.log"
+    troupe("doctor", "--nodes=3", env={"UCX_LOG_LEVEL": "debug", "UCX_LOG_FILE": f"{log}.%p"})
+    logs = "".join(path.read_text() for path in tmp_path.glob("ucx.log.*"))
+    assert re.findall(r"estimated number of endpoints is (\d+)", logs) == ["3"] * 3

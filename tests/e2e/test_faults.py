@@ -30,7 +30,7 @@ def test_a_killed_node_is_named_by_the_others(troupe, write_case, victim):
     os.kill(nodes[victim], signal.SIGKILL)
     _, errors = process.communicate(timeout=30)
     assert process.returncode == 1
-    assert errors.count(f"lost node {victim}") == 2, errors
+    assert errors.count(f"lost node {victim}") == 1, errors
     assert not any(map(is_alive, nodes))
 
 

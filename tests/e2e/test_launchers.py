@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from sandbox import Sandbox, Slurm, need, wait_until
+from sandbox import AS_ROOT, PATH, Sandbox, Slurm, need, wait_until
 
 DEPLOY = Path(__file__).resolve().parents[2] / "deploy"
 SLURM_SCRIPT, MPIRUN_SCRIPT = DEPLOY / "troupe-slurm", DEPLOY / "troupe-mpirun"
@@ -46,9 +47,7 @@ def mpirun(binary, tmp_path):
     hosts = tmp_path / "my hosts"
     hosts.write_text("localhost slots=2\n")
     with Sandbox() as sandbox:
-        sandbox.env.update(
-            TROUPE=str(binary), OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1"
-        )
+        sandbox.env.update(TROUPE=str(binary), **AS_ROOT)
         yield lambda *arguments, cwd=tmp_path, **options: sandbox.start(
             MPIRUN_SCRIPT, "--hostfile", hosts, "--per=2", *arguments, cwd=cwd, **options
         )
@@ -76,8 +75,8 @@ def check_recorded(recorder, tmp_path):
     assert not list(tmp_path.rglob("made"))
 
 
-def submit(slurm, folder, *arguments):
-    output = slurm.run(SLURM_SCRIPT, "--nodes", 2, *arguments, cwd=folder)
+def submit(slurm, folder, *arguments, env=None):
+    output = slurm.run(SLURM_SCRIPT, "--nodes", 2, *arguments, cwd=folder, env=env)
     return re.search(r"Submitted batch job (\d+)", output)[1]
 
 
@@ -107,7 +106,7 @@ def test_printed_job_has_the_options(binary):
     directives = set(re.findall(r"^#SBATCH (.*)", job, re.MULTILINE))
     assert directives >= {"--nodes=64", "--partition=ib", "--account=dp004", "--time=1-0"}
     assert directives >= {"--qos=long", "--requeue"}
-    assert '--monitor "tcp://*:7001"' in job
+    assert '--monitor "tcp://*:7001"' in job and "--optional-monitor" not in job
 
 
 @pytest.mark.parametrize(
@@ -206,6 +205,39 @@ def test_slurm_run_has_the_same_bits(slurm, same_bits):
     folder, compare = same_bits
     assert slurm.finish(submit(slurm, folder, "params.yml"))["JobState"] == "COMPLETED"
     compare()
+
+
+@pytest.mark.launchers
+def test_slurm_job_outlives_a_busy_port(slurm, write_case):
+    folder = write_case()
+    job = submit(slurm, folder, "--sbatch=--hold", "params.yml")
+    hold = f"s = socket.create_server(('', {20000 + int(job)})); print(flush=True); signal.pause()"
+    holder = slurm.sandbox.start(sys.executable, "-c", f"import signal, socket; {hold}")
+    assert holder.stdout.readline() == "\n"
+    slurm.run("scontrol", "release", job)
+    assert slurm.finish(job)["JobState"] == "COMPLETED"
+    holder.kill()
+    assert "already in use" in (folder / f"slurm-{job}.out").read_text()
+
+
+@pytest.mark.launchers
+def test_slurm_job_falls_back_on_mpirun_and_requeues(slurm, endless, binary, tmp_path):
+    need("mpirun")
+    srun = tmp_path / "srun"
+    real = shutil.which("srun")
+    srun.write_text(f'#!/bin/sh\n[ "$1" = --mpi=list ] && echo none pmi2 || exec {real} "$@"\n')
+    srun.chmod(0o755)
+    env = {"PATH": f"{tmp_path}:{PATH}", **AS_ROOT}
+    job = submit(slurm, endless, "params.yml", "--threads=1", env=env)
+    assert "mpirun" in slurm.run("scontrol", "write", "batch_script", job, "-")
+    await_steps(endless)
+    slurm.run("scancel", "--batch", "--signal=USR1", job)
+    wait_until(lambda: slurm.job(job)["JobState"] == "PENDING", "the job is requeued")
+    await_steps(endless)
+    slurm.run(binary, "ctl", endless, "stop")
+    assert slurm.finish(job)["ExitCode"] == "75:0"
+    assert len(json.loads(slurm.run(binary, "monitor", "--json", endless))["nodes"]) == 2
+    assert "continuing" in (endless / f"slurm-{job}.out").read_text()
 
 
 @pytest.mark.launchers

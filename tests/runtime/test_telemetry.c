@@ -25,13 +25,15 @@ static void set_up(struct rig *rig) {
   close(mkstemp(rig->path));
   uv_loop_init(&rig->uv);
   struct fault fault;
-  rig->server = telemetry_open(&rig->uv, rig->path, NULL, &rig->handler, &fault);
-  ck_assert_msg(rig->server, "%s", fault.message);
+  rig->server = telemetry_open(rig->path, NULL, &fault);
+  ck_assert_msg(rig->server && telemetry_start(rig->server, &rig->uv, &rig->handler, &fault), "%s",
+                fault.message);
 }
 
 static void tear_down(struct rig *rig) {
-  telemetry_close(rig->server, NULL);
+  telemetry_stop(rig->server);
   uv_run(&rig->uv, UV_RUN_DEFAULT);
+  telemetry_close(rig->server, NULL);
   ck_assert_int_eq(uv_loop_close(&rig->uv), 0);
   ck_assert_int_ne(access(rig->path, F_OK), 0);
 }

@@ -17,7 +17,9 @@ enum {
 };
 
 static bool cannot_listen(const char *endpoint, const char *cause, struct fault *fault) {
-  return fault_set(fault, "cannot publish status at %s: %s", endpoint, cause);
+  fault_set(fault, "cannot publish status at %s: %s", endpoint, cause);
+  fault->misuse = true;
+  return false;
 }
 
 static bool is_socket(const char *path) {
@@ -132,8 +134,11 @@ static bool bind_tcp_pair(struct socket_pair sockets, const char *endpoint, stru
   if (zmq_curve_keypair(address->server_key, secret) != 0 ||
       zmq_curve_keypair(address->public_key, address->secret_key) != 0 ||
       !require_keys(sockets.status, secret, *interface == '[') ||
-      !require_keys(sockets.control, secret, *interface == '['))
-    return cannot_listen(endpoint, "TCP needs CURVE, which this ZeroMQ lacks", fault);
+      !require_keys(sockets.control, secret, *interface == '[')) {
+    cannot_listen(endpoint, NO_CURVE, fault);
+    fault->misuse = wanted != 0;
+    return false;
+  }
 
   struct endpoints *bound = &address->extra;
   const char *host = address->host;

@@ -9,7 +9,8 @@ struct socket_pair {
 
 /* In a new private folder with a short path, because a socket's path has at most 107 bytes. */
 bool bind_local(struct socket_pair sockets, struct address *address, struct fault *fault);
-/* After bind_local(). TCP gets new keys. */
+/* After bind_local(). TCP gets new keys. A failure is misuse, except for the lack of CURVE where
+ * the port is left open. */
 bool bind_extra(struct socket_pair sockets, const char *endpoint, struct address *address,
                 struct fault *fault);
 

@@ -1,5 +1,6 @@
 #include "runtime/telemetry/client.h"
 
+#include "runtime/descriptors.h"
 #include "runtime/telemetry/address.h"
 #include "runtime/telemetry/server.h"
 #include "runtime/telemetry/zmq/frames.h"
@@ -90,6 +91,10 @@ static bool connect_socket(struct client *client, void **socket, int type, const
 }
 
 static bool subscribe(struct client *client, bool actors, struct fault *fault) {
+  if (endpoint_is_tcp(client->endpoint) && !zmq_has("curve"))
+    return fault_set(fault, "cannot connect to %s: " NO_CURVE, client->endpoint);
+  if (!descriptors_are_spare(ZEROMQ_DESCRIPTORS, "ZeroMQ", fault))
+    return false;
   client->context = zmq_ctx_new();
   if (!connect_socket(client, &client->subscriber, ZMQ_SUB, client->endpoint, fault))
     return false;

@@ -5,6 +5,12 @@
 #include <stddef.h>
 #include <zmq.h>
 
+#define NO_CURVE "TCP needs CURVE, which this ZeroMQ lacks"
+
+enum {
+  ZEROMQ_DESCRIPTORS = 20 /* for its threads, its sockets and the first connections */
+};
+
 enum {
   MOST_FRAMES = 8
 };

@@ -1,5 +1,6 @@
 #include "runtime/telemetry/server.h"
 
+#include "runtime/descriptors.h"
 #include "runtime/telemetry/zmq/binding.h"
 #include "runtime/telemetry/zmq/frames.h"
 
@@ -27,7 +28,7 @@ struct telemetry {
   void *context, *sockets[ROLES];
   uv_poll_t polls[ROLES];
   uv_timer_t again;
-  size_t poll_count, open_handles;
+  size_t poll_count;
   struct telemetry_handler *handler;
   const char *path;
   struct address address;
@@ -123,19 +124,11 @@ static void on_signal(uv_poll_t *poll, int status, int events) {
   serve(&telemetry->again);
 }
 
-static bool open_socket(struct telemetry *telemetry, uv_loop_t *uv, enum role role, int type) {
+static bool open_socket(struct telemetry *telemetry, enum role role, int type) {
   void *socket = telemetry->sockets[role] = zmq_socket(telemetry->context, type);
   const int64_t longest = LONGEST_FRAME;
-  int descriptor = -1;
-  size_t size = sizeof descriptor;
-  if (!socket || !set_number(socket, ZMQ_LINGER, LINGER_MILLISECONDS) ||
-      zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &longest, sizeof longest) != 0 ||
-      zmq_getsockopt(socket, ZMQ_FD, &descriptor, &size) != 0 ||
-      uv_poll_init(uv, &telemetry->polls[role], descriptor) != 0)
-    return false;
-  telemetry->polls[role].data = telemetry;
-  telemetry->poll_count++;
-  return uv_poll_start(&telemetry->polls[role], UV_READABLE, on_signal) == 0 &&
+  return socket && set_number(socket, ZMQ_LINGER, LINGER_MILLISECONDS) &&
+         zmq_setsockopt(socket, ZMQ_MAXMSGSIZE, &longest, sizeof longest) == 0 &&
          (role == AUTHENTICATOR || (set_number(socket, ZMQ_SNDHWM, QUEUED_MESSAGES) &&
                                     set_number(socket, ZMQ_RCVHWM, QUEUED_MESSAGES)));
 }
@@ -156,29 +149,19 @@ static bool try_threads(struct fault *fault) {
   return status == 0 || fault_set(fault, "cannot start ZeroMQ's threads: %s", strerror(status));
 }
 
-static bool open_sockets(struct telemetry *telemetry, uv_loop_t *uv, struct fault *fault) {
-  if (!try_threads(fault))
+static bool open_sockets(struct telemetry *telemetry, struct fault *fault) {
+  if (!descriptors_are_spare(ZEROMQ_DESCRIPTORS, "ZeroMQ", fault) || !try_threads(fault))
     return false;
   telemetry->context = zmq_ctx_new();
-  return (telemetry->context && open_socket(telemetry, uv, PUBLISHER, ZMQ_XPUB) &&
-          open_socket(telemetry, uv, CONTROL, ZMQ_ROUTER) &&
-          open_socket(telemetry, uv, AUTHENTICATOR, ZMQ_REP) &&
+  return (telemetry->context && open_socket(telemetry, PUBLISHER, ZMQ_XPUB) &&
+          open_socket(telemetry, CONTROL, ZMQ_ROUTER) &&
+          open_socket(telemetry, AUTHENTICATOR, ZMQ_REP) &&
           set_number(telemetry->sockets[PUBLISHER], ZMQ_XPUB_VERBOSE, 1) &&
           zmq_bind(telemetry->sockets[AUTHENTICATOR], "inproc://zeromq.zap.01") == 0) ||
          fault_set(fault, "cannot open the status sockets: %s", zmq_strerror(errno));
 }
 
-static void free_with_last_handle(uv_handle_t *handle) {
-  struct telemetry *telemetry = handle->data;
-  if (--telemetry->open_handles == 0)
-    free(telemetry);
-}
-
 static void release(struct telemetry *telemetry) {
-  telemetry->open_handles = telemetry->poll_count + 1;
-  uv_close((uv_handle_t *)&telemetry->again, free_with_last_handle);
-  for (size_t role = 0; role < telemetry->poll_count; role++)
-    uv_close((uv_handle_t *)&telemetry->polls[role], free_with_last_handle);
   for (size_t role = 0; role < ROLES; role++)
     if (telemetry->sockets[role])
       zmq_close(telemetry->sockets[role]);
@@ -188,6 +171,7 @@ static void release(struct telemetry *telemetry) {
   unbind_local(&telemetry->address);
   unbind_extra(&telemetry->address);
   json_decref(telemetry->earlier_status);
+  free(telemetry);
 }
 
 static void take_over_folder(struct telemetry *telemetry) {
@@ -199,32 +183,51 @@ static void take_over_folder(struct telemetry *telemetry) {
 
 static bool bind_all(struct telemetry *telemetry, const char *endpoint, struct fault *fault) {
   const struct socket_pair pair = {telemetry->sockets[PUBLISHER], telemetry->sockets[CONTROL]};
-  if (!bind_local(pair, &telemetry->address, fault))
-    return false;
-  if (!endpoint || bind_extra(pair, endpoint, &telemetry->address, fault))
-    return true;
-  fault->misuse = true;
-  return false;
+  return bind_local(pair, &telemetry->address, fault) &&
+         (!endpoint || bind_extra(pair, endpoint, &telemetry->address, fault));
 }
 
-struct telemetry *telemetry_open(uv_loop_t *uv, const char *path, const char *endpoint,
-                                 struct telemetry_handler *handler, struct fault *fault) {
+struct telemetry *telemetry_open(const char *path, const char *endpoint, struct fault *fault) {
   struct telemetry *telemetry = fault_calloc(1, sizeof *telemetry, fault);
   if (!telemetry)
     return NULL;
-  telemetry->handler = handler;
   telemetry->path = path;
   address_init(&telemetry->address);
+  take_over_folder(telemetry);
+  if (open_sockets(telemetry, fault) && bind_all(telemetry, endpoint, fault) &&
+      address_write(path, &telemetry->address, fault))
+    return telemetry;
+  release(telemetry);
+  return NULL;
+}
+
+static bool watch_socket(struct telemetry *telemetry, uv_loop_t *uv, size_t role) {
+  int descriptor = -1;
+  size_t size = sizeof descriptor;
+  if (zmq_getsockopt(telemetry->sockets[role], ZMQ_FD, &descriptor, &size) != 0 ||
+      uv_poll_init(uv, &telemetry->polls[role], descriptor) != 0)
+    return false;
+  telemetry->polls[role].data = telemetry;
+  telemetry->poll_count++;
+  return uv_poll_start(&telemetry->polls[role], UV_READABLE, on_signal) == 0;
+}
+
+bool telemetry_start(struct telemetry *telemetry, uv_loop_t *uv, struct telemetry_handler *handler,
+                     struct fault *fault) {
+  telemetry->handler = handler;
   uv_timer_init(uv, &telemetry->again);
   telemetry->again.data = telemetry;
-  take_over_folder(telemetry);
-  if (!open_sockets(telemetry, uv, fault) || !bind_all(telemetry, endpoint, fault) ||
-      !address_write(path, &telemetry->address, fault)) {
-    release(telemetry);
-    return NULL;
-  }
+  for (size_t role = 0; role < ROLES; role++)
+    if (!watch_socket(telemetry, uv, role))
+      return fault_set(fault, "the event loop cannot watch the status sockets");
   serve_soon(telemetry);
-  return telemetry;
+  return true;
+}
+
+void telemetry_stop(struct telemetry *telemetry) {
+  uv_close((uv_handle_t *)&telemetry->again, NULL);
+  for (size_t role = 0; role < telemetry->poll_count; role++)
+    uv_close((uv_handle_t *)&telemetry->polls[role], NULL);
 }
 
 void telemetry_close(struct telemetry *telemetry, json_t *last_status) {
