@@ -2,7 +2,7 @@
  * with something to say to each other connect. */
 #include "actors/layout/shuffle.h"
 
-#include "actors/layout/relay.h"
+#include "actors/node/relay.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -12,6 +12,11 @@
 enum {
   SOME_HAVE_ITEMS = 1,
   SOME_HAVE_FAILED = 2
+};
+
+struct relayed {
+  uint32_t to, unused;
+  uint64_t value;
 };
 
 struct post {
@@ -43,7 +48,7 @@ static bool load_relay(struct post *post, struct error *error) {
     if (!are_small(post) && post->counts[to]++ > 0)
       continue;
     const uint64_t value = are_small(post) ? ((const uint64_t *)batch->items)[k] : post->node->rank;
-    if (!ARRAY_APPEND(&post->relay, ((struct relayed){value, to}), error))
+    if (!relay_add(&post->relay, &(struct relayed){.to = to, .value = value}, 1, error))
       return false;
   }
   return true;
@@ -85,7 +90,7 @@ static bool deliver(struct post *post, struct error *error) {
   if (!are_small(post) && !send_items(post, error))
     return false;
   for (size_t k = 0; k < post->relay.count; k++) {
-    const uint64_t *value = &post->relay.items[k].value;
+    const uint64_t *value = &((const struct relayed *)post->relay.items)[k].value;
     if (are_small(post))
       consume(post, value, 1);
     else if (!receive_items(post, (uint32_t)*value, error))
@@ -124,6 +129,7 @@ bool shuffle_run(struct node *node, struct shuffle *shuffle, struct error *error
       .shuffle = shuffle,
       .batch = {allocate(SHUFFLE_BATCH, shuffle->item_size, error),
                 allocate(SHUFFLE_BATCH, sizeof(uint32_t), error), 0},
+      .relay = {.item_size = sizeof(struct relayed)},
       .counts = allocate(node->size, sizeof(uint32_t), error),
       .packets = allocate(node->size, sizeof(struct packet *), error),
       .consumed = true,

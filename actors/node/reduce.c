@@ -52,3 +52,26 @@ void merge_maxima(void *value, const void *other, size_t size) {
   for (size_t k = 0; k < size / sizeof *maxima; k++)
     maxima[k] = others[k] > maxima[k] ? others[k] : maxima[k];
 }
+
+void merge_sums(void *value, const void *other, size_t size) {
+  uint64_t *sums = value;
+  const uint64_t *others = other;
+  for (size_t k = 0; k < size / sizeof *sums; k++)
+    sums[k] += others[k];
+}
+
+/* Each node takes over its predecessor's values, and then doubles the run of nodes that it sums. */
+bool node_sum_earlier(struct node *node, uint64_t *values, size_t count, struct error *error) {
+  const size_t size = count * sizeof *values;
+  const uint32_t rank = node->rank;
+  if (rank + 1 < node->size && !send_value(node, rank + 1, values, size, error))
+    return false;
+  memset(values, 0, size);
+  if (rank > 0 && !merge_from(node, rank - 1, values, size, replace, error))
+    return false;
+  for (uint32_t stride = 1; stride < node->size; stride *= 2)
+    if ((rank + stride < node->size && !send_value(node, rank + stride, values, size, error)) ||
+        (rank >= stride && !merge_from(node, rank - stride, values, size, merge_sums, error)))
+      return false;
+  return true;
+}

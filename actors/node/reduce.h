@@ -22,3 +22,7 @@ bool node_reduce(struct node *node, struct node_group group, void *value, size_t
 
 /* For arrays of uint64_t. */
 merge_function merge_maxima;
+merge_function merge_sums;
+
+/* Replaces each of the values with the sum of the earlier nodes' values. */
+bool node_sum_earlier(struct node *node, uint64_t *values, size_t count, struct error *error);
