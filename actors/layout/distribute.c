@@ -64,8 +64,10 @@ bool distribute_particles(struct node *node, const struct grid *grid,
     placed = owner == node->rank ? slot_put_cell(node, id, &(struct cell){0}, error)
                                  : slot_put_proxy(node, id, owner, error);
   }
-  struct distribution distribution = {
-      {routed_size(supply->field_count), produce, consume}, {TASK_REBUILD, build}, node, supply};
+  struct distribution distribution = {{routed_size(supply->field_count), produce, consume, NULL},
+                                      {TASK_REBUILD, build},
+                                      node,
+                                      supply};
   return placed && shuffle_run(node, &distribution.shuffle, error) &&
          node_for_each_cell(node, &distribution.build, error) && slots_announce(node, error);
 }

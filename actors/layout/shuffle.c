@@ -1,8 +1,7 @@
-/* Large items go straight to their node, which learns from the relay whom to expect. So only nodes
- * with something to say to each other connect. */
+/* Items without an address go straight to their node, which learns from the relay whom to expect.
+ * So only nodes with something to say to each other connect. */
 #include "actors/layout/shuffle.h"
 
-#include "actors/node/relay.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -12,11 +11,6 @@
 enum {
   SOME_HAVE_ITEMS = 1,
   SOME_HAVE_FAILED = 2
-};
-
-struct relayed {
-  uint32_t to, unused;
-  uint64_t value;
 };
 
 struct post {
@@ -35,20 +29,18 @@ static void consume(struct post *post, const void *items, size_t count) {
       post->consumed && post->shuffle->consume(post->shuffle, items, count, &post->consume_error);
 }
 
-static bool are_small(const struct post *post) {
-  return post->shuffle->item_size == sizeof(uint64_t);
-}
+struct notice {
+  uint32_t to, from;
+};
 
-/* Gives the relay the items if they are small, and otherwise a notice for each node that gets any.
- */
+/* Gives the relay the items if it can take them, or else a notice for each node that gets any. */
 static bool load_relay(struct post *post, struct error *error) {
   const struct batch *batch = &post->batch;
+  if (post->shuffle->address)
+    return relay_add(&post->relay, batch->items, batch->count, error);
   for (size_t k = 0; k < batch->count; k++) {
-    const uint32_t to = batch->nodes[k];
-    if (!are_small(post) && post->counts[to]++ > 0)
-      continue;
-    const uint64_t value = are_small(post) ? ((const uint64_t *)batch->items)[k] : post->node->rank;
-    if (!relay_add(&post->relay, &(struct relayed){.to = to, .value = value}, 1, error))
+    const struct notice notice = {batch->nodes[k], post->node->rank};
+    if (post->counts[notice.to]++ == 0 && !relay_add(&post->relay, &notice, 1, error))
       return false;
   }
   return true;
@@ -87,16 +79,15 @@ static bool receive_items(struct post *post, uint32_t from, struct error *error)
 }
 
 static bool deliver(struct post *post, struct error *error) {
-  if (!are_small(post) && !send_items(post, error))
-    return false;
-  for (size_t k = 0; k < post->relay.count; k++) {
-    const uint64_t *value = &((const struct relayed *)post->relay.items)[k].value;
-    if (are_small(post))
-      consume(post, value, 1);
-    else if (!receive_items(post, (uint32_t)*value, error))
-      return false;
+  if (post->shuffle->address) {
+    consume(post, post->relay.items, post->relay.count);
+    return true;
   }
-  return true;
+  const struct notice *notices = post->relay.items;
+  bool ok = send_items(post, error);
+  for (size_t k = 0; ok && k < post->relay.count; k++)
+    ok = receive_items(post, notices[k].from, error);
+  return ok;
 }
 
 static bool run_batches(struct post *post, struct error *error) {
@@ -129,7 +120,8 @@ bool shuffle_run(struct node *node, struct shuffle *shuffle, struct error *error
       .shuffle = shuffle,
       .batch = {allocate(SHUFFLE_BATCH, shuffle->item_size, error),
                 allocate(SHUFFLE_BATCH, sizeof(uint32_t), error), 0},
-      .relay = {.item_size = sizeof(struct relayed)},
+      .relay = {shuffle->address ? sizeof(uint64_t) : sizeof(struct notice),
+                .address = shuffle->address},
       .counts = allocate(node->size, sizeof(uint32_t), error),
       .packets = allocate(node->size, sizeof(struct packet *), error),
       .consumed = true,

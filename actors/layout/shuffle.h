@@ -2,7 +2,7 @@
  * transit stays small. Collective. */
 #pragma once
 
-#include "actors/node/node.h"
+#include "actors/node/relay.h"
 
 enum {
   SHUFFLE_BATCH = 8192
@@ -16,9 +16,12 @@ struct batch {
 
 /* Embed it in a struct that carries state. */
 struct shuffle {
-  size_t item_size; /* items of 8 bytes are relayed, and so need no connection to their node */
+  size_t item_size;
   bool (*produce)(struct shuffle *self, struct batch *batch, struct error *error);
   bool (*consume)(struct shuffle *self, const void *items, size_t count, struct error *error);
+  /* Optional, for items of type uint64_t. It replaces the batch's `nodes`, and the items then need
+   * no connection to their node. */
+  address_function *address;
 };
 
 /* If a callback fails on one node, all nodes fail with its error. */

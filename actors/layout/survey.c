@@ -35,6 +35,10 @@ struct survey {
   } ids;
 };
 
+static uint32_t checker_of(uint64_t id, uint32_t nodes) {
+  return (uint32_t)((scramble_id(id) >> 32) * nodes >> 32);
+}
+
 static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct error *error) {
   struct survey *survey = CONTAINER_OF(shuffle, struct survey, shuffle);
   struct extremes *extremes = &survey->extremes;
@@ -44,7 +48,6 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
   for (size_t k = 0; k < batch->count; k++) {
     const struct gas_particle *gas = &survey->slice.buffer[k];
     ids[k] = gas->id;
-    batch->nodes[k] = (uint32_t)((scramble_id(gas->id) >> 32) * survey->node->size >> 32);
     box_add(&extremes->box, gas->position);
     extremes->mass = max_double(extremes->mass, gas->mass);
     extremes->energy = max_double(extremes->energy, gas->energy);
@@ -160,7 +163,7 @@ static struct setting choose_setting(const struct survey *survey, const struct g
 bool survey_input(struct node *node, struct slice slice, struct setting *setting, struct grid *grid,
                   struct error *error) {
   struct survey survey = {
-      .shuffle = {sizeof(uint64_t), produce_ids, consume_ids},
+      .shuffle = {sizeof(uint64_t), produce_ids, consume_ids, checker_of},
       .node = node,
       .slice = slice,
       .cell_particles = model_cell_particles(&node->params, input_header(slice.input)->count),

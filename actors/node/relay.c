@@ -26,9 +26,13 @@ bool relay_add(struct relay *relay, const void *items, size_t count, struct erro
   return true;
 }
 
-static uint32_t digit_of(const struct node *node, const uint8_t *item, uint32_t stride) {
+static uint32_t digit_of(const struct node *node, const struct relay *relay, size_t index,
+                         uint32_t stride) {
   uint32_t to;
-  memcpy(&to, item, sizeof to);
+  if (relay->address)
+    to = relay->address(((const uint64_t *)relay->items)[index], node->size);
+  else
+    memcpy(&to, item_at(relay, index), sizeof to);
   return (to + node->size - node->rank) % node->size / stride % RADIX;
 }
 
@@ -38,7 +42,7 @@ static bool send_digit(struct node *node, struct relay *relay, uint32_t stride, 
   const size_t size = relay->item_size;
   size_t leaving = 0, kept = 0;
   for (size_t k = 0; k < relay->count; k++)
-    leaving += digit_of(node, item_at(relay, k), stride) == digit;
+    leaving += digit_of(node, relay, k, stride) == digit;
   struct fault fault;
   struct packet *packet = packet_create(sizeof relay->flags + leaving * size, &fault);
   if (!packet)
@@ -46,7 +50,7 @@ static bool send_digit(struct node *node, struct relay *relay, uint32_t stride, 
   uint8_t *next = mempcpy(packet->bytes, &relay->flags, sizeof relay->flags);
   for (size_t k = 0; k < relay->count; k++) {
     const uint8_t *item = item_at(relay, k);
-    if (digit_of(node, item, stride) == digit)
+    if (digit_of(node, relay, k, stride) == digit)
       next = mempcpy(next, item, size);
     else
       memmove(item_at(relay, kept++), item, size);

@@ -4,10 +4,14 @@
 
 #include "actors/node/node.h"
 
-/* Starts zeroed but for `item_size`. The caller frees `items`. */
+/* The node that a number is for. */
+typedef uint32_t address_function(uint64_t number, uint32_t nodes);
+
+/* Starts zeroed but for `item_size` and `address`. The caller frees `items`. */
 struct relay {
   size_t item_size;
-  void *items; /* each begins with a uint32_t, the node that it is for */
+  address_function *address; /* for items that are a bare uint64_t; otherwise NULL */
+  void *items; /* without `address`, each begins with a uint32_t: the node that it is for */
   size_t count, capacity;
   uint64_t flags;
 };

@@ -51,7 +51,7 @@ struct input_file {
 
 /* Each checks that the file really has the particles that its header claims. A `dimension` other
  * than 0 replaces the file's. */
-struct input_file *hdf5_file_open(const char *path, uint32_t dimension, struct error *error);
-struct input_file *gadget_file_open(const char *path, uint32_t dimension, struct error *error);
+typedef struct input_file *file_opener(const char *path, uint32_t dimension, struct error *error);
+file_opener hdf5_file_open, gadget_file_open;
 
 bool hdf5_file_recognise(const char *path);

@@ -65,8 +65,9 @@ static bool open_part(struct file_set *set, size_t index, struct error *error) {
     snprintf(set->path, sizeof set->path, "%s", set->name);
   if (!is_file(set->path))
     return reject(error, "%s is missing from a set of %u files", set->path, set->contents.files);
-  set->file = (hdf5_file_recognise(set->path) ? hdf5_file_open
-                                              : gadget_file_open)(set->path, set->dimension, error);
+  if (!set->open)
+    set->open = hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open;
+  set->file = set->open(set->path, set->dimension, error);
   if (!set->file && error->kind == ERROR_BAD_INPUT)
     reword(error, "%s: %s", set->path, error->message);
   return set->file != NULL;

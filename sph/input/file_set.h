@@ -12,6 +12,7 @@ struct file_set {
   char name[PARAMS_TEXT_SIZE + 16]; /* of any one file */
   size_t number_start, number_end;  /* where that name has the file's number; 0 for a lone file */
   uint32_t dimension;               /* unless 0, it replaces the files' */
+  file_opener *open;                /* for the format of the first file */
   size_t parts;
   uint64_t *ends; /* particles in each file and those before it */
 
