@@ -4,6 +4,7 @@
 #include "sph/params/text.h"
 #include "sph/params/unused.h"
 #include "sph/params/value.h"
+#include "sph/physics/temperature.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -244,13 +245,9 @@ bool params_complete(struct params *params, uint32_t dimension, double extent,
 }
 
 double params_energy_at(const struct params *params, double temperature) {
-  const double boltzmann = 1.380649e-16, proton_mass = 1.67262192e-24; /* cgs */
-  const double hydrogen = params->sph.h_mass_fraction;
-  const double molecular_weight = temperature > params->sph.ionization_temperature
-                                      ? 4 / (3 + 5 * hydrogen)
-                                      : 4 / (1 + 3 * hydrogen);
-  const double kelvin = temperature * params->units.temperature;
-  const double cgs =
-      boltzmann * kelvin / ((params->sph.gamma - 1) * molecular_weight * proton_mass);
+  const double kelvin = params->units.temperature;
+  const struct composition gas = {params->sph.h_mass_fraction,
+                                  params->sph.ionization_temperature * kelvin};
+  const double cgs = energy_at_temperature(temperature * kelvin, params->sph.gamma, gas);
   return cgs / (params->units.velocity * params->units.velocity);
 }

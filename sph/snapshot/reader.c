@@ -33,15 +33,45 @@ static void read_box(const struct hdf5_reader *reader, struct snapshot *snapshot
     snapshot->periodic &= box[axis] > 0 && isfinite(box[axis]);
 }
 
-static struct unit_system read_units(const struct hdf5_reader *reader) {
-  const double length = reader_number(reader, "Units", "Unit length in cgs (U_L)", 1);
-  return (struct unit_system){
-      .mass = reader_number(reader, "Units", "Unit mass in cgs (U_M)", 1),
-      .length = length,
-      .velocity = length / reader_number(reader, "Units", "Unit time in cgs (U_t)", 1),
+/* In SWIFT's, Gadget's or GIZMO's words. */
+static bool read_units(const struct hdf5_reader *reader, struct unit_system *units) {
+  static const char *const names[][4] = {
+      {"Units", "Unit mass in cgs (U_M)", "Unit length in cgs (U_L)", NULL},
+      {"Units", "UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
+      {"Parameters", "UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
+      {"Header", "UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
+      {"Header", "UnitMass_In_CGS", "UnitLength_In_CGS", "UnitVelocity_In_CGS"}};
+  *units = (struct unit_system){
+      1,
+      1,
+      1,
       .current = reader_number(reader, "Units", "Unit current in cgs (U_I)", 1),
       .temperature = reader_number(reader, "Units", "Unit temperature in cgs (U_T)", 1),
   };
+  for (size_t k = 0; k < sizeof names / sizeof *names; k++) {
+    const char *const *name = names[k], *group = name[0];
+    if (reader_numbers(reader, group, name[2], &units->length, 1) == 0)
+      continue;
+    units->mass = reader_number(reader, group, name[1], 1);
+    units->velocity =
+        name[3] ? reader_number(reader, group, name[3], 1)
+                : units->length / reader_number(reader, group, "Unit time in cgs (U_t)", 1);
+    return true;
+  }
+  return false;
+}
+
+static double read_parameter(const struct hdf5_reader *reader, const char *name, double otherwise) {
+  char text[64], *end;
+  reader_text(reader, "Parameters", name, text, sizeof text);
+  const double value = strtod(text, &end);
+  return end > text ? value : otherwise;
+}
+
+static struct composition read_composition(const struct hdf5_reader *reader) {
+  return (struct composition){read_parameter(reader, "SPH:H_mass_fraction", 0.752),
+                              read_parameter(reader, "SPH:H_ionization_temperature", 1e4) *
+                                  read_parameter(reader, "InternalUnitSystem:UnitTemp_in_cgs", 1)};
 }
 
 static enum kernel_kind read_kernel(const struct hdf5_reader *reader) {
@@ -61,7 +91,8 @@ static bool read_header(const struct hdf5_reader *reader, struct snapshot *snaps
   snapshot->dimension = (uint32_t)dimension;
   snapshot->time = reader_number(reader, "Header", "Time", 0);
   snapshot->gamma = reader_number(reader, "HydroScheme", "Adiabatic index", 5.0 / 3);
-  snapshot->units = read_units(reader);
+  snapshot->has_units = read_units(reader, &snapshot->units);
+  snapshot->composition = read_composition(reader);
   read_box(reader, snapshot);
   if (!kernel_init(&snapshot->kernel, read_kernel(reader), snapshot->dimension, error))
     return reject(error, "%s: %s", reader->path, error->message);

@@ -4,6 +4,7 @@
 
 #include "sph/gas.h"
 #include "sph/params/params.h"
+#include "sph/physics/temperature.h"
 #include "sph/snapshot/fields.h"
 
 /* Values are as the file has them, unchecked and in its units. What it lacks is 0, except that
@@ -12,11 +13,12 @@ struct snapshot {
   double time;
   double box[3];
   uint32_t dimension;
-  bool periodic;            /* true unless the file says otherwise, or has no box */
-  double gamma;             /* 5/3 unless the file says otherwise */
-  struct kernel kernel;     /* the cubic spline unless the file says otherwise */
-  struct unit_system units; /* all 1 unless the file says otherwise */
-  bool has_density, has_derivatives;
+  bool periodic;                  /* true unless the file says otherwise, or has no box */
+  double gamma;                   /* 5/3 unless the file says otherwise */
+  struct kernel kernel;           /* the cubic spline unless the file says otherwise */
+  struct unit_system units;       /* all 1 unless the file says otherwise */
+  struct composition composition; /* the parameters' defaults unless the file says otherwise */
+  bool has_units, has_density, has_derivatives;
   size_t count;
   struct gas_particle *particles; /* in the file's order; released by snapshot_free() */
   struct derived_values *derived; /* likewise; NULL unless asked for and in the file */
