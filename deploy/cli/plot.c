@@ -17,7 +17,7 @@ enum {
 /* The command line: what the plot takes as it is, and what has to be converted first. */
 struct choices {
   struct plot_request request;
-  const char *kind, *field, *problem, *axis, *centre;
+  const char *kind, *field, *problem, *axis, *centre, *colours, *unit;
   double at;
   uint64_t pixels;
   bool log, linear, has_width;
@@ -26,20 +26,27 @@ struct choices {
 static struct arguments parse_choices(struct choices *choices, int argc, char **argv) {
   struct plot_request *request = &choices->request;
   const struct option_spec options[] = {
-      {"output", 'o', "FILE", "The picture, a .png or .svg (default: plot.png)",
+      {"output", 'o', "FILE", "The picture, a .png, .svg or .pdf (default: plot.png)",
        .text = &request->output},
       {"kind", 'k', "KIND", "projection, slice, profile or history", .text = &choices->kind},
-      {"field", 'f', "NAME", "density, pressure, energy, entropy, velocity, vx, h, ...",
+      {"field", 'f', "NAME", "density, temperature, pressure, energy, velocity, vx, ...",
        .text = &choices->field},
       {"problem", 'p', "NAME", "A profile with this problem's exact solution over it",
        .text = &choices->problem},
       {"axis", 'a', "AXIS", "A map's line of sight (z); a profile's x, y, z or r (x)",
        .text = &choices->axis},
       {"at", 0, "DEPTH", "A slice at this place on the line of sight", .real = &choices->at},
-      {"centre", 0, "X,Y,Z", "The middle of the picture; the origin of r",
+      {"centre", 0, "X,Y,Z", "The middle and the origin of r; or 'densest' or 'mass'",
        .text = &choices->centre},
+      {"center", 0, "X,Y,Z", .text = &choices->centre},
       {"width", 0, "LENGTH", "The size of the region shown", .real = &request->width,
        .flag = &choices->has_width},
+      {"unit", 'u', "LENGTH", "Of the axes and the last three options: kpc, au, km, ...",
+       .text = &choices->unit},
+      {"colour-map", 'c', "NAME", "heat, forest, ice, grey or diverging",
+       .text = &choices->colours},
+      {"colormap", 0, "NAME", .text = &choices->colours},
+      {"cmap", 0, "NAME", .text = &choices->colours},
       {"log", 0, NULL, "A logarithmic scale of values", .flag = &choices->log},
       {"linear", 0, NULL, "A linear scale of values", .flag = &choices->linear},
       {"min", 0, "VALUE", "The lower end of that scale", .real = &request->range.low},
@@ -49,12 +56,13 @@ static struct arguments parse_choices(struct choices *choices, int argc, char **
       {0},
   };
   const struct syntax syntax = {
-      .operands = "SNAPSHOT | statistics.txt",
+      .operands = "SNAPSHOT... | statistics.txt",
       .about = "Draws a snapshot: by default a projection of density, or a profile in one\n"
-               "dimension. Of statistics.txt it draws the history of energy and momentum.",
+               "dimension. Several snapshots are drawn on one scale, to plot_0000.png and so on.\n"
+               "Of statistics.txt it draws the history of energy and momentum.",
       .options = options,
       .least_operands = 1,
-      .most_operands = 1};
+      .most_operands = SIZE_MAX};
   return parse_arguments(&syntax, argc, argv);
 }
 
@@ -75,6 +83,10 @@ static bool choose_range(struct choices *choices, struct error *error) {
 
 static bool choose_centre(struct choices *choices, struct error *error) {
   const char *text = choices->centre;
+  if (strcmp(text, "densest") == 0 || strcmp(text, "mass") == 0) {
+    choices->request.follow = text[0] == 'd' ? CENTRE_DENSEST : CENTRE_OF_MASS;
+    return true;
+  }
   for (size_t axis = 0; axis < 3; axis++) {
     char *end;
     choices->request.centre[axis] = strtod(text, &end);
@@ -86,7 +98,8 @@ static bool choose_centre(struct choices *choices, struct error *error) {
       break;
     text = end + 1;
   }
-  return reject(error, "--centre needs up to three numbers X,Y,Z, not '%s'", choices->centre);
+  return reject(error, "--centre needs up to three numbers X,Y,Z, 'densest' or 'mass', not '%s'",
+                choices->centre);
 }
 
 static bool choose_subject(struct choices *choices, struct error *error) {
@@ -104,14 +117,22 @@ static bool choose_subject(struct choices *choices, struct error *error) {
   return problem != NULL;
 }
 
-static bool choose_kind(struct choices *choices, uint32_t dimension, struct error *error) {
+static bool choose_look(struct choices *choices, struct error *error) {
+  struct plot_request *request = &choices->request;
+  if (choices->unit)
+    request->unit = length_unit_find(choices->unit, error);
+  return (!choices->unit || request->unit) &&
+         (!choices->colours || colour_map_find(choices->colours, &request->colours, error));
+}
+
+static bool choose_kind(struct choices *choices, struct error *error) {
   static const char *const names[] = {
       [PLOT_PROJECTION] = "projection", [PLOT_SLICE] = "slice", [PLOT_PROFILE] = "profile"};
   struct plot_request *request = &choices->request;
   if (!choices->kind) {
     if (!isnan(choices->at))
       request->kind = PLOT_SLICE;
-    else if (request->problem || dimension == 1 || (choices->axis && choices->axis[0] == 'r'))
+    else if (request->problem || (choices->axis && choices->axis[0] == 'r'))
       request->kind = PLOT_PROFILE;
     return true;
   }
@@ -125,12 +146,12 @@ static bool choose_kind(struct choices *choices, uint32_t dimension, struct erro
 static bool choose_axis(struct choices *choices, struct error *error) {
   static const char letters[] = "xyzr";
   struct plot_request *request = &choices->request;
-  const char *usual = request->kind == PLOT_PROFILE ? "x" : "z";
-  const char *name = choices->axis ? choices->axis : usual;
+  const char *name = choices->axis ? choices->axis : "z";
   const char *letter = strlen(name) == 1 ? strchr(letters, name[0]) : NULL;
   if (!letter)
     return reject(error, "--axis must be x, y, z or r, not '%s'", name);
-  request->axis = (uint32_t)(letter - letters);
+  if (choices->axis || request->kind == PLOT_SLICE)
+    request->axis = (uint32_t)(letter - letters);
   if (isnan(choices->at))
     return true;
   if (request->kind != PLOT_SLICE || request->axis == PLOT_RADIUS)
@@ -139,18 +160,10 @@ static bool choose_axis(struct choices *choices, struct error *error) {
   return true;
 }
 
-static bool draw_snapshot(struct choices *choices, const char *path, struct error *error) {
-  struct snapshot snapshot;
-  if (!choose_range(choices, error) || !choose_subject(choices, error) ||
-      (choices->centre && !choose_centre(choices, error)) || !snapshot_read(&snapshot, path, error))
-    return false;
-  const struct plot_request *request = &choices->request;
-  const bool drawn = choose_kind(choices, snapshot.dimension, error) &&
-                     choose_axis(choices, error) &&
-                     (request->kind == PLOT_PROFILE ? plot_profile(&snapshot, request, error)
-                                                    : plot_map(&snapshot, request, error));
-  snapshot_free(&snapshot);
-  return drawn;
+static bool choose_all(struct choices *choices, struct error *error) {
+  return choose_range(choices, error) && choose_subject(choices, error) &&
+         (!choices->centre || choose_centre(choices, error)) && choose_look(choices, error) &&
+         choose_kind(choices, error) && choose_axis(choices, error);
 }
 
 static bool is_history(const struct choices *choices, const char *path) {
@@ -159,8 +172,18 @@ static bool is_history(const struct choices *choices, const char *path) {
                        : suffix && strcmp(suffix, ".txt") == 0;
 }
 
+static bool draw(struct choices *choices, const char *const *paths, size_t count,
+                 struct error *error) {
+  if (!is_history(choices, paths[0]))
+    return choose_all(choices, error) && plot_snapshots(paths, count, &choices->request, error);
+  return count == 1 ? plot_history(paths[0], choices->request.output, error)
+                    : reject(error, "unexpected argument '%s'; a history is of one file", paths[1]);
+}
+
 enum exit_code command_plot(int argc, char **argv) {
   struct choices choices = {.request = {.output = "plot.png",
+                                        .kind = PLOT_USUAL,
+                                        .axis = PLOT_USUAL_AXIS,
                                         .centre = {NAN, NAN, NAN},
                                         .range = {SCALE_AUTOMATIC, NAN, NAN}},
                             .at = NAN,
@@ -168,10 +191,9 @@ enum exit_code command_plot(int argc, char **argv) {
   const struct arguments arguments = parse_choices(&choices, argc, argv);
   if (arguments.done)
     return arguments.exit_code;
-  const char *path = arguments.operands[0];
   struct error error;
-  const bool drawn = is_history(&choices, path) ? plot_history(path, choices.request.output, &error)
-                                                : draw_snapshot(&choices, path, &error);
+  const bool drawn =
+      draw(&choices, (const char *const *)arguments.operands, arguments.operand_count, &error);
   return drawn ? EXIT_DONE : report_error(&error);
 }
 

@@ -108,7 +108,7 @@ bool history_chart(struct chart *chart, const char *path, struct error *error) {
 bool plot_history(const char *statistics_path, const char *output, struct error *error) {
   struct chart chart;
   const bool saved =
-      history_chart(&chart, statistics_path, error) && chart_save(&chart, output, error);
+      history_chart(&chart, statistics_path, error) && chart_save(&chart, NULL, output, error);
   chart_free(&chart);
   return saved;
 }

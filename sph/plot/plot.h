@@ -1,6 +1,8 @@
-/* Pictures of snapshots and of statistics.txt, as PNG or SVG. One thread at a time. */
+/* Pictures of snapshots and of statistics.txt, as PNG, SVG or PDF. One thread at a time. */
 #pragma once
 
+#include "sph/plot/draw/colour.h"
+#include "sph/plot/length_unit.h"
 #include "sph/plot/quantity.h"
 #include "sph/problems/problem.h"
 #include "sph/snapshot/reader.h"
@@ -8,11 +10,19 @@
 enum plot_kind {
   PLOT_PROJECTION,
   PLOT_SLICE,
-  PLOT_PROFILE
+  PLOT_PROFILE,
+  PLOT_USUAL /* a projection, or a profile in one dimension */
 };
 
 enum {
-  PLOT_RADIUS = 3 /* follows the axes x, y and z */
+  PLOT_RADIUS = 3, /* follows the axes x, y and z */
+  PLOT_USUAL_AXIS  /* z for a map, and x for a profile */
+};
+
+enum centre_choice {
+  CENTRE_GIVEN,
+  CENTRE_DENSEST,
+  CENTRE_OF_MASS
 };
 
 enum scale_choice {
@@ -28,20 +38,22 @@ struct value_range {
 };
 
 struct plot_request {
-  const char *output; /* ends in .png or .svg */
+  const char *output; /* ends in .pdf, .png or .svg */
   enum plot_kind kind;
   const struct quantity *quantity; /* NULL for density in a map, and four panels in a profile */
   const struct problem *problem;   /* whose exact solution a profile shows, or NULL */
   uint32_t axis;                   /* the line of sight of a map; the coordinate of a profile */
   double centre[3];                /* NaN for the middle of the box, or of the gas if it is open */
+  enum centre_choice follow;       /* what replaces each NaN of `centre`, if not that */
   double width;                    /* of the viewport shown; 0 for all */
-  uint32_t pixels;                 /* along a map's longer side */
+  double sides[3];                 /* unless 0, they replace the viewport's */
+  const struct length_unit *unit;  /* of the axes and of the lengths above; NULL for the file's */
+  enum colour_map colours;
+  uint32_t pixels; /* along a map's longer side */
   struct value_range range;
 };
 
-/* A projection or a slice. */
-bool plot_map(const struct snapshot *snapshot, const struct plot_request *request,
-              struct error *error);
-bool plot_profile(const struct snapshot *snapshot, const struct plot_request *request,
-                  struct error *error);
+/* Several snapshots are drawn on one scale, to NAME_0000.png and so on for an output NAME.png. */
+bool plot_snapshots(const char *const *paths, size_t count, const struct plot_request *request,
+                    struct error *error);
 bool plot_history(const char *statistics_path, const char *output, struct error *error);

@@ -105,10 +105,9 @@ static bool add_particles(const struct profile *profile, const struct quantity *
   for (size_t i = 0; i < snapshot->count; i++) {
     const struct gas_particle *particle = &snapshot->particles[i];
     const struct profile_point place = locate(profile, particle);
-    const struct plot_point point = {place.coordinate,
-                                     follows_flow(quantity)
-                                         ? place.velocity
-                                         : quantity_value(quantity, particle, snapshot->gamma)};
+    const struct plot_point point = {
+        place.coordinate,
+        follows_flow(quantity) ? place.velocity : quantity_value(quantity, particle, snapshot)};
     if (!is_shown(profile, point.x) || !isfinite(point.y))
       continue;
     const size_t bin = (size_t)fmin(BINS * scale_fraction(profile->span, point.x), BINS - 1);
@@ -146,7 +145,7 @@ static bool add_exact(const struct profile *profile, const struct quantity *quan
                                      .energy = flow.pressure / ((gamma - 1) * flow.density)};
     const struct plot_point point = {x, quantity->field == FIELD_VELOCITIES
                                             ? flow.velocity
-                                            : quantity_value(quantity, &gas, gamma)};
+                                            : quantity_value(quantity, &gas, profile->snapshot)};
     if (!ARRAY_APPEND(&panel->series[SERIES_EXACT], point, error))
       return false;
   }
@@ -185,6 +184,16 @@ static bool add_panels(struct chart *chart, const struct profile *profile, struc
   return true;
 }
 
+static void label_coordinate(struct chart *chart, const char *name, struct axis_unit unit) {
+  axis_unit_label(unit, name, chart->x_label, sizeof chart->x_label);
+  chart->x.low *= unit.per_stored;
+  chart->x.high *= unit.per_stored;
+  for (struct panel *panel = chart->panels; panel < chart->panels + chart->panel_count; panel++)
+    for (size_t k = 0; k < MOST_SERIES; k++)
+      for (size_t i = 0; i < panel->series[k].count; i++)
+        panel->series[k].items[i].x *= unit.per_stored;
+}
+
 bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
                    const struct plot_request *request, struct error *error) {
   static const char *const coordinates[] = {"x", "y", "z", "Radius"};
@@ -199,7 +208,7 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
     return reject(error, "gas in %u dimensions has no profile along %s", snapshot->dimension,
                   coordinates[profile.axis]);
   chart->x = profile.span = choose_span(&profile);
-  chart->x_label = coordinates[profile.axis];
+
   /* Speeds near 0 and cold gas ahead of a shock would else make most axes logarithmic. */
   if (chart->y.scale == SCALE_AUTOMATIC)
     chart->y.scale = SCALE_LINEAR;
@@ -209,16 +218,28 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   viewport_title(chart->title, sizeof chart->title, subject, snapshot);
 
   const bool added = add_panels(chart, &profile, error);
+  label_coordinate(chart, coordinates[profile.axis],
+                   axis_unit_of(request->unit, snapshot->units.length));
   if (profile.solution)
     solution_free(profile.solution);
   return added;
 }
 
-bool plot_profile(const struct snapshot *snapshot, const struct plot_request *request,
-                  struct error *error) {
+bool profile_measure(const struct snapshot *snapshot, const struct plot_request *request,
+                     struct extent extents[MOST_PANELS], struct error *error) {
   struct chart chart;
-  const bool saved =
-      profile_chart(&chart, snapshot, request, error) && chart_save(&chart, request->output, error);
+  const bool made = profile_chart(&chart, snapshot, request, error);
+  for (size_t i = 0; made && i < chart.panel_count; i++)
+    extent_join(&extents[i], panel_extent(&chart.panels[i]));
+  chart_free(&chart);
+  return made;
+}
+
+bool profile_save(const struct snapshot *snapshot, const struct plot_request *request,
+                  const struct extent *extents, struct error *error) {
+  struct chart chart;
+  const bool saved = profile_chart(&chart, snapshot, request, error) &&
+                     chart_save(&chart, extents, request->output, error);
   chart_free(&chart);
   return saved;
 }

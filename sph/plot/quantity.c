@@ -9,6 +9,7 @@ static const struct quantity quantities[] = {
     {"density", "Density", FIELD_DENSITIES, 0},
     {"pressure", "Pressure", FIELD_PRESSURES, 0},
     {"energy", "Internal energy", FIELD_ENERGIES, 0},
+    {"temperature", "Temperature [K]", FIELD_ENERGIES, QUANTITY_TEMPERATURE},
     {"entropy", "Entropy", FIELD_ENTROPIES, 0},
     {"velocity", "Speed", FIELD_VELOCITIES, QUANTITY_MAGNITUDE},
     {"vx", "Velocity x", FIELD_VELOCITIES, 0},
@@ -47,11 +48,16 @@ bool quantity_check(const struct quantity *quantity, const struct snapshot *snap
   if (field->unit.density != 0 && !snapshot->has_density)
     return reject(error, "the file has no %s: choose another --field, or a snapshot of a run",
                   field->name);
+  if (quantity->component == QUANTITY_TEMPERATURE && !snapshot->has_units)
+    return reject(error, "the file states no units, so its energies give no temperature");
   return true;
 }
 
 double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
-                      double gamma) {
+                      const struct snapshot *snapshot) {
+  const double gamma = snapshot->gamma, speed = snapshot->units.velocity;
+  if (quantity->component == QUANTITY_TEMPERATURE)
+    return temperature_at_energy(particle->energy * speed * speed, gamma, snapshot->composition);
   if (quantity->field == FIELD_IDS)
     return (double)particle->id;
   if (quantity->component != QUANTITY_MAGNITUDE)

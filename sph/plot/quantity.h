@@ -4,7 +4,8 @@
 #include "sph/snapshot/reader.h"
 
 enum {
-  QUANTITY_MAGNITUDE = 3 /* follows the components */
+  QUANTITY_MAGNITUDE = 3, /* follows the components */
+  QUANTITY_TEMPERATURE    /* of the energy, in K */
 };
 
 struct quantity {
@@ -21,4 +22,4 @@ bool quantity_check(const struct quantity *quantity, const struct snapshot *snap
                     struct error *error);
 
 double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
-                      double gamma);
+                      const struct snapshot *snapshot);

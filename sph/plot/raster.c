@@ -135,7 +135,7 @@ static void paint_particle(struct painter *painter, const struct gas_particle *p
     offset[axis] = viewport_offset(&painter->raster->viewport, snapshot, particle, axis);
   struct splat splat = {
       .radius = {support / painter->pixel[0], support / painter->pixel[1]},
-      .value = painter->moment ? quantity_value(request->quantity, particle, snapshot->gamma) : 0};
+      .value = painter->moment ? quantity_value(request->quantity, particle, snapshot) : 0};
   if (!isfinite(offset[0] + offset[1] + offset[2] + particle->mass + splat.value))
     return;
 

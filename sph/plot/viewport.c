@@ -56,7 +56,9 @@ struct viewport viewport_choose(const struct snapshot *snapshot,
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
     if (!isnan(request->centre[axis]))
       viewport.centre[axis] = request->centre[axis];
-    if (request->width > 0 && (request->width < viewport.size[axis] || !snapshot->periodic))
+    if (request->sides[axis] > 0)
+      viewport.size[axis] = request->sides[axis];
+    else if (request->width > 0 && (request->width < viewport.size[axis] || !snapshot->periodic))
       viewport.size[axis] = request->width;
   }
   return viewport;

@@ -1,5 +1,6 @@
 #include "support/suite.h"
 
+#include "sph/plot/centre.h"
 #include "sph/plot/draw/colour.h"
 #include "sph/plot/profile.h"
 #include "sph/plot/raster.h"
@@ -154,13 +155,40 @@ static double lightness(struct colour colour) {
   return 116 * cbrt(luminance) - 16;
 }
 
-START_TEST(the_colour_map_brightens_evenly) {
-  const double range = lightness(colour_map(1)) - lightness(colour_map(0));
-  ck_assert_double_gt(range, 80);
+START_TEST(a_colour_map_brightens_evenly) {
+  const enum colour_map map = (enum colour_map)_i;
+  const double top = map == COLOURS_DIVERGING ? 0.5 : 1;
+  const double range = lightness(colour_at(map, top)) - lightness(colour_at(map, 0));
+  ck_assert_double_gt(range, 80 * top);
   for (int i = 0; i < 100; i++) {
-    const double step = lightness(colour_map((i + 1) / 100.0)) - lightness(colour_map(i / 100.0));
+    const double step =
+        lightness(colour_at(map, top * (i + 1) / 100)) - lightness(colour_at(map, top * i / 100));
     ck_assert_double_eq_tol(step, range / 100, 0.1 * range / 100);
   }
+}
+
+/* Pure hydrogen has 1.5 k T / m for each atom, and twice that once it is ionised. */
+START_TEST(temperature_follows_the_phase_of_the_gas) {
+  const double per_kelvin = 1.5 * 1.380649e-16 / 1.67262192e-24 / 1e10;
+  const double energies[] = {100, 1.5e4, 2e6}, temperatures[] = {100, 1e4, 1e6};
+  struct gas_particle particle = {.energy = energies[_i] * per_kelvin};
+  struct snapshot snapshot = snapshot_of(&particle, 1, 3, KERNEL_CUBIC_SPLINE);
+  snapshot.units.velocity = 1e5;
+  snapshot.composition = (struct composition){1, 1e4};
+  const struct quantity *quantity = quantity_find("temperature", &(struct error){0});
+  ck_assert_double_eq_tol(quantity_value(quantity, &particle, &snapshot) / temperatures[_i], 1,
+                          1e-12);
+}
+
+START_TEST(the_centre_of_mass_is_found_across_a_periodic_face) {
+  struct gas_particle particles[] = {{.position = {1.9, 0.5, 0.1}, .mass = 1},
+                                     {.position = {0.3, 0.5, 0.3}, .mass = 3}};
+  struct snapshot snapshot = snapshot_of(particles, 2, 3, KERNEL_CUBIC_SPLINE);
+  snapshot.periodic = _i;
+  double centre[3];
+  ck_assert(centre_find(&snapshot, CENTRE_OF_MASS, centre, &(struct error){0}));
+  ck_assert_double_eq_tol(centre[0], snapshot.periodic ? 0.2 : 0.7, 1e-12);
+  ck_assert_double_eq_tol(centre[2], 0.25, 1e-12);
 }
 
 START_TEST(ticks_are_distinct_and_on_the_axis) {
@@ -185,6 +213,8 @@ void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, a_mean_is_drawn_where_its_gas_is, 0, 2);
   tcase_add_test(tests, a_profile_has_the_particles_and_their_mean);
   tcase_add_test(tests, the_exact_curve_is_the_shock_tube);
-  tcase_add_test(tests, the_colour_map_brightens_evenly);
+  tcase_add_loop_test(tests, a_colour_map_brightens_evenly, COLOURS_HEAT, COLOUR_MAPS);
+  tcase_add_loop_test(tests, temperature_follows_the_phase_of_the_gas, 0, 3);
+  tcase_add_loop_test(tests, the_centre_of_mass_is_found_across_a_periodic_face, 0, 2);
   tcase_add_loop_test(tests, ticks_are_distinct_and_on_the_axis, 0, 8);
 }

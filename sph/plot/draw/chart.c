@@ -70,7 +70,7 @@ static void draw_key(cairo_t *pen, struct plot_frame frame, const struct panel *
 }
 
 /* An exact solution can be singular, so it stretches the axis only so far beyond the dots. */
-static struct extent panel_extent(const struct panel *panel) {
+struct extent panel_extent(const struct panel *panel) {
   struct extent all = EMPTY_EXTENT, dots = EMPTY_EXTENT;
   for (size_t i = 0; i < MOST_SERIES; i++)
     for (size_t k = 0; k < panel->series[i].count; k++) {
@@ -86,8 +86,8 @@ static struct extent panel_extent(const struct panel *panel) {
 }
 
 static void draw_panel(cairo_t *pen, struct plot_frame frame, const struct chart *chart,
-                       const struct panel *panel) {
-  const struct scale y = scale_fit(panel_extent(panel), chart->y, 0.05);
+                       const struct panel *panel, struct extent extent) {
+  const struct scale y = scale_fit(extent, chart->y, 0.05);
 
   cairo_save(pen);
   cairo_rectangle(pen, frame.left, frame.top, frame.width, frame.height);
@@ -104,7 +104,8 @@ static void draw_panel(cairo_t *pen, struct plot_frame frame, const struct chart
   draw_key(pen, frame, panel);
 }
 
-bool chart_save(const struct chart *chart, const char *path, struct error *error) {
+bool chart_save(const struct chart *chart, const struct extent *extents, const char *path,
+                struct error *error) {
   const size_t columns = chart->panel_count > 1 ? 2 : 1;
   const size_t rows = (chart->panel_count + columns - 1) / columns;
   const double zoom = chart->panel_count > 1 ? 1 : 1.6;
@@ -118,7 +119,8 @@ bool chart_save(const struct chart *chart, const char *path, struct error *error
     const size_t row = i / columns, column = i % columns;
     const struct plot_frame frame = {MARGIN_SIDE + (double)column * across,
                                      MARGIN_TITLE + KEY_HEIGHT + (double)row * down, width, height};
-    draw_panel(figure.pen, frame, chart, &chart->panels[i]);
+    const struct panel *panel = &chart->panels[i];
+    draw_panel(figure.pen, frame, chart, panel, extents ? extents[i] : panel_extent(panel));
   }
   return figure_save(&figure, error);
 }

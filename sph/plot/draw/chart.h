@@ -27,13 +27,18 @@ struct panel {
 
 struct chart {
   char title[256];
-  const char *x_label;
+  char x_label[32];
   struct scale x;
   struct value_range y;
   size_t panel_count;
   struct panel panels[MOST_PANELS];
 };
 
-bool chart_save(const struct chart *chart, const char *path, struct error *error);
+/* The values that a panel's axis should show. */
+struct extent panel_extent(const struct panel *panel);
+
+/* `extents` has one for each panel, or is NULL for the panels' own. */
+bool chart_save(const struct chart *chart, const struct extent *extents, const char *path,
+                struct error *error);
 /* Frees the points of every series. */
 void chart_free(struct chart *chart);

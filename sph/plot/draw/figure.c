@@ -1,5 +1,6 @@
 #include "sph/plot/draw/figure.h"
 
+#include <cairo-pdf.h>
 #include <cairo-svg.h>
 #include <errno.h>
 #include <limits.h>
@@ -22,8 +23,8 @@ static bool ends_with(const char *path, const char *suffix) {
 }
 
 bool figure_check_name(const char *path, struct error *error) {
-  return ends_with(path, ".png") || ends_with(path, ".svg") ||
-         reject(error, "the picture's name must end in .png or .svg: %s", path);
+  return ends_with(path, ".pdf") || ends_with(path, ".png") || ends_with(path, ".svg") ||
+         reject(error, "the picture's name must end in .pdf, .png or .svg: %s", path);
 }
 
 static cairo_status_t collect(void *stream, const unsigned char *bytes, unsigned int size) {
@@ -52,6 +53,14 @@ static void draw_title(cairo_t *pen, double page_width, const char *title) {
   cairo_set_font_size(pen, FONT_SIZE);
 }
 
+static cairo_surface_t *create_surface(const struct figure *figure, double width, double height) {
+  if (ends_with(figure->path, ".svg"))
+    return cairo_svg_surface_create_for_stream(collect, figure->stream, width, height);
+  if (ends_with(figure->path, ".pdf"))
+    return cairo_pdf_surface_create_for_stream(collect, figure->stream, width, height);
+  return cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)width, (int)height);
+}
+
 bool figure_begin(struct figure *figure, const char *path, double width, double height,
                   const char *title, struct error *error) {
   if (!figure_check_name(path, error))
@@ -60,10 +69,7 @@ bool figure_begin(struct figure *figure, const char *path, double width, double 
   figure->stream = open_memstream(&figure->bytes, &figure->size);
   if (!figure->stream)
     return fail(error, "cannot draw %s: %s", path, strerror(errno));
-  cairo_surface_t *surface =
-      ends_with(path, ".svg")
-          ? cairo_svg_surface_create_for_stream(collect, figure->stream, width, height)
-          : cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)width, (int)height);
+  cairo_surface_t *surface = create_surface(figure, width, height);
   cairo_t *pen = figure->pen = cairo_create(surface);
   cairo_surface_destroy(surface);
 

@@ -24,7 +24,7 @@ struct figure {
   size_t size;
 };
 
-/* Rejects a name that ends in neither .png nor .svg. */
+/* Rejects a name that does not end in .pdf, .png or .svg. */
 bool figure_check_name(const char *path, struct error *error);
 
 /* The figure must not move until figure_save(), which also frees it. */

@@ -18,6 +18,12 @@ void extent_add(struct extent *extent, double value) {
     extent->lowest_positive = fmin(extent->lowest_positive, value);
 }
 
+void extent_join(struct extent *extent, struct extent other) {
+  extent->low = fmin(extent->low, other.low);
+  extent->high = fmax(extent->high, other.high);
+  extent->lowest_positive = fmin(extent->lowest_positive, other.lowest_positive);
+}
+
 static bool wants_log(struct extent extent, struct value_range range) {
   if (extent.high <= 0 || range.low <= 0 || range.high <= 0 || range.scale == SCALE_LINEAR)
     return false;

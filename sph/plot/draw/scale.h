@@ -15,6 +15,7 @@ struct extent {
 #define EMPTY_EXTENT ((struct extent){INFINITY, -INFINITY, INFINITY})
 
 void extent_add(struct extent *extent, double value);
+void extent_join(struct extent *extent, struct extent other);
 
 /* Automatic means logarithmic if no value is negative and the largest is over 100 times the
  * smallest above 0. `padding` is the share of the span left free at the ends that follow the data.
