@@ -4,6 +4,7 @@
 #include "actors/layout/bisect.h"
 
 #include "actors/node/reduce.h"
+#include "sph/domain/grid_codec.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -114,36 +115,17 @@ static bool cut_alone(struct bisection *self, uint32_t cell_particles, struct er
   return ok;
 }
 
-/* Sets the targets of the subtree at `*next`, and moves on past it. */
-static void link_cuts(struct grid_cut *cuts, uint32_t *next, uint32_t *cells) {
-  struct grid_cut *cut = &cuts[(*next)++];
-  if (cut->axis == GRID_LEAF) {
-    cut->target = (*cells)++;
-    return;
-  }
-  link_cuts(cuts, next, cells);
-  cut->target = *next;
-  link_cuts(cuts, next, cells);
-}
-
 static bool join_parts(const struct bisection *self, struct grid *grid, struct error *error) {
-  const struct grid *part = &self->part;
-  const size_t cut_size = sizeof *part->cuts.items, cell_size = sizeof *part->cells.items;
-  struct packet *cuts = node_gather_about(self->node, SIZE_MAX, part->cuts.items,
-                                          part->cuts.count * cut_size, NULL, error);
-  struct packet *cells = cuts ? node_gather_about(self->node, SIZE_MAX, part->cells.items,
-                                                  part->cells.count * cell_size, NULL, error)
-                              : NULL;
-  bool ok = cells != NULL;
-  for (size_t k = 0; ok && k < cuts->size / cut_size; k++)
-    ok = ARRAY_APPEND(&grid->cuts, ((const struct grid_cut *)cuts->bytes)[k], error);
-  for (size_t k = 0; ok && k < cells->size / cell_size; k++)
-    ok = ARRAY_APPEND(&grid->cells, ((const struct grid_cell *)cells->bytes)[k], error);
-  if (ok)
-    link_cuts(grid->cuts.items, &(uint32_t){0}, &(uint32_t){0});
-  free(cuts);
-  free(cells);
-  return ok;
+  const size_t size = grid_encoded_size(&self->part);
+  uint8_t *own = allocate(size, 1, error);
+  if (!own)
+    return false;
+  grid_encode(&self->part, own);
+  struct packet *all = node_gather_about(self->node, SIZE_MAX, own, size, NULL, error);
+  const bool joined = all && grid_decode(grid, all->bytes, all->size, error);
+  free(own);
+  free(all);
+  return joined;
 }
 
 bool bisect_grid(struct node *node, const struct samples *own, uint32_t cell_particles,

@@ -103,11 +103,10 @@ def test_the_nodes_cut_the_cells_that_one_would(troupe, write_case, nodes):
 
 @pytest.mark.slow
 def test_eight_times_the_nodes_cost_each_little_more(probe, write_case):
-    """Node 0 is left out, because it polls all others for the monitor."""
+    """An ID makes two hops where it made one. Node 0 polls all others for the monitor."""
     counts = {}
     for nodes in (8, 64):
         write_case(lattice(4 * nodes, 32, 32) / 32, box=(nodes / 8, 1, 1))
-        arguments = run("--dry-run", "-P", "Scheduler:cell_particles:1024", nodes=nodes)
-        counts[nodes] = {name: values[1:].max() for name, values in probe(*arguments).items()}
-    assert counts[64]["peers"] < 32
-    assert counts[64]["bytes"] < 3 * counts[8]["bytes"]
+        counts[nodes] = probe(*run("--dry-run", "-P", "Scheduler:cell_particles:1024", nodes=nodes))
+    assert counts[64]["peers"][1:].max() < 32
+    assert counts[64]["bytes"].mean() < 3 * counts[8]["bytes"].mean()
