@@ -18,6 +18,17 @@ enum column {
   COLUMNS = COLUMN_ANGULAR_MOMENTUM + 3
 };
 
+/* Where SWIFT's rows have them. Troupe's are shorter, whatever follows its first columns. */
+enum {
+  SWIFT_TIME = 1,
+  SWIFT_MASS = 4,
+  SWIFT_KINETIC = 13,
+  SWIFT_INTERNAL,
+  SWIFT_POTENTIAL,
+  SWIFT_MOMENTUM = 21, /* and then angular momentum */
+  SWIFT_COLUMNS = SWIFT_MOMENTUM + 6
+};
+
 static const char blanks[] = " \t\r\n";
 
 static const struct chart empty_chart = {
@@ -34,16 +45,27 @@ static const struct chart empty_chart = {
                                     {{.label = "x"}, {.label = "y"}, {.label = "z"}}},
     }};
 
-/* False unless the line holds exactly the columns, which SWIFT's longer rows do not. */
 static bool parse_row(const char *line, double row[COLUMNS]) {
-  for (size_t column = 0; column < COLUMNS; column++) {
+  double numbers[SWIFT_COLUMNS] = {0};
+  size_t count = 0;
+  for (; count < SWIFT_COLUMNS && line[strspn(line, blanks)]; count++) {
     char *end;
-    row[column] = strtod(line, &end);
+    numbers[count] = strtod(line, &end);
     if (end == line)
       return false;
     line = end;
   }
-  return line[strspn(line, blanks)] == '\0';
+  if (count < SWIFT_COLUMNS) {
+    memcpy(row, numbers, COLUMNS * sizeof *row);
+    return count >= COLUMNS;
+  }
+  row[COLUMN_TIME] = numbers[SWIFT_TIME];
+  row[COLUMN_MASS] = numbers[SWIFT_MASS];
+  row[COLUMN_KINETIC] = numbers[SWIFT_KINETIC];
+  row[COLUMN_INTERNAL] = numbers[SWIFT_INTERNAL];
+  row[COLUMN_TOTAL] = numbers[SWIFT_KINETIC] + numbers[SWIFT_INTERNAL] + numbers[SWIFT_POTENTIAL];
+  memcpy(row + COLUMN_MOMENTUM, numbers + SWIFT_MOMENTUM, 6 * sizeof *row);
+  return true;
 }
 
 static bool add_point(struct plot_series *series, double time, double value, struct error *error) {
@@ -75,10 +97,12 @@ static bool read_rows(struct chart *chart, FILE *file, const char *path, struct 
     if (first == '#' || first == '\0' || feof(file))
       continue;
     double row[COLUMNS];
-    good = parse_row(line, row)
-               ? add_row(chart, row, error)
-               : reject(error, "%s, line %zu: expected the %d numbers of Troupe's statistics.txt",
-                        path, number, COLUMNS);
+    good =
+        parse_row(line, row)
+            ? add_row(chart, row, error)
+            : reject(error,
+                     "%s, line %zu: expected the %d numbers of Troupe's statistics.txt, or SWIFT's",
+                     path, number, COLUMNS);
   }
   if (good && ferror(file))
     good = reject(error, "cannot read %s: %s", path, strerror(errno));
