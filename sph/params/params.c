@@ -142,6 +142,8 @@ static bool settle_times(const struct param_entries *entries, struct params *par
 static bool interpret(const struct param_entries *entries, struct params *params,
                       struct warnings *warnings, struct error *error) {
   memset(params, 0, sizeof *params);
+  if (entries->count == 0)
+    return reject(error, "%s has no parameters", entries->name);
   if (!unused_report(entries, warnings, error))
     return false;
   for (const struct param *param = param_table; param < param_table + param_count; param++) {

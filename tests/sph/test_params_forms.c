@@ -56,6 +56,8 @@ static void assert_refused(const char *bytes, size_t size, const char *message) 
 static const char *const harmless[][2] = {
     {"TimeIntegration", "\xEF\xBB\xBFTimeIntegration"},
     {"TimeIntegration", "%YAML 1.1\n---\nTimeIntegration"},
+    {"TimeIntegration", "```yaml\nTimeIntegration"},
+    {"0.25\n", "0.25\n```\n"},
     {"\n", "\r\n"},
     {"\n", "\r"},
     {"\n", " # d\xE9j\xE0 \x85 vu, it's \x93so\x94\n"},
@@ -195,6 +197,11 @@ START_TEST(a_broken_file_is_refused_with_its_place) {
 }
 END_TEST
 
+START_TEST(an_empty_file_is_called_that) {
+  assert_refused("# to do\n", 8, "has no parameters");
+}
+END_TEST
+
 START_TEST(sizes_have_limits) {
   enum {
     MEBIBYTE = 1 << 20
@@ -221,5 +228,6 @@ void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, what_is_not_used_gets_one_warning, 0, LENGTH(warned));
   tcase_add_test(tests, a_distant_key_gets_no_suggestion);
   tcase_add_loop_test(tests, a_broken_file_is_refused_with_its_place, 0, LENGTH(refused));
+  tcase_add_test(tests, an_empty_file_is_called_that);
   tcase_add_test(tests, sizes_have_limits);
 }
