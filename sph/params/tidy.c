@@ -89,8 +89,7 @@ static void tidy_line(struct tidier *tidier, const char *line) {
   size_t indent, gap;
   line = skip_blanks(line, &indent);
   const char *end = line + content_length(line);
-  /* Text copied from Markdown may bring its fences along. */
-  if (end == line || (indent == 0 && strncmp(line, "```", 3) == 0))
+  if (end == line)
     return;
   const size_t key = key_length(line);
   const char *value = skip_blanks(line + key, &gap);

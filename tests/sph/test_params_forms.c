@@ -56,8 +56,6 @@ static void assert_refused(const char *bytes, size_t size, const char *message) 
 static const char *const harmless[][2] = {
     {"TimeIntegration", "\xEF\xBB\xBFTimeIntegration"},
     {"TimeIntegration", "%YAML 1.1\n---\nTimeIntegration"},
-    {"TimeIntegration", "```yaml\nTimeIntegration"},
-    {"0.25\n", "0.25\n```\n"},
     {"\n", "\r\n"},
     {"\n", "\r"},
     {"\n", " # d\xE9j\xE0 \x85 vu, it's \x93so\x94\n"},
