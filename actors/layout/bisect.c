@@ -133,10 +133,10 @@ bool bisect_grid(struct node *node, const struct samples *own, uint32_t cell_par
   *grid = (struct grid){0};
   struct bisection self = {.node = node, .group = all_nodes(node)};
   struct spread spread = spread_of(own->items, own->count);
-  bool ok = ARRAY_RESERVE(&self.samples, own->count + 1, error) &&
+  bool ok = ARRAY_RESERVE(&self.samples, 1, error) &&
             node_reduce(node, self.group, &spread, sizeof spread, merge_spreads, error);
   for (size_t k = 0; ok && k < own->count; k++)
-    self.samples.items[self.samples.count++] = own->items[k];
+    ok = ARRAY_APPEND(&self.samples, own->items[k], error);
   while (ok && self.group.count > 1 && spread.count > 0)
     ok = cut_together(&self, &spread, error);
   /* Even without samples there is one cell. */

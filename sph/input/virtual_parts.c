@@ -18,17 +18,19 @@ static bool add_part(struct virtual_parts *parts, hid_t creation, size_t index,
   H5Sclose(rows);
 
   /* The datasets of a snapshot have the same parts in the same order. */
-  const struct virtual_part *known = index < parts->count ? &parts->items[index] : NULL;
-  if (known && known->first == part.first && known->last == part.last &&
-      strcmp(known->name, name) == 0)
-    return true;
-  part.name =
-      ARRAY_RESERVE(parts, parts->count + 1, error) ? allocate(strlen(name) + 1, 1, error) : NULL;
+  if (index < parts->count) {
+    const struct virtual_part known = parts->items[index];
+    if (known.first == part.first && known.last == part.last && strcmp(known.name, name) == 0)
+      return true;
+  }
+  part.name = allocate(strlen(name) + 1, 1, error);
   if (!part.name)
     return false;
   stpcpy(part.name, name);
-  parts->items[parts->count++] = part;
-  return true;
+  if (ARRAY_APPEND(parts, part, error))
+    return true;
+  free(part.name);
+  return false;
 }
 
 bool virtual_parts_add(struct virtual_parts *parts, hid_t dataset, struct error *error) {

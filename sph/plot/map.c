@@ -132,7 +132,7 @@ static bool check_request(const struct snapshot *snapshot, const struct plot_req
                           struct error *error) {
   if (snapshot->dimension == 1)
     return reject(error, "gas in one dimension has no projection or slice: use --kind profile");
-  if (request->axis == PLOT_RADIUS || (snapshot->dimension == 2 && request->axis != 2))
+  if (request->axis >= PLOT_RADIUS || (snapshot->dimension == 2 && request->axis != 2))
     return reject(error, "--axis must be %s for a map of this snapshot",
                   snapshot->dimension == 2 ? "z" : "x, y or z");
   /* A map sums its own densities. */
@@ -141,7 +141,7 @@ static bool check_request(const struct snapshot *snapshot, const struct plot_req
 
 bool map_measure(const struct snapshot *snapshot, const struct plot_request *request,
                  struct extent *extent, struct error *error) {
-  struct raster raster;
+  struct raster raster = {0};
   if (!check_request(snapshot, request, error) || !raster_render(&raster, snapshot, request, error))
     return false;
   extent_join(extent, extent_of(&raster, request));
@@ -151,7 +151,7 @@ bool map_measure(const struct snapshot *snapshot, const struct plot_request *req
 
 bool map_save(const struct snapshot *snapshot, const struct plot_request *request,
               const struct extent *extent, struct error *error) {
-  struct raster raster;
+  struct raster raster = {0};
   if (!check_request(snapshot, request, error) || !raster_render(&raster, snapshot, request, error))
     return false;
   const bool saved = save_raster(&raster, snapshot, request,
