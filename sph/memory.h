@@ -36,6 +36,11 @@ bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, s
   (ARRAY_RESERVE(array, (array)->count + 1, error) &&                                              \
    ((array)->items[(array)->count++] = (item), true))
 
+struct indices {
+  uint32_t *items;
+  size_t count, capacity;
+};
+
 /* For a pass over an array, since the processor's own prefetching stops at every page. The address
  * may be past the array's end, which is harmless. */
 static inline void fetch_ahead(const void *from, size_t bytes) {

@@ -75,7 +75,7 @@ static bool proceed(struct cell_actor *self, struct error *error) {
 
 static void begin_round(struct cell_actor *self) {
   const struct node *node = self->node;
-  self->due = node->directory.cells[self->id].summary.next == node->round.now;
+  self->due = self->listing->summary.next == node->round.now;
   self->report = (struct cell_report){.changed = self->due};
   self->state = CELL_DRIFTING;
   phase_drift(self);
@@ -133,6 +133,7 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
   }
   self->node = node;
   self->id = id;
+  self->stepped = TICK_NEVER;
   /* Consecutive cells are near each other, so they share a worker and its cache. */
   self->worker = (uint32_t)((uint64_t)id * node->size * node->workers / node->directory.count);
   self->cell = *cell;

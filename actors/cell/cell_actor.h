@@ -34,6 +34,9 @@ struct cell_actor {
   struct node *node;
   uint32_t id, worker;
   struct cell cell;
+  const struct listing *listing; /* in the directory */
+  tick_t stepped;                /* the last time at which it was due */
+  uint64_t begun;                /* the last round that it took part in */
   struct resource resource;
   /* Processor time in ns, measured only if there are several nodes: in this round, and in the
    * balancer's history. */

@@ -1,6 +1,5 @@
-/* Whom a cell redistributions with in a round, and what it sends them. A local consumer gets a
- * message and reads the view in place. Another node gets one packet, with just the particles within
- * reach. */
+/* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
+ * reads the view in place. Another node gets one packet, with just the particles within reach. */
 #include "actors/cell/cell_actor.h"
 #include "sph/memory.h"
 
@@ -39,7 +38,7 @@ static bool add_once(struct indices *cells, uint32_t cell, struct error *error) 
 static bool add_consumer(struct cell_actor *self, const struct contact *consumer,
                          struct error *error) {
   const struct node *node = self->node;
-  struct region region = directory_region(&node->directory, consumer->cell);
+  struct region region = summary_due(&consumer->listing->summary);
   region.box = box_seen_from(&region.box, consumer->shift);
   if (!ARRAY_APPEND(&self->regions, region, error))
     return false;
@@ -53,11 +52,12 @@ static bool add_consumer(struct cell_actor *self, const struct contact *consumer
 
 bool exchange_plan(struct cell_actor *self, struct error *error) {
   const struct node *node = self->node;
+  const struct summary *summary = &self->listing->summary;
   struct query query = {&node->directory, &node->model, node->round.now, &self->sources, error};
-  if (self->due && (!directory_sources(&query, self->id) || !link_sources(self, error)))
+  if (self->due && (!directory_sources(&query, summary_due(summary)) || !link_sources(self, error)))
     return false;
   query.found = &self->consumers;
-  if (!directory_consumers(&query, self->id))
+  if (!directory_consumers(&query, summary_all(&node->model, summary, node->round.now)))
     return false;
   for (size_t k = 0; k < self->consumers.count; k++)
     if (!add_consumer(self, &self->consumers.items[k], error))
@@ -68,7 +68,7 @@ bool exchange_plan(struct cell_actor *self, struct error *error) {
 static bool choose_extract(const struct cell_actor *self, struct shipment *shipment,
                            struct error *error) {
   /* If it was due only in an earlier round, its supports are final already. */
-  const struct summary *summary = &self->node->directory.cells[self->id].summary;
+  const struct summary *summary = &self->listing->summary;
   const float active_reach = self->due ? summary->due_reach : summary->reach;
   return extract_choose(&shipment->extract, &self->cell.view, &shipment->regions, active_reach,
                         error);

@@ -25,16 +25,15 @@ static void job_done(struct task *task) {
 }
 
 bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error) {
-  struct job_task *tasks = allocate(node->directory.count, sizeof *tasks, error);
+  const struct cell_index *own = &node->directory.own;
+  struct job_task *tasks = allocate(own->count, sizeof *tasks, error);
   if (!tasks)
     return false;
-  for (uint32_t id = 0; id < node->directory.count; id++) {
-    if (!node->slots[id].cell)
-      continue;
-    struct task *task = &tasks[id].task;
-    tasks[id].node = node;
-    tasks[id].job = job;
-    cell_actor_fill_task(node->slots[id].cell, task, job->kind, run_job);
+  for (size_t k = 0; k < own->count; k++) {
+    struct task *task = &tasks[k].task;
+    tasks[k].node = node;
+    tasks[k].job = job;
+    cell_actor_fill_task(node->slots[own->items[k].cell].cell, task, job->kind, run_job);
     task->done = job_done;
     atomic_fetch_add(&node->unfinished, 1);
     scheduler_submit(node->scheduler, &task, 1);

@@ -68,7 +68,7 @@ static bool list_blocks(struct cell_actor *self, struct error *error) {
 }
 
 static bool is_stale(const struct cell_actor *self) {
-  return cell_is_stale(&self->cell, self->node->directory.cells[self->id].summary.due_count);
+  return cell_is_stale(&self->cell, self->listing->summary.due_count);
 }
 
 static bool drift(struct cell_actor *self, struct error *error) {
@@ -118,7 +118,7 @@ static void run_block(struct task *task, uint32_t worker) {
       .root = work->root,
       .loop = self->loop,
       .now = node->round.now,
-      .reach = node->directory.cells[self->id].summary.due_reach,
+      .reach = self->listing->summary.due_reach,
       .links = self->links.items,
       .link_count = self->links.count,
   };

@@ -85,14 +85,20 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   message_free(message);
 }
 
-struct proxy *proxy_create(struct node *node, uint32_t id, struct error *error) {
-  struct proxy *self = allocate(1, sizeof *self, error);
+bool proxy_provide(struct node *node, uint32_t id, struct error *error) {
+  struct cell_slot *slot = &node->slots[id];
+  pthread_mutex_lock(&node->proxies_lock);
+  struct proxy *self = slot->actor ? NULL : allocate(1, sizeof *self, error);
   if (self) {
     self->node = node;
     self->id = id;
     actor_init(&self->actor, node->scheduler, id, id, receive);
+    slot->actor = &self->actor;
+    slot->view = &self->view;
   }
-  return self;
+  const bool provided = slot->actor != NULL;
+  pthread_mutex_unlock(&node->proxies_lock);
+  return provided;
 }
 
 void proxy_destroy(struct proxy *self) {
@@ -104,7 +110,7 @@ void proxy_destroy(struct proxy *self) {
   free(self);
 }
 
-static struct message *message_for(const struct node *node, const struct packet *packet,
+static struct message *message_for(struct node *node, const struct packet *packet,
                                    struct packet_parts *parts, struct error *error) {
   if (!packet_parse(packet->bytes, packet->size, node->directory.count, parts, error))
     return NULL;
@@ -115,7 +121,9 @@ static struct message *message_for(const struct node *node, const struct packet 
     return NULL;
   }
   if (!release)
-    return message_create(MESSAGE_PACKET, header.cell, 0, error);
+    return proxy_provide(node, header.cell, error)
+               ? message_create(MESSAGE_PACKET, header.cell, 0, error)
+               : NULL;
   struct message *message = message_create(MESSAGE_RELEASE, packet->node, header.count, error);
   if (message) {
     message->remote = true;

@@ -20,7 +20,9 @@ struct proxy {
   } wakes;
 };
 
-struct proxy *proxy_create(struct node *node, uint32_t id, struct error *error);
+/* Puts a proxy in the slot of another node's cell, unless it has one. Any thread, since a cell's
+ * first packet may overtake its summary. */
+bool proxy_provide(struct node *node, uint32_t id, struct error *error);
 void proxy_destroy(struct proxy *self);
 
 /* Takes a packet that has arrived, and puts it in the right mailbox. */

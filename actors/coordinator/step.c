@@ -1,27 +1,14 @@
 #include "actors/coordinator/step.h"
 
 #include "actors/cell/cell_actor.h"
+#include "actors/layout/surroundings.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* Each round at least doubles what is short, and lengths span fewer powers of two than this. */
 enum {
   MOST_ROUNDS = 400
-};
-
-/* A node's report is one of these, and then an entry for each cell that has changed. */
-struct report_head {
-  struct step_totals totals;
-  uint64_t work;
-  uint64_t entries;
-};
-
-struct report_entry {
-  struct summary summary;
-  uint32_t cell;
-  bool due, outgrown;
 };
 
 struct step {
@@ -29,7 +16,8 @@ struct step {
   double *work;
   struct step_totals *totals;
   struct contacts due, found;
-  struct indices begun, outgrown;
+  struct indices begun, recalling; /* cells of this node */
+  uint32_t speakers;               /* the nodes that are due in this round */
 };
 
 static struct query query_into(const struct step *step, struct contacts *found,
@@ -42,10 +30,10 @@ static struct query query_into(const struct step *step, struct contacts *found,
 static bool add_participants(struct step *step, const struct contacts *cells, struct error *error) {
   for (size_t k = 0; k < cells->count; k++) {
     const uint32_t id = cells->items[k].cell;
-    struct cell_slot *slot = &step->node->slots[id];
-    if (!slot->cell || slot->begun == step->node->round.number)
+    struct cell_actor *actor = step->node->slots[id].cell;
+    if (!actor || actor->begun == step->node->round.number)
       continue;
-    slot->begun = step->node->round.number;
+    actor->begun = step->node->round.number;
     if (!ARRAY_APPEND(&step->begun, id, error))
       return false;
   }
@@ -61,7 +49,7 @@ static bool begin_cells(struct step *step, struct error *error) {
     return false;
   for (size_t k = 0; k < step->due.count; k++) {
     const struct query idle = query_into(step, &step->found, error);
-    if (!directory_idle_sources(&idle, step->due.items[k].cell) ||
+    if (!directory_idle_sources(&idle, summary_due(&step->due.items[k].listing->summary)) ||
         !add_participants(step, &step->found, error))
       return false;
   }
@@ -72,73 +60,43 @@ static bool begin_cells(struct step *step, struct error *error) {
   return true;
 }
 
-static void add_totals(struct step_totals *total, const struct step_totals *part) {
-  total->updates += part->updates;
-  total->strain += part->strain;
-  density_notes_add(&total->notes, &part->notes);
-  total->requests |= part->requests;
-  total->failed |= part->failed;
+static uint32_t place_of(const struct cell_actor *actor) {
+  return (uint32_t)(actor->listing - actor->node->directory.own.items);
 }
 
-static void write_report(const struct step *step, struct report_head *head) {
-  struct report_entry *entries = (struct report_entry *)(head + 1);
-  for (size_t k = 0; k < step->begun.count; k++) {
-    struct cell_actor *actor = step->node->slots[step->begun.items[k]].cell;
-    const struct cell_report *report = &actor->report;
-    const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
-    actor->measured += work;
-    head->work += work;
-    if (!report->changed)
-      continue;
-    const uint64_t strain = (uint64_t)(min_float(1, actor->cell.strain) * STRAIN_UNIT);
-    add_totals(&head->totals, &(struct step_totals){.updates = report->updates,
-                                                    .strain = report->updates * strain,
-                                                    .notes = report->notes});
-    entries[head->entries++] =
-        (struct report_entry){report->summary, actor->id, actor->due, report->notes.outgrown > 0};
-  }
-}
-
-static bool read_reports(struct step *step, const struct packet *all, struct error *error) {
+static bool file_report(struct step *step, struct cell_actor *actor, struct node_report *total,
+                        struct error *error) {
   struct node *node = step->node;
-  const struct report_head *head = (const struct report_head *)all->bytes;
-  step->outgrown.count = 0;
-  for (uint32_t rank = 0; rank < node->size; rank++) {
-    add_totals(step->totals, &head->totals);
-    step->work[rank] += (double)head->work;
-    const struct report_entry *entry = (const struct report_entry *)(head + 1);
-    for (const struct report_entry *end = entry + head->entries; entry < end; entry++) {
-      directory_set(&node->directory, entry->cell, &entry->summary);
-      if (entry->summary.next == node->round.now)
-        directory_make_due(&node->directory, &node->model, entry->cell, node->round.now);
-      if (entry->due)
-        node->slots[entry->cell].stepped = node->round.now;
-      if (entry->outgrown && !ARRAY_APPEND(&step->outgrown, entry->cell, error))
-        return false;
-    }
-    head = (const struct report_head *)entry;
-  }
-  directory_refresh(&node->directory, &node->model, node->round.now);
-  return true;
+  const struct cell_report *report = &actor->report;
+  const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
+  actor->measured += work;
+  total->work += work;
+  if (!report->changed)
+    return true;
+  const uint64_t strain = (uint64_t)(min_float(1, actor->cell.strain) * STRAIN_UNIT);
+  step_totals_add(&total->totals, &(struct step_totals){.updates = report->updates,
+                                                        .strain = report->updates * strain,
+                                                        .notes = report->notes});
+  index_set(&node->directory.own, place_of(actor), &report->summary);
+  if (report->summary.next == node->round.now)
+    index_make_due(&node->directory.own, &node->model, place_of(actor), node->round.now);
+  if (actor->due)
+    actor->stepped = node->round.now;
+  return report->notes.outgrown == 0 || ARRAY_APPEND(&step->recalling, actor->id, error);
 }
 
 static bool share_reports(struct step *step, struct error *error) {
   struct node *node = step->node;
-  struct report_head *head =
-      allocate(1, sizeof *head + step->begun.count * sizeof(struct report_entry), error);
-  if (!head)
-    return false;
-  write_report(step, head);
-  head->totals.requests = atomic_exchange(&node->requests, 0);
+  struct node_report own = {.totals.requests = atomic_exchange(&node->requests, 0)};
+  for (size_t k = 0; k < step->begun.count; k++)
+    if (!file_report(step, node->slots[step->begun.items[k]].cell, &own, error))
+      return false;
   const bool sound = node_is_sound(node, error);
-  head->totals.failed = !sound;
-  struct packet *all = node_gather_about(
-      node, directory_due_cells(&node->directory) * sizeof(struct report_entry), head,
-      sizeof *head + head->entries * sizeof(struct report_entry), NULL, error);
-  const bool read = all && read_reports(step, all, error);
-  free(head);
-  free(all);
-  return read && (!step->totals->failed || node_agree(node, sound, error));
+  own.totals.failed = !sound;
+  const bool has_news = step->begun.count > 0 || own.totals.requests || !sound;
+  return surroundings_report(node, has_news ? &own : NULL, step->speakers, step->totals, step->work,
+                             error) &&
+         (!step->totals->failed || node_agree(node, sound, error));
 }
 
 /* The loops that a grown support may change for others, each one hop farther than the last. */
@@ -149,24 +107,49 @@ static uint32_t recall_hops(const struct model *model) {
   return model->loop_count - loop;
 }
 
+static void mark_recalling(const struct step *step, bool recalls) {
+  struct node *node = step->node;
+  for (size_t k = 0; k < step->recalling.count; k++)
+    node->directory.own.items[place_of(node->slots[step->recalling.items[k]].cell)].recalls =
+        recalls;
+}
+
+/* Finds what the recalling cells of any node have within reach. */
+static bool find_recalled(struct step *step, struct error *error) {
+  struct node *node = step->node;
+  const struct cell_index *foreign = &node->directory.foreign;
+  mark_recalling(step, true);
+  bool found = surroundings_fetch(node, false, error);
+  mark_recalling(step, false);
+  const struct query query = query_into(step, &step->found, error);
+  for (size_t k = 0; found && k < step->recalling.count; k++)
+    found = directory_sources(
+        &query, summary_due(&node->slots[step->recalling.items[k]].cell->listing->summary));
+  for (size_t k = 0; found && k < foreign->count; k++)
+    found = !foreign->items[k].recalls ||
+            directory_sources(&query, summary_due(&foreign->items[k].summary));
+  return found;
+}
+
 /* A cell that has outgrown its reach may now touch cells that have finished their forces without
  * it. Those take part again, which is harmless: a loop overwrites, and kicks are deferred. */
 static bool recall(struct step *step, struct error *error) {
   struct node *node = step->node;
   for (uint32_t hop = recall_hops(&node->model); hop > 0; hop--) {
-    const struct query query = query_into(step, &step->found, error);
-    for (size_t k = 0; k < step->outgrown.count; k++)
-      if (!directory_sources(&query, step->outgrown.items[k]))
-        return false;
-    step->outgrown.count = 0;
+    if (!find_recalled(step, error))
+      return false;
+    step->recalling.count = 0;
     for (size_t k = 0; k < step->found.count; k++) {
-      const uint32_t cell = step->found.items[k].cell;
-      if (node->slots[cell].stepped != node->round.now)
+      const struct cell_actor *actor = node->slots[step->found.items[k].cell].cell;
+      if (!actor || actor->stepped != node->round.now)
         continue;
-      directory_make_due(&node->directory, &node->model, cell, node->round.now);
-      if (hop > 1 && !ARRAY_APPEND(&step->outgrown, cell, error))
+      index_make_due(&node->directory.own, &node->model, place_of(actor), node->round.now);
+      if (hop > 1 && !ARRAY_APPEND(&step->recalling, actor->id, error))
         return false;
     }
+    const struct node_report *own = step->found.count > 0 ? &(struct node_report){0} : NULL;
+    if (!surroundings_report(node, own, step->speakers, NULL, NULL, error))
+      return false;
   }
   return true;
 }
@@ -177,9 +160,12 @@ static bool take_rounds(struct step *step, struct error *error) {
     if (++step->totals->rounds > MOST_ROUNDS)
       return fail(error, "smoothing lengths are still growing after %d rounds", MOST_ROUNDS);
     node->round.number++;
-    directory_refresh(&node->directory, &node->model, node->round.now);
-    if (!begin_cells(step, error) || !node_wait(node, error) || !share_reports(step, error) ||
-        !recall(step, error))
+    const bool everyone = node->round.activation == ACTIVATE_ALL;
+    const uint64_t outgrown = step->totals->notes.outgrown;
+    step->speakers = everyone ? node->size : directory_due_nodes(&node->directory);
+    if (!surroundings_fetch(node, everyone, error) || !begin_cells(step, error) ||
+        !node_wait(node, error) || !share_reports(step, error) ||
+        (step->totals->notes.outgrown > outgrown && !recall(step, error)))
       return false;
     node->round.activation = ACTIVATE_NONE;
   } while (directory_next(&node->directory) == node->round.now);
@@ -192,8 +178,9 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   node->round.previous = node->round.now;
   node->round.now = now;
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
-  for (uint32_t id = 0; everyone && id < node->directory.count; id++)
-    directory_make_due(&node->directory, &node->model, id, now);
+  for (uint32_t place = 0; everyone && place < node->directory.own.count; place++)
+    index_make_due(&node->directory.own, &node->model, place, now);
+  index_refresh(&node->directory.own, &node->model, now);
 
   *totals = (struct step_totals){0};
   struct step step = {.node = node, .totals = totals};
@@ -202,6 +189,6 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   free(step.due.items);
   free(step.found.items);
   free(step.begun.items);
-  free(step.outgrown.items);
+  free(step.recalling.items);
   return taken;
 }

@@ -1,5 +1,6 @@
 /* One time step, as the coordinator sees it: it summons the cells that have a part in it, waits for
- * them, and shares their reports with the other nodes. That is the step's only barrier. */
+ * them, and shares the sum of their reports with the other nodes. That is the step's only barrier.
+ */
 #pragma once
 
 #include "actors/node/node.h"

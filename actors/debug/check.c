@@ -70,12 +70,11 @@ static bool compare_counts(const struct check *self, const struct headcount *aft
   return true;
 }
 
-/* Each node audits the summaries of its own cells, which settles all if they have the same ones. */
+/* Each node audits its own cells' summaries. Outlines and owners decide who is sent those. */
 static bool compare_directories(struct node *node, struct error *error) {
-  uint64_t hash = 0;
+  uint64_t hash = XXH3_64bits(node->directory.outlines, node->size * sizeof(struct outline));
   for (uint32_t id = 0; id < node->directory.count; id++)
-    hash = XXH3_64bits_withSeed(&node->directory.cells[id].summary, sizeof(struct summary),
-                                hash + node->slots[id].owner);
+    hash = scramble_id(hash + node->slots[id].owner);
   struct packet *all = node_gather(node, &hash, sizeof hash, NULL, error);
   if (!all)
     return false;
@@ -93,7 +92,7 @@ struct cell_audit {
 static bool audit_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
   const struct node *node = CONTAINER_OF(job, struct cell_audit, job)->node;
   const tick_t now = node->round.now;
-  return (audit_bounds(cell, &node->directory.cells[id].summary, &node->model, now, error) &&
+  return (audit_bounds(cell, &node->slots[id].cell->listing->summary, &node->model, now, error) &&
           audit_sorts(cell, now, error)) ||
          fail(error, "%s, in cell %u on node %u", error->message, id, node->rank);
 }

@@ -11,8 +11,8 @@
 #include <sys/resource.h>
 
 static const char *const cost_names[COSTS] = {
-    "tasks_ns", "turns_ns", "upkeep_ns",  "coordinator_ns", "loop_ns",  "packets",
-    "bytes",    "path_ns",  "peak_bytes", "cells",          "particles"};
+    "tasks_ns", "turns_ns", "upkeep_ns",  "coordinator_ns", "loop_ns",   "packets",
+    "bytes",    "path_ns",  "peak_bytes", "cells",          "particles", "summaries"};
 
 /* Only its worker writes to it. The coordinator may read it while a last turn is ending. */
 struct meter {
@@ -103,6 +103,7 @@ static uint64_t take_path(struct costs *self) {
 void costs_begin_step(struct costs *self) {
   take_path(self);
   read_totals(self, self->at_start);
+  self->summaries_at_start = self->node->summaries_read;
 }
 
 void costs_end_upkeep(struct costs *self) {
@@ -120,10 +121,10 @@ static void read_step(struct costs *self, uint64_t values[COSTS]) {
   struct rusage usage = {0};
   getrusage(RUSAGE_SELF, &usage);
   values[COST_PEAK_MEMORY] = (uint64_t)usage.ru_maxrss * 1024;
-  for (uint32_t id = 0; id < node->directory.count; id++) {
-    values[COST_CELLS] += node->slots[id].cell != NULL;
-    values[COST_PARTICLES] += node->slots[id].cell ? node->directory.cells[id].summary.count : 0;
-  }
+  const struct cell_index *own = &node->directory.own;
+  values[COST_CELLS] = own->count;
+  values[COST_PARTICLES] = own->count > 0 ? own->entries.items[0].summary.count : 0;
+  values[COST_SUMMARIES] = node->summaries_read - self->summaries_at_start;
 }
 
 bool costs_end_step(struct costs *self, uint64_t step, uint64_t updates,

@@ -18,6 +18,7 @@ enum cost {
   COST_PEAK_MEMORY,
   COST_CELLS,
   COST_PARTICLES,
+  COST_SUMMARIES,
   COSTS
 };
 
@@ -26,7 +27,7 @@ struct costs {
   struct node *node;
   struct meter *meters; /* one for each worker */
   uint64_t at_start[COSTS];
-  uint64_t upkeep;
+  uint64_t summaries_at_start, upkeep;
   FILE *file; /* on node 0 */
   const char *path;
 };

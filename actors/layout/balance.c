@@ -2,6 +2,7 @@
 
 #include "actors/cell/cell_actor.h"
 #include "actors/layout/slots.h"
+#include "actors/layout/surroundings.h"
 #include "actors/monitor/observer.h"
 #include "runtime/partition/partition.h"
 #include "sph/cell/codec.h"
@@ -106,7 +107,10 @@ static bool add_edges(const struct node *node, struct plan *plan, struct error *
   bool added = true;
   for (uint32_t id = 0; added && id < node->directory.count; id++) {
     sources.count = 0;
-    added = !node->slots[id].cell || directory_sources(&query, id);
+    added =
+        !node->slots[id].cell ||
+        directory_sources(&query, summary_all(&node->model, &node->slots[id].cell->listing->summary,
+                                              node->round.now));
     double total = 0;
     for (size_t k = 0; k < sources.count; k++)
       total += plan->size[sources.items[k].cell];
@@ -124,10 +128,12 @@ static bool weigh_cells(struct node *node, struct plan *plan, struct error *erro
   const uint32_t count = node->directory.count;
   for (uint32_t id = 0; id < count; id++) {
     plan->measured[id] = node->slots[id].cell ? (double)node->slots[id].cell->measured : 0;
-    plan->size[id] = (double)node->directory.cells[id].summary.count;
+    plan->size[id] = node->slots[id].cell ? (double)node->slots[id].cell->cell.particles.count : 0;
     plan->current[id] = node->slots[id].owner;
   }
-  if (!node_share_by_cell(node, plan->measured, sizeof *plan->measured, error))
+  if (!node_share_by_cell(node, plan->measured, sizeof *plan->measured, error) ||
+      !node_share_by_cell(node, plan->size, sizeof *plan->size, error) ||
+      !surroundings_fetch(node, true, error))
     return false;
   const double holding = (1 + HOLDING * sum(plan->measured, count)) / sum(plan->size, count);
   for (uint32_t id = 0; id < count; id++)

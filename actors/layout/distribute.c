@@ -68,6 +68,6 @@ bool distribute_particles(struct node *node, const struct grid *grid,
                                       {TASK_REBUILD, build},
                                       node,
                                       supply};
-  return placed && shuffle_run(node, &distribution.shuffle, error) &&
+  return placed && slots_list_own(node, error) && shuffle_run(node, &distribution.shuffle, error) &&
          node_for_each_cell(node, &distribution.build, error) && slots_announce(node, error);
 }

@@ -30,6 +30,7 @@ bool node_open(struct node *node, struct error *error) {
   *node = (struct node){
       .warnings = {print_warning},
       .listener = {packet_arrived, cluster_failed},
+      .proxies_lock = PTHREAD_MUTEX_INITIALIZER,
       .failure_lock = PTHREAD_MUTEX_INITIALIZER,
   };
   struct fault fault;

@@ -2,6 +2,7 @@
 
 #include "actors/cell/cell_actor.h"
 #include "actors/cell/proxy.h"
+#include "actors/layout/surroundings.h"
 #include "runtime/container.h"
 #include "sph/memory.h"
 
@@ -11,9 +12,9 @@
 static void empty_slot(struct cell_slot *slot) {
   if (slot->cell)
     cell_actor_destroy(slot->cell);
-  if (slot->proxy)
-    proxy_destroy(slot->proxy);
-  *slot = (struct cell_slot){.stepped = TICK_NEVER};
+  else if (slot->actor)
+    proxy_destroy(CONTAINER_OF(slot->actor, struct proxy, actor));
+  *slot = (struct cell_slot){0};
 }
 
 /* An actor that has just reported may still be ending its turn on another worker. */
@@ -33,7 +34,7 @@ bool slots_create(struct node *node, uint32_t count, struct error *error) {
   for (uint32_t id = 0; node->slots && id < node->directory.count; id++)
     retire(&node->slots[id]);
   remove_slots(node);
-  if (!directory_init(&node->directory, count, error))
+  if (!directory_init(&node->directory, count, node->size, error))
     return false;
   node->slots = allocate(count, sizeof *node->slots, error);
   return node->slots != NULL;
@@ -52,36 +53,36 @@ bool slot_put_cell(struct node *node, uint32_t id, struct cell *cell, struct err
 }
 
 bool slot_put_proxy(struct node *node, uint32_t id, uint32_t owner, struct error *error) {
-  struct cell_slot *slot = &node->slots[id];
-  retire(slot);
-  slot->owner = owner;
-  slot->proxy = proxy_create(node, id, error);
-  if (!slot->proxy)
-    return false;
-  slot->actor = &slot->proxy->actor;
-  slot->view = &slot->proxy->view;
+  (void)error;
+  retire(&node->slots[id]);
+  node->slots[id].owner = owner;
+  return true;
+}
+
+bool slots_list_own(struct node *node, struct error *error) {
+  struct cell_index *own = &node->directory.own;
+  own->count = node->directory.foreign.count = 0;
+  for (uint32_t id = 0; id < node->directory.count; id++)
+    if (node->slots[id].cell && !ARRAY_APPEND(own, (struct listing){.cell = id}, error))
+      return false;
+  for (size_t k = 0; k < own->count; k++)
+    node->slots[own->items[k].cell].cell->listing = &own->items[k];
   return true;
 }
 
 bool slots_announce(struct node *node, struct error *error) {
   struct directory *directory = &node->directory;
-  struct summary *summaries = allocate(directory->count, sizeof *summaries, error);
-  if (!summaries)
+  if (!slots_list_own(node, error))
     return false;
-  for (uint32_t id = 0; id < directory->count; id++)
-    if (node->slots[id].cell) {
-      struct cell_actor *actor = node->slots[id].cell;
-      summaries[id] = cell_summary(&actor->cell, &node->model);
-      actor->statistics.particles = actor->cell.particles.count;
-    }
-  const bool shared = node_share_by_cell(node, summaries, sizeof *summaries, error);
-  for (uint32_t id = 0; shared && id < directory->count; id++) {
-    directory->cells[id].own = node->slots[id].cell != NULL;
-    directory_set(directory, id, &summaries[id]);
+  for (size_t k = 0; k < directory->own.count; k++) {
+    struct cell_actor *actor = node->slots[directory->own.items[k].cell].cell;
+    directory->own.items[k].summary = cell_summary(&actor->cell, &node->model);
+    actor->statistics.particles = actor->cell.particles.count;
   }
-  directory_refresh(directory, &node->model, node->round.now);
-  free(summaries);
-  return shared;
+  if (!index_build(&directory->own, INDEX_COMPACT, &node->model, node->round.now, error))
+    return false;
+  directory->plan = outline_plan(&directory->own, &node->model, node->round.now);
+  return surroundings_announce(node, error);
 }
 
 void slots_abandon(struct node *node) {

@@ -1,4 +1,4 @@
-/* Which cells this node has, and proxies for the rest. For the coordinator, between rounds. */
+/* Which cells this node has, and who has the rest. For the coordinator, between rounds. */
 #pragma once
 
 #include "actors/node/node.h"
@@ -9,6 +9,9 @@ bool slots_create(struct node *node, uint32_t count, struct error *error);
 /* Each replaces what was in the slot. The first takes over the contents of `cell`. */
 bool slot_put_cell(struct node *node, uint32_t id, struct cell *cell, struct error *error);
 bool slot_put_proxy(struct node *node, uint32_t id, uint32_t owner, struct error *error);
+
+/* Lets node_for_each_cell() find this node's cells before they are announced. */
+bool slots_list_own(struct node *node, struct error *error);
 
 /* Fills in every node's directory, once all slots are taken and all trees built. Collective. */
 bool slots_announce(struct node *node, struct error *error);

@@ -39,15 +39,13 @@ enum request {
   REQUEST_STOP = 4
 };
 
-/* A top-level cell's place on this node: the cell itself, or its proxy. */
+/* A top-level cell's place on this node: the cell itself, its proxy once it has come within reach,
+ * or just its owner. */
 struct cell_slot {
   uint32_t owner;
   struct cell_actor *cell;
-  struct proxy *proxy;
-  struct actor *actor;     /* of whichever it is */
+  struct actor *actor;     /* of the cell or the proxy */
   const struct view *view; /* likewise */
-  tick_t stepped;          /* the last time at which it was due */
-  uint64_t begun;          /* the last round that it took part in */
 };
 
 /* A step is one round, and more if a smoothing length outgrows its cell's reach or, in step 0,
@@ -73,7 +71,9 @@ struct node {
   struct workspace **workspaces; /* one for each worker */
 
   struct directory directory;
-  struct cell_slot *slots; /* as many as the directory has cells */
+  struct cell_slot *slots;      /* by cell number */
+  pthread_mutex_t proxies_lock; /* for making them, which the loop's thread may do too */
+  uint64_t summaries_read;      /* of other nodes' cells, so far */
   struct round round;
   struct cluster_listener listener;
 

@@ -17,6 +17,14 @@ enum {
   STRAIN_UNIT = 1024
 };
 
+static inline void step_totals_add(struct step_totals *total, const struct step_totals *part) {
+  total->updates += part->updates;
+  total->strain += part->strain;
+  density_notes_add(&total->notes, &part->notes);
+  total->requests |= part->requests;
+  total->failed |= part->failed;
+}
+
 /* Whether all particles are active at `now`, whatever their bins. */
 static inline bool step_is_for_everyone(const struct model *model, tick_t now) {
   return now == 0 || now == model->end || !model->individual_steps;

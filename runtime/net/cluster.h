@@ -94,7 +94,7 @@ struct packet *cluster_gather(struct cluster *cluster, const void *bytes, size_t
 struct packet *cluster_gather_bulk(struct cluster *cluster, const void *bytes, size_t size,
                                    size_t *sizes, struct fault *fault);
 enum {
-  GATHER_BULK_BYTES = 1 << 16
+  GATHER_BULK_BYTES = 1 << 13
 };
 
 /* The receives, those within gathers too, that have had to wait. */

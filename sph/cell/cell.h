@@ -69,7 +69,7 @@ static inline uint64_t upkeep_patience(uint64_t due, uint64_t particles) {
 /* Whether motion has cost the loops more than a new tree would, with so many particles due. */
 bool cell_is_stale(const struct cell *cell, uint32_t due);
 
-/* What every node knows of every cell. It has no padding, so nodes can compare its bytes. */
+/* What the nodes within reach know of a cell. */
 struct summary {
   struct moving_box bounds;
   tick_t next;
@@ -79,3 +79,16 @@ struct summary {
 };
 
 struct summary cell_summary(const struct cell *cell, const struct model *model);
+/* That of two cells together. Neither may be newer than `now`. */
+void summary_join(const struct model *model, tick_t now, const struct summary *a,
+                  const struct summary *b, struct summary *both);
+
+/* Where its due particles will be. */
+static inline struct region summary_due(const struct summary *summary) {
+  return (struct region){summary->due, summary->due_reach};
+}
+
+static inline struct region summary_all(const struct model *model, const struct summary *summary,
+                                        tick_t time) {
+  return (struct region){moving_box_at(model, &summary->bounds, time), summary->reach};
+}

@@ -3,11 +3,7 @@
 #pragma once
 
 #include "sph/cell/view.h"
-
-struct indices {
-  uint32_t *items;
-  size_t count, capacity;
-};
+#include "sph/memory.h"
 
 /* All zero is empty. */
 struct extract {

@@ -1,4 +1,4 @@
-/* What a cell tells every node about itself. */
+/* What a cell tells others about itself. */
 #include "sph/cell/cell.h"
 
 /* The next due leaf from `index` on, or the number of nodes. */
@@ -53,4 +53,23 @@ struct summary cell_summary(const struct cell *cell, const struct model *model) 
       add_bounds(&summary, model, &nodes[k]);
   }
   return summary;
+}
+
+void summary_join(const struct model *model, tick_t now, const struct summary *a,
+                  const struct summary *b, struct summary *both) {
+  const struct summary *first = a->next <= b->next ? a : b;
+  *both = (struct summary){.bounds = moving_box_empty(now),
+                           .next = first->next,
+                           .due = first->due,
+                           .reach = max_float(a->reach, b->reach),
+                           .due_reach = first->due_reach,
+                           .count = a->count + b->count,
+                           .due_count = first->due_count};
+  moving_box_join(model, &both->bounds, &a->bounds);
+  moving_box_join(model, &both->bounds, &b->bounds);
+  if (a->next != b->next)
+    return;
+  box_join(&both->due, b->due.low, b->due.high);
+  both->due_reach = max_float(a->due_reach, b->due_reach);
+  both->due_count += b->due_count;
 }

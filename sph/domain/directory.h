@@ -1,4 +1,6 @@
-/* The summaries of all top-level cells, in a tree, which answers who is due and who is near whom.
+/* What a node knows of the top-level cells, which answers who is due and who is near whom: the
+ * summaries of its own cells, those of other nodes' cells that matter to it in this round, and an
+ * outline of every node.
  *
  * A due cell consumes a source if their particles may be within either's support. Both ends work
  * that out from the same summaries with the same arithmetic, so they always agree.
@@ -6,42 +8,30 @@
  * Queries may run on many threads, but not alongside a change. */
 #pragma once
 
-#include "sph/cell/cell.h"
-
-struct listing {
-  struct summary summary;
-  bool own; /* this node's */
-};
+#include "sph/domain/outline.h"
 
 struct directory {
-  struct listing *cells;
-  struct index_entry *index;
-  uint32_t count;
-  uint32_t changes; /* since the last refresh */
+  uint32_t count;            /* of the whole run's cells */
+  struct cell_index own;     /* in the order of their numbers */
+  struct cell_index foreign; /* in any order */
+  struct outline_plan plan;  /* of `own` */
+  struct outline *outlines;  /* by node */
+  uint32_t nodes;
 };
 
-bool directory_init(struct directory *directory, uint32_t count, struct error *error);
+bool directory_init(struct directory *directory, uint32_t count, uint32_t nodes,
+                    struct error *error);
 void directory_free(struct directory *directory);
 
-/* Changes show in queries after directory_refresh(), which costs in proportion to them. */
-void directory_set(struct directory *directory, uint32_t cell, const struct summary *summary);
-/* Treats all of the cell's particles as due at `now`. */
-void directory_make_due(struct directory *directory, const struct model *model, uint32_t cell,
-                        tick_t now);
-void directory_refresh(struct directory *directory, const struct model *model, tick_t now);
-
-/* The first time at which any cell is due. */
+/* The first time at which any node has a cell that is due, and what is due then. */
 tick_t directory_next(const struct directory *directory);
-/* What is due then. The second reads every cell. */
-uint32_t directory_due_cells(const struct directory *directory);
+uint32_t directory_due_nodes(const struct directory *directory);
 uint64_t directory_due_particles(const struct directory *directory);
-
-/* Where the cell's due particles will be. */
-struct region directory_region(const struct directory *directory, uint32_t cell);
 
 /* A cell, and the shift to add to the source's positions. */
 struct contact {
   uint32_t cell;
+  const struct listing *listing;
   double shift[3];
 };
 
@@ -59,9 +49,9 @@ struct query {
   struct error *error;
 };
 
-/* The due cells that are `own`, and the others too if they might need an idle one that is. */
+/* The due cells that are `own`. Foreign ones follow, in any order, if an own one is idle. */
 bool directory_due(const struct query *query);
-bool directory_sources(const struct query *query, uint32_t consumer);
+bool directory_sources(const struct query *query, struct region consumer);
 /* Only those that are `own` and not due. */
-bool directory_idle_sources(const struct query *query, uint32_t consumer);
-bool directory_consumers(const struct query *query, uint32_t source);
+bool directory_idle_sources(const struct query *query, struct region consumer);
+bool directory_consumers(const struct query *query, struct region source);

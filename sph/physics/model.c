@@ -13,10 +13,8 @@ static const double LAST_TICK = 0x1p62;
 uint32_t model_cell_particles(const struct params *params, uint64_t particles) {
   if (params->scheduler.cell_particles)
     return params->scheduler.cell_particles;
-  /* Large enough to hide the messages, and small enough that a small run divides among nodes. In
-   * a large run they grow again, since every node reads every cell's report in each step. */
-  const double most = fmax(4096, 2 * sqrt((double)particles));
-  return (uint32_t)fmin(fmax((double)particles / 64, 128), most);
+  /* Large enough to hide the messages, and small enough that a small run divides among nodes. */
+  return (uint32_t)fmin(fmax((double)particles / 64, 128), 4096);
 }
 
 static bool set_timeline(struct model *model, const struct params *params, struct error *error) {

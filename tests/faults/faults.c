@@ -154,7 +154,7 @@ bool __wrap_step_take(struct node *node, tick_t now, double *work, struct step_t
   if (fault_is("twin") && first)
     first->cell.particles.items[0].id = first->cell.particles.items[1].id;
   if (fault_is("directory") && !first)
-    node->directory.cells[0].summary.reach *= 2;
+    node->directory.outlines[0].whole.reach *= 2;
   totals->updates -= fault_is("overslept");
   return true;
 }

@@ -13,11 +13,13 @@ enum {
 
 static const tick_t NOW = (tick_t)1 << BIN;
 
-/* Every third cell is idle at NOW, every second is `own`, and the first reaches across the box. */
+/* Every third cell is idle at NOW, and the first reaches across the box. There are two nodes, which
+ * have told each other what they must. The cells alternate between them in runs of four. */
 struct world {
   struct model model;
   struct cell cells[CELLS];
-  struct directory directory;
+  struct summary summaries[CELLS];
+  struct directory nodes[2];
   struct contacts found;
   struct error error;
 };
@@ -26,30 +28,72 @@ static bool is_due(uint32_t cell) {
   return cell % 3 != 2;
 }
 
+static uint32_t owner_of(uint32_t cell) {
+  return cell / 4 % 2;
+}
+
+static void tell(struct world *world, uint32_t from) {
+  struct directory *sender = &world->nodes[from], *receiver = &world->nodes[!from];
+  const struct occasion occasion = {&world->model, space_of(&world->model), NOW, false};
+  struct indices places = {0};
+  ck_assert(outlines_touch(&occasion, &sender->outlines[0], &sender->outlines[1]));
+  ck_assert(
+      outline_select(&occasion, &sender->outlines[!from], &sender->own, &places, &world->error));
+  receiver->foreign.count = 0;
+  for (size_t k = places.count; k-- > 0;)
+    ck_assert(ARRAY_APPEND(&receiver->foreign, sender->own.items[places.items[k]], &world->error));
+  ck_assert(index_build(&receiver->foreign, INDEX_HALVES, &world->model, NOW, &world->error));
+  free(places.items);
+}
+
+static void share(struct world *world, tick_t now) {
+  for (uint32_t k = 0; k < 4; k++) {
+    struct directory *drawn = &world->nodes[k % 2];
+    index_refresh(&drawn->own, &world->model, now);
+    outline_draw(&world->nodes[k / 2].outlines[k % 2], &drawn->plan, &drawn->own, &world->model,
+                 now);
+  }
+  tell(world, 0);
+  tell(world, 1);
+}
+
 static void world_init(struct world *world, int number) {
   *world = (struct world){.model = sample_model(number % 2)};
   uint64_t seed = (uint64_t)number;
-  ck_assert(directory_init(&world->directory, CELLS, &world->error));
+  for (size_t node = 0; node < 2; node++)
+    ck_assert(directory_init(&world->nodes[node], CELLS, 2, &world->error));
   for (uint32_t id = 0; id < CELLS; id++) {
     const double width = id == 0 ? 1 : random_between(&seed, 0.02, 0.3);
     world->cells[id] = sample_cell(&world->model, &seed, PARTICLES, width, BIN + !is_due(id));
-    const struct summary summary = cell_summary(&world->cells[id], &world->model);
-    world->directory.cells[id].own = id % 2 == 0;
-    directory_set(&world->directory, id, &summary);
+    world->summaries[id] = cell_summary(&world->cells[id], &world->model);
+    const struct listing listing = {.summary = world->summaries[id], .cell = id};
+    ck_assert(ARRAY_APPEND(&world->nodes[owner_of(id)].own, listing, &world->error));
   }
-  directory_refresh(&world->directory, &world->model, 0);
+  for (struct directory *node = world->nodes; node < world->nodes + 2; node++) {
+    ck_assert(index_build(&node->own, INDEX_COMPACT, &world->model, 0, &world->error));
+    node->plan = outline_plan(&node->own, &world->model, 0);
+  }
+  share(world, 0);
 }
 
 static void world_free(struct world *world) {
   for (uint32_t id = 0; id < CELLS; id++)
     cell_free(&world->cells[id]);
-  directory_free(&world->directory);
+  directory_free(&world->nodes[0]);
+  directory_free(&world->nodes[1]);
   free(world->found.items);
 }
 
-static struct query ask(struct world *world) {
+/* On the node that owns the cell. */
+static struct query ask(struct world *world, uint32_t cell) {
   world->found.count = 0;
-  return (struct query){&world->directory, &world->model, NOW, &world->found, &world->error};
+  return (struct query){&world->nodes[owner_of(cell)], &world->model, NOW, &world->found,
+                        &world->error};
+}
+
+static bool find_consumers(struct world *world, uint32_t source) {
+  const struct query query = ask(world, source);
+  return directory_consumers(&query, summary_all(&world->model, &world->summaries[source], NOW));
 }
 
 static bool was_found(const struct world *world, uint32_t cell, const double shift[3]) {
@@ -90,8 +134,11 @@ START_TEST(sources_include_every_image_within_reach) {
   world_init(&world, _i);
   size_t listed = 0;
   for (uint32_t consumer = 0; consumer < CELLS; consumer++) {
-    const struct query query = ask(&world);
-    ck_assert(!is_due(consumer) || directory_sources(&query, consumer));
+    const struct query query = ask(&world, consumer);
+    ck_assert(!is_due(consumer) ||
+              directory_sources(&query, summary_due(&world.summaries[consumer])));
+    for (size_t k = 1; k < world.found.count; k++)
+      ck_assert_uint_le(world.found.items[k - 1].cell, world.found.items[k].cell);
     listed += world.found.count;
     for (int k = 0; k < CELLS * IMAGES; k++) {
       const uint32_t source = (uint32_t)(k / IMAGES);
@@ -114,21 +161,20 @@ START_TEST(both_ends_agree) {
   struct contacts sources = {0};
   size_t from_consumers = 0, from_sources = 0;
   for (uint32_t id = 0; id < CELLS; id++) {
-    struct query query = ask(&world);
-    ck_assert(directory_consumers(&query, id));
+    ck_assert(find_consumers(&world, id));
     from_sources += world.found.count;
     if (!is_due(id))
       continue;
+    struct query query = ask(&world, id);
     query.found = &sources;
     sources.count = 0;
-    ck_assert(directory_sources(&query, id));
+    ck_assert(directory_sources(&query, summary_due(&world.summaries[id])));
     from_consumers += sources.count;
     for (const struct contact *c = sources.items; c < sources.items + sources.count; c++) {
-      query = ask(&world);
-      ck_assert(directory_consumers(&query, c->cell) && was_found(&world, id, c->shift));
-      query = ask(&world);
-      ck_assert(directory_idle_sources(&query, id));
-      ck_assert(was_found(&world, c->cell, c->shift) == (!is_due(c->cell) && c->cell % 2 == 0));
+      ck_assert(find_consumers(&world, c->cell) && was_found(&world, id, c->shift));
+      query = ask(&world, c->cell);
+      ck_assert(directory_idle_sources(&query, summary_due(&world.summaries[id])));
+      ck_assert(was_found(&world, c->cell, c->shift) == !is_due(c->cell));
     }
   }
   ck_assert_uint_eq(from_sources, from_consumers);
@@ -140,29 +186,30 @@ END_TEST
 START_TEST(due_cells_are_those_with_the_first_time) {
   struct world world;
   world_init(&world, 0);
-  ck_assert_uint_eq(directory_next(&world.directory), NOW);
-  directory_make_due(&world.directory, &world.model, 5, NOW);
-  directory_refresh(&world.directory, &world.model, NOW);
-  struct query query = ask(&world);
+  struct directory *directory = &world.nodes[0];
+  ck_assert_uint_eq(directory_next(directory), NOW);
+  index_make_due(&directory->own, &world.model, 2, NOW);
+  share(&world, NOW);
+  struct query query = ask(&world, 0);
   ck_assert(directory_due(&query));
   for (uint32_t id = 0; id < CELLS; id++)
-    ck_assert(was_found(&world, id, (double[3]){0}) == (is_due(id) || id == 5));
-  ck_assert_uint_eq(directory_due_cells(&world.directory), world.found.count);
+    ck_assert(owner_of(id) != 0 ||
+              was_found(&world, id, (double[3]){0}) == (is_due(id) || id == 2));
   size_t due = 0;
   for (uint32_t k = 0; k < CELLS * PARTICLES; k++)
-    due += k / PARTICLES == 5 ||
+    due += k / PARTICLES == 2 ||
            bin_is_active(world.cells[k / PARTICLES].particles.items[k % PARTICLES].bin, NOW);
-  ck_assert_uint_eq(directory_due_particles(&world.directory), due);
+  ck_assert_uint_eq(directory_due_particles(directory), due);
+  ck_assert_uint_eq(directory_due_nodes(directory), 2);
 
   /* With none of its own cells idle, a node has no use for the others'. */
-  for (uint32_t id = 0; id < CELLS; id++)
-    directory_make_due(&world.directory, &world.model, id, NOW);
-  directory_refresh(&world.directory, &world.model, NOW);
-  query = ask(&world);
+  for (uint32_t place = 0; place < directory->own.count; place++)
+    index_make_due(&directory->own, &world.model, place, NOW);
+  share(&world, NOW);
+  query = ask(&world, 0);
   ck_assert(directory_due(&query));
   for (uint32_t id = 0; id < CELLS; id++)
-    ck_assert(was_found(&world, id, (double[3]){0}) == (id % 2 == 0));
-  ck_assert_uint_eq(directory_due_cells(&world.directory), CELLS);
+    ck_assert(was_found(&world, id, (double[3]){0}) == (owner_of(id) == 0));
   world_free(&world);
 }
 END_TEST
