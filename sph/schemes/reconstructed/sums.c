@@ -95,6 +95,54 @@ static inline vec viscous_pressure(const struct loop_constants *c, const struct 
   return c->scheme[ALPHA] * mu * multiply_add(mu, splat(2), -gas->sound_speed);
 }
 
+/* The part of rho_j / rho_i that the temperatures balance, as at a contact. Weighting the pressures
+ * with it avoids a surface tension there, and leaves sound waves and shocks the usual weights. */
+static inline vec contact_contrast(vec density_ratio, vec pressure_i, vec pressure_j) {
+  const vec cooler = (pressure_i + 1e-30F) / (pressure_j + 1e-30F);
+  return vec_max(vec_min(density_ratio, splat(1)),
+                 vec_min(vec_max(density_ratio, splat(1)), cooler));
+}
+
+/* sqrt(|P_i - P_j| / rho), with the mean density */
+static inline vec conduction_speed(vec density_ratio, vec pressure_i, vec pressure_j) {
+  const vec excess = multiply_add(-density_ratio, pressure_j, pressure_i);
+  return vec_sqrt(2 * vec_abs(excess) / (1 + density_ratio));
+}
+
+struct force_sums {
+  struct vec3 acceleration;
+  vec cooling;
+};
+
+/* The pressures here are over their own densities. */
+SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const struct gas *i,
+                          const struct gas *j, const struct side sides[2],
+                          const struct geometry *at, struct force_sums *sums) {
+  const vec reach = extrapolation(c, i, j, at->distance);
+  const vec speed_jump = multiply_add(
+      -reach, limited_slope(sides[0].speed_slope, sides[1].speed_slope), receding_speed(i, j, at));
+  const vec energy_jump =
+      multiply_add(-reach, limited_slope(sides[0].energy_slope, sides[1].energy_slope),
+                   i->values[ENERGY] - j->values[ENERGY]);
+  const vec mu = viscous_speed(i, j, at->distance, speed_jump);
+
+  const vec pressure_i = pressure_per_density_of(c, i), pressure_j = pressure_per_density_of(c, j);
+  const vec density_ratio =
+      j->kernel_mass * (1 / i->kernel_mass) *
+      volume_ratio(c, usual, vec_max(i->support * j->per_support, splat(1e-6F)));
+  const vec contrast = contact_contrast(density_ratio, pressure_i, pressure_j);
+  const struct vec3 gradient =
+      scaled(add_scaled(sides[0].gradient, sides[1].gradient, contrast), j->mass * 0.5F);
+  const vec push_i = (pressure_i + viscous_pressure(c, i, mu)) / contrast;
+  const vec push_j = pressure_j + viscous_pressure(c, j, mu);
+  sums->acceleration = add_scaled(sums->acceleration, gradient, push_i + push_j);
+
+  const vec work = push_i * dot(difference(i->velocity, j->velocity), gradient);
+  const vec conductance = 2 * c->scheme[CONDUCTIVITY] * vec_abs(dot(gradient, at->away)) /
+                          (1 + contrast) * conduction_speed(density_ratio, pressure_i, pressure_j);
+  sums->cooling += multiply_add(conductance, energy_jump, work);
+}
+
 SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct stretch stretch,
                             struct loop_sums *sums) {
   const struct targets targets = targets_of(&stretch);
@@ -104,46 +152,28 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
   struct geometry geometries[LONGEST_LIST / QUAD];
   measure_stretch(&stretch, &targets, geometries);
 
-  struct vec3 acceleration = {splat(0), splat(0), splat(0)};
-  vec cooling = splat(0), fastest = splat(0);
-  const struct geometry *at = geometries;
-  for (size_t k = stretch.first; k < stretch.end; k += QUAD, at++) {
-    const struct gas j = neighbours_at(&stretch, &targets, k, at);
+  /* A pass of its own, for the same reason as the geometry's. */
+  struct side sides[LONGEST_LIST / QUAD][2];
+  const size_t count = (stretch.end - stretch.first + QUAD - 1) / QUAD;
+  for (size_t n = 0; n < count; n++) {
+    const size_t k = stretch.first + n * QUAD;
+    const struct gas j = neighbours_at(&stretch, &targets, k, &geometries[n]);
     vec other[FIELDS];
     neighbour_fields(&stretch, &targets, k, FIELDS, other);
-    const struct side side_i = side_of(c, usual, &i, own, at);
-    const struct side side_j = side_of(c, usual, &j, other, at);
-
-    const vec reach = extrapolation(c, &i, &j, at->distance);
-    const vec receding = receding_speed(&i, &j, at);
-    const vec speed_jump =
-        multiply_add(-reach, limited_slope(side_i.speed_slope, side_j.speed_slope), receding);
-    const vec energy_jump =
-        multiply_add(-reach, limited_slope(side_i.energy_slope, side_j.energy_slope),
-                     i.values[ENERGY] - j.values[ENERGY]);
-    const vec mu = viscous_speed(&i, &j, at->distance, speed_jump);
-    fastest = vec_max(fastest, signal_speed(&i, &j, vec_min(receding, splat(0))));
-
-    /* rho_j / rho_i */
-    const vec contrast = j.kernel_mass * (1 / i.kernel_mass) *
-                         volume_ratio(c, usual, vec_max(i.support * j.per_support, splat(1e-6F)));
-    /* -m_j G / rho_i */
-    const struct vec3 gradient =
-        scaled(add_scaled(side_i.gradient, side_j.gradient, contrast), j.mass * 0.5F);
-    const vec pressure_i = pressure_per_density_of(c, &i);
-    const vec pressure_j = pressure_per_density_of(c, &j);
-    const vec own_push = (pressure_i + viscous_pressure(c, &i, mu)) / contrast;
-    acceleration =
-        add_scaled(acceleration, gradient, own_push + pressure_j + viscous_pressure(c, &j, mu));
-    cooling = multiply_add(own_push, dot(difference(i.velocity, j.velocity), gradient), cooling);
-
-    const vec per_mean_density = 2 / (1 + contrast); /* times rho_i */
-    const vec speed =
-        vec_sqrt(vec_abs(multiply_add(-contrast, pressure_j, pressure_i)) * per_mean_density);
-    const vec area = vec_abs(dot(gradient, at->away)) * per_mean_density;
-    cooling = multiply_add(c->scheme[CONDUCTIVITY] * speed * area, energy_jump, cooling);
+    sides[n][0] = side_of(c, usual, &i, own, &geometries[n]);
+    sides[n][1] = side_of(c, usual, &j, other, &geometries[n]);
   }
-  store_totals(sums, 0, 1, acceleration.x, acceleration.y, acceleration.z, -cooling);
+
+  struct force_sums forces = {.cooling = splat(0)};
+  vec fastest = splat(0);
+  for (size_t n = 0; n < count; n++) {
+    const struct geometry *at = &geometries[n];
+    const struct gas j = neighbours_at(&stretch, &targets, stretch.first + n * QUAD, at);
+    add_pair(c, usual, &i, &j, sides[n], at, &forces);
+    fastest = vec_max(fastest, signal_speed(&i, &j, vec_min(receding_speed(&i, &j, at), splat(0))));
+  }
+  const struct vec3 a = forces.acceleration;
+  store_totals(sums, 0, 1, a.x, a.y, a.z, -forces.cooling);
   store_maxima(sums, fastest, fastest);
 }
 
