@@ -16,6 +16,11 @@ struct evidence {
 static void doubt_units(const struct evidence *e) {
   const struct input_contents *contents = &e->input->set.contents;
   const double *scale = e->input->scale;
+  if (contents->unknown_unit[0])
+    warn(e->warnings,
+         "%s: the attribute '%s' is not read, so the values are taken to be in the run's units. "
+         "Make InternalUnitSystem the file's units, if it is not",
+         e->name, contents->unknown_unit);
   if (e->params->given.units ||
       (scale[INPUT_MASS] == 1 && scale[INPUT_POSITION] == 1 && scale[INPUT_VELOCITY] == 1))
     return;

@@ -16,6 +16,10 @@ enum input_field {
   INPUT_FIELDS
 };
 
+enum {
+  UNIT_NAME_SIZE = 64
+};
+
 struct input_contents {
   uint64_t count; /* gas particles in this file */
   uint64_t total; /* and in the whole set; 0 if the header does not say */
@@ -32,6 +36,7 @@ struct input_contents {
 
   /* For telling the user what was read, and what is in doubt. */
   const char *format;
+  char unknown_unit[UNIT_NAME_SIZE]; /* an attribute that looks like one, in a file without units */
   bool states_dimension;
   bool states_shape;                    /* of the box, rather than one side */
   bool has_child_ids;                   /* GIZMO's two blocks, which are passed over */

@@ -1,6 +1,8 @@
 #include "sph/input/hdf5_header.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 enum {
   MAX_VALUES = 16
@@ -150,26 +152,36 @@ static void read_dataset_units(hid_t file, double units[3]) {
   }
 }
 
+static herr_t note_unit(hid_t group, const char *name, const H5A_info_t *info, void *contents) {
+  (void)group, (void)info;
+  char *noted = ((struct input_contents *)contents)->unknown_unit;
+  if (strcasestr(name, "unit") && strcasestr(name, "length"))
+    snprintf(noted, UNIT_NAME_SIZE, "%s", name);
+  return noted[0] != '\0';
+}
+
 static bool read_units(hid_t file, struct input_contents *contents, struct error *error) {
   static const char *const swift[] = {"Unit mass in cgs (U_M)", "Unit length in cgs (U_L)",
                                       "Unit time in cgs (U_t)"};
-  static const char *const gadget[] = {"UnitMass_in_g", "UnitLength_in_cm",
-                                       "UnitVelocity_in_cm_per_s"};
-  static const char *const gizmo[] = {"UnitMass_In_CGS", "UnitLength_In_CGS",
-                                      "UnitVelocity_In_CGS"};
-  static const char *const gadget_groups[] = {"Units", "Parameters", "Header"};
+  static const char *const others[][3] = {
+      {"UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
+      {"UnitMass_In_CGS", "UnitLength_In_CGS", "UnitVelocity_In_CGS"},
+      {"UnitMass_in_cgs", "UnitLength_in_cgs", "UnitVelocity_in_cgs"}};
+  static const char *const groups[] = {"Units", "Parameters", "Header"};
   double units[3] = {0};
   if (!read_unit_triple(file, "Units", swift, units, error))
     return false;
   if (units[2] > 0)
     units[2] = units[1] / units[2];
-  for (size_t k = 0; k < 3 && units[0] == 0; k++)
-    if (!read_unit_triple(file, gadget_groups[k], gadget, units, error))
-      return false;
-  if (units[0] == 0 && !read_unit_triple(file, "Header", gizmo, units, error))
-    return false;
+  for (size_t spelling = 0; spelling < 3; spelling++)
+    for (size_t k = 0; k < 3 && units[0] == 0; k++)
+      if (!read_unit_triple(file, groups[k], others[spelling], units, error))
+        return false;
   if (units[0] == 0)
     read_dataset_units(file, units);
+  for (size_t k = 0; k < 3 && units[0] == 0; k++)
+    H5Aiterate_by_name(file, groups[k], H5_INDEX_NAME, H5_ITER_INC, NULL, note_unit, contents,
+                       H5P_DEFAULT);
   contents->unit_mass = units[0];
   contents->unit_length = units[1];
   contents->unit_velocity = units[2];

@@ -118,18 +118,24 @@ def test_a_dimension_that_flattens_the_gas_gets_a_warning(troupe, write_case):
     assert "sets z to 0" in warning
 
 
-def test_gizmos_units_are_converted(troupe, write_gadget):
-    units = {
-        "UnitLength_In_CGS": KPC / 1000,
-        "UnitMass_In_CGS": SOLAR_MASS,
-        "UnitVelocity_In_CGS": 1e4,
-    }
-    write_gadget(1000 * CUBE, 1000, {"Header": units}, params=GALACTIC, Masses=1.0)
+@pytest.mark.parametrize(
+    ("group", "ending"), [("Header", "In_CGS"), ("Parameters", "In_CGS"), ("Units", "in_cgs")]
+)
+def test_other_names_of_units_are_read(troupe, write_gadget, group, ending):
+    units = {"Length": KPC / 1000, "Mass": SOLAR_MASS, "Velocity": 1e4}
+    attributes = {f"Unit{name}_{ending}": value for name, value in units.items()}
+    write_gadget(1000 * CUBE, 1000, {group: attributes}, params=GALACTIC, Masses=1.0)
     fields, printed = start(troupe)
     assert fields["Coordinates"] == pytest.approx(CUBE, rel=1e-12)
     assert fields["Masses"] == pytest.approx(1e-10, rel=1e-6, abs=0)
     assert fields["InternalEnergy"] == pytest.approx(0.015, rel=1e-6)
     assert "lengths x 0.001, masses x 1e-10 and velocities x 0.1\n" in printed
+
+
+def test_an_unknown_name_of_a_unit(troupe, write_gadget):
+    write_gadget(CUBE, groups={"Header": {"length_unit": "pc"}})
+    (warning,) = warnings_of(troupe)
+    assert "'length_unit' is not read" in warning
 
 
 def test_a_file_with_units_and_parameters_without(troupe, write_gadget):
