@@ -98,35 +98,56 @@ bool visit_files(const char *stem, struct file_visitor *visitor, struct error *e
   return visited;
 }
 
-bool draft_open(struct draft *draft, const char *path, struct error *error) {
-  if (!path_format(&draft->path, error, "%s", path) ||
-      !path_format(&draft->temporary, error, "%s.partial", path))
+bool publish_partial(const char *path, bool whole, struct error *error) {
+  struct path partial;
+  if (!path_format(&partial, error, "%s.partial", path))
     return false;
-  unlink(draft->temporary.text);
-  draft->descriptor = open(draft->temporary.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  return draft->descriptor >= 0 || cannot_write(path, error);
+  if (whole && (rename(partial.text, path) != 0 || !sync_name(path)))
+    whole = cannot_write(path, error);
+  if (!whole)
+    unlink(partial.text);
+  return whole;
 }
 
-bool draft_append(struct draft *draft, const void *bytes, size_t size, struct error *error) {
+bool write_at(int descriptor, uint64_t offset, const void *bytes, size_t size) {
   for (size_t done = 0; done < size;) {
-    const ssize_t written = write(draft->descriptor, (const uint8_t *)bytes + done, size - done);
-    if (written < 0 && errno != EINTR)
-      return cannot_write(draft->path.text, error);
-    done += written < 0 ? 0 : (size_t)written;
+    const ssize_t written =
+        pwrite(descriptor, (const uint8_t *)bytes + done, size - done, (off_t)(offset + done));
+    if (written == 0)
+      errno = EIO;
+    if (written > 0)
+      done += (size_t)written;
+    else if (errno != EINTR)
+      return false;
   }
   return true;
 }
 
+bool draft_open(struct draft *draft, const char *path, struct error *error) {
+  struct path partial;
+  if (!path_format(&draft->path, error, "%s", path) ||
+      !path_format(&partial, error, "%s.partial", path))
+    return false;
+  unlink(partial.text);
+  draft->size = 0;
+  draft->descriptor = open(partial.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  return draft->descriptor >= 0 || cannot_write(path, error);
+}
+
+bool draft_append(struct draft *draft, const void *bytes, size_t size, struct error *error) {
+  draft->size += size;
+  return write_at(draft->descriptor, draft->size - size, bytes, size) ||
+         cannot_write(draft->path.text, error);
+}
+
+bool sync_and_close(int descriptor, const char *path, bool whole, struct error *error) {
+  whole = whole && (fsync(descriptor) == 0 || cannot_write(path, error));
+  return close(descriptor) == 0 ? whole : whole && cannot_write(path, error);
+}
+
 bool draft_close(struct draft *draft, bool whole, struct error *error) {
   const char *path = draft->path.text;
-  whole = whole && (fsync(draft->descriptor) == 0 || cannot_write(path, error));
-  if (close(draft->descriptor) != 0 && whole)
-    whole = cannot_write(path, error);
-  if (whole && (rename(draft->temporary.text, path) != 0 || !sync_name(path)))
-    whole = cannot_write(path, error);
-  if (!whole)
-    unlink(draft->temporary.text);
-  return whole;
+  return publish_partial(path, sync_and_close(draft->descriptor, path, whole, error), error);
 }
 
 bool write_whole_file(const char *path, const void *bytes, size_t size, struct error *error) {

@@ -4,6 +4,7 @@
 #include "sph/error.h"
 
 #include <limits.h>
+#include <stdint.h>
 
 struct path {
   char text[PATH_MAX];
@@ -35,10 +36,20 @@ struct file_visitor {
 };
 bool visit_files(const char *stem, struct file_visitor *visitor, struct error *error);
 
+/* Renames PATH.partial to PATH if it is `whole`, and otherwise removes it and returns false. */
+bool publish_partial(const char *path, bool whole, struct error *error);
+
+/* Sets errno on failure. */
+bool write_at(int descriptor, uint64_t offset, const void *bytes, size_t size);
+
+/* Returns whether the file is still `whole`. If it was not, it is only closed. */
+bool sync_and_close(int descriptor, const char *path, bool whole, struct error *error);
+
 /* A file that gets its name only when it is whole and synced. Until then it ends in ".partial". */
 struct draft {
-  struct path path, temporary;
+  struct path path;
   int descriptor;
+  uint64_t size;
 };
 
 bool draft_open(struct draft *draft, const char *path, struct error *error);

@@ -3,6 +3,12 @@
 
 #include <stdint.h>
 
+/* Gadget's and SWIFT's numbers. Type 0 is gas, and the others are collisionless. */
+enum {
+  GAS_TYPE = 0,
+  PARTICLE_TYPES = 6
+};
+
 struct gas_particle {
   uint64_t id;
   double position[3]; /* axes beyond the run's dimension hold 0 */

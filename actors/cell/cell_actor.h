@@ -90,6 +90,11 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
                                      struct error *error);
 void cell_actor_destroy(struct cell_actor *self);
 
+/* Among its node's own cells. */
+static inline uint32_t cell_actor_place(const struct cell_actor *self) {
+  return (uint32_t)(self->listing - self->node->directory.own.items);
+}
+
 /* Sets up a task that locks the whole cell. */
 void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_kind kind,
                           void (*run)(struct task *, uint32_t));

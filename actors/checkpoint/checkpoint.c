@@ -1,13 +1,16 @@
 #include "actors/checkpoint/checkpoint.h"
 
 #include "actors/cell/cell_actor.h"
+#include "actors/node/relay.h"
 #include "sph/checkpoint/store.h"
 #include "sph/memory.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 static const double HOUR = 3600;
-/* Until a checkpoint has been timed: that of a disk that takes 100 MB/s from the whole run. */
+/* Until a checkpoint has been timed: that of a disk that takes 100 MB/s from each node. */
 static const double SECONDS_PER_PARTICLE = 1e-6;
 
 static double wall_time(void) {
@@ -34,13 +37,26 @@ void checkpoints_watch_clock(struct checkpoints *self) {
     atomic_fetch_or(&node->requests, REQUEST_CHECKPOINT);
 
   /* The next chance to stop comes after this step and one more. Disks have their slow moments. */
-  const double saving = self->longest_save > 0
-                            ? self->longest_save
-                            : SECONDS_PER_PARTICLE * (double)node->model.setting.particles;
+  const double saving =
+      self->longest_save > 0
+          ? self->longest_save
+          : SECONDS_PER_PARTICLE * (double)node->model.setting.particles / node->size;
   const double needed = 2 * self->longest_step + 2 * saving;
   const double limit = params->restarts.max_run_time * HOUR;
   if (limit > 0 && now - self->began + needed >= 0.99 * limit)
     atomic_fetch_or(&node->requests, REQUEST_STOP);
+}
+
+void checkpoints_look_for_stop(struct checkpoints *self) {
+  struct node *node = self->node;
+  const uint32_t every = node->params.restarts.stop_steps;
+  struct path path;
+  if (node->rank > 0 || every == 0 || self->counters->step % every != 0 ||
+      !path_format(&path, &(struct error){0}, "%s/stop", node->params.restarts.subdir) ||
+      access(path.text, F_OK) != 0)
+    return;
+  unlink(path.text);
+  atomic_fetch_or(&node->requests, REQUEST_STOP);
 }
 
 static bool describe(const struct checkpoints *self, struct manifest *manifest,
@@ -59,20 +75,30 @@ static bool describe(const struct checkpoints *self, struct manifest *manifest,
       .snapshot_number = self->output->snapshot_number,
       .cell_count = node->directory.count,
       .params = params_to_yaml(&node->params, error),
-      .cells = allocate(node->directory.count, sizeof *manifest->cells, error),
+      .cells =
+          allocate(node->rank == 0 ? node->directory.count : 0, sizeof *manifest->cells, error),
   };
   return manifest->params && manifest->cells;
 }
 
-static bool write_part(const struct node *node, struct checkpoint_name name,
-                       struct stored_cell *cells, struct error *error) {
+/* On its way to node 0. */
+struct cell_entry {
+  struct cell_address address;
+  struct stored_cell stored;
+};
+
+static bool write_part(const struct node *node, struct checkpoint_name name, struct relay *entries,
+                       struct error *error) {
   struct part_writer writer;
   if (!part_begin(&writer, name, node->rank, error))
     return false;
   bool written = true;
-  for (uint32_t id = 0; written && id < node->directory.count; id++)
-    if (node->slots[id].cell)
-      written = part_append(&writer, &node->slots[id].cell->cell, &node->model, &cells[id], error);
+  for (size_t k = 0; written && k < node->directory.own.count; k++) {
+    struct cell_entry entry = {.address.cell = node->directory.own.items[k].cell};
+    written = part_append(&writer, &node->slots[entry.address.cell].cell->cell, &node->model,
+                          &entry.stored, error) &&
+              relay_add(entries, &entry, 1, error);
+  }
   return draft_close(&writer.draft, written, error);
 }
 
@@ -80,13 +106,18 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
                         struct error *error) {
   struct node *node = self->node;
   struct manifest manifest;
+  struct relay entries = {.item_size = sizeof(struct cell_entry)};
   /* The logs must not fall behind the checkpoint, even if the power fails. */
   const bool own_part = describe(self, &manifest, error) && output_sync(self->output, error) &&
-                        write_part(node, name, manifest.cells, error);
-  const bool written =
-      node_agree(node, own_part, error) &&
-      node_share_by_cell(node, manifest.cells, sizeof *manifest.cells, error) &&
+                        write_part(node, name, &entries, error);
+  bool written = node_agree(node, own_part, error) && relay_run(node, &entries, error);
+  const struct cell_entry *all = entries.items;
+  for (size_t k = 0; written && k < entries.count; k++)
+    manifest.cells[all[k].address.cell] = all[k].stored;
+  written =
+      written &&
       node_agree(node, node->rank > 0 || checkpoint_store_commit(name, &manifest, error), error);
+  free(entries.items);
   manifest_free(&manifest);
   return written;
 }
@@ -94,7 +125,8 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
 bool checkpoint_save(struct checkpoints *self, struct error *error) {
   struct node *node = self->node;
   if (self->good.number > 0 && self->good.step == self->counters->step &&
-      self->good.snapshot_number == self->output->snapshot_number)
+      self->good.snapshot_number == self->output->snapshot_number &&
+      self->good.last_statistics == self->output->statistics.last)
     return true;
   const double start = wall_time();
   const struct checkpoint_name name = {node->params.restarts.subdir, ++self->highest};
@@ -112,6 +144,7 @@ bool checkpoint_save(struct checkpoints *self, struct error *error) {
   self->good.number = name.number;
   self->good.step = self->counters->step;
   self->good.snapshot_number = self->output->snapshot_number;
+  self->good.last_statistics = self->output->statistics.last;
   self->saved = wall_time();
   self->longest_save = max_double(self->longest_save, self->saved - start);
   progress_note(&self->output->progress, node,

@@ -15,6 +15,7 @@ struct checkpoints {
     uint64_t number; /* 0 if there is none */
     uint64_t step;
     uint32_t snapshot_number;
+    double last_statistics;
   } good; /* the newest that is known to be whole */
 
   /* Wall time, in seconds. */
@@ -25,8 +26,12 @@ struct checkpoints {
 void checkpoints_init(struct checkpoints *self, struct node *node, struct run_counters *counters,
                       struct output *output);
 
-/* Call before each step. Node 0 requests a checkpoint, or a stop, if its clock says so. */
+/* Call before each step, and in a long series of outputs. Node 0 requests a checkpoint, or a stop,
+ * if its clock says so. */
 void checkpoints_watch_clock(struct checkpoints *self);
+/* Call in each step. Now and then node 0 looks for the file `stop`, removes it and requests a stop.
+ */
+void checkpoints_look_for_stop(struct checkpoints *self);
 
 /* Does nothing if the newest checkpoint holds this very state. */
 bool checkpoint_save(struct checkpoints *self, struct error *error);

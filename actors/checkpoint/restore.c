@@ -1,8 +1,11 @@
 #include "actors/checkpoint/checkpoint.h"
 #include "actors/layout/load.h"
 #include "actors/layout/slots.h"
+#include "actors/output/folder.h"
+#include "actors/output/other_runs.h"
 #include "sph/cell/codec.h"
 #include "sph/checkpoint/store.h"
+#include "sph/snapshot/reader.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -67,6 +70,13 @@ static void choose_path(struct node *node, enum vector_path saved, bool path_was
          vector_path_name(saved), vector_path_name(node->path));
 }
 
+static void log_change(struct params_change_visitor *visitor, const char *name, const char *before,
+                       const char *after) {
+  (void)visitor;
+  printf("This restart changes %s from %s to %s\n", name, *before ? before : "nothing",
+         *after ? after : "nothing");
+}
+
 static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   struct node *node = attempt->node;
   const struct manifest *manifest = &attempt->manifest;
@@ -74,12 +84,18 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   struct params saved;
   if (!params_from_yaml(&saved, manifest->params, strlen(manifest->params), error) ||
       !params_complete(&node->params, setting->dimension, setting->extent, error) ||
-      !params_allow_restart(&saved, &node->params, error) || !load_setting(node, setting, error))
+      !params_allow_restart(&saved, &node->params, error) ||
+      (node->rank == 0 &&
+       !other_runs_allow_restart(&saved, &node->params, manifest->snapshot_number, error)) ||
+      !load_setting(node, setting, error))
     return false;
   if (node->model.end < manifest->now)
     return reject(error, "TimeIntegration:time_end is %.15g, but %s is already at time %.15g",
                   node->params.time.end, attempt->path.text,
                   model_time(&node->model, manifest->now));
+  if (node->rank == 0)
+    params_visit_allowed_changes(&saved, &node->params,
+                                 &(struct params_change_visitor){log_change});
   node->round = (struct round){
       .number = manifest->round, .now = manifest->now, .previous = manifest->previous};
   return true;
@@ -137,6 +153,30 @@ static void adopt_counters(struct checkpoints *self, const struct attempt *attem
   self->good.number = attempt->name.number;
   self->good.step = manifest->counters.step;
   self->good.snapshot_number = manifest->snapshot_number;
+  self->good.last_statistics = manifest->last_statistics;
+}
+
+static void advise_snapshot(const struct params *params, struct error *error) {
+  struct path path;
+  uint64_t number;
+  struct error ignored;
+  struct snapshot last;
+  if (!folder_last_snapshot(params, &path, &number, &ignored) || !path.text[0] ||
+      !snapshot_read_header(&last, path.text, &ignored))
+    return;
+  const double time = last.time * (last.units.length / params->units.length) /
+                      (last.units.velocity / params->units.velocity);
+  const double *shift = params->input.shift;
+  const bool changed = params->input.replicate > 1 || shift[0] != 0 || shift[1] != 0 ||
+                       shift[2] != 0 || params->sph.initial_temperature > 0;
+  reword(error,
+         "%s. To go on from the last snapshot, run without --restart and with a later "
+         "TimeIntegration:time_end, "
+         "-P InitialConditions:file_name:%s -P TimeIntegration:time_begin:%.17g and another "
+         "Snapshots:basename%s. "
+         "With Restarts:onexit: 1, a run ends with a checkpoint",
+         error->message, path.text, time,
+         changed ? ", and without shift, replicate and initial_temperature" : "");
 }
 
 static bool report_none(const struct checkpoints *self, struct error *error) {
@@ -145,6 +185,8 @@ static bool report_none(const struct checkpoints *self, struct error *error) {
     reject(error, "--restart: no checkpoint in %s is whole", folder);
   else
     reject(error, "--restart: there is no checkpoint in %s", folder);
+  if (self->node->rank == 0)
+    advise_snapshot(&self->node->params, error);
   return node_agree(self->node, false, error);
 }
 

@@ -5,7 +5,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-static const int stop_signals[STOP_SIGNALS] = {SIGTERM, SIGINT, SIGUSR1};
+static const int stop_signals[STOP_SIGNALS] = {SIGTERM, SIGINT, SIGUSR1, SIGHUP};
 
 static void mask_stop_signals(int how) {
   sigset_t set;
@@ -29,10 +29,18 @@ static void request_stop(uv_signal_t *handle, int number) {
     fputs("\ntroupe: stopping with a checkpoint after this step\n", stderr);
 }
 
+/* A HUP that is ignored, as under nohup, stays so. It is the last in the list. */
+static size_t wanted_signals(void) {
+  struct sigaction action;
+  sigaction(SIGHUP, NULL, &action);
+  return action.sa_handler == SIG_IGN ? STOP_SIGNALS - 1 : STOP_SIGNALS;
+}
+
 /* Only the loop's thread takes them, so no other thread's system call is interrupted. */
 static void open_handles(struct loop_call *call, uv_loop_t *uv) {
   struct signals *signals = CONTAINER_OF(call, struct signals, call);
-  while (signals->status == 0 && signals->open < STOP_SIGNALS) {
+  const size_t wanted = wanted_signals();
+  while (signals->status == 0 && signals->open < wanted) {
     uv_signal_t *handle = &signals->handles[signals->open];
     signals->status = uv_signal_init(uv, handle);
     if (signals->status != 0)

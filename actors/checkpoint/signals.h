@@ -1,10 +1,10 @@
-/* TERM, INT and USR1 become a request to stop with a checkpoint. For the main thread. */
+/* TERM, INT, USR1 and HUP become a request to stop with a checkpoint. For the main thread. */
 #pragma once
 
 #include "actors/node/node.h"
 
 enum {
-  STOP_SIGNALS = 3
+  STOP_SIGNALS = 4
 };
 
 struct signals {

@@ -4,8 +4,10 @@
 #include "actors/layout/distribute.h"
 #include "actors/layout/load.h"
 #include "actors/monitor/observer.h"
+#include "actors/node/reduce.h"
 #include "actors/output/folder.h"
 #include "actors/output/job.h"
+#include "actors/output/other_runs.h"
 #include "actors/output/plan.h"
 
 #include <inttypes.h>
@@ -16,7 +18,8 @@
 static const uint64_t STRAIN_STEPS = 8;
 
 enum {
-  MOST_WARNINGS = 10
+  MOST_WARNINGS = 10,
+  OUTPUTS_UNHEEDED = 4
 };
 
 static double seconds_since(uint64_t start) {
@@ -98,6 +101,7 @@ static bool start_writing(struct coordinator *self, struct error *error) {
                       error);
   const bool clear =
       node->rank > 0 || ((!self->options->overwrite || folder_clear(&node->params, error)) &&
+                         other_runs_make_way(&node->params, &node->warnings, error) &&
                          job_record(self->options->job, error));
   return node_agree(node, clear, error) && output_start(&self->output, error);
 }
@@ -108,6 +112,8 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   const uint64_t start = uv_hrtime();
   checkpoints_watch_clock(&self->checkpoints);
   counters->step += now > 0;
+  if (now > 0)
+    checkpoints_look_for_stop(&self->checkpoints);
   observe_step_begun(node->observer, counters->step);
   debug_before_upkeep(&self->debug);
   if (now > 0 && !keep_up(self, error))
@@ -143,12 +149,31 @@ static bool wants_checkpoint(const struct coordinator *self) {
   return node->params.restarts.onexit || self->checkpoints.good.number > 0;
 }
 
+/* Any number of outputs may lie between two steps, so a request to stop is heeded among them. */
+static bool write_outputs(struct coordinator *self, tick_t limit, struct error *error) {
+  struct node *node = self->node;
+  for (uint64_t count = 1; output_is_due(&self->output, limit); count++) {
+    if (!output_next(&self->output, limit, error))
+      return false;
+    if (count % OUTPUTS_UNHEEDED != 0 || limit == node->round.now)
+      continue;
+    checkpoints_watch_clock(&self->checkpoints);
+    uint64_t stop = atomic_load(&node->requests) & REQUEST_STOP;
+    if (!node_reduce(node, all_nodes(node), &stop, sizeof stop, merge_maxima, error))
+      return false;
+    self->requests |= (uint32_t)stop;
+    if (stop)
+      break;
+  }
+  return true;
+}
+
 static enum run_outcome step_to_the_end(struct coordinator *self, struct error *error) {
   const struct node *node = self->node;
   for (;;) {
     const tick_t now = node->round.now;
     const tick_t next = min_whole(directory_next(&node->directory), node->model.end);
-    if (!output_until(&self->output, now, error) ||
+    if (!write_outputs(self, now, error) ||
         (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error)))
       return RUN_FAILED;
     if (self->requests & REQUEST_CHECKPOINT)
@@ -159,7 +184,8 @@ static enum run_outcome step_to_the_end(struct coordinator *self, struct error *
       progress_note(&self->output.progress, node, "stopped early: --restart continues the run");
       return RUN_STOPPED;
     }
-    if (!output_until(&self->output, next - 1, error) || !take_step(self, next, error))
+    if (!write_outputs(self, next - 1, error) ||
+        (!(self->requests & REQUEST_STOP) && !take_step(self, next, error)))
       return RUN_FAILED;
   }
 }
@@ -186,21 +212,24 @@ static bool load(struct coordinator *self, struct load_report *report, struct er
 }
 
 static bool resume(struct coordinator *self, struct error *error) {
-  const struct node *node = self->node;
+  struct node *node = self->node;
   const bool finished = node->round.now >= node->model.end;
   progress_note(
       &self->output.progress, node, "checkpoint %" PRIu64 " is at step %" PRIu64 ", time %g: %s",
       self->checkpoints.good.number, self->counters.step, model_time(&node->model, node->round.now),
       finished ? "the run is finished" : "continuing");
   observe_step_done(node->observer, self->counters.step, 0);
-  return output_resume(&self->output, self->counters.step, error);
+  return node_agree(node,
+                    node->rank > 0 || other_runs_give_way(&node->params, &node->warnings, error),
+                    error) &&
+         output_resume(&self->output, error);
 }
 
 static enum run_outcome start_and_run(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   const bool dry_run = self->options->dry_run;
   struct load_report report = {""};
-  if (!node_agree(node, output_init(&self->output, node, error), error) ||
+  if (!node_agree(node, output_init(&self->output, node, &self->counters, error), error) ||
       (!dry_run && !check_folder(self, error)) ||
       !node_agree(node, dry_run || observer_publish(node->observer, error), error) ||
       !balance_init(&self->balance, node, error) || !load(self, &report, error))

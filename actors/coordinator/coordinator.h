@@ -1,4 +1,4 @@
-/* The counters of a run: steps, and between them outputs and upkeep. Every node's main thread runs
+/* The course of a run: steps, and between them outputs and upkeep. Every node's main thread runs
  * the same sequence, and takes each decision from numbers that all of them have. */
 #pragma once
 

@@ -60,10 +60,6 @@ static bool begin_cells(struct step *step, struct error *error) {
   return true;
 }
 
-static uint32_t place_of(const struct cell_actor *actor) {
-  return (uint32_t)(actor->listing - actor->node->directory.own.items);
-}
-
 static bool file_report(struct step *step, struct cell_actor *actor, struct node_report *total,
                         struct error *error) {
   struct node *node = step->node;
@@ -77,9 +73,9 @@ static bool file_report(struct step *step, struct cell_actor *actor, struct node
   step_totals_add(&total->totals, &(struct step_totals){.updates = report->updates,
                                                         .strain = report->updates * strain,
                                                         .notes = report->notes});
-  index_set(&node->directory.own, place_of(actor), &report->summary);
+  index_set(&node->directory.own, cell_actor_place(actor), &report->summary);
   if (report->summary.next == node->round.now)
-    index_make_due(&node->directory.own, &node->model, place_of(actor), node->round.now);
+    index_make_due(&node->directory.own, &node->model, cell_actor_place(actor), node->round.now);
   if (actor->due)
     actor->stepped = node->round.now;
   return report->notes.outgrown == 0 || ARRAY_APPEND(&step->recalling, actor->id, error);
@@ -110,8 +106,8 @@ static uint32_t recall_hops(const struct model *model) {
 static void mark_recalling(const struct step *step, bool recalls) {
   struct node *node = step->node;
   for (size_t k = 0; k < step->recalling.count; k++)
-    node->directory.own.items[place_of(node->slots[step->recalling.items[k]].cell)].recalls =
-        recalls;
+    node->directory.own.items[cell_actor_place(node->slots[step->recalling.items[k]].cell)]
+        .recalls = recalls;
 }
 
 /* Finds what the recalling cells of any node have within reach. */
@@ -143,7 +139,7 @@ static bool recall(struct step *step, struct error *error) {
       const struct cell_actor *actor = node->slots[step->found.items[k].cell].cell;
       if (!actor || actor->stepped != node->round.now)
         continue;
-      index_make_due(&node->directory.own, &node->model, place_of(actor), node->round.now);
+      index_make_due(&node->directory.own, &node->model, cell_actor_place(actor), node->round.now);
       if (hop > 1 && !ARRAY_APPEND(&step->recalling, actor->id, error))
         return false;
     }

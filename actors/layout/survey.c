@@ -3,6 +3,7 @@
 #include "actors/layout/bisect.h"
 #include "actors/node/reduce.h"
 #include "runtime/container.h"
+#include "sph/exact_sum.h"
 #include "sph/memory.h"
 
 #include <inttypes.h>
@@ -19,6 +20,8 @@ struct extremes {
   struct box box;
   double mass, speed, energy; /* the largest */
   struct input_tally tally;
+  struct exact_sum sampled_velocity[3];
+  uint64_t sampled;
 };
 
 /* IDs go to the node that their hash picks, which so sees both of any pair that is the same. */
@@ -54,9 +57,13 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
     for (size_t axis = 0; axis < 3; axis++)
       extremes->speed = max_double(extremes->speed, fabs(gas->velocity[axis]));
     const struct sample sample = {{gas->position[0], gas->position[1], gas->position[2]}, 0};
-    if (grid_wants(gas->id, survey->cell_particles) &&
-        !ARRAY_APPEND(&survey->samples, sample, error))
+    if (!grid_wants(gas->id, survey->cell_particles))
+      continue;
+    if (!ARRAY_APPEND(&survey->samples, sample, error))
       return false;
+    extremes->sampled++;
+    for (size_t axis = 0; axis < 3; axis++)
+      exact_sum_add(&extremes->sampled_velocity[axis], gas->velocity[axis]);
   }
   return true;
 }
@@ -101,6 +108,8 @@ static void merge_extremes(void *value, const void *other_value, size_t size) {
   extremes->speed = max_double(extremes->speed, other->speed);
   extremes->energy = max_double(extremes->energy, other->energy);
   input_tally_join(&extremes->tally, &other->tally);
+  merge_sums(extremes->sampled_velocity, other->sampled_velocity, sizeof other->sampled_velocity);
+  extremes->sampled += other->sampled;
 }
 
 static bool share_extremes(struct survey *survey, struct error *error) {
@@ -147,6 +156,10 @@ static struct setting choose_setting(const struct survey *survey, const struct g
   setting.extent = setting.extent > 0 ? setting.extent : 1;
   for (size_t axis = 0; axis < 3; axis++)
     setting.box[axis] = header->box[axis] > 0 ? header->box[axis] : setting.extent;
+
+  for (size_t axis = 0; extremes->sampled > 0 && axis < 3; axis++)
+    setting.bulk_velocity[axis] =
+        exact_sum_value(&extremes->sampled_velocity[axis]) / (double)extremes->sampled;
 
   const double length = typical_length(grid, setting.extent);
   const double density = extremes->mass * survey->cell_particles / pow(length, header->dimension);

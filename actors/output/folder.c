@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -72,12 +73,18 @@ bool folder_snapshot_stem(const struct params *params, struct path *stem, struct
                      params->snapshots.basename);
 }
 
+bool folder_xmf_path(const struct params *params, struct path *path, struct error *error) {
+  struct path stem;
+  return folder_snapshot_stem(params, &stem, error) &&
+         path_format(path, error, "%.*s.xmf", (int)strlen(stem.text) - 1, stem.text);
+}
+
 bool folder_check_writable(const struct params *params, struct error *error) {
   struct path stem, path;
-  const char *shelf = params->restarts.subdir;
+  const char *store = params->restarts.subdir;
   return folder_snapshot_stem(params, &stem, error) &&
          path_format(&path, error, "%sNNNN.hdf5", stem.text) && check_writable(path, error) &&
-         path_format(&path, error, "%s/checkpoint_N", shelf) && check_writable(path, error) &&
+         path_format(&path, error, "%s/checkpoint_N", store) && check_writable(path, error) &&
          check_writable((struct path){STEPS_LOG}, error) &&
          check_writable((struct path){STATISTICS_LOG}, error);
 }
@@ -107,6 +114,34 @@ static bool visit_snapshots(const struct params *params, struct file_visitor *vi
                             struct error *error) {
   struct path stem;
   return folder_snapshot_stem(params, &stem, error) && visit_files(stem.text, visitor, error);
+}
+
+struct last_snapshot {
+  struct file_visitor visitor;
+  struct path *path;
+  uint64_t number;
+};
+
+static bool keep_last(struct file_visitor *visitor, const char *path, const char *rest,
+                      struct error *error) {
+  struct last_snapshot *last = CONTAINER_OF(visitor, struct last_snapshot, visitor);
+  const uint64_t number = strtoull(rest, NULL, 10);
+  const size_t length = strlen(last->path->text);
+  /* A joining file has a shorter name than its parts. */
+  if (classify(rest) != NUMBERED ||
+      (length > 0 && (number < last->number || (number == last->number && strlen(path) > length))))
+    return true;
+  last->number = number;
+  return path_format(last->path, error, "%s", path);
+}
+
+bool folder_last_snapshot(const struct params *params, struct path *path, uint64_t *number,
+                          struct error *error) {
+  struct last_snapshot last = {{keep_last}, path, 0};
+  path->text[0] = '\0';
+  const bool visited = visit_snapshots(params, &last.visitor, error);
+  *number = last.number;
+  return visited;
 }
 
 /* The input may be named without the ending of its first file. */
@@ -180,9 +215,9 @@ static bool remove_unfinished(struct file_visitor *visitor, const char *path, co
 }
 
 bool folder_tidy(const struct params *params, struct error *error) {
-  const char *shelf = params->restarts.subdir;
+  const char *store = params->restarts.subdir;
   uint64_t newest = 0;
   return visit_snapshots(params, &(struct file_visitor){remove_unfinished}, error) &&
-         checkpoint_store_newest(shelf, UINT64_MAX, &newest, error) &&
-         checkpoint_store_discard((struct checkpoint_name){shelf, newest + 1}, error);
+         checkpoint_store_newest(store, UINT64_MAX, &newest, error) &&
+         checkpoint_store_discard((struct checkpoint_name){store, newest + 1}, error);
 }

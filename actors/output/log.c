@@ -9,7 +9,8 @@
 #include <unistd.h>
 
 /* Finds where the last row to keep ends. */
-static bool measure_kept(const char *path, double last, off_t *kept, struct error *error) {
+static bool measure_kept(const char *path, uint32_t column, double last, off_t *kept,
+                         struct error *error) {
   FILE *file = fopen(path, "re");
   if (!file)
     return errno == ENOENT || fail(error, "cannot read %s: %s", path, strerror(errno));
@@ -18,9 +19,11 @@ static bool measure_kept(const char *path, double last, off_t *kept, struct erro
   off_t place = 0;
   for (ssize_t length; (length = getline(&line, &capacity, file)) > 0;) {
     char *end = NULL;
-    const double first = strtod(line, &end);
+    double value = strtod(line, &end);
+    for (uint32_t k = 0; k < column; k++)
+      value = strtod(end, &end);
     place += length;
-    if (end > line && first <= last && line[length - 1] == '\n')
+    if (end > line && value <= last && line[length - 1] == '\n')
       *kept = place;
   }
   const bool read = feof(file) || fail(error, "cannot read %s: %s", path, strerror(errno));
@@ -29,17 +32,15 @@ static bool measure_kept(const char *path, double last, off_t *kept, struct erro
   return read;
 }
 
-bool log_open(struct log *log, const char *path, const char *head, double last,
+bool log_open(struct log *log, const char *path, uint32_t column, double last,
               struct error *error) {
   off_t kept = 0;
-  if (isfinite(last) && !measure_kept(path, last, &kept, error))
+  if (isfinite(last) && !measure_kept(path, column, last, &kept, error))
     return false;
-  *log = (struct log){path, fopen(path, kept > 0 ? "ae" : "we")};
+  *log = (struct log){path, fopen(path, kept > 0 ? "ae" : "we"), kept == 0};
   if (!log->file || (kept > 0 && ftruncate(fileno(log->file), kept) != 0))
     return cannot_write(path, error);
-  if (kept == 0)
-    fputs(head, log->file);
-  return log_flush(log, error);
+  return true;
 }
 
 bool log_flush(struct log *log, struct error *error) {

@@ -1,10 +1,12 @@
-/* A text file of comments and then rows, whose first column ascends. */
+/* A text file of comments and then rows, of which one column ascends. */
 #pragma once
 
 #include "sph/error.h"
 
+#include <stdint.h>
 #include <stdio.h>
 
+#define USED_PARAMETERS "used_parameters.yml"
 #define STEPS_LOG "timesteps.txt"
 #define STATISTICS_LOG "statistics.txt"
 
@@ -12,12 +14,13 @@
 struct log {
   const char *path;
   FILE *file;
+  bool needs_head;
 };
 
-/* Keeps the whole rows whose first column is at most `last`, and drops what follows them. With no
- * such row, it begins anew with `head`. */
-bool log_open(struct log *log, const char *path, const char *head, double last,
-              struct error *error);
+/* Keeps the whole rows whose `column` is at most `last`, and drops what follows them. With no such
+ * row, it begins anew. */
+bool log_open(struct log *log, const char *path, uint32_t column, double last, struct error *error);
+
 /* After each row. */
 bool log_flush(struct log *log, struct error *error);
 bool log_sync(struct log *log, struct error *error);

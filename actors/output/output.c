@@ -1,27 +1,41 @@
 #include "actors/output/output.h"
 
 #include "actors/monitor/observer.h"
+#include "actors/output/energy.h"
 #include "actors/output/folder.h"
-#include "sph/snapshot/writer.h"
+#include "actors/output/log_formats.h"
+#include "actors/output/snapshot.h"
+#include "sph/snapshot/xmf.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static const char PARAMETERS_NAME[] = "used_parameters.yml";
+static bool read_selections(struct output *output, struct error *error) {
+  struct node *node = output->node;
+  const char *path = node->params.snapshots.select_output, *datasets[MOST_COLUMNS + 1];
+  gas_dataset_names(schemes[node->params.sph.scheme], datasets);
+  output->selections = selection_file_read(path, datasets, &node->warnings, error);
+  const struct schedule *schedule = &output->snapshots.schedule;
+  for (size_t k = 0; output->selections && k < schedule->listed_count; k++) {
+    const char *section = schedule->listed[k].selection;
+    if (*section && strcmp(section, DEFAULT_SELECTION) != 0 &&
+        !selection_file_has(output->selections, section))
+      return reject(error, "%s names the selection %s, which %s lacks",
+                    node->params.snapshots.output_list, section, path);
+  }
+  return output->selections != NULL;
+}
 
-static const char STEPS_HEAD[] = "# One row for each step. Wall time includes rebuilds, and not "
-                                 "snapshots.\n# step time time_step updated wall_ms\n";
-static const char STATISTICS_HEAD[] =
-    "# Sums over all particles. Angular momentum is about the origin.\n"
-    "# time mass kinetic internal total px py pz Lx Ly Lz\n";
-
-bool output_init(struct output *output, struct node *node, struct error *error) {
-  *output = (struct output){
-      .node = node, .snapshots = {.last = -INFINITY}, .statistics = {.last = -INFINITY}};
+bool output_init(struct output *output, struct node *node, struct run_counters *counters,
+                 struct error *error) {
+  *output = (struct output){.node = node,
+                            .counters = counters,
+                            .snapshots = {.last = -INFINITY},
+                            .statistics = {.last = -INFINITY}};
   schedule_of_statistics(&output->statistics.schedule, &node->params);
-  return schedule_of_snapshots(&output->snapshots.schedule, &node->params, error);
+  return schedule_of_snapshots(&output->snapshots.schedule, &node->params, error) &&
+         (!node->params.snapshots.select_output_on || read_selections(output, error));
 }
 
 void output_close(struct output *output) {
@@ -30,33 +44,56 @@ void output_close(struct output *output) {
   log_close(&output->statistics_log);
   schedule_free(&output->snapshots.schedule);
   schedule_free(&output->statistics.schedule);
+  selection_file_free(output->selections);
 }
 
 static bool write_parameters(const struct params *params, struct error *error) {
   char *text = params_to_yaml(params, error);
-  const bool written = text && write_whole_file(PARAMETERS_NAME, text, strlen(text), error);
+  const bool written = text && write_whole_file(USED_PARAMETERS, text, strlen(text), error);
   free(text);
   return written;
 }
 
-static double as_printed(double time) {
-  char text[32];
-  snprintf(text, sizeof text, "%.15e", time);
-  return strtod(text, NULL);
+static bool open_logs(struct output *output, double last_step, struct error *error) {
+  const struct node *node = output->node;
+  struct log *steps = &output->steps_log, *statistics = &output->statistics_log;
+  if (!log_open(steps, STEPS_LOG, 0, last_step, error) ||
+      !log_open(statistics, STATISTICS_LOG, statistics_time_column(node),
+                statistics_time_as_printed(output->statistics.last), error))
+    return false;
+  if (steps->needs_head)
+    print_steps_head(steps->file, node);
+  if (statistics->needs_head)
+    print_statistics_head(statistics->file, node);
+  return log_flush(steps, error) && log_flush(statistics, error);
 }
 
 static bool open_files(struct output *output, double last_step, struct error *error) {
   const struct params *params = &output->node->params;
-  const bool opened = output->node->rank > 0 ||
-                      (folder_tidy(params, error) && write_parameters(params, error) &&
-                       log_open(&output->steps_log, STEPS_LOG, STEPS_HEAD, last_step, error) &&
-                       log_open(&output->statistics_log, STATISTICS_LOG, STATISTICS_HEAD,
-                                as_printed(output->statistics.last), error));
+  struct path xmf;
+  const bool opened =
+      output->node->rank > 0 ||
+      (folder_tidy(params, error) && write_parameters(params, error) &&
+       open_logs(output, last_step, error) && folder_xmf_path(params, &xmf, error) &&
+       xmf_keep_before(xmf.text, output->snapshot_number, error));
   return node_agree(output->node, opened, error);
 }
 
+static bool measure(struct output *output, tick_t tick, struct statistics_row *row,
+                    struct error *error) {
+  if (!statistics_sum(output->node, tick, &row->totals, error))
+    return false;
+  energy_watch(&output->counters->energy, output->node, row->time, &row->totals);
+  observe_energy(output->node->observer, totals_energy(&row->totals));
+  return true;
+}
+
 bool output_start(struct output *output, struct error *error) {
-  return open_files(output, -INFINITY, error);
+  const double begin = output->statistics.schedule.begin;
+  /* The energy's drift counts from the beginning, also if the statistics do not. */
+  return open_files(output, -INFINITY, error) &&
+         (schedule_next(&output->statistics.schedule, -INFINITY) == begin ||
+          measure(output, 0, &(struct statistics_row){.time = begin}, error));
 }
 
 /* A run that ended at 0.3 and is extended does not write again at 3 * 0.1. */
@@ -66,8 +103,8 @@ static void skip_twin(struct series *series, const struct model *model) {
     series->last = next;
 }
 
-bool output_resume(struct output *output, uint64_t step, struct error *error) {
-  if (!open_files(output, (double)step, error))
+bool output_resume(struct output *output, struct error *error) {
+  if (!open_files(output, (double)output->counters->step, error))
     return false;
   skip_twin(&output->snapshots, &output->node->model);
   skip_twin(&output->statistics, &output->node->model);
@@ -82,29 +119,18 @@ bool output_step(struct output *output, const struct step_row *row, struct error
   const struct node *node = output->node;
   if (node->rank > 0)
     return true;
-  const struct round *round = &node->round;
-  const double time =
-      round->now == node->model.end ? node->params.time.end : model_time(&node->model, round->now);
-  const double step = (double)(round->now - round->previous) * node->model.setting.tick;
-  fprintf(output->steps_log.file, "%8" PRIu64 " %.15e %.15e %10" PRIu64 " %12.4f\n", row->step,
-          time, step, row->updates, row->seconds * 1e3);
+  print_step(output->steps_log.file, node, row);
   progress_show(&output->progress, node, row);
   return log_flush(&output->steps_log, error);
 }
 
 static bool write_statistics(struct output *output, tick_t tick, double time, struct error *error) {
-  struct totals sum;
-  if (!output_totals(output->node, tick, &sum, error))
+  struct statistics_row row = {.step = output->counters->step, .time = time};
+  if (!measure(output, tick, &row, error))
     return false;
-  observe_energy(output->node->observer, sum.kinetic + sum.internal);
   if (output->node->rank > 0)
     return true;
-  const double *p = sum.momentum;
-  const double *l = sum.angular_momentum;
-  fprintf(output->statistics_log.file,
-          "%.15e %.15e %.15e %.15e %.15e % .15e % .15e % .15e % .15e % .15e % .15e\n", time,
-          sum.mass, sum.kinetic, sum.internal, sum.kinetic + sum.internal, p[0], p[1], p[2], l[0],
-          l[1], l[2]);
+  print_statistics(output->statistics_log.file, output->node, &row);
   return log_flush(&output->statistics_log, error);
 }
 
@@ -123,58 +149,72 @@ static bool remove_parts(const char *path, struct error *error) {
   return removed;
 }
 
-static bool write_snapshot(struct output *output, const char *label, tick_t tick, double time,
-                           struct path *path, struct error *error) {
-  struct node *node = output->node;
+static bool write_snapshot(struct snapshot_job *job, const char *label, struct path *path,
+                           struct error *error) {
+  struct node *node = job->node;
   struct path stem;
+  job->path = path->text;
   const bool ready = folder_snapshot_stem(&node->params, &stem, error) &&
                      path_format(path, error, "%s%s.hdf5", stem.text, label) &&
                      make_folders(*path, error) &&
                      (node->rank > 0 || remove_parts(path->text, error));
-  return node_agree(node, ready, error) && output_snapshot(node, path->text, tick, time, error);
+  return node_agree(node, ready, error) && snapshot_write(job, error);
 }
 
 static bool write_next_snapshot(struct output *output, tick_t tick, double time,
                                 struct error *error) {
+  struct node *node = output->node;
+  const char *section = schedule_selection(&output->snapshots.schedule, time);
+  struct snapshot_job job = {
+      .node = node,
+      .tick = tick,
+      .header = {.time = time,
+                 .selection = {output->selections, section ? section : DEFAULT_SELECTION}}};
+  const uint32_t number = output->snapshot_number++;
   char label[16];
-  struct path path;
-  snprintf(label, sizeof label, "%04u", output->snapshot_number++);
-  if (!write_snapshot(output, label, tick, time, &path, error))
+  struct path path, xmf;
+  snprintf(label, sizeof label, "%04u", number);
+  if (!write_snapshot(&job, label, &path, error))
     return false;
-  progress_note(&output->progress, output->node, "wrote %s", path.text);
-  return true;
+  progress_note(&output->progress, node, "wrote %s", path.text);
+  const bool listed = node->rank > 0 || (folder_xmf_path(&node->params, &xmf, error) &&
+                                         xmf_add(xmf.text, number, path.text, &job.header, error));
+  return node_agree(node, listed, error);
 }
 
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error) {
-  const tick_t now = output->node->round.now;
-  return write_snapshot(output, "failed", now, model_time(&output->node->model, now), path, error);
+  struct node *node = output->node;
+  struct snapshot_job job = {.node = node,
+                             .tick = node->round.now,
+                             .header.time = model_time(&node->model, node->round.now)};
+  return write_snapshot(&job, "failed", path, error);
 }
 
-static bool catch_up(struct output *output, struct series *series, tick_t limit,
-                     bool (*write)(struct output *, tick_t, double, struct error *),
-                     struct error *error) {
-  const struct node *node = output->node;
-  for (;;) {
-    const double time = schedule_next(&series->schedule, series->last);
-    const tick_t tick = model_tick(&node->model, time);
-    if (isinf(time) || tick > limit)
-      return true;
-    series->last = time;
-    /* After a restart with a new schedule, the times that are past are gone. */
-    if (tick >= node->round.now && !write(output, tick, time, error))
-      return false;
-  }
+static bool is_due(const struct output *output, const struct series *series, tick_t limit) {
+  const double time = schedule_next(&series->schedule, series->last);
+  return isfinite(time) && model_tick(&output->node->model, time) <= limit;
 }
 
-bool output_until(struct output *output, tick_t limit, struct error *error) {
-  return catch_up(output, &output->statistics, limit, write_statistics, error) &&
-         catch_up(output, &output->snapshots, limit, write_next_snapshot, error);
+bool output_is_due(const struct output *output, tick_t limit) {
+  return is_due(output, &output->statistics, limit) || is_due(output, &output->snapshots, limit);
+}
+
+bool output_next(struct output *output, tick_t limit, struct error *error) {
+  const bool statistics = is_due(output, &output->statistics, limit);
+  struct series *series = statistics ? &output->statistics : &output->snapshots;
+  series->last = schedule_next(&series->schedule, series->last);
+  const tick_t tick = model_tick(&output->node->model, series->last);
+  /* After a restart with a new schedule, the times that are past are gone. */
+  return tick < output->node->round.now ||
+         (statistics ? write_statistics : write_next_snapshot)(output, tick, series->last, error);
 }
 
 bool output_snapshot_now(struct output *output, struct error *error) {
   const tick_t now = output->node->round.now;
   const uint32_t number = output->snapshot_number;
-  return output_until(output, now, error) &&
-         (output->snapshot_number > number ||
-          write_next_snapshot(output, now, model_time(&output->node->model, now), error));
+  while (output_is_due(output, now))
+    if (!output_next(output, now, error))
+      return false;
+  return output->snapshot_number > number ||
+         write_next_snapshot(output, now, model_time(&output->node->model, now), error);
 }

@@ -1,6 +1,6 @@
 #include "actors/output/plan.h"
 
-#include "sph/snapshot/metadata.h"
+#include "sph/snapshot/columns.h"
 
 #include <inttypes.h>
 
@@ -31,12 +31,14 @@ static double megabytes_per_node(const struct node *node) {
   return fixed + per_particle * (double)node->model.setting.particles / node->size / 1e6;
 }
 
-static double snapshot_bytes(const struct node *node) {
-  const struct snapshot_header header = {.params = &node->params};
-  size_t per_particle = 0;
-  for (enum field_name field = 0; field < FIELD_COUNT; field++)
-    if (metadata_has_field(&header, field))
-      per_particle += snapshot_fields[field].width * H5Tget_size(metadata_field_type(field));
+static double snapshot_bytes(const struct output *output) {
+  const struct node *node = output->node;
+  const struct snapshot_header header = {.params = &node->params,
+                                         .dimension = node->model.setting.dimension,
+                                         .total = {1},
+                                         .model = &node->model,
+                                         .selection = {output->selections, DEFAULT_SELECTION}};
+  const size_t per_particle = columns_of(&header, GAS_TYPE).row_size;
   return SNAPSHOT_HEADER_BYTES + (double)per_particle * (double)node->model.setting.particles;
 }
 
@@ -44,12 +46,9 @@ void plan_print(const struct output *output) {
   const struct node *node = output->node;
   if (node->rank > 0)
     return;
-  const struct schedule *times = &output->snapshots.schedule;
-  const bool extra =
-      node->params.snapshots.initial && schedule_next(times, -INFINITY) > times->begin;
-  const uint64_t snapshots = schedule_count(times) + extra;
+  const uint64_t snapshots = schedule_count(&output->snapshots.schedule);
   const uint64_t rows = schedule_count(&output->statistics.schedule);
-  const double each = snapshot_bytes(node);
+  const double each = snapshot_bytes(output);
   printf("Memory: about %.0f MB on each node\n", megabytes_per_node(node));
   printf("Snapshots: %" PRIu64 " of about %s each, %s in all%s\n", snapshots,
          describe_size(each).text, describe_size(each * (double)snapshots).text,

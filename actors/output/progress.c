@@ -25,8 +25,22 @@ void progress_introduce(struct node *node, const char *about_input) {
   printf("Nodes: %u, threads each: %u, vector path: %s%s%s\n", node->size, node->workers,
          vector_path_name(node->path), node->size > 1 ? ", transport: " : "",
          node->size > 1 ? transport : "");
+  printf("Scheme: %s\n", scheme_names[params->sph.scheme]);
   fputs(about_input, stdout);
   fflush(stdout);
+}
+
+static void print_time_left(const struct progress *progress, const struct node *node,
+                            uint64_t clock) {
+  const tick_t now = node->round.now;
+  if (now <= progress->first_tick)
+    return;
+  const double spent = (double)(clock - progress->first_clock) * 1e-9;
+  const double left =
+      spent * (double)(node->model.end - now) / (double)(now - progress->first_tick);
+  const uint64_t seconds = (uint64_t)min_double(left + 0.5, 1e15);
+  printf("  %" PRIu64 ":%02u:%02u remaining", seconds / 3600, (uint32_t)(seconds / 60 % 60),
+         (uint32_t)(seconds % 60));
 }
 
 static void draw_line(struct progress *progress, const struct node *node, uint64_t step,
@@ -34,16 +48,19 @@ static void draw_line(struct progress *progress, const struct node *node, uint64
   const tick_t now = node->round.now;
   printf("\r\033[Kstep %" PRIu64 "  time %.6g  %.1f%%", step, model_time(&node->model, now),
          100 * (double)now / (double)node->model.end);
-  if (now > progress->first_tick) {
-    const double spent = (double)(clock - progress->first_clock) * 1e-9;
-    const double left =
-        spent * (double)(node->model.end - now) / (double)(now - progress->first_tick);
-    const uint64_t seconds = (uint64_t)min_double(left + 0.5, 1e15);
-    printf("  %" PRIu64 ":%02u:%02u remaining", seconds / 3600, (uint32_t)(seconds / 60 % 60),
-           (uint32_t)(seconds % 60));
-  }
+  print_time_left(progress, node, clock);
   progress->line_open = true;
   progress->shown_clock = clock;
+}
+
+static void print_row(const struct progress *progress, const struct node *node,
+                      const struct step_row *row, uint64_t clock) {
+  const struct round *round = &node->round;
+  printf("step %6" PRIu64 "  time %.6e  updated %10" PRIu64 "  %10.3f ms  dt %.3e", row->step,
+         model_time(&node->model, round->now), row->updates, row->seconds * 1e3,
+         (double)(round->now - round->previous) * node->model.setting.tick);
+  print_time_left(progress, node, clock);
+  putchar('\n');
 }
 
 void progress_show(struct progress *progress, const struct node *node, const struct step_row *row) {
@@ -51,8 +68,7 @@ void progress_show(struct progress *progress, const struct node *node, const str
   if (!progress->started)
     *progress = (struct progress){true, isatty(STDOUT_FILENO), false, node->round.now, clock, 0};
   if (!progress->terminal)
-    printf("step %6" PRIu64 "  time %.6e  updated %10" PRIu64 "  %10.3f ms\n", row->step,
-           model_time(&node->model, node->round.now), row->updates, row->seconds * 1e3);
+    print_row(progress, node, row, clock);
   else if (clock - progress->shown_clock > REDRAW_NS || node->round.now == node->model.end)
     draw_line(progress, node, row->step, clock);
   fflush(stdout);

@@ -1,147 +1,165 @@
-/* Snapshots, a cell at a time. For a single file the other nodes hand their cells to node 0 as it
- * asks for them, so that no node holds more than a few cells that are not its own. */
+#include "actors/output/snapshot.h"
+
+#include "actors/cell/cell_actor.h"
 #include "actors/cell/jobs.h"
-#include "actors/output/output.h"
+#include "actors/node/reduce.h"
+#include "actors/output/shared_file.h"
 #include "runtime/container.h"
+#include "sph/files.h"
 #include "sph/memory.h"
-#include "sph/snapshot/writer.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
-enum {
-  CELLS_IN_FLIGHT = 8
-};
-
-struct snapshot_job {
-  struct cell_job measure;
-  struct node *node;
-  tick_t tick;
-  bool distributed;
-  struct snapshot_cell *cells; /* by cell number */
-  struct snapshot_writer *writer;
-  bool written; /* false once this node's writing has failed */
-  struct error write_error;
+struct measuring {
+  struct cell_job job;
+  const struct snapshot_job *snapshot;
 };
 
 static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
                          struct error *error) {
   (void)error;
-  const struct snapshot_job *self = CONTAINER_OF(job, struct snapshot_job, measure);
+  const struct snapshot_job *snapshot = CONTAINER_OF(job, struct measuring, job)->snapshot;
+  const struct node *node = snapshot->node;
+  struct snapshot_cell *measured = &snapshot->own[cell_actor_place(node->slots[id].cell)];
   struct box box = box_empty();
-  for (size_t i = 0; i < cell->particles.count; i++)
-    box_add(&box,
-            particle_to_gas(&self->node->model, &cell->particles.items[i], self->tick).position);
-  self->cells[id] = (struct snapshot_cell){cell->particles.count,
-                                           self->distributed ? self->node->rank : 0,
-                                           {box.low[0], box.low[1], box.low[2]},
-                                           {box.high[0], box.high[1], box.high[2]}};
+  for (size_t i = 0; i < cell->particles.count; i++) {
+    const struct particle *p = &cell->particles.items[i];
+    box_add(&box, particle_to_gas(&node->model, p, snapshot->tick).position);
+    measured->count[p->type]++;
+  }
+  measured->file = node->params.snapshots.distributed ? node->rank : 0;
+  memcpy(measured->low, box.low, sizeof box.low);
+  memcpy(measured->high, box.high, sizeof box.high);
   return true;
 }
 
-static struct packet *predict_cell(const struct snapshot_job *self, uint32_t id,
-                                   struct fault *fault) {
-  const struct node *node = self->node;
+struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32_t type,
+                             size_t count, struct error *error) {
+  const struct node *node = job->node;
   const struct model *model = &node->model;
   const struct particles *particles = &node->slots[id].cell->cell.particles;
-  struct packet *packet = packet_create(particles->count * sizeof(struct gas_particle), fault);
-  if (!packet)
+  const size_t fields_size = model->field_count * sizeof(float);
+  struct fault fault;
+  struct packet *packet =
+      packet_create(count * (sizeof(struct gas_particle) + fields_size), &fault);
+  if (!packet) {
+    error_from_fault(error, &fault);
     return NULL;
+  }
+
   struct gas_particle *gas = (struct gas_particle *)packet->bytes;
+  uint8_t *fields = (uint8_t *)(gas + count);
   const tick_t common_step = directory_next(&node->directory) - node->round.now;
   for (size_t i = 0; i < particles->count; i++) {
-    gas[i] = particle_to_gas(model, &particles->items[i], self->tick);
+    if (particles->items[i].type != type)
+      continue;
+    *gas = particle_to_gas(model, &particles->items[i], job->tick);
     if (!model->individual_steps)
-      gas[i].time_step = (double)common_step * model->setting.tick;
+      gas->time_step = (double)common_step * model->setting.tick;
+    gas++;
+    fields = mempcpy(fields, particles_fields(model, particles, i), fields_size);
   }
   return packet;
 }
 
-/* After a failed write the cells are still taken, so that no node is left waiting. */
-static bool pass_cell(struct snapshot_job *self, uint32_t id, struct error *error) {
-  const struct node *node = self->node;
-  const uint32_t owner = node->slots[id].owner;
-  const uint32_t writer = self->cells[id].file;
-  if (node->rank != owner && node->rank != writer)
-    return true;
-  struct fault fault;
-  struct packet *packet = node->rank == owner ? predict_cell(self, id, &fault)
-                                              : cluster_receive(node->cluster, owner, &fault);
-  if (!packet)
-    return error_from_fault(error, &fault);
-  if (node->rank != writer)
-    return cluster_send(node->cluster, writer, packet, &fault) || error_from_fault(error, &fault);
-  self->written =
-      self->written && snapshot_append(self->writer, (const struct gas_particle *)packet->bytes,
-                                       self->cells[id].count, &self->write_error);
-  free(packet);
+struct gas_rows snapshot_rows(const struct packet *packet, uint32_t type, size_t count) {
+  const struct gas_particle *gas = (const struct gas_particle *)packet->bytes;
+  return (struct gas_rows){type, gas, (const float *)(gas + count), count};
+}
+
+/* What every file's header says of all files. */
+struct census {
+  struct cell_outline outline;
+  uint64_t total[PARTICLE_TYPES];
+};
+
+static void merge_censuses(void *value, const void *other_value, size_t size) {
+  (void)size;
+  struct census *census = value;
+  const struct census *other = other_value;
+  cell_outline_merge(&census->outline, &other->outline);
+  merge_sums(census->total, other->total, sizeof census->total);
+}
+
+static bool complete_header(struct snapshot_job *job, struct error *error) {
+  struct node *node = job->node;
+  struct snapshot_header *header = &job->header;
+  header->params = &node->params;
+  header->model = &node->model;
+  header->dimension = node->model.setting.dimension;
+  memcpy(header->box, node->model.setting.box, sizeof header->box);
+  header->files = node->params.snapshots.distributed ? node->size : 1;
+  header->cells = job->own;
+  header->cell_count = node->directory.own.count;
+
+  struct census census = {.outline = header_outline(header)};
+  for (size_t k = 0; k < header->cell_count; k++)
+    merge_sums(census.total, job->own[k].count, sizeof census.total);
+  if (!node_reduce(node, all_nodes(node), &census, sizeof census, merge_censuses, error))
+    return false;
+  header->outline = census.outline;
+  memcpy(header->total, census.total, sizeof census.total);
   return true;
 }
 
-static bool write_files(struct snapshot_job *self, const char *path,
-                        const struct snapshot_header *header, struct error *error) {
-  struct node *node = self->node;
-  struct path part;
-  if (self->distributed)
-    self->written =
-        snapshot_part_path(path, node->rank, part.text, sizeof part.text, &self->write_error);
-  if (self->written && (self->distributed || node->rank == 0)) {
-    self->writer = snapshot_begin(self->distributed ? part.text : path, header, node->rank,
-                                  &self->write_error);
-    self->written = self->writer != NULL;
+static bool append_cell(const struct snapshot_job *job, size_t place,
+                        struct snapshot_writer *writer, struct error *error) {
+  bool appended = true;
+  for (uint32_t type = 0; appended && type < PARTICLE_TYPES; type++) {
+    const size_t count = job->own[place].count[type];
+    if (count == 0)
+      continue;
+    struct packet *packet =
+        snapshot_pack(job, job->node->directory.own.items[place].cell, type, count, error);
+    appended = packet && snapshot_append_rows(writer, snapshot_rows(packet, type, count), error);
+    free(packet);
   }
-
-  bool passed = true;
-  for (uint32_t id = 0; passed && id < node->directory.count; id++) {
-    const bool pause = !self->distributed && id % CELLS_IN_FLIGHT == 0;
-    passed = (!pause || node_agree(node, true, error)) && pass_cell(self, id, error);
-  }
-  if (self->writer && passed && self->written)
-    self->written = snapshot_finish(self->writer, &self->write_error);
-  else if (self->writer)
-    snapshot_abandon(self->writer);
-  if (passed && !self->written)
-    *error = self->write_error;
-  return passed && node_agree(node, self->written, error);
+  return appended;
 }
 
-static bool write_snapshot(struct snapshot_job *self, const char *path, double time,
-                           struct snapshot_cell *by_file, struct error *error) {
-  struct node *node = self->node;
-  const struct setting *setting = &node->model.setting;
-  const struct snapshot_header header = {
-      .params = &node->params,
-      .dimension = setting->dimension,
-      .box = {setting->box[0], setting->box[1], setting->box[2]},
-      .time = time,
-      .total = setting->particles,
-      .files = self->distributed ? node->size : 1,
-      .cells = by_file,
-      .cell_count = node->directory.count,
-  };
-  for (uint32_t file = 0; file < header.files; file++)
-    for (uint32_t id = 0; id < node->directory.count; id++)
-      if (self->cells[id].file == file)
-        *by_file++ = self->cells[id];
-  if (!write_files(self, path, &header, error))
-    return false;
-  return !self->distributed ||
-         node_agree(node, node->rank > 0 || snapshot_join(path, &header, error), error);
+static bool write_own_file(const struct snapshot_job *job, const char *path, struct error *error) {
+  struct snapshot_writer *writer = snapshot_begin(path, &job->header, job->node->rank, error);
+  bool written = writer != NULL;
+  for (size_t k = 0; written && k < job->header.cell_count; k++)
+    written = append_cell(job, k, writer, error);
+  if (written)
+    return snapshot_finish(writer, error);
+  snapshot_abandon(writer);
+  return false;
 }
 
-bool output_snapshot(struct node *node, const char *path, tick_t tick, double time,
-                     struct error *error) {
-  const size_t count = node->directory.count;
-  struct snapshot_job self = {
-      .measure = {TASK_OUTPUT, measure_cell},
-      .node = node,
-      .tick = tick,
-      .distributed = node->params.snapshots.distributed,
-      .cells = allocate(2 * count, sizeof *self.cells, error),
-      .written = true,
-  };
-  const bool written = self.cells && node_for_each_cell(node, &self.measure, error) &&
-                       node_share_by_cell(node, self.cells, sizeof *self.cells, error) &&
-                       write_snapshot(&self, path, time, self.cells + count, error);
-  free(self.cells);
+/* The single file, or the one that joins the parts. */
+static bool write_common_file(struct snapshot_job *job, struct error *error) {
+  const struct params *params = &job->node->params;
+  bool shared =
+      job->node->size > 1 && (params->snapshots.distributed || params->snapshots.compression == 0);
+  return (!shared || shared_file_write(job, &shared, error)) &&
+         (shared || snapshot_funnel(job, error));
+}
+
+static bool write_files(struct snapshot_job *job, struct error *error) {
+  struct node *node = job->node;
+  if (!node->params.snapshots.distributed)
+    return node->size > 1 ? write_common_file(job, error)
+                          : node_agree(node, write_own_file(job, job->path, error), error);
+
+  struct path part = {""};
+  const bool own = snapshot_part_path(job->path, node->rank, part.text, sizeof part.text, error) &&
+                   write_own_file(job, part.text, error);
+  if (node_agree(node, own, error) && write_common_file(job, error))
+    return true;
+  if (own)
+    unlink(part.text);
+  return false;
+}
+
+bool snapshot_write(struct snapshot_job *job, struct error *error) {
+  struct measuring measuring = {{TASK_OUTPUT, measure_cell}, job};
+  job->own = allocate(job->node->directory.own.count, sizeof *job->own, error);
+  const bool written = job->own && node_for_each_cell(job->node, &measuring.job, error) &&
+                       complete_header(job, error) && write_files(job, error);
+  free(job->own);
   return written;
 }

@@ -1,56 +1,82 @@
+#include "actors/output/statistics.h"
+
+#include "actors/cell/cell_actor.h"
 #include "actors/cell/jobs.h"
-#include "actors/output/output.h"
+#include "actors/node/reduce.h"
 #include "runtime/container.h"
+#include "sph/exact_sum.h"
 #include "sph/memory.h"
+#include "sph/snapshot/fields.h"
 
 #include <stdlib.h>
 
+enum {
+  TOTALS = sizeof(struct totals) / sizeof(double)
+};
+
+union any_totals {
+  struct totals named;
+  double listed[TOTALS];
+};
+
 struct summing {
   struct cell_job job;
-  const struct model *model;
+  const struct node *node;
   tick_t tick;
-  struct totals *cells;
+  union any_totals *cells; /* of this node */
 };
+
+static void add_motion(struct totals *sum, const struct gas_particle *gas) {
+  const double *x = gas->position, *v = gas->velocity;
+  for (size_t k = 0; k < 3; k++) {
+    const size_t a = (k + 1) % 3, b = (k + 2) % 3;
+    sum->kinetic += gas->mass * v[k] * v[k] / 2;
+    sum->moment[k] += gas->mass * x[k];
+    sum->momentum[k] += gas->mass * v[k];
+    sum->angular_momentum[k] += gas->mass * (x[a] * v[b] - x[b] * v[a]);
+  }
+}
 
 static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
   (void)error;
   const struct summing *summing = CONTAINER_OF(job, struct summing, job);
+  const struct node *node = summing->node;
+  const struct model *model = &node->model;
   struct totals sum = {0};
   for (size_t i = 0; i < cell->particles.count; i++) {
-    particle_fetch_ahead(&cell->particles.items[i]);
-    const struct gas_particle gas =
-        particle_to_gas(summing->model, &cell->particles.items[i], summing->tick);
-    const double *x = gas.position;
-    const double *v = gas.velocity;
+    const struct particle *p = &cell->particles.items[i];
+    particle_fetch_ahead(p);
+    const struct gas_particle gas = particle_to_gas(model, p, summing->tick);
     sum.mass += gas.mass;
+    sum.mass_of_type[p->type] += gas.mass;
+    add_motion(&sum, &gas);
+    if (p->type != GAS_TYPE)
+      continue;
     sum.internal += gas.mass * gas.energy;
-    for (size_t k = 0; k < 3; k++) {
-      const size_t a = (k + 1) % 3, b = (k + 2) % 3;
-      sum.kinetic += gas.mass * v[k] * v[k] / 2;
-      sum.momentum[k] += gas.mass * v[k];
-      sum.angular_momentum[k] += gas.mass * (x[a] * v[b] - x[b] * v[a]);
-    }
+    sum.at_floor += p->energy < 1.001F * model->energy_floor;
+    if (node->params.statistics.format == STATISTICS_SWIFT)
+      sum.entropy += gas.mass * field_value(FIELD_ENTROPIES, &gas, 0, node->params.sph.gamma);
   }
-  summing->cells[id] = sum;
+  summing->cells[cell_actor_place(node->slots[id].cell)].named = sum;
   return true;
 }
 
-/* Summed in the order of the cells, wherever they are, so that the bits are always the same. */
-bool output_totals(struct node *node, tick_t tick, struct totals *totals, struct error *error) {
-  struct totals *cells = allocate(node->directory.count, sizeof *cells, error);
-  struct summing summing = {{TASK_OUTPUT, sum_cell}, &node->model, tick, cells};
-  const bool summed = cells && node_for_each_cell(node, &summing.job, error) &&
-                      node_share_by_cell(node, cells, sizeof *cells, error);
-  *totals = (struct totals){0};
-  for (uint32_t id = 0; summed && id < node->directory.count; id++) {
-    totals->mass += cells[id].mass;
-    totals->kinetic += cells[id].kinetic;
-    totals->internal += cells[id].internal;
-    for (size_t k = 0; k < 3; k++) {
-      totals->momentum[k] += cells[id].momentum[k];
-      totals->angular_momentum[k] += cells[id].angular_momentum[k];
-    }
-  }
-  free(cells);
-  return summed;
+bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struct error *error) {
+  const size_t count = node->directory.own.count;
+  struct summing summing = {
+      {TASK_OUTPUT, sum_cell}, node, tick, allocate(count, sizeof *summing.cells, error)};
+  const bool summed = summing.cells && node_for_each_cell(node, &summing.job, error);
+  struct exact_sum sums[TOTALS] = {0};
+  for (size_t cell = 0; summed && cell < count; cell++)
+    for (size_t k = 0; k < TOTALS; k++)
+      exact_sum_add(&sums[k], summing.cells[cell].listed[k]);
+  free(summing.cells);
+  if (!summed || !node_reduce(node, all_nodes(node), sums, sizeof sums, merge_sums, error))
+    return false;
+
+  union any_totals all;
+  for (size_t k = 0; k < TOTALS; k++)
+    all.listed[k] = exact_sum_value(&sums[k]);
+  *totals = all.named;
+  return true;
 }

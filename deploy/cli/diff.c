@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* Each of the `report` functions prints what differs, and returns whether anything does. */
 
@@ -36,20 +37,34 @@ static bool report_ids(const struct comparison *comparison, const char *const na
 
 static bool report_fields(const struct comparison *comparison) {
   bool differs = false;
-  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
+  for (size_t field = 0; field < comparison->field_count; field++) {
     const struct field_difference *worst = &comparison->fields[field];
     if (worst->count == 0)
       continue;
     if (!differs)
       printf("%-20s %9s %10s %10s  %s\n", "Field", "Particles", "Largest", "Relative", "Where");
     differs = true;
-    printf("%-20s %9zu %10.3g %10.3g  ID %" PRIu64, snapshot_fields[field].name, worst->count,
-           worst->size, worst->size > 0 ? worst->size / worst->scale : 0, worst->id);
-    if (snapshot_fields[field].width > 1)
+    printf("%-20s %9zu %10.3g %10.3g  ID %" PRIu64, worst->name, worst->count, worst->size,
+           worst->size > 0 ? worst->size / worst->scale : 0, worst->id);
+    if (worst->width > 1)
       printf(", %c", "xyz"[worst->component]);
     printf(": %.17g against %.17g\n", worst->values[0], worst->values[1]);
   }
   return differs;
+}
+
+static void note_unshared(const struct snapshot pair[2], const char *const names[2],
+                          const struct comparison *comparison) {
+  const bool derivatives = pair[0].has_derivatives != pair[1].has_derivatives;
+  if (derivatives)
+    printf("Only %s has derivatives, so they were not compared.\n", names[pair[1].has_derivatives]);
+  for (size_t field = 0; field < comparison->field_count; field++) {
+    const struct field_difference *about = &comparison->fields[field];
+    if (about->lacks[0] != about->lacks[1] &&
+        !(derivatives && field < FIELD_COUNT && snapshot_fields[field].derivative))
+      printf("Only %s has %s%s.\n", names[about->lacks[0]], about->name,
+             about->compared || field == FIELD_IDS ? "" : ", so they were not compared");
+  }
 }
 
 static enum exit_code report(const struct snapshot pair[2], const char *const names[2],
@@ -57,8 +72,7 @@ static enum exit_code report(const struct snapshot pair[2], const char *const na
   bool differs = report_settings(&pair[0], &pair[1]);
   differs |= report_ids(comparison, names);
   differs |= report_fields(comparison);
-  if (pair[0].has_derivatives != pair[1].has_derivatives)
-    printf("Only %s has derivatives, so they were not compared.\n", names[pair[1].has_derivatives]);
+  note_unshared(pair, names, comparison);
   printf("%s: %zu particles compared.\n", differs ? "Different" : "Identical", comparison->common);
   return differs ? EXIT_FAILED : EXIT_DONE;
 }
@@ -77,7 +91,7 @@ enum exit_code command_diff(int argc, char **argv) {
 
   const char *const names[2] = {arguments.operands[0], arguments.operands[1]};
   struct snapshot pair[2] = {0};
-  struct comparison comparison;
+  struct comparison comparison = {0};
   struct error error;
   /* Even a lack of memory gives 2, because 1 says that the files differ. */
   enum exit_code exit_code = EXIT_BAD_INPUT;
@@ -87,6 +101,7 @@ enum exit_code command_diff(int argc, char **argv) {
     exit_code = report(pair, names, &comparison);
   else
     report_error(&error);
+  free(comparison.fields);
   snapshot_free(&pair[0]);
   snapshot_free(&pair[1]);
   return exit_code;

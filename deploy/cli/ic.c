@@ -66,6 +66,7 @@ enum exit_code command_ic(int argc, char **argv) {
       {"dimension", 0, "D", "1, 2 or 3", .count = &dimension, .least = 1, .most = 3},
       {"seed", 0, "S", "For box and clustered (default: 1)", .count = &request.seed},
       {"gamma", 0, "G", "The adiabatic index (default: 5/3)", .real = &request.gamma},
+      {"scheme", 0, "NAME", "Writes it as SPH:scheme", .text = &request.scheme},
       {"velocity", 0, "VX[,VY,VZ]", "Makes sedov fly through the box", .text = &velocity},
       {"overwrite", 0, NULL, "Replace the files if they exist", .flag = &overwrite},
       {0},

@@ -65,6 +65,13 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
   PASS(cursor, m->snapshot_number);
   PASS(cursor, m->cell_count);
   pass(cursor, params_size, sizeof *params_size);
+  if (m->version < 2)
+    return;
+  PASS(cursor, m->setting.bulk_velocity);
+  PASS(cursor, m->counters.energy.first);
+  PASS(cursor, m->counters.energy.scale);
+  PASS(cursor, m->counters.energy.doublings);
+  pass_flag(cursor, &m->counters.energy.was_heated);
 }
 
 static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t params_size) {

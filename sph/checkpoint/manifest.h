@@ -7,13 +7,21 @@ enum {
   CHECKPOINT_VERSION = 2
 };
 
+/* For the warning about energy. All zero until it has been measured. */
+struct energy_record {
+  double first, scale; /* the total, and what its drift is compared to */
+  uint32_t doublings;  /* of the drift that is worth a warning */
+  bool was_heated;     /* by SPH:minimal_temperature */
+};
+
 /* With the setting and the cells, this is all that a run carries from one step to the next. */
 struct run_counters {
   uint64_t step;
-  uint64_t strain; /* the steps' totals since the cells were dealt */
+  uint64_t strain; /* the steps' totals since the cells were made */
   uint64_t updates, unconverged;
   uint32_t unconverged_warnings;
   bool warned_of_h_max;
+  struct energy_record energy;
 };
 
 struct stored_cell {

@@ -131,6 +131,8 @@ static void adopt_sums(const struct block *block, uint32_t i, const struct densi
     p->energy =
         (float)energy_from_entropy(model, p->energy, particle_density(model, p, p->support));
 
+  if (p->start == 0)
+    p->energy = max_float(p->energy, model->energy_floor);
   const float energy = present_energy(model, p);
   struct source_state *state = &block->cell->view.sources[i].state;
   state->kernel_mass = p->kernel_mass;

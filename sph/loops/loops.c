@@ -2,6 +2,7 @@
  * neighbours. */
 #include "sph/loops/density.h"
 #include "sph/loops/sums.h"
+#include "sph/loops/surface.h"
 #include "sph/memory.h"
 
 struct later_loop {
@@ -34,6 +35,10 @@ static bool end_step(const struct later_loop *loop, struct active_particle *acti
   active->forces.sound_speed = active->shown->sound_speed;
   if (!particle_end_step(active->model, p, &active->forces, &bin, error))
     return false;
+  const struct record *records = loop->workspace->records.items;
+  const float step = bin_length(active->model, bin);
+  if (surface_may_limit(active->model, &records[list->target], step))
+    bin = bin_within(active->model, bin, surface_limit(active->model, records, list, step));
   p->bin = bin < p->bin ? bin : p->bin;
   const uint8_t longest = (uint8_t)(bin + LIMITER_BINS);
   return !active->model->individual_steps || longest >= loop->workspace->group.highest_bin ||

@@ -11,7 +11,7 @@
 #include <strings.h>
 
 struct time_list {
-  double *items;
+  struct listed_time *items;
   size_t count, capacity;
   bool more_columns; /* SWIFT's "# Time, Select Output" */
 };
@@ -32,13 +32,16 @@ static bool read_line(struct time_list *list, const char *line, struct error *er
   const size_t length = strcspn(line, list->more_columns ? "#\n," : "#\n");
   if (length == 0)
     return true;
-  double time = 0;
-  if (!value_parse_number(line, length, &time, error))
+  struct listed_time listed = {0};
+  if (!value_parse_number(line, length, &listed.time, error))
     return false;
-  if (list->count > 0 && time <= list->items[list->count - 1])
-    return reject(error, "times must ascend, but %g follows %g", time,
-                  list->items[list->count - 1]);
-  return ARRAY_APPEND(list, time, error);
+  if (list->count > 0 && listed.time <= list->items[list->count - 1].time)
+    return reject(error, "times must ascend, but %g follows %g", listed.time,
+                  list->items[list->count - 1].time);
+  if (line[length] == ',')
+    (void)sscanf(line + length + 1 + strspn(line + length + 1, " \t"), "%63[^,# \t\n]",
+                 listed.selection);
+  return ARRAY_APPEND(list, listed, error);
 }
 
 static bool read_list(struct time_list *list, const char *path, struct error *error) {
@@ -62,6 +65,7 @@ static struct schedule regular(const struct params *params, double first, double
 bool schedule_of_snapshots(struct schedule *schedule, const struct params *params,
                            struct error *error) {
   *schedule = regular(params, params->snapshots.time_first, params->snapshots.delta_time);
+  schedule->includes_begin = params->snapshots.initial;
   if (!params->snapshots.output_list_on)
     return true;
   struct time_list list = {0};
@@ -104,7 +108,8 @@ static double snap_to_ends(const struct schedule *schedule, double time) {
 
 static double nth_time(const struct schedule *schedule, uint64_t n) {
   if (schedule->listed)
-    return n < schedule->listed_count ? snap_to_ends(schedule, schedule->listed[n]) : schedule->end;
+    return n < schedule->listed_count ? snap_to_ends(schedule, schedule->listed[n].time)
+                                      : schedule->end;
   return snap_to_ends(schedule, schedule->first + (double)n * schedule->interval);
 }
 
@@ -124,6 +129,8 @@ static uint64_t first_after(const struct schedule *schedule, double after) {
 }
 
 double schedule_next(const struct schedule *schedule, double after) {
+  if (schedule->includes_begin && after < schedule->begin)
+    return schedule->begin;
   return after >= schedule->end ? INFINITY : nth_time(schedule, first_after(schedule, after));
 }
 
@@ -131,4 +138,10 @@ uint64_t schedule_count(const struct schedule *schedule) {
   const uint64_t between = first_after(schedule, nextafter(schedule->end, -INFINITY)) -
                            first_after(schedule, schedule->begin);
   return (schedule_next(schedule, -INFINITY) == schedule->begin) + between + 1;
+}
+
+const char *schedule_selection(const struct schedule *schedule, double time) {
+  const uint64_t n = first_after(schedule, nextafter(time, -INFINITY));
+  const bool listed = n < schedule->listed_count && nth_time(schedule, n) == time;
+  return listed && schedule->listed[n].selection[0] ? schedule->listed[n].selection : NULL;
 }

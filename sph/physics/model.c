@@ -68,6 +68,7 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .cell_particles = model_cell_particles(params, setting->particles),
       .gamma = (float)params->sph.gamma,
       .courant = (float)params->sph.cfl_condition,
+      .surface_advance = (float)params->sph.cfl_condition,
       .energy_floor = (float)(energy_floor / (scales->velocity * scales->velocity)),
       .growth_per_step = (float)(log(params->sph.max_volume_change) / setting->dimension),
   };
@@ -78,6 +79,8 @@ bool model_init(struct model *model, const struct params *params, const struct s
                   params->input.file_name, setting->extent);
   for (uint32_t axis = 0; params->input.periodic && axis < setting->dimension; axis++)
     model->period[axis] = setting->box[axis] / scales->length;
+  for (size_t axis = 0; axis < 3; axis++)
+    model->bulk_velocity[axis] = (float)(setting->bulk_velocity[axis] / scales->velocity);
   set_smoothing(model, params);
   set_scheme(model, params);
   return set_timeline(model, params, error);

@@ -19,6 +19,7 @@ struct setting {
   double extent;          /* the longest side of the box or of the first particles' bounds */
   double tick;
   struct scales scales;
+  double bulk_velocity[3]; /* of the input, roughly, in the run's units */
 };
 
 enum {
@@ -39,6 +40,7 @@ struct model {
   float gamma, courant, dt_min, energy_floor;
   float growth_per_step; /* the most that ln H may change in a step */
 
+  float surface_advance, bulk_velocity[3]; /* see sph/loops/surface.h */
   float neighbours;
   float wanted_weight, own_weight; /* the sum of w that gives `neighbours`, and w(0) */
   float tolerance, support_max;

@@ -23,6 +23,7 @@ struct particle {
   float mass;
   float support; /* H */
   uint8_t bin;
+  uint8_t type;
 
   /* What gas has in every scheme. */
   uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
@@ -30,6 +31,10 @@ struct particle {
   float growth;      /* d ln H / dt */
   float kernel_mass; /* the sum of m w, which is rho H^d over the kernel's norm */
 };
+
+static inline double magnitude(const float v[3]) {
+  return sqrt((double)v[0] * v[0] + (double)v[1] * v[1] + (double)v[2] * v[2]);
+}
 
 static inline void particle_fetch_ahead(const struct particle *p) {
   fetch_ahead(p, 32 * sizeof *p);
@@ -93,7 +98,8 @@ static inline void particle_advance(const struct model *model, struct particle *
   predict_position(model, p, step, p->position);
   for (size_t axis = 0; axis < 3; axis++)
     p->velocity[axis] = (float)predict_velocity(p, axis, step.half_kick);
-  p->energy = predict_energy(model, p, step.drift / 2);
+  if (now > 0) /* the input may hold entropies, to which the floor does not apply */
+    p->energy = predict_energy(model, p, step.drift / 2);
   p->support = predict_support(model, p, step);
   p->lag = (float)(step.kick - step.half_kick);
   p->start = now;

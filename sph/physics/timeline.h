@@ -31,5 +31,7 @@ static inline tick_t bin_next(uint8_t bin, tick_t now) {
 /* A step may double, and only where the longer one begins. */
 static inline uint8_t bin_ceiling(uint8_t bin, uint8_t top_bin, tick_t now) {
   const uint8_t longer = (uint8_t)(bin + 1);
-  return bin < top_bin && bin_is_active(longer, now) ? longer : bin;
+  if (bin >= top_bin)
+    return top_bin; /* which a restart may have lowered */
+  return bin_is_active(longer, now) ? longer : bin;
 }

@@ -12,3 +12,15 @@ struct forces {
  * is below dt_min. */
 bool particle_end_step(const struct model *model, struct particle *p, const struct forces *forces,
                        uint8_t *bin, struct error *error);
+
+static inline float bin_length(const struct model *model, uint8_t bin) {
+  return (float)((double)(int64_t)bin_ticks(bin) * model->tick);
+}
+
+/* The highest bin up to `bin` whose steps are no longer than `step`, or than dt_min. */
+static inline uint8_t bin_within(const struct model *model, uint8_t bin, float step) {
+  step = max_float(step, model->dt_min);
+  while (bin > 0 && (double)(int64_t)bin_ticks(bin) * model->tick > step)
+    bin--;
+  return bin;
+}

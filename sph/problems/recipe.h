@@ -3,6 +3,7 @@
 
 #include "sph/problems/exact/blast.h"
 #include "sph/problems/exact/riemann.h"
+#include "sph/problems/score.h"
 #include "sph/problems/setup.h"
 
 /* 48 neighbours with the cubic spline in 3D. */
@@ -29,11 +30,17 @@ struct bound {
   double floor, slope;
 };
 
+/* What a scheme's bounds are, as multiples of the default scheme's. 0 stands for 1. */
+struct bound_factors {
+  double density, velocity, pressure, amplitude;
+};
+
 /* A problem in one number of dimensions. */
 struct variant {
   size_t default_particles; /* 0 if there is no such variant */
   double energy_bound;
   struct bound density, velocity, pressure, amplitude;
+  struct bound_factors by_scheme[SCHEME_KINDS];
 };
 
 struct recipe {
@@ -51,6 +58,8 @@ struct recipe {
   /* Both are NULL without an exact solution. `solve` is false once that no longer holds. */
   bool (*solve)(struct solution *solution);
   struct flow (*at)(const struct solution *solution, double coordinate);
+  /* Optional. Adds measures of its own. */
+  void (*judge)(struct score *score, const struct snapshot *snapshot);
 };
 
 extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_helmholtz_recipe,

@@ -16,13 +16,15 @@ static const double ROUNDING = 1e-5; /* files hold floats */
 static const double MOMENTUM_BOUND = 1e-3;
 /* Gas that never moved has an amplitude error of 1, and must fail at any resolution. */
 static const double MOST_AMPLITUDE_ERROR = 0.9;
+/* So must gas that never stopped falling in. */
+static const double MOST_INFLOW_ERROR = 0.8;
 
 struct totals {
   double mass, bulk_velocity[3];
   double energy; /* in the frame of the bulk velocity, so that a fast flight hides no error */
 };
 
-static void add(struct score *score, const char *name, double error, double bound) {
+void score_add(struct score *score, const char *name, double error, double bound) {
   score->measures[score->count++] = (struct measure){name, error, bound};
 }
 
@@ -72,11 +74,11 @@ static void judge_sanity(struct score *score, const struct recipe *recipe,
   size_t unphysical = 0;
   for (size_t i = 0; i < snapshot->count; i++)
     unphysical += !is_physical(&snapshot->particles[i]);
-  add(score, "unphysical_particles", (double)unphysical, 0);
+  score_add(score, "unphysical_particles", (double)unphysical, 0);
   double misfit = 0;
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
     misfit += relative_error(snapshot->box[axis], axis == 0 ? recipe->box_length : 1);
-  add(score, "box_size", misfit, ROUNDING);
+  score_add(score, "box_size", misfit, ROUNDING);
 }
 
 static void judge_contrast(struct score *score, const struct recipe *recipe,
@@ -87,9 +89,9 @@ static void judge_contrast(struct score *score, const struct recipe *recipe,
     most = fmax(most, snapshot->particles[i].smoothing_length);
   }
   if (recipe->most_contrast > 0)
-    add(score, "h_max_over_h_min", most / least, recipe->most_contrast);
+    score_add(score, "h_max_over_h_min", most / least, recipe->most_contrast);
   if (recipe->least_contrast > 0)
-    add(score, "h_min_over_h_max", least / most, 1 / recipe->least_contrast);
+    score_add(score, "h_min_over_h_max", least / most, 1 / recipe->least_contrast);
 }
 
 static int compare_ids(const void *left, const void *right) {
@@ -112,8 +114,8 @@ static void judge_particles(struct score *score, struct snapshot *snapshot,
     i += now->id <= then->id;
     j += then->id <= now->id;
   }
-  add(score, "unmatched_ids", (double)(snapshot->count + first->count - 2 * matched), 0);
-  add(score, "nothing_moved", unmoved == matched, 0);
+  score_add(score, "unmatched_ids", (double)(snapshot->count + first->count - 2 * matched), 0);
+  score_add(score, "nothing_moved", unmoved == matched, 0);
 }
 
 static bool sum_setup(struct totals *totals, const struct problem *problem,
@@ -138,7 +140,7 @@ static bool judge_totals(struct score *score, const struct problem *problem,
   struct totals start;
   if (!sum_setup(&start, problem, snapshot, error))
     return false;
-  add(score, "mass", relative_error(now.mass, start.mass), ROUNDING);
+  score_add(score, "mass", relative_error(now.mass, start.mass), ROUNDING);
 
   /* Six standard deviations of the difference that another seed makes. */
   const double scatter = recipe->velocity_scatter, speed = sqrt(2 * start.energy / start.mass);
@@ -149,14 +151,14 @@ static bool judge_totals(struct score *score, const struct problem *problem,
   if (first) {
     const double implied = start.energy;
     start = sum_totals(first->particles, first->count);
-    add(score, "initial_energy", relative_error(start.energy, implied),
-        energy_bound + energy_slack);
+    score_add(score, "initial_energy", relative_error(start.energy, implied),
+              energy_bound + energy_slack);
     momentum_slack = energy_slack = 0;
   }
   if (first || !recipe->can_fly)
-    add(score, "momentum", distance(now.bulk_velocity, start.bulk_velocity) / speed,
-        MOMENTUM_BOUND + 1 / (double)snapshot->count + momentum_slack);
-  add(score, "energy", relative_error(now.energy, start.energy), energy_bound + energy_slack);
+    score_add(score, "momentum", distance(now.bulk_velocity, start.bulk_velocity) / speed,
+              MOMENTUM_BOUND + 1 / (double)snapshot->count + momentum_slack);
+  score_add(score, "energy", relative_error(now.energy, start.energy), energy_bound + energy_slack);
   return true;
 }
 
@@ -189,13 +191,13 @@ static struct deviation measure_deviation(const struct solution *solution,
                             exact_square > 0 ? relative_error(overlap, exact_square) : 1};
 }
 
-static double bound_at(struct bound bound, double coarseness) {
-  return bound.floor + bound.slope * coarseness;
+static double bound_at(struct bound bound, double factor, double coarseness) {
+  return (bound.floor + bound.slope * coarseness) * (factor > 0 ? factor : 1);
 }
 
 static void add_if_bounded(struct score *score, const char *name, double error, double bound) {
   if (bound > 0)
-    add(score, name, error, bound);
+    score_add(score, name, error, bound);
 }
 
 static bool judge_profile(struct score *score, const struct problem *problem,
@@ -211,20 +213,25 @@ static bool judge_profile(struct score *score, const struct problem *problem,
   const struct flow l1 = deviation.l1, scale = solution->scale;
   const double spacing = pow(snapshot->box[0] / (double)snapshot->count, 1.0 / setting.dimension);
   const double coarseness = spacing / solution->length;
+  const double most_velocity_error =
+      solution->inflow != 0 ? MOST_INFLOW_ERROR * fabs(solution->inflow) : INFINITY;
   solution_free(solution);
   if (isnan(l1.density))
     return fail(error, "no particle lies near the waves of %s at time %g", problem->name,
                 snapshot->time);
 
   const struct variant *bounds = &problem->recipe->variants[setting.dimension - 1];
+  const struct bound_factors factors = bounds->by_scheme[snapshot->scheme];
   add_if_bounded(score, "l1_density", l1.density,
-                 scale.density * bound_at(bounds->density, coarseness));
+                 scale.density * bound_at(bounds->density, factors.density, coarseness));
   add_if_bounded(score, "l1_velocity", l1.velocity,
-                 scale.velocity * bound_at(bounds->velocity, coarseness));
+                 fmin(scale.velocity * bound_at(bounds->velocity, factors.velocity, coarseness),
+                      most_velocity_error));
   add_if_bounded(score, "l1_pressure", l1.pressure,
-                 scale.pressure * bound_at(bounds->pressure, coarseness));
-  add_if_bounded(score, "amplitude", deviation.amplitude,
-                 fmin(bound_at(bounds->amplitude, coarseness), MOST_AMPLITUDE_ERROR));
+                 scale.pressure * bound_at(bounds->pressure, factors.pressure, coarseness));
+  add_if_bounded(
+      score, "amplitude", deviation.amplitude,
+      fmin(bound_at(bounds->amplitude, factors.amplitude, coarseness), MOST_AMPLITUDE_ERROR));
   return true;
 }
 
@@ -247,6 +254,8 @@ bool score_snapshot(struct score *score, const struct problem *problem, struct s
   judge_contrast(score, problem->recipe, first ? first : snapshot);
   if (!judge_totals(score, problem, snapshot, first, error))
     return false;
+  if (problem->recipe->judge)
+    problem->recipe->judge(score, snapshot);
   /* A run that has already failed keeps that verdict, even if it has no profile to measure. */
   return problem->profile == PROFILE_NONE || judge_profile(score, problem, snapshot, error) ||
          !score_passes(score);

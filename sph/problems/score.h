@@ -24,5 +24,7 @@ struct score {
 bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
                     struct snapshot *first, struct error *error);
 
+void score_add(struct score *score, const char *name, double error, double bound);
+
 bool measure_passes(const struct measure *measure);
 bool score_passes(const struct score *score);

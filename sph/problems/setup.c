@@ -1,5 +1,6 @@
 #include "sph/memory.h"
 #include "sph/problems/recipe.h"
+#include "sph/schemes/list.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -86,6 +87,9 @@ static bool complete_request(struct setup_request *request, const struct problem
     return false;
   if (request->particles == 0)
     request->particles = variant->default_particles;
+  if (request->scheme && scheme_named(request->scheme) == SCHEME_KINDS)
+    return reject(error, "no scheme '%s'; the schemes are" SCHEME_LIST(SCHEME_WORD),
+                  request->scheme);
   if (!(request->gamma > 1 && isfinite(request->gamma)))
     return reject(error, "gamma must be above 1, not %g", request->gamma);
   for (uint32_t axis = 0; axis < 3; axis++) {
@@ -116,6 +120,7 @@ bool setup_init(struct setup *setup, const struct problem *problem,
     return false;
   *setup = (struct setup){
       .problem = problem,
+      .scheme = whole.scheme,
       .setting = {.dimension = whole.dimension,
                   .box = {problem->recipe->box_length, 1, 1},
                   .gamma = whole.gamma,
@@ -125,6 +130,9 @@ bool setup_init(struct setup *setup, const struct problem *problem,
     setup_free(setup);
     return false;
   }
+  /* Its viscosity can rise to where longer steps are unstable. */
+  if (whole.scheme && scheme_named(whole.scheme) == SCHEME_SPHENIX)
+    setup->cfl_condition = fmin(setup->cfl_condition, 0.1);
   if (setup->dt_max == 0)
     setup->dt_max = setup->end / 8;
   for (size_t i = 0; i < setup->gas.count; i++) {

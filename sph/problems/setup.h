@@ -10,11 +10,13 @@ struct setup_request {
   uint64_t seed;
   double gamma;
   double velocity[3]; /* of all the gas */
+  const char *scheme; /* NULL to leave the key out */
 };
 
 struct setup {
   const struct problem *problem;
   struct problem_setting setting;
+  const char *scheme;
   double end, dt_max, cfl_condition;
   struct {
     struct gas_particle *items; /* released by setup_free() */

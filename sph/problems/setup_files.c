@@ -51,6 +51,7 @@ static bool make_folders(char *file, struct error *error) {
 
 static void format_parameters(const struct setup *setup, char text[PARAMETERS_SIZE]) {
   /* Rounding must not put dt_max below the step that is meant, which would halve it. */
+  const char *scheme = setup->scheme;
   const double dt_max = setup->dt_max * 1.0001;
   snprintf(text, PARAMETERS_SIZE,
            "# %s: %s\n"
@@ -71,7 +72,7 @@ static void format_parameters(const struct setup *setup, char text[PARAMETERS_SI
            "  delta_time: %g\n\n"
            "Statistics:\n"
            "  delta_time: %.9g\n\n"
-           "SPH:\n"
+           "SPH:\n%s%s%s"
            "  gamma: %.17g\n"
            "  resolution_eta: %g\n"
            "  CFL_condition: %g\n"
@@ -83,7 +84,8 @@ static void format_parameters(const struct setup *setup, char text[PARAMETERS_SI
            "Scheduler:\n"
            "  max_top_level_cells: %g\n",
            setup->problem->name, setup->problem->summary, setup->end, setup->end * 1e-9, dt_max,
-           setup->end, setup->end / 4, setup->setting.gamma, SETUP_ETA, setup->cfl_condition,
+           setup->end, setup->end / 4, scheme ? "  scheme: " : "", scheme ? scheme : "",
+           scheme ? "\n" : "", setup->setting.gamma, SETUP_ETA, setup->cfl_condition,
            fmax(12, 3 * setup->setting.box[0]));
 }
 
@@ -94,10 +96,10 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
   if (!params_from_yaml(&params, parameters, strlen(parameters), error) ||
       !params_complete(&params, setting->dimension, setting->box[0], error))
     return false;
-  struct snapshot_cell cell = {.count = setup->gas.count};
+  struct snapshot_cell cell = {.count = {setup->gas.count}};
   struct snapshot_header header = {.params = &params,
                                    .dimension = setting->dimension,
-                                   .total = setup->gas.count,
+                                   .total = {setup->gas.count},
                                    .files = 1,
                                    .cells = &cell,
                                    .cell_count = 1};

@@ -42,7 +42,7 @@ static inline vec viscous_push(const struct grad_h_pair *pair, vec strength, vec
                                vec signal) {
   const vec gradient =
       multiply_add(pair->gradient_i, pair->share_i, pair->gradient_j * pair->share_j);
-  return strength * -0.125F * closing * signal * gradient;
+  return strength * -0.125F * closing * signal * vec_max(gradient, splat(0));
 }
 
 struct grad_h_sums {

@@ -1,8 +1,19 @@
 #include "sph/schemes/scheme.h"
 
-extern const struct scheme gonnet_scheme, minimal_scheme, sphenix_scheme, reconstructed_scheme;
+#include <string.h>
 
-const char *const scheme_names[SCHEME_KINDS] = {"gonnet", "minimal", "sphenix", "reconstructed"};
+#define DECLARATION(kind, name) extern const struct scheme name##_scheme;
+#define NAME(kind, name) #name,
+#define ADDRESS(kind, name) &name##_scheme,
 
-const struct scheme *const schemes[SCHEME_KINDS] = {&gonnet_scheme, &minimal_scheme,
-                                                    &sphenix_scheme, &reconstructed_scheme};
+SCHEME_LIST(DECLARATION)
+
+const char *const scheme_names[SCHEME_KINDS] = {SCHEME_LIST(NAME)};
+const struct scheme *const schemes[SCHEME_KINDS] = {SCHEME_LIST(ADDRESS)};
+
+enum scheme_kind scheme_named(const char *name) {
+  enum scheme_kind kind = 0;
+  while (kind < SCHEME_KINDS && strcmp(name, scheme_names[kind]) != 0)
+    kind++;
+  return kind;
+}

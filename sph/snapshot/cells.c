@@ -1,102 +1,138 @@
-/* /Cells, the index by which readers load a region. SWIFT's cells form a grid and Troupe's do not,
- * so what counts is each cell's own bounds. Empty cells have none, and are left out. */
+#include "sph/snapshot/cells.h"
+
 #include "sph/memory.h"
-#include "sph/snapshot/metadata.h"
+#include "sph/snapshot/units.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Readers compare strictly, and after converting units. As a fraction of the box. */
 static const double margin = 1e-9;
 
-struct cell_index {
-  size_t count;
-  int64_t *counts, *offsets;
-  int32_t *files;
-  double (*low)[3], (*high)[3], (*centres)[3];
-  double smallest[3];
-};
+static const char *const table_names[INDEX_TABLES] = {"Centres", "Counts",       "OffsetsInFile",
+                                                      "Files",   "MinPositions", "MaxPositions"};
 
-static void add_bounds(struct cell_index *index, const struct snapshot_cell *cell,
-                       const double box[3]) {
-  for (uint32_t axis = 0; axis < 3; axis++) {
-    /* swiftsimio takes a whole axis to mean the box and its two images. Gas that has left those in
-     * an open run is found only if its cell reaches back. */
-    const double low = fmin(cell->low[axis], 1.5 * box[axis]) - margin * box[axis];
-    const double high = fmax(cell->high[axis], -0.5 * box[axis]) + margin * box[axis];
-    index->low[index->count][axis] = low;
-    index->high[index->count][axis] = high;
-    index->centres[index->count][axis] = (low + high) / 2;
-    index->smallest[axis] = fmin(index->smallest[axis], high - low);
-  }
+static bool holds_positions(enum index_table table) {
+  return table == INDEX_CENTRES || table == INDEX_LOWS || table == INDEX_HIGHS;
 }
 
-static void fill_index(struct cell_index *index, const struct snapshot_header *header, bool joined,
-                       const double box[3]) {
-  int64_t offset = 0;
-  for (size_t i = 0; i < header->cell_count; i++) {
-    const struct snapshot_cell *cell = &header->cells[i];
-    if (!joined && i > 0 && cell->file != header->cells[i - 1].file)
-      offset = 0;
-    if (cell->count == 0)
-      continue;
-    add_bounds(index, cell, box);
-    index->counts[index->count] = (int64_t)cell->count;
-    index->offsets[index->count] = offset;
-    index->files[index->count] = joined ? 0 : (int32_t)cell->file;
-    index->count++;
-    offset += (int64_t)cell->count;
-  }
+size_t index_row_size(enum index_table table) {
+  if (holds_positions(table))
+    return 3 * sizeof(double);
+  return table == INDEX_FILES ? sizeof(int32_t) : sizeof(int64_t);
 }
 
-static void put_column(struct hdf5_writer *hdf5, const char *name, hid_t type, size_t rows,
-                       uint32_t width, const void *values) {
-  char path[64];
-  snprintf(path, sizeof path, "Cells/%s", name);
-  writer_group(hdf5, path);
-  snprintf(path, sizeof path, "Cells/%s/PartType0", name);
-  writer_table(hdf5, path, type, rows, width, values);
+static hid_t type_of(enum index_table table) {
+  if (holds_positions(table))
+    return H5T_NATIVE_DOUBLE;
+  return table == INDEX_FILES ? H5T_NATIVE_INT32 : H5T_NATIVE_INT64;
 }
 
-static void put_index(struct hdf5_writer *hdf5, const struct cell_index *index) {
-  writer_group(hdf5, "Cells");
-  const struct object about = writer_group(hdf5, "Cells/Meta-data");
-  const int32_t shape[3] = {(int32_t)index->count, 1, 1};
+static void put_shape(struct object about, const struct snapshot_header *header, uint64_t rows) {
+  const struct cell_outline outline = header_outline(header);
+  const int32_t shape[3] = {(int32_t)rows, 1, 1};
+  double size[3];
+  header_choose_box(header, size);
+  /* swiftsimio widens every cell to this size, so the smallest keeps masks tight. */
+  for (size_t axis = 0; axis < 3; axis++)
+    size[axis] = fmin(size[axis], outline.narrowest[axis] + 2 * margin * size[axis]) *
+                 to_snapshot_units(header, (struct field_unit){.length = 1});
   put_integer(about, "nr_cells", shape[0]);
   put_array(about, "dimension", H5T_NATIVE_INT32, 3, shape);
-  /* swiftsimio widens every cell to this size, so the smallest keeps masks tight. */
-  put_array(about, "size", H5T_NATIVE_DOUBLE, 3, index->smallest);
-  writer_table(hdf5, "Cells/Centres", H5T_NATIVE_DOUBLE, index->count, 3, index->centres);
-  put_column(hdf5, "Counts", H5T_NATIVE_INT64, index->count, 1, index->counts);
-  put_column(hdf5, "OffsetsInFile", H5T_NATIVE_INT64, index->count, 1, index->offsets);
-  put_column(hdf5, "Files", H5T_NATIVE_INT32, index->count, 1, index->files);
-  put_column(hdf5, "MinPositions", H5T_NATIVE_DOUBLE, index->count, 3, index->low);
-  put_column(hdf5, "MaxPositions", H5T_NATIVE_DOUBLE, index->count, 3, index->high);
+  put_array(about, "size", H5T_NATIVE_DOUBLE, 3, size);
 }
 
-bool metadata_write_cells(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                          uint32_t file, const double box[3], struct error *error) {
-  const size_t most = header->cell_count;
-  struct cell_index index = {
-      .counts = allocate(most, sizeof *index.counts, error),
-      .offsets = allocate(most, sizeof *index.offsets, error),
-      .files = allocate(most, sizeof *index.files, error),
-      .low = allocate(most, sizeof *index.low, error),
-      .high = allocate(most, sizeof *index.high, error),
-      .centres = allocate(most, sizeof *index.centres, error),
-      .smallest = {box[0], box[1], box[2]},
-  };
-  const bool allocated =
-      index.counts && index.offsets && index.files && index.low && index.high && index.centres;
-  if (allocated) {
-    fill_index(&index, header, file == JOINED_FILE, box);
-    put_index(hdf5, &index);
+void index_create(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint64_t rows,
+                  struct object tables[PARTICLE_TYPES][INDEX_TABLES]) {
+  writer_group(hdf5, "Cells");
+  put_shape(writer_group(hdf5, "Cells/Meta-data"), header, rows);
+  const struct object centres = writer_dataset(hdf5, "Cells/Centres", H5T_NATIVE_DOUBLE, rows, 3,
+                                               writer_reserved_storage(hdf5));
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    tables[type][INDEX_CENTRES] = centres;
+
+  for (enum index_table table = INDEX_COUNTS; table < INDEX_TABLES; table++) {
+    char path[64];
+    snprintf(path, sizeof path, "Cells/%s", table_names[table]);
+    writer_group(hdf5, path);
+    for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+      snprintf(path, sizeof path, "Cells/%s/PartType%u", table_names[table], type);
+      if (header_has_type(header, type))
+        tables[type][table] =
+            writer_dataset(hdf5, path, type_of(table), rows, holds_positions(table) ? 3 : 1,
+                           writer_reserved_storage(hdf5));
+    }
   }
-  free(index.counts);
-  free(index.offsets);
-  free(index.files);
-  free(index.low);
-  free(index.high);
-  free(index.centres);
-  return allocated;
+}
+
+static double position_in(enum index_table table, double low, double high, double side) {
+  /* swiftsimio takes a whole axis to mean the box and its two images. Gas that has left those in an
+   * open run is found only if its cell reaches back. */
+  low = fmin(low, 1.5 * side) - margin * side;
+  high = fmax(high, -0.5 * side) + margin * side;
+  if (table == INDEX_CENTRES)
+    return (low + high) / 2;
+  return table == INDEX_LOWS ? low : high;
+}
+
+uint8_t *index_encode(const struct snapshot_header *header, uint32_t type, enum index_table table,
+                      struct index_rows rows, struct error *error) {
+  const double per_length = to_snapshot_units(header, (struct field_unit){.length = 1});
+  const size_t size = index_row_size(table);
+  double box[3];
+  header_choose_box(header, box);
+  uint8_t *bytes = allocate(rows.count, size, error);
+  for (size_t i = 0; bytes && i < rows.count; i++) {
+    const struct snapshot_cell *cell = &rows.cells[i];
+    union {
+      double position[3];
+      uint64_t particles;
+      uint32_t file;
+    } row;
+    if (holds_positions(table))
+      for (size_t axis = 0; axis < 3; axis++)
+        row.position[axis] =
+            per_length * position_in(table, cell->low[axis], cell->high[axis], box[axis]);
+    else if (table == INDEX_FILES)
+      row.file = rows.file;
+    else
+      row.particles = table == INDEX_COUNTS ? cell->count[type] : rows.first_particle[type];
+    memcpy(bytes + i * size, &row, size);
+    rows.first_particle[type] += cell->count[type];
+  }
+  return bytes;
+}
+
+static bool fill_tables(const struct snapshot_header *header, uint32_t type, struct index_rows rows,
+                        const struct object tables[INDEX_TABLES], struct error *error) {
+  for (enum index_table table = 0; table < INDEX_TABLES; table++) {
+    uint8_t *bytes = index_encode(header, type, table, rows, error);
+    if (!bytes)
+      return false;
+    writer_note(tables[table].hdf5,
+                H5Dwrite(tables[table].id, type_of(table), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes));
+    free(bytes);
+  }
+  return true;
+}
+
+bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
+                 struct error *error) {
+  struct snapshot_cell *listed = allocate(header->cell_count, sizeof *listed, error);
+  if (!listed)
+    return false;
+  struct index_rows rows = {.cells = listed, .file = file == JOINED_FILE ? 0 : file};
+  for (size_t i = 0; i < header->cell_count; i++)
+    if (!snapshot_cell_is_empty(&header->cells[i]) &&
+        (file == JOINED_FILE || header->cells[i].file == file))
+      listed[rows.count++] = header->cells[i];
+  struct object tables[PARTICLE_TYPES][INDEX_TABLES];
+  index_create(hdf5, header, rows.count, tables);
+  bool encoded = true;
+  for (uint32_t type = 0; encoded && type < PARTICLE_TYPES; type++)
+    encoded =
+        !header_has_type(header, type) || fill_tables(header, type, rows, tables[type], error);
+  free(listed);
+  return encoded;
 }

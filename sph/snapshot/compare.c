@@ -34,30 +34,76 @@ static struct entry *order_by_id(const struct snapshot *snapshot, const char *na
   return entries;
 }
 
-static bool has_field(const struct snapshot *snapshot, enum field_name field) {
-  if (snapshot_fields[field].derive)
-    return snapshot->derived != NULL;
-  return !snapshot_fields[field].derivative || snapshot->has_derivatives;
+/* Where one snapshot's values of a field are. */
+struct values {
+  const char *first;
+  size_t stride;
+};
+
+static double value_at(struct values values, size_t index, uint32_t component) {
+  double value;
+  memcpy(&value, values.first + index * values.stride + component * sizeof value, sizeof value);
+  return value;
 }
 
-static double stored_value(const struct snapshot *snapshot, enum field_name field, size_t index,
-                           uint32_t component) {
-  double value;
-  memcpy(&value, snapshot_field_address(snapshot, field, index) + component * sizeof value,
-         sizeof value);
-  return value;
+static struct values further_values(const struct snapshot *snapshot, const char *name) {
+  for (size_t k = 0; k < snapshot->further.count; k++)
+    if (strcmp(snapshot->further.items[k].name, name) == 0)
+      return (struct values){(const char *)snapshot->further.items[k].values, sizeof(double)};
+  return (struct values){NULL, 0};
+}
+
+static struct values values_of(const struct snapshot *snapshot, size_t field, const char *name) {
+  if (field >= FIELD_COUNT)
+    return further_values(snapshot, name);
+  return (struct values){snapshot_field_address(snapshot, (enum field_name)field, 0),
+                         snapshot_fields[field].derive ? sizeof *snapshot->derived
+                                                       : sizeof *snapshot->particles};
+}
+
+static bool list_fields(const struct snapshot pair[2], struct comparison *comparison,
+                        struct error *error) {
+  struct field_difference *fields =
+      allocate(FIELD_COUNT + pair[0].further.count + pair[1].further.count, sizeof *fields, error);
+  if (!fields)
+    return false;
+  size_t count = 0;
+  for (; count < FIELD_COUNT; count++) {
+    const struct field *about = &snapshot_fields[count];
+    const bool lacked = pair[0].lacks[count] || pair[1].lacks[count];
+    const bool loaded = !about->derive || (pair[0].derived && pair[1].derived);
+    fields[count] =
+        (struct field_difference){.name = about->name,
+                                  .width = about->width,
+                                  .lacks = {pair[0].lacks[count], pair[1].lacks[count]},
+                                  .compared = count != FIELD_IDS && loaded &&
+                                              !(lacked && (about->derive || about->derivative))};
+  }
+  for (size_t side = 0; side < 2; side++)
+    for (size_t k = 0; k < pair[side].further.count; k++) {
+      const char *name = pair[side].further.items[k].name;
+      const bool first = further_values(&pair[0], name).first,
+                 second = further_values(&pair[1], name).first;
+      if (side == 0 || !first)
+        fields[count++] = (struct field_difference){
+            .name = name, .width = 1, .lacks = {!first, !second}, .compared = first && second};
+    }
+  comparison->fields = fields;
+  comparison->field_count = count;
+  return true;
 }
 
 static bool same_value(double a, double b) {
   return (a == b && !signbit(a) == !signbit(b)) || (isnan(a) && isnan(b));
 }
 
-static void compare_field(const struct snapshot pair[2], const size_t index[2],
-                          enum field_name field, struct field_difference *difference) {
+static void compare_field(const struct snapshot pair[2], const size_t index[2], size_t field,
+                          struct field_difference *difference) {
+  const struct values values[2] = {values_of(&pair[0], field, difference->name),
+                                   values_of(&pair[1], field, difference->name)};
   bool differs = false;
-  for (uint32_t k = 0; k < snapshot_fields[field].width; k++) {
-    const double a = stored_value(&pair[0], field, index[0], k);
-    const double b = stored_value(&pair[1], field, index[1], k);
+  for (uint32_t k = 0; k < difference->width; k++) {
+    const double a = value_at(values[0], index[0], k), b = value_at(values[1], index[1], k);
     difference->scale = fmax(difference->scale, isfinite(a) ? fabs(a) : 0);
     difference->scale = fmax(difference->scale, isfinite(b) ? fabs(b) : 0);
     if (same_value(a, b))
@@ -80,8 +126,8 @@ static void compare_field(const struct snapshot pair[2], const size_t index[2],
 static void compare_particle(const struct snapshot pair[2], const size_t index[2],
                              struct comparison *comparison) {
   comparison->common++;
-  for (enum field_name field = 0; field < FIELD_COUNT; field++)
-    if (comparison->fields[field].compared && field != FIELD_IDS)
+  for (size_t field = 0; field < comparison->field_count; field++)
+    if (comparison->fields[field].compared)
       compare_field(pair, index, field, &comparison->fields[field]);
 }
 
@@ -107,11 +153,9 @@ static void merge(const struct snapshot pair[2], struct entry *const order[2],
 bool snapshot_compare(const struct snapshot pair[2], const char *const names[2],
                       struct comparison *comparison, struct error *error) {
   *comparison = (struct comparison){0};
-  for (enum field_name field = 0; field < FIELD_COUNT; field++)
-    comparison->fields[field].compared = has_field(&pair[0], field) && has_field(&pair[1], field);
   struct entry *order[2] = {order_by_id(&pair[0], names[0], error)};
   order[1] = order[0] ? order_by_id(&pair[1], names[1], error) : NULL;
-  const bool ordered = order[1] != NULL;
+  const bool ordered = order[1] && list_fields(pair, comparison, error);
   if (ordered)
     merge(pair, order, comparison);
   free(order[0]);

@@ -4,7 +4,10 @@
 #include "sph/snapshot/reader.h"
 
 struct field_difference {
-  bool compared; /* false if either snapshot lacks the field */
+  const char *name; /* borrowed from the snapshots */
+  uint32_t width;
+  bool lacks[2]; /* whether the first, or the second, snapshot has no such dataset */
+  bool compared; /* without one of the particles' own fields, its values count as 0 */
   size_t count;  /* of particles that differ */
   double scale;  /* the largest finite magnitude in either snapshot */
 
@@ -19,7 +22,9 @@ struct comparison {
   size_t common;
   size_t unmatched[2];      /* IDs that only the first, or only the second, snapshot has */
   uint64_t unmatched_id[2]; /* the lowest of them */
-  struct field_difference fields[FIELD_COUNT];
+  struct field_difference
+      *fields; /* `snapshot_fields` and then the further ones; the caller frees them */
+  size_t field_count;
 };
 
 /* Rejects a snapshot with a repeated ID, under its name in `names`. */

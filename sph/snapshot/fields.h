@@ -1,4 +1,4 @@
-/* The datasets of /PartType0. This table drives writing, reading, comparing and plotting. */
+/* The particles' datasets. This table drives writing, reading, comparing and plotting. */
 #pragma once
 
 #include "sph/gas.h"
@@ -36,6 +36,7 @@ struct field {
   size_t offset; /* in struct gas_particle, or in struct derived_values if it is derived */
   double (*derive)(const struct gas_particle *particle, double gamma);
   bool derivative; /* written only with Snapshots:derivatives */
+  bool of_gas;     /* and of no other type */
   struct field_unit unit;
 };
 

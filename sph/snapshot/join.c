@@ -1,5 +1,7 @@
 /* The file that presents a distributed snapshot as one, through virtual datasets. */
+#include "sph/snapshot/cells.h"
 #include "sph/snapshot/metadata.h"
+#include "sph/snapshot/writer.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -30,19 +32,20 @@ static void source_name(const char *path, char name[static 2 * PATH_MAX]) {
 }
 
 static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                      enum field_name field, hid_t properties, struct error *error) {
-  const uint32_t width = snapshot_fields[field].width;
-  char dataset[64], part[PATH_MAX], name[2 * PATH_MAX];
-  snprintf(dataset, sizeof dataset, "/PartType0/%s", snapshot_fields[field].name);
+                      const struct columns *columns, const struct field *about, hid_t properties,
+                      struct error *error) {
+  const uint32_t width = about->width;
+  char dataset[128], part[PATH_MAX], name[2 * PATH_MAX];
+  snprintf(dataset, sizeof dataset, "/%s/%s", columns->group, about->name);
   uint64_t first = 0;
   for (uint32_t file = 0; file < header->files; file++) {
-    const uint64_t count = particles_in_file(header, file);
+    const uint64_t count = header_particles_in(header, file, columns->type);
     if (count == 0)
       continue;
     if (!snapshot_part_path(hdf5->path, file, part, sizeof part, error))
       return false;
     source_name(part, name);
-    const hid_t to = writer_rows(header->total, width, first, count);
+    const hid_t to = writer_rows(header->total[columns->type], width, first, count);
     const hid_t from = writer_shape(count, width);
     writer_note(hdf5, H5Pset_virtual(properties, to, name, dataset, from));
     H5Sclose(from);
@@ -52,27 +55,38 @@ static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *he
   return true;
 }
 
-static bool join_field(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                       enum field_name field, struct error *error) {
-  const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
-  /* HDF5 silently puts this in place of a part that is missing. */
-  const double missing = NAN;
-  if (field != FIELD_IDS)
-    writer_note(hdf5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
-  const bool mapped = map_parts(hdf5, header, field, properties, error);
-  metadata_create_field(hdf5, header, field, header->total, properties);
+static bool join_type(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t type,
+                      struct error *error) {
+  const struct columns columns = columns_of(header, type);
+  bool mapped = true;
+  for (const struct column *column = columns.items;
+       mapped && column < columns.items + columns.count; column++) {
+    const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
+    /* HDF5 silently puts this in place of a part that is missing. */
+    const double missing = NAN;
+    if (column->field != FIELD_IDS)
+      writer_note(hdf5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
+    mapped = map_parts(hdf5, header, &columns, &column->about, properties, error);
+    metadata_create_column(hdf5, header, columns.group, column, header->total[type], properties);
+  }
   return mapped;
+}
+
+bool metadata_join_parts(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                         struct error *error) {
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    if (!join_type(hdf5, header, type, error))
+      return false;
+  return true;
 }
 
 bool snapshot_join(const char *path, const struct snapshot_header *header, struct error *error) {
   struct hdf5_writer hdf5;
   if (!writer_open(&hdf5, path, error))
     return false;
-  bool joined = metadata_write(&hdf5, header, JOINED_FILE, error);
-  for (enum field_name field = 0; joined && field < FIELD_COUNT; field++)
-    if (metadata_has_field(header, field))
-      joined = join_field(&hdf5, header, field, error);
-  if (joined)
+  if (metadata_write(&hdf5, header, JOINED_FILE, error) &&
+      (header_is_gadget(header) || index_write(&hdf5, header, JOINED_FILE, error)) &&
+      metadata_join_parts(&hdf5, header, error))
     return writer_commit(&hdf5, error);
   writer_discard(&hdf5);
   return false;

@@ -2,7 +2,9 @@
 
 #include "sph/memory.h"
 #include "sph/snapshot/hdf5/reader.h"
+#include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/metadata.h"
+#include "sph/snapshot/writer.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -15,7 +17,7 @@ enum {
 
 struct loader {
   struct snapshot *snapshot;
-  bool with_derived;
+  bool everything; /* the derived and further fields too */
   size_t particle_capacity, derived_capacity;
 };
 
@@ -83,6 +85,18 @@ static enum kernel_kind read_kernel(const struct hdf5_reader *reader) {
   return KERNEL_CUBIC_SPLINE;
 }
 
+/* SWIFT has only a title. */
+static enum scheme_kind read_scheme(const struct hdf5_reader *reader) {
+  char name[64], title[128];
+  reader_text(reader, "HydroScheme", "Scheme name", name, sizeof name);
+  reader_text(reader, "HydroScheme", "Scheme", title, sizeof title);
+  if (scheme_named(name) < SCHEME_KINDS)
+    return scheme_named(name);
+  if (strstr(title, "SPHENIX"))
+    return SCHEME_SPHENIX;
+  return strstr(title, "Minimal") ? SCHEME_MINIMAL : SCHEME_GONNET;
+}
+
 static bool read_header(const struct hdf5_reader *reader, struct snapshot *snapshot,
                         struct error *error) {
   const double dimension = reader_number(reader, "Header", "Dimension", 3);
@@ -92,6 +106,7 @@ static bool read_header(const struct hdf5_reader *reader, struct snapshot *snaps
   snapshot->time = reader_number(reader, "Header", "Time", 0);
   snapshot->gamma = reader_number(reader, "HydroScheme", "Adiabatic index", 5.0 / 3);
   snapshot->has_units = read_units(reader, &snapshot->units);
+  snapshot->scheme = read_scheme(reader);
   snapshot->composition = read_composition(reader);
   read_box(reader, snapshot);
   if (!kernel_init(&snapshot->kernel, read_kernel(reader), snapshot->dimension, error))
@@ -110,6 +125,12 @@ char *snapshot_field_address(const struct snapshot *snapshot, enum field_name fi
   const struct field *about = &snapshot_fields[field];
   return (about->derive ? (char *)&snapshot->derived[index] : (char *)&snapshot->particles[index]) +
          about->offset;
+}
+
+static bool report_unread(const struct hdf5_reader *reader, const char *name, struct error *error) {
+  if (reader_out_of_files(error))
+    return reword(error, "cannot read %s: %s", reader->path, error->message);
+  return reject(error, "%s: PartType0/%s is damaged or not numbers", reader->path, name);
 }
 
 /* Fills the field for the particles from `first` to the last. */
@@ -133,10 +154,46 @@ static bool read_field(const struct hdf5_reader *reader, hid_t dataset, enum fie
              row_size);
   }
   free(batch);
-  if (!read && reader_out_of_files(error))
-    return reword(error, "cannot read %s: %s", reader->path, error->message);
-  return read ||
-         reject(error, "%s: PartType0/%s is damaged or not numbers", reader->path, about->name);
+  return read || report_unread(reader, about->name, error);
+}
+
+static bool is_usual_field(const char *name) {
+  for (const struct field *about = snapshot_fields; about < snapshot_fields + FIELD_COUNT; about++)
+    if (strcmp(name, about->name) == 0 || (about->singular && strcmp(name, about->singular) == 0))
+      return true;
+  return false;
+}
+
+static bool find_further_fields(const struct hdf5_reader *reader, struct snapshot *snapshot,
+                                struct error *error) {
+  struct further_field field = {0};
+  for (size_t k = 0; reader_member_name(reader, "PartType0", k, field.name, sizeof field.name);
+       k++) {
+    if (is_usual_field(field.name))
+      continue;
+    const hid_t dataset = reader_dataset(reader, "PartType0", field.name);
+    uint64_t rows = 0;
+    if (dataset >= 0 && reader_holds_reals(dataset) && reader_count_rows(dataset, 1, &rows) &&
+        rows == snapshot->count && !ARRAY_APPEND(&snapshot->further, field, error))
+      return false;
+  }
+  return true;
+}
+
+/* The first file with particles says which there are. */
+static bool read_further_fields(const struct hdf5_reader *reader, struct snapshot *snapshot,
+                                size_t first, struct error *error) {
+  if (first == 0 && !find_further_fields(reader, snapshot, error))
+    return false;
+  for (size_t k = 0; k < snapshot->further.count; k++) {
+    struct further_field *field = &snapshot->further.items[k];
+    if (!reserve_items(&field->values, &field->capacity, snapshot->count, sizeof(double), error))
+      return false;
+    if (!reader_read_rows(reader_dataset(reader, "PartType0", field->name), H5T_NATIVE_DOUBLE, 0,
+                          snapshot->count - first, field->values + first))
+      return report_unread(reader, field->name, error);
+  }
+  return true;
 }
 
 static bool read_fields(const struct hdf5_reader *reader, struct loader *loader, size_t first,
@@ -144,18 +201,17 @@ static bool read_fields(const struct hdf5_reader *reader, struct loader *loader,
   struct snapshot *snapshot = loader->snapshot;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
     const struct field *about = &snapshot_fields[field];
-    if (about->derive && !loader->with_derived)
-      continue;
     const hid_t dataset = open_field(reader, field);
     if (dataset < 0) {
+      snapshot->lacks[field] |= field != FIELD_MASSES || snapshot->particles[first].mass == 0;
       snapshot->has_density &= field != FIELD_DENSITIES;
       snapshot->has_derivatives &= !about->derivative;
-      loader->with_derived &= !about->derive;
-    } else if (!read_field(reader, dataset, field, snapshot, first, error)) {
+    } else if ((!about->derive || loader->everything) &&
+               !read_field(reader, dataset, field, snapshot, first, error)) {
       return false;
     }
   }
-  return true;
+  return !loader->everything || read_further_fields(reader, snapshot, first, error);
 }
 
 /* What stands in for absent datasets, to be overwritten by those that are there. */
@@ -178,8 +234,8 @@ static bool make_room(struct loader *loader, size_t count, struct error *error) 
   struct snapshot *snapshot = loader->snapshot;
   return reserve_items(&snapshot->particles, &loader->particle_capacity, count,
                        sizeof *snapshot->particles, error) &&
-         (!loader->with_derived || reserve_items(&snapshot->derived, &loader->derived_capacity,
-                                                 count, sizeof *snapshot->derived, error));
+         (!loader->everything || reserve_items(&snapshot->derived, &loader->derived_capacity, count,
+                                               sizeof *snapshot->derived, error));
 }
 
 static bool append_particles(const struct hdf5_reader *reader, struct loader *loader,
@@ -244,7 +300,7 @@ static bool read_particles(const struct hdf5_reader *reader, struct loader *load
     return reject(error, "%s holds no gas", reader->path);
   /* Initial conditions may hold the dataset, filled with zeros. */
   snapshot->has_density &= snapshot->particles[0].density != 0;
-  if (!loader->with_derived) {
+  if (snapshot->lacks[FIELD_PRESSURES] && snapshot->lacks[FIELD_ENTROPIES]) {
     free(snapshot->derived);
     snapshot->derived = NULL;
   }
@@ -268,11 +324,24 @@ bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *er
   return load((struct loader){.snapshot = snapshot}, path, error);
 }
 
+bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error) {
+  *snapshot = (struct snapshot){0};
+  struct hdf5_reader reader;
+  if (!reader_open(&reader, path, error))
+    return false;
+  const bool read = read_header(&reader, snapshot, error);
+  reader_close(&reader);
+  return read;
+}
+
 bool snapshot_read_all(struct snapshot *snapshot, const char *path, struct error *error) {
-  return load((struct loader){.snapshot = snapshot, .with_derived = true}, path, error);
+  return load((struct loader){.snapshot = snapshot, .everything = true}, path, error);
 }
 
 void snapshot_free(struct snapshot *snapshot) {
+  for (size_t k = 0; k < snapshot->further.count; k++)
+    free(snapshot->further.items[k].values);
+  free(snapshot->further.items);
   free(snapshot->particles);
   free(snapshot->derived);
   *snapshot = (struct snapshot){0};

@@ -7,6 +7,14 @@
 #include "sph/physics/temperature.h"
 #include "sph/snapshot/fields.h"
 
+/* A dataset with one real number for each particle that is not among `snapshot_fields`, such as a
+ * scheme's. */
+struct further_field {
+  char name[128];
+  double *values;
+  size_t capacity;
+};
+
 /* Values are as the file has them, unchecked and in its units. What it lacks is 0, except that
  * missing IDs count from 1. Any one file of a distributed snapshot stands for the whole. */
 struct snapshot {
@@ -15,18 +23,26 @@ struct snapshot {
   uint32_t dimension;
   bool periodic;                  /* true unless the file says otherwise, or has no box */
   double gamma;                   /* 5/3 unless the file says otherwise */
+  enum scheme_kind scheme;        /* the default unless the file says otherwise */
   struct kernel kernel;           /* the cubic spline unless the file says otherwise */
   struct unit_system units;       /* all 1 unless the file says otherwise */
   struct composition composition; /* the parameters' defaults unless the file says otherwise */
   bool has_units, has_density, has_derivatives;
+  bool lacks[FIELD_COUNT]; /* as after an output selection */
   size_t count;
   struct gas_particle *particles; /* in the file's order; released by snapshot_free() */
   struct derived_values *derived; /* likewise; NULL unless asked for and in the file */
+  struct {
+    struct further_field *items;
+    size_t count, capacity;
+  } further; /* likewise */
 };
 
 /* A file that cannot be read is bad input. On failure there is nothing to free. */
 bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error);
-/* Also loads the pressures and entropies that the file holds. */
+/* Without the particles. */
+bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error);
+/* Also loads the pressures, entropies and further fields that the file holds. */
 bool snapshot_read_all(struct snapshot *snapshot, const char *path, struct error *error);
 void snapshot_free(struct snapshot *snapshot);
 

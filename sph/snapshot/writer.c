@@ -1,58 +1,62 @@
 #include "sph/snapshot/writer.h"
 
 #include "sph/memory.h"
+#include "sph/snapshot/cells.h"
 #include "sph/snapshot/metadata.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Particles are written in batches of one compressed chunk, however they were appended. */
 enum {
   BATCH = 8192
 };
 
-struct snapshot_writer {
-  struct hdf5_writer hdf5;
-  const struct snapshot_header *header;
-  double length_per_h; /* Gadget's smoothing length is the kernel's support radius */
-  struct object datasets[FIELD_COUNT];
+/* The datasets of one type of particle. */
+struct table {
+  struct batch_of_rows batch;
+  struct object datasets[MOST_COLUMNS];
   uint64_t expected, written;
-  size_t waiting;
-  struct gas_particle batch[BATCH];
-  union {
-    uint64_t ids[BATCH];
-    double values[3 * BATCH];
-  } column;
 };
 
-static hid_t field_properties(struct snapshot_writer *writer, enum field_name field) {
+struct snapshot_writer {
+  struct hdf5_writer hdf5;
+  struct table tables[PARTICLE_TYPES];
+};
+
+static hid_t storage_of(struct hdf5_writer *hdf5, const struct table *table, uint32_t width) {
+  const uint32_t level = table->batch.header->params->snapshots.compression;
+  if (level == 0 || table->expected == 0)
+    return writer_reserved_storage(hdf5);
   const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
-  const uint32_t level = writer->header->params->snapshots.compression;
-  if (level == 0 || writer->expected == 0)
-    return properties;
-  const hsize_t chunk[] = {writer->expected < BATCH ? writer->expected : BATCH,
-                           snapshot_fields[field].width};
-  writer_note(&writer->hdf5, H5Pset_chunk(properties, chunk[1] > 1 ? 2 : 1, chunk));
-  writer_note(&writer->hdf5, H5Pset_shuffle(properties));
-  writer_note(&writer->hdf5, H5Pset_deflate(properties, level));
-  writer_note(&writer->hdf5, H5Pset_fletcher32(properties));
+  const hsize_t chunk[] = {table->batch.capacity, width};
+  writer_note(hdf5, H5Pset_chunk(properties, width > 1 ? 2 : 1, chunk));
+  writer_note(hdf5, H5Pset_shuffle(properties));
+  writer_note(hdf5, H5Pset_deflate(properties, level));
+  writer_note(hdf5, H5Pset_fletcher32(properties));
   return properties;
 }
 
-static bool lay_out(struct snapshot_writer *writer, uint32_t file, struct error *error) {
-  const struct snapshot_header *header = writer->header;
-  struct kernel kernel;
-  if (!kernel_init(&kernel, header->params->sph.kernel, header->dimension, error) ||
-      !metadata_write(&writer->hdf5, header, file, error))
+static bool lay_out(struct snapshot_writer *writer, const struct snapshot_header *header,
+                    uint32_t file, struct error *error) {
+  struct hdf5_writer *hdf5 = &writer->hdf5;
+  if (!metadata_write(hdf5, header, file, error) ||
+      !(header_is_gadget(header) || index_write(hdf5, header, file, error)))
     return false;
-  writer->length_per_h =
-      header->params->snapshots.format == SNAPSHOT_GADGET ? kernel.shape.support_per_h : 1;
-  for (enum field_name field = 0; field < FIELD_COUNT; field++)
-    if (metadata_has_field(header, field))
-      writer->datasets[field] = metadata_create_field(
-          &writer->hdf5, header, field, writer->expected, field_properties(writer, field));
-  return writer_check(&writer->hdf5, error);
+  for (struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES; table++) {
+    const struct columns *columns = &table->batch.columns;
+    for (size_t k = 0; k < columns->count; k++)
+      table->datasets[k] =
+          metadata_create_column(hdf5, header, columns->group, &columns->items[k], table->expected,
+                                 storage_of(hdf5, table, columns->items[k].about.width));
+  }
+  return writer_check(hdf5, error);
+}
+
+static void release(struct snapshot_writer *writer) {
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    free(writer->tables[type].batch.values);
+  free(writer);
 }
 
 struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_header *header,
@@ -60,84 +64,79 @@ struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_h
   struct snapshot_writer *writer = allocate(1, sizeof *writer, error);
   if (!writer)
     return NULL;
-  writer->header = header;
-  writer->expected = particles_in_file(header, file);
-  if (!writer_open(&writer->hdf5, path, error)) {
-    free(writer);
+  bool ready = true;
+  for (uint32_t type = 0; ready && type < PARTICLE_TYPES; type++) {
+    struct table *table = &writer->tables[type];
+    table->expected = header_particles_in(header, file, type);
+    ready = batch_init(&table->batch, header, type, min_whole(BATCH, table->expected), error);
+  }
+  if (!ready || !writer_open(&writer->hdf5, path, error)) {
+    release(writer);
     return NULL;
   }
-  if (!lay_out(writer, file, error)) {
+  if (!lay_out(writer, header, file, error)) {
     snapshot_abandon(writer);
     return NULL;
   }
   return writer;
 }
 
-static void gather_column(struct snapshot_writer *writer, enum field_name field) {
-  if (field == FIELD_IDS) {
-    for (size_t i = 0; i < writer->waiting; i++)
-      writer->column.ids[i] = writer->batch[i].id;
-    return;
-  }
-  const uint32_t width = snapshot_fields[field].width;
-  const double gamma = writer->header->params->sph.gamma;
-  const double factor = field == FIELD_SMOOTHING_LENGTHS ? writer->length_per_h : 1;
-  for (size_t i = 0; i < writer->waiting; i++)
-    for (uint32_t k = 0; k < width; k++)
-      writer->column.values[i * width + k] =
-          factor * field_value(field, &writer->batch[i], k, gamma);
-}
-
-static void write_batch(struct snapshot_writer *writer) {
-  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    if (!metadata_has_field(writer->header, field))
-      continue;
-    gather_column(writer, field);
-    const uint32_t width = snapshot_fields[field].width;
-    const hid_t from = writer_shape(writer->waiting, width);
-    const hid_t to = writer_rows(writer->expected, width, writer->written, writer->waiting);
-    writer_note(&writer->hdf5, H5Dwrite(writer->datasets[field].id, metadata_field_type(field),
-                                        from, to, H5P_DEFAULT, &writer->column));
+static void write_batch(struct hdf5_writer *hdf5, struct table *table) {
+  struct batch_of_rows *batch = &table->batch;
+  for (size_t k = 0; k < batch->columns.count; k++) {
+    const struct column *column = &batch->columns.items[k];
+    const hid_t from = writer_shape(batch->count, column->about.width);
+    const hid_t to =
+        writer_rows(table->expected, column->about.width, table->written, batch->count);
+    writer_note(hdf5, H5Dwrite(table->datasets[k].id, metadata_field_type(column->field), from, to,
+                               H5P_DEFAULT, batch_column(batch, k)));
     H5Sclose(to);
     H5Sclose(from);
   }
-  writer->written += writer->waiting;
-  writer->waiting = 0;
+  table->written += batch->count;
+  batch->count = 0;
 }
 
-static bool wrong_count(const struct snapshot_writer *writer, uint64_t count, struct error *error) {
+static bool wrong_count(const struct snapshot_writer *writer, const struct table *table,
+                        size_t more, struct error *error) {
   return fail(error, "cannot write %s: it was given %" PRIu64 " particles, not %" PRIu64,
-              writer->hdf5.path, count, writer->expected);
+              writer->hdf5.path, table->written + table->batch.count + more, table->expected);
 }
 
-bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *particles,
-                     size_t count, struct error *error) {
-  const uint64_t given = writer->written + writer->waiting + count;
-  if (given > writer->expected)
-    return wrong_count(writer, given, error);
-  for (size_t done = 0; done < count && writer_check(&writer->hdf5, error);) {
-    const size_t room = BATCH - writer->waiting, taken = count - done < room ? count - done : room;
-    memcpy(writer->batch + writer->waiting, particles + done, taken * sizeof *particles);
-    writer->waiting += taken;
-    done += taken;
-    if (writer->waiting < BATCH && writer->written + writer->waiting < writer->expected)
+bool snapshot_append_rows(struct snapshot_writer *writer, struct gas_rows rows,
+                          struct error *error) {
+  struct table *table = &writer->tables[rows.type];
+  struct batch_of_rows *batch = &table->batch;
+  if (table->written + batch->count + rows.count > table->expected)
+    return wrong_count(writer, table, rows.count, error);
+  while (rows.count > 0 && writer_check(&writer->hdf5, error)) {
+    batch_take(batch, &rows);
+    if (batch->count < BATCH && table->written + batch->count < table->expected)
       continue;
     if (!check_room(HDF5_ROOM / 2, error))
       return false;
-    write_batch(writer);
+    write_batch(&writer->hdf5, table);
   }
   return writer_check(&writer->hdf5, error);
 }
 
+bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *particles,
+                     size_t count, struct error *error) {
+  return snapshot_append_rows(writer, (struct gas_rows){GAS_TYPE, particles, NULL, count}, error);
+}
+
 bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
-  if (writer->written != writer->expected) {
+  for (const struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES;
+       table++) {
+    if (table->written == table->expected)
+      continue;
     if (writer_check(&writer->hdf5, error))
-      wrong_count(writer, writer->written + writer->waiting, error);
+      wrong_count(writer, table, 0, error);
     snapshot_abandon(writer);
     return false;
   }
   const bool committed = writer_commit(&writer->hdf5, error);
-  free(writer);
+  release(writer);
   return committed;
 }
 
@@ -145,5 +144,5 @@ void snapshot_abandon(struct snapshot_writer *writer) {
   if (!writer)
     return;
   writer_discard(&writer->hdf5);
-  free(writer);
+  release(writer);
 }

@@ -2,33 +2,16 @@
  * One thread at a time. */
 #pragma once
 
-#include "sph/gas.h"
-#include "sph/params/params.h"
-
-/* A run of consecutive particles in one file, for the /Cells group. */
-struct snapshot_cell {
-  uint64_t count;
-  uint32_t file;
-  double low[3], high[3]; /* bounds of its particles as written */
-};
-
-struct snapshot_header {
-  const struct params *params; /* completed */
-  uint32_t dimension;
-  double box[3];
-  double time;
-  uint64_t total; /* particles in all files */
-  uint32_t files; /* 1 unless distributed */
-  /* In the order of writing, file by file. They add up to `total`. */
-  const struct snapshot_cell *cells;
-  size_t cell_count;
-};
+#include "sph/snapshot/columns.h"
 
 struct snapshot_writer;
 
 /* Starts file number `file` of the snapshot. `header` must outlive the writer. */
 struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_header *header,
                                        uint32_t file, struct error *error);
+bool snapshot_append_rows(struct snapshot_writer *writer, struct gas_rows rows,
+                          struct error *error);
+/* The same for gas, if the header has no model. */
 bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *particles,
                      size_t count, struct error *error);
 /* Both free the writer. Neither leaves a partial file behind. */

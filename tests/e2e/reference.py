@@ -63,7 +63,8 @@ class Physics:
     alpha: float
     eta: float
     h_max: float
-    viscosity_omega: bool
+    scheme: str
+    keys: dict  # the scheme's own parameters
 
     @property
     def support_per_h(self):
@@ -127,6 +128,8 @@ class Sums:
         h_times_slope = self.total(i, mass[j] * (-d * w - r * slope))
         self.omega = np.where(self.capped, 1, 1 + h_times_slope / (d * self.density))
         self.sound_speed = np.sqrt(physics.gamma * (physics.gamma - 1) * energy)
+        self.distance, self.weight, self.slope = r, w, slope
+        self.velocity, self.energy = velocity, energy
         self.add_forces((physics.gamma - 1) * self.density * energy)
 
     def total(self, particles, terms):
@@ -134,16 +137,16 @@ class Sums:
             return np.stack([self.total(particles, column) for column in terms.T], axis=1)
         return np.bincount(particles, terms, self.count)
 
-    def balsara(self):
+    def balsara(self, least=1e-4):
         i, m = self.i, self.mass[self.j]
         divergence = abs(self.total(i, m * (self.relative * self.gradient).sum(1)))
         curl = length(self.total(i, m[:, None] * np.cross(self.relative, self.gradient)))
-        floor = 1e-4 * self.sound_speed / self.support * self.density
+        floor = least * self.sound_speed / self.support * self.density
         return divergence / np.where(divergence > 0, divergence + curl + floor, 1)
 
     def add_forces(self, pressure):
         i, j, m, rho, f = self.i, self.j, self.mass, self.density, self.balsara()
-        if self.physics.viscosity_omega:
+        if self.physics.keys["viscosity_omega"]:
             f /= np.maximum(self.omega, 0.25)
         closing = np.minimum(0, (self.relative * self.direction).sum(1))
         signal = self.sound_speed[i] + self.sound_speed[j] - 3 * closing

@@ -2,11 +2,15 @@
 
 import json
 from collections import Counter
+from functools import partial
 
 import h5py
 import numpy as np
 import yaml
 from reference import Physics, Sums, length
+from reference_schemes import Minimal, Reconstructed, Sphenix
+
+SCHEMES = ("gonnet", "minimal", "sphenix", "reconstructed")
 
 
 def read_snapshot(path):
@@ -41,7 +45,7 @@ class Run:
     def setting(self, name):
         section, key = name.split(":")
         text = (self.folder / "used_parameters.yml").read_text()
-        return yaml.load(text, yaml.BaseLoader)[section][key]
+        return yaml.load(text, yaml.BaseLoader)[section].get(key)
 
     def later_tasks(self, kind):
         """Node 0's count for each step and cell, after step 0. Needs `--trace trace.json`."""
@@ -51,7 +55,7 @@ class Run:
         tasks = (event for event in events if event["name"] == kind and event["ts"] > starts[1])
         return Counter((np.searchsorted(starts, e["ts"]) - 1, e["args"]["cell"]) for e in tasks)
 
-    def was_dealt_again(self):
+    def was_redistributed(self):
         """Whether particles have changed cell: a snapshot lists them cell by cell."""
         first, *_, last = sorted(self.folder.glob("snap_????.hdf5"))
         return cell_members(first) != cell_members(last)
@@ -65,7 +69,11 @@ class Run:
             state["BoxSize"][:dimension] if periodic else None,
             self.setting("SPH:kernel"),
             *(float(self.setting(f"SPH:{key}")) for key in numbers),
-            viscosity_omega=self.setting("SPH:viscosity_omega") == "1",
+            self.setting("SPH:scheme"),
+            {
+                key: float(self.setting(f"SPH:{key}") or 0)
+                for key in ("viscosity_omega", "conductivity")
+            },
         )
 
     def sums(self, state, predicted=None):
@@ -73,7 +81,11 @@ class Run:
         physics = self.physics(state)
         fixed = (state[name] for name in ("Coordinates", "SmoothingLengths", "Masses"))
         predicted = predicted or state
-        return Sums(physics, *fixed, predicted["Velocities"], predicted["InternalEnergies"])
+        sphenix = partial(Sphenix, state=state)
+        kind = dict(zip(SCHEMES, (Sums, Minimal, sphenix, Reconstructed), strict=True))[
+            physics.scheme
+        ]
+        return kind(physics, *fixed, predicted["Velocities"], predicted["InternalEnergies"])
 
     def errors(self, state, sums):
         """Each particle's errors, as shares of what is allowed."""

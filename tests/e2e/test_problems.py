@@ -6,6 +6,8 @@ import h5py
 import numpy as np
 import pytest
 import yaml
+from runs import SCHEMES
+from test_sums import slow_unless
 
 # Problem, dimension and particles: as few as show the waves.
 SMALL_RUNS = [
@@ -170,3 +172,57 @@ def test_verify_turns_down_what_is_not_the_problem(troupe):
     with h5py.File(end, "r+") as file:
         file["PartType0/Velocities"][0, 0] = np.nan
     assert verify(troupe, "sod", end, status=1)[1] == {"unphysical_particles"}
+
+
+@pytest.mark.parametrize("scheme", SCHEMES[1:])
+@pytest.mark.parametrize(
+    ("problem", "dimension", "particles"), [slow_unless(row[1] == 1, *row) for row in SMALL_RUNS]
+)
+def test_each_scheme_is_within_its_bounds(troupe, problem, dimension, particles, scheme):
+    verify(troupe, problem, simulate(troupe, problem, dimension, particles, "--scheme", scheme))
+
+
+@pytest.mark.parametrize(
+    ("problem", "particles", "measure"),
+    [
+        ("gresho", 1024, "l1_velocity"),
+        ("sound-wave", 1024, "l1_velocity"),
+        ("kelvin-helmholtz", 3000, "seed_over_mode"),
+    ],
+)
+def test_the_bounds_tell_schemes_apart(troupe, problem, particles, measure):
+    end = simulate(troupe, problem, 2, particles, "--scheme", "sphenix")
+    with h5py.File(end, "r+") as file:
+        file["HydroScheme"].attrs["Scheme name"] = np.bytes_("reconstructed")
+    assert measure in verify(troupe, problem, end, status=1)[1]
+
+
+@pytest.mark.parametrize(
+    ("fault", "scheme", "problem", "dimension"),
+    [
+        ("wrong_sign", "reconstructed", "sound-wave", 1),
+        ("no_heating", "minimal", "sod", 1),
+        ("no_push", "gonnet", "kelvin-helmholtz", 2),
+        ("no_push", "gonnet", "noh", 3),
+    ],
+)
+def test_a_wrong_equation_fails(troupe, fault, scheme, problem, dimension):
+    """tests/faults/ spoils the forces."""
+    troupe(
+        "ic",
+        problem,
+        ".",
+        "--dimension",
+        dimension,
+        "--particles",
+        32 * 4**dimension,
+        "--scheme",
+        scheme,
+    )
+    sound, troupe.binary = troupe.binary, troupe.binary.with_name("troupe_faulty")
+    troupe("run", "params.yml", env={"FAULT": fault})
+    troupe.binary = sound
+    assert verify(troupe, problem, "snap_0001.hdf5", status=1)[1] & {
+        "l1_velocity",
+        "seed_over_mode",
+    }

@@ -3,6 +3,10 @@
 Needs a Python with the packages of readers-requirements.txt: `.ci/run readers` makes one.
 """
 
+import subprocess
+import sys
+from pathlib import Path
+
 import h5py
 import numpy as np
 import pytest
@@ -195,3 +199,26 @@ def test_gadget_format(run):
     assert np.mean(4 / 3 * np.pi * support**3 * density / MASSES) == pytest.approx(48, rel=0.02)
     check_yt(path, yt.load(path))
     check_pynbody(path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "mass", "energy"),
+    [("troupe", "mass", "internal"), ("swift", "total_mass", "int_energy")],
+)
+def test_statistics_by_name(run, kind, mass, energy):
+    statistics = swiftsimio.load_statistics(
+        str(Path(run(1, {"Statistics:format": kind})).with_name("statistics.txt"))
+    )
+    assert statistics.time.to("s").v[-1] == pytest.approx(END * LENGTH / VELOCITY)
+    assert getattr(statistics, mass).to("g").v == pytest.approx(MASSES.sum() * MASS)
+    assert getattr(statistics, energy).to("erg").v[0] == pytest.approx(
+        1.5 * MASSES.sum() * MASS * VELOCITY**2
+    )
+
+
+@pytest.mark.parametrize("scheme", ["gonnet", "sphenix"])
+def test_swiftsnap(run, scheme):
+    command = [Path(sys.executable).with_name("swiftsnap"), run(1, {"SPH:scheme": scheme})]
+    assert (
+        "Cubic spline" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    )

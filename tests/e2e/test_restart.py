@@ -82,7 +82,7 @@ def test_any_nodes_and_threads_continue_with_the_same_bits(troupe, case, unbroke
     assert len(list(case.glob("restart/*.cells"))) == 2 + 1
 
 
-def test_a_flow_that_is_dealt_again_continues_with_the_same_bits(troupe, write_case):
+def test_a_flow_that_is_redistributed_continues_with_the_same_bits(troupe, write_case):
     x = np.random.default_rng(2).random((600, 2))
     shear = np.outer(8 * np.sin(2 * np.pi * x[:, 1]), [1, 0, 0])
     whole, pieces = (write_case(x, end=0.2, folder=name, Velocities=shear) for name in "ab")

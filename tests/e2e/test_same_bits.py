@@ -33,7 +33,7 @@ def outcome(run):
         **{
             f"{name} in snapshot {number}": state[name].tobytes()
             for number, state in enumerate(snapshots)
-            for name in FIELDS
+            for name in FIELDS | {name for name in state if name.endswith("Parameters")}
         },
     }
 

@@ -157,4 +157,4 @@ def test_idle_cells_get_no_task(simulate):
     drifts = Counter(step for step, _ in run.later_tasks("drift"))
     everyone = drifts.pop(max(drifts))
     assert len(drifts) > 3 and max(drifts.values()) < everyone / 4
-    assert not run.was_dealt_again()
+    assert not run.was_redistributed()

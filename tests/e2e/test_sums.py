@@ -61,7 +61,7 @@ def test_after_trees_and_cells_were_made_again(simulate):
     """Without viscosity, fast particles pass each other."""
     gas = gases.uniform(9, speed=5, end=0.03)
     run = simulate(gas, {"SPH:viscosity_alpha": 0}, "--check", *TRACE)
-    assert run.later_tasks("rebuild") and run.was_dealt_again()
+    assert run.later_tasks("rebuild") and run.was_redistributed()
     run.check_end()
 
 

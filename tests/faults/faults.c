@@ -1,5 +1,5 @@
-/* Faults for `--check` to find. The linker sends calls of NAME to __wrap_NAME, which does the real
- * work and then spoils it, if the variable FAULT names one of its faults. */
+/* Faults for `--check` and `verify` to find. The linker sends calls of NAME to __wrap_NAME, which
+ * does the real work and then spoils it, if the variable FAULT names one of its faults. */
 #include "actors/cell/cell_actor.h"
 #include "actors/coordinator/step.h"
 #include "runtime/container.h"
@@ -18,6 +18,7 @@ WRAP(cell_drift);
 WRAP(cell_refit);
 WRAP(cell_summary);
 WRAP(step_take);
+WRAP(particle_end_step);
 WRAP(resource_try_lock);
 WRAP(resource_unlock);
 
@@ -140,6 +141,18 @@ struct summary __wrap_cell_summary(const struct cell *cell, const struct model *
   if (fault_is("summary") && summary.bounds.since > 0)
     summary.due.low[0] = summary.due.high[0];
   return summary;
+}
+
+bool __wrap_particle_end_step(const struct model *model, struct particle *p,
+                              const struct forces *forces, uint8_t *bin, struct error *error) {
+  struct forces spoilt = *forces;
+  if (fault_is("wrong_sign"))
+    spoilt.energy_rate = -spoilt.energy_rate;
+  if (fault_is("no_heating") || fault_is("no_push"))
+    spoilt.energy_rate = 0;
+  if (fault_is("no_push"))
+    memset(spoilt.acceleration, 0, sizeof spoilt.acceleration);
+  return __real_particle_end_step(model, p, &spoilt, bin, error);
 }
 
 bool __wrap_step_take(struct node *node, tick_t now, double *work, struct step_totals *totals,

@@ -96,9 +96,14 @@ static void write_snapshot(const struct params *params, uint32_t files) {
     particles[k].density = 1;
   }
   const size_t half = SAMPLE_COUNT / 2, share = SAMPLE_COUNT / files;
-  const struct snapshot_cell cells[] = {{.count = half}, {.count = half, .file = files - 1}};
-  const struct snapshot_header header = {
-      params, 3, {SAMPLE_BOX, SAMPLE_BOX, 2 * SAMPLE_BOX}, 0, SAMPLE_COUNT, files, cells, 2};
+  const struct snapshot_cell cells[] = {{.count = {half}}, {.count = {half}, .file = files - 1}};
+  const struct snapshot_header header = {.params = params,
+                                         .dimension = 3,
+                                         .box = {SAMPLE_BOX, SAMPLE_BOX, 2 * SAMPLE_BOX},
+                                         .total = {SAMPLE_COUNT},
+                                         .files = files,
+                                         .cells = cells,
+                                         .cell_count = 2};
   struct error error;
   const char *path = params->input.file_name;
   for (uint32_t file = 0; file < files; file++) {

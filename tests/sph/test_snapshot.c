@@ -71,9 +71,15 @@ static struct sample *sample_new(uint32_t files) {
   const uint64_t counts[CELLS] = {9000, 0, 0, 1, COUNT - 9001};
   const uint32_t homes[CELLS] = {0, 0, 1, 2, 2};
   for (size_t i = 0; i < CELLS; i++)
-    sample->cells[i] = (struct snapshot_cell){counts[i], homes[i] % files, .high = {3, 2, 1}};
-  sample->header = (struct snapshot_header){&sample->params, 3,     {3, 2, 1},     0.25,
-                                            COUNT,           files, sample->cells, CELLS};
+    sample->cells[i] = (struct snapshot_cell){{counts[i]}, homes[i] % files, .high = {3, 2, 1}};
+  sample->header = (struct snapshot_header){.params = &sample->params,
+                                            .dimension = 3,
+                                            .box = {3, 2, 1},
+                                            .time = 0.25,
+                                            .total = {COUNT},
+                                            .files = files,
+                                            .cells = sample->cells,
+                                            .cell_count = CELLS};
   return sample;
 }
 
@@ -95,8 +101,8 @@ static bool write_file(struct sample *sample, const char *path, uint32_t file, s
   if (!writer)
     return false;
   const struct gas_particle *first = sample->particles;
-  for (size_t i = 0; i < CELLS; first += sample->cells[i++].count) {
-    const size_t count = sample->cells[i].file == file ? sample->cells[i].count : 0;
+  for (size_t i = 0; i < CELLS; first += sample->cells[i++].count[0]) {
+    const size_t count = sample->cells[i].file == file ? sample->cells[i].count[0] : 0;
     for (size_t done = 0; done < count; done += piece)
       if (!snapshot_append(writer, first + done, count - done < piece ? count - done : piece,
                            &sample->error)) {

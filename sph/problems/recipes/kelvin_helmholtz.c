@@ -31,9 +31,34 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   return true;
 }
 
+/* The seeded mode's amplitude, weighted as by McNally, Lyra and Passy (2012). */
+static double mode_amplitude(const struct snapshot *snapshot) {
+  double sine = 0, cosine = 0, total = 0;
+  for (const struct gas_particle *p = snapshot->particles;
+       p < snapshot->particles + snapshot->count; p++) {
+    const double weight =
+        p->mass / p->density * exp(-4 * M_PI * fabs(remainder(p->position[1] - 0.25, 0.5)));
+    sine += weight * p->velocity[1] * sin(4 * M_PI * p->position[0]);
+    cosine += weight * p->velocity[1] * cos(4 * M_PI * p->position[0]);
+    total += weight;
+  }
+  return 2 * hypot(sine, cosine) / total;
+}
+
+/* At time 1, gas that only streamed would have the seed's amplitude again. The schemes with a
+ * surface tension grow the mode less as the resolution rises. */
+static void judge(struct score *score, const struct snapshot *snapshot) {
+  const double seed = 0.0417, count = (double)snapshot->count;
+  const bool resolves = snapshot->scheme == SCHEME_RECONSTRUCTED;
+  if (fabs(snapshot->time - 1) < 0.05 && (resolves || count <= 20000))
+    score_add(score, "seed_over_mode", seed / mode_amplitude(snapshot),
+              1 / (resolves ? fmin(0.055 * sqrt(count), 4.5) : 1.15));
+}
+
 const struct recipe kelvin_helmholtz_recipe = {
     .default_dimension = 2,
     .box_length = 1,
     .variants = {[1] = {.default_particles = 4000, .energy_bound = 2e-3}},
     .fill = fill,
+    .judge = judge,
 };

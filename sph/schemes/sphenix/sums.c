@@ -53,7 +53,8 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
         &forces, &pair, at->away,
         viscous_push(&pair, strength, closing, signal_speed(&i, &j, closing)));
 
-    const vec flow = (i.values[ENERGY] - j.values[ENERGY]) * (pair.gradient_i + pair.gradient_j);
+    const vec flow = (i.values[ENERGY] - j.values[ENERGY]) *
+                     vec_max(pair.gradient_i + pair.gradient_j, splat(0));
     forces.cooling =
         multiply_add(conduction_speed(&pair, own[KAPPA], other[KAPPA]), flow, forces.cooling);
     divergence =

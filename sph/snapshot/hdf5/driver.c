@@ -1,5 +1,7 @@
 #include "sph/snapshot/hdf5/driver.h"
 
+#include "sph/files.h"
+
 #include <errno.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -78,16 +80,8 @@ static herr_t write_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t
   (void)type, (void)transfer;
   struct driver_file *file = (struct driver_file *)base;
   struct sink *sink = file->sink;
-  for (size_t done = 0; done < size && !sink->cause;) {
-    const ssize_t put =
-        pwrite(sink->descriptor, (const char *)bytes + done, size - done, (off_t)(address + done));
-    if (put > 0)
-      done += (size_t)put;
-    else if (put == 0)
-      sink->cause = EIO;
-    else if (errno != EINTR)
-      sink->cause = errno;
-  }
+  if (!sink->cause && !write_at(sink->descriptor, address, bytes, size))
+    sink->cause = errno;
   if (address + size > file->size)
     file->size = address + size;
   return 0;

@@ -99,6 +99,19 @@ void reader_text(const struct hdf5_reader *reader, const char *group, const char
   H5Tclose(type);
 }
 
+bool reader_member_name(const struct hdf5_reader *reader, const char *group, size_t index,
+                        char *name, size_t size) {
+  return H5Lget_name_by_idx(reader->file, group, H5_INDEX_NAME, H5_ITER_INC, index, name, size,
+                            H5P_DEFAULT) > 0;
+}
+
+bool reader_holds_reals(hid_t dataset) {
+  const hid_t type = H5Dget_type(dataset);
+  const bool reals = H5Tget_class(type) == H5T_FLOAT;
+  H5Tclose(type);
+  return reals;
+}
+
 hid_t reader_dataset(const struct hdf5_reader *reader, const char *group, const char *name) {
   char path[256];
   snprintf(path, sizeof path, "%s/%s", group, name);

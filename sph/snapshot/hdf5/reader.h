@@ -34,8 +34,13 @@ double reader_number(const struct hdf5_reader *reader, const char *group, const 
 void reader_text(const struct hdf5_reader *reader, const char *group, const char *attribute,
                  char *text, size_t size);
 
+/* The name of a group's member, in the order of the alphabet. False after the last. */
+bool reader_member_name(const struct hdf5_reader *reader, const char *group, size_t index,
+                        char *name, size_t size);
+
 /* Negative if it is absent. */
 hid_t reader_dataset(const struct hdf5_reader *reader, const char *group, const char *name);
+bool reader_holds_reals(hid_t dataset);
 /* False unless the dataset is a list or table with `width` values in a row. */
 bool reader_count_rows(hid_t dataset, uint32_t width, uint64_t *rows);
 /* False also if parts may have been left out because of reader_out_of_files(). */

@@ -61,17 +61,21 @@ static void close_library_file(struct hdf5_writer *hdf5) {
     H5FDunregister(hdf5->driver);
 }
 
-bool writer_commit(struct hdf5_writer *hdf5, struct error *error) {
+bool writer_close(struct hdf5_writer *hdf5, struct error *error) {
   close_library_file(hdf5);
   note_system_call(hdf5, fsync(hdf5->sink.descriptor));
+  /* An NFS client writes back the whole of a page that it has cached, over other nodes' bytes. */
+  if (hdf5->shared)
+    (void)posix_fadvise(hdf5->sink.descriptor, 0, 0, POSIX_FADV_DONTNEED);
   note_system_call(hdf5, close(hdf5->sink.descriptor));
   if (writer_check(hdf5, error))
-    note_system_call(hdf5, rename(hdf5->temporary, hdf5->path));
-  if (!writer_check(hdf5, error)) {
-    unlink(hdf5->temporary);
-    return false;
-  }
-  return sync_name(hdf5->path) || cannot_write(hdf5->path, error);
+    return true;
+  unlink(hdf5->temporary);
+  return false;
+}
+
+bool writer_commit(struct hdf5_writer *hdf5, struct error *error) {
+  return writer_close(hdf5, error) && publish_partial(hdf5->path, true, error);
 }
 
 void writer_discard(struct hdf5_writer *hdf5) {
@@ -115,11 +119,11 @@ struct object writer_dataset(struct hdf5_writer *hdf5, const char *name, hid_t t
   return (struct object){hdf5, dataset};
 }
 
-void writer_table(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
-                  uint32_t width, const void *values) {
-  const struct object table =
-      writer_dataset(hdf5, name, type, rows, width, H5Pcreate(H5P_DATASET_CREATE));
-  writer_note(hdf5, H5Dwrite(table.id, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+hid_t writer_reserved_storage(struct hdf5_writer *hdf5) {
+  const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
+  writer_note(hdf5, H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY));
+  writer_note(hdf5, H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER));
+  return properties;
 }
 
 /* Closes `space`. */

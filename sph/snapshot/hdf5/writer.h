@@ -13,10 +13,11 @@ struct hdf5_writer {
   hid_t file, driver;
   struct sink sink;
   bool refused; /* HDF5 itself reported a failure */
+  bool shared;  /* other processes will write into it once it is closed */
   char path[PATH_MAX], temporary[PATH_MAX];
 };
 
-/* A group or dataset. It is closed with its hdf5. */
+/* A group or dataset. It is closed with its file. */
 struct object {
   struct hdf5_writer *hdf5;
   hid_t id;
@@ -24,7 +25,9 @@ struct object {
 
 bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error);
 bool writer_check(const struct hdf5_writer *hdf5, struct error *error);
-/* Both close the hdf5. Neither leaves a partial file behind. */
+/* Closes the file, and leaves it as PATH.partial for publish_partial(), or else removes it. */
+bool writer_close(struct hdf5_writer *hdf5, struct error *error);
+/* Both close the file. Neither leaves a partial file behind. */
 bool writer_commit(struct hdf5_writer *hdf5, struct error *error);
 void writer_discard(struct hdf5_writer *hdf5);
 
@@ -40,9 +43,8 @@ struct object writer_group(struct hdf5_writer *hdf5, const char *name);
 /* Closes `properties`, a list for creating datasets. */
 struct object writer_dataset(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
                              uint32_t width, hid_t properties);
-/* A whole dataset at once. */
-void writer_table(struct hdf5_writer *hdf5, const char *name, hid_t type, uint64_t rows,
-                  uint32_t width, const void *values);
+/* Such a list, for a dataset that gets one unfilled stretch of the file at once. */
+hid_t writer_reserved_storage(struct hdf5_writer *hdf5);
 
 /* Attributes. Numbers are arrays even of length 1, and text has a fixed length, as readers want. */
 void put_array(struct object object, const char *name, hid_t type, size_t count,

@@ -1,0 +1,222 @@
+#include "actors/output/log_formats.h"
+
+#include "sph/snapshot/hydro_scheme.h"
+#include "sph/snapshot/units.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static bool is_swift(const struct node *node) {
+  return node->params.statistics.format == STATISTICS_SWIFT;
+}
+
+/* SWIFT's scripts find these by their first words. */
+static void print_swift_steps_head(FILE *file, const struct node *node) {
+  const struct params *params = &node->params;
+  fprintf(
+      file,
+      "# Host: any\n# Branch: Troupe\n# Revision: " TROUPE_VERSION
+      "\n# Compiler: C11, Version: " __VERSION__ "\n"
+      "# Number of threads: %u\n# Number of MPI ranks: %u\n# Hydrodynamic scheme: %s\n"
+      "# Hydrodynamic kernel: %s\n# No. of neighbours: %.2f +/- %.4f\n# Eta: %f\n"
+      "# Config: ''\n# CFLAGS: ''\n# Step Properties: none are recorded\n"
+      "# Step  Time  Scale-factor  Redshift  Time-step  Time-bins  Updates  g-Updates  s-Updates  "
+      "Sink-Updates  b-Updates  Wall-clock time [ms]  Props  Dead time [ms]\n",
+      node->workers, node->size, scheme_title(params->sph.scheme),
+      kernel_titles[params->sph.kernel], params->sph.neighbours,
+      params->sph.neighbours * node->model.setting.dimension * params->sph.h_tolerance,
+      params->sph.resolution_eta);
+}
+
+void print_steps_head(FILE *file, const struct node *node) {
+  if (is_swift(node))
+    print_swift_steps_head(file, node);
+  else
+    fputs("# One row for each step. Wall time includes rebuilds, and not snapshots.\n"
+          "# step time time_step updated wall_ms\n",
+          file);
+}
+
+/* SWIFT's bin b has steps of 2^(b + 1) of its ticks, of which a run has 2^57. */
+static uint32_t swift_bin(tick_t ticks) {
+  return (uint32_t)(ticks ? __builtin_ctzll(ticks) : TIMELINE_BINS) + 56 - TIMELINE_BINS;
+}
+
+void print_step(FILE *file, const struct node *node, const struct step_row *row) {
+  const struct round *round = &node->round;
+  const double time =
+      round->now == node->model.end ? node->params.time.end : model_time(&node->model, round->now);
+  const double step = (double)(round->now - round->previous) * node->model.setting.tick;
+  if (is_swift(node))
+    fprintf(file, "%8" PRIu64 " %.15e 1 0 %.15e %2u %2u %10" PRIu64 " 0 0 0 0 %12.4f 0 0\n",
+            row->step, time, step, round->now ? swift_bin(round->now - round->previous) : 1,
+            swift_bin(round->now), row->updates, row->seconds * 1e3);
+  else
+    fprintf(file, "%8" PRIu64 " %.15e %.15e %10" PRIu64 " %12.4f\n", row->step, time, step,
+            row->updates, row->seconds * 1e3);
+}
+
+/* What a row can hold. */
+struct values {
+  double step, time, scale_factor, redshift, energy, dark_mass, centre[3], zero;
+  struct totals totals;
+};
+
+struct log_column {
+  const char *name;
+  size_t offset;
+  const char *description; /* without a full stop; the name if it is NULL */
+  struct field_unit unit;
+};
+
+#define AT(member) offsetof(struct values, member)
+#define COLUMN(title, member, words, ...)                                                          \
+  {                                                                                                \
+    .name = (title), .offset = AT(member), .description = (words), .unit = { __VA_ARGS__ }         \
+  }
+#define MASS .mass = 1
+#define LENGTH .length = 1
+#define ENERGY .mass = 1, .length = 2, .time = -2
+#define POWER .mass = 1, .length = 2, .time = -3
+#define MOMENTUM .mass = 1, .length = 1, .time = -1
+#define SPIN .mass = 1, .length = 2, .time = -1
+
+static const struct log_column own_columns[] = {
+    COLUMN("time", time, "Time", .time = 1),
+    COLUMN("mass", totals.mass, "Mass", MASS),
+    COLUMN("kinetic", totals.kinetic, "Kinetic energy", ENERGY),
+    COLUMN("internal", totals.internal, "Internal energy", ENERGY),
+    COLUMN("total", energy, "Total energy", ENERGY),
+    COLUMN("px", totals.momentum[0], "Momentum along x", MOMENTUM),
+    COLUMN("py", totals.momentum[1], "Momentum along y", MOMENTUM),
+    COLUMN("pz", totals.momentum[2], "Momentum along z", MOMENTUM),
+    COLUMN("Lx", totals.angular_momentum[0], "Angular momentum about x", SPIN),
+    COLUMN("Ly", totals.angular_momentum[1], "Angular momentum about y", SPIN),
+    COLUMN("Lz", totals.angular_momentum[2], "Angular momentum about z", SPIN),
+};
+
+#define NONE(title, ...) COLUMN(title, zero, NULL, __VA_ARGS__)
+
+static const struct log_column swift_columns[] = {
+    COLUMN("Step", step, NULL, 0),
+    COLUMN("Time", time, NULL, .time = 1),
+    COLUMN("a", scale_factor, "Scale factor", 0),
+    COLUMN("z", redshift, "Redshift", 0),
+    COLUMN("Total mass", totals.mass, NULL, MASS),
+    COLUMN("Gas mass", totals.mass_of_type[0], NULL, MASS),
+    COLUMN("DM mass", dark_mass, NULL, MASS),
+    COLUMN("Sink mass", totals.mass_of_type[3], NULL, MASS),
+    COLUMN("Star mass", totals.mass_of_type[4], NULL, MASS),
+    COLUMN("BH mass", totals.mass_of_type[5], NULL, MASS),
+    NONE("Gas Z mass", MASS),
+    NONE("Star Z mass", MASS),
+    NONE("BH Z mass", MASS),
+    COLUMN("Kin. Energy", totals.kinetic, "Kinetic energy", ENERGY),
+    COLUMN("Int. Energy", totals.internal, "Internal energy", ENERGY),
+    COLUMN("Pot. energy", totals.potential, "Potential energy", ENERGY),
+    NONE("Rad. energy", ENERGY),
+    COLUMN("Gas Entropy", totals.entropy, NULL, ENERGY, .density = 1, .density_per_gamma = -1),
+    COLUMN("CoM x", centre[0], NULL, LENGTH),
+    COLUMN("CoM y", centre[1], NULL, LENGTH),
+    COLUMN("CoM z", centre[2], NULL, LENGTH),
+    COLUMN("Mom. x", totals.momentum[0], "Momentum along x", MOMENTUM),
+    COLUMN("Mom. y", totals.momentum[1], "Momentum along y", MOMENTUM),
+    COLUMN("Mom. z", totals.momentum[2], "Momentum along z", MOMENTUM),
+    COLUMN("Ang. mom. x", totals.angular_momentum[0], "Angular momentum about x", SPIN),
+    COLUMN("Ang. mom. y", totals.angular_momentum[1], "Angular momentum about y", SPIN),
+    COLUMN("Ang. mom. z", totals.angular_momentum[2], "Angular momentum about z", SPIN),
+    NONE("BH acc. rate", .mass = 1, .time = -1),
+    NONE("BH acc. mass", MASS),
+    NONE("BH sub. mass", MASS),
+    NONE("Gas H mass", MASS),
+    NONE("Gas H2 mass", MASS),
+    NONE("Gas HI mass", MASS),
+    NONE("Gas He mass", MASS),
+    NONE("Mag. Energy", ENERGY),
+    NONE("DivB err", 0),
+    NONE("Cr. Helicity", 0),
+    NONE("Mag. Helicity", 0),
+    NONE("BH bol. lum.", POWER),
+    NONE("BH jet power", POWER),
+};
+
+struct log_columns {
+  const struct log_column *first, *end;
+};
+
+static struct log_columns log_columns_of(const struct node *node) {
+  if (is_swift(node))
+    return (struct log_columns){swift_columns,
+                                swift_columns + sizeof swift_columns / sizeof *swift_columns};
+  return (struct log_columns){own_columns, own_columns + sizeof own_columns / sizeof *own_columns};
+}
+
+static void print_names(FILE *file, struct log_columns columns, const char *gap) {
+  fputc('#', file);
+  for (const struct log_column *column = columns.first; column < columns.end; column++)
+    fprintf(file, "%s%s", gap, column->name);
+  fputc('\n', file);
+}
+
+static void print_unit(FILE *file, const struct node *node, struct field_unit unit) {
+  const struct unit_system *units = &node->params.units;
+  const struct unit_powers powers =
+      unit_powers_of(unit, node->model.setting.dimension, node->params.sph.gamma);
+  if (powers.mass == 0 && powers.length == 0 && powers.time == 0)
+    fputs("#      Unit = dimensionless\n", file);
+  else
+    fprintf(file, "#      Unit = %.9e g**%g * cm**%g * s**%g\n",
+            unit_size(powers, units->mass, units->length, units->velocity), powers.mass,
+            powers.length, powers.time);
+}
+
+/* swiftsimio takes the units from the numbered lines, and the names from the last. */
+void print_statistics_head(FILE *file, const struct node *node) {
+  const struct log_columns columns = log_columns_of(node);
+  fputs("# Sums over all particles. Angular momentum is about the origin.\n", file);
+  if (!is_swift(node))
+    print_names(file, columns, " ");
+  for (const struct log_column *column = columns.first; column < columns.end; column++) {
+    fprintf(file, "# (%td) ", column - columns.first);
+    if (column->offset == AT(zero))
+      fprintf(file, "Column %td. It is always 0.\n", column - columns.first);
+    else
+      fprintf(file, "%s\n", column->description ? column->description : column->name);
+    print_unit(file, node, column->unit);
+  }
+  print_names(file, columns, "  ");
+}
+
+void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
+  const struct totals *totals = &row->totals;
+  struct values values = {.step = (double)row->step,
+                          .time = row->time,
+                          .scale_factor = 1,
+                          .energy = totals_energy(totals),
+                          .dark_mass = totals->mass_of_type[1] + totals->mass_of_type[2],
+                          .totals = *totals};
+  for (size_t axis = 0; axis < 3; axis++)
+    values.centre[axis] = totals->moment[axis] / totals->mass;
+
+  const struct log_columns columns = log_columns_of(node);
+  for (const struct log_column *column = columns.first; column < columns.end; column++) {
+    const double value = *(const double *)((const char *)&values + column->offset);
+    if (column->offset == AT(step))
+      fprintf(file, "%8.0f", value);
+    else if (column->offset >= AT(totals.momentum))
+      fprintf(file, " % .15e", value);
+    else
+      fprintf(file, "%s%.15e", column == columns.first ? "" : " ", value);
+  }
+  fputc('\n', file);
+}
+
+uint32_t statistics_time_column(const struct node *node) {
+  return is_swift(node);
+}
+
+double statistics_time_as_printed(double time) {
+  char text[32];
+  snprintf(text, sizeof text, "%.15e", time);
+  return strtod(text, NULL);
+}

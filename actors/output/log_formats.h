@@ -1,0 +1,21 @@
+/* The text of timesteps.txt and statistics.txt, in Troupe's columns or in SWIFT's. */
+#pragma once
+
+#include "actors/output/progress.h"
+#include "actors/output/statistics.h"
+
+void print_steps_head(FILE *file, const struct node *node);
+void print_step(FILE *file, const struct node *node, const struct step_row *row);
+
+struct statistics_row {
+  uint64_t step;
+  double time;
+  struct totals totals;
+};
+
+void print_statistics_head(FILE *file, const struct node *node);
+void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row);
+
+/* The column that ascends from row to row, and a row's value there as it reads back. */
+uint32_t statistics_time_column(const struct node *node);
+double statistics_time_as_printed(double time);

@@ -1,0 +1,149 @@
+#include "actors/output/shared_file.h"
+
+#include "actors/node/reduce.h"
+#include "actors/node/relay.h"
+#include "sph/files.h"
+#include "sph/memory.h"
+#include "sph/snapshot/ranges.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A cell travels to the node that has its run of the index, and returns with its first rows. */
+struct placed_cell {
+  struct cell_address address;
+  uint32_t owner;
+  struct snapshot_cell cell;
+  uint64_t first[PARTICLE_TYPES];
+};
+
+struct shared_file {
+  const struct snapshot_job *job;
+  struct snapshot_header header;
+  struct file_layout layout;
+  struct range_writer *writer;
+  bool whole; /* false once this node's writing has failed */
+  struct error write_error;
+};
+
+/* Writes the index of consecutive cells, which follow those of the earlier nodes. */
+static bool put_index(struct shared_file *self, struct index_rows *rows, struct error *error) {
+  uint64_t before[PARTICLE_TYPES + 1] = {[PARTICLE_TYPES] = rows->count};
+  for (size_t k = 0; k < rows->count; k++)
+    merge_sums(before, rows->cells[k].count, sizeof rows->first_particle);
+  if (!node_sum_earlier(self->job->node, before, PARTICLE_TYPES + 1, error))
+    return false;
+  memcpy(rows->first_particle, before, sizeof rows->first_particle);
+  self->whole = ranges_put_cells(self->writer, before[PARTICLE_TYPES], *rows, &self->write_error);
+  return true;
+}
+
+static bool place_run(struct shared_file *self, struct relay *relay, struct error *error) {
+  struct placed_cell *placed = relay->items;
+  struct snapshot_cell *cells = allocate(relay->count, sizeof *cells, error);
+  if (!cells)
+    return false;
+  for (size_t k = 0; k < relay->count; k++)
+    cells[k] = placed[k].cell;
+  struct index_rows rows = {.cells = cells, .count = relay->count};
+  const bool put = put_index(self, &rows, error);
+  for (size_t k = 0; k < relay->count; k++) {
+    placed[k].address.to = placed[k].owner;
+    memcpy(placed[k].first, rows.first_particle, sizeof placed[k].first);
+    merge_sums(rows.first_particle, cells[k].count, sizeof rows.first_particle);
+  }
+  free(cells);
+  return put;
+}
+
+static void put_particles(struct shared_file *self, const struct placed_cell *placed) {
+  for (uint32_t type = 0; self->whole && type < PARTICLE_TYPES; type++) {
+    const size_t count = placed->cell.count[type];
+    if (count == 0)
+      continue;
+    struct packet *packet =
+        snapshot_pack(self->job, placed->address.cell, type, count, &self->write_error);
+    self->whole = packet && ranges_put_gas(self->writer, placed->first[type],
+                                           snapshot_rows(packet, type, count), &self->write_error);
+    free(packet);
+  }
+}
+
+/* In the order of the cells, so that the file does not depend on the nodes. */
+static bool fill_single(struct shared_file *self, struct error *error) {
+  struct node *node = self->job->node;
+  const struct cell_index *own = &node->directory.own;
+  struct relay relay = {.item_size = sizeof(struct placed_cell)};
+  bool placed = true;
+  for (size_t k = 0; placed && k < own->count; k++) {
+    const struct placed_cell cell = {{0, own->items[k].cell}, node->rank, self->job->own[k], {0}};
+    placed = relay_add(&relay, &cell, 1, error);
+  }
+  placed = placed && relay_to_runs(node, &relay, node->directory.count, node->size, error) &&
+           place_run(self, &relay, error) && relay_run_sorted(node, &relay, error);
+  for (size_t k = 0; placed && k < relay.count; k++)
+    put_particles(self, (const struct placed_cell *)relay.items + k);
+  free(relay.items);
+  return placed;
+}
+
+static bool fill(struct shared_file *self, struct error *error) {
+  struct index_rows rows = {.cells = self->job->own, .count = self->job->header.cell_count};
+  return self->header.files == 1 ? fill_single(self, error) : put_index(self, &rows, error);
+}
+
+/* Node 0 learns the size of each part, as one cell that stands for all of its cells. */
+static bool count_parts(struct shared_file *self, struct relay *relay, struct error *error) {
+  struct node *node = self->job->node;
+  struct snapshot_cell part = {.file = node->rank};
+  for (size_t k = 0; k < self->header.cell_count; k++)
+    merge_sums(part.count, self->job->own[k].count, sizeof part.count);
+  if (!relay_add(relay, &(struct placed_cell){.cell = part}, 1, error) ||
+      !relay_run(node, relay, error))
+    return false;
+  struct snapshot_cell *parts = relay->items;
+  for (size_t k = 0; k < relay->count; k++)
+    memmove(&parts[k], &((const struct placed_cell *)relay->items)[k].cell, sizeof *parts);
+  self->header.cells = parts;
+  self->header.cell_count = relay->count;
+  return true;
+}
+
+static bool lay_out(struct shared_file *self, struct error *error) {
+  struct node *node = self->job->node;
+  struct relay parts = {.item_size = sizeof(struct placed_cell)};
+  const bool laid = (self->header.files == 1 || count_parts(self, &parts, error)) &&
+                    node_agree(node,
+                               node->rank > 0 || ranges_lay_out(self->job->path, &self->header,
+                                                                &self->layout, error),
+                               error);
+  free(parts.items);
+  self->header = self->job->header;
+  return laid && node_reduce(node, all_nodes(node), &self->layout, sizeof self->layout,
+                             merge_maxima, error);
+}
+
+bool shared_file_write(const struct snapshot_job *job, bool *written, struct error *error) {
+  struct node *node = job->node;
+  struct shared_file self = {.job = job, .header = job->header, .whole = true};
+  if (!lay_out(&self, error))
+    return false;
+
+  self.writer = ranges_open(job->path, &self.header, &self.layout, &self.write_error);
+  uint64_t unseen = self.writer == NULL;
+  bool filled = node_reduce(node, all_nodes(node), &unseen, sizeof unseen, merge_maxima, error) &&
+                (unseen || fill(&self, error));
+  *written = !unseen;
+  if (self.writer && !ranges_close(self.writer, filled && self.whole, &self.write_error) &&
+      filled && *written) {
+    *error = self.write_error;
+    filled = false;
+  }
+
+  const bool whole = node_agree(node, filled, error);
+  if (whole && *written)
+    return node_agree(node, node->rank > 0 || publish_partial(job->path, true, error), error);
+  if (node->rank == 0)
+    publish_partial(job->path, false, &self.write_error);
+  return whole;
+}

@@ -1,0 +1,19 @@
+/* Sums over all particles, in the run's units. */
+#pragma once
+
+#include "actors/node/node.h"
+
+struct totals {
+  double mass, mass_of_type[PARTICLE_TYPES];
+  double kinetic, internal, potential;
+  double entropy;  /* the sum of m P / rho^gamma; only for SWIFT's format */
+  double at_floor; /* the number of particles at SPH:minimal_temperature */
+  double moment[3], momentum[3], angular_momentum[3]; /* the first is the sum of m x */
+};
+
+static inline double totals_energy(const struct totals *totals) {
+  return totals->kinetic + totals->internal + totals->potential;
+}
+
+/* Collective. The bits do not depend on the nodes. */
+bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struct error *error);

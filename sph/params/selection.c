@@ -1,0 +1,138 @@
+#include "sph/params/selection.h"
+
+#include "sph/memory.h"
+#include "sph/params/entries.h"
+#include "sph/params/text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+struct selection_file {
+  struct param_entries entries;
+  char *text;
+};
+
+static const char *const particle_types[] = {"Gas",   "DM", "DMBackground", "Sink",
+                                             "Stars", "BH", "Neutrino",     NULL};
+static const char *const lossy_filters[] = {"DScale",   "DMantissa", "FMantissa", "HalfFloat",
+                                            "BFloat16", "Nbit",      NULL};
+
+static bool is_among(const char *const *names, const char *word, size_t length) {
+  for (; *names; names++)
+    if (strlen(*names) == length && memcmp(*names, word, length) == 0)
+      return true;
+  return false;
+}
+
+static bool is_lossy_filter(const char *value) {
+  for (const char *const *filter = lossy_filters; *filter; filter++)
+    if (strncmp(value, *filter, strlen(*filter)) == 0)
+      return true;
+  return false;
+}
+
+static bool is_off(const struct param_entry *entry) {
+  return strcasecmp(entry->value, "off") == 0;
+}
+
+/* What the file asks for in vain. */
+struct findings {
+  char idle_keys[640];
+  const char *filter;
+};
+
+static void note_idle(struct findings *findings, const char *key) {
+  const size_t used = strlen(findings->idle_keys);
+  if (!strstr(findings->idle_keys, key))
+    snprintf(findings->idle_keys + used, sizeof findings->idle_keys - used, "%s%s",
+             used ? ", " : "", key);
+}
+
+static bool check_entry(const struct param_entries *entries, const struct param_entry *entry,
+                        const char *const *gas_datasets, struct findings *findings,
+                        struct error *error) {
+  const char *bar = strrchr(entry->key, '_');
+  if (!*entry->section || !bar || !is_among(particle_types, bar + 1, strlen(bar + 1))) {
+    note_idle(findings, entry->key);
+    return true;
+  }
+  if (is_lossy_filter(entry->value))
+    findings->filter = entry->value;
+  else if (!is_off(entry) && strcasecmp(entry->value, "on") != 0)
+    return reject(error, "%s: %s must be on or off, not '%s'", entries_place(entries, entry).text,
+                  entry->key, entry->value);
+  if (strcmp(bar, "_Gas") == 0 && strcmp(entry->key, "Standard_Gas") != 0 &&
+      !is_among(gas_datasets, entry->key, (size_t)(bar - entry->key)))
+    note_idle(findings, entry->key);
+  return true;
+}
+
+static bool check_entries(const struct param_entries *entries, const char *const *gas_datasets,
+                          struct warnings *warnings, struct error *error) {
+  struct findings findings = {"", NULL};
+  for (size_t k = 0; k < entries->count; k++)
+    if (!check_entry(entries, &entries->items[k], gas_datasets, &findings, error))
+      return false;
+  if (*findings.idle_keys)
+    warn(warnings, "%s: these name no field that this run has, and have no effect: %s",
+         entries->name, findings.idle_keys);
+  if (findings.filter)
+    warn(warnings, "%s: fields with a lossy filter, such as %s, are written in full precision",
+         entries->name, findings.filter);
+  return true;
+}
+
+struct selection_file *selection_file_read(const char *path, const char *const *gas_datasets,
+                                           struct warnings *warnings, struct error *error) {
+  struct selection_file *file = allocate(1, sizeof *file, error);
+  if (!file)
+    return NULL;
+  file->entries.name = path;
+  size_t size = 0;
+  char *bytes = text_load(path, &size, error);
+  file->text = bytes ? text_decode(path, bytes, size, error) : NULL;
+  const bool read = file->text && entries_parse(&file->entries, bytes, size, warnings, error) &&
+                    check_entries(&file->entries, gas_datasets, warnings, error);
+  free(bytes);
+  if (read)
+    return file;
+  reword(error, "Snapshots:select_output: %s", error->message);
+  selection_file_free(file);
+  return NULL;
+}
+
+void selection_file_free(struct selection_file *file) {
+  if (!file)
+    return;
+  entries_free(&file->entries);
+  free(file->text);
+  free(file);
+}
+
+bool selection_file_has(const struct selection_file *file, const char *section) {
+  for (size_t k = 0; k < file->entries.count; k++)
+    if (strcmp(file->entries.items[k].section, section) == 0)
+      return true;
+  /* An empty section has no entries. */
+  const size_t length = strlen(section);
+  for (const char *line = file->text; *line; line = strchr(line, '\n') + 1)
+    if (strncmp(line, section, length) == 0 && line[length] == ':')
+      return true;
+  return false;
+}
+
+static const struct param_entry *find_entry(struct selection selection, const char *dataset,
+                                            uint32_t type) {
+  char key[256];
+  snprintf(key, sizeof key, "%s_%s", dataset, particle_types[type]);
+  return selection.file ? entries_find(&selection.file->entries, selection.section, key) : NULL;
+}
+
+bool selection_includes(struct selection selection, const char *dataset, uint32_t type,
+                        bool usually) {
+  const struct param_entry *own = find_entry(selection, dataset, type);
+  const struct param_entry *standard = find_entry(selection, "Standard", type);
+  return own ? !is_off(own) : usually && !(standard && is_off(standard));
+}

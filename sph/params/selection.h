@@ -1,0 +1,27 @@
+/* SWIFT's output selections: a YAML file whose sections turn datasets on and off, with lines such
+ * as `Masses_Gas: off`. */
+#pragma once
+
+#include "sph/error.h"
+
+#include <stdint.h>
+
+#define DEFAULT_SELECTION "Default"
+
+struct selection_file;
+
+/* Warns of what can have no effect, such as a field that is not among `gas_datasets`, which ends
+ * with NULL. */
+struct selection_file *selection_file_read(const char *path, const char *const *gas_datasets,
+                                           struct warnings *warnings, struct error *error);
+void selection_file_free(struct selection_file *file);
+bool selection_file_has(const struct selection_file *file, const char *section);
+
+/* All zero selects what is usual. */
+struct selection {
+  const struct selection_file *file;
+  const char *section;
+};
+
+bool selection_includes(struct selection selection, const char *dataset, uint32_t type,
+                        bool usually);

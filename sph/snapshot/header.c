@@ -1,0 +1,54 @@
+#include "sph/snapshot/header.h"
+
+#include <math.h>
+
+void cell_outline_merge(struct cell_outline *outline, const struct cell_outline *other) {
+  for (size_t axis = 0; other->count > 0 && axis < 3; axis++)
+    if (outline->count == 0 || other->narrowest[axis] < outline->narrowest[axis])
+      outline->narrowest[axis] = other->narrowest[axis];
+  outline->reach = fmax(outline->reach, other->reach);
+  outline->count += other->count;
+}
+
+bool snapshot_cell_is_empty(const struct snapshot_cell *cell) {
+  uint64_t count = 0;
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    count += cell->count[type];
+  return count == 0;
+}
+
+static struct cell_outline outline_of(const struct snapshot_cell *cell, uint32_t dimension) {
+  struct cell_outline outline = {.count = !snapshot_cell_is_empty(cell)};
+  for (size_t axis = 0; outline.count > 0 && axis < 3; axis++) {
+    outline.narrowest[axis] = cell->high[axis] - cell->low[axis];
+    if (axis < dimension)
+      outline.reach = fmax(outline.reach, fmax(-cell->low[axis], cell->high[axis]));
+  }
+  return outline;
+}
+
+struct cell_outline header_outline(const struct snapshot_header *header) {
+  struct cell_outline outline = header->outline;
+  for (size_t i = 0; header->outline.count == 0 && i < header->cell_count; i++) {
+    const struct cell_outline one = outline_of(&header->cells[i], header->dimension);
+    cell_outline_merge(&outline, &one);
+  }
+  return outline;
+}
+
+uint64_t header_particles_in(const struct snapshot_header *header, uint32_t file, uint32_t type) {
+  if (file == JOINED_FILE || header->files == 1)
+    return header->total[type];
+  uint64_t count = 0;
+  for (size_t i = 0; i < header->cell_count; i++)
+    if (header->cells[i].file == file)
+      count += header->cells[i].count[type];
+  return count;
+}
+
+void header_choose_box(const struct snapshot_header *header, double box[3]) {
+  const double reach = header_outline(header).reach;
+  const double fallback = reach > 0 ? 2 * reach : 1;
+  for (uint32_t axis = 0; axis < 3; axis++)
+    box[axis] = header->box[axis] > 0 ? header->box[axis] : axis > 0 ? box[0] : fallback;
+}

@@ -1,0 +1,30 @@
+/* A snapshot's file that many processes fill at once, without compression. One of them lays it out
+ * with HDF5, as PATH.partial. Then each writes its own rows straight to their bytes, which needs
+ * neither MPI nor locks. publish_partial() ends it. The bytes are those of writer.h. */
+#pragma once
+
+#include "sph/snapshot/cells.h"
+#include "sph/snapshot/columns.h"
+
+/* In bytes: the file's size, and where each dataset begins. */
+struct file_layout {
+  uint64_t size;
+  uint64_t index[PARTICLE_TYPES][INDEX_TABLES], columns[PARTICLE_TYPES][MOST_COLUMNS];
+};
+
+/* The header needs its outline. With several files this is the one that joins them, which has only
+ * its index to be filled; then one cell may stand for all those of a file. */
+bool ranges_lay_out(const char *path, const struct snapshot_header *header,
+                    struct file_layout *layout, struct error *error);
+
+struct range_writer;
+
+/* Fails if this process does not see the file. The arguments must outlive the writer. */
+struct range_writer *ranges_open(const char *path, const struct snapshot_header *header,
+                                 const struct file_layout *layout, struct error *error);
+bool ranges_put_cells(struct range_writer *writer, uint64_t first, struct index_rows rows,
+                      struct error *error);
+bool ranges_put_gas(struct range_writer *writer, uint64_t first, struct gas_rows rows,
+                    struct error *error);
+/* Frees the writer, and returns whether its rows were `whole` and have reached the disk. */
+bool ranges_close(struct range_writer *writer, bool whole, struct error *error);

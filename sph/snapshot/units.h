@@ -1,0 +1,17 @@
+/* From the run's units, and from scaled ones, to those of a snapshot. */
+#pragma once
+
+#include "sph/snapshot/header.h"
+#include "sph/unit.h"
+
+struct unit_powers {
+  double mass, length, time;
+};
+
+struct unit_powers unit_powers_of(struct field_unit unit, uint32_t dimension, double gamma);
+
+/* The size of the unit with these powers, from the sizes of the three base units. */
+double unit_size(struct unit_powers powers, double mass, double length, double velocity);
+
+/* What to multiply a value in the run's units by. It is exactly 1 if the units are the same. */
+double to_snapshot_units(const struct snapshot_header *header, struct field_unit unit);

@@ -1,0 +1,157 @@
+#include "sph/snapshot/xmf.h"
+
+#include "sph/files.h"
+#include "sph/snapshot/columns.h"
+#include "sph/snapshot/units.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char HEAD[] =
+    "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+    "<Xdmf Version=\"2.1\">\n<Domain>\n"
+    "<Grid Name=\"Snapshots\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+static const char TAIL[] = "</Grid>\n</Domain>\n</Xdmf>\n";
+/* A snapshot's first and last lines. */
+static const char OPENING[] = "  <Grid Name=\"", CLOSING[] = "  </Grid>\n";
+
+static void print_escaped(FILE *stream, const char *text) {
+  for (; *text; text++)
+    if (strchr("<>&\"'\t\n\r", *text))
+      fprintf(stream, "&#%d;", *text);
+    else
+      fputc((uint8_t)*text < ' ' ? '?' : *text, stream); /* XML has no other control characters */
+}
+
+struct series_member {
+  const char *file_name;
+  const struct snapshot_header *header;
+  struct columns columns;
+};
+
+static void print_values(FILE *stream, const struct series_member *member,
+                         const struct column *column) {
+  fprintf(stream,
+          "<DataItem Dimensions=\"%" PRIu64
+          "%s\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">",
+          member->header->total[member->columns.type], column->about.width > 1 ? " 3" : "",
+          column->field == FIELD_IDS ? "Int" : "Float");
+  print_escaped(stream, member->file_name);
+  fprintf(stream, ":/%s/%s</DataItem>", member->columns.group, column->about.name);
+}
+
+static bool has_positions(const struct columns *columns) {
+  return columns->count > 0 && columns->items[0].field == FIELD_COORDINATES;
+}
+
+static void print_particles(FILE *stream, const struct series_member *member) {
+  const struct columns *columns = &member->columns;
+  fprintf(stream,
+          "    <Grid Name=\"%s\" GridType=\"Uniform\">\n"
+          "      <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%" PRIu64 "\"/>\n"
+          "      <Geometry GeometryType=\"XYZ\">",
+          columns->type == GAS_TYPE ? "Gas" : columns->group,
+          member->header->total[member->columns.type]);
+  print_values(stream, member, &columns->items[0]);
+  fputs("</Geometry>\n", stream);
+  for (const struct column *column = columns->items + 1; column < columns->items + columns->count;
+       column++) {
+    fprintf(stream, "      <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">",
+            column->about.name, column->about.width > 1 ? "Vector" : "Scalar");
+    print_values(stream, member, column);
+    fputs("</Attribute>\n", stream);
+  }
+  fputs("    </Grid>\n", stream);
+}
+
+static char *describe(struct series_member *member, uint32_t number, bool is_first,
+                      struct error *error) {
+  char *text = NULL;
+  size_t size = 0;
+  FILE *stream = open_memstream(&text, &size);
+  if (stream) {
+    fprintf(stream,
+            "%s%s%04u\" GridType=\"Collection\" CollectionType=\"Spatial\">\n"
+            "    <Time Value=\"%.17g\"/>\n",
+            is_first ? HEAD : "", OPENING, number,
+            member->header->time *
+                to_snapshot_units(member->header, (struct field_unit){.time = 1}));
+    for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+      member->columns = columns_of(member->header, type);
+      if (has_positions(&member->columns))
+        print_particles(stream, member);
+    }
+    fprintf(stream, "%s%s", CLOSING, TAIL);
+    if (fclose(stream) == 0 && text)
+      return text;
+  }
+  free(text);
+  fail(error, "out of memory while describing %s", member->file_name);
+  return NULL;
+}
+
+/* Makes `text` the end of the file, from `place` on. */
+static bool replace_end(const char *path, off_t place, const char *text, struct error *error) {
+  const int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (file < 0)
+    return cannot_write(path, error);
+  const bool written = (write_at(file, (uint64_t)place, text, strlen(text)) &&
+                        ftruncate(file, place + (off_t)strlen(text)) == 0) ||
+                       cannot_write(path, error);
+  return sync_and_close(file, path, written, error);
+}
+
+/* Where the tail begins, or 0 if the file does not end with one. */
+static off_t find_tail(const char *path) {
+  char end[sizeof TAIL] = "";
+  const int file = open(path, O_RDONLY | O_CLOEXEC);
+  if (file < 0)
+    return 0;
+  const off_t place = lseek(file, -(off_t)strlen(TAIL), SEEK_END);
+  const bool found = place > 0 && read(file, end, strlen(TAIL)) > 0 && strcmp(end, TAIL) == 0;
+  close(file);
+  return found ? place : 0;
+}
+
+bool xmf_add(const char *path, uint32_t number, const char *snapshot_path,
+             const struct snapshot_header *header, struct error *error) {
+  const char *slash = strrchr(snapshot_path, '/');
+  struct series_member member = {.file_name = slash ? slash + 1 : snapshot_path, .header = header};
+  for (uint32_t type = 0; type < PARTICLE_TYPES && !has_positions(&member.columns); type++)
+    member.columns = columns_of(header, type);
+  if (!has_positions(&member.columns))
+    return true;
+  const off_t place = find_tail(path);
+  char *text = describe(&member, number, place == 0, error);
+  const bool added = text && replace_end(path, place, text, error);
+  free(text);
+  if (!added)
+    xmf_keep_before(path, number, &(struct error){0});
+  return added;
+}
+
+bool xmf_keep_before(const char *path, uint32_t number, struct error *error) {
+  FILE *file = fopen(path, "re");
+  if (!file)
+    return errno == ENOENT || fail(error, "cannot read %s: %s", path, strerror(errno));
+  char *line = NULL;
+  size_t capacity = 0;
+  off_t place = 0, kept = 0;
+  for (ssize_t length; (length = getline(&line, &capacity, file)) > 0;) {
+    place += length;
+    if (strncmp(line, OPENING, strlen(OPENING)) == 0 &&
+        strtoull(line + strlen(OPENING), NULL, 10) >= number)
+      break;
+    if (strcmp(line, CLOSING) == 0)
+      kept = place;
+  }
+  free(line);
+  (void)fclose(file);
+  if (kept == 0)
+    return remove_file(path, error);
+  return kept == find_tail(path) || replace_end(path, kept, TAIL, error);
+}
