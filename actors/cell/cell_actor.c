@@ -134,6 +134,7 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
   self->node = node;
   self->id = id;
   self->stepped = TICK_NEVER;
+  self->work_per_update = node->work_per_update;
   /* Consecutive cells are near each other, so they share a worker and its cache. */
   self->worker = (uint32_t)((uint64_t)id * node->size * node->workers / node->directory.count);
   self->cell = *cell;

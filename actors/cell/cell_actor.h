@@ -38,10 +38,8 @@ struct cell_actor {
   tick_t stepped;                /* the last time at which it was due */
   uint64_t begun;                /* the last round that it took part in */
   struct resource resource;
-  /* Processor time in ns, measured only if there are several nodes: in this round, and in the
-   * balancer's history. */
-  atomic_uint_fast64_t work;
-  uint64_t measured;
+  atomic_uint_fast64_t work; /* counted in this round, in nanoseconds of a typical processor */
+  double work_per_update;    /* when most of its particles were last active */
 
   enum cell_state state;
   bool due;

@@ -2,7 +2,7 @@
  * side by side, and a task on the whole cell, such as a wake, runs between them. */
 #include "actors/cell/cell_actor.h"
 #include "runtime/container.h"
-#include "runtime/sched/clock.h"
+
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -18,13 +18,8 @@ static float cost_of(const struct cell_actor *self, enum task_kind kind) {
          (float)self->id / (float)self->node->directory.count / 4;
 }
 
-/* Processor time, since nodes that share cores would make wall time useless for balancing. */
-static uint64_t work_clock(const struct cell_actor *self) {
-  return self->node->size > 1 ? clock_of_thread() : 0;
-}
-
-static void charge(struct cell_actor *self, uint64_t since) {
-  atomic_fetch_add_explicit(&self->work, work_clock(self) - since, memory_order_relaxed);
+static void charge(struct cell_actor *self, uint64_t work) {
+  atomic_fetch_add_explicit(&self->work, work, memory_order_relaxed);
 }
 
 void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_kind kind,
@@ -92,13 +87,11 @@ static bool drift(struct cell_actor *self, struct error *error) {
 static void run_drift(struct task *task, uint32_t worker) {
   (void)worker;
   struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
-  const uint64_t start = work_clock(self);
   struct error error;
   if (!drift(self, &error)) {
     task->done = NULL;
     node_abort(self->node, &error);
   }
-  charge(self, start);
 }
 
 void phase_drift(struct cell_actor *self) {
@@ -122,13 +115,14 @@ static void run_block(struct task *task, uint32_t worker) {
       .links = self->links.items,
       .link_count = self->links.count,
   };
-  const uint64_t start = work_clock(self);
+  const struct loop_counts *counts = workspace_counts(node->workspaces[worker]);
+  const uint64_t before = loop_counts_work(counts);
   struct error error;
   if (!block_run(&block, node->workspaces[worker], &work->results, &error)) {
     node_note_failure(node, self->id, &error);
     work->results.notes.outgrown++; /* keeps the later loops away from unfinished densities */
   }
-  charge(self, start);
+  charge(self, loop_counts_work(counts) - before);
 }
 
 /* Submits a task for each block, and the closing task after them. */
@@ -183,12 +177,11 @@ static void run_refit(struct task *task, uint32_t worker) {
   (void)worker;
   struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, closing);
   const struct node *node = self->node;
-  const uint64_t start = work_clock(self);
+
   cell_refit(&self->cell, &node->model, node->round.now, false);
   self->report.summary = cell_summary(&self->cell, &node->model);
   if (self->incomplete || self->passes_wakes_on)
     self->report.summary.next = node->round.now;
-  charge(self, start);
 }
 
 void phase_refit(struct cell_actor *self) {

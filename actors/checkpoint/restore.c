@@ -127,8 +127,8 @@ static bool read_cells(const struct attempt *attempt, struct error *error) {
     const uint64_t middle = before + manifest->cells[id].particles / 2;
     const uint32_t owner = (uint32_t)(middle * node->size / (manifest->setting.particles + 1));
     before += manifest->cells[id].particles;
-    placed = owner == node->rank ? read_cell(attempt, id, error)
-                                 : slot_put_proxy(node, id, owner, error);
+    slot_put_owner(node, id, owner);
+    placed = owner != node->rank || read_cell(attempt, id, error);
   }
   return placed;
 }

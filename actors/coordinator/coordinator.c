@@ -63,7 +63,7 @@ static bool keep_up(struct coordinator *self, struct error *error) {
     observe_activity(node->observer, ACTIVITY_REBUILDING);
     if (!redistribute(node, error))
       return false;
-    balance_restart(&self->balance, node);
+    balance_restart(&self->balance);
     observe_activity(node->observer, ACTIVITY_STEPPING);
   }
   const uint32_t every = node->params.scheduler.repartition_every;

@@ -65,7 +65,10 @@ static bool file_report(struct step *step, struct cell_actor *actor, struct node
   struct node *node = step->node;
   const struct cell_report *report = &actor->report;
   const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
-  actor->measured += work;
+  if (2 * (size_t)report->updates > actor->cell.particles.count && node->round.now > 0) {
+    actor->work_per_update = (double)work / report->updates;
+    node->work_per_update += (actor->work_per_update - node->work_per_update) / 16;
+  }
   total->work += work;
   if (!report->changed)
     return true;

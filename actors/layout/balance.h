@@ -1,20 +1,13 @@
-/* Moves cells between nodes to even out their measured work. It changes no result. Collective.
- *
- * It goes by a fading history, which a cell keeps when it moves. A short window would see only the
- * particles with the shortest steps, and undo the last partition for their sake. */
+/* Moves cells between nodes to even out the work of each step. It changes no result. Collective. */
 #pragma once
 
 #include "actors/node/node.h"
 
 struct balance {
-  /* For each node, in ns: */
-  double *work;    /* since the last balance_consider(); the caller adds to it */
-  double *history; /* of the cells that it has now */
-  double *total;   /* over the whole run */
-
-  uint64_t updates;         /* in the history; the caller adds to it */
-  double recent;            /* the mean work since cells last moved */
-  double patience;          /* grows while no better partition is found */
+  double *work;             /* counted, for each node over the whole run; the caller adds to it */
+  uint64_t updates;         /* likewise */
+  uint64_t next_look;       /* the number of updates at which to forecast again */
+  uint64_t patience;        /* the updates of each particle between looks */
   uint64_t moves;           /* repartitions so far */
   uint64_t redistributions; /* calls of balance_restart() */
 };
@@ -22,10 +15,10 @@ struct balance {
 bool balance_init(struct balance *balance, const struct node *node, struct error *error);
 void balance_free(struct balance *balance);
 
-/* Forgets the history, which is needed when the cells have been distributed again. */
-void balance_restart(struct balance *balance, const struct node *node);
+/* For when the cells have been distributed again. */
+void balance_restart(struct balance *balance);
 
-/* The busiest node's work so far over the mean, or 0 if none was measured. */
+/* The busiest node's work so far over the mean, or 0 if there is one node or no work. */
 double balance_ratio(const struct balance *balance, const struct node *node);
 
 /* Repartitions if the gain outweighs the move. If `forced`, every cell moves whatever it costs. */

@@ -61,8 +61,8 @@ bool distribute_particles(struct node *node, const struct grid *grid,
   bool placed = slots_create(node, (uint32_t)grid->cells.count, error);
   for (uint32_t id = 0; placed && id < grid->cells.count; id++) {
     const uint32_t owner = (uint32_t)grid->cells.items[id].holder;
-    placed = owner == node->rank ? slot_put_cell(node, id, &(struct cell){0}, error)
-                                 : slot_put_proxy(node, id, owner, error);
+    slot_put_owner(node, id, owner);
+    placed = owner != node->rank || slot_put_cell(node, id, &(struct cell){0}, error);
   }
   struct distribution distribution = {{routed_size(supply->field_count), produce, consume, NULL},
                                       {TASK_REBUILD, build},

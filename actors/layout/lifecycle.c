@@ -29,6 +29,7 @@ static void packet_arrived(struct cluster_listener *listener, struct packet *pac
 bool node_open(struct node *node, struct error *error) {
   *node = (struct node){
       .warnings = {print_warning},
+      .work_per_update = 1000,
       .listener = {packet_arrived, cluster_failed},
       .proxies_lock = PTHREAD_MUTEX_INITIALIZER,
       .failure_lock = PTHREAD_MUTEX_INITIALIZER,

@@ -33,7 +33,8 @@ static bool next_batch(struct particle_supply *supply, struct routed_particle *p
   return true;
 }
 
-/* Until there are measured costs, each node gets a run of cells with an equal share of the gas. */
+/* Until step 0 has chosen the bins, each node gets a run of cells with an equal share of the gas.
+ */
 static void share_out(struct grid *grid, uint32_t nodes) {
   uint64_t total = 1;
   for (size_t k = 0; k < grid->cells.count; k++)

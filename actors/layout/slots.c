@@ -52,11 +52,9 @@ bool slot_put_cell(struct node *node, uint32_t id, struct cell *cell, struct err
   return true;
 }
 
-bool slot_put_proxy(struct node *node, uint32_t id, uint32_t owner, struct error *error) {
-  (void)error;
+void slot_put_owner(struct node *node, uint32_t id, uint32_t owner) {
   retire(&node->slots[id]);
   node->slots[id].owner = owner;
-  return true;
 }
 
 bool slots_list_own(struct node *node, struct error *error) {

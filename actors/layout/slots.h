@@ -8,7 +8,7 @@ bool slots_create(struct node *node, uint32_t count, struct error *error);
 
 /* Each replaces what was in the slot. The first takes over the contents of `cell`. */
 bool slot_put_cell(struct node *node, uint32_t id, struct cell *cell, struct error *error);
-bool slot_put_proxy(struct node *node, uint32_t id, uint32_t owner, struct error *error);
+void slot_put_owner(struct node *node, uint32_t id, uint32_t owner);
 
 /* Lets node_for_each_cell() find this node's cells before they are announced. */
 bool slots_list_own(struct node *node, struct error *error);

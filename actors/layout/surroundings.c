@@ -55,13 +55,33 @@ static bool find_peers(const struct node *node, const struct occasion *occasion,
   return true;
 }
 
-static bool send_listings(struct node *node, uint32_t peer, const struct indices *places,
-                          struct error *error) {
-  struct fault fault;
-  struct packet *packet = packet_create(places->count * sizeof(struct listing), &fault);
+static struct packet *pack_listings(const struct node *node, const struct indices *places,
+                                    struct fault *fault) {
+  struct packet *packet = packet_create(places->count * sizeof(struct listing), fault);
   for (size_t k = 0; packet && k < places->count; k++)
     ((struct listing *)packet->bytes)[k] = node->directory.own.items[places->items[k]];
-  return cluster_send(node->cluster, peer, packet, &fault) || error_from_fault(error, &fault);
+  return packet;
+}
+
+static bool send_listings(struct node *node, const struct occasion *occasion,
+                          const struct indices *peers, struct error *error) {
+  const struct directory *directory = &node->directory;
+  struct indices places = {0};
+  struct packet *packets = NULL;
+  struct fault fault;
+  bool packed = true;
+  for (size_t k = 0; packed && k < peers->count; k++) {
+    places.count = 0;
+    packed = outline_select(occasion, &directory->outlines[peers->items[k]], &directory->own,
+                            &places, error) &&
+             (packet_list_add(&packets, peers->items[k], pack_listings(node, &places, &fault)) ||
+              error_from_fault(error, &fault));
+  }
+  free(places.items);
+  if (!packed)
+    packet_list_free(&packets);
+  return packed &&
+         (cluster_send_all(node->cluster, packets, &fault) || error_from_fault(error, &fault));
 }
 
 static bool file_listing(struct node *node, uint32_t peer, const struct listing *listing,
@@ -88,19 +108,13 @@ bool surroundings_fetch(struct node *node, bool everyone, struct error *error) {
   struct directory *directory = &node->directory;
   const struct occasion occasion = {&node->model, space_of(&node->model), node->round.now,
                                     everyone};
-  struct indices peers = {0}, places = {0};
-  bool fetched = find_peers(node, &occasion, &peers, error);
-  for (size_t k = 0; fetched && k < peers.count; k++) {
-    places.count = 0;
-    fetched = outline_select(&occasion, &directory->outlines[peers.items[k]], &directory->own,
-                             &places, error) &&
-              send_listings(node, peers.items[k], &places, error);
-  }
+  struct indices peers = {0};
+  bool fetched =
+      find_peers(node, &occasion, &peers, error) && send_listings(node, &occasion, &peers, error);
   directory->foreign.count = 0;
   for (size_t k = 0; fetched && k < peers.count; k++)
     fetched = receive_listings(node, peers.items[k], error);
   free(peers.items);
-  free(places.items);
   node->summaries_read += directory->foreign.count;
   return fetched &&
          index_build(&directory->foreign, INDEX_HALVES, &node->model, node->round.now, error);

@@ -73,6 +73,7 @@ struct node {
   struct directory directory;
   struct cell_slot *slots;      /* by cell number */
   pthread_mutex_t proxies_lock; /* for making them, which the loop's thread may do too */
+  double work_per_update;       /* a guess for cells that have yet to count their own */
   uint64_t summaries_read;      /* of other nodes' cells, so far */
   struct round round;
   struct cluster_listener listener;

@@ -20,6 +20,10 @@ struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault);
 struct packet *packet_join(const void *head, size_t head_size, const void *bytes, size_t size,
                            struct fault *fault);
 
+/* Puts a packet for `node` in front. If it is NULL, frees the list and fails. */
+bool packet_list_add(struct packet **list, uint32_t node, struct packet *packet);
+void packet_list_free(struct packet **list);
+
 enum cluster_channel {
   CHANNEL_ACTORS,
   CHANNEL_STATUS,
@@ -83,6 +87,8 @@ bool cluster_fail(struct cluster *cluster, const char *message);
  * does not wait for the matching receive. */
 bool cluster_send(struct cluster *cluster, uint32_t node, struct packet *packet,
                   struct fault *fault);
+/* Takes a list that packet_list_add() has made, and leaves the sending to the loop's thread. */
+bool cluster_send_all(struct cluster *cluster, struct packet *list, struct fault *fault);
 struct packet *cluster_receive(struct cluster *cluster, uint32_t node, struct fault *fault);
 
 /* Every node gets all nodes' bytes, joined in node order, by way of a tree. `sizes` may be NULL,

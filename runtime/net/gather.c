@@ -13,8 +13,13 @@ enum {
   FAN = 8
 };
 
-/* What travels is a list of records in node order: each a 64-bit size, and then the bytes. This
- * size, with no bytes, stands for a node that is leaving. */
+/* What travels is a list of records in node order: each a label, and then the bytes. A node with
+ * no bytes has no record, so silence costs nothing. */
+struct label {
+  uint64_t node, size;
+};
+
+/* This size, with no bytes, stands for a node that is leaving. */
 static const uint64_t leaving = UINT64_MAX;
 
 static struct packet *concatenate(struct packet *const *parts, size_t count, struct fault *fault) {
@@ -42,16 +47,17 @@ static struct group group_at(const struct cluster *cluster, uint32_t stride) {
 
 static struct packet *tell_group(struct cluster *cluster, struct group group, struct packet *held,
                                  struct fault *fault) {
-  for (uint32_t i = 0; held && i < group.count; i++) {
+  struct packet *copies = NULL;
+  bool ok = held != NULL;
+  for (uint32_t i = 0; ok && i < group.count; i++) {
     const uint32_t node = group.first + i * group.stride;
-    if (node != cluster->roster.node &&
-        !stream_send(cluster, STREAM_GATHER, node, packet_copy(held->bytes, held->size, fault),
-                     fault)) {
-      free(held);
-      held = NULL;
-    }
+    ok = node == cluster->roster.node ||
+         packet_list_add(&copies, node, packet_copy(held->bytes, held->size, fault));
   }
-  return held;
+  if (ok && stream_send_all(cluster, STREAM_GATHER, copies, fault))
+    return held;
+  free(held);
+  return NULL;
 }
 
 static struct packet *hear_group(struct cluster *cluster, struct group group, struct packet *held,
@@ -91,13 +97,17 @@ static struct packet *gather_records(struct cluster *cluster, struct packet *hel
   return held;
 }
 
-/* The bytes that the first `count` records take up. */
-static size_t records_size(const struct packet *records, uint32_t count) {
+/* The bytes that the records of `count` nodes from this one on take up, which come first. */
+static size_t records_size(const struct cluster *cluster, const struct packet *records,
+                           uint32_t count) {
+  const uint32_t node = cluster->roster.node, size = cluster->roster.size;
   size_t at = 0;
-  for (uint64_t size = 0; count > 0 && records->size - at >= sizeof size; count--) {
-    memcpy(&size, records->bytes + at, sizeof size);
-    at += sizeof size;
-    at += size <= records->size - at ? size : 0;
+  for (struct label label; records->size - at >= sizeof label;) {
+    memcpy(&label, records->bytes + at, sizeof label);
+    if ((label.node + size - node) % size >= count)
+      break;
+    at += sizeof label;
+    at += label.size <= records->size - at ? label.size : 0;
   }
   return at;
 }
@@ -108,12 +118,14 @@ static struct packet *swap_records(struct cluster *cluster, uint32_t stride, str
   const uint32_t node = cluster->roster.node, size = cluster->roster.size;
   const uint32_t count = (size - 1) / stride < FAN ? (size - 1) / stride + 1 : FAN;
   struct packet *parts[FAN] = {held};
+  struct packet *copies = NULL;
   bool ok = true;
   for (uint32_t i = 1; ok && i < count; i++) {
-    const size_t wanted = records_size(held, size - i * stride);
-    ok = stream_send(cluster, STREAM_GATHER, (node + size - i * stride) % size,
-                     packet_copy(held->bytes, wanted, fault), fault);
+    const size_t wanted = records_size(cluster, held, size - i * stride);
+    ok = packet_list_add(&copies, (node + size - i * stride) % size,
+                         packet_copy(held->bytes, wanted, fault));
   }
+  ok = ok && stream_send_all(cluster, STREAM_GATHER, copies, fault);
   for (uint32_t i = 1; ok && i < count; i++) {
     parts[i] = stream_receive(cluster, STREAM_GATHER, (node + i * stride) % size, fault);
     ok = parts[i] != NULL;
@@ -131,7 +143,7 @@ static struct packet *exchange_records(struct cluster *cluster, struct packet *h
     held = swap_records(cluster, stride, held, fault);
   struct packet *ordered = held ? packet_create(held->size, fault) : NULL;
   if (ordered) {
-    const size_t before_first = records_size(held, size - node);
+    const size_t before_first = records_size(cluster, held, size - node);
     memcpy(ordered->bytes, held->bytes + before_first, held->size - before_first);
     memcpy(ordered->bytes + held->size - before_first, held->bytes, before_first);
   }
@@ -139,23 +151,21 @@ static struct packet *exchange_records(struct cluster *cluster, struct packet *h
   return ordered;
 }
 
-/* Removes the sizes from between the nodes' bytes. */
+/* Removes the labels from between the nodes' bytes. */
 static bool close_ranks(struct packet *records, uint32_t nodes, size_t *sizes,
                         struct fault *fault) {
+  if (sizes)
+    memset(sizes, 0, nodes * sizeof *sizes);
   size_t from = 0, to = 0;
-  for (uint32_t node = 0; node < nodes; node++) {
-    uint64_t size = leaving;
-    if (records->size - from >= sizeof size) {
-      memcpy(&size, records->bytes + from, sizeof size);
-      from += sizeof size;
-    }
-    if (size > records->size - from)
-      return fault_set(fault, "node %u left the run before the others", node);
-    memmove(records->bytes + to, records->bytes + from, size);
-    from += size;
-    to += size;
+  for (struct label label; records->size - from >= sizeof label; from += label.size) {
+    memcpy(&label, records->bytes + from, sizeof label);
+    from += sizeof label;
+    if (label.size > records->size - from || label.node >= nodes)
+      return fault_set(fault, "node %u left the run before the others", (uint32_t)label.node);
+    memmove(records->bytes + to, records->bytes + from, label.size);
+    to += label.size;
     if (sizes)
-      sizes[node] = size;
+      sizes[label.node] = label.size;
   }
   records->size = to;
   return true;
@@ -165,8 +175,8 @@ static struct packet *gather(struct cluster *cluster, bool bulk, const void *byt
                              size_t *sizes, struct fault *fault) {
   if (!member_check(cluster, fault))
     return NULL;
-  const uint64_t label = size;
-  struct packet *own = packet_join(&label, sizeof label, bytes, size, fault);
+  const struct label label = {cluster->roster.node, size};
+  struct packet *own = packet_join(&label, size > 0 ? sizeof label : 0, bytes, size, fault);
   /* Up to FAN nodes, the tree is such an exchange already. */
   struct packet *all = bulk && cluster->roster.size > FAN ? exchange_records(cluster, own, fault)
                                                           : gather_records(cluster, own, fault);
@@ -190,7 +200,8 @@ struct packet *cluster_gather_bulk(struct cluster *cluster, const void *bytes, s
 bool gather_last(struct cluster *cluster, struct fault *fault) {
   if (!member_check(cluster, fault))
     return false;
-  struct packet *all = gather_records(cluster, packet_copy(&leaving, sizeof leaving, fault), fault);
+  const struct label label = {cluster->roster.node, leaving};
+  struct packet *all = gather_records(cluster, packet_copy(&label, sizeof label, fault), fault);
   const bool ok = all != NULL;
   free(all);
   return ok;

@@ -46,6 +46,8 @@ bool member_check(struct cluster *cluster, struct fault *fault);
 /* As cluster_send() and cluster_receive(). A NULL packet fails, and leaves `fault` as it is. */
 bool stream_send(struct cluster *cluster, enum stream stream, uint32_t node, struct packet *packet,
                  struct fault *fault);
+bool stream_send_all(struct cluster *cluster, enum stream stream, struct packet *list,
+                     struct fault *fault);
 struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint32_t node,
                               struct fault *fault);
 

@@ -50,9 +50,11 @@ void member_broke(struct wire_listener *listener, uint32_t node, const char *rea
 
 static void put_in_inbox(struct cluster *cluster, struct parcel *parcel) {
   pthread_mutex_lock(&cluster->mutex);
+  const bool awaited = cluster->waits.since && cluster->waits.node == parcel->frame.sender;
   parcel_insert(&cluster->streams[parcel->frame.sender][parcel->frame.lane].inbox, parcel);
   pthread_mutex_unlock(&cluster->mutex);
-  pthread_cond_broadcast(&cluster->news);
+  if (awaited)
+    pthread_cond_broadcast(&cluster->news);
 }
 
 static void heed_abort(struct cluster *cluster, const struct packet *packet) {
@@ -80,8 +82,9 @@ void member_arrived(struct wire_listener *listener, struct parcel *parcel) {
     put_in_inbox(cluster, parcel);
 }
 
-static void dispatch(struct cluster *cluster, struct frame frame, uint32_t node,
-                     struct packet *packet) {
+/* Returns the parcel if it is for the wire. */
+static struct parcel *address(struct cluster *cluster, struct frame frame, uint32_t node,
+                              struct packet *packet) {
   struct fault fault;
   frame.sender = cluster->roster.node;
   struct parcel *parcel = parcel_create(frame, node, packet, &fault);
@@ -91,12 +94,26 @@ static void dispatch(struct cluster *cluster, struct frame frame, uint32_t node,
     cluster->packets_sent++;
     cluster->bytes_sent += packet->size;
     heartbeat_include(&cluster->heartbeat, node);
-    wire_send(&cluster->wire, parcel);
+    return parcel;
   } else if (frame.kind == FRAME_POST) {
     postbox_put(&cluster->postbox, parcel);
   } else {
     put_in_inbox(cluster, parcel);
   }
+  return NULL;
+}
+
+static void dispatch(struct cluster *cluster, struct frame frame, uint32_t node,
+                     struct packet *packet) {
+  struct parcel *parcel = address(cluster, frame, node, packet);
+  if (parcel)
+    wire_send(&cluster->wire, parcel);
+}
+
+static struct frame next_frame(struct cluster *cluster, enum stream stream, uint32_t node) {
+  return (struct frame){.kind = FRAME_ORDERED,
+                        .lane = (uint8_t)stream,
+                        .sequence = cluster->streams[node][stream].sent++};
 }
 
 void cluster_post(struct cluster *cluster, uint32_t node, enum cluster_channel channel,
@@ -108,12 +125,24 @@ bool stream_send(struct cluster *cluster, enum stream stream, uint32_t node, str
                  struct fault *fault) {
   if (!packet)
     return false;
-  const struct frame frame = {.kind = FRAME_ORDERED,
-                              .lane = (uint8_t)stream,
-                              .sequence = cluster->streams[node][stream].sent++};
-  dispatch(cluster, frame, node, packet);
+  dispatch(cluster, next_frame(cluster, stream, node), node, packet);
   if (node != cluster->roster.node)
     wire_await_room(&cluster->wire);
+  return member_check(cluster, fault);
+}
+
+bool stream_send_all(struct cluster *cluster, enum stream stream, struct packet *list,
+                     struct fault *fault) {
+  struct parcel_queue parcels = {0};
+  for (struct packet *packet; (packet = list);) {
+    list = packet->next;
+    struct parcel *parcel =
+        address(cluster, next_frame(cluster, stream, packet->node), packet->node, packet);
+    if (parcel)
+      parcel_push(&parcels, parcel);
+  }
+  if (parcels.first)
+    wire_send_all(&cluster->wire, &parcels);
   return member_check(cluster, fault);
 }
 
@@ -158,6 +187,10 @@ struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint3
 bool cluster_send(struct cluster *cluster, uint32_t node, struct packet *packet,
                   struct fault *fault) {
   return stream_send(cluster, STREAM_DIRECT, node, packet, fault);
+}
+
+bool cluster_send_all(struct cluster *cluster, struct packet *list, struct fault *fault) {
+  return stream_send_all(cluster, STREAM_DIRECT, list, fault);
 }
 
 struct packet *cluster_receive(struct cluster *cluster, uint32_t node, struct fault *fault) {

@@ -30,3 +30,19 @@ struct packet *packet_join(const void *head, size_t head_size, const void *bytes
     memcpy(packet->bytes + head_size, bytes, size);
   return packet;
 }
+
+bool packet_list_add(struct packet **list, uint32_t node, struct packet *packet) {
+  if (!packet) {
+    packet_list_free(list);
+    return false;
+  }
+  packet->node = node;
+  packet->next = *list;
+  *list = packet;
+  return true;
+}
+
+void packet_list_free(struct packet **list) {
+  for (struct packet *packet; (packet = *list); free(packet))
+    *list = packet->next;
+}

@@ -291,6 +291,19 @@ void wire_send(struct wire *wire, struct parcel *parcel) {
   pthread_mutex_unlock(&wire->mutex);
 }
 
+void wire_send_all(struct wire *wire, struct parcel_queue *parcels) {
+  if (parcels->first == parcels->last) {
+    wire_send(wire, parcel_pop(parcels)); /* no slower than waking the loop */
+    return;
+  }
+  pthread_mutex_lock(&wire->mutex);
+  for (struct parcel *parcel; !wire->cancelled && (parcel = parcel_pop(parcels));)
+    parcel_push(&wire->waiting, parcel);
+  pthread_mutex_unlock(&wire->mutex);
+  parcel_drop_all(parcels);
+  uv_async_send(&wire->wake);
+}
+
 void wire_await_room(struct wire *wire) {
   pthread_mutex_lock(&wire->mutex);
   while (wire->waiting.first)

@@ -53,6 +53,8 @@ void wire_stop(struct wire *wire);
 
 /* Any thread. Takes the parcel, and never waits: what does not fit in the window is queued. */
 void wire_send(struct wire *wire, struct parcel *parcel);
+/* Takes ordinary parcels, at least one, for the loop to send in one turn. */
+void wire_send_all(struct wire *wire, struct parcel_queue *parcels);
 /* Waits until nothing is queued. That takes only the other nodes' loops, so it cannot deadlock. */
 void wire_await_room(struct wire *wire);
 /* Drops what is queued, and from now on all but beats, farewells and aborts. */

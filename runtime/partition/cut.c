@@ -22,10 +22,11 @@ __attribute__((weak)) int gk_sigtrap(void) {
 
 static int call_metis(const struct metis_graph *adjacency, idx_t *work, idx_t part_count,
                       idx_t *parts) {
-  idx_t options[METIS_NOPTIONS], count = adjacency->count, constraints = 1, cut = 0;
+  idx_t options[METIS_NOPTIONS], count = adjacency->count, cut = 0;
+  idx_t constraints = adjacency->groups > 1 ? adjacency->groups : 1;
   METIS_SetDefaultOptions(options);
   options[METIS_OPTION_SEED] = 1;
-  options[METIS_OPTION_UFACTOR] = 10; /* parts may be 1% above the mean */
+  options[METIS_OPTION_UFACTOR] = constraints > 1 ? 30 : 10; /* in thousandths above the mean */
 
   struct sigaction ours; /* METIS gives the handler back, but not its flags and mask */
   sigaction(SIGTERM, NULL, &ours);
@@ -38,12 +39,13 @@ static int call_metis(const struct metis_graph *adjacency, idx_t *work, idx_t pa
 
 /* METIS leaves parts empty, and prints warnings, if a vertex comes near the weight of a part. So it
  * is shown weights that are capped until none is above a third of that. */
-static void cap_work(const struct metis_graph *adjacency, idx_t part_count, idx_t *work) {
+static void cap_work(const idx_t *given, size_t count, size_t stride, idx_t part_count,
+                     idx_t *work) {
   for (int64_t cap = INT32_MAX;;) {
     int64_t total = 0;
-    for (idx_t v = 0; v < adjacency->count; v++) {
-      work[v] = adjacency->work[v] < cap ? adjacency->work[v] : (idx_t)cap;
-      total += work[v];
+    for (size_t k = 0; k < count * stride; k += stride) {
+      work[k] = given[k] < cap ? given[k] : (idx_t)cap;
+      total += work[k];
     }
     const int64_t third = total / 3 / part_count;
     if (cap <= third)
@@ -59,10 +61,14 @@ bool metis_graph_cut(const struct metis_graph *adjacency, idx_t part_count, idx_
       parts[v] = (idx_t)((int64_t)v * part_count / adjacency->count);
     return true;
   }
-  idx_t *work = fault_calloc((size_t)adjacency->count, sizeof *work, fault);
+  const size_t count = (size_t)adjacency->count,
+               groups = adjacency->groups > 1 ? (size_t)adjacency->groups : 1;
+  const idx_t *given = groups > 1 ? adjacency->group_work : adjacency->work;
+  idx_t *work = fault_calloc(count * groups, sizeof *work, fault);
   if (!work)
     return false;
-  cap_work(adjacency, part_count, work);
+  for (size_t group = 0; group < groups; group++)
+    cap_work(given + group, count, groups, part_count, work + group);
   const int status = call_metis(adjacency, work, part_count, parts);
   free(work);
   if (status != METIS_OK)

@@ -21,6 +21,22 @@ static void weigh_vertices(struct metis_graph *adjacency, const struct graph *gr
       adjacency->work[index[v]] = scaled(graph->work[v], total);
 }
 
+/* The groups share one scale, so that they keep their proportions. */
+static bool weigh_groups(struct metis_graph *adjacency, const struct graph *graph,
+                         const idx_t *index, struct fault *fault) {
+  const size_t groups = graph->groups;
+  adjacency->groups = (idx_t)groups;
+  adjacency->group_work = fault_calloc((size_t)adjacency->count * groups, sizeof(idx_t), fault);
+  double total = 0;
+  for (size_t k = 0; k < graph->vertex_count * groups; k++)
+    total += graph->group_work[k];
+  for (size_t k = 0; adjacency->group_work && k < graph->vertex_count * groups; k++)
+    if (index[k / groups] >= 0)
+      adjacency->group_work[(size_t)index[k / groups] * groups + k % groups] =
+          scaled(graph->group_work[k], total);
+  return adjacency->group_work != NULL;
+}
+
 static void list_edges(struct metis_graph *adjacency, const struct graph *graph,
                        const idx_t *index) {
   double total = 0;
@@ -81,11 +97,13 @@ bool metis_graph_build(struct metis_graph *adjacency, const struct graph *graph,
     return false;
   weigh_vertices(adjacency, graph, index);
   list_edges(adjacency, graph, index);
-  return merge_repeated_edges(adjacency, fault);
+  return (graph->groups < 2 || weigh_groups(adjacency, graph, index, fault)) &&
+         merge_repeated_edges(adjacency, fault);
 }
 
 void metis_graph_free(struct metis_graph *adjacency) {
   free(adjacency->work);
+  free(adjacency->group_work);
   free(adjacency->starts);
   free(adjacency->neighbours);
   free(adjacency->weights);

@@ -11,6 +11,8 @@ struct metis_graph {
   idx_t *work;   /* by vertex */
   idx_t *starts; /* of each vertex's entries in the next two, and their end */
   idx_t *neighbours, *weights;
+  idx_t groups;      /* 0 unless there are several */
+  idx_t *group_work; /* by vertex, then by group */
 };
 
 /* Vertex v of the graph becomes `index[v]` of the `count` that are kept, or is left out if that is
@@ -26,3 +28,7 @@ bool metis_graph_cut(const struct metis_graph *adjacency, idx_t part_count, idx_
 /* Moves and swaps vertices until no part is 3% above the mean, or neither helps any more. */
 bool metis_graph_balance(const struct metis_graph *adjacency, idx_t part_count, idx_t *parts,
                          struct fault *fault);
+
+/* The same for groups: it lowers the sum of each group's heaviest part. */
+bool metis_graph_balance_groups(const struct metis_graph *adjacency, idx_t part_count, idx_t *parts,
+                                struct fault *fault);

@@ -16,7 +16,7 @@ static bool is_weight(double weight) {
 
 static bool check_graph(const struct graph *graph, uint32_t part_count, struct fault *fault) {
   if (part_count == 0 || part_count > MAX_COUNT || graph->vertex_count > MAX_COUNT ||
-      graph->edge_count > MAX_COUNT)
+      graph->edge_count > MAX_COUNT || graph->groups > MOST_WORK_GROUPS)
     return fault_set(fault, "cannot divide %zu vertices and %zu edges into %u parts",
                      graph->vertex_count, graph->edge_count, part_count);
   for (size_t v = 0; v < graph->vertex_count; v++)
@@ -50,6 +50,12 @@ static uint32_t set_giants_apart(const struct graph *graph, uint32_t part_count,
   return part_count;
 }
 
+static bool even_out(const struct metis_graph *adjacency, idx_t part_count, idx_t *parts,
+                     struct fault *fault) {
+  return (adjacency->groups > 1 ? metis_graph_balance_groups
+                                : metis_graph_balance)(adjacency, part_count, parts, fault);
+}
+
 static bool divide(const struct graph *graph, uint32_t part_count, idx_t *index, uint32_t *parts,
                    struct fault *fault) {
   const idx_t parts_left = (idx_t)set_giants_apart(graph, part_count, index, parts);
@@ -62,7 +68,7 @@ static bool divide(const struct graph *graph, uint32_t part_count, idx_t *index,
   idx_t *metis_parts = fault_calloc((size_t)count, sizeof *metis_parts, fault);
   const bool ok = metis_parts && metis_graph_build(&adjacency, graph, index, count, fault) &&
                   metis_graph_cut(&adjacency, parts_left, metis_parts, fault) &&
-                  metis_graph_balance(&adjacency, parts_left, metis_parts, fault);
+                  even_out(&adjacency, parts_left, metis_parts, fault);
   for (size_t v = 0; ok && v < graph->vertex_count; v++)
     if (index[v] >= 0)
       parts[v] = (uint32_t)metis_parts[index[v]];
@@ -100,7 +106,7 @@ bool partition_adjust(const struct graph *graph, uint32_t part_count, uint32_t *
   struct metis_graph adjacency = {0};
   const bool ok = index && metis_parts &&
                   metis_graph_build(&adjacency, graph, index, count, fault) &&
-                  metis_graph_balance(&adjacency, (idx_t)part_count, metis_parts, fault);
+                  even_out(&adjacency, (idx_t)part_count, metis_parts, fault);
   for (idx_t v = 0; ok && v < count; v++)
     parts[v] = (uint32_t)metis_parts[v];
   metis_graph_free(&adjacency);

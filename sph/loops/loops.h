@@ -41,6 +41,12 @@ struct loop_counts {
 const struct loop_counts *workspace_counts(const struct workspace *workspace);
 void loop_counts_add(struct loop_counts *total, const struct loop_counts *part);
 
+/* In nanoseconds of a typical processor, with the particles' drift and kick. */
+static inline uint64_t loop_counts_work(const struct loop_counts *counts) {
+  return 8 * counts->records + counts->distance_tests / 4 + 2 * counts->lanes +
+         150 * counts->forces;
+}
+
 /* Particles whose smoothing length did not simply converge. */
 struct density_notes {
   uint64_t outgrown; /* need more than the block's reach, and are still unsettled */

@@ -68,7 +68,8 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .cell_particles = model_cell_particles(params, setting->particles),
       .gamma = (float)params->sph.gamma,
       .courant = (float)params->sph.cfl_condition,
-      .surface_advance = (float)params->sph.cfl_condition,
+      .surface_advance =
+          (float)(params->sph.cfl_condition * fmax(1.5, 4.5 * log(params->sph.max_volume_change))),
       .energy_floor = (float)(energy_floor / (scales->velocity * scales->velocity)),
       .growth_per_step = (float)(log(params->sph.max_volume_change) / setting->dimension),
   };

@@ -36,18 +36,22 @@ def is_alive(pid):
 
 
 class Sandbox:
-    """Runs commands in the namespace. Whatever is left in it is killed at the end."""
+    """Runs commands in the namespace. Whatever is left in it is killed at the end.
 
-    def __init__(self):
+    `more` are further kinds of namespace, as options of unshare.
+    """
+
+    def __init__(self, *more):
         need("unshare", "nsenter", "ip")
         self.env = {**os.environ, "PATH": PATH}
         self.holder = subprocess.Popen(
-            ["unshare", "--net", "sh", "-c", "ip link set lo up && echo ready && exec cat"],
+            ["unshare", "--net", *more, "sh", "-c", "ip link set lo up && echo ready && exec cat"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=self.env,
         )
         self.started = [self.holder]
+        self.entry = ["nsenter", f"--target={self.holder.pid}", "--net", *more]
         if not self.holder.stdout.readline():
             self.holder.communicate()
             pytest.skip("this user cannot make a network namespace")
@@ -56,8 +60,7 @@ class Sandbox:
 
     def start(self, *command, cwd=None, env=None, log=subprocess.PIPE):
         process = subprocess.Popen(
-            ["nsenter", f"--target={self.holder.pid}", "--net", *map(str, command)],
-            cwd=cwd,
+            [*self.entry, "env", f"--chdir={cwd or Path.cwd()}", *map(str, command)],
             env={**self.env, **(env or {})},
             stdin=subprocess.DEVNULL,
             stdout=log,
@@ -88,10 +91,13 @@ class Sandbox:
     def __enter__(self):
         return self
 
-    def __exit__(self, *_):
+    def kill_inmates(self):
         for pid in self.inmates():
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
+
+    def __exit__(self, *_):
+        self.kill_inmates()
         for process in self.started:
             with process:
                 process.kill()

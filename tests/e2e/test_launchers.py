@@ -227,7 +227,7 @@ def test_slurm_job_falls_back_on_mpirun_and_requeues(slurm, endless, binary, tmp
     real = shutil.which("srun")
     srun.write_text(f'#!/bin/sh\n[ "$1" = --mpi=list ] && echo none pmi2 || exec {real} "$@"\n')
     srun.chmod(0o755)
-    env = {"PATH": f"{tmp_path}:{PATH}", **AS_ROOT}
+    env = {"PATH": f"{tmp_path}:{PATH}", "OMPI_MCA_oob_tcp_if_include": "lo", **AS_ROOT}
     job = submit(slurm, endless, "params.yml", "--threads=1", env=env)
     assert "mpirun" in slurm.run("scontrol", "write", "batch_script", job, "-")
     await_steps(endless)

@@ -65,15 +65,15 @@ def test_a_restart_spares_the_snapshots_of_another_run(troupe, write_case):
 
 
 def test_a_restart_may_lower_dt_min(troupe, write_case):
-    gas = gases.uniform(7, end=0.5, InternalEnergy=1e-4)
+    gas = gases.stirred(gases.lattice(12, 12, 12) / 12, end=0.5, InternalEnergy=1e-4)
     gas["Velocities"] = np.outer(np.sin(2 * np.pi * gas["positions"][:, 0]), [1, 0, 0])
     whole, case = (write_case(**gas, folder=name) for name in "ab")
-    strict = ("-P", "TimeIntegration:dt_min:0.007")
+    strict = ("-P", "TimeIntegration:dt_min:0.011")
     troupe(*run(), cwd=whole)
     troupe(*run("--steps", 1, *strict), cwd=case)
     assert "dt_min" in troupe(*run("--restart", *strict), cwd=case, status=1).stderr
     assert (
-        "changes TimeIntegration:dt_min from 0.007 to 5e-10"
+        "changes TimeIntegration:dt_min from 0.011 to 5.0e-10"
         in troupe(*run("--restart"), cwd=case).stdout
     )
     assert_same_run(case, whole)

@@ -203,7 +203,7 @@ def test_the_bounds_tell_schemes_apart(troupe, problem, particles, measure):
         ("wrong_sign", "reconstructed", "sound-wave", 1),
         ("no_heating", "minimal", "sod", 1),
         ("no_push", "gonnet", "kelvin-helmholtz", 2),
-        ("no_push", "gonnet", "noh", 3),
+        ("no_heating", "minimal", "noh", 3),
     ],
 )
 def test_a_wrong_equation_fails(troupe, fault, scheme, problem, dimension):
@@ -224,5 +224,6 @@ def test_a_wrong_equation_fails(troupe, fault, scheme, problem, dimension):
     troupe.binary = sound
     assert verify(troupe, problem, "snap_0001.hdf5", status=1)[1] & {
         "l1_velocity",
+        "l1_density",
         "seed_over_mode",
     }

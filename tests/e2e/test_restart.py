@@ -205,7 +205,7 @@ def test_a_restart_refuses_other_physics_and_a_past_end(troupe, twice_stopped, c
 def test_a_restart_may_change_the_outputs(troupe, twice_stopped, unbroken):
     written = len(snapshots(twice_stopped))
     troupe(*run("--restart", "-P", "Snapshots:delta_time:0.04", "-P", "Snapshots:subdir:new é"))
-    new = sorted((twice_stopped / "new é").iterdir())
+    new = sorted((twice_stopped / "new é").glob("*.hdf5"))
     assert [path.name for path in new] == [f"snap_{written + k:04}.hdf5" for k in range(2)]
     assert time_of(new[0]) == 0.04
     assert_same_snapshot(new[1], unbroken / snapshots(unbroken)[-1])

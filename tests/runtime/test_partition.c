@@ -34,7 +34,8 @@ static struct grid *make_grid(uint32_t side, double work, double edge_weight) {
       *edge++ = (struct graph_edge){v, wraps ? v - (side - 1) * stride : v + stride, edge_weight};
     }
   }
-  grid->graph = (struct graph){count, 3 * (size_t)count, grid->work, grid->work, grid->edges};
+  grid->graph =
+      (struct graph){count, 3 * (size_t)count, grid->work, grid->work, grid->edges, 0, NULL};
   return grid;
 }
 
@@ -208,7 +209,34 @@ START_TEST(adjusting_moves_little) {
   free(grid);
 }
 
+/* The second group's work is all in one corner, which an even sum would leave to few parts. */
+START_TEST(each_group_is_even_on_its_own) {
+  struct grid *grid = make_grid(12, 1, 1);
+  const size_t count = grid->graph.vertex_count;
+  double *work = calloc(2 * count, sizeof *work);
+  ck_assert_ptr_nonnull(work);
+  for (size_t v = 0; v < count; v++) {
+    work[2 * v] = 1;
+    work[2 * v + 1] = v % 12 < 6 && v / 12 % 12 < 6 && v / 144 < 6 ? 8 : 0;
+    grid->work[v] = work[2 * v] + work[2 * v + 1];
+    grid->parts[v] = (uint32_t)(v * 8 / count);
+  }
+  grid->graph.groups = 2;
+  grid->graph.group_work = work;
+  struct fault fault;
+  ck_assert(_i ? partition_adjust(&grid->graph, 8, grid->parts, &fault)
+               : partition_graph(&grid->graph, 8, NULL, grid->parts, &fault));
+  double loads[8][2] = {{0}};
+  for (size_t k = 0; k < 2 * count; k++)
+    loads[grid->parts[k / 2]][k % 2] += work[k];
+  for (size_t k = 0; k < 16; k++)
+    ck_assert_double_le(loads[k / 2][k % 2], 1.05 * (double)count / 8);
+  free(work);
+  free(grid);
+}
+
 void add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, each_group_is_even_on_its_own, 0, 2);
   tcase_add_test(tests, adjusting_moves_little);
   tcase_add_loop_test(tests, any_scale_of_weights_gives_even_compact_parts, 0, 4);
   tcase_add_test(tests, vertices_without_work_are_shared_by_number);

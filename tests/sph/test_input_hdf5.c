@@ -120,7 +120,7 @@ START_TEST(own_snapshots_are_input) {
   struct params params = PARAMS_WITH("InitialConditions:file_name:out/snap.hdf5",
                                      _i & 1 ? "Snapshots:format:gadget" : "Snapshots:format:swift",
                                      _i & 2 ? "Snapshots:compression:4" : NULL);
-  params.units = (struct unit_system){1.989e43, 3.085678e21, 1.1e5, 1, 1};
+  params.units = params.snapshots.units = (struct unit_system){1.989e43, 3.085678e21, 1.1e5, 1, 1};
   struct error error;
   ck_assert(params_complete(&params, 3, SAMPLE_BOX, &error) && mkdir("out", 0700) == 0);
   write_snapshot(&params, _i & 4 ? 2 : 1);

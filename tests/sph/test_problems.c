@@ -165,9 +165,10 @@ END_TEST
 START_TEST(only_the_right_problem_passes) {
   static const char *const names[] = {"box", "clustered", "gresho", "kelvin-helmholtz"};
   struct setup setup = make(names[_i], (struct setup_request){5000, .seed = 7});
+  const bool is_steady = _i < 3; /* the last one's mode must have grown */
   for (size_t i = 0; problem_at(i); i++)
     ck_assert_msg(passes(problem_at(i), unevolved(&setup), NULL) ==
-                      (problem_at(i) == setup.problem),
+                      (is_steady && problem_at(i) == setup.problem),
                   "%s as %s", names[_i], problem_at(i)->name);
   setup_free(&setup);
 }

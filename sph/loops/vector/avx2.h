@@ -7,7 +7,7 @@
 enum {
   LANES = 8
 };
-typedef __m256 vec;
+typedef float vec __attribute__((vector_size(4 * LANES)));
 typedef int32_t vec_bits __attribute__((vector_size(4 * LANES)));
 
 static inline vec splat(float x) {
@@ -50,7 +50,8 @@ static inline size_t count_lanes(uint32_t lanes) {
 static const uint64_t set_bits[256] = {ROWS_64(0), ROWS_64(64), ROWS_64(128), ROWS_64(192)};
 
 static inline vec pack(vec x, uint32_t lanes) {
-  return _mm256_permutevar8x32_ps(x, _mm256_cvtepu8_epi32(_mm_loadu_si64(&set_bits[lanes])));
+  return _mm256_permutevar8x32_ps(
+      x, _mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&set_bits[lanes])));
 }
 
 static inline vec spread(const float *values) {
@@ -58,7 +59,7 @@ static inline vec spread(const float *values) {
 }
 
 static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
-  return _mm256_loadu2_m128(base + lists[1][k], base + lists[0][k]);
+  return _mm256_set_m128(_mm_loadu_ps(base + lists[1][k]), _mm_loadu_ps(base + lists[0][k]));
 }
 
 static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,

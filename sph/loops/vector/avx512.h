@@ -7,7 +7,7 @@
 enum {
   LANES = 16
 };
-typedef __m512 vec;
+typedef float vec __attribute__((vector_size(4 * LANES)));
 typedef int32_t vec_bits __attribute__((vector_size(4 * LANES)));
 
 static inline vec splat(float x) {

@@ -15,7 +15,12 @@ SPECIALISED void make_record(const struct source *source, const struct centre *c
   four_doubles origin;
   memcpy(&position, &source->motion, sizeof position); /* the fourth is not used */
   memcpy(&origin, centre, sizeof origin);
-  four_floats place = __builtin_convertvector(position - origin, four_floats);
+  const four_doubles apart = position - origin;
+#if defined(__clang__) || __GNUC__ >= 9
+  four_floats place = __builtin_convertvector(apart, four_floats);
+#else
+  four_floats place = {(float)apart[0], (float)apart[1], (float)apart[2], (float)apart[3]};
+#endif
   place[3] = support;
   memcpy(record, &place, sizeof place);
   memcpy((char *)record + offsetof(struct record, velocity),

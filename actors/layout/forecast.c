@@ -1,0 +1,66 @@
+#include "actors/layout/forecast.h"
+
+#include "actors/node/reduce.h"
+
+/* Active particles that are far apart share less of their search. */
+static const double SPARSE_COST = 0.3;
+
+/* Of one step at each level. */
+static void add_costs(const struct cell_actor *actor, uint64_t costs[LEVELS]) {
+  const struct model *model = &actor->node->model;
+  const struct particles *particles = &actor->cell.particles;
+  uint32_t in_bin[LEVELS] = {0};
+  for (size_t i = 0; i < particles->count; i++)
+    in_bin[model->individual_steps ? min_whole(particles->items[i].bin, model->top_bin)
+                                   : model->top_bin]++;
+  double active = 0;
+  for (size_t level = 0; level <= model->top_bin; level++) {
+    active += in_bin[level];
+    const double updates =
+        (1 - SPARSE_COST) * active + SPARSE_COST * sqrt(active * (double)particles->count);
+    costs[level] += (uint64_t)(updates * actor->work_per_update);
+  }
+}
+
+static double steps_at(const struct model *model, size_t level) {
+  return level >= model->top_bin ? 1 : ldexp(1, model->top_bin - (int)level - 1);
+}
+
+bool forecast_make(struct forecast *forecast, struct node *node, struct error *error) {
+  uint64_t sums[LEVELS] = {0}, maxima[LEVELS];
+  for (size_t k = 0; k < node->directory.own.count; k++)
+    add_costs(node->slots[node->directory.own.items[k].cell].cell, sums);
+  for (size_t level = 0; level < LEVELS; level++)
+    maxima[level] = sums[level];
+  if (!node_reduce(node, all_nodes(node), sums, sizeof sums, merge_sums, error) ||
+      !node_reduce(node, all_nodes(node), maxima, sizeof maxima, merge_maxima, error))
+    return false;
+
+  *forecast = (struct forecast){0};
+  double means[LEVELS];
+  for (size_t level = 0; level < LEVELS; level++) {
+    means[level] = steps_at(&node->model, level) * (double)sums[level] / node->size;
+    forecast->mean += means[level];
+    forecast->busiest += steps_at(&node->model, level) * (double)maxima[level];
+  }
+  double filled = 0;
+  for (size_t level = 0; level < LEVELS; level++) {
+    if (means[level] > 0 && filled > 0 && forecast->groups + 1 < WORK_GROUPS &&
+        filled + means[level] / 2 > forecast->mean / WORK_GROUPS) {
+      forecast->groups++;
+      filled = 0;
+    }
+    filled += means[level];
+    forecast->group[level] = (uint8_t)forecast->groups;
+  }
+  forecast->groups++;
+  return true;
+}
+
+void forecast_of_cell(const struct forecast *forecast, const struct cell_actor *actor,
+                      double work[WORK_GROUPS]) {
+  uint64_t costs[LEVELS] = {0};
+  add_costs(actor, costs);
+  for (size_t level = 0; level < LEVELS; level++)
+    work[forecast->group[level]] += steps_at(&actor->node->model, level) * (double)costs[level];
+}
