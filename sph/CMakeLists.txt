@@ -2,12 +2,13 @@ add_layer(sph)
 target_link_libraries(sph PUBLIC m)
 
 # A step spends nearly all of its time in these.
-file(GLOB_RECURSE hot_sources CONFIGURE_DEPENDS cell/*.c loops/*.c schemes/*.c physics/timestep.c)
+file(GLOB_RECURSE hot_sources CONFIGURE_DEPENDS cell/*.c loops/*.c schemes/*.c physics/timestep.c
+     gravity/*.c)
 set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:Release>:-O3>)
 
 # These are compiled once for each vector path. Only they may use the wider instructions, so that
 # the binary starts on any processor.
-file(GLOB vector_sources CONFIGURE_DEPENDS loops/vector/*.c schemes/*/sums.c)
+file(GLOB vector_sources CONFIGURE_DEPENDS loops/vector/*.c gravity/vector/*.c schemes/*/sums.c)
 function(add_vector_path name)
   add_library(sph_${name} OBJECT ${vector_sources})
   target_include_directories(sph_${name} PRIVATE ${PROJECT_BINARY_DIR}/layers/sph)
@@ -26,6 +27,8 @@ endif()
 link_system_library(sph HDF5 HEADER hdf5.h LIBRARIES hdf5 MODULE hdf5 SUFFIX hdf5/serial
                     PACKAGE libhdf5-dev)
 link_system_library(sph libyaml HEADER yaml.h LIBRARIES yaml MODULE yaml-0.1 PACKAGE libyaml-dev)
+link_system_library(sph GSL HEADER gsl/gsl_integration.h LIBRARIES gsl gslcblas MODULE gsl
+                    PACKAGE libgsl-dev)
 link_system_library(sph xxHash HEADER xxhash.h LIBRARIES xxhash MODULE libxxhash
                     PACKAGE libxxhash-dev)
 

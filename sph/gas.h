@@ -1,4 +1,5 @@
-/* A particle as files hold it: in the run's units, with every field at one time. */
+/* A particle as files hold it: in the run's units, with every field at one time. With cosmology,
+ * the velocity and acceleration are peculiar, the step is in ln a, and the rest is comoving. */
 #pragma once
 
 #include <stdint.h>
@@ -11,6 +12,7 @@ enum {
 
 struct gas_particle {
   uint64_t id;
+  uint32_t type;
   double position[3]; /* axes beyond the run's dimension hold 0 */
   double velocity[3];
   double mass;
@@ -22,4 +24,6 @@ struct gas_particle {
   double acceleration[3];
   double energy_rate;
   double time_step;
+  double potential, softening;
+  double potential_energy; /* its share of the total, per unit mass */
 };

@@ -32,7 +32,7 @@ static bool leave_loop(struct cell_actor *self, struct error *error) {
 static bool end_phase(struct cell_actor *self, struct error *error) {
   if (self->state == cell_in_loop(self->loop))
     return leave_loop(self, error);
-  if (self->state == CELL_DRIFTING && self->due)
+  if (self->state == CELL_DRIFTING && self->due && cell_has_gas(&self->cell))
     await_loop(self, 0);
   else if (self->state == CELL_DRIFTING)
     self->state = CELL_AWAITING_RELEASES;

@@ -63,7 +63,17 @@ static bool list_blocks(struct cell_actor *self, struct error *error) {
 }
 
 static bool is_stale(const struct cell_actor *self) {
-  return cell_is_stale(&self->cell, self->listing->summary.due_count);
+  return cell_is_stale(&self->cell, &self->node->model, self->listing->summary.due_count);
+}
+
+/* A failure here is a particle's, and lets the round finish. */
+static void kick(struct cell_actor *self, enum activation activation) {
+  struct node *node = self->node;
+  struct error error;
+  if (!cell_kick(&self->cell, &node->model, node->round.now, activation, &self->report.updates,
+                 &error))
+    node_note_failure(node, self->id, &error);
+  charge(self, 60 * (uint64_t)self->report.updates);
 }
 
 static bool drift(struct cell_actor *self, struct error *error) {
@@ -75,6 +85,10 @@ static bool drift(struct cell_actor *self, struct error *error) {
   if (activation != ACTIVATE_NONE && is_stale(self) &&
       !cell_build(&self->cell, model, round->previous, error))
     return false;
+  if (!cell_has_gas(&self->cell)) {
+    kick(self, activation);
+    return true;
+  }
   self->report.updates = cell_drift(&self->cell, model, round->now, activation, &self->regions);
   if (self->due)
     return exchange_ready(self, 0, error) && list_blocks(self, error);

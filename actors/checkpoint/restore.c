@@ -96,6 +96,7 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   if (node->rank == 0)
     params_visit_allowed_changes(&saved, &node->params,
                                  &(struct params_change_visitor){log_change});
+  model_set_epoch(&node->model, &node->params, manifest->now);
   node->round = (struct round){
       .number = manifest->round, .now = manifest->now, .previous = manifest->previous};
   return true;

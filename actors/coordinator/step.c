@@ -176,6 +176,8 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   const bool everyone = step_is_for_everyone(&node->model, now);
   node->round.previous = node->round.now;
   node->round.now = now;
+  if (node->model.comoving)
+    model_set_epoch(&node->model, &node->params, now);
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
   for (uint32_t place = 0; everyone && place < node->directory.own.count; place++)
     index_make_due(&node->directory.own, &node->model, place, now);

@@ -66,12 +66,12 @@ static bool describe_cell(struct node *node, const struct forecast *forecast,
   struct contacts near = {0};
   const struct query query = {&node->directory, &node->model, node->round.now, &near, error};
   const bool found =
-      directory_sources(&query, summary_all(&node->model, &listing->summary, node->round.now));
+      directory_neighbours(&query, summary_all(&node->model, &listing->summary, node->round.now));
   for (size_t k = 0; k < near.count && vertex->neighbour_count < LISTED_NEIGHBOURS; k++)
     if (near.items[k].cell > listing->cell &&
         (k == 0 || near.items[k].cell != near.items[k - 1].cell))
       vertex->neighbours[vertex->neighbour_count++] = near.items[k].cell;
-  /* Cells without gas have no neighbours, but consecutive ones are near each other. */
+  /* Consecutive cells are near each other, which keeps a lone one in the graph. */
   if (vertex->neighbour_count == 0 && listing->cell + 1 < node->directory.count)
     vertex->neighbours[vertex->neighbour_count++] = listing->cell + 1;
   free(near.items);

@@ -49,7 +49,8 @@ bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct er
   const char *task_names[TASK_KINDS] = {
       [TASK_MESSAGES] = "messages", [TASK_DRIFT] = "drift", [TASK_GHOST] = "ghost",
       [TASK_WAKE] = "wake",         [TASK_REFIT] = "refit", [TASK_REBUILD] = "rebuild",
-      [TASK_OUTPUT] = "output",     [TASK_CHECK] = "check"};
+      [TASK_OUTPUT] = "output",     [TASK_CHECK] = "check", [TASK_MULTIPOLES] = "multipoles",
+      [TASK_GRAVITY] = "gravity"};
   for (uint32_t loop = 0; loop < MOST_LOOPS; loop++)
     task_names[task_of_loop(loop)] = schemes[node->params.sph.scheme]->loops[loop].name;
   node->workers = threads ? threads : cluster_cores(node->cluster);

@@ -3,6 +3,7 @@
 #include "actors/layout/bisect.h"
 #include "actors/node/reduce.h"
 #include "runtime/container.h"
+#include "sph/elementary.h"
 #include "sph/exact_sum.h"
 #include "sph/memory.h"
 
@@ -162,9 +163,11 @@ static struct setting choose_setting(const struct survey *survey, const struct g
         exact_sum_value(&extremes->sampled_velocity[axis]) / (double)extremes->sampled;
 
   const double length = typical_length(grid, setting.extent);
-  const double density = extremes->mass * survey->cell_particles / pow(length, header->dimension);
+  const double density =
+      extremes->mass * survey->cell_particles / portable_pow(length, header->dimension);
   const double energy =
-      extremes->energy * (header->energy_is_entropy ? pow(density, params->sph.gamma - 1) : 1);
+      extremes->energy *
+      (header->energy_is_entropy ? portable_pow(density, params->sph.gamma - 1) : 1);
   const double floor = params_energy_at(params, params->sph.minimal_temperature);
   const double speed = max_double(extremes->speed, sqrt(max_double(energy, floor)));
   /* The unit is well below the fastest speed, because cold gas needs more room than hot. */

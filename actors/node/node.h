@@ -21,6 +21,8 @@ enum task_kind {
   TASK_REBUILD,
   TASK_OUTPUT,
   TASK_CHECK,
+  TASK_MULTIPOLES,
+  TASK_GRAVITY,
   TASK_KINDS
 };
 

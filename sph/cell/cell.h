@@ -26,6 +26,11 @@ struct cell {
 
 void cell_free(struct cell *cell);
 
+/* A cell has gas or collisionless particles, never both. Only gas shows sources in its view. */
+static inline bool cell_has_gas(const struct cell *cell) {
+  return cell->particles.items[0].type == GAS_TYPE;
+}
+
 /* Builds the tree and the sorts at `now`, when no particle is waiting to be made active. The result
  * does not depend on the order of the particles. The cell must not be empty. */
 bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct error *error);
@@ -48,6 +53,11 @@ enum activation {
 uint32_t cell_drift(struct cell *cell, const struct model *model, tick_t now,
                     enum activation activation, const struct regions *regions);
 
+/* The whole step of a cell without gas, whose gravity has been found. Counts the active particles.
+ * cell_refit() must follow. */
+bool cell_kick(struct cell *cell, const struct model *model, tick_t now, enum activation activation,
+               uint32_t *updates, struct error *error);
+
 /* The limiter's request that a particle take steps no longer than those of a bin. */
 struct wake {
   uint32_t particle;
@@ -67,9 +77,9 @@ static inline uint64_t upkeep_patience(uint64_t due, uint64_t particles) {
 }
 
 /* Whether motion has cost the loops more than a new tree would, with so many particles due. */
-bool cell_is_stale(const struct cell *cell, uint32_t due);
+bool cell_is_stale(const struct cell *cell, const struct model *model, uint32_t due);
 
-/* What the nodes within reach know of a cell. */
+/* What the nodes within reach know of a cell. Without gas, its reach is 0. */
 struct summary {
   struct moving_box bounds;
   tick_t next;

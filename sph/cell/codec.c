@@ -99,7 +99,8 @@ static bool node_is_sound(const struct cell *cell, uint32_t index, tick_t now) {
 static bool particle_is_sound(const struct model *model, const struct particle *p, tick_t now) {
   double position[3];
   predict_position(model, p, since_start(model, p, now), position);
-  return p->bin <= TIMELINE_BINS && p->start <= now && p->support > 0 && p->mass > 0 &&
+  return p->bin <= TIMELINE_BINS && p->start <= now && p->mass > 0 && p->type < PARTICLE_TYPES &&
+         (p->type == GAS_TYPE ? p->support > 0 : p->support == 0) &&
          fabs(position[0]) + fabs(position[1]) + fabs(position[2]) < 1e37;
 }
 
@@ -110,7 +111,8 @@ static bool is_sound(const struct cell *cell, const struct model *model, tick_t 
   for (uint32_t index = 0; sound && index < cell->node_count; index++)
     sound = node_is_sound(cell, index, now);
   for (size_t i = 0; sound && i < cell->particles.count; i++)
-    sound = particle_is_sound(model, &cell->particles.items[i], now);
+    sound = particle_is_sound(model, &cell->particles.items[i], now) &&
+            (cell->particles.items[i].type == GAS_TYPE) == cell_has_gas(cell);
   return sound;
 }
 

@@ -1,6 +1,8 @@
 /* First guesses of smoothing lengths, from the distances within each leaf. */
 #include "sph/cell/cell.h"
 
+#include "sph/elementary.h"
+
 enum {
   RANK = 4 /* the estimate scales the distance to the fourth nearest particle */
 };
@@ -65,7 +67,8 @@ static void estimate_subtree(struct cell *cell, const struct model *model, uint3
   }
 
   /* Low on purpose, since a leaf's edge hides neighbours and a small guess is the cheap mistake. */
-  const double factor = 0.8 * pow(model->neighbours / RANK, 1.0 / model->setting.dimension);
+  const double factor =
+      0.8 * portable_pow(model->neighbours / RANK, 1.0 / model->setting.dimension);
   const double largest = largest_useful(model);
   double approved = 0;
   float longest = 0;
@@ -79,12 +82,14 @@ static void estimate_subtree(struct cell *cell, const struct model *model, uint3
       approved = plausible ? support : 0;
       support = plausible ? support : estimate;
     }
-    p->support = (float)min_double(max_double(support, 1e-17), largest);
+    p->support =
+        (float)min_double(max_double(support, max_double(1e-17, model->support_min)), largest);
     longest = max_float(longest, particle_reach(model, p, (struct interval){0}));
   }
   node->reach = longest;
 }
 
 void cell_estimate_supports(struct cell *cell, const struct model *model) {
-  estimate_subtree(cell, model, 0, cell->nodes[0].span);
+  if (cell_has_gas(cell))
+    estimate_subtree(cell, model, 0, cell->nodes[0].span);
 }

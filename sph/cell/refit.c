@@ -3,6 +3,8 @@
 
 /* A new tree costs about what the loops lose in three steps with thoroughly mixed leaves. */
 static const float STALE_DISORDER = 3;
+/* Gravity's cost grows with the cube of a bunch's radius, and there is no search to prune it. */
+static const float STALE_DISORDER_WITH_GRAVITY = 0.5F;
 
 static struct box positions_at(const struct model *model, const struct particle *particles,
                                struct span span, tick_t now) {
@@ -91,9 +93,9 @@ static void refit_subtree(struct cell *cell, const struct model *model, uint32_t
 
 void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
   const struct tree_node *root = &cell->nodes[0];
-  if (!every_leaf)
-    cell->strain += moving_box_spread(model, &root->bounds, now) /
-                    max_float((float)box_extent(&root->bounds.box), root->reach);
+  const float width = max_float((float)box_extent(&root->bounds.box), root->reach);
+  if (!every_leaf && width > 0)
+    cell->strain += moving_box_spread(model, &root->bounds, now) / width;
   refit_subtree(cell, model, 0, now, every_leaf);
 }
 
@@ -116,7 +118,8 @@ void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t c
   }
 }
 
-bool cell_is_stale(const struct cell *cell, uint32_t due) {
+bool cell_is_stale(const struct cell *cell, const struct model *model, uint32_t due) {
   const size_t count = cell->particles.count;
-  return cell->disorder > STALE_DISORDER * (float)(count * upkeep_patience(due, count));
+  const float tolerated = model->gravity.self ? STALE_DISORDER_WITH_GRAVITY : STALE_DISORDER;
+  return cell->disorder > tolerated * (float)(count * upkeep_patience(due, count));
 }

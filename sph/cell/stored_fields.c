@@ -19,7 +19,7 @@ enum {
   LONGEST_WORD = LONGEST_FIELD_LINE / MOST_STORED_FIELDS
 };
 
-_Static_assert(GAS_FIELDS + MOST_FIELDS <= MOST_STORED_FIELDS, "every scheme's fields fit");
+_Static_assert(GAS_FIELDS + MOST_FIELDS + 2 <= MOST_STORED_FIELDS, "every scheme's fields fit");
 
 const char version_1_field_line[] =
     "gas id:8 position:24 start:8 velocity:12 acceleration:12 energy:4 energy_rate:4 lag:4 mass:4 "
@@ -28,9 +28,15 @@ const char version_1_field_line[] =
 struct stored_fields stored_fields_of(const struct model *model) {
   struct stored_fields fields = {0};
   memcpy(fields.items, gas_fields, sizeof gas_fields);
-  for (size_t k = 0; k < model->field_count; k++)
-    fields.items[GAS_FIELDS + k] = (struct stored_field){model->scheme->fields[k].name,
-                                                         k * sizeof(float), sizeof(float), true};
+  struct stored_field *next = fields.items + GAS_FIELDS;
+  for (size_t k = 0; k < model->scheme->field_count; k++)
+    *next++ = (struct stored_field){model->scheme->fields[k].name, k * sizeof(float), sizeof(float),
+                                    true};
+  if (model->gravity.self)
+    *next++ = (struct stored_field){"gravity", gravity_fields_start(model) * sizeof(float),
+                                    GRAVITY_FIELDS * sizeof(float), true};
+  if (model->gravity.self || model->gravity.external)
+    *next = (struct stored_field)STORED_FIELD(particle, type);
   return fields;
 }
 

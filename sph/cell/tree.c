@@ -71,7 +71,8 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
 
 static bool is_worth_sorting(const struct cell *cell, const struct model *model, uint32_t index) {
   const struct span span = cell->nodes[index].span;
-  return model->sorted_pairs && span_is_leaf(span, index) && span.count >= SMALLEST_SORTED;
+  return model->sorted_pairs && cell_has_gas(cell) && span_is_leaf(span, index) &&
+         span.count >= SMALLEST_SORTED;
 }
 
 bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
@@ -81,7 +82,8 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
   for (uint32_t index = 0; index < cell->node_count; index++)
     sorted += is_worth_sorting(cell, model, index);
   if (!view->sources)
-    view->sources = allocate_aligned(cell->particles.count, sizeof *view->sources, error);
+    view->sources = allocate_aligned(cell_has_gas(cell) ? cell->particles.count : 0,
+                                     sizeof *view->sources, error);
   free(view->nodes);
   free(view->sorts);
   view->nodes = allocate(cell->node_count, sizeof *view->nodes, error);

@@ -60,7 +60,8 @@ static bool compare(const struct audit *audit, const char *name, const struct tr
   const struct box box = moving_box_at(model, &claim->bounds, audit->time);
   for (size_t axis = 0; axis < 3; axis++) {
     const double low = facts->box.low[axis], high = facts->box.high[axis];
-    const double rounding = 1e-14 * (fabs(low) + fabs(high)) + 1e-9 * facts->support;
+    const double rounding =
+        1e-14 * (fabs(low) + fabs(high)) + 1e-9 * max_double(facts->support, high - low);
     if (!(box.low[axis] <= low + rounding && box.high[axis] >= high - rounding))
       return fail(audit->error,
                   "bounds: %s claims %c from %.12g to %.12g, and spans %.12g to %.12g at time %.9g",

@@ -72,7 +72,8 @@ static bool add_images(const struct query *query, const struct region *consumer,
 enum wanted {
   SOURCES,
   IDLE_SOURCES,
-  CONSUMERS
+  CONSUMERS,
+  CELLS_WITHOUT_GAS
 };
 
 struct lookup {
@@ -87,7 +88,8 @@ static bool find_in(const struct lookup *lookup, struct index_range range) {
   const struct query *query = lookup->query;
   const struct cell_index *index = lookup->index;
   const struct index_entry *entry = &index->entries.items[range.entry];
-  if ((lookup->wanted == IDLE_SOURCES && entry->last <= query->now) ||
+  if ((entry->summary.reach == 0 && lookup->wanted != CELLS_WITHOUT_GAS) ||
+      (lookup->wanted == IDLE_SOURCES && entry->last <= query->now) ||
       (lookup->wanted == CONSUMERS && entry->summary.next != query->now))
     return true;
   const struct region other = lookup->wanted == CONSUMERS
@@ -98,6 +100,8 @@ static bool find_in(const struct lookup *lookup, struct index_range range) {
   if (range.count > 1)
     return find_in(lookup, index_lower(index, range)) && find_in(lookup, index_upper(index, range));
   const struct listing *listing = &index->items[range.first];
+  if (lookup->wanted == CELLS_WITHOUT_GAS && listing->summary.reach > 0)
+    return true;
   return lookup->wanted == CONSUMERS ? add_images(query, &other, &lookup->asker, listing)
                                      : add_images(query, &lookup->asker, &other, listing);
 }
@@ -105,7 +109,7 @@ static bool find_in(const struct lookup *lookup, struct index_range range) {
 static bool find(const struct query *query, const struct cell_index *index, enum wanted wanted,
                  struct region asker) {
   const struct lookup lookup = {query, index, wanted, asker, space_of(query->model)};
-  return index->count == 0 || find_in(&lookup, index_root(index));
+  return index->count == 0 || asker.reach == 0 || find_in(&lookup, index_root(index));
 }
 
 static int by_cell_and_shift(const void *left, const void *right) {
@@ -137,6 +141,12 @@ bool directory_sources(const struct query *query, struct region consumer) {
 
 bool directory_consumers(const struct query *query, struct region source) {
   return find_anywhere(query, CONSUMERS, source);
+}
+
+bool directory_neighbours(const struct query *query, struct region cell) {
+  const bool has_gas = cell.reach > 0;
+  cell.reach = has_gas ? cell.reach : (float)box_extent(&cell.box) / 8;
+  return find_anywhere(query, has_gas ? SOURCES : CELLS_WITHOUT_GAS, cell);
 }
 
 static bool has_idle_own(const struct query *query) {

@@ -55,3 +55,5 @@ bool directory_sources(const struct query *query, struct region consumer);
 /* Only those that are `own` and not due. */
 bool directory_idle_sources(const struct query *query, struct region consumer);
 bool directory_consumers(const struct query *query, struct region source);
+/* For the balancer: the cells of the same kind, with or without gas, that lie next to one. */
+bool directory_neighbours(const struct query *query, struct region cell);

@@ -91,6 +91,8 @@ static bool meet(const struct occasion *occasion, const struct presence *a,
   const struct space *space = &occasion->space;
   if (occasion->everyone)
     return space_may_touch(space, &a->all, &b->all);
+  if (a->all.reach == 0 || b->all.reach == 0)
+    return false;
   return (a->is_due && space_may_touch(space, &a->due, &b->all)) ||
          (b->is_due && space_may_touch(space, &b->due, &a->all));
 }

@@ -1,5 +1,6 @@
 #include "sph/input/input.h"
 
+#include "sph/elementary.h"
 #include "sph/input/internal.h"
 #include "sph/memory.h"
 #include "sph/minmax.h"
@@ -48,7 +49,7 @@ static bool plan_conversion(struct input *input, const struct params *params,
   input->scale[INPUT_ENERGY] = velocity * velocity;
   if (input->header.energy_is_entropy)
     input->scale[INPUT_ENERGY] *=
-        pow(mass / pow(length, contents->dimension), 1 - params->sph.gamma);
+        portable_pow(mass / portable_pow(length, contents->dimension), 1 - params->sph.gamma);
   input->scale[INPUT_SMOOTHING] = length * params->input.smoothing_length_scaling /
                                   (contents->smoothing_is_support ? kernel.shape.support_per_h : 1);
   return true;

@@ -16,7 +16,7 @@ static const float FINEST_SUPPORT = 300;
 /* Newton's method on the weighted neighbour number, inside a bracket. */
 struct solver {
   float support, low, high;
-  float least;  /* 0, except in a pile that is coming apart */
+  float least;  /* the model's, except in a pile that is coming apart */
   float wanted; /* more than the model's if particles at the same place hide the root */
   uint32_t iterations;
   bool promising, again;
@@ -133,7 +133,10 @@ static void adopt_sums(const struct block *block, uint32_t i, const struct densi
 
   if (p->start == 0)
     p->energy = max_float(p->energy, model->energy_floor);
-  const float energy = present_energy(model, p);
+  const float energy =
+      model->eos.kind == EOS_IDEAL
+          ? present_energy(model, p)
+          : (float)energy_imposed_at(model, particle_density(model, p, p->support)).energy;
   struct source_state *state = &block->cell->view.sources[i].state;
   state->kernel_mass = p->kernel_mass;
   state->sound_speed = sound_speed(model, energy);
@@ -164,9 +167,10 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
   }
   const bool stopped = is_stopped(model, solver, sums->number);
   const bool capped = stopped && sums->number.weight < solver->wanted;
-  p->piled = solver->wanted != model->wanted_weight || (stopped && !capped);
+  const bool floored = stopped && solver->support <= model->support_min;
+  p->piled = solver->wanted != model->wanted_weight || (stopped && !capped && !floored);
   loop->notes->capped += capped;
-  if (p->piled || (!capped && !has_converged(model, solver, sums->number)))
+  if (p->piled || (!capped && !floored && !has_converged(model, solver, sums->number)))
     note_unconverged(loop->notes, p->id);
   adopt_sums(block, i, sums, stopped);
   struct view_node *leaf = &block->cell->view.nodes[loop->workspace->targets[target].leaf];
@@ -280,7 +284,7 @@ static void start_solver(const struct block *block, struct target *target, struc
       .support = p->support,
       /* Once a pile parts, the root is at its tiny width. A jump to there would end a long step
        * with a huge force, so H follows at the pace that the limit on volume changes allows. */
-      .least = p->piled ? p->support / (1 + model->growth_per_step) : 0,
+      .least = p->piled ? p->support / (1 + model->growth_per_step) : model->support_min,
       .high = INFINITY,
       .wanted = model->wanted_weight,
       .promising = !guessed && doubt < model->tolerance / 2,

@@ -33,6 +33,7 @@ static bool end_step(const struct later_loop *loop, struct active_particle *acti
   /* The choice starts from the ceiling, since wakes may or may not have lowered p->bin yet. */
   uint8_t bin = active->shown->bin;
   active->forces.sound_speed = active->shown->sound_speed;
+  active->forces.fields = active->fields;
   if (!particle_end_step(active->model, p, &active->forces, &bin, error))
     return false;
   const struct record *records = loop->workspace->records.items;

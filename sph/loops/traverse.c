@@ -165,6 +165,7 @@ bool traverse(const struct block *block, struct workspace *workspace,
   const struct walk walk = {block, workspace, interaction, error};
   workspace->loop = &block->model->scheme->loops[block->loop];
   workspace->with_state = block->loop > 0;
+  workspace->constants.expansion = (float)block->model->epoch.expansion;
   return workspace->target_count == 0 ||
          visit_without_denormals(&walk, (struct run){0, workspace->target_count});
 }

@@ -119,6 +119,7 @@ struct loop_constants {
   uint32_t dimension, power, terms;
   float factor[KERNEL_MAX_TERMS], knot[KERNEL_MAX_TERMS];
   float norm, pressure_per_stiffness;
+  float expansion; /* of the epoch */
   float scheme[MOST_CONSTANTS];
 };
 

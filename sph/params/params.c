@@ -1,6 +1,7 @@
 #include "sph/params/params.h"
 
 #include "sph/params/entries.h"
+#include "sph/params/physics.h"
 #include "sph/params/text.h"
 #include "sph/params/unused.h"
 #include "sph/params/value.h"
@@ -61,12 +62,23 @@ static bool check_units(const struct param_entries *entries, struct error *error
   return true;
 }
 
+bool params_suit_gas(const struct params *params, struct error *error) {
+  return (params->given.courant || reject(error, "SPH:CFL_condition is missing")) &&
+         (params->given.resolution ||
+          reject(error, "SPH:resolution_eta (or SPH:neighbours) is missing"));
+}
+
 static bool settle_resolution(const struct param_entries *entries, struct params *params,
                               struct error *error) {
   const struct param_entry *eta = entries_find(entries, "SPH", "resolution_eta");
   const struct param_entry *neighbours = entries_find(entries, "SPH", "neighbours");
-  if (!eta && !neighbours)
-    return reject_missing(entries, "SPH:resolution_eta (or SPH:neighbours)", error);
+  params->given.resolution = eta || neighbours;
+  params->given.courant = params->sph.cfl_condition > 0;
+  /* Only the input can show that a run with gravity has no gas. */
+  if (!params_have_gravity(params) && !params_suit_gas(params, error))
+    return reject(error, "%s: %s", entries->name, error->message);
+  params->sph.resolution_eta = params->given.resolution ? params->sph.resolution_eta : 1.2348;
+  params->sph.cfl_condition = params->given.courant ? params->sph.cfl_condition : 0.1;
   /* An override of either replaces what the file says of both. */
   if (eta && neighbours && !eta->line != !neighbours->line)
     *(eta->line ? &params->sph.resolution_eta : &params->sph.neighbours) = 0;
@@ -107,9 +119,8 @@ static bool settle_snapshots(const struct param_entries *entries, struct params 
 
 /* An interval near the rounding error of the times would never get past one of them. */
 static bool check_interval(const struct param_entries *entries, const struct params *params,
-                           const char *section, double first, double interval,
-                           struct error *error) {
-  const double earliest = fmin(first, params->time.begin);
+                           const char *section, struct cadence cadence, struct error *error) {
+  const double interval = cadence.interval, earliest = fmin(cadence.first, params->time.begin);
   if (interval >= 1e-13 * fmax(fabs(earliest), fabs(params->time.end)) && interval > 0)
     return true;
   return reject(error, "%s: %s:delta_time (%g) is too short for times from %g to %g", entries->name,
@@ -127,16 +138,14 @@ static bool settle_times(const struct param_entries *entries, struct params *par
                   params->time.dt_min, params->time.dt_max);
   if (params->statistics.delta_time == 0)
     params->statistics.delta_time = span / 100;
-  if (!check_interval(entries, params, "Statistics", params->statistics.time_first,
-                      params->statistics.delta_time, error))
+  if (!check_interval(entries, params, "Statistics", params_statistics_cadence(params), error))
     return false;
   if (params->snapshots.output_list_on)
     return params->snapshots.output_list[0] ||
            reject_missing(entries, "Snapshots:output_list", error);
   if (params->snapshots.delta_time == 0)
     return reject_missing(entries, "Snapshots:delta_time", error);
-  return check_interval(entries, params, "Snapshots", params->snapshots.time_first,
-                        params->snapshots.delta_time, error);
+  return check_interval(entries, params, "Snapshots", params_snapshot_cadence(params), error);
 }
 
 static bool interpret(const struct param_entries *entries, struct params *params,
@@ -146,9 +155,18 @@ static bool interpret(const struct param_entries *entries, struct params *params
     return reject(error, "%s has no parameters", entries->name);
   if (!unused_report(entries, warnings, error))
     return false;
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+  physics_find_sections(entries, params);
+  const struct param *param = param_next(NULL);
+  for (; strcmp(param->section, "Physics") == 0; param = param_next(param))
+    if (!assign(param, entries, params, error))
+      return false;
+  if (!physics_check_flags(entries, params, error))
+    return false;
+  for (; param; param = param_next(param)) {
     if (!param_belongs_to(param, params->sph.scheme))
       warn_of_other_scheme(param, entries, params->sph.scheme, warnings);
+    else if (!param_is_read(param, params))
+      physics_warn_of_unread(param, entries, params, warnings);
     else if (!assign(param, entries, params, error))
       return false;
   }
@@ -158,13 +176,13 @@ static bool interpret(const struct param_entries *entries, struct params *params
   params->given.units = entries_find(entries, "InternalUnitSystem", "UnitLength_in_cgs") != NULL;
   params->given.gamma = entries_find(entries, "SPH", "gamma") != NULL;
   return check_units(entries, error) && settle_resolution(entries, params, error) &&
-         settle_scheme(entries, params, error) && settle_times(entries, params, error) &&
-         settle_snapshots(entries, params, error);
+         settle_scheme(entries, params, error) && physics_settle(entries, params, error) &&
+         settle_times(entries, params, error) && settle_snapshots(entries, params, error);
 }
 
 static bool check_outputs(const struct params *params, const char *name, const char *section,
-                          double first, double interval, uint32_t most, struct error *error) {
-  const double begin = fmax(first, params->time.begin);
+                          struct cadence cadence, uint32_t most, struct error *error) {
+  const double interval = cadence.interval, begin = fmax(cadence.first, params->time.begin);
   const double count = floor((params->time.end - begin) / interval);
   return count <= most ||
          reject(error,
@@ -189,10 +207,10 @@ bool params_parse(struct params *params, const char *name, const char *bytes, si
                   struct error *error) {
   return parse(params, name, bytes, size, overrides, override_count, warnings, error) &&
          (params->snapshots.output_list_on ||
-          check_outputs(params, name, "Snapshots", params->snapshots.time_first,
-                        params->snapshots.delta_time, MOST_SNAPSHOTS, error)) &&
-         check_outputs(params, name, "Statistics", params->statistics.time_first,
-                       params->statistics.delta_time, MOST_STATISTICS_ROWS, error);
+          check_outputs(params, name, "Snapshots", params_snapshot_cadence(params), MOST_SNAPSHOTS,
+                        error)) &&
+         check_outputs(params, name, "Statistics", params_statistics_cadence(params),
+                       MOST_STATISTICS_ROWS, error);
 }
 
 bool params_read(struct params *params, const char *path, const char *const *overrides,

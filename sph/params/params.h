@@ -2,6 +2,8 @@
 #pragma once
 
 #include "sph/error.h"
+#include "sph/gas.h"
+#include "sph/gravity/potentials/list.h"
 #include "sph/physics/kernel.h"
 #include "sph/schemes/list.h"
 
@@ -30,10 +32,51 @@ enum statistics_format {
   STATISTICS_SWIFT
 };
 
+enum eos_kind {
+  EOS_IDEAL,
+  EOS_ISOTHERMAL,
+  EOS_BAROTROPIC,
+  EOS_KINDS
+};
+
+struct cosmology {
+  double h, a_begin, a_end;
+  double omega_cdm, omega_b, omega_lambda, omega_r, w_0, w_a;
+};
+
 struct params {
-  struct unit_system units;
   struct {
-    double begin, end, dt_min, dt_max;
+    bool self_gravity, external_gravity, cosmology;
+  } physics;
+  struct unit_system units;
+  double gravitational_constant;
+  struct cosmology cosmology;
+
+  struct {
+    double eta, force_error, epsilon_fmm;
+    /* Each is 0 unless given. */
+    double dm_softening, baryon_softening, comoving_dm_softening, comoving_baryon_softening;
+    double softening[PARTICLE_TYPES], comoving_softening[PARTICLE_TYPES];
+    double background_ratio;
+  } gravity;
+
+  struct {
+    enum potential_kind kind;
+    double values[MOST_POTENTIAL_VALUES]; /* in the order that the potential's own file gives */
+  } potential;
+
+  struct {
+    bool present, hydro_acceleration, gravity_acceleration, fixed_position;
+    double max_id;
+  } boundary;
+
+  struct {
+    enum eos_kind kind;
+    double internal_energy, vacuum_sound_speed, core_density;
+  } eos;
+
+  struct {
+    double begin, end, dt_min, dt_max; /* with cosmology, all in ln a */
     bool individual_steps;
   } time;
   struct {
@@ -44,7 +87,7 @@ struct params {
     uint32_t max_ghost_iterations;
     double max_volume_change, minimal_temperature, initial_temperature, h_mass_fraction, gamma;
     enum kernel_kind kernel;
-    double ionization_temperature;
+    double ionization_temperature, h_min_ratio;
     /* Each of these belongs to one scheme, and is 0 with any other. */
     bool viscosity_omega;
     double viscosity_alpha_min, viscosity_alpha_max, viscosity_length;
@@ -54,6 +97,7 @@ struct params {
   struct {
     char file_name[PARAMS_TEXT_SIZE];
     bool periodic, cleanup_smoothing_lengths;
+    bool cleanup_h_factors, cleanup_velocity_factors, generate_gas;
     double shift[3], smoothing_length_scaling;
     uint32_t replicate;
     double box_size[3]; /* 0 where the file decides, as for the next */
@@ -61,7 +105,7 @@ struct params {
   } input;
   struct {
     char basename[PARAMS_TEXT_SIZE], subdir[PARAMS_TEXT_SIZE], output_list[PARAMS_TEXT_SIZE];
-    double time_first, delta_time;
+    double time_first, scale_factor_first, delta_time;
     uint32_t compression;
     bool output_list_on, distributed, derivatives;
     enum snapshot_format format;
@@ -70,7 +114,7 @@ struct params {
     struct unit_system units;
   } snapshots;
   struct {
-    double time_first, delta_time;
+    double time_first, scale_factor_first, delta_time;
     enum statistics_format format;
   } statistics;
   struct {
@@ -90,8 +134,21 @@ struct params {
   /* Whether the user chose these. If not, an input that states others gets a warning. */
   struct {
     bool units, gamma;
+    bool resolution, courant; /* which only a run without gas may lack */
   } given;
 };
+
+static inline bool params_have_gravity(const struct params *params) {
+  return params->physics.self_gravity || params->physics.external_gravity;
+}
+
+/* Regular outputs, at `first` + n `interval`. With cosmology, both are in ln a. */
+struct cadence {
+  double first, interval;
+};
+
+struct cadence params_snapshot_cadence(const struct params *params);
+struct cadence params_statistics_cadence(const struct params *params);
 
 /* Reads the file, applies `Section:key:value` overrides, fills in defaults and checks it all. */
 bool params_read(struct params *params, const char *path, const char *const *overrides,
@@ -101,6 +158,9 @@ bool params_read(struct params *params, const char *path, const char *const *ove
 bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
                   const char *const *overrides, size_t override_count, struct warnings *warnings,
                   struct error *error);
+
+/* Rejects parameters that lack a key which gas requires. */
+bool params_suit_gas(const struct params *params, struct error *error);
 
 /* Settles what depends on the input: eta and the neighbour number from each other, and the
  * default h_max from `extent`, the longest side of the box or of the particles' bounds. */

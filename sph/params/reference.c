@@ -29,7 +29,9 @@ static const char forms[] =
     "| A value that is not UTF-8 | Read as Latin-1, with a warning |\n"
     "| A key of another scheme than `SPH:scheme` | No effect, and a warning |\n"
     "| Any other key | One warning, with the nearest key if it looks like a typing error |\n"
-    "| Any other section, such as `Gravity` | One warning |\n"
+    "| `Gravity`, `Cosmology` or a potential's section without its flag | No effect, and a warning "
+    "|\n"
+    "| Any other section | One warning |\n"
     "| A decimal comma, NaN, a key given twice, a missing key, a value out of range | Exit 2 |\n"
     "| Both `resolution_eta` and `neighbours` | Exit 2 unless they agree. `-P` for one replaces "
     "both |\n";
@@ -59,11 +61,13 @@ static const char *default_words(const struct param *param) {
 
 void params_print_reference(FILE *stream) {
   fputs(introduction, stream);
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
-    if (param == param_table || strcmp(param[-1].section, param->section) != 0)
+  const char *section = "";
+  FOR_EACH_PARAM (param) {
+    if (strcmp(section, param->section) != 0)
       fprintf(stream,
               "\n## %s\n\n| Key | Meaning | Default | Values | Restart |\n|---|---|---|---|---|\n",
               param->section);
+    section = param->section;
     fprintf(stream, "| `%s` | ", param->key);
     for (enum scheme_kind scheme = 0; param->schemes && scheme < SCHEME_KINDS; scheme++)
       if (param_belongs_to(param, scheme))

@@ -1,5 +1,7 @@
 #include "sph/params/schedule.h"
 
+#include "sph/cosmology/background.h"
+#include "sph/elementary.h"
 #include "sph/memory.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
@@ -10,18 +12,50 @@
 #include <string.h>
 #include <strings.h>
 
+enum list_kind {
+  LIST_OF_TIMES,
+  LIST_OF_REDSHIFTS,
+  LIST_OF_SCALE_FACTORS
+};
+
 struct time_list {
+  const struct params *params;
+  enum list_kind kind;
   struct listed_time *items;
   size_t count, capacity;
+  double last_typed;
+  bool is_headed;
   bool more_columns; /* SWIFT's "# Time, Select Output" */
 };
 
 static bool read_heading(struct time_list *list, const char *words, struct error *error) {
   words += strspn(words, "# \t");
-  if (strncasecmp(words, "Redshift", 8) == 0 || strncasecmp(words, "Scale Factor", 12) == 0)
-    return reject(error, "Troupe has no cosmology, so the list must be headed '# Time'");
-  if (strncasecmp(words, "Time,", 5) == 0)
-    list->more_columns = true;
+  static const char *const headings[] = {"Time", "Redshift", "Scale Factor"};
+  for (enum list_kind kind = LIST_OF_TIMES; kind <= LIST_OF_SCALE_FACTORS; kind++) {
+    const size_t length = strlen(headings[kind]);
+    if (strncasecmp(words, headings[kind], length) != 0)
+      continue;
+    list->kind = kind;
+    list->more_columns = words[length] == ',';
+    list->is_headed = true;
+  }
+  return list->kind == LIST_OF_TIMES || list->params->physics.cosmology ||
+         reject(error, "without --cosmology, the list must be headed '# Time'");
+}
+
+/* With cosmology, the time line is in ln a. */
+static bool place_on_time_line(const struct time_list *list, double *time, struct error *error) {
+  if (!list->params->physics.cosmology)
+    return true;
+  if (!list->is_headed)
+    return reject(
+        error,
+        "with cosmology, the list must be headed '# Redshift', '# Scale Factor' or '# Time'");
+  const double value = list->kind == LIST_OF_REDSHIFTS ? 1 / (1 + *time) : *time;
+  if (!(value > 0 && isfinite(value)))
+    return reject(error, "%g is not after the big bang", *time);
+  *time = list->kind == LIST_OF_TIMES ? background_log_scale_at(list->params, value)
+                                      : portable_log(value);
   return true;
 }
 
@@ -35,9 +69,14 @@ static bool read_line(struct time_list *list, const char *line, struct error *er
   struct listed_time listed = {0};
   if (!value_parse_number(line, length, &listed.time, error))
     return false;
+  const double typed = listed.time;
+  if (!place_on_time_line(list, &listed.time, error))
+    return false;
   if (list->count > 0 && listed.time <= list->items[list->count - 1].time)
-    return reject(error, "times must ascend, but %g follows %g", listed.time,
-                  list->items[list->count - 1].time);
+    return reject(error, "%s, but %g follows %g",
+                  list->kind == LIST_OF_REDSHIFTS ? "redshifts must fall" : "times must ascend",
+                  typed, list->last_typed);
+  list->last_typed = typed;
   if (line[length] == ',')
     (void)sscanf(line + length + 1 + strspn(line + length + 1, " \t"), "%63[^,# \t\n]",
                  listed.selection);
@@ -57,18 +96,20 @@ static bool read_list(struct time_list *list, const char *path, struct error *er
   return ok && (list->count > 0 || reject(error, "%s lists no times", path));
 }
 
-static struct schedule regular(const struct params *params, double first, double interval) {
-  return (struct schedule){
-      .first = first, .interval = interval, .begin = params->time.begin, .end = params->time.end};
+static struct schedule regular(const struct params *params, struct cadence cadence) {
+  return (struct schedule){.first = cadence.first,
+                           .interval = cadence.interval,
+                           .begin = params->time.begin,
+                           .end = params->time.end};
 }
 
 bool schedule_of_snapshots(struct schedule *schedule, const struct params *params,
                            struct error *error) {
-  *schedule = regular(params, params->snapshots.time_first, params->snapshots.delta_time);
+  *schedule = regular(params, params_snapshot_cadence(params));
   schedule->includes_begin = params->snapshots.initial;
   if (!params->snapshots.output_list_on)
     return true;
-  struct time_list list = {0};
+  struct time_list list = {.params = params};
   if (!read_list(&list, params->snapshots.output_list, error)) {
     free(list.items);
     return reject(error, "Snapshots:output_list: %s", error->message);
@@ -79,7 +120,8 @@ bool schedule_of_snapshots(struct schedule *schedule, const struct params *param
 }
 
 void schedule_of_statistics(struct schedule *schedule, const struct params *params) {
-  *schedule = regular(params, params->statistics.time_first, params->statistics.delta_time);
+  *schedule = regular(params, params_statistics_cadence(params));
+  schedule->includes_begin = params->physics.cosmology;
 }
 
 void schedule_free(struct schedule *schedule) {

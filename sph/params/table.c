@@ -1,13 +1,17 @@
 #include "sph/params/table.h"
 
+#include "sph/gravity/potential.h"
+
 #include <float.h>
 #include <string.h>
 
-static const struct param_range positive = {0, DBL_MAX, true, "above 0"};
-static const struct param_range not_negative = {0, DBL_MAX, false, "0 or more"};
+const struct param_range range_positive = {0, DBL_MAX, true, "above 0"};
+const struct param_range range_not_negative = {0, DBL_MAX, false, "0 or more"};
+const struct param_range range_zero = {0, 0, false, "0"};
+static const struct param_range force_errors = {1e-6, 0.1, false, "from 1e-6 to 0.1"};
 static const struct param_range above_one = {1, DBL_MAX, true, "above 1"};
 static const struct param_range up_to_one = {0, 1, true, "above 0 and at most 1"};
-static const struct param_range share = {0, 1, false, "from 0 to 1"};
+const struct param_range range_share = {0, 1, false, "from 0 to 1"};
 static const struct param_range dimensions = {1, 3, false, "from 1 to 3"};
 static const struct param_range gzip_level = {0, 9, false, "from 0 to 9"};
 
@@ -17,6 +21,8 @@ static const struct param_choices formats = {format_names, 2};
 static const char *const log_format_names[] = {
     [STATISTICS_TROUPE] = "troupe", [STATISTICS_SWIFT] = "swift"};
 static const struct param_choices log_formats = {log_format_names, 2};
+static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotropic"};
+static const struct param_choices eos_kinds = {eos_names, EOS_KINDS};
 static const struct param_choices schemes = {scheme_names, SCHEME_KINDS};
 static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 
@@ -26,15 +32,36 @@ static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 #define FREE_KEY(...) KEY(__VA_ARGS__), .restart_may_change = true
 
 #define UNIT(name, member)                                                                         \
-  KEY("InternalUnitSystem", "Unit" name "_in_cgs", REAL, units.member), .range = &positive,        \
+  KEY("InternalUnitSystem", "Unit" name "_in_cgs", REAL, units.member), .range = &range_positive,  \
                                                                         .fallback = "1"
 #define SNAPSHOT_UNIT(name, member)                                                                \
   FREE_KEY("Snapshots", "Unit" name "_in_cgs", REAL, snapshots.units.member),                      \
-      .range = &positive, .derived = "the run's"
+      .range = &range_positive, .derived = "the run's"
 #define SCHEME_KEY(scheme, name, kind)                                                             \
   KEY("SPH", #name, kind, sph.name), .schemes = 1U << SCHEME_##scheme
 
-const struct param param_table[] = {
+#define COSMOLOGY_KEY(name, member)                                                                \
+  KEY("Cosmology", name, REAL, cosmology.member), .needs = NEEDS_COSMOLOGY
+#define SOFTENING(name, member, when)                                                              \
+  KEY("Gravity", name, REAL, gravity.member), .range = &range_positive, .needs = NEEDS_##when
+#define SOFTENINGS_OF(type, whose)                                                                 \
+  {SOFTENING("softening_type_" #type, softening[type], SELF_GRAVITY), .derived = whose,            \
+   .help = "The largest physical softening of type " #type "."},                                   \
+  {                                                                                                \
+    SOFTENING("comoving_softening_type_" #type, comoving_softening[type], COMOVING_GRAVITY),       \
+        .derived = whose, .help = "Its comoving softening, with cosmology."                        \
+  }
+#define BOUNDARY_KEY(name, kind, member)                                                           \
+  KEY("BoundaryParticles", name, kind, boundary.member), .needs = NEEDS_BOUNDARY
+
+static const struct param main_table[] = {
+    {KEY("Physics", "self_gravity", FLAG, physics.self_gravity), .fallback = "0",
+     .help = "Gravity between all particles. `--self-gravity` sets it."},
+    {KEY("Physics", "external_gravity", FLAG, physics.external_gravity), .fallback = "0",
+     .help = "The potential whose section is in the file. `--external-gravity` sets it."},
+    {KEY("Physics", "cosmology", FLAG, physics.cosmology), .fallback = "0",
+     .help = "Comoving integration. `--cosmology` sets it."},
+
     {UNIT("Mass", mass), .help = "The unit of mass, in g."},
     {UNIT("Length", length), .help = "The unit of length, in cm."},
     {UNIT("Velocity", velocity),
@@ -42,71 +69,150 @@ const struct param param_table[] = {
     {UNIT("Current", current), .help = "The unit of current, in A. Only recorded in snapshots."},
     {UNIT("Temp", temperature), .help = "The unit of temperature, in K."},
 
-    {KEY("TimeIntegration", "time_begin", REAL, time.begin), .help = "The time of the input."},
-    {FREE_KEY("TimeIntegration", "time_end", REAL, time.end), .help = "When the run ends."},
-    {FREE_KEY("TimeIntegration", "dt_min", REAL, time.dt_min), .range = &not_negative,
+    {KEY("PhysicalConstants", "G", REAL, gravitational_constant), .range = &range_positive,
+     .needs = NEEDS_GRAVITY, .derived = "6.6743e-8 in cgs",
+     .help = "Newton's constant, in the run's units."},
+
+    {COSMOLOGY_KEY("h", h), .range = &range_positive,
+     .help = "Hubble's constant, in 100 km/s/Mpc. No unit contains it."},
+    {COSMOLOGY_KEY("a_begin", a_begin), .range = &range_positive,
+     .help = "The scale factor of the input."},
+    {COSMOLOGY_KEY("a_end", a_end), .range = &range_positive, .restart_may_change = true,
+     .help = "The scale factor at which the run ends."},
+    {COSMOLOGY_KEY("Omega_cdm", omega_cdm), .range = &range_not_negative,
+     .help = "Dark matter's share of today's critical density."},
+    {COSMOLOGY_KEY("Omega_b", omega_b), .range = &range_not_negative, .help = "That of baryons."},
+    {COSMOLOGY_KEY("Omega_lambda", omega_lambda),
+     .help = "That of dark energy. Curvature makes the sum 1."},
+    {COSMOLOGY_KEY("Omega_r", omega_r), .range = &range_not_negative, .fallback = "0",
+     .help = "That of radiation."},
+    {COSMOLOGY_KEY("w_0", w_0), .fallback = "-1",
+     .help = "Dark energy has w = `w_0` + `w_a` (1 - a)."},
+    {COSMOLOGY_KEY("w_a", w_a), .fallback = "0", .help = "See `w_0`."},
+
+    {FREE_KEY("Gravity", "eta", REAL, gravity.eta), .range = &range_positive,
+     .needs = NEEDS_SELF_GRAVITY,
+     .help = "No step is longer than sqrt(2 eta softening / acceleration). 0.025 is usual."},
+    {FREE_KEY("Gravity", "force_error", REAL, gravity.force_error), .range = &force_errors,
+     .needs = NEEDS_SELF_GRAVITY, .fallback = "0.003",
+     .help = "The relative error that 99% of the forces stay within."},
+    {FREE_KEY("Gravity", "epsilon_fmm", REAL, gravity.epsilon_fmm), .range = &range_positive,
+     .needs = NEEDS_SELF_GRAVITY, .fallback = "0.001",
+     .help = "SWIFT's. Below 0.001, it tightens `force_error` in proportion."},
+    {SOFTENING("max_physical_DM_softening", dm_softening, SELF_GRAVITY),
+     .derived = "required with dark matter",
+     .help = "The Plummer-equivalent softening of types 1 and 2. With cosmology, its largest "
+             "physical value."},
+    {SOFTENING("max_physical_baryon_softening", baryon_softening, SELF_GRAVITY),
+     .derived = "required with baryons", .help = "The same for gas, and types 3 to 5."},
+    {SOFTENING("comoving_DM_softening", comoving_dm_softening, COMOVING_GRAVITY),
+     .derived = "required with dark matter",
+     .help = "With cosmology, the softening until it reaches the largest physical value."},
+    {SOFTENING("comoving_baryon_softening", comoving_baryon_softening, COMOVING_GRAVITY),
+     .derived = "required with baryons", .help = "The same for baryons."},
+    {SOFTENING("softening_ratio_background", background_ratio, COMOVING_GRAVITY),
+     .derived = "required with type 2",
+     .help = "With cosmology, the softening of type 2, in mean spacings of particles of its mass."},
+    SOFTENINGS_OF(0, "the baryons'"),
+    SOFTENINGS_OF(1, "the dark matter's"),
+    SOFTENINGS_OF(2, "the dark matter's"),
+    SOFTENINGS_OF(3, "the baryons'"),
+    SOFTENINGS_OF(4, "the baryons'"),
+    SOFTENINGS_OF(5, "the baryons'"),
+
+    {BOUNDARY_KEY("boundary_particle_max_id", REAL, max_id), .range = &range_not_negative,
+     .help = "Particles with IDs up to this are not accelerated."},
+    {BOUNDARY_KEY("enable_hydro_acceleration", FLAG, hydro_acceleration), .fallback = "0",
+     .help = "They do feel the gas."},
+    {BOUNDARY_KEY("enable_grav_acceleration", FLAG, gravity_acceleration), .fallback = "0",
+     .help = "They do feel gravity."},
+    {BOUNDARY_KEY("enable_fixed_position", FLAG, fixed_position), .fallback = "0",
+     .help = "They are at rest, too."},
+
+    {KEY("EoS", "kind", CHOICE, eos.kind), .choices = &eos_kinds, .fallback = "ideal",
+     .help = "The equation of state."},
+    {KEY("EoS", "isothermal_internal_energy", REAL, eos.internal_energy), .range = &range_positive,
+     .needs = NEEDS_ISOTHERMAL, .help = "For `isothermal`: u, in P = (gamma - 1) u rho."},
+    {KEY("EoS", "barotropic_vacuum_sound_speed", REAL, eos.vacuum_sound_speed),
+     .range = &range_positive, .needs = NEEDS_BAROTROPIC,
+     .help = "For `barotropic`: c, in P = c^2 rho sqrt(1 + (rho / rho_c)^gamma)."},
+    {KEY("EoS", "barotropic_core_density", REAL, eos.core_density), .range = &range_positive,
+     .needs = NEEDS_BAROTROPIC, .help = "For `barotropic`: rho_c."},
+
+    {KEY("TimeIntegration", "time_begin", REAL, time.begin), .needs = NEEDS_NO_COSMOLOGY,
+     .help = "The time of the input. Not read with cosmology."},
+    {FREE_KEY("TimeIntegration", "time_end", REAL, time.end), .needs = NEEDS_NO_COSMOLOGY,
+     .help = "When the run ends. Likewise."},
+    {FREE_KEY("TimeIntegration", "dt_min", REAL, time.dt_min), .range = &range_not_negative,
      .help = "The run fails if a particle needs a shorter step."},
-    {FREE_KEY("TimeIntegration", "dt_max", REAL, time.dt_max), .range = &positive,
-     .help = "Steps are (`time_end` - `time_begin`) / 2^k, and none is longer than this."},
+    {FREE_KEY("TimeIntegration", "dt_max", REAL, time.dt_max), .range = &range_positive,
+     .help = "Steps are (`time_end` - `time_begin`) / 2^k, and none is longer than this. With "
+             "cosmology, this and `dt_min` are changes of ln a."},
     {KEY("TimeIntegration", "individual_steps", FLAG, time.individual_steps), .fallback = "1",
      .help = "Each particle has its own step. With 0, all take the shortest."},
 
     {KEY("SPH", "scheme", CHOICE, sph.scheme), .choices = &schemes, .fallback = "gonnet",
      .help = "The equations of the gas."},
-    {KEY("SPH", "resolution_eta", REAL, sph.resolution_eta), .range = &positive,
+    {KEY("SPH", "resolution_eta", REAL, sph.resolution_eta), .range = &range_positive,
      .derived = "from `neighbours`",
      .help = "The smoothing length h in mean particle spacings. 1.2348 gives 48 neighbours with "
              "the cubic spline in 3D."},
-    {KEY("SPH", "neighbours", REAL, sph.neighbours), .range = &positive,
+    {KEY("SPH", "neighbours", REAL, sph.neighbours), .range = &range_positive,
      .derived = "from `resolution_eta`",
      .help = "The weighted number of neighbours. Give this or `resolution_eta`."},
     {FREE_KEY("SPH", "CFL_condition", REAL, sph.cfl_condition), .range = &up_to_one,
-     .help = "The Courant factor. 0.1 is usual."},
+     .derived = "required with gas", .help = "The Courant factor. 0.1 is usual."},
     {KEY("SPH", "kernel", CHOICE, sph.kernel), .choices = &kernels, .fallback = "cubic-spline",
      .help = "The smoothing kernel. The last two have no 1D form."},
     {KEY("SPH", "gamma", RATIO, sph.gamma), .range = &above_one, .fallback = "5/3",
      .help = "The adiabatic index."},
-    {KEY("SPH", "viscosity_alpha", REAL, sph.viscosity_alpha), .range = &not_negative,
+    {KEY("SPH", "viscosity_alpha", REAL, sph.viscosity_alpha), .range = &range_not_negative,
      .fallback = "0.8",
      .help = "The strength of the artificial viscosity. With `sphenix` it is the initial strength, "
              "and its default is 0.1."},
     {SCHEME_KEY(GONNET, viscosity_omega, FLAG), .fallback = "0",
      .help = "Divide the viscosity by Omega, as the pressure is. Strong shocks then come out as in "
              "SWIFT's `minimal` scheme."},
-    {SCHEME_KEY(SPHENIX, viscosity_alpha_min, REAL), .range = &not_negative, .fallback = "0",
+    {SCHEME_KEY(SPHENIX, viscosity_alpha_min, REAL), .range = &range_not_negative, .fallback = "0",
      .help = "The strength to which the viscosity decays."},
-    {SCHEME_KEY(SPHENIX, viscosity_alpha_max, REAL), .range = &not_negative, .fallback = "2",
+    {SCHEME_KEY(SPHENIX, viscosity_alpha_max, REAL), .range = &range_not_negative, .fallback = "2",
      .help = "The strength of the viscosity in the strongest shocks."},
-    {SCHEME_KEY(SPHENIX, viscosity_length, REAL), .range = &not_negative, .fallback = "0.05",
+    {SCHEME_KEY(SPHENIX, viscosity_length, REAL), .range = &range_not_negative, .fallback = "0.05",
      .help = "How fast the viscosity decays, per sound crossing of the kernel."},
-    {SCHEME_KEY(SPHENIX, diffusion_alpha, REAL), .range = &not_negative, .fallback = "0",
+    {SCHEME_KEY(SPHENIX, diffusion_alpha, REAL), .range = &range_not_negative, .fallback = "0",
      .help = "The initial strength of the artificial conduction."},
-    {SCHEME_KEY(SPHENIX, diffusion_alpha_min, REAL), .range = &not_negative, .fallback = "0",
+    {SCHEME_KEY(SPHENIX, diffusion_alpha_min, REAL), .range = &range_not_negative, .fallback = "0",
      .help = "The strength to which the conduction decays."},
-    {SCHEME_KEY(SPHENIX, diffusion_alpha_max, REAL), .range = &not_negative, .fallback = "1",
+    {SCHEME_KEY(SPHENIX, diffusion_alpha_max, REAL), .range = &range_not_negative, .fallback = "1",
      .help = "The greatest strength of the conduction."},
-    {SCHEME_KEY(SPHENIX, diffusion_beta, REAL), .range = &not_negative, .fallback = "1",
+    {SCHEME_KEY(SPHENIX, diffusion_beta, REAL), .range = &range_not_negative, .fallback = "1",
      .help = "How fast the conduction grows at a jump in energy."},
-    {SCHEME_KEY(RECONSTRUCTED, conductivity, REAL), .range = &not_negative, .fallback = "0.05",
-     .help = "The strength of the artificial conduction."},
+    {SCHEME_KEY(RECONSTRUCTED, conductivity, REAL), .range = &range_not_negative,
+     .fallback = "0.05", .help = "The strength of the artificial conduction."},
     {FREE_KEY("SPH", "h_tolerance", REAL, sph.h_tolerance), .range = &up_to_one, .fallback = "1e-4",
      .help = "The relative accuracy of smoothing lengths."},
-    {FREE_KEY("SPH", "h_max", REAL, sph.h_max), .range = &positive,
+    {FREE_KEY("SPH", "h_max", REAL, sph.h_max), .range = &range_positive,
      .derived = "100 times the extent of the input", .help = "The largest smoothing length h."},
-    {FREE_KEY("SPH", "max_ghost_iterations", COUNT, sph.max_ghost_iterations), .range = &positive,
-     .fallback = "30", .help = "The most iterations for a smoothing length in one step."},
+    {KEY("SPH", "h_min_ratio", REAL, sph.h_min_ratio), .range = &range_not_negative,
+     .needs = NEEDS_SELF_GRAVITY, .fallback = "0",
+     .help =
+         "With self-gravity, the least support radius of the kernel, over 3 times the softening."},
+    {FREE_KEY("SPH", "max_ghost_iterations", COUNT, sph.max_ghost_iterations),
+     .range = &range_positive, .fallback = "30",
+     .help = "The most iterations for a smoothing length in one step."},
     {KEY("SPH", "max_volume_change", REAL, sph.max_volume_change), .range = &above_one,
      .fallback = "1.4", .help = "The factor by which a kernel's volume may change in one step."},
-    {KEY("SPH", "minimal_temperature", REAL, sph.minimal_temperature), .range = &not_negative,
+    {KEY("SPH", "minimal_temperature", REAL, sph.minimal_temperature), .range = &range_not_negative,
      .fallback = "0", .help = "Gas is kept at least this warm."},
-    {KEY("SPH", "initial_temperature", REAL, sph.initial_temperature), .range = &not_negative,
+    {KEY("SPH", "initial_temperature", REAL, sph.initial_temperature), .range = &range_not_negative,
      .fallback = "0",
      .help = "Unless 0, all gas starts at it. If the input has other energies than 0, they are "
              "replaced with a warning."},
-    {KEY("SPH", "H_mass_fraction", REAL, sph.h_mass_fraction), .range = &share, .fallback = "0.752",
+    {KEY("SPH", "H_mass_fraction", REAL, sph.h_mass_fraction), .range = &range_share,
+     .fallback = "0.752",
      .help = "The share of hydrogen in the mass, for turning temperatures into energies."},
     {KEY("SPH", "H_ionization_temperature", REAL, sph.ionization_temperature),
-     .range = &not_negative, .fallback = "1e4",
+     .range = &range_not_negative, .fallback = "1e4",
      .help = "In that conversion, gas is fully ionised above this and neutral otherwise."},
 
     {FREE_KEY("InitialConditions", "file_name", NAME, input.file_name),
@@ -119,26 +225,40 @@ const struct param param_table[] = {
      .derived = "the input's, or 3", .help = "The number of dimensions: x, then y, then z."},
     {KEY("InitialConditions", "shift", VECTOR, input.shift), .fallback = "[0, 0, 0]",
      .help = "Added to every position."},
-    {KEY("InitialConditions", "replicate", COUNT, input.replicate), .range = &positive,
+    {KEY("InitialConditions", "replicate", COUNT, input.replicate), .range = &range_positive,
      .fallback = "1", .help = "Copies of the box along each axis."},
     {KEY("InitialConditions", "smoothing_length_scaling", REAL, input.smoothing_length_scaling),
-     .range = &positive, .fallback = "1",
+     .range = &range_positive, .fallback = "1",
      .help = "Multiplies the input's smoothing lengths, which are only a first guess."},
     {KEY("InitialConditions", "cleanup_smoothing_lengths", FLAG, input.cleanup_smoothing_lengths),
      .fallback = "0", .help = "Discard the input's smoothing lengths, and guess afresh."},
+    {KEY("InitialConditions", "cleanup_h_factors", FLAG, input.cleanup_h_factors),
+     .needs = NEEDS_COSMOLOGY, .fallback = "0",
+     .help = "With cosmology: divide the input's lengths and masses by h, as Gadget's files need."},
+    {KEY("InitialConditions", "cleanup_velocity_factors", FLAG, input.cleanup_velocity_factors),
+     .needs = NEEDS_COSMOLOGY, .fallback = "0",
+     .help = "With cosmology: multiply its velocities by sqrt(a), likewise."},
+    {KEY("InitialConditions", "generate_gas_in_ics", FLAG, input.generate_gas),
+     .needs = NEEDS_COSMOLOGY, .fallback = "0",
+     .help = "With cosmology: split each particle of type 1 into gas and dark matter."},
 
     {FREE_KEY("Snapshots", "basename", NAME, snapshots.basename), .fallback = "snapshot",
      .help = "Snapshots are BASENAME_0000.hdf5 and so on."},
     {FREE_KEY("Snapshots", "subdir", TEXT, snapshots.subdir), .fallback = "",
      .help = "The folder for snapshots, if not the current one."},
     {FREE_KEY("Snapshots", "time_first", REAL, snapshots.time_first), .fallback = "0",
+     .needs = NEEDS_NO_COSMOLOGY,
      .help = "Snapshots are written at `time_first` + n `delta_time`, and at the end."},
-    {FREE_KEY("Snapshots", "delta_time", REAL, snapshots.delta_time), .range = &positive,
+    {FREE_KEY("Snapshots", "scale_factor_first", REAL, snapshots.scale_factor_first),
+     .range = &range_positive, .fallback = "0.1", .needs = NEEDS_COSMOLOGY,
+     .help = "With cosmology, they are written at this times the powers of `delta_time`."},
+    {FREE_KEY("Snapshots", "delta_time", REAL, snapshots.delta_time), .range = &range_positive,
      .derived = "required without an output list", .help = "The time between snapshots."},
     {FREE_KEY("Snapshots", "output_list_on", FLAG, snapshots.output_list_on), .fallback = "0",
      .help = "Write at the times in `output_list` instead, and at the end."},
     {FREE_KEY("Snapshots", "output_list", TEXT, snapshots.output_list), .fallback = "",
-     .help = "A file with the line `# Time`, then ascending times, one a line."},
+     .help = "A file with the line `# Time`, then ascending times, one a line. With cosmology it "
+             "may be headed `# Redshift` or `# Scale Factor`."},
     {FREE_KEY("Snapshots", "compression", COUNT, snapshots.compression), .range = &gzip_level,
      .fallback = "0", .help = "The gzip level."},
     {FREE_KEY("Snapshots", "distributed", FLAG, snapshots.distributed), .fallback = "0",
@@ -148,7 +268,8 @@ const struct param param_table[] = {
     {FREE_KEY("Snapshots", "format", CHOICE, snapshots.format), .choices = &formats,
      .fallback = "swift", .help = "The HDF5 layout. Gadget-4 and SPLASH read `gadget`."},
     {FREE_KEY("Snapshots", "initial", FLAG, snapshots.initial), .fallback = "0",
-     .help = "Also write the initial state, as number 0, as SWIFT does."},
+     .help = "Also write the initial state, as number 0, as SWIFT does. With cosmology and no "
+             "output list, the default is 1."},
     {FREE_KEY("Snapshots", "select_output_on", FLAG, snapshots.select_output_on), .fallback = "0",
      .help = "Write only the fields that `select_output` chooses."},
     {FREE_KEY("Snapshots", "select_output", TEXT, snapshots.select_output), .fallback = "",
@@ -160,8 +281,12 @@ const struct param param_table[] = {
     {SNAPSHOT_UNIT("Temp", temperature), .help = "The snapshots' unit of temperature, in K."},
 
     {FREE_KEY("Statistics", "time_first", REAL, statistics.time_first), .fallback = "0",
+     .needs = NEEDS_NO_COSMOLOGY,
      .help = "Rows are written at `time_first` + n `delta_time`, and at the end."},
-    {FREE_KEY("Statistics", "delta_time", REAL, statistics.delta_time), .range = &positive,
+    {FREE_KEY("Statistics", "scale_factor_first", REAL, statistics.scale_factor_first),
+     .range = &range_positive, .fallback = "0.1", .needs = NEEDS_COSMOLOGY,
+     .help = "With cosmology, they are written at this times the powers of `delta_time`."},
+    {FREE_KEY("Statistics", "delta_time", REAL, statistics.delta_time), .range = &range_positive,
      .derived = "a hundredth of the run", .help = "The time between rows of statistics.txt."},
     {KEY("Statistics", "format", CHOICE, statistics.format), .choices = &log_formats,
      .fallback = "troupe",
@@ -171,10 +296,11 @@ const struct param param_table[] = {
      .help = "Write checkpoints at intervals and on `--steps`."},
     {FREE_KEY("Restarts", "subdir", NAME, restarts.subdir), .fallback = "restart",
      .help = "The folder for checkpoints."},
-    {FREE_KEY("Restarts", "delta_hours", REAL, restarts.delta_hours), .range = &not_negative,
+    {FREE_KEY("Restarts", "delta_hours", REAL, restarts.delta_hours), .range = &range_not_negative,
      .fallback = "5", .help = "Hours of wall time between checkpoints."},
-    {FREE_KEY("Restarts", "max_run_time", REAL, restarts.max_run_time), .range = &not_negative,
-     .fallback = "0", .help = "Checkpoint and stop within so many hours. 0 is no limit."},
+    {FREE_KEY("Restarts", "max_run_time", REAL, restarts.max_run_time),
+     .range = &range_not_negative, .fallback = "0",
+     .help = "Checkpoint and stop within so many hours. 0 is no limit."},
     {FREE_KEY("Restarts", "onexit", FLAG, restarts.onexit), .fallback = "0",
      .help = "End with a checkpoint even if the run has had none, so that it can be extended."},
     {FREE_KEY("Restarts", "stop_steps", COUNT, restarts.stop_steps), .fallback = "100",
@@ -184,8 +310,9 @@ const struct param param_table[] = {
      .help = "Sort particles along the axis of a pair of cells. 0 is for comparison."},
     {KEY("Scheduler", "cell_particles", COUNT, scheduler.cell_particles), .fallback = "0",
      .help = "The most particles in a top-level cell. 0 chooses by their number."},
-    {FREE_KEY("Scheduler", "stall_seconds", REAL, scheduler.stall_seconds), .range = &positive,
-     .fallback = "300", .help = "The run fails if nothing makes progress for so long."},
+    {FREE_KEY("Scheduler", "stall_seconds", REAL, scheduler.stall_seconds),
+     .range = &range_positive, .fallback = "300",
+     .help = "The run fails if nothing makes progress for so long."},
     {FREE_KEY("Scheduler", "random_seed", COUNT, scheduler.random_seed), .fallback = "0",
      .help = "For testing: unless 0, tasks run in a seeded random order."},
     {FREE_KEY("Scheduler", "message_seed", COUNT, scheduler.message_seed), .fallback = "0",
@@ -194,10 +321,43 @@ const struct param param_table[] = {
      .fallback = "0", .help = "For testing: unless 0, cells change node every so many steps."},
 };
 
-const size_t param_count = sizeof param_table / sizeof *param_table;
+static const struct param *const main_end = main_table + sizeof main_table / sizeof *main_table;
+
+static enum potential_kind potential_of(const struct param *param) {
+  enum potential_kind kind = POTENTIAL_KINDS - 1;
+  while (kind > POTENTIAL_NONE && strcmp(potentials[kind]->keys->section, param->section) != 0)
+    kind--;
+  return kind;
+}
+
+const struct param *param_next(const struct param *param) {
+  if (!param)
+    return main_table;
+  if (param + 1 != main_end && param[1].key)
+    return param + 1;
+  const enum potential_kind next = potential_of(param) + 1;
+  return next < POTENTIAL_KINDS ? potentials[next]->keys : NULL;
+}
+
+bool param_is_read(const struct param *param, const struct params *params) {
+  const bool has[] = {
+      [NEEDS_NOTHING] = true,
+      [NEEDS_GRAVITY] = params_have_gravity(params),
+      [NEEDS_SELF_GRAVITY] = params->physics.self_gravity,
+      [NEEDS_COMOVING_GRAVITY] = params->physics.self_gravity && params->physics.cosmology,
+      [NEEDS_POTENTIAL] = param->needs == NEEDS_POTENTIAL && params->physics.external_gravity &&
+                          potential_of(param) == params->potential.kind,
+      [NEEDS_BOUNDARY] = params->boundary.present,
+      [NEEDS_COSMOLOGY] = params->physics.cosmology,
+      [NEEDS_NO_COSMOLOGY] = !params->physics.cosmology,
+      [NEEDS_ISOTHERMAL] = params->eos.kind == EOS_ISOTHERMAL,
+      [NEEDS_BAROTROPIC] = params->eos.kind == EOS_BAROTROPIC,
+  };
+  return has[param->needs] && param_belongs_to(param, params->sph.scheme);
+}
 
 const struct param *param_find(const char *section, const char *key) {
-  for (const struct param *param = param_table; param < param_table + param_count; param++)
+  FOR_EACH_PARAM (param)
     if (strcmp(param->key, key) == 0 && strcmp(param->section, section) == 0)
       return param;
   return NULL;

@@ -60,7 +60,7 @@ static bool could_be_misplaced(const struct param_entry *entry, const struct par
 static const struct param *nearest_key(const struct param_entry *entry) {
   const struct param *nearest = NULL, *elsewhere = NULL;
   size_t fewest = SIZE_MAX;
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+  FOR_EACH_PARAM (param) {
     if (strcmp(param->section, entry->section) == 0) {
       const size_t count = slips(entry->key, param->key);
       if (count < fewest) {
@@ -76,7 +76,7 @@ static const struct param *nearest_key(const struct param_entry *entry) {
 
 /* The known sections are too far apart for two to be near one name. */
 static const char *nearest_section(const char *section) {
-  for (const struct param *param = param_table; param < param_table + param_count; param++)
+  FOR_EACH_PARAM (param)
     if (slips(section, param->section) != SIZE_MAX)
       return param->section;
   return NULL;

@@ -15,11 +15,10 @@ static struct full_name full_name(const struct param *param) {
 }
 
 bool params_visit(const struct params *params, struct params_visitor *visitor) {
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+  FOR_EACH_PARAM (param) {
     char value[PARAMS_TEXT_SIZE];
     value_format(param, params, value);
-    if (param_belongs_to(param, params->sph.scheme) &&
-        !visitor->visit(visitor, full_name(param).text, value))
+    if (param_is_read(param, params) && !visitor->visit(visitor, full_name(param).text, value))
       return false;
   }
   return true;
@@ -48,14 +47,14 @@ static void print_quoted(FILE *stream, const char *text) {
 
 static void print_yaml(FILE *stream, const struct params *params) {
   const char *section = "";
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+  FOR_EACH_PARAM (param) {
+    char value[PARAMS_TEXT_SIZE];
+    value_format(param, params, value);
+    if (!param_is_read(param, params) || (param->derived && !*value))
+      continue;
     if (strcmp(section, param->section) != 0)
       fprintf(stream, "%s%s:\n", *section ? "\n" : "", param->section);
     section = param->section;
-    char value[PARAMS_TEXT_SIZE];
-    value_format(param, params, value);
-    if (!param_belongs_to(param, params->sph.scheme) || (param->derived && !*value))
-      continue;
     fprintf(stream, "  %s: ", param->key);
     if (param->type == PARAM_TEXT || param->type == PARAM_NAME)
       print_quoted(stream, value);
@@ -87,7 +86,7 @@ static bool find_change(const struct param *param, const struct params *saved,
                         const struct params *now, struct change *change) {
   value_format(param, saved, change->before);
   value_format(param, now, change->after);
-  return param_belongs_to(param, saved->sph.scheme) && param_belongs_to(param, now->sph.scheme) &&
+  return param_is_read(param, saved) && param_is_read(param, now) &&
          strcmp(change->before, change->after) != 0;
 }
 
@@ -95,19 +94,26 @@ bool params_allow_restart(const struct params *saved, const struct params *now,
                           struct error *error) {
   /* All changes are named, since one key, such as the kernel, may move another. */
   char changes[sizeof error->message] = "";
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+  if (saved->potential.kind != now->potential.kind &&
+      saved->physics.external_gravity == now->physics.external_gravity)
+    return reject(error, "a restart may not change the external potential");
+  if (saved->boundary.present != now->boundary.present)
+    return reject(error, "a restart may not add or remove the section BoundaryParticles");
+  FOR_EACH_PARAM (param) {
     struct change change;
     const size_t used = strlen(changes);
     if (!param->restart_may_change && find_change(param, saved, now, &change))
       snprintf(changes + used, sizeof changes - used, "%s%s (from %.80s to %.80s)",
                used ? ", " : "", full_name(param).text, change.before, change.after);
   }
-  return !*changes || reject(error, "a restart may not change %s", changes);
+  return !*changes ||
+         reject(error, "a restart may not change %s%s", changes,
+                strstr(changes, "Physics:") ? "; give the flags that the run began with" : "");
 }
 
 void params_visit_allowed_changes(const struct params *saved, const struct params *now,
                                   struct params_change_visitor *visitor) {
-  for (const struct param *param = param_table; param < param_table + param_count; param++) {
+  FOR_EACH_PARAM (param) {
     struct change change;
     if (param->restart_may_change && find_change(param, saved, now, &change))
       visitor->visit(visitor, full_name(param).text, change.before, change.after);

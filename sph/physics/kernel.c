@@ -1,5 +1,7 @@
 #include "sph/physics/kernel.h"
 
+#include "sph/elementary.h"
+
 #include <math.h>
 
 const char *const kernel_names[KERNEL_KINDS] = {
@@ -94,6 +96,6 @@ double kernel_neighbours(const struct kernel *kernel, double eta) {
 }
 
 double kernel_eta(const struct kernel *kernel, double neighbours) {
-  return pow(neighbours / kernel_unit_volume(kernel), 1.0 / kernel->dimension) /
+  return portable_pow(neighbours / kernel_unit_volume(kernel), 1.0 / kernel->dimension) /
          kernel->shape.support_per_h;
 }

@@ -1,5 +1,8 @@
 #include "sph/physics/model.h"
 
+#include "sph/cosmology/background.h"
+#include "sph/elementary.h"
+#include "sph/gravity/setup.h"
 #include "sph/schemes/scheme.h"
 
 #include <math.h>
@@ -19,10 +22,10 @@ uint32_t model_cell_particles(const struct params *params, uint64_t particles) {
 
 static bool set_timeline(struct model *model, const struct params *params, struct error *error) {
   const struct setting *setting = &model->setting;
-  const double per_unit = setting->scales.velocity / setting->scales.length;
-  model->tick = setting->tick * per_unit;
   model->time_begin = params->time.begin;
-  model->dt_min = (float)fmax(params->time.dt_min * per_unit, model->tick);
+  if (model->comoving && !clock_init(&model->clock, params, setting->tick,
+                                     setting->scales.length / setting->scales.velocity, error))
+    return false;
   if ((params->time.end - params->time.begin) / setting->tick > LAST_TICK)
     return reject(error, "TimeIntegration:time_end: a run can be extended at most to %g",
                   model_time(model, (tick_t)LAST_TICK));
@@ -52,7 +55,8 @@ static void set_smoothing(struct model *model, const struct params *params) {
 
 static void set_scheme(struct model *model, const struct params *params) {
   model->scheme = schemes[params->sph.scheme];
-  model->field_count = model->scheme->field_count;
+  model->field_count =
+      model->scheme->field_count + (params->physics.self_gravity ? GRAVITY_FIELDS : 0);
   model->loop_count = scheme_loop_count(model->scheme);
   model->scheme->prepare(params, model, model->constants);
 }
@@ -60,7 +64,7 @@ static void set_scheme(struct model *model, const struct params *params) {
 bool model_init(struct model *model, const struct params *params, const struct setting *setting,
                 struct error *error) {
   const struct scales *scales = &setting->scales;
-  const double energy_floor = params_energy_at(params, params->sph.minimal_temperature);
+
   *model = (struct model){
       .setting = *setting,
       .individual_steps = params->time.individual_steps,
@@ -68,15 +72,18 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .cell_particles = model_cell_particles(params, setting->particles),
       .gamma = (float)params->sph.gamma,
       .courant = (float)params->sph.cfl_condition,
-      .surface_advance =
-          (float)(params->sph.cfl_condition * fmax(1.5, 4.5 * log(params->sph.max_volume_change))),
-      .energy_floor = (float)(energy_floor / (scales->velocity * scales->velocity)),
-      .growth_per_step = (float)(log(params->sph.max_volume_change) / setting->dimension),
+      .surface_advance = (float)(params->sph.cfl_condition *
+                                 fmax(1.5, 4.5 * portable_log(params->sph.max_volume_change))),
+      .comoving = params->physics.cosmology,
+      .boundary = {params->boundary.present, params->boundary.hydro_acceleration,
+                   params->boundary.gravity_acceleration, params->boundary.fixed_position,
+                   (uint64_t)fmin(params->boundary.max_id, 0x1p63)},
+      .growth_per_step = (float)(portable_log(params->sph.max_volume_change) / setting->dimension),
   };
   if (!kernel_init(&model->kernel, params->sph.kernel, setting->dimension, error))
     return false;
   if (setting->extent > scales->length * LONGEST_LENGTH / 100)
-    return reject(error, "%s: the gas spans %g, over 1e15 times the size of its typical part",
+    return reject(error, "%s: the input spans %g, over 1e15 times the size of its typical part",
                   params->input.file_name, setting->extent);
   for (uint32_t axis = 0; params->input.periodic && axis < setting->dimension; axis++)
     model->period[axis] = setting->box[axis] / scales->length;
@@ -84,7 +91,45 @@ bool model_init(struct model *model, const struct params *params, const struct s
     model->bulk_velocity[axis] = (float)(setting->bulk_velocity[axis] / scales->velocity);
   set_smoothing(model, params);
   set_scheme(model, params);
-  return set_timeline(model, params, error);
+  if (!set_timeline(model, params, error) || !gravity_model_init(model, params, error))
+    return false;
+  model_set_epoch(model, params, 0);
+  return true;
+}
+
+double model_scale_factor(const struct model *model, tick_t tick) {
+  return model->comoving ? portable_exp(model_time(model, tick)) : 1;
+}
+
+/* `energy_unit` is what a physical energy per mass of 1 has become. */
+static void set_eos(struct model *model, const struct params *params, double energy_unit) {
+  const struct scales *scales = &model->setting.scales;
+  const double a = model->epoch.scale_factor, speed = params->eos.vacuum_sound_speed;
+  const bool barotropic = params->eos.kind == EOS_BAROTROPIC;
+  model->eos =
+      (struct eos){.kind = params->eos.kind,
+                   .stiffness = barotropic ? 1 : model->gamma,
+                   .energy = energy_unit * (barotropic ? speed * speed / (params->sph.gamma - 1)
+                                                       : params->eos.internal_energy),
+                   .core_density = params->eos.core_density * a * a * a / scales->mass};
+  for (uint32_t axis = 0; axis < model->setting.dimension; axis++)
+    model->eos.core_density *= scales->length;
+  model->energy_floor =
+      params->eos.kind == EOS_IDEAL
+          ? (float)(params_energy_at(params, params->sph.minimal_temperature) * energy_unit)
+          : 0;
+}
+
+void model_set_epoch(struct model *model, const struct params *params, tick_t now) {
+  const struct scales *scales = &model->setting.scales;
+  const double a = model_scale_factor(model, now), per_unit = scales->velocity / scales->length;
+  const double expansion =
+      model->comoving ? a * a * background_hubble(params, model_time(model, now)) / per_unit : 0;
+  const double per_run_time = model->comoving ? 1 / expansion : per_unit;
+  model->epoch = (struct epoch){a, model->setting.tick * per_run_time, expansion};
+  model->dt_min = (float)fmax(params->time.dt_min * per_run_time, model->epoch.tick);
+  set_eos(model, params, a * a / (scales->velocity * scales->velocity));
+  gravity_model_set_epoch(model, params);
 }
 
 double model_time(const struct model *model, tick_t tick) {

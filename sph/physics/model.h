@@ -1,6 +1,9 @@
-/* The constants of a run, in scaled units. Any thread may read them. */
+/* The constants of a run, in scaled units, and with cosmology in the variables of
+ * cosmology/clock.h. Any thread may read them. */
 #pragma once
 
+#include "sph/cosmology/clock.h"
+#include "sph/gravity/potential.h"
 #include "sph/params/params.h"
 #include "sph/physics/timeline.h"
 
@@ -13,6 +16,7 @@ struct scales {
 /* What the input and the first start fix for the whole of a run, restarts included. */
 struct setting {
   uint64_t particles;
+  uint64_t of_type[PARTICLE_TYPES];
   uint32_t dimension;
   bool energy_is_entropy; /* until the first densities are known */
   double box[3];          /* in the run's units, as are the next two */
@@ -26,11 +30,42 @@ enum {
   MOST_CONSTANTS = 12
 };
 
+/* What the expansion makes of a step's constants. */
+struct epoch {
+  double scale_factor;
+  double tick;      /* the time that one lasts now */
+  double expansion; /* d ln a per time */
+};
+
+struct gravity_model {
+  bool self;
+  double strength; /* G a */
+  float eta, force_error;
+  /* Radii of support, which are 3 times the softening. 0 where a type's follows its mass. */
+  double largest_physical[PARTICLE_TYPES], comoving[PARTICLE_TYPES];
+  double background_support; /* of a particle of unit mass */
+
+  const struct potential *external; /* or NULL */
+  struct potential_context context;
+  double values[MOST_POTENTIAL_VALUES];
+};
+
+struct boundary {
+  bool present, feels_gas, feels_gravity, is_fixed;
+  uint64_t last_id;
+};
+
+struct eos {
+  enum eos_kind kind;
+  float stiffness;             /* c^2 rho / P */
+  double energy, core_density; /* the first in thin gas */
+};
+
 struct model {
   struct setting setting;
   struct kernel kernel;
   double period[3]; /* 0 along an axis that is open or unused */
-  double tick;
+  struct epoch epoch;
   double time_begin; /* in the run's units */
   tick_t end;
   uint8_t top_bin;
@@ -43,22 +78,45 @@ struct model {
   float surface_advance, bulk_velocity[3]; /* see sph/loops/surface.h */
   float neighbours;
   float wanted_weight, own_weight; /* the sum of w that gives `neighbours`, and w(0) */
-  float tolerance, support_max;
+  float tolerance, support_min, support_max;
   uint32_t max_iterations;
 
   const struct scheme *scheme;
-  uint32_t field_count, loop_count; /* the scheme's */
-  float constants[MOST_CONSTANTS];  /* likewise */
+  uint32_t field_count; /* the scheme's, and with self-gravity then those of gravity_field */
+  uint32_t loop_count;  /* the scheme's */
+  float constants[MOST_CONSTANTS]; /* likewise */
+
+  struct eos eos;
+  struct gravity_model gravity;
+  struct boundary boundary;
+  bool comoving;
+  struct clock clock; /* if so */
 };
+
+/* What self-gravity has found for a particle, at the start of its step. */
+enum gravity_field {
+  GRAVITY_ACCELERATION,
+  GRAVITY_POTENTIAL = GRAVITY_ACCELERATION + 3,
+  GRAVITY_FIELDS
+};
+
+static inline size_t gravity_fields_start(const struct model *model) {
+  return model->field_count - GRAVITY_FIELDS;
+}
 
 /* `params` must be completed. */
 bool model_init(struct model *model, const struct params *params, const struct setting *setting,
                 struct error *error);
 
+/* Sets what changes with the scale factor. */
+void model_set_epoch(struct model *model, const struct params *params, tick_t now);
+
+double model_scale_factor(const struct model *model, tick_t tick);
+
 /* The most particles that a top-level cell should hold. */
 uint32_t model_cell_particles(const struct params *params, uint64_t particles);
 
-/* Between ticks and times in the run's units. */
+/* Between ticks and the run's times, which with cosmology are ln a. */
 double model_time(const struct model *model, tick_t tick);
 tick_t model_tick(const struct model *model, double time);
 

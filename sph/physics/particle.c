@@ -1,5 +1,9 @@
 #include "sph/physics/particle.h"
 
+#include "sph/elementary.h"
+#include "sph/gravity/external.h"
+#include "sph/gravity/softening.h"
+
 #include <inttypes.h>
 
 static double volume_of(const struct model *model, double length) {
@@ -17,53 +21,100 @@ static double density_unit(const struct model *model) {
   return model->setting.scales.mass / volume_of(model, model->setting.scales.length);
 }
 
+/* The supercomoving energy over the comoving one. */
+static double energy_factor(const struct model *model, double scale_factor) {
+  return model->comoving ? portable_pow(scale_factor, 5 - 3.0 * model->gamma) : 1;
+}
+
+static void adopt_gas(const struct model *model, const struct gas_particle *gas,
+                      struct particle *p) {
+  const struct scales *scales = &model->setting.scales;
+  double energy = gas->energy / (scales->velocity * scales->velocity) *
+                  energy_factor(model, model->epoch.scale_factor);
+  if (model->setting.energy_is_entropy)
+    energy *= portable_pow(density_unit(model), model->gamma - 1.0);
+  const double support = gas->smoothing_length * model->kernel.shape.support_per_h / scales->length;
+  p->energy = (float)energy;
+  p->support = (float)min_double(support, model->support_max);
+  p->kernel_mass = p->mass * model->wanted_weight;
+}
+
 struct particle particle_from_gas(const struct model *model, const struct gas_particle *gas) {
   const struct scales *scales = &model->setting.scales;
-  double energy = gas->energy / (scales->velocity * scales->velocity);
-  if (model->setting.energy_is_entropy)
-    energy *= pow(density_unit(model), model->gamma - 1.0);
-  const double support = gas->smoothing_length * model->kernel.shape.support_per_h / scales->length;
-
-  struct particle p = {
-      .id = gas->id,
-      .energy = (float)energy,
-      .mass = (float)(gas->mass / scales->mass),
-      .support = (float)min_double(support, model->support_max),
-      .bin = model->top_bin,
-  };
-  p.kernel_mass = p.mass * model->wanted_weight;
+  struct particle p = {.id = gas->id,
+                       .mass = (float)(gas->mass / scales->mass),
+                       .bin = model->top_bin,
+                       .type = (uint8_t)gas->type};
+  if (p.type == GAS_TYPE)
+    adopt_gas(model, gas, &p);
+  else if (model->gravity.self && model->gravity.comoving[p.type] == 0)
+    p.own_softening = (float)(model->gravity.background_support * portable_pow(p.mass, 1.0 / 3));
+  const bool is_fixed = model->boundary.is_fixed && p.id <= model->boundary.last_id;
   for (size_t axis = 0; axis < 3; axis++) {
     p.position[axis] = gas->position[axis] / scales->length;
-    p.velocity[axis] = (float)(gas->velocity[axis] / scales->velocity);
+    p.velocity[axis] =
+        is_fixed ? 0 : (float)(gas->velocity[axis] * model->epoch.scale_factor / scales->velocity);
   }
   return p;
+}
+
+static void describe_gas(const struct model *model, const struct particle *p,
+                         struct interval elapsed, double scale_factor, struct gas_particle *gas) {
+  const struct scales *scales = &model->setting.scales;
+  const double energy_unit =
+      scales->velocity * scales->velocity / energy_factor(model, scale_factor);
+  const float support = predict_support(model, p, elapsed);
+  const double of_expansion =
+      (5 - 3.0 * model->gamma) * model->epoch.expansion * present_energy(model, p);
+  gas->energy = predict_energy(model, p, elapsed.drift) * energy_unit;
+  gas->smoothing_length = support * scales->length / model->kernel.shape.support_per_h;
+  gas->density = particle_density(model, p, support) * density_unit(model);
+  gas->energy_rate = (p->energy_rate - of_expansion) * energy_unit *
+                     (scales->velocity / scales->length) / (scale_factor * scale_factor);
 }
 
 struct gas_particle particle_to_gas(const struct model *model, const struct particle *p,
                                     tick_t time) {
   const struct scales *scales = &model->setting.scales;
-  const double energy_unit = scales->velocity * scales->velocity;
-  const double per_time = scales->velocity / scales->length;
+  const double a = model_scale_factor(model, time), speed_unit = scales->velocity / a;
+  const double acceleration_unit = speed_unit * (scales->velocity / scales->length) / (a * a);
   const struct interval elapsed = since_start(model, p, time);
-  const float support = predict_support(model, p, elapsed);
-
   struct gas_particle gas = {
       .id = p->id,
+      .type = p->type,
       .mass = p->mass * scales->mass,
-      .energy = predict_energy(model, p, elapsed.drift) * energy_unit,
-      .smoothing_length = support * scales->length / model->kernel.shape.support_per_h,
-      .density = particle_density(model, p, support) * density_unit(model),
-      .energy_rate = p->energy_rate * energy_unit * per_time,
       .time_step = (double)bin_ticks(p->bin) * model->setting.tick,
   };
+  if (p->type == GAS_TYPE)
+    describe_gas(model, p, elapsed, a, &gas);
   predict_position(model, p, elapsed, gas.position);
   model_wrap(model, gas.position);
   for (size_t axis = 0; axis < 3; axis++) {
     gas.position[axis] *= scales->length;
-    gas.velocity[axis] = predict_velocity(p, axis, elapsed.kick) * scales->velocity;
-    gas.acceleration[axis] = p->acceleration[axis] * scales->velocity * per_time;
+    gas.velocity[axis] = predict_velocity(p, axis, elapsed.kick) * speed_unit;
+    gas.acceleration[axis] = p->acceleration[axis] * acceleration_unit;
   }
   return gas;
+}
+
+void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
+                          tick_t time, struct gas_particle *gas) {
+  if (model->gravity.external)
+    gas->potential = gas->potential_energy = external_pull_on(model, gas, time).potential;
+  if (!model->gravity.self)
+    return;
+  const struct scales *scales = &model->setting.scales;
+  const float *found = fields + gravity_fields_start(model);
+  double position[3], gain = 0;
+  predict_position(model, p, since_start(model, p, time), position);
+  for (size_t axis = 0; axis < 3; axis++)
+    gain -= found[GRAVITY_ACCELERATION + axis] * (position[axis] - p->position[axis]);
+  const double unit = scales->velocity * scales->velocity / model_scale_factor(model, p->start);
+  gas->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
+  /* A pair's energy is shared, but what a particle's own motion has added is not. */
+  gas->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;
+  gas->softening = softening_of(model, p, model_scale_factor(model, time)) * scales->length /
+                   SUPPORT_PER_SOFTENING;
 }
 
 struct particle_text particle_describe(const struct model *model, const struct particle *p) {

@@ -21,15 +21,18 @@ struct particle {
   float velocity[3], acceleration[3];
   float lag;
   float mass;
-  float support; /* H */
+  float support; /* H; 0 unless it is gas */
   uint8_t bin;
   uint8_t type;
 
   /* What gas has in every scheme. */
   uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
   float energy, energy_rate;
-  float growth;      /* d ln H / dt */
-  float kernel_mass; /* the sum of m w, which is rho H^d over the kernel's norm */
+  float growth; /* d ln H / dt */
+  union {
+    float kernel_mass;   /* the sum of m w, which is rho H^d over the kernel's norm */
+    float own_softening; /* of a collisionless particle, if it follows its mass */
+  };
 };
 
 static inline double magnitude(const float v[3]) {
@@ -98,7 +101,8 @@ static inline void particle_advance(const struct model *model, struct particle *
   predict_position(model, p, step, p->position);
   for (size_t axis = 0; axis < 3; axis++)
     p->velocity[axis] = (float)predict_velocity(p, axis, step.half_kick);
-  if (now > 0) /* the input may hold entropies, to which the floor does not apply */
+  if (now > 0 &&
+      p->type == GAS_TYPE) /* the input may hold entropies, to which the floor does not apply */
     p->energy = predict_energy(model, p, step.drift / 2);
   p->support = predict_support(model, p, step);
   p->lag = (float)(step.kick - step.half_kick);
@@ -112,6 +116,10 @@ double particle_density(const struct model *model, const struct particle *p, flo
 struct particle particle_from_gas(const struct model *model, const struct gas_particle *gas);
 struct gas_particle particle_to_gas(const struct model *model, const struct particle *p,
                                     tick_t time);
+
+/* Adds the potential and the softening. `fields` are the particle's. */
+void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
+                          tick_t time, struct gas_particle *gas);
 
 /* The ID, position and state, for a message. */
 struct particle_text {

@@ -1,5 +1,9 @@
 #include "sph/physics/timestep.h"
 
+#include "sph/gravity/external.h"
+#include "sph/gravity/softening.h"
+#include "sph/physics/eos.h"
+
 /* Each shortens a step, which may be infinite, to the longest that it allows. */
 typedef float criterion(const struct model *model, const struct particle *p,
                         const struct forces *forces, float step);
@@ -19,8 +23,8 @@ static float volume_limit(const struct model *model, const struct particle *p,
   const float stiffness = forces->sound_speed * forces->sound_speed;
   float growth = fabsf(p->growth);
   /* Where H is held at a limit, the expansion shows in the cooling instead. */
-  if (growth == 0 && p->energy_rate < 0 && stiffness > 0)
-    growth = -p->energy_rate * model->gamma / (stiffness * (float)model->setting.dimension);
+  if (growth == 0 && forces->energy_rate < 0 && stiffness > 0)
+    growth = -forces->energy_rate * model->gamma / (stiffness * (float)model->setting.dimension);
   return min_float(step, model->growth_per_step / growth);
 }
 
@@ -58,20 +62,79 @@ static inline float apply(criterion *const *criteria, const struct model *model,
   return step;
 }
 
+/* Each of these adds to the acceleration, and returns the longest step that it allows. */
+
+static float add_external_gravity(const struct model *model, struct particle *p) {
+  const struct scales *scales = &model->setting.scales;
+  const double a = model->epoch.scale_factor, per_time = scales->velocity / scales->length;
+  /* Without the closing kick, so that a further round finds the same. */
+  struct particle coasting = *p;
+  coasting.lag = 0;
+  const struct gas_particle gas = particle_to_gas(model, &coasting, p->start);
+  const struct pull pull = external_pull_on(model, &gas, p->start);
+  for (size_t axis = 0; axis < model->setting.dimension; axis++)
+    p->acceleration[axis] += (float)(a * pull.acceleration[axis] / (scales->velocity * per_time));
+  return (float)min_double(1e38, pull.longest_step * per_time / sqrt(a));
+}
+
+static float add_self_gravity(const struct model *model, struct particle *p, const float *fields) {
+  for (size_t axis = 0; axis < 3; axis++)
+    p->acceleration[axis] += fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis];
+  const double softening =
+      softening_of(model, p, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
+  return (float)min_double(1e38,
+                           sqrt(2 * model->gravity.eta * softening / magnitude(p->acceleration)));
+}
+
+static float add_gravity(const struct model *model, struct particle *p,
+                         const struct forces *forces) {
+  const struct boundary *boundary = &model->boundary;
+  const bool is_boundary = boundary->present && p->id <= boundary->last_id;
+  for (size_t axis = 0; is_boundary && !boundary->feels_gas && axis < 3; axis++)
+    p->acceleration[axis] = 0;
+  if (is_boundary && !boundary->feels_gravity)
+    return INFINITY;
+  const float step = model->gravity.external ? add_external_gravity(model, p) : INFINITY;
+  return model->gravity.self ? min_float(step, add_self_gravity(model, p, forces->fields)) : step;
+}
+
+/* Gas that is not ideal keeps to its law. A supercomoving energy grows with the expansion, as far
+ * as the gas does not cool like a monatomic one. */
+static void adjust_heating(const struct model *model, struct particle *p,
+                           const struct forces *forces) {
+  if (model->eos.kind == EOS_IDEAL) {
+    const double energy =
+        forces->sound_speed * forces->sound_speed / (model->gamma * (model->gamma - 1));
+    p->energy_rate += (float)((5 - 3.0 * model->gamma) * model->epoch.expansion * energy);
+    return;
+  }
+  const struct imposed_energy law =
+      energy_imposed_at(model, particle_density(model, p, p->support));
+  const double thinning = (double)model->setting.dimension * p->growth + 3 * model->epoch.expansion;
+  p->energy_rate = (float)(law.energy * (2 * model->epoch.expansion - law.slope * thinning));
+  p->energy = (float)law.energy - p->energy_rate * p->lag;
+}
+
 bool particle_end_step(const struct model *model, struct particle *p, const struct forces *forces,
                        uint8_t *bin, struct error *error) {
   for (size_t axis = 0; axis < 3; axis++)
     p->acceleration[axis] = forces->acceleration[axis];
   p->energy_rate = forces->energy_rate;
+  const bool is_gas = p->type == GAS_TYPE;
+  float step = INFINITY;
+  if (model->gravity.self || model->gravity.external || model->boundary.present)
+    step = add_gravity(model, p, forces);
+  if (is_gas && (model->comoving || model->eos.kind != EOS_IDEAL))
+    adjust_heating(model, p, forces);
+
   const float everything = p->acceleration[0] + p->acceleration[1] + p->acceleration[2] +
                            p->energy_rate + p->energy + p->growth + forces->signal_speed;
   if (!isfinite(everything))
     return fail(error, "a value is not finite: %s", particle_describe(model, p).text);
-
-  const float step = apply(requirements, model, p, forces, INFINITY);
+  step = is_gas ? apply(requirements, model, p, forces, step) : step;
   if (step < model->dt_min)
     return fail(error, "a time step of %g is below TimeIntegration:dt_min: %s",
-                step / model->tick * model->setting.tick, particle_describe(model, p).text);
-  *bin = bin_within(model, *bin, apply(precautions, model, p, forces, step));
+                step / model->epoch.tick * model->setting.tick, particle_describe(model, p).text);
+  *bin = bin_within(model, *bin, is_gas ? apply(precautions, model, p, forces, step) : step);
   return true;
 }

@@ -17,7 +17,7 @@ static inline float grad_h_mass(const struct model *model, const struct density_
 static inline float swift_balsara_switch(const struct active_particle *self,
                                          const struct density_sums *sums) {
   const float support_per_h = (float)self->model->kernel.shape.support_per_h;
-  return balsara_switch(sums, 1e-4F * support_per_h * self->shown->sound_speed);
+  return balsara_switch(self, sums, 1e-4F * support_per_h * self->shown->sound_speed);
 }
 
 /* For a force loop that ends with store_grad_h_sums(). */

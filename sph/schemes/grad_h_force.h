@@ -4,7 +4,7 @@
 #include "sph/loops/vector/pairs.h"
 
 struct grad_h_pair {
-  vec receding;               /* v_ij . e */
+  vec receding, parting;      /* v_ij . e, without and with the Hubble flow */
   vec density_ratio;          /* rho_i / rho_j */
   vec share_i, share_j;       /* of rho_i + rho_j */
   vec pressure_i, pressure_j; /* P / rho */
@@ -23,9 +23,10 @@ SPECIALISED struct grad_h_pair grad_h_pair(const struct loop_constants *c, bool 
                       (j->per_support * per_kernel_mass_j);
   const vec ratio =
       i->kernel_mass * per_kernel_mass_j * volume_ratio(c, usual, j->support * i->per_support);
-  const vec share_j = 1 / (1 + ratio);
+  const vec share_j = 1 / (1 + ratio), receding = receding_speed(i, j, at);
   return (struct grad_h_pair){
-      .receding = receding_speed(i, j, at),
+      .receding = receding,
+      .parting = with_hubble_flow(c, usual, receding, at),
       .density_ratio = ratio,
       .share_i = ratio * share_j,
       .share_j = share_j,
@@ -57,7 +58,7 @@ static inline void add_pressure_and_viscosity(struct grad_h_sums *sums,
   const vec push = multiply_add(pair->pressure_j, pair->gradient_j, own) + viscous;
   sums->acceleration = add_scaled(sums->acceleration, away, push);
   sums->cooling =
-      multiply_add(pair->receding, multiply_add(viscous, splat(0.5F), own), sums->cooling);
+      multiply_add(pair->receding, own, multiply_add(pair->parting, viscous * 0.5F, sums->cooling));
 }
 
 /* In the order that adopt_forces() expects, followed by the divergence that H is to follow. */

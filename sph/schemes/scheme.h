@@ -32,7 +32,7 @@ struct active_particle {
   float *fields;
 
   const struct source_state *shown; /* its H, sound speed and values, as its neighbours see them */
-  struct forces forces;             /* the last loop fills in all but the sound speed */
+  struct forces forces;             /* the last loop fills in its sums */
 };
 
 /* Fills in the sums of the stretch's QUAD targets. A target is among its own neighbours, and pads

@@ -51,7 +51,7 @@ struct columns columns_of(const struct snapshot_header *header, uint32_t type) {
     add_column(&columns, header,
                (struct column){.about = snapshot_fields[field], .field = field, .factor = factor});
   }
-  for (uint32_t k = 0; header->model && k < header->model->field_count; k++)
+  for (uint32_t k = 0; header->model && k < header->model->scheme->field_count; k++)
     if (header->model->scheme->fields[k].dataset)
       add_column(&columns, header, scheme_column(header, k));
   return columns;

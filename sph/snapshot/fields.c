@@ -1,5 +1,7 @@
 #include "sph/snapshot/fields.h"
 
+#include "sph/elementary.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -11,7 +13,7 @@ static double entropy(const struct gas_particle *particle, double gamma) {
   /* Initial conditions have no densities yet. */
   if (particle->density == 0)
     return 0;
-  return (gamma - 1) * particle->energy * pow(particle->density, 1 - gamma);
+  return (gamma - 1) * particle->energy * portable_pow(particle->density, 1 - gamma);
 }
 
 #define MEMBER(member) .offset = offsetof(struct gas_particle, member)

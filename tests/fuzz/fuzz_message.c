@@ -49,7 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (size < 2)
     return 0;
   const struct model model = {.setting.dimension = 3,
-                              .tick = 0x1p-56,
+                              .epoch.tick = 0x1p-56,
                               .top_bin = TIMELINE_BINS,
                               .sorted_pairs = true,
                               .gamma = 1.4F,

@@ -69,8 +69,8 @@ START_TEST(a_list_replaces_the_interval) {
 END_TEST
 
 static const char *const bad_lists[][2] = {
-    {"# Redshift\n2\n1\n", "t, line 1: Troupe has no cosmology"},
-    {"# Scale Factor\n0.5\n", "t, line 1: Troupe has no cosmology"},
+    {"# Redshift\n2\n1\n", "t, line 1: without --cosmology"},
+    {"# Scale Factor\n0.5\n", "t, line 1: without --cosmology"},
     {"# Time\n0,5\n", "t, line 2: '0,5' has a comma"},
     {"# Time\n0.5\n0.25\n", "t, line 3: times must ascend"},
     {"# Time\n", "t lists no times"},

@@ -126,6 +126,13 @@ static inline vec receding_speed(const struct gas *i, const struct gas *j,
   return dot(difference(i->velocity, j->velocity), at->away);
 }
 
+/* The same with the Hubble flow, which is what dissipation acts on. */
+SPECIALISED vec with_hubble_flow(const struct loop_constants *c, bool usual, vec receding,
+                                 const struct geometry *at) {
+  return usual || c->expansion == 0 ? receding
+                                    : multiply_add(at->distance, splat(c->expansion), receding);
+}
+
 static inline vec pressure_per_density_of(const struct loop_constants *c, const struct gas *gas) {
   return c->pressure_per_stiffness * gas->sound_speed * gas->sound_speed;
 }
@@ -155,7 +162,7 @@ static inline void store_maxima(struct loop_sums *sums, vec a, vec b) {
                           struct loop_sums *sums) {                                                \
     struct stretch stretch = *whole;                                                               \
     for (size_t row = 0; row < QUAD; row += ROWS, stretch.lists += ROWS) {                         \
-      if (is_usual(c))                                                                             \
+      if (is_usual(c) && c->expansion == 0)                                                        \
         sum_vector(c, true, stretch, sums + row);                                                  \
       else                                                                                         \
         sum_vector(c, false, stretch, sums + row);                                                 \

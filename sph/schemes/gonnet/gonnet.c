@@ -24,7 +24,7 @@ static void finish_density(struct active_particle *self, const struct density_su
   const float omega = follows ? slope / (float)model->setting.dimension : 1;
   p->growth = follows ? sums->divergence * per_mass / (slope * p->support) : 0;
 
-  float balsara = balsara_switch(sums, 1e-4F * self->shown->sound_speed);
+  float balsara = balsara_switch(self, sums, 1e-4F * self->shown->sound_speed);
   if (model->constants[VISCOSITY_HAS_OMEGA] != 0)
     balsara /= max_float(omega, 0.25F); /* a lone heavy particle has almost no Omega */
   self->fields[OMEGA] = omega;

@@ -36,7 +36,8 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const struct gas j = neighbours_at(&stretch, &targets, k, pair);
     const vec gradient = mean_gradient(&i, &j, fall_i, fall_j, volumes);
     const vec receding = receding_speed(&i, &j, pair);
-    const vec closing = vec_min(receding, splat(0)), signal = signal_speed(&i, &j, closing);
+    const vec parting = with_hubble_flow(c, usual, receding, pair);
+    const vec closing = vec_min(parting, splat(0)), signal = signal_speed(&i, &j, closing);
     fastest = vec_max(fastest, signal);
 
     const vec viscous = viscosity(&i, &j, alpha, closing, signal) * gradient;
@@ -45,6 +46,8 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     acceleration = add_scaled(acceleration, pair->away, j.mass * (pressure + viscous));
     cooling =
         multiply_add(j.mass * receding, multiply_add(viscous, splat(0.5F), own_pressure), cooling);
+    if (!usual && c->expansion != 0)
+      cooling = multiply_add(j.mass * (parting - receding), viscous * 0.5F, cooling);
   }
   store_totals(sums, 0, fall_unit(c), acceleration.x, acceleration.y, acceleration.z, -cooling);
   store_maxima(sums, fastest, fastest);

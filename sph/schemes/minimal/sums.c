@@ -16,7 +16,7 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const struct gas j = neighbours_at(&stretch, &targets, k, at);
     const struct grad_h_pair pair =
         grad_h_pair(c, usual, &i, &j, at, i.values[GRAD_H], j.values[GRAD_H]);
-    const vec closing = vec_min(pair.receding, splat(0)), signal = signal_speed(&i, &j, closing);
+    const vec closing = vec_min(pair.parting, splat(0)), signal = signal_speed(&i, &j, closing);
     const vec strength = alphas * (i.values[BALSARA] + j.values[BALSARA]);
     add_pressure_and_viscosity(&forces, &pair, at->away,
                                viscous_push(&pair, strength, closing, signal));

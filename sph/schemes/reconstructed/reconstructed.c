@@ -1,5 +1,7 @@
 #include "sph/schemes/reconstructed/reconstructed.h"
 
+#include "sph/elementary.h"
+
 static const struct scheme_field field_table[FIELDS] = {
     {.name = "correction_xx"},     {.name = "correction_yy"},     {.name = "correction_zz"},
     {.name = "correction_xy"},     {.name = "correction_xz"},     {.name = "correction_yz"},
@@ -18,7 +20,7 @@ static void prepare(const struct params *params, const struct model *model, floa
   const double support_per_h = model->kernel.shape.support_per_h;
   constants[ALPHA] = (float)params->sph.viscosity_alpha;
   constants[CONDUCTIVITY] = (float)params->sph.conductivity;
-  constants[SPACING] = (float)pow(share, 1.0 / model->setting.dimension);
+  constants[SPACING] = (float)portable_pow(share, 1.0 / model->setting.dimension);
   /* h is twice the kernel's standard deviation. */
   constants[FULL_MOMENT] = (float)(1 / (4 * support_per_h * support_per_h));
 }

@@ -119,8 +119,12 @@ SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const stru
                           const struct gas *j, const struct side sides[2],
                           const struct geometry *at, struct force_sums *sums) {
   const vec reach = extrapolation(c, i, j, at->distance);
-  const vec speed_jump = multiply_add(
-      -reach, limited_slope(sides[0].speed_slope, sides[1].speed_slope), receding_speed(i, j, at));
+  const vec hubble = splat(usual ? 0 : c->expansion);
+  const vec slope =
+      usual ? limited_slope(sides[0].speed_slope, sides[1].speed_slope)
+            : limited_slope(sides[0].speed_slope + hubble, sides[1].speed_slope + hubble);
+  const vec speed_jump =
+      multiply_add(-reach, slope, with_hubble_flow(c, usual, receding_speed(i, j, at), at));
   const vec energy_jump =
       multiply_add(-reach, limited_slope(sides[0].energy_slope, sides[1].energy_slope),
                    i->values[ENERGY] - j->values[ENERGY]);
@@ -170,7 +174,10 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const struct geometry *at = &geometries[n];
     const struct gas j = neighbours_at(&stretch, &targets, stretch.first + n * QUAD, at);
     add_pair(c, usual, &i, &j, sides[n], at, &forces);
-    fastest = vec_max(fastest, signal_speed(&i, &j, vec_min(receding_speed(&i, &j, at), splat(0))));
+    fastest = vec_max(
+        fastest,
+        signal_speed(
+            &i, &j, vec_min(with_hubble_flow(c, usual, receding_speed(&i, &j, at), at), splat(0))));
   }
   const struct vec3 a = forces.acceleration;
   store_totals(sums, 0, 1, a.x, a.y, a.z, -forces.cooling);

@@ -66,7 +66,10 @@ static void finish_density(struct active_particle *self, const struct density_su
                            bool follows) {
   self->fields[GRAD_H] = grad_h_mass(self->model, sums, follows);
   self->fields[BALSARA] = swift_balsara_switch(self, sums);
-  self->fields[DIVERGENCE] = sums->divergence / (sums->mass.weight * self->shown->support);
+  const double a = self->model->epoch.scale_factor;
+  const float divergence =
+      (sums->divergence / sums->mass.weight + hubble_divergence(self)) / self->shown->support;
+  self->fields[DIVERGENCE] = (float)(divergence / (a * a)); /* physical, as is its rate */
 }
 
 static void show(const struct model *model, const float *fields, float energy,
@@ -81,7 +84,9 @@ static float next_alpha(const struct active_particle *self, float dt) {
   const float *constants = self->model->constants, *fields = self->fields;
   const float support = self->shown->support, c = self->shown->sound_speed;
   const bool steepening = fields[DIVERGENCE] < 0 && fields[DIVERGENCE_RATE] < 0;
-  const float shock = steepening ? -fields[DIVERGENCE_RATE] * support * support : 0;
+  const float width =
+      (float)(support * self->model->epoch.scale_factor * self->model->epoch.scale_factor);
+  const float shock = steepening ? -fields[DIVERGENCE_RATE] * width * width : 0;
   const float target = shock > 0 ? constants[ALPHA_MAX] * shock / (shock + c * c) : 0;
   const float decay = constants[ALPHA_DECAY] * dt * c / support;
   const float decayed = (fields[LAST_ALPHA] + decay * target) / (1 + decay);
@@ -106,8 +111,11 @@ static float next_kappa(const struct active_particle *self, const struct loop_su
 static void finish_gradient(struct active_particle *self, const struct loop_sums *sums) {
   float *fields = self->fields;
   const float dt = particle_last_step(self->particle);
-  fields[DIVERGENCE_RATE] = dt > 0 ? (fields[DIVERGENCE] - fields[LAST_DIVERGENCE]) / dt : 0;
-  fields[LAPLACIAN] = sums->total[LAPLACIAN_SUM] / self->shown->support;
+  const float a = (float)self->model->epoch.scale_factor;
+  fields[DIVERGENCE_RATE] =
+      dt > 0 ? (fields[DIVERGENCE] - fields[LAST_DIVERGENCE]) / (dt * a * a) : 0;
+  fields[LAPLACIAN] =
+      sums->total[LAPLACIAN_SUM] / (self->shown->support * a * a * a * a); /* physical */
   fields[SIGNAL_SPEED] = sums->maximum[FASTEST_SIGNAL];
   fields[ALPHA] = next_alpha(self, dt);
   fields[KAPPA] = next_kappa(self, sums, dt);

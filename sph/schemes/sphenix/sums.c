@@ -9,7 +9,8 @@ SPECIALISED void sum_gradients(const struct loop_constants *c, bool usual, struc
   for (size_t k = stretch.first; k < stretch.end; k += QUAD) {
     const struct geometry at = geometry_at(&stretch, &targets, k);
     const struct gas j = neighbours_at(&stretch, &targets, k, &at);
-    const vec closing = vec_min(receding_speed(&i, &j, &at), splat(0));
+    const vec closing =
+        vec_min(with_hubble_flow(c, usual, receding_speed(&i, &j, &at), &at), splat(0));
     fastest = vec_max(fastest, signal_speed(&i, &j, closing));
     greatest_alpha = vec_max(greatest_alpha, j.values[ALPHA_SO_FAR]);
 
@@ -27,7 +28,7 @@ static inline vec conduction_speed(const struct grad_h_pair *pair, vec kappa_i, 
   const vec pressure_j = pair->pressure_j * pair->share_j;
   const vec kappa = multiply_add(pressure_i, kappa_i, pressure_j * kappa_j) /
                     vec_max(pressure_i + pressure_j, splat(1e-37F));
-  return kappa * 0.5F * (vec_sqrt(2 * vec_abs(pressure_i - pressure_j)) + vec_abs(pair->receding));
+  return kappa * 0.5F * (vec_sqrt(2 * vec_abs(pressure_i - pressure_j)) + vec_abs(pair->parting));
 }
 
 SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct stretch stretch,
@@ -47,7 +48,7 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     vec other[FORCE_FIELDS];
     neighbour_fields(&stretch, &targets, k, FORCE_FIELDS, other);
     const struct grad_h_pair pair = grad_h_pair(c, usual, &i, &j, at, own[GRAD_H], other[GRAD_H]);
-    const vec closing = vec_min(pair.receding, splat(0));
+    const vec closing = vec_min(pair.parting, splat(0));
     const vec strength = (own[ALPHA] + other[ALPHA]) * (own[BALSARA] + other[BALSARA]);
     add_pressure_and_viscosity(
         &forces, &pair, at->away,

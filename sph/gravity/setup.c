@@ -1,0 +1,98 @@
+#include "sph/gravity/setup.h"
+
+#include "sph/cosmology/background.h"
+#include "sph/gravity/softening.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum {
+  BACKGROUND_TYPE = 2
+};
+
+static bool is_dark(uint32_t type) {
+  return type == 1 || type == 2;
+}
+
+static bool choose_support(const struct model *model, uint32_t type, const char *stem,
+                           const double given[3], double *support, struct error *error) {
+  const double softening = given[0] > 0 ? given[0] : given[is_dark(type) ? 1 : 2];
+  *support = SUPPORT_PER_SOFTENING * softening / model->setting.scales.length;
+  const bool comoving = strcmp(stem, "comoving") == 0;
+  if (softening == 0)
+    return reject(error,
+                  "Gravity:%s_%s_softening is missing, and there are %" PRIu64
+                  " particles of type %u. Give it, or %ssoftening_type_%u",
+                  stem, is_dark(type) ? "DM" : "baryon", model->setting.of_type[type], type,
+                  comoving ? "comoving_" : "", type);
+  /* Its cube must fit a float. */
+  return (*support > 1e-11 && *support < 1e11) ||
+         reject(error,
+                "Gravity: a softening of %g for type %u is out of all proportion to the particles, "
+                "which lie in groups about %g wide",
+                softening, type, model->setting.scales.length);
+}
+
+static bool set_softening(struct model *model, const struct params *params, uint32_t type,
+                          struct error *error) {
+  struct gravity_model *gravity = &model->gravity;
+  const double physical[] = {params->gravity.softening[type], params->gravity.dm_softening,
+                             params->gravity.baryon_softening};
+  const double comoving[] = {params->gravity.comoving_softening[type],
+                             params->gravity.comoving_dm_softening,
+                             params->gravity.comoving_baryon_softening};
+  if (model->comoving && type == BACKGROUND_TYPE && physical[0] == 0 && comoving[0] == 0) {
+    gravity->background_support = SUPPORT_PER_SOFTENING * params->gravity.background_ratio *
+                                  background_spacing(params, model->setting.scales.mass) /
+                                  model->setting.scales.length;
+    return params->gravity.background_ratio > 0 ||
+           reject(error, "Gravity:softening_ratio_background is missing, and there are particles "
+                         "of type 2. Give it, or softening_type_2 and comoving_softening_type_2");
+  }
+  gravity->comoving[type] = INFINITY;
+  return choose_support(model, type, "max_physical", physical, &gravity->largest_physical[type],
+                        error) &&
+         (!model->comoving ||
+          choose_support(model, type, "comoving", comoving, &gravity->comoving[type], error));
+}
+
+static bool set_self_gravity(struct model *model, const struct params *params,
+                             struct error *error) {
+  const double *box = model->setting.box;
+  if (model->setting.dimension != 3)
+    return reject(error, "--self-gravity needs three dimensions, and the input is %uD",
+                  model->setting.dimension);
+  if (params->input.periodic && fabs(box[1] - box[0]) + fabs(box[2] - box[0]) > 1e-9 * box[0])
+    return reject(error,
+                  "--self-gravity needs a periodic box to be a cube, and this one is %g x %g x %g",
+                  box[0], box[1], box[2]);
+  model->gravity.self = true;
+  model->gravity.eta = (float)params->gravity.eta;
+  model->gravity.force_error =
+      (float)(params->gravity.force_error * fmin(1, params->gravity.epsilon_fmm / 0.001));
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    if (model->setting.of_type[type] > 0 && !set_softening(model, params, type, error))
+      return false;
+  return true;
+}
+
+bool gravity_model_init(struct model *model, const struct params *params, struct error *error) {
+  struct gravity_model *gravity = &model->gravity;
+  const struct potential *external = gravity->external = potentials[params->potential.kind];
+  gravity->context = (struct potential_context){
+      params->gravitational_constant, hubble_unit(&params->units), .units = params->units};
+  memcpy(gravity->context.box, model->setting.box, model->setting.dimension * sizeof(double));
+  memcpy(gravity->values, params->potential.values, sizeof gravity->values);
+  return (!external || !external->prepare ||
+          external->prepare(gravity->values, &gravity->context, error)) &&
+         (!params->physics.self_gravity || set_self_gravity(model, params, error));
+}
+
+void gravity_model_set_epoch(struct model *model, const struct params *params) {
+  const struct scales *scales = &model->setting.scales;
+  model->gravity.strength = model->epoch.scale_factor * params->gravitational_constant *
+                            scales->mass / (scales->length * scales->velocity * scales->velocity);
+  const double least =
+      params->sph.h_min_ratio * softening_of_type(model, GAS_TYPE, model->epoch.scale_factor);
+  model->support_min = min_float((float)least, model->support_max);
+}
