@@ -106,12 +106,9 @@ static void print_table(const struct cluster *cluster, const struct findings *al
     else
       fprintf(report, "  %10s  %11s\n", "-", "-");
   }
-  for (uint32_t node = 0; node < size; node++) {
+  for (uint32_t node = 0; node < size; node++)
     if (all[node].warning[0])
       fprintf(report, "Warning for node %u: %s\n", node, all[node].warning);
-    if (strcmp(all[node].vector_path, all[0].vector_path) != 0)
-      fprintf(report, "Node %u has other vectors than node 0: a run uses the narrower.\n", node);
-  }
 }
 
 static bool examine(struct cluster *cluster, uint64_t round_trips, FILE *report,

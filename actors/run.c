@@ -20,34 +20,27 @@ enum {
 /* What the nodes compare before they start. */
 struct handshake {
   uint64_t params_hash;
-  uint32_t path;
-  uint32_t path_was_given;
 };
 
 static bool read_handshake(struct node *node, const struct run_options *options,
                            struct handshake *own, struct error *error) {
-  enum vector_path path = vector_path_best();
-  if ((options->simd && !vector_path_parse(options->simd, &path, error)) ||
+  node->path = vector_path_best();
+  if ((options->simd && !vector_path_parse(options->simd, &node->path, error)) ||
       !params_read(&node->params, options->params_path, options->overrides, options->override_count,
                    &node->warnings, error))
     return false;
   char *text = params_to_yaml(&node->params, error);
   if (text)
-    *own = (struct handshake){XXH3_64bits(text, strlen(text)), path, options->simd != NULL};
+    *own = (struct handshake){XXH3_64bits(text, strlen(text))};
   free(text);
   return text != NULL;
 }
 
-/* Also picks the best vector path that all nodes have. */
-static bool compare_handshake(struct node *node, const struct handshake *all, struct error *error) {
-  node->path = all[0].path;
-  for (uint32_t rank = 1; rank < node->size; rank++) {
+static bool compare_handshake(const struct node *node, const struct handshake *all,
+                              struct error *error) {
+  for (uint32_t rank = 1; rank < node->size; rank++)
     if (all[rank].params_hash != all[0].params_hash)
       return reject(error, "node %u has other parameters than node 0", rank);
-    if (all[rank].path != all[0].path && (all[rank].path_was_given || all[0].path_was_given))
-      return reject(error, "node %u has another --simd than node 0", rank);
-    node->path = all[rank].path < node->path ? all[rank].path : node->path;
-  }
   return true;
 }
 

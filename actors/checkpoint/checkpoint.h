@@ -38,4 +38,4 @@ bool checkpoint_save(struct checkpoints *self, struct error *error);
 
 /* restore.c. Sets up the node, the counters and the output's counters from the newest whole
  * checkpoint. It writes nothing. */
-bool checkpoint_restore(struct checkpoints *self, bool path_was_given, struct error *error);
+bool checkpoint_restore(struct checkpoints *self, struct error *error);

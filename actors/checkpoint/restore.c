@@ -60,16 +60,6 @@ static bool read_manifest(struct attempt *attempt, struct error *error) {
   return agree_on_reading(attempt, decoded, error);
 }
 
-static void choose_path(struct node *node, enum vector_path saved, bool path_was_given) {
-  if (!path_was_given && saved < node->path)
-    node->path = saved;
-  if (node->path != saved)
-    warn(&node->warnings,
-         "the checkpoint was made with the vector path %s; with %s the last bits will differ from "
-         "those of an unbroken run",
-         vector_path_name(saved), vector_path_name(node->path));
-}
-
 static void log_change(struct params_change_visitor *visitor, const char *name, const char *before,
                        const char *after) {
   (void)visitor;
@@ -134,12 +124,11 @@ static bool read_cells(const struct attempt *attempt, struct error *error) {
   return placed;
 }
 
-static bool try_checkpoint(struct attempt *attempt, bool path_was_given, struct error *error) {
+static bool try_checkpoint(struct attempt *attempt, struct error *error) {
   struct node *node = attempt->node;
   if (!checkpoint_store_manifest_path(attempt->name, &attempt->path, error) ||
       !read_manifest(attempt, error))
     return false;
-  choose_path(node, (enum vector_path)attempt->manifest.vector_path, path_was_given);
   return node_agree(node, adopt_setting(attempt, error), error) &&
          agree_on_reading(attempt, read_cells(attempt, error), error) &&
          slots_announce(node, error);
@@ -191,13 +180,13 @@ static bool report_none(const struct checkpoints *self, struct error *error) {
   return node_agree(self->node, false, error);
 }
 
-bool checkpoint_restore(struct checkpoints *self, bool path_was_given, struct error *error) {
+bool checkpoint_restore(struct checkpoints *self, struct error *error) {
   struct node *node = self->node;
   if (!find_newest(node, UINT64_MAX, &self->highest, error))
     return false;
   for (uint64_t number = self->highest; number > 0;) {
     struct attempt attempt = {.node = node, .name = {node->params.restarts.subdir, number}};
-    const bool restored = try_checkpoint(&attempt, path_was_given, error);
+    const bool restored = try_checkpoint(&attempt, error);
     if (restored)
       adopt_counters(self, &attempt);
     manifest_free(&attempt.manifest);

@@ -207,7 +207,7 @@ static bool check_folder(struct coordinator *self, struct error *error) {
 
 static bool load(struct coordinator *self, struct load_report *report, struct error *error) {
   const struct run_options *options = self->options;
-  return options->restart ? checkpoint_restore(&self->checkpoints, options->simd != NULL, error)
+  return options->restart ? checkpoint_restore(&self->checkpoints, error)
                           : load_input(self->node, options->dry_run, report, error);
 }
 

@@ -12,7 +12,7 @@ struct run_options {
   uint32_t threads;   /* 0 for this node's share of the cores */
   uint64_t last_step; /* UINT64_MAX for no limit */
   bool restart, overwrite, dry_run, check, pin;
-  const char *simd;    /* NULL for the best that all nodes have */
+  const char *simd;    /* NULL for the best that this node has */
   const char *monitor; /* an endpoint, or NULL */
   bool monitor_is_optional;
   const char *job;   /* a batch job's name, or NULL */

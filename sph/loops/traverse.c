@@ -1,13 +1,10 @@
 #include "sph/loops/traverse.h"
 
+#include "sph/loops/denormals.h"
 #include "sph/loops/gather.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
-
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
 
 /* Targets share an origin if they are at most so many radii apart, which keeps float positions good
  * to 4e-6 H. The groups affect the results, so their choice looks at the targets alone. */
@@ -146,18 +143,11 @@ static bool visit_targets(const struct walk *walk, struct run run) {
          visit_targets(walk, (struct run){run.first + half, run.count - half});
 }
 
-/* Rounding noise in still gas gives denormal products, which cost x86 a hundred cycles each. */
 static bool visit_without_denormals(const struct walk *walk, struct run all) {
-#ifdef __x86_64__
-  const uint32_t flush_to_zero = 0x8040;
-  const uint32_t mode = _mm_getcsr();
-  _mm_setcsr(mode | flush_to_zero);
+  const float_mode mode = denormals_flush();
   const bool visited = visit_targets(walk, all);
-  _mm_setcsr(mode);
+  denormals_restore(mode);
   return visited;
-#else
-  return visit_targets(walk, all);
-#endif
 }
 
 bool traverse(const struct block *block, struct workspace *workspace,

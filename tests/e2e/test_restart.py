@@ -233,11 +233,13 @@ def test_a_finished_run_can_be_extended(troupe, write_case):
     assert moved == pytest.approx((lattice + 0.7 * 0.6) % 1, abs=1e-5)
 
 
-def test_a_restart_keeps_the_vector_path(troupe, write_case):
+def test_a_restart_may_change_the_vector_path(troupe, write_case):
     whole, pieces = write_case(folder="a"), write_case(folder="b")
-    troupe(*run("--simd", "portable"), cwd=whole)
-    troupe(*run("--simd", "portable", "--steps", 1), cwd=pieces)
-    assert "vector path: portable" in troupe(*run("--restart"), cwd=pieces).stdout
+    troupe(*run(), cwd=whole)
+    troupe(*run("--steps", 1), cwd=pieces)
+    result = troupe(*run("--restart", "--simd", "portable"), cwd=pieces)
+    assert "vector path: portable" in result.stdout
+    assert "vector path" not in result.stderr
     assert_same_run(pieces, whole)
 
 

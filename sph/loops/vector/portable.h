@@ -16,15 +16,17 @@ static inline vec splat(float x) {
   return (vec){x, x, x, x};
 }
 
-/* a b + c */
+/* a b + c, rounded once, as on every path */
 static inline vec multiply_add(vec a, vec b, vec c) {
-  return a * b + c;
+  return (vec){fmaf(a[0], b[0], c[0]), fmaf(a[1], b[1], c[1]), fmaf(a[2], b[2], c[2]),
+               fmaf(a[3], b[3], c[3])};
 }
 
 static inline vec choose(vec_bits condition, vec yes, vec no) {
   return (vec)((condition & (vec_bits)yes) | (~condition & (vec_bits)no));
 }
 
+/* Both give `b` for a NaN or for two zeros, as x86's instructions do. */
 static inline vec vec_min(vec a, vec b) {
   return choose(a < b, a, b);
 }
