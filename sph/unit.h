@@ -4,4 +4,6 @@
 struct field_unit {
   double mass, length, time;
   double density, density_per_gamma;
+  /* With cosmology, a value times a to this power is physical. */
+  double scale, scale_per_gamma;
 };

@@ -77,8 +77,11 @@ static bool describe(const struct checkpoints *self, struct manifest *manifest,
       .params = params_to_yaml(&node->params, error),
       .cells =
           allocate(node->rank == 0 ? node->directory.count : 0, sizeof *manifest->cells, error),
+      .lower_cells = allocate(node->directory.count, sizeof *manifest->lower_cells, error),
   };
-  return manifest->params && manifest->cells;
+  for (uint32_t k = 0; manifest->lower_cells && k < manifest->cell_count; k++)
+    manifest->lower_cells[k] = node->directory.lower_cells[k];
+  return manifest->params && manifest->cells && manifest->lower_cells;
 }
 
 /* On its way to node 0. */

@@ -79,7 +79,12 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
        !other_runs_allow_restart(&saved, &node->params, manifest->snapshot_number, error)) ||
       !load_setting(node, setting, error))
     return false;
+  if (node->model.end < manifest->now && node->model.comoving)
+    return reject(error, "Cosmology:a_end is %.15g, but %s is already at %.15g",
+                  node->params.cosmology.a_end, attempt->path.text,
+                  model_scale_factor(&node->model, manifest->now));
   if (node->model.end < manifest->now)
+
     return reject(error, "TimeIntegration:time_end is %.15g, but %s is already at time %.15g",
                   node->params.time.end, attempt->path.text,
                   model_time(&node->model, manifest->now));
@@ -118,6 +123,7 @@ static bool read_cells(const struct attempt *attempt, struct error *error) {
     const uint64_t middle = before + manifest->cells[id].particles / 2;
     const uint32_t owner = (uint32_t)(middle * node->size / (manifest->setting.particles + 1));
     before += manifest->cells[id].particles;
+    node->directory.lower_cells[id] = manifest->lower_cells[id];
     slot_put_owner(node, id, owner);
     placed = owner != node->rank || read_cell(attempt, id, error);
   }
@@ -154,6 +160,14 @@ static void advise_snapshot(const struct params *params, struct error *error) {
   if (!folder_last_snapshot(params, &path, &number, &ignored) || !path.text[0] ||
       !snapshot_read_header(&last, path.text, &ignored))
     return;
+  if (params->physics.cosmology) {
+    reword(error,
+           "%s. To go on from the last snapshot, run without --restart and generate_gas_in_ics or "
+           "initial_temperature, with -P InitialConditions:file_name:%s, its scale factor as "
+           "Cosmology:a_begin, a later a_end and another Snapshots:basename",
+           error->message, path.text);
+    return;
+  }
   const double time = last.time * (last.units.length / params->units.length) /
                       (last.units.velocity / params->units.velocity);
   const double *shift = params->input.shift;

@@ -131,7 +131,8 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   self->balance.updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
 
-  const struct step_row row = {counters->step, totals.updates, seconds_since(start)};
+  const struct step_row row = {counters->step, totals.updates, seconds_since(start),
+                               totals.collisionless_updates};
   observe_step_done(node->observer, counters->step, totals.updates);
   /* Nothing is written until step 0 has shown that the input is good. */
   return (now > 0 || start_writing(self, error)) && output_step(&self->output, &row, error) &&
@@ -214,10 +215,10 @@ static bool load(struct coordinator *self, struct load_report *report, struct er
 static bool resume(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   const bool finished = node->round.now >= node->model.end;
-  progress_note(
-      &self->output.progress, node, "checkpoint %" PRIu64 " is at step %" PRIu64 ", time %g: %s",
-      self->checkpoints.good.number, self->counters.step, model_time(&node->model, node->round.now),
-      finished ? "the run is finished" : "continuing");
+  progress_note(&self->output.progress, node,
+                "checkpoint %" PRIu64 " is at step %" PRIu64 ", %s: %s",
+                self->checkpoints.good.number, self->counters.step, progress_when(node).text,
+                finished ? "the run is finished" : "continuing");
   observe_step_done(node->observer, self->counters.step, 0);
   return node_agree(node,
                     node->rank > 0 || other_runs_give_way(&node->params, &node->warnings, error),

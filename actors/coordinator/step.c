@@ -73,9 +73,12 @@ static bool file_report(struct step *step, struct cell_actor *actor, struct node
   if (!report->changed)
     return true;
   const uint64_t strain = (uint64_t)(min_float(1, actor->cell.strain) * STRAIN_UNIT);
-  step_totals_add(&total->totals, &(struct step_totals){.updates = report->updates,
-                                                        .strain = report->updates * strain,
-                                                        .notes = report->notes});
+  step_totals_add(&total->totals,
+                  &(struct step_totals){.updates = report->updates,
+                                        .collisionless_updates =
+                                            cell_has_gas(&actor->cell) ? 0 : report->updates,
+                                        .strain = report->updates * strain,
+                                        .notes = report->notes});
   index_set(&node->directory.own, cell_actor_place(actor), &report->summary);
   if (report->summary.next == node->round.now)
     index_make_due(&node->directory.own, &node->model, cell_actor_place(actor), node->round.now);

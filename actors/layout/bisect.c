@@ -128,8 +128,8 @@ static bool join_parts(const struct bisection *self, struct grid *grid, struct e
   return joined;
 }
 
-bool bisect_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
-                 struct grid *grid, struct error *error) {
+static bool bisect_kind(struct node *node, const struct samples *own, uint32_t cell_particles,
+                        struct grid *grid, struct error *error) {
   *grid = (struct grid){0};
   struct bisection self = {.node = node, .group = all_nodes(node)};
   struct spread spread = spread_of(own->items, own->count);
@@ -146,4 +146,21 @@ bool bisect_grid(struct node *node, const struct samples *own, uint32_t cell_par
   free(self.samples.items);
   grid_free(&self.part);
   return ok;
+}
+
+bool bisect_grid(struct node *node, const struct samples own[KINDS],
+                 const uint64_t of_type[PARTICLE_TYPES], uint32_t cell_particles, struct grid *grid,
+                 struct error *error) {
+  bool present[KINDS] = {false};
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    present[kind_of_type(type)] |= of_type[type] > 0;
+  if (!bisect_kind(node, &own[present[KIND_GAS] ? KIND_GAS : KIND_COLLISIONLESS], cell_particles,
+                   grid, error))
+    return false;
+  struct grid second = {0};
+  const bool made = !(present[KIND_GAS] && present[KIND_COLLISIONLESS]) ||
+                    (bisect_kind(node, &own[KIND_COLLISIONLESS], cell_particles, &second, error) &&
+                     grid_join_kinds(grid, &second, error));
+  grid_free(&second);
+  return made;
 }

@@ -5,6 +5,18 @@
 #include "actors/node/node.h"
 #include "sph/domain/grid.h"
 
+/* Gas and collisionless particles have cells of their own. */
+enum {
+  KIND_GAS,
+  KIND_COLLISIONLESS,
+  KINDS
+};
+
+static inline size_t kind_of_type(uint32_t type) {
+  return type == GAS_TYPE ? KIND_GAS : KIND_COLLISIONLESS;
+}
+
 /* The cells' extents are rounded down to powers of two. Free the grid also after a failure. */
-bool bisect_grid(struct node *node, const struct samples *own, uint32_t cell_particles,
-                 struct grid *grid, struct error *error);
+bool bisect_grid(struct node *node, const struct samples own[KINDS],
+                 const uint64_t of_type[PARTICLE_TYPES], uint32_t cell_particles, struct grid *grid,
+                 struct error *error);

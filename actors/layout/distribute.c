@@ -59,6 +59,8 @@ static bool build(struct cell_job *job, uint32_t id, struct cell *cell, struct e
 bool distribute_particles(struct node *node, const struct grid *grid,
                           struct particle_supply *supply, struct error *error) {
   bool placed = slots_create(node, (uint32_t)grid->cells.count, error);
+  if (placed)
+    grid_count_halves(grid, node->directory.lower_cells);
   for (uint32_t id = 0; placed && id < grid->cells.count; id++) {
     const uint32_t owner = (uint32_t)grid->cells.items[id].holder;
     slot_put_owner(node, id, owner);

@@ -9,7 +9,8 @@ static const double SPARSE_COST = 0.3;
 static void add_costs(const struct cell_actor *actor, uint64_t costs[LEVELS]) {
   const struct model *model = &actor->node->model;
   const struct particles *particles = &actor->cell.particles;
-  uint32_t in_bin[LEVELS] = {0};
+  uint32_t in_bin[BINS] = {0};
+  costs += cell_has_gas(&actor->cell) ? 0 : BINS;
   for (size_t i = 0; i < particles->count; i++)
     in_bin[model->individual_steps ? min_whole(particles->items[i].bin, model->top_bin)
                                    : model->top_bin]++;
@@ -23,7 +24,7 @@ static void add_costs(const struct cell_actor *actor, uint64_t costs[LEVELS]) {
 }
 
 static double steps_at(const struct model *model, size_t level) {
-  return level >= model->top_bin ? 1 : ldexp(1, model->top_bin - (int)level - 1);
+  return level % BINS >= model->top_bin ? 1 : ldexp(1, model->top_bin - (int)(level % BINS) - 1);
 }
 
 bool forecast_make(struct forecast *forecast, struct node *node, struct error *error) {
@@ -44,13 +45,15 @@ bool forecast_make(struct forecast *forecast, struct node *node, struct error *e
     forecast->busiest += steps_at(&node->model, level) * (double)maxima[level];
   }
   double filled = 0;
-  for (size_t level = 0; level < LEVELS; level++) {
+  for (size_t level = 0, last = 0; level < LEVELS; level++) {
     if (means[level] > 0 && filled > 0 && forecast->groups + 1 < WORK_GROUPS &&
-        filled + means[level] / 2 > forecast->mean / WORK_GROUPS) {
+        (filled + means[level] / 2 > forecast->mean / (WORK_GROUPS - 1) ||
+         (level >= BINS && last < BINS))) {
       forecast->groups++;
       filled = 0;
     }
     filled += means[level];
+    last = means[level] > 0 ? level : last;
     forecast->group[level] = (uint8_t)forecast->groups;
   }
   forecast->groups++;

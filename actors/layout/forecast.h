@@ -8,8 +8,9 @@
 #include "actors/cell/cell_actor.h"
 
 enum {
-  LEVELS = TIMELINE_BINS + 1,
-  WORK_GROUPS = 4
+  BINS = TIMELINE_BINS + 1,
+  LEVELS = 2 * BINS, /* those of gas, and then those of collisionless cells */
+  WORK_GROUPS = 5
 };
 
 /* Work is in nanoseconds, roughly, for one step of the longest length. */

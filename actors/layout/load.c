@@ -27,23 +27,29 @@ static bool next_batch(struct particle_supply *supply, struct routed_particle *p
   const struct gas_particle *gas = loader->slice.buffer;
   /* Apart, so that the processor overlaps the walks down the grid. */
   for (size_t k = 0; k < *count; k++)
-    particles[k].cell = grid_locate(&loader->grid, gas[k].position);
+    particles[k].cell = grid_locate(&loader->grid, gas[k].position, gas[k].type == GAS_TYPE);
   for (size_t k = 0; k < *count; k++)
     particles[k].particle = particle_from_gas(loader->model, &gas[k]);
   return true;
 }
 
-/* Until step 0 has chosen the bins, each node gets a run of cells with an equal share of the gas.
+/* Until step 0 has chosen the bins, each node gets a run of cells with an equal share of each kind.
  */
-static void share_out(struct grid *grid, uint32_t nodes) {
-  uint64_t total = 1;
-  for (size_t k = 0; k < grid->cells.count; k++)
-    total += grid->cells.items[k].samples;
-  for (size_t k = 0, before = 0; k < grid->cells.count; k++) {
-    struct grid_cell *cell = &grid->cells.items[k];
+static void share_run(struct grid_cell *first, const struct grid_cell *end, uint32_t nodes) {
+  uint64_t total = 1, before = 0;
+  for (const struct grid_cell *cell = first; cell < end; cell++)
+    total += cell->samples;
+  for (struct grid_cell *cell = first; cell < end; before += cell++->samples)
     cell->holder = (before + cell->samples / 2) * nodes / total;
-    before += cell->samples;
-  }
+}
+
+static void share_out(struct grid *grid, uint32_t nodes) {
+  const bool has_both = grid->cuts.count > 0 && grid->cuts.items[0].axis == GRID_KINDS;
+  const size_t second = has_both ? grid->cuts.items[0].target / 2 : 0;
+  if (grid->cells.count == 0)
+    return;
+  share_run(grid->cells.items, grid->cells.items + second, nodes);
+  share_run(grid->cells.items + second, grid->cells.items + grid->cells.count, nodes);
 }
 
 bool load_setting(struct node *node, const struct setting *setting, struct error *error) {

@@ -18,6 +18,7 @@ struct bucket {
 
 /* What comes of one old cell. */
 struct old_cell {
+  size_t kind;
   struct samples samples;
   struct {
     struct bucket *items;
@@ -50,6 +51,7 @@ static void bring_home(const struct node *node, struct particle *p, double posit
 static bool sample_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
   const struct redistribution *self = CONTAINER_OF(job, struct redistribution, sample);
   const struct node *node = self->node;
+  self->old_cells[id].kind = kind_of_type(cell->particles.items[0].type);
   for (size_t i = 0; i < cell->particles.count; i++) {
     if (!grid_wants(cell->particles.items[i].id, node->model.cell_particles))
       continue;
@@ -63,14 +65,16 @@ static bool sample_cell(struct cell_job *job, uint32_t id, struct cell *cell, st
 }
 
 static bool make_grid(struct redistribution *self, struct error *error) {
-  struct samples all = {0};
+  const struct model *model = &self->node->model;
+  struct samples all[KINDS] = {0};
   bool made = node_for_each_cell(self->node, &self->sample, error);
   for (const struct old_cell *old = self->old_cells; old < self->old_cells + self->old_count; old++)
     for (size_t k = 0; made && k < old->samples.count; k++)
-      made = ARRAY_APPEND(&all, old->samples.items[k], error);
-  made =
-      made && bisect_grid(self->node, &all, self->node->model.cell_particles, &self->grid, error);
-  free(all.items);
+      made = ARRAY_APPEND(&all[old->kind], old->samples.items[k], error);
+  made = made && bisect_grid(self->node, all, model->setting.of_type, model->cell_particles,
+                             &self->grid, error);
+  for (size_t kind = 0; kind < KINDS; kind++)
+    free(all[kind].items);
   return made;
 }
 
@@ -82,7 +86,7 @@ static bool assign_buckets(const struct redistribution *self, struct old_cell *o
   for (size_t i = 0; i < particles->count; i++) {
     double position[3];
     bring_home(self->node, &particles->items[i], position);
-    const struct bucket fresh = {.cell = grid_locate(&self->grid, position)};
+    const struct bucket fresh = {.cell = grid_locate(&self->grid, position, old->kind == KIND_GAS)};
     if (i == 0 || old->buckets.items[bucket].cell != fresh.cell)
       for (bucket = 0;
            bucket < old->buckets.count && old->buckets.items[bucket].cell != fresh.cell;)

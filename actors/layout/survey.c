@@ -3,6 +3,7 @@
 #include "actors/layout/bisect.h"
 #include "actors/node/reduce.h"
 #include "runtime/container.h"
+#include "sph/cosmology/background.h"
 #include "sph/elementary.h"
 #include "sph/exact_sum.h"
 #include "sph/memory.h"
@@ -21,8 +22,8 @@ struct extremes {
   struct box box;
   double mass, speed, energy; /* the largest */
   struct input_tally tally;
-  struct exact_sum sampled_velocity[3];
-  uint64_t sampled;
+  struct exact_sum sampled_velocity[3], masses[PARTICLE_TYPES];
+  uint64_t count, sampled;
 };
 
 /* IDs go to the node that their hash picks, which so sees both of any pair that is the same. */
@@ -32,7 +33,7 @@ struct survey {
   struct slice slice;
   uint32_t cell_particles;
   struct extremes extremes;
-  struct samples samples;
+  struct samples samples[KINDS];
   struct {
     uint64_t *items;
     size_t count, capacity;
@@ -49,19 +50,24 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
   uint64_t *ids = batch->items;
   if (!slice_read(&survey->slice, &batch->count, error))
     return false;
+  extremes->count += batch->count;
   for (size_t k = 0; k < batch->count; k++) {
     const struct gas_particle *gas = &survey->slice.buffer[k];
     ids[k] = gas->id;
     box_add(&extremes->box, gas->position);
     extremes->mass = max_double(extremes->mass, gas->mass);
     extremes->energy = max_double(extremes->energy, gas->energy);
+    if (survey->node->params.physics.cosmology)
+      exact_sum_add(&extremes->masses[gas->type], gas->mass);
     for (size_t axis = 0; axis < 3; axis++)
       extremes->speed = max_double(extremes->speed, fabs(gas->velocity[axis]));
     const struct sample sample = {{gas->position[0], gas->position[1], gas->position[2]}, 0};
     if (!grid_wants(gas->id, survey->cell_particles))
       continue;
-    if (!ARRAY_APPEND(&survey->samples, sample, error))
+    if (!ARRAY_APPEND(&survey->samples[kind_of_type(gas->type)], sample, error))
       return false;
+    if (gas->type != GAS_TYPE)
+      continue;
     extremes->sampled++;
     for (size_t axis = 0; axis < 3; axis++)
       exact_sum_add(&extremes->sampled_velocity[axis], gas->velocity[axis]);
@@ -110,6 +116,8 @@ static void merge_extremes(void *value, const void *other_value, size_t size) {
   extremes->energy = max_double(extremes->energy, other->energy);
   input_tally_join(&extremes->tally, &other->tally);
   merge_sums(extremes->sampled_velocity, other->sampled_velocity, sizeof other->sampled_velocity);
+  merge_sums(extremes->masses, other->masses, sizeof other->masses);
+  extremes->count += other->count;
   extremes->sampled += other->sampled;
 }
 
@@ -121,7 +129,14 @@ static bool share_extremes(struct survey *survey, struct error *error) {
     return false;
   input_warn_of_doubts(survey->slice.input, &node->params,
                        survey->slice.gap ? NULL : &extremes->tally, &node->warnings);
-  return true;
+  const struct input_header *header = input_header(survey->slice.input);
+  double masses[PARTICLE_TYPES];
+  for (size_t type = 0; type < PARTICLE_TYPES; type++)
+    masses[type] = exact_sum_value(&extremes->masses[type]) *
+                   ((double)header->count / (double)extremes->count);
+  return survey->slice.gap ||
+         node_agree(node, input_check_density(survey->slice.input, &node->params, masses, error),
+                    error);
 }
 
 static double power_of_two_near(double value) {
@@ -140,6 +155,19 @@ static double typical_length(const struct grid *grid, double otherwise) {
   return count ? ldexp(1, (int)(exponents / count)) : power_of_two_near(otherwise);
 }
 
+/* What gravity, the expansion or an equation of state may make of particles that start cold. */
+static double least_speed(const struct params *params, double length, double mass) {
+  const double duration = params->physics.cosmology
+                              ? 1 / background_hubble(params, params->time.end)
+                              : params->time.end - params->time.begin;
+  const double imposed = fmax(sqrt(params->eos.internal_energy), params->eos.vacuum_sound_speed);
+  const double falling =
+      params->physics.self_gravity ? sqrt(params->gravitational_constant * mass / length) : 0;
+  return fmax(fmax(imposed, falling), params->physics.external_gravity || params->physics.cosmology
+                                          ? length / duration
+                                          : 0);
+}
+
 static struct setting choose_setting(const struct survey *survey, const struct grid *grid) {
   const struct params *params = &survey->node->params;
   const struct input_header *header = input_header(survey->slice.input);
@@ -152,6 +180,8 @@ static struct setting choose_setting(const struct survey *survey, const struct g
       .extent = box_extent(&extremes->box),
       .tick = ldexp(duration, -TIMELINE_BINS),
   };
+  for (size_t type = 0; type < PARTICLE_TYPES; type++)
+    setting.of_type[type] = header->of_type[type];
   for (uint32_t axis = 0; axis < header->dimension; axis++)
     setting.extent = max_double(setting.extent, header->box[axis]);
   setting.extent = setting.extent > 0 ? setting.extent : 1;
@@ -159,8 +189,9 @@ static struct setting choose_setting(const struct survey *survey, const struct g
     setting.box[axis] = header->box[axis] > 0 ? header->box[axis] : setting.extent;
 
   for (size_t axis = 0; extremes->sampled > 0 && axis < 3; axis++)
-    setting.bulk_velocity[axis] =
-        exact_sum_value(&extremes->sampled_velocity[axis]) / (double)extremes->sampled;
+    setting.bulk_velocity[axis] = exact_sum_value(&extremes->sampled_velocity[axis]) /
+                                  (double)extremes->sampled *
+                                  (params->physics.cosmology ? params->cosmology.a_begin : 1);
 
   const double length = typical_length(grid, setting.extent);
   const double density =
@@ -169,7 +200,9 @@ static struct setting choose_setting(const struct survey *survey, const struct g
       extremes->energy *
       (header->energy_is_entropy ? portable_pow(density, params->sph.gamma - 1) : 1);
   const double floor = params_energy_at(params, params->sph.minimal_temperature);
-  const double speed = max_double(extremes->speed, sqrt(max_double(energy, floor)));
+  const double speed =
+      max_double(max_double(extremes->speed, sqrt(max_double(energy, floor))),
+                 least_speed(params, length, extremes->mass * survey->cell_particles));
   /* The unit is well below the fastest speed, because cold gas needs more room than hot. */
   setting.scales = (struct scales){length, power_of_two_near(extremes->mass),
                                    power_of_two_near(speed > 0 ? speed / 1024 : length / duration)};
@@ -188,10 +221,12 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
   const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
                         node_agree(node, ids_differ(&survey, error), error) &&
                         share_extremes(&survey, error) &&
-                        bisect_grid(node, &survey.samples, survey.cell_particles, grid, error);
+                        bisect_grid(node, survey.samples, input_header(slice.input)->of_type,
+                                    survey.cell_particles, grid, error);
   if (surveyed)
     *setting = choose_setting(&survey, grid);
-  free(survey.samples.items);
+  for (size_t kind = 0; kind < KINDS; kind++)
+    free(survey.samples[kind].items);
   free(survey.ids.items);
   return surveyed;
 }

@@ -5,7 +5,7 @@
 
 /* Sums over all nodes. They are integers, so the order of adding cannot matter. */
 struct step_totals {
-  uint64_t updates;
+  uint64_t updates, collisionless_updates; /* the second are among the first */
   uint64_t strain; /* the updates, each weighted by its cell's strain, in 1 / STRAIN_UNIT */
   struct density_notes notes;
   uint32_t requests; /* every node's, or-ed */
@@ -19,6 +19,7 @@ enum {
 
 static inline void step_totals_add(struct step_totals *total, const struct step_totals *part) {
   total->updates += part->updates;
+  total->collisionless_updates += part->collisionless_updates;
   total->strain += part->strain;
   density_notes_add(&total->notes, &part->notes);
   total->requests |= part->requests;

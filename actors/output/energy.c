@@ -10,20 +10,74 @@ static double energy_at_stake(const struct totals *totals) {
   return totals->kinetic - bulk + rounding + totals->internal;
 }
 
+static double loss_rate(const struct node *node, const struct totals *totals) {
+  return 2 * totals->kinetic + 3 * (node->params.sph.gamma - 1) * totals->internal +
+         totals->potential;
+}
+
+static double lost_by(const struct energy_record *record, const struct node *node, double time,
+                      const struct totals *totals) {
+  if (!node->model.comoving || time == node->params.time.begin)
+    return 0;
+  return record->lost.sum +
+         (time - record->lost.at) * (record->lost.rate + loss_rate(node, totals)) / 2;
+}
+
+double energy_kept(const struct energy_record *record, const struct node *node, double time,
+                   const struct totals *totals) {
+  return totals_energy(totals) + lost_by(record, node, time, totals);
+}
+
+void energy_note_expansion(struct energy_record *record, const struct node *node, double time,
+                           const struct totals *totals) {
+  record->lost.sum = lost_by(record, node, time, totals);
+  record->lost.at = time;
+  record->lost.rate = loss_rate(node, totals);
+}
+
+static bool should_be_kept(const struct model *model) {
+  const struct potential *external = model->gravity.external;
+  const bool is_driven =
+      external &&
+      (model->comoving ||
+       (external->changes_with_time && external->changes_with_time(model->gravity.values)) ||
+       model->period[0] > 0);
+  return !is_driven && !model->boundary.present && model->eos.kind == EOS_IDEAL;
+}
+
+/* A softening that is held at its largest physical value shrinks, and so does work. */
+static bool softening_does_work(const struct model *model) {
+  for (size_t type = 0; model->comoving && type < PARTICLE_TYPES; type++)
+    if (model->gravity.comoving[type] * model->epoch.scale_factor >
+        model->gravity.largest_physical[type])
+      return true;
+  return false;
+}
+
 void energy_watch(struct energy_record *record, struct node *node, double time,
                   const struct totals *totals) {
-  if (record->scale == 0)
-    *record =
-        (struct energy_record){.first = totals_energy(totals), .scale = energy_at_stake(totals)};
+  const struct model *model = &node->model;
+  const double energy = energy_kept(record, node, time, totals);
+  /* An external potential's zero is arbitrary, so it sets no scale. */
+  const double at_stake = energy_at_stake(totals) + fabs(totals->potential);
+  if (time == node->params.time.begin || (record->scale == 0 && record->first == 0))
+    record->first = energy;
+  if (record->scale == 0 || params_have_gravity(&node->params))
+    record->scale = fmax(record->scale,
+                         model->gravity.external ? totals->kinetic + totals->internal : at_stake);
   record->was_heated |= totals->at_floor > 0;
-  const double drift = (totals_energy(totals) - record->first) / record->scale;
-  const double limit = ldexp(FIRST_WARNING, (int)record->doublings);
-  if (!isfinite(drift) || fabs(drift) < limit || (drift > 0 && record->was_heated))
+  const double drift = (energy - record->first) / record->scale;
+  const double limit =
+      ldexp(FIRST_WARNING, (int)record->doublings + (softening_does_work(model) ? 3 : 0));
+  if (!should_be_kept(model) || !isfinite(drift) || fabs(drift) < limit ||
+      (drift > 0 && record->was_heated))
     return;
-
   record->doublings += (uint32_t)ilogb(drift / limit) + 1;
-  warn(&node->warnings,
-       "the total energy has drifted by %+.3g%% at time %g, where it should be conserved. Try a "
-       "lower SPH:CFL_condition or TimeIntegration:dt_max, or TimeIntegration:individual_steps: 0",
-       100 * drift, time);
+  warn(
+      &node->warnings,
+      "the total energy has drifted by %+.3g%% at %s %g, where it should be conserved%s. Try a "
+      "lower %sSPH:CFL_condition or TimeIntegration:dt_max, or TimeIntegration:individual_steps: 0",
+      100 * drift, model->comoving ? "redshift" : "time", model->comoving ? expm1(-time) : time,
+      model->comoving ? " by the Layzer-Irvine equation" : "",
+      model->gravity.self ? "Gravity:eta, Gravity:force_error, " : "");
 }

@@ -1,9 +1,18 @@
-/* The last defence against a wrong result: a warning if energy that should be conserved is not. */
+/* The last defence against a wrong result: the energy that a run should keep. */
 #pragma once
 
 #include "actors/output/statistics.h"
 #include "sph/checkpoint/manifest.h"
 
-/* The first totals that a run sees are its reference. */
+/* The total energy. With cosmology it includes what the expansion has taken by the Layzer-Irvine
+ * equation, d(K + U + W) / d ln a = -(2 K + 3 (gamma - 1) U + W). */
+double energy_kept(const struct energy_record *record, const struct node *node, double time,
+                   const struct totals *totals);
+
+/* Carries that integral on to `time`. It needs no finer steps than the longest of the run. */
+void energy_note_expansion(struct energy_record *record, const struct node *node, double time,
+                           const struct totals *totals);
+
+/* Warns when it has drifted by 1%, and again at each doubling. */
 void energy_watch(struct energy_record *record, struct node *node, double time,
                   const struct totals *totals);

@@ -1,5 +1,6 @@
 #include "actors/output/log_formats.h"
 
+#include "sph/cosmology/background.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"
 
@@ -32,9 +33,10 @@ void print_steps_head(FILE *file, const struct node *node) {
   if (is_swift(node))
     print_swift_steps_head(file, node);
   else
-    fputs("# One row for each step. Wall time includes rebuilds, and not snapshots.\n"
-          "# step time time_step updated wall_ms\n",
-          file);
+    fprintf(file,
+            "# One row for each step. Wall time includes rebuilds, and not snapshots.\n"
+            "# step time time_step updated wall_ms%s\n",
+            node->model.comoving ? " scale_factor redshift" : "");
 }
 
 /* SWIFT's bin b has steps of 2^(b + 1) of its ticks, of which a run has 2^57. */
@@ -44,21 +46,30 @@ static uint32_t swift_bin(tick_t ticks) {
 
 void print_step(FILE *file, const struct node *node, const struct step_row *row) {
   const struct round *round = &node->round;
-  const double time =
-      round->now == node->model.end ? node->params.time.end : model_time(&node->model, round->now);
+  const struct moment at = moment_at(&node->params, round->now == node->model.end
+                                                        ? node->params.time.end
+                                                        : model_time(&node->model, round->now));
   const double step = (double)(round->now - round->previous) * node->model.setting.tick;
-  if (is_swift(node))
-    fprintf(file, "%8" PRIu64 " %.15e 1 0 %.15e %2u %2u %10" PRIu64 " 0 0 0 0 %12.4f 0 0\n",
-            row->step, time, step, round->now ? swift_bin(round->now - round->previous) : 1,
-            swift_bin(round->now), row->updates, row->seconds * 1e3);
-  else
-    fprintf(file, "%8" PRIu64 " %.15e %.15e %10" PRIu64 " %12.4f\n", row->step, time, step,
-            row->updates, row->seconds * 1e3);
+  if (is_swift(node)) {
+    const uint64_t of_gas = row->updates - row->collisionless_updates;
+    fprintf(file,
+            "%8" PRIu64 " %.15e %.15g %.15g %.15e %2u %2u %10" PRIu64 " %" PRIu64
+            " 0 0 0 %12.4f 0 0\n",
+            row->step, at.time, at.scale_factor, at.redshift, step,
+            round->now ? swift_bin(round->now - round->previous) : 1, swift_bin(round->now), of_gas,
+            params_have_gravity(&node->params) ? row->updates : 0, row->seconds * 1e3);
+    return;
+  }
+  fprintf(file, "%8" PRIu64 " %.15e %.15e %10" PRIu64 " %12.4f", row->step, at.time, step,
+          row->updates, row->seconds * 1e3);
+  if (node->model.comoving)
+    fprintf(file, " %.15e %.15e", at.scale_factor, at.redshift);
+  fputc('\n', file);
 }
 
 /* What a row can hold. */
 struct values {
-  double step, time, scale_factor, redshift, energy, dark_mass, centre[3], zero;
+  double step, time, scale_factor, redshift, energy, kept, dark_mass, centre[3], zero;
   struct totals totals;
 };
 
@@ -93,6 +104,15 @@ static const struct log_column own_columns[] = {
     COLUMN("Lx", totals.angular_momentum[0], "Angular momentum about x", SPIN),
     COLUMN("Ly", totals.angular_momentum[1], "Angular momentum about y", SPIN),
     COLUMN("Lz", totals.angular_momentum[2], "Angular momentum about z", SPIN),
+    COLUMN("potential", totals.potential, "Potential energy", ENERGY),
+    COLUMN("scale_factor", scale_factor, "Scale factor", 0),
+    COLUMN("redshift", redshift, "Redshift", 0),
+    COLUMN("layzer_irvine", kept, "Total energy, and what the expansion has taken", ENERGY),
+};
+
+enum {
+  GRAVITY_COLUMNS = 1,
+  COSMOLOGY_COLUMNS = 3
 };
 
 #define NONE(title, ...) COLUMN(title, zero, NULL, __VA_ARGS__)
@@ -148,7 +168,12 @@ static struct log_columns log_columns_of(const struct node *node) {
   if (is_swift(node))
     return (struct log_columns){swift_columns,
                                 swift_columns + sizeof swift_columns / sizeof *swift_columns};
-  return (struct log_columns){own_columns, own_columns + sizeof own_columns / sizeof *own_columns};
+  const size_t unused =
+      node->model.comoving
+          ? 0
+          : COSMOLOGY_COLUMNS + (params_have_gravity(&node->params) ? 0 : GRAVITY_COLUMNS);
+  return (struct log_columns){own_columns,
+                              own_columns + sizeof own_columns / sizeof *own_columns - unused};
 }
 
 static void print_names(FILE *file, struct log_columns columns, const char *gap) {
@@ -189,9 +214,12 @@ void print_statistics_head(FILE *file, const struct node *node) {
 
 void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
   const struct totals *totals = &row->totals;
+  const struct moment at = moment_at(&node->params, row->time);
   struct values values = {.step = (double)row->step,
-                          .time = row->time,
-                          .scale_factor = 1,
+                          .time = at.time,
+                          .scale_factor = at.scale_factor,
+                          .redshift = at.redshift,
+                          .kept = row->kept,
                           .energy = totals_energy(totals),
                           .dark_mass = totals->mass_of_type[1] + totals->mass_of_type[2],
                           .totals = *totals};

@@ -11,6 +11,7 @@ struct statistics_row {
   uint64_t step;
   double time;
   struct totals totals;
+  double kept; /* see energy_kept() */
 };
 
 void print_statistics_head(FILE *file, const struct node *node);

@@ -5,6 +5,7 @@
 #include "actors/output/folder.h"
 #include "actors/output/log_formats.h"
 #include "actors/output/snapshot.h"
+#include "sph/cosmology/background.h"
 #include "sph/snapshot/xmf.h"
 
 #include <stdlib.h>
@@ -58,8 +59,12 @@ static bool open_logs(struct output *output, double last_step, struct error *err
   const struct node *node = output->node;
   struct log *steps = &output->steps_log, *statistics = &output->statistics_log;
   if (!log_open(steps, STEPS_LOG, 0, last_step, error) ||
-      !log_open(statistics, STATISTICS_LOG, statistics_time_column(node),
-                statistics_time_as_printed(output->statistics.last), error))
+      !log_open(
+          statistics, STATISTICS_LOG, statistics_time_column(node),
+          statistics_time_as_printed(isfinite(output->statistics.last)
+                                         ? moment_at(&node->params, output->statistics.last).time
+                                         : -INFINITY),
+          error))
     return false;
   if (steps->needs_head)
     print_steps_head(steps->file, node);
@@ -84,7 +89,8 @@ static bool measure(struct output *output, tick_t tick, struct statistics_row *r
   if (!statistics_sum(output->node, tick, &row->totals, error))
     return false;
   energy_watch(&output->counters->energy, output->node, row->time, &row->totals);
-  observe_energy(output->node->observer, totals_energy(&row->totals));
+  row->kept = energy_kept(&output->counters->energy, output->node, row->time, &row->totals);
+  observe_energy(output->node->observer, row->kept);
   return true;
 }
 
@@ -115,8 +121,22 @@ bool output_sync(struct output *output, struct error *error) {
   return log_sync(&output->steps_log, error) && log_sync(&output->statistics_log, error);
 }
 
+static bool follow_expansion(struct output *output, struct error *error) {
+  struct node *node = output->node;
+  const tick_t now = node->round.now;
+  struct totals totals;
+  if (!node->model.comoving || !bin_is_active(node->model.top_bin, now))
+    return true;
+  if (!statistics_sum(node, now, &totals, error))
+    return false;
+  energy_note_expansion(&output->counters->energy, node, model_time(&node->model, now), &totals);
+  return true;
+}
+
 bool output_step(struct output *output, const struct step_row *row, struct error *error) {
   const struct node *node = output->node;
+  if (!follow_expansion(output, error))
+    return false;
   if (node->rank > 0)
     return true;
   print_step(output->steps_log.file, node, row);

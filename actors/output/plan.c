@@ -5,6 +5,7 @@
 #include <inttypes.h>
 
 enum {
+  MULTIPOLE_BYTES = 20, /* for each particle */
   SNAPSHOT_HEADER_BYTES = 50000,
   STATISTICS_ROW_BYTES = 300
 };
@@ -25,21 +26,25 @@ static struct size_text describe_size(double bytes) {
 
 /* Trees, sorts, proxies and the allocator's waste add about 30% to the particles. */
 static double megabytes_per_node(const struct node *node) {
-  const double per_particle = 1.3 * (double)(sizeof(struct particle) + sizeof(struct source) +
-                                             node->model.field_count * sizeof(float));
-  const double fixed = 25 + 2.0 * node->workers;
-  return fixed + per_particle * (double)node->model.setting.particles / node->size / 1e6;
+  const struct model *model = &node->model;
+  const size_t of_any = sizeof(struct particle) + model->field_count * sizeof(float) +
+                        (model->gravity.self ? MULTIPOLE_BYTES : 0);
+  const double bytes = (double)of_any * (double)model->setting.particles +
+                       (double)sizeof(struct source) * (double)model->setting.of_type[GAS_TYPE];
+  return 25 + 2.0 * node->workers + 1.3 * bytes / node->size / 1e6;
 }
 
 static double snapshot_bytes(const struct output *output) {
   const struct node *node = output->node;
   const struct snapshot_header header = {.params = &node->params,
                                          .dimension = node->model.setting.dimension,
-                                         .total = {1},
+                                         .total = {1, 1, 1, 1, 1, 1},
                                          .model = &node->model,
                                          .selection = {output->selections, DEFAULT_SELECTION}};
-  const size_t per_particle = columns_of(&header, GAS_TYPE).row_size;
-  return SNAPSHOT_HEADER_BYTES + (double)per_particle * (double)node->model.setting.particles;
+  double bytes = SNAPSHOT_HEADER_BYTES;
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    bytes += (double)columns_of(&header, type).row_size * (double)node->model.setting.of_type[type];
+  return bytes;
 }
 
 void plan_print(const struct output *output) {

@@ -1,5 +1,7 @@
 #include "actors/output/progress.h"
 
+#include "sph/cosmology/background.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <unistd.h>
@@ -20,14 +22,32 @@ void progress_introduce(struct node *node, const char *about_input) {
          model->setting.particles, model->setting.dimension,
          params->input.periodic ? "periodic" : "open", kernel_names[params->sph.kernel],
          params->sph.neighbours);
-  printf("Time %g to %g in steps of at most %g\n", params->time.begin, params->time.end,
-         ldexp(model->setting.tick, model->top_bin));
+  const double longest = ldexp(model->setting.tick, model->top_bin);
+  if (model->comoving)
+    printf("Redshift %g to %g in steps of at most %g in ln a\n", 1 / params->cosmology.a_begin - 1,
+           1 / params->cosmology.a_end - 1, longest);
+  else
+    printf("Time %g to %g in steps of at most %g\n", params->time.begin, params->time.end, longest);
   printf("Nodes: %u, threads each: %u, vector path: %s%s%s\n", node->size, node->workers,
          vector_path_name(node->path), node->size > 1 ? ", transport: " : "",
          node->size > 1 ? transport : "");
-  printf("Scheme: %s\n", scheme_names[params->sph.scheme]);
+  if (model->setting.of_type[GAS_TYPE] > 0)
+    printf("Scheme: %s\n", scheme_names[params->sph.scheme]);
+  if (model->gravity.self)
+    printf("Self-gravity: G = %g, and 99%% of the forces within %g\n",
+           params->gravitational_constant, model->gravity.force_error);
+  if (model->gravity.external)
+    printf("External gravity: %s\n", model->gravity.external->keys->section);
   fputs(about_input, stdout);
   fflush(stdout);
+}
+
+struct when_text progress_when(const struct node *node) {
+  const double time = model_time(&node->model, node->round.now);
+  struct when_text when;
+  snprintf(when.text, sizeof when.text, "%s %g", node->model.comoving ? "redshift" : "time",
+           node->model.comoving ? expm1(-time) : time);
+  return when;
 }
 
 static void print_time_left(const struct progress *progress, const struct node *node,
@@ -46,7 +66,7 @@ static void print_time_left(const struct progress *progress, const struct node *
 static void draw_line(struct progress *progress, const struct node *node, uint64_t step,
                       uint64_t clock) {
   const tick_t now = node->round.now;
-  printf("\r\033[Kstep %" PRIu64 "  time %.6g  %.1f%%", step, model_time(&node->model, now),
+  printf("\r\033[Kstep %" PRIu64 "  %s  %.1f%%", step, progress_when(node).text,
          100 * (double)now / (double)node->model.end);
   print_time_left(progress, node, clock);
   progress->line_open = true;
@@ -56,9 +76,12 @@ static void draw_line(struct progress *progress, const struct node *node, uint64
 static void print_row(const struct progress *progress, const struct node *node,
                       const struct step_row *row, uint64_t clock) {
   const struct round *round = &node->round;
+  const struct moment at = moment_at(&node->params, model_time(&node->model, round->now));
   printf("step %6" PRIu64 "  time %.6e  updated %10" PRIu64 "  %10.3f ms  dt %.3e", row->step,
-         model_time(&node->model, round->now), row->updates, row->seconds * 1e3,
+         at.time, row->updates, row->seconds * 1e3,
          (double)(round->now - round->previous) * node->model.setting.tick);
+  if (node->model.comoving)
+    printf("  redshift %.6g", at.redshift);
   print_time_left(progress, node, clock);
   putchar('\n');
 }

@@ -6,6 +6,7 @@
 struct step_row {
   uint64_t step, updates;
   double seconds;
+  uint64_t collisionless_updates; /* among the others */
 };
 
 /* All zero to begin with. */
@@ -22,3 +23,10 @@ void progress_show(struct progress *progress, const struct node *node, const str
 void progress_note(struct progress *progress, const struct node *node, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void progress_end(struct progress *progress);
+
+/* "time 0.5", or with cosmology "redshift 2". */
+struct when_text {
+  char text[48];
+};
+
+struct when_text progress_when(const struct node *node);

@@ -56,6 +56,8 @@ struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32
     if (particles->items[i].type != type)
       continue;
     *gas = particle_to_gas(model, &particles->items[i], job->tick);
+    particle_add_gravity(model, &particles->items[i], particles_fields(model, particles, i),
+                         job->tick, gas);
     if (!model->individual_steps)
       gas->time_step = (double)common_step * model->setting.tick;
     gas++;

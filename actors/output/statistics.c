@@ -46,7 +46,10 @@ static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struc
   for (size_t i = 0; i < cell->particles.count; i++) {
     const struct particle *p = &cell->particles.items[i];
     particle_fetch_ahead(p);
-    const struct gas_particle gas = particle_to_gas(model, p, summing->tick);
+    struct gas_particle gas = particle_to_gas(model, p, summing->tick);
+    particle_add_gravity(model, p, particles_fields(model, &cell->particles, i), summing->tick,
+                         &gas);
+    sum.potential += gas.mass * gas.potential_energy;
     sum.mass += gas.mass;
     sum.mass_of_type[p->type] += gas.mass;
     add_motion(&sum, &gas);
@@ -78,5 +81,8 @@ bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struc
   for (size_t k = 0; k < TOTALS; k++)
     all.listed[k] = exact_sum_value(&sums[k]);
   *totals = all.named;
+  const double a = model_scale_factor(&node->model, tick);
+  totals->potential /= a;
+  totals->internal *= portable_pow(a, -3 * (node->params.sph.gamma - 1));
   return true;
 }

@@ -8,10 +8,12 @@
 #include <stdlib.h>
 
 enum {
-  MOST_THREADS = 4096
+  MOST_THREADS = 4096,
+  PHYSICS_FLAGS = 3
 };
 
-static const char lacked[] = "is SWIFT's flag for physics that Troupe lacks: it has SPH only";
+static const char lacked[] =
+    "is SWIFT's flag for physics that Troupe lacks: it has SPH and gravity only";
 static const char unwritten[] = "is SWIFT's flag for an output that Troupe does not write";
 
 /* So that SWIFT's command lines either work as they are, or fail for a stated reason. */
@@ -22,6 +24,7 @@ static const struct option_spec swift_options[] = {
 
     {"drift-all", .letter = 'D'},
     {"fpe", .letter = 'e'},
+    {"multipole-reconstruction", .letter = 'M'},
     {.name = "interleave"},
     {.name = "nointerleave"},
     {"cpu-frequency", 'f', .value = "HZ"},
@@ -33,18 +36,16 @@ static const struct option_spec swift_options[] = {
     {"cell-dumps", .value = "N"},
     {"dump-tasks-threshold", .value = "X"},
 
-    {"black-holes", 'B', .refusal = lacked},
     {"cooling", 'C', .refusal = lacked},
-    {"cosmology", 'c', .refusal = lacked},
-    {"external-gravity", 'g', .refusal = lacked},
+
     {"feedback", 'b', .refusal = lacked},
     {"fof", 'u', .refusal = lacked},
-    {"multipole-reconstruction", 'M', .refusal = lacked},
+
     {"radiation", 'R', .refusal = lacked},
-    {"self-gravity", 'G', .refusal = lacked},
+
     {"sinks", 'k', .refusal = lacked},
     {"star-formation", 'F', .refusal = lacked},
-    {"stars", 'S', .refusal = lacked},
+
     {"agora", .refusal = lacked},
     {"eagle", .refusal = lacked},
     {"flamingo", .refusal = lacked},
@@ -69,11 +70,19 @@ struct request {
   uint64_t threads, nodes;
   const char *trace_steps;
   bool validate;
+  bool self_gravity, external_gravity, cosmology, stars;
 };
 
 static struct arguments parse_request(struct request *request, int argc, char **argv) {
   struct run_options *run = &request->run;
   const struct option_spec options[] = {
+      {"self-gravity", 'G', NULL, "Gravity between all particles", .flag = &request->self_gravity},
+      {"external-gravity", 'g', NULL, "The potential whose section is in the parameters",
+       .flag = &request->external_gravity},
+      {"cosmology", 'c', NULL, "Comoving integration", .flag = &request->cosmology},
+      {"stars", 'S', NULL, "Accepted with gravity; stars are only collisionless",
+       .flag = &request->stars},
+      {"black-holes", 'B', NULL, "The same for black holes", .flag = &request->stars},
       {"threads", 't', "N", "Workers per node (default: its share of the cores)",
        .count = &request->threads, .least = 1, .most = MOST_THREADS},
       {"nodes", 0, "N", "Start N nodes on this machine", .count = &request->nodes, .least = 1,
@@ -125,9 +134,25 @@ static bool read_trace_steps(struct run_options *run, const char *text, struct e
   return true;
 }
 
+/* The flags are parameters too, so that a checkpoint and used_parameters.yml record them. */
+static void add_physics(struct request *request) {
+  const char *const overrides[] = {request->self_gravity ? "Physics:self_gravity:1" : NULL,
+                                   request->external_gravity ? "Physics:external_gravity:1" : NULL,
+                                   request->cosmology ? "Physics:cosmology:1" : NULL};
+  for (size_t k = 0; k < PHYSICS_FLAGS; k++)
+    if (overrides[k])
+      request->overrides.items[request->overrides.count++] = overrides[k];
+}
+
 static bool complete_request(struct request *request, const char *params_path,
                              struct error *error) {
   struct run_options *run = &request->run;
+  add_physics(request);
+  if (request->stars && !request->self_gravity && !request->external_gravity)
+    return reject(error, "--stars and --black-holes need --self-gravity or --external-gravity: "
+                         "those types are only collisionless");
+  if (request->stars && !launched_as_node())
+    fputs("troupe: note: stars and black holes are only collisionless particles\n", stderr);
   run->params_path = params_path;
   run->overrides = request->overrides.items;
   run->override_count = request->overrides.count;
@@ -176,7 +201,8 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
 
 enum exit_code command_run(int argc, char **argv) {
   struct request request = {.run = {.last_step = UINT64_MAX, .trace_last = UINT64_MAX},
-                            .overrides.items = calloc((size_t)argc, sizeof(const char *))};
+                            .overrides.items =
+                                calloc((size_t)argc + PHYSICS_FLAGS, sizeof(const char *))};
   if (!request.overrides.items)
     return report_error(&(struct error){ERROR_FAILURE, "out of memory"});
   const enum exit_code exit_code = serve_request(&request, argc, argv);

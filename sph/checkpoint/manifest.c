@@ -72,6 +72,12 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
   PASS(cursor, m->counters.energy.scale);
   PASS(cursor, m->counters.energy.doublings);
   pass_flag(cursor, &m->counters.energy.was_heated);
+  PASS(cursor, m->counters.energy.lost.sum);
+  PASS(cursor, m->counters.energy.lost.at);
+  PASS(cursor, m->counters.energy.lost.rate);
+  PASS(cursor, m->counters.multipoles.measured);
+  PASS(cursor, m->counters.multipoles.updates);
+  PASS(cursor, m->setting.of_type);
 }
 
 static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t params_size) {
@@ -83,11 +89,14 @@ static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t 
     PASS(cursor, cell->size);
     PASS(cursor, cell->checksum);
   }
+  if (m->version >= 2)
+    pass(cursor, m->lower_cells, m->cell_count * sizeof *m->lower_cells);
 }
 
 void manifest_free(struct manifest *manifest) {
   free(manifest->params);
   free(manifest->cells);
+  free(manifest->lower_cells);
   *manifest = (struct manifest){0};
 }
 
@@ -124,13 +133,42 @@ static bool setting_is_sound(const struct setting *setting) {
   return sound;
 }
 
+/* Version 1 had no gravity, so any tree will do. */
+static void halve_evenly(uint32_t *lower_cells, uint32_t count) {
+  if (count < 2)
+    return;
+  *lower_cells = count / 2;
+  halve_evenly(lower_cells + 1, count / 2);
+  halve_evenly(lower_cells + count / 2, count - count / 2);
+}
+
+static bool is_tree(const uint32_t *lower_cells, uint32_t count) {
+  while (count > 1) {
+    const uint32_t lower = *lower_cells;
+    if (lower == 0 || lower >= count)
+      return false;
+    /* Recursion into the smaller half alone stays shallow. */
+    const bool small = lower <= count / 2;
+    if (!is_tree(lower_cells + (small ? 1 : lower), small ? lower : count - lower))
+      return false;
+    lower_cells += small ? lower : 1;
+    count = small ? count - lower : lower;
+  }
+  return true;
+}
+
 static bool is_sound(const struct manifest *m) {
   uint64_t particles = 0;
   for (uint32_t id = 0; id < m->cell_count; id++)
     particles += m->cells[id].particles;
-  return m->version > 0 && particles > 0 && particles == m->setting.particles &&
-         setting_is_sound(&m->setting) && m->vector_path < VECTOR_PATHS && m->previous <= m->now &&
-         m->now <= INT64_MAX && !isnan(m->last_snapshot) && !isnan(m->last_statistics);
+  uint64_t of_types = 0;
+  for (size_t type = 0; type < PARTICLE_TYPES; type++)
+    of_types += m->setting.of_type[type];
+  return m->version > 0 && of_types == particles && is_tree(m->lower_cells, m->cell_count) &&
+         m->counters.multipoles.measured <= m->now && particles > 0 &&
+         particles == m->setting.particles && setting_is_sound(&m->setting) &&
+         m->vector_path < VECTOR_PATHS && m->previous <= m->now && m->now <= INT64_MAX &&
+         !isnan(m->last_snapshot) && !isnan(m->last_statistics);
 }
 
 bool manifest_decode(struct manifest *manifest, const uint8_t *bytes, size_t size,
@@ -148,12 +186,19 @@ bool manifest_decode(struct manifest *manifest, const uint8_t *bytes, size_t siz
   if (manifest->version > CHECKPOINT_VERSION)
     return reject(error, "it has format version %u, and this release reads up to version %d",
                   manifest->version, CHECKPOINT_VERSION);
-  if (cursor.size != cursor.place + params_size + (size_t)manifest->cell_count * STORED_CELL_SIZE)
+  if (cursor.size != cursor.place + params_size +
+                         (size_t)manifest->cell_count *
+                             (STORED_CELL_SIZE + (manifest->version >= 2 ? sizeof(uint32_t) : 0)))
     return reject(error, "it has the wrong size");
   manifest->params = allocate((size_t)params_size + 1, 1, error);
   manifest->cells = allocate(manifest->cell_count, sizeof *manifest->cells, error);
-  if (!manifest->params || !manifest->cells)
+  manifest->lower_cells = allocate(manifest->cell_count, sizeof *manifest->lower_cells, error);
+  if (!manifest->params || !manifest->cells || !manifest->lower_cells)
     return false;
   pass_body(&cursor, manifest, params_size);
+  if (manifest->version == 1) {
+    manifest->setting.of_type[GAS_TYPE] = manifest->setting.particles;
+    halve_evenly(manifest->lower_cells, manifest->cell_count);
+  }
   return is_sound(manifest) || reject(error, "it has impossible values");
 }

@@ -12,6 +12,12 @@ struct energy_record {
   double first, scale; /* the total, and what its drift is compared to */
   uint32_t doublings;  /* of the drift that is worth a warning */
   bool was_heated;     /* by SPH:minimal_temperature */
+
+  /* With cosmology, the energy that the expansion has taken: up to `at`, in ln a, and its rate
+   * there. */
+  struct {
+    double sum, at, rate;
+  } lost;
 };
 
 /* With the setting and the cells, this is all that a run carries from one step to the next. */
@@ -22,6 +28,10 @@ struct run_counters {
   uint32_t unconverged_warnings;
   bool warned_of_h_max;
   struct energy_record energy;
+  struct multipole_record {
+    tick_t measured;  /* when all multipoles last were */
+    uint64_t updates; /* since then */
+  } multipoles;
 };
 
 struct stored_cell {
@@ -41,9 +51,10 @@ struct manifest {
   uint32_t cell_count;
   char *params; /* as YAML */
   struct stored_cell *cells;
+  uint32_t *lower_cells; /* the directory's */
 };
 
-/* Frees `params` and `cells`. */
+/* Frees the three arrays. */
 void manifest_free(struct manifest *manifest);
 
 /* The caller frees the bytes. */

@@ -6,15 +6,18 @@
 
 bool directory_init(struct directory *directory, uint32_t count, uint32_t nodes,
                     struct error *error) {
-  *directory = (struct directory){
-      .count = count, .outlines = allocate(nodes, sizeof(struct outline), error), .nodes = nodes};
-  return directory->outlines != NULL;
+  *directory = (struct directory){.count = count,
+                                  .lower_cells = allocate(count, sizeof(uint32_t), error),
+                                  .outlines = allocate(nodes, sizeof(struct outline), error),
+                                  .nodes = nodes};
+  return directory->outlines && directory->lower_cells;
 }
 
 void directory_free(struct directory *directory) {
   index_free(&directory->own);
   index_free(&directory->foreign);
   free(directory->outlines);
+  free(directory->lower_cells);
   *directory = (struct directory){0};
 }
 

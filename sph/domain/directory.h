@@ -12,6 +12,7 @@
 
 struct directory {
   uint32_t count;            /* of the whole run's cells */
+  uint32_t *lower_cells;     /* the tree of the cuts that made them: see grid_count_halves() */
   struct cell_index own;     /* in the order of their numbers */
   struct cell_index foreign; /* in any order */
   struct outline_plan plan;  /* of `own` */

@@ -80,9 +80,41 @@ void grid_free(struct grid *grid) {
   *grid = (struct grid){0};
 }
 
-uint32_t grid_locate(const struct grid *grid, const double position[3]) {
+static bool append_grid(struct grid *whole, const struct grid *part, struct error *error) {
+  const uint32_t cuts = (uint32_t)whole->cuts.count, cells = (uint32_t)whole->cells.count;
+  bool ok = true;
+  for (size_t k = 0; ok && k < part->cuts.count; k++) {
+    struct grid_cut cut = part->cuts.items[k];
+    cut.target += cut.axis == GRID_LEAF ? cells : cuts;
+    ok = ARRAY_APPEND(&whole->cuts, cut, error);
+  }
+  for (size_t k = 0; ok && k < part->cells.count; k++)
+    ok = ARRAY_APPEND(&whole->cells, part->cells.items[k], error);
+  return ok;
+}
+
+bool grid_join_kinds(struct grid *gas, struct grid *collisionless, struct error *error) {
+  struct grid both = {0};
+  const struct grid_cut first = {0, GRID_KINDS, 1 + (uint32_t)gas->cuts.count};
+  const bool joined = ARRAY_APPEND(&both.cuts, first, error) && append_grid(&both, gas, error) &&
+                      append_grid(&both, collisionless, error);
+  grid_free(gas);
+  grid_free(collisionless);
+  *gas = both;
+  return joined;
+}
+
+void grid_count_halves(const struct grid *grid, uint32_t *lower_cells) {
+  for (uint32_t k = 0; k < grid->cuts.count; k++)
+    if (grid->cuts.items[k].axis != GRID_LEAF)
+      *lower_cells++ = (grid->cuts.items[k].target - k) / 2;
+}
+
+uint32_t grid_locate(const struct grid *grid, const double position[3], bool is_gas) {
   const struct grid_cut *cuts = grid->cuts.items;
   uint32_t index = 0;
+  if (cuts[0].axis == GRID_KINDS)
+    index = is_gas ? 1 : cuts[0].target;
   while (cuts[index].axis != GRID_LEAF) {
     const uint32_t above = position[cuts[index].axis] > cuts[index].plane;
     index += 1 + above * (cuts[index].target - index - 1);

@@ -25,6 +25,7 @@ struct grid_cut {
 
 enum {
   GRID_LEAF = 3,
+  GRID_KINDS = 4, /* only the first cut: gas lies below it, and collisionless particles above */
   GRID_SAMPLES_PER_CELL = 24 /* at most */
 };
 
@@ -61,4 +62,10 @@ bool grid_build(struct grid *grid, struct sample *samples, size_t count, uint32_
                 struct error *error);
 void grid_free(struct grid *grid);
 
-uint32_t grid_locate(const struct grid *grid, const double position[3]);
+/* Makes one grid of those for gas and for collisionless particles. Frees the second. */
+bool grid_join_kinds(struct grid *gas, struct grid *collisionless, struct error *error);
+
+uint32_t grid_locate(const struct grid *grid, const double position[3], bool is_gas);
+
+/* For each cut in turn, the number of cells below it. */
+void grid_count_halves(const struct grid *grid, uint32_t *lower_cells);

@@ -1,6 +1,7 @@
 /* What the start of a run says of its input. */
 #include "sph/input/internal.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -15,9 +16,9 @@ struct sides_text describe_sides(const double sides[3], uint32_t dimension, int 
 }
 
 static void describe_source(const struct input *input, const struct params *params, FILE *stream) {
-  fprintf(stream, "Input: %s (%s", input->set.name, input->set.contents.format);
-  if (input->set.parts > 1)
-    fprintf(stream, ", %zu files", input->set.parts);
+  fprintf(stream, "Input: %s (%s", input->set->name, input->set->contents.format);
+  if (input->set->parts > 1)
+    fprintf(stream, ", %zu files", input->set->parts);
   fputc(')', stream);
   if (input->tile[0] > 0)
     fprintf(stream, ", box %s%s", describe_sides(input->tile, input->header.dimension, 6).text,
@@ -32,7 +33,7 @@ static void describe_source(const struct input *input, const struct params *para
 static void describe_units(const struct input *input, FILE *stream) {
   const double mass = input->scale[INPUT_MASS], length = input->scale[INPUT_POSITION];
   const double velocity = input->scale[INPUT_VELOCITY];
-  if (input->set.contents.unit_length == 0)
+  if (input->set->contents.unit_length == 0)
     fputs("  Units: not stated, so taken to be the run's\n", stream);
   else if (mass == 1 && length == 1 && velocity == 1)
     fputs("  Units: the same as the run's\n", stream);
@@ -43,10 +44,14 @@ static void describe_units(const struct input *input, FILE *stream) {
 }
 
 static void describe_fields(const struct input *input, const struct params *params, FILE *stream) {
-  const struct input_contents *contents = &input->set.contents;
+  const struct input_contents *contents = &input->set->contents;
   if (!contents->columns[INPUT_MASS])
     fprintf(stream, "  Masses: %g, from the header\n",
-            contents->common_mass * input->scale[INPUT_MASS]);
+            contents->common_mass * input->scale[INPUT_MASS] * input->comoving_scale[INPUT_MASS]);
+  if (!input->header.has_ids)
+    fputs("  IDs: numbered from 1\n", stream);
+  if (input->stored[GAS_TYPE] == 0)
+    return;
   if (input->skipped[INPUT_ENERGY])
     fprintf(stream, "  Energies: %g, from SPH:initial_temperature = %g\n", input->initial_energy,
             params->sph.initial_temperature);
@@ -56,14 +61,30 @@ static void describe_fields(const struct input *input, const struct params *para
     fputs("  Smoothing lengths: guessed\n", stream);
   else if (contents->smoothing_is_support)
     fputs("  Smoothing lengths: from support radii, as Gadget stores them\n", stream);
-  if (!input->header.has_ids)
-    fputs("  IDs: numbered from 1\n", stream);
   if (contents->has_child_ids)
     fputs("  Passed over: GIZMO's two blocks of child IDs and generations\n", stream);
 }
 
+static void describe_types(const struct input *input, FILE *stream) {
+  const char *lead = "  Particles: ";
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    if (input->stored[type] > 0) {
+      fprintf(stream, "%s%" PRIu64 " of type %u", lead, input->header.of_type[type], type);
+      lead = ", ";
+    }
+  fputs(input->splitting ? "; the gas is split off type 1\n" : "\n", stream);
+}
+
+static void describe_factors(const struct input *input, FILE *stream) {
+  const double *scale = input->comoving_scale;
+  fprintf(stream,
+          "  Factors of a and h: as %s, with lengths x %.8g, masses x %.8g and velocities x %.8g\n",
+          input->set->contents.states_factors ? "the file states" : "the parameters say",
+          scale[INPUT_POSITION], scale[INPUT_MASS], scale[INPUT_VELOCITY]);
+}
+
 static void describe_unused(const struct input *input, const struct params *params, FILE *stream) {
-  const struct input_contents *contents = &input->set.contents;
+  const struct input_contents *contents = &input->set->contents;
   const double time = contents->time * input->scale[INPUT_POSITION] / input->scale[INPUT_VELOCITY];
   if (contents->redshift > 0)
     fprintf(stream, "  Not removed: factors of the scale factor, at redshift %g\n",
@@ -76,7 +97,12 @@ static void describe_unused(const struct input *input, const struct params *para
 
 void input_describe(const struct input *input, const struct params *params, FILE *stream) {
   describe_source(input, params, stream);
+  if (params_have_gravity(params))
+    describe_types(input, stream);
   describe_units(input, stream);
   describe_fields(input, params, stream);
-  describe_unused(input, params, stream);
+  if (params->physics.cosmology)
+    describe_factors(input, stream);
+  else
+    describe_unused(input, params, stream);
 }

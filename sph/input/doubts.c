@@ -14,7 +14,7 @@ struct evidence {
 };
 
 static void doubt_units(const struct evidence *e) {
-  const struct input_contents *contents = &e->input->set.contents;
+  const struct input_contents *contents = &e->input->set->contents;
   const double *scale = e->input->scale;
   if (contents->unknown_unit[0])
     warn(e->warnings,
@@ -33,11 +33,22 @@ static void doubt_units(const struct evidence *e) {
 }
 
 static void doubt_gamma(const struct evidence *e) {
-  const double stated = e->input->set.contents.gamma, used = e->params->sph.gamma;
+  const double stated = e->input->set->contents.gamma, used = e->params->sph.gamma;
   if (!e->params->given.gamma && stated > 1 && fabs(stated - used) > 1e-3)
     warn(e->warnings,
          "%s was written with an adiabatic index of %g, but SPH:gamma is not given, and is %g",
          e->name, stated, used);
+}
+
+/* The mean density shows whether factors of h are right, but nothing does for those of a. */
+static void doubt_velocities(const struct evidence *e) {
+  const struct input_contents *contents = &e->input->set->contents;
+  if (e->params->input.cleanup_h_factors && !e->params->input.cleanup_velocity_factors &&
+      !contents->states_factors)
+    warn(e->warnings,
+         "%s has Gadget's factors of h, so its velocities may have Gadget's factor of sqrt(a) too. "
+         "If so, set InitialConditions:cleanup_velocity_factors: 1",
+         e->name);
 }
 
 static void doubt_energies(const struct evidence *e) {
@@ -47,8 +58,9 @@ static void doubt_energies(const struct evidence *e) {
          "Gadget's InitGasTemp, it does not only fill in those that are 0. To keep the file's "
          "energies, set it to 0",
          e->name, e->tally->replaced);
-  const bool from_gadget = e->input->set.contents.smoothing_is_support;
-  if (from_gadget && e->tally->warm == 0 && e->params->sph.minimal_temperature == 0)
+  const bool from_gadget = e->input->set->contents.smoothing_is_support;
+  if (from_gadget && e->input->stored[GAS_TYPE] > 0 && e->params->eos.kind == EOS_IDEAL &&
+      e->tally->warm == 0 && e->params->sph.minimal_temperature == 0)
     warn(e->warnings,
          "%s: every internal energy is 0, so the gas has no pressure. Gadget would fill in its "
          "InitGasTemp; here that is SPH:initial_temperature",
@@ -63,7 +75,8 @@ static void doubt_dimension(const struct evidence *e) {
   const uint32_t used = e->input->header.dimension;
   const uint32_t filled = 3U - is_flat(e, 0) - is_flat(e, 1) - is_flat(e, 2);
   const bool in_order = filled == 1 ? !is_flat(e, 0) : is_flat(e, 2);
-  if (!e->input->set.contents.states_dimension && filled < used && filled > 0)
+  if (!e->input->set->contents.states_dimension && e->input->stored[GAS_TYPE] > 0 &&
+      !e->params->physics.self_gravity && filled < used && filled > 0)
     warn(e->warnings,
          "%s does not state its dimension, and runs in 3D, but its gas lies %s. For %uD, %sset "
          "InitialConditions:dimension: %u; to keep 3D, set it to 3",
@@ -98,7 +111,7 @@ static bool fills_only_a_corner(const struct evidence *e) {
       return false;
     shorter |= low + e->span[axis] + fmax(low, 0) < 0.8 * e->input->tile[axis];
   }
-  return shorter && !e->input->set.contents.states_shape;
+  return shorter && !e->input->set->contents.states_shape;
 }
 
 static void doubt_box(const struct evidence *e) {
@@ -117,9 +130,10 @@ static void doubt_box(const struct evidence *e) {
 
 void input_warn_of_doubts(const struct input *input, const struct params *params,
                           const struct input_tally *tally, struct warnings *warnings) {
-  struct evidence evidence = {input, params, tally, warnings, input->set.name, {0}};
+  struct evidence evidence = {input, params, tally, warnings, input->set->name, {0}};
   doubt_units(&evidence);
   doubt_gamma(&evidence);
+  doubt_velocities(&evidence);
   if (!tally)
     return;
   for (size_t axis = 0; axis < 3; axis++)

@@ -21,7 +21,8 @@ enum {
 };
 
 struct input_contents {
-  uint64_t count; /* gas particles in this file */
+  uint32_t type;  /* of the particles that all but `types` is about */
+  uint64_t count; /* in this file */
   uint64_t total; /* and in the whole set; 0 if the header does not say */
   uint32_t files; /* in the set; at least 1 */
   uint32_t dimension;
@@ -32,12 +33,17 @@ struct input_contents {
   const char *names[INPUT_FIELDS];              /* static strings, for messages */
   bool energy_is_entropy;
   bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
-  bool has_other_types;
+  uint32_t types;            /* a bit for each that the header or the file has */
+
+  /* Of a cosmological snapshot that says so: the powers of a and h by which its values become
+   * physical. */
+  bool states_factors;
+  double scale_powers[INPUT_FIELDS], hubble_powers[INPUT_FIELDS];
 
   /* For telling the user what was read, and what is in doubt. */
   const char *format;
   char unknown_unit[UNIT_NAME_SIZE]; /* an attribute that looks like one, in a file without units */
-  bool states_dimension;
+  bool states_redshift, states_dimension;
   bool states_shape;                    /* of the box, rather than one side */
   bool has_child_ids;                   /* GIZMO's two blocks, which are passed over */
   bool energy_is_unclear;               /* the block taken for it may be the first of those */
@@ -56,7 +62,8 @@ struct input_file {
 
 /* Each checks that the file really has the particles that its header claims. A `dimension` other
  * than 0 replaces the file's. */
-typedef struct input_file *file_opener(const char *path, uint32_t dimension, struct error *error);
+typedef struct input_file *file_opener(const char *path, uint32_t type, uint32_t dimension,
+                                       struct error *error);
 file_opener hdf5_file_open, gadget_file_open;
 
 bool hdf5_file_recognise(const char *path);

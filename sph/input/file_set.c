@@ -67,7 +67,7 @@ static bool open_part(struct file_set *set, size_t index, struct error *error) {
     return reject(error, "%s is missing from a set of %u files", set->path, set->contents.files);
   if (!set->open)
     set->open = hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open;
-  set->file = set->open(set->path, set->dimension, error);
+  set->file = set->open(set->path, set->type, set->dimension, error);
   if (!set->file && error->kind == ERROR_BAD_INPUT)
     reword(error, "%s: %s", set->path, error->message);
   return set->file != NULL;
@@ -100,8 +100,9 @@ static bool check_fields(const struct input_contents *part, const char *path, st
     if (!part->columns[field])
       return reject(error, "%s: %s is missing", path, part->names[field]);
   if (!part->columns[INPUT_MASS] && !(part->common_mass > 0))
-    return reject(error, "%s: %s is missing, and the header's MassTable has %g for gas", path,
-                  part->names[INPUT_MASS], part->common_mass);
+    return reject(error, "%s: %s is missing, and the header's MassTable has %g for %s", path,
+                  part->names[INPUT_MASS], part->common_mass,
+                  part->type == GAS_TYPE ? "gas" : "that type");
   return true;
 }
 
@@ -109,8 +110,9 @@ static bool turn_to_part(struct file_set *set, size_t index, struct error *error
   return (set->file && set->index == index) || open_part(set, index, error);
 }
 
-/* Finds how many files there are, and the first with gas, with which the others must agree. */
-static bool find_first_gas(struct file_set *set, struct error *error) {
+/* Finds how many files there are, and the first with particles, with which the others must agree.
+ */
+static bool find_first_filled(struct file_set *set, struct error *error) {
   if (!open_part(set, 0, error))
     return false;
   set->contents = set->file->contents;
@@ -141,10 +143,14 @@ static bool check_part(struct file_set *set, size_t index, struct error *error) 
   const char *differs = difference(&set->contents, part);
   if (differs)
     return reject(error, "%s differs from the rest of its set in %s", set->path, differs);
-  set->contents.has_other_types |= part->has_other_types;
+  set->contents.types |= part->types;
   set->contents.energy_is_unclear |= part->energy_is_unclear;
   return part->count == 0 || check_fields(part, set->path, error);
 }
+
+enum {
+  MOST_TYPES = 16 /* that a header may have */
+};
 
 struct counts {
   uint64_t *items;
@@ -155,18 +161,20 @@ struct counts {
 static bool pool_counts(struct file_set *set, struct input_team *team, size_t first,
                         const struct counts *own, struct error *error) {
   struct input_contents *contents = &set->contents;
-  set->ends = allocate(set->parts + 2, sizeof *set->ends, error);
+  set->ends = allocate(set->parts + 1 + MOST_TYPES, sizeof *set->ends, error);
   if (!set->ends)
     return false;
   for (size_t k = 0; k < own->count; k++)
     set->ends[first + k] = own->items[k];
   uint64_t *flags = set->ends + set->parts;
-  flags[0] = contents->has_other_types;
-  flags[1] = contents->energy_is_unclear;
-  if (!team_take_maxima(team, set->ends, set->parts + 2, error))
+  for (uint32_t type = 0; type < MOST_TYPES; type++)
+    flags[type] = contents->types >> type & 1;
+  flags[MOST_TYPES] = contents->energy_is_unclear;
+  if (!team_take_maxima(team, set->ends, set->parts + 1 + MOST_TYPES, error))
     return false;
-  contents->has_other_types = flags[0];
-  contents->energy_is_unclear = flags[1];
+  for (uint32_t type = 0; type < MOST_TYPES; type++)
+    contents->types |= (uint32_t)flags[type] << type;
+  contents->energy_is_unclear = flags[MOST_TYPES];
   for (size_t index = 1; index < set->parts; index++)
     set->ends[index] += set->ends[index - 1];
   contents->count = set->ends[set->parts - 1];
@@ -185,18 +193,19 @@ static bool check_parts(struct file_set *set, struct input_team *team, struct er
   return ok;
 }
 
-bool file_set_open(struct file_set *set, const struct params *params, struct input_team *team,
-                   struct error *error) {
+bool file_set_open(struct file_set *set, uint32_t type, const struct params *params,
+                   struct input_team *team, struct error *error) {
+  set->type = type;
   set->dimension = params->input.dimension;
-  if (!resolve_name(set, params->input.file_name, error) || !find_first_gas(set, error) ||
+  if (!resolve_name(set, params->input.file_name, error) || !find_first_filled(set, error) ||
       !check_parts(set, team, error))
     return false;
-  if (set->contents.total && set->contents.total != set->contents.count)
-    return reject(error,
-                  "%s: the header's NumPart_Total claims %" PRIu64 " gas particles, but there are "
-                  "%" PRIu64,
-                  set->name, set->contents.total, set->contents.count);
-  return set->contents.count > 0 || reject(error, "%s has no gas particles (type 0)", set->name);
+  return !set->contents.total || set->contents.total == set->contents.count ||
+         reject(error,
+                "%s: the header's NumPart_Total claims %" PRIu64
+                " %sparticles, but there are %" PRIu64 " of type %u",
+                set->name, set->contents.total, type == GAS_TYPE ? "gas " : "", set->contents.count,
+                type);
 }
 
 void file_set_close(struct file_set *set) {

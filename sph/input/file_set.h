@@ -1,5 +1,5 @@
-/* The files that together hold the input: one, or NAME.0, NAME.1 and so on. Only one is open at a
- * time. Private to this folder. */
+/* The files that together hold one type of particle: one, or NAME.0, NAME.1 and so on. Only one is
+ * open at a time. Private to this folder. */
 #pragma once
 
 #include "sph/input/file.h"
@@ -7,12 +7,13 @@
 #include "sph/params/params.h"
 
 struct file_set {
-  /* Of the first file with gas, but `count` and `has_other_types` are of the whole set. */
+  /* Of the first file with particles of the type, but `count` and `types` are of the whole set. */
   struct input_contents contents;
   char name[PARAMS_TEXT_SIZE + 16]; /* of any one file */
   size_t number_start, number_end;  /* where that name has the file's number; 0 for a lone file */
-  uint32_t dimension;               /* unless 0, it replaces the files' */
-  file_opener *open;                /* for the format of the first file */
+  uint32_t type;
+  uint32_t dimension; /* unless 0, it replaces the files' */
+  file_opener *open;  /* for the format of the first file */
   size_t parts;
   uint64_t *ends; /* particles in each file and those before it */
 
@@ -23,8 +24,8 @@ struct file_set {
 
 /* Checks that all files are there, and agree. `set` starts zeroed; close it also after a failure.
  */
-bool file_set_open(struct file_set *set, const struct params *params, struct input_team *team,
-                   struct error *error);
+bool file_set_open(struct file_set *set, uint32_t type, const struct params *params,
+                   struct input_team *team, struct error *error);
 void file_set_close(struct file_set *set);
 
 /* Opens the file that holds `particle`, gives its row there, and cuts `*count` down to the rows

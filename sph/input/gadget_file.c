@@ -27,7 +27,7 @@ struct gadget_file {
   struct input_file base;
   struct records records;
   struct gadget_header header;
-  struct block blocks[INPUT_FIELDS]; /* each of all particle types, gas first */
+  struct block blocks[INPUT_FIELDS]; /* once surveyed, each starts at the type that is read */
 };
 
 /* Both give INPUT_FIELDS for a block that is not needed. */
@@ -112,7 +112,7 @@ static bool pass_child_ids(struct gadget_file *file, struct error *error) {
   enum numbers kinds[3] = {NUMBERS_REAL, NUMBERS_REAL, NUMBERS_ZERO};
   uint64_t end_of_both = 0, blocks = 0;
   for (; ahead.cursor < ahead.size; blocks++) {
-    struct block block = {.numbers = blocks < 2 ? file->header.all : file->base.contents.count};
+    struct block block = {.numbers = blocks < 2 ? file->header.all : file->header.gas};
     struct error named_later;
     if (!records_pass(&ahead, &block, &named_later))
       return true;
@@ -157,23 +157,29 @@ static bool find_blocks(struct gadget_file *file, struct error *error) {
          (check_reals(file, INPUT_MASS, error) && check_reals(file, INPUT_ENERGY, error));
 }
 
-static bool survey(struct gadget_file *file, uint32_t dimension, struct error *error) {
+static bool survey(struct gadget_file *file, uint32_t type, uint32_t dimension,
+                   struct error *error) {
   struct input_contents *contents = &file->base.contents;
-  if (!gadget_header_read(&file->records, &file->header, contents, error))
+  if (!gadget_header_read(&file->records, type, &file->header, contents, error))
     return false;
   contents->states_dimension = dimension > 0;
   contents->dimension = dimension > 0 ? dimension : 3;
   file->blocks[INPUT_POSITION].numbers = file->blocks[INPUT_VELOCITY].numbers =
       3 * file->header.all;
-  file->blocks[INPUT_ENERGY].numbers = file->blocks[INPUT_SMOOTHING].numbers = contents->count;
+  file->blocks[INPUT_ENERGY].numbers = file->blocks[INPUT_SMOOTHING].numbers =
+      type == 0 ? contents->count : 0;
   file->blocks[INPUT_ID].numbers = file->header.all;
   file->blocks[INPUT_MASS].numbers = file->header.with_mass;
   if (contents->count > 0 && !find_blocks(file, error))
     return false;
   for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++) {
     contents->names[field] = labels[field];
-    if (file->blocks[field].width && (field != INPUT_MASS || contents->common_mass == 0))
+    if (file->blocks[field].width && file->blocks[field].numbers > 0 &&
+        (field != INPUT_MASS || contents->common_mass == 0))
       contents->columns[field] = field == INPUT_POSITION || field == INPUT_VELOCITY ? 3 : 1;
+    const uint64_t before =
+        field == INPUT_MASS ? file->header.before_with_mass : file->header.before;
+    file->blocks[field].start += before * contents->columns[field] * file->blocks[field].width;
   }
   return true;
 }
@@ -210,7 +216,8 @@ static void close_file(struct input_file *self) {
   free(file);
 }
 
-struct input_file *gadget_file_open(const char *path, uint32_t dimension, struct error *error) {
+struct input_file *gadget_file_open(const char *path, uint32_t type, uint32_t dimension,
+                                    struct error *error) {
   struct gadget_file *file = allocate(1, sizeof *file, error);
   if (!file)
     return NULL;
@@ -222,7 +229,7 @@ struct input_file *gadget_file_open(const char *path, uint32_t dimension, struct
     reject(error, "%s", strerror(errno));
   } else {
     file->records.size = (uint64_t)status.st_size;
-    if (survey(file, dimension, error))
+    if (survey(file, type, dimension, error))
       return &file->base;
   }
   close_file(&file->base);

@@ -65,8 +65,8 @@ static bool detect_format(struct records *file, bool *labelled, struct error *er
 }
 
 static bool count_particles(const struct records *file, const uint8_t *bytes,
-                            const struct layout *layout, struct gadget_header *header,
-                            struct error *error) {
+                            const struct layout *layout, uint32_t wanted,
+                            struct gadget_header *header, struct error *error) {
   for (size_t type = 0; type < layout->types; type++) {
     const uint64_t count =
         records_whole(file, bytes + layout->count_width * type, layout->count_width);
@@ -75,6 +75,14 @@ static bool count_particles(const struct records *file, const uint8_t *bytes,
       return reject(error,
                     "the header, in Gadget-4's layout, claims %" PRIu64 " particles of type %zu",
                     count, type);
+    if (type == wanted) {
+      header->before = header->all;
+      header->before_with_mass = header->with_mass;
+    }
+    const uint64_t total = records_whole(file, bytes + layout->totals + layout->count_width * type,
+                                         layout->count_width);
+    header->types |= (uint32_t)(count > 0 || total > 0) << type;
+    header->gas = type == 0 ? count : header->gas;
     header->all += count;
     header->with_mass += records_real(file, bytes + layout->masses + 8 * type, 8) == 0 ? count : 0;
   }
@@ -82,21 +90,24 @@ static bool count_particles(const struct records *file, const uint8_t *bytes,
 }
 
 static struct input_contents decode(const struct records *file, const uint8_t *bytes,
-                                    const struct layout *layout) {
+                                    const struct layout *layout, uint32_t type) {
   const uint32_t files = (uint32_t)records_whole(file, bytes + layout->files, 4);
   const double box = records_real(file, bytes + layout->box, 8);
+  const size_t width = layout->count_width;
+  const bool listed = type < layout->types;
   return (struct input_contents){
-      .count = records_whole(file, bytes, layout->count_width),
-      .total = records_whole(file, bytes + layout->totals, layout->count_width),
+      .type = type,
+      .count = listed ? records_whole(file, bytes + width * type, width) : 0,
+      .total = listed ? records_whole(file, bytes + layout->totals + width * type, width) : 0,
       .files = files ? files : 1,
       .box = {box, box, box},
-      .common_mass = records_real(file, bytes + layout->masses, 8),
+      .common_mass = listed ? records_real(file, bytes + layout->masses + (size_t)8 * type, 8) : 0,
       .smoothing_is_support = true,
       .time = records_real(file, bytes + layout->time, 8),
       .redshift = records_real(file, bytes + layout->redshift, 8)};
 }
 
-bool gadget_header_read(struct records *file, struct gadget_header *header,
+bool gadget_header_read(struct records *file, uint32_t type, struct gadget_header *header,
                         struct input_contents *contents, struct error *error) {
   *header = (struct gadget_header){0};
   uint8_t bytes[MOST_BYTES];
@@ -109,10 +120,11 @@ bool gadget_header_read(struct records *file, struct gadget_header *header,
   if (layout.types == 0)
     return reject(error, "the header has %u bytes, and is neither Gadget-2's nor Gadget-4's", size);
   if (!records_read(file, bytes, size, error) ||
-      !count_particles(file, bytes, &layout, header, error))
+      !count_particles(file, bytes, &layout, type, header, error))
     return false;
-  *contents = decode(file, bytes, &layout);
-  contents->has_other_types = header->all > contents->count;
+  *contents = decode(file, bytes, &layout, type);
+  contents->types = header->types;
+  contents->states_redshift = contents->redshift > 0;
   if (size != CLASSIC_BYTES) {
     contents->format = header->labelled ? "Gadget-4 binary format 2" : "Gadget-4 binary format 1";
     return true;
@@ -120,7 +132,7 @@ bool gadget_header_read(struct records *file, struct gadget_header *header,
   contents->format = header->labelled ? "Gadget binary format 2" : "Gadget binary format 1";
   /* Older writers left the place of the high words as padding. */
   if (contents->files > 1)
-    contents->total |= records_whole(file, bytes + AT_HIGH_WORDS, 4) << 32;
+    contents->total |= records_whole(file, bytes + AT_HIGH_WORDS + (size_t)4 * type, 4) << 32;
   contents->energy_is_entropy = records_whole(file, bytes + AT_ENTROPY, 4) == 1;
   contents->hubble = records_real(file, bytes + AT_HUBBLE, 8);
   header->cooling = records_whole(file, bytes + AT_COOLING, 4) != 0;

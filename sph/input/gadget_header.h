@@ -7,11 +7,14 @@
 struct gadget_header {
   bool labelled; /* format 2 */
   bool cooling;
-  uint64_t all, with_mass; /* particles of any type, and those in the block of masses */
+  uint64_t all, with_mass;           /* particles of any type, and those in the block of masses */
+  uint64_t before, before_with_mass; /* likewise, of the types before the one that is read */
+  uint64_t gas;
+  uint32_t types;
 };
 
 /* Finds the byte order, and fills in all of `contents` but the dimension, columns and names. */
-bool gadget_header_read(struct records *file, struct gadget_header *header,
+bool gadget_header_read(struct records *file, uint32_t type, struct gadget_header *header,
                         struct input_contents *contents, struct error *error);
 
 enum {

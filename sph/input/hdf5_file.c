@@ -1,4 +1,5 @@
 /* The HDF5 layout that SWIFT, Gadget, MUSIC and Troupe have in common. */
+#include "sph/gas.h"
 #include "sph/input/file.h"
 
 #include "sph/input/hdf5_dataset.h"
@@ -17,14 +18,22 @@ enum {
   MAX_SPELLINGS = 4
 };
 
-static const char *const spellings[INPUT_FIELDS][MAX_SPELLINGS] = {
-    [INPUT_POSITION] = {"PartType0/Coordinates", "PartType0/Coordinate"},
-    [INPUT_VELOCITY] = {"PartType0/Velocities", "PartType0/Velocity"},
-    [INPUT_MASS] = {"PartType0/Masses", "PartType0/Mass"},
-    [INPUT_ENERGY] = {"PartType0/InternalEnergy", "PartType0/InternalEnergies", "PartType0/Entropy",
-                      "PartType0/Entropies"},
-    [INPUT_SMOOTHING] = {"PartType0/SmoothingLength", "PartType0/SmoothingLengths"},
-    [INPUT_ID] = {"PartType0/ParticleIDs", "PartType0/ParticleID"}};
+#define SPELLINGS(group)                                                                           \
+  [INPUT_POSITION] = {group "/Coordinates", group "/Coordinate"},                                  \
+  [INPUT_VELOCITY] = {group "/Velocities", group "/Velocity"},                                     \
+  [INPUT_MASS] = {group "/Masses", group "/Mass", group "/DynamicalMasses"},                       \
+  [INPUT_ID] = {group "/ParticleIDs", group "/ParticleID"}
+
+static const char *const spellings[PARTICLE_TYPES][INPUT_FIELDS][MAX_SPELLINGS] = {
+    {SPELLINGS("PartType0"),
+     [INPUT_ENERGY] = {"PartType0/InternalEnergy", "PartType0/InternalEnergies",
+                       "PartType0/Entropy", "PartType0/Entropies"},
+     [INPUT_SMOOTHING] = {"PartType0/SmoothingLength", "PartType0/SmoothingLengths"}},
+    {SPELLINGS("PartType1")},
+    {SPELLINGS("PartType2")},
+    {SPELLINGS("PartType3")},
+    {SPELLINGS("PartType4")},
+    {SPELLINGS("PartType5")}};
 
 struct hdf5_file {
   struct input_file base;
@@ -34,18 +43,18 @@ struct hdf5_file {
   char path[PATH_MAX]; /* beside which they are looked for */
 };
 
-static const char *find_spelling(hid_t file, enum input_field field) {
-  for (size_t k = 0; k < MAX_SPELLINGS && spellings[field][k]; k++)
-    if (H5Lexists(file, spellings[field][k], H5P_DEFAULT) > 0)
-      return spellings[field][k];
+static const char *find_spelling(hid_t file, const char *const names[MAX_SPELLINGS]) {
+  for (size_t k = 0; k < MAX_SPELLINGS && names[k]; k++)
+    if (H5Lexists(file, names[k], H5P_DEFAULT) > 0)
+      return names[k];
   return NULL;
 }
 
 static bool open_field(struct hdf5_file *file, enum input_field field, struct error *error) {
   struct input_contents *contents = &file->base.contents;
   struct hdf5_dataset *dataset = &file->datasets[field];
-  const char *name = find_spelling(file->id, field);
-  contents->names[field] = name ? name : spellings[field][0];
+  const char *name = find_spelling(file->id, spellings[contents->type][field]);
+  contents->names[field] = name ? name : spellings[contents->type][field][0];
   if (!name)
     return true;
   if (!hdf5_dataset_open(dataset, file->id, name, error) ||
@@ -63,6 +72,8 @@ static bool open_field(struct hdf5_file *file, enum input_field field, struct er
     return reject(error, "%s has %" PRIu64 " rows, but %s has %" PRIu64, name, dataset->rows,
                   contents->names[INPUT_POSITION], positions->rows);
   contents->columns[field] = (uint32_t)dataset->columns;
+  if (contents->states_factors)
+    hdf5_factors_read(file->id, field, contents);
   contents->energy_is_entropy |= strstr(name, "Entrop") != NULL;
   return true;
 }
@@ -80,8 +91,8 @@ static bool survey(struct hdf5_file *file, struct error *error) {
     return reject(error, "%s is missing", name);
   if (contents->count && contents->count != positions->rows)
     return reject(error,
-                  "Header/NumPart_ThisFile claims %" PRIu64 " gas particles, but %s has %" PRIu64,
-                  contents->count, name, positions->rows);
+                  "Header/NumPart_ThisFile claims %" PRIu64 " %sparticles, but %s has %" PRIu64,
+                  contents->count, contents->type == GAS_TYPE ? "gas " : "", name, positions->rows);
   if (positions->has_gaps)
     return reject(error, "%s claims %" PRIu64 " rows, but not all were written", name,
                   positions->rows);
@@ -149,14 +160,16 @@ bool hdf5_file_recognise(const char *path) {
   return H5Fis_hdf5(path) > 0;
 }
 
-struct input_file *hdf5_file_open(const char *path, uint32_t dimension, struct error *error) {
+struct input_file *hdf5_file_open(const char *path, uint32_t type, uint32_t dimension,
+                                  struct error *error) {
   struct hdf5_file *file = check_room(HDF5_ROOM, error) ? allocate(1, sizeof *file, error) : NULL;
   if (!file)
     return NULL;
-  file->base = (struct input_file){.contents = {.format = "HDF5", .dimension = dimension},
-                                   .read_reals = read_reals,
-                                   .read_ids = read_ids,
-                                   .close = close_file};
+  file->base =
+      (struct input_file){.contents = {.type = type, .format = "HDF5", .dimension = dimension},
+                          .read_reals = read_reals,
+                          .read_ids = read_ids,
+                          .close = close_file};
   hdf5_quieten();
   snprintf(file->path, sizeof file->path, "%s", path);
   file->id = hdf5_open_readonly(path, error);

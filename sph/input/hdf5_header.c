@@ -58,11 +58,17 @@ static bool read_population(hid_t file, struct input_contents *contents, struct 
       !read_counts(file, "NumPart_Total_HighWord", UINT32_MAX, &high, error) ||
       !read_counts(file, "NumFilesPerSnapshot", UINT32_MAX, &files, error))
     return false;
-  contents->count = (uint64_t)here.values[0];
-  contents->total = (uint64_t)total.values[0] | (uint64_t)high.values[0] << 32;
+  contents->count = (uint64_t)here.values[contents->type];
+  contents->total = (uint64_t)total.values[contents->type] | (uint64_t)high.values[contents->type]
+                                                                 << 32;
   contents->files = (uint32_t)fmax(files.values[0], 1);
-  for (size_t type = 1; type < MAX_VALUES; type++)
-    contents->has_other_types |= here.values[type] > 0 || total.values[type] > 0;
+  for (uint32_t type = 0; type < MAX_VALUES; type++) {
+    char group[16];
+    snprintf(group, sizeof group, "PartType%u", type);
+    const bool unlisted = here.count == 0 && H5Lexists(file, group, H5P_DEFAULT) > 0;
+    contents->types |= (uint32_t)(here.values[type] > 0 || total.values[type] > 0 || unlisted)
+                       << type;
+  }
   return true;
 }
 
@@ -201,6 +207,8 @@ static bool is_from_gadget(hid_t file) {
 static void read_circumstances(hid_t file, struct input_contents *contents) {
   contents->time = optional_number(file, "Header", "Time");
   contents->redshift = optional_number(file, "Header", "Redshift");
+  contents->states_redshift = has_attribute(file, "Header", "Redshift");
+  contents->states_factors = optional_number(file, "Cosmology", "Cosmological run") == 1;
   contents->hubble = fmax(optional_number(file, "Header", "HubbleParam"),
                           optional_number(file, "Parameters", "HubbleParam"));
   contents->gamma = fmax(optional_number(file, "HydroScheme", "Adiabatic index"),
@@ -216,9 +224,15 @@ bool hdf5_header_read(hid_t file, struct input_contents *contents, struct error 
       !read_numbers(file, "Header", "MassTable", &masses, error) ||
       !read_numbers(file, "Header", "Flag_Entropy_ICs", &entropy, error))
     return false;
-  contents->common_mass = masses.values[0];
+  contents->common_mass = masses.values[contents->type];
   contents->energy_is_entropy = entropy.values[0] != 0;
   contents->smoothing_is_support = is_from_gadget(file);
   read_circumstances(file, contents);
   return true;
+}
+
+void hdf5_factors_read(hid_t file, enum input_field field, struct input_contents *contents) {
+  contents->scale_powers[field] = optional_number(file, contents->names[field], "a-scale exponent");
+  contents->hubble_powers[field] =
+      optional_number(file, contents->names[field], "h-scale exponent");
 }

@@ -17,28 +17,37 @@ static double unit_ratio(double stored, double wanted) {
 
 static bool plan_conversion(struct input *input, const struct params *params,
                             struct warnings *warnings, struct error *error) {
-  const struct input_contents *contents = &input->set.contents;
+  const struct input_contents *contents = &input->set->contents;
   struct kernel kernel;
   if (!kernel_init(&kernel, params->sph.kernel, contents->dimension, error))
     return false;
-  const bool heated = params->sph.initial_temperature > 0;
+  const bool has_gas = input->stored[GAS_TYPE] > 0;
+  if (has_gas && !params_suit_gas(params, error))
+    return reject(error, "%s, and %s has gas", error->message, input->set->name);
+  const bool heated = params->sph.initial_temperature > 0 || !has_gas;
   if (!heated && !contents->columns[INPUT_ENERGY])
     return reject(error,
                   "%s: the internal energies (%s) are missing, and SPH:initial_temperature is not "
                   "set",
-                  input->set.name, contents->names[INPUT_ENERGY]);
+                  input->set->name, contents->names[INPUT_ENERGY]);
   if (!heated && contents->energy_is_unclear)
     return reject(error,
                   "%s: the two blocks after block ID hold only zeros. If they are U and RHO, set "
                   "SPH:initial_temperature. If they are GIZMO's child IDs and generations, write "
                   "the file in format 2 or HDF5, which name their blocks",
-                  input->set.name);
-  if (contents->has_other_types)
-    warn(warnings, "%s: particles of other types than gas (type 0) are skipped", input->set.name);
+                  input->set->name);
+  if (!params_have_gravity(params) && contents->types >> 1)
+    warn(warnings, "%s: particles of other types than gas (type 0) are skipped", input->set->name);
+  else if (contents->types >> PARTICLE_TYPES)
+    warn(warnings, "%s: particles of types above 5 are skipped", input->set->name);
   input->skipped[INPUT_ENERGY] = heated;
   input->skipped[INPUT_SMOOTHING] = params->input.cleanup_smoothing_lengths;
   input->initial_energy = params_energy_at(params, params->sph.initial_temperature);
   input->header.energy_is_entropy = contents->energy_is_entropy && !heated;
+  for (size_t field = 0; field < INPUT_FIELDS; field++)
+    input->comoving_scale[field] = 1;
+  if (params->physics.cosmology && !cosmic_plan(input, params, error))
+    return false;
 
   const double mass = unit_ratio(contents->unit_mass, params->units.mass);
   const double length = unit_ratio(contents->unit_length, params->units.length);
@@ -62,10 +71,12 @@ static bool plan_box(struct input *input, const struct params *params, struct er
   const double *given = params->input.box_size;
   if (given[0] > 0 && given[header->dimension - 1] == 0)
     return reject(error, "InitialConditions:box_size has two sides, but %s has three dimensions",
-                  input->set.name);
+                  input->set->name);
   for (size_t axis = 0; axis < 3; axis++) {
-    const double side =
-        given[0] > 0 ? given[axis] : input->set.contents.box[axis] * input->scale[INPUT_POSITION];
+    const double side = given[0] > 0
+                            ? given[axis]
+                            : input->set->contents.box[axis] * input->scale[INPUT_POSITION] *
+                                  input->comoving_scale[INPUT_POSITION];
     const bool usable = side > 0 && isfinite(side * input->replicate);
     if (axis >= header->dimension) {
       header->box[axis] = usable ? side : header->box[0];
@@ -75,7 +86,7 @@ static bool plan_box(struct input *input, const struct params *params, struct er
       return reject(error,
                     "%s: BoxSize is %g or missing, but InitialConditions:%s needs a box; give "
                     "InitialConditions:box_size",
-                    input->set.name, side, input->periodic ? "periodic" : "replicate");
+                    input->set->name, side, input->periodic ? "periodic" : "replicate");
     if (header->count > (UINT64_C(1) << 62) / input->replicate)
       return reject(error, "InitialConditions:replicate: %u gives too many particles",
                     input->replicate);
@@ -83,24 +94,36 @@ static bool plan_box(struct input *input, const struct params *params, struct er
     input->tile[axis] = usable ? side : 0;
     header->box[axis] = input->tile[axis] * input->replicate;
     header->count *= input->replicate;
+    for (size_t type = 0; type < PARTICLE_TYPES; type++)
+      header->of_type[type] *= input->replicate;
   }
   return true;
 }
 
-static bool name_file(const struct input *input, struct error *error) {
-  return reword(error, "%s: %s", input->set.path, error->message);
+/* Where some consecutive particles are stored. */
+struct rows {
+  uint32_t type;
+  struct file_set *set;
+  uint64_t first; /* in its open file */
+};
+
+static bool name_file(const struct rows *rows, struct error *error) {
+  return reword(error, "%s: %s", rows->set->path, error->message);
 }
 
 /* Opens the file that holds `first`, and reads as many of `*count` IDs as it and a batch allow. */
-static bool load_ids(struct input *input, uint64_t first, uint64_t *row, size_t *count,
+static bool load_ids(struct input *input, uint64_t first, struct rows *rows, size_t *count,
                      struct error *error) {
-  if (*count > BATCH)
-    *count = BATCH;
-  if (!file_set_seek(&input->set, first, row, count, error))
+  uint64_t among_type = first;
+  for (rows->type = 0; among_type >= input->stored[rows->type]; rows->type++)
+    among_type -= input->stored[rows->type];
+  rows->set = &input->sets[input->splitting && rows->type == GAS_TYPE ? 1 : rows->type];
+  *count = min_whole(*count, BATCH);
+  if (!file_set_seek(rows->set, among_type, &rows->first, count, error))
     return false;
-  struct input_file *file = input->set.file;
+  struct input_file *file = rows->set->file;
   if (input->header.has_ids)
-    return file->read_ids(file, *row, *count, input->ids, error) || name_file(input, error);
+    return file->read_ids(file, rows->first, *count, input->ids, error) || name_file(rows, error);
   for (size_t k = 0; k < *count; k++)
     input->ids[k] = first + k + 1;
   return true;
@@ -108,14 +131,15 @@ static bool load_ids(struct input *input, uint64_t first, uint64_t *row, size_t 
 
 /* Each replica's IDs follow the range of those before it. */
 static bool plan_replica_ids(struct input *input, struct input_team *team, struct error *error) {
-  const uint64_t stored = input->set.contents.count, copies = input->header.count / stored - 1;
+  const uint64_t stored = input->header.stored, copies = input->header.count / stored - 1;
   if (copies == 0)
     return true;
-  uint64_t least = UINT64_MAX, most = 0, row;
+  uint64_t least = UINT64_MAX, most = 0;
+  struct rows rows;
   const struct share share = team_share(team, stored);
   for (uint64_t first = share.first; first < share.end;) {
     size_t count = min_whole(BATCH, share.end - first);
-    if (!load_ids(input, first, &row, &count, error))
+    if (!load_ids(input, first, &rows, &count, error))
       return false;
     for (size_t k = 0; k < count; k++) {
       least = input->ids[k] < least ? input->ids[k] : least;
@@ -128,10 +152,54 @@ static bool plan_replica_ids(struct input *input, struct input_team *team, struc
     return false;
   least = UINT64_MAX - maxima[0];
   most = maxima[1];
-  if (most - least >= (UINT64_MAX - most) / copies)
+  if (most - least >= ((UINT64_MAX >> (input->splitting != NULL)) - most) / copies)
     return reject(error, "%s: IDs up to %" PRIu64 " leave no room for InitialConditions:replicate",
-                  input->set.name, most);
+                  input->set->name, most);
   input->id_stride = most - least + 1;
+  return true;
+}
+
+static bool open_sets(struct input *input, const struct params *params, struct input_team *team,
+                      struct error *error) {
+  struct input_header *header = &input->header;
+  if (!file_set_open(&input->sets[GAS_TYPE], GAS_TYPE, params, team, error))
+    return false;
+  const uint32_t wanted = params_have_gravity(params) ? input->sets[GAS_TYPE].contents.types : 0;
+  *header = (struct input_header){.has_ids = true};
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+    struct file_set *set = &input->sets[type];
+    if (type > 0 && (wanted >> type & 1) && !file_set_open(set, type, params, team, error))
+      return false;
+    input->stored[type] = set->contents.count;
+    if (set->contents.count == 0)
+      continue;
+    if (input->set && header->has_ids != (set->contents.columns[INPUT_ID] > 0))
+      return reject(error, "%s has IDs for some types of particle, and not for others", set->name);
+    input->set = input->set ? input->set : set;
+    header->has_ids = set->contents.columns[INPUT_ID] > 0;
+  }
+  return input->set || reject(error, "%s has no %s", input->sets[GAS_TYPE].name,
+                              params_have_gravity(params) ? "particles" : "gas particles (type 0)");
+}
+
+static bool count_particles(struct input *input, const struct params *params, struct error *error) {
+  struct input_header *header = &input->header;
+  if (params->input.generate_gas) {
+    if (input->stored[GAS_TYPE] > 0 || input->stored[1] == 0 || !params_have_gravity(params))
+      return reject(error,
+                    "InitialConditions:generate_gas_in_ics needs gravity, and an input with type 1 "
+                    "but no gas. %s has %" PRIu64 " of type 1, and %" PRIu64 " of gas",
+                    input->set->name, input->stored[1], input->stored[GAS_TYPE]);
+    if (params->sph.initial_temperature == 0 || params->cosmology.omega_b == 0 ||
+        params->cosmology.omega_cdm == 0)
+      return reject(error, "InitialConditions:generate_gas_in_ics needs SPH:initial_temperature, "
+                           "Cosmology:Omega_b and Omega_cdm above 0");
+    input->splitting = params;
+    input->stored[GAS_TYPE] = input->stored[1];
+  }
+  for (size_t type = 0; type < PARTICLE_TYPES; type++)
+    header->stored = header->count += header->of_type[type] = input->stored[type];
+  header->dimension = input->set->contents.dimension;
   return true;
 }
 
@@ -143,12 +211,8 @@ struct input *input_open(const struct params *params, struct warnings *warnings,
 struct input *input_open_together(const struct params *params, struct input_team *team,
                                   struct warnings *warnings, struct error *error) {
   struct input *input = allocate(1, sizeof *input, error);
-  if (input && check_room(HDF5_ROOM, error) && file_set_open(&input->set, params, team, error)) {
-    const struct input_contents *contents = &input->set.contents;
-    input->header = (struct input_header){.count = contents->count,
-                                          .stored = contents->count,
-                                          .dimension = contents->dimension,
-                                          .has_ids = contents->columns[INPUT_ID] > 0};
+  if (input && check_room(HDF5_ROOM, error) && open_sets(input, params, team, error) &&
+      count_particles(input, params, error)) {
     input->tally = (struct input_tally){.low = {INFINITY, INFINITY, INFINITY},
                                         .high = {-INFINITY, -INFINITY, -INFINITY}};
     if (plan_conversion(input, params, warnings, error) && plan_box(input, params, error) &&
@@ -160,8 +224,8 @@ struct input *input_open_together(const struct params *params, struct input_team
 }
 
 void input_close(struct input *input) {
-  if (input)
-    file_set_close(&input->set);
+  for (size_t type = 0; input && type < PARTICLE_TYPES; type++)
+    file_set_close(&input->sets[type]);
   free(input);
 }
 
@@ -186,9 +250,10 @@ static const char *flaw(enum input_field field, double value) {
                              : "an energy or entropy cannot be negative";
 }
 
-static bool load_field(struct input *input, enum input_field field, uint64_t row, size_t count,
-                       struct gas_particle *particles, struct error *error) {
-  struct input_file *file = input->set.file;
+static bool load_field(struct input *input, enum input_field field, const struct rows *rows,
+                       size_t count, struct gas_particle *particles, struct error *error) {
+  struct input_file *file = rows->set->file;
+  const uint64_t row = rows->first;
   size_t columns = input->skipped[field] ? 0 : file->contents.columns[field];
   if (columns > 0 && !file->read_reals(file, field, row, count, input->values, error))
     return false;
@@ -197,7 +262,7 @@ static bool load_field(struct input *input, enum input_field field, uint64_t row
     for (size_t k = 0; k < count; k++)
       input->values[k] = file->contents.common_mass;
   }
-  const double scale = input->scale[field];
+  const double scale = input->scale[field] * input->comoving_scale[field];
   const double least = field == INPUT_MASS ? DBL_MIN : field == INPUT_ENERGY ? 0 : -DBL_MAX;
   for (size_t k = 0; k < count; k++)
     for (size_t column = 0; column < columns; column++) {
@@ -212,14 +277,16 @@ static bool load_field(struct input *input, enum input_field field, uint64_t row
 }
 
 /* Energies that are replaced need not be valid, so they are only counted. */
-static bool tally_replaced(struct input *input, uint64_t row, size_t count, struct error *error) {
-  struct input_file *file = input->set.file;
+static bool tally_replaced(struct input *input, const struct rows *rows, size_t count,
+                           struct error *error) {
+  struct input_file *file = rows->set->file;
   if (!input->skipped[INPUT_ENERGY] || !file->contents.columns[INPUT_ENERGY])
     return true;
-  if (!file->read_reals(file, INPUT_ENERGY, row, count, input->values, error))
+  if (!file->read_reals(file, INPUT_ENERGY, rows->first, count, input->values, error))
     return false;
   for (size_t k = 0; k < count; k++) {
-    const double energy = input->values[k] * input->scale[INPUT_ENERGY];
+    const double energy =
+        input->values[k] * input->scale[INPUT_ENERGY] * input->comoving_scale[INPUT_ENERGY];
     input->tally.replaced += energy > 0 && fabs(energy - input->initial_energy) > 1e-2 * energy;
   }
   return true;
@@ -286,21 +353,25 @@ static void place(const struct input *input, uint64_t replica, size_t count,
 /* Cuts `*count` down to what it has read. */
 static bool read_batch(struct input *input, uint64_t first, size_t *count,
                        struct gas_particle *particles, struct error *error) {
-  const uint64_t stored = input->set.contents.count, replica = first / stored;
-  uint64_t row;
-  if (!load_ids(input, first % stored, &row, count, error))
+  const uint64_t stored = input->header.stored, replica = first / stored;
+  struct rows rows;
+  if (!load_ids(input, first % stored, &rows, count, error))
     return false;
   for (size_t k = 0; k < *count; k++)
-    particles[k] = (struct gas_particle){.id = input->ids[k] + replica * input->id_stride,
-                                         .energy = input->initial_energy};
+    particles[k] =
+        (struct gas_particle){.id = input->ids[k] + replica * input->id_stride,
+                              .type = rows.type,
+                              .energy = rows.type == GAS_TYPE ? input->initial_energy : 0};
   for (enum input_field field = INPUT_POSITION; field < INPUT_ID; field++)
-    if (!load_field(input, field, row, *count, particles, error))
-      return name_file(input, error);
+    if (!load_field(input, field, &rows, *count, particles, error))
+      return name_file(&rows, error);
   if (replica == 0) {
     tally_particles(input, *count, particles);
-    if (!tally_replaced(input, row, *count, error))
-      return name_file(input, error);
+    if (!tally_replaced(input, &rows, *count, error))
+      return name_file(&rows, error);
   }
+  if (input->splitting)
+    cosmic_split(input->splitting, rows.type, *count, particles);
   place(input, replica, *count, particles);
   return true;
 }
@@ -308,7 +379,7 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
 bool input_read(struct input *input, uint64_t first, size_t count, struct gas_particle *particles,
                 struct error *error) {
   if (first > input->header.count || count > input->header.count - first)
-    return fail(error, "%s has only %" PRIu64 " particles", input->set.name, input->header.count);
+    return fail(error, "%s has only %" PRIu64 " particles", input->set->name, input->header.count);
   for (size_t done = 0; done < count;) {
     size_t batch = count - done;
     if (!read_batch(input, first + done, &batch, particles + done, error))

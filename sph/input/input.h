@@ -8,8 +8,9 @@
 struct input;
 
 struct input_header {
-  uint64_t count;  /* gas particles, replicas included; never 0 */
-  uint64_t stored; /* of those, the ones in the files, which come first */
+  uint64_t count;                   /* replicas included; never 0 */
+  uint64_t of_type[PARTICLE_TYPES]; /* likewise */
+  uint64_t stored;                  /* of those, the ones in the files, which come first */
   uint32_t dimension;
   double box[3];          /* replicas included; 0 if the file of an open run has none */
   bool energy_is_entropy; /* `energy` then holds P / rho^gamma */
@@ -48,6 +49,10 @@ void input_tally_join(struct input_tally *tally, const struct input_tally *other
  * is of each stored particle once, or NULL. */
 void input_warn_of_doubts(const struct input *input, const struct params *params,
                           const struct input_tally *tally, struct warnings *warnings);
+
+/* Rejects a cosmological box whose masses, by type and with replicas, do not give Omega. */
+bool input_check_density(const struct input *input, const struct params *params,
+                         const double masses[PARTICLE_TYPES], struct error *error);
 
 /* A few lines on what is read, and what is done to it. */
 void input_describe(const struct input *input, const struct params *params, FILE *stream);

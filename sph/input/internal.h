@@ -10,9 +10,13 @@ enum {
 
 struct input {
   struct input_header header;
-  struct file_set set;
-  double scale[INPUT_FIELDS]; /* from the file's units to the run's */
-  bool skipped[INPUT_FIELDS]; /* the parameters replace what the file has */
+  struct file_set sets[PARTICLE_TYPES]; /* those of absent types are empty */
+  struct file_set *set;                 /* the first that is not, which speaks for all */
+  uint64_t stored[PARTICLE_TYPES];      /* with any gas that is split off */
+  double scale[INPUT_FIELDS];           /* from the file's units to the run's */
+  double comoving_scale[INPUT_FIELDS];  /* from its factors of a and h to the run's */
+  const struct params *splitting;       /* NULL unless gas is split off type 1 */
+  bool skipped[INPUT_FIELDS];           /* the parameters replace what the file has */
   double initial_energy;
   bool periodic;
   double shift[3], tile[3]; /* `tile` is the box of one replica */
@@ -28,3 +32,11 @@ struct sides_text {
   char text[96];
 };
 struct sides_text describe_sides(const double sides[3], uint32_t dimension, int digits);
+
+/* cosmic.c */
+
+/* Fills in `comoving_scale`, and checks the file against the section Cosmology. */
+bool cosmic_plan(struct input *input, const struct params *params, struct error *error);
+/* Makes particles that were read from type 1, or any others, into those of `type`. */
+void cosmic_split(const struct params *params, uint32_t type, size_t count,
+                  struct gas_particle *particles);

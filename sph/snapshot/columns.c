@@ -6,9 +6,14 @@
 static void add_column(struct columns *columns, const struct snapshot_header *header,
                        struct column column) {
   const bool usually = !column.about.derivative || header->params->snapshots.derivatives;
+  const bool has_gravity = params_have_gravity(header->params) ||
+                           (header->model && header->params->sph.scheme == SCHEME_SPHENIX);
   if ((column.about.of_gas && columns->type != GAS_TYPE) ||
+      (column.about.of_gravity && !has_gravity) ||
       !selection_includes(header->selection, column.about.name, columns->type, usually))
     return;
+  if (column.field == FIELD_TIME_STEPS && header->params->physics.cosmology)
+    column.about.unit = (struct field_unit){0};
   column.factor *= to_snapshot_units(header, column.about.unit);
   columns->items[columns->count++] = column;
   columns->row_size += column.about.width * sizeof(union column_value);

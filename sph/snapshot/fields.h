@@ -20,6 +20,8 @@ enum field_name {
   FIELD_ACCELERATIONS,
   FIELD_ENERGY_RATES,
   FIELD_TIME_STEPS,
+  FIELD_POTENTIALS,
+  FIELD_SOFTENINGS,
   FIELD_COUNT
 };
 
@@ -37,6 +39,7 @@ struct field {
   double (*derive)(const struct gas_particle *particle, double gamma);
   bool derivative; /* written only with Snapshots:derivatives */
   bool of_gas;     /* and of no other type */
+  bool of_gravity; /* written only with it, or for SWIFT's default scheme */
   struct field_unit unit;
 };
 

@@ -27,7 +27,7 @@ struct snapshot_header {
   const struct params *params; /* completed */
   uint32_t dimension;
   double box[3];
-  double time;
+  double time;                    /* with cosmology, ln a */
   uint64_t total[PARTICLE_TYPES]; /* particles in all files */
   uint32_t files;                 /* 1 unless distributed */
   /* In the order of writing, file by file. Those of files that are not being written may be left

@@ -1,5 +1,7 @@
 #include "sph/snapshot/metadata.h"
 
+#include "sph/cosmology/background.h"
+#include "sph/snapshot/cosmology.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"
 
@@ -9,10 +11,6 @@ struct named_number {
   const char *name;
   double value;
 };
-
-static double time_of(const struct snapshot_header *header) {
-  return header->time * to_snapshot_units(header, (struct field_unit){.time = 1});
-}
 
 static void put_counts(struct object group, const struct snapshot_header *header, uint32_t file) {
   int64_t here[PARTICLE_TYPES];
@@ -44,9 +42,10 @@ static void put_swift_header(struct object group, const struct snapshot_header *
   put_array(group, "BoxSize", H5T_NATIVE_DOUBLE, 3, box);
   put_array(group, "TotalNumberOfParticles", H5T_NATIVE_INT64, PARTICLE_TYPES, header->total);
   put_array(group, "CanHaveTypes", H5T_NATIVE_INT32, PARTICLE_TYPES, can_have);
-  put_double(group, "Time", time_of(header));
-  put_double(group, "Redshift", 0);
-  put_double(group, "Scale-factor", 1);
+  put_double(group, "Time", header_stored_time(header));
+  const struct moment moment = moment_at(header->params, header->time);
+  put_double(group, "Redshift", moment.redshift);
+  put_double(group, "Scale-factor", moment.scale_factor);
   put_integer(group, "Dimension", (int32_t)header->dimension);
   put_integer(group, "Flag_Entropy_ICs", 0);
   put_integer(group, "NumPartTypes", PARTICLE_TYPES);
@@ -60,9 +59,15 @@ static void put_gadget_header(struct object group, const struct snapshot_header 
   double side = 0;
   for (uint32_t axis = 0; axis < 3; axis++)
     side = fmax(side, axis < header->dimension ? box[axis] : 0);
-  const struct named_number reals[] = {{"BoxSize", side},  {"Time", time_of(header)},
-                                       {"Redshift", 0},    {"Omega0", 0},
-                                       {"OmegaLambda", 0}, {"HubbleParam", 1}};
+  const struct cosmology *cosmology = &header->params->cosmology;
+  const struct named_number reals[] = {
+      {"BoxSize", side},
+      {"Time", header_stored_time(header)},
+      {"Redshift", moment_at(header->params, header->time).redshift},
+      {"Omega0", omega_matter(cosmology)},
+      {"OmegaBaryon", cosmology->omega_b},
+      {"OmegaLambda", cosmology->omega_lambda},
+      {"HubbleParam", cosmology->h > 0 ? cosmology->h : 1}};
   const struct {
     const char *name;
     uint32_t value;
@@ -117,26 +122,17 @@ static bool put_parameter(struct params_visitor *visitor, const char *name, cons
   return true;
 }
 
-/* What readers of SWIFT's files look up to learn that a run has no other physics. */
-static void put_swift_groups(struct hdf5_writer *hdf5, const struct params *params) {
+/* What readers of SWIFT's files look up to learn which physics a run has. */
+static void put_swift_groups(struct hdf5_writer *hdf5, const struct snapshot_header *header) {
+  const struct params *params = header->params;
   put_units(writer_group(hdf5, "InternalCodeUnits"), &params->units);
   writer_group(hdf5, "SubgridScheme");
   writer_group(hdf5, "GravityScheme");
-
   const struct object policy = writer_group(hdf5, "Policy");
-  put_integer(policy, "hydro", 1);
-  put_integer(policy, "cosmological integration", 0);
-
-  const struct object cosmology = writer_group(hdf5, "Cosmology");
-  put_integer(cosmology, "Cosmological run", 0);
-  const char *const ones[] = {"Scale-factor", "h"};
-  const char *const zeros[] = {"Redshift", "H0 [internal units]", "Omega_b", "Omega_cdm",
-                               "Omega_m",  "Omega_lambda",        "Omega_r", "w_0",
-                               "w_a"};
-  for (size_t i = 0; i < sizeof ones / sizeof *ones; i++)
-    put_double(cosmology, ones[i], 1);
-  for (size_t i = 0; i < sizeof zeros / sizeof *zeros; i++)
-    put_double(cosmology, zeros[i], 0);
+  put_integer(policy, "hydro", header_has_type(header, GAS_TYPE));
+  put_integer(policy, "self gravity", params->physics.self_gravity);
+  put_integer(policy, "external gravity", params->physics.external_gravity);
+  put_integer(policy, "cosmological integration", params->physics.cosmology);
 }
 
 bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
@@ -148,7 +144,7 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
   double box[3];
   header_choose_box(header, box);
   for (size_t axis = 0; axis < 3; axis++)
-    box[axis] *= to_snapshot_units(header, (struct field_unit){.length = 1});
+    box[axis] *= to_snapshot_units(header, (struct field_unit){.length = 1, .scale = 1});
 
   const struct object top = writer_group(hdf5, "Header"), units = writer_group(hdf5, "Units");
   put_counts(top, header, file);
@@ -168,8 +164,10 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
     put_gadget_units(parameters.group, &params->snapshots.units);
   } else {
     put_swift_header(top, header, file, box);
-    put_swift_groups(hdf5, params);
+    put_swift_groups(hdf5, header);
   }
+  if (!header_is_gadget(header) || params->physics.cosmology)
+    put_cosmology(writer_group(hdf5, "Cosmology"), header);
   return true;
 }
 
@@ -188,12 +186,15 @@ static void put_field_units(struct object dataset, const struct snapshot_header 
   put_double(dataset, "U_t exponent", powers.time);
   put_double(dataset, "U_I exponent", 0);
   put_double(dataset, "U_T exponent", 0);
-  put_double(dataset, "h-scale exponent", 0);
-  /* The scale factor is 1, but swiftsimio refuses to mix lengths that scale differently. */
-  put_double(dataset, "a-scale exponent", powers.time == 0 ? powers.length : 0);
+  const struct cosmic_powers cosmic = cosmic_powers_of(header, *unit);
+  const bool comoving = header->params->physics.cosmology;
+  put_double(dataset, "h-scale exponent", cosmic.hubble);
+  put_double(dataset, "a-scale exponent", cosmic.scale);
   put_double(dataset, "Conversion factor to CGS (not including cosmological corrections)", to_cgs);
   put_double(dataset, "Conversion factor to physical CGS (including cosmological corrections)",
-             to_cgs);
+             comoving ? to_cgs * exp(header->time * cosmic.scale) *
+                            pow(header->params->cosmology.h, cosmic.hubble)
+                      : to_cgs);
 }
 
 struct object metadata_create_column(struct hdf5_writer *hdf5, const struct snapshot_header *header,

@@ -1,5 +1,7 @@
 #include "sph/snapshot/units.h"
 
+#include "sph/cosmology/background.h"
+
 #include <math.h>
 
 struct unit_powers unit_powers_of(struct field_unit unit, uint32_t dimension, double gamma) {
@@ -13,8 +15,42 @@ double unit_size(struct unit_powers powers, double mass, double length, double v
                   powl(velocity, powers.time));
 }
 
+static double own_scale_power(const struct snapshot_header *header, struct field_unit unit) {
+  return unit.scale + unit.scale_per_gamma * header->params->sph.gamma;
+}
+
+struct cosmic_powers cosmic_powers_of(const struct snapshot_header *header,
+                                      struct field_unit unit) {
+  const struct unit_powers powers =
+      unit_powers_of(unit, header->dimension, header->params->sph.gamma);
+  const double own = own_scale_power(header, unit);
+  /* The scale factor is 1, but swiftsimio refuses to mix lengths that scale differently. */
+  if (!header->params->physics.cosmology)
+    return (struct cosmic_powers){powers.time == 0 ? powers.length : 0, 0};
+  if (!header_is_gadget(header))
+    return (struct cosmic_powers){own, 0};
+  const bool is_velocity = powers.length == 1 && powers.time == -1,
+             is_energy = unit.scale_per_gamma != 0 && unit.density == 0;
+  return (struct cosmic_powers){is_velocity ? 0.5 : own * !is_energy,
+                                -(powers.mass + powers.length + powers.time)};
+}
+
 double to_snapshot_units(const struct snapshot_header *header, struct field_unit unit) {
-  const struct unit_system *from = &header->params->units, *to = &header->params->snapshots.units;
-  return unit_size(unit_powers_of(unit, header->dimension, header->params->sph.gamma),
-                   from->mass / to->mass, from->length / to->length, from->velocity / to->velocity);
+  const struct params *params = header->params;
+  const struct unit_system *from = &params->units, *to = &params->snapshots.units;
+  const double factor =
+      unit_size(unit_powers_of(unit, header->dimension, params->sph.gamma), from->mass / to->mass,
+                from->length / to->length, from->velocity / to->velocity);
+  if (!params->physics.cosmology)
+    return factor;
+  const struct cosmic_powers stored = cosmic_powers_of(header, unit);
+  return factor * exp(header->time * (own_scale_power(header, unit) - stored.scale)) /
+         pow(params->cosmology.h, stored.hubble);
+}
+
+double header_stored_time(const struct snapshot_header *header) {
+  const struct moment moment = moment_at(header->params, header->time);
+  if (header_is_gadget(header) && header->params->physics.cosmology)
+    return moment.scale_factor;
+  return moment.time * to_snapshot_units(header, (struct field_unit){.time = 1});
 }

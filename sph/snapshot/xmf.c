@@ -77,9 +77,7 @@ static char *describe(struct series_member *member, uint32_t number, bool is_fir
     fprintf(stream,
             "%s%s%04u\" GridType=\"Collection\" CollectionType=\"Spatial\">\n"
             "    <Time Value=\"%.17g\"/>\n",
-            is_first ? HEAD : "", OPENING, number,
-            member->header->time *
-                to_snapshot_units(member->header, (struct field_unit){.time = 1}));
+            is_first ? HEAD : "", OPENING, number, header_stored_time(member->header));
     for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
       member->columns = columns_of(member->header, type);
       if (has_positions(&member->columns))

@@ -12,6 +12,7 @@ static uint8_t *encode_sample(uint32_t version, size_t *size) {
       .version = version,
       .setting = {7, {7}, 2, false, {1, 2, 3}, 3, 0.25, {1, 1, 1}},
       .counters = {.step = 9},
+      .lower_cells = (uint32_t[]){1, 0},
       .now = 64,
       .last_snapshot = -INFINITY,
       .cell_count = 2,
