@@ -142,8 +142,19 @@ void heartbeat_heard(struct heartbeat *heartbeat, const struct frame *frame) {
   continue_parting(heartbeat);
 }
 
+/* A process that is killed while it writes to shared memory blocks the receiver's queue for good.
+ * The receiver then misses an earlier node's answer to the loss, and only sees it leave. */
+static bool leaves_in_answer(const struct heartbeat *heartbeat, uint32_t node) {
+  const struct roster *roster = heartbeat->wire->roster;
+  const struct peer *peer = &heartbeat->peers[node];
+  return heartbeat->has_loss && !heartbeat->finished && peer->told && !peer->parted &&
+         node < roster->node && roster_same_host(roster, node);
+}
+
 void heartbeat_broke(struct heartbeat *heartbeat, uint32_t node, const char *reason) {
   heartbeat_include(heartbeat, node);
+  if (leaves_in_answer(heartbeat, node))
+    heartbeat->loss_is_reported = true;
   heartbeat->peers[node].breakage = reason;
   continue_parting(heartbeat);
 }
