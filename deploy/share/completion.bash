@@ -11,6 +11,8 @@ _troupe_choices() {
     "$troupe" "$command" --help | sed -nE 's/^  (-.,|   ) (--[a-z-]+).*/\2/p'
   elif [[ $previous == --simd ]]; then
     echo avx512 avx2 portable
+  elif [[ $previous == --scheme ]]; then
+    "$troupe" params | grep '^| `scheme`' | cut -d '|' -f 5 | tr -d '`,'
   elif [[ $previous == ic || $previous == verify ]]; then
     "$troupe" ic | sed -nE 's/^([a-z][a-z0-9-]*) .*/\1/p'
   elif [[ $command == ctl ]]; then
