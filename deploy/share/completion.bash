@@ -12,7 +12,7 @@ _troupe_choices() {
   elif [[ $previous == --simd ]]; then
     echo avx512 avx2 portable
   elif [[ $previous == --scheme ]]; then
-    "$troupe" params | grep '^| `scheme`' | cut -d '|' -f 5 | tr -d '`,'
+    "$troupe" params | grep '^| .scheme. ' | cut -d '|' -f 5 | tr -d '`,'
   elif [[ $previous == ic || $previous == verify ]]; then
     "$troupe" ic | sed -nE 's/^([a-z][a-z0-9-]*) .*/\1/p'
   elif [[ $command == ctl ]]; then

@@ -97,9 +97,8 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
 
     for delay in delays:
         with delayed(device, delay):
-            print(
-                f"With {1e3 * delay:g} ms added, a link takes {link_milliseconds(bench.troupe):.2f} ms."
-            )
+            link = link_milliseconds(bench.troupe)
+        print(f"With {1e3 * delay:g} ms added, a link takes {link:.2f} ms.")
     print(f"{'nodes':>6}{'ms a step':>12}{'delayed':>10}{'added':>10}{'in delays':>12}")
     for nodes in arguments.nodes:
         trial = Trial(
@@ -108,9 +107,8 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
         rounds = [[measure(trial, delay) for delay in delays] for _ in range(arguments.repeats)]
         plain, slow = (step_milliseconds(list(costs)) for costs in zip(*rounds, strict=True))
         added = slow - plain
-        print(
-            f"{nodes:>6}{plain:>12.2f}{slow:>10.2f}{added:>10.2f}{added / arguments.milliseconds:>12.1f}"
-        )
+        in_delays = added / arguments.milliseconds
+        print(f"{nodes:>6}{plain:>12.2f}{slow:>10.2f}{added:>10.2f}{in_delays:>12.1f}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Predicts the parallel efficiency of 51 million particles on 64 nodes of 16 cores.
+"""Predicts the parallel efficiency at the paper's scale, and for 1e10 particles on 1,024 nodes.
 
 As in the paper, the gas is clustered and all particles are active in every step. The model's
 inputs are processor times and message sizes, recorded here with --costs. It is then checked
@@ -18,9 +18,11 @@ from statistics import mean, median
 from costs import GLOBAL_STEPS, Bench, StepCosts, make_parser, serve
 from trials import BenchmarkError
 
-REPORT_BYTES = 160  # of a cell, in the gather that ends a step
+CELL_PARTICLES = 4096  # at most, as model_cell_particles() has it
+OUTLINE_BYTES = 900  # of a node, in the gather that ends a step
+GRID_BYTES = 20  # of a cell, which every node is told after a redistribution
 GATHER_FAN = 8
-EXCHANGES = 3  # positions, densities and releases follow one another
+EXCHANGES = 4  # summaries, positions, densities and releases follow one another
 SPLIT_NODES = 8  # the fewest at which all faces of a node's part of a periodic box are remote
 WORK = ("tasks_ns", "turns_ns")
 PROCESSOR = (*WORK, "coordinator_ns", "loop_ns")
@@ -38,7 +40,7 @@ class Layout:
 class Assumptions:
     latency: float  # seconds for a message
     bandwidth: float  # bytes a second, into or out of a node
-    upkeep_every: float  # steps from one deal and repartition to the next
+    upkeep_every: float  # steps from one redistribution and repartition to the next
 
 
 @dataclass(frozen=True)
@@ -46,16 +48,20 @@ class Halo:
     """What it costs a node in a step that its neighbours are on other nodes."""
 
     particles: float  # of the node that was measured
+    cells: float  # likewise
     tasks: float  # seconds of packing, decoding and slower loops
     loop: float  # seconds of the loop's thread
     size: float  # bytes sent
     packets: float
+    summaries: float  # of other nodes' cells
 
     def around(self, layout: Layout) -> "Halo":
         particles = layout.particles / layout.nodes
         surface = (particles / self.particles) ** (2 / 3) if layout.nodes > 1 else 0
         tasks, loop, size = (surface * value for value in (self.tasks, self.loop, self.size))
-        return Halo(particles, tasks, loop, size, self.packets)
+        cells = layout.cells / layout.nodes
+        summaries = self.summaries * (cells / self.cells) ** (2 / 3) * (layout.nodes > 1)
+        return Halo(particles, cells, tasks, loop, size, self.packets, summaries)
 
 
 @dataclass(frozen=True)
@@ -66,16 +72,21 @@ class Model:
     path: float  # the longest chain of a step's tasks
     imbalance: float
     halo: Halo
-    report_per_cell: float
-    repartition_per_cell: float
-    deal_per_particle: float
-    deal_per_cell: float
+    per_summary: float  # of the coordinator, for its own cells and those that it is told of
+    per_outline: float  # of the coordinator and the loop, for each node of the run
+    plan_per_cell: float  # of node 0 in a repartition, for each cell of the run
+    move_per_particle: float  # of a node in a repartition that moves all its cells
+    deal_per_particle: float  # of a node in a redistribution
+    deal_per_cell: float  # likewise, for its own cells
+
+    def coordinator(self, layout: Layout) -> float:
+        halo = self.halo.around(layout)
+        return self.per_summary * (halo.cells + halo.summaries) + self.per_outline * layout.nodes
 
     def processor_time(self, layout: Layout) -> float:
         """Of the mean node in a step."""
         halo = self.halo.around(layout)
-        own = self.update * halo.particles + self.report_per_cell * layout.cells
-        return own + halo.tasks + halo.loop
+        return self.update * halo.particles + self.coordinator(layout) + halo.tasks + halo.loop
 
     def step(self, layout: Layout, assumed: Assumptions) -> dict[str, float]:
         """The parts of a step's wall time."""
@@ -84,22 +95,21 @@ class Model:
         work = self.update * halo.particles / layout.threads
         spread = work + (halo.tasks + halo.loop) / layout.threads
         hops = EXCHANGES + (GATHER_FAN - 1) * math.ceil(math.log(layout.nodes, GATHER_FAN) - 1e-9)
-        exposed = EXCHANGES * halo.size / halo.packets + REPORT_BYTES * layout.cells
-        deal = self.deal_per_particle * halo.particles + self.deal_per_cell * layout.cells
+        exposed = EXCHANGES * halo.size / halo.packets + OUTLINE_BYTES * layout.nodes
+        deal = self.deal_per_particle * halo.particles + self.deal_per_cell * halo.cells
+        deal += GRID_BYTES * layout.cells / assumed.bandwidth
+        move = self.plan_per_cell * layout.cells + self.move_per_particle * halo.particles
         return {
             "useful work": work,
             "packing, proxies": halo.tasks / layout.threads,
             "loop thread": halo.loop / layout.threads + max(0, halo.loop - spread),
             "imbalance": remote * (self.imbalance - 1) * spread,
             "last tasks*": self.path * (1 - 1 / layout.threads),
-            "coordinator*": self.report_per_cell * layout.cells,
+            "coordinator*": self.coordinator(layout),
             "network*": remote * (hops * assumed.latency + exposed / assumed.bandwidth)
             + max(0, halo.size / assumed.bandwidth - spread),
-            "dealing again*": deal / assumed.upkeep_every,
-            "repartitions*": remote
-            * self.repartition_per_cell
-            * layout.cells
-            / assumed.upkeep_every,
+            "redistributions*": deal / assumed.upkeep_every,
+            "repartitions*": remote * move / assumed.upkeep_every,
         }
 
 
@@ -139,55 +149,71 @@ def measure_dealing(bench: Bench) -> tuple[float, float]:
     extra = upkeep_seconds(many, "deals") - upkeep_seconds(few, "deals")
     per_cell = max(0, extra / (count(many, "cells") - count(few, "cells")))
     rest = upkeep_seconds(few, "deals") - per_cell * count(few, "cells")
-    return max(0, rest) / few[-1].mean("particles"), per_cell
+    return max(0, rest) / few[-1].mean("particles"), 2 * per_cell  # each node has half the cells
 
 
-def measure_coordinator(bench: Bench, target: Layout) -> float:
-    """Seconds for each cell, with the target's numbers of nodes and cells but tiny cells."""
-    folder = bench.make("box", round(16 * target.cells), "--dimension=2")
-    steps = bench.record(folder, 4, f"--nodes={target.nodes}", *GLOBAL_STEPS, *cells_of(24))
-    return seconds(steps, "coordinator_ns") / count(steps, "cells")
+def measure_outlines(bench: Bench) -> float:
+    """Seconds for each node of the run, from 8 and 64 nodes with the same gas on each."""
+    folder = bench.make("box", 16000)
+    times = []
+    for copies in (1, 2):
+        options = (f"--nodes={8 * copies**3}", "-P", f"InitialConditions:replicate:{copies}")
+        steps = bench.record(folder, 6, *options, *GLOBAL_STEPS, *cells_of(256))
+        times.append(seconds(steps, "coordinator_ns", "loop_ns"))
+    return max(0, times[1] - times[0]) / (64 - 8)
 
 
-def measure(bench: Bench, folder: Path, particles: float, nodes: int) -> tuple[Model, Layout, int]:
-    """Also returns the target, and the cell size that gives a node here as many cells as there."""
-    size = max(4096, 2 * math.sqrt(particles))  # as model_cell_particles() has it
-    whole = bench.record(folder, 2, *GLOBAL_STEPS, *cells_of(size))
+def measure_repartition(bench: Bench, folder: Path, *options: str) -> tuple[float, float]:
+    """Seconds for each cell that node 0 plans for, and for each particle that a node moves."""
+    forced = (f"--nodes={SPLIT_NODES}", "-P", "Scheduler:repartition_every:1")
+    steps = bench.record(folder, 2, *forced, *options)
+    first, *others = (1e-9 * time for time in steps[-1].by_node("upkeep_ns"))
+    planning = max(0, first - mean(others))
+    return planning / count(steps, "cells"), mean(others) / steps[-1].mean("particles")
+
+
+def measure(bench: Bench, folder: Path, share: float) -> tuple[Model, float, int]:
+    """Also returns the mean particles of a large run's cell, and the cell size that gives a node
+    here as many cells as one with `share` particles has there."""
+    whole = bench.record(folder, 2, *GLOBAL_STEPS, *cells_of(CELL_PARTICLES))
     here = count(whole, "particles")
-    target = Layout(particles, count(whole, "cells") * particles / here, nodes, 1)
-    small = round(size * (here / SPLIT_NODES) / (particles / nodes))
+    small = round(CELL_PARTICLES * (here / SPLIT_NODES) / share)
     # Side by side, since the machine's load would swamp the difference between two runs in turn.
     options = (*GLOBAL_STEPS, *cells_of(small))
     with ThreadPoolExecutor() as pool:
         alone = pool.submit(bench.record, folder, 3, *options)
-        split = bench.record(folder, 24, f"--nodes={SPLIT_NODES}", *options)
+        split = bench.record(folder, 6, f"--nodes={SPLIT_NODES}", *options)
     unsplit = alone.result()
     halo = Halo(
         here / SPLIT_NODES,
+        split[-1].mean("cells"),
         max(0, seconds(split, *WORK) - seconds(unsplit, *WORK) / SPLIT_NODES),
         seconds(split, "loop_ns"),
         usual(split, lambda step: step.mean("bytes")),
         usual(split, lambda step: step.mean("packets")),
+        usual(split, lambda step: step.mean("summaries")),
     )
     model = Model(
         seconds(whole, *WORK) / here,
         seconds(whole, "path_ns"),
         usual(split, lambda step: step.most(*WORK) / step.mean(*WORK)),
         halo,
-        measure_coordinator(bench, target),
-        upkeep_seconds(split, "repartitions") / count(split, "cells"),
+        seconds(split, "coordinator_ns") / (halo.cells + halo.summaries),
+        measure_outlines(bench),
+        *measure_repartition(bench, folder, *options),
         *measure_dealing(bench),
     )
-    return model, target, small
+    return model, here / count(whole, "cells"), small
 
 
 def predict(model: Model, target: Layout, assumed: Assumptions) -> None:
     halo = model.halo.around(target)
     print(
-        f"Prediction for {target.particles:.3g} particles in {target.cells:.0f} cells, on "
+        f"\nPrediction for {target.particles:.3g} particles in {target.cells:.0f} cells, on "
         f"{target.nodes} nodes of {target.threads} cores\n"
-        f"Recorded: {1e9 * model.update:.0f} ns an update, {1e9 * model.report_per_cell:.0f} ns a "
-        f"cell's report. A node sends {halo.size / 1e6:.1f} MB a step, and its loop thread works "
+        f"Recorded: {1e9 * model.update:.0f} ns an update, {1e9 * model.per_summary:.0f} ns a "
+        f"summary, {1e9 * model.per_outline:.0f} ns an outline, {1e9 * model.plan_per_cell:.0f} ns "
+        f"to plan for a cell\nA node sends {halo.size / 1e6:.1f} MB a step, and its loop works "
         f"{1e3 * halo.loop:.1f} ms\nAssumed: {1e6 * assumed.latency:g} us a message, "
         f"{assumed.bandwidth / 1e9:g} GB/s, upkeep every {assumed.upkeep_every:g} steps\n"
     )
@@ -221,9 +247,11 @@ def check(bench: Bench, folder: Path, model: Model, options: tuple[str, ...]) ->
 
 def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
     folder = (arguments.case or bench.make("clustered", arguments.particles)).resolve()
-    model, target, small = measure(bench, folder, arguments.target, arguments.nodes)
+    targets = arguments.target or [(51e6, 64, 16), (1e10, 1024, 64)]
+    model, in_cell, small = measure(bench, folder, targets[0][0] / targets[0][1])
     assumed = Assumptions(arguments.latency * 1e-6, arguments.bandwidth * 1e9, arguments.upkeep)
-    predict(model, Layout(target.particles, target.cells, target.nodes, arguments.cores), assumed)
+    for particles, nodes, cores in targets:
+        predict(model, Layout(particles, particles / in_cell, int(nodes), int(cores)), assumed)
     if not arguments.no_check:
         check(bench, folder, model, (*GLOBAL_STEPS, *cells_of(small)))
 
@@ -232,11 +260,10 @@ if __name__ == "__main__":
     parser = make_parser(__doc__, particles=10**6)
     add = parser.add_argument
     add("--case", type=Path, help="another folder with ic.hdf5 and params.yml")
-    add("--target", type=float, default=51e6, help="particles to predict for (default: 51e6)")
-    add("--nodes", type=int, default=64, help="default: %(default)s")
-    add("--cores", type=int, default=16, help="of each node (default: %(default)s)")
+    target = ("PARTICLES", "NODES", "CORES")
+    add("--target", type=float, nargs=3, action="append", metavar=target, help="repeatable")
     add("--latency", type=float, default=2, help="in us (default: %(default)s)")
     add("--bandwidth", type=float, default=6, help="in GB/s (default: %(default)s, FDR InfiniBand)")
-    add("--upkeep", type=float, default=100, help="steps between deals (default: %(default)s)")
+    add("--upkeep", type=float, default=100, help="steps between upkeeps (default: %(default)s)")
     add("--no-check", action="store_true", help="leave out the runs that check the model")
     serve(parser, benchmark)

@@ -122,6 +122,7 @@ def test_man_page_has_every_command_and_option_of_run(troupe):
         (["run", "--simd", "avx"], ["avx512", "avx2"]),
         (["run", "--simd", "=", "p"], ["portable"]),
         (["ic", "sed"], ["sedov"]),
+        (["ic", "sod", "--scheme", "re"], ["reconstructed"]),
         (["run", "par"], []),
     ],
 )

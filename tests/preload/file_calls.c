@@ -1,5 +1,7 @@
-/* Prints each of these calls on files, and whether it came from the event loop's thread. */
+/* Prints each of these calls on files, and whether it came from the event loop's thread. And as
+ * Lustre and NFS may, mkdir answers EACCES for a folder that exists. */
 #include <dlfcn.h>
+#include <errno.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,6 +17,15 @@ struct uv_loop_s;
 int uv_run(struct uv_loop_s *loop, int mode) {
   is_loop = true;
   return REAL(uv_run)(loop, mode);
+}
+
+int mkdir(const char *path, mode_t mode) {
+  const int result = REAL(mkdir)(path, mode);
+  if (result != 0 && errno == EEXIST) {
+    fprintf(stderr, "denied: mkdir %s\n", path);
+    errno = EACCES;
+  }
+  return result;
 }
 
 #define REPORT(type, name, parameters, ...)                                                        \
