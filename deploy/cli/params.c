@@ -1,17 +1,40 @@
 #include "options.h"
 
+#include "sph/params/gadget.h"
 #include "sph/params/params.h"
 
+#include <stdlib.h>
+
+static bool print_translation(const char *path, struct error *error) {
+  char *yaml = params_from_gadget(path, error);
+  if (!yaml)
+    return false;
+  fputs(yaml, stdout);
+  free(yaml);
+  return true;
+}
+
 enum exit_code command_params(int argc, char **argv) {
+  const char *gadget = NULL;
+  const struct option_spec options[] = {
+      {"from-gadget", 0, "FILE", "Print the parameters that a Gadget-2 or Gadget-4 file means",
+       .text = &gadget},
+      {0},
+  };
   const struct syntax syntax = {
-      .operands = "", .about = "Prints every parameter with its meaning and default, as Markdown."};
+      .operands = "",
+      .about = "Prints every parameter with its meaning and default, as Markdown.",
+      .options = options};
   const struct arguments arguments = parse_arguments(&syntax, argc, argv);
   if (arguments.done)
     return arguments.exit_code;
-  params_print_reference(stdout);
+  struct error error;
+  if (!gadget)
+    params_print_reference(stdout);
+  else if (!print_translation(gadget, &error))
+    return report_error(&error);
   if (fflush(stdout) == 0 && !ferror(stdout))
     return EXIT_DONE;
-  struct error error;
   fail(&error, "cannot write to standard output");
   return report_error(&error);
 }

@@ -45,13 +45,23 @@ static void describe_units(const struct input *input, FILE *stream) {
 
 static void describe_fields(const struct input *input, const struct params *params, FILE *stream) {
   const struct input_contents *contents = &input->set->contents;
-  if (!contents->columns[INPUT_MASS])
-    fprintf(stream, "  Masses: %g, from the header\n",
-            contents->common_mass * input->scale[INPUT_MASS] * input->comoving_scale[INPUT_MASS]);
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+    const struct input_contents *own = &input->sets[type].contents;
+    if (own->count == 0 || own->columns[INPUT_MASS])
+      continue;
+    fputs("  Masses", stream);
+    if (input->stored[type] < input->header.stored)
+      fprintf(stream, " of type %u", type);
+    fprintf(stream, ": %g, from the header\n",
+            own->common_mass * input->scale[INPUT_MASS] * input->comoving_scale[INPUT_MASS]);
+  }
   if (!input->header.has_ids)
     fputs("  IDs: numbered from 1\n", stream);
   if (input->stored[GAS_TYPE] == 0)
     return;
+  if (!input->skipped[INPUT_ENERGY] && input->initial_energy > 0)
+    fprintf(stream, "  Energies of 0: %g, from SPH:initial_temperature = %g\n",
+            input->initial_energy, params->sph.initial_temperature);
   if (input->skipped[INPUT_ENERGY])
     fprintf(stream, "  Energies: %g, from SPH:initial_temperature = %g\n", input->initial_energy,
             params->sph.initial_temperature);

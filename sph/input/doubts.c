@@ -56,7 +56,7 @@ static void doubt_energies(const struct evidence *e) {
     warn(e->warnings,
          "%s: SPH:initial_temperature has replaced the energies of %" PRIu64 " particles. Unlike "
          "Gadget's InitGasTemp, it does not only fill in those that are 0. To keep the file's "
-         "energies, set it to 0",
+         "energies, set it to 0, or set InitialConditions:keep_energies: 1",
          e->name, e->tally->replaced);
   const bool from_gadget = e->input->set->contents.smoothing_is_support;
   if (from_gadget && e->input->stored[GAS_TYPE] > 0 && e->params->eos.kind == EOS_IDEAL &&

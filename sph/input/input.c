@@ -40,10 +40,12 @@ static bool plan_conversion(struct input *input, const struct params *params,
     warn(warnings, "%s: particles of other types than gas (type 0) are skipped", input->set->name);
   else if (contents->types >> PARTICLE_TYPES)
     warn(warnings, "%s: particles of types above 5 are skipped", input->set->name);
-  input->skipped[INPUT_ENERGY] = heated;
+  input->skipped[INPUT_ENERGY] = heated && !params->input.keep_energies;
   input->skipped[INPUT_SMOOTHING] = params->input.cleanup_smoothing_lengths;
   input->initial_energy = params_energy_at(params, params->sph.initial_temperature);
-  input->header.energy_is_entropy = contents->energy_is_entropy && !heated;
+  input->header.energy_is_entropy = contents->energy_is_entropy && !input->skipped[INPUT_ENERGY];
+  if (input->header.energy_is_entropy)
+    input->initial_energy = 0;
   for (size_t field = 0; field < INPUT_FIELDS; field++)
     input->comoving_scale[field] = 1;
   if (params->physics.cosmology && !cosmic_plan(input, params, error))
@@ -52,13 +54,15 @@ static bool plan_conversion(struct input *input, const struct params *params,
   const double mass = unit_ratio(contents->unit_mass, params->units.mass);
   const double length = unit_ratio(contents->unit_length, params->units.length);
   const double velocity = unit_ratio(contents->unit_velocity, params->units.velocity);
+  double volume = 1;
+  for (uint32_t axis = 0; axis < contents->dimension; axis++)
+    volume *= length;
   input->scale[INPUT_MASS] = mass;
   input->scale[INPUT_POSITION] = length;
   input->scale[INPUT_VELOCITY] = velocity;
   input->scale[INPUT_ENERGY] = velocity * velocity;
   if (input->header.energy_is_entropy)
-    input->scale[INPUT_ENERGY] *=
-        portable_pow(mass / portable_pow(length, contents->dimension), 1 - params->sph.gamma);
+    input->scale[INPUT_ENERGY] *= 1 / portable_pow(mass / volume, params->sph.gamma - 1);
   input->scale[INPUT_SMOOTHING] = length * params->input.smoothing_length_scaling /
                                   (contents->smoothing_is_support ? kernel.shape.support_per_h : 1);
   return true;
@@ -271,7 +275,9 @@ static bool load_field(struct input *input, enum input_field field, const struct
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
                       file->contents.names[field], row + k, input->ids[k], stored,
                       flaw(field, value));
-      member(&particles[k], field)[column] = value;
+      /* An energy of 0 leaves that of the initial temperature in place. */
+      if (field != INPUT_ENERGY || value > 0)
+        member(&particles[k], field)[column] = value;
     }
   return true;
 }

@@ -97,7 +97,7 @@ struct params {
   struct {
     char file_name[PARAMS_TEXT_SIZE];
     bool periodic, cleanup_smoothing_lengths;
-    bool cleanup_h_factors, cleanup_velocity_factors, generate_gas;
+    bool cleanup_h_factors, cleanup_velocity_factors, generate_gas, keep_energies;
     double shift[3], smoothing_length_scaling;
     uint32_t replicate;
     double box_size[3]; /* 0 where the file decides, as for the next */
@@ -108,7 +108,7 @@ struct params {
     double time_first, scale_factor_first, delta_time;
     uint32_t compression;
     bool output_list_on, distributed, derivatives;
-    enum snapshot_format format;
+    enum snapshot_format format, output_list_format;
     bool initial, select_output_on;
     char select_output[PARAMS_TEXT_SIZE];
     struct unit_system units;

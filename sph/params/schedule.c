@@ -48,9 +48,8 @@ static bool place_on_time_line(const struct time_list *list, double *time, struc
   if (!list->params->physics.cosmology)
     return true;
   if (!list->is_headed)
-    return reject(
-        error,
-        "with cosmology, the list must be headed '# Redshift', '# Scale Factor' or '# Time'");
+    return reject(error, "with cosmology, the list must be headed '# Redshift', '# Scale Factor' "
+                         "or '# Time', unless Snapshots:output_list_format is gadget");
   const double value = list->kind == LIST_OF_REDSHIFTS ? 1 / (1 + *time) : *time;
   if (!(value > 0 && isfinite(value)))
     return reject(error, "%g is not after the big bang", *time);
@@ -83,16 +82,58 @@ static bool read_line(struct time_list *list, const char *line, struct error *er
   return ARRAY_APPEND(list, listed, error);
 }
 
+/* Gadget-2 takes any numbers. In Gadget-4 a second column of 0 or 1 turns a time off or on. */
+static bool read_gadget_line(struct time_list *list, const char *line, struct error *error) {
+  double numbers[2] = {0};
+  size_t count = 0;
+  const size_t before = list->count;
+  for (;; count++) {
+    line += strspn(line, " \t");
+    const size_t length = strcspn(line, " \t%#\n");
+    if (length == 0)
+      break;
+    double *number = &numbers[count > 0];
+    if (!value_parse_number(line, length, number, error))
+      return false;
+    line += length;
+    struct listed_time listed = {.time = *number};
+    if (list->params->physics.cosmology)
+      listed.time = *number > 0 ? portable_log(*number) : -INFINITY;
+    if (!ARRAY_APPEND(list, listed, error))
+      return false;
+  }
+  if (count == 2 && (numbers[1] == 0 || numbers[1] == 1))
+    list->count = before + (size_t)numbers[1];
+  return true;
+}
+
+static int by_time(const void *left, const void *right) {
+  const struct listed_time *a = left, *b = right;
+  return (a->time > b->time) - (a->time < b->time);
+}
+
+static void sort_without_repeats(struct time_list *list) {
+  qsort(list->items, list->count, sizeof *list->items, by_time);
+  size_t kept = 1;
+  for (size_t k = 1; k < list->count; k++)
+    if (list->items[k].time > list->items[kept - 1].time)
+      list->items[kept++] = list->items[k];
+  list->count = kept;
+}
+
 static bool read_list(struct time_list *list, const char *path, struct error *error) {
   size_t size = 0, number = 1;
   char *bytes = text_load(path, &size, error);
   char *text = bytes ? text_decode(path, bytes, size, error) : NULL;
+  const bool from_gadget = list->params->snapshots.output_list_format == SNAPSHOT_GADGET;
   bool ok = text != NULL;
   for (const char *line = text; ok && *line; line = strchr(line, '\n') + 1, number++)
-    ok = read_line(list, line, error) ||
+    ok = (from_gadget ? read_gadget_line : read_line)(list, line, error) ||
          reject(error, "%s, line %zu: %s", path, number, error->message);
   free(text);
   free(bytes);
+  if (from_gadget && list->count > 0)
+    sort_without_repeats(list);
   return ok && (list->count > 0 || reject(error, "%s lists no times", path));
 }
 

@@ -232,6 +232,8 @@ static const struct param main_table[] = {
      .help = "Multiplies the input's smoothing lengths, which are only a first guess."},
     {KEY("InitialConditions", "cleanup_smoothing_lengths", FLAG, input.cleanup_smoothing_lengths),
      .fallback = "0", .help = "Discard the input's smoothing lengths, and guess afresh."},
+    {KEY("InitialConditions", "keep_energies", FLAG, input.keep_energies), .fallback = "0",
+     .help = "`SPH:initial_temperature` only fills in energies that are 0, as in Gadget."},
     {KEY("InitialConditions", "cleanup_h_factors", FLAG, input.cleanup_h_factors),
      .needs = NEEDS_COSMOLOGY, .fallback = "0",
      .help = "With cosmology: divide the input's lengths and masses by h, as Gadget's files need."},
@@ -259,6 +261,10 @@ static const struct param main_table[] = {
     {FREE_KEY("Snapshots", "output_list", TEXT, snapshots.output_list), .fallback = "",
      .help = "A file with the line `# Time`, then ascending times, one a line. With cosmology it "
              "may be headed `# Redshift` or `# Scale Factor`."},
+    {FREE_KEY("Snapshots", "output_list_format", CHOICE, snapshots.output_list_format),
+     .choices = &formats, .fallback = "swift",
+     .help = "With `gadget`, the list has no heading and may be in any order. It holds times, or "
+             "with cosmology scale factors."},
     {FREE_KEY("Snapshots", "compression", COUNT, snapshots.compression), .range = &gzip_level,
      .fallback = "0", .help = "The gzip level."},
     {FREE_KEY("Snapshots", "distributed", FLAG, snapshots.distributed), .fallback = "0",

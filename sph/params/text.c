@@ -114,3 +114,23 @@ bool text_is_utf8(const char *text, size_t length) {
   }
   return true;
 }
+
+void text_print_quoted(FILE *stream, const char *text) {
+  fputc('"', stream);
+  for (const uint8_t *next = (const uint8_t *)text; *next; next++) {
+    const uint32_t code = (*next & 0xF0) == 0xE0
+                              ? (*next & 0xFU) << 12 | (next[1] & 0x3FU) << 6 | (next[2] & 0x3FU)
+                              : 0;
+    if (code == 0x2028 || code == 0x2029 || code == 0xFEFF || code >= 0xFFFE) {
+      fprintf(stream, "\\u%04X", code);
+      next += 2;
+    } else if (*next == 0xC2 && next[1] < 0xA0) {
+      fprintf(stream, "\\x%02X", *++next);
+    } else if (*next < ' ' || *next == 0x7F) {
+      fprintf(stream, "\\x%02X", *next);
+    } else {
+      fprintf(stream, *next == '"' || *next == '\\' ? "\\%c" : "%c", *next);
+    }
+  }
+  fputc('"', stream);
+}

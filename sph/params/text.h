@@ -4,6 +4,8 @@
 
 #include "sph/error.h"
 
+#include <stdio.h>
+
 enum {
   TEXT_MAX_BYTES = 1 << 20
 };
@@ -16,6 +18,9 @@ char *text_load(const char *path, size_t *size, struct error *error);
 char *text_decode(const char *name, const char *bytes, size_t size, struct error *error);
 
 bool text_is_utf8(const char *text, size_t length);
+
+/* Escapes the characters that YAML forbids or takes for line breaks. `text` is UTF-8. */
+void text_print_quoted(FILE *stream, const char *text);
 
 static inline bool text_is_blank(char character) {
   return character == ' ' || character == '\t';

@@ -1,4 +1,5 @@
 /* The values in effect: listed, written as YAML, and compared for a restart. */
+#include "sph/params/text.h"
 #include "sph/params/value.h"
 
 #include <stdlib.h>
@@ -24,27 +25,6 @@ bool params_visit(const struct params *params, struct params_visitor *visitor) {
   return true;
 }
 
-/* Escapes the characters that YAML forbids or takes for line breaks. `text` is UTF-8. */
-static void print_quoted(FILE *stream, const char *text) {
-  fputc('"', stream);
-  for (const uint8_t *next = (const uint8_t *)text; *next; next++) {
-    const uint32_t code = (*next & 0xF0) == 0xE0
-                              ? (*next & 0xFU) << 12 | (next[1] & 0x3FU) << 6 | (next[2] & 0x3FU)
-                              : 0;
-    if (code == 0x2028 || code == 0x2029 || code == 0xFEFF || code >= 0xFFFE) {
-      fprintf(stream, "\\u%04X", code);
-      next += 2;
-    } else if (*next == 0xC2 && next[1] < 0xA0) {
-      fprintf(stream, "\\x%02X", *++next);
-    } else if (*next < ' ' || *next == 0x7F) {
-      fprintf(stream, "\\x%02X", *next);
-    } else {
-      fprintf(stream, *next == '"' || *next == '\\' ? "\\%c" : "%c", *next);
-    }
-  }
-  fputc('"', stream);
-}
-
 static void print_yaml(FILE *stream, const struct params *params) {
   const char *section = "";
   FOR_EACH_PARAM (param) {
@@ -57,7 +37,7 @@ static void print_yaml(FILE *stream, const struct params *params) {
     section = param->section;
     fprintf(stream, "  %s: ", param->key);
     if (param->type == PARAM_TEXT || param->type == PARAM_NAME)
-      print_quoted(stream, value);
+      text_print_quoted(stream, value);
     else
       fputs(value, stream);
     fputc('\n', stream);
