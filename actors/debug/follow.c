@@ -1,6 +1,7 @@
 #include "actors/debug/follow.h"
 
 #include "actors/cell/cell_actor.h"
+#include "sph/cosmology/background.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -33,7 +34,8 @@ bool follow_open(struct follow *self, struct node *node, uint64_t id, struct err
   if (!finders)
     return false;
   const bool found =
-      finders->size > 0 || reject(error, "--follow: no gas particle has the ID %" PRIu64, id);
+      finders->size > 0 || reject(error, "--follow: no %sparticle has the ID %" PRIu64,
+                                  params_have_gravity(&node->params) ? "" : "gas ", id);
   free(finders);
   return node_agree(node, found, error);
 }
@@ -49,16 +51,25 @@ static void tell(const struct news *news, const struct node *node, struct progre
   const struct particle *p = &news->particle;
   const tick_t now = node->round.now;
   const struct gas_particle gas = particle_to_gas(model, p, now);
+  const struct moment moment = moment_at(&node->params, model_time(model, now));
+  const tick_t next = min_whole(bin_next(p->bin, now), model->end);
+  char of_type[128], of_expansion[64] = "";
+  if (p->type == GAS_TYPE)
+    snprintf(of_type, sizeof of_type, "u=%.9g du/dt=%.9g rho=%.9g h=%.9g", gas.energy,
+             gas.energy_rate, gas.density, gas.smoothing_length);
+  else
+    snprintf(of_type, sizeof of_type, "type=%u", p->type);
+  if (model->comoving)
+    snprintf(of_expansion, sizeof of_expansion, " redshift=%.9g", moment.redshift);
   progress_note(progress, node,
                 "follow id=%" PRIu64 " step=%" PRIu64 " time=%.17g event=%s cell=%u node=%u "
                 "dt=%.9g next=%.17g x=%.17g,%.17g,%.17g v=%.9g,%.9g,%.9g a=%.9g,%.9g,%.9g "
-                "u=%.9g du/dt=%.9g rho=%.9g h=%.9g",
-                p->id, step, model_time(model, now), p->start == now ? "active" : "woken",
-                news->cell, news->node, gas.time_step,
-                model_time(model, min_whole(bin_next(p->bin, now), model->end)), gas.position[0],
-                gas.position[1], gas.position[2], gas.velocity[0], gas.velocity[1], gas.velocity[2],
-                gas.acceleration[0], gas.acceleration[1], gas.acceleration[2], gas.energy,
-                gas.energy_rate, gas.density, gas.smoothing_length);
+                "%s%s",
+                p->id, step, moment.time, p->start == now ? "active" : "woken", news->cell,
+                news->node, gas.time_step, moment_at(&node->params, model_time(model, next)).time,
+                gas.position[0], gas.position[1], gas.position[2], gas.velocity[0], gas.velocity[1],
+                gas.velocity[2], gas.acceleration[0], gas.acceleration[1], gas.acceleration[2],
+                of_type, of_expansion);
 }
 
 bool follow_after_step(struct follow *self, struct node *node, struct progress *progress,

@@ -1,6 +1,7 @@
 /* The messages that docs/monitoring.md describes. */
 #include "actors/monitor/cluster_status.h"
 #include "runtime/sched/clock.h"
+#include "sph/cosmology/background.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -100,6 +101,18 @@ static json_t *state_counts(const struct cluster_status *cluster) {
   return object;
 }
 
+static void set_times(json_t *status, const struct params *params, double on_time_line) {
+  const struct moment now = moment_at(params, on_time_line),
+                      end = moment_at(params, params->time.end);
+  set_real(status, "time", now.time);
+  set_real(status, "time_end", end.time);
+  if (!params->physics.cosmology)
+    return;
+  set_real(status, "scale_factor", now.scale_factor);
+  set_real(status, "redshift", now.redshift);
+  set_real(status, "redshift_end", end.redshift);
+}
+
 json_t *status_message(const struct cluster_status *cluster) {
   struct observer *observer = cluster->observer;
   const struct run_status run = recorder_status(&observer->node->recorder);
@@ -107,8 +120,7 @@ json_t *status_message(const struct cluster_status *cluster) {
   const double window = seconds_between(run.earlier.clock, run.latest.clock);
   json_t *status = json_pack("{s:s, s:b}", "state", activity_names[run.activity], "ended", false);
   set_count(status, "step", run.latest.step);
-  set_real(status, "time", run.time);
-  set_real(status, "time_end", observer->node->params.time.end);
+  set_times(status, &observer->node->params, run.time);
   set_real(status, "progress", run.progress);
   set_count(status, "particles", run.particles);
   set_rounded(status, "elapsed_seconds", seconds_between(observer->started, now));

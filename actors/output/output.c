@@ -16,7 +16,8 @@ static bool read_selections(struct output *output, struct error *error) {
   struct node *node = output->node;
   const char *path = node->params.snapshots.select_output, *datasets[MOST_COLUMNS + 1];
   gas_dataset_names(schemes[node->params.sph.scheme], datasets);
-  output->selections = selection_file_read(path, datasets, &node->warnings, error);
+  output->selections = selection_file_read(path, datasets, params_have_gravity(&node->params),
+                                           &node->warnings, error);
   const struct schedule *schedule = &output->snapshots.schedule;
   for (size_t k = 0; output->selections && k < schedule->listed_count; k++) {
     const char *section = schedule->listed[k].selection;

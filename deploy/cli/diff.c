@@ -5,6 +5,15 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+/* The comparison so far, which goes type by type. */
+struct verdict {
+  const char *const *names;
+  char prefix[16]; /* of the fields of the present type; empty for gas */
+  size_t common, particles[2];
+  bool differs;
+};
 
 /* Each of the `report` functions prints what differs, and returns whether anything does. */
 
@@ -18,6 +27,7 @@ static bool report_setting(const char *name, double a, double b) {
 static bool report_settings(const struct snapshot *a, const struct snapshot *b) {
   static const char *const sides[] = {"Box x", "Box y", "Box z"};
   bool differs = report_setting("Time", a->time, b->time);
+  differs |= report_setting("Scale factor", a->scale_factor, b->scale_factor);
   differs |= report_setting("Dimension", a->dimension, b->dimension);
   for (uint32_t axis = 0; axis < 3 && axis < a->dimension; axis++)
     differs |= report_setting(sides[axis], a->box[axis], b->box[axis]);
@@ -27,25 +37,27 @@ static bool report_settings(const struct snapshot *a, const struct snapshot *b) 
   return differs;
 }
 
-static bool report_ids(const struct comparison *comparison, const char *const names[2]) {
+static bool report_ids(const struct comparison *comparison, const struct verdict *verdict) {
   for (size_t side = 0; side < 2; side++)
     if (comparison->unmatched[side])
-      printf("ParticleIDs: %zu only in %s, the lowest being %" PRIu64 "\n",
-             comparison->unmatched[side], names[side], comparison->unmatched_id[side]);
+      printf("%sParticleIDs: %zu only in %s, the lowest being %" PRIu64 "\n", verdict->prefix,
+             comparison->unmatched[side], verdict->names[side], comparison->unmatched_id[side]);
   return comparison->unmatched[0] || comparison->unmatched[1];
 }
 
-static bool report_fields(const struct comparison *comparison) {
+static bool report_fields(const struct comparison *comparison, const char *prefix) {
+  const int width = 20 + (int)strlen(prefix);
   bool differs = false;
   for (size_t field = 0; field < comparison->field_count; field++) {
     const struct field_difference *worst = &comparison->fields[field];
     if (worst->count == 0)
       continue;
     if (!differs)
-      printf("%-20s %9s %10s %10s  %s\n", "Field", "Particles", "Largest", "Relative", "Where");
+      printf("%-*s %9s %10s %10s  %s\n", width, "Field", "Particles", "Largest", "Relative",
+             "Where");
     differs = true;
-    printf("%-20s %9zu %10.3g %10.3g  ID %" PRIu64, worst->name, worst->count, worst->size,
-           worst->size > 0 ? worst->size / worst->scale : 0, worst->id);
+    printf("%s%-20s %9zu %10.3g %10.3g  ID %" PRIu64, prefix, worst->name, worst->count,
+           worst->size, worst->size > 0 ? worst->size / worst->scale : 0, worst->id);
     if (worst->width > 1)
       printf(", %c", "xyz"[worst->component]);
     printf(": %.17g against %.17g\n", worst->values[0], worst->values[1]);
@@ -53,28 +65,60 @@ static bool report_fields(const struct comparison *comparison) {
   return differs;
 }
 
-static void note_unshared(const struct snapshot pair[2], const char *const names[2],
+static void note_unshared(const struct snapshot pair[2], const struct verdict *verdict,
                           const struct comparison *comparison) {
+  const char *const *names = verdict->names;
   const bool derivatives = pair[0].has_derivatives != pair[1].has_derivatives;
   if (derivatives)
-    printf("Only %s has derivatives, so they were not compared.\n", names[pair[1].has_derivatives]);
+    printf("Only %s has %sderivatives, so they were not compared.\n",
+           names[pair[1].has_derivatives], verdict->prefix);
   for (size_t field = 0; field < comparison->field_count; field++) {
     const struct field_difference *about = &comparison->fields[field];
     if (about->lacks[0] != about->lacks[1] &&
         !(derivatives && field < FIELD_COUNT && snapshot_fields[field].derivative))
-      printf("Only %s has %s%s.\n", names[about->lacks[0]], about->name,
+      printf("Only %s has %s%s%s.\n", names[about->lacks[0]], verdict->prefix, about->name,
              about->compared || field == FIELD_IDS ? "" : ", so they were not compared");
   }
 }
 
-static enum exit_code report(const struct snapshot pair[2], const char *const names[2],
-                             const struct comparison *comparison) {
-  bool differs = report_settings(&pair[0], &pair[1]);
-  differs |= report_ids(comparison, names);
-  differs |= report_fields(comparison);
-  note_unshared(pair, names, comparison);
-  printf("%s: %zu particles compared.\n", differs ? "Different" : "Identical", comparison->common);
-  return differs ? EXIT_FAILED : EXIT_DONE;
+static void report(const struct snapshot pair[2], const struct comparison *comparison,
+                   struct verdict *verdict) {
+  const bool is_first = verdict->particles[0] + verdict->particles[1] == 0;
+  if (is_first && pair[0].count + pair[1].count > 0)
+    verdict->differs |= report_settings(&pair[0], &pair[1]);
+  verdict->differs |= report_ids(comparison, verdict);
+  verdict->differs |= report_fields(comparison, verdict->prefix);
+  if (pair[0].count > 0 && pair[1].count > 0)
+    note_unshared(pair, verdict, comparison);
+  verdict->common += comparison->common;
+  for (size_t side = 0; side < 2; side++)
+    verdict->particles[side] += pair[side].count;
+}
+
+static bool compare_type(uint32_t type, struct verdict *verdict, struct error *error) {
+  struct snapshot pair[2] = {0};
+  struct comparison comparison = {0};
+  if (type != GAS_TYPE)
+    snprintf(verdict->prefix, sizeof verdict->prefix, "PartType%u/", (uint8_t)type);
+  const bool compared = snapshot_read_all(&pair[0], verdict->names[0], type, error) &&
+                        snapshot_read_all(&pair[1], verdict->names[1], type, error) &&
+                        snapshot_compare(pair, verdict->names, &comparison, error);
+  if (compared)
+    report(pair, &comparison, verdict);
+  free(comparison.fields);
+  snapshot_free(&pair[0]);
+  snapshot_free(&pair[1]);
+  return compared;
+}
+
+static bool compare_files(struct verdict *verdict, struct error *error) {
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    if (!compare_type(type, verdict, error))
+      return false;
+  for (size_t side = 0; side < 2; side++)
+    if (verdict->particles[side] == 0)
+      return reject(error, "%s holds no gas, and no other particles", verdict->names[side]);
+  return true;
 }
 
 enum exit_code command_diff(int argc, char **argv) {
@@ -90,19 +134,14 @@ enum exit_code command_diff(int argc, char **argv) {
     return arguments.exit_code;
 
   const char *const names[2] = {arguments.operands[0], arguments.operands[1]};
-  struct snapshot pair[2] = {0};
-  struct comparison comparison = {0};
+  struct verdict verdict = {.names = names};
   struct error error;
-  /* Even a lack of memory gives 2, because 1 says that the files differ. */
-  enum exit_code exit_code = EXIT_BAD_INPUT;
-  if (snapshot_read_all(&pair[0], names[0], &error) &&
-      snapshot_read_all(&pair[1], names[1], &error) &&
-      snapshot_compare(pair, names, &comparison, &error))
-    exit_code = report(pair, names, &comparison);
-  else
+  if (!compare_files(&verdict, &error)) {
     report_error(&error);
-  free(comparison.fields);
-  snapshot_free(&pair[0]);
-  snapshot_free(&pair[1]);
-  return exit_code;
+    /* Even a lack of memory gives 2, because 1 says that the files differ. */
+    return EXIT_BAD_INPUT;
+  }
+  printf("%s: %zu particles compared.\n", verdict.differs ? "Different" : "Identical",
+         verdict.common);
+  return verdict.differs ? EXIT_FAILED : EXIT_DONE;
 }

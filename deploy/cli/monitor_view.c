@@ -126,10 +126,15 @@ static void print_progress(struct screen *screen, const json_t *status) {
   for (int i = 0; i < BAR_WIDTH; i++)
     bar[i] = i < progress * BAR_WIDTH - 0.5 ? '#' : '.';
   const double drift = number_of(status, "energy_drift");
+  const double time = number_of(status, "time"), end = number_of(status, "time_end"),
+               redshift = number_of(status, "redshift");
+  const struct words when = isnan(redshift)
+                                ? words("time %.6g of %.6g", time, end)
+                                : words("z %.3f   time %.4g of %.4g", redshift, time, end);
   print_line(screen, bold,
-             words("troupe: %s   step %.0f   time %.6g of %.6g   %s particles",
-                   state_of(screen, status), number_of(status, "step"), number_of(status, "time"),
-                   number_of(status, "time_end"), scaled(number_of(status, "particles"), "").text));
+             words("troupe: %s   step %.0f   %s   %s particles", state_of(screen, status),
+                   number_of(status, "step"), when.text,
+                   scaled(number_of(status, "particles"), "").text));
   print_line(screen, plain,
              words("[%s] %.1f%%   elapsed %s   left %s", bar, 100 * progress,
                    duration(number_of(status, "elapsed_seconds")).text,

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
   USUAL_PIXELS = 720,
@@ -17,7 +18,7 @@ enum {
 /* The command line: what the plot takes as it is, and what has to be converted first. */
 struct choices {
   struct plot_request request;
-  const char *kind, *field, *problem, *axis, *centre, *colours, *unit;
+  const char *kind, *field, *problem, *axis, *centre, *colours, *unit, *types;
   double at;
   uint64_t pixels;
   bool log, linear, has_width;
@@ -31,6 +32,8 @@ static struct arguments parse_choices(struct choices *choices, int argc, char **
       {"kind", 'k', "KIND", "projection, slice, profile or history", .text = &choices->kind},
       {"field", 'f', "NAME", "density, temperature, pressure, energy, velocity, vx, ...",
        .text = &choices->field},
+      {"type", 't', "LIST", "Of gas, dm, stars, bh, 0 to 5, or all (default: gas, if any)",
+       .text = &choices->types},
       {"problem", 'p', "NAME", "A profile with this problem's exact solution over it",
        .text = &choices->problem},
       {"axis", 'a', "AXIS", "A map's line of sight (z); a profile's x, y, z or r (x)",
@@ -102,6 +105,33 @@ static bool choose_centre(struct choices *choices, struct error *error) {
                 choices->centre);
 }
 
+static uint32_t types_named(const char *word, size_t length) {
+  static const struct {
+    const char *name;
+    uint32_t types;
+  } names[] = {
+      {"gas", ONLY_GAS}, {"dm", 1 << 1}, {"stars", 1 << 4}, {"bh", 1 << 5}, {"all", ALL_TYPES}};
+  for (size_t k = 0; k < sizeof names / sizeof *names; k++)
+    if (strlen(names[k].name) == length && strncasecmp(word, names[k].name, length) == 0)
+      return names[k].types;
+  return length == 1 && *word >= '0' && *word < '0' + PARTICLE_TYPES ? 1U << (*word - '0') : 0;
+}
+
+static bool choose_types(struct choices *choices, struct error *error) {
+  for (const char *word = choices->types; word;) {
+    const size_t length = strcspn(word, ",");
+    const uint32_t types = types_named(word, length);
+    if (!types)
+      return reject(
+          error,
+          "--type takes gas, dm, stars, bh, all or 0 to 5, with commas between them, not '%s'",
+          choices->types);
+    choices->request.types |= types;
+    word = word[length] ? word + length + 1 : NULL;
+  }
+  return true;
+}
+
 static bool choose_subject(struct choices *choices, struct error *error) {
   struct plot_request *request = &choices->request;
   request->pixels = (uint32_t)choices->pixels;
@@ -161,9 +191,9 @@ static bool choose_axis(struct choices *choices, struct error *error) {
 }
 
 static bool choose_all(struct choices *choices, struct error *error) {
-  return choose_range(choices, error) && choose_subject(choices, error) &&
-         (!choices->centre || choose_centre(choices, error)) && choose_look(choices, error) &&
-         choose_kind(choices, error) && choose_axis(choices, error);
+  return choose_range(choices, error) && choose_types(choices, error) &&
+         choose_subject(choices, error) && (!choices->centre || choose_centre(choices, error)) &&
+         choose_look(choices, error) && choose_kind(choices, error) && choose_axis(choices, error);
 }
 
 static bool is_history(const struct choices *choices, const char *path) {

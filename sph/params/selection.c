@@ -12,6 +12,7 @@
 struct selection_file {
   struct param_entries entries;
   char *text;
+  bool other_types;
 };
 
 static const char *const particle_types[] = {"Gas",   "DM", "DMBackground", "Sink",
@@ -50,7 +51,7 @@ static void note_idle(struct findings *findings, const char *key) {
              used ? ", " : "", key);
 }
 
-static bool check_entry(const struct param_entries *entries, const struct param_entry *entry,
+static bool check_entry(const struct selection_file *file, const struct param_entry *entry,
                         const char *const *gas_datasets, struct findings *findings,
                         struct error *error) {
   const char *bar = strrchr(entry->key, '_');
@@ -61,19 +62,21 @@ static bool check_entry(const struct param_entries *entries, const struct param_
   if (is_lossy_filter(entry->value))
     findings->filter = entry->value;
   else if (!is_off(entry) && strcasecmp(entry->value, "on") != 0)
-    return reject(error, "%s: %s must be on or off, not '%s'", entries_place(entries, entry).text,
-                  entry->key, entry->value);
-  if (strcmp(bar, "_Gas") == 0 && strcmp(entry->key, "Standard_Gas") != 0 &&
+    return reject(error, "%s: %s must be on or off, not '%s'",
+                  entries_place(&file->entries, entry).text, entry->key, entry->value);
+  if ((file->other_types || strcmp(bar, "_Gas") == 0) &&
+      strncmp(entry->key, "Standard_", strlen("Standard_")) != 0 &&
       !is_among(gas_datasets, entry->key, (size_t)(bar - entry->key)))
     note_idle(findings, entry->key);
   return true;
 }
 
-static bool check_entries(const struct param_entries *entries, const char *const *gas_datasets,
+static bool check_entries(const struct selection_file *file, const char *const *gas_datasets,
                           struct warnings *warnings, struct error *error) {
+  const struct param_entries *entries = &file->entries;
   struct findings findings = {"", NULL};
   for (size_t k = 0; k < entries->count; k++)
-    if (!check_entry(entries, &entries->items[k], gas_datasets, &findings, error))
+    if (!check_entry(file, &entries->items[k], gas_datasets, &findings, error))
       return false;
   if (*findings.idle_keys)
     warn(warnings, "%s: these name no field that this run has, and have no effect: %s",
@@ -85,16 +88,18 @@ static bool check_entries(const struct param_entries *entries, const char *const
 }
 
 struct selection_file *selection_file_read(const char *path, const char *const *gas_datasets,
-                                           struct warnings *warnings, struct error *error) {
+                                           bool other_types, struct warnings *warnings,
+                                           struct error *error) {
   struct selection_file *file = allocate(1, sizeof *file, error);
   if (!file)
     return NULL;
   file->entries.name = path;
+  file->other_types = other_types;
   size_t size = 0;
   char *bytes = text_load(path, &size, error);
   file->text = bytes ? text_decode(path, bytes, size, error) : NULL;
   const bool read = file->text && entries_parse(&file->entries, bytes, size, warnings, error) &&
-                    check_entries(&file->entries, gas_datasets, warnings, error);
+                    check_entries(file, gas_datasets, warnings, error);
   free(bytes);
   if (read)
     return file;

@@ -11,9 +11,10 @@
 struct selection_file;
 
 /* Warns of what can have no effect, such as a field that is not among `gas_datasets`, which ends
- * with NULL. */
+ * with NULL. Unless the run has `other_types` than gas, theirs are passed over. */
 struct selection_file *selection_file_read(const char *path, const char *const *gas_datasets,
-                                           struct warnings *warnings, struct error *error);
+                                           bool other_types, struct warnings *warnings,
+                                           struct error *error);
 void selection_file_free(struct selection_file *file);
 bool selection_file_has(const struct selection_file *file, const char *section);
 

@@ -15,13 +15,20 @@ enum column {
   COLUMN_TOTAL,
   COLUMN_MOMENTUM,
   COLUMN_ANGULAR_MOMENTUM = COLUMN_MOMENTUM + 3,
-  COLUMNS = COLUMN_ANGULAR_MOMENTUM + 3
+  FEWEST_COLUMNS = COLUMN_ANGULAR_MOMENTUM + 3,
+  COLUMN_POTENTIAL = FEWEST_COLUMNS, /* with gravity or cosmology */
+  COLUMN_SCALE_FACTOR,               /* this and the rest with cosmology */
+  COLUMN_REDSHIFT,
+  COLUMN_LAYZER_IRVINE,
+  COLUMNS
 };
 
 /* Where SWIFT's rows have them. Troupe's are shorter, whatever follows its first columns. */
 enum {
   SWIFT_TIME = 1,
-  SWIFT_MASS = 4,
+  SWIFT_SCALE_FACTOR,
+  SWIFT_REDSHIFT,
+  SWIFT_MASS,
   SWIFT_KINETIC = 13,
   SWIFT_INTERNAL,
   SWIFT_POTENTIAL,
@@ -57,12 +64,17 @@ static bool parse_row(const char *line, double row[COLUMNS]) {
   }
   if (count < SWIFT_COLUMNS) {
     memcpy(row, numbers, COLUMNS * sizeof *row);
-    return count >= COLUMNS;
+    row[COLUMN_SCALE_FACTOR] = count >= COLUMNS ? row[COLUMN_SCALE_FACTOR] : 0;
+    return count >= FEWEST_COLUMNS;
   }
   row[COLUMN_TIME] = numbers[SWIFT_TIME];
   row[COLUMN_MASS] = numbers[SWIFT_MASS];
   row[COLUMN_KINETIC] = numbers[SWIFT_KINETIC];
   row[COLUMN_INTERNAL] = numbers[SWIFT_INTERNAL];
+  row[COLUMN_POTENTIAL] = numbers[SWIFT_POTENTIAL];
+  row[COLUMN_SCALE_FACTOR] = numbers[SWIFT_SCALE_FACTOR];
+  row[COLUMN_REDSHIFT] = numbers[SWIFT_REDSHIFT];
+  row[COLUMN_LAYZER_IRVINE] = NAN;
   row[COLUMN_TOTAL] = numbers[SWIFT_KINETIC] + numbers[SWIFT_INTERNAL] + numbers[SWIFT_POTENTIAL];
   memcpy(row + COLUMN_MOMENTUM, numbers + SWIFT_MOMENTUM, 6 * sizeof *row);
   return true;
@@ -73,21 +85,77 @@ static bool add_point(struct plot_series *series, double time, double value, str
   return ARRAY_APPEND(series, point, error);
 }
 
-static bool add_row(struct chart *chart, const double row[COLUMNS], struct error *error) {
+struct rows {
+  struct row {
+    double of[COLUMNS];
+  } * items;
+  size_t count, capacity;
+};
+
+/* What the columns hold, which only all rows together show. */
+struct contents {
+  bool has_potential, comoving, has_check;
+};
+
+static struct contents survey(const struct rows *rows) {
+  struct contents contents = {0};
+  for (size_t i = 0; i < rows->count; i++) {
+    const double *row = rows->items[i].of;
+    /* A column that the total does not include is some other. */
+    const double rest = row[COLUMN_TOTAL] - row[COLUMN_KINETIC] - row[COLUMN_INTERNAL];
+    contents.has_potential |= fabs(rest - row[COLUMN_POTENTIAL]) < fabs(row[COLUMN_POTENTIAL]) / 2;
+    contents.comoving |= row[COLUMN_SCALE_FACTOR] > 0 && row[COLUMN_REDSHIFT] != 0;
+  }
+  contents.has_check = contents.comoving && !isnan(rows->items[0].of[COLUMN_LAYZER_IRVINE]);
+  return contents;
+}
+
+/* A universe starts with next to no energy, so its error is measured against the present terms. */
+static double drift_of(const double *row, const double *first, struct contents contents) {
+  if (!contents.has_check)
+    return (row[COLUMN_TOTAL] - first[COLUMN_TOTAL]) / fabs(first[COLUMN_TOTAL]);
+  return (row[COLUMN_LAYZER_IRVINE] - first[COLUMN_LAYZER_IRVINE]) /
+         fmax(row[COLUMN_KINETIC] + row[COLUMN_INTERNAL], fabs(row[COLUMN_POTENTIAL]));
+}
+
+static bool add_row(struct chart *chart, const double *row, const double *first,
+                    struct contents contents, struct error *error) {
   struct panel *panels = chart->panels;
-  const double time = row[COLUMN_TIME];
+  const double time = row[contents.comoving ? COLUMN_SCALE_FACTOR : COLUMN_TIME];
   for (size_t k = 0; k < 3; k++)
     if (!add_point(&panels[PANEL_ENERGY].series[k], time, row[COLUMN_KINETIC + k], error) ||
         !add_point(&panels[PANEL_MOMENTUM].series[k], time, row[COLUMN_MOMENTUM + k], error) ||
         !add_point(&panels[PANEL_ANGULAR_MOMENTUM].series[k], time,
                    row[COLUMN_ANGULAR_MOMENTUM + k], error))
       return false;
-  const double initial = panels[PANEL_ENERGY].series[COLUMN_TOTAL - COLUMN_KINETIC].items[0].y;
-  return add_point(&panels[PANEL_DRIFT].series[0], time, (row[COLUMN_TOTAL] - initial) / initial,
-                   error);
+  return (!contents.has_potential || add_point(&panels[PANEL_ENERGY].series[SERIES_POTENTIAL], time,
+                                               row[COLUMN_POTENTIAL], error)) &&
+         add_point(&panels[PANEL_DRIFT].series[0], time, drift_of(row, first, contents), error);
 }
 
-static bool read_rows(struct chart *chart, FILE *file, const char *path, struct error *error) {
+static bool fill_chart(struct chart *chart, const struct rows *rows, struct error *error) {
+  const struct contents contents = survey(rows);
+  const double *first = rows->items[0].of, *last = rows->items[rows->count - 1].of;
+  if (contents.has_potential)
+    chart->panels[PANEL_ENERGY].series[SERIES_POTENTIAL].label = "Potential";
+  if (contents.has_check)
+    chart->panels[PANEL_DRIFT].label = "Relative error of Layzer-Irvine equation";
+  if (contents.comoving) {
+    snprintf(chart->x_label, sizeof chart->x_label, "Scale factor");
+    snprintf(chart->title, sizeof chart->title, "Energy and momentum, redshift %.2f to %.2f",
+             first[COLUMN_REDSHIFT], last[COLUMN_REDSHIFT]);
+  }
+  struct extent times = EMPTY_EXTENT;
+  for (size_t i = 0; i < rows->count; i++) {
+    if (!add_row(chart, rows->items[i].of, first, contents, error))
+      return false;
+    extent_add(&times, chart->panels[PANEL_DRIFT].series[0].items[i].x);
+  }
+  chart->x = scale_fit(times, chart->y, 0);
+  return true;
+}
+
+static bool read_rows(struct rows *rows, FILE *file, const char *path, struct error *error) {
   char *line = NULL;
   size_t capacity = 0;
   bool good = true;
@@ -96,13 +164,13 @@ static bool read_rows(struct chart *chart, FILE *file, const char *path, struct 
     /* A run may be in the middle of writing the last line. */
     if (first == '#' || first == '\0' || feof(file))
       continue;
-    double row[COLUMNS];
+    struct row row;
     good =
-        parse_row(line, row)
-            ? add_row(chart, row, error)
+        parse_row(line, row.of)
+            ? ARRAY_APPEND(rows, row, error)
             : reject(error,
                      "%s, line %zu: expected the %d numbers of Troupe's statistics.txt, or SWIFT's",
-                     path, number, COLUMNS);
+                     path, number, FEWEST_COLUMNS);
   }
   if (good && ferror(file))
     good = reject(error, "cannot read %s: %s", path, strerror(errno));
@@ -115,18 +183,13 @@ bool history_chart(struct chart *chart, const char *path, struct error *error) {
   FILE *file = fopen(path, "re");
   if (!file)
     return reject(error, "cannot read %s: %s", path, strerror(errno));
-  const bool read = read_rows(chart, file, path, error);
+  struct rows rows = {0};
+  const bool filled =
+      read_rows(&rows, file, path, error) &&
+      (rows.count > 0 ? fill_chart(chart, &rows, error) : reject(error, "%s has no rows", path));
   fclose(file);
-  if (!read)
-    return false;
-  const struct plot_series *drift = &chart->panels[PANEL_DRIFT].series[0];
-  if (drift->count == 0)
-    return reject(error, "%s has no rows", path);
-  struct extent times = EMPTY_EXTENT;
-  for (size_t i = 0; i < drift->count; i++)
-    extent_add(&times, drift->items[i].x);
-  chart->x = scale_fit(times, chart->y, 0);
-  return true;
+  free(rows.items);
+  return filled;
 }
 
 bool plot_history(const char *statistics_path, const char *output, struct error *error) {

@@ -102,7 +102,9 @@ static bool save_raster(const struct raster *raster, const struct snapshot *snap
   const bool column = request->kind == PLOT_PROJECTION && snapshot->dimension == 3;
   char title[256], label[96];
   describe(title, sizeof title, snapshot, request, raster);
-  if (shows_density(request))
+  if (request->quantity && request->quantity->component == QUANTITY_COMOVING)
+    snprintf(label, sizeof label, "Comoving %sdensity", column ? "column " : "");
+  else if (shows_density(request))
     snprintf(label, sizeof label, "%s", column ? "Column density" : "Density");
   else
     snprintf(label, sizeof label, "%s%s", request->quantity->label,

@@ -40,6 +40,7 @@ struct value_range {
 struct plot_request {
   const char *output; /* ends in .pdf, .png or .svg */
   enum plot_kind kind;
+  uint32_t types;                  /* a set, as in sph/snapshot/reader.h */
   const struct quantity *quantity; /* NULL for density in a map, and four panels in a profile */
   const struct problem *problem;   /* whose exact solution a profile shows, or NULL */
   uint32_t axis;                   /* the line of sight of a map; the coordinate of a profile */

@@ -1,5 +1,7 @@
 #include "sph/plot/quantity.h"
 
+#include "sph/snapshot/units.h"
+
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -24,6 +26,9 @@ static const struct quantity quantities[] = {
     {"az", "Acceleration z", FIELD_ACCELERATIONS, 2},
     {"energy-rate", "du/dt", FIELD_ENERGY_RATES, 0},
     {"time-step", "Time step", FIELD_TIME_STEPS, 0},
+    {"potential", "Potential", FIELD_POTENTIALS, 0},
+    {"softening", "Softening length", FIELD_SOFTENINGS, 0},
+    {"comoving-density", "Comoving density", FIELD_DENSITIES, QUANTITY_COMOVING},
 };
 
 const struct quantity *quantity_find(const char *name, struct error *error) {
@@ -43,6 +48,13 @@ const struct quantity *quantity_find(const char *name, struct error *error) {
 bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
                     struct error *error) {
   const struct field *field = &snapshot_fields[quantity->field];
+  const bool is_estimated =
+      quantity->field == FIELD_DENSITIES || quantity->field == FIELD_SMOOTHING_LENGTHS;
+  if (field->of_gas && !is_estimated && (snapshot->types & ~(uint32_t)ONLY_GAS))
+    return reject(error, "only gas has the field '%s': choose another --field, or --type gas",
+                  quantity->name);
+  if (field->of_gravity && snapshot->lacks[quantity->field])
+    return reject(error, "the snapshot has no %s, which a run with gravity writes", field->name);
   if (field->derivative && !snapshot->has_derivatives)
     return reject(error, "the snapshot has no %s: run with Snapshots:derivatives: 1", field->name);
   if (field->unit.density != 0 && !snapshot->has_density)
@@ -53,17 +65,28 @@ bool quantity_check(const struct quantity *quantity, const struct snapshot *snap
   return true;
 }
 
+static double to_physical(const struct quantity *quantity, const struct snapshot *snapshot) {
+  if (!snapshot->comoving)
+    return 1;
+  return pow(snapshot->scale_factor,
+             comoving_power(snapshot_fields[quantity->field].unit, snapshot->gamma));
+}
+
 double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
                       const struct snapshot *snapshot) {
   const double gamma = snapshot->gamma, speed = snapshot->units.velocity;
+  const double factor = to_physical(quantity, snapshot);
+  if (quantity->component == QUANTITY_COMOVING)
+    return field_value(quantity->field, particle, 0, gamma);
   if (quantity->component == QUANTITY_TEMPERATURE)
-    return temperature_at_energy(particle->energy * speed * speed, gamma, snapshot->composition);
+    return temperature_at_energy(factor * particle->energy * speed * speed, gamma,
+                                 snapshot->composition);
   if (quantity->field == FIELD_IDS)
     return (double)particle->id;
   if (quantity->component != QUANTITY_MAGNITUDE)
-    return field_value(quantity->field, particle, quantity->component, gamma);
+    return factor * field_value(quantity->field, particle, quantity->component, gamma);
   double magnitude = 0;
   for (uint32_t axis = 0; axis < 3; axis++)
     magnitude = hypot(magnitude, field_value(quantity->field, particle, axis, gamma));
-  return magnitude;
+  return factor * magnitude;
 }

@@ -5,7 +5,8 @@
 
 enum {
   QUANTITY_MAGNITUDE = 3, /* follows the components */
-  QUANTITY_TEMPERATURE    /* of the energy, in K */
+  QUANTITY_TEMPERATURE,   /* of the energy, in K */
+  QUANTITY_COMOVING       /* the field itself, where all others are made physical */
 };
 
 struct quantity {
@@ -21,5 +22,6 @@ const struct quantity *quantity_find(const char *name, struct error *error);
 bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
                     struct error *error);
 
+/* With cosmology, the physical value. Velocities are peculiar. */
 double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
                       const struct snapshot *snapshot);

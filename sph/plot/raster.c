@@ -167,6 +167,15 @@ static void lay_out(struct raster *raster, const struct snapshot *snapshot,
         (size_t)fmax(round(request->pixels * size[raster->axes[k]] / longer), FEWEST_PIXELS);
 }
 
+/* What makes a comoving density physical. A column has one length fewer. */
+static double density_factor(const struct snapshot *snapshot, const struct plot_request *request) {
+  if (!snapshot->comoving ||
+      (request->quantity && request->quantity->component == QUANTITY_COMOVING))
+    return 1;
+  const bool column = request->kind == PLOT_PROJECTION && snapshot->dimension == 3;
+  return pow(snapshot->scale_factor, column ? -2 : -3);
+}
+
 bool raster_render(struct raster *raster, const struct snapshot *snapshot,
                    const struct plot_request *request, struct error *error) {
   lay_out(raster, snapshot, request);
@@ -185,7 +194,11 @@ bool raster_render(struct raster *raster, const struct snapshot *snapshot,
   tabulate_kernel(&painter);
   for (size_t i = 0; i < snapshot->count; i++)
     paint_particle(&painter, &snapshot->particles[i]);
-  for (size_t i = 0; mean && i < area; i++)
-    raster->values[i] = painter.mass[i] > 0 ? painter.moment[i] / painter.mass[i] : NAN;
+  const double factor = density_factor(snapshot, request);
+  for (size_t i = 0; i < area; i++)
+    if (mean)
+      raster->values[i] = painter.mass[i] > 0 ? painter.moment[i] / painter.mass[i] : NAN;
+    else
+      raster->values[i] *= factor;
   return true;
 }

@@ -6,6 +6,7 @@
 #include "sph/plot/draw/figure.h"
 #include "sph/plot/map.h"
 #include "sph/plot/profile.h"
+#include "sph/plot/smoothing.h"
 #include "sph/plot/viewport.h"
 
 #include <math.h>
@@ -108,8 +109,9 @@ static bool for_each_frame(struct series *series,
                            struct error *error) {
   for (size_t number = 0; number < series->count; number++) {
     struct frame frame = {.number = number, .request = *series->request};
-    if (!snapshot_read(&frame.snapshot, series->paths[number], error))
+    if (!snapshot_read_types(&frame.snapshot, series->paths[number], frame.request.types, error))
       return false;
+    smooth_collisionless(&frame.snapshot);
     if (number == 0) {
       series->first = frame.snapshot;
       series->first.particles = NULL;

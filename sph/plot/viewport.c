@@ -1,6 +1,11 @@
 #include "sph/plot/viewport.h"
 
 #include <math.h>
+#include <stdlib.h>
+
+enum {
+  MOST_SAMPLES = 4096
+};
 
 /* Bounds the number of periodic images of one particle. */
 static const double widest_support_in_boxes = 2;
@@ -31,6 +36,30 @@ static void enclose_gas(struct viewport *viewport, const struct snapshot *snapsh
   }
 }
 
+static int ascending(const void *left, const void *right) {
+  const double a = *(const double *)left, b = *(const double *)right;
+  return (a > b) - (a < b);
+}
+
+/* A few collisionless particles fly so far that they would leave the rest a dot. */
+static void leave_out_strays(struct viewport *viewport, const struct snapshot *snapshot) {
+  for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
+    double sample[MOST_SAMPLES];
+    size_t count = 0;
+    for (size_t i = 0; i < snapshot->count; i += snapshot->count / MOST_SAMPLES + 1)
+      if (isfinite(snapshot->particles[i].position[axis]))
+        sample[count++] = snapshot->particles[i].position[axis];
+    if (count < 100)
+      return;
+    qsort(sample, count, sizeof *sample, ascending);
+    const double low = sample[count / 100], high = sample[count - 1 - count / 100];
+    if (high > low) {
+      viewport->centre[axis] = (low + high) / 2;
+      viewport->size[axis] = 1.5 * (high - low);
+    }
+  }
+}
+
 static double typical_support(const struct viewport *viewport, const struct snapshot *snapshot) {
   const double root = 1.0 / snapshot->dimension;
   double spacing = pow((double)snapshot->count, -root);
@@ -52,6 +81,8 @@ struct viewport viewport_choose(const struct snapshot *snapshot,
   viewport.typical_support = typical_support(&viewport, snapshot);
   if (!snapshot->periodic)
     enclose_gas(&viewport, snapshot);
+  if (!snapshot->periodic && (snapshot->types & ~(uint32_t)ONLY_GAS))
+    leave_out_strays(&viewport, snapshot);
 
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
     if (!isnan(request->centre[axis]))
@@ -79,5 +110,10 @@ void viewport_title(char *title, size_t size, const char *subject,
   if (units->length != 1 || units->mass != 1 || units->velocity != 1)
     snprintf(in_units, sizeof in_units, "  (units: %.4g cm, %.4g g, %.4g cm/s)", units->length,
              units->mass, units->velocity);
-  snprintf(title, size, "%s, t = %.6g%s", subject, snapshot->time, in_units);
+  /* Rounding leaves a redshift of 1e-16 at the end of a run. */
+  const double redshift = round(1e6 * (1 / snapshot->scale_factor - 1)) / 1e6 + 0.0;
+  if (snapshot->comoving)
+    snprintf(title, size, "%s, redshift %.4g, comoving axes%s", subject, redshift, in_units);
+  else
+    snprintf(title, size, "%s, t = %.6g%s", subject, snapshot->time, in_units);
 }

@@ -20,5 +20,5 @@ double viewport_support(const struct viewport *viewport, const struct snapshot *
 double viewport_offset(const struct viewport *viewport, const struct snapshot *snapshot,
                        const struct gas_particle *particle, uint32_t axis);
 
-/* Writes "SUBJECT, t = TIME", followed by the units unless they are all 1. */
+/* Writes "SUBJECT, t = TIME", or the redshift, followed by the units unless they are all 1. */
 void viewport_title(char *title, size_t size, const char *subject, const struct snapshot *snapshot);

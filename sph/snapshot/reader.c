@@ -1,7 +1,7 @@
 #include "sph/snapshot/reader.h"
 
 #include "sph/memory.h"
-#include "sph/snapshot/hdf5/reader.h"
+#include "sph/snapshot/expansion.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/metadata.h"
 #include "sph/snapshot/writer.h"
@@ -17,9 +17,27 @@ enum {
 
 struct loader {
   struct snapshot *snapshot;
+  uint32_t types;  /* that are wanted */
   bool everything; /* the derived and further fields too */
   size_t particle_capacity, derived_capacity;
 };
+
+static const char *const groups[PARTICLE_TYPES] = {"PartType0", "PartType1", "PartType2",
+                                                   "PartType3", "PartType4", "PartType5"};
+
+/* One type's particles in one file. They go into the snapshot from `first` to its last. */
+struct portion {
+  const struct hdf5_reader *reader;
+  uint32_t type;
+  size_t first;
+};
+
+static double header_entry(const struct portion *portion, const char *name, double otherwise) {
+  double values[PARTICLE_TYPES];
+  return reader_numbers(portion->reader, "Header", name, values, PARTICLE_TYPES) > portion->type
+             ? values[portion->type]
+             : otherwise;
+}
 
 static void read_box(const struct hdf5_reader *reader, struct snapshot *snapshot) {
   double *box = snapshot->box;
@@ -111,14 +129,15 @@ static bool read_header(const struct hdf5_reader *reader, struct snapshot *snaps
   read_box(reader, snapshot);
   if (!kernel_init(&snapshot->kernel, read_kernel(reader), snapshot->dimension, error))
     return reject(error, "%s: %s", reader->path, error->message);
-  return true;
+  return expansion_read(reader, snapshot, error);
 }
 
-static hid_t open_field(const struct hdf5_reader *reader, enum field_name field) {
+static hid_t open_field(const struct portion *portion, enum field_name field) {
   const struct field *about = &snapshot_fields[field];
-  const hid_t dataset = reader_dataset(reader, "PartType0", about->name);
-  return dataset < 0 && about->singular ? reader_dataset(reader, "PartType0", about->singular)
-                                        : dataset;
+  const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], about->name);
+  return dataset < 0 && about->singular
+             ? reader_dataset(portion->reader, groups[portion->type], about->singular)
+             : dataset;
 }
 
 char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index) {
@@ -127,21 +146,21 @@ char *snapshot_field_address(const struct snapshot *snapshot, enum field_name fi
          about->offset;
 }
 
-static bool report_unread(const struct hdf5_reader *reader, const char *name, struct error *error) {
+static bool report_unread(const struct portion *portion, const char *name, struct error *error) {
   if (reader_out_of_files(error))
-    return reword(error, "cannot read %s: %s", reader->path, error->message);
-  return reject(error, "%s: PartType0/%s is damaged or not numbers", reader->path, name);
+    return reword(error, "cannot read %s: %s", portion->reader->path, error->message);
+  return reject(error, "%s: %s/%s is damaged or not numbers", portion->reader->path,
+                groups[portion->type], name);
 }
 
-/* Fills the field for the particles from `first` to the last. */
-static bool read_field(const struct hdf5_reader *reader, hid_t dataset, enum field_name field,
-                       struct snapshot *snapshot, size_t first, struct error *error) {
+static bool read_field(const struct portion *portion, hid_t dataset, enum field_name field,
+                       struct snapshot *snapshot, struct error *error) {
   const struct field *about = &snapshot_fields[field];
-  const size_t count = snapshot->count - first, row_size = about->width * sizeof(double);
+  const size_t count = snapshot->count - portion->first, row_size = about->width * sizeof(double);
   uint64_t rows;
   if (!reader_count_rows(dataset, about->width, &rows) || rows != count)
-    return reject(error, "%s: PartType0/%s should be %zu by %" PRIu32 " values", reader->path,
-                  about->name, count, about->width);
+    return reject(error, "%s: %s/%s should be %zu by %" PRIu32 " values", portion->reader->path,
+                  groups[portion->type], about->name, count, about->width);
   char *batch = allocate_aligned(BATCH, row_size, error);
   if (!batch)
     return false;
@@ -150,11 +169,11 @@ static bool read_field(const struct hdf5_reader *reader, hid_t dataset, enum fie
     const size_t taken = count - done < BATCH ? count - done : BATCH;
     read = reader_read_rows(dataset, metadata_field_type(field), done, taken, batch);
     for (size_t i = 0; read && i < taken; i++)
-      memcpy(snapshot_field_address(snapshot, field, first + done + i), batch + i * row_size,
-             row_size);
+      memcpy(snapshot_field_address(snapshot, field, portion->first + done + i),
+             batch + i * row_size, row_size);
   }
   free(batch);
-  return read || report_unread(reader, about->name, error);
+  return read || report_unread(portion, about->name, error);
 }
 
 static bool is_usual_field(const char *name) {
@@ -164,14 +183,15 @@ static bool is_usual_field(const char *name) {
   return false;
 }
 
-static bool find_further_fields(const struct hdf5_reader *reader, struct snapshot *snapshot,
+static bool find_further_fields(const struct portion *portion, struct snapshot *snapshot,
                                 struct error *error) {
   struct further_field field = {0};
-  for (size_t k = 0; reader_member_name(reader, "PartType0", k, field.name, sizeof field.name);
+  for (size_t k = 0;
+       reader_member_name(portion->reader, groups[portion->type], k, field.name, sizeof field.name);
        k++) {
     if (is_usual_field(field.name))
       continue;
-    const hid_t dataset = reader_dataset(reader, "PartType0", field.name);
+    const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], field.name);
     uint64_t rows = 0;
     if (dataset >= 0 && reader_holds_reals(dataset) && reader_count_rows(dataset, 1, &rows) &&
         rows == snapshot->count && !ARRAY_APPEND(&snapshot->further, field, error))
@@ -181,45 +201,47 @@ static bool find_further_fields(const struct hdf5_reader *reader, struct snapsho
 }
 
 /* The first file with particles says which there are. */
-static bool read_further_fields(const struct hdf5_reader *reader, struct snapshot *snapshot,
-                                size_t first, struct error *error) {
-  if (first == 0 && !find_further_fields(reader, snapshot, error))
+static bool read_further_fields(const struct portion *portion, struct snapshot *snapshot,
+                                struct error *error) {
+  if (portion->first == 0 && !find_further_fields(portion, snapshot, error))
     return false;
   for (size_t k = 0; k < snapshot->further.count; k++) {
     struct further_field *field = &snapshot->further.items[k];
     if (!reserve_items(&field->values, &field->capacity, snapshot->count, sizeof(double), error))
       return false;
-    if (!reader_read_rows(reader_dataset(reader, "PartType0", field->name), H5T_NATIVE_DOUBLE, 0,
-                          snapshot->count - first, field->values + first))
-      return report_unread(reader, field->name, error);
+    if (!reader_read_rows(reader_dataset(portion->reader, groups[portion->type], field->name),
+                          H5T_NATIVE_DOUBLE, 0, snapshot->count - portion->first,
+                          field->values + portion->first))
+      return report_unread(portion, field->name, error);
   }
   return true;
 }
 
-static bool read_fields(const struct hdf5_reader *reader, struct loader *loader, size_t first,
-                        struct error *error) {
+static bool read_fields(const struct portion *portion, struct loader *loader, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
     const struct field *about = &snapshot_fields[field];
-    const hid_t dataset = open_field(reader, field);
+    const hid_t dataset = open_field(portion, field);
     if (dataset < 0) {
-      snapshot->lacks[field] |= field != FIELD_MASSES || snapshot->particles[first].mass == 0;
-      snapshot->has_density &= field != FIELD_DENSITIES;
-      snapshot->has_derivatives &= !about->derivative;
+      snapshot->lacks[field] |=
+          field != FIELD_MASSES || snapshot->particles[portion->first].mass == 0;
+      snapshot->has_density &= field != FIELD_DENSITIES || portion->type != GAS_TYPE;
+      snapshot->has_derivatives &=
+          !about->derivative || (about->of_gas && portion->type != GAS_TYPE);
     } else if ((!about->derive || loader->everything) &&
-               !read_field(reader, dataset, field, snapshot, first, error)) {
+               !read_field(portion, dataset, field, snapshot, error)) {
       return false;
     }
   }
-  return !loader->everything || read_further_fields(reader, snapshot, first, error);
+  return !loader->everything || read_further_fields(portion, snapshot, error);
 }
 
 /* What stands in for absent datasets, to be overwritten by those that are there. */
-static void set_defaults(const struct hdf5_reader *reader, struct snapshot *snapshot,
-                         size_t first) {
-  const double mass = reader_number(reader, "Header", "MassTable", 0);
-  for (size_t i = first; i < snapshot->count; i++)
-    snapshot->particles[i] = (struct gas_particle){.id = i + 1, .mass = mass};
+static void set_defaults(const struct portion *portion, struct snapshot *snapshot) {
+  const double mass = header_entry(portion, "MassTable", 0);
+  for (size_t i = portion->first; i < snapshot->count; i++)
+    snapshot->particles[i] =
+        (struct gas_particle){.id = i + 1, .type = portion->type, .mass = mass};
 }
 
 /* Gadget's snapshots, which have a redshift and name no code, hold H in place of h. */
@@ -238,25 +260,49 @@ static bool make_room(struct loader *loader, size_t count, struct error *error) 
                                                sizeof *snapshot->derived, error));
 }
 
-static bool append_particles(const struct hdf5_reader *reader, struct loader *loader,
-                             struct error *error) {
+/* An output selection may leave the group of a type empty. */
+static bool is_absent(const struct portion *portion) {
+  const char *group = groups[portion->type];
+  char member[8];
+  if (H5Lexists(portion->reader->file, group, H5P_DEFAULT) > 0 &&
+      !reader_member_name(portion->reader, group, 0, member, sizeof member))
+    return true;
+  return header_entry(portion, "NumPart_ThisFile", 0) == 0;
+}
+
+static bool append_type(const struct portion *portion, struct loader *loader, struct error *error) {
+  const struct hdf5_reader *reader = portion->reader;
   struct snapshot *snapshot = loader->snapshot;
-  const hid_t coordinates = open_field(reader, FIELD_COORDINATES);
+  const hid_t coordinates = open_field(portion, FIELD_COORDINATES);
   uint64_t count = 0;
-  if (coordinates < 0 && reader_number(reader, "Header", "NumPart_ThisFile", -1) == 0)
+  if (coordinates < 0 && is_absent(portion))
     return true;
   if (coordinates < 0 || !reader_count_rows(coordinates, 3, &count))
-    return reject(error, "%s has no PartType0/Coordinates with three columns", reader->path);
+    return reject(error, "%s has no %s/Coordinates with three columns", reader->path,
+                  groups[portion->type]);
   if (count == 0)
     return true;
-  const size_t first = snapshot->count;
-  if (!reader_check_parts(reader, coordinates, error) || !make_room(loader, first + count, error))
+  if (!reader_check_parts(reader, coordinates, error) ||
+      !make_room(loader, portion->first + count, error))
     return false;
   snapshot->count += count;
-  set_defaults(reader, snapshot, first);
-  if (!read_fields(reader, loader, first, error))
+  snapshot->types |= 1U << portion->type;
+  set_defaults(portion, snapshot);
+  if (!read_fields(portion, loader, error))
     return false;
-  convert_lengths(reader, snapshot, first);
+  convert_lengths(reader, snapshot, portion->first);
+  /* Initial conditions may hold the dataset, filled with zeros. */
+  snapshot->has_density &=
+      portion->type != GAS_TYPE || snapshot->particles[portion->first].density != 0;
+  return true;
+}
+
+static bool append_particles(const struct hdf5_reader *reader, struct loader *loader,
+                             struct error *error) {
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    if ((loader->types >> type & 1) &&
+        !append_type(&(struct portion){reader, type, loader->snapshot->count}, loader, error))
+      return false;
   return true;
 }
 
@@ -296,10 +342,7 @@ static bool read_particles(const struct hdf5_reader *reader, struct loader *load
   if (files > 1 ? !read_set(loader, reader->path, files, error)
                 : !append_particles(reader, loader, error))
     return false;
-  if (snapshot->count == 0)
-    return reject(error, "%s holds no gas", reader->path);
-  /* Initial conditions may hold the dataset, filled with zeros. */
-  snapshot->has_density &= snapshot->particles[0].density != 0;
+  snapshot->has_density &= (snapshot->types & ONLY_GAS) != 0;
   if (snapshot->lacks[FIELD_PRESSURES] && snapshot->lacks[FIELD_ENTROPIES]) {
     free(snapshot->derived);
     snapshot->derived = NULL;
@@ -320,8 +363,25 @@ static bool load(struct loader loader, const char *path, struct error *error) {
   return read;
 }
 
+bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
+                         struct error *error) {
+  const bool is_chosen = types != GAS_OR_ELSE_ALL;
+  if (!load((struct loader){.snapshot = snapshot, .types = is_chosen ? types : ONLY_GAS}, path,
+            error))
+    return false;
+  if (snapshot->count == 0 && !is_chosen &&
+      !load((struct loader){.snapshot = snapshot, .types = ALL_TYPES}, path, error))
+    return false;
+  expansion_standardise(snapshot);
+  return snapshot->count > 0 ||
+         reject(error, "%s holds no %s", path,
+                types == ONLY_GAS                 ? "gas"
+                : is_chosen && types != ALL_TYPES ? "particles of that type"
+                                                  : "gas, and no other particles");
+}
+
 bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error) {
-  return load((struct loader){.snapshot = snapshot}, path, error);
+  return snapshot_read_types(snapshot, path, ALL_TYPES, error);
 }
 
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error) {
@@ -334,8 +394,10 @@ bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct er
   return read;
 }
 
-bool snapshot_read_all(struct snapshot *snapshot, const char *path, struct error *error) {
-  return load((struct loader){.snapshot = snapshot, .everything = true}, path, error);
+bool snapshot_read_all(struct snapshot *snapshot, const char *path, uint32_t type,
+                       struct error *error) {
+  return load((struct loader){.snapshot = snapshot, .types = 1U << type, .everything = true}, path,
+              error);
 }
 
 void snapshot_free(struct snapshot *snapshot) {

@@ -15,10 +15,20 @@ struct further_field {
   size_t capacity;
 };
 
+/* Sets of types, with a bit for each. */
+enum {
+  GAS_OR_ELSE_ALL = 0,
+  ONLY_GAS = 1 << GAS_TYPE,
+  ALL_TYPES = (1 << PARTICLE_TYPES) - 1
+};
+
 /* Values are as the file has them, unchecked and in its units. What it lacks is 0, except that
  * missing IDs count from 1. Any one file of a distributed snapshot stands for the whole. */
 struct snapshot {
   double time;
+  bool comoving;
+  double scale_factor; /* 1 unless it is comoving */
+  double gadget_h;     /* unless 0, the values hold Gadget's factors of this and of a */
   double box[3];
   uint32_t dimension;
   bool periodic;                  /* true unless the file says otherwise, or has no box */
@@ -27,8 +37,9 @@ struct snapshot {
   struct kernel kernel;           /* the cubic spline unless the file says otherwise */
   struct unit_system units;       /* all 1 unless the file says otherwise */
   struct composition composition; /* the parameters' defaults unless the file says otherwise */
+  uint32_t types;                 /* that are loaded */
   bool has_units, has_density, has_derivatives;
-  bool lacks[FIELD_COUNT]; /* as after an output selection */
+  bool lacks[FIELD_COUNT]; /* for any of those types, as after an output selection */
   size_t count;
   struct gas_particle *particles; /* in the file's order; released by snapshot_free() */
   struct derived_values *derived; /* likewise; NULL unless asked for and in the file */
@@ -38,12 +49,18 @@ struct snapshot {
   } further; /* likewise */
 };
 
-/* A file that cannot be read is bad input. On failure there is nothing to free. */
+/* A file that cannot be read is bad input. On failure there is nothing to free. With
+ * cosmology, either layout gives the values that sph/gas.h describes. */
+bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
+                         struct error *error);
+/* Of all types. */
 bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error);
 /* Without the particles. */
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error);
-/* Also loads the pressures, entropies and further fields that the file holds. */
-bool snapshot_read_all(struct snapshot *snapshot, const char *path, struct error *error);
+/* One type, of which there may be none, with the pressures, entropies and further fields that the
+ * file holds, and with any factors of h. */
+bool snapshot_read_all(struct snapshot *snapshot, const char *path, uint32_t type,
+                       struct error *error);
 void snapshot_free(struct snapshot *snapshot);
 
 /* Where one particle's values of a loaded field are. */

@@ -15,24 +15,27 @@ double unit_size(struct unit_powers powers, double mass, double length, double v
                   powl(velocity, powers.time));
 }
 
-static double own_scale_power(const struct snapshot_header *header, struct field_unit unit) {
-  return unit.scale + unit.scale_per_gamma * header->params->sph.gamma;
+double comoving_power(struct field_unit unit, double gamma) {
+  return unit.scale + unit.scale_per_gamma * gamma;
+}
+
+struct cosmic_powers gadget_powers_of(struct field_unit unit, uint32_t dimension, double gamma) {
+  const struct unit_powers powers = unit_powers_of(unit, dimension, gamma);
+  const bool is_velocity = powers.length == 1 && powers.time == -1,
+             is_energy = unit.scale_per_gamma != 0 && unit.density == 0;
+  return (struct cosmic_powers){is_velocity ? 0.5 : comoving_power(unit, gamma) * !is_energy,
+                                -(powers.mass + powers.length + powers.time)};
 }
 
 struct cosmic_powers cosmic_powers_of(const struct snapshot_header *header,
                                       struct field_unit unit) {
-  const struct unit_powers powers =
-      unit_powers_of(unit, header->dimension, header->params->sph.gamma);
-  const double own = own_scale_power(header, unit);
+  const double gamma = header->params->sph.gamma;
+  const struct unit_powers powers = unit_powers_of(unit, header->dimension, gamma);
   /* The scale factor is 1, but swiftsimio refuses to mix lengths that scale differently. */
   if (!header->params->physics.cosmology)
     return (struct cosmic_powers){powers.time == 0 ? powers.length : 0, 0};
-  if (!header_is_gadget(header))
-    return (struct cosmic_powers){own, 0};
-  const bool is_velocity = powers.length == 1 && powers.time == -1,
-             is_energy = unit.scale_per_gamma != 0 && unit.density == 0;
-  return (struct cosmic_powers){is_velocity ? 0.5 : own * !is_energy,
-                                -(powers.mass + powers.length + powers.time)};
+  return header_is_gadget(header) ? gadget_powers_of(unit, header->dimension, gamma)
+                                  : (struct cosmic_powers){comoving_power(unit, gamma), 0};
 }
 
 double to_snapshot_units(const struct snapshot_header *header, struct field_unit unit) {
@@ -44,7 +47,7 @@ double to_snapshot_units(const struct snapshot_header *header, struct field_unit
   if (!params->physics.cosmology)
     return factor;
   const struct cosmic_powers stored = cosmic_powers_of(header, unit);
-  return factor * exp(header->time * (own_scale_power(header, unit) - stored.scale)) /
+  return factor * exp(header->time * (comoving_power(unit, params->sph.gamma) - stored.scale)) /
          pow(params->cosmology.h, stored.hubble);
 }
 

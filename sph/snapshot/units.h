@@ -26,3 +26,8 @@ double to_snapshot_units(const struct snapshot_header *header, struct field_unit
 
 /* The attribute Time. With cosmology it is the age, or in Gadget's layout the scale factor. */
 double header_stored_time(const struct snapshot_header *header);
+
+/* The power of a that makes the run's own values physical. */
+double comoving_power(struct field_unit unit, double gamma);
+/* Those of a cosmological snapshot in Gadget's layout. */
+struct cosmic_powers gadget_powers_of(struct field_unit unit, uint32_t dimension, double gamma);

@@ -4,6 +4,8 @@
 #include "sph/plot/draw/colour.h"
 #include "sph/plot/profile.h"
 #include "sph/plot/raster.h"
+#include "sph/plot/smoothing.h"
+#include "sph/problems/recipe.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -207,7 +209,69 @@ START_TEST(ticks_are_distinct_and_on_the_axis) {
   }
 }
 
+static size_t count_within(const struct snapshot *snapshot, const struct gas_particle *centre,
+                           double radius) {
+  size_t count = 0;
+  for (const struct gas_particle *p = snapshot->particles; p < snapshot->particles + COUNT; p++) {
+    double distance = 0;
+    for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
+      const double offset = p->position[axis] - centre->position[axis];
+      distance =
+          hypot(distance, snapshot->periodic ? remainder(offset, snapshot->box[axis]) : offset);
+    }
+    count += p != centre && p->type == centre->type && distance < radius;
+  }
+  return count;
+}
+
+START_TEST(a_collisionless_kernel_reaches_its_neighbours) {
+  static struct gas_particle particles[COUNT];
+  struct snapshot snapshot = snapshot_of(particles, COUNT, _i / 2 ? 2 : 3, KERNEL_CUBIC_SPLINE);
+  snapshot.periodic = _i % 2;
+  uint64_t random = 3;
+  for (size_t i = 0; i < COUNT; i++) {
+    particles[i] = (struct gas_particle){.type = i % 2 ? 1 : 4, .mass = 4.0 / COUNT};
+    for (uint32_t axis = 0; axis < snapshot.dimension; axis++)
+      particles[i].position[axis] = snapshot.box[axis] * draw_uniform(&random);
+  }
+  smooth_collisionless(&snapshot);
+  double mean = 0;
+  for (const struct gas_particle *p = particles; p < particles + COUNT; p++) {
+    const double support = p->smoothing_length * snapshot.kernel.shape.support_per_h;
+    ck_assert_uint_eq(count_within(&snapshot, p, support * (1 + 1e-9)), SMOOTHING_NEIGHBOURS);
+    mean += p->density / COUNT;
+  }
+  if (snapshot.periodic)
+    ck_assert_double_eq_tol(mean, 1, 0.05);
+}
+END_TEST
+
+START_TEST(a_comoving_snapshot_gives_physical_values) {
+  struct gas_particle particle = {
+      .position = {1, 0.5, 0.5}, .mass = 3, .density = 5, .energy = 7, .smoothing_length = 0.1};
+  struct snapshot snapshot = snapshot_of(&particle, 1, 3, KERNEL_CUBIC_SPLINE);
+  snapshot.comoving = true;
+  snapshot.scale_factor = 0.5;
+  const struct {
+    const char *name;
+    double value;
+  } expected[] = {
+      {"density", 40}, {"comoving-density", 5}, {"energy", 28}, {"pressure", 2240.0 / 3}};
+  struct error error;
+  for (size_t k = 0; k < sizeof expected / sizeof *expected; k++)
+    ck_assert_double_eq_tol(
+        quantity_value(quantity_find(expected[k].name, &error), &particle, &snapshot),
+        expected[k].value, 1e-9);
+  struct plot_request request = whole;
+  ck_assert_double_eq_tol(projected_mass(&snapshot, &request) / 4, 3, 1e-2);
+  request.quantity = quantity_find("comoving-density", &error);
+  ck_assert_double_eq_tol(projected_mass(&snapshot, &request), 3, 1e-2);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, a_collisionless_kernel_reaches_its_neighbours, 0, 4);
+  tcase_add_test(tests, a_comoving_snapshot_gives_physical_values);
   tcase_add_loop_test(tests, a_projection_holds_the_mass, 0, 2 * KERNEL_KINDS);
   tcase_add_loop_test(tests, uniform_gas_is_uniform_up_to_the_periodic_edges, 0, 2);
   tcase_add_loop_test(tests, a_mean_is_drawn_where_its_gas_is, 0, 2);

@@ -130,7 +130,8 @@ static bool same_bytes(const void *a, const void *b, size_t size) {
 
 static void check_contents(struct sample *sample, const char *path) {
   struct snapshot snapshot;
-  ck_assert_msg(snapshot_read_all(&snapshot, path, &sample->error), "%s", sample->error.message);
+  ck_assert_msg(snapshot_read_all(&snapshot, path, GAS_TYPE, &sample->error), "%s",
+                sample->error.message);
   ck_assert_uint_eq(snapshot.count, COUNT);
   ck_assert(snapshot.time == 0.25 && snapshot.gamma == 1.4 && snapshot.periodic);
   ck_assert(snapshot.box[0] == 3 && snapshot.box[1] == 2 && snapshot.box[2] == 1);

@@ -14,13 +14,13 @@ enum {
   RIGHT_EDGE = 36
 };
 
-/* Blue, orange and black stay distinct to the colour-blind. */
+/* Blue, orange, black and green stay distinct to the colour-blind. */
 static const struct colour series_colours[MOST_SERIES] = {
-    {0, 0.45, 0.7}, {0.9, 0.55, 0}, {0, 0, 0}};
+    {0, 0.45, 0.7}, {0.9, 0.55, 0}, {0, 0, 0}, {0, 0.6, 0.5}};
 
 static void choose_pen(cairo_t *pen, size_t index, const struct plot_series *series) {
   const struct colour colour = series_colours[index];
-  const double line_width = index + 1 < MOST_SERIES ? 2.2 : 1.3;
+  const double line_width = index == 2 ? 1.3 : 2.2;
   cairo_set_source_rgba(pen, colour.red, colour.green, colour.blue, series->dots ? 0.6 : 1);
   cairo_set_line_width(pen, series->dots ? 3 : line_width);
 }

@@ -15,7 +15,7 @@ struct plot_series {
 };
 
 enum {
-  MOST_SERIES = 3,
+  MOST_SERIES = 4,
   MOST_PANELS = 4
 };
 
