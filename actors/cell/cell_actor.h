@@ -33,6 +33,7 @@ struct cell_actor {
   struct actor actor;
   struct node *node;
   uint32_t id, worker;
+  uint32_t job_worker; /* the one that is running a cell_job on it */
   struct cell cell;
   const struct listing *listing; /* in the directory */
   tick_t stepped;                /* the last time at which it was due */

@@ -1,6 +1,7 @@
 #include "actors/coordinator/coordinator.h"
 
 #include "actors/coordinator/step.h"
+#include "actors/gravity/gravity.h"
 #include "actors/layout/distribute.h"
 #include "actors/layout/load.h"
 #include "actors/monitor/observer.h"
@@ -15,7 +16,7 @@
 
 /* Redistributing costs about what the loops lose in this many steps with thoroughly mixed cells. So
  * a small fast clump causes it only once the clump's own steps have cost as much. */
-static const uint64_t STRAIN_STEPS = 8;
+static const uint64_t STRAIN_STEPS = 8, STRAIN_STEPS_WITH_GRAVITY = 2;
 
 enum {
   MOST_WARNINGS = 10,
@@ -50,7 +51,9 @@ static void warn_of_smoothing(struct coordinator *self, const struct density_not
 static bool is_strained(const struct coordinator *self) {
   const struct node *node = self->node;
   const uint64_t particles = node->model.setting.particles;
-  const uint64_t limit = STRAIN_STEPS * STRAIN_UNIT * particles, strain = self->counters.strain;
+  const uint64_t limit = (node->gravity ? STRAIN_STEPS_WITH_GRAVITY : STRAIN_STEPS) * STRAIN_UNIT *
+                         particles,
+                 strain = self->counters.strain;
   return strain > limit &&
          strain > limit * upkeep_patience(directory_due_particles(&node->directory), particles);
 }
@@ -61,6 +64,8 @@ static bool keep_up(struct coordinator *self, struct error *error) {
   if (is_strained(self)) {
     counters->strain = 0;
     observe_activity(node->observer, ACTIVITY_REBUILDING);
+    if (node->gravity)
+      gravity_forget_cells(node->gravity);
     if (!redistribute(node, error))
       return false;
     balance_restart(&self->balance);
@@ -240,7 +245,9 @@ static enum run_outcome start_and_run(struct coordinator *self, struct error *er
     plan_print(&self->output);
     return RUN_FINISHED;
   }
-  if (!observer_open_trace(node->observer, error) ||
+  if (node->model.gravity.self)
+    node->gravity = gravity_create(node, &self->counters.multipoles, error);
+  if ((node->model.gravity.self && !node->gravity) || !observer_open_trace(node->observer, error) ||
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return RUN_FAILED;
   const bool started = self->options->restart ? resume(self, error) : take_step(self, 0, error);
@@ -262,5 +269,7 @@ enum run_outcome coordinate(struct node *node, const struct run_options *options
     warn(&node->warnings, "%" PRIu64 " of %" PRIu64 " smoothing length updates did not converge",
          self.counters.unconverged, self.counters.updates);
   balance_free(&self.balance);
+  gravity_destroy(node->gravity);
+  node->gravity = NULL;
   return outcome;
 }

@@ -1,6 +1,7 @@
 #include "actors/coordinator/step.h"
 
 #include "actors/cell/cell_actor.h"
+#include "actors/gravity/gravity.h"
 #include "actors/layout/surroundings.h"
 #include "sph/memory.h"
 
@@ -189,7 +190,8 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   *totals = (struct step_totals){0};
   struct step step = {.node = node, .totals = totals};
   step.work = work;
-  const bool taken = take_rounds(&step, error);
+  const bool taken =
+      (!node->gravity || gravity_find_forces(node->gravity, error)) && take_rounds(&step, error);
   free(step.due.items);
   free(step.found.items);
   free(step.begun.items);

@@ -79,6 +79,7 @@ bool slots_announce(struct node *node, struct error *error) {
   }
   if (!index_build(&directory->own, INDEX_COMPACT, &node->model, node->round.now, error))
     return false;
+  node->layouts++;
   directory->plan = outline_plan(&directory->own, &node->model, node->round.now);
   return surroundings_announce(node, error);
 }

@@ -63,6 +63,7 @@ struct node {
   struct cluster *cluster;
   struct scheduler *scheduler;
   struct recorder recorder;
+  struct gravity *gravity;   /* NULL without self-gravity; opaque here */
   struct observer *observer; /* which reads the recorder and the cells; opaque here */
   uint32_t rank, size, workers;
   enum vector_path path;
@@ -76,6 +77,7 @@ struct node {
   struct cell_slot *slots;      /* by cell number */
   pthread_mutex_t proxies_lock; /* for making them, which the loop's thread may do too */
   double work_per_update;       /* a guess for cells that have yet to count their own */
+  uint64_t layouts;             /* how often cells have been made or moved */
   uint64_t summaries_read;      /* of other nodes' cells, so far */
   struct round round;
   struct cluster_listener listener;

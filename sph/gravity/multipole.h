@@ -1,0 +1,94 @@
+/* The tree of gravity. It has the cuts that made the top-level cells, then each cell's own tree,
+ * and at the bottom its leaves' bunches. It depends on the particles alone. */
+#pragma once
+
+#include "sph/cell/cell.h"
+#include "sph/gravity/expansion.h"
+
+enum multipole_kind {
+  MULTIPOLE_PARENT, /* its children follow it, and lie `second` after it; 0 if they are not here */
+  MULTIPOLE_BUNCH,  /* of `count` points from `first` on; none if they are not here */
+  MULTIPOLE_LINK    /* stands for the root of subtree `second` */
+};
+
+/* Nodes send these to each other as they are. */
+struct multipole {
+  double centre[3];                /* of mass */
+  float mass, radius, mean_square; /* the last of the distance from the centre */
+  float softening;                 /* the widest support */
+  float tolerance; /* the error in m / r^2 that one source may cause; infinite with no active
+                      particle */
+  float blur;      /* how far its particles may have moved since it was measured */
+  float moments[MOMENTS];
+  uint32_t kind, second, first, count; /* above the cells, the last two count those */
+};
+
+static inline bool multipole_is_active(const struct multipole *node) {
+  return node->tolerance < INFINITY;
+}
+
+static inline float multipole_reach(const struct multipole *node) {
+  return node->radius + node->blur;
+}
+
+/* What counts for the error: mass that lies well inside the radius causes little. */
+static inline float multipole_size(const struct multipole *node) {
+  return min_float(node->radius, sqrtf(sqrtf(node->mean_square) * node->radius));
+}
+
+/* A pair is taken as two expansions if, in either direction, with r between the centres,
+ *   gap = r - both reaches > the softening, and > r times the pass's `least_gap`, and
+ *   mass (((size + the sink's reach) / r)^5 + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance.
+ * Otherwise the one with the larger reach is split, a bunch counting half. */
+#define BLUR_WEIGHT 0.25F
+
+/* `box` holds the particles of both. Leaves the kind and the links alone. */
+void multipole_join(struct multipole *whole, const struct multipole *a, const struct multipole *b,
+                    const struct box *box);
+
+enum {
+  SIZE_OCTAVES = 64
+};
+
+/* What another node must know of some sinks, to tell what they may open. */
+struct sink_sizes {
+  float
+      heaviest[SIZE_OCTAVES]; /* by the reach at which they are split; see sink_sizes_heaviest() */
+  float widest_bunch;
+};
+
+void sink_sizes_join(struct sink_sizes *whole, const struct sink_sizes *part);
+void sink_sizes_add(struct sink_sizes *sizes, const struct multipole *node);
+/* Once all are added. */
+void sink_sizes_accumulate(struct sink_sizes *sizes);
+float sink_sizes_heaviest(const struct sink_sizes *sizes, float reach);
+
+/* One evaluation of the forces. */
+struct gravity_pass {
+  const struct model *model;
+  tick_t now;
+  bool everyone; /* is active, whatever the bins say */
+  bool is_rough; /* no acceleration is known yet, so angles decide */
+};
+
+static inline float pass_least_gap(const struct gravity_pass *pass) {
+  return pass->is_rough ? 0.35F : 0.1F;
+}
+
+static inline bool pass_includes(const struct gravity_pass *pass, const struct particle *p) {
+  return pass->everyone || bin_is_active(p->bin, pass->now);
+}
+
+/* All zero has yet to be measured. */
+struct cell_multipoles {
+  struct multipole *items; /* in preorder */
+  size_t count, capacity;
+  tick_t time;
+  struct sink_sizes sinks;
+};
+
+/* As the particles are at `time`, which is not before any one's start. Only in a cell that is due
+ * are any of them active. */
+bool multipoles_measure(struct cell_multipoles *multipoles, const struct cell *cell,
+                        const struct gravity_pass *pass, tick_t time, bool is_due,
+                        struct error *error);

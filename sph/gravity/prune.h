@@ -1,0 +1,42 @@
+/* The part of a tree that some distant sinks may open. It is found from bounds on them, and is
+ * never too small, so a walk over it has the bits of one over the whole tree. */
+#pragma once
+
+#include "sph/gravity/forest.h"
+
+/* Either one tree node, or any within a branch. */
+struct sink_bounds {
+  struct box centres, active; /* the second holds the active particles */
+  float least_reach, reach, mass, tolerance, softening;
+};
+
+struct distant_sinks {
+  const struct gravity_pass *pass;
+  const struct sink_sizes *sizes; /* accumulated */
+  struct {
+    struct sink_bounds *items;
+    size_t count, capacity;
+  } bounds;
+};
+
+/* For the root of a branch, as it is now. */
+bool sinks_may_open(const struct distant_sinks *sinks, const struct multipole *root);
+
+/* Starts zeroed. Each extract's links and first points count from its own start. */
+struct tree_extracts {
+  struct {
+    struct multipole *items;
+    size_t count, capacity;
+  } nodes;
+  struct {
+    struct point_mass *items;
+    size_t count, capacity;
+  } points;
+  struct indices bounds; /* scratch */
+};
+
+/* Appends the extract of a node of the forest's top. */
+bool extracts_add(struct tree_extracts *extracts, const struct forest *forest,
+                  const struct multipole *top_node, const struct distant_sinks *sinks,
+                  struct error *error);
+void extracts_free(struct tree_extracts *extracts);

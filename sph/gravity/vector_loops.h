@@ -1,0 +1,69 @@
+/* Gravity's innermost loops, and the floats that they work on. A position is the sum of two floats,
+ * so no origin is needed, and a clump keeps its precision wherever it is. */
+#pragma once
+
+#include "sph/cell/view.h"
+#include "sph/gravity/expansion.h"
+
+/* A tree node, one periodic image of it, or a point. Lists refer to it by its offset in floats. */
+struct node_record {
+  float high[3], reach;
+  float low[3], mass;
+  float size; /* with its sign bit set if it has points rather than children */
+  float tolerance, softening, blur;
+  float radius, moments[MOMENTS], mean_square;
+
+  uint32_t count, first_point; /* the second is NOT_YET until the points are needed */
+  uint32_t children;           /* the offset of the first; likewise */
+  uint32_t images;             /* the place of a table of its images' offsets; likewise */
+  int16_t image[3];
+  const struct subtree *subtree;
+  const struct multipole *node; /* NULL for a point */
+} __attribute__((aligned(64)));
+
+#define NOT_YET UINT32_MAX
+
+enum {
+  NODE_FLOATS = sizeof(struct node_record) / sizeof(float),
+  /* Sums run in so many lanes on every path, and lists have room for so many more entries. */
+  GRAVITY_LANES = 16
+};
+
+struct point_record {
+  float high[3], mass;
+  float low[3], softening;
+};
+
+struct offsets {
+  uint32_t *items;
+  size_t count, capacity;
+};
+
+/* Where a sink's candidates go. */
+struct sorting {
+  struct offsets *far;    /* act as expansions */
+  struct offsets *near;   /* act point by point */
+  struct offsets *opened; /* give way to their children */
+  struct offsets *kept;   /* wait for the sink's children */
+};
+
+/* Some points of one bunch, side by side, and what they have been given so far. */
+struct sink_points {
+  float high[3][GRAVITY_LANES], low[3][GRAVITY_LANES], softening[GRAVITY_LANES];
+  uint32_t point[GRAVITY_LANES];
+  float pull[3][GRAVITY_LANES], depth[GRAVITY_LANES]; /* the gradient of psi, and psi */
+  size_t count;
+};
+
+struct gravity_loops {
+  void (*sort)(const struct node_record *records, const struct node_record *sink, float least_gap,
+               struct offsets *candidates, const struct sorting *sorting);
+  void (*add_far)(const struct node_record *records, const struct node_record *sink,
+                  struct offsets *far, struct local *local);
+  void (*add_near)(const struct node_record *records, const struct point_record *points,
+                   const struct offsets *near, struct sink_points *sinks);
+  void (*add_local)(const struct local *local, const struct node_record *bunch,
+                    struct sink_points *sinks);
+};
+
+extern const struct gravity_loops gravity_loops_portable, gravity_loops_avx2, gravity_loops_avx512;

@@ -1,0 +1,333 @@
+#include "sph/gravity/walk.h"
+
+#include "sph/gravity/ewald.h"
+#include "sph/gravity/records.h"
+#include "sph/loops/denormals.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  MOST_KEPT_RECORDS = 1 << 14 /* for the next cell; more would not stay in the cache */
+};
+
+struct walker {
+  const struct gravity_loops *loops;
+  struct records_of_forest records;
+  struct offsets candidates, far, near, opened;
+  /* Stacks, with a run for each sink on the way down: the candidates that it has kept, and in a
+   * periodic box those whose far images have yet to be added. */
+  struct offsets kept, unwrapped;
+};
+
+struct walker *walker_create(enum vector_path path, struct error *error) {
+  static const struct gravity_loops *const loops[VECTOR_PATHS] = ON_EACH_PATH(&gravity_loops);
+  struct walker *walker = allocate(1, sizeof *walker, error);
+  if (walker)
+    walker->loops = loops[path];
+  return walker;
+}
+
+void walker_destroy(struct walker *walker) {
+  if (!walker)
+    return;
+  records_free(&walker->records);
+  free(walker->candidates.items);
+  free(walker->far.items);
+  free(walker->near.items);
+  free(walker->opened.items);
+  free(walker->kept.items);
+  free(walker->unwrapped.items);
+  free(walker);
+}
+
+void walker_forget(struct walker *walker) {
+  walker->records.forest = NULL;
+}
+
+struct walk {
+  struct walker *walker;
+  struct records_of_forest *records;
+  const struct gravity_pass *pass;
+  uint32_t id;
+  struct cell *cell;
+  struct walk_counts *counts;
+  struct error *error;
+};
+
+/* Where a parent's runs of the two stacks begin. They reach to the tops. */
+struct heritage {
+  size_t kept, unwrapped;
+};
+
+static bool make_room(const struct walk *walk, struct offsets *list, size_t more) {
+  return ARRAY_RESERVE(list, list->count + more + GRAVITY_LANES, walk->error);
+}
+
+static bool append_children(const struct walk *walk, uint32_t offset, struct offsets *list) {
+  if ((record_at(walk->records, offset)->children == NOT_YET &&
+       !records_add_children(walk->records, offset, walk->error)) ||
+      !make_room(walk, list, BUNCH_PARTICLES))
+    return false;
+  const struct node_record *parent = record_at(walk->records, offset);
+  const uint32_t first = parent->children, count = record_child_count(parent);
+  for (uint32_t k = 0; k < count; k++)
+    list->items[list->count++] = first + k * NODE_FLOATS;
+  return true;
+}
+
+static double offset_between(const struct node_record *a, const struct node_record *b,
+                             size_t axis) {
+  return ((double)a->high[axis] - b->high[axis]) + ((double)a->low[axis] - b->low[axis]);
+}
+
+/* The far images are at least 1.5 sides away, and there are many. */
+static bool takes_far_images(const struct node_record *a, const struct node_record *b, float side) {
+  const float distance = 1.3F * side;
+  const float on_a = (a->reach + fabsf(b->size)) / distance,
+              on_b = (b->reach + fabsf(a->size)) / distance;
+  return a->reach + b->reach < 0.75F * side &&
+         3 * b->mass * on_a * on_a * on_a * on_a * on_a <= a->tolerance * distance * distance &&
+         3 * a->mass * on_b * on_b * on_b * on_b * on_b <= b->tolerance * distance * distance;
+}
+
+/* Adds the field of the source's far images, and makes candidates of the 27 nearest. */
+static bool wrap_source(const struct walk *walk, uint32_t sink, uint32_t source,
+                        struct local *local) {
+  const double side = walk->pass->model->period[0];
+  const struct node_record *record = record_at(walk->records, source);
+  struct ewald_source far = {.mass = record->mass,
+                             .radius = record->radius,
+                             .mean_square = record->mean_square,
+                             .moments = record->moments};
+  int nearest[3];
+  for (size_t axis = 0; axis < 3; axis++) {
+    const double apart = offset_between(record_at(walk->records, sink), record, axis);
+    nearest[axis] = (int)rint(apart / side);
+    far.offset[axis] = apart - nearest[axis] * side;
+  }
+  ewald_add(walk->records->forest->ewald, side, &far, local);
+  walk->counts->far_images++;
+
+  struct offsets *candidates = &walk->walker->candidates;
+  bool ok = make_room(walk, candidates, 27);
+  for (int k = 0; ok && k < 27; k++) {
+    const int image[3] = {nearest[0] + k / 9 - 1, nearest[1] + k / 3 % 3 - 1,
+                          nearest[2] + k % 3 - 1};
+    candidates->items[candidates->count] = source;
+    ok = records_find_image(walk->records, &candidates->items[candidates->count++], image,
+                            walk->error);
+  }
+  return ok;
+}
+
+static float split_size(const struct node_record *record) {
+  return record->reach * (record_is_leaf(record) ? 0.5F : 1);
+}
+
+static bool sort_unwrapped(const struct walk *walk, uint32_t sink, size_t first,
+                           struct local *local) {
+  struct offsets *stack = &walk->walker->unwrapped, *queue = &walk->walker->opened;
+  queue->count = 0;
+  bool ok = true;
+  for (size_t k = first; ok && k < stack->count; k++)
+    ok = ARRAY_APPEND(queue, stack->items[k], walk->error);
+  for (size_t k = 0; ok && k < queue->count; k++) {
+    const uint32_t source = queue->items[k];
+    const struct node_record *a = record_at(walk->records, sink),
+                             *b = record_at(walk->records, source);
+    const double direction =
+        offset_between(a, b, 0) + 0.618 * offset_between(a, b, 1) + 0.414 * offset_between(a, b, 2);
+    if (takes_far_images(a, b, (float)walk->pass->model->period[0]))
+      ok = wrap_source(walk, sink, source, local);
+    else if (split_size(b) > split_size(a) || (split_size(b) == split_size(a) && direction >= 0))
+      ok = append_children(walk, source, queue);
+    else
+      ok = ARRAY_APPEND(stack, source, walk->error);
+  }
+  return ok;
+}
+
+/* Adds what is far to `local`, pushes the sink's runs on the stacks, and leaves its near list. */
+static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage heritage,
+                         struct local *local) {
+  struct walker *walker = walk->walker;
+  struct offsets *candidates = &walker->candidates;
+  candidates->count = walker->far.count = walker->near.count = 0;
+  if (!make_room(walk, candidates, walker->kept.count - heritage.kept))
+    return false;
+  candidates->count = walker->kept.count - heritage.kept;
+  memcpy(candidates->items, walker->kept.items + heritage.kept,
+         candidates->count * sizeof(uint32_t));
+  if (walker->unwrapped.count > heritage.unwrapped &&
+      !sort_unwrapped(walk, sink, heritage.unwrapped, local))
+    return false;
+
+  const struct sorting sorting = {&walker->far, &walker->near, &walker->opened, &walker->kept};
+  while (candidates->count > 0) {
+    const size_t count = candidates->count;
+    walker->opened.count = 0;
+    if (!make_room(walk, sorting.far, count) || !make_room(walk, sorting.near, count) ||
+        !make_room(walk, sorting.opened, count) || !make_room(walk, sorting.kept, count))
+      return false;
+    walker->loops->sort(walk->records->nodes.items, record_at(walk->records, sink),
+                        pass_least_gap(walk->pass), candidates, &sorting);
+    walk->counts->tests += count;
+    candidates->count = 0;
+    for (size_t k = 0; k < walker->opened.count; k++)
+      if (!append_children(walk, walker->opened.items[k], candidates))
+        return false;
+  }
+  if (walker->far.count > 0)
+    walker->loops->add_far(walk->records->nodes.items, record_at(walk->records, sink), &walker->far,
+                           local);
+  walk->counts->expansions += walker->far.count;
+  return true;
+}
+
+static bool add_near(const struct walk *walk, struct sink_points *sinks) {
+  const struct offsets *near = &walk->walker->near;
+  for (size_t k = 0; k < near->count; k++) {
+    const struct node_record *bunch = record_at(walk->records, near->items[k]);
+    if (bunch->first_point == NOT_YET &&
+        !records_add_points(walk->records, near->items[k], walk->error))
+      return false;
+    walk->counts->pairs += (uint64_t)bunch->count * (sinks->count > 8 ? 16 : 8);
+  }
+  walk->walker->loops->add_near(walk->records->nodes.items, walk->records->points.items, near,
+                                sinks);
+  return true;
+}
+
+/* The spare lanes repeat the first. */
+static void line_up(const struct walk *walk, uint32_t first_point, uint32_t chosen,
+                    struct sink_points *sinks) {
+  *sinks = (struct sink_points){.count = count_bits(chosen)};
+  const uint32_t first = (uint32_t)__builtin_ctz(chosen);
+  for (size_t lane = 0; lane < GRAVITY_LANES; lane++, chosen &= chosen - 1) {
+    sinks->point[lane] = first_point + (chosen ? (uint32_t)__builtin_ctz(chosen) : first);
+    const struct point_record *point = &walk->records->points.items[sinks->point[lane]];
+    for (size_t axis = 0; axis < 3; axis++) {
+      sinks->high[axis][lane] = point->high[axis];
+      sinks->low[axis][lane] = point->low[axis];
+    }
+    sinks->softening[lane] = point->softening;
+  }
+}
+
+/* For a bunch that is far wider than some of its sources: each point meets those by itself. */
+static bool visit_points(const struct walk *walk, uint32_t sink, struct heritage heritage,
+                         struct sink_points *sinks) {
+  struct walker *walker = walk->walker;
+  const struct heritage tops = {walker->kept.count, walker->unwrapped.count};
+  if (record_at(walk->records, sink)->children == NOT_YET &&
+      !records_add_children(walk->records, sink, walk->error))
+    return false;
+  const struct node_record bunch = *record_at(walk->records, sink);
+  for (size_t lane = 0; lane < sinks->count; lane++) {
+    const uint32_t place = sinks->point[lane] - bunch.first_point;
+    struct local local = {.scale = sinks->softening[lane]};
+    struct sink_points alone;
+    line_up(walk, bunch.first_point, 1U << place, &alone);
+    if (!sort_sources(walk, bunch.children + place * NODE_FLOATS, heritage, &local) ||
+        !add_near(walk, &alone))
+      return false;
+    walker->kept.count = tops.kept;
+    walker->unwrapped.count = tops.unwrapped;
+    sinks->depth[lane] += alone.depth[0] + local.terms[0];
+    for (size_t axis = 0; axis < 3; axis++)
+      sinks->pull[axis][lane] += alone.pull[axis][0] + local.terms[1 + axis] / local.scale;
+  }
+  return true;
+}
+
+static void store_fields(const struct walk *walk, size_t particle, const struct sink_points *sinks,
+                         size_t lane) {
+  const struct model *model = walk->pass->model;
+  float *fields =
+      particles_fields(model, &walk->cell->particles, particle) + gravity_fields_start(model);
+  double before = 0, after = 0;
+  for (size_t axis = 0; axis < 3; axis++) {
+    float *acceleration = &fields[GRAVITY_ACCELERATION + axis];
+    before += (double)*acceleration * *acceleration;
+    *acceleration = (float)(model->gravity.strength * sinks->pull[axis][lane]);
+    after += (double)*acceleration * *acceleration;
+  }
+  fields[GRAVITY_POTENTIAL] = (float)(-model->gravity.strength * sinks->depth[lane]);
+  walk->counts->weakened += 4 * after < before;
+}
+
+static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage own,
+                         const struct local *local) {
+  const struct walker *walker = walk->walker;
+  const struct node_record *bunch = record_at(walk->records, sink);
+  if (bunch->first_point == NOT_YET && !records_add_points(walk->records, sink, walk->error))
+    return false;
+  const uint32_t first = bunch->node->first, first_point = bunch->first_point;
+  uint32_t active = 0;
+  for (uint32_t k = 0; k < bunch->count; k++)
+    active |= (uint32_t)pass_includes(walk->pass, &walk->cell->particles.items[first + k]) << k;
+  struct sink_points sinks;
+  line_up(walk, first_point, active, &sinks);
+  walker->loops->add_local(local, bunch, &sinks);
+  const bool has_leftovers =
+      walker->kept.count > own.kept || walker->unwrapped.count > own.unwrapped;
+  if (!add_near(walk, &sinks) || (has_leftovers && !visit_points(walk, sink, own, &sinks)))
+    return false;
+  for (size_t lane = 0; lane < sinks.count; lane++)
+    store_fields(walk, first + sinks.point[lane] - first_point, &sinks, lane);
+  return true;
+}
+
+/* Above the cells, only one child leads to this one. */
+static bool leads_to_cell(const struct walk *walk, const struct node_record *parent,
+                          uint32_t child) {
+  return parent->subtree != walk->records->forest->subtrees ||
+         (walk->id >= parent->node->first + parent->node[1].count) == child;
+}
+
+static bool descend(const struct walk *walk, uint32_t sink, struct heritage heritage,
+                    struct local *local) {
+  struct walker *walker = walk->walker;
+  const struct heritage own = {walker->kept.count, walker->unwrapped.count};
+  bool ok = sort_sources(walk, sink, heritage, local);
+  const bool is_bunch = record_is_leaf(record_at(walk->records, sink));
+  if (is_bunch)
+    ok = ok && finish_bunch(walk, sink, own, local);
+  else if (record_at(walk->records, sink)->children == NOT_YET)
+    ok = ok && records_add_children(walk->records, sink, walk->error);
+  for (uint32_t k = 0; ok && !is_bunch && k < 2; k++) {
+    const struct node_record *parent = record_at(walk->records, sink);
+    const uint32_t offset = parent->children + k * NODE_FLOATS;
+    const struct node_record *child = record_at(walk->records, offset);
+    if (child->tolerance == INFINITY || !leads_to_cell(walk, parent, k))
+      continue;
+    const float apart[3] = {(float)offset_between(child, parent, 0),
+                            (float)offset_between(child, parent, 1),
+                            (float)offset_between(child, parent, 2)};
+    struct local shifted = local_shifted(local, apart, child->radius);
+    ok = descend(walk, offset, own, &shifted);
+  }
+  walker->kept.count = own.kept;
+  walker->unwrapped.count = own.unwrapped;
+  return ok;
+}
+
+bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
+               struct walk_counts *counts, struct error *error) {
+  struct records_of_forest *records = &walker->records;
+  const struct walk walk = {walker, records, &forest->pass, id, cell, counts, error};
+  struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
+  walker->kept.count = walker->unwrapped.count = 0;
+  const float_mode mode = denormals_flush();
+  bool ok = ((records->forest == forest && records->nodes.count < MOST_KEPT_RECORDS) ||
+             records_restart(records, forest, error)) &&
+            make_room(&walk, &walker->kept, 0) && ARRAY_APPEND(stack, 0, error);
+  if (ok && records->nodes.items->tolerance < INFINITY)
+    ok = descend(&walk, 0, (struct heritage){0, 0},
+                 &(struct local){.scale = records->nodes.items->radius});
+  denormals_restore(mode);
+  if (!ok)
+    walker_forget(walker);
+  return ok;
+}

@@ -1,0 +1,32 @@
+/* The fast multipole method, for the active particles of one cell. It reads the whole forest, and
+ * writes only to those particles' gravity fields.
+ *
+ * A sink takes over its parent's field and candidates. Far ones join the field, large ones give way
+ * to their children, and small ones wait for the sink's children. Every cell repeats this for the
+ * few nodes above it, so no task waits for another. */
+#pragma once
+
+#include "sph/gravity/forest.h"
+#include "sph/loops/path.h"
+
+/* Scratch memory for one thread. */
+struct walker *walker_create(enum vector_path path, struct error *error);
+void walker_destroy(struct walker *walker);
+
+/* Call it whenever the forest has changed. */
+void walker_forget(struct walker *walker);
+
+/* They do not depend on threads, nodes or vector paths. */
+struct walk_counts {
+  uint64_t tests, expansions, pairs, far_images;
+  uint64_t weakened; /* particles whose pull has fallen to under half of what was assumed */
+};
+
+/* In nanoseconds of a typical processor. */
+static inline uint64_t walk_counts_work(const struct walk_counts *counts) {
+  return 3 * counts->tests + 12 * counts->expansions + counts->pairs / 2 +
+         1000 * counts->far_images;
+}
+
+bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
+               struct walk_counts *counts, struct error *error);
