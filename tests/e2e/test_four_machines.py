@@ -89,6 +89,8 @@ def test_a_run_is_watched_from_afar_and_outlives_a_machine(machines, troupe, wri
     wait_until(lambda: status()["ended"], "the others give up")
     assert re.match(r"lost node 2 \(n2\)", status()["error"])
     assert [node["state"] for node in status()["nodes"]] == ["failed", "failed", "lost", "failed"]
+    # mpirun waits for its daemon there until it hears that it is gone.
+    machines["n2"].run("ip", "link", "set", "eth0", "up")
     machines["n2"].kill_inmates()
     assert job.wait(HANG_SECONDS) not in (0, 75)
 
