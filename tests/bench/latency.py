@@ -25,7 +25,8 @@ from costs import Bench, make_parser, serve
 from trials import BenchmarkError, Case, Code, Cost, Mode, Trial, run
 
 DEVICE, ADDRESS, LARGEST_PACKET = "relay", "10.0.0.1", 65000
-CLONE_NEWNET, TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x40000000, 0x400454CA, 0x1, 0x1000
+CLONE_NEWNET, CLONE_NEWNS = 0x40000000, 0x20000
+TUNSETIFF, IFF_TUN, IFF_NO_PI = 0x400454CA, 0x1, 0x1000
 
 # Packets from this machine to itself leave through the device, and are delivered when they return.
 SETUP = f"""
@@ -41,8 +42,11 @@ rule delete priority 0
 
 def enter_network() -> int:
     """Moves this process into a new namespace, and returns the descriptor of its device."""
-    if ctypes.CDLL(None).unshare(CLONE_NEWNET) != 0:
+    if ctypes.CDLL(None).unshare(CLONE_NEWNET | CLONE_NEWNS) != 0:
         raise BenchmarkError("this user cannot make a network namespace")
+    # UCX looks for devices in /sys, which shows the namespace that it was mounted in.
+    subprocess.run(["mount", "--make-rprivate", "/"], check=True)
+    subprocess.run(["mount", "-t", "sysfs", "sysfs", "/sys"], check=True)
     device = os.open("/dev/net/tun", os.O_RDWR)
     fcntl.ioctl(device, TUNSETIFF, struct.pack("16sH22x", DEVICE.encode(), IFF_TUN | IFF_NO_PI))
     subprocess.run(["ip", "-batch", "-"], input=SETUP, text=True, check=True)

@@ -21,6 +21,7 @@ LONG_RUN = {
 def plug_in(machine, name, switch, hosts):
     machine.run("hostname", name)
     machine.run("mount", "--bind", hosts, "/etc/hosts")
+    machine.run("mount", "-t", "sysfs", "sysfs", "/sys")  # where UCX looks for devices
     peer = ("peer", "name", "eth0", "netns", machine.holder.pid)
     switch.run("ip", "link", "add", name, "type", "veth", *peer)
     switch.run("ip", "link", "set", name, "master", "switch", "up")
