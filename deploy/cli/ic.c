@@ -49,8 +49,11 @@ static bool write_problem(const char *name, const char *folder, const struct set
     return false;
   const bool written = setup_write(&setup, folder, error);
   if (written)
-    printf("Wrote ic.hdf5 and params.yml in %s: %s in %uD, %zu particles, to time %g\n", folder,
-           name, setup.setting.dimension, setup.gas.count, setup.end);
+    printf("Wrote ic.hdf5 and params.yml in %s: %s in %uD, %zu particles, to %s %g\n", folder, name,
+           setup.setting.dimension, setup.gas.count,
+           problem_is_comoving(problem) ? "scale factor" : "time", setup.end);
+  if (written && problem_flags(problem)[0])
+    printf("Run it there with: troupe run%s params.yml\n", problem_flags(problem));
   setup_free(&setup);
   return written;
 }
@@ -64,7 +67,7 @@ enum exit_code command_ic(int argc, char **argv) {
       {"particles", 0, "N", "About this many, such as 1e6 (default: enough for a second or two)",
        .count = &particles, .least = 1, .most = UINT32_MAX},
       {"dimension", 0, "D", "1, 2 or 3", .count = &dimension, .least = 1, .most = 3},
-      {"seed", 0, "S", "For box and clustered (default: 1)", .count = &request.seed},
+      {"seed", 0, "S", "For box, clustered and plummer (default: 1)", .count = &request.seed},
       {"gamma", 0, "G", "The adiabatic index (default: 5/3)", .real = &request.gamma},
       {"scheme", 0, "NAME", "Writes it as SPH:scheme", .text = &request.scheme},
       {"velocity", 0, "VX[,VY,VZ]", "Makes sedov fly through the box", .text = &velocity},

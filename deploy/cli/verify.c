@@ -33,18 +33,19 @@ static bool judge(const struct problem *problem, struct snapshot *snapshot, cons
                   struct error *error) {
   char first_path[PATH_MAX];
   struct snapshot first = {0};
-  if (find_first(path, first_path) && !snapshot_read(&first, first_path, error))
+  if (find_first(path, first_path) &&
+      !snapshot_read_types(&first, first_path, snapshot->types, error))
     return false;
-  const bool has_first = first.has_density && first.time == 0;
+  const bool has_first = score_is_first(problem, &first);
   struct score score;
   struct error cause = {0};
   const bool scored = score_snapshot(&score, problem, snapshot, has_first ? &first : NULL, &cause);
   snapshot_free(&first);
   if (!scored)
     return (cause.kind == ERROR_BAD_INPUT ? reject : fail)(error, "%s: %s", path, cause.message);
-  printf("%s in %uD at time %g, %zu particles\nConservation is measured from %s\n", problem->name,
-         snapshot->dimension, snapshot->time, snapshot->count,
-         has_first ? first_path : "the problem's set-up");
+  printf("%s in %uD at %s %g, %zu particles\nConservation is measured from %s\n", problem->name,
+         snapshot->dimension, snapshot->comoving ? "scale factor" : "time", score_time(snapshot),
+         snapshot->count, has_first ? first_path : "the problem's set-up");
   print_score(&score);
   fflush(stdout);
   return score_passes(&score) || fail(error, "%s is beyond the bounds of %s", path, problem->name);
@@ -63,7 +64,8 @@ enum exit_code command_verify(int argc, char **argv) {
   struct error error = {0};
   struct snapshot snapshot;
   const struct problem *problem = problem_find(arguments.operands[0], &error);
-  if (!problem || !snapshot_read(&snapshot, arguments.operands[1], &error))
+  if (!problem ||
+      !snapshot_read_types(&snapshot, arguments.operands[1], 1U << problem_type(problem), &error))
     return report_error(&error);
   const bool passed = judge(problem, &snapshot, arguments.operands[1], &error);
   snapshot_free(&snapshot);

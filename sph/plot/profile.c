@@ -2,6 +2,7 @@
 
 #include "sph/memory.h"
 #include "sph/plot/viewport.h"
+#include "sph/problems/score.h"
 
 #include <math.h>
 
@@ -22,6 +23,9 @@ struct profile {
 
 static bool solve(struct profile *profile, struct error *error) {
   const struct snapshot *snapshot = profile->snapshot;
+  if (snapshot->comoving != problem_is_comoving(profile->request->problem))
+    return reject(error, "the snapshot is %scosmological, so it is not of %s",
+                  snapshot->comoving ? "" : "not ", profile->request->problem->name);
   struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
   double mass = 0;
   for (size_t i = 0; i < snapshot->count; i++) {
@@ -34,7 +38,8 @@ static bool solve(struct profile *profile, struct error *error) {
     setting.box[axis] = snapshot->box[axis];
     setting.bulk_velocity[axis] /= mass;
   }
-  profile->solution = solution_new(profile->request->problem, &setting, snapshot->time, error);
+  profile->solution =
+      solution_new(profile->request->problem, &setting, score_time(snapshot), error);
   profile->axis = profile->request->problem->profile == PROFILE_ALONG_X ? 0 : PLOT_RADIUS;
   return profile->solution != NULL;
 }

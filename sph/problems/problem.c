@@ -13,6 +13,14 @@ static const struct problem problems[] = {
     {"sound-wave", "A weak wave that travels along x", PROFILE_ALONG_X, &sound_wave_recipe},
     {"kelvin-helmholtz", "A dense band that shears through thin gas", PROFILE_NONE,
      &kelvin_helmholtz_recipe},
+    {"evrard", "A cold sphere that collapses under its own gravity", PROFILE_RADIAL,
+     &evrard_recipe},
+    {"plummer", "A star cluster in equilibrium", PROFILE_RADIAL, &plummer_recipe},
+    {"kepler", "Test particles in orbit about a point mass", PROFILE_NONE, &kepler_recipe},
+    {"rayleigh-taylor", "Dense gas that sinks through thin gas", PROFILE_NONE,
+     &rayleigh_taylor_recipe},
+    {"zeldovich", "A plane wave that grows in an expanding universe", PROFILE_ALONG_X,
+     &zeldovich_recipe},
 };
 
 const struct problem *problem_at(size_t index) {
@@ -38,6 +46,22 @@ bool problem_has_dimension(const struct problem *problem, uint32_t dimension) {
 
 uint32_t problem_default_dimension(const struct problem *problem) {
   return problem->recipe->default_dimension;
+}
+
+uint32_t problem_type(const struct problem *problem) {
+  return problem->recipe->type;
+}
+
+bool problem_is_comoving(const struct problem *problem) {
+  return problem->recipe->a_begin > 0;
+}
+
+const char *problem_flags(const struct problem *problem) {
+  if (problem_is_comoving(problem))
+    return " --self-gravity --cosmology";
+  if (problem->recipe->self_gravity)
+    return " --self-gravity";
+  return problem->recipe->external_gravity ? " --external-gravity" : "";
 }
 
 const struct variant *problem_variant(const struct problem *problem, uint32_t dimension,

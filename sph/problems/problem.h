@@ -42,6 +42,12 @@ const struct problem *problem_find(const char *name, struct error *error);
 
 bool problem_has_dimension(const struct problem *problem, uint32_t dimension);
 uint32_t problem_default_dimension(const struct problem *problem);
+/* Of its particles. */
+uint32_t problem_type(const struct problem *problem);
+/* If so, its times are scale factors, and its densities and pressures are comoving. */
+bool problem_is_comoving(const struct problem *problem);
+/* Those of `troupe run`, each after a space. */
+const char *problem_flags(const struct problem *problem);
 
 /* The exact solution at one time. Release with solution_free(). */
 struct solution;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/problems/exact/blast.h"
+#include "sph/problems/exact/collapse.h"
 #include "sph/problems/exact/riemann.h"
 #include "sph/problems/score.h"
 #include "sph/problems/setup.h"
@@ -22,6 +23,7 @@ struct solution {
   union {
     struct riemann riemann;
     struct blast blast;
+    struct collapse collapse;
   };
 };
 
@@ -45,14 +47,19 @@ struct variant {
 
 struct recipe {
   uint32_t default_dimension;
-  double box_length;       /* along x; the other sides are 1 */
+  double box_length; /* along x; the other sides are 1, unless space is open */
+  uint32_t type;     /* of all its particles */
+  bool is_open, self_gravity, external_gravity;
+  double a_begin;          /* 0 without cosmology */
+  double energy_scatter;   /* how far sampling and softening move the energy, times sqrt(N) */
   bool can_fly;            /* takes a bulk velocity */
   double velocity_scatter; /* of each component, if the velocities are random */
   /* The range of the initial ratio of the largest smoothing length to the smallest; 0 for any. */
   double least_contrast, most_contrast;
   struct variant variants[3];
 
-  /* Adds the particles, with position, velocity, mass, density and energy, and sets the times. */
+  /* Adds the particles, with position, velocity, mass, density and energy, and sets the times.
+   * With gravity it also gives them the smooth problem's potential. */
   bool (*fill)(struct setup *setup, const struct setup_request *request, struct error *error);
 
   /* Both are NULL without an exact solution. `solve` is false once that no longer holds. */
@@ -63,7 +70,12 @@ struct recipe {
 };
 
 extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_helmholtz_recipe,
-    noh_recipe, sod_recipe, sedov_recipe, sound_wave_recipe;
+    noh_recipe, sod_recipe, sedov_recipe, sound_wave_recipe, evrard_recipe, plummer_recipe,
+    kepler_recipe, rayleigh_taylor_recipe, zeldovich_recipe;
+
+static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
+  return axis == 0 || recipe->is_open ? recipe->box_length : 1;
+}
 
 /* NULL, with a message, if the problem is not set in that many dimensions. */
 const struct variant *problem_variant(const struct problem *problem, uint32_t dimension,

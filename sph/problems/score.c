@@ -44,16 +44,20 @@ static double distance(const double a[3], const double b[3]) {
               (a[2] - b[2]) * (a[2] - b[2]));
 }
 
-static struct totals sum_totals(const struct gas_particle *gas, size_t count) {
+static struct totals sum_totals(const struct recipe *recipe, const struct gas_particle *gas,
+                                size_t count) {
+  /* Each pair's energy is in the potentials of both. */
+  const double potential_share = recipe->self_gravity ? 0.5 : recipe->external_gravity;
   struct totals totals = {0};
   for (size_t i = 0; i < count; i++)
     totals.mass += gas[i].mass;
-  for (size_t i = 0; i < count; i++)
+  for (size_t i = 0; !recipe->external_gravity && i < count; i++)
     for (uint32_t axis = 0; axis < 3; axis++)
       totals.bulk_velocity[axis] += gas[i].mass / totals.mass * gas[i].velocity[axis];
   for (size_t i = 0; i < count; i++) {
     const double speed = distance(gas[i].velocity, totals.bulk_velocity);
-    totals.energy += gas[i].mass * (gas[i].energy + speed * speed / 2);
+    totals.energy +=
+        gas[i].mass * (gas[i].energy + speed * speed / 2 + potential_share * gas[i].potential);
   }
   return totals;
 }
@@ -64,8 +68,10 @@ static double relative_error(double value, double right) {
 
 static bool is_physical(const struct gas_particle *particle) {
   const double sum = distance(particle->position, particle->velocity) + particle->mass +
-                     particle->energy + particle->density + particle->smoothing_length;
-  return isfinite(sum) && particle->mass > 0 && particle->density > 0 && particle->energy >= 0;
+                     particle->energy + particle->density + particle->smoothing_length +
+                     particle->potential;
+  return isfinite(sum) && particle->mass > 0 &&
+         (particle->density > 0 || particle->type != GAS_TYPE) && particle->energy >= 0;
 }
 
 /* Whether there is any point in measuring more. */
@@ -77,7 +83,7 @@ static void judge_sanity(struct score *score, const struct recipe *recipe,
   score_add(score, "unphysical_particles", (double)unphysical, 0);
   double misfit = 0;
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
-    misfit += relative_error(snapshot->box[axis], axis == 0 ? recipe->box_length : 1);
+    misfit += relative_error(snapshot->box[axis], recipe_side(recipe, axis));
   score_add(score, "box_size", misfit, ROUNDING);
 }
 
@@ -127,7 +133,7 @@ static bool sum_setup(struct totals *totals, const struct problem *problem,
   struct setup setup;
   if (!setup_init(&setup, problem, &request, error))
     return false;
-  *totals = sum_totals(setup.gas.items, setup.gas.count);
+  *totals = sum_totals(problem->recipe, setup.gas.items, setup.gas.count);
   setup_free(&setup);
   return true;
 }
@@ -136,26 +142,31 @@ static bool judge_totals(struct score *score, const struct problem *problem,
                          const struct snapshot *snapshot, const struct snapshot *first,
                          struct error *error) {
   const struct recipe *recipe = problem->recipe;
-  const struct totals now = sum_totals(snapshot->particles, snapshot->count);
+  const struct totals now = sum_totals(recipe, snapshot->particles, snapshot->count);
   struct totals start;
   if (!sum_setup(&start, problem, snapshot, error))
     return false;
   score_add(score, "mass", relative_error(now.mass, start.mass), ROUNDING);
+  if (problem_is_comoving(problem))
+    return true;
 
   /* Six standard deviations of the difference that another seed makes. */
-  const double scatter = recipe->velocity_scatter, speed = sqrt(2 * start.energy / start.mass);
+  const double scatter = recipe->velocity_scatter,
+               speed = sqrt(2 * fabs(start.energy) / start.mass);
   const double chance = 6 * sqrt(2 / fmin((double)snapshot->count, MODEL_PARTICLES));
   double momentum_slack = chance * scatter / speed;
-  double energy_slack = chance * sqrt(2.0 * snapshot->dimension) * pow(scatter / speed, 2);
+  double energy_slack =
+      chance * sqrt(2.0 * snapshot->dimension) * pow(scatter / speed, 2) +
+      recipe->energy_scatter / sqrt(fmin((double)snapshot->count, MODEL_PARTICLES));
   const double energy_bound = recipe->variants[snapshot->dimension - 1].energy_bound;
   if (first) {
     const double implied = start.energy;
-    start = sum_totals(first->particles, first->count);
+    start = sum_totals(recipe, first->particles, first->count);
     score_add(score, "initial_energy", relative_error(start.energy, implied),
               energy_bound + energy_slack);
     momentum_slack = energy_slack = 0;
   }
-  if (first || !recipe->can_fly)
+  if (!recipe->external_gravity && (first || !recipe->can_fly))
     score_add(score, "momentum", distance(now.bulk_velocity, start.bulk_velocity) / speed,
               MOMENTUM_BOUND + 1 / (double)snapshot->count + momentum_slack);
   score_add(score, "energy", relative_error(now.energy, start.energy), energy_bound + energy_slack);
@@ -203,10 +214,10 @@ static void add_if_bounded(struct score *score, const char *name, double error, 
 static bool judge_profile(struct score *score, const struct problem *problem,
                           const struct snapshot *snapshot, struct error *error) {
   struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
-  const struct totals totals = sum_totals(snapshot->particles, snapshot->count);
+  const struct totals totals = sum_totals(problem->recipe, snapshot->particles, snapshot->count);
   memcpy(setting.box, snapshot->box, sizeof setting.box);
   memcpy(setting.bulk_velocity, totals.bulk_velocity, sizeof setting.bulk_velocity);
-  struct solution *solution = solution_new(problem, &setting, snapshot->time, error);
+  struct solution *solution = solution_new(problem, &setting, score_time(snapshot), error);
   if (!solution)
     return false;
   const struct deviation deviation = measure_deviation(solution, snapshot);
@@ -218,7 +229,7 @@ static bool judge_profile(struct score *score, const struct problem *problem,
   solution_free(solution);
   if (isnan(l1.density))
     return fail(error, "no particle lies near the waves of %s at time %g", problem->name,
-                snapshot->time);
+                score_time(snapshot));
 
   const struct variant *bounds = &problem->recipe->variants[setting.dimension - 1];
   const struct bound_factors factors = bounds->by_scheme[snapshot->scheme];
@@ -235,14 +246,32 @@ static bool judge_profile(struct score *score, const struct problem *problem,
   return true;
 }
 
+double score_time(const struct snapshot *snapshot) {
+  return snapshot->comoving ? snapshot->scale_factor : snapshot->time;
+}
+
+static bool is_from_a_run(const struct problem *problem, const struct snapshot *snapshot) {
+  return snapshot->has_density || problem->recipe->type != GAS_TYPE;
+}
+
+bool score_is_first(const struct problem *problem, const struct snapshot *snapshot) {
+  return snapshot->count > 0 && is_from_a_run(problem, snapshot) &&
+         fabs(score_time(snapshot) - problem->recipe->a_begin) <= 1e-9 * problem->recipe->a_begin;
+}
+
 bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
                     struct snapshot *first, struct error *error) {
   score->count = 0;
   if (snapshot->count == 0)
     return reject(error, "it holds no gas");
-  if (!(snapshot->time > 0) || !snapshot->has_density)
+  if (snapshot->comoving != problem_is_comoving(problem))
+    return fail(error, "it is %scosmological, so it is not a run of %s",
+                snapshot->comoving ? "" : "not ", problem->name);
+  if (!(score_time(snapshot) > problem->recipe->a_begin) || !is_from_a_run(problem, snapshot))
     return reject(error, "it is an initial state (time %g); verify a later snapshot",
-                  snapshot->time);
+                  score_time(snapshot));
+  if (problem_flags(problem)[0] && !snapshot->comoving && snapshot->lacks[FIELD_POTENTIALS])
+    return reject(error, "it has no Potentials, which the energy of %s needs", problem->name);
   if (!problem_has_dimension(problem, snapshot->dimension))
     return fail(error, "its dimension is %u, so it is not a run of %s", snapshot->dimension,
                 problem->name);

@@ -19,7 +19,12 @@ struct score {
   struct measure measures[SCORE_MOST_MEASURES];
 };
 
-/* `first` is the same run at time 0, or NULL; the particles of both are then sorted by ID.
+/* With cosmology, the scale factor. */
+double score_time(const struct snapshot *snapshot);
+/* Whether it is of a run's start. */
+bool score_is_first(const struct problem *problem, const struct snapshot *snapshot);
+
+/* `first` is the same run at its start, or NULL; the particles of both are then sorted by ID.
  * False if the snapshot cannot be judged, which is not the same as being beyond a bound. */
 bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
                     struct snapshot *first, struct error *error);

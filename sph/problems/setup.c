@@ -90,6 +90,8 @@ static bool complete_request(struct setup_request *request, const struct problem
   if (request->scheme && scheme_named(request->scheme) == SCHEME_KINDS)
     return reject(error, "no scheme '%s'; the schemes are" SCHEME_LIST(SCHEME_WORD),
                   request->scheme);
+  if (request->scheme && problem->recipe->type != GAS_TYPE)
+    return reject(error, "%s has no gas, and takes no scheme", problem->name);
   if (!(request->gamma > 1 && isfinite(request->gamma)))
     return reject(error, "gamma must be above 1, not %g", request->gamma);
   for (uint32_t axis = 0; axis < 3; axis++) {
@@ -104,8 +106,9 @@ static bool complete_request(struct setup_request *request, const struct problem
 
 /* Adds what all problems have in common. */
 static void finish_particle(struct gas_particle *particle, const struct problem_setting *setting) {
-  particle->smoothing_length =
-      SETUP_ETA * pow(particle->mass / particle->density, 1.0 / setting->dimension);
+  if (particle->type == GAS_TYPE)
+    particle->smoothing_length =
+        SETUP_ETA * pow(particle->mass / particle->density, 1.0 / setting->dimension);
   for (uint32_t axis = 0; axis < setting->dimension; axis++) {
     const double side = setting->box[axis];
     particle->position[axis] -= side * floor(particle->position[axis] / side);
@@ -122,10 +125,12 @@ bool setup_init(struct setup *setup, const struct problem *problem,
       .problem = problem,
       .scheme = whole.scheme,
       .setting = {.dimension = whole.dimension,
-                  .box = {problem->recipe->box_length, 1, 1},
+                  .box = {recipe_side(problem->recipe, 0), recipe_side(problem->recipe, 1),
+                          recipe_side(problem->recipe, 2)},
                   .gamma = whole.gamma,
                   .bulk_velocity = {whole.velocity[0], whole.velocity[1], whole.velocity[2]}},
-      .cfl_condition = 0.1};
+      .cfl_condition = 0.1,
+      .units = {.mass = 1, .length = 1, .velocity = 1}};
   if (!problem->recipe->fill(setup, &whole, error)) {
     setup_free(setup);
     return false;
@@ -137,6 +142,7 @@ bool setup_init(struct setup *setup, const struct problem *problem,
     setup->dt_max = setup->end / 8;
   for (size_t i = 0; i < setup->gas.count; i++) {
     setup->gas.items[i].id = i + 1;
+    setup->gas.items[i].type = problem->recipe->type;
     finish_particle(&setup->gas.items[i], &setup->setting);
   }
   return true;

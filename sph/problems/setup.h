@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/gas.h"
+#include "sph/params/params.h"
 #include "sph/problems/problem.h"
 
 struct setup_request {
@@ -17,7 +18,9 @@ struct setup {
   const struct problem *problem;
   struct problem_setting setting;
   const char *scheme;
-  double end, dt_max, cfl_condition;
+  double end, dt_max, cfl_condition; /* with cosmology, a scale factor and a step in ln a */
+  struct unit_system units;
+  char sections[512]; /* of the parameter file, for its gravity and cosmology */
   struct {
     struct gas_particle *items; /* released by setup_free() */
     size_t count, capacity;

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <math.h>
+#include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -49,43 +50,63 @@ static bool make_folders(char *file, struct error *error) {
   return true;
 }
 
-static void format_parameters(const struct setup *setup, char text[PARAMETERS_SIZE]) {
+__attribute__((format(printf, 2, 3))) static void append(char text[PARAMETERS_SIZE],
+                                                         const char *format, ...) {
+  const size_t used = strlen(text);
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(text + used, PARAMETERS_SIZE - used, format, arguments);
+  va_end(arguments);
+}
+
+static void format_times(const struct setup *setup, char text[PARAMETERS_SIZE]) {
+  const double a_begin = setup->problem->recipe->a_begin, end = setup->end;
+  append(text, "TimeIntegration:\n");
+  if (a_begin == 0)
+    append(text, "  time_begin: 0\n  time_end: %g\n", end);
   /* Rounding must not put dt_max below the step that is meant, which would halve it. */
-  const char *scheme = setup->scheme;
-  const double dt_max = setup->dt_max * 1.0001;
-  snprintf(text, PARAMETERS_SIZE,
-           "# %s: %s\n"
-           "InternalUnitSystem:\n"
-           "  UnitMass_in_cgs: 1\n"
-           "  UnitLength_in_cgs: 1\n"
-           "  UnitVelocity_in_cgs: 1\n"
-           "  UnitCurrent_in_cgs: 1\n"
-           "  UnitTemp_in_cgs: 1\n\n"
-           "TimeIntegration:\n"
-           "  time_begin: 0\n"
-           "  time_end: %g\n"
-           "  dt_min: %g\n"
-           "  dt_max: %g\n\n"
-           "Snapshots:\n"
-           "  basename: snap\n"
-           "  time_first: 0\n"
-           "  delta_time: %g\n\n"
-           "Statistics:\n"
-           "  delta_time: %.9g\n\n"
-           "SPH:\n%s%s%s"
-           "  gamma: %.17g\n"
-           "  resolution_eta: %g\n"
-           "  CFL_condition: %g\n"
-           "  viscosity_alpha: 0.8\n\n"
-           "InitialConditions:\n"
-           "  file_name: ic.hdf5\n"
-           "  periodic: 1\n\n"
-           "# So that SWIFT can run this too.\n"
-           "Scheduler:\n"
-           "  max_top_level_cells: %g\n",
-           setup->problem->name, setup->problem->summary, setup->end, setup->end * 1e-9, dt_max,
-           setup->end, setup->end / 4, scheme ? "  scheme: " : "", scheme ? scheme : "",
-           scheme ? "\n" : "", setup->setting.gamma, SETUP_ETA, setup->cfl_condition,
+  append(text, "  dt_min: %g\n  dt_max: %g\n\n", end * 1e-9, setup->dt_max * 1.0001);
+  append(text, "Snapshots:\n  basename: snap\n");
+  if (a_begin == 0)
+    append(text, "  time_first: 0\n  delta_time: %g\n\nStatistics:\n  delta_time: %.9g\n\n", end,
+           end / 4);
+  else
+    append(text,
+           "  scale_factor_first: %g\n  delta_time: %.17g\n\n"
+           "Statistics:\n  scale_factor_first: %g\n  delta_time: 1.1\n\n",
+           a_begin, end / a_begin, a_begin);
+}
+
+static void format_gas(const struct setup *setup, char text[PARAMETERS_SIZE]) {
+  append(text, "SPH:\n");
+  if (setup->scheme)
+    append(text, "  scheme: %s\n", setup->scheme);
+  append(text,
+         "  gamma: %.17g\n  resolution_eta: %g\n  CFL_condition: %g\n  viscosity_alpha: 0.8\n\n",
+         setup->setting.gamma, SETUP_ETA, setup->cfl_condition);
+}
+
+static void format_parameters(const struct setup *setup, char text[PARAMETERS_SIZE]) {
+  const struct recipe *recipe = setup->problem->recipe;
+  const bool has_gravity = recipe->self_gravity || recipe->external_gravity;
+  snprintf(text, PARAMETERS_SIZE, "# %s: %s\n", setup->problem->name, setup->problem->summary);
+  if (has_gravity)
+    append(text, "Physics:\n  self_gravity: %d\n  external_gravity: %d\n  cosmology: %d\n\n",
+           recipe->self_gravity, recipe->external_gravity, problem_is_comoving(setup->problem));
+  append(text,
+         "InternalUnitSystem:\n"
+         "  UnitMass_in_cgs: %.12g\n"
+         "  UnitLength_in_cgs: %.12g\n"
+         "  UnitVelocity_in_cgs: %.12g\n"
+         "  UnitCurrent_in_cgs: 1\n"
+         "  UnitTemp_in_cgs: 1\n\n%s",
+         setup->units.mass, setup->units.length, setup->units.velocity, setup->sections);
+  format_times(setup, text);
+  if (recipe->type == GAS_TYPE)
+    format_gas(setup, text);
+  append(text, "InitialConditions:\n  file_name: ic.hdf5\n  periodic: %d\n", !recipe->is_open);
+  if (!has_gravity)
+    append(text, "\n# So that SWIFT can run this too.\nScheduler:\n  max_top_level_cells: %g\n",
            fmax(12, 3 * setup->setting.box[0]));
 }
 
@@ -96,19 +117,22 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
   if (!params_from_yaml(&params, parameters, strlen(parameters), error) ||
       !params_complete(&params, setting->dimension, setting->box[0], error))
     return false;
-  struct snapshot_cell cell = {.count = {setup->gas.count}};
+  struct snapshot_cell cell = {0};
   struct snapshot_header header = {.params = &params,
                                    .dimension = setting->dimension,
-                                   .total = {setup->gas.count},
+                                   .time = params.time.begin,
                                    .files = 1,
                                    .cells = &cell,
                                    .cell_count = 1};
+  const struct gas_rows rows = {setup->problem->recipe->type, setup->gas.items, NULL,
+                                setup->gas.count};
+  cell.count[rows.type] = header.total[rows.type] = rows.count;
   memcpy(header.box, setting->box, sizeof header.box);
   memcpy(cell.high, setting->box, sizeof cell.high);
   struct snapshot_writer *writer = snapshot_begin(path, &header, 0, error);
   if (!writer)
     return false;
-  if (snapshot_append(writer, setup->gas.items, setup->gas.count, error))
+  if (snapshot_append_rows(writer, rows, error))
     return snapshot_finish(writer, error);
   snapshot_abandon(writer);
   return false;

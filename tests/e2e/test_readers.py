@@ -8,8 +8,10 @@ import sys
 from pathlib import Path
 
 import h5py
+import mixtures
 import numpy as np
 import pytest
+from mixtures import by_id, run_mixture
 
 ABSENT = "the readers of tests/e2e/readers-requirements.txt are not installed"
 pynbody = pytest.importorskip("pynbody", reason=ABSENT)
@@ -221,4 +223,116 @@ def test_swiftsnap(run, scheme):
     command = [Path(sys.executable).with_name("swiftsnap"), run(1, {"SPH:scheme": scheme})]
     assert (
         "Cubic spline" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    )
+
+
+EPOCHS = pytest.mark.parametrize("comoving", [False, True], ids=["static", "comoving"])
+FORMATS = pytest.mark.parametrize("layout", ["swift", "gadget"])
+
+
+@pytest.fixture
+def mixture(troupe, comoving, layout):
+    """A snapshot of every type, and what its physical values should be, in cgs."""
+    plain = run_mixture(troupe, "plain", comoving=comoving)
+    path = run_mixture(troupe, layout, {"Snapshots:format": layout}, comoving=comoving)
+    a = mixtures.A_BEGIN if comoving else 1
+    expected = [
+        {
+            "ids": mixtures.IDS[among],
+            "position": mixtures.POSITIONS[among] * a * LENGTH,
+            "velocity": mixtures.VELOCITIES[among] * VELOCITY,
+            "mass": mixtures.MASSES[among] * MASS,
+            "potential": by_id(plain, "Potentials", kind) / a * VELOCITY**2,
+        }
+        for kind in range(6)
+        for among in [kind == mixtures.TYPES]
+    ]
+    expected[0]["energy"] = mixtures.ENERGY * VELOCITY**2
+    expected[0]["density"] = by_id(plain, "Densities", 0) / a**3 * DENSITY
+    return str(path), a, expected
+
+
+def check_type(expected, ids, **found):
+    order = np.argsort(np.asarray(ids))
+    np.testing.assert_array_equal(np.asarray(ids)[order], expected["ids"])
+    for name, values in found.items():
+        np.testing.assert_allclose(
+            np.asarray(values)[order], expected[name], rtol=1e-4, err_msg=name
+        )
+
+
+@EPOCHS
+@pytest.mark.parametrize("layout", ["swift"])
+def test_swiftsimio_reads_every_type(mixture, comoving):
+    path, a, expected = mixture
+    data = swiftsimio.load(path)
+    assert data.metadata.z == pytest.approx(1 / a - 1)
+    if comoving:
+        age = data.metadata.cosmology.age(data.metadata.z).to_value("s")
+        assert data.metadata.time.to_value("s") == pytest.approx(age, rel=1e-4)
+    names = ("gas", "dark_matter", "boundary", "sinks", "stars", "black_holes")
+    for name, values in zip(names, expected, strict=True):
+        group = getattr(data, name)
+        check_type(
+            values,
+            group.particle_ids.value,
+            position=group.coordinates.to_physical_value("cm"),
+            velocity=group.velocities.to_physical_value("cm/s"),
+            mass=group.masses.to_physical_value("g"),
+            potential=group.potentials.to_physical_value("erg/g"),
+        )
+    check_type(
+        expected[0],
+        data.gas.particle_ids.value,
+        energy=data.gas.internal_energies.to_physical_value("erg/g"),
+        density=data.gas.densities.to_physical_value("g/cm**3"),
+    )
+
+
+@EPOCHS
+@FORMATS
+def test_yt_reads_every_type(mixture):
+    path, a, expected = mixture
+    data = yt.load(path)
+    assert data.current_redshift == pytest.approx(1 / a - 1)
+    assert data.domain_width.to_value("cm") == pytest.approx(mixtures.BOX * a * LENGTH)
+    everything = data.all_data()
+    for kind, values in enumerate(expected):
+        group = f"PartType{kind}"
+        check_type(
+            values,
+            everything[group, "ParticleIDs"].value,
+            position=everything[group, "particle_position"].to_value("cm"),
+            mass=everything[group, "particle_mass"].to_value("g"),
+            velocity=everything[group, "particle_velocity"].to_value("cm/s"),
+        )
+    check_type(
+        expected[0],
+        everything["PartType0", "ParticleIDs"].value,
+        density=everything["gas", "density"].to_value("g/cm**3"),
+        energy=everything["gas", "specific_thermal_energy"].to_value("erg/g"),
+    )
+
+
+@EPOCHS
+@FORMATS
+def test_pynbody_reads_every_type(mixture):
+    path, a, expected = mixture
+    data = pynbody.load(path)
+    assert data.properties["a"] == pytest.approx(a)
+    for values in expected:
+        among = data[np.isin(data["iord"], values["ids"])]
+        check_type(
+            values,
+            among["iord"],
+            position=among["pos"].in_units("cm"),
+            velocity=among["vel"].in_units("cm s^-1"),
+            mass=among["mass"].in_units("g"),
+            potential=among["phi"].in_units("cm^2 s^-2"),
+        )
+    check_type(
+        expected[0],
+        data.gas["iord"],
+        energy=data.gas["u"].in_units("cm^2 s^-2"),
+        density=data.gas["rho"].in_units("g cm^-3"),
     )

@@ -28,6 +28,8 @@ static struct solution *solve(const struct setup *setup, double time) {
 /* The initial particles, passed off as the end of the run. It borrows them. */
 static struct snapshot unevolved(const struct setup *setup) {
   struct snapshot snapshot = {.time = setup->end,
+                              .comoving = problem_is_comoving(setup->problem),
+                              .scale_factor = setup->end,
                               .dimension = setup->setting.dimension,
                               .gamma = GAMMA,
                               .has_density = true,
@@ -46,7 +48,7 @@ static bool passes(const struct problem *problem, struct snapshot snapshot,
 
 /* One loop index for every problem and dimension. */
 enum {
-  VARIANTS = 8 * 3
+  VARIANTS = 13 * 3
 };
 
 static bool make_variant(struct setup *setup, int index, size_t particles) {
@@ -155,7 +157,9 @@ START_TEST(an_unevolved_state_fails) {
     struct snapshot first = unevolved(&setup);
     ck_assert(!passes(setup.problem, unevolved(&setup), &first));
     /* Where the gas should have changed, that is plain without the first snapshot. */
-    if (setup.problem->profile == PROFILE_ALONG_X || setup.problem->profile == PROFILE_RADIAL)
+    if ((setup.problem->profile == PROFILE_ALONG_X || setup.problem->profile == PROFILE_RADIAL ||
+         problem_flags(setup.problem)[0]) &&
+        strcmp(setup.problem->name, "plummer") != 0)
       ck_assert_msg(!passes(setup.problem, first, NULL), "%s %zu", setup.problem->name, particles);
     setup_free(&setup);
   }

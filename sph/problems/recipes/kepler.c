@@ -1,0 +1,82 @@
+/* Test particles on one ellipse about a point mass, at even steps in time. G M and the semi-major
+ * axis are 1, so the period is 2 pi. */
+#include "sph/memory.h"
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+
+enum {
+  BOX = 4
+};
+
+static const double ECCENTRICITY = 0.6;
+/* Towards the pericentre, and along the motion there. The plane is tilted against every axis. */
+static const double AXES[2][3] = {{0.8, 0.6, 0}, {-0.48, 0.64, 0.6}};
+
+/* Particle `index` of `count`. */
+static struct gas_particle on_orbit(uint64_t index, size_t count, double time) {
+  const double e = ECCENTRICITY, minor = sqrt(1 - e * e);
+  const double mean_anomaly = remainder(2 * M_PI * (double)index / (double)count + time, 2 * M_PI);
+  double anomaly = mean_anomaly;
+  for (int round = 0; round < 10; round++)
+    anomaly -= (anomaly - e * sin(anomaly) - mean_anomaly) / (1 - e * cos(anomaly));
+  const double cosine = cos(anomaly), sine = sin(anomaly), radius = 1 - e * cosine;
+  struct gas_particle particle = {.mass = 1 / (double)count, .potential = -1 / radius};
+  for (size_t axis = 0; axis < 3; axis++) {
+    particle.position[axis] =
+        BOX / 2.0 + (cosine - e) * AXES[0][axis] + minor * sine * AXES[1][axis];
+    particle.velocity[axis] = (minor * cosine * AXES[1][axis] - sine * AXES[0][axis]) / radius;
+  }
+  return particle;
+}
+
+static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
+  if (!ARRAY_RESERVE(&setup->gas, request->particles, error))
+    return false;
+  for (size_t i = 0; i < request->particles; i++)
+    setup->gas.items[setup->gas.count++] = on_orbit(i, request->particles, 0);
+  setup->end = 14;
+  snprintf(setup->sections, sizeof setup->sections,
+           "PhysicalConstants:\n  G: 1\n\n"
+           "PointMassPotential:\n  useabspos: 0\n  position: [0, 0, 0]\n  mass: 1\n"
+           "  timestep_mult: 0.01\n\n");
+  return true;
+}
+
+static double areal_speed(const struct gas_particle *p) {
+  double square = 0;
+  for (size_t axis = 0; axis < 3; axis++) {
+    const size_t next = (axis + 1) % 3;
+    square += pow((p->position[axis] - BOX / 2.0) * p->velocity[next] -
+                      (p->position[next] - BOX / 2.0) * p->velocity[axis],
+                  2);
+  }
+  return sqrt(square);
+}
+
+static void judge(struct score *score, const struct snapshot *snapshot) {
+  double position = 0, spin = 0;
+  for (const struct gas_particle *p = snapshot->particles;
+       p < snapshot->particles + snapshot->count; p++) {
+    const struct gas_particle exact = on_orbit(p->id - 1, snapshot->count, snapshot->time);
+    double distance = 0;
+    for (size_t axis = 0; axis < 3; axis++)
+      distance = hypot(distance, p->position[axis] - exact.position[axis]);
+    position = fmax(position, distance);
+    spin = fmax(spin, fabs(areal_speed(p) / areal_speed(&exact) - 1));
+  }
+  const double orbits = fmax(snapshot->time / (2 * M_PI), 1);
+  score_add(score, "position", position, 3e-4 * orbits);
+  score_add(score, "angular_momentum", spin, 1e-5 * orbits);
+}
+
+const struct recipe kepler_recipe = {
+    .default_dimension = 3,
+    .box_length = BOX,
+    .type = 1,
+    .external_gravity = true,
+    .is_open = true,
+    .variants = {[2] = {.default_particles = 500, .energy_bound = 1e-4}},
+    .fill = fill,
+    .judge = judge,
+};

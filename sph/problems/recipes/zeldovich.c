@@ -1,0 +1,81 @@
+/* One plane wave in a flat universe of gas, which would make a pancake at a = 1/2. In its units the
+ * box, the mean density and Hubble's constant are 1. */
+#include "sph/problems/recipe.h"
+
+#include <math.h>
+
+/* Scale factors. */
+#define FIRST 0.02
+static const double LAST = 0.25, COLLAPSE = 0.5;
+static const double WAVENUMBER = 2 * M_PI, PRESSURE = 1e-10;
+static const double BOX_IN_MPC = 64, MPC = 3.08567758149e24, NEWTON = 6.6743e-8;
+
+/* Of the gas that started at `origin` from the middle. */
+static double place_of(double origin, double a) {
+  return 0.5 + origin - a / COLLAPSE * sin(WAVENUMBER * origin) / WAVENUMBER;
+}
+
+static struct flow flow_of(double origin, double a, double gamma) {
+  const double density = 1 / (1 - a / COLLAPSE * cos(WAVENUMBER * origin));
+  return (struct flow){density, -sqrt(a) / COLLAPSE * sin(WAVENUMBER * origin) / WAVENUMBER,
+                       PRESSURE * pow(density, gamma)};
+}
+
+static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
+  const struct lattice lattice = lattice_packed(request->particles, 3, 1);
+  if (!lattice_add(setup, &lattice, error))
+    return false;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    struct gas_particle *particle = &setup->gas.items[i];
+    const double origin = particle->position[0] - 0.5;
+    const struct flow flow = flow_of(origin, FIRST, request->gamma);
+    particle->position[0] = place_of(origin, FIRST);
+    particle->velocity[0] = flow.velocity;
+    particle->density = flow.density;
+    particle->energy = flow.pressure / ((request->gamma - 1) * flow.density);
+  }
+  const double length = BOX_IN_MPC * MPC, velocity = BOX_IN_MPC * 1e7;
+  setup->units =
+      (struct unit_system){.mass = 3 / (8 * M_PI) * length * velocity * velocity / NEWTON,
+                           .length = length,
+                           .velocity = velocity};
+  setup->end = LAST;
+  setup->dt_max = log(LAST / FIRST) / 64;
+  const double softening = 0.3 / cbrt((double)setup->gas.count);
+  snprintf(setup->sections, sizeof setup->sections,
+           "Cosmology:\n  h: 1\n  a_begin: %g\n  a_end: %g\n"
+           "  Omega_cdm: 0\n  Omega_b: 1\n  Omega_lambda: 0\n\n"
+           "Gravity:\n  eta: 0.025\n  comoving_baryon_softening: %.2g\n"
+           "  max_physical_baryon_softening: %.2g\n\n",
+           FIRST, LAST, softening, softening);
+  return true;
+}
+
+static bool solve(struct solution *solution) {
+  const double a = solution->time, growth = a / COLLAPSE;
+  solution->high = 1;
+  solution->length = 1 - growth; /* as the densest gas is squeezed */
+  solution->scale = (struct flow){growth, sqrt(a) / COLLAPSE / WAVENUMBER, growth * PRESSURE};
+  return growth < 1;
+}
+
+static struct flow at(const struct solution *solution, double x) {
+  double low = -1, high = 1;
+  for (int halving = 0; halving < 50; halving++) {
+    const double middle = (low + high) / 2;
+    *(place_of(middle, solution->time) < x ? &low : &high) = middle;
+  }
+  return flow_of(low, solution->time, solution->setting.gamma);
+}
+
+const struct recipe zeldovich_recipe = {
+    .default_dimension = 3,
+    .box_length = 1,
+    .self_gravity = true,
+    .a_begin = FIRST,
+    .variants = {[2] = {4000, .density = {0.02, 0.5}, .velocity = {0.01, 0.1},
+                        .pressure = {0.03, 1}, .amplitude = {0.01, 0.1}}},
+    .fill = fill,
+    .solve = solve,
+    .at = at,
+};
