@@ -64,7 +64,7 @@ enum exit_code command_ic(int argc, char **argv) {
   const char *velocity = "0";
   bool overwrite = false;
   const struct option_spec options[] = {
-      {"particles", 0, "N", "About this many, such as 1e6 (default: enough for a second or two)",
+      {"particles", 0, "N", "About this many, such as 1e6 (default: enough for a few seconds)",
        .count = &particles, .least = 1, .most = UINT32_MAX},
       {"dimension", 0, "D", "1, 2 or 3", .count = &dimension, .least = 1, .most = 3},
       {"seed", 0, "S", "For box, clustered and plummer (default: 1)", .count = &request.seed},

@@ -63,7 +63,9 @@ static bool open_field(struct hdf5_file *file, enum input_field field, struct er
 
   const bool vector = field == INPUT_POSITION || field == INPUT_VELOCITY;
   const uint32_t fewest = vector ? contents->dimension : 1, most = vector ? 3 : 1;
-  if (dataset->columns < fewest || dataset->columns > most)
+  /* One column of zeros is gas at rest in some scripts. Reading refuses any other value. */
+  const bool may_be_at_rest = field == INPUT_VELOCITY && dataset->columns == 1;
+  if ((dataset->columns < fewest && !may_be_at_rest) || dataset->columns > most)
     return reject(
         error, "%s has %" PRIu64 " columns, not %u%s", name, dataset->columns, most,
         dataset->columns < fewest ? "; for fewer dimensions, set InitialConditions:dimension" : "");

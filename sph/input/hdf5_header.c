@@ -120,6 +120,9 @@ static bool read_box(hid_t file, struct input_contents *contents, struct error *
   struct numbers box;
   if (!read_numbers(file, "Header", sides, &box, error))
     return false;
+  /* A script for 3D that was made from one for 2D may still give the two sides of a square. */
+  if (box.count == 2 && contents->states_dimension && box.values[0] == box.values[1])
+    box.values[box.count++] = box.values[0];
   if (box.count > 3 || (box.count > 1 && box.count < contents->dimension))
     return reject(error, "Header/BoxSize has %zu values in %u dimensions%s", box.count,
                   contents->dimension, box.count < 3 ? "; see InitialConditions:dimension" : "");

@@ -275,6 +275,11 @@ static bool load_field(struct input *input, enum input_field field, const struct
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
                       file->contents.names[field], row + k, input->ids[k], stored,
                       flaw(field, value));
+      if (field == INPUT_VELOCITY && columns < input->header.dimension && value != 0)
+        return reject(
+            error,
+            "%s has %zu columns, not 3; for fewer dimensions, set InitialConditions:dimension",
+            file->contents.names[field], columns);
       /* An energy of 0 leaves that of the initial temperature in place. */
       if (field != INPUT_ENERGY || value > 0)
         member(&particles[k], field)[column] = value;

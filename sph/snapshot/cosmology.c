@@ -22,6 +22,7 @@ void put_cosmology(struct object group, const struct snapshot_header *header) {
   if (!comoving)
     return;
   put_double(group, "Omega_k", omega_curvature(c));
+  put_double(group, "Omega_nu_0", 0);
   put_double(group, "a_beg", c->a_begin);
   put_double(group, "a_end", c->a_end);
   put_double(group, "w", c->w_0 + c->w_a * (1 - now.scale_factor));

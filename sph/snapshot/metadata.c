@@ -99,6 +99,17 @@ static void put_gadget_units(struct object group, const struct unit_system *unit
   put_scalar(group, "UnitTime_in_s", H5T_NATIVE_DOUBLE, &time);
 }
 
+/* Where Gadget-4 keeps them, and where pynbody learns that the values hold factors of a and h. */
+static void put_gadget_cosmology(struct object group, const struct cosmology *cosmology) {
+  const struct named_number reals[] = {{"Omega0", omega_matter(cosmology)},
+                                       {"OmegaBaryon", cosmology->omega_b},
+                                       {"OmegaLambda", cosmology->omega_lambda},
+                                       {"HubbleParam", cosmology->h}};
+  for (size_t i = 0; i < sizeof reals / sizeof *reals; i++)
+    put_scalar(group, reals[i].name, H5T_NATIVE_DOUBLE, &reals[i].value);
+  put_scalar(group, "ComovingIntegrationOn", H5T_NATIVE_INT32, &(int32_t){1});
+}
+
 static void put_code(struct object group, const struct snapshot_header *header) {
   /* swiftsnap opens nothing else. */
   put_text(group, "Code", header_is_gadget(header) ? "Troupe" : "SWIFT");
@@ -162,6 +173,8 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
     put_gadget_header(top, header, file, box);
     put_gadget_units(units, &params->snapshots.units);
     put_gadget_units(parameters.group, &params->snapshots.units);
+    if (params->physics.cosmology)
+      put_gadget_cosmology(parameters.group, &params->cosmology);
   } else {
     put_swift_header(top, header, file, box);
     put_swift_groups(hdf5, header);
@@ -173,6 +186,18 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
 
 hid_t metadata_field_type(enum field_name field) {
   return field == FIELD_IDS ? H5T_NATIVE_UINT64 : H5T_NATIVE_DOUBLE;
+}
+
+/* In the words of Gadget-3, without which pynbody gives energies the velocities' factor of a. */
+static void put_gadget_factors(struct object dataset, struct unit_powers powers,
+                               struct cosmic_powers cosmic, double to_cgs) {
+  char unit[128];
+  snprintf(unit, sizeof unit, "U_M^%.17g U_L^%.17g U_V^%.17g [cgs]", powers.mass,
+           powers.length + powers.time, 0 - powers.time);
+  put_text(dataset, "VarDescription", unit);
+  put_scalar(dataset, "CGSConversionFactor", H5T_NATIVE_DOUBLE, &to_cgs);
+  put_scalar(dataset, "aexp-scale-exponent", H5T_NATIVE_DOUBLE, &cosmic.scale);
+  put_scalar(dataset, "h-scale-exponent", H5T_NATIVE_DOUBLE, &cosmic.hubble);
 }
 
 static void put_field_units(struct object dataset, const struct snapshot_header *header,
@@ -188,6 +213,8 @@ static void put_field_units(struct object dataset, const struct snapshot_header 
   put_double(dataset, "U_T exponent", 0);
   const struct cosmic_powers cosmic = cosmic_powers_of(header, *unit);
   const bool comoving = header->params->physics.cosmology;
+  if (comoving && header_is_gadget(header))
+    put_gadget_factors(dataset, powers, cosmic, to_cgs);
   put_double(dataset, "h-scale exponent", cosmic.hubble);
   put_double(dataset, "a-scale exponent", cosmic.scale);
   put_double(dataset, "Conversion factor to CGS (not including cosmological corrections)", to_cgs);

@@ -90,3 +90,16 @@ def test_other_particle_types_get_one_warning(troupe, write_case):
     errors = troupe(*run("--steps", 0, nodes=3)).stderr
     assert errors.count("warning") == errors.count("skip") == 1, errors
     assert len(gas(case / "snap_0000.hdf5")["Masses"]) == COUNT
+
+
+def test_one_column_of_velocities_must_be_zeros(troupe, write_case):
+    write_case(Velocities=np.zeros(1000))
+    troupe("run", "params.yml", "-t", 1, "--steps", 1)
+    write_case(Velocities=np.arange(1000.0), folder="moving")
+    assert "1 columns" in troupe("run", "params.yml", cwd="moving", status=2).stderr
+
+
+def test_two_equal_sides_in_three_stated_dimensions_are_a_cube(troupe, write_case):
+    with h5py.File(write_case(box=2) / "ic.hdf5", "r+") as file:
+        file["Header"].attrs["BoxSize"] = [2.0, 2.0]
+    assert "2 x 2 x 2" in troupe("run", "params.yml", "--dry-run").stdout

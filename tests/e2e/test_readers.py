@@ -291,8 +291,10 @@ def test_swiftsimio_reads_every_type(mixture, comoving):
 
 @EPOCHS
 @FORMATS
-def test_yt_reads_every_type(mixture):
+def test_yt_reads_every_type(mixture, layout):
     path, a, expected = mixture
+    # yt builds these units from the comoving length in SWIFT's layout, also for SWIFT's own files.
+    excess = a if layout == "swift" else 1
     data = yt.load(path)
     assert data.current_redshift == pytest.approx(1 / a - 1)
     assert data.domain_width.to_value("cm") == pytest.approx(mixtures.BOX * a * LENGTH)
@@ -304,13 +306,13 @@ def test_yt_reads_every_type(mixture):
             everything[group, "ParticleIDs"].value,
             position=everything[group, "particle_position"].to_value("cm"),
             mass=everything[group, "particle_mass"].to_value("g"),
-            velocity=everything[group, "particle_velocity"].to_value("cm/s"),
+            velocity=everything[group, "particle_velocity"].to_value("cm/s") / excess,
         )
     check_type(
         expected[0],
         everything["PartType0", "ParticleIDs"].value,
         density=everything["gas", "density"].to_value("g/cm**3"),
-        energy=everything["gas", "specific_thermal_energy"].to_value("erg/g"),
+        energy=everything["PartType0", "specific_thermal_energy"].to_value("erg/g") / excess**4,
     )
 
 

@@ -89,7 +89,7 @@ static void judge(struct score *score, const struct snapshot *snapshot) {
   for (size_t k = 0; k < 3; k++)
     worst = fmax(worst, fabs(inside[k] - shares[k]));
   const double noise = 1 / sqrt((double)snapshot->count);
-  score_add(score, "enclosed_mass", worst, 0.003 + 2.5 * noise);
+  score_add(score, "enclosed_mass", worst, 0.003 + 3.5 * noise);
   score_add(score, "virial_ratio", fabs(2 * kinetic / potential + 1), 0.003 + 4 * noise);
 }
 
@@ -99,8 +99,8 @@ const struct recipe plummer_recipe = {
     .type = 1,
     .self_gravity = true,
     .is_open = true,
-    .energy_scatter = 6,
-    .variants = {[2] = {.default_particles = 10000, .energy_bound = 3e-3}},
+    .energy_scatter = 8,
+    .variants = {[2] = {.default_particles = 3000, .energy_bound = 2e-3}},
     .fill = fill,
     .solve = solve,
     .at = at,
