@@ -106,7 +106,8 @@ bool check_after_step(struct check *self, const struct step_totals *totals, stru
       count_heads(node, node->round.now, &after, error) &&
       node_agree(node, compare_counts(self, &after, totals->updates, error), error) &&
       node_agree(node, node_for_each_cell(node, &audit.job, error), error) &&
-      compare_directories(node, error) && neighbours_verify(&self->neighbours, error))
+      compare_directories(node, error) && neighbours_verify(&self->neighbours, error) &&
+      (!node->gravity || forces_verify(&self->forces, node, totals->updates, error)))
     return true;
   return node->failure_agreed && fail(error, "check failed: %s", error->message);
 }

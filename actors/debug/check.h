@@ -1,6 +1,7 @@
 /* `--check`: verifies each step's invariants, and changes nothing. For the coordinator. */
 #pragma once
 
+#include "actors/debug/forces.h"
 #include "actors/debug/neighbours.h"
 #include "actors/debug/overlaps.h"
 #include "actors/node/step_totals.h"
@@ -16,6 +17,7 @@ struct check {
   struct overlaps overlaps;
   struct neighbour_check neighbours;
   struct headcount first, before; /* the first step, and this one */
+  struct force_check forces;
   uint64_t steps;
 };
 

@@ -40,6 +40,11 @@ void debug_close(struct debug *self, bool failed) {
     progress_note(self->progress, self->node,
                   "Checked %" PRIu64 " steps, and the neighbours of %" PRIu64 " particle updates",
                   self->check.steps, self->check.neighbours.checked);
+  if (self->check.forces.compared > 0 && !failed)
+    progress_note(self->progress, self->node,
+                  "Of %" PRIu64 " forces, %" PRIu64
+                  " were further than Gravity:force_error from a direct sum",
+                  self->check.forces.compared, self->check.forces.beyond);
   check_close(&self->check);
   costs_close(&self->costs);
 }

@@ -104,7 +104,8 @@ static bool list_subjects(const struct neighbour_check *self, struct subjects *o
       const double *x = p->position;
       const struct subject subject = {
           .particle = p, .cell = id, .probe = {{x[0], x[1], x[2]}, p->support}};
-      if (p->start == node->round.now && is_sampled(self, p) && !ARRAY_APPEND(own, subject, error))
+      if (p->type == GAS_TYPE && p->start == node->round.now && is_sampled(self, p) &&
+          !ARRAY_APPEND(own, subject, error))
         return false;
     }
   }
@@ -152,6 +153,8 @@ struct scan {
 static bool scan_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
   (void)id;
   struct scan *scan = CONTAINER_OF(job, struct scan, job);
+  if (!cell_has_gas(cell))
+    return true;
   struct brute_force *all =
       brute_force_take(&scan->node->model, &cell->particles, scan->node->round.now, error);
   if (!all)

@@ -12,7 +12,7 @@ static double energy_at_stake(const struct totals *totals) {
 
 static double loss_rate(const struct node *node, const struct totals *totals) {
   return 2 * totals->kinetic + 3 * (node->params.sph.gamma - 1) * totals->internal +
-         totals->potential;
+         totals->potential + totals->viscous_loss;
 }
 
 static double lost_by(const struct energy_record *record, const struct node *node, double time,

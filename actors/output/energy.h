@@ -5,7 +5,7 @@
 #include "sph/checkpoint/manifest.h"
 
 /* The total energy. With cosmology it includes what the expansion has taken by the Layzer-Irvine
- * equation, d(K + U + W) / d ln a = -(2 K + 3 (gamma - 1) U + W). */
+ * equation, d(K + U + W) / d ln a = -(2 K + 3 (gamma - 1) U + W), and by the viscosity. */
 double energy_kept(const struct energy_record *record, const struct node *node, double time,
                    const struct totals *totals);
 

@@ -37,6 +37,20 @@ static void add_motion(struct totals *sum, const struct gas_particle *gas) {
   }
 }
 
+/* Per unit mass. Between the pairs of a whole run, all but the viscosity's part cancels. */
+static double lost_to_expansion(const struct model *model, const struct particle *p,
+                                const float *fields) {
+  const double expansion = model->epoch.expansion,
+               speed = model->setting.scales.velocity / model->epoch.scale_factor;
+  double power = p->energy_rate - (5 - 3.0 * model->gamma) * expansion * present_energy(model, p);
+  for (size_t axis = 0; axis < 3; axis++) {
+    const float gravity =
+        model->gravity.self ? fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis] : 0;
+    power += predict_velocity(p, axis, 0) * (p->acceleration[axis] - gravity);
+  }
+  return -power * speed * speed / expansion;
+}
+
 static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
   (void)error;
   const struct summing *summing = CONTAINER_OF(job, struct summing, job);
@@ -56,6 +70,9 @@ static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struc
     if (p->type != GAS_TYPE)
       continue;
     sum.internal += gas.mass * gas.energy;
+    if (model->comoving && !model->gravity.external)
+      sum.viscous_loss +=
+          gas.mass * lost_to_expansion(model, p, particles_fields(model, &cell->particles, i));
     sum.at_floor += p->energy < 1.001F * model->energy_floor;
     if (node->params.statistics.format == STATISTICS_SWIFT)
       sum.entropy += gas.mass * field_value(FIELD_ENTROPIES, &gas, 0, node->params.sph.gamma);

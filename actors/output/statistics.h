@@ -6,8 +6,9 @@
 struct totals {
   double mass, mass_of_type[PARTICLE_TYPES];
   double kinetic, internal, potential; /* with cosmology, peculiar and physical */
-  double entropy;                      /* the sum of m P / rho^gamma; only for SWIFT's format */
-  double at_floor;                     /* the number of particles at SPH:minimal_temperature */
+  double viscous_loss; /* with cosmology, the viscosity's work on the Hubble flow, per ln a */
+  double entropy;      /* the sum of m P / rho^gamma; only for SWIFT's format */
+  double at_floor;     /* the number of particles at SPH:minimal_temperature */
   double moment[3], momentum[3], angular_momentum[3]; /* the first is the sum of m x */
 };
 

@@ -4,10 +4,8 @@
 
 #include <stdlib.h>
 
-/* The tolerance for one source, over the error allowed for all. It is set by measurement. */
-static const float TOLERANCE_SHARE = 1.0F;
 /* Where forces cancel, as in a lattice, errors are relative to this share of a bunch's own pull. */
-static const float LEAST_PULL = 3e-3F;
+static const float LEAST_PULL = 5e-3F;
 /* Keeps a parent larger than its child, whatever the rounding. */
 static const float MARGIN = 1.0001F;
 
@@ -107,6 +105,7 @@ struct measuring {
   bool is_due;
   double (*positions)[3];
   float supports[PARTICLE_TYPES];
+  float tolerance_per_pull;
 };
 
 /* Four lanes on any processor, so the sums have one order. */
@@ -175,7 +174,7 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
   const float least =
       bunch->count > 4 ? LEAST_PULL * (float)bunch->count * lightest / (width * width) : 0;
   const float pull = max_float((float)(sqrt(weakest) / model->gravity.strength), least);
-  return min_float(TOLERANCE_SHARE * model->gravity.force_error * pull, 1e30F);
+  return min_float(self->tolerance_per_pull * pull, 1e30F);
 }
 
 static void measure_bunch(const struct measuring *self, struct multipole *bunch) {
@@ -245,6 +244,11 @@ static void measure_subtree(const struct measuring *self, uint32_t index, uint32
   sink_sizes_add(&multipoles->sinks, node);
 }
 
+/* Set by measurement, so that 99% of the errors stay within about 0.7 of what is asked for. */
+static float tolerance_per_pull(float force_error) {
+  return 1.7F * force_error * sqrtf(sqrtf(sqrtf(force_error / 3e-3F)));
+}
+
 bool multipoles_measure(struct cell_multipoles *multipoles, const struct cell *cell,
                         const struct gravity_pass *pass, tick_t time, bool is_due,
                         struct error *error) {
@@ -261,6 +265,7 @@ bool multipoles_measure(struct cell_multipoles *multipoles, const struct cell *c
   struct measuring self = {
       multipoles, cell, pass, is_due,
       .positions = allocate_aligned(cell->particles.count, sizeof *self.positions, error)};
+  self.tolerance_per_pull = tolerance_per_pull(pass->model->gravity.force_error);
   const double scale_factor = model_scale_factor(pass->model, time);
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     self.supports[type] = (float)softening_of_type(pass->model, type, scale_factor);

@@ -38,9 +38,10 @@ static inline float multipole_size(const struct multipole *node) {
 
 /* A pair is taken as two expansions if, in either direction, with r between the centres,
  *   gap = r - both reaches > the softening, and > r times the pass's `least_gap`, and
- *   mass (((size + the sink's reach) / r)^5 + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance.
+ *   mass (((size + the sink's reach) / r)^3 + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance.
+ * One pair errs as the fifth power of that angle, but the smaller it is, the more pairs add up.
  * Otherwise the one with the larger reach is split, a bunch counting half. */
-#define BLUR_WEIGHT 0.25F
+#define BLUR_WEIGHT 4.0F
 
 /* `box` holds the particles of both. Leaves the kind and the links alone. */
 void multipole_join(struct multipole *whole, const struct multipole *a, const struct multipole *b,

@@ -18,8 +18,8 @@ static double distance_to(const struct model *model, const double point[3], cons
   return sqrt(squared);
 }
 
-static double fifth_power(double x) {
-  return x * x * x * x * x;
+static double cube(double x) {
+  return x * x * x;
 }
 
 /* A source, or with `slack` any under it, and the largest sinks that would not be split instead. */
@@ -50,10 +50,9 @@ static bool may_fail(const struct distant_sinks *sinks, const struct sink_bounds
                          pass_least_gap(sinks->pass) * distance)))
     return true;
   const double on_sink =
-      fifth_power((at->size + sink_reach) / distance) + BLUR_WEIGHT * source->blur / distance;
+      cube((at->size + sink_reach) / distance) + BLUR_WEIGHT * source->blur / distance;
   return source->mass * on_sink > bounds->tolerance * distance * gap ||
-         sink_mass * fifth_power((reach + sink_reach) / distance) >
-             source->tolerance * distance * gap ||
+         sink_mass * cube((reach + sink_reach) / distance) > source->tolerance * distance * gap ||
          (model->period[0] > 0 && SAFETY * (reach + sink_reach) > 0.75 * model->period[0]);
 }
 

@@ -98,7 +98,15 @@ bool model_init(struct model *model, const struct params *params, const struct s
 }
 
 double model_scale_factor(const struct model *model, tick_t tick) {
-  return model->comoving ? portable_exp(model_time(model, tick)) : 1;
+  if (!model->comoving || (tick == model->epoch.now && model->epoch.scale_factor > 0))
+    return model->comoving ? model->epoch.scale_factor : 1;
+  return portable_exp(model_time(model, tick));
+}
+
+double model_energy_factor(const struct model *model, double scale_factor) {
+  if (!model->comoving || scale_factor == model->epoch.scale_factor)
+    return model->comoving ? model->epoch.energy_factor : 1;
+  return portable_pow(scale_factor, 5 - 3.0 * model->gamma);
 }
 
 /* `energy_unit` is what a physical energy per mass of 1 has become. */
@@ -126,7 +134,8 @@ void model_set_epoch(struct model *model, const struct params *params, tick_t no
   const double expansion =
       model->comoving ? a * a * background_hubble(params, model_time(model, now)) / per_unit : 0;
   const double per_run_time = model->comoving ? 1 / expansion : per_unit;
-  model->epoch = (struct epoch){a, model->setting.tick * per_run_time, expansion};
+  model->epoch = (struct epoch){a, model->setting.tick * per_run_time, expansion, now,
+                                model_energy_factor(model, a)};
   model->dt_min = (float)fmax(params->time.dt_min * per_run_time, model->epoch.tick);
   set_eos(model, params, a * a / (scales->velocity * scales->velocity));
   gravity_model_set_epoch(model, params);

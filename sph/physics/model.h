@@ -35,6 +35,8 @@ struct epoch {
   double scale_factor;
   double tick;      /* the time that one lasts now */
   double expansion; /* d ln a per time */
+  tick_t now;
+  double energy_factor; /* the supercomoving energy over the comoving one */
 };
 
 struct gravity_model {
@@ -112,6 +114,7 @@ bool model_init(struct model *model, const struct params *params, const struct s
 void model_set_epoch(struct model *model, const struct params *params, tick_t now);
 
 double model_scale_factor(const struct model *model, tick_t tick);
+double model_energy_factor(const struct model *model, double scale_factor);
 
 /* The most particles that a top-level cell should hold. */
 uint32_t model_cell_particles(const struct params *params, uint64_t particles);

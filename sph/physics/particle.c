@@ -21,16 +21,11 @@ static double density_unit(const struct model *model) {
   return model->setting.scales.mass / volume_of(model, model->setting.scales.length);
 }
 
-/* The supercomoving energy over the comoving one. */
-static double energy_factor(const struct model *model, double scale_factor) {
-  return model->comoving ? portable_pow(scale_factor, 5 - 3.0 * model->gamma) : 1;
-}
-
 static void adopt_gas(const struct model *model, const struct gas_particle *gas,
                       struct particle *p) {
   const struct scales *scales = &model->setting.scales;
   double energy = gas->energy / (scales->velocity * scales->velocity) *
-                  energy_factor(model, model->epoch.scale_factor);
+                  model_energy_factor(model, model->epoch.scale_factor);
   if (model->setting.energy_is_entropy)
     energy *= portable_pow(density_unit(model), model->gamma - 1.0);
   const double support = gas->smoothing_length * model->kernel.shape.support_per_h / scales->length;
@@ -62,7 +57,7 @@ static void describe_gas(const struct model *model, const struct particle *p,
                          struct interval elapsed, double scale_factor, struct gas_particle *gas) {
   const struct scales *scales = &model->setting.scales;
   const double energy_unit =
-      scales->velocity * scales->velocity / energy_factor(model, scale_factor);
+      scales->velocity * scales->velocity / model_energy_factor(model, scale_factor);
   const float support = predict_support(model, p, elapsed);
   const double of_expansion =
       (5 - 3.0 * model->gamma) * model->epoch.expansion * present_energy(model, p);

@@ -100,12 +100,10 @@ static float add_gravity(const struct model *model, struct particle *p,
 
 /* Gas that is not ideal keeps to its law. A supercomoving energy grows with the expansion, as far
  * as the gas does not cool like a monatomic one. */
-static void adjust_heating(const struct model *model, struct particle *p,
-                           const struct forces *forces) {
+static void adjust_heating(const struct model *model, struct particle *p) {
   if (model->eos.kind == EOS_IDEAL) {
-    const double energy =
-        forces->sound_speed * forces->sound_speed / (model->gamma * (model->gamma - 1));
-    p->energy_rate += (float)((5 - 3.0 * model->gamma) * model->epoch.expansion * energy);
+    const double growth = (5 - 3.0 * model->gamma) * model->epoch.expansion;
+    p->energy_rate = (float)((p->energy_rate + growth * p->energy) / (1 - growth * p->lag));
     return;
   }
   const struct imposed_energy law =
@@ -125,7 +123,7 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
   if (model->gravity.self || model->gravity.external || model->boundary.present)
     step = add_gravity(model, p, forces);
   if (is_gas && (model->comoving || model->eos.kind != EOS_IDEAL))
-    adjust_heating(model, p, forces);
+    adjust_heating(model, p);
 
   const float everything = p->acceleration[0] + p->acceleration[1] + p->acceleration[2] +
                            p->energy_rate + p->energy + p->growth + forces->signal_speed;

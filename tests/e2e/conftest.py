@@ -138,6 +138,8 @@ def write_params(path, end, changes):
         sections.setdefault(section, {})[key] = value
         if value is None:
             del sections[section][key]
+        if not sections[section]:
+            del sections[section]
     path.write_text(yaml.safe_dump(sections))
 
 

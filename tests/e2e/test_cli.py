@@ -55,9 +55,9 @@ def test_output_that_cannot_be_written_is_a_failure(troupe):
         ("run --trace-steps 1:2 a.yml", "--trace FILE"),
         ("run --trace t.json --trace-steps 3:2 a.yml", "'3:2'"),
         ("run --trace t.json --trace-steps 3 a.yml", "'3'"),
-        ("run --self-gravity a.yml", "--self-gravity"),
-        ("run -sG a.yml", "--self-gravity"),
-        ("run -c a.yml", "--cosmology"),
+        ("run --star-formation a.yml", "--star-formation"),
+        ("run -sF a.yml", "--star-formation"),
+        ("run -C a.yml", "--cooling"),
         ("run --eagle a.yml", "--eagle"),
     ],
 )

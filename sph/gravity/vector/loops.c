@@ -23,9 +23,8 @@ static inline struct vec3 between(struct vec3 high_a, struct vec3 low_a, struct 
   return (struct vec3){high.x + low.x, high.y + low.y, high.z + low.z};
 }
 
-static inline vec fifth_power(vec x) {
-  const vec square = x * x;
-  return square * square * x;
+static inline vec cube(vec x) {
+  return x * x * x;
 }
 
 static inline uint32_t *append_lanes(uint32_t *end, vec offsets, uint32_t lanes) {
@@ -63,8 +62,8 @@ static void sort(const struct node_record *records, const struct node_record *si
     const vec distance = vec_sqrt(dot(apart, apart)), per_distance = 1 / distance;
     const vec gap = distance - (reach + own.reach);
     const vec on_sink = multiply_add(about[3] * BLUR_WEIGHT, per_distance,
-                                     fifth_power((vec_abs(size) + own.reach) * per_distance));
-    const vec on_source = fifth_power((reach + fabsf(own.size)) * per_distance);
+                                     cube((vec_abs(size) + own.reach) * per_distance));
+    const vec on_source = cube((reach + fabsf(own.size)) * per_distance);
     const vec least = vec_max(vec_max(about[2], splat(own.softening)), distance * least_gap);
     const uint32_t far =
         lanes_negative((gap > least) & (on_sink * mass * per_distance <= own.tolerance * gap) &
@@ -250,8 +249,12 @@ static void add_near(const struct node_record *records, const struct point_recor
         depth = multiply_add(mass, law.depth, depth);
         pull = add_scaled(pull, apart, mass * law.pull);
       }
+      /* One long sum would lose too much where the pulls cancel. */
+      if (k % 16 == 15 || k + 1 == near->count) {
+        add_to_sinks(sinks, first, pull, depth);
+        pull.x = pull.y = pull.z = depth = splat(0);
+      }
     }
-    add_to_sinks(sinks, first, pull, depth);
   }
 }
 

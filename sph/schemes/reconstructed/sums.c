@@ -119,12 +119,12 @@ SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const stru
                           const struct gas *j, const struct side sides[2],
                           const struct geometry *at, struct force_sums *sums) {
   const vec reach = extrapolation(c, i, j, at->distance);
-  const vec hubble = splat(usual ? 0 : c->expansion);
-  const vec slope =
-      usual ? limited_slope(sides[0].speed_slope, sides[1].speed_slope)
-            : limited_slope(sides[0].speed_slope + hubble, sides[1].speed_slope + hubble);
-  const vec speed_jump =
-      multiply_add(-reach, slope, with_hubble_flow(c, usual, receding_speed(i, j, at), at));
+  const vec receding = receding_speed(i, j, at);
+  vec speed_jump =
+      multiply_add(-reach, limited_slope(sides[0].speed_slope, sides[1].speed_slope), receding);
+  /* A pair that the Hubble flow carries apart is no shock. */
+  if (!usual && c->expansion != 0)
+    speed_jump = only_where(with_hubble_flow(c, usual, receding, at) < 0, speed_jump);
   const vec energy_jump =
       multiply_add(-reach, limited_slope(sides[0].energy_slope, sides[1].energy_slope),
                    i->values[ENERGY] - j->values[ENERGY]);
