@@ -45,11 +45,11 @@ static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 #define SOFTENING(name, member, when)                                                              \
   KEY("Gravity", name, REAL, gravity.member), .range = &range_positive, .needs = NEEDS_##when
 #define SOFTENINGS_OF(type, whose)                                                                 \
-  {SOFTENING("softening_type_" #type, softening[type], SELF_GRAVITY), .derived = whose,            \
+  {SOFTENING("softening_type_" #type, softening[type], SELF_GRAVITY), .derived = (whose),          \
    .help = "The largest physical softening of type " #type "."},                                   \
   {                                                                                                \
     SOFTENING("comoving_softening_type_" #type, comoving_softening[type], COMOVING_GRAVITY),       \
-        .derived = whose, .help = "Its comoving softening, with cosmology."                        \
+        .derived = (whose), .help = "Its comoving softening, with cosmology."                      \
   }
 #define BOUNDARY_KEY(name, kind, member)                                                           \
   KEY("BoundaryParticles", name, kind, boundary.member), .needs = NEEDS_BOUNDARY

@@ -63,7 +63,7 @@ struct param {
 const struct param *param_next(const struct param *param);
 
 #define FOR_EACH_PARAM(name)                                                                       \
-  for (const struct param *name = param_next(NULL); name; name = param_next(name))
+  for (const struct param *(name) = param_next(NULL); (name); (name) = param_next(name))
 
 static inline bool param_belongs_to(const struct param *param, enum scheme_kind scheme) {
   return !param->schemes || (param->schemes >> scheme & 1);

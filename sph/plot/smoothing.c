@@ -58,12 +58,16 @@ static struct range half(struct range range, bool upper) {
                : (struct range){range.items, middle};
 }
 
+static uint32_t next_axis(uint32_t axis, uint32_t dimension) {
+  return axis + 1 < dimension ? axis + 1 : 0;
+}
+
 static void build(struct range range, uint32_t axis, uint32_t dimension) {
   if (range.count <= LEAF_SIZE)
     return;
   split_at_middle(range, axis);
-  build(half(range, false), (axis + 1) % dimension, dimension);
-  build(half(range, true), (axis + 1) % dimension, dimension);
+  build(half(range, false), next_axis(axis, dimension), dimension);
+  build(half(range, true), next_axis(axis, dimension), dimension);
 }
 
 static double reach_squared(const struct search *search) {
@@ -92,7 +96,7 @@ static void descend(struct search *search, struct range range, uint32_t axis) {
   }
   const struct gas_particle *splitter = &range.items[range.count / 2];
   const double beyond = search->place[axis] - splitter->position[axis];
-  const uint32_t next = (axis + 1) % search->dimension;
+  const uint32_t next = next_axis(axis, search->dimension);
   descend(search, half(range, beyond > 0), next);
   if (beyond * beyond < reach_squared(search)) {
     consider(search, splitter);

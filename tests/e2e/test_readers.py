@@ -235,6 +235,7 @@ def mixture(troupe, comoving, layout):
     """A snapshot of every type, and what its physical values should be, in cgs."""
     plain = run_mixture(troupe, "plain", comoving=comoving)
     path = run_mixture(troupe, layout, {"Snapshots:format": layout}, comoving=comoving)
+    assert by_id(plain, "Potentials", 1).all()
     a = mixtures.A_BEGIN if comoving else 1
     expected = [
         {

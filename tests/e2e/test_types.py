@@ -34,6 +34,14 @@ def test_diff_without_gas_and_of_a_missing_type(troupe):
     )
 
 
+def test_diff_joins_the_parts_of_every_type(troupe):
+    cells = {"Scheduler:cell_particles": 100}
+    whole = run_mixture(troupe, "whole", cells)
+    joined = run_mixture(troupe, "parts", cells | {"Snapshots:distributed": 1}, "--nodes", 3)
+    for path in (joined, joined.with_suffix(".1.hdf5")):
+        assert f"Identical: {sum(COUNTS)} particles" in troupe("diff", whole, path).stdout
+
+
 def picture(troupe, *arguments):
     troupe("plot", *arguments, "--pixels", 64)
     return (troupe.folder / "plot.png").read_bytes()

@@ -15,5 +15,5 @@ struct collapse {
 };
 
 /* False if the centre collapses without end, as it does with a soft gas. */
-bool collapse_solve(struct collapse *collapse, double gamma, double time);
-struct flow collapse_at(const struct collapse *collapse, double radius);
+bool collapse_solve(struct collapse *self, double gamma, double time);
+struct flow collapse_at(const struct collapse *self, double radius);
