@@ -128,9 +128,9 @@ struct loop_constants {
 /* What the density sums need of QUAD neighbours of each of QUAD targets, whatever their H. */
 struct relations {
   _Alignas(64) float distance[QUAD * QUAD];
-  float mass[QUAD * QUAD];
-  float receding[QUAD * QUAD];   /* m v.e */
-  float turning[3][QUAD * QUAD]; /* m v x e */
+  float mass[QUAD * QUAD], mass_per_distance[QUAD * QUAD];
+  float receding[QUAD * QUAD];   /* r v.e */
+  float turning[3][QUAD * QUAD]; /* r v x e */
 };
 
 struct weight_sums {

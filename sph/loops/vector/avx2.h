@@ -1,6 +1,8 @@
 /* The operations of portable.h, in AVX2. */
 #pragma once
 
+#include "sph/loops/vector_loops.h"
+
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -42,12 +44,17 @@ static inline size_t count_lanes(uint32_t lanes) {
 #define PLACE(mask, lane)                                                                          \
   ((uint64_t)(((mask) >> (lane)) & 1) * (lane)                                                     \
    << 8 * __builtin_popcount((mask) & ((1 << (lane)) - 1)))
-#define ROW(m)                                                                                     \
-  (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) | PLACE(m, 7))
-#define ROWS_4(m) ROW(m), ROW((m) + 1), ROW((m) + 2), ROW((m) + 3)
-#define ROWS_16(m) ROWS_4(m), ROWS_4((m) + 4), ROWS_4((m) + 8), ROWS_4((m) + 12)
-#define ROWS_64(m) ROWS_16(m), ROWS_16((m) + 16), ROWS_16((m) + 32), ROWS_16((m) + 48)
-static const uint64_t set_bits[256] = {ROWS_64(0), ROWS_64(64), ROWS_64(128), ROWS_64(192)};
+#define ROW(m, unit)                                                                               \
+  (unit) * (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) | PLACE(m, 7))
+#define ROWS_4(m, u) ROW(m, u), ROW((m) + 1, u), ROW((m) + 2, u), ROW((m) + 3, u)
+#define ROWS_16(m, u) ROWS_4(m, u), ROWS_4((m) + 4, u), ROWS_4((m) + 8, u), ROWS_4((m) + 12, u)
+#define ROWS_64(m, u) ROWS_16(m, u), ROWS_16((m) + 16, u), ROWS_16((m) + 32, u), ROWS_16((m) + 48, u)
+#define ROWS_256(u) ROWS_64(0, u), ROWS_64(64, u), ROWS_64(128, u), ROWS_64(192, u)
+static const uint64_t set_bits[256] = {ROWS_256(1)}, set_records[256] = {ROWS_256(RECORD_FLOATS)};
+
+static inline vec_bits record_offsets(uint32_t lanes) {
+  return (vec_bits)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const __m128i *)&set_records[lanes]));
+}
 
 static inline vec pack(vec x, uint32_t lanes) {
   return _mm256_permutevar8x32_ps(

@@ -1,6 +1,8 @@
 /* The operations of portable.h, in AVX-512. */
 #pragma once
 
+#include "sph/loops/vector_loops.h"
+
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -41,6 +43,11 @@ static inline size_t count_lanes(uint32_t lanes) {
 /* Merging into x avoids the false dependency that the zeroing form has on some processors. */
 static inline vec pack(vec x, uint32_t lanes) {
   return _mm512_mask_compress_ps(x, (__mmask16)lanes, x);
+}
+
+static inline vec_bits record_offsets(uint32_t lanes) {
+  const vec_bits numbers = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return (vec_bits)pack((vec)(numbers * RECORD_FLOATS), lanes);
 }
 
 static inline vec spread(const float *values) {

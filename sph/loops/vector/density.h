@@ -16,14 +16,13 @@ static void relate(const struct stretch *stretch, struct relations *relations) {
       vec motion[4];
       load_eight(records, i.lists, k, place, motion);
       const struct vec3 apart = difference(i.position, vec3_of(place));
-      const vec squared = dot(apart, apart);
-      const vec per_distance = inverse_root(squared);
-      const struct vec3 away = scaled(apart, motion[3] * per_distance);
+      const vec distance = vec_sqrt(dot(apart, apart));
       const struct vec3 relative = difference(i.gas.velocity, vec3_of(motion));
-      const struct vec3 turning = cross(relative, away);
-      store(to->distance + lane, squared * per_distance);
+      const struct vec3 turning = cross(relative, apart);
+      store(to->distance + lane, distance);
       store(to->mass + lane, motion[3]);
-      store(to->receding + lane, dot(relative, away));
+      store(to->mass_per_distance + lane, per_distance(motion[3], distance));
+      store(to->receding + lane, dot(relative, apart));
       store(to->turning[0] + lane, turning.x);
       store(to->turning[1] + lane, turning.y);
       store(to->turning[2] + lane, turning.z);
@@ -74,10 +73,11 @@ SPECIALISED void density_as(const struct loop_constants *c, bool usual,
       slope += steepness;
       mass_weight = multiply_add(mass, shape.w, mass_weight);
       mass_slope = multiply_add(mass, steepness, mass_slope);
-      divergence = multiply_add(shape.fall, load(j->receding + lane), divergence);
-      curl.x = multiply_add(shape.fall, load(j->turning[0] + lane), curl.x);
-      curl.y = multiply_add(shape.fall, load(j->turning[1] + lane), curl.y);
-      curl.z = multiply_add(shape.fall, load(j->turning[2] + lane), curl.z);
+      const vec pull = shape.fall * load(j->mass_per_distance + lane);
+      divergence = multiply_add(pull, load(j->receding + lane), divergence);
+      curl.x = multiply_add(pull, load(j->turning[0] + lane), curl.x);
+      curl.y = multiply_add(pull, load(j->turning[1] + lane), curl.y);
+      curl.z = multiply_add(pull, load(j->turning[2] + lane), curl.z);
     }
     const vec unit = fall_unit(c) * per_support;
     store_rows(&sums[row].number, sizeof *sums,

@@ -48,6 +48,11 @@ SPECIALISED struct targets targets_of(const struct stretch *stretch) {
   return targets;
 }
 
+/* Finite at no distance, where it multiplies an offset of 0. */
+static inline vec per_distance(vec x, vec distance) {
+  return x / vec_max(distance, splat(1e-19F));
+}
+
 /* Where a vector of neighbours lies, as seen from their targets. */
 struct geometry {
   struct vec3 away;           /* the unit vector from the neighbour, or 0 */
@@ -61,10 +66,8 @@ SPECIALISED struct geometry geometry_at(const struct stretch *stretch,
   vec place[4];
   load_four((const float *)stretch->records, targets->lists, k, place);
   const struct vec3 apart = difference(targets->position, vec3_of(place));
-  const vec squared = dot(apart, apart);
-  const vec per_distance = inverse_root(squared);
-  return (struct geometry){scaled(apart, per_distance), squared * per_distance, per_distance,
-                           place[3], 1 / place[3]};
+  const vec distance = vec_sqrt(dot(apart, apart)), inverse = per_distance(splat(1), distance);
+  return (struct geometry){scaled(apart, inverse), distance, inverse, place[3], 1 / place[3]};
 }
 
 /* A pass of its own: in one loop, the chain from a record to its force would be too long for the

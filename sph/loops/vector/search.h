@@ -189,7 +189,7 @@ SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
       const uint32_t lanes =
           tests_first ? found[k][lane / LANES] : lanes_near(&probe, bunch, lane, symmetric);
-      store(next, pack(load(bunch->offset + lane), lanes));
+      store(next, (vec)(record_offsets(lanes) + (int32_t)bunch->offset[lane]));
       next += count_lanes(lanes);
     }
   }
