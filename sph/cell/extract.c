@@ -10,7 +10,7 @@ static uint64_t touched_by(const struct region *region, const struct source *sou
                            uint64_t undecided, float active_reach) {
   uint64_t touched = 0;
   for (; undecided; undecided &= undecided - 1) {
-    const int i = __builtin_ctzll(undecided);
+    const uint32_t i = lowest_bit(undecided);
     const double *position = sources[i].motion.position;
     const float reach = sources[i].state.active ? active_reach : sources[i].state.support;
     touched |= (uint64_t)region_touches(region, position, position, reach) << i;
@@ -44,7 +44,7 @@ bool extract_choose(struct extract *extract, const struct view *view, const stru
                       !ARRAY_RESERVE(particles, particles->count + count, error)))
       return false;
     for (; chosen; chosen &= chosen - 1)
-      particles->items[particles->count++] = node->span.first + (uint32_t)__builtin_ctzll(chosen);
+      particles->items[particles->count++] = node->span.first + lowest_bit(chosen);
   }
   return true;
 }

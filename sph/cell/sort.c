@@ -73,16 +73,15 @@ struct cut sort_aim(const struct view_node *leaf, const struct box *box, double 
   return (struct cut){slabs, forwards ? limit : -limit, forwards};
 }
 
-uint64_t sort_cut(const struct view_node *leaf, struct cut cut) {
-  const uint64_t everyone = leaf_mask(leaf->span.count);
+uint64_t sort_cut(struct cut cut) {
   const struct slabs *slabs = cut.slabs;
   if (!slabs)
-    return everyone;
+    return UINT64_MAX;
   const double rounding = cut.forwards ? 1 + 1e-3 : -1e-3;
   /* So many slabs are within reach forwards, and beyond it backwards. No branch waits for them. */
   const double exact = (cut.limit - slabs->start) * slabs->scale + rounding;
   const uint32_t count = (uint32_t)min_double(SORT_SLABS, max_double(0, exact));
   const uint64_t some = slabs->up_to[(count + SORT_SLABS - 2) % (SORT_SLABS - 1)];
   const uint64_t first = (some & -(uint64_t)(count > 0)) | -(uint64_t)(count == SORT_SLABS);
-  return everyone & (cut.forwards ? first : ~first);
+  return cut.forwards ? first : ~first;
 }

@@ -37,5 +37,5 @@ struct cut {
 
 /* Two steps, so that the slabs of many leaves can come from memory at once. */
 struct cut sort_aim(const struct view_node *leaf, const struct box *box, double distance);
-/* A mask of the particles that are kept. */
-uint64_t sort_cut(const struct view_node *leaf, struct cut cut);
+/* A mask of the particles that are kept, and of any places beyond the last. */
+uint64_t sort_cut(struct cut cut);

@@ -23,7 +23,7 @@ static void add_bounds(struct summary *summary, const struct model *model,
 static void add_particles(struct summary *summary, const struct model *model,
                           const struct particle *particles, const struct tree_node *leaf) {
   for (uint64_t rest = leaf->due; rest; rest &= rest - 1) {
-    const struct particle *p = &particles[leaf->span.first + (uint32_t)__builtin_ctzll(rest)];
+    const struct particle *p = &particles[leaf->span.first + lowest_bit(rest)];
     const struct interval step = since_start(model, p, leaf->next);
     double position[3];
     predict_position(model, p, step, position);

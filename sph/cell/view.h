@@ -50,10 +50,27 @@ static inline uint64_t leaf_mask(uint32_t count) {
   return UINT64_MAX >> (LEAF_PARTICLES - count);
 }
 
-static inline uint32_t count_bits(uint64_t mask) {
+/* Each bunch's 16 bits become their count. */
+static inline uint64_t count_bits_by_bunch(uint64_t mask) {
   mask -= (mask >> 1) & 0x5555555555555555U;
   mask = (mask & 0x3333333333333333U) + ((mask >> 2) & 0x3333333333333333U);
-  return (uint32_t)((((mask + (mask >> 4)) & 0x0F0F0F0F0F0F0F0FU) * 0x0101010101010101U) >> 56);
+  mask = (mask + (mask >> 4)) & 0x0F0F0F0F0F0F0F0FU;
+  return (mask + (mask >> 8)) & 0x00FF00FF00FF00FFU;
+}
+
+static inline uint32_t count_bits(uint64_t mask) {
+  return (uint32_t)((count_bits_by_bunch(mask) * 0x0001000100010001U) >> 48);
+}
+
+/* The mask must not be 0. Compilers may choose plain `bsf`, which is microcoded on AMD's processors.
+ * With the prefix it is `tzcnt` wherever that exists. */
+static inline uint32_t lowest_bit(uint64_t mask) {
+#if defined(__x86_64__) && !defined(__BMI__)
+  __asm__("rep bsfq %0, %0" : "+r"(mask) : : "cc");
+  return (uint32_t)mask;
+#else
+  return (uint32_t)__builtin_ctzll(mask);
+#endif
 }
 
 /* A node that nobody needs in this step is hidden: it has an empty box and no time, and those

@@ -80,7 +80,7 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
     const struct record *record = &workspace->records.items[number];
     const struct origin *origin = &workspace->origins.items[number];
     const double *shift = block->links[origin->link].shift;
-    const double *x = origin->source->motion.position;
+    const double *x = source_of(block, origin)->motion.position;
     float fields[MOST_FIELDS];
     for (size_t field = 0; field < workspace->loop->shared_fields; field++)
       fields[field] =

@@ -113,7 +113,7 @@ static bool allow_for_twins(struct density_loop *loop, const struct neighbours *
     const size_t number = list->offset[k] / RECORD_FLOATS;
     /* The first test tells a twin from a periodic image. */
     twins += is_level(&records[number], &records[list->target]) &&
-             is_at(loop->workspace->origins.items[number].source->motion.position, p->position);
+             is_at(source_of(loop->block, &loop->workspace->origins.items[number])->motion.position, p->position);
   }
   if ((float)twins > roundf(model->neighbours))
     return refuse_pile(loop->block, p, twins, error);
@@ -216,7 +216,7 @@ static bool approach(struct density_loop *loop, struct tile_solver *self, struct
     if (in_quad(chosen, k))
       sum_weights(loop->workspace, self->tile, k, &self->supports[k], &sums[k]);
   for (uint32_t rest = chosen; rest; rest &= rest - 1) {
-    const uint32_t k = (uint32_t)__builtin_ctz(rest);
+    const uint32_t k = lowest_bit(rest);
     const struct solver *solver = &loop->solvers[lists[k].target];
     const bool heavy =
         sums[k].number.weight > 1.02F * solver->wanted || is_in_clump(solver, sums[k].number);
@@ -238,7 +238,7 @@ static void settle(struct density_loop *loop, struct tile_solver *self) {
       sum_densities(loop->workspace, self->tile, k, &self->supports[k], &sums[k]);
   self->open = 0;
   for (uint32_t rest = chosen; rest; rest &= rest - 1) {
-    const uint32_t k = (uint32_t)__builtin_ctz(rest);
+    const uint32_t k = lowest_bit(rest);
     const uint32_t target = self->tile->lists[k].target;
     const struct solver *solver = &loop->solvers[target];
     if (has_converged(model, solver, sums[k].number) || is_stopped(model, solver, sums[k].number) ||

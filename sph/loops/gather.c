@@ -67,77 +67,104 @@ static struct area area_of(const struct view_node *node, const struct centre *ce
   return area;
 }
 
+/* The targets that a node may matter to, as its cell sees them. */
+struct audience {
+  struct box box;
+  float radius;
+};
+
+/* Narrows the audience to the targets that touch a leaf, if they are few. Returns whether any does.
+ */
+static bool narrow_audience(const struct workspace *workspace, const struct centre *centre,
+                            const struct area *leaf, struct audience *audience) {
+  float low[QUAD] = {INFINITY, INFINITY, INFINITY, INFINITY};
+  float high[QUAD] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY};
+  const uint32_t count = workspace->loops->find_touched(&workspace->target_bunches,
+                                                        workspace->records.items, leaf, low, high);
+  if (count == 0 || count > FEW_TARGETS)
+    return count > 0;
+  for (size_t axis = 0; axis < 3; axis++) {
+    audience->box.low[axis] = centre->at[axis] + low[axis];
+    audience->box.high[axis] = centre->at[axis] + high[axis];
+  }
+  audience->radius = high[3];
+  return true;
+}
+
+static double range_between(const struct workspace *workspace, const struct audience *audience,
+                            const struct view_node *node) {
+  return GATHER_MARGIN * max_float(audience->radius, workspace->loop->symmetric ? node->support : 0);
+}
+
 static bool find_leaves(const struct block *block, struct workspace *workspace, uint32_t link,
                         struct error *error) {
   const struct view *view = block->links[link].view;
-  const struct box seen = box_seen_from(&workspace->group.box, block->links[link].shift);
-  if (!ARRAY_RESERVE(&workspace->leaves, workspace->leaves.count + view->node_count, error))
+  const struct centre *centre = &workspace->centres.items[link];
+  const struct audience all = {box_seen_from(&workspace->group.box, block->links[link].shift),
+                               workspace->group.most_radius};
+  const size_t most = workspace->leaves.count + view->node_count;
+  if (!ARRAY_RESERVE(&workspace->leaves, most, error) ||
+      !ARRAY_RESERVE(&workspace->cuts, most, error))
     return false;
   for (uint32_t index = 0; index < view->node_count;) {
     const struct view_node *node = &view->nodes[index];
     __builtin_prefetch(&view->nodes[node->span.skip].box);
-    const double distance =
-        GATHER_MARGIN *
-        max_float(workspace->group.most_radius, workspace->loop->symmetric ? node->support : 0);
-    bool near = box_reaches(&seen, node->box.low, node->box.high, distance);
+    const bool leaf = span_is_leaf(node->span, index);
+    struct audience audience = all;
+    bool near = box_reaches(&all.box, node->box.low, node->box.high, range_between(workspace, &all, node));
     if (near && !workspace->group.even) {
-      const struct area area =
-          area_of(node, &workspace->centres.items[link], workspace->loop->symmetric);
-      near = workspace->loops->touches(&workspace->target_bunches, &area);
+      const struct area area = area_of(node, centre, workspace->loop->symmetric);
+      near = leaf ? narrow_audience(workspace, centre, &area, &audience)
+                  : workspace->loops->touches(&workspace->target_bunches, &area);
     }
-    if (near && span_is_leaf(node->span, index))
-      workspace->leaves.items[workspace->leaves.count++] =
-          (struct near_leaf){node, link, sort_aim(node, &seen, distance), 0};
+    if (near && leaf) {
+      workspace->cuts.items[workspace->leaves.count] =
+          sort_aim(node, &audience.box, range_between(workspace, &audience, node));
+      workspace->leaves.items[workspace->leaves.count++] = (struct near_leaf){
+          view->sources + node->span.first, leaf_mask(node->span.count), link, node->span.first};
+    }
     index = near ? index + 1 : node->span.skip;
   }
   return true;
 }
 
-/* Lists the origins and runs of a leaf's chosen particles. */
-static void place_leaf(const struct block *block, struct workspace *workspace,
-                       const struct near_leaf *leaf) {
-  const uint32_t link = leaf->link;
-  const struct source *sources = block->links[link].view->sources + leaf->node->span.first;
-  struct origin *origin = workspace->origins.items + workspace->records.count;
-  for (uint64_t rest = leaf->chosen; rest; rest &= rest - 1) {
-    origin->source = &sources[__builtin_ctzll(rest)];
-    origin++->link = link;
-  }
-  struct run *run = workspace->runs.items + workspace->runs.count;
-  uint32_t first = (uint32_t)workspace->records.count;
-  for (uint32_t k = 0; k < LEAF_PARTICLES; k += BUNCH_PARTICLES) {
-    const uint32_t count = count_bits((leaf->chosen >> k) & ((1U << BUNCH_PARTICLES) - 1));
-    *run = (struct run){first, count};
-    run += count > 0;
-    first += count;
+/* Cuts the leaves, and lists the runs of what remains. Returns the end of their records. */
+static size_t cut_leaves(struct workspace *workspace) {
+  struct run *run = workspace->runs.items;
+  size_t end = workspace->records.count;
+  for (size_t n = 0; n < workspace->leaves.count; n++) {
+    struct near_leaf *leaf = &workspace->leaves.items[n];
+    leaf->chosen &= sort_cut(workspace->cuts.items[n]);
+    const uint64_t counts = count_bits_by_bunch(leaf->chosen);
+    for (uint32_t k = 0; k < LEAF_PARTICLES; k += BUNCH_PARTICLES) {
+      const uint32_t count = (uint8_t)(counts >> k);
+      *run = (struct run){(uint32_t)end, count};
+      run += count > 0;
+      end += count;
+    }
   }
   workspace->runs.count = (size_t)(run - workspace->runs.items);
-  workspace->records.count = first;
+  return end;
 }
 
-static bool gather_sources(const struct block *block, struct workspace *workspace,
-                           struct error *error) {
+static bool gather_sources(struct workspace *workspace, struct error *error) {
   const size_t first = workspace->records.count, leaves = workspace->leaves.count;
-  size_t end = first;
-  for (size_t k = 0; k < leaves; k++) {
-    struct near_leaf *leaf = &workspace->leaves.items[k];
-    leaf->chosen = sort_cut(leaf->node, leaf->cut);
-    end += count_bits(leaf->chosen);
-  }
+  if (!ARRAY_RESERVE(&workspace->runs, leaves * LEAF_BUNCHES, error) ||
+      !ARRAY_APPEND(&workspace->leaves, (struct near_leaf){0}, error))
+    return false;
+  workspace->leaves.count = leaves;
+  const size_t end = workspace->records.count = cut_leaves(workspace);
   if (end > MOST_RECORDS || leaves > MOST_LEAVES)
     return fail(error, "a smoothing length spans over %zu particles; lower SPH:h_max", end);
-  if (!ARRAY_RESERVE(&workspace->origins, end + FETCH_AHEAD, error) ||
-      !ARRAY_RESERVE(&workspace->records, end, error) ||
-      !ARRAY_RESERVE(&workspace->runs, leaves * LEAF_BUNCHES, error))
+  if (!ARRAY_RESERVE(&workspace->origins, end, error) ||
+      !ARRAY_RESERVE(&workspace->records, end, error))
     return false;
-  workspace->runs.count = 0;
-  for (size_t k = 0; k < leaves; k++)
-    place_leaf(block, workspace, &workspace->leaves.items[k]);
-  for (size_t k = end; k < end + FETCH_AHEAD; k++)
-    workspace->origins.items[k].source = block->cell->view.sources;
-  workspace->group.highest_bin =
-      workspace->loops->convert(workspace->origins.items, workspace->centres.items, first, end,
-                                workspace->with_state, workspace->records.items);
+  /* Lists are padded with their targets' records, which have nobody behind them to wake. */
+  const struct run targets = workspace->group.targets;
+  memset(workspace->origins.items + targets.first, 0, targets.count * sizeof(struct origin));
+  workspace->group.highest_bin = workspace->loops->convert(
+      workspace->leaves.items, leaves, workspace->centres.items, workspace->with_state,
+      workspace->records.items + first, workspace->origins.items + first);
   workspace->counts.records += end - first;
   return make_bunches(workspace, workspace->runs.items, workspace->runs.count,
                       &workspace->source_bunches, error);
@@ -168,9 +195,9 @@ static bool gather_fields(const struct block *block, struct workspace *workspace
   float *to = workspace->fields.items + (size_t)(workspace->target_count + 1) * RECORD_FLOATS;
   for (size_t k = 0; k < workspace->leaves.count; k++) {
     const struct near_leaf *leaf = &workspace->leaves.items[k];
-    const float *from = block->links[leaf->link].view->fields + leaf->node->span.first * stride;
+    const float *from = block->links[leaf->link].view->fields + leaf->first * stride;
     for (uint64_t rest = leaf->chosen; rest; rest &= rest - 1, to += RECORD_FLOATS)
-      copy_fields(to, plane, from + (size_t)__builtin_ctzll(rest) * stride, count);
+      copy_fields(to, plane, from + lowest_bit(rest) * stride, count);
   }
   return true;
 }
@@ -186,6 +213,6 @@ bool gather_group(const struct block *block, struct workspace *workspace, size_t
   for (uint32_t link = 0; link < block->link_count; link++)
     if (!find_leaves(block, workspace, link, error))
       return false;
-  return gather_sources(block, workspace, error) &&
+  return gather_sources(workspace, error) &&
          (workspace->loop->shared_fields == 0 || gather_fields(block, workspace, error));
 }

@@ -12,15 +12,28 @@ struct later_loop {
   struct link_wakes *wakes; /* NULL unless it is the last */
 };
 
+/* Without a branch for each, since most lists have nobody to wake. */
+static uint32_t highest_bin(struct origin *origins, const struct neighbours *list) {
+  uint32_t highest = 0;
+  for (size_t first = 0; first < list->count; first += QUAD)
+    for (size_t k = first; k < first + QUAD; k++) {
+      const uint32_t bin = origin_at(origins, list->offset[k])->bin;
+      highest = bin > highest ? bin : highest;
+    }
+  return highest;
+}
+
 static bool wake_neighbours(const struct later_loop *loop, const struct neighbours *list,
                             uint8_t longest, struct error *error) {
+  struct origin *origins = loop->workspace->origins.items;
+  if (highest_bin(origins, list) <= longest)
+    return true;
   for (size_t k = 0; k < list->count; k++) {
-    struct origin *origin = &loop->workspace->origins.items[list->offset[k] / RECORD_FLOATS];
+    struct origin *origin = origin_at(origins, list->offset[k]);
     if (origin->bin <= longest)
       continue;
     origin->bin = longest;
-    const struct source *sources = loop->block->links[origin->link].view->sources;
-    const struct link_wake wake = {origin->link, {(uint32_t)(origin->source - sources), longest}};
+    const struct link_wake wake = {origin->link, {origin->particle, longest}};
     if (!ARRAY_APPEND(loop->wakes, wake, error))
       return false;
   }

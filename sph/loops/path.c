@@ -9,7 +9,7 @@ static const char *const names[VECTOR_PATHS] = {"portable", "avx2", "avx512"};
 enum vector_path vector_path_best(void) {
 #ifdef __x86_64__
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-      __builtin_cpu_supports("bmi2")) {
+      __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2")) {
     const bool wide = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
                       __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");
     return wide ? PATH_AVX512 : PATH_AVX2;

@@ -26,7 +26,7 @@ void list_targets(const struct block *block, struct workspace *workspace, bool o
     const struct span span = view->nodes[index].span;
     next = view->nodes[index].active ? index + 1 : span.skip;
     for (uint64_t rest = view->nodes[index].awake; rest; rest &= rest - 1) {
-      const uint32_t k = (uint32_t)__builtin_ctzll(rest);
+      const uint32_t k = lowest_bit(rest);
       const struct source_state *state = &view->sources[span.first + k].state;
       fetch_ahead(state, 32 * sizeof(struct source));
       *target = (struct target){span.first + k, index,

@@ -16,14 +16,6 @@ struct target_group {
   uint8_t highest_bin; /* of the neighbours, if it has their state */
 };
 
-/* A leaf of a linked cell that is near the group. */
-struct near_leaf {
-  const struct view_node *node;
-  uint32_t link;
-  struct cut cut;
-  uint64_t chosen; /* its particles that may be neighbours */
-};
-
 struct workspace {
   enum vector_path path;
   const struct vector_loops *loops;
@@ -46,6 +38,10 @@ struct workspace {
     struct near_leaf *items;
     size_t count, capacity;
   } leaves;
+  struct {
+    struct cut *items; /* one for each leaf */
+    size_t capacity;
+  } cuts;
   /* One for each target, one that is nowhere, and then the group's neighbours. */
   struct {
     struct record *items;
@@ -88,6 +84,10 @@ static inline struct active_particle block_particle(const struct block *block, u
                                   .particle = &cell->particles.items[index],
                                   .fields = particles_fields(block->model, &cell->particles, index),
                                   .shown = &cell->view.sources[index].state};
+}
+
+static inline const struct source *source_of(const struct block *block, const struct origin *origin) {
+  return &block->links[origin->link].view->sources[origin->particle];
 }
 
 /* Makes the block's active particles the workspace's targets, with their supports as radii. */

@@ -10,8 +10,8 @@
 enum {
   /* The sums take so many targets side by side, and so many neighbours of each at a time. */
   QUAD = 4,
-  LONGEST_LIST = 256, /* that the sums take at once */
-  FETCH_AHEAD = 24    /* records take about as long to make as a source takes to come from memory */
+  FEW_TARGETS = 6,
+  LONGEST_LIST = 256 /* that the sums take at once */
 };
 
 /* A particle, in three rows of four. The density loop fills in and reads the first two. */
@@ -34,9 +34,21 @@ static inline size_t field_place(size_t plane, size_t field) {
 
 /* Where a record came from. */
 struct origin {
-  const struct source *source;
-  uint32_t link;
-  uint8_t bin; /* the source's, or lower once it has been woken */
+  uint32_t link, particle;
+  uint32_t bin; /* the source's, or lower once it has been woken */
+};
+
+_Static_assert(sizeof(struct origin) == RECORD_FLOATS, "a record's offset is its origin's, in bytes");
+
+static inline struct origin *origin_at(struct origin *origins, uint32_t offset) {
+  return (struct origin *)((char *)origins + offset);
+}
+
+/* The particles of a linked cell's leaf that may be neighbours. */
+struct near_leaf {
+  const struct source *sources; /* from the leaf's first on */
+  uint64_t chosen;
+  uint32_t link, first;
 };
 
 /* The point that a link's records are relative to. The fourth number only fills a vector. */
@@ -161,18 +173,22 @@ struct loop_sums {
 
 /* Supports and sums are arrays of QUAD. There is one `relations` for each QUAD entries. */
 struct vector_loops {
-  /* Makes records `first` to `end`. With their state, it returns the highest of their bins. It
-   * reads FETCH_AHEAD origins more. */
-  uint8_t (*convert)(struct origin *origins, const struct centre *centres, size_t first, size_t end,
-                     bool with_state, struct record *records);
+  /* Makes the leaves' records and origins. With their state, it returns the highest of their bins.
+   * It looks one leaf ahead. */
+  uint8_t (*convert)(const struct near_leaf *leaves, size_t count, const struct centre *centres,
+                     bool with_state, struct record *records, struct origin *origins);
   /* The same for targets, whose radii become the records' supports. */
   void (*convert_targets)(const struct source *sources, const struct target *targets,
                           const struct centre *centre, struct run run, bool with_state,
                           struct record *records);
   /* Makes as many bunches as `to` counts. */
   void (*bundle)(const struct record *records, const struct run *runs, const struct bunches *to);
-  /* Whether the area touches any one of the particles. */
-  bool (*touches)(const struct bunches *particles, const struct area *area);
+  /* Whether the area touches the bounds of any bunch. */
+  bool (*touches)(const struct bunches *bunches, const struct area *area);
+  /* Finds the particles that the area touches, and returns their number. Up to FEW_TARGETS, it also
+   * gives the corners of their records' first rows. Beyond that, it stops counting. */
+  uint32_t (*find_touched)(const struct bunches *particles, const struct record *records,
+                           const struct area *area, float low[QUAD], float high[QUAD]);
   /* Fills the tile of `tile->count` targets from one of their bunches. Returns the number of
    * bunches that it compared with a target. */
   size_t (*search)(const struct search *search, size_t bunch, struct tile *tile);

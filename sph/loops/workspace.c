@@ -45,6 +45,7 @@ void workspace_destroy(struct workspace *workspace) {
     return;
   free(workspace->centres.items);
   free(workspace->leaves.items);
+  free(workspace->cuts.items);
   free(workspace->origins.items);
   free(workspace->records.items);
   free(workspace->fields.items);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/loops/vector/math.h"
+#include "sph/memory.h"
 
 typedef double four_doubles __attribute__((vector_size(32)));
 typedef float four_floats __attribute__((vector_size(16)));
@@ -35,27 +36,32 @@ static void convert_targets(const struct source *sources, const struct target *t
     make_record(&sources[targets[k].particle], &own, targets[k].radius, with_state, &records[k]);
 }
 
-SPECIALISED uint8_t convert_as(struct origin *origins, const struct centre *centres, size_t first,
-                               size_t end, bool with_state, struct record *records) {
-  uint8_t highest_bin = 0;
-  for (size_t k = first; k < end; k++) {
-    __builtin_prefetch(origins[k + FETCH_AHEAD].source);
-    const struct source *source = origins[k].source;
-    make_record(source, &centres[origins[k].link], with_state ? source->state.support : 0,
-                with_state, &records[k]);
-    if (with_state) {
-      const uint8_t bin = source->state.bin;
-      origins[k].bin = bin;
+SPECIALISED uint8_t convert_as(const struct near_leaf *leaves, size_t count,
+                               const struct centre *centres, bool with_state,
+                               struct record *record, struct origin *origin) {
+  uint32_t highest_bin = 0;
+  for (size_t n = 0; n < count; n++) {
+    const struct near_leaf leaf = leaves[n];
+    const struct centre centre = centres[leaf.link];
+    const struct source *next = leaves[n + 1].sources;
+    uint64_t unfetched = leaves[n + 1].chosen;
+    for (uint64_t rest = leaf.chosen; rest; rest &= rest - 1, unfetched &= unfetched - 1) {
+      fetch_ahead(next, lowest_bit(unfetched | 1ULL << 63) * sizeof *next);
+      const uint32_t k = lowest_bit(rest);
+      const struct source *source = &leaf.sources[k];
+      const uint32_t bin = with_state ? source->state.bin : 0;
+      make_record(source, &centre, with_state ? source->state.support : 0, with_state, record++);
+      *origin++ = (struct origin){leaf.link, leaf.first + k, bin};
       highest_bin = bin > highest_bin ? bin : highest_bin;
     }
   }
-  return highest_bin;
+  return (uint8_t)highest_bin;
 }
 
-static uint8_t convert(struct origin *origins, const struct centre *centres, size_t first,
-                       size_t end, bool with_state, struct record *records) {
-  return with_state ? convert_as(origins, centres, first, end, true, records)
-                    : convert_as(origins, centres, first, end, false, records);
+static uint8_t convert(const struct near_leaf *leaves, size_t count, const struct centre *centres,
+                       bool with_state, struct record *records, struct origin *origins) {
+  return with_state ? convert_as(leaves, count, centres, true, records, origins)
+                    : convert_as(leaves, count, centres, false, records, origins);
 }
 
 static inline vec_bits lane_numbers(void) {

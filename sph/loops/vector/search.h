@@ -9,8 +9,7 @@
 #include "sph/loops/vector/gather.h"
 
 enum {
-  NEAR_BUNCHES = 96, /* are searched at a time */
-  FEW_BUNCHES = 6    /* are cheaper to test than their bounds */
+  NEAR_BUNCHES = 96 /* are searched at a time */
 };
 
 static inline struct area area_of(const struct bunches *bunches, size_t bunch) {
@@ -77,21 +76,43 @@ static inline size_t take_group(struct near_groups *groups) {
   return group;
 }
 
-static bool touches(const struct bunches *particles, const struct area *area) {
-  if (particles->count <= FEW_BUNCHES) {
-    uint32_t touching = 0;
-    for (size_t k = 0; k < particles->count; k++)
-      touching |= particles_touching(&particles->items[k], area);
-    return touching;
-  }
-  for (struct near_groups groups = {particles, *area, 0, 0}; has_group(&groups);) {
-    const size_t group = take_group(&groups);
-    const struct bunch *bunches = &particles->items[group * BUNCH_PARTICLES];
-    for (uint32_t near = areas_touching(&particles->bounds[group], area); near; near &= near - 1)
-      if (particles_touching(&bunches[__builtin_ctz(near)], area))
-        return true;
-  }
+static bool touches(const struct bunches *bunches, const struct area *area) {
+  if (bunches->count <= BUNCH_PARTICLES)
+    return areas_touching(bunches->bounds, area);
+  for (struct near_groups groups = {bunches, *area, 0, 0}; has_group(&groups);)
+    if (areas_touching(&bunches->bounds[take_group(&groups)], area))
+      return true;
   return false;
+}
+
+static inline void add_corners(const float *records, const struct bunch *bunch, uint32_t chosen,
+                               float low[restrict QUAD], float high[restrict QUAD]) {
+  for (; chosen; chosen &= chosen - 1) {
+    const float *place = records + bunch->offset[lowest_bit(chosen)];
+#pragma GCC unroll 1
+    for (size_t k = 0; k < QUAD; k++) {
+      low[k] = min_float(low[k], place[k]);
+      high[k] = max_float(high[k], place[k]);
+    }
+  }
+}
+
+static uint32_t find_touched(const struct bunches *particles, const struct record *records,
+                             const struct area *area, float low[QUAD], float high[QUAD]) {
+  uint32_t count = 0;
+  const bool one_group = particles->count <= BUNCH_PARTICLES;
+  for (struct near_groups groups = {particles, *area, one_group ? BUNCH_PARTICLES : 0, one_group}; has_group(&groups);) {
+    const size_t group = take_group(&groups);
+    for (uint32_t near = areas_touching(&particles->bounds[group], area); near; near &= near - 1) {
+      const struct bunch *bunch = &particles->items[group * BUNCH_PARTICLES + lowest_bit(near)];
+      const uint32_t touched = particles_touching(bunch, area);
+      count += (uint32_t)__builtin_popcount(touched);
+      if (count > FEW_TARGETS)
+        return count;
+      add_corners((const float *)records, bunch, touched, low, high);
+    }
+  }
+  return count;
 }
 
 /* Bunches of sources, by their offsets in bytes, each with a bit for each target that it touches.
