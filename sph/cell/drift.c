@@ -72,8 +72,10 @@ static void show_bins(struct cell *cell, struct span span) {
 static bool is_wanted(const struct model *model, const struct tree_node *node, tick_t now,
                       const struct regions *regions) {
   const struct box box = moving_box_at(model, &node->bounds, now);
+  /* None of its particles is made active, so none needs headroom. */
+  const float reach = node->reach / REACH_HEADROOM;
   for (size_t k = 0; k < regions->count; k++)
-    if (region_touches(&regions->items[k], box.low, box.high, node->reach))
+    if (region_touches(&regions->items[k], box.low, box.high, reach))
       return true;
   return false;
 }

@@ -89,10 +89,12 @@ static inline float predict_support(const struct model *model, const struct part
   return min_float(p->support * (1 + x + x * x / 2), model->support_max);
 }
 
+#define REACH_HEADROOM 1.25F
+
 /* The most that H may be during this step, or come out at its end without a second round. */
 static inline float particle_reach(const struct model *model, const struct particle *p,
                                    struct interval step) {
-  return 1.25F * max_float(p->support, predict_support(model, p, step));
+  return REACH_HEADROOM * max_float(p->support, predict_support(model, p, step));
 }
 
 /* Ends the particle's step at `now`, ready for its next force evaluation. */
