@@ -36,8 +36,13 @@ double portable_log(double x) {
 }
 
 double portable_pow(double x, double y) {
-  if (y == 0 || y == 1)
-    return y == 0 ? 1 : x;
+  /* Small whole powers, as of units, are exact where they can be. */
+  if (fabs(y) <= 4 && y == floor(y)) {
+    double product = 1;
+    for (int k = 0; k < (int)fabs(y); k++)
+      product *= x;
+    return y < 0 ? 1 / product : product;
+  }
   return y == 0.5 ? sqrt(x) : portable_exp(y * portable_log(x));
 }
 

@@ -99,7 +99,8 @@ def test_a_small_mode_grows_by_the_linear_growth_factor(troupe, tmp_path, c):
 def test_uniform_gas_coasts_and_cools_adiabatically(troupe, tmp_path, scheme, gamma):
     sites = lattice(6, 6, 6) * BOX / 6
     gas = matter.particles(sites, 1.0, (100, 0, 0), InternalEnergy=1e4)
-    write(tmp_path, {0: gas}, CURVED, params={"SPH:scheme": scheme, "SPH:gamma": gamma})
+    params = {"SPH:scheme": scheme, "SPH:gamma": gamma, "TimeIntegration:dt_max": 0.01}
+    write(tmp_path, {0: gas}, CURVED, params=params)
     assert "drifted" not in troupe(*run("-c", "--check")).stderr
     state = last_state(tmp_path)
     assert (state["Scale-factor"], state["Redshift"]) == (0.5, 1)
@@ -231,7 +232,7 @@ def test_softenings_follow_the_expansion_and_a_zooms_masses(troupe, tmp_path):
 
 @pytest.mark.sanitize
 def test_structure_keeps_the_layzer_irvine_energy_and_its_bits(troupe, tmp_path):
-    params = SPLIT | {"SPH:scheme": "minimal", "TimeIntegration:dt_max": 0.04}
+    params = SPLIT | {"SPH:scheme": "minimal", "TimeIntegration:dt_max": 0.04, "Gravity:eta": 0.005}
     alone, broken = (
         write(tmp_path / name, perturbed(FLAT), FLAT, last=0.4, params=params) for name in "ab"
     )

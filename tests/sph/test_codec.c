@@ -79,6 +79,7 @@ START_TEST(fields_are_found_by_their_names) {
   const struct scheme_field later[] = {{.name = "new"}, {.name = "balsara"}, {.name = "omega"}};
   struct scheme scheme = *model.scheme;
   scheme.fields = later;
+  scheme.field_count = 3;
   struct model extended = model;
   extended.scheme = &scheme;
   extended.field_count = 3;
