@@ -62,8 +62,8 @@ static inline uint32_t count_bits(uint64_t mask) {
   return (uint32_t)((count_bits_by_bunch(mask) * 0x0001000100010001U) >> 48);
 }
 
-/* The mask must not be 0. Compilers may choose plain `bsf`, which is microcoded on AMD's processors.
- * With the prefix it is `tzcnt` wherever that exists. */
+/* The mask must not be 0. Compilers may choose plain `bsf`, which is microcoded on AMD's
+ * processors. With the prefix it is `tzcnt` wherever that exists. */
 static inline uint32_t lowest_bit(uint64_t mask) {
 #if defined(__x86_64__) && !defined(__BMI__)
   __asm__("rep bsfq %0, %0" : "+r"(mask) : : "cc");

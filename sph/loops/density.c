@@ -113,7 +113,8 @@ static bool allow_for_twins(struct density_loop *loop, const struct neighbours *
     const size_t number = list->offset[k] / RECORD_FLOATS;
     /* The first test tells a twin from a periodic image. */
     twins += is_level(&records[number], &records[list->target]) &&
-             is_at(source_of(loop->block, &loop->workspace->origins.items[number])->motion.position, p->position);
+             is_at(source_of(loop->block, &loop->workspace->origins.items[number])->motion.position,
+                   p->position);
   }
   if ((float)twins > roundf(model->neighbours))
     return refuse_pile(loop->block, p, twins, error);

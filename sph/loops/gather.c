@@ -93,7 +93,8 @@ static bool narrow_audience(const struct workspace *workspace, const struct cent
 
 static double range_between(const struct workspace *workspace, const struct audience *audience,
                             const struct view_node *node) {
-  return GATHER_MARGIN * max_float(audience->radius, workspace->loop->symmetric ? node->support : 0);
+  return GATHER_MARGIN *
+         max_float(audience->radius, workspace->loop->symmetric ? node->support : 0);
 }
 
 static bool find_leaves(const struct block *block, struct workspace *workspace, uint32_t link,
@@ -111,7 +112,8 @@ static bool find_leaves(const struct block *block, struct workspace *workspace, 
     __builtin_prefetch(&view->nodes[node->span.skip].box);
     const bool leaf = span_is_leaf(node->span, index);
     struct audience audience = all;
-    bool near = box_reaches(&all.box, node->box.low, node->box.high, range_between(workspace, &all, node));
+    bool near =
+        box_reaches(&all.box, node->box.low, node->box.high, range_between(workspace, &all, node));
     if (near && !workspace->group.even) {
       const struct area area = area_of(node, centre, workspace->loop->symmetric);
       near = leaf ? narrow_audience(workspace, centre, &area, &audience)

@@ -99,7 +99,8 @@ static void count_tile(struct loop_counts *counts, const struct tile *tile, size
 }
 
 /* gcc takes a function that only prefetches for one without effect, unless it is inlined. */
-__attribute__((always_inline)) static inline void prefetch_targets(const struct walk *walk, struct run run) {
+__attribute__((always_inline)) static inline void prefetch_targets(const struct walk *walk,
+                                                                   struct run run) {
   const struct particles *particles = &walk->block->cell->particles;
   for (uint32_t k = run.first; k < run.first + run.count; k++) {
     const uint32_t i = walk->workspace->targets[k].particle;

@@ -86,7 +86,8 @@ static inline struct active_particle block_particle(const struct block *block, u
                                   .shown = &cell->view.sources[index].state};
 }
 
-static inline const struct source *source_of(const struct block *block, const struct origin *origin) {
+static inline const struct source *source_of(const struct block *block,
+                                             const struct origin *origin) {
   return &block->links[origin->link].view->sources[origin->particle];
 }
 

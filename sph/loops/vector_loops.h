@@ -38,7 +38,8 @@ struct origin {
   uint32_t bin; /* the source's, or lower once it has been woken */
 };
 
-_Static_assert(sizeof(struct origin) == RECORD_FLOATS, "a record's offset is its origin's, in bytes");
+_Static_assert(sizeof(struct origin) == RECORD_FLOATS,
+               "a record's offset is its origin's, in bytes");
 
 static inline struct origin *origin_at(struct origin *origins, uint32_t offset) {
   return (struct origin *)((char *)origins + offset);

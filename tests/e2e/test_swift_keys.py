@@ -39,10 +39,13 @@ def test_listed_keys_do_what_the_page_says(troupe, write_case):
     write_case()
     names = listed_keys()
     lines = warnings_of(troupe, names, 1)
+    unread = [line for line in lines if "is not used: it needs the flag" in line]
+    assert len(unread) == 2  # the sections Gravity and Cosmology
+    lines = [line for line in lines if line not in unread]
     heard = [re.search(r"(\w+:\w+) is not used: (.*)", line) for line in lines]
     assert all(heard), lines
     assert {m[1]: m[2].lower() for m in heard} == {k: v for k, v in names.items() if v}
-    assert warnings_of(troupe, names, 0) == []
+    assert warnings_of(troupe, names, 0) == unread
 
 
 def test_no_listed_key_is_a_parameter():

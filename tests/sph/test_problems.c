@@ -156,6 +156,8 @@ START_TEST(an_unevolved_state_fails) {
       return;
     struct snapshot first = unevolved(&setup);
     ck_assert(!passes(setup.problem, unevolved(&setup), &first));
+    if (strcmp(setup.problem->name, "rayleigh-taylor") == 0)
+      first.scheme = SCHEME_RECONSTRUCTED; /* whose growth alone is judged at every size */
     /* Where the gas should have changed, that is plain without the first snapshot. */
     if ((setup.problem->profile == PROFILE_ALONG_X || setup.problem->profile == PROFILE_RADIAL ||
          problem_flags(setup.problem)[0]) &&

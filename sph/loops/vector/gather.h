@@ -37,8 +37,8 @@ static void convert_targets(const struct source *sources, const struct target *t
 }
 
 SPECIALISED uint8_t convert_as(const struct near_leaf *leaves, size_t count,
-                               const struct centre *centres, bool with_state,
-                               struct record *record, struct origin *origin) {
+                               const struct centre *centres, bool with_state, struct record *record,
+                               struct origin *origin) {
   uint32_t highest_bin = 0;
   for (size_t n = 0; n < count; n++) {
     const struct near_leaf leaf = leaves[n];

@@ -64,7 +64,7 @@ static inline vec pack(vec x, uint32_t lanes) {
 /* Of a vector of consecutive records, the offsets of the chosen ones from the first, packed. */
 static inline vec_bits record_offsets(uint32_t lanes) {
   static const vec_bits numbers[1 << LANES] = {
-      {0}, {0}, {1}, {0, 1}, {2}, {0, 2}, {1, 2}, {0, 1, 2},
+      {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
       {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
   return numbers[lanes] * RECORD_FLOATS;
 }

@@ -101,7 +101,8 @@ static uint32_t find_touched(const struct bunches *particles, const struct recor
                              const struct area *area, float low[QUAD], float high[QUAD]) {
   uint32_t count = 0;
   const bool one_group = particles->count <= BUNCH_PARTICLES;
-  for (struct near_groups groups = {particles, *area, one_group ? BUNCH_PARTICLES : 0, one_group}; has_group(&groups);) {
+  for (struct near_groups groups = {particles, *area, one_group ? BUNCH_PARTICLES : 0, one_group};
+       has_group(&groups);) {
     const size_t group = take_group(&groups);
     for (uint32_t near = areas_touching(&particles->bounds[group], area); near; near &= near - 1) {
       const struct bunch *bunch = &particles->items[group * BUNCH_PARTICLES + lowest_bit(near)];

@@ -74,7 +74,8 @@ static void judge(struct score *score, const struct snapshot *snapshot) {
   const double rate = sqrt(GRAVITY * WAVENUMBER / 3 / (1 + WAVENUMBER * THICKNESS));
   /* The other schemes lose much of it: to viscosity with few particles, and to noise with many. */
   const bool resolves = snapshot->scheme == SCHEME_RECONSTRUCTED;
-  if (snapshot->time >= 2 && snapshot->time <= 2.5 && (resolves || (snapshot->count >= 3000 && snapshot->count <= 6000)))
+  if (snapshot->time >= 2 && snapshot->time <= 2.5 &&
+      (resolves || (snapshot->count >= 3000 && snapshot->count <= 6000)))
     score_add(score, "growth",
               fabs(log(overlap / square / SEED) / log(cosh(rate * snapshot->time)) - 1),
               resolves ? 0.1 : 0.95);
