@@ -14,9 +14,7 @@ function(add_vector_path name)
   target_include_directories(sph_${name} PRIVATE ${PROJECT_BINARY_DIR}/layers/sph)
   string(TOUPPER ${name} upper_name)
   target_compile_definitions(sph_${name} PRIVATE COMPILING_${upper_name})
-  # Interleaving the chains of dependent operations gains 3%.
-  target_compile_options(sph_${name} PRIVATE ${ARGN}
-                         $<$<C_COMPILER_ID:GNU>:-fschedule-insns -fsched-pressure>)
+  target_compile_options(sph_${name} PRIVATE ${ARGN})
   target_sources(sph PRIVATE $<TARGET_OBJECTS:sph_${name}>)
 endfunction()
 

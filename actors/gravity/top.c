@@ -83,7 +83,7 @@ void top_free(struct top *top) {
   free(top->first_branch);
   free(top->sizes);
   free(top->subtrees);
-  *top = (struct top){0};
+  memset(top, 0, sizeof *top);
 }
 
 /* Keeps the link's own place in the tree. */

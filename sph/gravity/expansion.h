@@ -34,6 +34,7 @@ static inline int order_of(struct powers term) {
 /* Loops over terms must unroll, so that every index becomes a constant. */
 #define UNROLLED _Pragma("GCC unroll 36")
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares the three */
 #define FOR_EACH_POWER(x, y, z, most)                                                              \
   UNROLLED                                                                                         \
   for (int z = 0; z <= (most); z++)                                                                \
@@ -42,6 +43,7 @@ static inline int order_of(struct powers term) {
     UNROLLED                                                                                       \
   for (int x = 0; x <= (most); x++)                                                                \
     if (x + y + z <= (most))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Every term up to some order, by its powers. */
 struct tensor {

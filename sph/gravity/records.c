@@ -166,8 +166,9 @@ bool records_find_image(struct records_of_forest *self, uint32_t *offset, const 
     memset(self->images.items + original->images, 0, IMAGE_TABLE * sizeof(uint32_t));
     self->images.count += IMAGE_TABLE;
   }
-  uint32_t *known = self->images.items + original->images + IMAGE_TABLE / 2 +
-                    (image[0] * IMAGES_ACROSS + image[1]) * IMAGES_ACROSS + image[2];
+  const int place =
+      IMAGE_TABLE / 2 + (image[0] * IMAGES_ACROSS + image[1]) * IMAGES_ACROSS + image[2];
+  uint32_t *known = self->images.items + original->images + place;
   if (*known == 0 && !add_image(self, offset, image, error))
     return false;
   *offset = *known = *known ? *known : *offset;

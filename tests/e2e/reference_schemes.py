@@ -17,7 +17,7 @@ def quotient(a, b):
 
 
 class PairSums(Sums):
-    """`a` and `b` list each pair within either's support, in both orders; `e` points from b to a."""
+    """`a` and `b` list each pair within either's support, both ways; `e` points from b to a."""
 
     def list_pairs(self):
         back = self.distance >= self.support[self.j]

@@ -45,8 +45,8 @@ static inline size_t count_lanes(uint32_t lanes) {
   ((uint64_t)(((mask) >> (lane)) & 1) * (lane)                                                     \
    << 8 * __builtin_popcount((mask) & ((1 << (lane)) - 1)))
 #define ROW(m, unit)                                                                               \
-  (unit) * (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) |    \
-            PLACE(m, 7))
+  ((unit) * (PLACE(m, 1) | PLACE(m, 2) | PLACE(m, 3) | PLACE(m, 4) | PLACE(m, 5) | PLACE(m, 6) |   \
+             PLACE(m, 7)))
 #define ROWS_4(m, u) ROW(m, u), ROW((m) + 1, u), ROW((m) + 2, u), ROW((m) + 3, u)
 #define ROWS_16(m, u) ROWS_4(m, u), ROWS_4((m) + 4, u), ROWS_4((m) + 8, u), ROWS_4((m) + 12, u)
 #define ROWS_64(m, u)                                                                              \
