@@ -19,8 +19,9 @@ bool particles_reserve(const struct model *model, struct particles *particles, s
     memcpy(larger.items, particles->items, particles->count * sizeof *larger.items);
     memcpy(larger.fields, particles->fields, particles->count * fields_size);
   }
-  particles_free(particles);
+  struct particles smaller = *particles;
   *particles = larger;
+  particles_free(&smaller);
   return true;
 }
 

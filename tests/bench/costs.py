@@ -48,7 +48,7 @@ class Bench:
         """Each node has one thread, unless the options say otherwise."""
         table = Path(tempfile.mkdtemp(dir=self.scratch)) / "costs.csv"
         code = Code("troupe", self.troupe, ("--threads=1", f"--costs={table}", *options))
-        steps = run(Trial(code, Case(folder, last_step, is_blast=False), mode)).steps
+        steps = run(Trial(code, Case(folder, last_step), mode)).steps
         with table.open() as file:
             rows = [{key: int(text) for key, text in row.items()} for row in csv.DictReader(file)]
         groups = groupby(rows, key=lambda row: row["step"])

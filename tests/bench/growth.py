@@ -29,6 +29,6 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
 
 if __name__ == "__main__":
     parser = make_parser(__doc__, particles=16000)
-    parser.add_argument("--problems", nargs="+", default=["box", "clustered"])
+    parser.add_argument("--problems", nargs="+", default=["box", "clustered", "zeldovich"])
     parser.add_argument("--copies", nargs="+", type=int, default=[1, 2], help="along each axis")
     serve(parser, benchmark)

@@ -62,7 +62,7 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
     folders = [bench.make("sedov", arguments.particles), bench.scratch / "large"]
     surround(*folders)
     code = Code("troupe", bench.troupe, (f"--threads={arguments.threads}",))
-    trials = [Trial(code, Case(folder, None, is_blast=True), Mode.STEPS) for folder in folders]
+    trials = [Trial(code, Case(folder, None), Mode.STEPS) for folder in folders]
     rounds = [[run(trial) for trial in trials] for _ in range(arguments.repeats)]
 
     print(f"{'particles':>10}{'small steps':>13}{'mean active':>13}{'ms each':>10}")

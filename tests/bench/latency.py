@@ -91,7 +91,7 @@ def step_milliseconds(costs: list[Cost]) -> float:
 
 
 def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
-    case = Case(bench.make("box", arguments.particles), arguments.steps, is_blast=False)
+    case = Case(bench.make("box", arguments.particles), arguments.steps)
     device = enter_network()
     delays = (0, arguments.milliseconds / 1e3)
 

@@ -246,7 +246,7 @@ def check(bench: Bench, folder: Path, model: Model, options: tuple[str, ...]) ->
 
 
 def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
-    folder = (arguments.case or bench.make("clustered", arguments.particles)).resolve()
+    folder = (arguments.case or bench.make(arguments.problem, arguments.particles)).resolve()
     targets = arguments.target or [(51e6, 64, 16), (1e10, 1024, 64)]
     model, in_cell, small = measure(bench, folder, targets[0][0] / targets[0][1])
     assumed = Assumptions(arguments.latency * 1e-6, arguments.bandwidth * 1e9, arguments.upkeep)
@@ -259,6 +259,7 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
 if __name__ == "__main__":
     parser = make_parser(__doc__, particles=10**6)
     add = parser.add_argument
+    add("--problem", default="clustered", help="`plummer` has gravity (default: %(default)s)")
     add("--case", type=Path, help="another folder with ic.hdf5 and params.yml")
     target = ("PARTICLES", "NODES", "CORES")
     add("--target", type=float, nargs=3, action="append", metavar=target, help="repeatable")

@@ -16,11 +16,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import mean, median
 
+import h5py
+import numpy as np
+import yaml
 from trials import BenchmarkError, Case, Code, Cost, Mode, Trial, run
 
+WHOLE_RUNS = ("sedov", "turbulence", "evrard", "galaxy", "lcdm")
 MEASURES = {
     "update": "ns per particle update, over whole steps after step 0",
-    "solution": "sedov's time to solution, and its steps with under 1% active",
+    "solution": "the time of a case that runs to its end, and its steps with under 1% active",
     "start": "from launch to the end of step 0",
     "memory": "peak bytes per particle, reading and writing included",
     "threads": "two threads over one",
@@ -80,7 +84,7 @@ def plan(troupe: Code, swifts: list[Code], case: Case, large: Case | None) -> li
         compare("simd", UPDATE, *(variant(name, f"--simd={name}") for name in ("avx2", "avx512"))),
         compare("sorting", UPDATE, troupe, unsorted),
     ]
-    if case.is_blast:
+    if case.last_step is None:
         comparisons += [compare("solution", f, troupe, *swifts) for f in (SOLUTION, SMALL_STEP)]
     if large:
         on_large = replace(troupe, label=f"troupe, on {large.folder.name}")
@@ -128,8 +132,27 @@ def open_case(folder: Path, last_step: int | None) -> Case:
         if not (folder / name).is_file():
             raise BenchmarkError(f"{folder} has no {name}")
     folder = folder.resolve()
-    is_blast = "sedov" in folder.name
-    return Case(folder, None if is_blast else last_step, is_blast)
+    return Case(folder, None if any(name in folder.name for name in WHOLE_RUNS) else last_step)
+
+
+def stir(folder: Path) -> Path:
+    """Turns a box of gas into decaying turbulence at Mach 5, for half a crossing time."""
+    random = np.random.default_rng(1)
+    with h5py.File(folder / "ic.hdf5", "r+") as file:
+        gas = file["PartType0"]
+        waves = random.integers(-2, 3, (24, 3))
+        swirls = np.cross(waves, random.normal(size=waves.shape))
+        swirls /= np.maximum((waves**2).sum(1), 1)[:, None]
+        flow = np.sin(2 * np.pi * (gas["Coordinates"][:] @ waves.T + random.random(24))) @ swirls
+        gas["Velocities"][:] = flow / np.sqrt((flow**2).sum(1).mean())
+        gas["InternalEnergies"][:] = 0.2**2 / (5 / 3 * 2 / 3)
+    params = yaml.safe_load((folder / "params.yml").read_text())
+    params["TimeIntegration"].update(time_end=0.5, dt_max=0.01)
+    params["Snapshots"]["delta_time"] = params["Statistics"]["delta_time"] = 0.5
+    params["SPH"]["CFL_condition"] = 0.1
+    params["Scheduler"]["max_top_level_cells"] = 6
+    (folder / "params.yml").write_text(yaml.safe_dump(params))
+    return folder
 
 
 def gather_cases(arguments: argparse.Namespace, scratch: Path) -> tuple[list[Case], Case | None]:
@@ -138,6 +161,11 @@ def gather_cases(arguments: argparse.Namespace, scratch: Path) -> tuple[list[Cas
         count = arguments.particles
         sizes = {"box": count, "sod": count, "clustered": count, "sedov": count * 0.262144}
         folders = [make_case(arguments.troupe, p, n, scratch / p) for p, n in sizes.items()]
+        folders.append(
+            stir(make_case(arguments.troupe, "box", 0.108 * count, scratch / "turbulence"))
+        )
+        if not arguments.swift:  # which cannot run the files that `troupe ic` writes for gravity
+            folders.append(make_case(arguments.troupe, "plummer", count, scratch / "plummer"))
         if "size" in arguments.measure and not large:
             large = make_case(arguments.troupe, "box", 10 * count, scratch / "box x 10")
     cases = [open_case(folder, arguments.steps) for folder in folders]
@@ -146,7 +174,8 @@ def gather_cases(arguments: argparse.Namespace, scratch: Path) -> tuple[list[Cas
 
 def benchmark(arguments: argparse.Namespace, scratch: Path) -> None:
     one_thread = ("--threads=1",)
-    troupe = Code("troupe", arguments.troupe, one_thread)
+    overrides = (word for text in arguments.param for word in ("-P", text))
+    troupe = Code("troupe", arguments.troupe, (*one_thread, *overrides))
     swifts = [Code(path.name, path, one_thread, is_swift=True) for path in arguments.swift]
     measures = set(arguments.measure)
     if "simd" in measures and "avx512f" not in Path("/proc/cpuinfo").read_text():
@@ -194,12 +223,13 @@ def parse_arguments() -> argparse.Namespace:
         nargs="*",
         type=Path,
         metavar="FOLDER",
-        help="with ic.hdf5 and params.yml (default: made by `troupe ic`); one with sedov in its "
-        "name runs to its end, with SWIFT's limiter",
+        help="with ic.hdf5 and params.yml (default: made by `troupe ic`). Sections Gravity and "
+        f"Cosmology turn those on. One named after {', '.join(WHOLE_RUNS)} runs to its end",
     )
     default_troupe = str(Path(__file__).resolve().parents[2] / "build/troupe")
     add("--troupe", type=program, default=default_troupe, help="default: build/troupe")
     add("--swift", type=program, action="append", default=[], help="a binary; repeatable")
+    add("-P", "--param", action="append", default=[], help="SECTION:KEY:VALUE, for Troupe alone")
     add("--measure", type=measure_list, default=list(MEASURES), help="a,b,... (default: all)")
     add("--repeats", type=positive, default=3, help="runs of each code (default: 3)")
     add("--steps", type=positive, default=32, help="stop after this step (default: 32)")

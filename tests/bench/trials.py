@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path
 
+import h5py
 import yaml
 
 
@@ -33,8 +34,19 @@ class Code:
 @dataclass(frozen=True)
 class Case:
     folder: Path
-    last_step: int | None
-    is_blast: bool  # needs individual steps and the limiter, and is run to its end
+    last_step: int | None  # or else it runs to its end, with SWIFT's limiter
+
+    @property
+    def params(self) -> dict[str, dict[str, object]]:
+        return dict(yaml.safe_load((self.folder / "params.yml").read_text()))
+
+    @property
+    def flags(self) -> list[str]:
+        """Both codes take them."""
+        with h5py.File(self.folder / "ic.hdf5") as file:
+            gas = ["--hydro"] * ("PartType0" in file)
+        sections = {"Gravity": "--self-gravity", "Cosmology": "--cosmology"}
+        return gas + [flag for name, flag in sections.items() if name in self.params]
 
 
 @dataclass(frozen=True)
@@ -66,8 +78,8 @@ class Trial:
 
 
 def swift_options(trial: Trial) -> list[str]:
-    options = ["--hydro"]
-    if trial.case.is_blast:
+    options = trial.case.flags
+    if trial.case.last_step is None and "--hydro" in options:
         options += ["--limiter", "--sync"]
     if trial.last_step is not None:
         # SWIFT takes one step more than it is told to.
@@ -78,19 +90,23 @@ def swift_options(trial: Trial) -> list[str]:
 
 
 def troupe_options(trial: Trial) -> list[str]:
-    options = [] if trial.last_step is None else [f"--steps={trial.last_step}"]
+    options = trial.case.flags + ([] if trial.last_step is None else [f"--steps={trial.last_step}"])
     if trial.mode is not Mode.OUTPUT:
-        params = yaml.safe_load((trial.case.folder / "params.yml").read_text())
-        end = params["TimeIntegration"]["time_end"]
-        options += ["-P", "Restarts:enable:0", "-P", f"Snapshots:time_first:{end}"]
+        options += ["-P", "Restarts:enable:0", "-P", "Snapshots:initial:0"]
+        if end := trial.case.params["TimeIntegration"].get("time_end"):
+            options += ["-P", f"Snapshots:time_first:{end}"]
     return options
 
 
 def read_steps(path: Path, is_swift: bool) -> list[Step]:
     # SWIFT's columns for other kinds of particle vary by version, so its time counts from the end.
-    updates, milliseconds = (7, -3) if is_swift else (3, 4)
+    updates, milliseconds = ((7, 8), -3) if is_swift else ((3,), 4)  # SWIFT's gas, and all
     rows = [line.split() for line in path.read_text().splitlines() if not line.startswith("#")]
-    return [Step(int(row[updates]), float(row[milliseconds]) / 1e3) for row in rows if row]
+    return [
+        Step(max(int(row[k]) for k in updates), float(row[milliseconds]) / 1e3)
+        for row in rows
+        if row
+    ]
 
 
 def execute(command: list[str], folder: Path) -> tuple[float, int]:
