@@ -92,6 +92,9 @@ bool records_add_points(struct records_of_forest *self, uint32_t offset, struct 
     split_position(self, point.position, bunch->image, record->high, record->low);
     record->mass = point.mass;
     record->softening = point.softening;
+    for (size_t axis = 0; axis < 3; axis++)
+      record->offset[axis] =
+          (record->high[axis] - bunch->high[axis]) + (record->low[axis] - bunch->low[axis]);
   }
   return true;
 }

@@ -1,5 +1,5 @@
 /* Gravity's innermost loops, and the floats that they work on. A position is the sum of two floats,
- * so no origin is needed, and a clump keeps its precision wherever it is. */
+ * so no common origin is needed, and a clump keeps its precision wherever it is. */
 #pragma once
 
 #include "sph/cell/view.h"
@@ -30,8 +30,8 @@ enum {
 };
 
 struct point_record {
-  float high[3], mass;
-  float low[3], softening;
+  float offset[3], mass; /* the first from its bunch's centre, which serves most pairs */
+  float high[3], low[3], softening;
 };
 
 struct offsets {
@@ -49,7 +49,8 @@ struct sorting {
 
 /* Some points of one bunch, side by side, and what they have been given so far. */
 struct sink_points {
-  float high[3][GRAVITY_LANES], low[3][GRAVITY_LANES], softening[GRAVITY_LANES];
+  float offset[3][GRAVITY_LANES], high[3][GRAVITY_LANES], low[3][GRAVITY_LANES];
+  float softening[GRAVITY_LANES];
   uint32_t point[GRAVITY_LANES];
   float pull[3][GRAVITY_LANES], depth[GRAVITY_LANES]; /* the gradient of psi, and psi */
   size_t count;
@@ -61,9 +62,9 @@ struct gravity_loops {
   void (*add_far)(const struct node_record *records, const struct node_record *sink,
                   struct offsets *far, struct local *local);
   void (*add_near)(const struct node_record *records, const struct point_record *points,
-                   const struct offsets *near, struct sink_points *sinks);
-  void (*add_local)(const struct local *local, const struct node_record *bunch,
-                    struct sink_points *sinks);
+                   const struct offsets *near, const struct node_record *bunch,
+                   struct sink_points *sinks);
+  void (*add_local)(const struct local *local, struct sink_points *sinks);
 };
 
 extern const struct gravity_loops gravity_loops_portable, gravity_loops_avx2, gravity_loops_avx512;

@@ -7,9 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-  MOST_KEPT_RECORDS = 1 << 14 /* for the next cell; more would not stay in the cache */
-};
+/* For the next cell. More would not stay in the cache, but images are dear to make again. */
+static size_t most_kept_records(const struct forest *forest) {
+  return forest->ewald ? 1 << 15 : 1 << 14;
+}
 
 struct walker {
   const struct gravity_loops *loops;
@@ -185,7 +186,7 @@ static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage
   return true;
 }
 
-static bool add_near(const struct walk *walk, struct sink_points *sinks) {
+static bool add_near(const struct walk *walk, uint32_t sink, struct sink_points *sinks) {
   const struct offsets *near = &walk->walker->near;
   for (size_t k = 0; k < near->count; k++) {
     const struct node_record *bunch = record_at(walk->records, near->items[k]);
@@ -195,7 +196,7 @@ static bool add_near(const struct walk *walk, struct sink_points *sinks) {
     walk->counts->pairs += (uint64_t)bunch->count * (sinks->count > 8 ? 16 : 8);
   }
   walk->walker->loops->add_near(walk->records->nodes.items, walk->records->points.items, near,
-                                sinks);
+                                record_at(walk->records, sink), sinks);
   return true;
 }
 
@@ -208,6 +209,7 @@ static void line_up(const struct walk *walk, uint32_t first_point, uint32_t chos
     sinks->point[lane] = first_point + (chosen ? (uint32_t)__builtin_ctz(chosen) : first);
     const struct point_record *point = &walk->records->points.items[sinks->point[lane]];
     for (size_t axis = 0; axis < 3; axis++) {
+      sinks->offset[axis][lane] = point->offset[axis];
       sinks->high[axis][lane] = point->high[axis];
       sinks->low[axis][lane] = point->low[axis];
     }
@@ -230,7 +232,7 @@ static bool visit_points(const struct walk *walk, uint32_t sink, struct heritage
     struct sink_points alone;
     line_up(walk, bunch.first_point, 1U << place, &alone);
     if (!sort_sources(walk, bunch.children + place * NODE_FLOATS, heritage, &local) ||
-        !add_near(walk, &alone))
+        !add_near(walk, sink, &alone))
       return false;
     walker->kept.count = tops.kept;
     walker->unwrapped.count = tops.unwrapped;
@@ -269,10 +271,10 @@ static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage
     active |= (uint32_t)pass_includes(walk->pass, &walk->cell->particles.items[first + k]) << k;
   struct sink_points sinks;
   line_up(walk, first_point, active, &sinks);
-  walker->loops->add_local(local, bunch, &sinks);
+  walker->loops->add_local(local, &sinks);
   const bool has_leftovers =
       walker->kept.count > own.kept || walker->unwrapped.count > own.unwrapped;
-  if (!add_near(walk, &sinks) || (has_leftovers && !visit_points(walk, sink, own, &sinks)))
+  if (!add_near(walk, sink, &sinks) || (has_leftovers && !visit_points(walk, sink, own, &sinks)))
     return false;
   for (size_t lane = 0; lane < sinks.count; lane++)
     store_fields(walk, first + sinks.point[lane] - first_point, &sinks, lane);
@@ -320,7 +322,7 @@ bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, 
   struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
   walker->kept.count = walker->unwrapped.count = 0;
   const float_mode mode = denormals_flush();
-  bool ok = ((records->forest == forest && records->nodes.count < MOST_KEPT_RECORDS) ||
+  bool ok = ((records->forest == forest && records->nodes.count < most_kept_records(forest)) ||
              records_restart(records, forest, error)) &&
             make_room(&walk, &walker->kept, 0) && ARRAY_APPEND(stack, 0, error);
   if (ok && records->nodes.items->tolerance < INFINITY)

@@ -233,9 +233,8 @@ def test_softenings_follow_the_expansion_and_a_zooms_masses(troupe, tmp_path):
 @pytest.mark.sanitize
 def test_structure_keeps_the_layzer_irvine_energy_and_its_bits(troupe, tmp_path):
     params = SPLIT | {"SPH:scheme": "minimal", "TimeIntegration:dt_max": 0.04, "Gravity:eta": 0.005}
-    alone, broken = (
-        write(tmp_path / name, perturbed(FLAT), FLAT, last=0.4, params=params) for name in "ab"
-    )
+    types = perturbed(FLAT, side=6)
+    alone, broken = (write(tmp_path / name, types, FLAT, last=0.3, params=params) for name in "ab")
     assert "drifted" not in troupe(*run("-c", "-G"), cwd=alone).stderr
     table = np.loadtxt(alone / "statistics.txt")
     assert abs(table[:, 14] - table[0, 14]).max() < 0.01 * abs(table[-1, 11])

@@ -2,22 +2,26 @@
 
 import hashlib
 
+import matter
 import numpy as np
 import pytest
+from folders import run, snapshots
 from runs import SCHEMES
 from test_same_bits import FIELDS
 from test_sums import PATHS
 
 # A change to the arithmetic or to the order of a sum changes these. Nothing else may.
 CHECKSUMS = {
-    ("gonnet", "blast"): "2f911da106683a2a",
-    ("gonnet", "disc"): "60e9551817811def",
-    ("minimal", "blast"): "1540da8a2069b1ce",
-    ("minimal", "disc"): "cb04673115d66134",
-    ("sphenix", "blast"): "521123912bcd8b73",
-    ("sphenix", "disc"): "331575d0f63fb90c",
-    ("reconstructed", "blast"): "f05cf539c1e5344f",
-    ("reconstructed", "disc"): "ec73e2be10a43adc",
+    ("gonnet", "blast"): "900d13b0430c4445",
+    ("gonnet", "disc"): "d57da0db7162d13e",
+    ("minimal", "blast"): "e3a857e7b6717552",
+    ("minimal", "disc"): "8eddd29f40728dd7",
+    ("sphenix", "blast"): "4b6c8200bab68d1b",
+    ("sphenix", "disc"): "4f4bc47bf8375190",
+    ("reconstructed", "blast"): "c25b95dbecdbd347",
+    ("reconstructed", "disc"): "1ee5d68f1a2b3067",
+    ("gravity", "open"): "926462debbbb4a18",
+    ("gravity", "comoving"): "627ab6a576d32b97",
 }
 
 
@@ -61,15 +65,62 @@ def disc():
     }
 
 
-def checksum(run):
-    state = run.snapshot(-1)
-    return hashlib.sha256(b"".join(state[name].tobytes() for name in sorted(FIELDS))).hexdigest()
+def checksum(state, names):
+    return hashlib.sha256(b"".join(state[name].tobytes() for name in sorted(names))).hexdigest()[
+        :16
+    ]
 
 
 @pytest.mark.parametrize("gas", [blast, disc])
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_every_path_has_the_stored_bits(simulate, scheme, gas):
     runs = {p: simulate(gas(), {"SPH:scheme": scheme}, "--simd", p, folder=p) for p in PATHS}
-    sums = {path: checksum(run)[:16] for path, run in runs.items()}
+    sums = {path: checksum(done.snapshot(-1), FIELDS) for path, done in runs.items()}
     assert len(set(sums.values())) == 1, sums
     assert sums["portable"] == CHECKSUMS[scheme, gas.__name__]
+
+
+UNITS = {"Mass": 2e43, "Length": 3e24, "Velocity": 1e5}
+COSMOLOGY = {"h": 0.7, "a_begin": 0.1, "a_end": 0.11, "w_0": -0.9, "w_a": 0.1, "Omega_r": 0.001}
+COSMOLOGY |= {"Omega_cdm": 0.25, "Omega_b": 0.05, "Omega_lambda": 0.65}
+GRAVITY = {
+    "open": {
+        "Physics:external_gravity": 1,
+        "IsothermalPotential:position": [0, 0, 0],
+        "IsothermalPotential:useabspos": 0,
+        "IsothermalPotential:vrot": 1,
+        "IsothermalPotential:epsilon": 0.1,
+        "EoS:kind": "barotropic",
+        "EoS:barotropic_vacuum_sound_speed": 1,
+        "EoS:barotropic_core_density": 1,
+    },
+    "comoving": {
+        "Physics:cosmology": 1,
+        "InitialConditions:periodic": 1,
+        "PhysicalConstants:G": 165.87,  # at which the unit of mass gives those Omegas
+        "TimeIntegration:dt_max": 0.03,
+        "Snapshots:delta_time": 100,
+        "Statistics:delta_time": 100,
+        "Gravity:comoving_DM_softening": 0.02,
+        "Gravity:comoving_baryon_softening": 0.01,
+        **{f"Cosmology:{key}": value for key, value in COSMOLOGY.items()},
+        **{f"InternalUnitSystem:Unit{key}_in_cgs": value for key, value in UNITS.items()},
+    },
+}
+
+
+@pytest.mark.parametrize("kind", GRAVITY)
+def test_every_path_has_the_stored_bits_of_gravity(troupe, tmp_path, kind):
+    types = {
+        0: matter.particles(jittered(7, 3), 1 / 6 / 343, InternalEnergy=1.0),
+        1: matter.particles(noise(4, 600, 3) * noise(5, 600, 1), 5 / 6 / 600),
+    }
+    params = matter.softening(0.02, 0.01) | GRAVITY[kind]
+    sums = {}
+    for path in PATHS:
+        folder = matter.write(tmp_path / path, types, end=0.02, params=params)
+        troupe(*run("-G", "--simd", path), cwd=folder)
+        state = matter.read(folder / snapshots(folder)[-1])
+        sums[path] = checksum(state, ["Coordinates", "Velocities", "Potentials", "Densities"])
+    assert len(set(sums.values())) == 1, sums
+    assert sums["portable"] == CHECKSUMS["gravity", kind]

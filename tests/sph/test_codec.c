@@ -89,8 +89,8 @@ START_TEST(fields_are_found_by_their_names) {
   ck_assert(cell_decode(&copy, &extended, 0, bytes, size, &error));
   for (size_t i = 0; i < COUNT; i++) {
     const float *old = particles_fields(&model, &cell.particles, i);
-    const float expected[] = {0, old[1], old[0]};
-    ck_assert_mem_eq(particles_fields(&extended, &copy.particles, i), expected, sizeof expected);
+    const float *found = particles_fields(&extended, &copy.particles, i);
+    ck_assert(found[0] == 0 && found[1] == old[1] && found[2] == old[0]);
   }
 
   cell_encode(&copy, &extended, bytes);

@@ -39,6 +39,14 @@ static inline void pad(struct offsets *list) {
     list->items[list->count + k] = filler;
 }
 
+/* The first cache lines of the records that follow the vector at entry `k`. */
+SPECIALISED void prefetch_next(const struct node_record *records, const struct offsets *list,
+                               size_t k, size_t lines) {
+  for (size_t lane = 0; lane < LANES && k + LANES < list->count; lane++)
+    for (size_t line = 0; line < lines; line++)
+      __builtin_prefetch((const float *)records + list->items[k + LANES + lane] + 16 * line);
+}
+
 /* multipole.h has the rule. */
 static void sort(const struct node_record *records, const struct node_record *sink, float least_gap,
                  struct offsets *candidates, const struct sorting *sorting) {
@@ -52,6 +60,7 @@ static void sort(const struct node_record *records, const struct node_record *si
   pad(candidates);
   for (size_t k = 0, count = candidates->count; k < count; k += LANES) {
     const uint32_t *offsets = candidates->items + k;
+    prefetch_next(records, candidates, k, 1);
     vec high[4], low[4], about[4];
     load_columns(records, offsets, 0, high);
     load_columns(records, offsets, 4, low);
@@ -171,9 +180,11 @@ static void add_far(const struct node_record *records, const struct node_record 
     quad quads[LOCAL_TERMS][GRAVITY_LANES / 4];
   } sums = {{0}};
   pad(far);
-  for (size_t k = 0; k < far->count; k += LANES)
+  for (size_t k = 0; k < far->count; k += LANES) {
+    prefetch_next(records, far, k, sizeof *records / 64);
     add_sources(records, far->items + k, far->count - k, sink, local->scale,
                 sums.lanes + k % GRAVITY_LANES);
+  }
   for (size_t k = 0; k < LOCAL_TERMS; k++) {
     const quad sum = (sums.quads[k][0] + sums.quads[k][2]) + (sums.quads[k][1] + sums.quads[k][3]);
     local->terms[k] += (sum[0] + sum[2]) + (sum[1] + sum[3]);
@@ -192,18 +203,18 @@ static inline void add_to_sinks(struct sink_points *sinks, size_t first, struct 
   store(sinks->depth + first, load(sinks->depth + first) + depth);
 }
 
-/* What stands for 1 / r and 1 / r^3. */
+/* What stands for m / r and m / r^3. */
 struct law {
   vec depth, pull;
 };
 
-static inline struct law newton(vec squared) {
-  const vec per_distance = 1 / vec_sqrt(squared);
-  return (struct law){per_distance, per_distance * per_distance * per_distance};
+static inline struct law newton(vec per_distance, vec mass) {
+  const vec depth = mass * per_distance;
+  return (struct law){depth, depth * (per_distance * per_distance)};
 }
 
 /* Wendland's C2 kernel. Beyond the support it has the bits of newton(). */
-static inline struct law softened(vec squared, vec support) {
+static inline struct law softened(vec squared, vec mass, vec support) {
   const vec distance = vec_sqrt(squared), per_length = 1 / vec_max(distance, support);
   const vec q = distance * per_length, square = q * q;
   const vec pull =
@@ -214,59 +225,72 @@ static inline struct law softened(vec squared, vec support) {
                                 q, splat(21));
   const vec depth = multiply_add(multiply_add(high, square, splat(-7)), square, splat(3));
   const vec_bits inside = distance < support;
-  const vec outside = only_where(~inside, splat(1));
-  return (struct law){(only_where(inside, depth) + outside) * per_length,
-                      (only_where(inside, pull) + outside) *
-                          (per_length * per_length * per_length)};
+  const vec at_length = mass * per_length;
+  return (struct law){choose(inside, depth, splat(1)) * at_length,
+                      choose(inside, pull, splat(1)) * (at_length * (per_length * per_length))};
+}
+
+/* The point as seen from the sinks. Those that are very close get it from the whole positions. */
+static inline struct vec3 refined(struct vec3 apart, vec_bits is_close,
+                                  const struct point_record *point, const struct sink_points *sinks,
+                                  size_t first) {
+  const struct vec3 exact = between(splat3(point->high), splat3(point->low),
+                                    load3(sinks->high, first), load3(sinks->low, first));
+  return (struct vec3){choose(is_close, exact.x, apart.x), choose(is_close, exact.y, apart.y),
+                       choose(is_close, exact.z, apart.z)};
+}
+
+/* Its branches only save time: no lane's result depends on another's. */
+static inline void add_bunch(const struct node_record *source, const struct point_record *points,
+                             const struct node_record *sink, struct sink_points *sinks,
+                             size_t first) {
+  const struct sink_points *own = sinks;
+  const struct vec3 centre =
+      between(splat3(source->high), splat3(source->low), splat3(sink->high), splat3(sink->low));
+  const struct vec3 position = difference(load3(own->offset, first), centre);
+  /* Below this, offsets from the centres are too coarse. A lone point has none. */
+  const float coarse = source->node ? 4e-3F * (sink->reach + source->reach) : INFINITY;
+  const float limit = max_float(coarse, 1.001F * max_float(sink->softening, source->softening));
+  struct vec3 pull = {splat(0), splat(0), splat(0)};
+  vec depth = splat(0);
+  const struct point_record *point = points + source->first_point;
+  for (const struct point_record *end = point + source->count; point < end; point++) {
+    struct vec3 apart = difference(splat3(point->offset), position);
+    vec squared = dot(apart, apart), mass = splat(point->mass);
+    struct law law;
+    if (__builtin_expect(lanes_below(squared, splat(limit * limit)) == 0, true)) {
+      law = newton(1 / vec_sqrt(squared), mass);
+    } else {
+      if (lanes_below(squared, splat(coarse * coarse))) {
+        apart = refined(apart, squared < coarse * coarse, point, own, first);
+        squared = dot(apart, apart);
+        mass = only_where((vec_bits)load(own->point + first) != (int32_t)(point - points), mass);
+      }
+      law = softened(squared, mass, vec_max(load(own->softening + first), splat(point->softening)));
+    }
+    depth += law.depth;
+    pull = add_scaled(pull, apart, law.pull);
+  }
+  add_to_sinks(sinks, first, pull, depth);
 }
 
 static void add_near(const struct node_record *records, const struct point_record *points,
-                     const struct offsets *near, struct sink_points *sinks) {
-  for (size_t first = 0; first < sinks->count; first += LANES) {
-    const struct vec3 high = load3((const float(*)[GRAVITY_LANES])sinks->high, first),
-                      low = load3((const float(*)[GRAVITY_LANES])sinks->low, first);
-    const vec own_support = load(sinks->softening + first);
-    const vec_bits own_point = (vec_bits)load(sinks->point + first);
-    struct vec3 pull = {splat(0), splat(0), splat(0)};
-    vec depth = splat(0);
-    for (size_t k = 0; k < near->count; k++) {
-      const struct node_record *bunch =
-          (const struct node_record *)((const float *)records + near->items[k]);
-      const vec widest = vec_max(own_support, splat(bunch->softening)),
-                limit = widest * widest * 1.0001F;
-      for (uint32_t index = bunch->first_point, end = index + bunch->count; index < end; index++) {
-        const struct point_record *point = &points[index];
-        const struct vec3 apart = between(splat3(point->high), splat3(point->low), high, low);
-        const vec squared = dot(apart, apart);
-        vec mass = splat(point->mass);
-        struct law law;
-        if (__builtin_expect(lanes_below(squared, limit) == 0, true)) {
-          law = newton(squared);
-        } else {
-          law = softened(squared, vec_max(own_support, splat(point->softening)));
-          mass = only_where(own_point != (int32_t)index, mass);
-        }
-        depth = multiply_add(mass, law.depth, depth);
-        pull = add_scaled(pull, apart, mass * law.pull);
-      }
-      /* One long sum would lose too much where the pulls cancel. */
-      if (k % 16 == 15 || k + 1 == near->count) {
-        add_to_sinks(sinks, first, pull, depth);
-        pull.x = pull.y = pull.z = depth = splat(0);
-      }
-    }
+                     const struct offsets *near, const struct node_record *sink,
+                     struct sink_points *sinks) {
+  for (size_t k = 0; k < near->count; k++) {
+    const struct node_record *source =
+        (const struct node_record *)((const float *)records + near->items[k]);
+    for (size_t first = 0; first < sinks->count; first += LANES)
+      add_bunch(source, points, sink, sinks, first);
   }
 }
 
-static void add_local(const struct local *local, const struct node_record *bunch,
-                      struct sink_points *sinks) {
+static void add_local(const struct local *local, struct sink_points *sinks) {
   struct tensor d;
   local_expand(local, &d);
   const float per_scale = 1 / local->scale;
   for (size_t first = 0; first < sinks->count; first += LANES) {
-    const struct vec3 apart = between(load3((const float(*)[GRAVITY_LANES])sinks->high, first),
-                                      load3((const float(*)[GRAVITY_LANES])sinks->low, first),
-                                      splat3(bunch->high), splat3(bunch->low));
+    const struct vec3 apart = load3((const float(*)[GRAVITY_LANES])sinks->offset, first);
     vec weights[3][ORDER + 1] = {{splat(1), apart.x * per_scale},
                                  {splat(1), apart.y * per_scale},
                                  {splat(1), apart.z * per_scale}};

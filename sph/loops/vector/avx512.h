@@ -20,6 +20,10 @@ static inline vec multiply_add(vec a, vec b, vec c) {
   return _mm512_fmadd_ps(a, b, c);
 }
 
+static inline vec choose(vec_bits condition, vec a, vec b) {
+  return (vec)((condition & (vec_bits)a) | (~condition & (vec_bits)b));
+}
+
 static inline vec vec_min(vec a, vec b) {
   return _mm512_min_ps(a, b);
 }
