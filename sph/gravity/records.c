@@ -1,5 +1,6 @@
 #include "sph/gravity/records.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,8 +31,14 @@ static void split_position(const struct records_of_forest *self, const double po
                            const int16_t image[3], float high[3], float low[3]) {
   for (size_t axis = 0; axis < 3; axis++) {
     const double x = position[axis] + image[axis] * self->forest->pass.model->period[0];
-    high[axis] = (float)x;
-    low[axis] = (float)(x - high[axis]);
+    /* By a mask, since gcc 12's vectoriser drops a conversion to float and back. */
+    uint64_t bits;
+    double leading;
+    memcpy(&bits, &x, sizeof bits);
+    bits &= UINT64_MAX << (DBL_MANT_DIG - FLT_MANT_DIG);
+    memcpy(&leading, &bits, sizeof leading);
+    high[axis] = (float)leading;
+    low[axis] = (float)(x - leading);
   }
 }
 

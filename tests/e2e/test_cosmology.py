@@ -65,7 +65,9 @@ def last_state(folder):
     return matter.read(folder / snapshots(folder)[-1])
 
 
-@pytest.mark.parametrize("c", [FLAT, CURVED], ids=["flat", "curved"])
+@pytest.mark.parametrize(
+    "c", [pytest.param(FLAT, marks=pytest.mark.slow), CURVED], ids=["flat", "curved"]
+)
 def test_a_small_mode_grows_by_the_linear_growth_factor(troupe, tmp_path, c):
     """A coarse lattice pulls a little harder than a fluid does, by a factor from an Ewald sum."""
     sites = lattice(8, 8, 8) * BOX / 8
@@ -95,11 +97,12 @@ def test_a_small_mode_grows_by_the_linear_growth_factor(troupe, tmp_path, c):
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize("gamma", [5 / 3, 1.4])
+@pytest.mark.parametrize("gamma", [5 / 3, pytest.param(1.4, marks=pytest.mark.slow)])
 def test_uniform_gas_coasts_and_cools_adiabatically(troupe, tmp_path, scheme, gamma):
     sites = lattice(6, 6, 6) * BOX / 6
     gas = matter.particles(sites, 1.0, (100, 0, 0), InternalEnergy=1e4)
-    params = {"SPH:scheme": scheme, "SPH:gamma": gamma, "TimeIntegration:dt_max": 0.01}
+    params = {"SPH:scheme": scheme, "SPH:gamma": gamma}
+    params |= {"TimeIntegration:dt_max": 0.01} if gamma == 1.4 else {}
     write(tmp_path, {0: gas}, CURVED, params=params)
     assert "drifted" not in troupe(*run("-c", "--check")).stderr
     state = last_state(tmp_path)
@@ -230,7 +233,7 @@ def test_softenings_follow_the_expansion_and_a_zooms_masses(troupe, tmp_path):
     assert np.allclose(states[-1]["Softenings"][256:], 0.04 * BOX / 8 * np.cbrt(weights))
 
 
-@pytest.mark.sanitize
+@pytest.mark.slow
 def test_structure_keeps_the_layzer_irvine_energy_and_its_bits(troupe, tmp_path):
     params = SPLIT | {"SPH:scheme": "minimal", "TimeIntegration:dt_max": 0.04, "Gravity:eta": 0.005}
     types = perturbed(FLAT, side=6)

@@ -10,6 +10,8 @@ from runs import SCHEMES
 from test_same_bits import FIELDS
 from test_sums import PATHS
 
+pytestmark = pytest.mark.sanitize  # which also holds the other compiler to these bits
+
 # A change to the arithmetic or to the order of a sum changes these. Nothing else may.
 CHECKSUMS = {
     ("gonnet", "blast"): "900d13b0430c4445",
@@ -20,8 +22,8 @@ CHECKSUMS = {
     ("sphenix", "disc"): "4f4bc47bf8375190",
     ("reconstructed", "blast"): "c25b95dbecdbd347",
     ("reconstructed", "disc"): "1ee5d68f1a2b3067",
-    ("gravity", "open"): "926462debbbb4a18",
-    ("gravity", "comoving"): "627ab6a576d32b97",
+    ("gravity", "open"): "a9ebcba3ed7b4d24",
+    ("gravity", "comoving"): "5cc46752126292a4",
 }
 
 
