@@ -15,6 +15,11 @@ import yaml
 ROOT = Path(__file__).resolve().parents[2]
 HANG_SECONDS = 600  # long enough for a sanitizer on a busy machine
 
+# `nohup` and `&` ignore these, and the runs would inherit that. They do not inherit a handler.
+for number in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda *_: None)
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "launchers: needs Slurm or mpirun, and network namespaces")
