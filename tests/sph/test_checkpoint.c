@@ -10,7 +10,7 @@ static uint8_t *encode_sample(uint32_t version, size_t *size) {
   struct stored_cell cells[] = {{0, 3, 0, 400, 11}, {1, 4, 0, 500, 12}};
   const struct manifest manifest = {
       .version = version,
-      .setting = {7, {7}, 2, false, {1, 2, 3}, 3, 0.25, {1, 1, 1}},
+      .setting = {7, {7}, 2, false, {1, 2, 3}, 3, 0.25, .scales = {1, 1, 1}},
       .counters = {.step = 9},
       .lower_cells = (uint32_t[]){1, 0},
       .now = 64,
