@@ -227,9 +227,8 @@ def test_swiftsnap(run, scheme):
         "swiftsnap.swiftsnap()"
     )
     command = [sys.executable, "-c", script, run(1, {"SPH:scheme": scheme})]
-    assert (
-        "Cubic spline" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    )
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "Troupe" in text.partition("Hydrodynamics scheme:")[2]
 
 
 EPOCHS = pytest.mark.parametrize("comoving", [False, True], ids=["static", "comoving"])
