@@ -1,5 +1,6 @@
 """Densities, neighbour numbers and forces against the sums over all pairs."""
 
+import os
 from pathlib import Path
 
 import gases
@@ -14,6 +15,8 @@ NEEDS = {
     "avx512": {"avx512f", "avx512vl", "avx512dq", "avx512bw"},
 }
 PATHS = [path for path, flags in NEEDS.items() if flags <= FLAGS]
+if "TROUPE_SYSROOT" in os.environ:  # it is emulated, by tests/cross-aarch64
+    PATHS = ["portable"]
 TRACE = ("--trace", "trace.json")
 GASES = {"uniform": gases.uniform, "clustered": gases.clustered, "unequal": gases.unequal}
 KERNELS = [(kernel, d) for kernel, dimensions in SUPPORT_PER_H.items() for d in dimensions]
