@@ -115,12 +115,3 @@ static inline struct vec3 cross(struct vec3 a, struct vec3 b) {
   return (struct vec3){multiply_add(a.y, b.z, -(a.z * b.y)), multiply_add(a.z, b.x, -(a.x * b.z)),
                        multiply_add(a.x, b.y, -(a.y * b.x))};
 }
-
-/* 1 / sqrt(x) to 5e-7, and finite at 0: a guess from the exponent, then two Newton steps, the first
- * with Kadlec's constants, the second a little long to centre its error. The processor's own
- * estimate differs between vendors, and so would the results. */
-static inline vec inverse_root(vec x) {
-  vec y = (vec)(0x5F1FFFF9 - ((vec_bits)x >> 1));
-  y = y * 0.703952253F * multiply_add(-(x * y), y, splat(2.38924456F));
-  return y * multiply_add(x * -0.5F * y, y, splat(1.50000036F));
-}
