@@ -1,5 +1,6 @@
 #include "monitor_keys.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <termios.h>
 #include <unistd.h>
@@ -21,8 +22,10 @@ void keys_close(void) {
 }
 
 static void close_and_end(int number) {
+  const int interrupted_errno = errno;
   keys_close();
   raise(number);
+  errno = interrupted_errno;
 }
 
 bool keys_open(void) {
