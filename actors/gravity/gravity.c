@@ -5,6 +5,7 @@
 #include "actors/node/reduce.h"
 #include "runtime/container.h"
 #include "sph/gravity/ewald.h"
+#include "sph/gravity/range.h"
 #include "sph/gravity/walk.h"
 
 #include <stdlib.h>
@@ -145,6 +146,12 @@ static bool run_job(struct gravity *self, struct cell_job *job, bool outdated,
   return node_for_some_cells(self->node, job, &self->chosen, error);
 }
 
+/* All nodes have the same root, so they need to meet only to fail. */
+static bool is_in_range(const struct gravity *self, struct error *error) {
+  return gravity_check_range(self->forest.pass.model, self->top.multipoles.items, error) ||
+         node_agree(self->node, false, error);
+}
+
 static bool take_pass(struct gravity *self, struct error *error) {
   struct node *node = self->node;
   if (!run_job(self, &self->measure, true, error))
@@ -161,7 +168,7 @@ static bool take_pass(struct gravity *self, struct error *error) {
     walker_forget(self->walkers[worker]);
   self->weakened = 0;
   struct packet *extracts = NULL;
-  const bool taken = top_share(&self->top, node, sizes, error) &&
+  const bool taken = top_share(&self->top, node, sizes, error) && is_in_range(self, error) &&
                      exchange_trees(node, &self->top, &self->forest, &extracts, error) &&
                      run_job(self, &self->walk, false, error);
   while (extracts) {

@@ -21,6 +21,7 @@ bool slice_read(struct slice *slice, size_t *count, struct error *error) {
 struct extremes {
   struct box box;
   double mass, speed, energy; /* the largest */
+  double lightest_gas;
   struct input_tally tally;
   struct exact_sum sampled_velocity[3], masses[PARTICLE_TYPES];
   uint64_t count, sampled;
@@ -57,6 +58,8 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
     box_add(&extremes->box, gas->position);
     extremes->mass = max_double(extremes->mass, gas->mass);
     extremes->energy = max_double(extremes->energy, gas->energy);
+    if (gas->type == GAS_TYPE)
+      extremes->lightest_gas = min_double(extremes->lightest_gas, gas->mass);
     if (survey->node->params.physics.cosmology)
       exact_sum_add(&extremes->masses[gas->type], gas->mass);
     for (size_t axis = 0; axis < 3; axis++)
@@ -114,6 +117,7 @@ static void merge_extremes(void *value, const void *other_value, size_t size) {
   extremes->mass = max_double(extremes->mass, other->mass);
   extremes->speed = max_double(extremes->speed, other->speed);
   extremes->energy = max_double(extremes->energy, other->energy);
+  extremes->lightest_gas = min_double(extremes->lightest_gas, other->lightest_gas);
   input_tally_join(&extremes->tally, &other->tally);
   merge_sums(extremes->sampled_velocity, other->sampled_velocity, sizeof other->sampled_velocity);
   merge_sums(extremes->masses, other->masses, sizeof other->masses);
@@ -137,6 +141,19 @@ static bool share_extremes(struct survey *survey, struct error *error) {
   return survey->slice.gap ||
          node_agree(node, input_check_density(survey->slice.input, &node->params, masses, error),
                     error);
+}
+
+/* Masses are floats, in units of the heaviest. Only collisionless particles can do without one. */
+static bool masses_fit(const struct survey *survey, struct error *error) {
+  const struct extremes *extremes = &survey->extremes;
+  const char *name = survey->node->params.input.file_name;
+  if (extremes->mass == 0)
+    return reject(error, "%s: Masses: all are 0; at least one must be positive", name);
+  return extremes->lightest_gas / extremes->mass >= 0x1p-100 ||
+         reject(error,
+                "%s: Masses: the range from %g, in the gas, to %g is too wide. A particle of gas "
+                "needs at least 1e-30 of the largest mass",
+                name, extremes->lightest_gas, extremes->mass);
 }
 
 static double power_of_two_near(double value) {
@@ -216,11 +233,12 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
       .node = node,
       .slice = slice,
       .cell_particles = model_cell_particles(&node->params, input_header(slice.input)->count),
-      .extremes = {.box = box_empty()},
+      .extremes = {.box = box_empty(), .lightest_gas = INFINITY},
   };
   const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
                         node_agree(node, ids_differ(&survey, error), error) &&
                         share_extremes(&survey, error) &&
+                        node_agree(node, masses_fit(&survey, error), error) &&
                         bisect_grid(node, survey.samples, input_header(slice.input)->of_type,
                                     survey.cell_particles, grid, error);
   if (surveyed)

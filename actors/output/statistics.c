@@ -44,8 +44,7 @@ static double lost_to_expansion(const struct model *model, const struct particle
                speed = model->setting.scales.velocity / model->epoch.scale_factor;
   double power = p->energy_rate - (5 - 3.0 * model->gamma) * expansion * present_energy(model, p);
   for (size_t axis = 0; axis < 3; axis++) {
-    const float gravity =
-        model->gravity.self ? fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis] : 0;
+    const float gravity = model->gravity.self ? gravity_acceleration(model, fields, axis) : 0;
     power += predict_velocity(p, axis, 0) * (p->acceleration[axis] - gravity);
   }
   return -power * speed * speed / expansion;

@@ -103,7 +103,9 @@ static bool node_is_sound(const struct cell *cell, uint32_t index, tick_t now) {
 static bool particle_is_sound(const struct model *model, const struct particle *p, tick_t now) {
   double position[3];
   predict_position(model, p, since_start(model, p, now), position);
-  return p->bin <= TIMELINE_BINS && p->start <= now && p->mass > 0 && p->type < PARTICLE_TYPES &&
+  return p->bin <= TIMELINE_BINS && p->start <= now && p->type < PARTICLE_TYPES &&
+         (p->mass > 0 ||
+          (p->mass == 0 && p->type != GAS_TYPE && fabsf(p->tracer_exponent) < 2000)) &&
          (p->type == GAS_TYPE ? p->support > 0 : p->support == 0) &&
          fabs(position[0]) + fabs(position[1]) + fabs(position[2]) < 1e37;
 }

@@ -2,6 +2,7 @@
 
 #include "sph/gravity/softening.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 /* Where forces cancel, as in a lattice, errors are relative to this share of a bunch's own pull. */
@@ -18,9 +19,15 @@ static double squared_distance(const double a[3], const double b[3]) {
   return x * x + y * y + z * z;
 }
 
+/* Tracers have no mass, so where there is nothing else the halves count alike. */
+static double share_of(const struct multipole *part, const struct multipole *other) {
+  const double mass = (double)part->mass + other->mass;
+  return mass > 0 ? part->mass / mass : 0.5;
+}
+
 static void join_centres(struct multipole *whole, const struct multipole *a,
                          const struct multipole *b) {
-  const double share = b->mass / ((double)a->mass + b->mass);
+  const double share = share_of(b, a);
   for (size_t axis = 0; axis < 3; axis++)
     whole->centre[axis] = a->centre[axis] + share * (b->centre[axis] - a->centre[axis]);
   whole->mass = a->mass + b->mass;
@@ -40,7 +47,7 @@ static void join_moments(struct multipole *whole, const struct multipole *a,
   FOR_EACH_POWER (x, y, z, ORDER - 1)
     sum.at[x][y][z] = 0;
   for (size_t k = 0; k < 2; k++) {
-    const float share = parts[k]->mass / whole->mass;
+    const float share = whole->mass > 0 ? parts[k]->mass / whole->mass : 0;
     float offset[3];
     for (size_t axis = 0; axis < 3; axis++)
       offset[axis] = (float)(parts[k]->centre[axis] - whole->centre[axis]) * per_radius;
@@ -70,7 +77,7 @@ void multipole_join(struct multipole *whole, const struct multipole *a, const st
 }
 
 static size_t octave_of(float reach) {
-  const int octave = reach > 0 ? ilogbf(reach) + SIZE_OCTAVES / 2 : 0;
+  const int octave = reach > 0 ? ilogbf(min_float(reach, FLT_MAX)) + SIZE_OCTAVES / 2 : 0;
   return (size_t)(octave < 0 ? 0 : octave < SIZE_OCTAVES ? octave : SIZE_OCTAVES - 1);
 }
 
@@ -115,7 +122,7 @@ static void measure_moments(struct multipole *bunch, const double (*positions)[3
                             const struct particle *particles) {
   float columns[4][BUNCH_PARTICLES] __attribute__((aligned(16))) = {{0}};
   const double per_radius = 1.0 / bunch->radius;
-  const float per_mass = 1 / bunch->mass;
+  const float per_mass = 1 / max_float(bunch->mass, FLT_MIN);
   for (size_t i = 0; i < bunch->count; i++) {
     for (size_t axis = 0; axis < 3; axis++)
       columns[axis][i] = (float)((positions[i][axis] - bunch->centre[axis]) * per_radius);
@@ -181,20 +188,23 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   const struct model *model = self->pass->model;
   const struct particle *particles = self->cell->particles.items + bunch->first;
   double(*positions)[3] = self->positions + bunch->first;
-  double mass = 0, moment[3] = {0};
+  double mass = 0, moment[3] = {0}, offsets[3] = {0};
   float softening = 0;
   for (size_t i = 0; i < bunch->count; i++) {
     const struct particle *p = &particles[i];
     particle_fetch_ahead(p);
     predict_position(model, p, since_start(model, p, self->multipoles->time), positions[i]);
     mass += p->mass;
-    for (size_t axis = 0; axis < 3; axis++)
+    for (size_t axis = 0; axis < 3; axis++) {
       moment[axis] += p->mass * (positions[i][axis] - positions[0][axis]);
+      offsets[axis] += positions[i][axis] - positions[0][axis];
+    }
     softening = max_float(softening,
                           self->supports[p->type] > 0 ? self->supports[p->type] : p->own_softening);
   }
   for (size_t axis = 0; axis < 3; axis++)
-    bunch->centre[axis] = positions[0][axis] + moment[axis] / mass;
+    bunch->centre[axis] =
+        positions[0][axis] + (mass > 0 ? moment[axis] / mass : offsets[axis] / bunch->count);
   bunch->mass = (float)mass;
   bunch->softening = softening;
   bunch->blur = 0;

@@ -28,7 +28,7 @@ static bool make_room(struct records_of_forest *self, size_t more, struct error 
 }
 
 static void split_position(const struct records_of_forest *self, const double position[3],
-                           const int16_t image[3], float high[3], float low[3]) {
+                           const int32_t image[3], float high[3], float low[3]) {
   for (size_t axis = 0; axis < 3; axis++) {
     const double x = position[axis] + image[axis] * self->forest->pass.model->period[0];
     /* By a mask, since gcc 12's vectoriser drops a conversion to float and back. */
@@ -44,7 +44,7 @@ static void split_position(const struct records_of_forest *self, const double po
 
 /* There must be room. */
 static void add_node(struct records_of_forest *self, struct place_in_forest place,
-                     const int16_t image[3]) {
+                     const int32_t image[3]) {
   const struct multipole node = subtree_node(place.subtree, place.node);
   struct node_record *record = &self->nodes.items[self->nodes.count++];
   split_position(self, node.centre, image, record->high, record->low);
@@ -71,7 +71,7 @@ bool records_restart(struct records_of_forest *self, const struct forest *forest
   if (!make_room(self, 1, error))
     return false;
   add_node(self, forest_enter(forest, forest->subtrees, forest->subtrees->nodes),
-           (int16_t[]){0, 0, 0});
+           (int32_t[]){0, 0, 0});
   return true;
 }
 
@@ -141,15 +141,14 @@ bool records_add_children(struct records_of_forest *self, uint32_t offset, struc
   return true;
 }
 
-static bool add_image(struct records_of_forest *self, uint32_t *offset, const int image[3],
+static bool add_image(struct records_of_forest *self, uint32_t *offset, const int32_t image[3],
                       struct error *error) {
   if (!make_room(self, 1, error) || !ARRAY_RESERVE(&self->points, self->points.count + 1, error))
     return false;
   const struct node_record *original = record_at(self, *offset);
-  const int16_t boxes[3] = {(int16_t)image[0], (int16_t)image[1], (int16_t)image[2]};
   *offset = (uint32_t)self->nodes.count * NODE_FLOATS;
   if (original->node) {
-    add_node(self, (struct place_in_forest){original->subtree, original->node}, boxes);
+    add_node(self, (struct place_in_forest){original->subtree, original->node}, image);
     return true;
   }
   struct point_record *point = &self->points.items[self->points.count];
@@ -157,12 +156,12 @@ static bool add_image(struct records_of_forest *self, uint32_t *offset, const in
   const double position[3] = {(double)point->high[0] + point->low[0],
                               (double)point->high[1] + point->low[1],
                               (double)point->high[2] + point->low[2]};
-  split_position(self, position, boxes, point->high, point->low);
+  split_position(self, position, image, point->high, point->low);
   add_lone_point(self, (uint32_t)self->points.count++, original->tolerance);
   return true;
 }
 
-bool records_find_image(struct records_of_forest *self, uint32_t *offset, const int image[3],
+bool records_find_image(struct records_of_forest *self, uint32_t *offset, const int32_t image[3],
                         struct error *error) {
   if (image[0] == 0 && image[1] == 0 && image[2] == 0)
     return true;

@@ -41,5 +41,5 @@ bool records_add_children(struct records_of_forest *self, uint32_t offset, struc
 bool records_add_points(struct records_of_forest *self, uint32_t offset, struct error *error);
 
 /* Replaces `*offset` with that of its image, so many boxes away. */
-bool records_find_image(struct records_of_forest *self, uint32_t *offset, const int image[3],
+bool records_find_image(struct records_of_forest *self, uint32_t *offset, const int32_t image[3],
                         struct error *error);

@@ -56,6 +56,25 @@ static bool set_softening(struct model *model, const struct params *params, uint
           choose_support(model, type, "comoving", comoving, &gravity->comoving[type], error));
 }
 
+static double scaled_strength(const struct model *model, const struct params *params, double a) {
+  const struct scales *scales = &model->setting.scales;
+  return a * params->gravitational_constant * scales->mass /
+         (scales->length * scales->velocity * scales->velocity);
+}
+
+/* The unit of speed follows the fastest or hottest particle, however weak that leaves gravity. */
+static bool set_field_unit(struct model *model, const struct params *params, struct error *error) {
+  const double strength = scaled_strength(model, params, 1);
+  if (!isnormal(strength))
+    return reject(error,
+                  "--self-gravity: with G = %g, masses of about %g and lengths of about %g, the "
+                  "ratio of G M / L to the squared speeds is outside the range of 1e-308 to 1e308",
+                  params->gravitational_constant, model->setting.scales.mass,
+                  model->setting.scales.length);
+  model->gravity.field_unit = strength < 0x1p-60 ? ldexp(1, ilogb(strength)) : 1;
+  return true;
+}
+
 static bool set_self_gravity(struct model *model, const struct params *params,
                              struct error *error) {
   const double *box = model->setting.box;
@@ -73,7 +92,7 @@ static bool set_self_gravity(struct model *model, const struct params *params,
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (model->setting.of_type[type] > 0 && !set_softening(model, params, type, error))
       return false;
-  return true;
+  return set_field_unit(model, params, error);
 }
 
 bool gravity_model_init(struct model *model, const struct params *params, struct error *error) {
@@ -89,9 +108,9 @@ bool gravity_model_init(struct model *model, const struct params *params, struct
 }
 
 void gravity_model_set_epoch(struct model *model, const struct params *params) {
-  const struct scales *scales = &model->setting.scales;
-  model->gravity.strength = model->epoch.scale_factor * params->gravitational_constant *
-                            scales->mass / (scales->length * scales->velocity * scales->velocity);
+  if (model->gravity.self)
+    model->gravity.strength =
+        scaled_strength(model, params, model->epoch.scale_factor) / model->gravity.field_unit;
   const double least =
       params->sph.h_min_ratio * softening_of_type(model, GAS_TYPE, model->epoch.scale_factor);
   model->support_min = min_float((float)least, model->support_max);

@@ -16,7 +16,7 @@ struct node_record {
   uint32_t count, first_point; /* the second is NOT_YET until the points are needed */
   uint32_t children;           /* the offset of the first; likewise */
   uint32_t images;             /* the place of a table of its images' offsets; likewise */
-  int16_t image[3];
+  int32_t image[3];
   const struct subtree *subtree;
   const struct multipole *node; /* NULL for a point */
 } __attribute__((aligned(64)));

@@ -101,10 +101,10 @@ static bool wrap_source(const struct walk *walk, uint32_t sink, uint32_t source,
                              .radius = record->radius,
                              .mean_square = record->mean_square,
                              .moments = record->moments};
-  int nearest[3];
+  int32_t nearest[3];
   for (size_t axis = 0; axis < 3; axis++) {
     const double apart = offset_between(record_at(walk->records, sink), record, axis);
-    nearest[axis] = (int)rint(apart / side);
+    nearest[axis] = (int32_t)rint(apart / side);
     far.offset[axis] = apart - nearest[axis] * side;
   }
   ewald_add(walk->records->forest->ewald, side, &far, local);
@@ -113,8 +113,8 @@ static bool wrap_source(const struct walk *walk, uint32_t sink, uint32_t source,
   struct offsets *candidates = &walk->walker->candidates;
   bool ok = make_room(walk, candidates, 27);
   for (int k = 0; ok && k < 27; k++) {
-    const int image[3] = {nearest[0] + k / 9 - 1, nearest[1] + k / 3 % 3 - 1,
-                          nearest[2] + k % 3 - 1};
+    const int32_t image[3] = {nearest[0] + k / 9 - 1, nearest[1] + k / 3 % 3 - 1,
+                              nearest[2] + k % 3 - 1};
     candidates->items[candidates->count] = source;
     ok = records_find_image(walk->records, &candidates->items[candidates->count++], image,
                             walk->error);

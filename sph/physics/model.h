@@ -41,7 +41,8 @@ struct epoch {
 
 struct gravity_model {
   bool self;
-  double strength; /* G a */
+  double strength;   /* G a, in the next */
+  double field_unit; /* of the gravity fields: 1, unless they would be too weak for floats */
   float eta, force_error;
   /* Radii of support, which are 3 times the softening. 0 where a type's follows its mass. */
   double largest_physical[PARTICLE_TYPES], comoving[PARTICLE_TYPES];
@@ -104,6 +105,13 @@ enum gravity_field {
 
 static inline size_t gravity_fields_start(const struct model *model) {
   return model->field_count - GRAVITY_FIELDS;
+}
+
+/* `fields` are all of a particle's. */
+static inline float gravity_acceleration(const struct model *model, const float *fields,
+                                         size_t axis) {
+  return (float)(model->gravity.field_unit *
+                 fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis]);
 }
 
 /* `params` must be completed. */

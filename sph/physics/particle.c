@@ -4,6 +4,7 @@
 #include "sph/gravity/external.h"
 #include "sph/gravity/softening.h"
 
+#include <float.h>
 #include <inttypes.h>
 
 static double volume_of(const struct model *model, double length) {
@@ -34,6 +35,20 @@ static void adopt_gas(const struct model *model, const struct gas_particle *gas,
   p->kernel_mass = p->mass * model->wanted_weight;
 }
 
+static void adopt_collisionless(const struct model *model, const struct gas_particle *gas,
+                                struct particle *p) {
+  if (p->mass < FLT_MIN) {
+    int exponent;
+    p->mass = 0;
+    p->tracer_mantissa = (float)frexp(gas->mass, &exponent);
+    p->tracer_exponent = (float)exponent;
+  }
+  /* A tracer counts as the lightest mass that is held, since a softening of 0 allows no step. */
+  if (model->gravity.self && model->gravity.comoving[p->type] == 0)
+    p->own_softening = (float)(model->gravity.background_support *
+                               portable_pow(max_float(p->mass, FLT_MIN), 1.0 / 3));
+}
+
 struct particle particle_from_gas(const struct model *model, const struct gas_particle *gas) {
   const struct scales *scales = &model->setting.scales;
   struct particle p = {.id = gas->id,
@@ -42,8 +57,8 @@ struct particle particle_from_gas(const struct model *model, const struct gas_pa
                        .type = (uint8_t)gas->type};
   if (p.type == GAS_TYPE)
     adopt_gas(model, gas, &p);
-  else if (model->gravity.self && model->gravity.comoving[p.type] == 0)
-    p.own_softening = (float)(model->gravity.background_support * portable_pow(p.mass, 1.0 / 3));
+  else
+    adopt_collisionless(model, gas, &p);
   const bool is_fixed = model->boundary.is_fixed && p.id <= model->boundary.last_id;
   for (size_t axis = 0; axis < 3; axis++) {
     p.position[axis] = gas->position[axis] / scales->length;
@@ -77,7 +92,8 @@ struct gas_particle particle_to_gas(const struct model *model, const struct part
   struct gas_particle gas = {
       .id = p->id,
       .type = p->type,
-      .mass = p->mass * scales->mass,
+      .mass =
+          p->mass > 0 ? p->mass * scales->mass : ldexp(p->tracer_mantissa, (int)p->tracer_exponent),
       .time_step = (double)bin_ticks(p->bin) * model->setting.tick,
   };
   if (p->type == GAS_TYPE)
@@ -104,7 +120,8 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
   predict_position(model, p, since_start(model, p, time), position);
   for (size_t axis = 0; axis < 3; axis++)
     gain -= found[GRAVITY_ACCELERATION + axis] * (position[axis] - p->position[axis]);
-  const double unit = scales->velocity * scales->velocity / model_scale_factor(model, p->start);
+  const double unit = model->gravity.field_unit * scales->velocity * scales->velocity /
+                      model_scale_factor(model, p->start);
   gas->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
   /* A pair's energy is shared, but what a particle's own motion has added is not. */
   gas->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;

@@ -20,15 +20,22 @@ struct particle {
   tick_t start;
   float velocity[3], acceleration[3];
   float lag;
-  float mass;
+  float mass;    /* 0 in a tracer: a collisionless particle too light for a float to hold */
   float support; /* H; 0 unless it is gas */
   uint8_t bin;
   uint8_t type;
 
   /* What gas has in every scheme. */
   uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
-  float energy, energy_rate;
-  float growth; /* d ln H / dt */
+  union {
+    float energy;
+    float tracer_mantissa; /* of its mass in the run's units, which only outputs need */
+  };
+  float energy_rate;
+  union {
+    float growth; /* d ln H / dt */
+    float tracer_exponent;
+  };
   union {
     float kernel_mass;   /* the sum of m w, which is rho H^d over the kernel's norm */
     float own_softening; /* of a collisionless particle, if it follows its mass */

@@ -79,7 +79,7 @@ static float add_external_gravity(const struct model *model, struct particle *p)
 
 static float add_self_gravity(const struct model *model, struct particle *p, const float *fields) {
   for (size_t axis = 0; axis < 3; axis++)
-    p->acceleration[axis] += fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis];
+    p->acceleration[axis] += gravity_acceleration(model, fields, axis);
   const double softening =
       softening_of(model, p, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
   return (float)min_double(1e38,
