@@ -31,6 +31,7 @@ static void join_centres(struct multipole *whole, const struct multipole *a,
   for (size_t axis = 0; axis < 3; axis++)
     whole->centre[axis] = a->centre[axis] + share * (b->centre[axis] - a->centre[axis]);
   whole->mass = a->mass + b->mass;
+  whole->lightest = min_float(a->lightest, b->lightest);
   whole->softening = max_float(a->softening, b->softening);
   whole->tolerance = min_float(a->tolerance, b->tolerance);
   whole->blur = (float)((1 - share) * a->blur + share * b->blur);
@@ -164,22 +165,22 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
   const struct model *model = self->pass->model;
   const struct particles *particles = &self->cell->particles;
   double weakest = INFINITY;
-  float lightest = INFINITY, *heaviest_point = &self->multipoles->sinks.heaviest[0];
+  float *heaviest_point = &self->multipoles->sinks.heaviest[0];
   for (size_t i = bunch->first; self->is_due && i < bunch->first + bunch->count; i++) {
     const float *a =
         particles_fields(model, particles, i) + gravity_fields_start(model) + GRAVITY_ACCELERATION;
     if (pass_includes(self->pass, &particles->items[i]))
       weakest =
           min_double(weakest, (double)a[0] * a[0] + (double)a[1] * a[1] + (double)a[2] * a[2]);
-    lightest = min_float(lightest, particles->items[i].mass);
     *heaviest_point = max_float(*heaviest_point, particles->items[i].mass);
   }
   if (weakest == INFINITY || self->pass->is_rough)
     return weakest == INFINITY ? INFINITY : 1e30F;
   const float width = max_float(bunch->radius, bunch->softening);
   /* A few particles close together say nothing of the pull that others have on them. */
-  const float least =
-      bunch->count > 4 ? LEAST_PULL * (float)bunch->count * lightest / (width * width) : 0;
+  const float least = bunch->count > 4 && bunch->mass >= 2 * bunch->lightest
+                          ? LEAST_PULL * (float)bunch->count * bunch->lightest / (width * width)
+                          : 0;
   const float pull = max_float((float)(sqrt(weakest) / model->gravity.strength), least);
   return min_float(self->tolerance_per_pull * pull, 1e30F);
 }
@@ -189,12 +190,13 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   const struct particle *particles = self->cell->particles.items + bunch->first;
   double(*positions)[3] = self->positions + bunch->first;
   double mass = 0, moment[3] = {0}, offsets[3] = {0};
-  float softening = 0;
+  float softening = 0, lightest = INFINITY;
   for (size_t i = 0; i < bunch->count; i++) {
     const struct particle *p = &particles[i];
     particle_fetch_ahead(p);
     predict_position(model, p, since_start(model, p, self->multipoles->time), positions[i]);
     mass += p->mass;
+    lightest = min_float(lightest, p->mass > 0 ? p->mass : INFINITY);
     for (size_t axis = 0; axis < 3; axis++) {
       moment[axis] += p->mass * (positions[i][axis] - positions[0][axis]);
       offsets[axis] += positions[i][axis] - positions[0][axis];
@@ -206,6 +208,7 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
     bunch->centre[axis] =
         positions[0][axis] + (mass > 0 ? moment[axis] / mass : offsets[axis] / bunch->count);
   bunch->mass = (float)mass;
+  bunch->lightest = lightest;
   bunch->softening = softening;
   bunch->blur = 0;
   bunch->radius = max_float(

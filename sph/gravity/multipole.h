@@ -16,6 +16,7 @@ struct multipole {
   double centre[3];                /* of mass */
   float mass, radius, mean_square; /* the last of the distance from the centre */
   float softening;                 /* the widest support */
+  float lightest;                  /* of its particles that have a mass */
   float tolerance; /* the error in m / r^2 that one source may cause; infinite with no active
                       particle */
   float blur;      /* how far its particles may have moved since it was measured */

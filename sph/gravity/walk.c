@@ -1,6 +1,7 @@
 #include "sph/gravity/walk.h"
 
 #include "sph/gravity/ewald.h"
+#include "sph/gravity/heavy.h"
 #include "sph/gravity/records.h"
 #include "sph/loops/denormals.h"
 
@@ -15,10 +16,10 @@ static size_t most_kept_records(const struct forest *forest) {
 struct walker {
   const struct gravity_loops *loops;
   struct records_of_forest records;
-  struct offsets candidates, far, near, opened;
-  /* Stacks, with a run for each sink on the way down: the candidates that it has kept, and in a
-   * periodic box those whose far images have yet to be added. */
-  struct offsets kept, unwrapped;
+  struct offsets candidates, opened;
+  /* Stacks, with a run for each sink on the way down: the candidates that it has kept, in a
+   * periodic box those whose far images have yet to be added, and the sources that it has taken. */
+  struct offsets kept, unwrapped, far, near;
 };
 
 struct walker *walker_create(enum vector_path path, struct error *error) {
@@ -56,10 +57,26 @@ struct walk {
   struct error *error;
 };
 
-/* Where a parent's runs of the two stacks begin. They reach to the tops. */
+/* Where a parent's runs of the stacks begin. They reach to the tops. */
 struct heritage {
-  size_t kept, unwrapped;
+  size_t kept, unwrapped, far, near;
 };
+
+static struct heritage tops_of(const struct walker *walker) {
+  return (struct heritage){walker->kept.count, walker->unwrapped.count, walker->far.count,
+                           walker->near.count};
+}
+
+static void pop_to(struct walker *walker, struct heritage tops) {
+  walker->kept.count = tops.kept;
+  walker->unwrapped.count = tops.unwrapped;
+  walker->far.count = tops.far;
+  walker->near.count = tops.near;
+}
+
+static struct offsets run_from(const struct offsets *stack, size_t first) {
+  return (struct offsets){stack->items + first, stack->count - first, stack->capacity - first};
+}
 
 static bool make_room(const struct walk *walk, struct offsets *list, size_t more) {
   return ARRAY_RESERVE(list, list->count + more + GRAVITY_LANES, walk->error);
@@ -149,12 +166,13 @@ static bool sort_unwrapped(const struct walk *walk, uint32_t sink, size_t first,
   return ok;
 }
 
-/* Adds what is far to `local`, pushes the sink's runs on the stacks, and leaves its near list. */
+/* Adds what is far to `local`, and pushes the sink's runs on the stacks. */
 static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage heritage,
                          struct local *local) {
   struct walker *walker = walk->walker;
   struct offsets *candidates = &walker->candidates;
-  candidates->count = walker->far.count = walker->near.count = 0;
+  const size_t first_far = walker->far.count;
+  candidates->count = 0;
   if (!make_room(walk, candidates, walker->kept.count - heritage.kept))
     return false;
   candidates->count = walker->kept.count - heritage.kept;
@@ -179,23 +197,24 @@ static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage
       if (!append_children(walk, walker->opened.items[k], candidates))
         return false;
   }
-  if (walker->far.count > 0)
-    walker->loops->add_far(walk->records->nodes.items, record_at(walk->records, sink), &walker->far,
-                           local);
-  walk->counts->expansions += walker->far.count;
+  struct offsets far = run_from(&walker->far, first_far);
+  if (far.count > 0)
+    walker->loops->add_far(walk->records->nodes.items, record_at(walk->records, sink), &far, local);
+  walk->counts->expansions += far.count;
   return true;
 }
 
-static bool add_near(const struct walk *walk, uint32_t sink, struct sink_points *sinks) {
-  const struct offsets *near = &walk->walker->near;
-  for (size_t k = 0; k < near->count; k++) {
-    const struct node_record *bunch = record_at(walk->records, near->items[k]);
+static bool add_near(const struct walk *walk, uint32_t sink, size_t first,
+                     struct sink_points *sinks) {
+  const struct offsets near = run_from(&walk->walker->near, first);
+  for (size_t k = 0; k < near.count; k++) {
+    const struct node_record *bunch = record_at(walk->records, near.items[k]);
     if (bunch->first_point == NOT_YET &&
-        !records_add_points(walk->records, near->items[k], walk->error))
+        !records_add_points(walk->records, near.items[k], walk->error))
       return false;
     walk->counts->pairs += (uint64_t)bunch->count * (sinks->count > 8 ? 16 : 8);
   }
-  walk->walker->loops->add_near(walk->records->nodes.items, walk->records->points.items, near,
+  walk->walker->loops->add_near(walk->records->nodes.items, walk->records->points.items, &near,
                                 record_at(walk->records, sink), sinks);
   return true;
 }
@@ -218,28 +237,23 @@ static void line_up(const struct walk *walk, uint32_t first_point, uint32_t chos
 }
 
 /* For a bunch that is far wider than some of its sources: each point meets those by itself. */
-static bool visit_points(const struct walk *walk, uint32_t sink, struct heritage heritage,
-                         struct sink_points *sinks) {
-  struct walker *walker = walk->walker;
-  const struct heritage tops = {walker->kept.count, walker->unwrapped.count};
+static bool visit_point(const struct walk *walk, uint32_t sink, struct heritage heritage,
+                        struct sink_points *sinks, size_t lane) {
+  const size_t first_near = walk->walker->near.count;
   if (record_at(walk->records, sink)->children == NOT_YET &&
       !records_add_children(walk->records, sink, walk->error))
     return false;
-  const struct node_record bunch = *record_at(walk->records, sink);
-  for (size_t lane = 0; lane < sinks->count; lane++) {
-    const uint32_t place = sinks->point[lane] - bunch.first_point;
-    struct local local = {.scale = sinks->softening[lane]};
-    struct sink_points alone;
-    line_up(walk, bunch.first_point, 1U << place, &alone);
-    if (!sort_sources(walk, bunch.children + place * NODE_FLOATS, heritage, &local) ||
-        !add_near(walk, sink, &alone))
-      return false;
-    walker->kept.count = tops.kept;
-    walker->unwrapped.count = tops.unwrapped;
-    sinks->depth[lane] += alone.depth[0] + local.terms[0];
-    for (size_t axis = 0; axis < 3; axis++)
-      sinks->pull[axis][lane] += alone.pull[axis][0] + local.terms[1 + axis] / local.scale;
-  }
+  const struct node_record *bunch = record_at(walk->records, sink);
+  const uint32_t place = sinks->point[lane] - bunch->first_point;
+  struct local local = {.scale = sinks->softening[lane]};
+  struct sink_points alone;
+  line_up(walk, bunch->first_point, 1U << place, &alone);
+  if (!sort_sources(walk, bunch->children + place * NODE_FLOATS, heritage, &local) ||
+      !add_near(walk, sink, first_near, &alone))
+    return false;
+  sinks->depth[lane] += alone.depth[0] + local.terms[0];
+  for (size_t axis = 0; axis < 3; axis++)
+    sinks->pull[axis][lane] += alone.pull[axis][0] + local.terms[1 + axis] / local.scale;
   return true;
 }
 
@@ -259,9 +273,36 @@ static void store_fields(const struct walk *walk, size_t particle, const struct 
   walk->counts->weakened += 4 * after < before;
 }
 
+/* What a bunch's heavy particles have in common: the sources that it and its parents found far. */
+struct far_partners {
+  size_t count;
+  bool is_summed;
+  struct partners sum;
+};
+
+static void limit_step(const struct walk *walk, uint32_t sink, size_t particle, uint32_t point,
+                       struct far_partners *far) {
+  const struct model *model = walk->pass->model;
+  const struct particles *particles = &walk->cell->particles;
+  const struct records_of_forest *records = walk->records;
+  struct particle *p = &particles->items[particle];
+  if (walk->pass->is_rough ||
+      !is_heavy(records, point, particles_fields(model, particles, particle)))
+    return;
+  const struct walker *walker = walk->walker;
+  if (!far->is_summed)
+    partners_add_far(&far->sum, records, (struct offsets){walker->far.items, far->count, 0},
+                     record_at(records, sink));
+  far->is_summed = true;
+  struct partners all = far->sum;
+  partners_add(&all, records, run_from(&walker->far, far->count), point, false);
+  partners_add(&all, records, walker->near, point, true);
+  partners_limit_step(&all, model, p);
+}
+
 static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage own,
                          const struct local *local) {
-  const struct walker *walker = walk->walker;
+  struct walker *walker = walk->walker;
   const struct node_record *bunch = record_at(walk->records, sink);
   if (bunch->first_point == NOT_YET && !records_add_points(walk->records, sink, walk->error))
     return false;
@@ -272,12 +313,19 @@ static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage
   struct sink_points sinks;
   line_up(walk, first_point, active, &sinks);
   walker->loops->add_local(local, &sinks);
-  const bool has_leftovers =
-      walker->kept.count > own.kept || walker->unwrapped.count > own.unwrapped;
-  if (!add_near(walk, sink, &sinks) || (has_leftovers && !visit_points(walk, sink, own, &sinks)))
+  if (!add_near(walk, sink, own.near, &sinks))
     return false;
-  for (size_t lane = 0; lane < sinks.count; lane++)
-    store_fields(walk, first + sinks.point[lane] - first_point, &sinks, lane);
+  const struct heritage tops = tops_of(walker);
+  const bool has_leftovers = tops.kept > own.kept || tops.unwrapped > own.unwrapped;
+  struct far_partners far = {.count = tops.far};
+  for (size_t lane = 0; lane < sinks.count; lane++) {
+    if (has_leftovers && !visit_point(walk, sink, own, &sinks, lane))
+      return false;
+    const size_t particle = first + sinks.point[lane] - first_point;
+    store_fields(walk, particle, &sinks, lane);
+    limit_step(walk, sink, particle, sinks.point[lane], &far);
+    pop_to(walker, tops);
+  }
   return true;
 }
 
@@ -291,7 +339,7 @@ static bool leads_to_cell(const struct walk *walk, const struct node_record *par
 static bool descend(const struct walk *walk, uint32_t sink, struct heritage heritage,
                     struct local *local) {
   struct walker *walker = walk->walker;
-  const struct heritage own = {walker->kept.count, walker->unwrapped.count};
+  const struct heritage own = tops_of(walker);
   bool ok = sort_sources(walk, sink, heritage, local);
   const bool is_bunch = record_is_leaf(record_at(walk->records, sink));
   if (is_bunch)
@@ -310,8 +358,7 @@ static bool descend(const struct walk *walk, uint32_t sink, struct heritage heri
     struct local shifted = local_shifted(local, apart, child->radius);
     ok = descend(walk, offset, own, &shifted);
   }
-  walker->kept.count = own.kept;
-  walker->unwrapped.count = own.unwrapped;
+  pop_to(walker, own);
   return ok;
 }
 
@@ -320,13 +367,14 @@ bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, 
   struct records_of_forest *records = &walker->records;
   const struct walk walk = {walker, records, &forest->pass, id, cell, counts, error};
   struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
-  walker->kept.count = walker->unwrapped.count = 0;
+  pop_to(walker, (struct heritage){0});
   const float_mode mode = denormals_flush();
   bool ok = ((records->forest == forest && records->nodes.count < most_kept_records(forest)) ||
              records_restart(records, forest, error)) &&
-            make_room(&walk, &walker->kept, 0) && ARRAY_APPEND(stack, 0, error);
+            make_room(&walk, &walker->kept, 0) && make_room(&walk, &walker->far, 0) &&
+            make_room(&walk, &walker->near, 0) && ARRAY_APPEND(stack, 0, error);
   if (ok && records->nodes.items->tolerance < INFINITY)
-    ok = descend(&walk, 0, (struct heritage){0, 0},
+    ok = descend(&walk, 0, (struct heritage){0},
                  &(struct local){.scale = records->nodes.items->radius});
   denormals_restore(mode);
   if (!ok)

@@ -1,5 +1,5 @@
 /* The fast multipole method, for the active particles of one cell. It reads the whole forest, and
- * writes only to those particles' gravity fields.
+ * writes only to those particles: their gravity fields, and the bins of heavy ones.
  *
  * A sink takes over its parent's field and candidates. Far ones join the field, large ones give way
  * to their children, and small ones wait for the sink's children. Every cell repeats this for the
