@@ -30,13 +30,15 @@ struct gravity {
   struct cell_multipoles *cells; /* by place */
 
   struct forest forest;
+  float *const *potentials; /* by place, in a pass that finds only those */
   struct cell_job measure, walk;
   struct indices chosen; /* places */
   atomic_uint_fast64_t weakened;
 };
 
 static bool is_due(const struct gravity *self, size_t place) {
-  return self->node->directory.own.items[place].summary.next == self->node->round.now;
+  return self->potentials ||
+         self->node->directory.own.items[place].summary.next == self->node->round.now;
 }
 
 /* It follows from the checkpointed state, so a restart or a move measures the same. */
@@ -45,7 +47,7 @@ static tick_t time_to_measure(const struct gravity *self, size_t place) {
   const tick_t changed =
       node->slots[node->directory.own.items[place].cell].cell->cell.nodes[0].bounds.since;
   if (is_due(self, place))
-    return node->round.now;
+    return self->forest.pass.now;
   return changed > self->record->measured ? changed : self->record->measured;
 }
 
@@ -56,7 +58,8 @@ static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
   const struct cell_actor *actor = node->slots[id].cell;
   const size_t place = cell_actor_place(actor);
   /* Here rather than in the drift, so that the forces gain from the new tree. */
-  if (is_due(self, place) && cell_is_stale(cell, &node->model, actor->listing->summary.due_count) &&
+  if (!self->potentials && is_due(self, place) &&
+      cell_is_stale(cell, &node->model, actor->listing->summary.due_count) &&
       !cell_build(cell, &node->model, node->round.previous, error))
     return false;
   return multipoles_measure(&self->cells[place], cell, &self->forest.pass,
@@ -68,9 +71,10 @@ static bool find_forces_in(struct cell_job *job, uint32_t id, struct cell *cell,
   struct gravity *self = CONTAINER_OF(job, struct gravity, walk);
   struct cell_actor *actor = self->node->slots[id].cell;
   struct walk_counts counts = {0};
-  const bool found =
-      walk_cell(self->walkers[actor->job_worker], &self->forest, id, cell, &counts, error);
-  atomic_fetch_add(&actor->work, walk_counts_work(&counts));
+  float *potentials = self->potentials ? self->potentials[cell_actor_place(actor)] : NULL;
+  const bool found = walk_cell(self->walkers[actor->job_worker], &self->forest, id, cell,
+                               potentials, &counts, error);
+  atomic_fetch_add(&actor->work, potentials ? 0 : walk_counts_work(&counts));
   atomic_fetch_add(&self->weakened, counts.weakened);
   return found;
 }
@@ -168,7 +172,8 @@ static bool take_pass(struct gravity *self, struct error *error) {
     walker_forget(self->walkers[worker]);
   self->weakened = 0;
   struct packet *extracts = NULL;
-  const bool taken = top_share(&self->top, node, sizes, error) && is_in_range(self, error) &&
+  const bool taken = top_share(&self->top, node, &self->forest.pass, sizes, error) &&
+                     is_in_range(self, error) &&
                      exchange_trees(node, &self->top, &self->forest, &extracts, error) &&
                      run_job(self, &self->walk, false, error);
   while (extracts) {
@@ -205,4 +210,18 @@ bool gravity_find_forces(struct gravity *gravity, struct error *error) {
     *gravity->record = (struct multipole_record){node->round.now, 0};
   return follow_layout(gravity, error) &&
          (node->round.now == 0 ? take_first_passes : take_pass)(gravity, error);
+}
+
+/* The multipoles that it leaves have their time, so the next step measures again where it must. */
+bool gravity_find_potentials(struct gravity *gravity, tick_t time, float *const *potentials,
+                             struct error *error) {
+  struct model model = gravity->node->model;
+  if (model.comoving)
+    model_set_epoch(&model, &gravity->node->params, time);
+  gravity->forest.pass = (struct gravity_pass){&model, time, true, false};
+  gravity->potentials = potentials;
+  const bool found = follow_layout(gravity, error) && take_pass(gravity, error);
+  gravity->potentials = NULL;
+  gravity->forest.pass.model = NULL;
+  return found;
 }

@@ -15,3 +15,9 @@ void gravity_forget_cells(struct gravity *self);
 
 /* Fills in the gravity fields of the particles that are active in the node's round. Collective. */
 bool gravity_find_forces(struct gravity *gravity, struct error *error);
+
+/* What GRAVITY_POTENTIAL would be if all particles were active at `time`, which lies before the
+ * next step. `potentials` has room for each particle of each of the node's cells, by place. The run
+ * goes on as it would have without this. Collective. */
+bool gravity_find_potentials(struct gravity *gravity, tick_t time, float *const *potentials,
+                             struct error *error);

@@ -105,16 +105,17 @@ static void join_children(struct top *top, size_t index) {
   multipole_join(parent, parent + 1, parent + parent->second, &extent->all);
 }
 
-static void join_own(struct top *top, const struct node *node, struct sink_sizes *sizes) {
+static void join_own(struct top *top, const struct node *node, const struct gravity_pass *pass,
+                     struct sink_sizes *sizes) {
   for (size_t index = top->nodes.count; index-- > 0;) {
     struct multipole *multipole = &top->multipoles.items[index];
     if (multipole->kind == MULTIPOLE_LINK && multipole->second <= top->own_cells) {
       const struct subtree *cell = &top->subtrees[multipole->second];
       const struct summary *summary = &node->directory.own.items[multipole->second - 1].summary;
       copy_into_link(multipole, subtree_node(cell, cell->nodes));
-      top->nodes.items[index].extent =
-          (struct extent){moving_box_at(&node->model, &summary->bounds, node->round.now),
-                          cell->is_idle ? box_empty() : summary->due};
+      const struct box all = moving_box_at(pass->model, &summary->bounds, pass->now);
+      const struct box due = pass->everyone ? all : summary->due;
+      top->nodes.items[index].extent = (struct extent){all, cell->is_idle ? box_empty() : due};
     } else if (multipole->kind == MULTIPOLE_PARENT && !top->nodes.items[index].is_shared) {
       join_children(top, index);
       sink_sizes_add(sizes, multipole);
@@ -161,8 +162,9 @@ static void file_news(struct top *top, const struct node *node, const uint8_t *b
   }
 }
 
-bool top_share(struct top *top, struct node *node, struct sink_sizes sizes, struct error *error) {
-  join_own(top, node, &sizes);
+bool top_share(struct top *top, struct node *node, const struct gravity_pass *pass,
+               struct sink_sizes sizes, struct error *error) {
+  join_own(top, node, pass, &sizes);
   if (node->size == 1)
     return true;
   struct news *own = allocate(1, news_size(top, node->rank), error);

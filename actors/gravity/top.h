@@ -57,7 +57,8 @@ static inline struct subtree *top_branch(const struct top *top, size_t branch) {
 }
 
 /* Once the own cells' subtrees are filled in. `sizes` is of their sinks. Collective. */
-bool top_share(struct top *top, struct node *node, struct sink_sizes sizes, struct error *error);
+bool top_share(struct top *top, struct node *node, const struct gravity_pass *pass,
+               struct sink_sizes sizes, struct error *error);
 
 /* The bounds of a node's sinks: its active branches, and what lies above them. */
 bool top_list_sinks(struct top *top, uint32_t rank, struct distant_sinks *sinks,

@@ -10,8 +10,10 @@ struct snapshot_job {
   const char *path;
   tick_t tick;
   struct snapshot_header header; /* the caller fills in its time and selection */
+  bool after_failure;            /* the particles are in no state for more work */
 
   struct snapshot_cell *own; /* this node's cells, in their order */
+  float **potentials;        /* of their particles; NULL if those of the last step will do */
 };
 
 bool snapshot_write(struct snapshot_job *job, struct error *error);

@@ -53,6 +53,7 @@ struct walk {
   const struct gravity_pass *pass;
   uint32_t id;
   struct cell *cell;
+  float *potentials;
   struct walk_counts *counts;
   struct error *error;
 };
@@ -257,6 +258,10 @@ static bool visit_point(const struct walk *walk, uint32_t sink, struct heritage 
   return true;
 }
 
+static float potential_of(const struct walk *walk, const struct sink_points *sinks, size_t lane) {
+  return (float)(-walk->pass->model->gravity.strength * sinks->depth[lane]);
+}
+
 static void store_fields(const struct walk *walk, size_t particle, const struct sink_points *sinks,
                          size_t lane) {
   const struct model *model = walk->pass->model;
@@ -269,7 +274,7 @@ static void store_fields(const struct walk *walk, size_t particle, const struct 
     *acceleration = (float)(model->gravity.strength * sinks->pull[axis][lane]);
     after += (double)*acceleration * *acceleration;
   }
-  fields[GRAVITY_POTENTIAL] = (float)(-model->gravity.strength * sinks->depth[lane]);
+  fields[GRAVITY_POTENTIAL] = potential_of(walk, sinks, lane);
   walk->counts->weakened += 4 * after < before;
 }
 
@@ -322,8 +327,12 @@ static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage
     if (has_leftovers && !visit_point(walk, sink, own, &sinks, lane))
       return false;
     const size_t particle = first + sinks.point[lane] - first_point;
-    store_fields(walk, particle, &sinks, lane);
-    limit_step(walk, sink, particle, sinks.point[lane], &far);
+    if (walk->potentials) {
+      walk->potentials[particle] = potential_of(walk, &sinks, lane);
+    } else {
+      store_fields(walk, particle, &sinks, lane);
+      limit_step(walk, sink, particle, sinks.point[lane], &far);
+    }
     pop_to(walker, tops);
   }
   return true;
@@ -363,9 +372,9 @@ static bool descend(const struct walk *walk, uint32_t sink, struct heritage heri
 }
 
 bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
-               struct walk_counts *counts, struct error *error) {
+               float *potentials, struct walk_counts *counts, struct error *error) {
   struct records_of_forest *records = &walker->records;
-  const struct walk walk = {walker, records, &forest->pass, id, cell, counts, error};
+  const struct walk walk = {walker, records, &forest->pass, id, cell, potentials, counts, error};
   struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
   pop_to(walker, (struct heritage){0});
   const float_mode mode = denormals_flush();

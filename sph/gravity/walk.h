@@ -28,5 +28,6 @@ static inline uint64_t walk_counts_work(const struct walk_counts *counts) {
          1000 * counts->far_images;
 }
 
+/* With `potentials`, it fills in those, one for each particle, and leaves the cell as it is. */
 bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
-               struct walk_counts *counts, struct error *error);
+               float *potentials, struct walk_counts *counts, struct error *error);
