@@ -6,6 +6,7 @@
 #include "actors/monitor/observer.h"
 #include "actors/output/folder.h"
 #include "actors/output/job.h"
+#include "actors/preflight.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -22,25 +23,32 @@ struct handshake {
   uint64_t params_hash;
 };
 
+static bool read_params(struct node *node, const struct run_options *options, struct error *error) {
+  if (node->rank == 0)
+    return preflight_read_params(&node->params, options, &node->warnings, error);
+  return params_read(&node->params, options->params_path, options->overrides,
+                     options->override_count, &node->warnings, error);
+}
+
 static bool read_handshake(struct node *node, const struct run_options *options,
                            struct handshake *own, struct error *error) {
   node->path = vector_path_best();
   if ((options->simd && !vector_path_parse(options->simd, &node->path, error)) ||
-      !params_read(&node->params, options->params_path, options->overrides, options->override_count,
-                   &node->warnings, error))
+      !read_params(node, options, error))
     return false;
   char *text = params_to_yaml(&node->params, error);
   if (text)
-    *own = (struct handshake){XXH3_64bits(text, strlen(text))};
+    own->params_hash = XXH3_64bits(text, strlen(text));
   free(text);
   return text != NULL;
 }
 
 static bool compare_handshake(const struct node *node, const struct handshake *all,
                               struct error *error) {
-  for (uint32_t rank = 1; rank < node->size; rank++)
+  for (uint32_t rank = 1; rank < node->size; rank++) {
     if (all[rank].params_hash != all[0].params_hash)
       return reject(error, "node %u has other parameters than node 0", rank);
+  }
   return true;
 }
 
@@ -76,12 +84,6 @@ static bool reports_failure(struct node *node, const struct error *error) {
   if (node->failure_agreed)
     return node->rank == 0;
   return !node->cluster || cluster_fail(node->cluster, error->message);
-}
-
-bool run_validate(const struct run_options *options, struct error *error) {
-  struct params params;
-  return params_read(&params, options->params_path, options->overrides, options->override_count,
-                     NULL, error);
 }
 
 void run_hold_signals(void) {

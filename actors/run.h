@@ -9,6 +9,3 @@
 void run_hold_signals(void);
 
 enum run_outcome run_simulation(const struct run_options *asked, struct error *error);
-
-/* Reads the parameters, and neither the input nor a checkpoint. */
-bool run_validate(const struct run_options *options, struct error *error);

@@ -26,6 +26,11 @@ static bool compare_record(const char *job, bool *same, struct error *error) {
   return read;
 }
 
+bool job_has_begun(const char *job) {
+  bool same = false;
+  return compare_record(job, &same, &(struct error){0}) && same;
+}
+
 static bool find_state(const struct params *params, const char *job, struct job_state *state,
                        struct error *error) {
   uint64_t newest = 0;

@@ -5,6 +5,9 @@
 #include "actors/node/node.h"
 #include "actors/node/options.h"
 
+/* Whether this job began the folder's run, as far as this process can tell. */
+bool job_has_begun(const char *job);
+
 /* If this job began the folder's run, changes the options to continue that or, for lack of a
  * checkpoint, to replace it. Collective. */
 bool job_adapt_options(struct node *node, struct run_options *options, struct error *error);

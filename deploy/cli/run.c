@@ -1,9 +1,11 @@
 #include "launch.h"
 #include "options.h"
 
+#include "actors/preflight.h"
 #include "actors/run.h"
 #include "runtime/net/spawn.h"
 
+#include <inttypes.h>
 #include <malloc.h>
 #include <stdlib.h>
 
@@ -69,7 +71,7 @@ struct request {
   struct text_list overrides;
   uint64_t threads, nodes;
   const char *trace_steps;
-  bool validate;
+  bool validate, count_particles;
   bool self_gravity, external_gravity, cosmology, stars;
 };
 
@@ -95,6 +97,8 @@ static struct arguments parse_request(struct request *request, int argc, char **
       {"job", 0, "NAME", "If this job began the folder's run, continue that", .text = &run->job},
       {"validate", 0, NULL, "Check only the options and the parameters",
        .flag = &request->validate},
+      {"count-particles", 0, NULL, "Only print how many particles the run has",
+       .flag = &request->count_particles},
       {"dry-run", 'd', NULL, "Check the input; print the plan and its memory",
        .flag = &run->dry_run},
       {"simd", 0, "NAME", "avx512, avx2 or portable (default: the best)", .text = &run->simd},
@@ -183,6 +187,15 @@ static enum exit_code simulate(const struct run_options *options) {
   return outcome == RUN_STOPPED ? EXIT_STOPPED : EXIT_DONE;
 }
 
+static enum exit_code print_count(const struct run_options *options) {
+  struct error error;
+  uint64_t count = 0;
+  if (!preflight_count_particles(options, &count, &error))
+    return report_error(&error);
+  printf("%" PRIu64 "\n", count);
+  return EXIT_DONE;
+}
+
 static enum exit_code serve_request(struct request *request, int argc, char **argv) {
   const struct arguments arguments = parse_request(request, argc, argv);
   if (arguments.done)
@@ -190,8 +203,10 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
   struct error error;
   if (!complete_request(request, arguments.operands[0], &error))
     return report_error(&error);
+  if (request->count_particles)
+    return print_count(&request->run);
   if (request->validate)
-    return run_validate(&request->run, &error) ? EXIT_DONE : report_error(&error);
+    return preflight_validate(&request->run, &error) ? EXIT_DONE : report_error(&error);
   if (!request->run.dry_run)
     run_hold_signals();
   if (request->nodes > 1 && !launched_as_node())

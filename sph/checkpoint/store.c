@@ -195,6 +195,22 @@ uint8_t *checkpoint_store_read_manifest(struct checkpoint_name name, size_t *siz
   return read_range(path.text, 0, *size, error);
 }
 
+bool checkpoint_store_peek(const char *folder, struct manifest *manifest) {
+  struct checkpoint_name name = {folder, UINT64_MAX};
+  struct error ignored;
+  while (checkpoint_store_newest(folder, name.number, &name.number, &ignored) && name.number > 0) {
+    size_t size = 0;
+    uint8_t *bytes = checkpoint_store_read_manifest(name, &size, &ignored);
+    *manifest = (struct manifest){0};
+    const bool whole = bytes && manifest_decode(manifest, bytes, size, &ignored);
+    free(bytes);
+    if (whole)
+      return true;
+    manifest_free(manifest);
+  }
+  return false;
+}
+
 uint8_t *checkpoint_store_read_cell(struct checkpoint_name name, const struct stored_cell *stored,
                                     struct error *error) {
   struct path path;

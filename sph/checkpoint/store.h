@@ -20,6 +20,9 @@ bool checkpoint_store_manifest_path(struct checkpoint_name name, struct path *pa
 bool checkpoint_store_newest(const char *folder, uint64_t limit, uint64_t *number,
                              struct error *error);
 
+/* Gives the newest manifest that is whole, if there is one, which the caller then frees. */
+bool checkpoint_store_peek(const char *folder, struct manifest *manifest);
+
 /* Removes all but two checkpoints, and what unfinished ones have left. 0 stands for none. */
 bool checkpoint_store_keep_only(const char *folder, uint64_t one, uint64_t other,
                                 struct error *error);

@@ -1,4 +1,5 @@
 /* The values in effect: listed, written as YAML, and compared for a restart. */
+#include "sph/params/flags.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
 
@@ -72,13 +73,14 @@ static bool find_change(const struct param *param, const struct params *saved,
 
 bool params_allow_restart(const struct params *saved, const struct params *now,
                           struct error *error) {
-  /* All changes are named, since one key, such as the kernel, may move another. */
-  char changes[sizeof error->message] = "";
-  if (saved->potential.kind != now->potential.kind &&
-      saved->physics.external_gravity == now->physics.external_gravity)
+  if (!flags_allow_restart(saved, now, error))
+    return false;
+  if (saved->potential.kind != now->potential.kind)
     return reject(error, "a restart may not change the external potential");
   if (saved->boundary.present != now->boundary.present)
     return reject(error, "a restart may not add or remove the section BoundaryParticles");
+  /* All changes are named, since one key, such as the kernel, may move another. */
+  char changes[sizeof error->message] = "";
   FOR_EACH_PARAM (param) {
     struct change change;
     const size_t used = strlen(changes);
@@ -86,9 +88,7 @@ bool params_allow_restart(const struct params *saved, const struct params *now,
       snprintf(changes + used, sizeof changes - used, "%s%s (from %.80s to %.80s)",
                used ? ", " : "", full_name(param).text, change.before, change.after);
   }
-  return !*changes ||
-         reject(error, "a restart may not change %s%s", changes,
-                strstr(changes, "Physics:") ? "; give the flags that the run began with" : "");
+  return !*changes || reject(error, "a restart may not change %s", changes);
 }
 
 void params_visit_allowed_changes(const struct params *saved, const struct params *now,

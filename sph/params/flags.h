@@ -1,0 +1,11 @@
+/* The flags of physics, which decide what other keys a run needs. */
+#pragma once
+
+#include "sph/params/params.h"
+
+/* For parameters that may not suit their flags: reads only the sections Physics and Restarts. */
+bool flags_read(struct params *params, const char *path, const char *const *overrides,
+                size_t override_count, struct error *error);
+
+/* Rejects a restart that lacks or adds a flag, and names each. */
+bool flags_allow_restart(const struct params *saved, const struct params *now, struct error *error);
