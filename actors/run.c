@@ -21,7 +21,20 @@ enum {
 /* What the nodes compare before they start. */
 struct handshake {
   uint64_t params_hash;
+  uint64_t list_hash, selection_hash; /* 0 for a file that is unused, or cannot be read */
 };
+
+static uint64_t hash_file(const char *path) {
+  FILE *file = fopen(path, "rbe");
+  if (!file)
+    return 0;
+  uint64_t hash = 1;
+  char bytes[4096];
+  for (size_t size = 0; (size = fread(bytes, 1, sizeof bytes, file)) > 0;)
+    hash = XXH3_64bits_withSeed(bytes, size, hash);
+  fclose(file);
+  return hash;
+}
 
 static bool read_params(struct node *node, const struct run_options *options, struct error *error) {
   if (node->rank == 0)
@@ -36,6 +49,10 @@ static bool read_handshake(struct node *node, const struct run_options *options,
   if ((options->simd && !vector_path_parse(options->simd, &node->path, error)) ||
       !read_params(node, options, error))
     return false;
+  if (node->size > 1 && node->params.snapshots.output_list_on)
+    own->list_hash = hash_file(node->params.snapshots.output_list);
+  if (node->size > 1 && node->params.snapshots.select_output_on)
+    own->selection_hash = hash_file(node->params.snapshots.select_output);
   char *text = params_to_yaml(&node->params, error);
   if (text)
     own->params_hash = XXH3_64bits(text, strlen(text));
@@ -43,11 +60,22 @@ static bool read_handshake(struct node *node, const struct run_options *options,
   return text != NULL;
 }
 
+static bool compare_copy(uint64_t hash, uint64_t first_hash, uint32_t rank, const char *path,
+                         struct error *error) {
+  return !hash || !first_hash || hash == first_hash ||
+         reject(error, "node %u sees another copy of %s than node 0", rank, path);
+}
+
 static bool compare_handshake(const struct node *node, const struct handshake *all,
                               struct error *error) {
   for (uint32_t rank = 1; rank < node->size; rank++) {
     if (all[rank].params_hash != all[0].params_hash)
       return reject(error, "node %u has other parameters than node 0", rank);
+    if (!compare_copy(all[rank].list_hash, all[0].list_hash, rank,
+                      node->params.snapshots.output_list, error) ||
+        !compare_copy(all[rank].selection_hash, all[0].selection_hash, rank,
+                      node->params.snapshots.select_output, error))
+      return false;
   }
   return true;
 }

@@ -4,6 +4,7 @@
 #include "actors/layout/survey.h"
 #include "actors/node/reduce.h"
 #include "runtime/container.h"
+#include "sph/input/copies.h"
 #include "sph/memory.h"
 
 #include <stdlib.h>
@@ -105,7 +106,8 @@ bool load_input(struct node *node, bool only_check, struct load_report *report,
   struct gas_particle *buffer = allocate(SHUFFLE_BATCH, sizeof *buffer, error);
   struct input *input =
       buffer ? input_open_together(&node->params, &team.base, &node->warnings, error) : NULL;
-  bool loaded = node_agree(node, input != NULL, error);
+  bool loaded = node_agree(node, input != NULL, error) &&
+                node_agree(node, copies_check(input, &node->params, &team.base, error), error);
   if (loaded) {
     const struct share share = team_share(&team.base, input_header(input)->count);
     struct loader loader = {.supply = {.next_batch = next_batch},

@@ -142,7 +142,8 @@ bool shared_file_write(const struct snapshot_job *job, bool *written, struct err
 
   const bool whole = node_agree(node, filled, error);
   if (whole && *written)
-    return node_agree(node, node->rank > 0 || publish_partial(job->path, true, error), error);
+    return node_agree(node, node->rank > 0 || ranges_publish(job->path, &self.layout, error),
+                      error);
   if (node->rank == 0)
     publish_partial(job->path, false, &self.write_error);
   return whole;

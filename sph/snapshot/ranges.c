@@ -6,6 +6,7 @@
 
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -26,6 +27,16 @@ struct range_writer {
   int descriptor;
   struct pending_rows pending[PARTICLE_TYPES];
 };
+
+static int open_draft(const char *path, int access, struct error *error) {
+  struct path partial;
+  if (!path_format(&partial, error, "%s.partial", path))
+    return -1;
+  const int descriptor = open(partial.text, access | O_CLOEXEC);
+  if (descriptor < 0)
+    cannot_write(path, error);
+  return descriptor;
+}
 
 static uint64_t place_of(struct object dataset) {
   const haddr_t place = H5Dget_offset(dataset.id);
@@ -65,38 +76,53 @@ static bool create_objects(struct hdf5_writer *hdf5, const struct snapshot_heade
   return true;
 }
 
+/* Sets errno on failure. */
+static bool append_mark(int descriptor, struct file_layout *layout) {
+  struct stat status;
+  if (fstat(descriptor, &status) != 0 ||
+      getrandom(&layout->mark, sizeof layout->mark, 0) != sizeof layout->mark)
+    return false;
+  layout->size = (uint64_t)status.st_size;
+  return write_at(descriptor, layout->size, &layout->mark, sizeof layout->mark);
+}
+
 bool ranges_lay_out(const char *path, const struct snapshot_header *header,
                     struct file_layout *layout, struct error *error) {
   struct hdf5_writer hdf5;
   if (!writer_open(&hdf5, path, error))
     return false;
-  hdf5.shared = true;
   if (!create_objects(&hdf5, header, layout, error)) {
     writer_discard(&hdf5);
     return false;
   }
-  struct stat status;
   if (!writer_close(&hdf5, error))
     return false;
-  if (stat(hdf5.temporary, &status) != 0)
-    return publish_partial(path, cannot_write(path, error), error);
-  layout->size = (uint64_t)status.st_size;
-  return true;
+  const int descriptor = open_draft(path, O_WRONLY, error);
+  if (descriptor < 0)
+    return publish_partial(path, false, error);
+  const bool marked = append_mark(descriptor, layout) || cannot_write(path, error);
+  return sync_and_close(descriptor, path, marked, error) || publish_partial(path, false, error);
+}
+
+static bool check_mark(const struct range_writer *writer, struct error *error) {
+  const int descriptor = open_draft(writer->path, O_RDONLY, error);
+  if (descriptor < 0)
+    return false;
+  uint64_t mark = 0;
+  const ssize_t size = pread(descriptor, &mark, sizeof mark, (off_t)writer->layout->size);
+  /* An NFS client writes back the whole of a page that it has cached, over other nodes' bytes. */
+  (void)posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+  close(descriptor);
+  return (size == sizeof mark && mark == writer->layout->mark) ||
+         fail(error, "%s.partial is not the file that was laid out", writer->path);
 }
 
 /* Only for writing, so that an NFS client never reads a page to write all of it back. */
 static bool open_file(struct range_writer *writer, struct error *error) {
-  struct path partial;
-  struct stat status;
-  if (!path_format(&partial, error, "%s.partial", writer->path))
+  if (!check_mark(writer, error))
     return false;
-  writer->descriptor = open(partial.text, O_WRONLY | O_CLOEXEC);
-  if (writer->descriptor < 0)
-    return cannot_write(writer->path, error);
-  if (fstat(writer->descriptor, &status) == 0 && (uint64_t)status.st_size == writer->layout->size)
-    return true;
-  close(writer->descriptor);
-  return fail(error, "%s is not the file that was laid out", partial.text);
+  writer->descriptor = open_draft(writer->path, O_WRONLY, error);
+  return writer->descriptor >= 0;
 }
 
 static void release(struct range_writer *writer) {
@@ -177,4 +203,12 @@ bool ranges_close(struct range_writer *writer, bool whole, struct error *error) 
   whole = sync_and_close(writer->descriptor, writer->path, whole, error);
   release(writer);
   return whole;
+}
+
+bool ranges_publish(const char *path, const struct file_layout *layout, struct error *error) {
+  const int descriptor = open_draft(path, O_WRONLY, error);
+  if (descriptor < 0)
+    return publish_partial(path, false, error);
+  const bool cut = ftruncate(descriptor, (off_t)layout->size) == 0 || cannot_write(path, error);
+  return publish_partial(path, sync_and_close(descriptor, path, cut, error), error);
 }

@@ -1,6 +1,6 @@
 /* A snapshot's file that many processes fill at once, without compression. One of them lays it out
  * with HDF5, as PATH.partial. Then each writes its own rows straight to their bytes, which needs
- * neither MPI nor locks. publish_partial() ends it. The bytes are those of writer.h. */
+ * neither MPI nor locks. ranges_publish() ends it. The bytes are those of writer.h. */
 #pragma once
 
 #include "sph/snapshot/cells.h"
@@ -9,6 +9,7 @@
 /* In bytes: the file's size, and where each dataset begins. */
 struct file_layout {
   uint64_t size;
+  uint64_t mark; /* random bytes past the draft's end, which tell it from any earlier one */
   uint64_t index[PARTICLE_TYPES][INDEX_TABLES], columns[PARTICLE_TYPES][MOST_COLUMNS];
 };
 
@@ -19,7 +20,7 @@ bool ranges_lay_out(const char *path, const struct snapshot_header *header,
 
 struct range_writer;
 
-/* Fails if this process does not see the file. The arguments must outlive the writer. */
+/* Fails if this process does not see that very file. The arguments must outlive the writer. */
 struct range_writer *ranges_open(const char *path, const struct snapshot_header *header,
                                  const struct file_layout *layout, struct error *error);
 bool ranges_put_cells(struct range_writer *writer, uint64_t first, struct index_rows rows,
@@ -28,3 +29,6 @@ bool ranges_put_gas(struct range_writer *writer, uint64_t first, struct gas_rows
                     struct error *error);
 /* Frees the writer, and returns whether its rows were `whole` and have reached the disk. */
 bool ranges_close(struct range_writer *writer, bool whole, struct error *error);
+
+/* By one process, once all have closed it: cuts off the mark and gives the file its name. */
+bool ranges_publish(const char *path, const struct file_layout *layout, struct error *error);

@@ -64,9 +64,6 @@ static void close_library_file(struct hdf5_writer *hdf5) {
 bool writer_close(struct hdf5_writer *hdf5, struct error *error) {
   close_library_file(hdf5);
   note_system_call(hdf5, fsync(hdf5->sink.descriptor));
-  /* An NFS client writes back the whole of a page that it has cached, over other nodes' bytes. */
-  if (hdf5->shared)
-    (void)posix_fadvise(hdf5->sink.descriptor, 0, 0, POSIX_FADV_DONTNEED);
   note_system_call(hdf5, close(hdf5->sink.descriptor));
   if (writer_check(hdf5, error))
     return true;

@@ -13,7 +13,6 @@ struct hdf5_writer {
   hid_t file, driver;
   struct sink sink;
   bool refused; /* HDF5 itself reported a failure */
-  bool shared;  /* other processes will write into it once it is closed */
   char path[PATH_MAX], temporary[PATH_MAX];
 };
 
