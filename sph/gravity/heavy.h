@@ -6,21 +6,20 @@
 
 #include "sph/gravity/records.h"
 
-/* Whether the limit applies, and could bind. `fields` are the point's, as just found. */
-bool is_heavy(const struct records_of_forest *records, uint32_t point, const float *fields);
+/* Up to this ratio of masses, a pair's own steps differ by less than the limiter allows in gas. */
+#define HEAVY_RATIO 10
 
-/* Sums over sources, with g = 1 / (r^2 + softening^2). Starts zeroed. */
+static inline bool is_heavy(const struct records_of_forest *records, const struct particle *p) {
+  return p->mass > HEAVY_RATIO * records->nodes.items->node->lightest;
+}
+
+/* All the sources that have acted on a point. */
 struct partners {
-  double pull; /* of m g */
-  double rate; /* of m g^2 / softening */
+  const struct records_of_forest *records;
+  const struct point_record *point;
+  const struct node_record *bunch; /* its own */
+  struct offsets far_from_bunch, far_from_point, near;
 };
 
-/* As seen from the centre of a sink that is far from them all. */
-void partners_add_far(struct partners *sum, const struct records_of_forest *records,
-                      struct offsets sources, const struct node_record *sink);
-/* As seen from a point. Only sources that `are_near` are sure to have their points. */
-void partners_add(struct partners *sum, const struct records_of_forest *records,
-                  struct offsets sources, uint32_t point, bool are_near);
-
-/* For an active particle that has yet to advance. */
-void partners_limit_step(const struct partners *sum, const struct model *model, struct particle *p);
+/* For an active particle that has yet to advance. `fields` are its own, as just found. */
+void heavy_limit_step(const struct partners *partners, struct particle *p, const float *fields);

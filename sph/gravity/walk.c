@@ -278,31 +278,21 @@ static void store_fields(const struct walk *walk, size_t particle, const struct 
   walk->counts->weakened += 4 * after < before;
 }
 
-/* What a bunch's heavy particles have in common: the sources that it and its parents found far. */
-struct far_partners {
-  size_t count;
-  bool is_summed;
-  struct partners sum;
-};
-
+/* The first `shared` of the far sources are those of the whole bunch. */
 static void limit_step(const struct walk *walk, uint32_t sink, size_t particle, uint32_t point,
-                       struct far_partners *far) {
-  const struct model *model = walk->pass->model;
+                       size_t shared) {
   const struct particles *particles = &walk->cell->particles;
-  const struct records_of_forest *records = walk->records;
-  struct particle *p = &particles->items[particle];
-  if (walk->pass->is_rough ||
-      !is_heavy(records, point, particles_fields(model, particles, particle)))
+  if (walk->pass->is_rough || !is_heavy(walk->records, &particles->items[particle]))
     return;
   const struct walker *walker = walk->walker;
-  if (!far->is_summed)
-    partners_add_far(&far->sum, records, (struct offsets){walker->far.items, far->count, 0},
-                     record_at(records, sink));
-  far->is_summed = true;
-  struct partners all = far->sum;
-  partners_add(&all, records, run_from(&walker->far, far->count), point, false);
-  partners_add(&all, records, walker->near, point, true);
-  partners_limit_step(&all, model, p);
+  const struct partners partners = {walk->records,
+                                    &walk->records->points.items[point],
+                                    record_at(walk->records, sink),
+                                    {walker->far.items, shared, shared},
+                                    run_from(&walker->far, shared),
+                                    walker->near};
+  heavy_limit_step(&partners, &particles->items[particle],
+                   particles_fields(walk->pass->model, particles, particle));
 }
 
 static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage own,
@@ -322,7 +312,6 @@ static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage
     return false;
   const struct heritage tops = tops_of(walker);
   const bool has_leftovers = tops.kept > own.kept || tops.unwrapped > own.unwrapped;
-  struct far_partners far = {.count = tops.far};
   for (size_t lane = 0; lane < sinks.count; lane++) {
     if (has_leftovers && !visit_point(walk, sink, own, &sinks, lane))
       return false;
@@ -331,7 +320,7 @@ static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage
       walk->potentials[particle] = potential_of(walk, &sinks, lane);
     } else {
       store_fields(walk, particle, &sinks, lane);
-      limit_step(walk, sink, particle, sinks.point[lane], &far);
+      limit_step(walk, sink, particle, sinks.point[lane], tops.far);
     }
     pop_to(walker, tops);
   }
