@@ -150,10 +150,21 @@ static bool run_job(struct gravity *self, struct cell_job *job, bool outdated,
   return node_for_some_cells(self->node, job, &self->chosen, error);
 }
 
-/* All nodes have the same root, so they need to meet only to fail. */
+/* All nodes have the same root, so they meet only if that is amiss. */
 static bool is_in_range(const struct gravity *self, struct error *error) {
-  return gravity_check_range(self->forest.pass.model, self->top.multipoles.items, error) ||
-         node_agree(self->node, false, error);
+  struct node *node = self->node;
+  const struct model *model = &node->model;
+  const struct multipole *root = self->top.multipoles.items;
+  if (!gravity_check_range(model, root, error))
+    return node_agree(node, false, error);
+  if (!gravity_may_be_scattered(model, root))
+    return true;
+  uint64_t scattered = 0;
+  for (size_t place = 0; place < self->top.own_cells; place++)
+    scattered += gravity_count_scattered(model, &self->cells[place]);
+  if (!node_reduce(node, all_nodes(node), &scattered, sizeof scattered, merge_sums, error))
+    return false;
+  return node_agree(node, gravity_check_scattered(model, scattered, error), error);
 }
 
 static bool take_pass(struct gravity *self, struct error *error) {

@@ -4,10 +4,6 @@
 static const double WIDEST = 4e18;
 /* A position is two floats, which resolve 4e-15 of it. */
 static const double FARTHEST_IN_WIDTHS = 1e13, WIDEST_IN_BOXES = 1e8;
-/* Particles are wrapped only when they are dealt to cells. Once they are scattered over several
- * boxes no tree node is compact, so every pair needs its own sum over the images. */
-static const double SCATTER_IN_BOXES = 2;
-static const uint64_t MOST_SCATTERED = 1000;
 
 bool gravity_check_range(const struct model *model, const struct multipole *root,
                          struct error *error) {
@@ -24,11 +20,29 @@ bool gravity_check_range(const struct model *model, const struct multipole *root
                 "gravity: the particles are %g from the origin, beyond the range in which their "
                 "positions can be told apart. Subtract their mean position and velocity",
                 travel * unit);
-  const double scatter = sqrtf(root->mean_square);
-  if (side > 0 && scatter > SCATTER_IN_BOXES * side && model->setting.particles > MOST_SCATTERED)
-    return fail(error,
-                "gravity: the particles cross the periodic box %.3g times in a step, and the range "
-                "is up to %g. Check the velocities' units, or lower TimeIntegration:dt_max",
-                scatter / side, SCATTER_IN_BOXES);
   return true;
+}
+
+bool gravity_may_be_scattered(const struct model *model, const struct multipole *root) {
+  return model->period[0] > 0 && multipole_reach(root) > 2 * model->period[0];
+}
+
+uint64_t gravity_count_scattered(const struct model *model,
+                                 const struct cell_multipoles *multipoles) {
+  uint64_t scattered = 0;
+  for (size_t k = 0; k < multipoles->count; k++) {
+    const struct multipole *node = &multipoles->items[k];
+    if (node->kind == MULTIPOLE_BUNCH && node->radius > model->period[0])
+      scattered += node->count;
+  }
+  return scattered;
+}
+
+/* So many such pairs for each particle cost several hundred ordinary steps. */
+bool gravity_check_scattered(const struct model *model, uint64_t scattered, struct error *error) {
+  const double pairs = (double)scattered * (double)scattered;
+  return pairs < 1e6 + 1e3 * (double)model->setting.particles ||
+         fail(error,
+              "gravity: the speeds are out of range: many particles cross the periodic box more "
+              "than once in a step. Check the velocities' units, or lower TimeIntegration:dt_max");
 }

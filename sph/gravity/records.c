@@ -1,5 +1,7 @@
 #include "sph/gravity/records.h"
 
+#include "sph/elementary.h"
+
 #include <float.h>
 #include <stdlib.h>
 #include <string.h>
@@ -42,6 +44,24 @@ static void split_position(const struct records_of_forest *self, const double po
   }
 }
 
+/* Where pulls cancel, a bunch's tolerance follows its own mass. That of light particles would open
+ * everything, so they get a tenth of what a lattice of all the rest would have. */
+static void set_least_tolerance(struct records_of_forest *self, const struct multipole *root) {
+  const struct model *model = self->forest->pass.model;
+  const double count = (double)model->setting.particles, width = 2.0 * multipole_reach(root);
+  self->least_tolerance.mass = root->mass;
+  self->least_tolerance.light = (float)(root->mass / count / 10);
+  self->least_tolerance.per_mass =
+      (float)(0.02 * model->gravity.force_error / (portable_pow(count, 1.0 / 3) * width * width));
+}
+
+static float tolerance_of(const struct records_of_forest *self, const struct multipole *node) {
+  if (node->mass > 0 && node->lightest >= self->least_tolerance.light)
+    return node->tolerance;
+  return max_float(node->tolerance,
+                   self->least_tolerance.per_mass * (self->least_tolerance.mass - node->mass));
+}
+
 /* There must be room. */
 static void add_node(struct records_of_forest *self, struct place_in_forest place,
                      const int32_t image[3]) {
@@ -51,7 +71,7 @@ static void add_node(struct records_of_forest *self, struct place_in_forest plac
   record->reach = multipole_reach(&node);
   record->mass = node.mass;
   record->size = node.kind == MULTIPOLE_BUNCH ? -multipole_size(&node) : multipole_size(&node);
-  record->tolerance = node.tolerance;
+  record->tolerance = tolerance_of(self, &node);
   record->softening = node.softening;
   record->blur = node.blur;
   record->radius = node.radius;
@@ -70,8 +90,10 @@ bool records_restart(struct records_of_forest *self, const struct forest *forest
   self->nodes.count = self->points.count = self->images.count = 0;
   if (!make_room(self, 1, error))
     return false;
-  add_node(self, forest_enter(forest, forest->subtrees, forest->subtrees->nodes),
-           (int32_t[]){0, 0, 0});
+  const struct place_in_forest root =
+      forest_enter(forest, forest->subtrees, forest->subtrees->nodes);
+  set_least_tolerance(self, root.node);
+  add_node(self, root, (int32_t[]){0, 0, 0});
   return true;
 }
 

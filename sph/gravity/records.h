@@ -17,6 +17,10 @@ struct records_of_forest {
     size_t count, capacity;
   } points;
   struct offsets images;
+  struct {
+    float mass, light; /* of all particles, and the most that a light one has */
+    float per_mass;
+  } least_tolerance;
 };
 
 static inline struct node_record *record_at(const struct records_of_forest *self, uint32_t offset) {

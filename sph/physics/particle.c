@@ -108,12 +108,27 @@ struct gas_particle particle_to_gas(const struct model *model, const struct part
   return gas;
 }
 
+/* What the particle's own acceleration, in floats, could not hold of a very weak gravity. */
+static void add_lost_pull(const struct model *model, const float *fields, tick_t time,
+                          struct gas_particle *gas) {
+  const struct scales *scales = &model->setting.scales;
+  const double a = model_scale_factor(model, time);
+  const double unit = scales->velocity * scales->velocity / (scales->length * a * a * a);
+  const float *found = fields + gravity_fields_start(model) + GRAVITY_ACCELERATION;
+  for (size_t axis = 0; axis < 3; axis++)
+    gas->acceleration[axis] +=
+        (model->gravity.field_unit * found[axis] - gravity_acceleration(model, fields, axis)) *
+        unit;
+}
+
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
                           tick_t time, struct gas_particle *gas) {
   if (model->gravity.external)
     gas->potential = gas->potential_energy = external_pull_on(model, gas, time).potential;
   if (!model->gravity.self)
     return;
+  if (model->gravity.field_unit < 1)
+    add_lost_pull(model, fields, time, gas);
   const struct scales *scales = &model->setting.scales;
   const float *found = fields + gravity_fields_start(model);
   double position[3], gain = 0;
