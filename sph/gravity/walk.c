@@ -363,7 +363,8 @@ static bool descend(const struct walk *walk, uint32_t sink, struct heritage heri
 bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
                float *potentials, struct walk_counts *counts, struct error *error) {
   struct records_of_forest *records = &walker->records;
-  const struct walk walk = {walker, records, &forest->pass, id, cell, potentials, counts, error};
+  struct walk walk = {walker, records, &forest->pass, id, cell, .counts = counts, .error = error};
+  walk.potentials = potentials;
   struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
   pop_to(walker, (struct heritage){0});
   const float_mode mode = denormals_flush();
