@@ -91,9 +91,10 @@ def doctor_nodes(output):
 
 
 def script(path, binary, *arguments):
+    """Without any configuration, srun would ask the network for one."""
     return subprocess.run(
         [path, "--print", *arguments],
-        env={**os.environ, "TROUPE": str(binary)},
+        env={**os.environ, "TROUPE": str(binary), "SLURM_CONF": os.devnull},
         capture_output=True,
         text=True,
         check=False,
@@ -147,6 +148,65 @@ def test_slurm_doctor(slurm, tmp_path, per):
     assert (record["JobState"], record["NodeList"]) == ("COMPLETED", "n[1-2]"), output
     assert (record["Account"], record["TimeLimit"]) == ("stars", "00:10:00")
     assert doctor_nodes(output)[:2] == ["0", "1"]
+
+
+SITE = {
+    "SBATCH_ACCOUNT": "site",
+    "SBATCH_JOB_NAME": "site",
+    "SBATCH_PARTITION": "absent",
+    "SBATCH_TIMELIMIT": "99",
+    "SBATCH_NO_REQUEUE": "1",
+    "SBATCH_EXCLUSIVE": "user",
+    "SBATCH_MEM_PER_CPU": "10",
+}
+
+
+@pytest.mark.launchers
+def test_options_outrank_the_sites_variables_which_fill_in_the_rest(slurm, tmp_path):
+    options = ("-p", "batch", "-t", "10", "--sbatch=--mem=300", "--sbatch=--hold")
+    record = slurm.job(submit(slurm, tmp_path, *options, "doctor", env=SITE))
+    expected = {"Partition": "batch", "TimeLimit": "00:10:00", "MinMemoryNode": "300M"}
+    expected |= {"Requeue": "1", "OverSubscribe": "NO", "Account": "site", "JobName": "site"}
+    assert {key: record.get(key) for key in expected} == expected
+
+
+@pytest.mark.launchers
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_the_run_has_all_of_its_job_whatever_was_inherited(slurm, tmp_path, by_hand):
+    reporter = tmp_path / "report"
+    reporter.write_text('#!/bin/sh\nscontrol -o show step "$SLURM_JOB_ID.0" >"step$PMIX_RANK"\n')
+    reporter.chmod(0o755)
+    env = {
+        "SLURM_MEM_PER_CPU": "10",
+        "SLURM_MEM_PER_NODE": "20",
+        "SRUN_CPUS_PER_TASK": "1",
+        "SLURM_TIMELIMIT": "1",
+        "SLURM_WORKING_DIR": "/absent",
+        "SLURM_EXPORT_ENV": "NONE",
+        "SBATCH_TIMELIMIT": "99",
+    }
+    options = ("--troupe", reporter, "-t", "10", "--sbatch=--mem=300", "doctor")
+    if by_hand:
+        text = slurm.run(SLURM_SCRIPT, "--print", "-N2", *options, cwd=tmp_path)
+        (tmp_path / "job").write_text(text)
+        job = slurm.run("sbatch", "--parsable", "job", cwd=tmp_path, env=env).strip()
+    else:
+        job = submit(slurm, tmp_path, *options, env=env)
+    state = slurm.finish(job)["JobState"]
+    output = (tmp_path / f"slurm-{job}.out").read_text()
+    assert state == "COMPLETED", output
+    assert ("SBATCH_TIMELIMIT=99 outranks" in output) == by_hand
+    step = (tmp_path / "step1").read_text()
+    assert "TRES=cpu=4,mem=600M,node=2" in step and "TimeLimit=UNLIMITED" in step
+
+
+@pytest.mark.launchers
+def test_a_job_submitted_from_a_step_of_another_runs(slurm, tmp_path):
+    outer = ("salloc", "--quiet", "-N1", "--mem-per-cpu=10", "srun", "--mpi=pmix", SLURM_SCRIPT)
+    job = slurm.run(*outer, "-N2", "--sbatch=--mem=300", "doctor", cwd=tmp_path).split()[-1]
+    state = slurm.finish(job)["JobState"]
+    output = (tmp_path / f"slurm-{job}.out").read_text()
+    assert (state, doctor_nodes(output)) == ("COMPLETED", ["0", "1"]), output
 
 
 @pytest.mark.launchers

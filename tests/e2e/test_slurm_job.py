@@ -12,7 +12,7 @@ import pytest
 from folders import assert_same_run, contents, manifests, run, steps
 
 SCRIPT = Path(__file__).resolve().parents[2] / "deploy/troupe-slurm"
-SBATCH = "cat >../job"
+SBATCH = 'cat >../job; echo "$@" >../options; env >../variables'
 SRUN = """
 [ "$1" != --mpi=list ] || { echo "$PLUGINS" >&2; exit; }
 while [ "${1#-}" != "$1" ]; do shift; done
@@ -130,6 +130,54 @@ def test_the_job_has_all_the_memory_unless_the_user_chose(site, options, env, me
 def test_bad_input_is_not_submitted(site, arguments, words):
     assert words in site.submit(*arguments, status=2)
     assert site.submit("--no-check", *arguments)
+
+
+def test_sbatch_gets_the_options_and_only_the_variables_for_others(site):
+    rivals = {"SBATCH_PARTITION": "a", "SBATCH_SIGNAL": "TERM", "SBATCH_MEM_PER_CPU": "1G"}
+    options = ("-p", "b", "--sbatch=--mem=2G", "doctor")
+    job = site.submit(*options, SBATCH_ACCOUNT="site", **rivals)
+    given = (site.folder / "options").read_text().split()
+    assert ["--job-name=troupe", *given] == re.findall(r"#SBATCH (-.*)", job)
+    assert re.findall("SBATCH_.*", (site.folder / "variables").read_text()) == [
+        "SBATCH_ACCOUNT=site"
+    ]
+    notes = site.execute([SCRIPT, "--print", *options], 0, rivals | {"SBATCH_QOS": "q"}).stderr
+    assert set(re.findall(r"SBATCH_\w+", notes)) == set(rivals)
+
+
+def margin_of(job):
+    return int(re.search(r"--signal=B:USR1@(\d+)", job)[1])
+
+
+@pytest.mark.parametrize(
+    ("options", "copies", "env", "margin"),
+    [
+        ("", 1, {}, 60),
+        ("", 50, {}, 60 + 1250 + 25),
+        ("-N10", 50, {}, 60 + 125 + 25),
+        ("", 500, {}, 65535),
+        ("-t 12:00:00", 50, {}, 300 + 1250 + 25),
+        ("-t 10", 50, {}, 300),
+        ("--margin 7", 50, {}, 7),
+        ("--sbatch=--time=2", 1, {"SBATCH_TIMELIMIT": "10"}, 24),
+        ("", 1, {"SBATCH_TIMELIMIT": "10"}, 120),
+        ("", 1, {"SBATCH_TIMELIMIT": "UNLIMITED"}, 60),
+    ],
+)
+def test_the_margin_follows_the_size_of_the_run(site, options, copies, env, margin):
+    """Fifty copies along each axis are 1.25e8 particles."""
+    size = ("-P", f"InitialConditions:replicate:{copies}")
+    assert margin_of(site.submit(*options.split(), "params.yml", *size, **env)) == margin
+
+
+def test_a_restart_is_sized_and_checked_by_its_checkpoint(site, troupe):
+    troupe(*run("--steps=1"), cwd=site.case)
+    (site.case / "ic.hdf5").unlink()
+    assert troupe(*run("--restart", "--count-particles"), cwd=site.case).stdout == "1000\n"
+    assert margin_of(site.submit("params.yml", "--restart")) == 60
+    assert "flag --cosmology" in site.submit("params.yml", "--restart", "-c", status=2)
+    unknown = site.execute([SCRIPT, "--print", "params.yml"], 0, {})
+    assert margin_of(unknown.stdout) == 300 and "size is not known" in unknown.stderr
 
 
 def test_files_that_an_earlier_job_will_write_may_be_missing(site):
