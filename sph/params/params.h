@@ -57,7 +57,8 @@ struct params {
     /* Each is 0 unless given. */
     double dm_softening, baryon_softening, comoving_dm_softening, comoving_baryon_softening;
     double softening[PARTICLE_TYPES], comoving_softening[PARTICLE_TYPES];
-    double background_ratio;
+    double background_ratio, lambda_term;
+    bool comoving_background;
   } gravity;
 
   struct {

@@ -119,6 +119,14 @@ static const struct param main_table[] = {
     SOFTENINGS_OF(3, "the baryons'"),
     SOFTENINGS_OF(4, "the baryons'"),
     SOFTENINGS_OF(5, "the baryons'"),
+    {FREE_KEY("Gravity", "comoving_background", FLAG, gravity.comoving_background),
+     .needs = NEEDS_COMOVING_GRAVITY, .fallback = "1",
+     .help = "In open space with cosmology, cancel the pull of the mean density about the origin, "
+             "as Gadget does."},
+    {KEY("Gravity", "lambda_term", REAL, gravity.lambda_term), .needs = NEEDS_SELF_GRAVITY,
+     .fallback = "0",
+     .help = "Omega_lambda H0^2, in the run's units. In open space without cosmology, this times "
+             "the position is added to the acceleration."},
 
     {BOUNDARY_KEY("boundary_particle_max_id", REAL, max_id), .range = &range_not_negative,
      .help = "Particles with IDs up to this are not accelerated."},
