@@ -173,6 +173,7 @@ static bool interpret(const struct param_entries *entries, struct params *params
   if (!entries_find(entries, "InitialConditions", "periodic"))
     warn(warnings, "%s: InitialConditions:periodic is not given, and is taken to be 1",
          entries->name);
+  physics_warn_of_idle(entries, params, warnings);
   params->given.units = entries_find(entries, "InternalUnitSystem", "UnitLength_in_cgs") != NULL;
   params->given.gamma = entries_find(entries, "SPH", "gamma") != NULL;
   return check_units(entries, error) && settle_resolution(entries, params, error) &&

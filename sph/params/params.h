@@ -143,6 +143,10 @@ static inline bool params_have_gravity(const struct params *params) {
   return params->physics.self_gravity || params->physics.external_gravity;
 }
 
+static inline bool params_have_comoving_background(const struct params *params) {
+  return params->gravity.comoving_background && !params->input.periodic;
+}
+
 /* Regular outputs, at `first` + n `interval`. With cosmology, both are in ln a. */
 struct cadence {
   double first, interval;

@@ -65,6 +65,13 @@ void physics_warn_of_unread(const struct param *param, const struct param_entrie
          param->section, param->key);
 }
 
+void physics_warn_of_idle(const struct param_entries *entries, const struct params *params,
+                          struct warnings *warnings) {
+  if (params->gravity.lambda_term != 0 && (params->input.periodic || params->physics.cosmology))
+    warn(warnings, "%s: Gravity:lambda_term is not used: it needs open space, and no --cosmology",
+         entries_place(entries, entries_find(entries, "Gravity", "lambda_term")).text);
+}
+
 bool physics_check_flags(const struct param_entries *entries, const struct params *params,
                          struct error *error) {
   if (params->physics.cosmology && entries_find(entries, "Cosmology", "Omega_m"))

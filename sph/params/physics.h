@@ -19,3 +19,7 @@ bool physics_check_flags(const struct param_entries *entries, const struct param
 /* Once all keys have. */
 bool physics_settle(const struct param_entries *entries, struct params *params,
                     struct error *error);
+
+/* Warns of a key that was read, but that the other keys leave without effect. */
+void physics_warn_of_idle(const struct param_entries *entries, const struct params *params,
+                          struct warnings *warnings);

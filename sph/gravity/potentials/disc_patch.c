@@ -71,7 +71,8 @@ static double potential_at(const double *values, double far_pull, double height)
 
 static struct pull pull(const double *values, const struct potential_context *context,
                         const struct test_particle *at) {
-  const double offset = at->position[0] - values[PLANE], height = fabs(offset), b = values[HEIGHT];
+  const double offset = nearest_offset(context, 0, values[PLANE], at->position[0] - values[PLANE]);
+  const double height = fabs(offset), b = values[HEIGHT];
   const double far_pull = 2 * PI * context->gravity * values[SURFACE_DENSITY],
                speed = fabs(at->velocity[0]);
   const double dynamical_time = sqrt(2 * PI * b / far_pull);

@@ -27,11 +27,11 @@ static const struct param keys[] = {
 
 static struct pull pull(const double *values, const struct potential_context *context,
                         const struct test_particle *at) {
-  const struct radial radial = radial_offset(values, context, at, values[SOFTENING]);
-  const double strength = context->gravity * values[MASS], reach = radial.radius + values[SCALE];
-  const double period = 2 * PI * reach * sqrt(radial.radius / strength);
-  return radial_pull(&radial, strength / (reach * reach), -strength / reach,
-                     values[STEP_FACTOR] * period);
+  const struct radial radial = radial_offset(values, context, at, values[SOFTENING], values[SCALE]);
+  const double whole = context->gravity * values[MASS], reach = radial.radius + values[SCALE];
+  const double strength = whole / (reach * reach);
+  return radial_pull(&radial, strength, -whole / reach,
+                     values[STEP_FACTOR] * radial_orbit_time(&radial, at, strength, values[SCALE]));
 }
 
-const struct potential hernquist_potential = {.keys = keys, .pull = pull};
+const struct potential hernquist_potential = {.keys = keys, .pull = pull, .has_centre = true};

@@ -22,11 +22,13 @@ static const struct param keys[] = {
 
 static struct pull pull(const double *values, const struct potential_context *context,
                         const struct test_particle *at) {
-  const struct radial radial = radial_offset(values, context, at, values[SOFTENING]);
-  const double squared = values[SPEED] * values[SPEED];
-  const double step =
-      values[STEP_FACTOR] > 0 ? values[STEP_FACTOR] * radial_change_time(&radial, at, 1) : INFINITY;
-  return radial_pull(&radial, squared / radial.radius, squared * portable_log(radial.radius), step);
+  const struct radial radial =
+      radial_offset(values, context, at, values[SOFTENING], values[SPEED] * context->duration);
+  const double squared = values[SPEED] * values[SPEED], strength = squared / radial.radius;
+  const double step = values[STEP_FACTOR] > 0
+                          ? values[STEP_FACTOR] * radial_change_time(&radial, at, strength, 1)
+                          : INFINITY;
+  return radial_pull(&radial, strength, squared * portable_log(radial.radius), step);
 }
 
-const struct potential isothermal_potential = {.keys = keys, .pull = pull};
+const struct potential isothermal_potential = {.keys = keys, .pull = pull, .has_centre = true};

@@ -49,13 +49,15 @@ static bool prepare(double *values, const struct potential_context *context, str
 
 static struct pull pull(const double *values, const struct potential_context *context,
                         const struct test_particle *at) {
-  const struct radial radial = radial_offset(values, context, at, values[SOFTENING]);
+  const struct radial radial = radial_offset(values, context, at, values[SOFTENING], values[SCALE]);
   const double r = radial.radius, y = r / values[SCALE],
                share = 1 - values[DISC_SHARE] - values[BULGE_SHARE];
   const double whole_pull = values[STRENGTH] * enclosed(y) / (r * r);
   const double depth = values[STRENGTH] * (enclosed(y) + y / (1 + y)) / r;
   return radial_pull(&radial, share * whole_pull, -share * depth,
-                     values[STEP_FACTOR] * 2 * PI * sqrt(r / whole_pull));
+                     values[STEP_FACTOR] *
+                         radial_orbit_time(&radial, at, whole_pull, values[SCALE]));
 }
 
-const struct potential nfw_potential = {.keys = keys, .pull = pull, .prepare = prepare};
+const struct potential nfw_potential = {
+    .keys = keys, .pull = pull, .prepare = prepare, .has_centre = true};

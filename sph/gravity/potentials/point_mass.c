@@ -22,11 +22,13 @@ static const struct param keys[] = {
 
 static struct pull pull(const double *values, const struct potential_context *context,
                         const struct test_particle *at) {
-  const struct radial radial = radial_offset(values, context, at, values[SOFTENING]);
-  const double depth = context->gravity * values[MASS] / radial.radius;
-  const double step =
-      values[STEP_FACTOR] > 0 ? values[STEP_FACTOR] * radial_change_time(&radial, at, 2) : INFINITY;
-  return radial_pull(&radial, depth / radial.radius, -depth, step);
+  const struct radial radial = radial_offset(values, context, at, values[SOFTENING], 0);
+  const double depth = context->gravity * values[MASS] / radial.radius,
+               strength = depth / radial.radius;
+  const double step = values[STEP_FACTOR] > 0
+                          ? values[STEP_FACTOR] * radial_change_time(&radial, at, strength, 2)
+                          : INFINITY;
+  return radial_pull(&radial, strength, -depth, step);
 }
 
-const struct potential point_mass_potential = {.keys = keys, .pull = pull};
+const struct potential point_mass_potential = {.keys = keys, .pull = pull, .has_centre = true};
