@@ -78,6 +78,10 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
   PASS(cursor, m->counters.multipoles.measured);
   PASS(cursor, m->counters.multipoles.updates);
   PASS(cursor, m->setting.of_type);
+  if (m->version < 3)
+    return;
+  PASS(cursor, m->setting.coarse_types);
+  pass_flag(cursor, &m->setting.predates_background);
 }
 
 static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t params_size) {
@@ -127,7 +131,8 @@ static bool is_positive(double value) {
 static bool setting_is_sound(const struct setting *setting) {
   bool sound = setting->dimension >= 1 && setting->dimension <= 3 && is_positive(setting->tick) &&
                is_positive(setting->scales.length) && is_positive(setting->scales.mass) &&
-               is_positive(setting->scales.velocity) && isfinite(setting->extent);
+               is_positive(setting->scales.velocity) && isfinite(setting->extent) &&
+               !(setting->coarse_types >> GAS_TYPE & 1);
   for (size_t axis = 0; axis < 3; axis++)
     sound = sound && isfinite(setting->box[axis]);
   return sound;
@@ -196,6 +201,7 @@ bool manifest_decode(struct manifest *manifest, const uint8_t *bytes, size_t siz
   if (!manifest->params || !manifest->cells || !manifest->lower_cells)
     return false;
   pass_body(&cursor, manifest, params_size);
+  manifest->setting.predates_background |= manifest->version < 3;
   if (manifest->version == 1) {
     manifest->setting.of_type[GAS_TYPE] = manifest->setting.particles;
     halve_evenly(manifest->lower_cells, manifest->cell_count);

@@ -4,7 +4,7 @@
 #include "sph/physics/model.h"
 
 enum {
-  CHECKPOINT_VERSION = 2
+  CHECKPOINT_VERSION = 3
 };
 
 /* For the warning about energy. All zero until it has been measured. */

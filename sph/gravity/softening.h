@@ -6,6 +6,22 @@
 /* A Plummer sphere of the softening length has the same central potential. */
 #define SUPPORT_PER_SOFTENING 3
 
+/* A zoom's dark matter. */
+enum {
+  FINE_TYPE = 1,
+  BACKGROUND_TYPE = 2
+};
+
+static inline bool has_own_softening(const struct params *params, uint32_t type) {
+  return params->gravity.softening[type] > 0 || params->gravity.comoving_softening[type] > 0;
+}
+
+static inline bool softening_follows_mass(const struct params *params,
+                                          const struct setting *setting, uint32_t type) {
+  const bool is_coarse = type == BACKGROUND_TYPE || (setting->coarse_types >> type & 1);
+  return params->physics.cosmology && is_coarse && !has_own_softening(params, type);
+}
+
 /* Radii of support. The first is 0 for a type whose support follows the mass. */
 static inline double softening_of_type(const struct model *model, uint32_t type,
                                        double scale_factor) {

@@ -112,7 +112,8 @@ static const struct param main_table[] = {
      .derived = "required with baryons", .help = "The same for baryons."},
     {SOFTENING("softening_ratio_background", background_ratio, COMOVING_GRAVITY),
      .derived = "required with type 2",
-     .help = "With cosmology, the softening of type 2, in mean spacings of particles of its mass."},
+     .help = "With cosmology, the softening of type 2 and of a zoom's other coarse types, in mean "
+             "spacings of particles of their mass."},
     SOFTENINGS_OF(0, "the baryons'"),
     SOFTENINGS_OF(1, "the dark matter's"),
     SOFTENINGS_OF(2, "the dark matter's"),
