@@ -91,6 +91,10 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   if (node->rank == 0)
     params_visit_allowed_changes(&saved, &node->params,
                                  &(struct params_change_visitor){log_change});
+  if (setting->predates_background && params_have_comoving_background(&node->params))
+    warn(&node->warnings,
+         "this run began in a release without Gravity:comoving_background, and goes on without "
+         "that force. Start it again to have it, or set the key to 0");
   model_set_epoch(&node->model, &node->params, manifest->now);
   node->round = (struct round){
       .number = manifest->round, .now = manifest->now, .previous = manifest->previous};

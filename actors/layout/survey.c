@@ -6,6 +6,7 @@
 #include "sph/cosmology/background.h"
 #include "sph/elementary.h"
 #include "sph/exact_sum.h"
+#include "sph/gravity/fit.h"
 #include "sph/memory.h"
 
 #include <inttypes.h>
@@ -23,6 +24,7 @@ struct extremes {
   double mass, speed, energy; /* the largest */
   double lightest_gas;
   struct input_tally tally;
+  struct population population; /* with gravity */
   struct exact_sum sampled_velocity[3], masses[PARTICLE_TYPES];
   uint64_t count, sampled;
 };
@@ -60,6 +62,8 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
     extremes->energy = max_double(extremes->energy, gas->energy);
     if (gas->type == GAS_TYPE)
       extremes->lightest_gas = min_double(extremes->lightest_gas, gas->mass);
+    if (params_have_gravity(&survey->node->params))
+      population_add(&extremes->population, gas);
     if (survey->node->params.physics.cosmology)
       exact_sum_add(&extremes->masses[gas->type], gas->mass);
     for (size_t axis = 0; axis < 3; axis++)
@@ -118,6 +122,7 @@ static void merge_extremes(void *value, const void *other_value, size_t size) {
   extremes->speed = max_double(extremes->speed, other->speed);
   extremes->energy = max_double(extremes->energy, other->energy);
   extremes->lightest_gas = min_double(extremes->lightest_gas, other->lightest_gas);
+  population_join(&extremes->population, &other->population);
   input_tally_join(&extremes->tally, &other->tally);
   merge_sums(extremes->sampled_velocity, other->sampled_velocity, sizeof other->sampled_velocity);
   merge_sums(extremes->masses, other->masses, sizeof other->masses);
@@ -180,9 +185,9 @@ static double least_speed(const struct params *params, double length, double mas
   const double imposed = fmax(sqrt(params->eos.internal_energy), params->eos.vacuum_sound_speed);
   const double falling =
       params->physics.self_gravity ? sqrt(params->gravitational_constant * mass / length) : 0;
-  return fmax(fmax(imposed, falling), params->physics.external_gravity || params->physics.cosmology
-                                          ? length / duration
-                                          : 0);
+  const bool is_pushed = params->physics.external_gravity || params->physics.cosmology ||
+                         params->gravity.lambda_term != 0;
+  return fmax(fmax(imposed, falling), is_pushed ? length / duration : 0);
 }
 
 static struct setting choose_setting(const struct survey *survey, const struct grid *grid) {
@@ -233,7 +238,7 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
       .node = node,
       .slice = slice,
       .cell_particles = model_cell_particles(&node->params, input_header(slice.input)->count),
-      .extremes = {.box = box_empty(), .lightest_gas = INFINITY},
+      .extremes = {.box = box_empty(), .lightest_gas = INFINITY, .population = population_empty()},
   };
   const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
                         node_agree(node, ids_differ(&survey, error), error) &&
@@ -246,5 +251,9 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
   for (size_t kind = 0; kind < KINDS; kind++)
     free(survey.samples[kind].items);
   free(survey.ids.items);
-  return surveyed;
+  return surveyed &&
+         node_agree(node,
+                    gravity_fit_input(&node->params, input_header(slice.input),
+                                      &survey.extremes.population, setting, &node->warnings, error),
+                    error);
 }

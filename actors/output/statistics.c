@@ -5,6 +5,7 @@
 #include "actors/node/reduce.h"
 #include "runtime/container.h"
 #include "sph/exact_sum.h"
+#include "sph/gravity/external.h"
 #include "sph/memory.h"
 #include "sph/snapshot/fields.h"
 
@@ -43,9 +44,11 @@ static double lost_to_expansion(const struct model *model, const struct particle
   const double expansion = model->epoch.expansion,
                speed = model->setting.scales.velocity / model->epoch.scale_factor;
   double power = p->energy_rate - (5 - 3.0 * model->gamma) * expansion * present_energy(model, p);
+  const double stiffness = background_stiffness(model, p);
   for (size_t axis = 0; axis < 3; axis++) {
     const float gravity = model->gravity.self ? gravity_acceleration(model, fields, axis) : 0;
-    power += predict_velocity(p, axis, 0) * (p->acceleration[axis] - gravity);
+    power += predict_velocity(p, axis, 0) *
+             (p->acceleration[axis] - gravity - stiffness * p->position[axis]);
   }
   return -power * speed * speed / expansion;
 }

@@ -38,7 +38,7 @@ static inline double squared_net_pull(const struct model *model, const struct pa
                                       const float pull[3]) {
   const double whole =
       (double)pull[0] * pull[0] + (double)pull[1] * pull[1] + (double)pull[2] * pull[2];
-  const double stiffness = background_stiffness(model, p);
+  const double stiffness = background_stiffness(model, p) / model->gravity.field_unit;
   if (stiffness == 0)
     return whole;
   double net = 0;

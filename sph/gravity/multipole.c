@@ -1,5 +1,6 @@
 #include "sph/gravity/multipole.h"
 
+#include "sph/gravity/external.h"
 #include "sph/gravity/softening.h"
 
 #include <float.h>
@@ -170,8 +171,7 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
     const float *a =
         particles_fields(model, particles, i) + gravity_fields_start(model) + GRAVITY_ACCELERATION;
     if (pass_includes(self->pass, &particles->items[i]))
-      weakest =
-          min_double(weakest, (double)a[0] * a[0] + (double)a[1] * a[1] + (double)a[2] * a[2]);
+      weakest = min_double(weakest, squared_net_pull(model, &particles->items[i], a));
     *heaviest_point = max_float(*heaviest_point, particles->items[i].mass);
   }
   if (weakest == INFINITY || self->pass->is_rough)

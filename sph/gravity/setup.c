@@ -6,10 +6,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum {
-  BACKGROUND_TYPE = 2
-};
-
 static bool is_dark(uint32_t type) {
   return type == 1 || type == 2;
 }
@@ -41,7 +37,7 @@ static bool set_softening(struct model *model, const struct params *params, uint
   const double comoving[] = {params->gravity.comoving_softening[type],
                              params->gravity.comoving_dm_softening,
                              params->gravity.comoving_baryon_softening};
-  if (model->comoving && type == BACKGROUND_TYPE && physical[0] == 0 && comoving[0] == 0) {
+  if (softening_follows_mass(params, &model->setting, type)) {
     gravity->background_support = SUPPORT_PER_SOFTENING * params->gravity.background_ratio *
                                   background_spacing(params, model->setting.scales.mass) /
                                   model->setting.scales.length;
@@ -98,9 +94,7 @@ static bool set_self_gravity(struct model *model, const struct params *params,
 bool gravity_model_init(struct model *model, const struct params *params, struct error *error) {
   struct gravity_model *gravity = &model->gravity;
   const struct potential *external = gravity->external = potentials[params->potential.kind];
-  gravity->context = (struct potential_context){
-      params->gravitational_constant, hubble_unit(&params->units), .units = params->units};
-  memcpy(gravity->context.box, model->setting.box, model->setting.dimension * sizeof(double));
+  gravity->context = potential_context_of(params, &model->setting);
   memcpy(gravity->values, params->potential.values, sizeof gravity->values);
   return (!external || !external->prepare ||
           external->prepare(gravity->values, &gravity->context, error)) &&

@@ -24,6 +24,8 @@ struct setting {
   double tick;
   struct scales scales;
   double bulk_velocity[3]; /* of the input, roughly, in the run's units */
+  uint8_t coarse_types;    /* a bit for each of types 3 to 5 that holds a zoom's coarse particles */
+  bool predates_background; /* begun by a release without Gravity:comoving_background */
 };
 
 enum {

@@ -123,7 +123,7 @@ static void add_lost_pull(const struct model *model, const float *fields, tick_t
 
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
                           tick_t time, struct gas_particle *gas) {
-  if (model->gravity.external)
+  if (has_external_field(model))
     gas->potential = gas->potential_energy = external_pull_on(model, gas, time).potential;
   if (!model->gravity.self)
     return;

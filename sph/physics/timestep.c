@@ -94,7 +94,7 @@ static float add_gravity(const struct model *model, struct particle *p,
     p->acceleration[axis] = 0;
   if (is_boundary && !boundary->feels_gravity)
     return INFINITY;
-  const float step = model->gravity.external ? add_external_gravity(model, p) : INFINITY;
+  const float step = has_external_field(model) ? add_external_gravity(model, p) : INFINITY;
   return model->gravity.self ? min_float(step, add_self_gravity(model, p, forces->fields)) : step;
 }
 
@@ -131,8 +131,9 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
     return fail(error, "a value is not finite: %s", particle_describe(model, p).text);
   step = is_gas ? apply(requirements, model, p, forces, step) : step;
   if (step < model->dt_min)
-    return fail(error, "a time step of %g is below TimeIntegration:dt_min: %s",
-                step / model->epoch.tick * model->setting.tick, particle_describe(model, p).text);
+    return fail(error, "a time step of %g is below TimeIntegration:dt_min: %s%s",
+                step / model->epoch.tick * model->setting.tick, particle_describe(model, p).text,
+                external_advice(model));
   *bin = bin_within(model, *bin, is_gas ? apply(precautions, model, p, forces, step) : step);
   return true;
 }
