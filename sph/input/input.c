@@ -133,10 +133,10 @@ static bool load_ids(struct input *input, uint64_t first, struct rows *rows, siz
   return true;
 }
 
-/* Each replica's IDs follow the range of those before it. */
-static bool plan_replica_ids(struct input *input, struct input_team *team, struct error *error) {
+/* Each replica's IDs follow the range of those before it, and splitting then doubles them all. */
+static bool plan_ids(struct input *input, struct input_team *team, struct error *error) {
   const uint64_t stored = input->header.stored, copies = input->header.count / stored - 1;
-  if (copies == 0)
+  if (copies == 0 && !input->splitting)
     return true;
   uint64_t least = UINT64_MAX, most = 0;
   struct rows rows;
@@ -156,7 +156,14 @@ static bool plan_replica_ids(struct input *input, struct input_team *team, struc
     return false;
   least = UINT64_MAX - maxima[0];
   most = maxima[1];
-  if (most - least >= ((UINT64_MAX >> (input->splitting != NULL)) - most) / copies)
+  const uint64_t limit = input->splitting ? UINT64_MAX / 2 : UINT64_MAX;
+  if (most > limit)
+    return reject(error,
+                  "%s: IDs up to %" PRIu64 " leave no room for "
+                  "InitialConditions:generate_gas_in_ics, which doubles them. They must be below "
+                  "2^63",
+                  input->set->name, most);
+  if (copies > 0 && most - least >= (limit - most) / copies)
     return reject(error, "%s: IDs up to %" PRIu64 " leave no room for InitialConditions:replicate",
                   input->set->name, most);
   input->id_stride = most - least + 1;
@@ -220,7 +227,7 @@ struct input *input_open_together(const struct params *params, struct input_team
     input->tally = (struct input_tally){.low = {INFINITY, INFINITY, INFINITY},
                                         .high = {-INFINITY, -INFINITY, -INFINITY}};
     if (plan_conversion(input, params, warnings, error) && plan_box(input, params, error) &&
-        plan_replica_ids(input, team, error))
+        plan_ids(input, team, error))
       return input;
   }
   input_close(input);
