@@ -8,13 +8,13 @@
 
 static const double REDSHIFT_TOLERANCE = 1e-3, OMEGA_TOLERANCE = 1e-3;
 
-static bool check_start(const struct input *input, const struct params *params,
+bool cosmic_check_start(const struct input *input, const struct params *params,
                         struct error *error) {
   const struct input_contents *contents = &input->set->contents;
   const double stated = 1 / (1 + contents->redshift), a = params->cosmology.a_begin;
   /* Scripts that make input often leave a redshift of 0 in the header. */
-  const bool is_stated =
-      contents->states_redshift && (contents->redshift != 0 || contents->states_factors);
+  const bool is_snapshot = contents->says_comoving && input->stated[INPUT_POSITION].has_a;
+  const bool is_stated = contents->states_redshift && (contents->redshift != 0 || is_snapshot);
   return !is_stated || fabs(stated / a - 1) <= REDSHIFT_TOLERANCE ||
          reject(error,
                 "%s is at redshift %g, but Cosmology:a_begin is %g, which is redshift %g. Set "
@@ -22,31 +22,36 @@ static bool check_start(const struct input *input, const struct params *params,
                 input->set->name, contents->redshift, a, 1 / a - 1, stated);
 }
 
-bool cosmic_plan(struct input *input, const struct params *params, struct error *error) {
-  const struct input_contents *contents = &input->set->contents;
-  const double a = params->cosmology.a_begin, h = params->cosmology.h,
-               cooling = -3 * (params->sph.gamma - 1);
-  const double per_h = params->input.cleanup_h_factors ? -1 : 0;
-  /* The powers that make values physical: the run's, and the file's. */
+/* Gadget-4 states powers of h also in units without it, where its HubbleParam is 1. */
+double cosmic_stated_h(const struct input *input, const struct params *params) {
+  const double own = input->set->contents.hubble, h = params->cosmology.h;
+  return own > 0 && fabs(own / h - 1) > 1e-6 ? own : h;
+}
+
+void cosmic_scales(const struct input *input, const struct params *params,
+                   const struct stated_factors stated[INPUT_FIELDS], double scale[INPUT_FIELDS]) {
+  const double a = params->cosmology.a_begin, gamma = params->sph.gamma;
+  const struct stated_factors *length = &stated[INPUT_POSITION];
+  /* Gadget's masses have the h of its lengths, and its MassTable states none. */
+  const double per_h = length->has_h ? length->of_h : params->input.cleanup_h_factors ? -1 : 0;
+  const double h = length->has_h ? cosmic_stated_h(input, params) : params->cosmology.h;
+  /* The powers that make values physical: the run's, and the file's where it states none. */
   const double wanted[INPUT_FIELDS] = {
-      [INPUT_POSITION] = 1, [INPUT_ENERGY] = cooling, [INPUT_SMOOTHING] = 1};
+      [INPUT_POSITION] = 1, [INPUT_ENERGY] = -3 * (gamma - 1), [INPUT_SMOOTHING] = 1};
   const double of_a[INPUT_FIELDS] = {[INPUT_POSITION] = 1,
                                      [INPUT_VELOCITY] =
                                          params->input.cleanup_velocity_factors ? 0.5 : 0,
-                                     [INPUT_SMOOTHING] = 1};
-  const double of_h[INPUT_FIELDS] = {
+                                     [INPUT_SMOOTHING] = length->has_a ? length->of_a : 1};
+  double of_h[INPUT_FIELDS] = {
       [INPUT_POSITION] = per_h, [INPUT_MASS] = per_h, [INPUT_SMOOTHING] = per_h};
   for (size_t field = 0; field < INPUT_ID; field++) {
-    const bool is_stated = contents->states_factors && contents->columns[field];
-    input->comoving_scale[field] =
-        portable_pow(a, (is_stated ? contents->scale_powers : of_a)[field] - wanted[field]) *
-        portable_pow(h, (is_stated ? contents->hubble_powers : of_h)[field]);
+    const struct stated_factors *own = &stated[field];
+    of_h[field] = own->has_h ? own->of_h : of_h[field];
+    scale[field] = portable_pow(a, (own->has_a ? own->of_a : of_a[field]) - wanted[field]) *
+                   portable_pow(own->has_h ? cosmic_stated_h(input, params) : h, of_h[field]);
   }
   if (input->header.energy_is_entropy)
-    input->comoving_scale[INPUT_ENERGY] =
-        contents->states_factors ? 1 : portable_pow(h, 2 * per_h * (params->sph.gamma - 1));
-  input->initial_energy *= portable_pow(a, -cooling);
-  return check_start(input, params, error);
+    scale[INPUT_ENERGY] = portable_pow(h, (3 * per_h - of_h[INPUT_MASS]) * (gamma - 1));
 }
 
 void cosmic_split(const struct params *params, uint32_t type, size_t count,

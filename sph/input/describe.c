@@ -33,7 +33,7 @@ static void describe_source(const struct input *input, const struct params *para
 static void describe_units(const struct input *input, FILE *stream) {
   const double mass = input->scale[INPUT_MASS], length = input->scale[INPUT_POSITION];
   const double velocity = input->scale[INPUT_VELOCITY];
-  if (input->set->contents.unit_length == 0)
+  if (input->units.mass + input->units.length + input->units.velocity == 0)
     fputs("  Units: not stated, so taken to be the run's\n", stream);
   else if (mass == 1 && length == 1 && velocity == 1)
     fputs("  Units: the same as the run's\n", stream);
@@ -52,8 +52,7 @@ static void describe_fields(const struct input *input, const struct params *para
     fputs("  Masses", stream);
     if (input->stored[type] < input->header.stored)
       fprintf(stream, " of type %u", type);
-    fprintf(stream, ": %g, from the header\n",
-            own->common_mass * input->scale[INPUT_MASS] * input->comoving_scale[INPUT_MASS]);
+    fprintf(stream, ": %g, from the header\n", own->common_mass * input->factor[type][INPUT_MASS]);
   }
   if (!input->header.has_ids)
     fputs("  IDs: numbered from 1\n", stream);
@@ -87,10 +86,13 @@ static void describe_types(const struct input *input, FILE *stream) {
 
 static void describe_factors(const struct input *input, FILE *stream) {
   const double *scale = input->comoving_scale;
+  bool is_stated = false;
+  for (size_t field = 0; field < INPUT_ID; field++)
+    is_stated |= input->stated[field].has_a || input->stated[field].has_h;
   fprintf(stream,
           "  Factors of a and h: as %s, with lengths x %.8g, masses x %.8g and velocities x %.8g\n",
-          input->set->contents.states_factors ? "the file states" : "the parameters say",
-          scale[INPUT_POSITION], scale[INPUT_MASS], scale[INPUT_VELOCITY]);
+          is_stated ? "the file states" : "the parameters say", scale[INPUT_POSITION],
+          scale[INPUT_MASS], scale[INPUT_VELOCITY]);
 }
 
 static void describe_unused(const struct input *input, const struct params *params, FILE *stream) {

@@ -16,20 +16,49 @@ struct evidence {
 static void doubt_units(const struct evidence *e) {
   const struct input_contents *contents = &e->input->set->contents;
   const double *scale = e->input->scale;
-  if (contents->unknown_unit[0])
+  const struct unit_system *units = &e->input->units;
+  if (contents->unknown_unit[0] && units->length == 0)
     warn(e->warnings,
          "%s: the attribute '%s' is not read, so the values are taken to be in the run's units. "
          "Make InternalUnitSystem the file's units, if it is not",
          e->name, contents->unknown_unit);
-  if (e->params->given.units ||
-      (scale[INPUT_MASS] == 1 && scale[INPUT_POSITION] == 1 && scale[INPUT_VELOCITY] == 1))
+  if (scale[INPUT_MASS] == 1 && scale[INPUT_POSITION] == 1 && scale[INPUT_VELOCITY] == 1)
     return;
-  warn(e->warnings,
-       "%s has its own units, but the parameters have no InternalUnitSystem, so the run is in cgs "
-       "and lasts %g s. For the file's units, give that section UnitMass_in_cgs: %.7g, "
-       "UnitLength_in_cgs: %.7g and UnitVelocity_in_cgs: %.7g",
-       e->name, e->params->time.end - e->params->time.begin, contents->unit_mass,
-       contents->unit_length, contents->unit_velocity);
+  const char *lacking = units->mass == 0       ? "masses"
+                        : units->length == 0   ? "lengths"
+                        : units->velocity == 0 ? "velocities"
+                                               : NULL;
+  if (lacking)
+    warn(e->warnings,
+         "%s: some datasets state their units, and are converted, but none does for the %s, which "
+         "are taken to be in the run's. Make InternalUnitSystem the file's units, if it is not",
+         e->name, lacking);
+  else if (!e->params->given.units)
+    warn(
+        e->warnings,
+        "%s has its own units, but the parameters have no InternalUnitSystem, so the run is in cgs "
+        "and lasts %g s. For the file's units, give that section UnitMass_in_cgs: %.7g, "
+        "UnitLength_in_cgs: %.7g and UnitVelocity_in_cgs: %.7g",
+        e->name, e->params->time.end - e->params->time.begin, units->mass, units->length,
+        units->velocity);
+}
+
+/* Either may be left over from before a script converted the values. */
+static void doubt_dataset_units(const struct evidence *e, const struct input_contents *own) {
+  const double speed = own->unit_velocity;
+  const double headers[INPUT_FIELDS] = {[INPUT_POSITION] = own->unit_length,
+                                        [INPUT_VELOCITY] = speed,
+                                        [INPUT_MASS] = own->unit_mass,
+                                        [INPUT_ENERGY] =
+                                            own->energy_is_entropy ? 0 : speed * speed};
+  for (size_t field = 0; field < INPUT_ID; field++) {
+    const double stated = own->stated[field].to_cgs;
+    if (stated > 0 && headers[field] > 0 && fabs(stated / headers[field] - 1) > 1e-3)
+      warn(
+          e->warnings,
+          "%s: %s states a unit (to_cgs) of %g in cgs, but the file's units give %g, which is used",
+          e->name, own->names[field], stated, headers[field]);
+  }
 }
 
 static void doubt_gamma(const struct evidence *e) {
@@ -42,13 +71,38 @@ static void doubt_gamma(const struct evidence *e) {
 
 /* The mean density shows whether factors of h are right, but nothing does for those of a. */
 static void doubt_velocities(const struct evidence *e) {
-  const struct input_contents *contents = &e->input->set->contents;
-  if (e->params->input.cleanup_h_factors && !e->params->input.cleanup_velocity_factors &&
-      !contents->states_factors)
+  const bool has_h = e->input->stated[INPUT_POSITION].has_h
+                         ? e->input->stated[INPUT_POSITION].of_h != 0
+                         : e->params->input.cleanup_h_factors;
+  if (has_h && !e->params->input.cleanup_velocity_factors &&
+      !e->input->stated[INPUT_VELOCITY].has_a)
     warn(e->warnings,
          "%s has Gadget's factors of h, so its velocities may have Gadget's factor of sqrt(a) too. "
          "If so, set InitialConditions:cleanup_velocity_factors: 1",
          e->name);
+}
+
+/* A run that goes on from its own snapshot may keep the keys that its first input needed. */
+static void doubt_powers(const struct evidence *e) {
+  const struct stated_factors *length = &e->input->stated[INPUT_POSITION];
+  const struct stated_factors *velocity = &e->input->stated[INPUT_VELOCITY];
+  const double h = cosmic_stated_h(e->input, e->params);
+  if (length->of_h != 0 && h != 1 && fabs(h / e->params->cosmology.h - 1) > 1e-3)
+    warn(e->warnings, "%s is converted with its own HubbleParam, %g, but Cosmology:h is %g",
+         e->name, h, e->params->cosmology.h);
+  if (e->input->set->contents.is_own)
+    return;
+  if (e->params->input.cleanup_h_factors && length->has_h && (length->of_h != -1 || h == 1) &&
+      e->params->cosmology.h != 1)
+    warn(e->warnings,
+         "%s states that its lengths hold h^%g, with h = %g, so "
+         "InitialConditions:cleanup_h_factors is not used",
+         e->name, length->of_h, h);
+  if (e->params->input.cleanup_velocity_factors && velocity->has_a && velocity->of_a != 0.5)
+    warn(e->warnings,
+         "%s states that its velocities hold a^%g, so InitialConditions:cleanup_velocity_factors "
+         "is not used",
+         e->name, velocity->of_a);
 }
 
 static void doubt_energies(const struct evidence *e) {
@@ -133,7 +187,12 @@ void input_warn_of_doubts(const struct input *input, const struct params *params
   struct evidence evidence = {input, params, tally, warnings, input->set->name, {0}};
   doubt_units(&evidence);
   doubt_gamma(&evidence);
-  doubt_velocities(&evidence);
+  for (size_t type = 0; type < PARTICLE_TYPES; type++)
+    doubt_dataset_units(&evidence, &input->sets[type].contents);
+  if (params->physics.cosmology) {
+    doubt_velocities(&evidence);
+    doubt_powers(&evidence);
+  }
   if (!tally)
     return;
   for (size_t axis = 0; axis < 3; axis++)

@@ -20,6 +20,13 @@ enum {
   UNIT_NAME_SIZE = 64
 };
 
+/* A dataset's values times a^`of_a` h^`of_h` are physical, and then times `to_cgs` in cgs. */
+struct stated_factors {
+  bool has_a, has_h;
+  double of_a, of_h;
+  double to_cgs; /* 0 if it is not stated */
+};
+
 struct input_contents {
   uint32_t type;  /* of the particles that all but `types` is about */
   uint64_t count; /* in this file */
@@ -27,7 +34,7 @@ struct input_contents {
   uint32_t files; /* in the set; at least 1 */
   uint32_t dimension;
   double box[3];                                /* 0 where there is none */
-  double unit_mass, unit_length, unit_velocity; /* in cgs; 0 if the file does not say */
+  double unit_mass, unit_length, unit_velocity; /* in cgs; 0 if the header does not say */
   double common_mass;                           /* for a file without masses */
   uint32_t columns[INPUT_FIELDS];               /* numbers for each particle; 0 if absent */
   const char *names[INPUT_FIELDS];              /* static strings, for messages */
@@ -35,10 +42,9 @@ struct input_contents {
   bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
   uint32_t types;            /* a bit for each that the header or the file has */
 
-  /* Of a cosmological snapshot that says so: the powers of a and h by which its values become
-   * physical. */
-  bool states_factors;
-  double scale_powers[INPUT_FIELDS], hubble_powers[INPUT_FIELDS];
+  struct stated_factors stated[INPUT_FIELDS];
+  bool says_comoving; /* that a cosmological run wrote it */
+  bool is_own;        /* Troupe wrote it */
 
   /* For telling the user what was read, and what is in doubt. */
   const char *format;

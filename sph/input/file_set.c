@@ -73,6 +73,17 @@ static bool open_part(struct file_set *set, size_t index, struct error *error) {
   return set->file != NULL;
 }
 
+static bool state_the_same(const struct input_contents *a, const struct input_contents *b) {
+  for (size_t field = 0; field < INPUT_ID; field++) {
+    const struct stated_factors *x = &a->stated[field], *y = &b->stated[field];
+    const bool same = x->has_a == y->has_a && x->has_h == y->has_h && x->of_a == y->of_a &&
+                      x->of_h == y->of_h && x->to_cgs == y->to_cgs;
+    if (!same && a->columns[field] && b->columns[field])
+      return false;
+  }
+  return true;
+}
+
 /* What two parts disagree about, or NULL. */
 static const char *difference(const struct input_contents *a, const struct input_contents *b) {
   if (a->files != b->files)
@@ -88,6 +99,8 @@ static const char *difference(const struct input_contents *a, const struct input
   if (a->unit_mass != b->unit_mass || a->unit_length != b->unit_length ||
       a->unit_velocity != b->unit_velocity)
     return "its units";
+  if (!state_the_same(a, b))
+    return "the units or powers of a and h that its datasets state";
   if (a->energy_is_entropy != b->energy_is_entropy)
     return "whether it holds entropies";
   if (a->columns[INPUT_ENERGY] != b->columns[INPUT_ENERGY])

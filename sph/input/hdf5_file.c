@@ -74,8 +74,6 @@ static bool open_field(struct hdf5_file *file, enum input_field field, struct er
     return reject(error, "%s has %" PRIu64 " rows, but %s has %" PRIu64, name, dataset->rows,
                   contents->names[INPUT_POSITION], positions->rows);
   contents->columns[field] = (uint32_t)dataset->columns;
-  if (contents->states_factors)
-    hdf5_factors_read(file->id, field, contents);
   contents->energy_is_entropy |= strstr(name, "Entrop") != NULL;
   return true;
 }
@@ -87,6 +85,7 @@ static bool survey(struct hdf5_file *file, struct error *error) {
   for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++)
     if (!open_field(file, field, error))
       return false;
+  hdf5_factors_read(file->id, contents);
   const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
   const char *name = contents->names[INPUT_POSITION];
   if (positions->id <= 0 && (contents->count || (contents->files == 1 && contents->total)))

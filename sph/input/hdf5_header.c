@@ -149,18 +149,6 @@ static bool read_unit_triple(hid_t file, const char *group, const char *const na
   return true;
 }
 
-/* A cut-out of a snapshot may have lost all but its datasets' own factors. */
-static void read_dataset_units(hid_t file, double units[3]) {
-  const double mass = optional_number(file, "PartType0/Masses", "to_cgs");
-  const double length = optional_number(file, "PartType0/Coordinates", "to_cgs");
-  const double velocity = optional_number(file, "PartType0/Velocities", "to_cgs");
-  if (mass > 0 && length > 0 && velocity > 0) {
-    units[0] = mass;
-    units[1] = length;
-    units[2] = velocity;
-  }
-}
-
 static herr_t note_unit(hid_t group, const char *name, const H5A_info_t *info, void *contents) {
   (void)group, (void)info;
   char *noted = ((struct input_contents *)contents)->unknown_unit;
@@ -186,8 +174,6 @@ static bool read_units(hid_t file, struct input_contents *contents, struct error
     for (size_t k = 0; k < 3 && units[0] == 0; k++)
       if (!read_unit_triple(file, groups[k], others[spelling], units, error))
         return false;
-  if (units[0] == 0)
-    read_dataset_units(file, units);
   for (size_t k = 0; k < 3 && units[0] == 0; k++)
     H5Aiterate_by_name(file, groups[k], H5_INDEX_NAME, H5_ITER_INC, NULL, note_unit, contents,
                        H5P_DEFAULT);
@@ -211,7 +197,7 @@ static void read_circumstances(hid_t file, struct input_contents *contents) {
   contents->time = optional_number(file, "Header", "Time");
   contents->redshift = optional_number(file, "Header", "Redshift");
   contents->states_redshift = has_attribute(file, "Header", "Redshift");
-  contents->states_factors = optional_number(file, "Cosmology", "Cosmological run") == 1;
+  contents->is_own = has_attribute(file, "Code", "Program");
   contents->hubble = fmax(optional_number(file, "Header", "HubbleParam"),
                           optional_number(file, "Parameters", "HubbleParam"));
   contents->gamma = fmax(optional_number(file, "HydroScheme", "Adiabatic index"),
@@ -234,8 +220,60 @@ bool hdf5_header_read(hid_t file, struct input_contents *contents, struct error 
   return true;
 }
 
-void hdf5_factors_read(hid_t file, enum input_field field, struct input_contents *contents) {
-  contents->scale_powers[field] = optional_number(file, contents->names[field], "a-scale exponent");
-  contents->hubble_powers[field] =
-      optional_number(file, contents->names[field], "h-scale exponent");
+/* Takes the first of `count` names that the dataset has a number for. */
+static bool read_any(hid_t file, const char *dataset, const char *const *names, size_t count,
+                     double *value) {
+  struct numbers numbers = {0};
+  struct error ignored;
+  for (size_t k = 0; k < count; k++)
+    if (read_numbers(file, dataset, names[k], &numbers, &ignored) && numbers.count > 0) {
+      *value = numbers.values[0];
+      return true;
+    }
+  return false;
+}
+
+/* Gives false if the file does not say. */
+static bool read_comoving(hid_t file, bool *comoving) {
+  static const char *const places[][2] = {{"Cosmology", "Cosmological run"},
+                                          {"Parameters", "ComovingIntegrationOn"},
+                                          {"Header", "ComovingIntegrationOn"}};
+  double flag = 0;
+  bool found = false;
+  for (size_t k = 0; k < 3 && !found; k++)
+    found = read_any(file, places[k][0], &places[k][1], 1, &flag);
+  *comoving = flag != 0;
+  return found;
+}
+
+/* In the words of Gadget-4 and Arepo, of Gadget-3, and of SWIFT. Scripts that write input for SWIFT
+ * fill in its attributes, which it does not read, so those count only in its snapshots. */
+void hdf5_factors_read(hid_t file, struct input_contents *contents) {
+  static const char *const of_a[] = {"a_scaling", "aexp-scale-exponent", "a-scale exponent"};
+  static const char *const of_h[] = {"h_scaling", "h-scale-exponent", "h-scale exponent"};
+  static const char *const to_cgs[] = {
+      "to_cgs", "CGSConversionFactor",
+      "Conversion factor to CGS (not including cosmological corrections)"};
+  const bool says = read_comoving(file, &contents->says_comoving);
+  const bool is_snapshot =
+      contents->says_comoving ||
+      (contents->redshift > 0 && has_attribute(file, "Header", "Scale-factor"));
+  const size_t spellings = is_snapshot ? 3 : 2;
+  bool any_power = false;
+  for (size_t field = 0; field < INPUT_ID; field++) {
+    struct stated_factors *stated = &contents->stated[field];
+    const char *name = contents->names[field];
+    if (!contents->columns[field])
+      continue;
+    stated->has_a = read_any(file, name, of_a, spellings, &stated->of_a);
+    stated->has_h = read_any(file, name, of_h, spellings, &stated->of_h);
+    any_power |= stated->of_a != 0 || stated->of_h != 0;
+    read_any(file, name, to_cgs, contents->unit_length > 0 ? 2 : 3, &stated->to_cgs);
+    stated->to_cgs = fmax(stated->to_cgs, 0);
+  }
+  /* Runs without cosmology write powers too, which mean nothing. Gadget's are then all 0. */
+  if (says ? contents->says_comoving : any_power)
+    return;
+  for (size_t field = 0; field < INPUT_ID; field++)
+    contents->stated[field] = (struct stated_factors){.to_cgs = contents->stated[field].to_cgs};
 }

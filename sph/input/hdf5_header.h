@@ -9,5 +9,5 @@
  * that is already set stays. */
 bool hdf5_header_read(hid_t file, struct input_contents *contents, struct error *error);
 
-/* Of a dataset that is there, and has been named. */
-void hdf5_factors_read(hid_t file, enum input_field field, struct input_contents *contents);
+/* What the datasets state of themselves, once they have their columns and names. */
+void hdf5_factors_read(hid_t file, struct input_contents *contents);

@@ -10,17 +10,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Units that differ by rounding alone are the same, so that a snapshot reads back to its bits. */
-static double unit_ratio(double stored, double wanted) {
-  return stored == 0 || fabs(stored / wanted - 1) < 1e-14 ? 1 : stored / wanted;
-}
-
 static bool plan_conversion(struct input *input, const struct params *params,
                             struct warnings *warnings, struct error *error) {
   const struct input_contents *contents = &input->set->contents;
-  struct kernel kernel;
-  if (!kernel_init(&kernel, params->sph.kernel, contents->dimension, error))
-    return false;
   const bool has_gas = input->stored[GAS_TYPE] > 0;
   if (has_gas && !params_suit_gas(params, error))
     return reject(error, "%s, and %s has gas", error->message, input->set->name);
@@ -46,26 +38,11 @@ static bool plan_conversion(struct input *input, const struct params *params,
   input->header.energy_is_entropy = contents->energy_is_entropy && !input->skipped[INPUT_ENERGY];
   if (input->header.energy_is_entropy)
     input->initial_energy = 0;
-  for (size_t field = 0; field < INPUT_FIELDS; field++)
-    input->comoving_scale[field] = 1;
-  if (params->physics.cosmology && !cosmic_plan(input, params, error))
+  if (params->physics.cosmology)
+    input->initial_energy *= portable_pow(params->cosmology.a_begin, 3 * (params->sph.gamma - 1));
+  if (!factors_plan(input, params, error))
     return false;
-
-  const double mass = unit_ratio(contents->unit_mass, params->units.mass);
-  const double length = unit_ratio(contents->unit_length, params->units.length);
-  const double velocity = unit_ratio(contents->unit_velocity, params->units.velocity);
-  double volume = 1;
-  for (uint32_t axis = 0; axis < contents->dimension; axis++)
-    volume *= length;
-  input->scale[INPUT_MASS] = mass;
-  input->scale[INPUT_POSITION] = length;
-  input->scale[INPUT_VELOCITY] = velocity;
-  input->scale[INPUT_ENERGY] = velocity * velocity;
-  if (input->header.energy_is_entropy)
-    input->scale[INPUT_ENERGY] *= 1 / portable_pow(mass / volume, params->sph.gamma - 1);
-  input->scale[INPUT_SMOOTHING] = length * params->input.smoothing_length_scaling /
-                                  (contents->smoothing_is_support ? kernel.shape.support_per_h : 1);
-  return true;
+  return !params->physics.cosmology || cosmic_check_start(input, params, error);
 }
 
 static bool plan_box(struct input *input, const struct params *params, struct error *error) {
@@ -273,7 +250,7 @@ static bool load_field(struct input *input, enum input_field field, const struct
     for (size_t k = 0; k < count; k++)
       input->values[k] = file->contents.common_mass;
   }
-  const double scale = input->scale[field] * input->comoving_scale[field];
+  const double scale = input->factor[rows->set->type][field];
   const double least = field == INPUT_MASS ? DBL_MIN : field == INPUT_ENERGY ? 0 : -DBL_MAX;
   for (size_t k = 0; k < count; k++)
     for (size_t column = 0; column < columns; column++) {
@@ -303,8 +280,7 @@ static bool tally_replaced(struct input *input, const struct rows *rows, size_t 
   if (!file->read_reals(file, INPUT_ENERGY, rows->first, count, input->values, error))
     return false;
   for (size_t k = 0; k < count; k++) {
-    const double energy =
-        input->values[k] * input->scale[INPUT_ENERGY] * input->comoving_scale[INPUT_ENERGY];
+    const double energy = input->values[k] * input->factor[GAS_TYPE][INPUT_ENERGY];
     input->tally.replaced += energy > 0 && fabs(energy - input->initial_energy) > 1e-2 * energy;
   }
   return true;

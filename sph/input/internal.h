@@ -10,13 +10,16 @@ enum {
 
 struct input {
   struct input_header header;
-  struct file_set sets[PARTICLE_TYPES]; /* those of absent types are empty */
-  struct file_set *set;                 /* the first that is not, which speaks for all */
-  uint64_t stored[PARTICLE_TYPES];      /* with any gas that is split off */
-  double scale[INPUT_FIELDS];           /* from the file's units to the run's */
-  double comoving_scale[INPUT_FIELDS];  /* from its factors of a and h to the run's */
-  const struct params *splitting;       /* NULL unless gas is split off type 1 */
-  bool skipped[INPUT_FIELDS];           /* the parameters replace what the file has */
+  struct file_set sets[PARTICLE_TYPES];        /* those of absent types are empty */
+  struct file_set *set;                        /* the first that is not, which speaks for all */
+  uint64_t stored[PARTICLE_TYPES];             /* with any gas that is split off */
+  struct stated_factors stated[INPUT_FIELDS];  /* by the first type that does */
+  struct unit_system units;                    /* the file's; 0 where it has none */
+  double scale[INPUT_FIELDS];                  /* from those to the run's */
+  double comoving_scale[INPUT_FIELDS];         /* from its factors of a and h to the run's */
+  double factor[PARTICLE_TYPES][INPUT_FIELDS]; /* both together, by what each type states */
+  const struct params *splitting;              /* NULL unless gas is split off type 1 */
+  bool skipped[INPUT_FIELDS];                  /* the parameters replace what the file has */
   double initial_energy;
   bool periodic;
   double shift[3], tile[3]; /* `tile` is the box of one replica */
@@ -33,10 +36,21 @@ struct sides_text {
 };
 struct sides_text describe_sides(const double sides[3], uint32_t dimension, int digits);
 
+/* factors.c */
+
+/* Fills in `stated`, `units`, both scales and `factor`. */
+bool factors_plan(struct input *input, const struct params *params, struct error *error);
+
 /* cosmic.c */
 
-/* Fills in `comoving_scale`, and checks the file against the section Cosmology. */
-bool cosmic_plan(struct input *input, const struct params *params, struct error *error);
+/* Checks the file against the section Cosmology. */
+bool cosmic_check_start(const struct input *input, const struct params *params,
+                        struct error *error);
+/* The h of which datasets state their powers. */
+double cosmic_stated_h(const struct input *input, const struct params *params);
+/* From the stated powers of a and h, or else those that the parameters give, to the run's. */
+void cosmic_scales(const struct input *input, const struct params *params,
+                   const struct stated_factors stated[INPUT_FIELDS], double scale[INPUT_FIELDS]);
 /* Makes particles that were read from type 1, or any others, into those of `type`. */
 void cosmic_split(const struct params *params, uint32_t type, size_t count,
                   struct gas_particle *particles);
