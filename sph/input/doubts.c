@@ -121,6 +121,24 @@ static void doubt_energies(const struct evidence *e) {
          e->name);
 }
 
+static void doubt_masses(const struct evidence *e, uint32_t type) {
+  const struct mass_conflict *conflict = &e->tally->masses[type];
+  const struct input_contents *contents = &e->input->sets[type].contents;
+  if (conflict->count == 0)
+    return;
+  char own[64];
+  snprintf(own, sizeof own, conflict->least < conflict->most ? "%g to %g" : "%g", conflict->least,
+           conflict->most);
+  warn(e->warnings,
+       "%s: the header's MassTable gives type %u a mass of %g, but %s has %s for %" PRIu64
+       " particles. %s",
+       e->name, type, conflict->table, contents->names[INPUT_MASS], own, conflict->count,
+       contents->has_spare_masses
+           ? "The table is used, as in Gadget. For the block, set the table to 0"
+           : "The dataset is used, as in SWIFT, where Gadget would use the table. Remove the one "
+             "that is wrong");
+}
+
 static bool is_flat(const struct evidence *e, size_t axis) {
   return e->span[axis] <= 1e-6 * fmax(e->span[0], fmax(e->span[1], e->span[2]));
 }
@@ -197,6 +215,8 @@ void input_warn_of_doubts(const struct input *input, const struct params *params
     return;
   for (size_t axis = 0; axis < 3; axis++)
     evidence.span[axis] = tally->high[axis] - tally->low[axis];
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    doubt_masses(&evidence, type);
   doubt_energies(&evidence);
   doubt_dimension(&evidence);
   doubt_box(&evidence);

@@ -38,6 +38,7 @@ struct input_contents {
   double common_mass;                           /* for a file without masses */
   uint32_t columns[INPUT_FIELDS];               /* numbers for each particle; 0 if absent */
   const char *names[INPUT_FIELDS];              /* static strings, for messages */
+  bool has_spare_masses;                        /* which can be read, but `common_mass` is used */
   bool energy_is_entropy;
   bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
   uint32_t types;            /* a bit for each that the header or the file has */

@@ -30,6 +30,10 @@ struct gadget_file {
   struct block blocks[INPUT_FIELDS]; /* once surveyed, each starts at the type that is read */
 };
 
+static uint32_t columns_of(enum input_field field) {
+  return field == INPUT_POSITION || field == INPUT_VELOCITY ? 3 : 1;
+}
+
 /* Both give INPUT_FIELDS for a block that is not needed. */
 static enum input_field field_by_label(uint8_t label[LABEL_BYTES]) {
   char *name = (char *)label;
@@ -52,6 +56,11 @@ static enum input_field field_by_order(const struct gadget_file *file, uint64_t 
   return index == (file->header.cooling ? 8 : 6) ? INPUT_SMOOTHING : INPUT_FIELDS;
 }
 
+/* A script may write every particle's mass, though the header's table leaves none open. */
+static bool may_have_spare_masses(const struct gadget_file *file) {
+  return file->header.labelled && file->header.with_mass == 0;
+}
+
 static bool find_block(struct gadget_file *file, uint64_t index, struct error *error) {
   uint8_t label[LABEL_BYTES];
   if (file->header.labelled && !records_read(&file->records, label, sizeof label, error))
@@ -65,7 +74,9 @@ static bool find_block(struct gadget_file *file, uint64_t index, struct error *e
     return reject(error, "block %s is there twice", labels[field]);
   if (!records_pass(&file->records, block, error))
     return reject(error, "block %s: %s", labels[field], error->message);
-  if (block->width == 0 && block->numbers > 0 && field != INPUT_SMOOTHING)
+  const bool is_optional =
+      field == INPUT_SMOOTHING || (field == INPUT_MASS && may_have_spare_masses(file));
+  if (block->width == 0 && block->numbers > 0 && !is_optional)
     return reject(error,
                   "the header's particle counts call for %" PRIu64 " numbers in block %s, which "
                   "has %" PRIu64 " bytes",
@@ -169,17 +180,19 @@ static bool survey(struct gadget_file *file, uint32_t type, uint32_t dimension,
   file->blocks[INPUT_ENERGY].numbers = file->blocks[INPUT_SMOOTHING].numbers =
       type == 0 ? contents->count : 0;
   file->blocks[INPUT_ID].numbers = file->header.all;
-  file->blocks[INPUT_MASS].numbers = file->header.with_mass;
+  const bool spare = may_have_spare_masses(file);
+  file->blocks[INPUT_MASS].numbers = spare ? file->header.all : file->header.with_mass;
   if (contents->count > 0 && !find_blocks(file, error))
     return false;
+  contents->has_spare_masses = spare && file->blocks[INPUT_MASS].width > 0;
   for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++) {
     contents->names[field] = labels[field];
     if (file->blocks[field].width && file->blocks[field].numbers > 0 &&
         (field != INPUT_MASS || contents->common_mass == 0))
-      contents->columns[field] = field == INPUT_POSITION || field == INPUT_VELOCITY ? 3 : 1;
+      contents->columns[field] = columns_of(field);
     const uint64_t before =
-        field == INPUT_MASS ? file->header.before_with_mass : file->header.before;
-    file->blocks[field].start += before * contents->columns[field] * file->blocks[field].width;
+        field == INPUT_MASS && !spare ? file->header.before_with_mass : file->header.before;
+    file->blocks[field].start += before * columns_of(field) * file->blocks[field].width;
   }
   return true;
 }
@@ -188,7 +201,7 @@ static bool survey(struct gadget_file *file, uint32_t type, uint32_t dimension,
 static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
                        size_t count, double *values, struct error *error) {
   const struct gadget_file *file = (const struct gadget_file *)self;
-  const size_t columns = self->contents.columns[field], width = file->blocks[field].width;
+  const size_t columns = columns_of(field), width = file->blocks[field].width;
   if (!records_read_at(&file->records, file->blocks[field].start + first * columns * width, values,
                        count * columns * width, error))
     return false;

@@ -10,6 +10,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+static const double MASS_TOLERANCE = 1e-5; /* above the rounding of floats, and of six digits */
+
 static bool plan_conversion(struct input *input, const struct params *params,
                             struct warnings *warnings, struct error *error) {
   const struct input_contents *contents = &input->set->contents;
@@ -286,6 +288,35 @@ static bool tally_replaced(struct input *input, const struct rows *rows, size_t 
   return true;
 }
 
+static void join_conflicts(struct mass_conflict *conflict, const struct mass_conflict *other) {
+  if (other->count == 0)
+    return;
+  if (conflict->count == 0)
+    *conflict = (struct mass_conflict){0, other->table, other->least, other->most};
+  conflict->count += other->count;
+  conflict->table = max_double(conflict->table, other->table);
+  conflict->least = min_double(conflict->least, other->least);
+  conflict->most = max_double(conflict->most, other->most);
+}
+
+static bool tally_masses(struct input *input, const struct rows *rows, size_t count,
+                         struct error *error) {
+  struct input_file *file = rows->set->file;
+  const double table = file->contents.common_mass;
+  const bool has_own = file->contents.columns[INPUT_MASS] || file->contents.has_spare_masses;
+  /* Gas that is split off would count the rows of type 1 again. */
+  if (!(table > 0) || !has_own || rows->type != rows->set->type)
+    return true;
+  if (!file->read_reals(file, INPUT_MASS, rows->first, count, input->values, error))
+    return false;
+  for (size_t k = 0; k < count; k++) {
+    const double own = input->values[k];
+    if (fabs(own - table) > MASS_TOLERANCE * table)
+      join_conflicts(&input->tally.masses[rows->type], &(struct mass_conflict){1, table, own, own});
+  }
+  return true;
+}
+
 static void tally_particles(struct input *input, size_t count,
                             const struct gas_particle *particles) {
   struct input_tally tally = input->tally;
@@ -315,6 +346,8 @@ void input_tally_join(struct input_tally *tally, const struct input_tally *other
   tally->outside += other->outside;
   tally->warm += other->warm;
   tally->replaced += other->replaced;
+  for (size_t type = 0; type < PARTICLE_TYPES; type++)
+    join_conflicts(&tally->masses[type], &other->masses[type]);
 }
 
 /* Into [0, side). Adding the side to a tiny negative number rounds to the side itself. */
@@ -361,7 +394,7 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
       return name_file(&rows, error);
   if (replica == 0) {
     tally_particles(input, *count, particles);
-    if (!tally_replaced(input, &rows, *count, error))
+    if (!tally_replaced(input, &rows, *count, error) || !tally_masses(input, &rows, *count, error))
       return name_file(&rows, error);
   }
   if (input->splitting)

@@ -33,12 +33,19 @@ const struct input_header *input_header(const struct input *input);
 bool input_read(struct input *input, uint64_t first, size_t count, struct gas_particle *particles,
                 struct error *error);
 
+/* Particles whose own mass is not that of the header's MassTable. In the file's units. */
+struct mass_conflict {
+  uint64_t count;
+  double table, least, most;
+};
+
 /* What the stored particles are like, in the run's units and before any shift or wrap. */
 struct input_tally {
   double low[3], high[3];
   uint64_t outside;  /* the box */
   uint64_t warm;     /* with an energy above 0 */
   uint64_t replaced; /* whose energy above 0 gives way to SPH:initial_temperature */
+  struct mass_conflict masses[PARTICLE_TYPES];
 };
 
 /* Of all that has been read so far. */
