@@ -1,12 +1,18 @@
 #include "options.h"
 
+#include "sph/input/probe.h"
 #include "sph/params/gadget.h"
 #include "sph/params/params.h"
 
 #include <stdlib.h>
 
+static void print_doubt(struct warnings *self, const char *message) {
+  (void)self;
+  fprintf(stderr, "troupe: warning: %s\n", message);
+}
+
 static bool print_translation(const char *path, struct error *error) {
-  char *yaml = params_from_gadget(path, error);
+  char *yaml = params_from_gadget(path, input_probe, &(struct warnings){print_doubt}, error);
   if (!yaml)
     return false;
   fputs(yaml, stdout);
@@ -17,7 +23,7 @@ static bool print_translation(const char *path, struct error *error) {
 enum exit_code command_params(int argc, char **argv) {
   const char *gadget = NULL;
   const struct option_spec options[] = {
-      {"from-gadget", 0, "FILE", "Print the parameters that a Gadget-2 or Gadget-4 file means",
+      {"from-gadget", 0, "FILE", "Print the parameters that a file of Gadget, Arepo or GIZMO means",
        .text = &gadget},
       {0},
   };

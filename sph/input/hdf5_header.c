@@ -277,3 +277,18 @@ void hdf5_factors_read(hid_t file, struct input_contents *contents) {
   for (size_t field = 0; field < INPUT_ID; field++)
     contents->stated[field] = (struct stated_factors){.to_cgs = contents->stated[field].to_cgs};
 }
+
+static herr_t print_option(hid_t group, const char *name, const H5A_info_t *info, void *stream) {
+  (void)info;
+  double value = 0;
+  if (read_any(group, ".", &name, 1, &value))
+    fprintf(stream, "%s=%.17g\n", name, value);
+  else
+    fprintf(stream, "%s\n", name);
+  return 0;
+}
+
+void hdf5_options_print(hid_t file, FILE *stream) {
+  H5Aiterate_by_name(file, "Config", H5_INDEX_NAME, H5_ITER_INC, NULL, print_option, stream,
+                     H5P_DEFAULT);
+}

@@ -1,26 +1,30 @@
 #include "sph/params/gadget.h"
 
 #include "sph/cosmology/background.h"
-#include "sph/params/gadget_entries.h"
+#include "sph/params/gadget_build.h"
+#include "sph/params/gadget_leftovers.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
 #include "sph/physics/temperature.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Gadget's own constants. The last is its spline's support over Troupe's, at one softening. */
-static const double NEWTON_OF_GADGET_2 = 6.672e-8, NEWTON_OF_GADGET_4 = 6.6738e-8;
+/* Gadget's own constants. The last two are its spline's support over Troupe's, at one softening,
+ * and over h. */
 static const struct composition GADGET_GAS = {0.76, 1e4};
-static const double SUPPORT_RATIO = 2.8 / 3;
+static const double SUPPORT_RATIO = 2.8 / 3, SUPPORT_PER_H = 1.825742;
 
 struct translation {
   struct gadget_entries entries;
+  const struct gadget_code *code;
+  struct gadget_input input;
+  struct gadget_build build;
   FILE *out;
+  struct warnings *warnings;
   struct error *error; /* the first; the translation then runs on with zeros */
-  bool failed, is_version_4, comoving;
+  bool failed, comoving, periodic, self_gravity;
   struct unit_system units;
   double begin, end;
   double h_in_units; /* by which lengths are divided */
@@ -29,10 +33,11 @@ struct translation {
 static void refuse(struct translation *self, const char *key, const char *cause) {
   const struct gadget_entry *entry = gadget_entries_take(&self->entries, key);
   if (!self->failed && entry)
-    reject(self->error, "%s, line %zu: %s %s, not '%s'", self->entries.name, entry->line, key,
-           cause, entry->value);
+    reject(self->error, "%s, line %zu: %s %s, not '%s'", self->entries.name, entry->line,
+           entry->written, cause, entry->value);
   else if (!self->failed)
-    reject(self->error, "%s: %s is missing", self->entries.name, key);
+    reject(self->error, "%s: %s is missing, which %s needs", self->entries.name, key,
+           self->code->name);
   self->failed = true;
 }
 
@@ -44,7 +49,7 @@ static double number(struct translation *self, const char *key) {
   const struct gadget_entry *entry = gadget_entries_take(&self->entries, key);
   double value = 0;
   struct error cause;
-  if (!entry || !value_parse_number(entry->value, strcspn(entry->value, "%;"), &value, &cause))
+  if (!entry || !value_parse_number(entry->value, strcspn(entry->value, "%;#"), &value, &cause))
     refuse(self, key, "must be a number");
   return value;
 }
@@ -58,6 +63,11 @@ static double positive(struct translation *self, const char *key) {
   if (!(value > 0))
     refuse(self, key, "must be above 0");
   return value;
+}
+
+/* GIZMO has defaults for keys that the others require. */
+static double positive_or_gizmo(struct translation *self, const char *key, double otherwise) {
+  return self->code == &gizmo && !has(self, key) ? otherwise : positive(self, key);
 }
 
 static const char *name(struct translation *self, const char *key) {
@@ -90,31 +100,70 @@ static void remark(struct translation *self, const char *words) {
   fprintf(self->out, "  # %s\n", words);
 }
 
+/* A remark that the user must not miss. */
+static void doubt(struct translation *self, const char *words) {
+  remark(self, words);
+  if (!self->failed)
+    warn(self->warnings, "%s: %s", self->entries.name, words);
+}
+
 static void put_head(struct translation *self) {
-  fprintf(
-      self->out,
-      "# Translated from Gadget-%d. Save it as params.yml where Gadget would run, and then:\n"
-      "#   troupe run --self-gravity%s params.yml\n"
-      "# Options that Gadget was compiled with are not in its parameter file. This assumes\n"
-      "# self-gravity, three dimensions, the cubic spline and adiabatic gas with gamma = 5/3.\n",
-      self->is_version_4 ? 4 : 2, self->comoving ? " --cosmology" : "");
+  fprintf(self->out,
+          "# Translated from %s. Save it as params.yml where it would run, and then:\n"
+          "#   troupe run%s%s params.yml\n",
+          self->code->name, self->self_gravity ? " --self-gravity" : "",
+          self->comoving ? " --cosmology" : "");
+  if (self->build.source == BUILD_UNKNOWN)
+    fputs("# Options that it was compiled with are not in its parameter file. This assumes\n"
+          "# three dimensions, the cubic spline and adiabatic gas with gamma = 5/3.\n",
+          self->out);
+  else
+    fprintf(self->out, "# Options that it was compiled with are taken from %s.\n",
+            self->build.source == BUILD_OF_RUN ? "Config.sh" : "the input's /Config");
+}
+
+static void put_physics(struct translation *self) {
+  const enum build_source source = self->build.source;
   section(self, "Physics");
-  put(self, "self_gravity", 1);
+  /* These codes are often built without gravity, but hardly for cosmology or without gas. */
+  const bool may_lack_it = (self->code->asks_for_gravity || self->code == &gizmo) &&
+                           !self->comoving && !self->input.lacks_gas;
+  if (source == BUILD_UNKNOWN && self->self_gravity && may_lack_it)
+    doubt(self, "Physics:self_gravity is a guess: it should be 0 if the code was built without "
+                "SELFGRAVITY, or GIZMO with SELFGRAVITY_OFF. Its Config.sh beside this file would "
+                "settle that");
+  else if (source == BUILD_UNKNOWN && self->self_gravity)
+    remark(self, "Unless the code was built without gravity.");
+  if (source == BUILD_OF_INPUT && !self->self_gravity)
+    doubt(self, "Physics:self_gravity is 0, since the input's /Config has no SELFGRAVITY. If the "
+                "run's build has, put its Config.sh beside this file");
+  put(self, "self_gravity", self->self_gravity);
   put(self, "cosmology", self->comoving);
 }
 
 static void put_units(struct translation *self) {
   struct unit_system *units = &self->units;
+  units->mass = positive_or_gizmo(self, "UnitMass_in_g", 1);
+  units->length = positive_or_gizmo(self, "UnitLength_in_cm", 1);
+  units->velocity = positive_or_gizmo(self, "UnitVelocity_in_cm_per_s", 1);
   section(self, "InternalUnitSystem");
-  put(self, "UnitMass_in_cgs", units->mass = positive(self, "UnitMass_in_g"));
-  put(self, "UnitLength_in_cgs", units->length = positive(self, "UnitLength_in_cm"));
-  put(self, "UnitVelocity_in_cgs", units->velocity = positive(self, "UnitVelocity_in_cm_per_s"));
-  const double given = number_or(self, "GravityConstantInternal", 0),
-               in_cgs = self->is_version_4 ? NEWTON_OF_GADGET_4 : NEWTON_OF_GADGET_2;
+  put(self, "UnitMass_in_cgs", units->mass);
+  put(self, "UnitLength_in_cgs", units->length);
+  put(self, "UnitVelocity_in_cgs", units->velocity);
+  if (!self->self_gravity)
+    return;
+  const double given = number_or(self, "GravityConstantInternal", 0);
   section(self, "PhysicalConstants");
   put(self, "G",
-      given != 0 ? given
-                 : in_cgs * units->mass / (units->length * units->velocity * units->velocity));
+      given != 0
+          ? given
+          : self->code->newton * units->mass / (units->length * units->velocity * units->velocity));
+}
+
+/* Only a key that is there is written. */
+static void carry(struct translation *self, const char *from, const char *to, double factor) {
+  if (has(self, from))
+    put(self, to, factor * number(self, from));
 }
 
 /* Gadget-4 has units without h if HubbleParam is 1, and Hubble is then the whole constant. */
@@ -132,6 +181,15 @@ static void put_cosmology(struct translation *self) {
   put(self, "Omega_cdm", number(self, "Omega0") - baryons);
   put(self, "Omega_b", baryons);
   put(self, "Omega_lambda", number(self, "OmegaLambda"));
+  carry(self, "OmegaRadiation", "Omega_r", 1);
+  carry(self, self->code == &gizmo ? "DarkEnergyConstantW" : "DarkEnergyParam", "w_0", 1);
+}
+
+static double longest_step_of_gizmo(struct translation *self) {
+  const double of_run = 1e-3 * self->end;
+  if (number_or(self, "OutputListOn", 0) != 0)
+    return of_run;
+  return fmin(of_run, 1e-2 * (number(self, "TimeBetSnapshot") - self->comoving));
 }
 
 static void put_times(struct translation *self) {
@@ -141,29 +199,41 @@ static void put_times(struct translation *self) {
     put(self, "time_end", self->end);
   }
   put(self, "dt_min", number_or(self, "MinSizeTimestep", 0));
-  put(self, "dt_max", positive(self, "MaxSizeTimestep"));
+  put(self, "dt_max",
+      self->code == &gizmo && !has(self, "MaxSizeTimestep") ? longest_step_of_gizmo(self)
+                                                            : positive(self, "MaxSizeTimestep"));
 }
 
 static double softening(struct translation *self, uint32_t type, bool largest_physical) {
   static const char *const types[PARTICLE_TYPES] = {"Gas",   "Halo",  "Disk",
                                                     "Bulge", "Stars", "Bndry"};
   char key[64];
-  if (!self->is_version_4) {
+  const char *word = self->code->class_word;
+  if (!word) {
     snprintf(key, sizeof key, "Softening%s%s", types[type], largest_physical ? "MaxPhys" : "");
     return number_or(self, key, 0) / self->h_in_units;
   }
-  snprintf(key, sizeof key, "SofteningClassOfPartType%u", type);
+  snprintf(key, sizeof key, "Softening%sOfPartType%u", word, type);
   if (!has(self, key))
     return 0;
-  snprintf(key, sizeof key, "Softening%sClass%g", largest_physical ? "MaxPhys" : "Comoving",
+  snprintf(key, sizeof key, "Softening%s%s%g", largest_physical ? "MaxPhys" : "Comoving", word,
            number(self, key));
   return (largest_physical && !self->comoving ? number_or(self, key, 0) : number(self, key)) /
          self->h_in_units;
 }
 
+/* In open space without comoving integration, all these codes add the push of dark energy. Their
+ * Hubble constant is 100 km/s/Mpc, since h is in the units, unless Gadget-4's key gives another. */
+static double lambda_term(struct translation *self) {
+  const double hubble = number_or(self, "Hubble", hubble_unit(&self->units));
+  return number_or(self, "OmegaLambda", 0) * hubble * hubble;
+}
+
 static void put_gravity(struct translation *self) {
   section(self, "Gravity");
-  put(self, "eta", positive(self, "ErrTolIntAccuracy"));
+  put(self, "eta", positive_or_gizmo(self, "ErrTolIntAccuracy", self->comoving ? 0.05 : 0.02));
+  if (!self->comoving && !self->periodic && lambda_term(self) != 0)
+    put(self, "lambda_term", lambda_term(self));
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     const double comoving = softening(self, type, false), largest = softening(self, type, true);
     /* Gadget's files give 0 for the types that they lack. */
@@ -178,40 +248,104 @@ static void put_gravity(struct translation *self) {
   }
 }
 
-/* Gadget-2's floor is that of neutral gas at any temperature, and Gadget-4's is an energy. */
-static double least_temperature(struct translation *self) {
-  const double gamma = 5.0 / 3, speed = self->units.velocity;
-  const double energy = self->is_version_4 ? number_or(self, "MinEgySpec", 0) * speed * speed
-                                           : energy_of_phase(number_or(self, "MinGasTemp", 0),
-                                                             gamma, GADGET_GAS.hydrogen, false);
-  return temperature_at_energy(energy, gamma, GADGET_GAS);
+static double gamma_of(const struct translation *self) {
+  return self->build.gamma > 0 ? self->build.gamma : 5.0 / 3;
+}
+
+/* MinGasTemp is that of neutral gas at any temperature. Arepo has both keys, and prefers the
+ * energy. */
+static double least_energy(struct translation *self) {
+  const double speed = self->units.velocity, given = number_or(self, "MinEgySpec", 0);
+  const double kelvin = number_or(self, "MinGasTemp", 0);
+  return given != 0 ? given * speed * speed
+                    : energy_of_phase(kelvin, gamma_of(self), GADGET_GAS.hydrogen, false);
+}
+
+static void put_temperatures(struct translation *self) {
+  const double initial = number_or(self, "InitGasTemp", 0), least = least_energy(self);
+  struct composition gas = GADGET_GAS;
+  put(self, "H_mass_fraction", gas.hydrogen);
+  /* No temperature gives an energy between those of the two phases, so only the initial one stays.
+   */
+  if (temperature_at_energy(least, gamma_of(self), gas) == gas.ionization_temperature) {
+    gas.ionization_temperature *= initial > gas.ionization_temperature ? 0.1 : 10;
+    put(self, "H_ionization_temperature", gas.ionization_temperature);
+  }
+  put(self, "initial_temperature", initial);
+  put(self, "minimal_temperature", temperature_at_energy(least, gamma_of(self), gas));
+}
+
+static void put_scheme(struct translation *self) {
+  const struct gadget_code *code = self->code;
+  if (!code->method) {
+    remark(self, "Gadget's equations, but for the energy in place of the entropy.");
+  } else {
+    char words[256];
+    snprintf(words, sizeof words,
+             "%s solves for the gas with %s, and Troupe with SPH, which mixes less. See SPH:scheme",
+             code->name, code->method);
+    (self->input.lacks_gas ? remark : doubt)(self, words);
+  }
+  fputs("  scheme: minimal\n", self->out);
+  /* Arepo's neighbours are not those of its hydrodynamics. */
+  if (code == &arepo || (code == &gizmo && !has(self, "DesNumNgb")))
+    put(self, "resolution_eta", 1.2348);
+  else
+    put(self, "neighbours", positive(self, "DesNumNgb"));
+  put(self, "CFL_condition", code->courant * positive_or_gizmo(self, "CourantFac", 0.4));
+  if (!code->method || has(self, "ArtBulkViscConst"))
+    put(self, "viscosity_alpha", number(self, "ArtBulkViscConst"));
 }
 
 static void put_gas(struct translation *self) {
   section(self, "SPH");
-  remark(self, "Gadget's equations, but for the energy in place of the entropy.");
-  fputs("  scheme: minimal\n", self->out);
-  put(self, "neighbours", positive(self, "DesNumNgb"));
-  put(self, "CFL_condition", positive(self, "CourantFac"));
-  put(self, "viscosity_alpha", number(self, "ArtBulkViscConst"));
-  put(self, "h_min_ratio", SUPPORT_RATIO * number_or(self, "MinGasHsmlFractional", 0));
-  put(self, "H_mass_fraction", GADGET_GAS.hydrogen);
-  put(self, "initial_temperature", number_or(self, "InitGasTemp", 0));
-  put(self, "minimal_temperature", least_temperature(self));
+  put_scheme(self);
+  if (self->build.gamma > 0)
+    put(self, "gamma", self->build.gamma);
+  if (self->self_gravity)
+    put(self, "h_min_ratio", SUPPORT_RATIO * number_or(self, "MinGasHsmlFractional", 0));
+  if (number_or(self, "MaxHsml", 0) > 0)
+    carry(self, "MaxHsml", "h_max", 1 / (SUPPORT_PER_H * self->h_in_units));
+  put_temperatures(self);
+  const double sound = number_or(self, "IsoSoundSpeed", 0);
+  if (sound == 0)
+    return;
+  gadget_entries_take(&self->build.options, "ISOTHERM_EQS");
+  section(self, "EoS");
+  fputs("  kind: isothermal\n", self->out);
+  put(self, "isothermal_internal_energy", sound * sound / (gamma_of(self) - 1));
+}
+
+static void put_box(struct translation *self) {
+  const bool is_open_to_doubt =
+      number_or(self, "BoxSize", 0) != 0 && !has(self, "PeriodicBoundariesOn");
+  if (is_open_to_doubt && self->build.source == BUILD_UNKNOWN)
+    doubt(self, "InitialConditions:periodic is a guess: it should be 1 only if the code was built "
+                "with PERIODIC or BOX_PERIODIC. Its Config.sh beside this file would settle that");
+  if (is_open_to_doubt && self->build.source == BUILD_OF_INPUT && !self->periodic)
+    doubt(self, "InitialConditions:periodic is 0 despite BoxSize, since the input's /Config has no "
+                "PERIODIC. If the run's build has, put its Config.sh beside this file");
+  put(self, "periodic", self->periodic);
+  if (self->build.dimension > 0)
+    put(self, "dimension", self->build.dimension);
+  if (!self->periodic || !self->self_gravity)
+    gadget_entries_take(&self->build.options, "GRAVITY_NOT_PERIODIC");
+  if (!self->periodic)
+    return;
+  const double side = positive(self, "BoxSize") / self->h_in_units, *stretch = self->build.stretch;
+  if (stretch[0] == stretch[1] && stretch[0] == stretch[2])
+    put(self, "box_size", side * stretch[0]);
+  else
+    fprintf(self->out, "  box_size: [%.15g, %.15g, %.15g]\n", side * stretch[0], side * stretch[1],
+            side * stretch[2]);
 }
 
 static void put_input(struct translation *self) {
   section(self, "InitialConditions");
   put_name(self, "file_name", name(self, "InitCondFile"), "");
   has(self, "ICFormat"); /* which the file itself shows */
-  const double side = number_or(self, "BoxSize", 0);
-  if (!has(self, "PeriodicBoundariesOn"))
-    remark(self, "Guessed from BoxSize: it should be 1 if Gadget was compiled with PERIODIC.");
-  const bool periodic = number_or(self, "PeriodicBoundariesOn", side) != 0;
-  put(self, "periodic", periodic);
-  if (periodic)
-    put(self, "box_size", positive(self, "BoxSize") / self->h_in_units);
-  put(self, "keep_energies", 1);
+  put_box(self);
+  put(self, "keep_energies", self->code != &gizmo);
   if (!self->comoving)
     return;
   put(self, "cleanup_h_factors", self->h_in_units != 1);
@@ -224,7 +358,8 @@ static void put_snapshots(struct translation *self, const char *folder) {
     remark(self, "Not carried over: SnapFormat. Snapshots are in HDF5, Gadget's format 3.");
   fputs("  format: gadget\n", self->out);
   put_name(self, "subdir", folder, "");
-  put_name(self, "basename", name(self, "SnapshotFileBase"), "");
+  if (self->code != &gizmo || has(self, "SnapshotFileBase"))
+    put_name(self, "basename", name(self, "SnapshotFileBase"), "");
   if (number_or(self, "NumFilesPerSnapshot", 1) > 1) {
     remark(self, "Not carried over: NumFilesPerSnapshot. Each node writes one file.");
     put(self, "distributed", 1);
@@ -237,7 +372,9 @@ static void put_snapshots(struct translation *self, const char *folder) {
     fputs("  output_list_format: gadget\n", self->out);
   } else {
     put(self, self->comoving ? "scale_factor_first" : "time_first",
-        (self->comoving ? positive : number)(self, "TimeOfFirstSnapshot"));
+        self->code == &gizmo && !has(self, "TimeOfFirstSnapshot")
+            ? self->begin
+            : (self->comoving ? positive : number)(self, "TimeOfFirstSnapshot"));
     put(self, "delta_time", positive(self, "TimeBetSnapshot"));
   }
 }
@@ -247,7 +384,7 @@ static void put_statistics(struct translation *self) {
   section(self, "Statistics");
   put(self, self->comoving ? "scale_factor_first" : "time_first", self->begin);
   if (interval <= 0) {
-    remark(self, "Not carried over: a row for every step. There are a hundred.");
+    remark(self, "Without a TimeBetStatistics above 0, there are a hundred rows.");
   } else if (self->comoving) {
     remark(self, "As many rows as TimeBetStatistics gives, but evenly spaced in ln a.");
     put(self, "delta_time", pow(self->end / self->begin, interval / (self->end - self->begin)));
@@ -264,61 +401,27 @@ static void put_restarts(struct translation *self, const char *folder) {
   put(self, "max_run_time", number_or(self, "TimeLimitCPU", 0) / 3600);
 }
 
-/* Keys that begin with one of the words of `stems`. The last row takes all that are left. */
-static const struct {
-  const char *stems, *reason;
-} leftovers[] = {
-    {"ErrTolTheta ErrTolForceAcc TypeOfOpeningCriterion",
-     "Gravity:force_error alone sets the accuracy of forces"},
-    {"MaxNumNgbDeviation", "SPH:h_tolerance is finer"},
-    {"TypeOfTimestepCriterion MaxRMSDisplacementFac", "Steps have no such choice"},
-    {"EnergyFile InfoFile TimingsFile CpuFile RestartFile",
-     "statistics.txt and timesteps.txt go into the current folder, and checkpoints have set names"},
-    {"Resubmit", "Nothing is resubmitted"},
-    {"Omega Hubble Softening", "Gadget would not use these either"},
-    {"PartAllocFactor TreeAllocFactor BufferSize MaxMemSize TreeDomainUpdateFrequency "
-     "TopNodeFactor ActivePartFrac NumFilesWrittenInParallel MaxFilesWithConcurrentIO",
-     "Memory, domains and writing need no tuning"},
-    {"", "Troupe has nothing like these, so the run may differ"},
-};
-
-static bool begins_with_any(const char *key, const char *stems) {
-  for (;; stems++) {
-    const size_t length = strcspn(stems, " ");
-    if (strncmp(key, stems, length) == 0)
-      return true;
-    stems += length;
-    if (!*stems)
-      return false;
-  }
-}
-
-static void put_leftovers(struct translation *self) {
-  const char *heading = "\n# Not carried over:\n";
-  for (size_t row = 0; row < sizeof leftovers / sizeof *leftovers; row++) {
-    size_t named = 0;
-    for (size_t k = 0; k < self->entries.count; k++) {
-      struct gadget_entry *entry = &self->entries.items[k];
-      if (entry->taken || !begins_with_any(entry->key, leftovers[row].stems))
-        continue;
-      entry->taken = true;
-      if (named == 0)
-        fprintf(self->out, "%s#   %s:", heading, leftovers[row].reason);
-      heading = "";
-      fputs(named++ % 4 ? " " : "\n#     ", self->out);
-      /* YAML has more ways to end a comment than a line feed. */
-      for (const uint8_t *next = (const uint8_t *)entry->key; *next; next++)
-        fputc(isascii(*next) && isprint(*next) ? *next : '?', self->out);
-    }
-    fputs(named ? "\n" : "", self->out);
-  }
+static bool is_periodic(struct translation *self) {
+  if (has(self, "PeriodicBoundariesOn"))
+    return number(self, "PeriodicBoundariesOn") != 0;
+  if (number_or(self, "BoxSize", 0) == 0)
+    return false;
+  if (self->build.source != BUILD_UNKNOWN)
+    return self->build.periodic;
+  /* Gadget-4 refuses dark energy in a periodic box that does not expand. */
+  return self->code != &gadget_4 || self->comoving || number_or(self, "OmegaLambda", 0) == 0;
 }
 
 static void translate(struct translation *self) {
-  self->is_version_4 =
-      has(self, "SofteningClassOfPartType0") || has(self, "SofteningClassOfPartType1");
-  self->comoving = number(self, "ComovingIntegrationOn") != 0;
-  self->begin = (self->comoving ? positive : number)(self, "TimeBegin");
+  const bool has_defaults = self->code == &gizmo;
+  if (!has_defaults || has(self, "ComovingIntegrationOn"))
+    self->comoving = number(self, "ComovingIntegrationOn") != 0;
+  if (!has_defaults || self->comoving || has(self, "TimeBegin"))
+    self->begin = (self->comoving ? positive : number)(self, "TimeBegin");
+  self->periodic = is_periodic(self);
+  /* GIZMO needs softenings unless it is built without gravity. */
+  self->self_gravity = self->build.self_gravity &&
+                       (!has_defaults || gadget_entries_have(&self->entries, "Softening*"));
   self->end = number(self, "TimeMax");
   if (!(self->end > self->begin))
     refuse(self, "TimeMax", "must be above TimeBegin");
@@ -327,17 +430,21 @@ static void translate(struct translation *self) {
   if (length > 1 && folder[length - 1] == '/')
     folder[length - 1] = '\0';
   put_head(self);
+  put_physics(self);
   put_units(self);
   if (self->comoving)
     put_cosmology(self);
   put_times(self);
-  put_gravity(self);
+  if (self->self_gravity)
+    put_gravity(self);
   put_gas(self);
   put_input(self);
   put_snapshots(self, folder);
   put_statistics(self);
   put_restarts(self, folder);
-  put_leftovers(self);
+  if (!self->failed)
+    gadget_leftovers_print(&self->entries, &self->build.options, self->input.lacks_gas, self->out,
+                           self->warnings);
 }
 
 static bool write_translation(struct translation *self, char **yaml) {
@@ -353,12 +460,25 @@ static bool write_translation(struct translation *self, char **yaml) {
           reword(self->error, "%s: %s", self->entries.name, self->error->message));
 }
 
-char *params_from_gadget(const char *path, struct error *error) {
-  struct translation self = {.error = error, .h_in_units = 1};
+static bool gather(struct translation *self, const char *path, gadget_probe *probe) {
+  if (!gadget_entries_read(&self->entries, path, self->error))
+    return false;
+  self->code = gadget_code_of(&self->entries);
+  const struct gadget_entry *input = gadget_entries_take(&self->entries, "InitCondFile");
+  if (!input)
+    return reject(self->error,
+                  "%s: InitCondFile is missing, so this is no parameter file of Gadget's", path);
+  probe(input->value, &self->input);
+  return gadget_build_find(&self->build, self->code, path, &self->input, self->error);
+}
+
+char *params_from_gadget(const char *path, gadget_probe *probe, struct warnings *warnings,
+                         struct error *error) {
+  struct translation self = {.warnings = warnings, .error = error, .h_in_units = 1};
   char *yaml = NULL;
-  const bool ok =
-      gadget_entries_read(&self.entries, path, error) && write_translation(&self, &yaml);
+  const bool ok = gather(&self, path, probe) && write_translation(&self, &yaml);
   gadget_entries_free(&self.entries);
+  gadget_entries_free(&self.build.options);
   if (ok)
     return yaml;
   free(yaml);

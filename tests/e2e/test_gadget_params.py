@@ -113,7 +113,7 @@ def test_without_cosmology_no_length_loses_its_h(troupe):
     params = yaml.safe_load(translate(troupe, GADGET_2 | changes).stdout)
     assert "Cosmology" not in params
     softenings = {f"softening_type_{k}": eps for k, eps in enumerate(SOFTENINGS) if k != 3}
-    assert params["Gravity"] == {"eta": 0.02, **softenings}
+    assert params["Gravity"] == {"eta": 0.02, "lambda_term": pytest.approx(0.007), **softenings}
     assert params["PhysicalConstants"]["G"] == 1
     assert list(params["TimeIntegration"].values()) == [0.25, 0.26, 0, 0.02]
     assert (params["Snapshots"]["time_first"], params["Snapshots"]["delta_time"]) == (0.251, 0.002)
@@ -142,6 +142,7 @@ def test_text_stays_text(troupe):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
+        ({"InitCondFile": None}, "no parameter file of Gadget's"),
         ({"TimeMax": None}, "TimeMax is missing"),
         ({"TimeMax": 0.1}, "TimeMax must be above TimeBegin"),
         ({"CourantFac": "low"}, "CourantFac must be a number, not 'low'"),
