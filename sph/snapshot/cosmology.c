@@ -23,6 +23,9 @@ void put_cosmology(struct object group, const struct snapshot_header *header) {
     return;
   put_double(group, "Omega_k", omega_curvature(c));
   put_double(group, "Omega_nu_0", 0);
+  /* Omega_r is all the radiation. Unless told, swiftsimio adds three kinds of neutrino to it. */
+  put_double(group, "N_eff", 0);
+  put_double(group, "N_ur", 0);
   put_double(group, "a_beg", c->a_begin);
   put_double(group, "a_end", c->a_end);
   put_double(group, "w", c->w_0 + c->w_a * (1 - now.scale_factor));

@@ -7,6 +7,8 @@
 
 #include <math.h>
 
+static const double GIGAYEAR = 3.15576e16; /* Julian, in s */
+
 struct named_number {
   const char *name;
   double value;
@@ -101,13 +103,34 @@ static void put_gadget_units(struct object group, const struct unit_system *unit
 
 /* Where Gadget-4 keeps them, and where pynbody learns that the values hold factors of a and h. */
 static void put_gadget_cosmology(struct object group, const struct cosmology *cosmology) {
+  /* yt takes exactly 0 for a static run. The header, which it overrides with these, keeps the 0. */
+  const double lambda = cosmology->omega_lambda != 0 ? cosmology->omega_lambda : 1e-30;
   const struct named_number reals[] = {{"Omega0", omega_matter(cosmology)},
                                        {"OmegaBaryon", cosmology->omega_b},
-                                       {"OmegaLambda", cosmology->omega_lambda},
+                                       {"OmegaLambda", lambda},
                                        {"HubbleParam", cosmology->h}};
   for (size_t i = 0; i < sizeof reals / sizeof *reals; i++)
     put_scalar(group, reals[i].name, H5T_NATIVE_DOUBLE, &reals[i].value);
   put_scalar(group, "ComovingIntegrationOn", H5T_NATIVE_INT32, &(int32_t){1});
+}
+
+/* pynbody looks for these only among the parameters. Without a time it gives the age of a universe,
+ * even for a run that has none. It wraps any box that it finds, and only as a cube. */
+static void put_time_and_box(struct object group, const struct snapshot_header *header,
+                             const double box[3]) {
+  const struct params *params = header->params;
+  const double seconds =
+      moment_at(params, header->time).time * params->units.length / params->units.velocity;
+  put_scalar(group, "Time_GYR", H5T_NATIVE_DOUBLE, &(double){seconds / GIGAYEAR});
+  if (params->input.periodic && box[0] == box[1] && box[0] == box[2])
+    put_scalar(group, "BoxSize", H5T_NATIVE_DOUBLE, box);
+}
+
+/* Without this former key of SWIFT's, yt 4.1 takes the run for a static one. */
+static void put_omega_matter(struct object group, const struct cosmology *cosmology) {
+  char text[32];
+  snprintf(text, sizeof text, "%.15g", omega_matter(cosmology));
+  put_text(group, "Cosmology:Omega_m", text);
 }
 
 static void put_code(struct object group, const struct snapshot_header *header) {
@@ -173,11 +196,14 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
     put_gadget_header(top, header, file, box);
     put_gadget_units(units, &params->snapshots.units);
     put_gadget_units(parameters.group, &params->snapshots.units);
+    put_time_and_box(parameters.group, header, box);
     if (params->physics.cosmology)
       put_gadget_cosmology(parameters.group, &params->cosmology);
   } else {
     put_swift_header(top, header, file, box);
     put_swift_groups(hdf5, header);
+    if (params->physics.cosmology)
+      put_omega_matter(parameters.group, &params->cosmology);
   }
   if (!header_is_gadget(header) || params->physics.cosmology)
     put_cosmology(writer_group(hdf5, "Cosmology"), header);

@@ -41,7 +41,10 @@ static void print_values(FILE *stream, const struct series_member *member,
           member->header->total[member->columns.type], column->about.width > 1 ? " 3" : "",
           column->field == FIELD_IDS ? "Int" : "Float");
   print_escaped(stream, member->file_name);
-  fprintf(stream, ":/%s/%s</DataItem>", member->columns.group, column->about.name);
+  /* In Gadget's layout the plural is a soft link, which VTK cannot open. */
+  const struct field *about = &column->about;
+  fprintf(stream, ":/%s/%s</DataItem>", member->columns.group,
+          header_is_gadget(member->header) && about->singular ? about->singular : about->name);
 }
 
 static bool has_positions(const struct columns *columns) {
