@@ -17,9 +17,9 @@ struct snapshot_cell {
 
 /* What each file must know about the cells of all files. All zero is no cell. */
 struct cell_outline {
-  uint64_t count;      /* of those that are not empty */
-  double reach;        /* the greatest distance from the origin along an axis */
-  double narrowest[3]; /* the least width of a cell */
+  uint64_t count;         /* of those that are not empty */
+  double low[3], high[3]; /* bounds of the particles */
+  double narrowest[3];    /* the least width of a cell */
 };
 
 /* Everything is in the run's units. */
