@@ -2,10 +2,10 @@
 #include "actors/layout/load.h"
 #include "actors/layout/slots.h"
 #include "actors/output/folder.h"
+#include "actors/output/labels.h"
 #include "actors/output/other_runs.h"
 #include "sph/cell/codec.h"
 #include "sph/checkpoint/store.h"
-#include "sph/snapshot/reader.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -14,6 +14,7 @@
 /* One try at one checkpoint. */
 struct attempt {
   struct node *node;
+  const struct schedule *snapshots;
   struct checkpoint_name name;
   struct path path; /* of its manifest */
   struct manifest manifest;
@@ -67,6 +68,16 @@ static void log_change(struct params_change_visitor *visitor, const char *name, 
          *after ? after : "nothing");
 }
 
+static bool spares_snapshots(const struct attempt *attempt, const struct params *saved,
+                             struct error *error) {
+  const struct params *params = &attempt->node->params;
+  const double last = attempt->manifest.last_snapshot;
+  const uint32_t lowest =
+      labels_lowest_after(attempt->snapshots, last, attempt->manifest.snapshot_number);
+  return other_runs_allow_restart(saved, params, lowest, error) &&
+         labels_check_free(attempt->snapshots, last, params, error);
+}
+
 static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   struct node *node = attempt->node;
   const struct manifest *manifest = &attempt->manifest;
@@ -75,8 +86,7 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   if (!params_from_yaml(&saved, manifest->params, strlen(manifest->params), error) ||
       !params_complete(&node->params, setting->dimension, setting->extent, error) ||
       !params_allow_restart(&saved, &node->params, error) ||
-      (node->rank == 0 &&
-       !other_runs_allow_restart(&saved, &node->params, manifest->snapshot_number, error)) ||
+      (node->rank == 0 && !spares_snapshots(attempt, &saved, error)) ||
       !load_setting(node, setting, error))
     return false;
   if (node->model.end < manifest->now && node->model.comoving)
@@ -158,11 +168,7 @@ static void adopt_counters(struct checkpoints *self, const struct attempt *attem
 
 static void advise_snapshot(const struct params *params, struct error *error) {
   struct path path;
-  uint64_t number;
-  struct error ignored;
-  struct snapshot last;
-  if (!folder_last_snapshot(params, &path, &number, &ignored) || !path.text[0] ||
-      !snapshot_read_header(&last, path.text, &ignored))
+  if (!folder_latest_snapshot(params, &path, &(struct error){0}) || !path.text[0])
     return;
   if (params->physics.cosmology) {
     reword(error,
@@ -172,8 +178,7 @@ static void advise_snapshot(const struct params *params, struct error *error) {
            error->message, path.text);
     return;
   }
-  const double time = last.time * (last.units.length / params->units.length) /
-                      (last.units.velocity / params->units.velocity);
+  const double time = folder_snapshot_time(params, path.text);
   const double *shift = params->input.shift;
   const bool changed = params->input.replicate > 1 || shift[0] != 0 || shift[1] != 0 ||
                        shift[2] != 0 || params->sph.initial_temperature > 0;
@@ -203,7 +208,9 @@ bool checkpoint_restore(struct checkpoints *self, struct error *error) {
   if (!find_newest(node, UINT64_MAX, &self->highest, error))
     return false;
   for (uint64_t number = self->highest; number > 0;) {
-    struct attempt attempt = {.node = node, .name = {node->params.restarts.subdir, number}};
+    struct attempt attempt = {.node = node,
+                              .snapshots = &self->output->snapshots.schedule,
+                              .name = {node->params.restarts.subdir, number}};
     const bool restored = try_checkpoint(&attempt, error);
     if (restored)
       adopt_counters(self, &attempt);

@@ -3,9 +3,11 @@
 #include "actors/output/log.h"
 #include "runtime/container.h"
 #include "sph/checkpoint/store.h"
+#include "sph/snapshot/reader.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -71,6 +73,13 @@ bool folder_snapshot_stem(const struct params *params, struct path *stem, struct
   const bool here = folder[0] == '\0' || strcmp(folder, ".") == 0;
   return path_format(stem, error, "%s%s%s_", here ? "" : folder, here ? "" : "/",
                      params->snapshots.basename);
+}
+
+bool folder_snapshot_path(const struct params *params, uint32_t number, struct path *path,
+                          struct error *error) {
+  struct path stem;
+  return folder_snapshot_stem(params, &stem, error) &&
+         path_format(path, error, "%s%04u.hdf5", stem.text, number);
 }
 
 bool folder_xmf_path(const struct params *params, struct path *path, struct error *error) {
@@ -142,6 +151,41 @@ bool folder_last_snapshot(const struct params *params, struct path *path, uint64
   const bool visited = visit_snapshots(params, &last.visitor, error);
   *number = last.number;
   return visited;
+}
+
+double folder_snapshot_time(const struct params *params, const char *path) {
+  struct snapshot found;
+  if (!snapshot_read_header(&found, path, &(struct error){0}))
+    return NAN;
+  if (found.comoving)
+    return found.scale_factor;
+  return found.time * (found.units.length / params->units.length) /
+         (found.units.velocity / params->units.velocity);
+}
+
+struct latest_snapshot {
+  struct file_visitor visitor;
+  const struct params *params;
+  struct path *path;
+  double time;
+};
+
+static bool keep_latest(struct file_visitor *visitor, const char *path, const char *rest,
+                        struct error *error) {
+  struct latest_snapshot *latest = CONTAINER_OF(visitor, struct latest_snapshot, visitor);
+  const bool is_part = strchr(rest, '.') != strrchr(rest, '.');
+  const double time =
+      classify(rest) == NUMBERED && !is_part ? folder_snapshot_time(latest->params, path) : NAN;
+  if (!(time > latest->time))
+    return true;
+  latest->time = time;
+  return path_format(latest->path, error, "%s", path);
+}
+
+bool folder_latest_snapshot(const struct params *params, struct path *path, struct error *error) {
+  struct latest_snapshot latest = {{keep_latest}, params, path, -INFINITY};
+  path->text[0] = '\0';
+  return visit_snapshots(params, &latest.visitor, error);
 }
 
 /* The input may be named without the ending of its first file. */

@@ -3,9 +3,11 @@
 #include "actors/monitor/observer.h"
 #include "actors/output/energy.h"
 #include "actors/output/folder.h"
+#include "actors/output/labels.h"
 #include "actors/output/log_formats.h"
 #include "actors/output/snapshot.h"
 #include "sph/cosmology/background.h"
+#include "sph/snapshot/caveats.h"
 #include "sph/snapshot/xmf.h"
 
 #include <stdlib.h>
@@ -15,18 +17,34 @@
 static bool read_selections(struct output *output, struct error *error) {
   struct node *node = output->node;
   const char *path = node->params.snapshots.select_output, *datasets[MOST_COLUMNS + 1];
+  if (!node->params.snapshots.select_output_on)
+    return true;
   gas_dataset_names(schemes[node->params.sph.scheme], datasets);
   output->selections = selection_file_read(path, datasets, params_have_gravity(&node->params),
                                            &node->warnings, error);
-  const struct schedule *schedule = &output->snapshots.schedule;
-  for (size_t k = 0; output->selections && k < schedule->listed_count; k++) {
-    const char *section = schedule->listed[k].selection;
-    if (*section && strcmp(section, DEFAULT_SELECTION) != 0 &&
-        !selection_file_has(output->selections, section))
-      return reject(error, "%s names the selection %s, which %s lacks",
-                    node->params.snapshots.output_list, section, path);
-  }
   return output->selections != NULL;
+}
+
+static bool check_listed_selections(const struct output *output, struct error *error) {
+  struct node *node = output->node;
+  const char *list = node->params.snapshots.output_list;
+  const struct schedule *schedule = &output->snapshots.schedule;
+  for (size_t k = 0; k < schedule->listed_count; k++) {
+    const char *section = schedule->listed[k].selection;
+    if (!*section || strcmp(section, DEFAULT_SELECTION) == 0)
+      continue;
+    if (!output->selections) {
+      warn(&node->warnings,
+           "%s, line %zu: selections such as %s are not used: they need "
+           "Snapshots:select_output_on: 1",
+           list, schedule->listed[k].line, section);
+      return true;
+    }
+    if (!selection_file_has(output->selections, section))
+      return reject(error, "%s names the selection %s, which %s lacks", list, section,
+                    node->params.snapshots.select_output);
+  }
+  return true;
 }
 
 bool output_init(struct output *output, struct node *node, struct run_counters *counters,
@@ -36,8 +54,10 @@ bool output_init(struct output *output, struct node *node, struct run_counters *
                             .snapshots = {.last = -INFINITY},
                             .statistics = {.last = -INFINITY}};
   schedule_of_statistics(&output->statistics.schedule, &node->params);
-  return schedule_of_snapshots(&output->snapshots.schedule, &node->params, error) &&
-         (!node->params.snapshots.select_output_on || read_selections(output, error));
+  if (!schedule_of_snapshots(&output->snapshots.schedule, &node->params, &node->warnings, error) ||
+      !read_selections(output, error))
+    return false;
+  return check_listed_selections(output, error);
 }
 
 void output_close(struct output *output) {
@@ -170,37 +190,49 @@ static bool remove_parts(const char *path, struct error *error) {
   return removed;
 }
 
-static bool write_snapshot(struct snapshot_job *job, const char *label, struct path *path,
-                           struct error *error) {
+static bool write_snapshot(struct snapshot_job *job, const struct path *path, struct error *error) {
   struct node *node = job->node;
-  struct path stem;
   job->path = path->text;
-  const bool ready = folder_snapshot_stem(&node->params, &stem, error) &&
-                     path_format(path, error, "%s%s.hdf5", stem.text, label) &&
-                     make_folders(*path, error) &&
-                     (node->rank > 0 || remove_parts(path->text, error));
+  const bool ready =
+      make_folders(*path, error) && (node->rank > 0 || remove_parts(path->text, error));
   return node_agree(node, ready, error) && snapshot_write(job, error);
+}
+
+/* A set-up that misleads a reader is warned of. That particles leave an open box later on is
+ * ordinary, and only noted. */
+static void tell_caveats(struct output *output, const struct snapshot_job *job, bool is_first) {
+  struct node *node = output->node;
+  if (is_first)
+    caveats_warn(&job->header, job->path, &node->warnings);
+  if (output->has_strays || !caveats_yt_misses_particles(&job->header))
+    return;
+  output->has_strays = true;
+  if (!is_first)
+    progress_note(&output->progress, node, "%s " YT_MISSES_PARTICLES, job->path);
 }
 
 static bool write_next_snapshot(struct output *output, tick_t tick, double time,
                                 struct error *error) {
   struct node *node = output->node;
-  const char *section = schedule_selection(&output->snapshots.schedule, time);
-  struct snapshot_job job = {
-      .node = node,
-      .tick = tick,
-      .header = {.time = time,
-                 .selection = {output->selections, section ? section : DEFAULT_SELECTION}}};
-  const uint32_t number = output->snapshot_number++;
-  char label[16];
+  const struct schedule *schedule = &output->snapshots.schedule;
+  const struct listed_time *listed = schedule_entry(schedule, time);
+  const char *section = listed && listed->selection[0] ? listed->selection : DEFAULT_SELECTION;
+  struct snapshot_job job = {.node = node,
+                             .tick = tick,
+                             .header = {.time = time, .selection = {output->selections, section}}};
+  const bool is_first = output->snapshot_number == 0;
+  const uint32_t number = labels_take_number(schedule, time, &output->snapshot_number);
   struct path path, xmf;
-  snprintf(label, sizeof label, "%04u", number);
-  if (!write_snapshot(&job, label, &path, error))
+  if (!folder_snapshot_path(&node->params, number, &path, error) ||
+      !write_snapshot(&job, &path, error))
     return false;
   progress_note(&output->progress, node, "wrote %s", path.text);
-  const bool listed = node->rank > 0 || (folder_xmf_path(&node->params, &xmf, error) &&
-                                         xmf_add(xmf.text, number, path.text, &job.header, error));
-  return node_agree(node, listed, error);
+  tell_caveats(output, &job, is_first);
+  /* By the counter, which rises even if labels do not, so that a restart can cut the series. */
+  const bool added = node->rank > 0 || (folder_xmf_path(&node->params, &xmf, error) &&
+                                        xmf_add(xmf.text, output->snapshot_number - 1, path.text,
+                                                &job.header, error));
+  return node_agree(node, added, error);
 }
 
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error) {
@@ -208,7 +240,11 @@ bool output_failure_snapshot(struct output *output, struct path *path, struct er
   struct snapshot_job job = {.node = node,
                              .tick = node->round.now,
                              .header.time = model_time(&node->model, node->round.now)};
-  return write_snapshot(&job, "failed", path, error);
+  struct path stem;
+  if (!folder_snapshot_stem(&node->params, &stem, error) ||
+      !path_format(path, error, "%sfailed.hdf5", stem.text))
+    return false;
+  return write_snapshot(&job, path, error);
 }
 
 static bool is_due(const struct output *output, const struct series *series, tick_t limit) {
@@ -225,9 +261,14 @@ bool output_next(struct output *output, tick_t limit, struct error *error) {
   struct series *series = statistics ? &output->statistics : &output->snapshots;
   series->last = schedule_next(&series->schedule, series->last);
   const tick_t tick = model_tick(&output->node->model, series->last);
+  if (tick >= output->node->round.now)
+    return (statistics ? write_statistics : write_next_snapshot)(output, tick, series->last, error);
   /* After a restart with a new schedule, the times that are past are gone. */
-  return tick < output->node->round.now ||
-         (statistics ? write_statistics : write_next_snapshot)(output, tick, series->last, error);
+  const struct listed_time *listed = schedule_entry(&series->schedule, series->last);
+  if (listed)
+    schedule_warn_of_lost(&output->node->params, listed, 1, "before the checkpoint",
+                          &output->node->warnings);
+  return true;
 }
 
 bool output_snapshot_now(struct output *output, struct error *error) {

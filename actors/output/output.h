@@ -20,7 +20,8 @@ struct output {
   struct run_counters *counters;
   struct selection_file *selections; /* or NULL */
   struct series snapshots, statistics;
-  uint32_t snapshot_number; /* of the next */
+  uint32_t snapshot_number; /* of the next, or with labels the counter of labels.h */
+  bool has_strays;          /* a snapshot has had particles that yt misses */
   struct log steps_log, statistics_log;
   struct progress progress;
 };

@@ -1,23 +1,21 @@
 /* The times at which snapshots or statistics are due. */
 #pragma once
 
-#include "sph/params/params.h"
-
-struct listed_time {
-  double time;
-  char selection[64]; /* from the column "Select Output", or empty */
-};
+#include "sph/params/output_list.h"
 
 struct schedule {
   double first, interval;
-  struct listed_time *listed; /* from an output list, ascending; NULL for a regular schedule */
+  /* An output list's entries that are in the run, ascending. NULL for a regular schedule. */
+  struct listed_time *listed;
   size_t listed_count;
-  double begin, end;   /* of the run */
-  bool includes_begin; /* whatever the other times are */
+  uint32_t beyond_labels; /* the number after the whole list's highest label, or 0 */
+  double begin, end;      /* of the run */
+  bool includes_begin;    /* whatever the other times are */
 };
 
+/* Warns of listed times that get no snapshot. */
 bool schedule_of_snapshots(struct schedule *schedule, const struct params *params,
-                           struct error *error);
+                           struct warnings *warnings, struct error *error);
 void schedule_of_statistics(struct schedule *schedule, const struct params *params);
 void schedule_free(struct schedule *schedule);
 
@@ -29,5 +27,9 @@ double schedule_next(const struct schedule *schedule, double after);
 /* How many times are due in the whole run. */
 uint64_t schedule_count(const struct schedule *schedule);
 
-/* The output selection that the list names for a time that is due, or NULL. */
-const char *schedule_selection(const struct schedule *schedule, double time);
+/* The list's entry for a time that is due, or NULL. */
+const struct listed_time *schedule_entry(const struct schedule *schedule, double time);
+
+/* Says that these entries get no snapshot, because they are `where`, such as "after the end". */
+void schedule_warn_of_lost(const struct params *params, const struct listed_time *lost,
+                           size_t count, const char *where, struct warnings *warnings);

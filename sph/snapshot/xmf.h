@@ -4,8 +4,8 @@
 
 #include "sph/snapshot/header.h"
 
-/* Adds the snapshot with this number, which is in the same folder. One without positions is left
- * out. After a failure the file holds what it did. */
+/* Adds a snapshot of the same folder, under a number above those before. One without positions is
+ * left out. After a failure the file holds what it did. */
 bool xmf_add(const char *path, uint32_t number, const char *snapshot_path,
              const struct snapshot_header *header, struct error *error);
 

@@ -65,8 +65,10 @@ def test_snapshot_units(troupe, write_case):
     assert time_of(scaled / "snap_0001.hdf5") == pytest.approx(4e-3)
 
 
-def test_the_xmf_file_lists_each_snapshot_once(troupe, write_case):
-    case = write_case(params={"Snapshots:basename": "a<b&c", "Snapshots:delta_time": 0.004})
+@pytest.mark.parametrize("layout", ["swift", "gadget"])
+def test_the_xmf_file_lists_each_snapshot_once(troupe, write_case, layout):
+    keys = {"basename": "a<b&c", "delta_time": 0.004, "format": layout}
+    case = write_case(params={f"Snapshots:{key}": value for key, value in keys.items()})
     troupe(*run("--steps", 1))
     troupe(*run("--restart", "--steps", 3, "-P", "Restarts:enable:0"))
     troupe(*run("--restart"))
@@ -78,6 +80,7 @@ def test_the_xmf_file_lists_each_snapshot_once(troupe, write_case):
         name, dataset = item.text.split(":")
         with h5py.File(case / name) as file:
             assert file[dataset].shape == tuple(map(int, item.get("Dimensions").split()))
+            assert isinstance(file.get(dataset, getlink=True), h5py.HardLink)
 
 
 def test_logs_in_swifts_columns(troupe, write_case):
@@ -134,3 +137,27 @@ def test_each_part_indexes_only_its_own_cells(troupe, write_case):
         for first, count, low, high in zip(*tables, strict=True):
             rows = positions[first : first + count]
             np.testing.assert_allclose([rows.min(0), rows.max(0)], [low, high], atol=1e-8)
+
+
+OPEN = {"InitialConditions:periodic": 0}
+
+
+@pytest.mark.parametrize(
+    ("params", "shift", "speed", "stream"),
+    [
+        (OPEN, -0.5, 0, "stderr"),
+        (OPEN, 0.5, 0, "stderr"),
+        (OPEN, 0, 50, "stdout"),
+        (OPEN, 0, 0, None),
+        (OPEN | {"Snapshots:format": "gadget"}, -0.5, 0, None),
+    ],
+)
+def test_a_run_says_once_that_yt_would_miss_particles(
+    troupe, write_case, params, shift, speed, stream
+):
+    positions = (np.indices((4, 4, 4)).reshape(3, -1).T + 0.5) / 4 + [0, 0, shift]
+    params = params | {"Snapshots:delta_time": 0.005}
+    write_case(positions, params=params, Velocities=np.full(positions.shape, float(speed)))
+    result = troupe(*run())
+    for name in ("stdout", "stderr"):
+        assert getattr(result, name).count("For yt, set Snapshots:format") == (name == stream)

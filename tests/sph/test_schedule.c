@@ -48,7 +48,7 @@ END_TEST
 static bool from_list(struct schedule *schedule, const char *text, struct error *error) {
   const struct params params = PARAMS_WITH("Snapshots:output_list_on:1", "Snapshots:output_list:t");
   save_bytes("t", text, strlen(text));
-  return schedule_of_snapshots(schedule, &params, error);
+  return schedule_of_snapshots(schedule, &params, NULL, error);
 }
 
 static const char *const lists[] = {
@@ -56,6 +56,8 @@ static const char *const lists[] = {
     "\xEF\xBB\xBF# Time\r\n 1.25d-1 # early\r\n\r\n.5\r\n1",
     "# Time, Select Output\n0.125, Snipshot\n0.5, Default\n",
     "0.125\n0.5\n",
+    "# Redshifts would need cosmology\n# Times (s)\n0.125\n# redshift is 0 here\n0.5\n",
+    "# Time, Select Output\n0.125, Default\n# Time\n0.5, Default\n",
 };
 
 START_TEST(a_list_replaces_the_interval) {
@@ -73,7 +75,17 @@ static const char *const bad_lists[][2] = {
     {"# Scale Factor\n0.5\n", "t, line 1: without --cosmology"},
     {"# Time\n0,5\n", "t, line 2: '0,5' has a comma"},
     {"# Time\n0.5\n0.25\n", "t, line 3: times must ascend"},
+    {"# Time\n0.5\n0.5\n", "t, line 3: times must ascend"},
     {"# Time\n", "t lists no times"},
+    {"# Time\n# Redshift\n0.5\n", "t, line 2: this and line 1 both look like the heading"},
+    {"# Time\n0.5\n# Redshift\n0.7\n", "t, line 3: without --cosmology"},
+    {"# Time, Label\n0.1, 7\n0.2, 8\n0.3, 007\n", "t, line 4: line 2 has the label 7 too"},
+    {"# Time, Select Output, Label\n0.1, Default\n", "t, line 2: the label is missing"},
+    {"# Time, Label\n0.1,\n", "t, line 2: a label must be a whole number"},
+    {"# Time, Label\n0.1, -1\n", "not '-1'"},
+    {"# Time, Label\n0.1, 2.5\n", "not '2.5'"},
+    {"# Time, Label\n0.1, ../z2\n", "not '../z2'"},
+    {"# Time, Label\n0.1, 4294967296\n", "not '4294967296'"},
 };
 
 START_TEST(a_bad_list_is_refused) {
