@@ -3,6 +3,7 @@
 Needs a Python with the packages of readers-requirements.txt: `.ci/run readers` makes one.
 """
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -11,12 +12,14 @@ import h5py
 import mixtures
 import numpy as np
 import pytest
-from mixtures import by_id, run_mixture
+from conftest import ROOT
+from mixtures import by_id, run_mixture, write_mixture
 
 ABSENT = "the readers of tests/e2e/readers-requirements.txt are not installed"
 pynbody = pytest.importorskip("pynbody", reason=ABSENT)
 swiftsimio = pytest.importorskip("swiftsimio", reason=ABSENT)
 yt = pytest.importorskip("yt", reason=ABSENT)
+xdmf = pytest.importorskip("vtkmodules.vtkIOXdmf2", reason=ABSENT)
 
 # 1e10 solar masses, kpc and km/s, which yt takes for granted in Gadget's format.
 MASS, LENGTH, VELOCITY = 1.98841586e43, 3.08567758e21, 1e5
@@ -186,6 +189,7 @@ def check_pynbody(path):
         "Densities": gas["rho"].in_units("g cm^-3"),
     }
     check(path, gas["iord"], values)
+    assert gas.properties["time"].in_units("s") == pytest.approx(END * LENGTH / VELOCITY, rel=1e-4)
 
 
 def test_pynbody(snapshot):
@@ -231,6 +235,7 @@ def test_swiftsnap(run, scheme):
     assert "Troupe" in text.partition("Hydrodynamics scheme:")[2]
 
 
+HUBBLE = mixtures.LITTLE_H * 1e7 / (1e3 * LENGTH)
 EPOCHS = pytest.mark.parametrize("comoving", [False, True], ids=["static", "comoving"])
 FORMATS = pytest.mark.parametrize("layout", ["swift", "gadget"])
 
@@ -274,6 +279,8 @@ def test_swiftsimio_reads_every_type(mixture, comoving):
     data = swiftsimio.load(path)
     assert data.metadata.z == pytest.approx(1 / a - 1)
     if comoving:
+        matter = data.metadata.parameters["Cosmology:Omega_m"]  # for yt 4.1
+        assert float(matter) == pytest.approx(mixtures.OMEGA)
         age = data.metadata.cosmology.age(data.metadata.z).to_value("s")
         assert data.metadata.time.to_value("s") == pytest.approx(age, rel=1e-4)
     names = ("gas", "dark_matter", "boundary", "sinks", "stars", "black_holes")
@@ -328,6 +335,8 @@ def test_pynbody_reads_every_type(mixture):
     path, a, expected = mixture
     data = pynbody.load(path)
     assert data.properties["a"] == pytest.approx(a)
+    age = 2 / (3 * HUBBLE * 0.7**0.5) * np.arcsinh((0.7 / 0.3 * a**3) ** 0.5) if a < 1 else 0
+    assert data.properties["time"].in_units("s") == pytest.approx(age, rel=1e-4)
     for values in expected:
         among = data[np.isin(data["iord"], values["ids"])]
         check_type(
@@ -344,3 +353,109 @@ def test_pynbody_reads_every_type(mixture):
         energy=data.gas["u"].in_units("cm^2 s^-2"),
         density=data.gas["rho"].in_units("g cm^-3"),
     )
+
+
+@EPOCHS
+def test_pynbody_finds_the_periodic_box_of_gadgets_format(troupe, comoving):
+    data = pynbody.load(run_mixture(troupe, ".", {"Snapshots:format": "gadget"}, comoving=comoving))
+    side = data.properties["boxsize"].in_units("cm", **data.conversion_context())
+    assert side == pytest.approx(mixtures.BOX * LENGTH * (mixtures.A_BEGIN if comoving else 1))
+
+
+def test_pynbody_does_not_wrap_an_open_box(run):
+    path = run(1, {"Snapshots:format": "gadget", "InitialConditions:periodic": 0})
+    assert "boxsize" not in pynbody.load(path).properties
+
+
+def test_swiftsimio_has_the_runs_expansion(troupe):
+    keys = {"Omega_r": 0.01, "Omega_lambda": 0.6, "w_0": -0.9, "w_a": 0.2}
+    changes = {f"Cosmology:{key}": value for key, value in keys.items()}
+    cosmology = swiftsimio.load(run_mixture(troupe, ".", changes, comoving=True)).metadata.cosmology
+    for a in (0.005, 0.25, 1):
+        squared = 0.01 / a**4 + 0.3 / a**3 + 0.09 / a**2 + 0.6 * a**-0.9 * np.exp(0.6 * (a - 1))
+        assert cosmology.H(1 / a - 1).to_value("1/s") == pytest.approx(
+            HUBBLE * squared**0.5, rel=1e-4, abs=0
+        )
+
+
+@pytest.mark.parametrize("velocity", [1, 1000])
+def test_a_run_warns_just_if_swiftsimio_mistakes_its_hubble_constant(troupe, velocity):
+    units = {
+        "Snapshots:UnitLength_in_cgs": 1000 * LENGTH,
+        "Snapshots:UnitVelocity_in_cgs": velocity * VELOCITY,
+    }
+    write_mixture(troupe.folder, units, comoving=True)
+    warned = "wrong H0" in troupe("run", "params.yml", "--threads", 1).stderr
+    found = swiftsimio.load(troupe.folder / "snap_0000.hdf5").metadata.cosmology.H0
+    assert warned == (found.to_value("km/(s Mpc)") != pytest.approx(70, rel=1e-4))
+    assert warned == (velocity == 1)
+
+
+@FORMATS
+def test_a_run_warns_just_if_pynbody_mistakes_its_units(troupe, layout):
+    write_mixture(troupe.folder, {"Snapshots:format": layout, "Snapshots:UnitMass_in_cgs": 1})
+    warned = "pynbody" in troupe("run", "params.yml", "--threads", 1).stderr
+    found = pynbody.load(troupe.folder / "snap_0000.hdf5")["mass"].in_units("g").sum()
+    assert warned == (float(found) != pytest.approx(mixtures.MASSES.sum() * MASS, rel=1e-4))
+    assert warned == (layout == "swift")
+
+
+def test_yt_sees_the_expansion_without_dark_energy(troupe):
+    changes = {"Snapshots:format": "gadget", "Cosmology:Omega_lambda": 0}
+    data = yt.load(run_mixture(troupe, ".", changes, comoving=True))
+    assert data.current_redshift == pytest.approx(1 / mixtures.A_BEGIN - 1)
+    width = mixtures.BOX * mixtures.A_BEGIN * LENGTH
+    assert data.domain_width.to_value("cm") == pytest.approx(width)
+
+
+def follow_manual(word, folder, monkeypatch):
+    """Runs the manual's Python that has this word, and returns its variables."""
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/snapshots.md").read_text(), re.DOTALL)
+    (block,) = (block for block in blocks if word in block)
+    monkeypatch.chdir(folder)
+    variables = {"yt": yt}
+    exec(block, variables)
+    return variables
+
+
+def test_the_manuals_cure_for_velocities_in_yt(troupe, monkeypatch):
+    run_mixture(troupe, ".", comoving=True)
+    found = follow_manual("units_override", troupe.folder, monkeypatch)
+    gas = mixtures.TYPES == 0
+    check_type(
+        {"ids": mixtures.IDS[gas], "velocity": mixtures.VELOCITIES[gas], "energy": mixtures.ENERGY},
+        found["everything"]["PartType0", "ParticleIDs"].value,
+        velocity=found["velocities"].to_value("km/s"),
+        energy=found["energies"].to_value("km**2/s**2"),
+    )
+
+
+@FORMATS
+def test_both_cures_for_an_open_run_in_yt(run, layout, monkeypatch):
+    positions = POSITIONS - BOX / 2
+    path = Path(run(1, {"InitialConditions:periodic": 0, "Snapshots:format": layout}, positions))
+    data = yt.load(path.with_name("snap_0000.hdf5"))
+    if layout == "swift":
+        assert len(data.all_data()["all", "particle_mass"]) < len(SITES) / 2
+        data = follow_manual("domain_left_edge", path.parent, monkeypatch)["data"]
+    assert len(data.all_data()["all", "particle_mass"]) == len(SITES)
+
+
+@FORMATS
+@pytest.mark.parametrize("nodes", [1, 2], ids=["single", "distributed"])
+def test_vtk_reads_every_array_of_the_series(troupe, layout, nodes):
+    changes = {"Snapshots:format": layout, "Snapshots:distributed": nodes - 1}
+    path = run_mixture(troupe, ".", changes, "--nodes", nodes)
+    reader = xdmf.vtkXdmfReader(file_name=str(path.with_name("snap.xmf")))
+    reader.UpdateTimeStep(0.01)
+    blocks = reader.GetOutputDataObject(0)
+    assert blocks.GetNumberOfBlocks() == 6
+    with h5py.File(path.with_name("snap_0001.hdf5")) as file:
+        for kind in range(6):
+            block, group = blocks.GetBlock(kind), file[f"PartType{kind}"]
+            np.testing.assert_allclose(block.GetPoints().GetData(), group["Coordinates"], rtol=1e-7)
+            singulars = {"InternalEnergy", "SmoothingLength", "Density", "Potential"}
+            for name in set(group) - singulars - {"Coordinates"}:
+                np.testing.assert_array_equal(
+                    block.GetPointData().GetArray(name), group[name], name
+                )
