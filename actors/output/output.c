@@ -176,10 +176,11 @@ static bool write_statistics(struct output *output, tick_t tick, double time, st
 }
 
 /* A killed run may have written this snapshot already, in another number of parts. They go from
- * the last to the first, so that any which a crash leaves are found next time. */
-static bool remove_parts(const char *path, struct error *error) {
+ * the last to the first, so that any which a crash leaves are found next time. A node's own disk
+ * may hold any one of the coming parts, without those before it. */
+static bool remove_parts(const struct node *node, const char *path, struct error *error) {
   struct path part;
-  uint32_t count = 0;
+  uint32_t count = node->params.snapshots.distributed ? node->size : 0;
   while (snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
          access(part.text, F_OK) == 0)
     count++;
@@ -194,7 +195,7 @@ static bool write_snapshot(struct snapshot_job *job, const struct path *path, st
   struct node *node = job->node;
   job->path = path->text;
   const bool ready =
-      make_folders(*path, error) && (node->rank > 0 || remove_parts(path->text, error));
+      make_folders(*path, error) && (node->rank > 0 || remove_parts(node, path->text, error));
   return node_agree(node, ready, error) && snapshot_write(job, error);
 }
 
@@ -239,6 +240,7 @@ bool output_failure_snapshot(struct output *output, struct path *path, struct er
   struct node *node = output->node;
   struct snapshot_job job = {.node = node,
                              .tick = node->round.now,
+                             .after_failure = true,
                              .header.time = model_time(&node->model, node->round.now)};
   struct path stem;
   if (!folder_snapshot_stem(&node->params, &stem, error) ||

@@ -236,7 +236,7 @@ static double *member(struct gas_particle *particle, enum input_field field) {
 static const char *flaw(enum input_field field, double value) {
   if (!isfinite(value))
     return "it must be a finite number, not NaN or infinite";
-  return field == INPUT_MASS ? "a mass must be positive"
+  return field == INPUT_MASS ? "a mass must be positive, or 0 in a collisionless tracer"
                              : "an energy or entropy cannot be negative";
 }
 
@@ -253,7 +253,8 @@ static bool load_field(struct input *input, enum input_field field, const struct
       input->values[k] = file->contents.common_mass;
   }
   const double scale = input->factor[rows->set->type][field];
-  const double least = field == INPUT_MASS ? DBL_MIN : field == INPUT_ENERGY ? 0 : -DBL_MAX;
+  const double lightest = rows->type == GAS_TYPE ? DBL_MIN : 0;
+  const double least = field == INPUT_MASS ? lightest : field == INPUT_ENERGY ? 0 : -DBL_MAX;
   for (size_t k = 0; k < count; k++)
     for (size_t column = 0; column < columns; column++) {
       const double stored = input->values[k * columns + column], value = stored * scale;

@@ -1,5 +1,7 @@
 """Nodes that find other files under the same names, as on disks of their own."""
 
+import shutil
+
 import h5py
 import pytest
 import yaml
@@ -30,6 +32,15 @@ def test_a_stale_draft_is_not_taken_for_the_shared_one(troupe, write_case, disks
     run_apart()
     assert (disks[0] / "snap_0001.hdf5").read_bytes() == right
     assert stale.read_bytes() == right + b"m" * tail
+
+
+def test_a_stale_part_is_not_joined_to_a_new_snapshot(disks, run_apart, tmp_path):
+    keys = ("-P", "Snapshots:distributed:1", "-P", f"Restarts:subdir:{tmp_path}/restart")
+    run_apart(*keys, "--steps=1")
+    shutil.copy(disks[1] / "snap_0000.1.hdf5", disks[0] / "snap_0001.1.hdf5")
+    run_apart(*keys, "--restart")
+    assert not (disks[0] / "snap_0001.1.hdf5").exists()
+    assert (disks[1] / "snap_0001.1.hdf5").exists()
 
 
 @pytest.mark.parametrize(("dataset", "row"), [("Masses", 999), ("Coordinates", 0)])

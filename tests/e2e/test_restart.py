@@ -26,6 +26,7 @@ from folders import (
     steps,
     time_of,
 )
+from reference_gravity import ewald
 from runs import cell_members
 from sandbox import is_alive, wait_until
 
@@ -326,6 +327,11 @@ def test_files_of_earlier_releases_open(troupe, tmp_path, fixture):
     troupe(*run("--restart", "-P", f"TimeIntegration:time_end:{now}", nodes=3))
     restored, kept = gas(tmp_path / "snap_0001.hdf5"), gas(tmp_path / "snapshot.hdf5")
     assert list(restored["ParticleIDs"]) == list(range(1, 217))
+    if "Potentials" in kept:
+        del kept["Potentials"], kept["Potential"]  # that release's were stale within steps
+        bodies = (restored["Coordinates"], restored["Masses"], 3 * restored["Softenings"])
+        _, exact = ewald(np.arange(216), *bodies, 1.0)
+        assert restored["Potentials"] == pytest.approx(exact, abs=1e-4)
     for name, values in kept.items():
         assert restored[name] == pytest.approx(values, rel=1e-5, abs=1e-6), name
     as_input = ("-P", "InitialConditions:file_name:snapshot.hdf5")
