@@ -87,6 +87,10 @@ static inline struct vec3 vec3_of(const vec columns[3]) {
   return (struct vec3){columns[0], columns[1], columns[2]};
 }
 
+static inline struct vec3 sum_of(struct vec3 a, struct vec3 b) {
+  return (struct vec3){a.x + b.x, a.y + b.y, a.z + b.z};
+}
+
 static inline struct vec3 difference(struct vec3 a, struct vec3 b) {
   return (struct vec3){a.x - b.x, a.y - b.y, a.z - b.z};
 }

@@ -1,19 +1,35 @@
 #include "sph/schemes/reconstructed/reconstructed.h"
 
 #include "sph/elementary.h"
+#include "sph/schemes/grad_h.h"
 
 static const struct scheme_field field_table[FIELDS] = {
-    {.name = "correction_xx"},     {.name = "correction_yy"},     {.name = "correction_zz"},
-    {.name = "correction_xy"},     {.name = "correction_xz"},     {.name = "correction_yz"},
-    {.name = "strain_xx"},         {.name = "strain_yy"},         {.name = "strain_zz"},
-    {.name = "strain_xy"},         {.name = "strain_xz"},         {.name = "strain_yz"},
-    {.name = "energy_gradient_x"}, {.name = "energy_gradient_y"}, {.name = "energy_gradient_z"},
+    {.name = "correction_xx"},
+    {.name = "correction_yy"},
+    {.name = "correction_zz"},
+    {.name = "correction_xy"},
+    {.name = "correction_xz"},
+    {.name = "correction_yz"},
+    {.name = "strain_xx"},
+    {.name = "strain_yy"},
+    {.name = "strain_zz"},
+    {.name = "strain_xy"},
+    {.name = "strain_xz"},
+    {.name = "strain_yz"},
+    {.name = "energy_gradient_x"},
+    {.name = "energy_gradient_y"},
+    {.name = "energy_gradient_z"},
     {.name = "kernel_share"},
+    {.name = "grad_h"},
 };
 
-/* The correction fades out as the determinant of the moments falls between these shares of its
+/* The inverse fades out as the determinant of the moments falls between these shares of its
  * value for evenly spread neighbours. */
 static const float FLAT = 0.01F, SOLID = 0.05F;
+
+/* The forces lose the correction far sooner: as the neighbours' centroid moves by between these
+ * shares of the kernel's standard deviation, or as their moments depart so far from a sphere's. */
+static const float CENTRED = 0.11F, ONE_SIDED = 0.22F, ROUND = 0.15F, STRETCHED = 0.3F;
 
 static void prepare(const struct params *params, const struct model *model, float *constants) {
   const double share = kernel_unit_volume(&model->kernel) / params->sph.neighbours;
@@ -28,6 +44,7 @@ static void prepare(const struct params *params, const struct model *model, floa
 static void finish_density(struct active_particle *self, const struct density_sums *sums,
                            bool follows) {
   const float divergence = sums->divergence / (sums->mass.weight * self->shown->support);
+  self->fields[GRAD_H] = grad_h_mass(self->model, sums, follows);
   follows = follows && sums->number.slope > 0;
   self->particle->growth = follows ? divergence * sums->number.weight / sums->number.slope : 0;
 }
@@ -35,9 +52,8 @@ static void finish_density(struct active_particle *self, const struct density_su
 static void show(const struct model *model, const float *fields, float energy,
                  struct source_state *state) {
   (void)model;
-  (void)fields;
   state->values[ENERGY] = energy;
-  state->values[GRADIENT_UNIT] = 1 / (state->kernel_mass * state->support);
+  state->values[GRAD_H_MASS] = fields[GRAD_H];
 }
 
 /* Returns the determinant. */
@@ -56,10 +72,14 @@ static float smooth_step(float x, float from, float to) {
   return t * t * (3 - 2 * t);
 }
 
+static float mean_diagonal(const float *m, uint32_t dimension) {
+  return (m[XX] + m[YY] + m[ZZ]) / (float)dimension;
+}
+
 /* Fills in the inverse of the moments times the share of it that is trusted, and returns that. */
 static float invert_moments(const struct model *model, const float *moments, float *correction) {
   const uint32_t dimension = model->setting.dimension;
-  const float mean = (moments[XX] + moments[YY] + moments[ZZ]) / (float)dimension;
+  const float mean = mean_diagonal(moments, dimension);
   const float per_full = 1 / max_float(mean, model->constants[FULL_MOMENT]);
   float relative[SYMMETRIC_ELEMENTS];
   for (size_t k = 0; k < SYMMETRIC_ELEMENTS; k++)
@@ -72,10 +92,35 @@ static float invert_moments(const struct model *model, const float *moments, flo
   return trust;
 }
 
+/* Among uneven neighbours the summed density does not follow the true divergence, so exact
+ * gradients would change the entropy, and their forces would exert torques. */
+static float evenness(const struct model *model, const float *m, const float *centroid) {
+  const uint32_t dimension = model->setting.dimension;
+  const float mean = mean_diagonal(m, dimension), per_full = 1 / model->constants[FULL_MOMENT];
+  float offset = 0, stretch = 2 * (m[XY] * m[XY] + m[XZ] * m[XZ] + m[YZ] * m[YZ]);
+  for (size_t axis = 0; axis < dimension; axis++) {
+    offset += centroid[axis] * centroid[axis];
+    stretch += (m[axis] - mean) * (m[axis] - mean);
+  }
+  return (1 - smooth_step(sqrtf(offset * per_full), CENTRED, ONE_SIDED)) *
+         (1 - smooth_step(sqrtf(stretch) * per_full, ROUND, STRETCHED));
+}
+
+/* Adds the Hubble flow, and takes out any net expansion. So jumps that the expansion outruns meet
+ * no viscosity, whose work would swamp the energy of cold gas. */
+static void remove_expansion(float *strain, uint32_t dimension, float hubble_rate) {
+  const float change = min_float(hubble_rate, -mean_diagonal(strain, dimension));
+  for (size_t axis = 0; axis < dimension; axis++)
+    strain[axis] += change;
+}
+
 static void finish_gradient(struct active_particle *self, const struct loop_sums *sums) {
   static const size_t element[3][3] = {{XX, XY, XZ}, {XY, YY, YZ}, {XZ, YZ, ZZ}};
+  const struct model *model = self->model;
   float *fields = self->fields, correction[SYMMETRIC_ELEMENTS];
-  fields[KERNEL_SHARE] = 1 - invert_moments(self->model, &sums->total[MOMENTS], correction);
+  const float trust = invert_moments(model, &sums->total[MOMENTS], correction);
+  const float even = evenness(model, &sums->total[MOMENTS], &sums->total[CENTROID]);
+  fields[KERNEL_SHARE] = 1 - even * trust;
 
   const float per_support = 1 / self->shown->support;
   float gradient[3][4] = {{0}}; /* along each axis, of v_x, v_y, v_z and u */
@@ -88,10 +133,12 @@ static void finish_gradient(struct active_particle *self, const struct loop_sums
   for (size_t axis = 0; axis < 3; axis++) {
     fields[ENERGY_GRADIENT + axis] = gradient[axis][3];
     for (size_t k = axis; k < 3; k++) {
-      fields[CORRECTION + element[axis][k]] = correction[element[axis][k]];
+      fields[CORRECTION + element[axis][k]] = even * correction[element[axis][k]];
       fields[STRAIN + element[axis][k]] = (gradient[axis][k] + gradient[k][axis]) / 2;
     }
   }
+  remove_expansion(&fields[STRAIN], model->setting.dimension,
+                   trust * (float)model->epoch.expansion);
 }
 
 const struct scheme reconstructed_scheme = {
@@ -105,7 +152,7 @@ const struct scheme reconstructed_scheme = {
               {.name = "force",
                .awaits = "gradients",
                .symmetric = true,
-               .shared_fields = FIELDS,
+               .shared_fields = SHARED_FIELDS,
                .sum = ON_EACH_PATH(reconstructed_force),
                .finish = adopt_forces}},
     .prepare = prepare,

@@ -1,6 +1,28 @@
 #include "sph/loops/vector/pairs.h"
 #include "sph/schemes/reconstructed/reconstructed.h"
 
+static inline vec median(vec a, vec b, vec c) {
+  return vec_max(vec_min(a, b), vec_min(vec_max(a, b), c));
+}
+
+/* Up to a factor, and never 0. */
+static inline vec temperature_of(const struct gas *gas) {
+  return multiply_add(gas->sound_speed, gas->sound_speed, splat(1e-30F));
+}
+
+/* rho_i / rho_j */
+SPECIALISED vec density_ratio_of(const struct loop_constants *c, bool usual, const struct gas *i,
+                                 const struct gas *j) {
+  return i->kernel_mass / j->kernel_mass *
+         volume_ratio(c, usual, vec_max(j->support * i->per_support, splat(1e-6F)));
+}
+
+/* 1 / X: the part of rho_i / rho_j that the temperatures balance, as at a contact. Weighting with
+ * it avoids a surface tension there, and leaves sound waves and shocks the usual weights. */
+static inline vec contact_contrast(const struct gas *i, const struct gas *j, vec density_ratio) {
+  return median(density_ratio, splat(1), temperature_of(j) * (1 / temperature_of(i)));
+}
+
 /* What the second pass of the gradient loop needs of a vector of neighbours. */
 struct weighted_change {
   struct vec3 offset; /* d times the weight */
@@ -8,20 +30,22 @@ struct weighted_change {
   vec energy;
 };
 
-/* In two passes, since 18 sums do not fit in the registers. */
+/* In two passes, since 21 sums do not fit in the registers. */
 SPECIALISED void sum_gradients(const struct loop_constants *c, bool usual, struct stretch stretch,
                                struct loop_sums *sums) {
   const struct targets targets = targets_of(&stretch);
   const struct gas i = targets.gas;
   const struct vec3 zero = {splat(0), splat(0), splat(0)};
   struct weighted_change changes[LONGEST_LIST / QUAD], *end = changes;
-  struct vec3 squares = zero, products = zero;
+  struct vec3 squares = zero, products = zero, centroid = zero;
   for (size_t k = stretch.first; k < stretch.end; k += QUAD, end++) {
     const struct geometry at = geometry_at(&stretch, &targets, k);
     const struct gas j = neighbours_at(&stretch, &targets, k, &at);
     const vec w = shape_at(c, usual, depth_at(at.distance, i.per_support)).w;
     const struct vec3 d = scaled(at.away, -at.distance * i.per_support);
-    const struct vec3 offset = scaled(d, w * volume_of(c, usual, &i, &j));
+    const vec contrast = contact_contrast(&i, &j, density_ratio_of(c, usual, &i, &j));
+    const struct vec3 offset = scaled(d, w * j.mass * (1 / i.kernel_mass) * contrast);
+    centroid = sum_of(centroid, offset);
     squares = add_products(squares, offset, d);
     products = add_products(products, (struct vec3){offset.x, offset.x, offset.y},
                             (struct vec3){d.y, d.z, d.z});
@@ -30,6 +54,7 @@ SPECIALISED void sum_gradients(const struct loop_constants *c, bool usual, struc
   }
   store_totals(sums, MOMENTS, 1, squares.x, squares.y, squares.z, products.x);
   store_totals(sums, MOMENTS + 4, 1, products.y, products.z, zero.x, zero.x);
+  store_totals(sums, CENTROID, 1, centroid.x, centroid.y, centroid.z, zero.x);
 
   struct vec3 of_vx = zero, of_vy = zero, of_vz = zero, of_u = zero;
   for (const struct weighted_change *change = changes; change < end; change++) {
@@ -49,20 +74,20 @@ static inline struct vec3 times_symmetric(const vec *matrix, struct vec3 a) {
                        dot((struct vec3){matrix[XZ], matrix[YZ], matrix[ZZ]}, a)};
 }
 
-/* What one particle of a pair contributes, along the unit vector e from j to i. */
+/* What one particle of a pair contributes, with the unit vector e from j to i. */
 struct side {
-  struct vec3 gradient;          /* -G / rho */
+  struct vec3 corrected;         /* -A */
+  vec plain;                     /* -B . e, without its grad-h factor */
   vec speed_slope, energy_slope; /* of v . e and of u */
 };
 
 SPECIALISED struct side side_of(const struct loop_constants *c, bool usual, const struct gas *gas,
                                 const vec *fields, const struct geometry *at) {
   const struct shape shape = shape_at(c, usual, depth_at(at->distance, gas->per_support));
-  const vec unit = gas->values[GRADIENT_UNIT];
-  const vec corrected = at->distance * gas->per_support * shape.w * unit;
-  const vec plain = fall_unit(c) * shape.fall * fields[KERNEL_SHARE] * unit;
-  return (struct side){add_scaled(scaled(at->away, plain),
-                                  times_symmetric(&fields[CORRECTION], at->away), corrected),
+  const vec unit = gas->per_support / gas->kernel_mass;
+  return (struct side){scaled(times_symmetric(&fields[CORRECTION], at->away),
+                              at->distance * gas->per_support * shape.w * unit),
+                       fall_unit(c) * shape.fall * fields[KERNEL_SHARE] * unit,
                        dot(times_symmetric(&fields[STRAIN], at->away), at->away),
                        dot(vec3_of(&fields[ENERGY_GRADIENT]), at->away)};
 }
@@ -95,64 +120,77 @@ static inline vec viscous_pressure(const struct loop_constants *c, const struct 
   return c->scheme[ALPHA] * mu * multiply_add(mu, splat(2), -gas->sound_speed);
 }
 
-/* The part of rho_j / rho_i that the temperatures balance, as at a contact. Weighting the pressures
- * with it avoids a surface tension there, and leaves sound waves and shocks the usual weights. */
-static inline vec contact_contrast(vec density_ratio, vec pressure_i, vec pressure_j) {
-  const vec cooler = (pressure_i + 1e-30F) / (pressure_j + 1e-30F);
-  return vec_max(vec_min(density_ratio, splat(1)),
-                 vec_min(vec_max(density_ratio, splat(1)), cooler));
-}
-
 /* sqrt(|P_i - P_j| / rho), with the mean density */
 static inline vec conduction_speed(vec density_ratio, vec pressure_i, vec pressure_j) {
-  const vec excess = multiply_add(-density_ratio, pressure_j, pressure_i);
+  const vec excess = multiply_add(-density_ratio, pressure_i, pressure_j);
   return vec_sqrt(2 * vec_abs(excess) / (1 + density_ratio));
+}
+
+/* -m_j K, as `weight` times a side's corrected gradient, plus `plain` along e. */
+struct gradient {
+  vec weight, plain;
+  vec central; /* its component along e, if that is positive */
+};
+
+/* The plain gradient keeps the entropy only without a contrast, so it takes just a strong one. */
+static inline struct gradient gradient_of(const struct side *side, const struct geometry *at,
+                                          vec mass, vec grad_h_mass, vec contrast) {
+  const float mild = 1.5F;
+  const vec strong = vec_max(contrast * (1 / mild), vec_min(contrast * mild, splat(1)));
+  const vec weight = mass * contrast, plain = (mass - grad_h_mass) * strong * side->plain;
+  const vec central = multiply_add(weight, dot(side->corrected, at->away), plain);
+  return (struct gradient){weight, plain, vec_max(central, splat(0))};
 }
 
 struct force_sums {
   struct vec3 acceleration;
-  vec cooling;
+  vec cooling, fastest;
 };
 
-/* The pressures here are over their own densities. */
+/* The pressures here are over their own densities. Each acts through its own particle's gradient,
+ * so that the heating matches that particle's compression. */
 SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const struct gas *i,
                           const struct gas *j, const struct side sides[2],
                           const struct geometry *at, struct force_sums *sums) {
   const vec reach = extrapolation(c, i, j, at->distance);
-  const vec receding = receding_speed(i, j, at);
-  vec speed_jump =
-      multiply_add(-reach, limited_slope(sides[0].speed_slope, sides[1].speed_slope), receding);
-  /* A pair that the Hubble flow carries apart is no shock. */
-  if (!usual && c->expansion != 0)
-    speed_jump = only_where(with_hubble_flow(c, usual, receding, at) < 0, speed_jump);
+  const vec receding = receding_speed(i, j, at), parting = with_hubble_flow(c, usual, receding, at);
+  const vec speed_jump =
+      multiply_add(-reach, limited_slope(sides[0].speed_slope, sides[1].speed_slope), parting);
   const vec energy_jump =
       multiply_add(-reach, limited_slope(sides[0].energy_slope, sides[1].energy_slope),
                    i->values[ENERGY] - j->values[ENERGY]);
   const vec mu = viscous_speed(i, j, at->distance, speed_jump);
 
-  const vec pressure_i = pressure_per_density_of(c, i), pressure_j = pressure_per_density_of(c, j);
-  const vec density_ratio =
-      j->kernel_mass * (1 / i->kernel_mass) *
-      volume_ratio(c, usual, vec_max(i->support * j->per_support, splat(1e-6F)));
-  const vec contrast = contact_contrast(density_ratio, pressure_i, pressure_j);
-  const struct vec3 gradient =
-      scaled(add_scaled(sides[0].gradient, sides[1].gradient, contrast), j->mass * 0.5F);
-  const vec push_i = (pressure_i + viscous_pressure(c, i, mu)) / contrast;
-  const vec push_j = pressure_j + viscous_pressure(c, j, mu);
-  sums->acceleration = add_scaled(sums->acceleration, gradient, push_i + push_j);
+  const vec density_ratio = density_ratio_of(c, usual, i, j);
+  const vec contrast = contact_contrast(i, j, density_ratio);
+  const struct gradient own = gradient_of(&sides[0], at, j->mass, i->values[GRAD_H_MASS], contrast);
+  const struct gradient other = gradient_of(
+      &sides[1], at, j->mass, j->values[GRAD_H_MASS] * j->mass * (1 / i->mass), 1 / contrast);
 
-  const vec work = push_i * dot(difference(i->velocity, j->velocity), gradient);
-  const vec conductance = 2 * c->scheme[CONDUCTIVITY] * vec_abs(dot(gradient, at->away)) /
-                          (1 + contrast) * conduction_speed(density_ratio, pressure_i, pressure_j);
+  const vec pressure_i = pressure_per_density_of(c, i), pressure_j = pressure_per_density_of(c, j);
+  const vec viscous = multiply_add(viscous_pressure(c, i, mu), own.central,
+                                   viscous_pressure(c, j, mu) * other.central);
+  const vec corrected_i = pressure_i * own.weight, plain_i = pressure_i * own.plain;
+  struct vec3 push = scaled(at->away, multiply_add(pressure_j, other.plain, plain_i) + viscous);
+  push = add_scaled(push, sides[0].corrected, corrected_i);
+  push = add_scaled(push, sides[1].corrected, pressure_j * other.weight);
+  sums->acceleration = sum_of(sums->acceleration, push);
+
+  const vec work =
+      multiply_add(corrected_i, dot(difference(i->velocity, j->velocity), sides[0].corrected),
+                   multiply_add(plain_i, receding, 0.5F * viscous * parting));
+  const vec conductance = 0.5F * c->scheme[CONDUCTIVITY] * (own.central + other.central) *
+                          conduction_speed(density_ratio, pressure_i, pressure_j);
   sums->cooling += multiply_add(conductance, energy_jump, work);
+  sums->fastest = vec_max(sums->fastest, signal_speed(i, j, vec_min(parting, splat(0))));
 }
 
 SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct stretch stretch,
                             struct loop_sums *sums) {
   const struct targets targets = targets_of(&stretch);
   const struct gas i = targets.gas;
-  vec own[FIELDS];
-  target_fields(&stretch, &targets, FIELDS, own);
+  vec own[SHARED_FIELDS];
+  target_fields(&stretch, &targets, SHARED_FIELDS, own);
   struct geometry geometries[LONGEST_LIST / QUAD];
   measure_stretch(&stretch, &targets, geometries);
 
@@ -162,26 +200,21 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
   for (size_t n = 0; n < count; n++) {
     const size_t k = stretch.first + n * QUAD;
     const struct gas j = neighbours_at(&stretch, &targets, k, &geometries[n]);
-    vec other[FIELDS];
-    neighbour_fields(&stretch, &targets, k, FIELDS, other);
+    vec other[SHARED_FIELDS];
+    neighbour_fields(&stretch, &targets, k, SHARED_FIELDS, other);
     sides[n][0] = side_of(c, usual, &i, own, &geometries[n]);
     sides[n][1] = side_of(c, usual, &j, other, &geometries[n]);
   }
 
   struct force_sums forces = {.cooling = splat(0)};
-  vec fastest = splat(0);
   for (size_t n = 0; n < count; n++) {
     const struct geometry *at = &geometries[n];
     const struct gas j = neighbours_at(&stretch, &targets, stretch.first + n * QUAD, at);
     add_pair(c, usual, &i, &j, sides[n], at, &forces);
-    fastest = vec_max(
-        fastest,
-        signal_speed(
-            &i, &j, vec_min(with_hubble_flow(c, usual, receding_speed(&i, &j, at), at), splat(0))));
   }
   const struct vec3 a = forces.acceleration;
   store_totals(sums, 0, 1, a.x, a.y, a.z, -forces.cooling);
-  store_maxima(sums, fastest, fastest);
+  store_maxima(sums, forces.fastest, forces.fastest);
 }
 
 DEFINE_SUMS(reconstructed_gradient, sum_gradients)
