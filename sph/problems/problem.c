@@ -21,6 +21,9 @@ static const struct problem problems[] = {
      &rayleigh_taylor_recipe},
     {"zeldovich", "A plane wave that grows in an expanding universe", PROFILE_ALONG_X,
      &zeldovich_recipe},
+    {"ball", "A ball of gas that expands into vacuum", PROFILE_NONE, &ball_recipe},
+    {"star", "A polytrope at rest", PROFILE_NONE, &star_recipe},
+    {"merger", "Two polytropes that spiral together", PROFILE_NONE, &merger_recipe},
 };
 
 const struct problem *problem_at(size_t index) {

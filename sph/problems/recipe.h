@@ -52,6 +52,7 @@ struct recipe {
   bool is_open, self_gravity, external_gravity;
   double a_begin;          /* 0 without cosmology */
   double energy_scatter;   /* how far sampling and softening move the energy, times sqrt(N) */
+  bool is_stratified;      /* conduction would undo its equilibrium */
   bool can_fly;            /* takes a bulk velocity */
   double velocity_scatter; /* of each component, if the velocities are random */
   /* The range of the initial ratio of the largest smoothing length to the smallest; 0 for any. */
@@ -65,13 +66,15 @@ struct recipe {
   /* Both are NULL without an exact solution. `solve` is false once that no longer holds. */
   bool (*solve)(struct solution *solution);
   struct flow (*at)(const struct solution *solution, double coordinate);
-  /* Optional. Adds measures of its own. */
-  void (*judge)(struct score *score, const struct snapshot *snapshot);
+  /* Optional. Adds measures of its own. `first` is NULL, or has the same particles in that order.
+   */
+  void (*judge)(struct score *score, const struct snapshot *snapshot, const struct snapshot *first);
 };
 
 extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_helmholtz_recipe,
     noh_recipe, sod_recipe, sedov_recipe, sound_wave_recipe, evrard_recipe, plummer_recipe,
-    kepler_recipe, rayleigh_taylor_recipe, zeldovich_recipe;
+    kepler_recipe, rayleigh_taylor_recipe, zeldovich_recipe, ball_recipe, star_recipe,
+    merger_recipe;
 
 static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
   return axis == 0 || recipe->is_open ? recipe->box_length : 1;
@@ -96,6 +99,9 @@ struct lattice lattice_cube(size_t side, double pressure);
 /* The same, but hexagonal or face-centred cubic. Unlike a square lattice, those are stable. */
 struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure);
 bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error);
+/* The first particles of a set-up: about so many in the middle of the box, of unit mass in all, on
+ * a packed lattice that is cut to a radius of 1. */
+bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error);
 
 /* Advance `state`, which starts as the seed. Uniform is in (0, 1); normal has unit variance. */
 double draw_uniform(uint64_t *state);

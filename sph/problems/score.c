@@ -105,8 +105,9 @@ static int compare_ids(const void *left, const void *right) {
   return (a->id > b->id) - (a->id < b->id);
 }
 
-/* Conservation alone would pass a run that lost track of its particles, or never moved them. */
-static void judge_particles(struct score *score, struct snapshot *snapshot,
+/* Conservation alone would pass a run that lost track of its particles, or never moved them.
+ * Returns whether the two have the same particles. */
+static bool judge_particles(struct score *score, struct snapshot *snapshot,
                             struct snapshot *first) {
   qsort(snapshot->particles, snapshot->count, sizeof *snapshot->particles, compare_ids);
   qsort(first->particles, first->count, sizeof *first->particles, compare_ids);
@@ -122,6 +123,7 @@ static void judge_particles(struct score *score, struct snapshot *snapshot,
   }
   score_add(score, "unmatched_ids", (double)(snapshot->count + first->count - 2 * matched), 0);
   score_add(score, "nothing_moved", unmoved == matched, 0);
+  return matched == snapshot->count && matched == first->count;
 }
 
 static bool sum_setup(struct totals *totals, const struct problem *problem,
@@ -278,13 +280,12 @@ bool score_snapshot(struct score *score, const struct problem *problem, struct s
   judge_sanity(score, problem->recipe, snapshot);
   if (!score_passes(score))
     return true;
-  if (first)
-    judge_particles(score, snapshot, first);
+  const bool is_matched = first && judge_particles(score, snapshot, first);
   judge_contrast(score, problem->recipe, first ? first : snapshot);
   if (!judge_totals(score, problem, snapshot, first, error))
     return false;
   if (problem->recipe->judge)
-    problem->recipe->judge(score, snapshot);
+    problem->recipe->judge(score, snapshot, is_matched ? first : NULL);
   /* A run that has already failed keeps that verdict, even if it has no profile to measure. */
   return problem->profile == PROFILE_NONE || judge_profile(score, problem, snapshot, error) ||
          !score_passes(score);

@@ -55,6 +55,26 @@ bool lattice_add(struct setup *setup, const struct lattice *lattice, struct erro
   return true;
 }
 
+bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error) {
+  struct lattice lattice = lattice_packed((size_t)((double)particles * 6 / M_PI), 3, 1);
+  for (size_t axis = 0; axis < 3; axis++) {
+    lattice.low[axis] = setup->setting.box[axis] / 2 - 1;
+    lattice.size[axis] = 2;
+  }
+  if (!lattice_add(setup, &lattice, error))
+    return false;
+  size_t count = 0;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    double offset[3];
+    if (offset_from_middle(&setup->setting, setup->gas.items[i].position, offset) <= 1)
+      setup->gas.items[count++] = setup->gas.items[i];
+  }
+  setup->gas.count = count;
+  for (size_t i = 0; i < count; i++)
+    setup->gas.items[i].mass = 1 / (double)count;
+  return true;
+}
+
 /* SplitMix64, so that a seed means the same with every C library. */
 double draw_uniform(uint64_t *state) {
   uint64_t bits = *state += 0x9e3779b97f4a7c15;

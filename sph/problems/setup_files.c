@@ -81,6 +81,9 @@ static void format_gas(const struct setup *setup, char text[PARAMETERS_SIZE]) {
   append(text, "SPH:\n");
   if (setup->scheme)
     append(text, "  scheme: %s\n", setup->scheme);
+  if (setup->problem->recipe->is_stratified && setup->scheme &&
+      scheme_named(setup->scheme) == SCHEME_SPHENIX)
+    append(text, "  diffusion_alpha_max: 0 # its conduction would boil a star\n");
   append(text,
          "  gamma: %.17g\n  resolution_eta: %g\n  CFL_condition: %g\n  viscosity_alpha: 0.8\n\n",
          setup->setting.gamma, SETUP_ETA, setup->cfl_condition);

@@ -48,7 +48,7 @@ static bool passes(const struct problem *problem, struct snapshot snapshot,
 
 /* One loop index for every problem and dimension. */
 enum {
-  VARIANTS = 13 * 3
+  VARIANTS = 16 * 3
 };
 
 static bool make_variant(struct setup *setup, int index, size_t particles) {

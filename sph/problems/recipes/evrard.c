@@ -7,31 +7,22 @@ enum {
   BOX = 100
 };
 
-/* Cuts a ball out of a lattice, and moves each site inwards from r to r^(3/2). */
+/* Moves each site of a uniform ball inwards from r to r^(3/2). */
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  struct lattice lattice = lattice_packed((size_t)((double)request->particles * 6 / M_PI), 3, 1);
-  for (size_t axis = 0; axis < 3; axis++) {
-    lattice.low[axis] = BOX / 2.0 - 1;
-    lattice.size[axis] = 2;
-  }
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add_ball(setup, request->particles, error))
     return false;
-  size_t count = 0;
-  for (size_t i = 0; i < setup->gas.count; i++) {
+  const size_t count = setup->gas.count;
+  for (size_t i = 0; i < count; i++) {
+    struct gas_particle *particle = &setup->gas.items[i];
     double offset[3];
-    const double site = offset_from_middle(&setup->setting, setup->gas.items[i].position, offset);
-    if (site > 1)
-      continue;
+    const double site = offset_from_middle(&setup->setting, particle->position, offset);
     const double radius = site * sqrt(site);
-    struct gas_particle *particle = &setup->gas.items[count++];
-    *particle = (struct gas_particle){
-        .density = 1 / (2 * M_PI * radius), .energy = COLLAPSE_ENERGY, .potential = radius - 2};
+    particle->density = 1 / (2 * M_PI * radius);
+    particle->energy = COLLAPSE_ENERGY;
+    particle->potential = radius - 2;
     for (size_t axis = 0; axis < 3; axis++)
       particle->position[axis] = BOX / 2.0 + offset[axis] * sqrt(site);
   }
-  setup->gas.count = count;
-  for (size_t i = 0; i < count; i++)
-    setup->gas.items[i].mass = 1 / (double)count;
   setup->end = 0.8;
   setup->dt_max = setup->end / 64;
   snprintf(setup->sections, sizeof setup->sections,

@@ -47,7 +47,9 @@ static double mode_amplitude(const struct snapshot *snapshot) {
 
 /* At time 1, gas that only streamed would have the seed's amplitude again. The schemes with a
  * surface tension grow the mode less as the resolution rises. */
-static void judge(struct score *score, const struct snapshot *snapshot) {
+static void judge(struct score *score, const struct snapshot *snapshot,
+                  const struct snapshot *first) {
+  (void)first;
   const double seed = 0.0417, count = (double)snapshot->count;
   const bool resolves = snapshot->scheme == SCHEME_RECONSTRUCTED;
   if (fabs(snapshot->time - 1) < 0.05 && (resolves || count <= 20000))

@@ -54,7 +54,9 @@ static double areal_speed(const struct gas_particle *p) {
   return sqrt(square);
 }
 
-static void judge(struct score *score, const struct snapshot *snapshot) {
+static void judge(struct score *score, const struct snapshot *snapshot,
+                  const struct snapshot *first) {
+  (void)first;
   double position = 0, spin = 0;
   for (const struct gas_particle *p = snapshot->particles;
        p < snapshot->particles + snapshot->count; p++) {

@@ -71,7 +71,9 @@ static struct flow at(const struct solution *solution, double radius) {
   return (struct flow){.density = 3 / (4 * M_PI) * pow(1 + radius * radius, -2.5)};
 }
 
-static void judge(struct score *score, const struct snapshot *snapshot) {
+static void judge(struct score *score, const struct snapshot *snapshot,
+                  const struct snapshot *first) {
+  (void)first;
   static const double shares[3] = {0.25, 0.5, 0.75};
   const struct problem_setting setting = {.dimension = 3, .box = {BOX, BOX, BOX}};
   double inside[3] = {0}, kinetic = 0, potential = 0;

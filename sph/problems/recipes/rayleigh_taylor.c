@@ -58,7 +58,9 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   return true;
 }
 
-static void judge(struct score *score, const struct snapshot *snapshot) {
+static void judge(struct score *score, const struct snapshot *snapshot,
+                  const struct snapshot *first) {
+  (void)first;
   const double spacing = 1 / sqrt((double)snapshot->count);
   double overlap = 0, square = 0, intruders = 0;
   for (const struct gas_particle *p = snapshot->particles;

@@ -68,15 +68,13 @@ static struct flow at(const struct solution *solution, double x) {
   return flow_of(low, solution->time, solution->setting.gamma);
 }
 
-/* The jumps that `reconstructed` leaves heat so cold a gas, although the expansion outruns them. */
 const struct recipe zeldovich_recipe = {
     .default_dimension = 3,
     .box_length = 1,
     .self_gravity = true,
     .a_begin = FIRST,
     .variants = {[2] = {2048, .density = {0.005, 0.95}, .velocity = {0.002, 0.19},
-                        .pressure = {0.01, 2}, .amplitude = {0.002, 0.28},
-                        .by_scheme = {[SCHEME_RECONSTRUCTED] = {1, 1.1, 1e5, 1.1}}}},
+                        .pressure = {0.01, 2}, .amplitude = {0.002, 0.28}}},
     .fill = fill,
     .solve = solve,
     .at = at,
