@@ -97,66 +97,84 @@ def limited(a, b):
     return (a * b > 0) * quotient(2 * a * b, a + b)
 
 
-class Reconstructed(PairSums):
+def smooth_step(x, start, end):
+    t = np.clip((x - start) / (end - start), 0, 1)
+    return t * t * (3 - 2 * t)
+
+
+class Reconstructed(Minimal):
+    def contrast(self, a, b):
+        """X"""
+        rho, u = self.density, self.energy + 1e-200
+        return np.median([np.ones(len(a)), rho[b] / rho[a], u[a] / u[b]], axis=0)
+
     def find_gradients(self):
         i, j, d = self.i, self.j, self.physics.dimension
         offset = -self.direction * self.distance[:, None]
-        weighted = offset * (self.mass[j] / self.density[j] * self.weight)[:, None]
+        weights = self.mass[j] * self.weight / (self.contrast(i, j) * self.density[i])
+        weighted = offset * weights[:, None]
 
         def moment(values):
             return np.stack([self.total(i, column[:, None] * values) for column in weighted.T], 1)
 
         moments = moment(offset)[:, :d, :d]
-        even = (self.support / self.physics.support_per_h / 2) ** 2
-        full = np.maximum(np.trace(moments, axis1=1, axis2=2) / d, even)
-        t = np.clip((np.linalg.det(moments / full[:, None, None]) - 0.01) / 0.04, 0, 1)
-        self.trust = t * t * (3 - 2 * t)
-        self.correction = np.zeros((self.count, 3, 3))
-        self.correction[:, :d, :d] = np.linalg.pinv(moments) * self.trust[:, None, None]
-        self.velocity_gradient = self.correction @ moment(-self.relative)
-        self.energy_gradient = (
-            self.correction @ moment((self.energy[j] - self.energy[i])[:, None])
-        )[..., 0]
+        mean = np.trace(moments, axis1=1, axis2=2) / d
+        sigma = self.support / self.physics.support_per_h / 2
+        full = np.maximum(mean, sigma**2)
+        trust = smooth_step(np.linalg.det(moments / full[:, None, None]), 0.01, 0.05)
+        self.inverse = np.zeros((self.count, 3, 3))
+        self.inverse[:, :d, :d] = np.linalg.pinv(moments)
 
-    def gradient_of(self, k, r, e):
-        """G / rho, which points to the neighbour."""
+        lopsided = length(self.total(i, weighted)) / sigma
+        stretched = np.linalg.norm(moments - mean[:, None, None] * np.eye(d), axis=(1, 2))
+        self.share = (
+            trust
+            * (1 - smooth_step(lopsided, 0.11, 0.22))
+            * (1 - smooth_step(stretched / sigma**2, 0.15, 0.3))
+        )
+
+        correction = trust[:, None, None] * self.inverse
+        gradient = correction @ moment(-self.relative)
+        expansion = np.maximum(np.trace(gradient, axis1=1, axis2=2) / d, 0)
+        self.strain = gradient - expansion[:, None, None] * np.eye(3)
+        changes = (self.energy[j] - self.energy[i])[:, None]
+        self.energy_gradient = (correction @ moment(changes))[..., 0]
+
+    def gradient_of(self, k, other, r, e):
+        """K, of particle k in its pair with `other`."""
         w, slope = self.physics.weights(r, self.support[k])
-        plain = ((1 - self.trust[k]) * slope)[:, None] * e
-        return (plain - times(self.correction[k], e) * (r * w)[:, None]) / self.density[k, None]
+        x = self.contrast(k, other)
+        y = np.median([x / 1.5, np.ones(len(x)), x * 1.5], axis=0)
+        corrected = -times(self.inverse[k], e) * (self.share[k] * r * w / x)[:, None]
+        plain = (1 - self.share[k]) * (1 - self.grad_h_mass()[k] / self.mass[other]) * slope / y
+        return (corrected + plain[:, None] * e) / self.density[k, None]
 
     def jumps(self, a, b, r, e):
         d = self.physics.dimension
         spacing = (BALL_VOLUME[d] / self.physics.neighbours) ** (1 / d)
         crowding = np.maximum(spacing - r / np.maximum(self.support[a], self.support[b]), 0)
         reach = r * np.maximum(1 - 25 * crowding**2, 0) ** 4
-        speeds = (dot(times(self.velocity_gradient[k], e), e) for k in (a, b))
-        energies = (dot(self.energy_gradient[k], e) for k in (a, b))
-        return self.receding - reach * limited(*speeds), self.energy[a] - self.energy[
-            b
-        ] - reach * limited(*energies)
+        speed = limited(*(dot(times(self.strain[k], e), e) for k in (a, b)))
+        energy = limited(*(dot(self.energy_gradient[k], e) for k in (a, b)))
+        return self.receding - reach * speed, self.energy[a] - self.energy[b] - reach * energy
 
     def add_forces(self, pressure):
         self.find_gradients()
         a, b, r, e = self.list_pairs()
-        rho, p = self.density, pressure / self.density
+        m, rho, c = self.mass[b], self.density, self.sound_speed
+        gradients = self.gradient_of(a, b, r, e), self.gradient_of(b, a, r, e)
+        own, other = (
+            (m * pressure[k] / rho[k])[:, None] * g for k, g in zip((a, b), gradients, strict=True)
+        )
+        central_a, central_b = (m * np.maximum(-dot(g, e), 0) for g in gradients)
+
         speed_jump, energy_jump = self.jumps(a, b, r, e)
         scale = (self.support[a] + self.support[b]) / 4
         mu = np.minimum(speed_jump, 0) * r * scale / (r**2 + 0.01 * scale**2)
-        push_a, push_b = (
-            p[k] + self.physics.alpha * mu * (2 * mu - self.sound_speed[k]) for k in (a, b)
-        )
-
-        x = np.median([np.ones(len(a)), rho[b] / rho[a], (p[a] + 1e-200) / (p[b] + 1e-200)], axis=0)
-        gradient = (
-            (self.gradient_of(a, r, e) + x[:, None] * self.gradient_of(b, r, e))
-            * self.mass[b, None]
-            / 2
-        )
+        z = self.physics.alpha * mu * ((2 * mu - c[a]) * central_a + (2 * mu - c[b]) * central_b)
         speed = np.sqrt(2 * abs(pressure[a] - pressure[b]) / (rho[a] + rho[b]))
-        conductance = (
-            self.physics.keys["conductivity"] * 2 * abs(dot(gradient, e)) / (1 + x) * speed
-        )
-        work = push_a / x * dot(self.velocity[a] - self.velocity[b], gradient)
-        self.adopt(
-            a, [-gradient * (push_a / x + push_b)[:, None]], [work, -conductance * energy_jump]
-        )
+        conductance = self.physics.keys["conductivity"] * speed * (central_a + central_b) / 2
+
+        work = dot(self.velocity[a] - self.velocity[b], own)
+        heats = [work, -z * self.receding / 2, -conductance * energy_jump]
+        self.adopt(a, [-own, -other, z[:, None] * e], heats)

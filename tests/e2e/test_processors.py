@@ -20,8 +20,8 @@ CHECKSUMS = {
     ("minimal", "disc"): "8eddd29f40728dd7",
     ("sphenix", "blast"): "4b6c8200bab68d1b",
     ("sphenix", "disc"): "4f4bc47bf8375190",
-    ("reconstructed", "blast"): "c25b95dbecdbd347",
-    ("reconstructed", "disc"): "1ee5d68f1a2b3067",
+    ("reconstructed", "blast"): "c7e80a087d49c653",
+    ("reconstructed", "disc"): "78c5239f0c68e15a",
     ("gravity", "open"): "a9ebcba3ed7b4d24",
     ("gravity", "comoving"): "5cc46752126292a4",
 }

@@ -7,7 +7,8 @@
 
 enum {
   BOX = 100,
-  SHELLS = 2000
+  SHELLS = 2000,
+  FEWEST_PARTICLES = 1000 /* with far fewer, the kernel is as wide as a star */
 };
 
 static const double SURFACE = 3.65375;   /* the first zero of Lane and Emden's function */
@@ -56,8 +57,10 @@ static void place(const struct polytrope *star, const struct problem_setting *se
     particle->position[axis] = BOX / 2.0 + offset[axis] / site * ((double)k + share) / SHELLS;
 }
 
-static bool add_star(struct setup *setup, size_t particles, struct error *error) {
-  if (!lattice_add_ball(setup, particles, error))
+/* The first of so many `stars`, which share the particles. */
+static bool add_star(struct setup *setup, size_t particles, size_t stars, struct error *error) {
+  particles = particles < FEWEST_PARTICLES ? FEWEST_PARTICLES : particles;
+  if (!lattice_add_ball(setup, particles / stars, error))
     return false;
   struct polytrope star;
   integrate(&star);
@@ -74,14 +77,14 @@ static bool add_star(struct setup *setup, size_t particles, struct error *error)
 static bool fill_star(struct setup *setup, const struct setup_request *request,
                       struct error *error) {
   setup->end = 20;
-  return add_star(setup, request->particles, error);
+  return add_star(setup, request->particles, 1, error);
 }
 
 /* The second star is the first one's image through the middle of the box. */
 static bool fill_merger(struct setup *setup, const struct setup_request *request,
                         struct error *error) {
   setup->end = 40;
-  if (!add_star(setup, request->particles / 2, error) ||
+  if (!add_star(setup, request->particles, 2, error) ||
       !ARRAY_RESERVE(&setup->gas, 2 * setup->gas.count, error))
     return false;
   const size_t count = setup->gas.count;
@@ -161,8 +164,8 @@ const struct recipe star_recipe = {
     .self_gravity = true,
     .is_open = true,
     .is_stratified = true,
-    .energy_scatter = 1,
-    .variants = {[2] = {.default_particles = 1000, .energy_bound = 2e-3}},
+    .energy_scatter = 1.6,
+    .variants = {[2] = {.default_particles = 1000, .energy_bound = 3e-4}},
     .fill = fill_star,
     .judge = judge_star,
 };
@@ -173,7 +176,7 @@ const struct recipe merger_recipe = {
     .self_gravity = true,
     .is_open = true,
     .is_stratified = true,
-    .energy_scatter = 1,
+    .energy_scatter = 1.6,
     .variants = {[2] = {.default_particles = 1000, .energy_bound = 2e-3}},
     .fill = fill_merger,
     .judge = judge_merger,
