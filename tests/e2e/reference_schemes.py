@@ -146,7 +146,8 @@ class Reconstructed(Minimal):
         x = self.contrast(k, other)
         y = np.median([x / 1.5, np.ones(len(x)), x * 1.5], axis=0)
         corrected = -times(self.inverse[k], e) * (self.share[k] * r * w / x)[:, None]
-        plain = (1 - self.share[k]) * (1 - self.grad_h_mass()[k] / self.mass[other]) * slope / y
+        grad_h = 1 - np.clip(self.grad_h_mass()[k] / self.mass[other], -8, 8)
+        plain = (1 - self.share[k]) * grad_h * slope / y
         return (corrected + plain[:, None] * e) / self.density[k, None]
 
     def jumps(self, a, b, r, e):

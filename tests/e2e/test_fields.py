@@ -15,6 +15,11 @@ MEAN_DENSITY = cosmic.box_mass(FLAT) / BOX**3
 PUSH = 0.3 * 70**2 / 2  # Omega_m H0^2 / 2
 
 
+def assert_quiet(result):
+    """But for yt's fault with particles below 0, where these cases have theirs."""
+    assert [line for line in result.stderr.splitlines() if "For yt" not in line] == []
+
+
 def ball(across):
     x = (2 * np.indices((across,) * 3).reshape(3, -1).T + 1) / across - 1
     x += np.random.default_rng(1).uniform(-0.02, 0.02, x.shape) / across
@@ -49,7 +54,7 @@ def test_an_open_sphere_at_the_mean_density_follows_the_expansion(
     params = {} if background else {"Gravity:comoving_background": 0}
     fields = {} if kind else {"InternalEnergy": 1.0}
     x, mass = write_sphere(tmp_path, 6, kind=kind, params=params, **fields)
-    assert troupe(*run("-c", "-G")).stderr == ""
+    assert_quiet(troupe(*run("-c", "-G")))
 
     def rates(log_a, y):
         a = np.exp(log_a)
@@ -81,7 +86,7 @@ def test_a_sphere_away_from_the_origin_is_told_the_shift_that_centres_it(troupe,
     write_sphere(tmp_path, at=25)
     advice = troupe(*run("-c", "-G", "--dry-run")).stderr.split("InitialConditions:shift: ")[1]
     shift = f"InitialConditions:shift:{advice.strip()}"
-    assert troupe(*run("-c", "-G", "-P", shift)).stderr == ""
+    assert_quiet(troupe(*run("-c", "-G", "-P", shift)))
     assert abs(last_state(tmp_path)["Coordinates"].mean(0)).max() < 0.02
 
 
@@ -90,7 +95,7 @@ def test_the_lambda_term_pushes_from_the_origin(troupe, tmp_path, term):
     x = np.array([[-1.0, 0, 0], [3, 2, 1]])
     params = matter.softening(0.5) | {"Gravity:lambda_term": term}
     matter.write(tmp_path, {1: matter.particles(x, 1e-60)}, end=1, params=params)
-    assert troupe(*run("-G")).stderr == ""
+    assert_quiet(troupe(*run("-G")))
     state = last_state(tmp_path)
     assert np.allclose(state["Coordinates"], x * np.cosh(np.sqrt(term + 0j)).real, rtol=1e-3)
     assert np.allclose(state["Potentials"], -term * radii(state["Coordinates"]) ** 2 / 2)
@@ -137,7 +142,7 @@ def orbit(name, x, v, end):
 @pytest.mark.parametrize(("name", "dimension"), list(zip(RADIAL, (3, 2, 1, 3), strict=True)))
 def test_from_rest_a_particle_falls_and_one_at_the_centre_stays(troupe, tmp_path, name, dimension):
     write_orbits(tmp_path, name, [[1, 0, 0], [0, 0, 0]], header={"Dimension": dimension})
-    assert troupe(*run("-g")).stderr == ""
+    assert_quiet(troupe(*run("-g")))
     fallen, centre = last_state(tmp_path)["Coordinates"]
     assert fallen == pytest.approx(orbit(name, [1, 0, 0], [0, 0, 0], 1)[:3], abs=3e-4)
     assert (centre == 0).all()
@@ -191,7 +196,7 @@ def test_a_ring_circles_the_corner_of_a_periodic_box(troupe, tmp_path, name):
     radians = 2 * np.pi if name in ("Hernquist", "NFW") else 1
     keys = {"timestep_mult": 1.01 * np.pi / 128 / radians}
     write_orbits(tmp_path, name, x, v, float(np.pi / speed), keys, PERIODIC, box=100.0)
-    assert troupe(*run("-g")).stderr == ""
+    assert_quiet(troupe(*run("-g")))
     assert np.allclose(last_state(tmp_path)["Coordinates"], -x % 100, atol=2e-3)
     assert int(steps(tmp_path)[-1][0]) == 128
 
@@ -228,7 +233,7 @@ def test_a_doubtful_middle_of_the_box_is_named(troupe, tmp_path, name, box, at, 
     write_orbits(tmp_path, name, ring()[0] + at, keys={"useabspos": 0}, box=box)
     assert f"{name}Potential:useabspos" in troupe(*run("-g", "--dry-run"), status=status).stderr
     mended = ("-P", f"{name}Potential:useabspos:1")
-    assert troupe(*run("-g", "--dry-run", *mended)).stderr == ""
+    assert_quiet(troupe(*run("-g", "--dry-run", *mended)))
 
 
 @pytest.mark.parametrize(
@@ -264,8 +269,8 @@ RATIO = {"Gravity:softening_ratio_background": 0.04}
 @pytest.mark.parametrize("kind", [3, 5])
 def test_coarse_particles_of_any_type_are_softened_by_their_mass(troupe, tmp_path, kind):
     write_zoom(tmp_path, kind, RATIO)
-    assert troupe(*run("-c", "-G", "--steps", 1, nodes=2 if kind == 3 else 1)).stderr == ""
-    assert troupe(*run("-c", "-G", "--restart")).stderr == ""
+    assert_quiet(troupe(*run("-c", "-G", "--steps", 1, nodes=2 if kind == 3 else 1)))
+    assert_quiet(troupe(*run("-c", "-G", "--restart")))
     expected = np.repeat([0.1, 0.04 * BOX / 4], [64, 56])
     assert last_state(tmp_path)["Softenings"] == pytest.approx(expected)
 
@@ -297,5 +302,5 @@ def test_black_holes_and_stars_keep_the_baryons_softening(troupe, tmp_path):
         5: matter.particles(3 * x[::100], 10 * mass),
     }
     cosmic.write(tmp_path, types, FLAT, params=OPEN | RATIO)
-    assert troupe(*run("-c", "-G", "--steps", 0)).stderr == ""
+    assert_quiet(troupe(*run("-c", "-G", "--steps", 0)))
     assert last_state(tmp_path)["Softenings"] == pytest.approx(0.1)

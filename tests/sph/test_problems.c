@@ -161,7 +161,7 @@ START_TEST(an_unevolved_state_fails) {
     /* Where the gas should have changed, that is plain without the first snapshot. */
     if ((setup.problem->profile == PROFILE_ALONG_X || setup.problem->profile == PROFILE_RADIAL ||
          problem_flags(setup.problem)[0]) &&
-        strcmp(setup.problem->name, "plummer") != 0)
+        !strstr("plummer star merger", setup.problem->name)) /* those measure what is kept */
       ck_assert_msg(!passes(setup.problem, first, NULL), "%s %zu", setup.problem->name, particles);
     setup_free(&setup);
   }

@@ -43,10 +43,7 @@ static void prepare(const struct params *params, const struct model *model, floa
 
 static void finish_density(struct active_particle *self, const struct density_sums *sums,
                            bool follows) {
-  const float divergence = sums->divergence / (sums->mass.weight * self->shown->support);
   self->fields[GRAD_H] = grad_h_mass(self->model, sums, follows);
-  follows = follows && sums->number.slope > 0;
-  self->particle->growth = follows ? divergence * sums->number.weight / sums->number.slope : 0;
 }
 
 static void show(const struct model *model, const float *fields, float energy,
@@ -154,7 +151,7 @@ const struct scheme reconstructed_scheme = {
                .symmetric = true,
                .shared_fields = SHARED_FIELDS,
                .sum = ON_EACH_PATH(reconstructed_force),
-               .finish = adopt_forces}},
+               .finish = adopt_forces_and_growth}},
     .prepare = prepare,
     .finish_density = finish_density,
     .show = show,

@@ -132,19 +132,26 @@ struct gradient {
   vec central; /* its component along e, if that is positive */
 };
 
+/* m_j - g_i. Without a limit, it makes the forces among very unequal masses too stiff to follow. */
+static inline vec corrected_mass(vec mass, vec grad_h_mass) {
+  const vec most = 8 * mass;
+  return mass - vec_min(vec_max(grad_h_mass, -most), most);
+}
+
 /* The plain gradient keeps the entropy only without a contrast, so it takes just a strong one. */
 static inline struct gradient gradient_of(const struct side *side, const struct geometry *at,
                                           vec mass, vec grad_h_mass, vec contrast) {
   const float mild = 1.5F;
   const vec strong = vec_max(contrast * (1 / mild), vec_min(contrast * mild, splat(1)));
-  const vec weight = mass * contrast, plain = (mass - grad_h_mass) * strong * side->plain;
+  const vec weight = mass * contrast,
+            plain = corrected_mass(mass, grad_h_mass) * strong * side->plain;
   const vec central = multiply_add(weight, dot(side->corrected, at->away), plain);
   return (struct gradient){weight, plain, vec_max(central, splat(0))};
 }
 
 struct force_sums {
   struct vec3 acceleration;
-  vec cooling, fastest;
+  vec cooling, divergence, fastest;
 };
 
 /* The pressures here are over their own densities. Each acts through its own particle's gradient,
@@ -170,18 +177,17 @@ SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const stru
   const vec pressure_i = pressure_per_density_of(c, i), pressure_j = pressure_per_density_of(c, j);
   const vec viscous = multiply_add(viscous_pressure(c, i, mu), own.central,
                                    viscous_pressure(c, j, mu) * other.central);
-  const vec corrected_i = pressure_i * own.weight, plain_i = pressure_i * own.plain;
-  struct vec3 push = scaled(at->away, multiply_add(pressure_j, other.plain, plain_i) + viscous);
-  push = add_scaled(push, sides[0].corrected, corrected_i);
+  const vec plain = multiply_add(pressure_i, own.plain, pressure_j * other.plain);
+  struct vec3 push = scaled(at->away, plain + viscous);
+  push = add_scaled(push, sides[0].corrected, pressure_i * own.weight);
   push = add_scaled(push, sides[1].corrected, pressure_j * other.weight);
   sums->acceleration = sum_of(sums->acceleration, push);
 
-  const vec work =
-      multiply_add(corrected_i, dot(difference(i->velocity, j->velocity), sides[0].corrected),
-                   multiply_add(plain_i, receding, 0.5F * viscous * parting));
+  const vec stretching = dot(difference(i->velocity, j->velocity), sides[0].corrected);
+  sums->divergence += multiply_add(own.weight, stretching, own.plain * receding);
   const vec conductance = 0.5F * c->scheme[CONDUCTIVITY] * (own.central + other.central) *
                           conduction_speed(density_ratio, pressure_i, pressure_j);
-  sums->cooling += multiply_add(conductance, energy_jump, work);
+  sums->cooling += multiply_add(conductance, energy_jump, 0.5F * viscous * parting);
   sums->fastest = vec_max(sums->fastest, signal_speed(i, j, vec_min(parting, splat(0))));
 }
 
@@ -213,7 +219,10 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     add_pair(c, usual, &i, &j, sides[n], at, &forces);
   }
   const struct vec3 a = forces.acceleration;
-  store_totals(sums, 0, 1, a.x, a.y, a.z, -forces.cooling);
+  const vec cooling =
+      multiply_add(pressure_per_density_of(c, &i), forces.divergence, forces.cooling);
+  store_totals(sums, 0, 1, a.x, a.y, a.z, -cooling);
+  store_totals(sums, 4, 1, forces.divergence, splat(0), splat(0), splat(0));
   store_maxima(sums, forces.fastest, forces.fastest);
 }
 
