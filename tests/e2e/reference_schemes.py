@@ -106,7 +106,8 @@ class Reconstructed(Minimal):
     def contrast(self, a, b):
         """X"""
         rho, u = self.density, self.energy + 1e-200
-        return np.median([np.ones(len(a)), rho[b] / rho[a], u[a] / u[b]], axis=0)
+        balanced = u[a] / u[b]
+        return np.clip(rho[b] / rho[a], np.minimum(balanced, 1 / 1.1), np.maximum(balanced, 1.1))
 
     def find_gradients(self):
         i, j, d = self.i, self.j, self.physics.dimension

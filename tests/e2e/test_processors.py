@@ -20,8 +20,8 @@ CHECKSUMS = {
     ("minimal", "disc"): "8eddd29f40728dd7",
     ("sphenix", "blast"): "4b6c8200bab68d1b",
     ("sphenix", "disc"): "4f4bc47bf8375190",
-    ("reconstructed", "blast"): "c7e80a087d49c653",
-    ("reconstructed", "disc"): "78c5239f0c68e15a",
+    ("reconstructed", "blast"): "a1e1ab10d6c243a1",
+    ("reconstructed", "disc"): "38bc7ab5d056e6f6",
     ("gravity", "open"): "a9ebcba3ed7b4d24",
     ("gravity", "comoving"): "5cc46752126292a4",
 }

@@ -1,10 +1,6 @@
 #include "sph/loops/vector/pairs.h"
 #include "sph/schemes/reconstructed/reconstructed.h"
 
-static inline vec median(vec a, vec b, vec c) {
-  return vec_max(vec_min(a, b), vec_min(vec_max(a, b), c));
-}
-
 /* Up to a factor, and never 0. */
 static inline vec temperature_of(const struct gas *gas) {
   return multiply_add(gas->sound_speed, gas->sound_speed, splat(1e-30F));
@@ -17,10 +13,13 @@ SPECIALISED vec density_ratio_of(const struct loop_constants *c, bool usual, con
          volume_ratio(c, usual, vec_max(j->support * i->per_support, splat(1e-6F)));
 }
 
-/* 1 / X: the part of rho_i / rho_j that the temperatures balance, as at a contact. Weighting with
- * it avoids a surface tension there, and leaves sound waves and shocks the usual weights. */
+/* 1 / X: rho_i / rho_j, as far as it is mild or the temperatures balance it. Weighting with it
+ * avoids a surface tension at contacts and dispersion in waves, and leaves shocks sharp. */
 static inline vec contact_contrast(const struct gas *i, const struct gas *j, vec density_ratio) {
-  return median(density_ratio, splat(1), temperature_of(j) * (1 / temperature_of(i)));
+  const float mild = 1.1F;
+  const vec balanced = temperature_of(j) * (1 / temperature_of(i));
+  return vec_max(vec_min(balanced, splat(1 / mild)),
+                 vec_min(vec_max(balanced, splat(mild)), density_ratio));
 }
 
 /* What the second pass of the gradient loop needs of a vector of neighbours. */
@@ -141,8 +140,8 @@ static inline vec corrected_mass(vec mass, vec grad_h_mass) {
 /* The plain gradient keeps the entropy only without a contrast, so it takes just a strong one. */
 static inline struct gradient gradient_of(const struct side *side, const struct geometry *at,
                                           vec mass, vec grad_h_mass, vec contrast) {
-  const float mild = 1.5F;
-  const vec strong = vec_max(contrast * (1 / mild), vec_min(contrast * mild, splat(1)));
+  const float least = 1.5F;
+  const vec strong = vec_max(contrast * (1 / least), vec_min(contrast * least, splat(1)));
   const vec weight = mass * contrast,
             plain = corrected_mass(mass, grad_h_mass) * strong * side->plain;
   const vec central = multiply_add(weight, dot(side->corrected, at->away), plain);
