@@ -15,8 +15,8 @@ struct selection_file {
   bool other_types;
 };
 
-static const char *const particle_types[] = {"Gas",   "DM", "DMBackground", "Sink",
-                                             "Stars", "BH", "Neutrino",     NULL};
+const char *const swift_type_names[] = {"Gas",   "DM", "DMBackground", "Sink",
+                                        "Stars", "BH", "Neutrino",     NULL};
 static const char *const lossy_filters[] = {"DScale",   "DMantissa", "FMantissa", "HalfFloat",
                                             "BFloat16", "Nbit",      NULL};
 
@@ -55,7 +55,7 @@ static bool check_entry(const struct selection_file *file, const struct param_en
                         const char *const *gas_datasets, struct findings *findings,
                         struct error *error) {
   const char *bar = strrchr(entry->key, '_');
-  if (!*entry->section || !bar || !is_among(particle_types, bar + 1, strlen(bar + 1))) {
+  if (!*entry->section || !bar || !is_among(swift_type_names, bar + 1, strlen(bar + 1))) {
     note_idle(findings, entry->key);
     return true;
   }
@@ -131,7 +131,7 @@ bool selection_file_has(const struct selection_file *file, const char *section) 
 static const struct param_entry *find_entry(struct selection selection, const char *dataset,
                                             uint32_t type) {
   char key[256];
-  snprintf(key, sizeof key, "%s_%s", dataset, particle_types[type]);
+  snprintf(key, sizeof key, "%s_%s", dataset, swift_type_names[type]);
   return selection.file ? entries_find(&selection.file->entries, selection.section, key) : NULL;
 }
 

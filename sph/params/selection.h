@@ -8,6 +8,9 @@
 
 #define DEFAULT_SELECTION "Default"
 
+/* By type, and ending with NULL. */
+extern const char *const swift_type_names[];
+
 struct selection_file;
 
 /* Warns of what can have no effect, such as a field that is not among `gas_datasets`, which ends

@@ -169,6 +169,17 @@ static void put_swift_groups(struct hdf5_writer *hdf5, const struct snapshot_hea
   put_integer(policy, "cosmological integration", params->physics.cosmology);
 }
 
+static void link_type_names(struct hdf5_writer *hdf5, const struct snapshot_header *header) {
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+    if (!header_has_type(header, type))
+      continue;
+    char name[32];
+    snprintf(name, sizeof name, "%sParticles", swift_type_names[type]);
+    writer_note(hdf5, H5Lcreate_soft(columns_of(header, type).group, hdf5->file, name, H5P_DEFAULT,
+                                     H5P_DEFAULT));
+  }
+}
+
 bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
                     struct error *error) {
   const struct params *params = header->params;
@@ -202,6 +213,7 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
   } else {
     put_swift_header(top, header, file, box);
     put_swift_groups(hdf5, header);
+    link_type_names(hdf5, header);
     if (params->physics.cosmology)
       put_omega_matter(parameters.group, &params->cosmology);
   }

@@ -42,6 +42,18 @@ def test_diff_joins_the_parts_of_every_type(troupe):
         assert f"Identical: {sum(COUNTS)} particles" in troupe("diff", whole, path).stdout
 
 
+@pytest.mark.parametrize(
+    "keys", [{}, {"Snapshots:distributed": 1}, {"Snapshots:compression": 1}], ids=str
+)
+def test_groups_have_swifts_names_too(troupe, keys):
+    names = {0: "Gas", 1: "DM", 2: "DMBackground", 4: "Stars", 5: "BH"}
+    keys = keys | {"Scheduler:cell_particles": 100}
+    with h5py.File(run_mixture(troupe, ".", keys, "--nodes", 2, types=tuple(names))) as file:
+        assert "SinkParticles" not in list(file)
+        for kind, name in names.items():
+            assert file[f"{name}Particles"] == file[f"PartType{kind}"]
+
+
 def picture(troupe, *arguments):
     troupe("plot", *arguments, "--pixels", 64)
     return (troupe.folder / "plot.png").read_bytes()
