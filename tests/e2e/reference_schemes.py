@@ -158,7 +158,8 @@ class Reconstructed(Minimal):
         reach = r * np.maximum(1 - 25 * crowding**2, 0) ** 4
         speed = limited(*(dot(times(self.strain[k], e), e) for k in (a, b)))
         energy = limited(*(dot(self.energy_gradient[k], e) for k in (a, b)))
-        return self.receding - reach * speed, self.energy[a] - self.energy[b] - reach * energy
+        own, other = self.energy[a], self.energy[b]
+        return self.receding - reach * speed, np.clip(own - other - reach * energy, -other, own)
 
     def add_forces(self, pressure):
         self.find_gradients()

@@ -20,8 +20,8 @@ CHECKSUMS = {
     ("minimal", "disc"): "8eddd29f40728dd7",
     ("sphenix", "blast"): "4b6c8200bab68d1b",
     ("sphenix", "disc"): "4f4bc47bf8375190",
-    ("reconstructed", "blast"): "a1e1ab10d6c243a1",
-    ("reconstructed", "disc"): "38bc7ab5d056e6f6",
+    ("reconstructed", "blast"): "7d509c9232ea4c55",
+    ("reconstructed", "disc"): "e9cccf1b594e625f",
     ("gravity", "open"): "a9ebcba3ed7b4d24",
     ("gravity", "comoving"): "5cc46752126292a4",
 }

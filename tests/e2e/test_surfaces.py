@@ -65,6 +65,18 @@ def test_cold_gas_that_coasts_outwards_keeps_its_entropy(simulate, shape, rates,
     assert entropy_ratios(simulate, shape, rates, 1e-6) == pytest.approx(1, abs=bound)
 
 
+@pytest.mark.parametrize("sides", [(16, 24), (12, 16, 16)], ids=["2D", "3D"])
+def test_cold_gas_beside_a_hot_sheet_is_not_drained(simulate, sides):
+    """At rest only conduction acts, and no faster than `conductivity` times sound per spacing."""
+    places = gases.lattice(*sides) / sides
+    layer = np.maximum(0, abs(places[:, 0] - 0.5) * sides[0] - 1.5)
+    places[:, 0] += 0.3 * np.sin(2 * np.pi * places[:, 0]) / (2 * np.pi)
+    gas = gases.stirred(places, speed=0, InternalEnergy=1e-12 + 30.0 ** -(layer**2))
+    first = simulate(gas, {"SPH:scheme": "reconstructed", "SPH:conductivity": 0.05}).snapshot(0)
+    cooling = -first["InternalEnergyRates"] / first["InternalEnergies"]
+    assert 0 < cooling.max() < 0.05 * sides[0]
+
+
 @pytest.mark.parametrize(
     ("problem", "scheme"),
     [

@@ -107,6 +107,14 @@ static inline vec extrapolation(const struct loop_constants *c, const struct gas
   return distance * fade * fade;
 }
 
+/* No more than the giver holds: the slopes of hot gas nearby would drain cold gas otherwise. */
+static inline vec remaining_energy_jump(const struct gas *i, const struct gas *j,
+                                        const struct side sides[2], vec reach) {
+  const vec own = i->values[ENERGY], other = j->values[ENERGY];
+  const vec slope = limited_slope(sides[0].energy_slope, sides[1].energy_slope);
+  return vec_min(vec_max(multiply_add(-reach, slope, own - other), -other), own);
+}
+
 /* The speed mu <= 0 at which a pair closes, scaled to a smoothing length. */
 static inline vec viscous_speed(const struct gas *i, const struct gas *j, vec distance, vec jump) {
   const vec length = (i->support + j->support) * 0.25F;
@@ -162,9 +170,7 @@ SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const stru
   const vec receding = receding_speed(i, j, at), parting = with_hubble_flow(c, usual, receding, at);
   const vec speed_jump =
       multiply_add(-reach, limited_slope(sides[0].speed_slope, sides[1].speed_slope), parting);
-  const vec energy_jump =
-      multiply_add(-reach, limited_slope(sides[0].energy_slope, sides[1].energy_slope),
-                   i->values[ENERGY] - j->values[ENERGY]);
+  const vec energy_jump = remaining_energy_jump(i, j, sides, reach);
   const vec mu = viscous_speed(i, j, at->distance, speed_jump);
 
   const vec density_ratio = density_ratio_of(c, usual, i, j);
