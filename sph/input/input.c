@@ -240,6 +240,12 @@ static const char *flaw(enum input_field field, double value) {
                              : "an energy or entropy cannot be negative";
 }
 
+static double least_value(enum input_field field, uint32_t type) {
+  if (field == INPUT_MASS)
+    return type == GAS_TYPE ? DBL_MIN : 0;
+  return field == INPUT_ENERGY ? 0 : -DBL_MAX;
+}
+
 static bool load_field(struct input *input, enum input_field field, const struct rows *rows,
                        size_t count, struct gas_particle *particles, struct error *error) {
   struct input_file *file = rows->set->file;
@@ -253,8 +259,7 @@ static bool load_field(struct input *input, enum input_field field, const struct
       input->values[k] = file->contents.common_mass;
   }
   const double scale = input->factor[rows->set->type][field];
-  const double lightest = rows->type == GAS_TYPE ? DBL_MIN : 0;
-  const double least = field == INPUT_MASS ? lightest : field == INPUT_ENERGY ? 0 : -DBL_MAX;
+  const double least = least_value(field, rows->type);
   for (size_t k = 0; k < count; k++)
     for (size_t column = 0; column < columns; column++) {
       const double stored = input->values[k * columns + column], value = stored * scale;
