@@ -196,7 +196,7 @@ def test_a_ring_circles_the_corner_of_a_periodic_box(troupe, tmp_path, name):
     radians = 2 * np.pi if name in ("Hernquist", "NFW") else 1
     keys = {"timestep_mult": 1.01 * np.pi / 128 / radians}
     write_orbits(tmp_path, name, x, v, float(np.pi / speed), keys, PERIODIC, box=100.0)
-    assert_quiet(troupe(*run("-g")))
+    assert troupe(*run("-g")).stderr == ""
     assert np.allclose(last_state(tmp_path)["Coordinates"], -x % 100, atol=2e-3)
     assert int(steps(tmp_path)[-1][0]) == 128
 
@@ -233,7 +233,7 @@ def test_a_doubtful_middle_of_the_box_is_named(troupe, tmp_path, name, box, at, 
     write_orbits(tmp_path, name, ring()[0] + at, keys={"useabspos": 0}, box=box)
     assert f"{name}Potential:useabspos" in troupe(*run("-g", "--dry-run"), status=status).stderr
     mended = ("-P", f"{name}Potential:useabspos:1")
-    assert_quiet(troupe(*run("-g", "--dry-run", *mended)))
+    assert troupe(*run("-g", "--dry-run", *mended)).stderr == ""
 
 
 @pytest.mark.parametrize(
@@ -269,8 +269,8 @@ RATIO = {"Gravity:softening_ratio_background": 0.04}
 @pytest.mark.parametrize("kind", [3, 5])
 def test_coarse_particles_of_any_type_are_softened_by_their_mass(troupe, tmp_path, kind):
     write_zoom(tmp_path, kind, RATIO)
-    assert_quiet(troupe(*run("-c", "-G", "--steps", 1, nodes=2 if kind == 3 else 1)))
-    assert_quiet(troupe(*run("-c", "-G", "--restart")))
+    assert troupe(*run("-c", "-G", "--steps", 1, nodes=2 if kind == 3 else 1)).stderr == ""
+    assert troupe(*run("-c", "-G", "--restart")).stderr == ""
     expected = np.repeat([0.1, 0.04 * BOX / 4], [64, 56])
     assert last_state(tmp_path)["Softenings"] == pytest.approx(expected)
 
