@@ -1,8 +1,8 @@
 #include "actors/doctor.h"
 
+#include "runtime/base/clock.h"
 #include "runtime/net/cluster.h"
-#include "runtime/sched/clock.h"
-#include "sph/loops/path.h"
+#include "sph/base/vector_path.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* What each node has, and how fast it reaches the next. Every node calls it. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 #include <stdio.h>

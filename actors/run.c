@@ -7,7 +7,7 @@
 #include "actors/output/folder.h"
 #include "actors/output/job.h"
 #include "actors/preflight.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

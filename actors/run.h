@@ -2,7 +2,7 @@
 #pragma once
 
 #include "actors/node/options.h"
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 /* Call it first, before any thread or node is started: TERM, INT and USR1 then wait until the run
  * can answer them with a checkpoint. */

@@ -1,8 +1,8 @@
 #include "runtime/loop.h"
 
-#include "runtime/container.h"
-#include "runtime/descriptors.h"
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
+#include "runtime/base/container.h"
+#include "runtime/base/descriptors.h"
 
 #include <pthread.h>
 #include <signal.h>

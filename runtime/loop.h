@@ -1,7 +1,7 @@
 /* The node's one libuv loop, on a thread of its own. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <uv.h>
 

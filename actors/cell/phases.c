@@ -1,9 +1,9 @@
 /* The tasks of a cell's round. A block's task locks the block and holds the cell, so blocks run
  * side by side, and a task on the whole cell, such as a wake, runs between them. */
 #include "actors/cell/cell_actor.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

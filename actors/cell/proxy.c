@@ -1,7 +1,7 @@
 #include "actors/cell/proxy.h"
 
-#include "runtime/container.h"
-#include "sph/memory.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

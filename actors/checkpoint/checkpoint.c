@@ -2,8 +2,8 @@
 
 #include "actors/cell/cell_actor.h"
 #include "actors/node/relay.h"
+#include "sph/base/memory.h"
 #include "sph/checkpoint/store.h"
-#include "sph/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "actors/checkpoint/signals.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 
 #include <signal.h>
 #include <unistd.h>

@@ -3,7 +3,7 @@
 #include "actors/cell/cell_actor.h"
 #include "actors/gravity/gravity.h"
 #include "actors/layout/surroundings.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "actors/debug/check.h"
 
 #include "actors/cell/jobs.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "sph/check/audit.h"
 #include "sph/domain/grid.h"
 

@@ -1,8 +1,8 @@
 #include "actors/debug/costs.h"
 
-#include "runtime/container.h"
-#include "runtime/sched/clock.h"
-#include "sph/memory.h"
+#include "runtime/base/clock.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 
 #include <errno.h>
 #include <inttypes.h>

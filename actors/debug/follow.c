@@ -50,7 +50,7 @@ static void tell(const struct news *news, const struct node *node, struct progre
   const struct model *model = &node->model;
   const struct particle *p = &news->particle;
   const tick_t now = node->round.now;
-  const struct gas_particle gas = particle_to_gas(model, p, now);
+  const struct plain_particle gas = particle_to_plain(model, p, now);
   const struct moment moment = moment_at(&node->params, model_time(model, now));
   const tick_t next = min_whole(bin_next(p->bin, now), model->end);
   char of_type[128], of_expansion[64] = "";

@@ -1,10 +1,10 @@
 #include "actors/debug/neighbours.h"
 
 #include "actors/cell/jobs.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 #include "sph/check/tally.h"
 #include "sph/domain/grid.h"
-#include "sph/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

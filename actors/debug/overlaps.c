@@ -1,8 +1,8 @@
 #include "actors/debug/overlaps.h"
 
 #include "actors/cell/cell_actor.h"
-#include "runtime/container.h"
-#include "sph/memory.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

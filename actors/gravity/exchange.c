@@ -17,16 +17,16 @@ struct outgoing {
 };
 
 static bool gather_extracts(struct outgoing *out, const struct node *node, const struct top *top,
-                            const struct forest *forest, const struct distant_sinks *sinks,
+                            const struct forest *forest, const struct distant_targets *targets,
                             struct error *error) {
   struct tree_extracts *extracts = &out->extracts;
   out->sizes.count = extracts->nodes.count = extracts->points.count = 0;
   for (size_t k = top->first_branch[node->rank]; k < top->first_branch[node->rank + 1]; k++) {
     const struct branch *branch = &top->branches.items[k];
-    if (!sinks_may_open(sinks, &branch->root))
+    if (!targets_may_open(targets, &branch->root))
       continue;
     const size_t nodes = extracts->nodes.count, points = extracts->points.count;
-    if (!extracts_add(extracts, forest, &top->multipoles.items[branch->index], sinks, error))
+    if (!extracts_add(extracts, forest, &top->multipoles.items[branch->index], targets, error))
       return false;
     const struct extract_size size = {(uint32_t)(extracts->nodes.count - nodes),
                                       (uint32_t)(extracts->points.count - points)};
@@ -72,12 +72,12 @@ static bool graft(struct top *top, const struct indices *branches, const struct 
 }
 
 static bool receive_extracts(struct node *node, struct top *top, uint32_t rank,
-                             const struct distant_sinks *sinks, struct packet **packets,
+                             const struct distant_targets *targets, struct packet **packets,
                              struct error *error) {
   struct indices branches = {0};
   bool ok = true;
   for (size_t k = top->first_branch[rank]; ok && k < top->first_branch[rank + 1]; k++)
-    ok = !sinks_may_open(sinks, &top->branches.items[k].root) ||
+    ok = !targets_may_open(targets, &top->branches.items[k].root) ||
          ARRAY_APPEND(&branches, (uint32_t)k, error);
   if (ok && branches.count > 0) {
     struct fault fault;
@@ -94,21 +94,21 @@ static bool receive_extracts(struct node *node, struct top *top, uint32_t rank,
 
 bool exchange_trees(struct node *node, struct top *top, const struct forest *forest,
                     struct packet **packets, struct error *error) {
-  struct distant_sinks sinks = {.pass = &forest->pass};
+  struct distant_targets targets = {.pass = &forest->pass};
   struct outgoing out = {0};
   bool ok = true;
   for (uint32_t step = 1; ok && step < node->size; step++) {
     const uint32_t rank = (node->rank + step) % node->size;
-    ok = top_list_sinks(top, rank, &sinks, error) &&
-         gather_extracts(&out, node, top, forest, &sinks, error) &&
+    ok = top_list_targets(top, rank, &targets, error) &&
+         gather_extracts(&out, node, top, forest, &targets, error) &&
          (out.sizes.count == 0 || send_extracts(node, rank, &out, error));
   }
-  ok = ok && (node->size == 1 || top_list_sinks(top, node->rank, &sinks, error));
+  ok = ok && (node->size == 1 || top_list_targets(top, node->rank, &targets, error));
   for (uint32_t step = 1; ok && step < node->size; step++)
-    ok = receive_extracts(node, top, (node->rank + node->size - step) % node->size, &sinks, packets,
-                          error);
+    ok = receive_extracts(node, top, (node->rank + node->size - step) % node->size, &targets,
+                          packets, error);
   extracts_free(&out.extracts);
   free(out.sizes.items);
-  free(sinks.bounds.items);
+  free(targets.bounds.items);
   return ok;
 }

@@ -1,4 +1,4 @@
-/* Each node sends another the extracts of its branches that the other's sinks may open. Both work
+/* Each node sends another the extracts of its branches that the other's targets may open. Both work
  * out from the top which branches those are, so nodes that are far apart exchange nothing. */
 #pragma once
 

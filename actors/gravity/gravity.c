@@ -3,7 +3,7 @@
 #include "actors/cell/jobs.h"
 #include "actors/gravity/exchange.h"
 #include "actors/node/reduce.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "sph/gravity/ewald.h"
 #include "sph/gravity/range.h"
 #include "sph/gravity/walk.h"
@@ -171,13 +171,13 @@ static bool take_pass(struct gravity *self, struct error *error) {
   struct node *node = self->node;
   if (!run_job(self, &self->measure, true, error))
     return false;
-  struct sink_sizes sizes = {0};
+  struct target_sizes sizes = {0};
   for (size_t place = 0; place < self->top.own_cells; place++) {
     const struct cell *cell = &node->slots[node->directory.own.items[place].cell].cell->cell;
     *top_cell(&self->top, place) =
         subtree_of_cell(&self->forest.pass, cell, &self->cells[place], is_due(self, place));
     if (is_due(self, place))
-      sink_sizes_join(&sizes, &self->cells[place].sinks);
+      target_sizes_join(&sizes, &self->cells[place].targets);
   }
   for (uint32_t worker = 0; worker < node->workers; worker++)
     walker_forget(self->walkers[worker]);

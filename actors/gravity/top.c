@@ -106,7 +106,7 @@ static void join_children(struct top *top, size_t index) {
 }
 
 static void join_own(struct top *top, const struct node *node, const struct gravity_pass *pass,
-                     struct sink_sizes *sizes) {
+                     struct target_sizes *sizes) {
   for (size_t index = top->nodes.count; index-- > 0;) {
     struct multipole *multipole = &top->multipoles.items[index];
     if (multipole->kind == MULTIPOLE_LINK && multipole->second <= top->own_cells) {
@@ -118,19 +118,19 @@ static void join_own(struct top *top, const struct node *node, const struct grav
       top->nodes.items[index].extent = (struct extent){all, cell->is_idle ? box_empty() : due};
     } else if (multipole->kind == MULTIPOLE_PARENT && !top->nodes.items[index].is_shared) {
       join_children(top, index);
-      sink_sizes_add(sizes, multipole);
+      target_sizes_add(sizes, multipole);
     }
   }
 }
 
-/* A node sends the sizes of its sinks, and then one of these for each branch. */
+/* A node sends the sizes of its targets, and then one of these for each branch. */
 struct branch_news {
   struct multipole root;
   struct extent extent;
 };
 
 struct news {
-  _Alignas(8) struct sink_sizes sizes;
+  _Alignas(8) struct target_sizes sizes;
   struct branch_news branches[];
 };
 
@@ -163,14 +163,14 @@ static void file_news(struct top *top, const struct node *node, const uint8_t *b
 }
 
 bool top_share(struct top *top, struct node *node, const struct gravity_pass *pass,
-               struct sink_sizes sizes, struct error *error) {
+               struct target_sizes sizes, struct error *error) {
   join_own(top, node, pass, &sizes);
   if (node->size == 1)
     return true;
   struct news *own = allocate(1, news_size(top, node->rank), error);
   if (!own)
     return false;
-  sink_sizes_accumulate(&sizes);
+  target_sizes_accumulate(&sizes);
   own->sizes = sizes;
   for (size_t k = top->first_branch[node->rank], n = 0; k < top->first_branch[node->rank + 1]; k++)
     own->branches[n++] = describe_branch(top, &top->branches.items[k]);
@@ -188,10 +188,10 @@ bool top_share(struct top *top, struct node *node, const struct gravity_pass *pa
   return heard;
 }
 
-static struct sink_bounds bounds_of(const struct top *top, uint32_t index) {
+static struct target_bounds bounds_of(const struct top *top, uint32_t index) {
   const struct multipole *multipole = &top->multipoles.items[index];
   const struct top_node *node = &top->nodes.items[index];
-  struct sink_bounds bounds = {
+  struct target_bounds bounds = {
       node->extent.all,     node->extent.active, 0, multipole_reach(multipole), multipole->mass,
       multipole->tolerance, multipole->softening};
   if (node->is_shared) {
@@ -202,10 +202,10 @@ static struct sink_bounds bounds_of(const struct top *top, uint32_t index) {
   return bounds;
 }
 
-bool top_list_sinks(struct top *top, uint32_t rank, struct distant_sinks *sinks,
-                    struct error *error) {
-  sinks->sizes = &top->sizes[rank];
-  sinks->bounds.count = 0;
+bool top_list_targets(struct top *top, uint32_t rank, struct distant_targets *targets,
+                      struct error *error) {
+  targets->sizes = &top->sizes[rank];
+  targets->bounds.count = 0;
   top->listings++;
   for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++) {
     uint32_t index = multipole_is_active(&top->branches.items[k].root)
@@ -214,7 +214,7 @@ bool top_list_sinks(struct top *top, uint32_t rank, struct distant_sinks *sinks,
     for (; index != NO_PARENT && top->nodes.items[index].listed != top->listings;
          index = top->nodes.items[index].parent) {
       top->nodes.items[index].listed = top->listings;
-      if (!ARRAY_APPEND(&sinks->bounds, bounds_of(top, index), error))
+      if (!ARRAY_APPEND(&targets->bounds, bounds_of(top, index), error))
         return false;
     }
   }

@@ -14,7 +14,7 @@ struct top_node {
   struct extent extent;
   uint32_t parent;
   bool is_shared;  /* above the branches */
-  uint64_t listed; /* for the last sinks that had it among their bounds */
+  uint64_t listed; /* for the last targets that had it among their bounds */
 };
 
 struct branch {
@@ -37,9 +37,9 @@ struct top {
     struct branch *items; /* by owner */
     size_t count, capacity;
   } branches;
-  size_t *first_branch;     /* of each node, and their end */
-  struct sink_sizes *sizes; /* of each node's sinks */
-  struct subtree *subtrees; /* the top, each own cell, and each branch */
+  size_t *first_branch;       /* of each node, and their end */
+  struct target_sizes *sizes; /* of each node's targets */
+  struct subtree *subtrees;   /* the top, each own cell, and each branch */
   size_t own_cells;
   uint64_t listings;
 };
@@ -56,10 +56,10 @@ static inline struct subtree *top_branch(const struct top *top, size_t branch) {
   return &top->subtrees[1 + top->own_cells + branch];
 }
 
-/* Once the own cells' subtrees are filled in. `sizes` is of their sinks. Collective. */
+/* Once the own cells' subtrees are filled in. `sizes` is of their targets. Collective. */
 bool top_share(struct top *top, struct node *node, const struct gravity_pass *pass,
-               struct sink_sizes sizes, struct error *error);
+               struct target_sizes sizes, struct error *error);
 
-/* The bounds of a node's sinks: its active branches, and what lies above them. */
-bool top_list_sinks(struct top *top, uint32_t rank, struct distant_sinks *sinks,
-                    struct error *error);
+/* The bounds of a node's targets: its active branches, and what lies above them. */
+bool top_list_targets(struct top *top, uint32_t rank, struct distant_targets *targets,
+                      struct error *error);

@@ -6,7 +6,7 @@
 #include "actors/monitor/observer.h"
 #include "actors/node/relay.h"
 #include "runtime/partition/partition.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

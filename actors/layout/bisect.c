@@ -4,8 +4,8 @@
 #include "actors/layout/bisect.h"
 
 #include "actors/node/reduce.h"
+#include "sph/base/memory.h"
 #include "sph/domain/grid_codec.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 
 #include "actors/cell/proxy.h"
 #include "actors/layout/slots.h"
-#include "runtime/container.h"
-#include "sph/memory.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

@@ -3,9 +3,9 @@
 #include "actors/layout/lifecycle.h"
 #include "actors/layout/survey.h"
 #include "actors/node/reduce.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 #include "sph/input/copies.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 
@@ -25,12 +25,12 @@ static bool next_batch(struct particle_supply *supply, struct routed_particle *p
   struct loader *loader = CONTAINER_OF(supply, struct loader, supply);
   if (!slice_read(&loader->slice, count, error))
     return false;
-  const struct gas_particle *gas = loader->slice.buffer;
+  const struct plain_particle *gas = loader->slice.buffer;
   /* Apart, so that the processor overlaps the walks down the grid. */
   for (size_t k = 0; k < *count; k++)
     particles[k].cell = grid_locate(&loader->grid, gas[k].position, gas[k].type == GAS_TYPE);
   for (size_t k = 0; k < *count; k++)
-    particles[k].particle = particle_from_gas(loader->model, &gas[k]);
+    particles[k].particle = particle_from_plain(loader->model, &gas[k]);
   return true;
 }
 
@@ -103,7 +103,7 @@ static void write_report(const struct node *node, const struct slice *slice,
 bool load_input(struct node *node, bool only_check, struct load_report *report,
                 struct error *error) {
   struct team team = {{node->rank, node->size, take_maxima}, node};
-  struct gas_particle *buffer = allocate(SHUFFLE_BATCH, sizeof *buffer, error);
+  struct plain_particle *buffer = allocate(SHUFFLE_BATCH, sizeof *buffer, error);
   struct input *input =
       buffer ? input_open_together(&node->params, &team.base, &node->warnings, error) : NULL;
   bool loaded = node_agree(node, input != NULL, error) &&

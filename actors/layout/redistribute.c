@@ -3,8 +3,8 @@
 #include "actors/cell/jobs.h"
 #include "actors/layout/bisect.h"
 #include "actors/layout/distribute.h"
-#include "runtime/container.h"
-#include "sph/memory.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * So only nodes with something to say to each other connect. */
 #include "actors/layout/shuffle.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,8 +3,8 @@
 #include "actors/cell/cell_actor.h"
 #include "actors/cell/proxy.h"
 #include "actors/layout/surroundings.h"
-#include "runtime/container.h"
-#include "sph/memory.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
 
 #include <sched.h>
 #include <stdlib.h>

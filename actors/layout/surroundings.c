@@ -1,11 +1,11 @@
 #include "actors/layout/surroundings.h"
 
 #include "actors/cell/proxy.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 
-struct bulletin {
+struct round_report {
   uint64_t rank;
   struct node_report report;
   struct outline outline;
@@ -14,19 +14,18 @@ struct bulletin {
 bool surroundings_report(struct node *node, const struct node_report *own, uint32_t speakers,
                          struct step_totals *totals, double *work, struct error *error) {
   struct directory *directory = &node->directory;
-  struct bulletin bulletin = {.rank = node->rank};
+  struct round_report mine = {.rank = node->rank};
   index_refresh(&directory->own, &node->model, node->round.now);
   if (own) {
-    bulletin.report = *own;
-    outline_draw(&bulletin.outline, &directory->plan, &directory->own, &node->model,
-                 node->round.now);
+    mine.report = *own;
+    outline_draw(&mine.outline, &directory->plan, &directory->own, &node->model, node->round.now);
   }
-  struct packet *all = node_gather_about(node, speakers * sizeof bulletin, &bulletin,
-                                         own ? sizeof bulletin : 0, NULL, error);
+  struct packet *all =
+      node_gather_about(node, speakers * sizeof mine, &mine, own ? sizeof mine : 0, NULL, error);
   if (!all)
     return false;
-  for (size_t k = 0; k < all->size / sizeof bulletin; k++) {
-    const struct bulletin *other = (const struct bulletin *)all->bytes + k;
+  for (size_t k = 0; k < all->size / sizeof mine; k++) {
+    const struct round_report *other = (const struct round_report *)all->bytes + k;
     directory->outlines[other->rank] = other->outline;
     if (!totals)
       continue;

@@ -2,12 +2,12 @@
 
 #include "actors/layout/bisect.h"
 #include "actors/node/reduce.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
+#include "sph/base/elementary.h"
+#include "sph/base/exact_sum.h"
+#include "sph/base/memory.h"
 #include "sph/cosmology/background.h"
-#include "sph/elementary.h"
-#include "sph/exact_sum.h"
 #include "sph/gravity/fit.h"
-#include "sph/memory.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -55,7 +55,7 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
     return false;
   extremes->count += batch->count;
   for (size_t k = 0; k < batch->count; k++) {
-    const struct gas_particle *gas = &survey->slice.buffer[k];
+    const struct plain_particle *gas = &survey->slice.buffer[k];
     ids[k] = gas->id;
     box_add(&extremes->box, gas->position);
     extremes->mass = max_double(extremes->mass, gas->mass);
@@ -136,8 +136,8 @@ static bool share_extremes(struct survey *survey, struct error *error) {
   extremes->tally = input_tally(survey->slice.input);
   if (!node_reduce(node, all_nodes(node), extremes, sizeof *extremes, merge_extremes, error))
     return false;
-  input_warn_of_doubts(survey->slice.input, &node->params,
-                       survey->slice.gap ? NULL : &extremes->tally, &node->warnings);
+  input_check_plausibility(survey->slice.input, &node->params,
+                           survey->slice.gap ? NULL : &extremes->tally, &node->warnings);
   const struct input_header *header = input_header(survey->slice.input);
   double masses[PARTICLE_TYPES];
   for (size_t type = 0; type < PARTICLE_TYPES; type++)

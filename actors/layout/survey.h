@@ -9,8 +9,8 @@
 struct slice {
   struct input *input;
   uint64_t next, end;
-  uint64_t gap;                /* passed over after each batch */
-  struct gas_particle *buffer; /* for SHUFFLE_BATCH particles */
+  uint64_t gap;                  /* passed over after each batch */
+  struct plain_particle *buffer; /* for SHUFFLE_BATCH particles */
 };
 
 /* Reads the next batch into the buffer. */

@@ -1,6 +1,6 @@
 #include "actors/monitor/cluster_status.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 #include <stdlib.h>
 

@@ -2,10 +2,10 @@
 
 #include "actors/monitor/requests.h"
 #include "actors/monitor/watchdog.h"
-#include "runtime/container.h"
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
+#include "runtime/base/container.h"
 #include "runtime/telemetry/address.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "actors/monitor/internal.h"
 #include "actors/monitor/monitor.h"
-#include "runtime/sched/clock.h"
-#include "sph/memory.h"
+#include "runtime/base/clock.h"
+#include "sph/base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "actors/monitor/internal.h"
-#include "runtime/container.h"
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
+#include "runtime/base/container.h"
 
 #include <unistd.h>
 

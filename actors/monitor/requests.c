@@ -1,6 +1,6 @@
 #include "actors/monitor/requests.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 #include <string.h>
 

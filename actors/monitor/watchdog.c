@@ -1,6 +1,6 @@
 #include "actors/monitor/watchdog.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 #include <inttypes.h>
 #include <math.h>

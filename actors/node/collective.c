@@ -1,6 +1,6 @@
 /* What the nodes' coordinators do together. */
 #include "actors/node/node.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

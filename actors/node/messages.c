@@ -1,6 +1,6 @@
 #include "actors/node/messages.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

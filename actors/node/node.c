@@ -1,6 +1,6 @@
 #include "actors/node/node.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 bool error_from_fault(struct error *error, const struct fault *fault) {
   return (fault->misuse ? reject : fail)(error, "%s", fault->message);

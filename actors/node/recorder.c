@@ -1,7 +1,7 @@
 #include "actors/node/recorder.h"
 
-#include "runtime/sched/clock.h"
-#include "sph/memory.h"
+#include "runtime/base/clock.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * the item by one digit of it. A packet holds its sender's flags, and then items. */
 #include "actors/node/relay.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

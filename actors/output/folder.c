@@ -1,7 +1,7 @@
 #include "actors/output/folder.h"
 
 #include "actors/output/log.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "sph/checkpoint/store.h"
 #include "sph/snapshot/reader.h"
 

@@ -1,7 +1,7 @@
 /* The folder of a run: one run at a time, and no earlier run's outputs lost by accident. */
 #pragma once
 
-#include "sph/files.h"
+#include "sph/base/files.h"
 #include "sph/params/params.h"
 
 /* All zero is not held. */

@@ -1,7 +1,7 @@
 /* For a compressed file, whose layout is not known beforehand, and for a folder that only node 0
  * sees. It asks for one cell after another, and so holds only a few that are not its own. */
 #include "actors/output/snapshot.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "actors/output/job.h"
 
+#include "sph/base/files.h"
 #include "sph/checkpoint/store.h"
-#include "sph/files.h"
 
 #include <errno.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "actors/output/log.h"
 
-#include "sph/files.h"
+#include "sph/base/files.h"
 
 #include <errno.h>
 #include <math.h>

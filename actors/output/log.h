@@ -1,7 +1,7 @@
 /* A text file of comments and then rows, of which one column ascends. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 #include <stdio.h>

@@ -5,8 +5,8 @@
 #include "actors/node/node.h"
 #include "actors/output/log.h"
 #include "actors/output/progress.h"
+#include "sph/base/files.h"
 #include "sph/checkpoint/manifest.h"
-#include "sph/files.h"
 #include "sph/params/schedule.h"
 #include "sph/params/selection.h"
 

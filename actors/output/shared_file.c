@@ -2,8 +2,8 @@
 
 #include "actors/node/reduce.h"
 #include "actors/node/relay.h"
-#include "sph/files.h"
-#include "sph/memory.h"
+#include "sph/base/files.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/ranges.h"
 
 #include <stdlib.h>

@@ -5,9 +5,9 @@
 #include "actors/gravity/gravity.h"
 #include "actors/node/reduce.h"
 #include "actors/output/shared_file.h"
-#include "runtime/container.h"
-#include "sph/files.h"
-#include "sph/memory.h"
+#include "runtime/base/container.h"
+#include "sph/base/files.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/fields.h"
 
 #include <stdlib.h>
@@ -37,7 +37,7 @@ static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
   bool has_moved[PARTICLE_TYPES] = {false};
   for (size_t i = 0; i < cell->particles.count; i++) {
     const struct particle *p = &cell->particles.items[i];
-    box_add(&box, particle_to_gas(&node->model, p, snapshot->tick).position);
+    box_add(&box, particle_to_plain(&node->model, p, snapshot->tick).position);
     measured->count[p->type]++;
     has_moved[p->type] |= p->start != snapshot->tick;
   }
@@ -80,13 +80,13 @@ struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32
   const size_t fields_size = model->field_count * sizeof(float);
   struct fault fault;
   struct packet *packet =
-      packet_create(count * (sizeof(struct gas_particle) + fields_size), &fault);
+      packet_create(count * (sizeof(struct plain_particle) + fields_size), &fault);
   if (!packet) {
     error_from_fault(error, &fault);
     return NULL;
   }
 
-  struct gas_particle *gas = (struct gas_particle *)packet->bytes;
+  struct plain_particle *gas = (struct plain_particle *)packet->bytes;
   float *fields = (float *)(gas + count);
   const float *potentials =
       job->potentials ? job->potentials[cell_actor_place(node->slots[id].cell)] : NULL;
@@ -95,7 +95,7 @@ struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32
     if (particles->items[i].type != type)
       continue;
     struct particle p = particles->items[i];
-    *gas = particle_to_gas(model, &p, job->tick);
+    *gas = particle_to_plain(model, &p, job->tick);
     memcpy(fields, particles_fields(model, particles, i), fields_size);
     if (potentials) {
       particle_advance(model, &p, job->tick);
@@ -111,22 +111,22 @@ struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32
 }
 
 struct gas_rows snapshot_rows(const struct packet *packet, uint32_t type, size_t count) {
-  const struct gas_particle *gas = (const struct gas_particle *)packet->bytes;
+  const struct plain_particle *gas = (const struct plain_particle *)packet->bytes;
   return (struct gas_rows){type, gas, (const float *)(gas + count), count};
 }
 
 /* What every file's header says of all files. */
-struct census {
+struct run_totals {
   struct cell_outline outline;
   uint64_t total[PARTICLE_TYPES];
 };
 
-static void merge_censuses(void *value, const void *other_value, size_t size) {
+static void merge_run_totals(void *value, const void *other_value, size_t size) {
   (void)size;
-  struct census *census = value;
-  const struct census *other = other_value;
-  cell_outline_merge(&census->outline, &other->outline);
-  merge_sums(census->total, other->total, sizeof census->total);
+  struct run_totals *totals = value;
+  const struct run_totals *other = other_value;
+  cell_outline_merge(&totals->outline, &other->outline);
+  merge_sums(totals->total, other->total, sizeof totals->total);
 }
 
 static bool complete_header(struct snapshot_job *job, struct error *error) {
@@ -140,13 +140,13 @@ static bool complete_header(struct snapshot_job *job, struct error *error) {
   header->cells = job->own;
   header->cell_count = node->directory.own.count;
 
-  struct census census = {.outline = header_outline(header)};
+  struct run_totals totals = {.outline = header_outline(header)};
   for (size_t k = 0; k < header->cell_count; k++)
-    merge_sums(census.total, job->own[k].count, sizeof census.total);
-  if (!node_reduce(node, all_nodes(node), &census, sizeof census, merge_censuses, error))
+    merge_sums(totals.total, job->own[k].count, sizeof totals.total);
+  if (!node_reduce(node, all_nodes(node), &totals, sizeof totals, merge_run_totals, error))
     return false;
-  header->outline = census.outline;
-  memcpy(header->total, census.total, sizeof census.total);
+  header->outline = totals.outline;
+  memcpy(header->total, totals.total, sizeof totals.total);
   return true;
 }
 

@@ -3,10 +3,10 @@
 #include "actors/cell/cell_actor.h"
 #include "actors/cell/jobs.h"
 #include "actors/node/reduce.h"
-#include "runtime/container.h"
-#include "sph/exact_sum.h"
+#include "runtime/base/container.h"
+#include "sph/base/exact_sum.h"
+#include "sph/base/memory.h"
 #include "sph/gravity/external.h"
-#include "sph/memory.h"
 #include "sph/snapshot/fields.h"
 
 #include <stdlib.h>
@@ -27,7 +27,7 @@ struct summing {
   union any_totals *cells; /* of this node */
 };
 
-static void add_motion(struct totals *sum, const struct gas_particle *gas) {
+static void add_motion(struct totals *sum, const struct plain_particle *gas) {
   const double *x = gas->position, *v = gas->velocity;
   for (size_t k = 0; k < 3; k++) {
     const size_t a = (k + 1) % 3, b = (k + 2) % 3;
@@ -62,7 +62,7 @@ static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struc
   for (size_t i = 0; i < cell->particles.count; i++) {
     const struct particle *p = &cell->particles.items[i];
     particle_fetch_ahead(p);
-    struct gas_particle gas = particle_to_gas(model, p, summing->tick);
+    struct plain_particle gas = particle_to_plain(model, p, summing->tick);
     particle_add_gravity(model, p, particles_fields(model, &cell->particles, i), summing->tick,
                          &gas);
     sum.potential += gas.mass * gas.potential_energy;

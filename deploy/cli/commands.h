@@ -1,7 +1,7 @@
 /* The commands of `troupe`. Each gets its own name as argv[0], and returns the exit code. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 enum exit_code {
   EXIT_DONE = 0,

@@ -1,6 +1,6 @@
 #include "launch.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/net/launcher.h"
 #include "runtime/net/spawn.h"
 

@@ -1,6 +1,6 @@
 #include "commands.h"
 
-#include "runtime/descriptors.h"
+#include "runtime/base/descriptors.h"
 #include "sph/snapshot/hdf5/reader.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "monitor_feed.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 #include <math.h>
 

@@ -6,13 +6,13 @@
 
 #include <stdlib.h>
 
-static void print_doubt(struct warnings *self, const char *message) {
+static void print_warning(struct warnings *self, const char *message) {
   (void)self;
   fprintf(stderr, "troupe: warning: %s\n", message);
 }
 
 static bool print_translation(const char *path, struct error *error) {
-  char *yaml = params_from_gadget(path, input_probe, &(struct warnings){print_doubt}, error);
+  char *yaml = params_from_gadget(path, input_probe, &(struct warnings){print_warning}, error);
   if (!yaml)
     return false;
   fputs(yaml, stdout);

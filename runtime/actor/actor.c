@@ -1,6 +1,6 @@
 #include "runtime/actor/actor.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 
 #include <sched.h>
 

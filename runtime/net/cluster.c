@@ -1,5 +1,5 @@
 /* Joining and leaving. */
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/net/member.h"
 
 #include <errno.h>

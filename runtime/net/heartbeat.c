@@ -1,6 +1,6 @@
 #include "runtime/net/heartbeat.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Sending, receiving and failing. */
-#include "runtime/container.h"
+#include "runtime/base/clock.h"
+#include "runtime/base/container.h"
 #include "runtime/net/member.h"
-#include "runtime/sched/clock.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "runtime/net/postbox.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 
 static struct parcel_queue take_all(struct parcel_queue *queue) {
   const struct parcel_queue all = *queue;

@@ -1,7 +1,7 @@
 /* Nodes on this machine, as child processes. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 #include "runtime/net/ucx.h"
 
-#include "runtime/descriptors.h"
+#include "runtime/base/descriptors.h"
 
 #include <glob.h>
 #include <signal.h>

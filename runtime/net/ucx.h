@@ -1,7 +1,7 @@
 /* Setting UCX up, and asking what it chose. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <ucp/api/ucp.h>
 

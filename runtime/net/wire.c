@@ -1,6 +1,6 @@
 #include "runtime/net/wire.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Divides a weighted graph into parts of equal weight, with METIS. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <stdint.h>
 

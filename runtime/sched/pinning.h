@@ -1,7 +1,7 @@
 /* Pins threads within the CPU set that the process was given. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <pthread.h>
 #include <stdint.h>

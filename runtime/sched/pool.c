@@ -2,7 +2,7 @@
  * for a searcher or a sleeper; a worker that stops searching then looks at the queues again. */
 #include "runtime/sched/pool.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 /* About what it costs to sleep and be woken. */
 enum {

@@ -1,4 +1,4 @@
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 #include "runtime/sched/pinning.h"
 #include "runtime/sched/pool.h"
 #include "runtime/trace/trace.h"

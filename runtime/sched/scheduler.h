@@ -1,7 +1,7 @@
 /* Runs tasks on a pool of workers, with dependencies and conflicts. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 #include "runtime/sched/resource.h"
 
 enum {

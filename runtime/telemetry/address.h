@@ -1,7 +1,7 @@
 /* Where a run can be reached, and with which keys: the owner-only file in the run's folder. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <jansson.h>
 

@@ -1,7 +1,7 @@
 /* Follows a run, and sends it requests. For one thread. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <jansson.h>
 

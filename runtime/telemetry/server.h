@@ -4,7 +4,7 @@
  * from start to stop, is for the loop's. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <jansson.h>
 #include <uv.h>

@@ -1,6 +1,6 @@
 #include "runtime/trace/timeline.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 
 #include <stdlib.h>
 #include <string.h>

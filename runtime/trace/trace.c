@@ -1,6 +1,6 @@
 #include "runtime/trace/trace.h"
 
-#include "runtime/sched/clock.h"
+#include "runtime/base/clock.h"
 #include "runtime/trace/chrome.h"
 #include "runtime/trace/spool.h"
 #include "runtime/trace/timeline.h"

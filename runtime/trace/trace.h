@@ -4,7 +4,7 @@
  * they are. They are turned into text, on node 0, only when the trace is closed. */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <stdint.h>
 

@@ -1,7 +1,7 @@
 /* Bounding boxes, still and moving. */
 #pragma once
 
-#include "sph/minmax.h"
+#include "sph/base/minmax.h"
 #include "sph/physics/interval.h"
 
 #include <math.h>

@@ -20,7 +20,7 @@ struct cell {
   struct tree_node *nodes;
   uint32_t node_count;
   float disorder;   /* updates made since the tree was built, weighted by its leaves' spread */
-  float strain;     /* the spread of all its particles since they were dealt, over its width */
+  float strain;     /* the spread of all its particles since it was made, over its width */
   struct view view; /* derived from the rest */
 };
 

@@ -1,7 +1,7 @@
 #include "sph/cell/codec.h"
 
+#include "sph/base/memory.h"
 #include "sph/cell/stored_fields.h"
-#include "sph/memory.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* The start of a cell's step: ends the active particles' steps, and brings the view up to date. */
 #include "sph/cell/cell.h"
-#include "sph/schemes/scheme.h"
+#include "sph/physics/scheme.h"
 
 /* An active particle's state is left for the density loop to fill in. */
 static void show_active(const struct particle *p, struct source *source) {

@@ -1,7 +1,7 @@
 /* First guesses of smoothing lengths, from the distances within each leaf. */
 #include "sph/cell/cell.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 enum {
   RANK = 4 /* the estimate scales the distance to the fourth nearest particle */

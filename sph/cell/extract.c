@@ -1,7 +1,7 @@
 #include "sph/cell/extract.h"
 
-#include "sph/memory.h"
-#include "sph/schemes/scheme.h"
+#include "sph/base/memory.h"
+#include "sph/physics/scheme.h"
 
 #include <stdlib.h>
 #include <string.h>

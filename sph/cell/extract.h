@@ -2,8 +2,8 @@
  * are for another copy of the same binary, and are never stored. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/cell/view.h"
-#include "sph/memory.h"
 
 /* All zero is empty. */
 struct extract {

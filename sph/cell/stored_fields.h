@@ -3,7 +3,7 @@
  */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/physics/scheme.h"
 
 struct stored_field {
   const char *name;

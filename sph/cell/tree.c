@@ -1,8 +1,8 @@
 /* Builds a cell's tree, and makes room for its view. */
+#include "sph/base/memory.h"
 #include "sph/cell/cell.h"
 #include "sph/cell/order.h"
 #include "sph/cell/sort.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "sph/check/tally.h"
 
+#include "sph/base/memory.h"
 #include "sph/domain/grid.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

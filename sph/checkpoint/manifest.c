@@ -1,7 +1,7 @@
 #include "sph/checkpoint/manifest.h"
 
-#include "sph/loops/path.h"
-#include "sph/memory.h"
+#include "sph/base/memory.h"
+#include "sph/base/vector_path.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "sph/checkpoint/store.h"
 
+#include "sph/base/memory.h"
 #include "sph/cell/codec.h"
-#include "sph/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -4,9 +4,9 @@
  * When reading, ERROR_BAD_INPUT means that the checkpoint is damaged, and names the file. */
 #pragma once
 
+#include "sph/base/files.h"
 #include "sph/cell/cell.h"
 #include "sph/checkpoint/manifest.h"
-#include "sph/files.h"
 
 struct checkpoint_name {
   const char *folder;

@@ -1,6 +1,6 @@
 #include "sph/cosmology/background.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_roots.h>

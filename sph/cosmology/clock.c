@@ -1,7 +1,7 @@
 #include "sph/cosmology/clock.h"
 
+#include "sph/base/elementary.h"
 #include "sph/cosmology/background.h"
-#include "sph/elementary.h"
 
 #include <gsl/gsl_integration.h>
 #include <math.h>

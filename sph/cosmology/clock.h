@@ -3,8 +3,8 @@
  * equations of the gas then have their usual form, and one factor serves for drifts and kicks. */
 #pragma once
 
+#include "sph/base/timeline.h"
 #include "sph/params/params.h"
-#include "sph/physics/timeline.h"
 
 enum {
   KNOTS_PER_E_FOLD = 64,

@@ -1,6 +1,6 @@
 #include "sph/domain/directory.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 

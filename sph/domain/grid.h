@@ -2,8 +2,8 @@
  * The outer cells reach to infinity, so every position has a cell, and every cell has a sample. */
 #pragma once
 
+#include "sph/base/error.h"
 #include "sph/cell/box.h"
-#include "sph/error.h"
 
 #include <stdint.h>
 

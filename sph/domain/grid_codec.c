@@ -2,7 +2,7 @@
  * order. */
 #include "sph/domain/grid_codec.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "sph/domain/outline.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 /* Opens the entry that takes up most space, until there are enough. */
 struct outline_plan outline_plan(const struct cell_index *index, const struct model *model,

@@ -1,6 +1,6 @@
 #include "sph/gravity/ewald.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 #include <math.h>
 
@@ -69,7 +69,7 @@ void ewald_init(struct ewald *ewald) {
 }
 
 enum {
-  Z_POWERS = 3, /* one of the source's and one of the sink's, and none */
+  Z_POWERS = 3, /* one of the source's and one of the target's, and none */
   WIDTH = ORDER + 1
 };
 
@@ -109,23 +109,23 @@ void ewald_add(const struct ewald *ewald, double side, const struct ewald_source
   double d[WIDTH][Z_POWERS][WIDTH] = {{{0}}};
   derivatives_at(ewald, x, d);
 
-  double of_source[WIDTH] = {1}, of_sink[WIDTH] = {source->mass / side};
+  double of_source[WIDTH] = {1}, of_target[WIDTH] = {source->mass / side};
   for (int n = 1; n <= ORDER; n++) {
     of_source[n] = of_source[n - 1] * (-source->radius / side);
-    of_sink[n] = of_sink[n - 1] * (local->scale / side);
+    of_target[n] = of_target[n - 1] * (local->scale / side);
   }
   UNROLLED
   for (int k = 0; k < LOCAL_TERMS; k++) {
-    const struct powers sink = term_powers[k];
-    double sum = d[sink.x][sink.z][sink.y];
+    const struct powers target = term_powers[k];
+    double sum = d[target.x][target.z][target.y];
     UNROLLED
     for (int m = 0; m < MOMENTS; m++) {
       const struct powers term = term_powers[FIRST_MOMENT + m];
-      if (order_of(sink) + order_of(term) <= ORDER)
+      if (order_of(target) + order_of(term) <= ORDER)
         sum += source->moments[m] * of_source[order_of(term)] *
-               d[sink.x + term.x][sink.z + term.z][sink.y + term.y];
+               d[target.x + term.x][target.z + term.z][target.y + term.y];
     }
-    local->terms[k] += (float)(sum * of_sink[order_of(sink)]);
+    local->terms[k] += (float)(sum * of_target[order_of(target)]);
   }
 
   const double curvature = 2 * PI / 3 * source->mass / (side * side * side);

@@ -17,7 +17,7 @@ struct ewald {
 void ewald_init(struct ewald *ewald);
 
 struct ewald_source {
-  double offset[3]; /* of the sink from it: at most half a side along each axis */
+  double offset[3]; /* of the target from it: at most half a side along each axis */
   float mass, radius, mean_square;
   const float *moments;
 };

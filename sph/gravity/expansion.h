@@ -1,7 +1,7 @@
 /* Cartesian expansions of psi = sum of m / r. Laplace's equation turns every second derivative in z
  * into those in x and y, so only terms with at most one power of z are kept: 2 n + 1 of order n.
  *
- * The orders of a source and of its sink add up to at most ORDER. Forces then err as the fifth
+ * The orders of a source and of its target add up to at most ORDER. Forces then err as the fifth
  * power of the angle, and those of a pair of tree nodes are opposite. Terms are in units of their
  * node's radius, so that floats hold them at any scale. */
 #pragma once
@@ -57,7 +57,7 @@ void moments_add(struct tensor *whole, const float part[MOMENTS], float share, f
                  const float offset[3]);
 void moments_reduce(struct tensor *whole, float moments[MOMENTS]);
 
-/* The field of distant sources around a sink's centre. */
+/* The field of distant sources around a target's centre. */
 struct local {
   float terms[LOCAL_TERMS]; /* the derivatives of psi, times `scale` to their order */
   float scale;

@@ -10,7 +10,7 @@ static inline bool has_external_field(const struct model *model) {
 /* In the run's units. With cosmology, a potential has no time in which to grow, and a circular
  * orbit's peculiar speed is the potential's own over sqrt(a). */
 static inline struct pull external_pull_on(const struct model *model,
-                                           const struct gas_particle *gas, tick_t time) {
+                                           const struct plain_particle *gas, tick_t time) {
   const struct gravity_model *gravity = &model->gravity;
   const double *x = gas->position, *v = gas->velocity, root = sqrt(model->epoch.scale_factor);
   const struct test_particle at = {{x[0], x[1], x[2]},

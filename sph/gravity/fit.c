@@ -10,7 +10,7 @@ struct population population_empty(void) {
   return population;
 }
 
-void population_add(struct population *population, const struct gas_particle *gas) {
+void population_add(struct population *population, const struct plain_particle *gas) {
   struct type_range *range = &population->types[gas->type];
   box_add(&range->box, gas->position);
   range->lightest = min_double(range->lightest, gas->mass);
@@ -76,7 +76,7 @@ static struct softening first_softening(const struct fitting *self, uint32_t typ
 }
 
 /* Beyond a tenth of a periodic box, the kernel nears its own images. */
-static void doubt_softenings(const struct fitting *self) {
+static void check_softenings(const struct fitting *self) {
   const double extent = box_extent(&self->bounds), side = self->setting->box[0];
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     if (self->setting->of_type[type] == 0)
@@ -142,7 +142,7 @@ static bool is_amid(const struct box *bounds, const double point[3]) {
   return box_reaches(bounds, point, point, box_extent(bounds) / 10);
 }
 
-static void doubt_origin(const struct fitting *self) {
+static void check_origin(const struct fitting *self) {
   const double *shift = self->params->input.shift;
   const struct box *bounds = &self->bounds;
   double middle[3], farthest = 0;
@@ -177,7 +177,7 @@ static bool check_boxless_middle(const struct fitting *self, const char *section
   return true;
 }
 
-static void doubt_centre(const struct fitting *self, const char *section) {
+static void check_centre(const struct fitting *self, const char *section) {
   const struct potential_context context = potential_context_of(self->params, self->setting);
   const double *values = self->params->potential.values;
   double centre[3];
@@ -213,7 +213,7 @@ static bool fit_potential(const struct fitting *self, bool has_box, struct error
     return true;
   if (!has_box && params->potential.values[IS_ABSOLUTE] == 0)
     return check_boxless_middle(self, potential->keys->section, error);
-  doubt_centre(self, potential->keys->section);
+  check_centre(self, potential->keys->section);
   return true;
 }
 
@@ -226,8 +226,8 @@ bool gravity_fit_input(const struct params *params, const struct input_header *h
   if (params->physics.self_gravity && params->physics.cosmology && setting->of_type[FINE_TYPE] > 0)
     find_coarse_types(&self);
   if (params->physics.self_gravity)
-    doubt_softenings(&self);
+    check_softenings(&self);
   if (params_have_comoving_background(params))
-    doubt_origin(&self);
+    check_origin(&self);
   return fit_potential(&self, header->box[0] > 0, error);
 }

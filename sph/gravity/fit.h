@@ -13,7 +13,7 @@ struct population {
 };
 
 struct population population_empty(void);
-void population_add(struct population *population, const struct gas_particle *gas);
+void population_add(struct population *population, const struct plain_particle *gas);
 void population_join(struct population *population, const struct population *other);
 
 /* Warns of what does not fit, and names the key. Sets the setting's `coarse_types`, and reads the

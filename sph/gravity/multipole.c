@@ -83,13 +83,13 @@ static size_t octave_of(float reach) {
   return (size_t)(octave < 0 ? 0 : octave < SIZE_OCTAVES ? octave : SIZE_OCTAVES - 1);
 }
 
-void sink_sizes_join(struct sink_sizes *whole, const struct sink_sizes *part) {
+void target_sizes_join(struct target_sizes *whole, const struct target_sizes *part) {
   for (size_t k = 0; k < SIZE_OCTAVES; k++)
     whole->heaviest[k] = max_float(whole->heaviest[k], part->heaviest[k]);
   whole->widest_bunch = max_float(whole->widest_bunch, part->widest_bunch);
 }
 
-void sink_sizes_add(struct sink_sizes *sizes, const struct multipole *node) {
+void target_sizes_add(struct target_sizes *sizes, const struct multipole *node) {
   if (!multipole_is_active(node))
     return;
   const bool is_bunch = node->kind == MULTIPOLE_BUNCH;
@@ -98,12 +98,12 @@ void sink_sizes_add(struct sink_sizes *sizes, const struct multipole *node) {
   sizes->widest_bunch = max_float(sizes->widest_bunch, is_bunch ? node->radius : 0);
 }
 
-void sink_sizes_accumulate(struct sink_sizes *sizes) {
+void target_sizes_accumulate(struct target_sizes *sizes) {
   for (size_t k = 1; k < SIZE_OCTAVES; k++)
     sizes->heaviest[k] = max_float(sizes->heaviest[k], sizes->heaviest[k - 1]);
 }
 
-float sink_sizes_heaviest(const struct sink_sizes *sizes, float reach) {
+float target_sizes_heaviest(const struct target_sizes *sizes, float reach) {
   return sizes->heaviest[octave_of(reach)];
 }
 
@@ -166,7 +166,7 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
   const struct model *model = self->pass->model;
   const struct particles *particles = &self->cell->particles;
   double weakest = INFINITY;
-  float *heaviest_point = &self->multipoles->sinks.heaviest[0];
+  float *heaviest_point = &self->multipoles->targets.heaviest[0];
   for (size_t i = bunch->first; self->is_due && i < bunch->first + bunch->count; i++) {
     const float *a =
         particles_fields(model, particles, i) + gravity_fields_start(model) + GRAVITY_ACCELERATION;
@@ -254,7 +254,7 @@ static void measure_subtree(const struct measuring *self, uint32_t index, uint32
                     count - lower);
     measure_parent(self, node);
   }
-  sink_sizes_add(&multipoles->sinks, node);
+  target_sizes_add(&multipoles->targets, node);
 }
 
 /* Set by measurement, so that 99% of the errors stay within about 0.7 of what is asked for. */

@@ -39,7 +39,7 @@ static inline float multipole_size(const struct multipole *node) {
 
 /* A pair is taken as two expansions if, in either direction, with r between the centres,
  *   gap = r - both reaches > the softening, and > r times the pass's `least_gap`, and
- *   mass (((size + the sink's reach) / r)^3 + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance.
+ *   mass (((size + the target's reach) / r)^3 + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance.
  * One pair errs as the fifth power of that angle, but the smaller it is, the more pairs add up.
  * Otherwise the one with the larger reach is split, a bunch counting half. */
 #define BLUR_WEIGHT 4.0F
@@ -52,18 +52,18 @@ enum {
   SIZE_OCTAVES = 64
 };
 
-/* What another node must know of some sinks, to tell what they may open. */
-struct sink_sizes {
-  float
-      heaviest[SIZE_OCTAVES]; /* by the reach at which they are split; see sink_sizes_heaviest() */
+/* What another node must know of some targets, to tell what they may open. */
+struct target_sizes {
+  float heaviest[SIZE_OCTAVES]; /* by the reach at which they are split; see target_sizes_heaviest()
+                                 */
   float widest_bunch;
 };
 
-void sink_sizes_join(struct sink_sizes *whole, const struct sink_sizes *part);
-void sink_sizes_add(struct sink_sizes *sizes, const struct multipole *node);
+void target_sizes_join(struct target_sizes *whole, const struct target_sizes *part);
+void target_sizes_add(struct target_sizes *sizes, const struct multipole *node);
 /* Once all are added. */
-void sink_sizes_accumulate(struct sink_sizes *sizes);
-float sink_sizes_heaviest(const struct sink_sizes *sizes, float reach);
+void target_sizes_accumulate(struct target_sizes *sizes);
+float target_sizes_heaviest(const struct target_sizes *sizes, float reach);
 
 /* One evaluation of the forces. */
 struct gravity_pass {
@@ -86,7 +86,7 @@ struct cell_multipoles {
   struct multipole *items; /* in preorder */
   size_t count, capacity;
   tick_t time;
-  struct sink_sizes sinks;
+  struct target_sizes targets;
 };
 
 /* As the particles are at `time`, which is not before any one's start. Only in a cell that is due

@@ -1,7 +1,7 @@
 /* An external potential: its keys, and the field that they give. All is in the run's units. */
 #pragma once
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 #include "sph/params/table.h"
 
 #include <math.h>

@@ -22,55 +22,57 @@ static double cube(double x) {
   return x * x * x;
 }
 
-/* A source, or with `slack` any under it, and the largest sinks that would not be split instead. */
+/* A source, or with `slack` any under it, and the largest targets that would not be split instead.
+ */
 struct exposure {
   const struct multipole *source;
   double size, slack;
-  float sink_reach, sink_mass;
+  float target_reach, target_mass;
 };
 
 /* multipole.h has the rule. */
-static bool may_fail(const struct distant_sinks *sinks, const struct sink_bounds *bounds,
+static bool may_fail(const struct distant_targets *targets, const struct target_bounds *bounds,
                      const struct exposure *at) {
   const struct multipole *source = at->source;
-  if (at->sink_reach < bounds->least_reach)
+  if (at->target_reach < bounds->least_reach)
     return false;
-  const struct model *model = sinks->pass->model;
-  const double sink_reach = min_float(at->sink_reach, bounds->reach),
+  const struct model *model = targets->pass->model;
+  const double target_reach = min_float(at->target_reach, bounds->reach),
                reach = multipole_reach(source);
-  const double sink_mass =
-      bounds->least_reach > 0 ? bounds->mass : min_float(bounds->mass, at->sink_mass);
+  const double target_mass =
+      bounds->least_reach > 0 ? bounds->mass : min_float(bounds->mass, at->target_mass);
   const double distance =
       (max_double(distance_to(model, source->centre, &bounds->centres),
-                  distance_to(model, source->centre, &bounds->active) - sink_reach) -
+                  distance_to(model, source->centre, &bounds->active) - target_reach) -
        at->slack) /
       SAFETY;
-  const double gap = distance - sink_reach - reach;
+  const double gap = distance - target_reach - reach;
   if (!(gap > max_double(max_float(source->softening, bounds->softening),
-                         pass_least_gap(sinks->pass) * distance)))
+                         pass_least_gap(targets->pass) * distance)))
     return true;
-  const double on_sink =
-      cube((at->size + sink_reach) / distance) + BLUR_WEIGHT * source->blur / distance;
-  return source->mass * on_sink > bounds->tolerance * distance * gap ||
-         sink_mass * cube((reach + sink_reach) / distance) > source->tolerance * distance * gap ||
-         (model->period[0] > 0 && SAFETY * (reach + sink_reach) > 0.75 * model->period[0]);
+  const double on_target =
+      cube((at->size + target_reach) / distance) + BLUR_WEIGHT * source->blur / distance;
+  return source->mass * on_target > bounds->tolerance * distance * gap ||
+         target_mass * cube((reach + target_reach) / distance) >
+             source->tolerance * distance * gap ||
+         (model->period[0] > 0 && SAFETY * (reach + target_reach) > 0.75 * model->period[0]);
 }
 
 /* A bunch meets a source that is over half its width, and a bunch of any width that it has reached.
  */
-static struct exposure exposure_of(const struct distant_sinks *sinks,
+static struct exposure exposure_of(const struct distant_targets *targets,
                                    const struct multipole *source, float parent_reach) {
   const float reach = multipole_reach(source);
-  const float widest = min_float(sinks->sizes->widest_bunch,
+  const float widest = min_float(targets->sizes->widest_bunch,
                                  2 * (source->kind == MULTIPOLE_BUNCH ? parent_reach : reach));
   return (struct exposure){source, multipole_size(source), 0, max_float(reach, widest),
-                           sink_sizes_heaviest(sinks->sizes, max_float(reach, widest / 2))};
+                           target_sizes_heaviest(targets->sizes, max_float(reach, widest / 2))};
 }
 
-bool sinks_may_open(const struct distant_sinks *sinks, const struct multipole *root) {
-  const struct exposure at = exposure_of(sinks, root, INFINITY);
-  for (size_t k = 0; k < sinks->bounds.count; k++)
-    if (may_fail(sinks, &sinks->bounds.items[k], &at))
+bool targets_may_open(const struct distant_targets *targets, const struct multipole *root) {
+  const struct exposure at = exposure_of(targets, root, INFINITY);
+  for (size_t k = 0; k < targets->bounds.count; k++)
+    if (may_fail(targets, &targets->bounds.items[k], &at))
       return true;
   return false;
 }
@@ -78,7 +80,7 @@ bool sinks_may_open(const struct distant_sinks *sinks, const struct multipole *r
 struct pruning {
   struct tree_extracts *extracts;
   const struct forest *forest;
-  const struct distant_sinks *sinks;
+  const struct distant_targets *targets;
   size_t first_point;
   struct error *error;
 };
@@ -98,13 +100,13 @@ static bool add_subtree(const struct pruning *self, struct place_in_forest place
                         float parent_reach, size_t first) {
   struct tree_extracts *extracts = self->extracts;
   struct indices *stack = &extracts->bounds;
-  const struct sink_bounds *bounds = self->sinks->bounds.items;
+  const struct target_bounds *bounds = self->targets->bounds.items;
   struct multipole node = subtree_node(place.subtree, place.node);
-  struct exposure at = exposure_of(self->sinks, &node, parent_reach);
+  struct exposure at = exposure_of(self->targets, &node, parent_reach);
   const size_t end = stack->count, index = extracts->nodes.count;
   bool opens = false;
   for (size_t k = first; !opens && k < end; k++)
-    opens = may_fail(self->sinks, &bounds[stack->items[k]], &at);
+    opens = may_fail(self->targets, &bounds[stack->items[k]], &at);
   node.second = 0;
   node.first = (uint32_t)(extracts->points.count - self->first_point);
   node.count *= opens;
@@ -116,7 +118,7 @@ static bool add_subtree(const struct pruning *self, struct place_in_forest place
   at.size = at.slack = multipole_reach(&node);
   for (size_t k = first; k < end; k++) {
     const uint32_t which = stack->items[k];
-    if (may_fail(self->sinks, &bounds[which], &at) && !ARRAY_APPEND(stack, which, self->error))
+    if (may_fail(self->targets, &bounds[which], &at) && !ARRAY_APPEND(stack, which, self->error))
       return false;
   }
   bool ok = add_subtree(self, forest_enter(self->forest, place.subtree, place.node + 1),
@@ -130,11 +132,11 @@ static bool add_subtree(const struct pruning *self, struct place_in_forest place
 }
 
 bool extracts_add(struct tree_extracts *extracts, const struct forest *forest,
-                  const struct multipole *top_node, const struct distant_sinks *sinks,
+                  const struct multipole *top_node, const struct distant_targets *targets,
                   struct error *error) {
-  const struct pruning pruning = {extracts, forest, sinks, extracts->points.count, error};
+  const struct pruning pruning = {extracts, forest, targets, extracts->points.count, error};
   extracts->bounds.count = 0;
-  for (uint32_t k = 0; k < sinks->bounds.count; k++)
+  for (uint32_t k = 0; k < targets->bounds.count; k++)
     if (!ARRAY_APPEND(&extracts->bounds, k, error))
       return false;
   return add_subtree(&pruning, forest_enter(forest, forest->subtrees, top_node), INFINITY, 0);

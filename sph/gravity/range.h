@@ -7,8 +7,9 @@
 bool gravity_check_range(const struct model *model, const struct multipole *root,
                          struct error *error);
 
-/* Particles are wrapped only when they are dealt to cells. Bunches that have since spread beyond a
- * periodic box are *scattered*, and each pair of their particles needs its own sum over images. */
+/* Particles are wrapped only when they are distributed to cells. Bunches that have since spread
+ * beyond a periodic box are *scattered*, and each pair of their particles needs its own sum over
+ * images. */
 bool gravity_may_be_scattered(const struct model *model, const struct multipole *root);
 uint64_t gravity_count_scattered(const struct model *model,
                                  const struct cell_multipoles *multipoles);

@@ -1,6 +1,6 @@
 #include "sph/gravity/records.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 #include <float.h>
 #include <stdlib.h>

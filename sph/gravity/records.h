@@ -1,5 +1,5 @@
-/* One thread's copy, in floats, of the parts of the forest that its sinks have opened. What it
- * holds from earlier sinks changes no result. Any call may move the arrays. */
+/* One thread's copy, in floats, of the parts of the forest that its targets have opened. What it
+ * holds from earlier targets changes no result. Any call may move the arrays. */
 #pragma once
 
 #include "sph/gravity/forest.h"

@@ -39,16 +39,16 @@ struct offsets {
   size_t count, capacity;
 };
 
-/* Where a sink's candidates go. */
+/* Where a target's candidates go. */
 struct sorting {
   struct offsets *far;    /* act as expansions */
   struct offsets *near;   /* act point by point */
   struct offsets *opened; /* give way to their children */
-  struct offsets *kept;   /* wait for the sink's children */
+  struct offsets *kept;   /* wait for the target's children */
 };
 
 /* Some points of one bunch, side by side, and what they have been given so far. */
-struct sink_points {
+struct target_points {
   float offset[3][GRAVITY_LANES], high[3][GRAVITY_LANES], low[3][GRAVITY_LANES];
   float softening[GRAVITY_LANES];
   uint32_t point[GRAVITY_LANES];
@@ -57,14 +57,14 @@ struct sink_points {
 };
 
 struct gravity_loops {
-  void (*sort)(const struct node_record *records, const struct node_record *sink, float least_gap,
+  void (*sort)(const struct node_record *records, const struct node_record *target, float least_gap,
                struct offsets *candidates, const struct sorting *sorting);
-  void (*add_far)(const struct node_record *records, const struct node_record *sink,
+  void (*add_far)(const struct node_record *records, const struct node_record *target,
                   struct offsets *far, struct local *local);
   void (*add_near)(const struct node_record *records, const struct point_record *points,
                    const struct offsets *near, const struct node_record *bunch,
-                   struct sink_points *sinks);
-  void (*add_local)(const struct local *local, struct sink_points *sinks);
+                   struct target_points *targets);
+  void (*add_local)(const struct local *local, struct target_points *targets);
 };
 
 extern const struct gravity_loops gravity_loops_portable, gravity_loops_avx2, gravity_loops_avx512;

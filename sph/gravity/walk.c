@@ -1,9 +1,9 @@
 #include "sph/gravity/walk.h"
 
+#include "sph/base/denormals.h"
 #include "sph/gravity/ewald.h"
 #include "sph/gravity/heavy.h"
 #include "sph/gravity/records.h"
-#include "sph/loops/denormals.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +17,7 @@ struct walker {
   const struct gravity_loops *loops;
   struct records_of_forest records;
   struct offsets candidates, opened;
-  /* Stacks, with a run for each sink on the way down: the candidates that it has kept, in a
+  /* Stacks, with a run for each target on the way down: the candidates that it has kept, in a
    * periodic box those whose far images have yet to be added, and the sources that it has taken. */
   struct offsets kept, unwrapped, far, near;
 };
@@ -59,16 +59,16 @@ struct walk {
 };
 
 /* Where a parent's runs of the stacks begin. They reach to the tops. */
-struct heritage {
+struct stack_marks {
   size_t kept, unwrapped, far, near;
 };
 
-static struct heritage tops_of(const struct walker *walker) {
-  return (struct heritage){walker->kept.count, walker->unwrapped.count, walker->far.count,
-                           walker->near.count};
+static struct stack_marks tops_of(const struct walker *walker) {
+  return (struct stack_marks){walker->kept.count, walker->unwrapped.count, walker->far.count,
+                              walker->near.count};
 }
 
-static void pop_to(struct walker *walker, struct heritage tops) {
+static void pop_to(struct walker *walker, struct stack_marks tops) {
   walker->kept.count = tops.kept;
   walker->unwrapped.count = tops.unwrapped;
   walker->far.count = tops.far;
@@ -111,7 +111,7 @@ static bool takes_far_images(const struct node_record *a, const struct node_reco
 }
 
 /* Adds the field of the source's far images, and makes candidates of the 27 nearest. */
-static bool wrap_source(const struct walk *walk, uint32_t sink, uint32_t source,
+static bool wrap_source(const struct walk *walk, uint32_t target, uint32_t source,
                         struct local *local) {
   const double side = walk->pass->model->period[0];
   const struct node_record *record = record_at(walk->records, source);
@@ -121,7 +121,7 @@ static bool wrap_source(const struct walk *walk, uint32_t sink, uint32_t source,
                              .moments = record->moments};
   int32_t nearest[3];
   for (size_t axis = 0; axis < 3; axis++) {
-    const double apart = offset_between(record_at(walk->records, sink), record, axis);
+    const double apart = offset_between(record_at(walk->records, target), record, axis);
     nearest[axis] = (int32_t)rint(apart / side);
     far.offset[axis] = apart - nearest[axis] * side;
   }
@@ -144,7 +144,7 @@ static float split_size(const struct node_record *record) {
   return record->reach * (record_is_leaf(record) ? 0.5F : 1);
 }
 
-static bool sort_unwrapped(const struct walk *walk, uint32_t sink, size_t first,
+static bool sort_unwrapped(const struct walk *walk, uint32_t target, size_t first,
                            struct local *local) {
   struct offsets *stack = &walk->walker->unwrapped, *queue = &walk->walker->opened;
   queue->count = 0;
@@ -153,12 +153,12 @@ static bool sort_unwrapped(const struct walk *walk, uint32_t sink, size_t first,
     ok = ARRAY_APPEND(queue, stack->items[k], walk->error);
   for (size_t k = 0; ok && k < queue->count; k++) {
     const uint32_t source = queue->items[k];
-    const struct node_record *a = record_at(walk->records, sink),
+    const struct node_record *a = record_at(walk->records, target),
                              *b = record_at(walk->records, source);
     const double direction =
         offset_between(a, b, 0) + 0.618 * offset_between(a, b, 1) + 0.414 * offset_between(a, b, 2);
     if (takes_far_images(a, b, (float)walk->pass->model->period[0]))
-      ok = wrap_source(walk, sink, source, local);
+      ok = wrap_source(walk, target, source, local);
     else if (split_size(b) > split_size(a) || (split_size(b) == split_size(a) && direction >= 0))
       ok = append_children(walk, source, queue);
     else
@@ -167,20 +167,20 @@ static bool sort_unwrapped(const struct walk *walk, uint32_t sink, size_t first,
   return ok;
 }
 
-/* Adds what is far to `local`, and pushes the sink's runs on the stacks. */
-static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage heritage,
+/* Adds what is far to `local`, and pushes the target's runs on the stacks. */
+static bool sort_sources(const struct walk *walk, uint32_t target, struct stack_marks inherited,
                          struct local *local) {
   struct walker *walker = walk->walker;
   struct offsets *candidates = &walker->candidates;
   const size_t first_far = walker->far.count;
   candidates->count = 0;
-  if (!make_room(walk, candidates, walker->kept.count - heritage.kept))
+  if (!make_room(walk, candidates, walker->kept.count - inherited.kept))
     return false;
-  candidates->count = walker->kept.count - heritage.kept;
-  memcpy(candidates->items, walker->kept.items + heritage.kept,
+  candidates->count = walker->kept.count - inherited.kept;
+  memcpy(candidates->items, walker->kept.items + inherited.kept,
          candidates->count * sizeof(uint32_t));
-  if (walker->unwrapped.count > heritage.unwrapped &&
-      !sort_unwrapped(walk, sink, heritage.unwrapped, local))
+  if (walker->unwrapped.count > inherited.unwrapped &&
+      !sort_unwrapped(walk, target, inherited.unwrapped, local))
     return false;
 
   const struct sorting sorting = {&walker->far, &walker->near, &walker->opened, &walker->kept};
@@ -190,7 +190,7 @@ static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage
     if (!make_room(walk, sorting.far, count) || !make_room(walk, sorting.near, count) ||
         !make_room(walk, sorting.opened, count) || !make_room(walk, sorting.kept, count))
       return false;
-    walker->loops->sort(walk->records->nodes.items, record_at(walk->records, sink),
+    walker->loops->sort(walk->records->nodes.items, record_at(walk->records, target),
                         pass_least_gap(walk->pass), candidates, &sorting);
     walk->counts->tests += count;
     candidates->count = 0;
@@ -200,70 +200,72 @@ static bool sort_sources(const struct walk *walk, uint32_t sink, struct heritage
   }
   struct offsets far = run_from(&walker->far, first_far);
   if (far.count > 0)
-    walker->loops->add_far(walk->records->nodes.items, record_at(walk->records, sink), &far, local);
+    walker->loops->add_far(walk->records->nodes.items, record_at(walk->records, target), &far,
+                           local);
   walk->counts->expansions += far.count;
   return true;
 }
 
-static bool add_near(const struct walk *walk, uint32_t sink, size_t first,
-                     struct sink_points *sinks) {
+static bool add_near(const struct walk *walk, uint32_t target, size_t first,
+                     struct target_points *targets) {
   const struct offsets near = run_from(&walk->walker->near, first);
   for (size_t k = 0; k < near.count; k++) {
     const struct node_record *bunch = record_at(walk->records, near.items[k]);
     if (bunch->first_point == NOT_YET &&
         !records_add_points(walk->records, near.items[k], walk->error))
       return false;
-    walk->counts->pairs += (uint64_t)bunch->count * (sinks->count > 8 ? 16 : 8);
+    walk->counts->pairs += (uint64_t)bunch->count * (targets->count > 8 ? 16 : 8);
   }
   walk->walker->loops->add_near(walk->records->nodes.items, walk->records->points.items, &near,
-                                record_at(walk->records, sink), sinks);
+                                record_at(walk->records, target), targets);
   return true;
 }
 
 /* The spare lanes repeat the first. */
 static void line_up(const struct walk *walk, uint32_t first_point, uint32_t chosen,
-                    struct sink_points *sinks) {
-  *sinks = (struct sink_points){.count = count_bits(chosen)};
+                    struct target_points *targets) {
+  *targets = (struct target_points){.count = count_bits(chosen)};
   const uint32_t first = (uint32_t)__builtin_ctz(chosen);
   for (size_t lane = 0; lane < GRAVITY_LANES; lane++, chosen &= chosen - 1) {
-    sinks->point[lane] = first_point + (chosen ? (uint32_t)__builtin_ctz(chosen) : first);
-    const struct point_record *point = &walk->records->points.items[sinks->point[lane]];
+    targets->point[lane] = first_point + (chosen ? (uint32_t)__builtin_ctz(chosen) : first);
+    const struct point_record *point = &walk->records->points.items[targets->point[lane]];
     for (size_t axis = 0; axis < 3; axis++) {
-      sinks->offset[axis][lane] = point->offset[axis];
-      sinks->high[axis][lane] = point->high[axis];
-      sinks->low[axis][lane] = point->low[axis];
+      targets->offset[axis][lane] = point->offset[axis];
+      targets->high[axis][lane] = point->high[axis];
+      targets->low[axis][lane] = point->low[axis];
     }
-    sinks->softening[lane] = point->softening;
+    targets->softening[lane] = point->softening;
   }
 }
 
 /* For a bunch that is far wider than some of its sources: each point meets those by itself. */
-static bool visit_point(const struct walk *walk, uint32_t sink, struct heritage heritage,
-                        struct sink_points *sinks, size_t lane) {
+static bool visit_point(const struct walk *walk, uint32_t target, struct stack_marks inherited,
+                        struct target_points *targets, size_t lane) {
   const size_t first_near = walk->walker->near.count;
-  if (record_at(walk->records, sink)->children == NOT_YET &&
-      !records_add_children(walk->records, sink, walk->error))
+  if (record_at(walk->records, target)->children == NOT_YET &&
+      !records_add_children(walk->records, target, walk->error))
     return false;
-  const struct node_record *bunch = record_at(walk->records, sink);
-  const uint32_t place = sinks->point[lane] - bunch->first_point;
-  struct local local = {.scale = sinks->softening[lane]};
-  struct sink_points alone;
+  const struct node_record *bunch = record_at(walk->records, target);
+  const uint32_t place = targets->point[lane] - bunch->first_point;
+  struct local local = {.scale = targets->softening[lane]};
+  struct target_points alone;
   line_up(walk, bunch->first_point, 1U << place, &alone);
-  if (!sort_sources(walk, bunch->children + place * NODE_FLOATS, heritage, &local) ||
-      !add_near(walk, sink, first_near, &alone))
+  if (!sort_sources(walk, bunch->children + place * NODE_FLOATS, inherited, &local) ||
+      !add_near(walk, target, first_near, &alone))
     return false;
-  sinks->depth[lane] += alone.depth[0] + local.terms[0];
+  targets->depth[lane] += alone.depth[0] + local.terms[0];
   for (size_t axis = 0; axis < 3; axis++)
-    sinks->pull[axis][lane] += alone.pull[axis][0] + local.terms[1 + axis] / local.scale;
+    targets->pull[axis][lane] += alone.pull[axis][0] + local.terms[1 + axis] / local.scale;
   return true;
 }
 
-static float potential_of(const struct walk *walk, const struct sink_points *sinks, size_t lane) {
-  return (float)(-walk->pass->model->gravity.strength * sinks->depth[lane]);
+static float potential_of(const struct walk *walk, const struct target_points *targets,
+                          size_t lane) {
+  return (float)(-walk->pass->model->gravity.strength * targets->depth[lane]);
 }
 
-static void store_fields(const struct walk *walk, size_t particle, const struct sink_points *sinks,
-                         size_t lane) {
+static void store_fields(const struct walk *walk, size_t particle,
+                         const struct target_points *targets, size_t lane) {
   const struct model *model = walk->pass->model;
   float *fields =
       particles_fields(model, &walk->cell->particles, particle) + gravity_fields_start(model);
@@ -271,15 +273,15 @@ static void store_fields(const struct walk *walk, size_t particle, const struct 
   for (size_t axis = 0; axis < 3; axis++) {
     float *acceleration = &fields[GRAVITY_ACCELERATION + axis];
     before += (double)*acceleration * *acceleration;
-    *acceleration = (float)(model->gravity.strength * sinks->pull[axis][lane]);
+    *acceleration = (float)(model->gravity.strength * targets->pull[axis][lane]);
     after += (double)*acceleration * *acceleration;
   }
-  fields[GRAVITY_POTENTIAL] = potential_of(walk, sinks, lane);
+  fields[GRAVITY_POTENTIAL] = potential_of(walk, targets, lane);
   walk->counts->weakened += 4 * after < before;
 }
 
 /* The first `shared` of the far sources are those of the whole bunch. */
-static void limit_step(const struct walk *walk, uint32_t sink, size_t particle, uint32_t point,
+static void limit_step(const struct walk *walk, uint32_t target, size_t particle, uint32_t point,
                        size_t shared) {
   const struct particles *particles = &walk->cell->particles;
   if (walk->pass->is_rough || !is_heavy(walk->records, &particles->items[particle]))
@@ -287,7 +289,7 @@ static void limit_step(const struct walk *walk, uint32_t sink, size_t particle, 
   const struct walker *walker = walk->walker;
   const struct partners partners = {walk->records,
                                     &walk->records->points.items[point],
-                                    record_at(walk->records, sink),
+                                    record_at(walk->records, target),
                                     {walker->far.items, shared, shared},
                                     run_from(&walker->far, shared),
                                     walker->near};
@@ -295,32 +297,32 @@ static void limit_step(const struct walk *walk, uint32_t sink, size_t particle, 
                    particles_fields(walk->pass->model, particles, particle));
 }
 
-static bool finish_bunch(const struct walk *walk, uint32_t sink, struct heritage own,
+static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_marks own,
                          const struct local *local) {
   struct walker *walker = walk->walker;
-  const struct node_record *bunch = record_at(walk->records, sink);
-  if (bunch->first_point == NOT_YET && !records_add_points(walk->records, sink, walk->error))
+  const struct node_record *bunch = record_at(walk->records, target);
+  if (bunch->first_point == NOT_YET && !records_add_points(walk->records, target, walk->error))
     return false;
   const uint32_t first = bunch->node->first, first_point = bunch->first_point;
   uint32_t active = 0;
   for (uint32_t k = 0; k < bunch->count; k++)
     active |= (uint32_t)pass_includes(walk->pass, &walk->cell->particles.items[first + k]) << k;
-  struct sink_points sinks;
-  line_up(walk, first_point, active, &sinks);
-  walker->loops->add_local(local, &sinks);
-  if (!add_near(walk, sink, own.near, &sinks))
+  struct target_points targets;
+  line_up(walk, first_point, active, &targets);
+  walker->loops->add_local(local, &targets);
+  if (!add_near(walk, target, own.near, &targets))
     return false;
-  const struct heritage tops = tops_of(walker);
+  const struct stack_marks tops = tops_of(walker);
   const bool has_leftovers = tops.kept > own.kept || tops.unwrapped > own.unwrapped;
-  for (size_t lane = 0; lane < sinks.count; lane++) {
-    if (has_leftovers && !visit_point(walk, sink, own, &sinks, lane))
+  for (size_t lane = 0; lane < targets.count; lane++) {
+    if (has_leftovers && !visit_point(walk, target, own, &targets, lane))
       return false;
-    const size_t particle = first + sinks.point[lane] - first_point;
+    const size_t particle = first + targets.point[lane] - first_point;
     if (walk->potentials) {
-      walk->potentials[particle] = potential_of(walk, &sinks, lane);
+      walk->potentials[particle] = potential_of(walk, &targets, lane);
     } else {
-      store_fields(walk, particle, &sinks, lane);
-      limit_step(walk, sink, particle, sinks.point[lane], tops.far);
+      store_fields(walk, particle, &targets, lane);
+      limit_step(walk, target, particle, targets.point[lane], tops.far);
     }
     pop_to(walker, tops);
   }
@@ -334,18 +336,18 @@ static bool leads_to_cell(const struct walk *walk, const struct node_record *par
          (walk->id >= parent->node->first + parent->node[1].count) == child;
 }
 
-static bool descend(const struct walk *walk, uint32_t sink, struct heritage heritage,
+static bool descend(const struct walk *walk, uint32_t target, struct stack_marks inherited,
                     struct local *local) {
   struct walker *walker = walk->walker;
-  const struct heritage own = tops_of(walker);
-  bool ok = sort_sources(walk, sink, heritage, local);
-  const bool is_bunch = record_is_leaf(record_at(walk->records, sink));
+  const struct stack_marks own = tops_of(walker);
+  bool ok = sort_sources(walk, target, inherited, local);
+  const bool is_bunch = record_is_leaf(record_at(walk->records, target));
   if (is_bunch)
-    ok = ok && finish_bunch(walk, sink, own, local);
-  else if (record_at(walk->records, sink)->children == NOT_YET)
-    ok = ok && records_add_children(walk->records, sink, walk->error);
+    ok = ok && finish_bunch(walk, target, own, local);
+  else if (record_at(walk->records, target)->children == NOT_YET)
+    ok = ok && records_add_children(walk->records, target, walk->error);
   for (uint32_t k = 0; ok && !is_bunch && k < 2; k++) {
-    const struct node_record *parent = record_at(walk->records, sink);
+    const struct node_record *parent = record_at(walk->records, target);
     const uint32_t offset = parent->children + k * NODE_FLOATS;
     const struct node_record *child = record_at(walk->records, offset);
     if (child->tolerance == INFINITY || !leads_to_cell(walk, parent, k))
@@ -366,14 +368,14 @@ bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, 
   struct walk walk = {walker, records, &forest->pass, id, cell, .counts = counts, .error = error};
   walk.potentials = potentials;
   struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
-  pop_to(walker, (struct heritage){0});
+  pop_to(walker, (struct stack_marks){0});
   const float_mode mode = denormals_flush();
   bool ok = ((records->forest == forest && records->nodes.count < most_kept_records(forest)) ||
              records_restart(records, forest, error)) &&
             make_room(&walk, &walker->kept, 0) && make_room(&walk, &walker->far, 0) &&
             make_room(&walk, &walker->near, 0) && ARRAY_APPEND(stack, 0, error);
   if (ok && records->nodes.items->tolerance < INFINITY)
-    ok = descend(&walk, 0, (struct heritage){0},
+    ok = descend(&walk, 0, (struct stack_marks){0},
                  &(struct local){.scale = records->nodes.items->radius});
   denormals_restore(mode);
   if (!ok)

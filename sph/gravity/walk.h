@@ -1,13 +1,13 @@
 /* The fast multipole method, for the active particles of one cell. It reads the whole forest, and
  * writes only to those particles: their gravity fields, and the bins of heavy ones.
  *
- * A sink takes over its parent's field and candidates. Far ones join the field, large ones give way
- * to their children, and small ones wait for the sink's children. Every cell repeats this for the
- * few nodes above it, so no task waits for another. */
+ * A target takes over its parent's field and candidates. Far ones join the field, large ones give
+ * way to their children, and small ones wait for the target's children. Every cell repeats this for
+ * the few nodes above it, so no task waits for another. */
 #pragma once
 
+#include "sph/base/vector_path.h"
 #include "sph/gravity/forest.h"
-#include "sph/loops/path.h"
 
 /* Scratch memory for one thread. */
 struct walker *walker_create(enum vector_path path, struct error *error);

@@ -1,7 +1,7 @@
 #include "sph/input/copies.h"
 
+#include "sph/base/memory.h"
 #include "sph/input/internal.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -29,14 +29,14 @@ static uint64_t file_identity(const char *path) {
   return XXH3_64bits(marks, sizeof marks);
 }
 
-static uint64_t add_particle(uint64_t digest, const struct gas_particle *p) {
+static uint64_t add_particle(uint64_t digest, const struct plain_particle *p) {
   const double values[] = {p->position[0], p->position[1],     p->position[2], p->velocity[0],
                            p->velocity[1], p->velocity[2],     p->mass,        p->energy,
                            p->type,        p->smoothing_length};
   return XXH3_64bits_withSeed(values, sizeof values, digest ^ p->id);
 }
 
-static uint64_t digest_particles(struct input *input, struct gas_particle *batch) {
+static uint64_t digest_particles(struct input *input, struct plain_particle *batch) {
   const struct input_header *header = input_header(input);
   const uint64_t stride = BATCH * (1 + header->stored / (BATCH * MOST_BATCHES));
   uint64_t digest = XXH3_64bits_withSeed(header->box, sizeof header->box,
@@ -55,7 +55,7 @@ static uint64_t digest_particles(struct input *input, struct gas_particle *batch
  * input tallies what is read from it. */
 static uint64_t digest_copy(const struct params *params) {
   struct error ignored;
-  struct gas_particle *batch = allocate(BATCH, sizeof *batch, &ignored);
+  struct plain_particle *batch = allocate(BATCH, sizeof *batch, &ignored);
   struct input *copy = batch ? input_open(params, NULL, &ignored) : NULL;
   const uint64_t digest = copy ? digest_particles(copy, batch) : 0;
   input_close(copy);

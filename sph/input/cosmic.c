@@ -1,7 +1,7 @@
 /* What cosmology adds to reading. The run wants comoving lengths and energies, peculiar velocities,
  * and no factors of h. */
+#include "sph/base/elementary.h"
 #include "sph/cosmology/background.h"
-#include "sph/elementary.h"
 #include "sph/input/internal.h"
 
 #include <math.h>
@@ -55,10 +55,10 @@ void cosmic_scales(const struct input *input, const struct params *params,
 }
 
 void cosmic_split(const struct params *params, uint32_t type, size_t count,
-                  struct gas_particle *particles) {
+                  struct plain_particle *particles) {
   const double baryons = params->cosmology.omega_b / omega_matter(&params->cosmology);
   double mass = 0, spacing = 0;
-  for (struct gas_particle *p = particles; p < particles + count; p++) {
+  for (struct plain_particle *p = particles; p < particles + count; p++) {
     p->id = 2 * p->id + (type == GAS_TYPE);
     if (type > 1)
       continue;

@@ -1,5 +1,5 @@
 /* The factors that take a file's numbers into the run's units and conventions. */
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 #include "sph/input/internal.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
  * folder. Messages leave it to the caller to name the file. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 

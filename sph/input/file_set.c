@@ -1,6 +1,6 @@
 #include "sph/input/file_set.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -2,9 +2,9 @@
  * with its name (format 2). */
 #include "sph/input/file.h"
 
+#include "sph/base/memory.h"
+#include "sph/base/minmax.h"
 #include "sph/input/gadget_header.h"
-#include "sph/memory.h"
-#include "sph/minmax.h"
 
 #include <errno.h>
 #include <fcntl.h>

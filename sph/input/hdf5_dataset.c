@@ -1,6 +1,6 @@
 #include "sph/input/hdf5_dataset.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/hdf5/reader.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
  * it to the caller to name the dataset. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <hdf5.h>
 #include <stdint.h>

@@ -1,11 +1,11 @@
 /* The HDF5 layout that SWIFT, Gadget, MUSIC and Troupe have in common. */
-#include "sph/gas.h"
+#include "sph/base/plain_particle.h"
 #include "sph/input/file.h"
 
+#include "sph/base/memory.h"
 #include "sph/input/hdf5_dataset.h"
 #include "sph/input/hdf5_header.h"
 #include "sph/input/virtual_parts.h"
-#include "sph/memory.h"
 
 #include <inttypes.h>
 #include <limits.h>

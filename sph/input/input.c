@@ -1,9 +1,9 @@
 #include "sph/input/input.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
+#include "sph/base/memory.h"
+#include "sph/base/minmax.h"
 #include "sph/input/internal.h"
-#include "sph/memory.h"
-#include "sph/minmax.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -223,13 +223,13 @@ const struct input_header *input_header(const struct input *input) {
   return &input->header;
 }
 
-static double *member(struct gas_particle *particle, enum input_field field) {
-  static const size_t offsets[] = {[INPUT_POSITION] = offsetof(struct gas_particle, position),
-                                   [INPUT_VELOCITY] = offsetof(struct gas_particle, velocity),
-                                   [INPUT_MASS] = offsetof(struct gas_particle, mass),
-                                   [INPUT_ENERGY] = offsetof(struct gas_particle, energy),
+static double *member(struct plain_particle *particle, enum input_field field) {
+  static const size_t offsets[] = {[INPUT_POSITION] = offsetof(struct plain_particle, position),
+                                   [INPUT_VELOCITY] = offsetof(struct plain_particle, velocity),
+                                   [INPUT_MASS] = offsetof(struct plain_particle, mass),
+                                   [INPUT_ENERGY] = offsetof(struct plain_particle, energy),
                                    [INPUT_SMOOTHING] =
-                                       offsetof(struct gas_particle, smoothing_length)};
+                                       offsetof(struct plain_particle, smoothing_length)};
   return (double *)((char *)particle + offsets[field]);
 }
 
@@ -247,7 +247,7 @@ static double least_value(enum input_field field, uint32_t type) {
 }
 
 static bool load_field(struct input *input, enum input_field field, const struct rows *rows,
-                       size_t count, struct gas_particle *particles, struct error *error) {
+                       size_t count, struct plain_particle *particles, struct error *error) {
   struct input_file *file = rows->set->file;
   const uint64_t row = rows->first;
   size_t columns = input->skipped[field] ? 0 : file->contents.columns[field];
@@ -324,9 +324,9 @@ static bool tally_masses(struct input *input, const struct rows *rows, size_t co
 }
 
 static void tally_particles(struct input *input, size_t count,
-                            const struct gas_particle *particles) {
+                            const struct plain_particle *particles) {
   struct input_tally tally = input->tally;
-  for (const struct gas_particle *p = particles; p < particles + count; p++) {
+  for (const struct plain_particle *p = particles; p < particles + count; p++) {
     bool outside = false;
     for (size_t axis = 0; axis < 3; axis++) {
       const double x = p->position[axis];
@@ -367,11 +367,11 @@ static inline double wrap(double x, double side) {
 }
 
 static void place(const struct input *input, uint64_t replica, size_t count,
-                  struct gas_particle *particles) {
+                  struct plain_particle *particles) {
   double offset[3];
   for (size_t axis = 0; axis < 3; axis++, replica /= input->replicate)
     offset[axis] = (double)(replica % input->replicate) * input->tile[axis];
-  for (struct gas_particle *p = particles; p < particles + count; p++) {
+  for (struct plain_particle *p = particles; p < particles + count; p++) {
     p->smoothing_length = max_double(0, p->smoothing_length);
     for (size_t axis = 0; axis < 3; axis++) {
       const bool used = axis < input->header.dimension;
@@ -385,16 +385,16 @@ static void place(const struct input *input, uint64_t replica, size_t count,
 
 /* Cuts `*count` down to what it has read. */
 static bool read_batch(struct input *input, uint64_t first, size_t *count,
-                       struct gas_particle *particles, struct error *error) {
+                       struct plain_particle *particles, struct error *error) {
   const uint64_t stored = input->header.stored, replica = first / stored;
   struct rows rows;
   if (!load_ids(input, first % stored, &rows, count, error))
     return false;
   for (size_t k = 0; k < *count; k++)
     particles[k] =
-        (struct gas_particle){.id = input->ids[k] + replica * input->id_stride,
-                              .type = rows.type,
-                              .energy = rows.type == GAS_TYPE ? input->initial_energy : 0};
+        (struct plain_particle){.id = input->ids[k] + replica * input->id_stride,
+                                .type = rows.type,
+                                .energy = rows.type == GAS_TYPE ? input->initial_energy : 0};
   for (enum input_field field = INPUT_POSITION; field < INPUT_ID; field++)
     if (!load_field(input, field, &rows, *count, particles, error))
       return name_file(&rows, error);
@@ -409,7 +409,7 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
   return true;
 }
 
-bool input_read(struct input *input, uint64_t first, size_t count, struct gas_particle *particles,
+bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
                 struct error *error) {
   if (first > input->header.count || count > input->header.count - first)
     return fail(error, "%s has only %" PRIu64 " particles", input->set->name, input->header.count);

@@ -1,7 +1,7 @@
 /* Initial conditions in any supported format, read in pieces. One thread at a time. */
 #pragma once
 
-#include "sph/gas.h"
+#include "sph/base/plain_particle.h"
 #include "sph/input/team.h"
 #include "sph/params/params.h"
 
@@ -30,7 +30,7 @@ const struct input_header *input_header(const struct input *input);
 
 /* Particles `first` to `first + count`, checked, in the run's units, shifted, replicated, wrapped
  * into a periodic box, and with their smoothing lengths scaled. Repeated IDs are not looked for. */
-bool input_read(struct input *input, uint64_t first, size_t count, struct gas_particle *particles,
+bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
                 struct error *error);
 
 /* Particles whose own mass is not that of the header's MassTable. In the file's units. */
@@ -54,8 +54,8 @@ void input_tally_join(struct input_tally *tally, const struct input_tally *other
 
 /* Warns where the input may not be what it is taken for, and names the key that settles it. `tally`
  * is of each stored particle once, or NULL. */
-void input_warn_of_doubts(const struct input *input, const struct params *params,
-                          const struct input_tally *tally, struct warnings *warnings);
+void input_check_plausibility(const struct input *input, const struct params *params,
+                              const struct input_tally *tally, struct warnings *warnings);
 
 /* Rejects a cosmological box whose masses, by type and with replicas, do not give Omega. */
 bool input_check_density(const struct input *input, const struct params *params,

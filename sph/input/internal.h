@@ -53,4 +53,4 @@ void cosmic_scales(const struct input *input, const struct params *params,
                    const struct stated_factors stated[INPUT_FIELDS], double scale[INPUT_FIELDS]);
 /* Makes particles that were read from type 1, or any others, into those of `type`. */
 void cosmic_split(const struct params *params, uint32_t type, size_t count,
-                  struct gas_particle *particles);
+                  struct plain_particle *particles);

@@ -4,7 +4,7 @@
 #include "sph/input/hdf5_dataset.h"
 #include "sph/input/hdf5_header.h"
 
-#include "sph/gas.h"
+#include "sph/base/plain_particle.h"
 
 static void read_options(const char *path, struct gadget_input *input) {
   struct error ignored;

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 

@@ -1,8 +1,8 @@
 /* Readers that open one input together, so that each looks at only a share of its files. */
 #pragma once
 
-#include "sph/error.h"
-#include "sph/minmax.h"
+#include "sph/base/error.h"
+#include "sph/base/minmax.h"
 
 /* Embed it in a struct that carries state. */
 struct input_team {

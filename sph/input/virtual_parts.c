@@ -1,6 +1,6 @@
 #include "sph/input/virtual_parts.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <limits.h>
 #include <stdlib.h>

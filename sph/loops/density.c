@@ -275,11 +275,11 @@ static void start_solver(const struct block *block, struct target *target, struc
   const struct model *model = block->model;
   const struct particle *p = &block->cell->particles.items[target->particle];
   fetch_ahead(&p->support, 32 * sizeof *p);
-  /* A prediction is doubted by half of the change that it predicts. */
-  const float doubt = fabsf(p->growth * p->lag);
+  /* A prediction is uncertain by half of the change that it predicts. */
+  const float uncertainty = fabsf(p->growth * p->lag);
   const bool guessed = block->now == 0 || p->piled;
   const float margin =
-      min_float((guessed ? INPUT_MARGIN : PREDICTION_MARGIN) + doubt, GUESS_MARGIN);
+      min_float((guessed ? INPUT_MARGIN : PREDICTION_MARGIN) + uncertainty, GUESS_MARGIN);
   target->radius = min_float(margin * p->support, block->reach);
   *solver = (struct solver){
       .support = p->support,
@@ -288,7 +288,7 @@ static void start_solver(const struct block *block, struct target *target, struc
       .least = p->piled ? p->support / (1 + model->growth_per_step) : model->support_min,
       .high = INFINITY,
       .wanted = model->wanted_weight,
-      .promising = !guessed && doubt < model->tolerance / 2,
+      .promising = !guessed && uncertainty < model->tolerance / 2,
   };
 }
 

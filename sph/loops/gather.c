@@ -1,6 +1,6 @@
 #include "sph/loops/gather.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 /* A scheme's loops after the density's. The last ends the step, since the limiter needs the same
  * neighbours. */
+#include "sph/base/memory.h"
 #include "sph/loops/density.h"
 #include "sph/loops/sums.h"
 #include "sph/loops/surface.h"
-#include "sph/memory.h"
 
 struct later_loop {
   struct interaction interaction;

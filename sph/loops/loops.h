@@ -3,7 +3,8 @@
 #pragma once
 
 #include "sph/cell/cell.h"
-#include "sph/schemes/scheme.h"
+#include "sph/loops/vector_loops.h"
+#include "sph/physics/scheme.h"
 
 enum {
   BLOCK_PARTICLES = 2048, /* that are active, at most */

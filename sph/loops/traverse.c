@@ -1,8 +1,8 @@
 #include "sph/loops/traverse.h"
 
-#include "sph/loops/denormals.h"
+#include "sph/base/denormals.h"
+#include "sph/base/memory.h"
 #include "sph/loops/gather.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 

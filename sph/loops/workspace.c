@@ -1,5 +1,5 @@
+#include "sph/base/memory.h"
 #include "sph/loops/traverse.h"
-#include "sph/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,7 +29,8 @@ struct workspace *workspace_create(const struct model *model, enum vector_path p
   if (!workspace)
     return NULL;
   workspace->path = path;
-  workspace->loops = vector_path_loops(path);
+  static const struct vector_loops *const loops[VECTOR_PATHS] = ON_EACH_PATH(&vector_loops);
+  workspace->loops = loops[path];
   workspace->constants = constants_of(model);
   workspace->relations =
       allocate_aligned(BUNCH_PARTICLES / QUAD, sizeof *workspace->relations, error);

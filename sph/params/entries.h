@@ -1,7 +1,7 @@
 /* What the user wrote, as a list of `Section:key` and text. Private to this folder. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 enum {
   ENTRIES_MAX_DEPTH = 8,

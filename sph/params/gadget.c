@@ -1,11 +1,11 @@
 #include "sph/params/gadget.h"
 
+#include "sph/base/temperature.h"
 #include "sph/cosmology/background.h"
 #include "sph/params/gadget_build.h"
 #include "sph/params/gadget_leftovers.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
-#include "sph/physics/temperature.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -101,7 +101,7 @@ static void remark(struct translation *self, const char *words) {
 }
 
 /* A remark that the user must not miss. */
-static void doubt(struct translation *self, const char *words) {
+static void warn_of_guess(struct translation *self, const char *words) {
   remark(self, words);
   if (!self->failed)
     warn(self->warnings, "%s: %s", self->entries.name, words);
@@ -129,14 +129,16 @@ static void put_physics(struct translation *self) {
   const bool may_lack_it = (self->code->asks_for_gravity || self->code == &gizmo) &&
                            !self->comoving && !self->input.lacks_gas;
   if (source == BUILD_UNKNOWN && self->self_gravity && may_lack_it)
-    doubt(self, "Physics:self_gravity is a guess: it should be 0 if the code was built without "
-                "SELFGRAVITY, or GIZMO with SELFGRAVITY_OFF. Its Config.sh beside this file would "
-                "settle that");
+    warn_of_guess(
+        self, "Physics:self_gravity is a guess: it should be 0 if the code was built without "
+              "SELFGRAVITY, or GIZMO with SELFGRAVITY_OFF. Its Config.sh beside this file would "
+              "settle that");
   else if (source == BUILD_UNKNOWN && self->self_gravity)
     remark(self, "Unless the code was built without gravity.");
   if (source == BUILD_OF_INPUT && !self->self_gravity)
-    doubt(self, "Physics:self_gravity is 0, since the input's /Config has no SELFGRAVITY. If the "
-                "run's build has, put its Config.sh beside this file");
+    warn_of_guess(self,
+                  "Physics:self_gravity is 0, since the input's /Config has no SELFGRAVITY. If the "
+                  "run's build has, put its Config.sh beside this file");
   put(self, "self_gravity", self->self_gravity);
   put(self, "cosmology", self->comoving);
 }
@@ -284,7 +286,7 @@ static void put_scheme(struct translation *self) {
     snprintf(words, sizeof words,
              "%s solves for the gas with %s, and Troupe with SPH, which mixes less. See SPH:scheme",
              code->name, code->method);
-    (self->input.lacks_gas ? remark : doubt)(self, words);
+    (self->input.lacks_gas ? remark : warn_of_guess)(self, words);
   }
   fputs("  scheme: minimal\n", self->out);
   /* Arepo's neighbours are not those of its hydrodynamics. */
@@ -317,14 +319,16 @@ static void put_gas(struct translation *self) {
 }
 
 static void put_box(struct translation *self) {
-  const bool is_open_to_doubt =
+  const bool is_uncertain =
       number_or(self, "BoxSize", 0) != 0 && !has(self, "PeriodicBoundariesOn");
-  if (is_open_to_doubt && self->build.source == BUILD_UNKNOWN)
-    doubt(self, "InitialConditions:periodic is a guess: it should be 1 only if the code was built "
-                "with PERIODIC or BOX_PERIODIC. Its Config.sh beside this file would settle that");
-  if (is_open_to_doubt && self->build.source == BUILD_OF_INPUT && !self->periodic)
-    doubt(self, "InitialConditions:periodic is 0 despite BoxSize, since the input's /Config has no "
-                "PERIODIC. If the run's build has, put its Config.sh beside this file");
+  if (is_uncertain && self->build.source == BUILD_UNKNOWN)
+    warn_of_guess(
+        self, "InitialConditions:periodic is a guess: it should be 1 only if the code was built "
+              "with PERIODIC or BOX_PERIODIC. Its Config.sh beside this file would settle that");
+  if (is_uncertain && self->build.source == BUILD_OF_INPUT && !self->periodic)
+    warn_of_guess(
+        self, "InitialConditions:periodic is 0 despite BoxSize, since the input's /Config has no "
+              "PERIODIC. If the run's build has, put its Config.sh beside this file");
   put(self, "periodic", self->periodic);
   if (self->build.dimension > 0)
     put(self, "dimension", self->build.dimension);

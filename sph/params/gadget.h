@@ -1,7 +1,7 @@
 /* Translates a parameter file of Gadget-2, 3 or 4, Arepo or GIZMO. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 /* What the initial conditions tell of the run. All 0 if they cannot be read. */
 struct gadget_input {

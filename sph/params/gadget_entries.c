@@ -1,6 +1,6 @@
 #include "sph/params/gadget_entries.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/params/text.h"
 
 #include <ctype.h>

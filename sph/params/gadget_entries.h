@@ -2,7 +2,7 @@
  * this folder. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 struct gadget_entry {
   const char *key, *value;

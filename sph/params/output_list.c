@@ -1,8 +1,8 @@
 #include "sph/params/output_list.h"
 
+#include "sph/base/elementary.h"
+#include "sph/base/memory.h"
 #include "sph/cosmology/background.h"
-#include "sph/elementary.h"
-#include "sph/memory.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
 

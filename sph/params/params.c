@@ -1,11 +1,11 @@
 #include "sph/params/params.h"
 
+#include "sph/base/temperature.h"
 #include "sph/params/entries.h"
 #include "sph/params/physics.h"
 #include "sph/params/text.h"
 #include "sph/params/unused.h"
 #include "sph/params/value.h"
-#include "sph/physics/temperature.h"
 
 #include <math.h>
 #include <stdlib.h>

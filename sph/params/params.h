@@ -1,8 +1,8 @@
 /* A run's parameters, in the run's units. A plain value: it owns no memory and may be copied. */
 #pragma once
 
-#include "sph/error.h"
-#include "sph/gas.h"
+#include "sph/base/error.h"
+#include "sph/base/plain_particle.h"
 #include "sph/gravity/potentials/list.h"
 #include "sph/physics/kernel.h"
 #include "sph/schemes/list.h"

@@ -1,6 +1,6 @@
 #include "sph/params/selection.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/params/entries.h"
 #include "sph/params/text.h"
 

@@ -2,7 +2,7 @@
  * as `Masses_Gas: off`. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 

@@ -23,7 +23,7 @@ static const char *const log_format_names[] = {
 static const struct param_choices log_formats = {log_format_names, 2};
 static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotropic"};
 static const struct param_choices eos_kinds = {eos_names, EOS_KINDS};
-static const struct param_choices schemes = {scheme_names, SCHEME_KINDS};
+static const struct param_choices scheme_choices = {scheme_names, SCHEME_KINDS};
 static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 
 #define KEY(section_name, key_name, kind, member)                                                  \
@@ -160,7 +160,7 @@ static const struct param main_table[] = {
     {KEY("TimeIntegration", "individual_steps", FLAG, time.individual_steps), .fallback = "1",
      .help = "Each particle has its own step. With 0, all take the shortest."},
 
-    {KEY("SPH", "scheme", CHOICE, sph.scheme), .choices = &schemes, .fallback = "gonnet",
+    {KEY("SPH", "scheme", CHOICE, sph.scheme), .choices = &scheme_choices, .fallback = "gonnet",
      .help = "The equations of the gas."},
     {KEY("SPH", "resolution_eta", REAL, sph.resolution_eta), .range = &range_positive,
      .derived = "from `neighbours`",

@@ -1,6 +1,6 @@
 #include "sph/params/text.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <errno.h>
 #include <iconv.h>

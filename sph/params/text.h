@@ -2,7 +2,7 @@
  * these functions return. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
  * YAML of them. Private to this folder. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 /* Drops comments, evens out the indentation of a section, puts a space in `key:value`, and reads
  * what is not UTF-8 as Latin-1. Every line keeps its number. `text` comes from text_decode(). The

@@ -2,7 +2,7 @@
  * the energy at which an ideal gas would have its pressure. */
 #pragma once
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 #include "sph/physics/model.h"
 
 #include <math.h>

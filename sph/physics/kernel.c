@@ -1,6 +1,6 @@
 #include "sph/physics/kernel.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 #include <math.h>
 

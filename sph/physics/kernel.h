@@ -1,7 +1,7 @@
 /* The smoothing kernels: W(r, H) = norm w(r / H) / H^d, which is zero from r = H on. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 

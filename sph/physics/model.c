@@ -1,9 +1,9 @@
 #include "sph/physics/model.h"
 
+#include "sph/base/elementary.h"
 #include "sph/cosmology/background.h"
-#include "sph/elementary.h"
 #include "sph/gravity/setup.h"
-#include "sph/schemes/scheme.h"
+#include "sph/physics/scheme.h"
 
 #include <math.h>
 

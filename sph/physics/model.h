@@ -2,10 +2,10 @@
  * cosmology/clock.h. Any thread may read them. */
 #pragma once
 
+#include "sph/base/timeline.h"
 #include "sph/cosmology/clock.h"
 #include "sph/gravity/potential.h"
 #include "sph/params/params.h"
-#include "sph/physics/timeline.h"
 
 /* Scaled units, in the run's units. They bring lengths, masses and speeds near 1, so that floats
  * hold cgs values, and they are powers of two, so that scaling loses nothing. */

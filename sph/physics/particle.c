@@ -1,6 +1,6 @@
 #include "sph/physics/particle.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 #include "sph/gravity/external.h"
 #include "sph/gravity/softening.h"
 
@@ -22,7 +22,7 @@ static double density_unit(const struct model *model) {
   return model->setting.scales.mass / volume_of(model, model->setting.scales.length);
 }
 
-static void adopt_gas(const struct model *model, const struct gas_particle *gas,
+static void adopt_gas(const struct model *model, const struct plain_particle *gas,
                       struct particle *p) {
   const struct scales *scales = &model->setting.scales;
   double energy = gas->energy / (scales->velocity * scales->velocity) *
@@ -35,7 +35,7 @@ static void adopt_gas(const struct model *model, const struct gas_particle *gas,
   p->kernel_mass = p->mass * model->wanted_weight;
 }
 
-static void adopt_collisionless(const struct model *model, const struct gas_particle *gas,
+static void adopt_collisionless(const struct model *model, const struct plain_particle *gas,
                                 struct particle *p) {
   if (p->mass < FLT_MIN) {
     int exponent;
@@ -49,7 +49,7 @@ static void adopt_collisionless(const struct model *model, const struct gas_part
                                portable_pow(max_float(p->mass, FLT_MIN), 1.0 / 3));
 }
 
-struct particle particle_from_gas(const struct model *model, const struct gas_particle *gas) {
+struct particle particle_from_plain(const struct model *model, const struct plain_particle *gas) {
   const struct scales *scales = &model->setting.scales;
   struct particle p = {.id = gas->id,
                        .mass = (float)(gas->mass / scales->mass),
@@ -69,7 +69,7 @@ struct particle particle_from_gas(const struct model *model, const struct gas_pa
 }
 
 static void describe_gas(const struct model *model, const struct particle *p,
-                         struct interval elapsed, double scale_factor, struct gas_particle *gas) {
+                         struct interval elapsed, double scale_factor, struct plain_particle *gas) {
   const struct scales *scales = &model->setting.scales;
   const double energy_unit =
       scales->velocity * scales->velocity / model_energy_factor(model, scale_factor);
@@ -83,13 +83,13 @@ static void describe_gas(const struct model *model, const struct particle *p,
                      (scales->velocity / scales->length) / (scale_factor * scale_factor);
 }
 
-struct gas_particle particle_to_gas(const struct model *model, const struct particle *p,
-                                    tick_t time) {
+struct plain_particle particle_to_plain(const struct model *model, const struct particle *p,
+                                        tick_t time) {
   const struct scales *scales = &model->setting.scales;
   const double a = model_scale_factor(model, time), speed_unit = scales->velocity / a;
   const double acceleration_unit = speed_unit * (scales->velocity / scales->length) / (a * a);
   const struct interval elapsed = since_start(model, p, time);
-  struct gas_particle gas = {
+  struct plain_particle gas = {
       .id = p->id,
       .type = p->type,
       .mass =
@@ -110,7 +110,7 @@ struct gas_particle particle_to_gas(const struct model *model, const struct part
 
 /* What the particle's own acceleration, in floats, could not hold of a very weak gravity. */
 static void add_lost_pull(const struct model *model, const float *fields, tick_t time,
-                          struct gas_particle *gas) {
+                          struct plain_particle *gas) {
   const struct scales *scales = &model->setting.scales;
   const double a = model_scale_factor(model, time);
   const double unit = scales->velocity * scales->velocity / (scales->length * a * a * a);
@@ -122,7 +122,7 @@ static void add_lost_pull(const struct model *model, const float *fields, tick_t
 }
 
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
-                          tick_t time, struct gas_particle *gas) {
+                          tick_t time, struct plain_particle *gas) {
   if (has_external_field(model))
     gas->potential = gas->potential_energy = external_pull_on(model, gas, time).potential;
   if (!model->gravity.self)
@@ -145,7 +145,7 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
 }
 
 struct particle_text particle_describe(const struct model *model, const struct particle *p) {
-  const struct gas_particle gas = particle_to_gas(model, p, p->start);
+  const struct plain_particle gas = particle_to_plain(model, p, p->start);
   struct particle_text described;
   snprintf(described.text, sizeof described.text,
            "particle %" PRIu64 " at (%.9g, %.9g, %.9g), with velocity (%g, %g, %g), "

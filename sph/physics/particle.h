@@ -6,9 +6,9 @@
  * without taking a kick back, and a prediction is the same however often it is made. */
 #pragma once
 
-#include "sph/gas.h"
-#include "sph/memory.h"
-#include "sph/minmax.h"
+#include "sph/base/memory.h"
+#include "sph/base/minmax.h"
+#include "sph/base/plain_particle.h"
 #include "sph/physics/interval.h"
 
 #include <math.h>
@@ -122,13 +122,13 @@ static inline void particle_advance(const struct model *model, struct particle *
 double particle_density(const struct model *model, const struct particle *p, float support);
 
 /* Between the units of files and scaled ones. */
-struct particle particle_from_gas(const struct model *model, const struct gas_particle *gas);
-struct gas_particle particle_to_gas(const struct model *model, const struct particle *p,
-                                    tick_t time);
+struct particle particle_from_plain(const struct model *model, const struct plain_particle *gas);
+struct plain_particle particle_to_plain(const struct model *model, const struct particle *p,
+                                        tick_t time);
 
 /* Adds the potential and the softening. `fields` are the particle's. */
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
-                          tick_t time, struct gas_particle *gas);
+                          tick_t time, struct plain_particle *gas);
 
 /* The ID, position and state, for a message. */
 struct particle_text {

@@ -70,7 +70,7 @@ static float add_external_gravity(const struct model *model, struct particle *p)
   /* Without the closing kick, so that a further round finds the same. */
   struct particle coasting = *p;
   coasting.lag = 0;
-  const struct gas_particle gas = particle_to_gas(model, &coasting, p->start);
+  const struct plain_particle gas = particle_to_plain(model, &coasting, p->start);
   const struct pull pull = external_pull_on(model, &gas, p->start);
   for (size_t axis = 0; axis < model->setting.dimension; axis++)
     p->acceleration[axis] += (float)(a * pull.acceleration[axis] / (scales->velocity * per_time));

@@ -3,14 +3,14 @@
 #include <math.h>
 #include <string.h>
 
-static bool is_finite(const struct gas_particle *p) {
+static bool is_finite(const struct plain_particle *p) {
   return isfinite(p->position[0] + p->position[1] + p->position[2] + p->mass);
 }
 
 static void find_densest(const struct snapshot *snapshot, double centre[3]) {
   double most = -INFINITY;
   for (size_t i = 0; i < snapshot->count; i++) {
-    const struct gas_particle *p = &snapshot->particles[i];
+    const struct plain_particle *p = &snapshot->particles[i];
     if (is_finite(p) && p->density > most) {
       most = p->density;
       memcpy(centre, p->position, sizeof p->position);
@@ -23,7 +23,7 @@ static double circular_mean(const struct snapshot *snapshot, uint32_t axis) {
   const double per_length = 2 * M_PI / snapshot->box[axis];
   double sines = 0, cosines = 0;
   for (size_t i = 0; i < snapshot->count; i++) {
-    const struct gas_particle *p = &snapshot->particles[i];
+    const struct plain_particle *p = &snapshot->particles[i];
     if (is_finite(p)) {
       sines += p->mass * sin(per_length * p->position[axis]);
       cosines += p->mass * cos(per_length * p->position[axis]);
@@ -36,7 +36,7 @@ static double centre_of_mass(const struct snapshot *snapshot, uint32_t axis) {
   const double origin = snapshot->periodic ? circular_mean(snapshot, axis) : 0;
   double mass = 0, moment = 0;
   for (size_t i = 0; i < snapshot->count; i++) {
-    const struct gas_particle *p = &snapshot->particles[i];
+    const struct plain_particle *p = &snapshot->particles[i];
     const double offset = p->position[axis] - origin;
     if (is_finite(p)) {
       mass += p->mass;

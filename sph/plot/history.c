@@ -1,6 +1,6 @@
 #include "sph/plot/history.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The units in which the axes of a picture can be. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 struct length_unit {
   const char *name;

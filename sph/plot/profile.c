@@ -1,6 +1,6 @@
 #include "sph/plot/profile.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/plot/viewport.h"
 #include "sph/problems/score.h"
 
@@ -55,7 +55,7 @@ static struct scale choose_span(const struct profile *profile) {
 }
 
 static struct profile_point locate(const struct profile *profile,
-                                   const struct gas_particle *particle) {
+                                   const struct plain_particle *particle) {
   if (profile->solution)
     return solution_project(profile->solution, particle->position, particle->velocity);
   double offset[3], radius = 0, outward = 0;
@@ -108,7 +108,7 @@ static bool add_particles(const struct profile *profile, const struct quantity *
   struct plot_point sums[BINS] = {0};
   double counts[BINS] = {0};
   for (size_t i = 0; i < snapshot->count; i++) {
-    const struct gas_particle *particle = &snapshot->particles[i];
+    const struct plain_particle *particle = &snapshot->particles[i];
     const struct profile_point place = locate(profile, particle);
     const struct plot_point point = {
         place.coordinate,
@@ -146,8 +146,8 @@ static bool add_exact(const struct profile *profile, const struct quantity *quan
     const double fraction = ((double)i + 0.5) / EXACT_SAMPLES;
     const double x = profile->span.low + fraction * (profile->span.high - profile->span.low);
     const struct flow flow = solution_at(profile->solution, x);
-    const struct gas_particle gas = {.density = flow.density,
-                                     .energy = flow.pressure / ((gamma - 1) * flow.density)};
+    const struct plain_particle gas = {.density = flow.density,
+                                       .energy = flow.pressure / ((gamma - 1) * flow.density)};
     const struct plot_point point = {x, quantity->field == FIELD_VELOCITIES
                                             ? flow.velocity
                                             : quantity_value(quantity, &gas, profile->snapshot)};

@@ -72,7 +72,7 @@ static double to_physical(const struct quantity *quantity, const struct snapshot
              comoving_power(snapshot_fields[quantity->field].unit, snapshot->gamma));
 }
 
-double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
+double quantity_value(const struct quantity *quantity, const struct plain_particle *particle,
                       const struct snapshot *snapshot) {
   const double gamma = snapshot->gamma, speed = snapshot->units.velocity;
   const double factor = to_physical(quantity, snapshot);

@@ -23,5 +23,5 @@ bool quantity_check(const struct quantity *quantity, const struct snapshot *snap
                     struct error *error);
 
 /* With cosmology, the physical value. Velocities are peculiar. */
-double quantity_value(const struct quantity *quantity, const struct gas_particle *particle,
+double quantity_value(const struct quantity *quantity, const struct plain_particle *particle,
                       const struct snapshot *snapshot);

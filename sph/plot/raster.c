@@ -1,6 +1,6 @@
 #include "sph/plot/raster.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -126,7 +126,7 @@ static void deposit_images(struct painter *painter, struct splat splat, const do
     }
 }
 
-static void paint_particle(struct painter *painter, const struct gas_particle *particle) {
+static void paint_particle(struct painter *painter, const struct plain_particle *particle) {
   const struct snapshot *snapshot = painter->snapshot;
   const struct plot_request *request = painter->request;
   const double support = viewport_support(&painter->raster->viewport, snapshot, particle);

@@ -1,7 +1,7 @@
 /* Draws one snapshot, or a series. Only one is in memory at a time, so a series is read once to
  * find its common region, again for its range of values, and again to be drawn. */
+#include "sph/base/files.h"
 #include "sph/cell/box.h"
-#include "sph/files.h"
 #include "sph/plot/centre.h"
 #include "sph/plot/draw/figure.h"
 #include "sph/plot/map.h"

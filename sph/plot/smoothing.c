@@ -10,7 +10,7 @@ enum {
 };
 
 struct range {
-  struct gas_particle *items;
+  struct plain_particle *items;
   size_t count;
 };
 
@@ -19,22 +19,22 @@ struct neighbour {
 };
 
 struct search {
-  const struct gas_particle *centre;
+  const struct plain_particle *centre;
   double place[3]; /* of the image of it that is being searched around */
   uint32_t dimension;
   size_t wanted;
   struct neighbour nearest[SMOOTHING_NEIGHBOURS]; /* ascending */
 };
 
-static void swap(struct gas_particle *a, struct gas_particle *b) {
-  const struct gas_particle held = *a;
+static void swap(struct plain_particle *a, struct plain_particle *b) {
+  const struct plain_particle held = *a;
   *a = *b;
   *b = held;
 }
 
 /* Hoare's selection. */
 static void split_at_middle(struct range range, uint32_t axis) {
-  struct gas_particle *items = range.items;
+  struct plain_particle *items = range.items;
   const ptrdiff_t middle = (ptrdiff_t)(range.count / 2);
   for (ptrdiff_t low = 0, high = (ptrdiff_t)range.count - 1; low < high;) {
     const double pivot = items[middle].position[axis];
@@ -74,7 +74,7 @@ static double reach_squared(const struct search *search) {
   return search->nearest[search->wanted - 1].distance_squared;
 }
 
-static void consider(struct search *search, const struct gas_particle *other) {
+static void consider(struct search *search, const struct plain_particle *other) {
   double square = 0;
   for (uint32_t axis = 0; axis < search->dimension; axis++) {
     const double offset = other->position[axis] - search->place[axis];
@@ -94,7 +94,7 @@ static void descend(struct search *search, struct range range, uint32_t axis) {
       consider(search, &range.items[i]);
     return;
   }
-  const struct gas_particle *splitter = &range.items[range.count / 2];
+  const struct plain_particle *splitter = &range.items[range.count / 2];
   const double beyond = search->place[axis] - splitter->position[axis];
   const uint32_t next = next_axis(axis, search->dimension);
   descend(search, half(range, beyond > 0), next);
@@ -120,7 +120,7 @@ static void search_images(struct search *search, struct range tree,
   }
 }
 
-static void smooth(struct gas_particle *particle, struct range tree,
+static void smooth(struct plain_particle *particle, struct range tree,
                    const struct snapshot *snapshot) {
   struct search search = {.centre = particle,
                           .dimension = snapshot->dimension,
@@ -142,7 +142,7 @@ static void smooth(struct gas_particle *particle, struct range tree,
 /* Moves those of the type that have a place to the front of `rest`, and takes them off it. */
 static struct range take_type(struct range *rest, uint32_t type, const struct snapshot *snapshot) {
   struct range taken = {rest->items, 0};
-  for (struct gas_particle *p = rest->items; p < rest->items + rest->count; p++) {
+  for (struct plain_particle *p = rest->items; p < rest->items + rest->count; p++) {
     if (p->type != type || !isfinite(p->position[0] + p->position[1] + p->position[2]))
       continue;
     for (uint32_t axis = 0; snapshot->periodic && axis < snapshot->dimension; axis++)

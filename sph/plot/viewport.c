@@ -11,7 +11,7 @@ enum {
 static const double widest_support_in_boxes = 2;
 
 double viewport_support(const struct viewport *viewport, const struct snapshot *snapshot,
-                        const struct gas_particle *particle) {
+                        const struct plain_particle *particle) {
   double support = particle->smoothing_length * snapshot->kernel.shape.support_per_h;
   if (!(support > 0 && isfinite(support)))
     support = viewport->typical_support;
@@ -24,7 +24,7 @@ static void enclose_gas(struct viewport *viewport, const struct snapshot *snapsh
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
     double low = INFINITY, high = -INFINITY;
     for (size_t i = 0; i < snapshot->count; i++) {
-      const struct gas_particle *particle = &snapshot->particles[i];
+      const struct plain_particle *particle = &snapshot->particles[i];
       const double support = viewport_support(viewport, snapshot, particle);
       if (isfinite(particle->position[axis])) {
         low = fmin(low, particle->position[axis] - support);
@@ -96,7 +96,7 @@ struct viewport viewport_choose(const struct snapshot *snapshot,
 }
 
 double viewport_offset(const struct viewport *viewport, const struct snapshot *snapshot,
-                       const struct gas_particle *particle, uint32_t axis) {
+                       const struct plain_particle *particle, uint32_t axis) {
   if (axis >= snapshot->dimension)
     return 0;
   const double offset = particle->position[axis] - viewport->centre[axis];

@@ -14,11 +14,11 @@ struct viewport viewport_choose(const struct snapshot *snapshot,
 
 /* The support radius H with which to draw a particle. */
 double viewport_support(const struct viewport *viewport, const struct snapshot *snapshot,
-                        const struct gas_particle *particle);
+                        const struct plain_particle *particle);
 
 /* From the centre to the particle's nearest image. */
 double viewport_offset(const struct viewport *viewport, const struct snapshot *snapshot,
-                       const struct gas_particle *particle, uint32_t axis);
+                       const struct plain_particle *particle, uint32_t axis);
 
 /* Writes "SUBJECT, t = TIME", or the redshift, followed by the units unless they are all 1. */
 void viewport_title(char *title, size_t size, const char *subject, const struct snapshot *snapshot);

@@ -1,7 +1,7 @@
 /* The test problems, by name, and their exact solutions. Any thread may call these. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 

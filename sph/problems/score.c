@@ -44,7 +44,7 @@ static double distance(const double a[3], const double b[3]) {
               (a[2] - b[2]) * (a[2] - b[2]));
 }
 
-static struct totals sum_totals(const struct recipe *recipe, const struct gas_particle *gas,
+static struct totals sum_totals(const struct recipe *recipe, const struct plain_particle *gas,
                                 size_t count) {
   /* Each pair's energy is in the potentials of both. */
   const double potential_share = recipe->self_gravity ? 0.5 : recipe->external_gravity;
@@ -66,7 +66,7 @@ static double relative_error(double value, double right) {
   return fabs(value / right - 1);
 }
 
-static bool is_physical(const struct gas_particle *particle) {
+static bool is_physical(const struct plain_particle *particle) {
   const double sum = distance(particle->position, particle->velocity) + particle->mass +
                      particle->energy + particle->density + particle->smoothing_length +
                      particle->potential;
@@ -101,7 +101,7 @@ static void judge_contrast(struct score *score, const struct recipe *recipe,
 }
 
 static int compare_ids(const void *left, const void *right) {
-  const struct gas_particle *a = left, *b = right;
+  const struct plain_particle *a = left, *b = right;
   return (a->id > b->id) - (a->id < b->id);
 }
 
@@ -113,7 +113,7 @@ static bool judge_particles(struct score *score, struct snapshot *snapshot,
   qsort(first->particles, first->count, sizeof *first->particles, compare_ids);
   size_t i = 0, j = 0, matched = 0, unmoved = 0;
   while (i < snapshot->count && j < first->count) {
-    const struct gas_particle *now = &snapshot->particles[i], *then = &first->particles[j];
+    const struct plain_particle *now = &snapshot->particles[i], *then = &first->particles[j];
     if (now->id == then->id) {
       matched++;
       unmoved += distance(now->position, then->position) == 0;
@@ -185,7 +185,7 @@ static struct deviation measure_deviation(const struct solution *solution,
   struct flow sum = {0};
   double count = 0, overlap = 0, exact_square = 0;
   for (size_t i = 0; i < snapshot->count; i++) {
-    const struct gas_particle *particle = &snapshot->particles[i];
+    const struct plain_particle *particle = &snapshot->particles[i];
     const struct profile_point point =
         solution_project(solution, particle->position, particle->velocity);
     if (!(solution->low < point.coordinate && point.coordinate < solution->high))

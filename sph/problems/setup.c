@@ -1,4 +1,4 @@
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
 #include "sph/schemes/list.h"
 
@@ -39,10 +39,10 @@ bool lattice_add(struct setup *setup, const struct lattice *lattice, struct erro
   if (!ARRAY_RESERVE(&setup->gas, setup->gas.count + count, error))
     return false;
   for (size_t i = 0; i < count; i++) {
-    struct gas_particle particle = {.mass = mass / (double)count,
-                                    .density = lattice->density,
-                                    .energy = lattice->pressure /
-                                              ((setup->setting.gamma - 1) * lattice->density)};
+    struct plain_particle particle = {.mass = mass / (double)count,
+                                      .density = lattice->density,
+                                      .energy = lattice->pressure /
+                                                ((setup->setting.gamma - 1) * lattice->density)};
     size_t cell = i / per_cell;
     for (uint32_t axis = 0; axis < dimension; axis++) {
       const size_t cells = lattice->cells[axis];
@@ -125,7 +125,8 @@ static bool complete_request(struct setup_request *request, const struct problem
 }
 
 /* Adds what all problems have in common. */
-static void finish_particle(struct gas_particle *particle, const struct problem_setting *setting) {
+static void finish_particle(struct plain_particle *particle,
+                            const struct problem_setting *setting) {
   if (particle->type == GAS_TYPE)
     particle->smoothing_length =
         SETUP_ETA * pow(particle->mass / particle->density, 1.0 / setting->dimension);

@@ -1,7 +1,7 @@
 /* The initial state of a test problem, and the files that start a run from it. */
 #pragma once
 
-#include "sph/gas.h"
+#include "sph/base/plain_particle.h"
 #include "sph/params/params.h"
 #include "sph/problems/problem.h"
 
@@ -22,7 +22,7 @@ struct setup {
   struct unit_system units;
   char sections[512]; /* of the parameter file, for its gravity and cosmology */
   struct {
-    struct gas_particle *items; /* released by setup_free() */
+    struct plain_particle *items; /* released by setup_free() */
     size_t count, capacity;
   } gas;
 };

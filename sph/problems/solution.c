@@ -1,4 +1,4 @@
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
 
 #include <math.h>

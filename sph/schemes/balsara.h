@@ -1,7 +1,7 @@
 /* Balsara's switch: 1 in pure compression, and 0 in pure shear. */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/common.h"
 
 /* The Hubble flow's divergence, times H. */
 static inline float hubble_divergence(const struct active_particle *self) {

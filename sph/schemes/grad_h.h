@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sph/schemes/balsara.h"
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/common.h"
 
 /* The mass g, of which the grad-h factor against a neighbour is 1 - g / m_j. */
 static inline float grad_h_mass(const struct model *model, const struct density_sums *sums,

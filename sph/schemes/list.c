@@ -1,4 +1,6 @@
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/list.h"
+
+#include "sph/physics/scheme.h"
 
 #include <string.h>
 

@@ -13,6 +13,7 @@ enum scheme_kind {
 };
 
 extern const char *const scheme_names[SCHEME_KINDS];
+extern const struct scheme *const schemes[SCHEME_KINDS];
 
 /* SCHEME_KINDS if there is none. */
 enum scheme_kind scheme_named(const char *name);

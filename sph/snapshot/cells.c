@@ -1,6 +1,6 @@
 #include "sph/snapshot/cells.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/units.h"
 
 #include <math.h>

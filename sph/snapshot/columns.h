@@ -1,7 +1,7 @@
 /* The datasets that one snapshot has for one type of particle, and their values. */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/physics/scheme.h"
 #include "sph/snapshot/fields.h"
 #include "sph/snapshot/header.h"
 
@@ -39,7 +39,7 @@ void gas_dataset_names(const struct scheme *scheme, const char *names[static MOS
 /* Consecutive particles of one type. */
 struct gas_rows {
   uint32_t type;
-  const struct gas_particle *gas;
+  const struct plain_particle *gas;
   const float *fields; /* the scheme's for each, in scaled units; NULL if the header has no model */
   size_t count;
 };

@@ -1,6 +1,6 @@
 #include "sph/snapshot/compare.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <inttypes.h>
 #include <math.h>

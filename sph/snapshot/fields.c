@@ -1,22 +1,22 @@
 #include "sph/snapshot/fields.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 #include <math.h>
 #include <string.h>
 
-static double pressure(const struct gas_particle *particle, double gamma) {
+static double pressure(const struct plain_particle *particle, double gamma) {
   return (gamma - 1) * particle->density * particle->energy;
 }
 
-static double entropy(const struct gas_particle *particle, double gamma) {
+static double entropy(const struct plain_particle *particle, double gamma) {
   /* Initial conditions have no densities yet. */
   if (particle->density == 0)
     return 0;
   return (gamma - 1) * particle->energy * portable_pow(particle->density, 1 - gamma);
 }
 
-#define MEMBER(member) .offset = offsetof(struct gas_particle, member)
+#define MEMBER(member) .offset = offsetof(struct plain_particle, member)
 
 const struct field snapshot_fields[FIELD_COUNT] = {
     [FIELD_COORDINATES] = {.name = "Coordinates",
@@ -101,7 +101,7 @@ const struct field snapshot_fields[FIELD_COUNT] = {
                           .unit = {.length = 1, .scale = 1}},
 };
 
-double field_value(enum field_name field, const struct gas_particle *particle, uint32_t component,
+double field_value(enum field_name field, const struct plain_particle *particle, uint32_t component,
                    double gamma) {
   if (snapshot_fields[field].derive)
     return snapshot_fields[field].derive(particle, gamma);

@@ -1,8 +1,8 @@
 /* The particles' datasets. This table drives writing, reading, comparing and plotting. */
 #pragma once
 
-#include "sph/gas.h"
-#include "sph/unit.h"
+#include "sph/base/plain_particle.h"
+#include "sph/base/unit.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -25,7 +25,7 @@ enum field_name {
   FIELD_COUNT
 };
 
-/* What a snapshot holds beyond struct gas_particle. */
+/* What a snapshot holds beyond struct plain_particle. */
 struct derived_values {
   double pressure, entropy;
 };
@@ -35,8 +35,8 @@ struct field {
   const char *singular; /* the name in Gadget's files and in initial conditions, if it differs */
   const char *description;
   uint32_t width;
-  size_t offset; /* in struct gas_particle, or in struct derived_values if it is derived */
-  double (*derive)(const struct gas_particle *particle, double gamma);
+  size_t offset; /* in struct plain_particle, or in struct derived_values if it is derived */
+  double (*derive)(const struct plain_particle *particle, double gamma);
   bool derivative; /* written only with Snapshots:derivatives */
   bool of_gas;     /* and of no other type */
   bool of_gravity; /* written only with it, or for SWIFT's default scheme */
@@ -46,5 +46,5 @@ struct field {
 extern const struct field snapshot_fields[FIELD_COUNT];
 
 /* Of any field but the IDs, which a double cannot hold. */
-double field_value(enum field_name field, const struct gas_particle *particle, uint32_t component,
+double field_value(enum field_name field, const struct plain_particle *particle, uint32_t component,
                    double gamma);

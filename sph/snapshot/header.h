@@ -1,7 +1,7 @@
 /* What a snapshot is to hold, apart from the particles' values. */
 #pragma once
 
-#include "sph/gas.h"
+#include "sph/base/plain_particle.h"
 #include "sph/params/selection.h"
 #include "sph/physics/model.h"
 

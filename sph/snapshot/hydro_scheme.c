@@ -1,6 +1,6 @@
 #include "sph/snapshot/hydro_scheme.h"
 
-#include "sph/physics/timeline.h"
+#include "sph/base/timeline.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "sph/snapshot/ranges.h"
 
-#include "sph/files.h"
-#include "sph/memory.h"
+#include "sph/base/files.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/metadata.h"
 
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 #include "sph/snapshot/reader.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/expansion.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/metadata.h"
@@ -241,7 +241,7 @@ static void set_defaults(const struct portion *portion, struct snapshot *snapsho
   const double mass = header_entry(portion, "MassTable", 0);
   for (size_t i = portion->first; i < snapshot->count; i++)
     snapshot->particles[i] =
-        (struct gas_particle){.id = i + 1, .type = portion->type, .mass = mass};
+        (struct plain_particle){.id = i + 1, .type = portion->type, .mass = mass};
 }
 
 /* Gadget's snapshots, which have a redshift and name no code, hold H in place of h. */

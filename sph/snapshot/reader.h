@@ -2,9 +2,9 @@
  * or distributed, SWIFT's, or initial conditions in HDF5. One thread at a time. */
 #pragma once
 
-#include "sph/gas.h"
+#include "sph/base/plain_particle.h"
+#include "sph/base/temperature.h"
 #include "sph/params/params.h"
-#include "sph/physics/temperature.h"
 #include "sph/snapshot/fields.h"
 
 /* A dataset with one real number for each particle that is not among `snapshot_fields`, such as a
@@ -41,8 +41,8 @@ struct snapshot {
   bool has_units, has_density, has_derivatives;
   bool lacks[FIELD_COUNT]; /* for any of those types, as after an output selection */
   size_t count;
-  struct gas_particle *particles; /* in the file's order; released by snapshot_free() */
-  struct derived_values *derived; /* likewise; NULL unless asked for and in the file */
+  struct plain_particle *particles; /* in the file's order; released by snapshot_free() */
+  struct derived_values *derived;   /* likewise; NULL unless asked for and in the file */
   struct {
     struct further_field *items;
     size_t count, capacity;
@@ -50,7 +50,7 @@ struct snapshot {
 };
 
 /* A file that cannot be read is bad input. On failure there is nothing to free. With
- * cosmology, either layout gives the values that sph/gas.h describes. */
+ * cosmology, either layout gives the values that sph/base/plain_particle.h describes. */
 bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
                          struct error *error);
 /* Of all types. */

@@ -1,8 +1,8 @@
 /* From the run's units, and from scaled ones, to those of a snapshot. */
 #pragma once
 
+#include "sph/base/unit.h"
 #include "sph/snapshot/header.h"
-#include "sph/unit.h"
 
 struct unit_powers {
   double mass, length, time;

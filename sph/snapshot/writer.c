@@ -1,6 +1,6 @@
 #include "sph/snapshot/writer.h"
 
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/snapshot/cells.h"
 #include "sph/snapshot/metadata.h"
 
@@ -120,7 +120,7 @@ bool snapshot_append_rows(struct snapshot_writer *writer, struct gas_rows rows,
   return writer_check(&writer->hdf5, error);
 }
 
-bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *particles,
+bool snapshot_append(struct snapshot_writer *writer, const struct plain_particle *particles,
                      size_t count, struct error *error) {
   return snapshot_append_rows(writer, (struct gas_rows){GAS_TYPE, particles, NULL, count}, error);
 }

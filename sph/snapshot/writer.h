@@ -12,7 +12,7 @@ struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_h
 bool snapshot_append_rows(struct snapshot_writer *writer, struct gas_rows rows,
                           struct error *error);
 /* The same for gas, if the header has no model. */
-bool snapshot_append(struct snapshot_writer *writer, const struct gas_particle *particles,
+bool snapshot_append(struct snapshot_writer *writer, const struct plain_particle *particles,
                      size_t count, struct error *error);
 /* Both free the writer. Neither leaves a partial file behind. */
 bool snapshot_finish(struct snapshot_writer *writer, struct error *error);

@@ -1,6 +1,6 @@
 #include "sph/snapshot/xmf.h"
 
-#include "sph/files.h"
+#include "sph/base/files.h"
 #include "sph/snapshot/columns.h"
 #include "sph/snapshot/units.h"
 

@@ -1,7 +1,7 @@
 #include "actors/layout/lifecycle.h"
 #include "actors/monitor/observer.h"
 #include "actors/node/node.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "support/suite.h"
 
 #include <string.h>

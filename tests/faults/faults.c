@@ -2,7 +2,7 @@
  * does the real work and then spoils it, if the variable FAULT names one of its faults. */
 #include "actors/cell/cell_actor.h"
 #include "actors/coordinator/step.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "sph/cell/sort.h"
 
 #include <stdlib.h>

@@ -8,7 +8,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static void check_particle(const struct gas_particle *particle, const double box[3]) {
+static void check_particle(const struct plain_particle *particle, const double box[3]) {
   REQUIRE(particle->mass > 0 && particle->energy >= 0 && particle->smoothing_length >= 0);
   for (size_t axis = 0; axis < 3; axis++) {
     REQUIRE(particle->position[axis] >= 0 && particle->position[axis] < box[axis]);
@@ -19,7 +19,7 @@ static void check_particle(const struct gas_particle *particle, const double box
 static bool read_all(struct input *input, size_t size, struct error *error) {
   const struct input_header *header = input_header(input);
   REQUIRE(header->count > 0 && header->count <= size / (6 * sizeof(float)));
-  struct gas_particle *particles = calloc(header->count, sizeof *particles);
+  struct plain_particle *particles = calloc(header->count, sizeof *particles);
   REQUIRE(particles);
   const bool ok = input_read(input, 0, header->count, particles, error);
   for (size_t k = 0; ok && k < header->count; k++)

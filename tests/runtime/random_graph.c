@@ -1,6 +1,6 @@
 #include "random_graph.h"
 
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/sched/scheduler.h"
 
 #include <check.h>

@@ -1,5 +1,5 @@
 #include "runtime/actor/actor.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "support/suite.h"
 
 #include <pthread.h>

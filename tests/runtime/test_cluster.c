@@ -1,4 +1,4 @@
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/net/cluster.h"
 #include "runtime/net/spawn.h"
 #include "support/suite.h"

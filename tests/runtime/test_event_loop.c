@@ -1,4 +1,4 @@
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/loop.h"
 #include "support/suite.h"
 

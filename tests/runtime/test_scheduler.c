@@ -1,5 +1,5 @@
 #include "random_graph.h"
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/sched/scheduler.h"
 #include "support/suite.h"
 

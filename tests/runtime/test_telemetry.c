@@ -1,4 +1,4 @@
-#include "runtime/container.h"
+#include "runtime/base/container.h"
 #include "runtime/telemetry/client.h"
 #include "runtime/telemetry/server.h"
 #include "support/suite.h"

@@ -1,6 +1,6 @@
-#include "runtime/container.h"
+#include "runtime/base/clock.h"
+#include "runtime/base/container.h"
 #include "runtime/net/spawn.h"
-#include "runtime/sched/clock.h"
 #include "runtime/trace/timeline.h"
 #include "runtime/trace/trace.h"
 #include "support/suite.h"

@@ -1,7 +1,7 @@
 #include "cell_sample.h"
 
 #include "sph/domain/grid.h"
-#include "sph/schemes/scheme.h"
+#include "sph/physics/scheme.h"
 
 double random_between(uint64_t *seed, double low, double high) {
   *seed += 0x9E3779B97F4A7C15U;

@@ -68,17 +68,17 @@ static void write_particles(hid_t file, struct hdf5_sample sample) {
   static const struct {
     const char *name;
     size_t offset, columns;
-  } fields[] = {{"Coordinates", offsetof(struct gas_particle, position), 3},
-                {"Velocities", offsetof(struct gas_particle, velocity), 3},
-                {"Masses", offsetof(struct gas_particle, mass), 1},
-                {"InternalEnergy", offsetof(struct gas_particle, energy), 1},
-                {"SmoothingLength", offsetof(struct gas_particle, smoothing_length), 1}};
+  } fields[] = {{"Coordinates", offsetof(struct plain_particle, position), 3},
+                {"Velocities", offsetof(struct plain_particle, velocity), 3},
+                {"Masses", offsetof(struct plain_particle, mass), 1},
+                {"InternalEnergy", offsetof(struct plain_particle, energy), 1},
+                {"SmoothingLength", offsetof(struct plain_particle, smoothing_length), 1}};
   H5Gclose(H5Gcreate2(file, "PartType0", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
   double *values = calloc(3 * sample.count, sizeof *values);
   for (int field = 0; field < LENGTH(fields); field++) {
     const size_t columns = fields[field].columns;
     for (size_t k = 0; k < sample.count; k++) {
-      const struct gas_particle particle = sample_particle(sample.first + k);
+      const struct plain_particle particle = sample_particle(sample.first + k);
       memcpy(values + k * columns, (const char *)&particle + fields[field].offset,
              columns * sizeof *values);
     }

@@ -2,14 +2,14 @@
 
 #include <stdlib.h>
 
-struct gas_particle sample_particle(size_t index) {
+struct plain_particle sample_particle(size_t index) {
   const double k = (double)index;
-  return (struct gas_particle){.id = 100 + 3 * index,
-                               .position = {k / 4096, 1 + k / 8192, 7 - k / 8192},
-                               .velocity = {k, -k, 2},
-                               .mass = 0.5,
-                               .energy = 3 + k,
-                               .smoothing_length = 1 + k / 16};
+  return (struct plain_particle){.id = 100 + 3 * index,
+                                 .position = {k / 4096, 1 + k / 8192, 7 - k / 8192},
+                                 .velocity = {k, -k, 2},
+                                 .mass = 0.5,
+                                 .energy = 3 + k,
+                                 .smoothing_length = 1 + k / 16};
 }
 
 struct loaded load_input(const struct params *params) {
@@ -27,8 +27,8 @@ struct loaded load_input(const struct params *params) {
   return loaded;
 }
 
-static bool matches(const struct gas_particle *got, size_t index, struct expectation expected) {
-  const struct gas_particle wanted = sample_particle(index);
+static bool matches(const struct plain_particle *got, size_t index, struct expectation expected) {
+  const struct plain_particle wanted = sample_particle(index);
   const double h = wanted.smoothing_length / (expected.support ? 1.825742 : 1);
   bool same = got->id == (expected.numbered ? index + 1 : wanted.id) && got->mass == wanted.mass &&
               got->energy == (expected.energy > 0 ? expected.energy : wanted.energy) &&
@@ -57,7 +57,7 @@ void assert_sample(const struct params *params, struct expectation expected) {
 
 void assert_input_refused(const struct params *params, const char *message) {
   struct error error;
-  struct gas_particle particles[SAMPLE_COUNT];
+  struct plain_particle particles[SAMPLE_COUNT];
   struct input *input = input_open(params, NULL, &error);
   ck_assert(!input || !input_read(input, 0, SAMPLE_COUNT, particles, &error));
   input_close(input);

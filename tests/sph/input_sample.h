@@ -11,12 +11,12 @@ enum {
 };
 
 /* Every value is exact as a float. */
-struct gas_particle sample_particle(size_t index);
+struct plain_particle sample_particle(size_t index);
 
 struct loaded {
   struct input_header header;
   struct heard heard;
-  struct gas_particle *particles; /* the caller frees */
+  struct plain_particle *particles; /* the caller frees */
 };
 
 /* Reads all particles, in uneven pieces and the last piece first. */

@@ -3,7 +3,7 @@
 
 #include "sph/cell/codec.h"
 #include "sph/cell/extract.h"
-#include "sph/schemes/scheme.h"
+#include "sph/physics/scheme.h"
 
 #include <stdlib.h>
 #include <string.h>

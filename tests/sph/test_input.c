@@ -23,7 +23,7 @@ START_TEST(units_are_converted) {
   const struct loaded loaded =
       close_and_load(file, PARAMS_WITH("SPH:gamma:2", "InitialConditions:shift:[0, 0.5, 0]",
                                        "InitialConditions:smoothing_length_scaling:3"));
-  const struct gas_particle *first = loaded.particles;
+  const struct plain_particle *first = loaded.particles;
   ck_assert_double_eq(loaded.header.box[2], 2 * SAMPLE_BOX);
   ck_assert_double_eq(first->position[1], 2.5);
   ck_assert_double_eq(first->velocity[2], 8);
@@ -55,8 +55,8 @@ START_TEST(replicas_tile_the_dimensions_in_use) {
   ck_assert_uint_eq(loaded.header.count, (size_t)SAMPLE_COUNT << _i);
   ck_assert_double_eq(loaded.header.box[_i - 1], 2 * SAMPLE_BOX);
   for (size_t k = 0; k < loaded.header.count; k++) {
-    const struct gas_particle source = sample_particle(k % SAMPLE_COUNT),
-                              *got = &loaded.particles[k];
+    const struct plain_particle source = sample_particle(k % SAMPLE_COUNT),
+                                *got = &loaded.particles[k];
     ck_assert(k == 0 ? got->id == source.id : got->id > got[-1].id);
     for (int axis = 0; axis < 3; axis++) {
       const double offset = (k / SAMPLE_COUNT) >> axis & 1 ? SAMPLE_BOX : 0;

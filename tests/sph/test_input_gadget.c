@@ -69,9 +69,9 @@ static void put_block(struct image *image, const char *label, size_t offset, siz
     return;
   begin_block(image, label, size);
   for (size_t k = 0; k < gas + others; k++) {
-    const struct gas_particle particle = sample_particle(k < gas ? image->layout.first + k : 99);
+    const struct plain_particle particle = sample_particle(k < gas ? image->layout.first + k : 99);
     for (size_t column = 0; column < columns; column++)
-      if (offset == offsetof(struct gas_particle, id))
+      if (offset == offsetof(struct plain_particle, id))
         put(image, particle.id, width);
       else
         put_real(image, ((const double *)((const char *)&particle + offset))[column], width);
@@ -79,7 +79,7 @@ static void put_block(struct image *image, const char *label, size_t offset, siz
   put(image, size, 4);
 }
 
-#define AT(member) offsetof(struct gas_particle, member)
+#define AT(member) offsetof(struct plain_particle, member)
 
 static struct image draw(struct layout layout) {
   if (!layout.files)

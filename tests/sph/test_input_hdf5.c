@@ -90,7 +90,7 @@ START_TEST(a_set_is_found_by_any_of_its_names) {
 END_TEST
 
 static void write_snapshot(const struct params *params, uint32_t files) {
-  struct gas_particle particles[SAMPLE_COUNT];
+  struct plain_particle particles[SAMPLE_COUNT];
   for (size_t k = 0; k < SAMPLE_COUNT; k++) {
     particles[k] = sample_particle(k);
     particles[k].density = 1;
@@ -128,7 +128,7 @@ START_TEST(own_snapshots_are_input) {
   ck_assert_uint_eq(loaded.header.count, SAMPLE_COUNT);
   ck_assert(loaded.header.box[1] == SAMPLE_BOX && loaded.header.box[2] == 2 * SAMPLE_BOX);
   for (size_t k = 0; k < SAMPLE_COUNT; k++) {
-    const struct gas_particle wanted = sample_particle(k), *got = &loaded.particles[k];
+    const struct plain_particle wanted = sample_particle(k), *got = &loaded.particles[k];
     ck_assert(got->id == wanted.id && got->energy == wanted.energy && got->mass == wanted.mass);
     ck_assert(got->position[0] == wanted.position[0] && got->velocity[1] == wanted.velocity[1]);
     ck_assert_double_eq_tol(got->smoothing_length, wanted.smoothing_length, 1e-6);

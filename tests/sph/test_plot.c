@@ -19,8 +19,8 @@ enum {
 static const struct plot_request whole = {
     .axis = 2, .centre = {NAN, NAN, NAN}, .pixels = 100, .range = {SCALE_AUTOMATIC, NAN, NAN}};
 
-static struct snapshot snapshot_of(struct gas_particle *particles, size_t count, uint32_t dimension,
-                                   enum kernel_kind kind) {
+static struct snapshot snapshot_of(struct plain_particle *particles, size_t count,
+                                   uint32_t dimension, enum kernel_kind kind) {
   struct snapshot snapshot = {.box = {2, 1, 1},
                               .dimension = dimension,
                               .periodic = true,
@@ -53,7 +53,7 @@ static double projected_mass(const struct snapshot *snapshot, const struct plot_
  * across an edge and a corner. */
 START_TEST(a_projection_holds_the_mass) {
   const double places[][3] = {{1.013, 0.507, 0.3}, {0, 0.4, 0}, {1.9999, 0.0001, 0.9999}};
-  struct gas_particle particle = {.mass = 3e40};
+  struct plain_particle particle = {.mass = 3e40};
   struct snapshot snapshot = snapshot_of(&particle, 1, _i % 2 ? 2 : 3, (enum kernel_kind)(_i / 2));
   struct plot_request request = whole;
   for (uint32_t trial = 0; trial < 3 * 2 * 20; trial++) {
@@ -67,21 +67,21 @@ START_TEST(a_projection_holds_the_mass) {
 }
 
 /* Density 500 in a box of 2 by 1 by 1, with a velocity that grows along y. */
-static void fill_lattice(struct gas_particle particles[COUNT]) {
+static void fill_lattice(struct plain_particle particles[COUNT]) {
   for (size_t i = 0; i < COUNT; i++) {
     const size_t site[3] = {i % SIDE, i / SIDE % SIDE, i / SIDE / SIDE};
     const double y = ((double)site[1] + 0.5) / SIDE;
-    particles[i] =
-        (struct gas_particle){.position = {2.0 * (double)site[0] / SIDE, y, (double)site[2] / SIDE},
-                              .velocity = {y},
-                              .mass = 1,
-                              .density = 500,
-                              .smoothing_length = 0.2};
+    particles[i] = (struct plain_particle){
+        .position = {2.0 * (double)site[0] / SIDE, y, (double)site[2] / SIDE},
+        .velocity = {y},
+        .mass = 1,
+        .density = 500,
+        .smoothing_length = 0.2};
   }
 }
 
 START_TEST(uniform_gas_is_uniform_up_to_the_periodic_edges) {
-  struct gas_particle particles[COUNT];
+  struct plain_particle particles[COUNT];
   fill_lattice(particles);
   const struct snapshot snapshot = snapshot_of(particles, COUNT, 3, KERNEL_CUBIC_SPLINE);
   struct plot_request request = whole;
@@ -94,7 +94,7 @@ START_TEST(uniform_gas_is_uniform_up_to_the_periodic_edges) {
 }
 
 START_TEST(a_mean_is_drawn_where_its_gas_is) {
-  struct gas_particle particles[COUNT];
+  struct plain_particle particles[COUNT];
   fill_lattice(particles);
   const struct snapshot snapshot = snapshot_of(particles, COUNT, 3, KERNEL_CUBIC_SPLINE);
   struct plot_request request = whole;
@@ -110,7 +110,7 @@ START_TEST(a_mean_is_drawn_where_its_gas_is) {
 }
 
 START_TEST(a_profile_has_the_particles_and_their_mean) {
-  struct gas_particle particles[COUNT];
+  struct plain_particle particles[COUNT];
   fill_lattice(particles);
   const struct snapshot snapshot = snapshot_of(particles, COUNT, 3, KERNEL_CUBIC_SPLINE);
   struct plot_request request = whole;
@@ -129,7 +129,7 @@ START_TEST(a_profile_has_the_particles_and_their_mean) {
 }
 
 START_TEST(the_exact_curve_is_the_shock_tube) {
-  struct gas_particle particle = {.position = {1}, .mass = 1, .density = 1, .energy = 1};
+  struct plain_particle particle = {.position = {1}, .mass = 1, .density = 1, .energy = 1};
   struct snapshot snapshot = snapshot_of(&particle, 1, 1, KERNEL_CUBIC_SPLINE);
   snapshot.time = 0.1;
   struct error error = {0};
@@ -173,7 +173,7 @@ START_TEST(a_colour_map_brightens_evenly) {
 START_TEST(temperature_follows_the_phase_of_the_gas) {
   const double per_kelvin = 1.5 * 1.380649e-16 / 1.67262192e-24 / 1e10;
   const double energies[] = {100, 1.5e4, 2e6}, temperatures[] = {100, 1e4, 1e6};
-  struct gas_particle particle = {.energy = energies[_i] * per_kelvin};
+  struct plain_particle particle = {.energy = energies[_i] * per_kelvin};
   struct snapshot snapshot = snapshot_of(&particle, 1, 3, KERNEL_CUBIC_SPLINE);
   snapshot.units.velocity = 1e5;
   snapshot.composition = (struct composition){1, 1e4};
@@ -183,8 +183,8 @@ START_TEST(temperature_follows_the_phase_of_the_gas) {
 }
 
 START_TEST(the_centre_of_mass_is_found_across_a_periodic_face) {
-  struct gas_particle particles[] = {{.position = {1.9, 0.5, 0.1}, .mass = 1},
-                                     {.position = {0.3, 0.5, 0.3}, .mass = 3}};
+  struct plain_particle particles[] = {{.position = {1.9, 0.5, 0.1}, .mass = 1},
+                                       {.position = {0.3, 0.5, 0.3}, .mass = 3}};
   struct snapshot snapshot = snapshot_of(particles, 2, 3, KERNEL_CUBIC_SPLINE);
   snapshot.periodic = _i;
   double centre[3];
@@ -209,10 +209,10 @@ START_TEST(ticks_are_distinct_and_on_the_axis) {
   }
 }
 
-static size_t count_within(const struct snapshot *snapshot, const struct gas_particle *centre,
+static size_t count_within(const struct snapshot *snapshot, const struct plain_particle *centre,
                            double radius) {
   size_t count = 0;
-  for (const struct gas_particle *p = snapshot->particles; p < snapshot->particles + COUNT; p++) {
+  for (const struct plain_particle *p = snapshot->particles; p < snapshot->particles + COUNT; p++) {
     double distance = 0;
     for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
       const double offset = p->position[axis] - centre->position[axis];
@@ -225,18 +225,18 @@ static size_t count_within(const struct snapshot *snapshot, const struct gas_par
 }
 
 START_TEST(a_collisionless_kernel_reaches_its_neighbours) {
-  static struct gas_particle particles[COUNT];
+  static struct plain_particle particles[COUNT];
   struct snapshot snapshot = snapshot_of(particles, COUNT, _i / 2 ? 2 : 3, KERNEL_CUBIC_SPLINE);
   snapshot.periodic = _i % 2;
   uint64_t random = 3;
   for (size_t i = 0; i < COUNT; i++) {
-    particles[i] = (struct gas_particle){.type = i % 2 ? 1 : 4, .mass = 4.0 / COUNT};
+    particles[i] = (struct plain_particle){.type = i % 2 ? 1 : 4, .mass = 4.0 / COUNT};
     for (uint32_t axis = 0; axis < snapshot.dimension; axis++)
       particles[i].position[axis] = snapshot.box[axis] * draw_uniform(&random);
   }
   smooth_collisionless(&snapshot);
   double mean = 0;
-  for (const struct gas_particle *p = particles; p < particles + COUNT; p++) {
+  for (const struct plain_particle *p = particles; p < particles + COUNT; p++) {
     const double support = p->smoothing_length * snapshot.kernel.shape.support_per_h;
     ck_assert_uint_eq(count_within(&snapshot, p, support * (1 + 1e-9)), SMOOTHING_NEIGHBOURS);
     mean += p->density / COUNT;
@@ -247,7 +247,7 @@ START_TEST(a_collisionless_kernel_reaches_its_neighbours) {
 END_TEST
 
 START_TEST(a_comoving_snapshot_gives_physical_values) {
-  struct gas_particle particle = {
+  struct plain_particle particle = {
       .position = {1, 0.5, 0.5}, .mass = 3, .density = 5, .energy = 7, .smoothing_length = 0.1};
   struct snapshot snapshot = snapshot_of(&particle, 1, 3, KERNEL_CUBIC_SPLINE);
   snapshot.comoving = true;

@@ -81,7 +81,7 @@ START_TEST(solution_starts_from_the_setup) {
   struct setup setup = make(names[_i], (struct setup_request){.particles = 500});
   struct solution *solution = solve(&setup, 0);
   for (size_t i = 0; i < setup.gas.count; i++) {
-    const struct gas_particle *gas = &setup.gas.items[i];
+    const struct plain_particle *gas = &setup.gas.items[i];
     const struct profile_point point = solution_project(solution, gas->position, gas->velocity);
     const struct flow exact = solution_at(solution, point.coordinate);
     ck_assert_double_eq_tol(gas->density, exact.density, 1e-12);
@@ -128,7 +128,7 @@ START_TEST(blast_starts_in_the_middle_and_flies) {
   size_t hot = 0;
   double energy = 0, middle = 0, centre[3];
   for (size_t i = 0; i < setup.gas.count; i++) {
-    const struct gas_particle *gas = &setup.gas.items[i];
+    const struct plain_particle *gas = &setup.gas.items[i];
     hot += gas->energy > 1;
     energy += gas->mass * gas->energy;
     middle += gas->mass * gas->energy * gas->position[1];
@@ -184,7 +184,7 @@ START_TEST(one_spoilt_particle_fails) {
   const struct setup_request request = {.particles = 1000};
   struct setup start = make("box", request), end = make("box", request);
   struct snapshot first = unevolved(&start);
-  struct gas_particle *gas = end.gas.items;
+  struct plain_particle *gas = end.gas.items;
   gas->position[0] += 0.01;
   ck_assert(passes(end.problem, unevolved(&end), &first));
   const struct {
@@ -194,7 +194,7 @@ START_TEST(one_spoilt_particle_fails) {
                 {&gas->energy, -1},       {&gas->energy, 20},
                 {&gas->mass, 2e-3}};
   for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
-    const struct gas_particle saved = *gas;
+    const struct plain_particle saved = *gas;
     *faults[i].field = faults[i].value;
     ck_assert_msg(!passes(end.problem, unevolved(&end), &first), "fault %zu", i);
     *gas = saved;

@@ -36,23 +36,23 @@ struct sample {
   struct params params;
   struct snapshot_cell cells[CELLS];
   struct snapshot_header header;
-  struct gas_particle particles[COUNT];
+  struct plain_particle particles[COUNT];
   struct error error;
 };
 
 /* Masses and densities are beyond the range of a float, and IDs beyond that of a double. */
-static struct gas_particle particle_number(uint32_t i) {
+static struct plain_particle particle_number(uint32_t i) {
   const double x = (i + 0.5) / COUNT;
-  return (struct gas_particle){.id = ((uint64_t)1 << 62) + i,
-                               .position = {3 * x, 2 * x * x, 1 - x},
-                               .velocity = {sin(i), cos(i), -x},
-                               .mass = 1e45 * (1 + x),
-                               .energy = 2 + x,
-                               .smoothing_length = 0.1 + x / 7,
-                               .density = 1e-50 * (1 + x),
-                               .acceleration = {x, 2 * x, 3 * x},
-                               .energy_rate = -x,
-                               .time_step = x / 64};
+  return (struct plain_particle){.id = ((uint64_t)1 << 62) + i,
+                                 .position = {3 * x, 2 * x * x, 1 - x},
+                                 .velocity = {sin(i), cos(i), -x},
+                                 .mass = 1e45 * (1 + x),
+                                 .energy = 2 + x,
+                                 .smoothing_length = 0.1 + x / 7,
+                                 .density = 1e-50 * (1 + x),
+                                 .acceleration = {x, 2 * x, 3 * x},
+                                 .energy_rate = -x,
+                                 .time_step = x / 64};
 }
 
 /* With several files, the middle one has no particles. */
@@ -100,7 +100,7 @@ static bool write_file(struct sample *sample, const char *path, uint32_t file, s
   struct snapshot_writer *writer = snapshot_begin(path, &sample->header, file, &sample->error);
   if (!writer)
     return false;
-  const struct gas_particle *first = sample->particles;
+  const struct plain_particle *first = sample->particles;
   for (size_t i = 0; i < CELLS; first += sample->cells[i++].count[0]) {
     const size_t count = sample->cells[i].file == file ? sample->cells[i].count[0] : 0;
     for (size_t done = 0; done < count; done += piece)
@@ -139,8 +139,8 @@ static void check_contents(struct sample *sample, const char *path) {
   ck_assert(snapshot.kernel.kind == KERNEL_WENDLAND_C2 && snapshot.has_derivatives);
   size_t wrong = 0;
   for (size_t i = 0; i < COUNT; i++) {
-    const struct gas_particle *written = &sample->particles[i];
-    struct gas_particle read = snapshot.particles[i];
+    const struct plain_particle *written = &sample->particles[i];
+    struct plain_particle read = snapshot.particles[i];
     const double pressure = 0.4 * written->density * written->energy;
     wrong += !(fabs(snapshot.derived[i].pressure / pressure - 1) < 1e-14);
     wrong += !(fabs(snapshot.derived[i].entropy * pow(read.density, 1.4) / pressure - 1) < 1e-13);
@@ -158,7 +158,7 @@ static void check_valid_as_input(struct sample *sample) {
   struct input *input = input_open(&sample->params, NULL, &sample->error);
   ck_assert_msg(input, "%s", sample->error.message);
   ck_assert(input_header(input)->count == COUNT && input_header(input)->box[2] == 1);
-  struct gas_particle last;
+  struct plain_particle last;
   ck_assert_msg(input_read(input, COUNT - 1, 1, &last, &sample->error), "%s",
                 sample->error.message);
   ck_assert_double_eq(last.mass, sample->particles[COUNT - 1].mass);

@@ -2,7 +2,7 @@
 
 #include <check.h>
 
-/* A deprecated macro of Check, whose name sph/error.h uses. */
+/* A deprecated macro of Check, whose name sph/base/error.h uses. */
 #undef fail
 
 /* Each test file defines this, and adds its tests to `tests`. */

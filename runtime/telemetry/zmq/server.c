@@ -1,6 +1,6 @@
 #include "runtime/telemetry/server.h"
 
-#include "runtime/descriptors.h"
+#include "runtime/base/descriptors.h"
 #include "runtime/telemetry/zmq/binding.h"
 #include "runtime/telemetry/zmq/frames.h"
 

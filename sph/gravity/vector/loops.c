@@ -48,15 +48,15 @@ SPECIALISED void prefetch_next(const struct node_record *records, const struct o
 }
 
 /* multipole.h has the rule. */
-static void sort(const struct node_record *records, const struct node_record *sink, float least_gap,
-                 struct offsets *candidates, const struct sorting *sorting) {
+static void sort(const struct node_record *records, const struct node_record *target,
+                 float least_gap, struct offsets *candidates, const struct sorting *sorting) {
   struct offsets *const lists[] = {sorting->far, sorting->near, sorting->opened, sorting->kept};
   uint32_t *ends[4];
   for (size_t k = 0; k < 4; k++)
     ends[k] = lists[k]->items + lists[k]->count;
-  const struct node_record own = *sink;
-  const uint32_t sink_is_leaf = signbit(own.size) ? UINT32_MAX : 0;
-  const vec own_split = splat(own.reach * (sink_is_leaf ? 0.5F : 1));
+  const struct node_record own = *target;
+  const uint32_t target_is_leaf = signbit(own.size) ? UINT32_MAX : 0;
+  const vec own_split = splat(own.reach * (target_is_leaf ? 0.5F : 1));
   pad(candidates);
   for (size_t k = 0, count = candidates->count; k < count; k += LANES) {
     const uint32_t *offsets = candidates->items + k;
@@ -70,12 +70,12 @@ static void sort(const struct node_record *records, const struct node_record *si
         between(splat3(own.high), splat3(own.low), vec3_of(high), vec3_of(low));
     const vec distance = vec_sqrt(dot(apart, apart)), per_distance = 1 / distance;
     const vec gap = distance - (reach + own.reach);
-    const vec on_sink = multiply_add(about[3] * BLUR_WEIGHT, per_distance,
-                                     cube((vec_abs(size) + own.reach) * per_distance));
+    const vec on_target = multiply_add(about[3] * BLUR_WEIGHT, per_distance,
+                                       cube((vec_abs(size) + own.reach) * per_distance));
     const vec on_source = cube((reach + fabsf(own.size)) * per_distance);
     const vec least = vec_max(vec_max(about[2], splat(own.softening)), distance * least_gap);
     const uint32_t far =
-        lanes_negative((gap > least) & (on_sink * mass * per_distance <= own.tolerance * gap) &
+        lanes_negative((gap > least) & (on_target * mass * per_distance <= own.tolerance * gap) &
                        (on_source * own.mass * per_distance <= tolerance * gap));
 
     const vec_bits is_leaf = (vec_bits)size < 0;
@@ -85,7 +85,7 @@ static void sort(const struct node_record *records, const struct node_record *si
     const uint32_t larger =
         lanes_negative((split > own_split) | ((split == own_split) & (direction >= 0)));
     const uint32_t present = (1U << (count - k < LANES ? count - k : LANES)) - 1;
-    const uint32_t rest = present & ~far, near = rest & sink_is_leaf & lanes_negative(is_leaf);
+    const uint32_t rest = present & ~far, near = rest & target_is_leaf & lanes_negative(is_leaf);
     const vec entries = load(offsets);
     ends[0] = append_lanes(ends[0], entries, present & far);
     ends[1] = append_lanes(ends[1], entries, near);
@@ -127,7 +127,7 @@ SPECIALISED void derivatives_at(struct vec3 unit, vec d[ORDER + 1][ORDER + 1][3]
 }
 
 SPECIALISED void add_sources(const struct node_record *records, const uint32_t *offsets,
-                             size_t count, const struct node_record *sink, float scale,
+                             size_t count, const struct node_record *target, float scale,
                              float *sums) {
   static const float lane_numbers[GRAVITY_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                     8, 9, 10, 11, 12, 13, 14, 15};
@@ -135,7 +135,7 @@ SPECIALISED void add_sources(const struct node_record *records, const uint32_t *
   load_columns(records, offsets, 0, high);
   load_columns(records, offsets, 4, low);
   const struct vec3 apart =
-      between(splat3(sink->high), splat3(sink->low), vec3_of(high), vec3_of(low));
+      between(splat3(target->high), splat3(target->low), vec3_of(high), vec3_of(low));
   const vec per_distance = 1 / vec_sqrt(dot(apart, apart));
   UNROLLED
   for (size_t first = 0; first < 1 + MOMENTS; first += 4)
@@ -143,10 +143,10 @@ SPECIALISED void add_sources(const struct node_record *records, const uint32_t *
                  shape + first);
 
   vec of_source[ORDER] = {splat(1)},
-      of_sink[ORDER + 1] = {only_where(load(lane_numbers) < (float)count, low[3] * per_distance)};
+      of_target[ORDER + 1] = {only_where(load(lane_numbers) < (float)count, low[3] * per_distance)};
   UNROLLED
   for (int n = 1; n <= ORDER; n++) {
-    of_sink[n] = of_sink[n - 1] * (scale * per_distance);
+    of_target[n] = of_target[n - 1] * (scale * per_distance);
     if (n < ORDER)
       of_source[n] = of_source[n - 1] * -(shape[0] * per_distance);
   }
@@ -167,13 +167,13 @@ SPECIALISED void add_sources(const struct node_record *records, const uint32_t *
         sum = multiply_add(moments[m], d[own.x + term.x][own.y + term.y][own.z + term.z], sum);
     }
     float *total = sums + (size_t)k * GRAVITY_LANES;
-    store(total, multiply_add(sum, of_sink[order_of(own)], load(total)));
+    store(total, multiply_add(sum, of_target[order_of(own)], load(total)));
   }
 }
 
 typedef float quad __attribute__((vector_size(16)));
 
-static void add_far(const struct node_record *records, const struct node_record *sink,
+static void add_far(const struct node_record *records, const struct node_record *target,
                     struct offsets *far, struct local *local) {
   union {
     _Alignas(64) float lanes[LOCAL_TERMS * GRAVITY_LANES];
@@ -182,7 +182,7 @@ static void add_far(const struct node_record *records, const struct node_record 
   pad(far);
   for (size_t k = 0; k < far->count; k += LANES) {
     prefetch_next(records, far, k, sizeof *records / 64);
-    add_sources(records, far->items + k, far->count - k, sink, local->scale,
+    add_sources(records, far->items + k, far->count - k, target, local->scale,
                 sums.lanes + k % GRAVITY_LANES);
   }
   for (size_t k = 0; k < LOCAL_TERMS; k++) {
@@ -195,12 +195,12 @@ static inline struct vec3 load3(const float rows[3][GRAVITY_LANES], size_t first
   return (struct vec3){load(rows[0] + first), load(rows[1] + first), load(rows[2] + first)};
 }
 
-static inline void add_to_sinks(struct sink_points *sinks, size_t first, struct vec3 pull,
-                                vec depth) {
-  store(sinks->pull[0] + first, load(sinks->pull[0] + first) + pull.x);
-  store(sinks->pull[1] + first, load(sinks->pull[1] + first) + pull.y);
-  store(sinks->pull[2] + first, load(sinks->pull[2] + first) + pull.z);
-  store(sinks->depth + first, load(sinks->depth + first) + depth);
+static inline void add_to_targets(struct target_points *targets, size_t first, struct vec3 pull,
+                                  vec depth) {
+  store(targets->pull[0] + first, load(targets->pull[0] + first) + pull.x);
+  store(targets->pull[1] + first, load(targets->pull[1] + first) + pull.y);
+  store(targets->pull[2] + first, load(targets->pull[2] + first) + pull.z);
+  store(targets->depth + first, load(targets->depth + first) + depth);
 }
 
 /* What stands for m / r and m / r^3. */
@@ -230,27 +230,27 @@ static inline struct law softened(vec squared, vec mass, vec support) {
                       choose(inside, pull, splat(1)) * (at_length * (per_length * per_length))};
 }
 
-/* The point as seen from the sinks. Those that are very close get it from the whole positions. */
+/* The point as seen from the targets. Those that are very close get it from the whole positions. */
 static inline struct vec3 refined(struct vec3 apart, vec_bits is_close,
-                                  const struct point_record *point, const struct sink_points *sinks,
-                                  size_t first) {
+                                  const struct point_record *point,
+                                  const struct target_points *targets, size_t first) {
   const struct vec3 exact = between(splat3(point->high), splat3(point->low),
-                                    load3(sinks->high, first), load3(sinks->low, first));
+                                    load3(targets->high, first), load3(targets->low, first));
   return (struct vec3){choose(is_close, exact.x, apart.x), choose(is_close, exact.y, apart.y),
                        choose(is_close, exact.z, apart.z)};
 }
 
 /* Its branches only save time: no lane's result depends on another's. */
 static inline void add_bunch(const struct node_record *source, const struct point_record *points,
-                             const struct node_record *sink, struct sink_points *sinks,
+                             const struct node_record *target, struct target_points *targets,
                              size_t first) {
-  const struct sink_points *own = sinks;
+  const struct target_points *own = targets;
   const struct vec3 centre =
-      between(splat3(source->high), splat3(source->low), splat3(sink->high), splat3(sink->low));
+      between(splat3(source->high), splat3(source->low), splat3(target->high), splat3(target->low));
   const struct vec3 position = difference(load3(own->offset, first), centre);
   /* Below this, offsets from the centres are too coarse. A lone point has none. */
-  const float coarse = source->node ? 4e-3F * (sink->reach + source->reach) : INFINITY;
-  const float limit = max_float(coarse, 1.001F * max_float(sink->softening, source->softening));
+  const float coarse = source->node ? 4e-3F * (target->reach + source->reach) : INFINITY;
+  const float limit = max_float(coarse, 1.001F * max_float(target->softening, source->softening));
   struct vec3 pull = {splat(0), splat(0), splat(0)};
   vec depth = splat(0);
   const struct point_record *point = points + source->first_point;
@@ -271,26 +271,26 @@ static inline void add_bunch(const struct node_record *source, const struct poin
     depth += law.depth;
     pull = add_scaled(pull, apart, law.pull);
   }
-  add_to_sinks(sinks, first, pull, depth);
+  add_to_targets(targets, first, pull, depth);
 }
 
 static void add_near(const struct node_record *records, const struct point_record *points,
-                     const struct offsets *near, const struct node_record *sink,
-                     struct sink_points *sinks) {
+                     const struct offsets *near, const struct node_record *target,
+                     struct target_points *targets) {
   for (size_t k = 0; k < near->count; k++) {
     const struct node_record *source =
         (const struct node_record *)((const float *)records + near->items[k]);
-    for (size_t first = 0; first < sinks->count; first += LANES)
-      add_bunch(source, points, sink, sinks, first);
+    for (size_t first = 0; first < targets->count; first += LANES)
+      add_bunch(source, points, target, targets, first);
   }
 }
 
-static void add_local(const struct local *local, struct sink_points *sinks) {
+static void add_local(const struct local *local, struct target_points *targets) {
   struct tensor d;
   local_expand(local, &d);
   const float per_scale = 1 / local->scale;
-  for (size_t first = 0; first < sinks->count; first += LANES) {
-    const struct vec3 apart = load3((const float(*)[GRAVITY_LANES])sinks->offset, first);
+  for (size_t first = 0; first < targets->count; first += LANES) {
+    const struct vec3 apart = load3((const float(*)[GRAVITY_LANES])targets->offset, first);
     vec weights[3][ORDER + 1] = {{splat(1), apart.x * per_scale},
                                  {splat(1), apart.y * per_scale},
                                  {splat(1), apart.z * per_scale}};
@@ -309,9 +309,9 @@ static void add_local(const struct local *local, struct sink_points *sinks) {
                                          splat(d.at[x][y][z + 1])},
                            weight);
     }
-    add_to_sinks(sinks, first,
-                 add_scaled(scaled(slope, splat(per_scale)), apart, splat(2 * local->curvature)),
-                 depth);
+    add_to_targets(targets, first,
+                   add_scaled(scaled(slope, splat(per_scale)), apart, splat(2 * local->curvature)),
+                   depth);
   }
 }
 

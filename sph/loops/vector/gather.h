@@ -1,8 +1,8 @@
 /* Turning sources into records, and records into bunches, written once for every path. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/loops/vector/math.h"
-#include "sph/memory.h"
 
 typedef double four_doubles __attribute__((vector_size(32)));
 typedef float four_floats __attribute__((vector_size(16)));

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 /* sRGB, each from 0 to 1. */
 struct colour {

@@ -26,7 +26,7 @@ static void judge(struct score *score, const struct snapshot *snapshot,
                   const struct snapshot *first) {
   size_t losers = 0;
   for (size_t i = 0; i < snapshot->count; i++) {
-    const struct gas_particle *now = &snapshot->particles[i];
+    const struct plain_particle *now = &snapshot->particles[i];
     const double thinning = (first ? first->particles[i].density : DENSITY) / now->density;
     losers += now->energy * pow(thinning, snapshot->gamma - 1) < 0.9 * ENERGY;
   }

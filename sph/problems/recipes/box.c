@@ -8,7 +8,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     return false;
   uint64_t random = request->seed;
   for (size_t i = 0; i < setup->gas.count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->gas.items[i];
     for (uint32_t axis = 0; axis < request->dimension; axis++) {
       particle->position[axis] += 0.4 * (draw_uniform(&random) - 0.5) / (double)side;
       particle->velocity[axis] = box_recipe.velocity_scatter * draw_normal(&random);

@@ -1,6 +1,6 @@
 /* Hernquist haloes in a uniform background that holds a quarter of the mass. There is no gravity:
  * the run ends while their cusps are still dense. */
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
 
 #include <math.h>
@@ -74,7 +74,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   struct halo haloes[HALOES];
   place_haloes(haloes, &random);
   for (size_t i = 0; i < count; i++) {
-    struct gas_particle particle = {.mass = 1 / (double)count, .energy = 1 / (request->gamma - 1)};
+    struct plain_particle particle = {.mass = 1 / (double)count,
+                                      .energy = 1 / (request->gamma - 1)};
     draw_position(haloes, &random, particle.position);
     particle.density = density_at(haloes, particle.position);
     for (uint32_t axis = 0; axis < 3; axis++)

@@ -13,7 +13,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     return false;
   const size_t count = setup->gas.count;
   for (size_t i = 0; i < count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->gas.items[i];
     double offset[3];
     const double site = offset_from_middle(&setup->setting, particle->position, offset);
     const double radius = site * sqrt(site);

@@ -20,7 +20,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
       !add_band(setup, (double)request->particles, 0.75, 1, error))
     return false;
   for (size_t i = 0; i < setup->gas.count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->gas.items[i];
     const double from_edge = remainder(particle->position[1] - 0.25, 0.5) / 0.05;
     particle->velocity[0] = particle->density > 1 ? 0.5 : -0.5;
     particle->velocity[1] =
@@ -34,7 +34,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
 /* The seeded mode's amplitude, weighted as by McNally, Lyra and Passy (2012). */
 static double mode_amplitude(const struct snapshot *snapshot) {
   double sine = 0, cosine = 0, total = 0;
-  for (const struct gas_particle *p = snapshot->particles;
+  for (const struct plain_particle *p = snapshot->particles;
        p < snapshot->particles + snapshot->count; p++) {
     const double weight =
         p->mass / p->density * exp(-4 * M_PI * fabs(remainder(p->position[1] - 0.25, 0.5)));

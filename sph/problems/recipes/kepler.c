@@ -1,6 +1,6 @@
 /* Test particles on one ellipse about a point mass, at even steps in time. G M and the semi-major
  * axis are 1, so the period is 2 pi. */
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
 
 #include <math.h>
@@ -14,14 +14,14 @@ static const double ECCENTRICITY = 0.6;
 static const double AXES[2][3] = {{0.8, 0.6, 0}, {-0.48, 0.64, 0.6}};
 
 /* Particle `index` of `count`. */
-static struct gas_particle on_orbit(uint64_t index, size_t count, double time) {
+static struct plain_particle on_orbit(uint64_t index, size_t count, double time) {
   const double e = ECCENTRICITY, minor = sqrt(1 - e * e);
   const double mean_anomaly = remainder(2 * M_PI * (double)index / (double)count + time, 2 * M_PI);
   double anomaly = mean_anomaly;
   for (int round = 0; round < 10; round++)
     anomaly -= (anomaly - e * sin(anomaly) - mean_anomaly) / (1 - e * cos(anomaly));
   const double cosine = cos(anomaly), sine = sin(anomaly), radius = 1 - e * cosine;
-  struct gas_particle particle = {.mass = 1 / (double)count, .potential = -1 / radius};
+  struct plain_particle particle = {.mass = 1 / (double)count, .potential = -1 / radius};
   for (size_t axis = 0; axis < 3; axis++) {
     particle.position[axis] =
         BOX / 2.0 + (cosine - e) * AXES[0][axis] + minor * sine * AXES[1][axis];
@@ -43,7 +43,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   return true;
 }
 
-static double areal_speed(const struct gas_particle *p) {
+static double areal_speed(const struct plain_particle *p) {
   double square = 0;
   for (size_t axis = 0; axis < 3; axis++) {
     const size_t next = (axis + 1) % 3;
@@ -58,9 +58,9 @@ static void judge(struct score *score, const struct snapshot *snapshot,
                   const struct snapshot *first) {
   (void)first;
   double position = 0, spin = 0;
-  for (const struct gas_particle *p = snapshot->particles;
+  for (const struct plain_particle *p = snapshot->particles;
        p < snapshot->particles + snapshot->count; p++) {
-    const struct gas_particle exact = on_orbit(p->id - 1, snapshot->count, snapshot->time);
+    const struct plain_particle exact = on_orbit(p->id - 1, snapshot->count, snapshot->time);
     double distance = 0;
     for (size_t axis = 0; axis < 3; axis++)
       distance = hypot(distance, p->position[axis] - exact.position[axis]);

@@ -9,7 +9,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   if (!lattice_add(setup, &lattice, error))
     return false;
   for (size_t i = 0; i < setup->gas.count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->gas.items[i];
     double offset[3];
     const double radius = offset_from_middle(&setup->setting, particle->position, offset);
     for (uint32_t axis = 0; axis < request->dimension; axis++)

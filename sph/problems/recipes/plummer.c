@@ -1,5 +1,5 @@
 /* Plummer's sphere of collisionless particles, in equilibrium. G, its mass and its scale are 1. */
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
 
 #include <math.h>
@@ -44,7 +44,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     draw_vector(radius, &random, offset);
     draw_vector(sqrt(2 * depth) * draw_speed(&random), &random, velocity);
     for (int sign = -1; sign <= 1; sign += 2) {
-      struct gas_particle particle = {.mass = 0.5 / (double)pairs, .potential = -depth};
+      struct plain_particle particle = {.mass = 0.5 / (double)pairs, .potential = -depth};
       for (size_t axis = 0; axis < 3; axis++) {
         particle.position[axis] = BOX / 2.0 + sign * offset[axis];
         particle.velocity[axis] = sign * velocity[axis];
@@ -77,7 +77,7 @@ static void judge(struct score *score, const struct snapshot *snapshot,
   static const double shares[3] = {0.25, 0.5, 0.75};
   const struct problem_setting setting = {.dimension = 3, .box = {BOX, BOX, BOX}};
   double inside[3] = {0}, kinetic = 0, potential = 0;
-  for (const struct gas_particle *p = snapshot->particles;
+  for (const struct plain_particle *p = snapshot->particles;
        p < snapshot->particles + snapshot->count; p++) {
     double offset[3];
     const double radius = offset_from_middle(&setting, p->position, offset);

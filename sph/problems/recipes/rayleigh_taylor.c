@@ -25,7 +25,7 @@ static double mode_shape(double y) {
 }
 
 /* Without divergence, so that it makes no sound. */
-static void seed_mode(struct gas_particle *particle) {
+static void seed_mode(struct plain_particle *particle) {
   const double phase = WAVENUMBER * particle->position[0], y = particle->position[1];
   particle->velocity[0] = SEED * mode_shape(y) * tanh((y - 0.5) / THICKNESS) * sin(phase);
   particle->velocity[1] = SEED * mode_shape(y) * cos(phase);
@@ -40,7 +40,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     return false;
   const size_t fixed = lattice.cells[0] * WALL_ROWS;
   for (size_t i = 0; i < setup->gas.count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->gas.items[i];
     const double y = particle->position[1] -= floor(particle->position[1]);
     particle->density = density_at(y);
     particle->mass *= particle->density;
@@ -63,7 +63,7 @@ static void judge(struct score *score, const struct snapshot *snapshot,
   (void)first;
   const double spacing = 1 / sqrt((double)snapshot->count);
   double overlap = 0, square = 0, intruders = 0;
-  for (const struct gas_particle *p = snapshot->particles;
+  for (const struct plain_particle *p = snapshot->particles;
        p < snapshot->particles + snapshot->count; p++) {
     const double mode = mode_shape(p->position[1]) * cos(WAVENUMBER * p->position[0]);
     overlap += p->velocity[1] * mode;

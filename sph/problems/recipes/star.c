@@ -1,6 +1,6 @@
 /* Polytropes of index 3/2, with G, the mass and the radius 1: one at rest, which should keep its
  * size, and two that touch, whose merger should keep their angular momentum. */
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
 
 #include <math.h>
@@ -40,7 +40,7 @@ static void integrate(struct polytrope *star) {
 
 /* Moves a site of the uniform ball to the radius that holds the same share of the mass. */
 static void place(const struct polytrope *star, const struct problem_setting *setting,
-                  struct gas_particle *particle) {
+                  struct plain_particle *particle) {
   double offset[3];
   const double site = offset_from_middle(setting, particle->position, offset);
   const double total = star->mass[SHELLS], mass = total * pow(site, 3);
@@ -89,7 +89,7 @@ static bool fill_merger(struct setup *setup, const struct setup_request *request
     return false;
   const size_t count = setup->gas.count;
   for (size_t i = 0; i < count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i], *image = particle + count;
+    struct plain_particle *particle = &setup->gas.items[i], *image = particle + count;
     particle->position[0] += 1;
     particle->velocity[1] = ORBITAL_SPEED;
     particle->potential -= 0.5; /* the other star's, on average */
@@ -150,7 +150,7 @@ static void judge_merger(struct score *score, const struct snapshot *snapshot,
   find_centre(snapshot, centre);
   for (size_t i = 0; i < snapshot->count; i++)
     for (size_t axis = 0; axis < 3; axis++) {
-      const struct gas_particle *p = &snapshot->particles[i];
+      const struct plain_particle *p = &snapshot->particles[i];
       const size_t a = (axis + 1) % 3, b = (axis + 2) % 3;
       spin[axis] += p->mass * ((p->position[a] - centre[a]) * p->velocity[b] -
                                (p->position[b] - centre[b]) * p->velocity[a]);

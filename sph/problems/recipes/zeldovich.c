@@ -26,7 +26,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   if (!lattice_add(setup, &lattice, error))
     return false;
   for (size_t i = 0; i < setup->gas.count; i++) {
-    struct gas_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->gas.items[i];
     const double origin = particle->position[0] - 0.5;
     const struct flow flow = flow_of(origin, FIRST, request->gamma);
     particle->position[0] = place_of(origin, FIRST);

@@ -1,7 +1,7 @@
 /* The scheme of Gonnet's paper: density-energy SPH with Monaghan's viscosity. */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/common.h"
 
 enum gonnet_field {
   OMEGA,

@@ -1,7 +1,7 @@
 /* SWIFT's scheme of this name: grad-h factors on every kernel gradient, and a fixed viscosity. */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/common.h"
 
 /* These are a source's `values` too. */
 enum minimal_field {

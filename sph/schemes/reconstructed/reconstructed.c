@@ -1,6 +1,6 @@
 #include "sph/schemes/reconstructed/reconstructed.h"
 
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 #include "sph/schemes/grad_h.h"
 
 static const struct scheme_field field_table[FIELDS] = {

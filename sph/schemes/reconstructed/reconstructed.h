@@ -4,7 +4,7 @@
  * pressure acts as in `minimal`. */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/common.h"
 
 /* The elements of a symmetric matrix. */
 enum {

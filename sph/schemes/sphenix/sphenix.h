@@ -2,7 +2,7 @@
  * shocks, and a conduction that rises at jumps in energy. */
 #pragma once
 
-#include "sph/schemes/scheme.h"
+#include "sph/schemes/common.h"
 
 enum sphenix_field {
   ALPHA, /* of the viscosity */

@@ -1,6 +1,6 @@
 #include "sph/snapshot/hdf5/driver.h"
 
-#include "sph/files.h"
+#include "sph/base/files.h"
 
 #include <errno.h>
 #include <stdint.h>
@@ -9,12 +9,12 @@
 #include <unistd.h>
 
 struct driver_settings {
-  struct sink *sink;
+  struct destination *destination;
 };
 
 struct driver_file {
   H5FD_t base;
-  struct sink *sink;
+  struct destination *destination;
   haddr_t allocated, size;
 };
 
@@ -23,7 +23,7 @@ static H5FD_t *open_file(const char *name, unsigned flags, hid_t access, haddr_t
   const struct driver_settings *settings = H5Pget_driver_info(access);
   struct driver_file *file = settings ? calloc(1, sizeof *file) : NULL;
   if (file)
-    file->sink = settings->sink;
+    file->destination = settings->destination;
   return (H5FD_t *)file;
 }
 
@@ -58,17 +58,17 @@ static haddr_t get_size(const H5FD_t *file, H5FD_mem_t type) {
 static herr_t read_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t address,
                          size_t size, void *bytes) {
   (void)type, (void)transfer;
-  struct sink *sink = ((struct driver_file *)base)->sink;
+  struct destination *destination = ((struct driver_file *)base)->destination;
   memset(bytes, 0, size);
   for (size_t done = 0; done < size;) {
     const ssize_t got =
-        pread(sink->descriptor, (char *)bytes + done, size - done, (off_t)(address + done));
+        pread(destination->descriptor, (char *)bytes + done, size - done, (off_t)(address + done));
     if (got > 0) {
       done += (size_t)got;
     } else if (got == 0) {
       break;
     } else if (errno != EINTR) {
-      sink->cause = sink->cause ? sink->cause : errno;
+      destination->cause = destination->cause ? destination->cause : errno;
       break;
     }
   }
@@ -79,9 +79,9 @@ static herr_t write_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t
                           size_t size, const void *bytes) {
   (void)type, (void)transfer;
   struct driver_file *file = (struct driver_file *)base;
-  struct sink *sink = file->sink;
-  if (!sink->cause && !write_at(sink->descriptor, address, bytes, size))
-    sink->cause = errno;
+  struct destination *destination = file->destination;
+  if (!destination->cause && !write_at(destination->descriptor, address, bytes, size))
+    destination->cause = errno;
   if (address + size > file->size)
     file->size = address + size;
   return 0;
@@ -90,8 +90,9 @@ static herr_t write_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t
 static herr_t trim_file(H5FD_t *base, hid_t transfer, hbool_t closing) {
   (void)transfer, (void)closing;
   struct driver_file *file = (struct driver_file *)base;
-  if (!file->sink->cause && ftruncate(file->sink->descriptor, (off_t)file->allocated) != 0)
-    file->sink->cause = errno;
+  if (!file->destination->cause &&
+      ftruncate(file->destination->descriptor, (off_t)file->allocated) != 0)
+    file->destination->cause = errno;
   file->size = file->allocated;
   return 0;
 }
@@ -120,8 +121,8 @@ hid_t driver_register(void) {
   return H5FDregister(&class);
 }
 
-hid_t driver_create_file(hid_t driver, struct sink *sink, const char *name) {
-  const struct driver_settings settings = {sink};
+hid_t driver_create_file(hid_t driver, struct destination *destination, const char *name) {
+  const struct driver_settings settings = {destination};
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
   hid_t file = H5I_INVALID_HID;

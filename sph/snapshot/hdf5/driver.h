@@ -5,7 +5,7 @@
 
 #include <hdf5.h>
 
-struct sink {
+struct destination {
   int descriptor; /* of an empty file; the owner opens and closes it */
   int cause;      /* the errno of the first failure, or 0 */
 };
@@ -13,5 +13,5 @@ struct sink {
 /* Negative on failure. Release it with H5FDunregister() once its files are closed. */
 hid_t driver_register(void);
 
-/* Creates an HDF5 file in `sink`, which must outlive it. Negative on failure. */
-hid_t driver_create_file(hid_t driver, struct sink *sink, const char *name);
+/* Creates an HDF5 file in `destination`, which must outlive it. Negative on failure. */
+hid_t driver_create_file(hid_t driver, struct destination *destination, const char *name);

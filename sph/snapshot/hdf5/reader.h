@@ -1,7 +1,7 @@
 /* An HDF5 file being read. Whatever is wrong with it is bad input. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <hdf5.h>
 #include <stdint.h>

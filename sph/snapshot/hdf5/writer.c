@@ -1,7 +1,7 @@
 #include "sph/snapshot/hdf5/writer.h"
 
-#include "sph/files.h"
-#include "sph/memory.h"
+#include "sph/base/files.h"
+#include "sph/base/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -23,13 +23,13 @@ bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error
     return cannot_store(path, ENAMETOOLONG, error);
   snprintf(hdf5->path, PATH_MAX, "%s", path);
   unlink(hdf5->temporary);
-  hdf5->sink.descriptor = open(hdf5->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (hdf5->sink.descriptor < 0)
+  hdf5->destination.descriptor = open(hdf5->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  if (hdf5->destination.descriptor < 0)
     return cannot_write(path, error);
 
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   hdf5->driver = driver_register();
-  hdf5->file = driver_create_file(hdf5->driver, &hdf5->sink, hdf5->temporary);
+  hdf5->file = driver_create_file(hdf5->driver, &hdf5->destination, hdf5->temporary);
   writer_note(hdf5, hdf5->file);
   if (writer_check(hdf5, error))
     return true;
@@ -42,16 +42,16 @@ void writer_note(struct hdf5_writer *hdf5, hid_t result) {
 }
 
 bool writer_check(const struct hdf5_writer *hdf5, struct error *error) {
-  if (hdf5->sink.cause)
-    return cannot_store(hdf5->path, hdf5->sink.cause, error);
+  if (hdf5->destination.cause)
+    return cannot_store(hdf5->path, hdf5->destination.cause, error);
   if (hdf5->refused)
     return fail(error, "cannot write %s: the HDF5 library failed", hdf5->path);
   return true;
 }
 
 static void note_system_call(struct hdf5_writer *hdf5, int result) {
-  if (result != 0 && !hdf5->sink.cause)
-    hdf5->sink.cause = errno;
+  if (result != 0 && !hdf5->destination.cause)
+    hdf5->destination.cause = errno;
 }
 
 static void close_library_file(struct hdf5_writer *hdf5) {
@@ -63,8 +63,8 @@ static void close_library_file(struct hdf5_writer *hdf5) {
 
 bool writer_close(struct hdf5_writer *hdf5, struct error *error) {
   close_library_file(hdf5);
-  note_system_call(hdf5, fsync(hdf5->sink.descriptor));
-  note_system_call(hdf5, close(hdf5->sink.descriptor));
+  note_system_call(hdf5, fsync(hdf5->destination.descriptor));
+  note_system_call(hdf5, close(hdf5->destination.descriptor));
   if (writer_check(hdf5, error))
     return true;
   unlink(hdf5->temporary);
@@ -77,7 +77,7 @@ bool writer_commit(struct hdf5_writer *hdf5, struct error *error) {
 
 void writer_discard(struct hdf5_writer *hdf5) {
   close_library_file(hdf5);
-  close(hdf5->sink.descriptor);
+  close(hdf5->destination.descriptor);
   unlink(hdf5->temporary);
 }
 

@@ -2,7 +2,7 @@
  * synced. Failures stick: write on, and ask writer_check() or writer_commit() at the end. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 #include "sph/snapshot/hdf5/driver.h"
 
 #include <limits.h>
@@ -11,7 +11,7 @@
 /* Must not move while it is open. */
 struct hdf5_writer {
   hid_t file, driver;
-  struct sink sink;
+  struct destination destination;
   bool refused; /* HDF5 itself reported a failure */
   char path[PATH_MAX], temporary[PATH_MAX];
 };

@@ -13,7 +13,7 @@ struct evidence {
   double span[3];
 };
 
-static void doubt_units(const struct evidence *e) {
+static void check_units(const struct evidence *e) {
   const struct input_contents *contents = &e->input->set->contents;
   const double *scale = e->input->scale;
   const struct unit_system *units = &e->input->units;
@@ -44,7 +44,7 @@ static void doubt_units(const struct evidence *e) {
 }
 
 /* Either may be left over from before a script converted the values. */
-static void doubt_dataset_units(const struct evidence *e, const struct input_contents *own) {
+static void check_dataset_units(const struct evidence *e, const struct input_contents *own) {
   const double speed = own->unit_velocity;
   const double headers[INPUT_FIELDS] = {[INPUT_POSITION] = own->unit_length,
                                         [INPUT_VELOCITY] = speed,
@@ -61,7 +61,7 @@ static void doubt_dataset_units(const struct evidence *e, const struct input_con
   }
 }
 
-static void doubt_gamma(const struct evidence *e) {
+static void check_gamma(const struct evidence *e) {
   const double stated = e->input->set->contents.gamma, used = e->params->sph.gamma;
   if (!e->params->given.gamma && stated > 1 && fabs(stated - used) > 1e-3)
     warn(e->warnings,
@@ -70,7 +70,7 @@ static void doubt_gamma(const struct evidence *e) {
 }
 
 /* The mean density shows whether factors of h are right, but nothing does for those of a. */
-static void doubt_velocities(const struct evidence *e) {
+static void check_velocities(const struct evidence *e) {
   const bool has_h = e->input->stated[INPUT_POSITION].has_h
                          ? e->input->stated[INPUT_POSITION].of_h != 0
                          : e->params->input.cleanup_h_factors;
@@ -83,7 +83,7 @@ static void doubt_velocities(const struct evidence *e) {
 }
 
 /* A run that goes on from its own snapshot may keep the keys that its first input needed. */
-static void doubt_powers(const struct evidence *e) {
+static void check_powers(const struct evidence *e) {
   const struct stated_factors *length = &e->input->stated[INPUT_POSITION];
   const struct stated_factors *velocity = &e->input->stated[INPUT_VELOCITY];
   const double h = cosmic_stated_h(e->input, e->params);
@@ -105,7 +105,7 @@ static void doubt_powers(const struct evidence *e) {
          e->name, velocity->of_a);
 }
 
-static void doubt_energies(const struct evidence *e) {
+static void check_energies(const struct evidence *e) {
   if (e->tally->replaced > 0)
     warn(e->warnings,
          "%s: SPH:initial_temperature has replaced the energies of %" PRIu64 " particles. Unlike "
@@ -121,7 +121,7 @@ static void doubt_energies(const struct evidence *e) {
          e->name);
 }
 
-static void doubt_masses(const struct evidence *e, uint32_t type) {
+static void check_masses(const struct evidence *e, uint32_t type) {
   const struct mass_conflict *conflict = &e->tally->masses[type];
   const struct input_contents *contents = &e->input->sets[type].contents;
   if (conflict->count == 0)
@@ -143,7 +143,7 @@ static bool is_flat(const struct evidence *e, size_t axis) {
   return e->span[axis] <= 1e-6 * fmax(e->span[0], fmax(e->span[1], e->span[2]));
 }
 
-static void doubt_dimension(const struct evidence *e) {
+static void check_dimension(const struct evidence *e) {
   const uint32_t used = e->input->header.dimension;
   const uint32_t filled = 3U - is_flat(e, 0) - is_flat(e, 1) - is_flat(e, 2);
   const bool in_order = filled == 1 ? !is_flat(e, 0) : is_flat(e, 2);
@@ -186,7 +186,7 @@ static bool fills_only_a_corner(const struct evidence *e) {
   return shorter && !e->input->set->contents.states_shape;
 }
 
-static void doubt_box(const struct evidence *e) {
+static void check_box(const struct evidence *e) {
   const struct input *input = e->input;
   if (e->params->input.box_size[0] > 0 || (!input->periodic && input->replicate == 1))
     return;
@@ -200,24 +200,24 @@ static void doubt_box(const struct evidence *e) {
          overflows ? "the gas will overlap itself" : "much of it is empty");
 }
 
-void input_warn_of_doubts(const struct input *input, const struct params *params,
-                          const struct input_tally *tally, struct warnings *warnings) {
+void input_check_plausibility(const struct input *input, const struct params *params,
+                              const struct input_tally *tally, struct warnings *warnings) {
   struct evidence evidence = {input, params, tally, warnings, input->set->name, {0}};
-  doubt_units(&evidence);
-  doubt_gamma(&evidence);
+  check_units(&evidence);
+  check_gamma(&evidence);
   for (size_t type = 0; type < PARTICLE_TYPES; type++)
-    doubt_dataset_units(&evidence, &input->sets[type].contents);
+    check_dataset_units(&evidence, &input->sets[type].contents);
   if (params->physics.cosmology) {
-    doubt_velocities(&evidence);
-    doubt_powers(&evidence);
+    check_velocities(&evidence);
+    check_powers(&evidence);
   }
   if (!tally)
     return;
   for (size_t axis = 0; axis < 3; axis++)
     evidence.span[axis] = tally->high[axis] - tally->low[axis];
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    doubt_masses(&evidence, type);
-  doubt_energies(&evidence);
-  doubt_dimension(&evidence);
-  doubt_box(&evidence);
+    check_masses(&evidence, type);
+  check_energies(&evidence);
+  check_dimension(&evidence);
+  check_box(&evidence);
 }

@@ -1,4 +1,4 @@
-#include "sph/files.h"
+#include "sph/base/files.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -10,7 +10,7 @@ enum {
   PARTICLE_TYPES = 6
 };
 
-struct gas_particle {
+struct plain_particle {
   uint64_t id;
   uint32_t type;
   double position[3]; /* axes beyond the run's dimension hold 0 */

@@ -1,4 +1,4 @@
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "sph/exact_sum.h"
+#include "sph/base/exact_sum.h"
 
 #include <math.h>
 #include <stdbool.h>

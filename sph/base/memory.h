@@ -1,7 +1,7 @@
 /* Allocation that reports the size asked for when it fails. Release with free(). */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdint.h>
 

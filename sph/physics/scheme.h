@@ -3,12 +3,17 @@
  * docs/extending.md shows how to add to one. */
 #pragma once
 
-#include "sph/loops/path.h"
-#include "sph/loops/vector_loops.h"
+#include "sph/base/unit.h"
+#include "sph/base/vector_path.h"
 #include "sph/physics/eos.h"
 #include "sph/physics/timestep.h"
-#include "sph/schemes/list.h"
-#include "sph/unit.h"
+
+/* Of sph/cell/view.h and sph/loops/vector_loops.h. */
+struct source_state;
+struct loop_constants;
+struct stretch;
+struct loop_sums;
+struct density_sums;
 
 enum {
   MOST_LOOPS = 5,
@@ -74,20 +79,9 @@ struct scheme {
                struct source_state *state);
 };
 
-extern const struct scheme *const schemes[SCHEME_KINDS];
-
 static inline uint32_t scheme_loop_count(const struct scheme *scheme) {
   uint32_t count = 0;
   while (count < MOST_LOOPS && scheme->loops[count].name)
     count++;
   return count;
-}
-
-/* For a force loop whose first four sums are the acceleration and du/dt, and whose first maximum is
- * the signal speed. */
-static inline void adopt_forces(struct active_particle *self, const struct loop_sums *sums) {
-  for (size_t axis = 0; axis < 3; axis++)
-    self->forces.acceleration[axis] = sums->total[axis];
-  self->forces.energy_rate = sums->total[3];
-  self->forces.signal_speed = sums->maximum[0];
 }

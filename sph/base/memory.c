@@ -1,4 +1,4 @@
-#include "sph/memory.h"
+#include "sph/base/memory.h"
 
 #include <stdint.h>
 #include <stdlib.h>

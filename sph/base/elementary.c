@@ -1,4 +1,4 @@
-#include "sph/elementary.h"
+#include "sph/base/elementary.h"
 
 #include <math.h>
 

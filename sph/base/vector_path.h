@@ -1,7 +1,7 @@
 /* The instruction sets that the loops are compiled for. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 /* A processor that has one has all before it. */
 enum vector_path {
@@ -17,10 +17,7 @@ const char *vector_path_name(enum vector_path path);
 /* Rejects a name that is unknown, or that this processor lacks. */
 bool vector_path_parse(const char *name, enum vector_path *path, struct error *error);
 
-const struct vector_loops *vector_path_loops(enum vector_path path);
-
-/* For a sum_function, which is compiled for each path: its declarations, and an array of them. */
-#define DECLARE_ON_EACH_PATH(name) sum_function name##_portable, name##_avx2, name##_avx512
+/* An array of what is compiled for each path. */
 #ifdef __x86_64__
 #define ON_EACH_PATH(name)                                                                         \
   { name##_portable, name##_avx2, name##_avx512 }

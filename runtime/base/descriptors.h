@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "runtime/fault.h"
+#include "runtime/base/fault.h"
 
 #include <stdint.h>
 

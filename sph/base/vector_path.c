@@ -1,6 +1,4 @@
-#include "sph/loops/path.h"
-
-#include "sph/loops/vector_loops.h"
+#include "sph/base/vector_path.h"
 
 #include <string.h>
 
@@ -31,15 +29,4 @@ bool vector_path_parse(const char *name, enum vector_path *path, struct error *e
                   names[vector_path_best()]);
   }
   return reject(error, "--simd %s: expected avx512, avx2 or portable", name);
-}
-
-const struct vector_loops *vector_path_loops(enum vector_path path) {
-  static const struct vector_loops *const loops[VECTOR_PATHS] = {
-      &vector_loops_portable,
-#ifdef __x86_64__
-      &vector_loops_avx2,
-      &vector_loops_avx512,
-#endif
-  };
-  return loops[path];
 }

@@ -1,4 +1,4 @@
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* Paths, folders, and files that survive a crash. Any thread. */
 #pragma once
 
-#include "sph/error.h"
+#include "sph/base/error.h"
 
 #include <limits.h>
 #include <stdint.h>
