@@ -29,12 +29,12 @@ struct stored_fields stored_fields_of(const struct model *model) {
   struct stored_fields fields = {0};
   memcpy(fields.items, gas_fields, sizeof gas_fields);
   struct stored_field *next = fields.items + GAS_FIELDS;
-  for (size_t k = 0; k < model->scheme->field_count; k++)
-    *next++ = (struct stored_field){model->scheme->fields[k].name, k * sizeof(float), sizeof(float),
-                                    true};
-  if (model->gravity.self)
-    *next++ = (struct stored_field){"gravity", gravity_fields_start(model) * sizeof(float),
-                                    GRAVITY_FIELDS * sizeof(float), true};
+  for (uint32_t k = 0; k < model->fields.count; k++) {
+    const struct registered_field field = model->fields.items[k];
+    if (field.about->name)
+      *next++ = (struct stored_field){field.about->name, field.first * sizeof(float),
+                                      field_width(field.about) * sizeof(float), true};
+  }
   if (model->gravity.self || model->gravity.external)
     *next = (struct stored_field)STORED_FIELD(particle, type);
   return fields;

@@ -55,10 +55,27 @@ static void set_smoothing(struct model *model, const struct params *params) {
 
 static void set_scheme(struct model *model, const struct params *params) {
   model->scheme = schemes[params->sph.scheme];
-  model->field_count =
-      model->scheme->field_count + (params->physics.self_gravity ? GRAVITY_FIELDS : 0);
   model->loop_count = scheme_loop_count(model->scheme);
   model->scheme->prepare(params, model, model->constants);
+}
+
+bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
+                      struct error *error) {
+  *first = model->fields.floats;
+  if (!registry_append(&model->fields, table, count, error))
+    return false;
+  model->field_count = model->fields.floats;
+  return true;
+}
+
+/* The scheme's come first, since its loops share a prefix of a particle's floats. */
+static bool set_fields(struct model *model, const struct params *params, struct error *error) {
+  static const struct field gravity = {.name = "gravity", .width = GRAVITY_FIELDS};
+  uint32_t first;
+  if (!model_add_fields(model, model->scheme->fields, model->scheme->field_count, &first, error))
+    return false;
+  return !params->physics.self_gravity ||
+         model_add_fields(model, &gravity, 1, &model->first_gravity_field, error);
 }
 
 bool model_init(struct model *model, const struct params *params, const struct setting *setting,
@@ -91,6 +108,8 @@ bool model_init(struct model *model, const struct params *params, const struct s
     model->bulk_velocity[axis] = (float)(setting->bulk_velocity[axis] / scales->velocity);
   set_smoothing(model, params);
   set_scheme(model, params);
+  if (!set_fields(model, params, error))
+    return false;
   if (!set_timeline(model, params, error) || !gravity_model_init(model, params, error))
     return false;
   model_set_epoch(model, params, 0);

@@ -6,6 +6,7 @@
 #include "sph/cosmology/clock.h"
 #include "sph/gravity/potential.h"
 #include "sph/params/params.h"
+#include "sph/physics/fields.h"
 
 /* Scaled units, in the run's units. They bring lengths, masses and speeds near 1, so that floats
  * hold cgs values, and they are powers of two, so that scaling loses nothing. */
@@ -87,8 +88,9 @@ struct model {
   uint32_t max_iterations;
 
   const struct scheme *scheme;
-  uint32_t field_count; /* the scheme's, and with self-gravity then those of gravity_field */
-  uint32_t loop_count;  /* the scheme's */
+  uint32_t field_count; /* the floats of `fields` */
+  uint32_t first_gravity_field;
+  uint32_t loop_count;             /* the scheme's */
   float constants[MOST_CONSTANTS]; /* likewise */
 
   struct eos eos;
@@ -96,6 +98,8 @@ struct model {
   struct boundary boundary;
   bool comoving;
   struct clock clock; /* if so */
+
+  struct field_registry fields;
 };
 
 /* What self-gravity has found for a particle, at the start of its step. */
@@ -106,7 +110,7 @@ enum gravity_field {
 };
 
 static inline size_t gravity_fields_start(const struct model *model) {
-  return model->field_count - GRAVITY_FIELDS;
+  return model->first_gravity_field;
 }
 
 /* `fields` are all of a particle's. */
@@ -119,6 +123,10 @@ static inline float gravity_acceleration(const struct model *model, const float 
 /* `params` must be completed. */
 bool model_init(struct model *model, const struct params *params, const struct setting *setting,
                 struct error *error);
+
+/* Gives each particle the table's floats, from `first` on. Only for use within model_init(). */
+bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
+                      struct error *error);
 
 /* Sets what changes with the scale factor. */
 void model_set_epoch(struct model *model, const struct params *params, tick_t now);

@@ -3,7 +3,6 @@
  * docs/extending.md shows how to add to one. */
 #pragma once
 
-#include "sph/base/unit.h"
 #include "sph/base/vector_path.h"
 #include "sph/physics/eos.h"
 #include "sph/physics/timestep.h"
@@ -16,17 +15,7 @@ struct loop_sums;
 struct density_sums;
 
 enum {
-  MOST_LOOPS = 5,
-  MOST_FIELDS = 48
-};
-
-/* A float that each particle keeps from step to step, in scaled units. It starts at 0, moves and is
- * checkpointed with its particle, and does not change while that is inactive. */
-struct scheme_field {
-  const char *name;    /* in checkpoints: one word */
-  const char *dataset; /* in snapshots, or NULL if it is not written */
-  const char *description;
-  struct field_unit unit;
+  MOST_LOOPS = 5
 };
 
 /* An active particle, which the scheme's functions may change. Further rounds repeat the loops at
@@ -61,7 +50,7 @@ struct scheme_loop {
   { .name = "density", .awaits = "positions" }
 
 struct scheme {
-  const struct scheme_field *fields;
+  const struct field *fields; /* of one float each; they come first among a particle's */
   uint32_t field_count;
   struct scheme_loop loops[MOST_LOOPS]; /* up to the first without a name; the last is symmetric */
 

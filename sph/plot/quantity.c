@@ -34,7 +34,7 @@ static const struct quantity quantities[] = {
 const struct quantity *quantity_find(const char *name, struct error *error) {
   char choices[256] = "";
   for (size_t i = 0; i < sizeof quantities / sizeof *quantities; i++) {
-    const struct field *field = &snapshot_fields[quantities[i].field];
+    const struct common_field *field = &snapshot_fields[quantities[i].field];
     if (strcasecmp(name, quantities[i].name) == 0 || strcasecmp(name, field->name) == 0 ||
         (field->singular && strcasecmp(name, field->singular) == 0))
       return &quantities[i];
@@ -47,7 +47,7 @@ const struct quantity *quantity_find(const char *name, struct error *error) {
 
 bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
                     struct error *error) {
-  const struct field *field = &snapshot_fields[quantity->field];
+  const struct common_field *field = &snapshot_fields[quantity->field];
   const bool is_estimated =
       quantity->field == FIELD_DENSITIES || quantity->field == FIELD_SMOOTHING_LENGTHS;
   if (field->of_gas && !is_estimated && (snapshot->types & ~(uint32_t)ONLY_GAS))

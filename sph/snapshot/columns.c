@@ -30,7 +30,7 @@ static double length_per_h(const struct snapshot_header *header) {
 }
 
 static struct column scheme_column(const struct snapshot_header *header, uint32_t index) {
-  const struct scheme_field *field = &header->model->scheme->fields[index];
+  const struct field *field = &header->model->scheme->fields[index];
   const struct scales *scales = &header->model->setting.scales;
   const struct unit_powers powers =
       unit_powers_of(field->unit, header->dimension, header->params->sph.gamma);

@@ -10,7 +10,7 @@ enum {
 };
 
 struct column {
-  struct field about;
+  struct common_field about;
   enum field_name field; /* FIELD_COUNT for one of the scheme's */
   uint32_t scheme_field;
   double factor; /* to the snapshot's units */

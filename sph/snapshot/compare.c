@@ -69,7 +69,7 @@ static bool list_fields(const struct snapshot pair[2], struct comparison *compar
     return false;
   size_t count = 0;
   for (; count < FIELD_COUNT; count++) {
-    const struct field *about = &snapshot_fields[count];
+    const struct common_field *about = &snapshot_fields[count];
     const bool lacked = pair[0].lacks[count] || pair[1].lacks[count];
     const bool loaded = !about->derive || (pair[0].derived && pair[1].derived);
     fields[count] =

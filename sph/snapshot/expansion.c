@@ -39,7 +39,7 @@ void expansion_standardise(struct snapshot *snapshot) {
   if (snapshot->gadget_h == 0)
     return;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    const struct field *about = &snapshot_fields[field];
+    const struct common_field *about = &snapshot_fields[field];
     if (about->derive || field == FIELD_IDS || field == FIELD_TIME_STEPS)
       continue;
     const double factor = standard_factor(snapshot, about->unit);

@@ -18,7 +18,7 @@ static double entropy(const struct plain_particle *particle, double gamma) {
 
 #define MEMBER(member) .offset = offsetof(struct plain_particle, member)
 
-const struct field snapshot_fields[FIELD_COUNT] = {
+const struct common_field snapshot_fields[FIELD_COUNT] = {
     [FIELD_COORDINATES] = {.name = "Coordinates",
                            .description = "Position",
                            .width = 3,

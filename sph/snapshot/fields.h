@@ -30,7 +30,7 @@ struct derived_values {
   double pressure, entropy;
 };
 
-struct field {
+struct common_field {
   const char *name;
   const char *singular; /* the name in Gadget's files and in initial conditions, if it differs */
   const char *description;
@@ -43,7 +43,7 @@ struct field {
   struct field_unit unit;
 };
 
-extern const struct field snapshot_fields[FIELD_COUNT];
+extern const struct common_field snapshot_fields[FIELD_COUNT];
 
 /* Of any field but the IDs, which a double cannot hold. */
 double field_value(enum field_name field, const struct plain_particle *particle, uint32_t component,

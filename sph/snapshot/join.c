@@ -32,8 +32,8 @@ static void source_name(const char *path, char name[static 2 * PATH_MAX]) {
 }
 
 static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                      const struct columns *columns, const struct field *about, hid_t properties,
-                      struct error *error) {
+                      const struct columns *columns, const struct common_field *about,
+                      hid_t properties, struct error *error) {
   const uint32_t width = about->width;
   char dataset[128], part[PATH_MAX], name[2 * PATH_MAX];
   snprintf(dataset, sizeof dataset, "/%s/%s", columns->group, about->name);

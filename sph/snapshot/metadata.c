@@ -265,7 +265,7 @@ static void put_field_units(struct object dataset, const struct snapshot_header 
 struct object metadata_create_column(struct hdf5_writer *hdf5, const struct snapshot_header *header,
                                      const char *group, const struct column *column, uint64_t rows,
                                      hid_t properties) {
-  const struct field *about = &column->about;
+  const struct common_field *about = &column->about;
   char plural[128], singular[128];
   snprintf(plural, sizeof plural, "/%s/%s", group, about->name);
   snprintf(singular, sizeof singular, "/%s/%s", group,

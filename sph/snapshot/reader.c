@@ -133,7 +133,7 @@ static bool read_header(const struct hdf5_reader *reader, struct snapshot *snaps
 }
 
 static hid_t open_field(const struct portion *portion, enum field_name field) {
-  const struct field *about = &snapshot_fields[field];
+  const struct common_field *about = &snapshot_fields[field];
   const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], about->name);
   return dataset < 0 && about->singular
              ? reader_dataset(portion->reader, groups[portion->type], about->singular)
@@ -141,7 +141,7 @@ static hid_t open_field(const struct portion *portion, enum field_name field) {
 }
 
 char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index) {
-  const struct field *about = &snapshot_fields[field];
+  const struct common_field *about = &snapshot_fields[field];
   return (about->derive ? (char *)&snapshot->derived[index] : (char *)&snapshot->particles[index]) +
          about->offset;
 }
@@ -155,7 +155,7 @@ static bool report_unread(const struct portion *portion, const char *name, struc
 
 static bool read_field(const struct portion *portion, hid_t dataset, enum field_name field,
                        struct snapshot *snapshot, struct error *error) {
-  const struct field *about = &snapshot_fields[field];
+  const struct common_field *about = &snapshot_fields[field];
   const size_t count = snapshot->count - portion->first, row_size = about->width * sizeof(double);
   uint64_t rows;
   if (!reader_count_rows(dataset, about->width, &rows) || rows != count)
@@ -177,7 +177,8 @@ static bool read_field(const struct portion *portion, hid_t dataset, enum field_
 }
 
 static bool is_usual_field(const char *name) {
-  for (const struct field *about = snapshot_fields; about < snapshot_fields + FIELD_COUNT; about++)
+  for (const struct common_field *about = snapshot_fields; about < snapshot_fields + FIELD_COUNT;
+       about++)
     if (strcmp(name, about->name) == 0 || (about->singular && strcmp(name, about->singular) == 0))
       return true;
   return false;
@@ -220,7 +221,7 @@ static bool read_further_fields(const struct portion *portion, struct snapshot *
 static bool read_fields(const struct portion *portion, struct loader *loader, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    const struct field *about = &snapshot_fields[field];
+    const struct common_field *about = &snapshot_fields[field];
     const hid_t dataset = open_field(portion, field);
     if (dataset < 0) {
       snapshot->lacks[field] |=

@@ -42,7 +42,7 @@ static void print_values(FILE *stream, const struct series_member *member,
           column->field == FIELD_IDS ? "Int" : "Float");
   print_escaped(stream, member->file_name);
   /* In Gadget's layout the plural is a soft link, which VTK cannot open. */
-  const struct field *about = &column->about;
+  const struct common_field *about = &column->about;
   fprintf(stream, ":/%s/%s</DataItem>", member->columns.group,
           header_is_gadget(member->header) && about->singular ? about->singular : about->name);
 }

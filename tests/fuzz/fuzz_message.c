@@ -48,14 +48,17 @@ static void check_replica(const struct model *model, const struct half packets[2
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (size < 2)
     return 0;
-  const struct model model = {.setting.dimension = 3,
-                              .epoch.tick = 0x1p-56,
-                              .top_bin = TIMELINE_BINS,
-                              .sorted_pairs = true,
-                              .gamma = 1.4F,
-                              .support_max = 100,
-                              .scheme = schemes[SCHEME_GONNET],
-                              .field_count = schemes[SCHEME_GONNET]->field_count};
+  struct model model = {.setting.dimension = 3,
+                        .epoch.tick = 0x1p-56,
+                        .top_bin = TIMELINE_BINS,
+                        .sorted_pairs = true,
+                        .gamma = 1.4F,
+                        .support_max = 100,
+                        .scheme = schemes[SCHEME_GONNET]};
+  uint32_t first;
+  struct error error;
+  if (!model_add_fields(&model, model.scheme->fields, model.scheme->field_count, &first, &error))
+    abort();
   struct half packets[2];
   split_halves(data, size, packets);
   check_replica(&model, packets);

@@ -76,13 +76,11 @@ START_TEST(a_wrong_size_is_refused) {
 END_TEST
 
 START_TEST(fields_are_found_by_their_names) {
-  const struct scheme_field later[] = {{.name = "new"}, {.name = "balsara"}, {.name = "omega"}};
-  struct scheme scheme = *model.scheme;
-  scheme.fields = later;
-  scheme.field_count = 3;
+  const struct field later[] = {{.name = "new"}, {.name = "balsara"}, {.name = "omega"}};
   struct model extended = model;
-  extended.scheme = &scheme;
-  extended.field_count = 3;
+  extended.fields = (struct field_registry){0};
+  uint32_t first;
+  ck_assert(model_add_fields(&extended, later, 3, &first, &error));
   const size_t size = cell_encoded_size(&cell, &model);
   cell_encode(&cell, &model, bytes);
   struct cell copy = {0};

@@ -2,7 +2,7 @@
 
 #include "sph/schemes/balsara.h"
 
-static const struct scheme_field field_table[FIELDS] = {
+static const struct field field_table[FIELDS] = {
     [OMEGA] = {.name = "omega"},
     [BALSARA] = {.name = "balsara"},
 };

@@ -2,7 +2,7 @@
 
 #include "sph/schemes/grad_h.h"
 
-static const struct scheme_field field_table[FIELDS] = {
+static const struct field field_table[FIELDS] = {
     [GRAD_H] = {.name = "grad_h"},
     [BALSARA] = {.name = "balsara"},
 };

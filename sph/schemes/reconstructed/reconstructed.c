@@ -3,7 +3,7 @@
 #include "sph/base/elementary.h"
 #include "sph/schemes/grad_h.h"
 
-static const struct scheme_field field_table[FIELDS] = {
+static const struct field field_table[FIELDS] = {
     {.name = "correction_xx"},
     {.name = "correction_yy"},
     {.name = "correction_zz"},

@@ -1,0 +1,53 @@
+/* The registry of the particles' fields, which input, checkpoints, snapshots and plots all follow.
+ * The scheme, self-gravity and each module add a table of floats to it. */
+#pragma once
+
+#include "sph/base/error.h"
+#include "sph/base/plain_particle.h"
+#include "sph/base/unit.h"
+
+#include <stddef.h>
+
+enum {
+  MOST_FIELDS = 48, /* floats of one particle, in all tables */
+  EVERY_TYPE = (1 << PARTICLE_TYPES) - 1
+};
+
+/* A row of a table stands for `width` floats that each particle keeps from step to step, in scaled
+ * units. They move with their particle, and do not change while that is inactive. */
+struct field {
+  const char *name;    /* in checkpoints: one word, or NULL if it is not kept there */
+  const char *dataset; /* in snapshots and input, or NULL if it is not written */
+  const char *description;
+  struct field_unit unit;
+  uint8_t width; /* 0 stands for 1 */
+  uint8_t types; /* a bit for each type whose files have the dataset; 0 stands for gas alone */
+  bool read;     /* from input that has the dataset, whose values must be finite */
+  bool never_negative;
+  float initial; /* unless it is read */
+};
+
+static inline uint32_t field_width(const struct field *field) {
+  return field->width ? field->width : 1;
+}
+
+static inline bool field_is_of(const struct field *field, uint32_t type) {
+  return field->types ? field->types >> type & 1 : type == GAS_TYPE;
+}
+
+struct registered_field {
+  const struct field *about;
+  uint32_t first; /* among a particle's floats */
+};
+
+/* All zero is empty. */
+struct field_registry {
+  struct registered_field items[MOST_FIELDS];
+  uint32_t count;
+  uint32_t floats;
+};
+
+/* The table's floats follow each other, from what `floats` was before. It must outlive the
+ * registry. Fails if they do not fit, or if a name is taken. */
+bool registry_append(struct field_registry *registry, const struct field *table, size_t count,
+                     struct error *error);
