@@ -1,8 +1,8 @@
 /* What a run is asked to do, and how it ends. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "sph/base/error.h"
+
 #include <stdint.h>
 
 struct run_options {
@@ -21,6 +21,12 @@ struct run_options {
   const char *costs; /* a path, or NULL */
   bool follow;
   uint64_t follow_id;
+
+  /* What belongs to the process. A run takes none of it unasked. */
+  bool writes;               /* its outputs, in the working folder, which it locks */
+  bool prints;               /* its progress, on the standard output */
+  bool takes_signals;        /* TERM, INT, USR1 and HUP, as requests to stop */
+  struct warnings *warnings; /* gets those of node 0, or is NULL */
 };
 
 enum run_outcome {

@@ -215,9 +215,9 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
 }
 
 enum exit_code command_run(int argc, char **argv) {
-  struct request request = {.run = {.last_step = UINT64_MAX, .trace_last = UINT64_MAX},
-                            .overrides.items =
-                                calloc((size_t)argc + PHYSICS_FLAGS, sizeof(const char *))};
+  struct request request = {
+      .run = {.last_step = UINT64_MAX, .trace_last = UINT64_MAX, .prints = true},
+      .overrides.items = calloc((size_t)argc + PHYSICS_FLAGS, sizeof(const char *))};
   if (!request.overrides.items)
     return report_error(&(struct error){ERROR_FAILURE, "out of memory"});
   const enum exit_code exit_code = serve_request(&request, argc, argv);
