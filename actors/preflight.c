@@ -4,6 +4,7 @@
 #include "sph/checkpoint/store.h"
 #include "sph/input/input.h"
 #include "sph/params/flags.h"
+#include "sph/params/reader.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "actors/node/options.h"
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 /* Reads the parameters. If the run is to continue from a checkpoint whose flags differ, that is
  * the error, since other faults may only follow from it. */

@@ -8,6 +8,8 @@
 #include "actors/output/job.h"
 #include "actors/preflight.h"
 #include "sph/base/memory.h"
+#include "sph/params/reader.h"
+#include "sph/params/used.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,6 +4,7 @@
 #include "actors/node/relay.h"
 #include "sph/base/memory.h"
 #include "sph/checkpoint/store.h"
+#include "sph/params/used.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -6,6 +6,8 @@
 #include "actors/output/other_runs.h"
 #include "sph/cell/codec.h"
 #include "sph/checkpoint/store.h"
+#include "sph/params/reader.h"
+#include "sph/params/used.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,6 @@
 #include "actors/debug/follow.h"
 
 #include "actors/cell/cell_actor.h"
-#include "sph/cosmology/background.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

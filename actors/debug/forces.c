@@ -3,7 +3,7 @@
 #include "actors/cell/cell_actor.h"
 #include "sph/check/direct_sum.h"
 #include "sph/domain/grid.h"
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -4,6 +4,7 @@
 #include "actors/layout/slots.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
+#include "sph/schemes/list.h"
 
 #include <stdlib.h>
 

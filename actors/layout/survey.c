@@ -180,7 +180,7 @@ static double typical_length(const struct grid *grid, double otherwise) {
 /* What gravity, the expansion or an equation of state may make of particles that start cold. */
 static double least_speed(const struct params *params, double length, double mass) {
   const double duration = params->physics.cosmology
-                              ? 1 / background_hubble(params, params->time.end)
+                              ? 1 / background_hubble(&params->cosmology, params->time.end)
                               : params->time.end - params->time.begin;
   const double imposed = fmax(sqrt(params->eos.internal_energy), params->eos.vacuum_sound_speed);
   const double falling =

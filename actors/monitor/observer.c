@@ -2,6 +2,7 @@
 #include "actors/monitor/monitor.h"
 #include "runtime/base/clock.h"
 #include "sph/base/memory.h"
+#include "sph/schemes/list.h"
 
 #include <math.h>
 #include <stdlib.h>

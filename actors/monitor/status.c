@@ -1,7 +1,6 @@
 /* The messages that docs/monitoring.md describes. */
 #include "actors/monitor/cluster_status.h"
 #include "runtime/base/clock.h"
-#include "sph/cosmology/background.h"
 
 #include <inttypes.h>
 #include <math.h>

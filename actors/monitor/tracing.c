@@ -1,5 +1,6 @@
 /* What goes into the trace besides tasks and idling, which the scheduler records itself. */
 #include "actors/monitor/internal.h"
+#include "sph/schemes/list.h"
 
 static const char *const lane_names[LANES] = {"coordinator", "packets sent", "packets received",
                                               "waits"};

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sph/base/files.h"
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 /* All zero is not held. */
 struct folder_lock {

@@ -1,7 +1,6 @@
 #include "actors/output/labels.h"
 
 #include "actors/output/folder.h"
-#include "sph/cosmology/background.h"
 
 #include <math.h>
 

@@ -1,6 +1,5 @@
 #include "actors/output/log_formats.h"
 
-#include "sph/cosmology/background.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"
 

@@ -2,6 +2,7 @@
 
 #include "actors/output/folder.h"
 #include "actors/output/log.h"
+#include "sph/params/reader.h"
 
 #include <errno.h>
 #include <string.h>

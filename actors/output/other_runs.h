@@ -2,7 +2,7 @@
  * they are. For node 0. */
 #pragma once
 
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 /* Before a fresh run: moves aside the logs of a run with other snapshots. */
 bool other_runs_make_way(const struct params *params, struct warnings *warnings,

@@ -6,7 +6,8 @@
 #include "actors/output/labels.h"
 #include "actors/output/log_formats.h"
 #include "actors/output/snapshot.h"
-#include "sph/cosmology/background.h"
+#include "sph/params/used.h"
+#include "sph/schemes/list.h"
 #include "sph/snapshot/caveats.h"
 #include "sph/snapshot/xmf.h"
 

@@ -1,6 +1,6 @@
 #include "actors/output/progress.h"
 
-#include "sph/cosmology/background.h"
+#include "sph/schemes/list.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

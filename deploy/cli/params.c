@@ -2,7 +2,7 @@
 
 #include "sph/input/probe.h"
 #include "sph/params/gadget.h"
-#include "sph/params/params.h"
+#include "sph/params/reference.h"
 
 #include <stdlib.h>
 

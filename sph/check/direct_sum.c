@@ -1,6 +1,6 @@
 #include "sph/check/direct_sum.h"
 
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 /* Ewald's split, for a box of side 1. The images beyond the nearest then add under 1e-6. */
 static const double ALPHA = 7.5;

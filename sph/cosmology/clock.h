@@ -3,8 +3,9 @@
  * equations of the gas then have their usual form, and one factor serves for drifts and kicks. */
 #pragma once
 
+#include "sph/base/error.h"
 #include "sph/base/timeline.h"
-#include "sph/params/params.h"
+#include "sph/cosmology/background.h"
 
 enum {
   KNOTS_PER_E_FOLD = 64,
@@ -20,7 +21,7 @@ struct clock {
 };
 
 /* `tick` is in ln a, and `unit` is the time that is to count as 1. */
-bool clock_init(struct clock *clock, const struct params *params, double tick, double unit,
+bool clock_init(struct clock *clock, const struct cosmology *cosmology, double tick, double unit,
                 struct error *error);
 
 static inline double clock_time(const struct clock *clock, tick_t tick) {

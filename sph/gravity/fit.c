@@ -1,7 +1,7 @@
 #include "sph/gravity/fit.h"
 
 #include "sph/cosmology/background.h"
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 struct population population_empty(void) {
   struct population population;
@@ -63,9 +63,10 @@ static struct softening given_softening(const struct params *params, uint32_t ty
 static struct softening first_softening(const struct fitting *self, uint32_t type) {
   const struct params *params = self->params;
   if (softening_follows_mass(params, self->setting, type))
-    return (struct softening){params->gravity.background_ratio *
-                                  background_spacing(params, self->types[type].heaviest),
-                              "softening_ratio_background"};
+    return (struct softening){
+        params->gravity.background_ratio *
+            background_spacing(&params->cosmology, self->types[type].heaviest),
+        "softening_ratio_background"};
   struct softening softening = given_softening(params, type, false);
   if (!params->physics.cosmology)
     return softening;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "sph/gravity/multipole.h"
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 struct point_mass {
   double position[3];

@@ -1,7 +1,7 @@
 #include "sph/gravity/multipole.h"
 
 #include "sph/gravity/external.h"
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "sph/gravity/setup.h"
 
 #include "sph/cosmology/background.h"
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -38,9 +38,10 @@ static bool set_softening(struct model *model, const struct params *params, uint
                              params->gravity.comoving_dm_softening,
                              params->gravity.comoving_baryon_softening};
   if (softening_follows_mass(params, &model->setting, type)) {
-    gravity->background_support = SUPPORT_PER_SOFTENING * params->gravity.background_ratio *
-                                  background_spacing(params, model->setting.scales.mass) /
-                                  model->setting.scales.length;
+    gravity->background_support =
+        SUPPORT_PER_SOFTENING * params->gravity.background_ratio *
+        background_spacing(&params->cosmology, model->setting.scales.mass) /
+        model->setting.scales.length;
     return params->gravity.background_ratio > 0 ||
            reject(error, "Gravity:softening_ratio_background is missing, and there are particles "
                          "of type 2. Give it, or softening_type_2 and comoving_softening_type_2");

@@ -62,7 +62,7 @@ void cosmic_split(const struct params *params, uint32_t type, size_t count,
     p->id = 2 * p->id + (type == GAS_TYPE);
     if (type > 1)
       continue;
-    spacing = p->mass == mass ? spacing : background_spacing(params, p->mass);
+    spacing = p->mass == mass ? spacing : background_spacing(&params->cosmology, p->mass);
     mass = p->mass;
     p->mass *= type == GAS_TYPE ? baryons : 1 - baryons;
     p->smoothing_length = type == GAS_TYPE ? spacing : 0;
@@ -98,7 +98,8 @@ bool input_check_density(const struct input *input, const struct params *params,
   if (!params->physics.cosmology || !params->physics.self_gravity || !params->input.periodic)
     return true;
   const double *box = input->header.box;
-  const double critical = background_critical_density(params, 0) * box[0] * box[1] * box[2];
+  const double critical =
+      background_critical_density(&params->cosmology, 0) * box[0] * box[1] * box[2];
   double omega = 0;
   for (size_t type = 0; type < PARTICLE_TYPES; type++)
     omega += masses[type] / critical;

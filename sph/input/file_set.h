@@ -4,7 +4,7 @@
 
 #include "sph/input/file.h"
 #include "sph/input/team.h"
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 struct file_set {
   /* Of the first file with particles of the type, but `count` and `types` are of the whole set. */

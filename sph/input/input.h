@@ -3,7 +3,7 @@
 
 #include "sph/base/plain_particle.h"
 #include "sph/input/team.h"
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 struct input;
 

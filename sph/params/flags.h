@@ -1,7 +1,7 @@
 /* The flags of physics, which decide what other keys a run needs. */
 #pragma once
 
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 /* For parameters that may not suit their flags: reads only the sections Physics and Restarts. */
 bool flags_read(struct params *params, const char *path, const char *const *overrides,

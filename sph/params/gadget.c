@@ -1,9 +1,9 @@
 #include "sph/params/gadget.h"
 
 #include "sph/base/temperature.h"
-#include "sph/cosmology/background.h"
 #include "sph/params/gadget_build.h"
 #include "sph/params/gadget_leftovers.h"
+#include "sph/params/reader.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
 

@@ -145,8 +145,8 @@ static bool place_on_time_line(const struct list_reader *reader, struct listed_t
   const double value = quantity == REDSHIFT ? 1 / (1 + listed->typed) : listed->typed;
   if (!(value > 0 && isfinite(value)))
     return reject(error, "%g is not after the big bang", listed->typed);
-  listed->time =
-      quantity == TIME ? background_log_scale_at(reader->params, value) : portable_log(value);
+  listed->time = quantity == TIME ? background_log_scale_at(&reader->params->cosmology, value)
+                                  : portable_log(value);
   return true;
 }
 

@@ -1,7 +1,7 @@
 /* The file Snapshots:output_list, in SWIFT's form or in Gadget's. */
 #pragma once
 
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 
 struct listed_time {
   double time;          /* on the run's time line, which with cosmology is in ln a */

@@ -108,7 +108,9 @@ static bool check_ratio(const struct param_entries *entries, const char *section
 
 static bool settle_cosmology(const struct param_entries *entries, struct params *params,
                              struct error *error) {
-  const struct cosmology *cosmology = &params->cosmology;
+  struct cosmology *cosmology = &params->cosmology;
+  cosmology->hubble = cosmology->h * hubble_unit(&params->units);
+  cosmology->gravitational_constant = params->gravitational_constant;
   if (!(cosmology->a_end > cosmology->a_begin))
     return reject(error, "%s: Cosmology:a_end (%g) must be above a_begin (%g)", entries->name,
                   cosmology->a_end, cosmology->a_begin);
@@ -137,21 +139,4 @@ bool physics_settle(const struct param_entries *entries, struct params *params,
                   "%s: BoundaryParticles:enable_fixed_position excludes the two accelerations",
                   entries->name);
   return !params->physics.cosmology || settle_cosmology(entries, params, error);
-}
-
-static struct cadence cadence_of(const struct params *params, double time_first,
-                                 double scale_factor_first, double delta) {
-  if (!params->physics.cosmology)
-    return (struct cadence){time_first, delta};
-  return (struct cadence){portable_log(scale_factor_first), delta > 0 ? portable_log(delta) : 0};
-}
-
-struct cadence params_snapshot_cadence(const struct params *params) {
-  return cadence_of(params, params->snapshots.time_first, params->snapshots.scale_factor_first,
-                    params->snapshots.delta_time);
-}
-
-struct cadence params_statistics_cadence(const struct params *params) {
-  return cadence_of(params, params->statistics.time_first, params->statistics.scale_factor_first,
-                    params->statistics.delta_time);
 }

@@ -1,4 +1,5 @@
-/* docs/parameters.md, which `troupe params` prints. */
+#include "sph/params/reference.h"
+
 #include "sph/params/entries.h"
 #include "sph/params/table.h"
 

@@ -2,7 +2,8 @@
  * restart rule and the reference page. For this folder and the potentials. */
 #pragma once
 
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
+#include "sph/schemes/list.h"
 
 enum param_type {
   PARAM_REAL,   /* double */

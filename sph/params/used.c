@@ -1,4 +1,5 @@
-/* The values in effect: listed, written as YAML, and compared for a restart. */
+#include "sph/params/used.h"
+
 #include "sph/params/flags.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"

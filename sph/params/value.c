@@ -13,7 +13,6 @@ enum {
 
 _Static_assert(sizeof(enum kernel_kind) == sizeof(uint32_t) &&
                    sizeof(enum snapshot_format) == sizeof(uint32_t) &&
-                   sizeof(enum scheme_kind) == sizeof(uint32_t) &&
                    sizeof(enum eos_kind) == sizeof(uint32_t) &&
                    sizeof(enum statistics_format) == sizeof(uint32_t),
                "choices are stored as uint32_t");

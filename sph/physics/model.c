@@ -23,7 +23,7 @@ uint32_t model_cell_particles(const struct params *params, uint64_t particles) {
 static bool set_timeline(struct model *model, const struct params *params, struct error *error) {
   const struct setting *setting = &model->setting;
   model->time_begin = params->time.begin;
-  if (model->comoving && !clock_init(&model->clock, params, setting->tick,
+  if (model->comoving && !clock_init(&model->clock, &params->cosmology, setting->tick,
                                      setting->scales.length / setting->scales.velocity, error))
     return false;
   if ((params->time.end - params->time.begin) / setting->tick > LAST_TICK)
@@ -54,7 +54,7 @@ static void set_smoothing(struct model *model, const struct params *params) {
 }
 
 static void set_scheme(struct model *model, const struct params *params) {
-  model->scheme = schemes[params->sph.scheme];
+  model->scheme = params->scheme;
   model->loop_count = scheme_loop_count(model->scheme);
   model->scheme->prepare(params, model, model->constants);
 }
@@ -151,7 +151,9 @@ void model_set_epoch(struct model *model, const struct params *params, tick_t no
   const struct scales *scales = &model->setting.scales;
   const double a = model_scale_factor(model, now), per_unit = scales->velocity / scales->length;
   const double expansion =
-      model->comoving ? a * a * background_hubble(params, model_time(model, now)) / per_unit : 0;
+      model->comoving
+          ? a * a * background_hubble(&params->cosmology, model_time(model, now)) / per_unit
+          : 0;
   const double per_run_time = model->comoving ? 1 / expansion : per_unit;
   model->epoch = (struct epoch){a, model->setting.tick * per_run_time, expansion, now,
                                 model_energy_factor(model, a)};

@@ -5,8 +5,8 @@
 #include "sph/base/timeline.h"
 #include "sph/cosmology/clock.h"
 #include "sph/gravity/potential.h"
-#include "sph/params/params.h"
 #include "sph/physics/fields.h"
+#include "sph/physics/params.h"
 
 /* Scaled units, in the run's units. They bring lengths, masses and speeds near 1, so that floats
  * hold cgs values, and they are powers of two, so that scaling loses nothing. */

@@ -2,7 +2,7 @@
 
 #include "sph/base/elementary.h"
 #include "sph/gravity/external.h"
-#include "sph/gravity/softening.h"
+#include "sph/physics/softening.h"
 
 #include <float.h>
 #include <inttypes.h>

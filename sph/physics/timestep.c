@@ -1,8 +1,8 @@
 #include "sph/physics/timestep.h"
 
 #include "sph/gravity/external.h"
-#include "sph/gravity/softening.h"
 #include "sph/physics/eos.h"
+#include "sph/physics/softening.h"
 
 /* Each shortens a step, which may be infinite, to the longest that it allows. */
 typedef float criterion(const struct model *model, const struct particle *p,

@@ -6,6 +6,7 @@
 #include "sph/problems/exact/riemann.h"
 #include "sph/problems/score.h"
 #include "sph/problems/setup.h"
+#include "sph/schemes/list.h"
 
 /* 48 neighbours with the cubic spline in 3D. */
 #define SETUP_ETA 1.2348

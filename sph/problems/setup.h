@@ -2,7 +2,7 @@
 #pragma once
 
 #include "sph/base/plain_particle.h"
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 #include "sph/problems/problem.h"
 
 struct setup_request {

@@ -1,4 +1,6 @@
+#include "sph/params/reader.h"
 #include "sph/problems/recipe.h"
+#include "sph/schemes/list.h"
 #include "sph/snapshot/writer.h"
 
 #include <errno.h>

@@ -1,6 +1,7 @@
 #include "sph/snapshot/columns.h"
 
 #include "sph/base/memory.h"
+#include "sph/schemes/list.h"
 #include "sph/snapshot/units.h"
 
 static void add_column(struct columns *columns, const struct snapshot_header *header,

@@ -29,11 +29,12 @@ void put_cosmology(struct object group, const struct snapshot_header *header) {
   put_double(group, "a_beg", c->a_begin);
   put_double(group, "a_end", c->a_end);
   put_double(group, "w", c->w_0 + c->w_a * (1 - now.scale_factor));
-  put_double(group, "H [internal units]", background_hubble(params, header->time));
+  put_double(group, "H [internal units]", background_hubble(&params->cosmology, header->time));
   put_double(group, "Critical density [internal units]",
-             background_critical_density(params, header->time));
+             background_critical_density(&params->cosmology, header->time));
   put_double(group, "Critical density at redshift zero [internal units]",
-             background_critical_density(params, 0));
+             background_critical_density(&params->cosmology, 0));
   put_double(group, "Universe age [internal units]", now.time);
-  put_double(group, "Lookback time [internal units]", background_age(params, 0) - now.time);
+  put_double(group, "Lookback time [internal units]",
+             background_age(&params->cosmology, 0) - now.time);
 }

@@ -1,6 +1,7 @@
 #include "sph/snapshot/hydro_scheme.h"
 
 #include "sph/base/timeline.h"
+#include "sph/schemes/list.h"
 
 #include <math.h>
 

@@ -1,7 +1,8 @@
 /* /HydroScheme, in the terms from which swiftsimio and SWIFT's scripts make captions. */
 #pragma once
 
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
+#include "sph/schemes/list.h"
 #include "sph/snapshot/hdf5/writer.h"
 
 extern const char *const kernel_titles[KERNEL_KINDS];

@@ -1,6 +1,7 @@
 #include "sph/snapshot/metadata.h"
 
 #include "sph/cosmology/background.h"
+#include "sph/params/used.h"
 #include "sph/snapshot/cosmology.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"

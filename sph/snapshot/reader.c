@@ -1,6 +1,7 @@
 #include "sph/snapshot/reader.h"
 
 #include "sph/base/memory.h"
+#include "sph/schemes/list.h"
 #include "sph/snapshot/expansion.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/metadata.h"

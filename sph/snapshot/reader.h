@@ -4,7 +4,8 @@
 
 #include "sph/base/plain_particle.h"
 #include "sph/base/temperature.h"
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
+#include "sph/schemes/list.h"
 #include "sph/snapshot/fields.h"
 
 /* A dataset with one real number for each particle that is not among `snapshot_fields`, such as a

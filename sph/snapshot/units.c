@@ -1,7 +1,5 @@
 #include "sph/snapshot/units.h"
 
-#include "sph/cosmology/background.h"
-
 #include <math.h>
 
 struct unit_powers unit_powers_of(struct field_unit unit, uint32_t dimension, double gamma) {

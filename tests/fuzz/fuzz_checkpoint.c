@@ -3,6 +3,7 @@
 #include "stored_cell.h"
 
 #include "sph/checkpoint/manifest.h"
+#include "sph/params/reader.h"
 
 #include <xxhash.h>
 

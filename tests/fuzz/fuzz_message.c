@@ -4,6 +4,7 @@
 
 #include "actors/node/messages.h"
 #include "sph/cell/extract.h"
+#include "sph/schemes/list.h"
 
 enum {
   CELLS = 100

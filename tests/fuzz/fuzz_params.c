@@ -1,7 +1,9 @@
 /* A parameter file is refused as bad input, or else survives used_parameters.yml unchanged. */
 #include "fuzz.h"
 
+#include "sph/params/reader.h"
 #include "sph/params/schedule.h"
+#include "sph/params/used.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,4 +1,6 @@
 /* What parameters mean: defaults, completion, used_parameters.yml and the restart rule. */
+#include "sph/params/reader.h"
+#include "sph/params/used.h"
 #include "user_files.h"
 
 #include <math.h>

@@ -1,4 +1,6 @@
 /* Parameter files as people save and type them: what is read, warned about and refused. */
+#include "sph/params/reader.h"
+#include "sph/params/used.h"
 #include "user_files.h"
 
 #include <stdlib.h>

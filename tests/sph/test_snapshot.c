@@ -1,6 +1,7 @@
 #include "support/suite.h"
 
 #include "sph/input/input.h"
+#include "sph/params/reader.h"
 #include "sph/snapshot/reader.h"
 #include "sph/snapshot/writer.h"
 

@@ -1,5 +1,7 @@
 #include "user_files.h"
 
+#include "sph/params/reader.h"
+
 #include <ftw.h>
 #include <limits.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* What the tests of parameters and input have in common. */
 #pragma once
 
-#include "sph/params/params.h"
+#include "sph/physics/params.h"
 #include "support/suite.h"
 
 #include <string.h>

@@ -3,9 +3,9 @@
 
 #include "sph/base/error.h"
 #include "sph/base/plain_particle.h"
+#include "sph/cosmology/background.h"
 #include "sph/gravity/potentials/list.h"
 #include "sph/physics/kernel.h"
-#include "sph/schemes/list.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -21,6 +21,9 @@ enum {
 struct unit_system {
   double mass, length, velocity, current, temperature; /* in cgs */
 };
+
+/* 100 km/s/Mpc */
+double hubble_unit(const struct unit_system *units);
 
 enum snapshot_format {
   SNAPSHOT_SWIFT,
@@ -39,12 +42,8 @@ enum eos_kind {
   EOS_KINDS
 };
 
-struct cosmology {
-  double h, a_begin, a_end;
-  double omega_cdm, omega_b, omega_lambda, omega_r, w_0, w_a;
-};
-
 struct params {
+  const struct scheme *scheme; /* the one that SPH:scheme names */
   struct {
     bool self_gravity, external_gravity, cosmology;
   } physics;
@@ -81,7 +80,7 @@ struct params {
     bool individual_steps;
   } time;
   struct {
-    enum scheme_kind scheme;
+    uint32_t scheme;                   /* an enum scheme_kind */
     double resolution_eta, neighbours; /* one is 0 until params_complete() */
     double cfl_condition, viscosity_alpha, h_tolerance;
     double h_max; /* 0 until params_complete(), unless given */
@@ -155,15 +154,6 @@ struct cadence {
 struct cadence params_snapshot_cadence(const struct params *params);
 struct cadence params_statistics_cadence(const struct params *params);
 
-/* Reads the file, applies `Section:key:value` overrides, fills in defaults and checks it all. */
-bool params_read(struct params *params, const char *path, const char *const *overrides,
-                 size_t override_count, struct warnings *warnings, struct error *error);
-
-/* The same for the bytes of a file. Messages call it `name`. */
-bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
-                  const char *const *overrides, size_t override_count, struct warnings *warnings,
-                  struct error *error);
-
 /* Rejects parameters that lack a key which gas requires. */
 bool params_suit_gas(const struct params *params, struct error *error);
 
@@ -171,33 +161,13 @@ bool params_suit_gas(const struct params *params, struct error *error);
  * default h_max from `extent`, the longest side of the box or of the particles' bounds. */
 bool params_complete(struct params *params, uint32_t dimension, double extent, struct error *error);
 
-/* Every value in effect, as a parameter file that reads back to the same bits. The caller frees. */
-char *params_to_yaml(const struct params *params, struct error *error);
-/* Without the limits on outputs, which an older checkpoint may exceed. */
-bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error);
-
-/* Rejects, by key, a change that a restart may not make. */
-bool params_allow_restart(const struct params *saved, const struct params *now,
-                          struct error *error);
-
-/* Calls `visit` with "Section:key" and both values' text, for each change that a restart may make.
- * The text of a value that is not set is empty. */
-struct params_change_visitor {
-  void (*visit)(struct params_change_visitor *self, const char *name, const char *before,
-                const char *after);
-};
-void params_visit_allowed_changes(const struct params *saved, const struct params *now,
-                                  struct params_change_visitor *visitor);
-
-/* Calls `visit` with "Section:key" and the value's text, for every parameter in effect. Stops at
- * false. */
-struct params_visitor {
-  bool (*visit)(struct params_visitor *self, const char *name, const char *value);
-};
-bool params_visit(const struct params *params, struct params_visitor *visitor);
-
-/* The reference page, in Markdown. */
-void params_print_reference(FILE *stream);
-
 /* The internal energy per unit mass of gas at this temperature. */
 double params_energy_at(const struct params *params, double temperature);
+
+/* A point on the run's time line, as outputs show it. */
+struct moment {
+  double time; /* with cosmology, the age of the universe */
+  double scale_factor, redshift;
+};
+
+struct moment moment_at(const struct params *params, double on_time_line);

@@ -1,6 +1,5 @@
-#include "sph/params/params.h"
+#include "sph/params/reader.h"
 
-#include "sph/base/temperature.h"
 #include "sph/params/entries.h"
 #include "sph/params/physics.h"
 #include "sph/params/text.h"
@@ -62,12 +61,6 @@ static bool check_units(const struct param_entries *entries, struct error *error
   return true;
 }
 
-bool params_suit_gas(const struct params *params, struct error *error) {
-  return (params->given.courant || reject(error, "SPH:CFL_condition is missing")) &&
-         (params->given.resolution ||
-          reject(error, "SPH:resolution_eta (or SPH:neighbours) is missing"));
-}
-
 static bool settle_resolution(const struct param_entries *entries, struct params *params,
                               struct error *error) {
   const struct param_entry *eta = entries_find(entries, "SPH", "resolution_eta");
@@ -93,6 +86,7 @@ static bool check_bounds(const struct param_entries *entries, const char *stem, 
 
 static bool settle_scheme(const struct param_entries *entries, struct params *params,
                           struct error *error) {
+  params->scheme = schemes[params->sph.scheme];
   if (params->sph.scheme == SCHEME_SPHENIX && !entries_find(entries, "SPH", "viscosity_alpha"))
     params->sph.viscosity_alpha = 0.1;
   return check_bounds(entries, "viscosity_alpha", params->sph.viscosity_alpha_min,
@@ -226,49 +220,4 @@ bool params_read(struct params *params, const char *path, const char *const *ove
 
 bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error) {
   return parse(params, "saved parameters", text, strnlen(text, size), NULL, 0, NULL, error);
-}
-
-bool params_complete(struct params *params, uint32_t dimension, double extent,
-                     struct error *error) {
-  struct kernel kernel;
-  if (!kernel_init(&kernel, params->sph.kernel, dimension, error))
-    return false;
-  double eta = params->sph.resolution_eta, neighbours = params->sph.neighbours;
-  const char *given = eta > 0 ? "resolution_eta" : "neighbours";
-  if (eta == 0)
-    eta = kernel_eta(&kernel, neighbours);
-  const double implied = kernel_neighbours(&kernel, eta);
-  if (neighbours == 0)
-    neighbours = implied;
-
-  const double own = kernel_unit_volume(&kernel) * kernel_value(&kernel, 0, 1);
-  if (!(neighbours <= MOST_NEIGHBOURS && isfinite(implied)))
-    return reject(error,
-                  "SPH:%s is too large: it means %.6g neighbours in %uD, and the limit is %d",
-                  given, neighbours, dimension, MOST_NEIGHBOURS);
-  /* used_parameters.yml has both, so that neither is rounded again. */
-  if (fabs(neighbours - implied) > 1e-12 * implied)
-    return reject(error,
-                  "SPH:resolution_eta (%g) means %g neighbours with this kernel in %uD, but "
-                  "SPH:neighbours is %g; give only one of them",
-                  eta, implied, dimension, neighbours);
-  if (neighbours <= own)
-    return reject(error,
-                  "SPH:%s is too small: with the %s kernel in %uD a particle alone counts as %.4g "
-                  "neighbours (eta = %.4g), and %.4g are asked for",
-                  given, kernel_names[kernel.kind], dimension, own, kernel_eta(&kernel, own),
-                  neighbours);
-  params->sph.resolution_eta = eta;
-  params->sph.neighbours = neighbours;
-  if (params->sph.h_max == 0)
-    params->sph.h_max = 100 * (extent > 0 ? extent : 1);
-  return true;
-}
-
-double params_energy_at(const struct params *params, double temperature) {
-  const double kelvin = params->units.temperature;
-  const struct composition gas = {params->sph.h_mass_fraction,
-                                  params->sph.ionization_temperature * kelvin};
-  const double cgs = energy_at_temperature(temperature * kelvin, params->sph.gamma, gas);
-  return cgs / (params->units.velocity * params->units.velocity);
 }
