@@ -76,8 +76,8 @@ class Model:
     per_outline: float  # of the coordinator and the loop, for each node of the run
     plan_per_cell: float  # of node 0 in a repartition, for each cell of the run
     move_per_particle: float  # of a node in a repartition that moves all its cells
-    deal_per_particle: float  # of a node in a redistribution
-    deal_per_cell: float  # likewise, for its own cells
+    redistribution_per_particle: float  # of a node in a redistribution
+    redistribution_per_cell: float  # likewise, for its own cells
 
     def coordinator(self, layout: Layout) -> float:
         halo = self.halo.around(layout)
@@ -96,8 +96,11 @@ class Model:
         spread = work + (halo.tasks + halo.loop) / layout.threads
         hops = EXCHANGES + (GATHER_FAN - 1) * math.ceil(math.log(layout.nodes, GATHER_FAN) - 1e-9)
         exposed = EXCHANGES * halo.size / halo.packets + OUTLINE_BYTES * layout.nodes
-        deal = self.deal_per_particle * halo.particles + self.deal_per_cell * halo.cells
-        deal += GRID_BYTES * layout.cells / assumed.bandwidth
+        redistribution = (
+            self.redistribution_per_particle * halo.particles
+            + self.redistribution_per_cell * halo.cells
+        )
+        redistribution += GRID_BYTES * layout.cells / assumed.bandwidth
         move = self.plan_per_cell * layout.cells + self.move_per_particle * halo.particles
         return {
             "useful work": work,
@@ -108,7 +111,7 @@ class Model:
             "coordinator*": self.coordinator(layout),
             "network*": remote * (hops * assumed.latency + exposed / assumed.bandwidth)
             + max(0, halo.size / assumed.bandwidth - spread),
-            "redistributions*": deal / assumed.upkeep_every,
+            "redistributions*": redistribution / assumed.upkeep_every,
             "repartitions*": remote * move / assumed.upkeep_every,
         }
 
@@ -141,7 +144,7 @@ def upkeep_seconds(steps: list[StepCosts], event: str) -> float:
     return 1e-9 * mean(times)
 
 
-def measure_dealing(bench: Bench) -> tuple[float, float]:
+def measure_redistribution(bench: Bench) -> tuple[float, float]:
     """Seconds for each particle and each cell, from a blast in large cells and in small ones."""
     folder = bench.make("sedov", 16384)
     options = ("--nodes=2", "-P", "TimeIntegration:time_end:0.15")
@@ -201,7 +204,7 @@ def measure(bench: Bench, folder: Path, share: float) -> tuple[Model, float, int
         seconds(split, "coordinator_ns") / (halo.cells + halo.summaries),
         measure_outlines(bench),
         *measure_repartition(bench, folder, *options),
-        *measure_dealing(bench),
+        *measure_redistribution(bench),
     )
     return model, here / count(whole, "cells"), small
 
