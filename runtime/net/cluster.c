@@ -1,4 +1,5 @@
 /* Joining and leaving. */
+#include "runtime/net/cluster.h"
 #include "runtime/base/container.h"
 #include "runtime/net/member.h"
 

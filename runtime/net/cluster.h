@@ -2,40 +2,8 @@
 #pragma once
 
 #include "runtime/loop.h"
-
-#include <stdint.h>
-
-/* The bytes of one message, aligned to 8. Release it with free(). */
-struct packet {
-  uint32_t node; /* the sender, on arrival */
-  size_t size;
-  struct packet *next; /* for whoever holds the packet */
-  unsigned char bytes[];
-};
-
-/* Its bytes are not cleared. */
-struct packet *packet_create(size_t size, struct fault *fault);
-struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault);
-/* A head, and then the bytes. */
-struct packet *packet_join(const void *head, size_t head_size, const void *bytes, size_t size,
-                           struct fault *fault);
-
-/* Puts a packet for `node` in front. If it is NULL, frees the list and fails. */
-bool packet_list_add(struct packet **list, uint32_t node, struct packet *packet);
-void packet_list_free(struct packet **list);
-
-enum cluster_channel {
-  CHANNEL_ACTORS,
-  CHANNEL_STATUS,
-  CLUSTER_CHANNELS
-};
-
-/* Called on the loop's thread. Embed it in a larger struct to carry state. */
-struct cluster_listener {
-  void (*arrived)(struct cluster_listener *self, struct packet *packet); /* takes the packet */
-  /* Optional. Once: a node is lost or has aborted. */
-  void (*failed)(struct cluster_listener *self, const struct fault *fault);
-};
+#include "runtime/net/packet.h"
+#include "runtime/net/waits.h"
 
 struct cluster;
 
@@ -103,12 +71,6 @@ enum {
   GATHER_BULK_BYTES = 1 << 13
 };
 
-/* The receives, those within gathers too, that have had to wait. */
-struct cluster_waits {
-  uint64_t count, nanoseconds; /* so far, the present one included */
-  uint64_t since;              /* when the present one began, by clock_now(); 0 if there is none */
-  uint32_t node;               /* whom it waits for */
-};
 /* Any thread. */
 struct cluster_waits cluster_waits(struct cluster *cluster);
 

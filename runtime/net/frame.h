@@ -1,7 +1,7 @@
 /* The header of every message between nodes. */
 #pragma once
 
-#include "runtime/net/cluster.h"
+#include "runtime/net/packet.h"
 
 enum frame_kind {
   FRAME_POST,     /* for a listener; the lane is the channel */

@@ -4,6 +4,7 @@
  *
  * A tree has few messages, but each group's first node sends everything seven times. So bulk goes
  * by Bruck's exchange instead, in which every node sends and receives everything once. */
+#include "runtime/net/cluster.h"
 #include "runtime/net/member.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Whatever started this process, and the one exchange between nodes that it carries. */
 #pragma once
 
-#include "runtime/net/cluster.h"
+#include "runtime/net/packet.h"
 
 enum launcher_kind {
   LAUNCHER_NONE,

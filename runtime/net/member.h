@@ -1,9 +1,11 @@
 /* This node's state as a member of the cluster, for the files that implement cluster.h. */
 #pragma once
 
+#include "runtime/loop.h"
 #include "runtime/net/heartbeat.h"
 #include "runtime/net/launcher.h"
 #include "runtime/net/postbox.h"
+#include "runtime/net/waits.h"
 
 /* One stream between this node and another. */
 struct correspondence {

@@ -1,6 +1,7 @@
 /* Sending, receiving and failing. */
 #include "runtime/base/clock.h"
 #include "runtime/base/container.h"
+#include "runtime/net/cluster.h"
 #include "runtime/net/member.h"
 
 #include <stdlib.h>

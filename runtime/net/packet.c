@@ -1,4 +1,4 @@
-#include "runtime/net/cluster.h"
+#include "runtime/net/packet.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,6 +5,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <uv.h>
 
 struct postbox {
   struct cluster_listener *listeners[CLUSTER_CHANNELS];

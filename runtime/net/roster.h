@@ -1,7 +1,7 @@
 /* What the nodes learn of each other at the start: one description each. */
 #pragma once
 
-#include "runtime/net/cluster.h"
+#include "runtime/net/packet.h"
 
 #include <sched.h>
 

@@ -7,6 +7,7 @@
 #include "runtime/net/ucx.h"
 
 #include <pthread.h>
+#include <uv.h>
 
 /* Called on the loop's thread, with no lock held. */
 struct wire_listener {

@@ -2,7 +2,8 @@
  * whose sums fit in 32 bits. */
 #pragma once
 
-#include "runtime/partition/partition.h"
+#include "runtime/base/fault.h"
+#include "runtime/partition/graph.h"
 
 #include <metis.h>
 

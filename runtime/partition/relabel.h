@@ -1,6 +1,7 @@
 #pragma once
 
-#include "runtime/partition/partition.h"
+#include "runtime/base/fault.h"
+#include "runtime/partition/graph.h"
 
 /* Renames the parts, largest overlap first, so that much of the graph stays where it is now.
  * Current parts that no longer exist are ignored. */

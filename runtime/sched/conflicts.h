@@ -2,7 +2,7 @@
  * queues, until they are free: no worker polls for it, and idle workers can sleep. */
 #pragma once
 
-#include "runtime/sched/scheduler.h"
+#include "runtime/sched/task.h"
 
 #include <pthread.h>
 

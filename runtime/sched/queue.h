@@ -1,7 +1,7 @@
 /* One worker's ready tasks: the urgent ones in order of arrival, then the rest by weight. */
 #pragma once
 
-#include "runtime/sched/scheduler.h"
+#include "runtime/sched/task.h"
 
 #include <pthread.h>
 

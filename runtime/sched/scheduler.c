@@ -1,3 +1,5 @@
+#include "runtime/sched/scheduler.h"
+
 #include "runtime/base/clock.h"
 #include "runtime/sched/pinning.h"
 #include "runtime/sched/pool.h"

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "runtime/trace/trace.h"
+#include "runtime/trace/event.h"
 
 #include <stdio.h>
 

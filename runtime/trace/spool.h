@@ -1,7 +1,8 @@
 /* One node's events, in a nameless file. */
 #pragma once
 
-#include "runtime/trace/trace.h"
+#include "runtime/base/fault.h"
+#include "runtime/trace/event.h"
 
 #include <stdatomic.h>
 

@@ -24,8 +24,9 @@ bool cannot_write(const char *path, struct error *error) {
   return fail(error, "cannot write %s: %s", path, strerror(errno));
 }
 
-/* A folder that may not be read cannot be synced, which is no failure. */
-bool sync_name(const char *name) {
+/* Makes a new name outlast a crash, or sets errno. A folder that may not be read cannot be synced,
+ * which is no failure. */
+static bool sync_name(const char *name) {
   struct path path;
   snprintf(path.text, sizeof path.text, "%s", name);
   const int folder = open(dirname(path.text), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -17,9 +17,6 @@ bool path_format(struct path *path, struct error *error, const char *format, ...
 /* Returns false, with the cause from errno. */
 bool cannot_write(const char *path, struct error *error);
 
-/* Makes a new name outlast a crash. Sets errno on failure. */
-bool sync_name(const char *name);
-
 /* Makes the folders on the way to a file. */
 bool make_folders(struct path file, struct error *error);
 
