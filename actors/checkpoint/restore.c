@@ -20,6 +20,7 @@ struct attempt {
   struct checkpoint_name name;
   struct path path; /* of its manifest */
   struct manifest manifest;
+  bool quiet;
   bool damaged; /* so that an older one may do */
 };
 
@@ -96,11 +97,10 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
                   node->params.cosmology.a_end, attempt->path.text,
                   model_scale_factor(&node->model, manifest->now));
   if (node->model.end < manifest->now)
-
     return reject(error, "TimeIntegration:time_end is %.15g, but %s is already at time %.15g",
                   node->params.time.end, attempt->path.text,
                   model_time(&node->model, manifest->now));
-  if (node->rank == 0)
+  if (node->rank == 0 && !attempt->quiet)
     params_visit_allowed_changes(&saved, &node->params,
                                  &(struct params_change_visitor){log_change});
   if (setting->predates_background && params_have_comoving_background(&node->params))
@@ -212,7 +212,8 @@ bool checkpoint_restore(struct checkpoints *self, struct error *error) {
   for (uint64_t number = self->highest; number > 0;) {
     struct attempt attempt = {.node = node,
                               .snapshots = &self->output->snapshots.schedule,
-                              .name = {node->params.restarts.subdir, number}};
+                              .name = {node->params.restarts.subdir, number},
+                              .quiet = self->output->progress.quiet};
     const bool restored = try_checkpoint(&attempt, error);
     if (restored)
       adopt_counters(self, &attempt);

@@ -6,6 +6,7 @@
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/input/copies.h"
+#include "sph/physics/assembly.h"
 
 #include <stdlib.h>
 

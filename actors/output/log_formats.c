@@ -211,7 +211,8 @@ void print_statistics_head(FILE *file, const struct node *node) {
   print_names(file, columns, "  ");
 }
 
-void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
+size_t statistics_values(const struct node *node, const struct statistics_row *row,
+                         struct statistic statistics[MOST_STATISTICS]) {
   const struct totals *totals = &row->totals;
   const struct moment at = moment_at(&node->params, row->time);
   struct values values = {.step = (double)row->step,
@@ -226,8 +227,19 @@ void print_statistics(FILE *file, const struct node *node, const struct statisti
     values.centre[axis] = totals->moment[axis] / totals->mass;
 
   const struct log_columns columns = log_columns_of(node);
+  size_t count = 0;
+  for (const struct log_column *column = columns.first; column < columns.end; column++)
+    statistics[count++] =
+        (struct statistic){column->name, *(const double *)((const char *)&values + column->offset)};
+  return count;
+}
+
+void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
+  struct statistic statistics[MOST_STATISTICS];
+  statistics_values(node, row, statistics);
+  const struct log_columns columns = log_columns_of(node);
   for (const struct log_column *column = columns.first; column < columns.end; column++) {
-    const double value = *(const double *)((const char *)&values + column->offset);
+    const double value = statistics[column - columns.first].value;
     if (column->offset == AT(step))
       fprintf(file, "%8.0f", value);
     else if (column->offset >= AT(totals.momentum))

@@ -14,6 +14,19 @@ struct statistics_row {
   double kept; /* see energy_kept() */
 };
 
+enum {
+  MOST_STATISTICS = 64
+};
+
+struct statistic {
+  const char *name;
+  double value;
+};
+
+/* The columns of statistics.txt. Returns their number. */
+size_t statistics_values(const struct node *node, const struct statistics_row *row,
+                         struct statistic statistics[MOST_STATISTICS]);
+
 void print_statistics_head(FILE *file, const struct node *node);
 void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row);
 

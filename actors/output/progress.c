@@ -89,7 +89,11 @@ static void print_row(const struct progress *progress, const struct node *node,
 void progress_show(struct progress *progress, const struct node *node, const struct step_row *row) {
   const uint64_t clock = uv_hrtime();
   if (!progress->started)
-    *progress = (struct progress){true, isatty(STDOUT_FILENO), false, node->round.now, clock, 0};
+    *progress = (struct progress){.started = true,
+                                  .terminal = isatty(STDOUT_FILENO),
+                                  .first_tick = node->round.now,
+                                  .first_clock = clock,
+                                  .quiet = progress->quiet};
   if (!progress->terminal)
     print_row(progress, node, row, clock);
   else if (clock - progress->shown_clock > REDRAW_NS || node->round.now == node->model.end)
@@ -98,7 +102,7 @@ void progress_show(struct progress *progress, const struct node *node, const str
 }
 
 void progress_note(struct progress *progress, const struct node *node, const char *format, ...) {
-  if (node->rank > 0)
+  if (node->rank > 0 || progress->quiet)
     return;
   if (progress->line_open)
     fputs("\r\033[K", stdout);

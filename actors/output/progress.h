@@ -14,6 +14,7 @@ struct progress {
   bool started, terminal, line_open;
   tick_t first_tick;
   uint64_t first_clock, shown_clock;
+  bool quiet; /* notes are dropped */
 };
 
 /* Says what is about to run, and on what. */

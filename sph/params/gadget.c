@@ -1,7 +1,6 @@
 #include "sph/params/gadget.h"
 
 #include "sph/base/temperature.h"
-#include "sph/params/gadget_build.h"
 #include "sph/params/gadget_leftovers.h"
 #include "sph/params/reader.h"
 #include "sph/params/text.h"

@@ -1,11 +1,16 @@
-/* What the options that Gadget or a relative is built with say of a run. Private to this folder. */
+/* What the options that Gadget or a relative is built with say of a run. */
 #pragma once
 
-#include "sph/params/gadget.h"
 #include "sph/params/gadget_code.h"
 
 #include <limits.h>
 #include <stdint.h>
+
+/* What the initial conditions tell of the run. All 0 if they cannot be read. */
+struct gadget_input {
+  bool lacks_gas;
+  char options[8192]; /* those of the build that wrote them, as the lines of a Config.sh */
+};
 
 enum build_source {
   BUILD_UNKNOWN,

@@ -57,32 +57,19 @@ static double whole_power(double base, uint32_t exponent) {
   return product;
 }
 
-struct sample {
-  double value, slope;
-};
-
-static struct sample sample_shape(const struct kernel_shape *shape, double q) {
-  struct sample sum = {0, 0};
+static double shape_value(const struct kernel_shape *shape, double q) {
+  double sum = 0;
   for (uint32_t k = 0; k < shape->terms; k++) {
     const double gap = fmax(shape->knot[shape->spline ? k : 0] - q, 0);
-    const double fade = shape->factor[k] * whole_power(gap, shape->power - 1);
-    const uint32_t order = shape->spline ? 0 : k;
-    const double rise = whole_power(q, order);
-    const double rise_slope = order ? order * whole_power(q, order - 1) : 0;
-    sum.value += fade * gap * rise;
-    sum.slope += fade * (gap * rise_slope - shape->power * rise);
+    sum += shape->factor[k] * whole_power(gap, shape->power - 1) * gap *
+           whole_power(q, shape->spline ? 0 : k);
   }
   return sum;
 }
 
 double kernel_value(const struct kernel *kernel, double r, double support) {
-  return kernel->shape.norm * sample_shape(&kernel->shape, r / support).value /
+  return kernel->shape.norm * shape_value(&kernel->shape, r / support) /
          whole_power(support, kernel->dimension);
-}
-
-double kernel_slope(const struct kernel *kernel, double r, double support) {
-  return kernel->shape.norm * sample_shape(&kernel->shape, r / support).slope /
-         whole_power(support, kernel->dimension + 1);
 }
 
 double kernel_unit_volume(const struct kernel *kernel) {

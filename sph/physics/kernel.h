@@ -41,9 +41,8 @@ struct kernel {
 bool kernel_init(struct kernel *kernel, enum kernel_kind kind, uint32_t dimension,
                  struct error *error);
 
-/* W(r, H) and dW/dr. */
+/* W(r, H) */
 double kernel_value(const struct kernel *kernel, double r, double support);
-double kernel_slope(const struct kernel *kernel, double r, double support);
 
 /* The volume of a ball of radius 1. */
 double kernel_unit_volume(const struct kernel *kernel);

@@ -6,6 +6,7 @@
 #include "sph/cosmology/clock.h"
 #include "sph/gravity/potential.h"
 #include "sph/physics/fields.h"
+#include "sph/physics/loop.h"
 #include "sph/physics/params.h"
 
 /* Scaled units, in the run's units. They bring lengths, masses and speeds near 1, so that floats
@@ -28,6 +29,9 @@ struct setting {
   uint8_t coarse_types;    /* a bit for each of types 3 to 5 that holds a zoom's coarse particles */
   bool predates_background; /* begun by a release without Gravity:comoving_background */
 };
+
+/* The time line has room for a run to be extended so far. */
+#define LAST_TICK 0x1p62
 
 enum {
   MOST_CONSTANTS = 12
@@ -90,8 +94,9 @@ struct model {
   const struct scheme *scheme;
   uint32_t field_count; /* the floats of `fields` */
   uint32_t first_gravity_field;
-  uint32_t loop_count;             /* the scheme's */
-  float constants[MOST_CONSTANTS]; /* likewise */
+  struct scheme_loop loops[MOST_LOOPS]; /* the scheme's and the modules' */
+  uint32_t loop_count;
+  float constants[MOST_CONSTANTS]; /* the scheme's */
 
   struct eos eos;
   struct gravity_model gravity;
@@ -120,15 +125,12 @@ static inline float gravity_acceleration(const struct model *model, const float 
                  fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis]);
 }
 
-/* `params` must be completed. */
-bool model_init(struct model *model, const struct params *params, const struct setting *setting,
-                struct error *error);
-
-/* Gives each particle the table's floats, from `first` on. Only for use within model_init(). */
+/* Gives each particle the table's floats, from `first` on. Only for a model that is being made. */
 bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
                       struct error *error);
 
-/* Sets what changes with the scale factor. */
+/* Set what changes with the scale factor. Without cosmology, the second does nothing. */
+void model_begin_epoch(struct model *model, const struct params *params, tick_t now);
 void model_set_epoch(struct model *model, const struct params *params, tick_t now);
 
 double model_scale_factor(const struct model *model, tick_t tick);

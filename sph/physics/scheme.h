@@ -3,20 +3,12 @@
  * docs/extending.md shows how to add to one. */
 #pragma once
 
-#include "sph/base/vector_path.h"
 #include "sph/physics/eos.h"
 #include "sph/physics/timestep.h"
 
 /* Of sph/cell/view.h and sph/loops/vector_loops.h. */
 struct source_state;
-struct loop_constants;
-struct stretch;
-struct loop_sums;
 struct density_sums;
-
-enum {
-  MOST_LOOPS = 5
-};
 
 /* An active particle, which the scheme's functions may change. Further rounds repeat the loops at
  * the same time, so what `finish` writes must not depend on what it wrote before. */
@@ -28,26 +20,6 @@ struct active_particle {
   const struct source_state *shown; /* its H, sound speed and values, as its neighbours see them */
   struct forces forces;             /* the last loop fills in its sums */
 };
-
-/* Fills in the sums of the stretch's QUAD targets. A target is among its own neighbours, and pads
- * its list, so its own terms must be 0. */
-typedef void sum_function(const struct loop_constants *constants, const struct stretch *stretch,
-                          struct loop_sums *sums);
-
-struct scheme_loop {
-  const char *name;   /* of its tasks, and of a cell's state during them */
-  const char *awaits; /* what the loop before it yields, for the name of the wait and the packets */
-  bool symmetric;     /* whether a neighbour's support counts as well as the target's */
-  /* Its sums read so many of the first fields, of targets and neighbours. The count must not fall
-   * from loop to loop, and only earlier loops may write those fields. */
-  uint32_t shared_fields;
-  sum_function *sum[VECTOR_PATHS];
-  void (*finish)(struct active_particle *self, const struct loop_sums *sums);
-};
-
-/* Every scheme's first loop, which solves for H. */
-#define DENSITY_LOOP                                                                               \
-  { .name = "density", .awaits = "positions" }
 
 struct scheme {
   const struct field *fields; /* of one float each; they come first among a particle's */

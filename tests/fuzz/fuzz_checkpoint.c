@@ -4,6 +4,7 @@
 
 #include "sph/checkpoint/manifest.h"
 #include "sph/params/reader.h"
+#include "sph/physics/assembly.h"
 
 #include <xxhash.h>
 

@@ -58,6 +58,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                         .scheme = schemes[SCHEME_GONNET]};
   uint32_t first;
   struct error error;
+  memcpy(model.loops, model.scheme->loops, sizeof model.loops);
   if (!model_add_fields(&model, model.scheme->fields, model.scheme->field_count, &first, &error))
     abort();
   struct half packets[2];

@@ -1,6 +1,7 @@
 #include "cell_sample.h"
 
 #include "sph/domain/grid.h"
+#include "sph/physics/assembly.h"
 #include "sph/physics/scheme.h"
 
 double random_between(uint64_t *seed, double low, double high) {

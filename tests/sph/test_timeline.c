@@ -1,4 +1,5 @@
 #include "cell_sample.h"
+#include "sph/physics/assembly.h"
 
 START_TEST(a_bin_is_active_at_the_multiples_of_its_step) {
   const uint8_t bin = (uint8_t)_i;

@@ -1,0 +1,102 @@
+#include "sph/physics/assembly.h"
+
+#include "sph/gravity/setup.h"
+
+#include <string.h>
+
+/* Squares of scaled lengths must fit a float. */
+static const double LONGEST_LENGTH = 1e17;
+/* Float sums cannot settle a smoothing length more finely. */
+static const double FINEST_TOLERANCE = 1e-6;
+
+uint32_t loops_of(const struct params *params, struct scheme_loop loops[MOST_LOOPS]) {
+  memcpy(loops, params->scheme->loops, sizeof params->scheme->loops);
+  return scheme_loop_count(params->scheme);
+}
+
+static bool set_timeline(struct model *model, const struct params *params, struct error *error) {
+  const struct setting *setting = &model->setting;
+  model->time_begin = params->time.begin;
+  if (model->comoving && !clock_init(&model->clock, &params->cosmology, setting->tick,
+                                     setting->scales.length / setting->scales.velocity, error))
+    return false;
+  if ((params->time.end - params->time.begin) / setting->tick > LAST_TICK)
+    return reject(error, "TimeIntegration:time_end: a run can be extended at most to %g",
+                  model_time(model, (tick_t)LAST_TICK));
+  model->end = model_tick(model, params->time.end);
+
+  model->top_bin = TIMELINE_BINS;
+  while (ldexp(setting->tick, model->top_bin) > params->time.dt_max) {
+    if (model->top_bin == 0)
+      return reject(error, "TimeIntegration:dt_max is below the time line's resolution, %g",
+                    setting->tick);
+    model->top_bin--;
+  }
+  return true;
+}
+
+static void set_smoothing(struct model *model, const struct params *params) {
+  const struct kernel *kernel = &model->kernel;
+  const double support_max = params->sph.h_max * kernel->shape.support_per_h;
+  model->neighbours = (float)params->sph.neighbours;
+  model->wanted_weight =
+      (float)(params->sph.neighbours / (kernel_unit_volume(kernel) * kernel->shape.norm));
+  model->own_weight = (float)(kernel_value(kernel, 0, 1) / kernel->shape.norm);
+  model->tolerance = (float)fmax(params->sph.h_tolerance, FINEST_TOLERANCE);
+  model->support_max = (float)fmin(support_max / model->setting.scales.length, LONGEST_LENGTH);
+  model->max_iterations = params->sph.max_ghost_iterations;
+}
+
+static void set_scheme(struct model *model, const struct params *params) {
+  model->scheme = params->scheme;
+  model->loop_count = loops_of(params, model->loops);
+  model->scheme->prepare(params, model, model->constants);
+}
+
+/* The scheme's come first, since its loops share a prefix of a particle's floats. */
+static bool set_fields(struct model *model, const struct params *params, struct error *error) {
+  static const struct field gravity = {.name = "gravity", .width = GRAVITY_FIELDS};
+  uint32_t first;
+  if (!model_add_fields(model, model->scheme->fields, model->scheme->field_count, &first, error))
+    return false;
+  return !params->physics.self_gravity ||
+         model_add_fields(model, &gravity, 1, &model->first_gravity_field, error);
+}
+
+bool model_init(struct model *model, const struct params *params, const struct setting *setting,
+                struct error *error) {
+  const struct scales *scales = &setting->scales;
+
+  *model = (struct model){
+      .setting = *setting,
+      .individual_steps = params->time.individual_steps,
+      .sorted_pairs = params->scheduler.sorted_pairs,
+      .cell_particles = model_cell_particles(params, setting->particles),
+      .gamma = (float)params->sph.gamma,
+      .courant = (float)params->sph.cfl_condition,
+      .surface_advance = (float)(params->sph.cfl_condition *
+                                 fmax(1.5, 4.5 * portable_log(params->sph.max_volume_change))),
+      .comoving = params->physics.cosmology,
+      .boundary = {params->boundary.present, params->boundary.hydro_acceleration,
+                   params->boundary.gravity_acceleration, params->boundary.fixed_position,
+                   (uint64_t)fmin(params->boundary.max_id, 0x1p63)},
+      .growth_per_step = (float)(portable_log(params->sph.max_volume_change) / setting->dimension),
+  };
+  if (!kernel_init(&model->kernel, params->sph.kernel, setting->dimension, error))
+    return false;
+  if (setting->extent > scales->length * LONGEST_LENGTH / 100)
+    return reject(error, "%s: the input spans %g, over 1e15 times the size of its typical part",
+                  params->input.file_name, setting->extent);
+  for (uint32_t axis = 0; params->input.periodic && axis < setting->dimension; axis++)
+    model->period[axis] = setting->box[axis] / scales->length;
+  for (size_t axis = 0; axis < 3; axis++)
+    model->bulk_velocity[axis] = (float)(setting->bulk_velocity[axis] / scales->velocity);
+  set_smoothing(model, params);
+  set_scheme(model, params);
+  if (!set_fields(model, params, error))
+    return false;
+  if (!set_timeline(model, params, error) || !gravity_model_init(model, params, error))
+    return false;
+  model_begin_epoch(model, params, 0);
+  return true;
+}

@@ -1,0 +1,10 @@
+/* What is done exactly once in each step of a particle, however many rounds the step takes. */
+#pragma once
+
+#include "sph/physics/scheme.h"
+
+/* After particle_advance(), for a particle of any type. `fields` are all of its own. */
+static inline void particle_commit(const struct model *model, struct particle *p, float *fields) {
+  if (model->scheme->activate && p->type == GAS_TYPE)
+    model->scheme->activate(model, p, fields);
+}
