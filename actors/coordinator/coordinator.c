@@ -82,6 +82,8 @@ static bool explain_failure(struct coordinator *self, struct error *error) {
   struct path path;
   if (error->kind != ERROR_FAILURE || !node->failure_agreed)
     return false;
+  if (!self->options->writes)
+    return fail(error, "step %" PRIu64 ": %s", self->counters.step, error->message);
   node->failure_agreed = false;
   if (!output_failure_snapshot(&self->output, &path, &unwritten))
     return fail(error, "step %" PRIu64 ": %s. No snapshot: %s", self->counters.step, error->message,
@@ -98,6 +100,10 @@ static bool snapshot_on_request(struct coordinator *self, struct error *error) {
   return true;
 }
 
+static bool keeps_folder(const struct coordinator *self) {
+  return self->options->writes && self->node->rank == 0;
+}
+
 static bool start_writing(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   /* Whoever interrupts --overwrite this early may have thought better of it. */
@@ -105,9 +111,9 @@ static bool start_writing(struct coordinator *self, struct error *error) {
     return node_agree(node, fail(error, "stopped before the start: nothing was overwritten"),
                       error);
   const bool clear =
-      node->rank > 0 || ((!self->options->overwrite || folder_clear(&node->params, error)) &&
-                         other_runs_make_way(&node->params, &node->warnings, error) &&
-                         job_record(self->options->job, error));
+      !keeps_folder(self) || ((!self->options->overwrite || folder_clear(&node->params, error)) &&
+                              other_runs_make_way(&node->params, &node->warnings, error) &&
+                              job_record(self->options->job, error));
   return node_agree(node, clear, error) && output_start(&self->output, error);
 }
 
@@ -115,9 +121,10 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   struct node *node = self->node;
   struct run_counters *counters = &self->counters;
   const uint64_t start = uv_hrtime();
-  checkpoints_watch_clock(&self->checkpoints);
+  if (keeps_folder(self))
+    checkpoints_watch_clock(&self->checkpoints);
   counters->step += now > 0;
-  if (now > 0)
+  if (now > 0 && keeps_folder(self))
     checkpoints_look_for_stop(&self->checkpoints);
   observe_step_begun(node->observer, counters->step);
   debug_before_upkeep(&self->debug);
@@ -130,7 +137,8 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
     return totals.failed && explain_failure(self, error);
   if (!debug_after_step(&self->debug, counters->step, &totals, &self->balance, error))
     return explain_failure(self, error);
-  self->requests = totals.requests;
+  self->present = now;
+  self->requests |= totals.requests;
   counters->strain += totals.strain;
   counters->updates += totals.updates;
   self->balance.updates += totals.updates;
@@ -146,6 +154,8 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
 
 static bool wants_checkpoint(const struct coordinator *self) {
   const struct node *node = self->node;
+  if (!self->options->writes)
+    return false;
   if ((self->requests & REQUEST_CHECKPOINT) ||
       (self->counters.step >= self->options->last_step && node->params.restarts.enable))
     return true;
@@ -163,8 +173,9 @@ static bool write_outputs(struct coordinator *self, tick_t limit, struct error *
       return false;
     if (count % OUTPUTS_UNHEEDED != 0 || limit == node->round.now)
       continue;
-    checkpoints_watch_clock(&self->checkpoints);
-    uint64_t stop = atomic_load(&node->requests) & REQUEST_STOP;
+    if (keeps_folder(self))
+      checkpoints_watch_clock(&self->checkpoints);
+    uint64_t stop = atomic_fetch_and(&node->requests, ~(uint32_t)REQUEST_STOP) & REQUEST_STOP;
     if (!node_reduce(node, all_nodes(node), &stop, sizeof stop, merge_maxima, error))
       return false;
     self->requests |= (uint32_t)stop;
@@ -174,29 +185,45 @@ static bool write_outputs(struct coordinator *self, tick_t limit, struct error *
   return true;
 }
 
-static enum run_outcome step_to_the_end(struct coordinator *self, struct error *error) {
+/* Writes what is due at the last step's time. */
+static bool close_step(struct coordinator *self, struct error *error) {
+  if (!write_outputs(self, self->node->round.now, error))
+    return false;
+  if (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error))
+    return false;
+  if (self->requests & REQUEST_CHECKPOINT)
+    observe_served(self->node->observer, REQUEST_CHECKPOINT);
+  self->requests &= REQUEST_STOP;
+  return true;
+}
+
+enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error) {
   const struct node *node = self->node;
   for (;;) {
-    const tick_t now = node->round.now;
-    const tick_t next = min_whole(directory_next(&node->directory), node->model.end);
-    if (!write_outputs(self, now, error) ||
-        (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error)))
+    if (!close_step(self, error))
       return RUN_FAILED;
-    if (self->requests & REQUEST_CHECKPOINT)
-      observe_served(node->observer, REQUEST_CHECKPOINT);
-    if (now >= node->model.end || self->counters.step >= self->options->last_step)
+    if (node->round.now >= node->model.end || self->counters.step >= self->options->last_step)
       return RUN_FINISHED;
     if (self->requests & REQUEST_STOP) {
+      self->requests = 0;
       progress_note(&self->output.progress, node, "stopped early: --restart continues the run");
       return RUN_STOPPED;
     }
-    if (!write_outputs(self, next - 1, error) ||
-        (!(self->requests & REQUEST_STOP) && !take_step(self, next, error)))
+    const tick_t next = min_whole(directory_next(&node->directory), node->model.end);
+    if (!write_outputs(self, min_whole(next - 1, target), error))
+      return RUN_FAILED;
+    if (self->requests & REQUEST_STOP)
+      continue;
+    if (next > target) {
+      self->present = target;
+      return RUN_FINISHED;
+    }
+    if (!take_step(self, next, error))
       return RUN_FAILED;
   }
 }
 
-static bool check_folder(struct coordinator *self, struct error *error) {
+static bool open_folder(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   const struct run_options *options = self->options;
   const bool fresh = node->rank == 0 && !options->restart;
@@ -206,9 +233,11 @@ static bool check_folder(struct coordinator *self, struct error *error) {
       (!fresh || folder_check_unused(&node->params, options->overwrite, &used, error));
   struct packet *all =
       node_agree(node, usable, error) ? node_gather(node, &used, sizeof used, NULL, error) : NULL;
-  self->overwrites = all && all->bytes[0];
+  if (!all)
+    return false;
+  self->overwrites = all->bytes[0];
   free(all);
-  return all != NULL;
+  return node_agree(node, observer_publish(node->observer, error), error);
 }
 
 static bool load(struct coordinator *self, struct load_report *report, struct error *error) {
@@ -224,52 +253,50 @@ static bool resume(struct coordinator *self, struct error *error) {
                 "checkpoint %" PRIu64 " is at step %" PRIu64 ", %s: %s",
                 self->checkpoints.good.number, self->counters.step, progress_when(node).text,
                 finished ? "the run is finished" : "continuing");
+  self->present = node->round.now;
   observe_step_done(node->observer, self->counters.step, 0);
   return node_agree(node,
-                    node->rank > 0 || other_runs_give_way(&node->params, &node->warnings, error),
+                    !keeps_folder(self) ||
+                        other_runs_give_way(&node->params, &node->warnings, error),
                     error) &&
          output_resume(&self->output, error);
 }
 
-static enum run_outcome start_and_run(struct coordinator *self, struct error *error) {
-  struct node *node = self->node;
-  const bool dry_run = self->options->dry_run;
+bool coordinator_open(struct coordinator *self, struct node *node,
+                      const struct run_options *options, struct error *error) {
+  *self = (struct coordinator){.node = node, .options = options};
+  checkpoints_init(&self->checkpoints, node, &self->counters, &self->output);
   struct load_report report = {""};
-  if (!node_agree(node, output_init(&self->output, node, &self->counters, error), error) ||
-      (!dry_run && !check_folder(self, error)) ||
-      !node_agree(node, dry_run || observer_publish(node->observer, error), error) ||
+  if (!node_agree(node, output_init(&self->output, node, &self->counters, options, error), error) ||
+      (options->writes && !open_folder(self, error)) ||
       !balance_init(&self->balance, node, error) || !load(self, &report, error))
-    return RUN_FAILED;
-  progress_introduce(node, report.text);
-  if (dry_run) {
+    return false;
+  if (options->prints)
+    progress_introduce(node, report.text);
+  if (options->prints && options->dry_run)
     plan_print(&self->output);
-    return RUN_FINISHED;
-  }
+  if (options->dry_run)
+    return true;
   if (node->model.gravity.self)
     node->gravity = gravity_create(node, &self->counters.multipoles, error);
   if ((node->model.gravity.self && !node->gravity) || !observer_open_trace(node->observer, error) ||
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
-    return RUN_FAILED;
-  const bool started = self->options->restart ? resume(self, error) : take_step(self, 0, error);
-  return started ? step_to_the_end(self, error) : RUN_FAILED;
+    return false;
+  return options->restart ? resume(self, error) : take_step(self, 0, error);
 }
 
-enum run_outcome coordinate(struct node *node, const struct run_options *options,
-                            struct error *error) {
-  struct coordinator self = {.node = node, .options = options};
-  checkpoints_init(&self.checkpoints, node, &self.counters, &self.output);
-  const enum run_outcome outcome = start_and_run(&self, error);
-  if (outcome != RUN_FAILED && balance_ratio(&self.balance, node) > 0)
-    progress_note(&self.output.progress, node,
+void coordinator_close(struct coordinator *self, bool failed) {
+  struct node *node = self->node;
+  if (!failed && balance_ratio(&self->balance, node) > 0)
+    progress_note(&self->output.progress, node,
                   "The busiest node did %.3f times the mean work; repartitions: %" PRIu64,
-                  balance_ratio(&self.balance, node), self.balance.moves);
-  debug_close(&self.debug, outcome == RUN_FAILED);
-  output_close(&self.output);
-  if (self.counters.unconverged > 0)
+                  balance_ratio(&self->balance, node), self->balance.moves);
+  debug_close(&self->debug, failed);
+  output_close(&self->output);
+  if (self->counters.unconverged > 0)
     warn(&node->warnings, "%" PRIu64 " of %" PRIu64 " smoothing length updates did not converge",
-         self.counters.unconverged, self.counters.updates);
-  balance_free(&self.balance);
+         self->counters.unconverged, self->counters.updates);
+  balance_free(&self->balance);
   gravity_destroy(node->gravity);
   node->gravity = NULL;
-  return outcome;
 }

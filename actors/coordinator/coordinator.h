@@ -15,11 +15,17 @@ struct coordinator {
   struct balance balance;
   struct output output;
   struct checkpoints checkpoints;
-  uint32_t requests; /* every node's, from the last step */
+  tick_t present;    /* from the last step to before the next */
+  uint32_t requests; /* every node's, from the last steps, until they are served */
   bool overwrites;   /* an earlier run's outputs, once the input has proved good */
   struct debug debug;
 };
 
-/* From the input or a checkpoint to the end, or to an earlier stop. */
-enum run_outcome coordinate(struct node *node, const struct run_options *options,
-                            struct error *error);
+/* Starts from the input, with step 0, or from a checkpoint. coordinator_close() must follow, also
+ * on failure. */
+bool coordinator_open(struct coordinator *self, struct node *node,
+                      const struct run_options *options, struct error *error);
+void coordinator_close(struct coordinator *self, bool failed);
+
+/* Takes the steps and writes the outputs up to `target`, unless it has to stop earlier. */
+enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error);

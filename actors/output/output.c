@@ -49,9 +49,11 @@ static bool check_listed_selections(const struct output *output, struct error *e
 }
 
 bool output_init(struct output *output, struct node *node, struct run_counters *counters,
-                 struct error *error) {
+                 const struct run_options *options, struct error *error) {
   *output = (struct output){.node = node,
                             .counters = counters,
+                            .writes = options->writes,
+                            .progress = {.quiet = !options->prints},
                             .snapshots = {.last = -INFINITY},
                             .statistics = {.last = -INFINITY}};
   schedule_of_statistics(&output->statistics.schedule, &node->params);
@@ -99,7 +101,7 @@ static bool open_files(struct output *output, double last_step, struct error *er
   const struct params *params = &output->node->params;
   struct path xmf;
   const bool opened =
-      output->node->rank > 0 ||
+      !output->writes || output->node->rank > 0 ||
       (folder_tidy(params, error) && write_parameters(params, error) &&
        open_logs(output, last_step, error) && folder_xmf_path(params, &xmf, error) &&
        xmf_keep_before(xmf.text, output->snapshot_number, error));
@@ -159,10 +161,11 @@ bool output_step(struct output *output, const struct step_row *row, struct error
   const struct node *node = output->node;
   if (!follow_expansion(output, error))
     return false;
-  if (node->rank > 0)
+  if (node->rank == 0 && !output->progress.quiet)
+    progress_show(&output->progress, node, row);
+  if (!output->steps_log.file)
     return true;
   print_step(output->steps_log.file, node, row);
-  progress_show(&output->progress, node, row);
   return log_flush(&output->steps_log, error);
 }
 
@@ -170,7 +173,7 @@ static bool write_statistics(struct output *output, tick_t tick, double time, st
   struct statistics_row row = {.step = output->counters->step, .time = time};
   if (!measure(output, tick, &row, error))
     return false;
-  if (output->node->rank > 0)
+  if (!output->statistics_log.file)
     return true;
   print_statistics(output->statistics_log.file, output->node, &row);
   return log_flush(&output->statistics_log, error);
@@ -224,6 +227,8 @@ static bool write_next_snapshot(struct output *output, tick_t tick, double time,
                              .header = {.time = time, .selection = {output->selections, section}}};
   const bool is_first = output->snapshot_number == 0;
   const uint32_t number = labels_take_number(schedule, time, &output->snapshot_number);
+  if (!output->writes)
+    return true;
   struct path path, xmf;
   if (!folder_snapshot_path(&node->params, number, &path, error) ||
       !write_snapshot(&job, &path, error))

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "actors/node/node.h"
+#include "actors/node/options.h"
 #include "actors/output/log.h"
 #include "actors/output/progress.h"
 #include "sph/base/files.h"
@@ -18,6 +19,7 @@ struct series {
 struct output {
   struct node *node;
   struct run_counters *counters;
+  bool writes;                       /* If not, it only follows the schedules and the energy. */
   struct selection_file *selections; /* or NULL */
   struct series snapshots, statistics;
   uint32_t snapshot_number; /* of the next, or with labels the counter of labels.h */
@@ -28,7 +30,7 @@ struct output {
 
 /* Reads the schedules and selections, and writes nothing. Not collective. */
 bool output_init(struct output *output, struct node *node, struct run_counters *counters,
-                 struct error *error);
+                 const struct run_options *options, struct error *error);
 void output_close(struct output *output);
 
 /* Writes used_parameters.yml, and begins the logs. */

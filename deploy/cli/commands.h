@@ -12,6 +12,8 @@ enum exit_code {
 
 /* Prints the message to standard error, and gives the exit code of its kind. */
 enum exit_code report_error(const struct error *error);
+/* For a struct warnings. Prints to standard error too. */
+void print_warning(struct warnings *self, const char *message);
 
 enum exit_code command_run(int argc, char **argv);
 enum exit_code command_doctor(int argc, char **argv);

@@ -33,6 +33,11 @@ enum exit_code report_error(const struct error *error) {
   return error->kind == ERROR_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_FAILED;
 }
 
+void print_warning(struct warnings *self, const char *message) {
+  (void)self;
+  fprintf(stderr, "troupe: warning: %s\n", message);
+}
+
 static void print_usage(FILE *stream) {
   fputs("Usage: troupe COMMAND [OPTIONS]\n\nCommands:\n", stream);
   for (const struct command *command = commands; command->name; command++)

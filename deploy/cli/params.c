@@ -6,11 +6,6 @@
 
 #include <stdlib.h>
 
-static void print_warning(struct warnings *self, const char *message) {
-  (void)self;
-  fprintf(stderr, "troupe: warning: %s\n", message);
-}
-
 static bool print_translation(const char *path, struct error *error) {
   char *yaml = params_from_gadget(path, input_probe, &(struct warnings){print_warning}, error);
   if (!yaml)

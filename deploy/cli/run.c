@@ -2,7 +2,7 @@
 #include "options.h"
 
 #include "actors/preflight.h"
-#include "actors/run.h"
+#include "actors/simulation.h"
 #include "runtime/net/spawn.h"
 
 #include <inttypes.h>
@@ -178,11 +178,18 @@ static void keep_freed_memory(void) {
 #endif
 }
 
-static enum exit_code simulate(const struct run_options *options) {
+static enum exit_code simulate(struct run_options options) {
   keep_freed_memory();
+  options.writes = options.prints = true;
+  options.takes_signals = !options.dry_run;
+  options.warnings = &(struct warnings){print_warning};
   struct error error = {0};
-  const enum run_outcome outcome = run_simulation(options, &error);
-  if (outcome == RUN_FAILED)
+  struct simulation *simulation = simulation_open(&options, &error);
+  if (!simulation)
+    return report_error(&error);
+  const enum run_outcome outcome =
+      options.dry_run ? RUN_FINISHED : simulation_advance(simulation, SIMULATION_END, &error);
+  if (!simulation_close(simulation, &error) || outcome == RUN_FAILED)
     return report_error(&error);
   return outcome == RUN_STOPPED ? EXIT_STOPPED : EXIT_DONE;
 }
@@ -208,16 +215,16 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
   if (request->validate)
     return preflight_validate(&request->run, &error) ? EXIT_DONE : report_error(&error);
   if (!request->run.dry_run)
-    run_hold_signals();
+    simulation_hold_signals();
   if (request->nodes > 1 && !launched_as_node())
     return launch_nodes((uint32_t)request->nodes, argv);
-  return simulate(&request->run);
+  return simulate(request->run);
 }
 
 enum exit_code command_run(int argc, char **argv) {
-  struct request request = {
-      .run = {.last_step = UINT64_MAX, .trace_last = UINT64_MAX, .prints = true},
-      .overrides.items = calloc((size_t)argc + PHYSICS_FLAGS, sizeof(const char *))};
+  struct request request = {.run = {.last_step = UINT64_MAX, .trace_last = UINT64_MAX},
+                            .overrides.items =
+                                calloc((size_t)argc + PHYSICS_FLAGS, sizeof(const char *))};
   if (!request.overrides.items)
     return report_error(&(struct error){ERROR_FAILURE, "out of memory"});
   const enum exit_code exit_code = serve_request(&request, argc, argv);

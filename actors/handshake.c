@@ -1,13 +1,6 @@
-#include "actors/run.h"
+#include "actors/handshake.h"
 
-#include "actors/checkpoint/signals.h"
-#include "actors/coordinator/coordinator.h"
-#include "actors/layout/lifecycle.h"
-#include "actors/monitor/observer.h"
-#include "actors/output/folder.h"
-#include "actors/output/job.h"
 #include "actors/preflight.h"
-#include "sph/base/memory.h"
 #include "sph/params/reader.h"
 #include "sph/params/used.h"
 
@@ -15,12 +8,6 @@
 #include <string.h>
 #include <xxhash.h>
 
-enum {
-  START_ROOM = 40 << 20, /* for the threads and buffers of the loop and of UCX */
-  PARTING_ROOM = 4 << 20 /* kept back, so that the libraries can close when memory has run out */
-};
-
-/* What the nodes compare before they start. */
 struct handshake {
   uint64_t params_hash;
   uint64_t list_hash, selection_hash; /* 0 for a file that is unused, or cannot be read */
@@ -82,66 +69,15 @@ static bool compare_handshake(const struct node *node, const struct handshake *a
   return true;
 }
 
-static bool prepare(struct node *node, const struct run_options *options, struct error *error) {
+bool handshake_read_params(struct node *node, const struct run_options *options,
+                           struct error *error) {
   struct handshake own = {0};
-  if (!node_open(node, error) ||
-      !node_agree(node, read_handshake(node, options, &own, error), error))
+  if (!node_agree(node, read_handshake(node, options, &own, error), error))
     return false;
   struct packet *all = node_gather(node, &own, sizeof own, NULL, error);
   if (!all)
     return false;
   const bool alike = compare_handshake(node, (const struct handshake *)all->bytes, error);
   free(all);
-  return node_agree(node, alike, error) &&
-         node_start_workers(node, options->threads, options->pin, error) &&
-         observer_start(node, options, error);
-}
-
-/* What a run holds until its node has closed. A dry run holds nothing. */
-struct claims {
-  struct signals signals;
-  struct folder_lock lock;
-};
-
-static bool claim(struct claims *claims, struct node *node, struct error *error) {
-  const bool claimed = signals_start(&claims->signals, node, error) &&
-                       (node->rank > 0 || folder_lock(&claims->lock, &node->warnings, error));
-  return node_agree(node, claimed, error);
-}
-
-/* Tells the other nodes, unless they know. */
-static bool reports_failure(struct node *node, const struct error *error) {
-  if (node->failure_agreed)
-    return node->rank == 0;
-  return !node->cluster || cluster_fail(node->cluster, error->message);
-}
-
-void run_hold_signals(void) {
-  signals_hold();
-}
-
-enum run_outcome run_simulation(const struct run_options *asked, struct error *error) {
-  struct run_options options = *asked;
-  uint8_t *reserve = allocate(PARTING_ROOM, 1, error);
-  struct node *node =
-      reserve && check_room(START_ROOM, error) ? allocate(1, sizeof *node, error) : NULL;
-  if (!node) {
-    free(reserve);
-    return RUN_FAILED;
-  }
-  struct claims claims = {0};
-  const bool ready = prepare(node, &options, error) &&
-                     (options.dry_run ||
-                      (claim(&claims, node, error) && job_adapt_options(node, &options, error)));
-  enum run_outcome outcome = ready ? coordinate(node, &options, error) : RUN_FAILED;
-  free(reserve);
-  if (node->observer)
-    outcome = observer_finish(node->observer, outcome, error);
-  if (outcome == RUN_FAILED && !reports_failure(node, error))
-    error->message[0] = '\0';
-  signals_stop(&claims.signals);
-  node_close(node);
-  folder_unlock(&claims.lock);
-  free(node);
-  return outcome;
+  return node_agree(node, alike, error);
 }
