@@ -1,7 +1,8 @@
-/* For a compressed file, whose layout is not known beforehand, and for a folder that only node 0
- * sees. It asks for one cell after another, and so holds only a few that are not its own. */
-#include "actors/output/snapshot.h"
+#include "actors/output/funnel.h"
+
 #include "sph/base/memory.h"
+#include "sph/snapshot/join.h"
+#include "sph/snapshot/writer.h"
 
 #include <stdlib.h>
 

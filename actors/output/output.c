@@ -9,6 +9,7 @@
 #include "sph/params/used.h"
 #include "sph/schemes/list.h"
 #include "sph/snapshot/caveats.h"
+#include "sph/snapshot/join.h"
 #include "sph/snapshot/xmf.h"
 
 #include <stdlib.h>
@@ -17,10 +18,10 @@
 
 static bool read_selections(struct output *output, struct error *error) {
   struct node *node = output->node;
-  const char *path = node->params.snapshots.select_output, *datasets[MOST_COLUMNS + 1];
+  const char *path = node->params.snapshots.select_output, *datasets[MOST_DATASETS + 1];
   if (!node->params.snapshots.select_output_on)
     return true;
-  gas_dataset_names(schemes[node->params.sph.scheme], datasets);
+  dataset_names(&node->params, datasets);
   output->selections = selection_file_read(path, datasets, params_have_gravity(&node->params),
                                            &node->warnings, error);
   return output->selections != NULL;
@@ -246,7 +247,7 @@ bool output_failure_snapshot(struct output *output, struct path *path, struct er
   struct node *node = output->node;
   struct snapshot_job job = {.node = node,
                              .tick = node->round.now,
-                             .after_failure = true,
+                             .without_potentials = true,
                              .header.time = model_time(&node->model, node->round.now)};
   struct path stem;
   if (!folder_snapshot_stem(&node->params, &stem, error) ||

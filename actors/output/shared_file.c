@@ -63,8 +63,9 @@ static void put_particles(struct shared_file *self, const struct placed_cell *pl
       continue;
     struct packet *packet =
         snapshot_pack(self->job, placed->address.cell, type, count, &self->write_error);
-    self->whole = packet && ranges_put_gas(self->writer, placed->first[type],
-                                           snapshot_rows(packet, type, count), &self->write_error);
+    self->whole =
+        packet && ranges_put_particles(self->writer, placed->first[type],
+                                       snapshot_rows(packet, type, count), &self->write_error);
     free(packet);
   }
 }

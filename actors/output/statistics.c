@@ -7,7 +7,7 @@
 #include "sph/base/exact_sum.h"
 #include "sph/base/memory.h"
 #include "sph/gravity/external.h"
-#include "sph/snapshot/fields.h"
+#include "sph/physics/common_fields.h"
 
 #include <stdlib.h>
 

@@ -75,7 +75,7 @@ static void note_unshared(const struct snapshot pair[2], const struct verdict *v
   for (size_t field = 0; field < comparison->field_count; field++) {
     const struct field_difference *about = &comparison->fields[field];
     if (about->lacks[0] != about->lacks[1] &&
-        !(derivatives && field < FIELD_COUNT && snapshot_fields[field].derivative))
+        !(derivatives && field < FIELD_COUNT && common_fields[field].derivative))
       printf("Only %s has %s%s%s.\n", names[about->lacks[0]], verdict->prefix, about->name,
              about->compared || field == FIELD_IDS ? "" : ", so they were not compared");
   }

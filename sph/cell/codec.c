@@ -35,20 +35,20 @@ static size_t size_of(const struct stored_field *fields) {
   return size;
 }
 
-/* `of_scheme` is NULL only for tables that have no such fields. */
+/* `floats` is NULL only for tables that have no such fields. */
 static uint8_t *put(uint8_t *bytes, const struct stored_field *fields, const void *item,
-                    const float *of_scheme) {
+                    const float *floats) {
   for (; fields->size; bytes += fields->size, fields++) {
-    const uint8_t *from = of_scheme && fields->of_scheme ? of_scheme : item;
+    const uint8_t *from = floats && fields->is_float ? floats : item;
     memcpy(bytes, from + fields->offset, fields->size);
   }
   return bytes;
 }
 
 static const uint8_t *get(const uint8_t *bytes, const struct stored_field *fields, void *item,
-                          float *of_scheme) {
+                          float *floats) {
   for (; fields->size; bytes += fields->size, fields++) {
-    uint8_t *to = of_scheme && fields->of_scheme ? of_scheme : item;
+    uint8_t *to = floats && fields->is_float ? floats : item;
     memcpy(to + fields->offset, bytes, fields->size);
   }
   return bytes;

@@ -1,25 +1,14 @@
 #include "sph/cell/stored_fields.h"
 
+#include "sph/physics/particle.h"
+
 #include <string.h>
 
 static const char TYPE[] = "gas";
 
-static const struct stored_field gas_fields[] = {
-    STORED_FIELD(particle, id),           STORED_FIELD(particle, position),
-    STORED_FIELD(particle, start),        STORED_FIELD(particle, velocity),
-    STORED_FIELD(particle, acceleration), STORED_FIELD(particle, lag),
-    STORED_FIELD(particle, mass),         STORED_FIELD(particle, support),
-    STORED_FIELD(particle, bin),          STORED_FIELD(particle, piled),
-    STORED_FIELD(particle, energy),       STORED_FIELD(particle, energy_rate),
-    STORED_FIELD(particle, growth),       STORED_FIELD(particle, kernel_mass),
-};
-
 enum {
-  GAS_FIELDS = sizeof gas_fields / sizeof *gas_fields,
   LONGEST_WORD = LONGEST_FIELD_LINE / MOST_STORED_FIELDS
 };
-
-_Static_assert(GAS_FIELDS + MOST_FIELDS + 2 <= MOST_STORED_FIELDS, "every scheme's fields fit");
 
 const char version_1_field_line[] =
     "gas id:8 position:24 start:8 velocity:12 acceleration:12 energy:4 energy_rate:4 lag:4 mass:4 "
@@ -27,8 +16,11 @@ const char version_1_field_line[] =
 
 struct stored_fields stored_fields_of(const struct model *model) {
   struct stored_fields fields = {0};
-  memcpy(fields.items, gas_fields, sizeof gas_fields);
-  struct stored_field *next = fields.items + GAS_FIELDS;
+  struct stored_field *next = fields.items;
+  for (const struct field *field = common_fields; field < common_fields + COMMON_FIELDS; field++)
+    if (field->name)
+      *next++ = (struct stored_field){field->name, field->offset, field->size, false};
+  fields.required = (size_t)(next - fields.items);
   for (uint32_t k = 0; k < model->fields.count; k++) {
     const struct registered_field field = model->fields.items[k];
     if (field.about->name)
@@ -78,8 +70,8 @@ bool stored_fields_parse(struct stored_fields *fields, const struct model *model
     fields->items[count++] = known.items[k];
     word += size;
   }
-  for (size_t k = 0; k < GAS_FIELDS; k++)
+  for (size_t k = 0; k < known.required; k++)
     if (!named[k])
-      return fail(error, "a stored cell lacks the field %s", gas_fields[k].name);
+      return fail(error, "a stored cell lacks the field %s", known.items[k].name);
   return true;
 }

@@ -18,7 +18,8 @@ static bool append_field(struct field_registry *registry, const struct field *fi
       return fail(error, "the field %s has the name or the dataset of another", name);
   }
   registry->items[registry->count++] = (struct registered_field){field, registry->floats};
-  registry->floats += field_width(field);
+  for (uint32_t k = 0; k < field_width(field); k++)
+    registry->initial[registry->floats++] = field->initial;
   return true;
 }
 

@@ -25,6 +25,16 @@ struct field {
   bool read;     /* from input that has the dataset, whose values must be finite */
   bool never_negative;
   float initial; /* unless it is read */
+
+  /* Only the rows of common_fields.h have the rest. */
+  const char *singular;       /* the dataset's name in Gadget's files, if it differs */
+  const char *other_names[2]; /* that input may give it */
+  const char *label;          /* of its block in Gadget's binary files */
+  uint16_t offset, size;      /* in struct particle */
+  uint16_t plain_offset;      /* in struct plain_particle, unless it is derived */
+  double (*derive)(const struct plain_particle *particle, double gamma);
+  bool derivative; /* written only with Snapshots:derivatives */
+  bool of_gravity; /* written only with it, or for SWIFT's default scheme */
 };
 
 static inline uint32_t field_width(const struct field *field) {
@@ -45,6 +55,7 @@ struct field_registry {
   struct registered_field items[MOST_FIELDS];
   uint32_t count;
   uint32_t floats;
+  float initial[MOST_FIELDS];
 };
 
 /* The table's floats follow each other, from what `floats` was before. It must outlive the

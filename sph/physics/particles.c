@@ -39,7 +39,7 @@ bool particles_append(const struct model *model, struct particles *particles,
     return false;
   float *copy = particles_fields(model, particles, count);
   for (size_t k = 0; k < model->field_count; k++)
-    copy[k] = fields ? fields[k] : 0;
+    copy[k] = fields ? fields[k] : model->fields.initial[k];
   particles->items[particles->count++] = *p;
   return true;
 }

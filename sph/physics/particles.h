@@ -31,6 +31,6 @@ static inline void particles_copy(const struct model *model, struct particles *t
   to->items[to->count++] = from->items[index];
 }
 
-/* Makes room. Without `fields`, they are 0. */
+/* Makes room. Without `fields`, they have their initial values. */
 bool particles_append(const struct model *model, struct particles *particles,
                       const struct particle *p, const float *fields, struct error *error);

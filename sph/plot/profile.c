@@ -136,7 +136,7 @@ static bool add_particles(const struct profile *profile, const struct quantity *
 static bool is_solved(const struct profile *profile, const struct quantity *quantity) {
   if (quantity->field == FIELD_VELOCITIES)
     return follows_flow(quantity) || (quantity->component == 0 && profile->axis == 0);
-  return quantity->field == FIELD_ENERGIES || snapshot_fields[quantity->field].unit.density != 0;
+  return quantity->field == FIELD_ENERGIES || common_fields[quantity->field].unit.density != 0;
 }
 
 static bool add_exact(const struct profile *profile, const struct quantity *quantity,

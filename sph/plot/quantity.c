@@ -34,8 +34,8 @@ static const struct quantity quantities[] = {
 const struct quantity *quantity_find(const char *name, struct error *error) {
   char choices[256] = "";
   for (size_t i = 0; i < sizeof quantities / sizeof *quantities; i++) {
-    const struct common_field *field = &snapshot_fields[quantities[i].field];
-    if (strcasecmp(name, quantities[i].name) == 0 || strcasecmp(name, field->name) == 0 ||
+    const struct field *field = &common_fields[quantities[i].field];
+    if (strcasecmp(name, quantities[i].name) == 0 || strcasecmp(name, field->dataset) == 0 ||
         (field->singular && strcasecmp(name, field->singular) == 0))
       return &quantities[i];
     const size_t used = strlen(choices);
@@ -47,19 +47,20 @@ const struct quantity *quantity_find(const char *name, struct error *error) {
 
 bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
                     struct error *error) {
-  const struct common_field *field = &snapshot_fields[quantity->field];
+  const struct field *field = &common_fields[quantity->field];
   const bool is_estimated =
       quantity->field == FIELD_DENSITIES || quantity->field == FIELD_SMOOTHING_LENGTHS;
-  if (field->of_gas && !is_estimated && (snapshot->types & ~(uint32_t)ONLY_GAS))
+  if (!field->types && !is_estimated && (snapshot->types & ~(uint32_t)ONLY_GAS))
     return reject(error, "only gas has the field '%s': choose another --field, or --type gas",
                   quantity->name);
   if (field->of_gravity && snapshot->lacks[quantity->field])
-    return reject(error, "the snapshot has no %s, which a run with gravity writes", field->name);
+    return reject(error, "the snapshot has no %s, which a run with gravity writes", field->dataset);
   if (field->derivative && !snapshot->has_derivatives)
-    return reject(error, "the snapshot has no %s: run with Snapshots:derivatives: 1", field->name);
+    return reject(error, "the snapshot has no %s: run with Snapshots:derivatives: 1",
+                  field->dataset);
   if (field->unit.density != 0 && !snapshot->has_density)
     return reject(error, "the file has no %s: choose another --field, or a snapshot of a run",
-                  field->name);
+                  field->dataset);
   if (quantity->component == QUANTITY_TEMPERATURE && !snapshot->has_units)
     return reject(error, "the file states no units, so its energies give no temperature");
   return true;
@@ -69,7 +70,7 @@ static double to_physical(const struct quantity *quantity, const struct snapshot
   if (!snapshot->comoving)
     return 1;
   return pow(snapshot->scale_factor,
-             comoving_power(snapshot_fields[quantity->field].unit, snapshot->gamma));
+             comoving_power(common_fields[quantity->field].unit, snapshot->gamma));
 }
 
 double quantity_value(const struct quantity *quantity, const struct plain_particle *particle,

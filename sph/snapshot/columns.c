@@ -1,23 +1,18 @@
 #include "sph/snapshot/columns.h"
 
 #include "sph/base/memory.h"
+#include "sph/base/minmax.h"
+#include "sph/physics/scheme.h"
 #include "sph/schemes/list.h"
 #include "sph/snapshot/units.h"
 
-static void add_column(struct columns *columns, const struct snapshot_header *header,
-                       struct column column) {
-  const bool usually = !column.about.derivative || header->params->snapshots.derivatives;
+static bool is_written(const struct snapshot_header *header, const struct field *about,
+                       uint32_t type) {
+  const bool usually = !about->derivative || header->params->snapshots.derivatives;
   const bool has_gravity = params_have_gravity(header->params) ||
                            (header->model && header->params->sph.scheme == SCHEME_SPHENIX);
-  if ((column.about.of_gas && columns->type != GAS_TYPE) ||
-      (column.about.of_gravity && !has_gravity) ||
-      !selection_includes(header->selection, column.about.name, columns->type, usually))
-    return;
-  if (column.field == FIELD_TIME_STEPS && header->params->physics.cosmology)
-    column.about.unit = (struct field_unit){0};
-  column.factor *= to_snapshot_units(header, column.about.unit);
-  columns->items[columns->count++] = column;
-  columns->row_size += column.about.width * sizeof(union column_value);
+  return (!about->of_gravity || has_gravity) &&
+         selection_includes(header->selection, about->dataset, type, usually);
 }
 
 /* Gadget's smoothing length is the kernel's support radius. */
@@ -30,21 +25,13 @@ static double length_per_h(const struct snapshot_header *header) {
              : 1;
 }
 
-static struct column scheme_column(const struct snapshot_header *header, uint32_t index) {
-  const struct field *field = &header->model->scheme->fields[index];
-  const struct scales *scales = &header->model->setting.scales;
-  const struct unit_powers powers =
-      unit_powers_of(field->unit, header->dimension, header->params->sph.gamma);
-  return (struct column){
-      .about = {.name = field->dataset,
-                .description = field->description ? field->description : field->name,
-                .of_gas = true,
-                .width = 1,
-                .unit = field->unit},
-      .field = FIELD_COUNT,
-      .scheme_field = index,
-      .factor = unit_size(powers, scales->mass, scales->length, scales->velocity),
-  };
+static struct column column_of(const struct snapshot_header *header, struct dataset dataset) {
+  const bool is_in_log_a = dataset.common == FIELD_TIME_STEPS && header->params->physics.cosmology;
+  const struct field_unit unit = is_in_log_a ? (struct field_unit){0} : dataset.about->unit;
+  const double raw =
+      dataset.common == FIELD_SMOOTHING_LENGTHS ? length_per_h(header) : dataset.unit;
+  return (struct column){dataset, field_width(dataset.about), unit,
+                         raw * to_snapshot_units(header, unit)};
 }
 
 struct columns columns_of(const struct snapshot_header *header, uint32_t type) {
@@ -52,20 +39,20 @@ struct columns columns_of(const struct snapshot_header *header, uint32_t type) {
   snprintf(columns.group, sizeof columns.group, "PartType%u", (uint8_t)type);
   if (!header_has_type(header, type))
     return columns;
-  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    const double factor = field == FIELD_SMOOTHING_LENGTHS ? length_per_h(header) : 1;
-    add_column(&columns, header,
-               (struct column){.about = snapshot_fields[field], .field = field, .factor = factor});
+  const struct datasets all = datasets_of(header->params, header->model, type);
+  for (size_t k = 0; k < all.count; k++) {
+    if (!is_written(header, all.items[k].about, type))
+      continue;
+    columns.items[columns.count++] = column_of(header, all.items[k]);
+    columns.row_size += field_width(all.items[k].about) * sizeof(union column_value);
   }
-  for (uint32_t k = 0; header->model && k < header->model->scheme->field_count; k++)
-    if (header->model->scheme->fields[k].dataset)
-      add_column(&columns, header, scheme_column(header, k));
   return columns;
 }
 
-void gas_dataset_names(const struct scheme *scheme, const char *names[static MOST_COLUMNS + 1]) {
+void dataset_names(const struct params *params, const char *names[static MOST_DATASETS + 1]) {
+  const struct scheme *scheme = schemes[params->sph.scheme];
   for (enum field_name field = 0; field < FIELD_COUNT; field++)
-    *names++ = snapshot_fields[field].name;
+    *names++ = common_fields[field].dataset;
   for (uint32_t k = 0; k < scheme->field_count; k++)
     if (scheme->fields[k].dataset)
       *names++ = scheme->fields[k].dataset;
@@ -82,36 +69,35 @@ bool batch_init(struct batch_of_rows *batch, const struct snapshot_header *heade
 union column_value *batch_column(const struct batch_of_rows *batch, size_t column) {
   union column_value *values = batch->values;
   for (size_t k = 0; k < column; k++)
-    values += batch->columns.items[k].about.width * batch->capacity;
+    values += batch->columns.items[k].width * batch->capacity;
   return values;
 }
 
 static void fill_column(const struct snapshot_header *header, const struct column *column,
-                        struct gas_rows rows, union column_value *values) {
-  const double gamma = header->params->sph.gamma;
+                        struct particle_rows rows, union column_value *values) {
+  const size_t stride = rows.fields ? header->model->field_count : 0;
   for (size_t i = 0; i < rows.count; i++) {
-    if (column->field == FIELD_IDS)
-      values++->id = rows.gas[i].id;
-    else if (column->field == FIELD_COUNT)
-      values++->real =
-          column->factor * rows.fields[i * header->model->field_count + column->scheme_field];
+    const float *floats = rows.fields ? rows.fields + i * stride : NULL;
+    if (column->dataset.common == FIELD_IDS)
+      values++->id = rows.particles[i].id;
     else
-      for (uint32_t k = 0; k < column->about.width; k++)
-        values++->real = column->factor * field_value(column->field, &rows.gas[i], k, gamma);
+      for (uint32_t k = 0; k < column->width; k++)
+        values++->real =
+            column->factor * dataset_raw(&column->dataset, &rows.particles[i], floats, k);
   }
 }
 
-void batch_take(struct batch_of_rows *batch, struct gas_rows *rows) {
-  struct gas_rows taken = *rows;
+void batch_take(struct batch_of_rows *batch, struct particle_rows *rows) {
+  struct particle_rows taken = *rows;
   taken.count = min_whole(rows->count, batch->capacity - batch->count);
   for (size_t k = 0; k < batch->columns.count; k++) {
     const struct column *column = &batch->columns.items[k];
     fill_column(batch->header, column, taken,
-                batch_column(batch, k) + batch->count * column->about.width);
+                batch_column(batch, k) + batch->count * column->width);
   }
   batch->count += taken.count;
   rows->count -= taken.count;
-  rows->gas += taken.count;
+  rows->particles += taken.count;
   if (rows->fields)
     rows->fields += taken.count * batch->header->model->field_count;
 }

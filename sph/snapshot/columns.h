@@ -1,25 +1,20 @@
 /* The datasets that one snapshot has for one type of particle, and their values. */
 #pragma once
 
-#include "sph/physics/scheme.h"
-#include "sph/snapshot/fields.h"
+#include "sph/physics/datasets.h"
 #include "sph/snapshot/header.h"
 
-enum {
-  MOST_COLUMNS = FIELD_COUNT + MOST_FIELDS
-};
-
 struct column {
-  struct common_field about;
-  enum field_name field; /* FIELD_COUNT for one of the scheme's */
-  uint32_t scheme_field;
-  double factor; /* to the snapshot's units */
+  struct dataset dataset;
+  uint32_t width;
+  struct field_unit unit;
+  double factor; /* from dataset_raw() to the snapshot's units */
 };
 
 struct columns {
   uint32_t type;
   char group[16];
-  struct column items[MOST_COLUMNS];
+  struct column items[MOST_DATASETS];
   size_t count;
   size_t row_size; /* in bytes */
 };
@@ -34,13 +29,13 @@ union column_value {
 struct columns columns_of(const struct snapshot_header *header, uint32_t type);
 
 /* The names of all that a run could write. The list ends with NULL. */
-void gas_dataset_names(const struct scheme *scheme, const char *names[static MOST_COLUMNS + 1]);
+void dataset_names(const struct params *params, const char *names[static MOST_DATASETS + 1]);
 
 /* Consecutive particles of one type. */
-struct gas_rows {
+struct particle_rows {
   uint32_t type;
-  const struct plain_particle *gas;
-  const float *fields; /* the scheme's for each, in scaled units; NULL if the header has no model */
+  const struct plain_particle *particles;
+  const float *fields; /* the floats of each; NULL if the header has no model */
   size_t count;
 };
 
@@ -55,5 +50,5 @@ struct batch_of_rows {
 bool batch_init(struct batch_of_rows *batch, const struct snapshot_header *header, uint32_t type,
                 size_t capacity, struct error *error);
 /* Moves as many rows as fit from the front of `rows`. */
-void batch_take(struct batch_of_rows *batch, struct gas_rows *rows);
+void batch_take(struct batch_of_rows *batch, struct particle_rows *rows);
 union column_value *batch_column(const struct batch_of_rows *batch, size_t column);

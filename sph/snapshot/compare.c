@@ -57,8 +57,8 @@ static struct values values_of(const struct snapshot *snapshot, size_t field, co
   if (field >= FIELD_COUNT)
     return further_values(snapshot, name);
   return (struct values){snapshot_field_address(snapshot, (enum field_name)field, 0),
-                         snapshot_fields[field].derive ? sizeof *snapshot->derived
-                                                       : sizeof *snapshot->particles};
+                         common_fields[field].derive ? sizeof *snapshot->derived
+                                                     : sizeof *snapshot->particles};
 }
 
 static bool list_fields(const struct snapshot pair[2], struct comparison *comparison,
@@ -69,12 +69,12 @@ static bool list_fields(const struct snapshot pair[2], struct comparison *compar
     return false;
   size_t count = 0;
   for (; count < FIELD_COUNT; count++) {
-    const struct common_field *about = &snapshot_fields[count];
+    const struct field *about = &common_fields[count];
     const bool lacked = pair[0].lacks[count] || pair[1].lacks[count];
     const bool loaded = !about->derive || (pair[0].derived && pair[1].derived);
     fields[count] =
-        (struct field_difference){.name = about->name,
-                                  .width = about->width,
+        (struct field_difference){.name = about->dataset,
+                                  .width = field_width(about),
                                   .lacks = {pair[0].lacks[count], pair[1].lacks[count]},
                                   .compared = count != FIELD_IDS && loaded &&
                                               !(lacked && (about->derive || about->derivative))};

@@ -23,7 +23,7 @@ struct comparison {
   size_t unmatched[2];      /* IDs that only the first, or only the second, snapshot has */
   uint64_t unmatched_id[2]; /* the lowest of them */
   struct field_difference
-      *fields; /* `snapshot_fields` and then the further ones; the caller frees them */
+      *fields; /* `common_fields` and then the further ones; the caller frees them */
   size_t field_count;
 };
 

@@ -39,12 +39,12 @@ void expansion_standardise(struct snapshot *snapshot) {
   if (snapshot->gadget_h == 0)
     return;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    const struct common_field *about = &snapshot_fields[field];
+    const struct field *about = &common_fields[field];
     if (about->derive || field == FIELD_IDS || field == FIELD_TIME_STEPS)
       continue;
     const double factor = standard_factor(snapshot, about->unit);
     for (size_t i = 0; i < snapshot->count; i++)
-      for (uint32_t k = 0; k < about->width; k++)
+      for (uint32_t k = 0; k < field_width(about); k++)
         ((double *)snapshot_field_address(snapshot, field, i))[k] *= factor;
   }
   for (size_t axis = 0; axis < 3; axis++)

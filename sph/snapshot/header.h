@@ -37,7 +37,7 @@ struct snapshot_header {
 
   /* The rest may be all zero. */
   struct cell_outline outline;
-  const struct model *model; /* whose scheme's fields are written too */
+  const struct model *model; /* whose registry's fields are written too */
   struct selection selection;
 };
 

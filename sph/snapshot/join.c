@@ -1,7 +1,8 @@
-/* The file that presents a distributed snapshot as one, through virtual datasets. */
+#include "sph/snapshot/join.h"
+
 #include "sph/snapshot/cells.h"
+#include "sph/snapshot/column_dataset.h"
 #include "sph/snapshot/metadata.h"
-#include "sph/snapshot/writer.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -32,11 +33,11 @@ static void source_name(const char *path, char name[static 2 * PATH_MAX]) {
 }
 
 static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                      const struct columns *columns, const struct common_field *about,
-                      hid_t properties, struct error *error) {
-  const uint32_t width = about->width;
+                      const struct columns *columns, const struct column *column, hid_t properties,
+                      struct error *error) {
+  const uint32_t width = column->width;
   char dataset[128], part[PATH_MAX], name[2 * PATH_MAX];
-  snprintf(dataset, sizeof dataset, "/%s/%s", columns->group, about->name);
+  snprintf(dataset, sizeof dataset, "/%s/%s", columns->group, column->dataset.about->dataset);
   uint64_t first = 0;
   for (uint32_t file = 0; file < header->files; file++) {
     const uint64_t count = header_particles_in(header, file, columns->type);
@@ -64,16 +65,16 @@ static bool join_type(struct hdf5_writer *hdf5, const struct snapshot_header *he
     const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
     /* HDF5 silently puts this in place of a part that is missing. */
     const double missing = NAN;
-    if (column->field != FIELD_IDS)
+    if (column->dataset.common != FIELD_IDS)
       writer_note(hdf5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
-    mapped = map_parts(hdf5, header, &columns, &column->about, properties, error);
-    metadata_create_column(hdf5, header, columns.group, column, header->total[type], properties);
+    mapped = map_parts(hdf5, header, &columns, column, properties, error);
+    column_create(hdf5, header, columns.group, column, header->total[type], properties);
   }
   return mapped;
 }
 
-bool metadata_join_parts(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                         struct error *error) {
+bool join_columns(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                  struct error *error) {
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (!join_type(hdf5, header, type, error))
       return false;
@@ -86,7 +87,7 @@ bool snapshot_join(const char *path, const struct snapshot_header *header, struc
     return false;
   if (metadata_write(&hdf5, header, JOINED_FILE, error) &&
       (header_is_gadget(header) || index_write(&hdf5, header, JOINED_FILE, error)) &&
-      metadata_join_parts(&hdf5, header, error))
+      join_columns(&hdf5, header, error))
     return writer_commit(&hdf5, error);
   writer_discard(&hdf5);
   return false;

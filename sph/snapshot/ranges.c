@@ -2,6 +2,9 @@
 
 #include "sph/base/files.h"
 #include "sph/base/memory.h"
+#include "sph/base/minmax.h"
+#include "sph/snapshot/column_dataset.h"
+#include "sph/snapshot/join.h"
 #include "sph/snapshot/metadata.h"
 
 #include <fcntl.h>
@@ -59,8 +62,8 @@ static void reserve_columns(struct hdf5_writer *hdf5, const struct snapshot_head
     const struct columns columns = columns_of(header, type);
     for (size_t k = 0; k < columns.count; k++)
       layout->columns[type][k] =
-          place_of(metadata_create_column(hdf5, header, columns.group, &columns.items[k],
-                                          header->total[type], writer_reserved_storage(hdf5)));
+          place_of(column_create(hdf5, header, columns.group, &columns.items[k],
+                                 header->total[type], writer_reserved_storage(hdf5)));
   }
 }
 
@@ -71,7 +74,7 @@ static bool create_objects(struct hdf5_writer *hdf5, const struct snapshot_heade
   if (!header_is_gadget(header))
     reserve_index(hdf5, header, layout);
   if (header->files > 1)
-    return metadata_join_parts(hdf5, header, error);
+    return join_columns(hdf5, header, error);
   reserve_columns(hdf5, header, layout);
   return true;
 }
@@ -175,15 +178,15 @@ static bool write_batch(const struct range_writer *writer, struct pending_rows *
   struct batch_of_rows *batch = &pending->batch;
   for (size_t k = 0; k < batch->columns.count; k++)
     if (!put_rows(writer, writer->layout->columns[batch->columns.type][k],
-                  batch->columns.items[k].about.width * sizeof(union column_value), pending->first,
+                  batch->columns.items[k].width * sizeof(union column_value), pending->first,
                   batch_column(batch, k), batch->count, error))
       return false;
   batch->count = 0;
   return true;
 }
 
-bool ranges_put_gas(struct range_writer *writer, uint64_t first, struct gas_rows rows,
-                    struct error *error) {
+bool ranges_put_particles(struct range_writer *writer, uint64_t first, struct particle_rows rows,
+                          struct error *error) {
   struct pending_rows *pending = &writer->pending[rows.type];
   struct batch_of_rows *batch = &pending->batch;
   for (const uint64_t end = first + rows.count; rows.count > 0; batch_take(batch, &rows)) {

@@ -10,7 +10,7 @@
 struct file_layout {
   uint64_t size;
   uint64_t mark; /* random bytes past the draft's end, which tell it from any earlier one */
-  uint64_t index[PARTICLE_TYPES][INDEX_TABLES], columns[PARTICLE_TYPES][MOST_COLUMNS];
+  uint64_t index[PARTICLE_TYPES][INDEX_TABLES], columns[PARTICLE_TYPES][MOST_DATASETS];
 };
 
 /* The header needs its outline. With several files this is the one that joins them, which has only
@@ -25,8 +25,8 @@ struct range_writer *ranges_open(const char *path, const struct snapshot_header 
                                  const struct file_layout *layout, struct error *error);
 bool ranges_put_cells(struct range_writer *writer, uint64_t first, struct index_rows rows,
                       struct error *error);
-bool ranges_put_gas(struct range_writer *writer, uint64_t first, struct gas_rows rows,
-                    struct error *error);
+bool ranges_put_particles(struct range_writer *writer, uint64_t first, struct particle_rows rows,
+                          struct error *error);
 /* Frees the writer, and returns whether its rows were `whole` and have reached the disk. */
 bool ranges_close(struct range_writer *writer, bool whole, struct error *error);
 

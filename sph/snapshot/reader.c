@@ -4,8 +4,7 @@
 #include "sph/schemes/list.h"
 #include "sph/snapshot/expansion.h"
 #include "sph/snapshot/hydro_scheme.h"
-#include "sph/snapshot/metadata.h"
-#include "sph/snapshot/writer.h"
+#include "sph/snapshot/join.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -134,17 +133,19 @@ static bool read_header(const struct hdf5_reader *reader, struct snapshot *snaps
 }
 
 static hid_t open_field(const struct portion *portion, enum field_name field) {
-  const struct common_field *about = &snapshot_fields[field];
-  const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], about->name);
+  const struct field *about = &common_fields[field];
+  const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], about->dataset);
   return dataset < 0 && about->singular
              ? reader_dataset(portion->reader, groups[portion->type], about->singular)
              : dataset;
 }
 
 char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index) {
-  const struct common_field *about = &snapshot_fields[field];
-  return (about->derive ? (char *)&snapshot->derived[index] : (char *)&snapshot->particles[index]) +
-         about->offset;
+  const struct field *about = &common_fields[field];
+  if (!about->derive)
+    return (char *)&snapshot->particles[index] + about->plain_offset;
+  struct derived_values *derived = &snapshot->derived[index];
+  return (char *)(field == FIELD_PRESSURES ? &derived->pressure : &derived->entropy);
 }
 
 static bool report_unread(const struct portion *portion, const char *name, struct error *error) {
@@ -156,31 +157,33 @@ static bool report_unread(const struct portion *portion, const char *name, struc
 
 static bool read_field(const struct portion *portion, hid_t dataset, enum field_name field,
                        struct snapshot *snapshot, struct error *error) {
-  const struct common_field *about = &snapshot_fields[field];
-  const size_t count = snapshot->count - portion->first, row_size = about->width * sizeof(double);
+  const struct field *about = &common_fields[field];
+  const size_t count = snapshot->count - portion->first,
+               row_size = field_width(about) * sizeof(double);
   uint64_t rows;
-  if (!reader_count_rows(dataset, about->width, &rows) || rows != count)
+  if (!reader_count_rows(dataset, field_width(about), &rows) || rows != count)
     return reject(error, "%s: %s/%s should be %zu by %" PRIu32 " values", portion->reader->path,
-                  groups[portion->type], about->name, count, about->width);
+                  groups[portion->type], about->dataset, count, field_width(about));
   char *batch = allocate_aligned(BATCH, row_size, error);
   if (!batch)
     return false;
   bool read = true;
   for (size_t done = 0; read && done < count; done += BATCH) {
     const size_t taken = count - done < BATCH ? count - done : BATCH;
-    read = reader_read_rows(dataset, metadata_field_type(field), done, taken, batch);
+    read = reader_read_rows(dataset, field == FIELD_IDS ? H5T_NATIVE_UINT64 : H5T_NATIVE_DOUBLE,
+                            done, taken, batch);
     for (size_t i = 0; read && i < taken; i++)
       memcpy(snapshot_field_address(snapshot, field, portion->first + done + i),
              batch + i * row_size, row_size);
   }
   free(batch);
-  return read || report_unread(portion, about->name, error);
+  return read || report_unread(portion, about->dataset, error);
 }
 
 static bool is_usual_field(const char *name) {
-  for (const struct common_field *about = snapshot_fields; about < snapshot_fields + FIELD_COUNT;
-       about++)
-    if (strcmp(name, about->name) == 0 || (about->singular && strcmp(name, about->singular) == 0))
+  for (const struct field *about = common_fields; about < common_fields + FIELD_COUNT; about++)
+    if (strcmp(name, about->dataset) == 0 ||
+        (about->singular && strcmp(name, about->singular) == 0))
       return true;
   return false;
 }
@@ -222,14 +225,14 @@ static bool read_further_fields(const struct portion *portion, struct snapshot *
 static bool read_fields(const struct portion *portion, struct loader *loader, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
-    const struct common_field *about = &snapshot_fields[field];
+    const struct field *about = &common_fields[field];
     const hid_t dataset = open_field(portion, field);
     if (dataset < 0) {
       snapshot->lacks[field] |=
           field != FIELD_MASSES || snapshot->particles[portion->first].mass == 0;
       snapshot->has_density &= field != FIELD_DENSITIES || portion->type != GAS_TYPE;
       snapshot->has_derivatives &=
-          !about->derivative || (about->of_gas && portion->type != GAS_TYPE);
+          !about->derivative || (!about->types && portion->type != GAS_TYPE);
     } else if ((!about->derive || loader->everything) &&
                !read_field(portion, dataset, field, snapshot, error)) {
       return false;
@@ -380,10 +383,6 @@ bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t t
                 types == ONLY_GAS                 ? "gas"
                 : is_chosen && types != ALL_TYPES ? "particles of that type"
                                                   : "gas, and no other particles");
-}
-
-bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error) {
-  return snapshot_read_types(snapshot, path, ALL_TYPES, error);
 }
 
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error) {

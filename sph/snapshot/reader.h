@@ -4,11 +4,15 @@
 
 #include "sph/base/plain_particle.h"
 #include "sph/base/temperature.h"
+#include "sph/physics/common_fields.h"
 #include "sph/physics/params.h"
 #include "sph/schemes/list.h"
-#include "sph/snapshot/fields.h"
 
-/* A dataset with one real number for each particle that is not among `snapshot_fields`, such as a
+struct derived_values {
+  double pressure, entropy;
+};
+
+/* A dataset with one real number for each particle that is not among `common_fields`, such as a
  * scheme's. */
 struct further_field {
   char name[128];
@@ -54,8 +58,6 @@ struct snapshot {
  * cosmology, either layout gives the values that sph/base/plain_particle.h describes. */
 bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
                          struct error *error);
-/* Of all types. */
-bool snapshot_read(struct snapshot *snapshot, const char *path, struct error *error);
 /* Without the particles. */
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error);
 /* One type, of which there may be none, with the pressures, entropies and further fields that the

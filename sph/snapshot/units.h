@@ -1,17 +1,8 @@
-/* From the run's units, and from scaled ones, to those of a snapshot. */
+/* From the run's units to those of a snapshot. */
 #pragma once
 
 #include "sph/base/unit.h"
 #include "sph/snapshot/header.h"
-
-struct unit_powers {
-  double mass, length, time;
-};
-
-struct unit_powers unit_powers_of(struct field_unit unit, uint32_t dimension, double gamma);
-
-/* The size of the unit with these powers, from the sizes of the three base units. */
-double unit_size(struct unit_powers powers, double mass, double length, double velocity);
 
 /* The powers of a and h by which a stored value becomes physical. Gadget's layout has Gadget's. */
 struct cosmic_powers {
@@ -27,7 +18,5 @@ double to_snapshot_units(const struct snapshot_header *header, struct field_unit
 /* The attribute Time. With cosmology it is the age, or in Gadget's layout the scale factor. */
 double header_stored_time(const struct snapshot_header *header);
 
-/* The power of a that makes the run's own values physical. */
-double comoving_power(struct field_unit unit, double gamma);
 /* Those of a cosmological snapshot in Gadget's layout. */
 struct cosmic_powers gadget_powers_of(struct field_unit unit, uint32_t dimension, double gamma);

@@ -1,7 +1,9 @@
 #include "sph/snapshot/writer.h"
 
 #include "sph/base/memory.h"
+#include "sph/base/minmax.h"
 #include "sph/snapshot/cells.h"
+#include "sph/snapshot/column_dataset.h"
 #include "sph/snapshot/metadata.h"
 
 #include <inttypes.h>
@@ -15,7 +17,7 @@ enum {
 /* The datasets of one type of particle. */
 struct table {
   struct batch_of_rows batch;
-  struct object datasets[MOST_COLUMNS];
+  struct object datasets[MOST_DATASETS];
   uint64_t expected, written;
 };
 
@@ -47,8 +49,8 @@ static bool lay_out(struct snapshot_writer *writer, const struct snapshot_header
     const struct columns *columns = &table->batch.columns;
     for (size_t k = 0; k < columns->count; k++)
       table->datasets[k] =
-          metadata_create_column(hdf5, header, columns->group, &columns->items[k], table->expected,
-                                 storage_of(hdf5, table, columns->items[k].about.width));
+          column_create(hdf5, header, columns->group, &columns->items[k], table->expected,
+                        storage_of(hdf5, table, columns->items[k].width));
   }
   return writer_check(hdf5, error);
 }
@@ -85,11 +87,10 @@ static void write_batch(struct hdf5_writer *hdf5, struct table *table) {
   struct batch_of_rows *batch = &table->batch;
   for (size_t k = 0; k < batch->columns.count; k++) {
     const struct column *column = &batch->columns.items[k];
-    const hid_t from = writer_shape(batch->count, column->about.width);
-    const hid_t to =
-        writer_rows(table->expected, column->about.width, table->written, batch->count);
-    writer_note(hdf5, H5Dwrite(table->datasets[k].id, metadata_field_type(column->field), from, to,
-                               H5P_DEFAULT, batch_column(batch, k)));
+    const hid_t from = writer_shape(batch->count, column->width);
+    const hid_t to = writer_rows(table->expected, column->width, table->written, batch->count);
+    writer_note(hdf5, H5Dwrite(table->datasets[k].id, column_type(column), from, to, H5P_DEFAULT,
+                               batch_column(batch, k)));
     H5Sclose(to);
     H5Sclose(from);
   }
@@ -103,7 +104,7 @@ static bool wrong_count(const struct snapshot_writer *writer, const struct table
               writer->hdf5.path, table->written + table->batch.count + more, table->expected);
 }
 
-bool snapshot_append_rows(struct snapshot_writer *writer, struct gas_rows rows,
+bool snapshot_append_rows(struct snapshot_writer *writer, struct particle_rows rows,
                           struct error *error) {
   struct table *table = &writer->tables[rows.type];
   struct batch_of_rows *batch = &table->batch;
@@ -118,11 +119,6 @@ bool snapshot_append_rows(struct snapshot_writer *writer, struct gas_rows rows,
     write_batch(&writer->hdf5, table);
   }
   return writer_check(&writer->hdf5, error);
-}
-
-bool snapshot_append(struct snapshot_writer *writer, const struct plain_particle *particles,
-                     size_t count, struct error *error) {
-  return snapshot_append_rows(writer, (struct gas_rows){GAS_TYPE, particles, NULL, count}, error);
 }
 
 bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {

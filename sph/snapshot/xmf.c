@@ -35,20 +35,20 @@ struct series_member {
 
 static void print_values(FILE *stream, const struct series_member *member,
                          const struct column *column) {
-  fprintf(stream,
-          "<DataItem Dimensions=\"%" PRIu64
-          "%s\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">",
-          member->header->total[member->columns.type], column->about.width > 1 ? " 3" : "",
-          column->field == FIELD_IDS ? "Int" : "Float");
+  fprintf(stream, "<DataItem Dimensions=\"%" PRIu64, member->header->total[member->columns.type]);
+  if (column->width > 1)
+    fprintf(stream, " %u", column->width);
+  fprintf(stream, "\" NumberType=\"%s\" Precision=\"8\" Format=\"HDF\">",
+          column->dataset.common == FIELD_IDS ? "Int" : "Float");
   print_escaped(stream, member->file_name);
   /* In Gadget's layout the plural is a soft link, which VTK cannot open. */
-  const struct common_field *about = &column->about;
+  const struct field *about = column->dataset.about;
   fprintf(stream, ":/%s/%s</DataItem>", member->columns.group,
-          header_is_gadget(member->header) && about->singular ? about->singular : about->name);
+          header_is_gadget(member->header) && about->singular ? about->singular : about->dataset);
 }
 
 static bool has_positions(const struct columns *columns) {
-  return columns->count > 0 && columns->items[0].field == FIELD_COORDINATES;
+  return columns->count > 0 && columns->items[0].dataset.common == FIELD_COORDINATES;
 }
 
 static void print_particles(FILE *stream, const struct series_member *member) {
@@ -64,7 +64,7 @@ static void print_particles(FILE *stream, const struct series_member *member) {
   for (const struct column *column = columns->items + 1; column < columns->items + columns->count;
        column++) {
     fprintf(stream, "      <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">",
-            column->about.name, column->about.width > 1 ? "Vector" : "Scalar");
+            column->dataset.about->dataset, column->width > 1 ? "Vector" : "Scalar");
     print_values(stream, member, column);
     fputs("</Attribute>\n", stream);
   }

@@ -1,6 +1,7 @@
 /* HDF5 files as other codes write them, and broken ones. */
 #include "hdf5_sample.h"
 
+#include "sph/snapshot/join.h"
 #include "sph/snapshot/writer.h"
 
 #include <math.h>
@@ -110,7 +111,10 @@ static void write_snapshot(const struct params *params, uint32_t files) {
     char part[64];
     ck_assert(snapshot_part_path(path, file, part, sizeof part, &error));
     struct snapshot_writer *writer = snapshot_begin(files > 1 ? part : path, &header, file, &error);
-    ck_assert(writer && snapshot_append(writer, particles + file * share, share, &error) &&
+    ck_assert(writer &&
+              snapshot_append_rows(
+                  writer, (struct particle_rows){GAS_TYPE, particles + file * share, NULL, share},
+                  &error) &&
               snapshot_finish(writer, &error));
   }
   ck_assert(files == 1 || snapshot_join(path, &header, &error));

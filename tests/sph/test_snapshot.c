@@ -2,6 +2,7 @@
 
 #include "sph/input/input.h"
 #include "sph/params/reader.h"
+#include "sph/snapshot/join.h"
 #include "sph/snapshot/reader.h"
 #include "sph/snapshot/writer.h"
 
@@ -97,6 +98,12 @@ static size_t sample_free(struct sample *sample) {
   return files;
 }
 
+static bool append_gas(struct snapshot_writer *writer, const struct plain_particle *particles,
+                       size_t count, struct error *error) {
+  return snapshot_append_rows(writer, (struct particle_rows){GAS_TYPE, particles, NULL, count},
+                              error);
+}
+
 static bool write_file(struct sample *sample, const char *path, uint32_t file, size_t piece) {
   struct snapshot_writer *writer = snapshot_begin(path, &sample->header, file, &sample->error);
   if (!writer)
@@ -105,8 +112,8 @@ static bool write_file(struct sample *sample, const char *path, uint32_t file, s
   for (size_t i = 0; i < CELLS; first += sample->cells[i++].count[0]) {
     const size_t count = sample->cells[i].file == file ? sample->cells[i].count[0] : 0;
     for (size_t done = 0; done < count; done += piece)
-      if (!snapshot_append(writer, first + done, count - done < piece ? count - done : piece,
-                           &sample->error)) {
+      if (!append_gas(writer, first + done, count - done < piece ? count - done : piece,
+                      &sample->error)) {
         snapshot_abandon(writer);
         return false;
       }
@@ -186,7 +193,7 @@ START_TEST(a_set_needs_all_its_parts) {
 
   ck_assert_int_eq(unlink(part), 0);
   struct snapshot snapshot;
-  ck_assert(!snapshot_read(&snapshot, sample->path, &sample->error));
+  ck_assert(!snapshot_read_types(&snapshot, sample->path, ALL_TYPES, &sample->error));
   ck_assert_int_eq(sample->error.kind, ERROR_BAD_INPUT);
   ck_assert_ptr_nonnull(strstr(sample->error.message, "100%b 5%%.2.hdf5: No such file"));
   sample_free(sample);
@@ -254,9 +261,9 @@ START_TEST(a_file_that_cannot_be_whole_is_not_left) {
   struct sample *sample = sample_new(1);
   struct error *error = &sample->error;
   struct snapshot_writer *writer = snapshot_begin(sample->path, &sample->header, 0, error);
-  ck_assert(writer && snapshot_append(writer, sample->particles, COUNT - 1, error));
+  ck_assert(writer && append_gas(writer, sample->particles, COUNT - 1, error));
   ck_assert_int_ne(access(sample->path, F_OK), 0);
-  ck_assert(!snapshot_append(writer, sample->particles, 2, error));
+  ck_assert(!append_gas(writer, sample->particles, 2, error));
   ck_assert(!snapshot_finish(writer, error));
   ck_assert_ptr_nonnull(strstr(error->message, "19999 particles, not 20000"));
 

@@ -1,0 +1,126 @@
+#include "actors/output/snapshot_job.h"
+
+#include "actors/cell/cell_actor.h"
+#include "actors/cell/jobs.h"
+#include "actors/gravity/gravity.h"
+#include "actors/node/reduce.h"
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct measuring {
+  struct cell_job job;
+  const struct snapshot_job *snapshot;
+  atomic_bool is_within_steps; /* of some particles whose potentials are written */
+};
+
+static bool writes_potentials(const struct snapshot_job *job, uint32_t type) {
+  return job->node->gravity && !job->without_potentials &&
+         selection_includes(job->header.selection, common_fields[FIELD_POTENTIALS].dataset, type,
+                            true);
+}
+
+static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
+                         struct error *error) {
+  (void)error;
+  struct measuring *measuring = CONTAINER_OF(job, struct measuring, job);
+  const struct snapshot_job *snapshot = measuring->snapshot;
+  const struct node *node = snapshot->node;
+  struct snapshot_cell *measured = &snapshot->own[cell_actor_place(node->slots[id].cell)];
+  struct box box = box_empty();
+  bool has_moved[PARTICLE_TYPES] = {false};
+  for (size_t i = 0; i < cell->particles.count; i++) {
+    const struct particle *p = &cell->particles.items[i];
+    box_add(&box, particle_to_plain(&node->model, p, snapshot->tick).position);
+    measured->count[p->type]++;
+    has_moved[p->type] |= p->start != snapshot->tick;
+  }
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    if (has_moved[type] && writes_potentials(snapshot, type))
+      measuring->is_within_steps = true;
+  measured->file = node->params.snapshots.distributed ? node->rank : 0;
+  memcpy(measured->low, box.low, sizeof box.low);
+  memcpy(measured->high, box.high, sizeof box.high);
+  return true;
+}
+
+/* A particle's stored potential misses how the others have moved since its step began. */
+static bool renew_potentials(struct snapshot_job *job, uint64_t is_within_steps,
+                             struct error *error) {
+  struct node *node = job->node;
+  if (!node->gravity)
+    return true;
+  if (!node_reduce(node, all_nodes(node), &is_within_steps, sizeof is_within_steps, merge_maxima,
+                   error))
+    return false;
+  if (!is_within_steps)
+    return true;
+  const struct cell_index *own = &node->directory.own;
+  job->potentials = allocate(own->count, sizeof *job->potentials, error);
+  bool has_room = job->potentials != NULL;
+  for (size_t place = 0; has_room && place < own->count; place++) {
+    job->potentials[place] = allocate(own->items[place].summary.count, sizeof(float), error);
+    has_room = job->potentials[place] != NULL;
+  }
+  return node_agree(node, has_room, error) &&
+         gravity_find_potentials(node->gravity, job->tick, job->potentials, error);
+}
+
+bool snapshot_prepare(struct snapshot_job *job, struct error *error) {
+  struct measuring measuring = {{TASK_OUTPUT, measure_cell}, job, false};
+  job->own = allocate(job->node->directory.own.count, sizeof *job->own, error);
+  return job->own && node_for_each_cell(job->node, &measuring.job, error) &&
+         renew_potentials(job, measuring.is_within_steps, error);
+}
+
+void snapshot_release(struct snapshot_job *job) {
+  for (size_t place = 0; job->potentials && place < job->node->directory.own.count; place++)
+    free(job->potentials[place]);
+  free(job->potentials);
+  free(job->own);
+}
+
+struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32_t type,
+                             size_t count, struct error *error) {
+  const struct node *node = job->node;
+  const struct model *model = &node->model;
+  const struct particles *particles = &node->slots[id].cell->cell.particles;
+  const size_t fields_size = model->field_count * sizeof(float);
+  struct fault fault;
+  struct packet *packet =
+      packet_create(count * (sizeof(struct plain_particle) + fields_size), &fault);
+  if (!packet) {
+    error_from_fault(error, &fault);
+    return NULL;
+  }
+
+  struct plain_particle *plain = (struct plain_particle *)packet->bytes;
+  float *fields = (float *)(plain + count);
+  const float *potentials =
+      job->potentials ? job->potentials[cell_actor_place(node->slots[id].cell)] : NULL;
+  const tick_t common_step = directory_next(&node->directory) - node->round.now;
+  for (size_t i = 0; i < particles->count; i++) {
+    if (particles->items[i].type != type)
+      continue;
+    struct particle p = particles->items[i];
+    *plain = particle_to_plain(model, &p, job->tick);
+    memcpy(fields, particles_fields(model, particles, i), fields_size);
+    if (potentials) {
+      particle_advance(model, &p, job->tick);
+      fields[gravity_fields_start(model) + GRAVITY_POTENTIAL] = potentials[i];
+    }
+    particle_add_gravity(model, &p, fields, job->tick, plain);
+    if (!model->individual_steps)
+      plain->time_step = (double)common_step * model->setting.tick;
+    plain++;
+    fields += model->field_count;
+  }
+  return packet;
+}
+
+struct particle_rows snapshot_rows(const struct packet *packet, uint32_t type, size_t count) {
+  const struct plain_particle *plain = (const struct plain_particle *)packet->bytes;
+  return (struct particle_rows){type, plain, (const float *)(plain + count), count};
+}
