@@ -8,7 +8,8 @@ set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:R
 
 # These are compiled once for each vector path. Only they may use the wider instructions, so that
 # the binary starts on any processor.
-file(GLOB vector_sources CONFIGURE_DEPENDS loops/vector/*.c gravity/vector/*.c schemes/*/sums.c)
+file(GLOB vector_sources CONFIGURE_DEPENDS loops/vector/*.c gravity/vector/*.c schemes/*/sums.c
+     modules/*/sums.c)
 function(add_vector_path name)
   add_library(sph_${name} OBJECT ${vector_sources})
   target_include_directories(sph_${name} PRIVATE ${PROJECT_BINARY_DIR}/layers/sph)

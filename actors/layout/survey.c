@@ -8,6 +8,7 @@
 #include "sph/base/memory.h"
 #include "sph/cosmology/background.h"
 #include "sph/gravity/fit.h"
+#include "sph/physics/modules.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -24,7 +25,7 @@ struct extremes {
   double mass, speed, energy; /* the largest */
   double lightest_gas;
   struct input_tally tally;
-  struct population population; /* with gravity */
+  struct population population; /* with self-gravity */
   struct exact_sum sampled_velocity[3], masses[PARTICLE_TYPES];
   uint64_t count, sampled;
 };
@@ -55,29 +56,29 @@ static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct err
     return false;
   extremes->count += batch->count;
   for (size_t k = 0; k < batch->count; k++) {
-    const struct plain_particle *gas = &survey->slice.buffer[k];
-    ids[k] = gas->id;
-    box_add(&extremes->box, gas->position);
-    extremes->mass = max_double(extremes->mass, gas->mass);
-    extremes->energy = max_double(extremes->energy, gas->energy);
-    if (gas->type == GAS_TYPE)
-      extremes->lightest_gas = min_double(extremes->lightest_gas, gas->mass);
-    if (params_have_gravity(&survey->node->params))
-      population_add(&extremes->population, gas);
+    const struct plain_particle *plain = &survey->slice.buffer[k];
+    ids[k] = plain->id;
+    box_add(&extremes->box, plain->position);
+    extremes->mass = max_double(extremes->mass, plain->mass);
+    extremes->energy = max_double(extremes->energy, plain->energy);
+    if (plain->type == GAS_TYPE)
+      extremes->lightest_gas = min_double(extremes->lightest_gas, plain->mass);
+    if (survey->node->params.physics.self_gravity)
+      population_add(&extremes->population, plain);
     if (survey->node->params.physics.cosmology)
-      exact_sum_add(&extremes->masses[gas->type], gas->mass);
+      exact_sum_add(&extremes->masses[plain->type], plain->mass);
     for (size_t axis = 0; axis < 3; axis++)
-      extremes->speed = max_double(extremes->speed, fabs(gas->velocity[axis]));
-    const struct sample sample = {{gas->position[0], gas->position[1], gas->position[2]}, 0};
-    if (!grid_wants(gas->id, survey->cell_particles))
+      extremes->speed = max_double(extremes->speed, fabs(plain->velocity[axis]));
+    const struct sample sample = {{plain->position[0], plain->position[1], plain->position[2]}, 0};
+    if (!grid_wants(plain->id, survey->cell_particles))
       continue;
-    if (!ARRAY_APPEND(&survey->samples[kind_of_type(gas->type)], sample, error))
+    if (!ARRAY_APPEND(&survey->samples[kind_of_type(plain->type)], sample, error))
       return false;
-    if (gas->type != GAS_TYPE)
+    if (plain->type != GAS_TYPE)
       continue;
     extremes->sampled++;
     for (size_t axis = 0; axis < 3; axis++)
-      exact_sum_add(&extremes->sampled_velocity[axis], gas->velocity[axis]);
+      exact_sum_add(&extremes->sampled_velocity[axis], plain->velocity[axis]);
   }
   return true;
 }
@@ -251,9 +252,10 @@ bool survey_input(struct node *node, struct slice slice, struct setting *setting
   for (size_t kind = 0; kind < KINDS; kind++)
     free(survey.samples[kind].items);
   free(survey.ids.items);
-  return surveyed &&
-         node_agree(node,
-                    gravity_fit_input(&node->params, input_header(slice.input),
-                                      &survey.extremes.population, setting, &node->warnings, error),
-                    error);
+  if (!surveyed)
+    return false;
+  gravity_fit_input(&node->params, &survey.extremes.population, setting, &node->warnings);
+  const struct input_outline outline = {&node->params, setting, &survey.extremes.box,
+                                        input_header(slice.input)->box[0] > 0, &node->warnings};
+  return node_agree(node, modules_check_input(&outline, error), error);
 }

@@ -1,5 +1,7 @@
 #include "actors/output/energy.h"
 
+#include "sph/physics/modules.h"
+
 static const double FIRST_WARNING = 0.01;
 
 /* Without that of the bulk flow, which would hide any error. */
@@ -36,13 +38,8 @@ void energy_note_expansion(struct energy_record *record, const struct node *node
 }
 
 static bool should_be_kept(const struct model *model) {
-  const struct potential *external = model->gravity.external;
-  const bool is_driven =
-      external &&
-      (model->comoving ||
-       (external->changes_with_time && external->changes_with_time(model->gravity.values)) ||
-       model->period[0] > 0);
-  return !is_driven && !model->boundary.present && model->eos.kind == EOS_IDEAL;
+  const bool is_driven = model->gravity.external && (model->comoving || model->period[0] > 0);
+  return !is_driven && !modules_do_work(model) && model->eos.kind == EOS_IDEAL;
 }
 
 /* A softening that is held at its largest physical value shrinks, and so does work. */
@@ -62,7 +59,7 @@ void energy_watch(struct energy_record *record, struct node *node, double time,
   const double at_stake = energy_at_stake(totals) + fabs(totals->potential);
   if (time == node->params.time.begin || (record->scale == 0 && record->first == 0))
     record->first = energy;
-  if (record->scale == 0 || params_have_gravity(&node->params))
+  if (record->scale == 0 || model->gravity.self || model->gravity.external)
     record->scale = fmax(record->scale,
                          model->gravity.external ? totals->kinetic + totals->internal : at_stake);
   record->was_heated |= totals->at_floor > 0;

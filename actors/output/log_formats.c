@@ -1,10 +1,12 @@
 #include "actors/output/log_formats.h"
 
+#include "sph/physics/module.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool is_swift(const struct node *node) {
   return node->params.statistics.format == STATISTICS_SWIFT;
@@ -160,25 +162,41 @@ static const struct log_column swift_columns[] = {
 };
 
 struct log_columns {
-  const struct log_column *first, *end;
+  struct log_column items[MOST_STATISTICS];
+  size_t count;
 };
 
-static struct log_columns log_columns_of(const struct node *node) {
-  if (is_swift(node))
-    return (struct log_columns){swift_columns,
-                                swift_columns + sizeof swift_columns / sizeof *swift_columns};
-  const size_t unused =
-      node->model.comoving
-          ? 0
-          : COSMOLOGY_COLUMNS + (params_have_gravity(&node->params) ? 0 : GRAVITY_COLUMNS);
-  return (struct log_columns){own_columns,
-                              own_columns + sizeof own_columns / sizeof *own_columns - unused};
+enum {
+  OWN_COLUMNS = sizeof own_columns / sizeof *own_columns,
+  SWIFT_COLUMNS = sizeof swift_columns / sizeof *swift_columns
+};
+
+_Static_assert(SWIFT_COLUMNS + MOST_MODULE_COLUMNS <= MOST_STATISTICS, "the longest row fits");
+
+static size_t own_column_count(const struct model *model) {
+  if (model->comoving)
+    return OWN_COLUMNS;
+  const bool has_potential = model->gravity.self || model->gravity.external;
+  return OWN_COLUMNS - COSMOLOGY_COLUMNS - (has_potential ? 0 : GRAVITY_COLUMNS);
 }
 
-static void print_names(FILE *file, struct log_columns columns, const char *gap) {
+static struct log_columns log_columns_of(const struct node *node) {
+  const struct model *model = &node->model;
+  struct log_columns columns = {.count = is_swift(node) ? SWIFT_COLUMNS : own_column_count(model)};
+  memcpy(columns.items, is_swift(node) ? swift_columns : own_columns,
+         columns.count * sizeof *columns.items);
+  for (size_t k = 0; k < model->column_count; k++) {
+    const struct module_column *about = model->columns[k].about;
+    columns.items[columns.count++] = (struct log_column){
+        about->name, AT(totals.of_modules) + k * sizeof(double), about->description, about->unit};
+  }
+  return columns;
+}
+
+static void print_names(FILE *file, const struct log_columns *columns, const char *gap) {
   fputc('#', file);
-  for (const struct log_column *column = columns.first; column < columns.end; column++)
-    fprintf(file, "%s%s", gap, column->name);
+  for (size_t k = 0; k < columns->count; k++)
+    fprintf(file, "%s%s", gap, columns->items[k].name);
   fputc('\n', file);
 }
 
@@ -199,16 +217,17 @@ void print_statistics_head(FILE *file, const struct node *node) {
   const struct log_columns columns = log_columns_of(node);
   fputs("# Sums over all particles. Angular momentum is about the origin.\n", file);
   if (!is_swift(node))
-    print_names(file, columns, " ");
-  for (const struct log_column *column = columns.first; column < columns.end; column++) {
-    fprintf(file, "# (%td) ", column - columns.first);
+    print_names(file, &columns, " ");
+  for (const struct log_column *column = columns.items; column < columns.items + columns.count;
+       column++) {
+    fprintf(file, "# (%td) ", column - columns.items);
     if (column->offset == AT(zero))
-      fprintf(file, "Column %td. It is always 0.\n", column - columns.first);
+      fprintf(file, "Column %td. It is always 0.\n", column - columns.items);
     else
       fprintf(file, "%s\n", column->description ? column->description : column->name);
     print_unit(file, node, column->unit);
   }
-  print_names(file, columns, "  ");
+  print_names(file, &columns, "  ");
 }
 
 size_t statistics_values(const struct node *node, const struct statistics_row *row,
@@ -228,7 +247,8 @@ size_t statistics_values(const struct node *node, const struct statistics_row *r
 
   const struct log_columns columns = log_columns_of(node);
   size_t count = 0;
-  for (const struct log_column *column = columns.first; column < columns.end; column++)
+  for (const struct log_column *column = columns.items; column < columns.items + columns.count;
+       column++)
     statistics[count++] =
         (struct statistic){column->name, *(const double *)((const char *)&values + column->offset)};
   return count;
@@ -238,14 +258,15 @@ void print_statistics(FILE *file, const struct node *node, const struct statisti
   struct statistic statistics[MOST_STATISTICS];
   statistics_values(node, row, statistics);
   const struct log_columns columns = log_columns_of(node);
-  for (const struct log_column *column = columns.first; column < columns.end; column++) {
-    const double value = statistics[column - columns.first].value;
+  for (const struct log_column *column = columns.items; column < columns.items + columns.count;
+       column++) {
+    const double value = statistics[column - columns.items].value;
     if (column->offset == AT(step))
       fprintf(file, "%8.0f", value);
     else if (column->offset >= AT(totals.momentum))
       fprintf(file, " % .15e", value);
     else
-      fprintf(file, "%s%.15e", column == columns.first ? "" : " ", value);
+      fprintf(file, "%s%.15e", column == columns.items ? "" : " ", value);
   }
   fputc('\n', file);
 }

@@ -1,5 +1,6 @@
 #include "actors/output/progress.h"
 
+#include "sph/physics/modules.h"
 #include "sph/schemes/list.h"
 
 #include <inttypes.h>
@@ -36,8 +37,9 @@ void progress_introduce(struct node *node, const char *about_input) {
   if (model->gravity.self)
     printf("Self-gravity: G = %g, and 99%% of the forces within %g\n",
            params->gravitational_constant, model->gravity.force_error);
-  if (model->gravity.external)
-    printf("External gravity: %s\n", model->gravity.external->keys->section);
+  FOR_EACH_MODULE (slot, &model->modules)
+    printf("%s: %s\n", slot->module->pull ? "External gravity" : "Module",
+           module_name(slot->module));
   fputs(about_input, stdout);
   fflush(stdout);
 }

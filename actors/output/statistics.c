@@ -4,10 +4,11 @@
 #include "actors/cell/jobs.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
+#include "sph/base/elementary.h"
 #include "sph/base/exact_sum.h"
 #include "sph/base/memory.h"
-#include "sph/gravity/external.h"
 #include "sph/physics/common_fields.h"
+#include "sph/physics/modules.h"
 
 #include <stdlib.h>
 
@@ -27,30 +28,15 @@ struct summing {
   union any_totals *cells; /* of this node */
 };
 
-static void add_motion(struct totals *sum, const struct plain_particle *gas) {
-  const double *x = gas->position, *v = gas->velocity;
+static void add_motion(struct totals *sum, const struct plain_particle *plain) {
+  const double *x = plain->position, *v = plain->velocity;
   for (size_t k = 0; k < 3; k++) {
     const size_t a = (k + 1) % 3, b = (k + 2) % 3;
-    sum->kinetic += gas->mass * v[k] * v[k] / 2;
-    sum->moment[k] += gas->mass * x[k];
-    sum->momentum[k] += gas->mass * v[k];
-    sum->angular_momentum[k] += gas->mass * (x[a] * v[b] - x[b] * v[a]);
+    sum->kinetic += plain->mass * v[k] * v[k] / 2;
+    sum->moment[k] += plain->mass * x[k];
+    sum->momentum[k] += plain->mass * v[k];
+    sum->angular_momentum[k] += plain->mass * (x[a] * v[b] - x[b] * v[a]);
   }
-}
-
-/* Per unit mass. Between the pairs of a whole run, all but the viscosity's part cancels. */
-static double lost_to_expansion(const struct model *model, const struct particle *p,
-                                const float *fields) {
-  const double expansion = model->epoch.expansion,
-               speed = model->setting.scales.velocity / model->epoch.scale_factor;
-  double power = p->energy_rate - (5 - 3.0 * model->gamma) * expansion * present_energy(model, p);
-  const double stiffness = background_stiffness(model, p);
-  for (size_t axis = 0; axis < 3; axis++) {
-    const float gravity = model->gravity.self ? gravity_acceleration(model, fields, axis) : 0;
-    power += predict_velocity(p, axis, 0) *
-             (p->acceleration[axis] - gravity - stiffness * p->position[axis]);
-  }
-  return -power * speed * speed / expansion;
 }
 
 static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
@@ -62,22 +48,26 @@ static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struc
   for (size_t i = 0; i < cell->particles.count; i++) {
     const struct particle *p = &cell->particles.items[i];
     particle_fetch_ahead(p);
-    struct plain_particle gas = particle_to_plain(model, p, summing->tick);
-    particle_add_gravity(model, p, particles_fields(model, &cell->particles, i), summing->tick,
-                         &gas);
-    sum.potential += gas.mass * gas.potential_energy;
-    sum.mass += gas.mass;
-    sum.mass_of_type[p->type] += gas.mass;
-    add_motion(&sum, &gas);
+    const float *fields = particles_fields(model, &cell->particles, i);
+    struct plain_particle plain = particle_to_plain(model, p, summing->tick);
+    particle_add_gravity(model, p, fields, summing->tick, &plain);
+    sum.potential += plain.mass * plain.potential_energy;
+    sum.mass += plain.mass;
+    sum.mass_of_type[p->type] += plain.mass;
+    add_motion(&sum, &plain);
+    if (model->column_count > 0)
+      modules_add_terms(
+          model,
+          &(struct module_particle){.state = plain, .time = model_time(model, summing->tick)},
+          fields, sum.of_modules);
     if (p->type != GAS_TYPE)
       continue;
-    sum.internal += gas.mass * gas.energy;
-    if (model->comoving && !model->gravity.external)
-      sum.viscous_loss +=
-          gas.mass * lost_to_expansion(model, p, particles_fields(model, &cell->particles, i));
+    sum.internal += plain.mass * plain.energy;
+    if (model->epoch.expansion != 0 && !model->gravity.external)
+      sum.viscous_loss += plain.mass * particle_viscous_loss(model, p, fields);
     sum.at_floor += p->energy < 1.001F * model->energy_floor;
     if (node->params.statistics.format == STATISTICS_SWIFT)
-      sum.entropy += gas.mass * field_value(FIELD_ENTROPIES, &gas, 0, node->params.sph.gamma);
+      sum.entropy += plain.mass * field_value(FIELD_ENTROPIES, &plain, 0, node->params.sph.gamma);
   }
   summing->cells[cell_actor_place(node->slots[id].cell)].named = sum;
   return true;

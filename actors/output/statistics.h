@@ -10,6 +10,7 @@ struct totals {
   double entropy;      /* the sum of m P / rho^gamma; only for SWIFT's format */
   double at_floor;     /* the number of particles at SPH:minimal_temperature */
   double moment[3], momentum[3], angular_momentum[3]; /* the first is the sum of m x */
+  double of_modules[MOST_MODULE_COLUMNS];             /* the model's `columns` */
 };
 
 static inline double totals_energy(const struct totals *totals) {

@@ -1,5 +1,6 @@
 #include "sph/check/direct_sum.h"
 
+#include "sph/base/elementary.h"
 #include "sph/physics/softening.h"
 
 /* Ewald's split, for a box of side 1. The images beyond the nearest then add under 1e-6. */

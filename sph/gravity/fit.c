@@ -10,11 +10,11 @@ struct population population_empty(void) {
   return population;
 }
 
-void population_add(struct population *population, const struct plain_particle *gas) {
-  struct type_range *range = &population->types[gas->type];
-  box_add(&range->box, gas->position);
-  range->lightest = min_double(range->lightest, gas->mass);
-  range->heaviest = max_double(range->heaviest, gas->mass);
+void population_add(struct population *population, const struct plain_particle *plain) {
+  struct type_range *range = &population->types[plain->type];
+  box_add(&range->box, plain->position);
+  range->lightest = min_double(range->lightest, plain->mass);
+  range->heaviest = max_double(range->heaviest, plain->mass);
 }
 
 void population_join(struct population *population, const struct population *other) {
@@ -134,21 +134,12 @@ static void find_coarse_types(const struct fitting *self) {
   }
 }
 
-static double middle_of(const struct box *box, size_t axis) {
-  return (box->low[axis] + box->high[axis]) / 2;
-}
-
-/* Whether the point is among the particles, or near them. */
-static bool is_amid(const struct box *bounds, const double point[3]) {
-  return box_reaches(bounds, point, point, box_extent(bounds) / 10);
-}
-
 static void check_origin(const struct fitting *self) {
   const double *shift = self->params->input.shift;
   const struct box *bounds = &self->bounds;
   double middle[3], farthest = 0;
   for (size_t axis = 0; axis < 3; axis++) {
-    middle[axis] = middle_of(bounds, axis);
+    middle[axis] = box_middle(bounds, axis);
     farthest = fmax(farthest, fabs(middle[axis]));
   }
   if (farthest > 0.49 * box_extent(bounds))
@@ -160,67 +151,8 @@ static void check_origin(const struct fitting *self) {
          shift[2] - middle[2]);
 }
 
-/* Without a box, the particles' extent stands in for it, which is right only if they fill a cube
- * that begins at the origin. */
-static bool check_boxless_middle(const struct fitting *self, const char *section,
-                                 struct error *error) {
-  const double side = self->setting->box[0];
-  for (size_t axis = 0; axis < self->setting->dimension; axis++)
-    if (fabs(middle_of(&self->bounds, axis) - side / 2) > side / 10)
-      return reject(error,
-                    "%s:useabspos: 0 places the centre from the middle of the box, but %s has no "
-                    "BoxSize. Set useabspos: 1, or give InitialConditions:box_size",
-                    section, self->params->input.file_name);
-  warn(self->warnings,
-       "%s:useabspos: 0 places the centre from the middle of the box, but %s has no BoxSize, so %g "
-       "is taken. Set useabspos: 1, or give InitialConditions:box_size",
-       section, self->params->input.file_name, side);
-  return true;
-}
-
-static void check_centre(const struct fitting *self, const char *section) {
-  const struct potential_context context = potential_context_of(self->params, self->setting);
-  const double *values = self->params->potential.values;
-  double centre[3];
-  bool is_wrapped = true, leaves_box = false;
-  for (size_t axis = 0; axis < 3; axis++) {
-    centre[axis] = values[CENTRE + axis] + centre_origin(values, &context, axis);
-    is_wrapped &= context.period[axis] == 0 || has_images(&context, axis, centre[axis]);
-    leaves_box |= self->bounds.low[axis] < 0;
-  }
-  if (!is_wrapped)
-    warn(self->warnings,
-         "%s:position puts the centre at (%g, %g, %g), far outside the periodic box, so its pull "
-         "jumps at the faces",
-         section, centre[0], centre[1], centre[2]);
-  if (values[IS_ABSOLUTE] == 0 && leaves_box && !is_amid(&self->bounds, centre) &&
-      is_amid(&self->bounds, values + CENTRE))
-    warn(self->warnings,
-         "%s:useabspos: 0 puts the centre at (%g, %g, %g), from the middle of the box, but the "
-         "particles lie around the origin. Set useabspos: 1 to place it from there",
-         section, centre[0], centre[1], centre[2]);
-}
-
-static bool fit_potential(const struct fitting *self, bool has_box, struct error *error) {
-  const struct params *params = self->params;
-  const struct potential *potential = potentials[params->potential.kind];
-  const double side = self->setting->box[0];
-  if (params->potential.kind == POTENTIAL_SINE_WAVE && params->input.periodic &&
-      fabs(side - round(side)) > 1e-5 * side)
-    warn(self->warnings,
-         "SineWavePotential has a wavelength of 1, which does not fit the periodic box's side, %g",
-         side);
-  if (!potential || !potential->has_centre)
-    return true;
-  if (!has_box && params->potential.values[IS_ABSOLUTE] == 0)
-    return check_boxless_middle(self, potential->keys->section, error);
-  check_centre(self, potential->keys->section);
-  return true;
-}
-
-bool gravity_fit_input(const struct params *params, const struct input_header *header,
-                       const struct population *population, struct setting *setting,
-                       struct warnings *warnings, struct error *error) {
+void gravity_fit_input(const struct params *params, const struct population *population,
+                       struct setting *setting, struct warnings *warnings) {
   struct fitting self = {params, population->types, setting, warnings, box_empty()};
   for (size_t type = 0; type < PARTICLE_TYPES; type++)
     box_join(&self.bounds, self.types[type].box.low, self.types[type].box.high);
@@ -230,5 +162,4 @@ bool gravity_fit_input(const struct params *params, const struct input_header *h
     check_softenings(&self);
   if (params_have_comoving_background(params))
     check_origin(&self);
-  return fit_potential(&self, header->box[0] > 0, error);
 }

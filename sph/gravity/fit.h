@@ -1,8 +1,7 @@
-/* Whether the softenings, the potential and the background fit the input. */
+/* Whether the softenings and the background fit the input. */
 #pragma once
 
 #include "sph/cell/box.h"
-#include "sph/input/input.h"
 
 /* Where the particles of each type are, and what they weigh, in the run's units. */
 struct population {
@@ -13,11 +12,10 @@ struct population {
 };
 
 struct population population_empty(void);
-void population_add(struct population *population, const struct plain_particle *gas);
+void population_add(struct population *population, const struct plain_particle *plain);
 void population_join(struct population *population, const struct population *other);
 
 /* Warns of what does not fit, and names the key. Sets the setting's `coarse_types`, and reads the
  * rest of it. */
-bool gravity_fit_input(const struct params *params, const struct input_header *header,
-                       const struct population *population, struct setting *setting,
-                       struct warnings *warnings, struct error *error);
+void gravity_fit_input(const struct params *params, const struct population *population,
+                       struct setting *setting, struct warnings *warnings);

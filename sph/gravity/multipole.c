@@ -1,6 +1,6 @@
 #include "sph/gravity/multipole.h"
 
-#include "sph/gravity/external.h"
+#include "sph/physics/external.h"
 #include "sph/physics/softening.h"
 
 #include <float.h>

@@ -39,7 +39,7 @@ bool flags_read(struct params *params, const char *path, const char *const *over
 }
 
 static bool is_on(const struct param *param, const struct params *params) {
-  return *((const bool *)((const char *)params + param->offset));
+  return *((const bool *)((const char *)params + param_place(param, params)));
 }
 
 struct flag_name {
@@ -52,6 +52,13 @@ static struct flag_name flag_name(const struct param *param) {
   for (char *mark = strchr(name.text, '_'); mark; mark = strchr(mark, '_'))
     *mark = '-';
   return name;
+}
+
+bool flags_include(const struct params *params, const char *flag) {
+  FOR_EACH_PARAM (param)
+    if (is_flag(param) && strcmp(flag_name(param).text, flag) == 0)
+      return is_on(param, params);
+  return false;
 }
 
 bool flags_allow_restart(const struct params *saved, const struct params *now,

@@ -7,5 +7,8 @@
 bool flags_read(struct params *params, const char *path, const char *const *overrides,
                 size_t override_count, struct error *error);
 
+/* Whether the run has a flag such as "--self-gravity". */
+bool flags_include(const struct params *params, const char *flag);
+
 /* Rejects a restart that lacks or adds a flag, and names each. */
 bool flags_allow_restart(const struct params *saved, const struct params *now, struct error *error);

@@ -1,7 +1,10 @@
 #include "sph/params/physics.h"
 
-#include "sph/gravity/potential.h"
+#include "sph/modules/list.h"
+#include "sph/params/flags.h"
 #include "sph/params/value.h"
+#include "sph/physics/assembly.h"
+#include "sph/physics/modules.h"
 
 #include <string.h>
 
@@ -15,23 +18,34 @@ static const struct param_entry *first_in(const struct param_entries *entries,
   return NULL;
 }
 
-static enum potential_kind potential_after(const struct param_entries *entries,
-                                           enum potential_kind kind) {
-  while (++kind < POTENTIAL_KINDS)
-    if (first_in(entries, potentials[kind]->keys->section))
-      return kind;
-  return POTENTIAL_NONE;
+static bool is_asked_for(const struct module *module, const struct param_entries *entries,
+                         const struct params *params) {
+  if (module->flag && !flags_include(params, module->flag))
+    return false;
+  for (const struct param *param = module->keys; param->key; param++)
+    if (first_in(entries, param->section))
+      return true;
+  return false;
 }
 
-void physics_find_sections(const struct param_entries *entries, struct params *params) {
-  params->potential.kind = potential_after(entries, POTENTIAL_NONE);
-  params->boundary.present = first_in(entries, "BoundaryParticles") != NULL;
+bool physics_choose_modules(const struct param_entries *entries, struct params *params,
+                            struct error *error) {
+  for (const struct module *const *module = all_modules; *module; module++)
+    if (is_asked_for(*module, entries, params) && !modules_append(&params->modules, *module, error))
+      return false;
+  if (params->physics.external_gravity && !modules_have_pull(&params->modules))
+    return reject(error,
+                  "%s: --external-gravity needs the section of a potential, such as "
+                  "PointMassPotential; `troupe params` lists them",
+                  entries->name);
+  return true;
 }
 
 /* The flag without which none of the section's keys is read, if the run lacks it. */
 static const char *lacking_flag(const struct param *param, const struct params *params) {
-  if (param->needs == NEEDS_POTENTIAL)
-    return "--external-gravity";
+  const struct module *module = param_module(param);
+  if (module)
+    return modules_find(&params->modules, module) ? NULL : module->flag;
   if (strcmp(param->section, "Gravity") == 0 && !params->physics.self_gravity)
     return "--self-gravity";
   return strcmp(param->section, "Cosmology") == 0 ? "--cosmology" : NULL;
@@ -57,9 +71,9 @@ void physics_warn_of_unread(const struct param *param, const struct param_entrie
          flag);
   if (flag || value_is_off(entry->value))
     return;
-  if (param->needs == NEEDS_ISOTHERMAL || param->needs == NEEDS_BAROTROPIC)
-    warn(warnings, "%s: EoS:%s is not used: it needs EoS:kind: %s", place.text, param->key,
-         param->needs == NEEDS_ISOTHERMAL ? "isothermal" : "barotropic");
+  if (param->condition)
+    warn(warnings, "%s: %s:%s is not used: it needs %s", place.text, param->section, param->key,
+         param->condition->words);
   else if (param->needs == NEEDS_COSMOLOGY)
     warn(warnings, "%s: %s:%s is not used: it needs the flag --cosmology", place.text,
          param->section, param->key);
@@ -83,18 +97,7 @@ bool physics_check_flags(const struct param_entries *entries, const struct param
     return reject(error,
                   "%s: --cosmology needs the section InternalUnitSystem, for Hubble's constant",
                   entries->name);
-  if (!params->physics.external_gravity)
-    return true;
-  const enum potential_kind first = params->potential.kind,
-                            second = potential_after(entries, first);
-  if (first == POTENTIAL_NONE)
-    return reject(error,
-                  "%s: --external-gravity needs the section of a potential, such as "
-                  "PointMassPotential; `troupe params` lists them",
-                  entries->name);
-  return second == POTENTIAL_NONE ||
-         reject(error, "%s has two potentials, %s and %s; a run takes only one", entries->name,
-                potentials[first]->keys->section, potentials[second]->keys->section);
+  return true;
 }
 
 static bool check_ratio(const struct param_entries *entries, const char *section, double ratio,
@@ -128,15 +131,14 @@ static bool settle_cosmology(const struct param_entries *entries, struct params 
 bool physics_settle(const struct param_entries *entries, struct params *params,
                     struct error *error) {
   const struct unit_system *units = &params->units;
-  if (!params->physics.external_gravity)
-    params->potential.kind = POTENTIAL_NONE;
   if (params->gravitational_constant == 0)
     params->gravitational_constant =
         NEWTON_IN_CGS * units->mass / (units->length * units->velocity * units->velocity);
-  if (params->boundary.fixed_position &&
-      (params->boundary.hydro_acceleration || params->boundary.gravity_acceleration))
-    return reject(error,
-                  "%s: BoundaryParticles:enable_fixed_position excludes the two accelerations",
-                  entries->name);
+  if (!modules_check_keys(&params->modules, error))
+    return reword(error, "%s: %s", entries->name, error->message);
+  struct scheme_loop loops[MOST_LOOPS];
+  if (loops_of(params, loops) > MOST_LOOPS)
+    return reject(error, "%s: the scheme and the modules have more than %d loops", entries->name,
+                  MOST_LOOPS);
   return !params->physics.cosmology || settle_cosmology(entries, params, error);
 }

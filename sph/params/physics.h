@@ -5,9 +5,6 @@
 #include "sph/params/entries.h"
 #include "sph/params/table.h"
 
-/* Before any key is read: notes the sections whose presence is a choice. */
-void physics_find_sections(const struct param_entries *entries, struct params *params);
-
 /* Says what a key that this run does not read would need. */
 void physics_warn_of_unread(const struct param *param, const struct param_entries *entries,
                             const struct params *params, struct warnings *warnings);
@@ -15,6 +12,10 @@ void physics_warn_of_unread(const struct param *param, const struct param_entrie
 /* Once the flags have been read. */
 bool physics_check_flags(const struct param_entries *entries, const struct params *params,
                          struct error *error);
+
+/* Likewise. Turns on the modules whose sections are present. */
+bool physics_choose_modules(const struct param_entries *entries, struct params *params,
+                            struct error *error);
 
 /* Once all keys have. */
 bool physics_settle(const struct param_entries *entries, struct params *params,

@@ -149,12 +149,12 @@ static bool interpret(const struct param_entries *entries, struct params *params
     return reject(error, "%s has no parameters", entries->name);
   if (!unused_report(entries, warnings, error))
     return false;
-  physics_find_sections(entries, params);
   const struct param *param = param_next(NULL);
   for (; strcmp(param->section, "Physics") == 0; param = param_next(param))
     if (!assign(param, entries, params, error))
       return false;
-  if (!physics_check_flags(entries, params, error))
+  if (!physics_check_flags(entries, params, error) ||
+      !physics_choose_modules(entries, params, error))
     return false;
   for (; param; param = param_next(param)) {
     if (!param_belongs_to(param, params->sph.scheme))

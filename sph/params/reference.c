@@ -8,7 +8,8 @@
 static const char introduction[] =
     "# Parameters\n"
     "\n"
-    "`troupe params` prints this page, from the table in `sph/params/table.c`.\n"
+    "`troupe params` prints this page, from the tables in `sph/params/table.c` and "
+    "`sph/modules/`.\n"
     "\n"
     "A parameter file is YAML with SWIFT's sections, keys and meanings. Values are in the units\n"
     "of `InternalUnitSystem`. `-P Section:key:value` overrides one. A run writes every value in\n"

@@ -1,17 +1,14 @@
 #include "sph/params/table.h"
 
-#include "sph/gravity/potential.h"
+#include "sph/modules/list.h"
+#include "sph/physics/modules.h"
 
 #include <float.h>
 #include <string.h>
 
-const struct param_range range_positive = {0, DBL_MAX, true, "above 0"};
-const struct param_range range_not_negative = {0, DBL_MAX, false, "0 or more"};
-const struct param_range range_zero = {0, 0, false, "0"};
 static const struct param_range force_errors = {1e-6, 0.1, false, "from 1e-6 to 0.1"};
 static const struct param_range above_one = {1, DBL_MAX, true, "above 1"};
 static const struct param_range up_to_one = {0, 1, true, "above 0 and at most 1"};
-const struct param_range range_share = {0, 1, false, "from 0 to 1"};
 static const struct param_range dimensions = {1, 3, false, "from 1 to 3"};
 static const struct param_range gzip_level = {0, 9, false, "from 0 to 9"};
 
@@ -25,6 +22,17 @@ static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotro
 static const struct param_choices eos_kinds = {eos_names, EOS_KINDS};
 static const struct param_choices scheme_choices = {scheme_names, SCHEME_KINDS};
 static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
+
+static bool is_isothermal(const void *params) {
+  return ((const struct params *)params)->eos.kind == EOS_ISOTHERMAL;
+}
+
+static bool is_barotropic(const void *params) {
+  return ((const struct params *)params)->eos.kind == EOS_BAROTROPIC;
+}
+
+static const struct param_condition isothermal = {is_isothermal, "EoS:kind: isothermal"},
+                                    barotropic = {is_barotropic, "EoS:kind: barotropic"};
 
 #define KEY(section_name, key_name, kind, member)                                                  \
   .section = (section_name), .key = (key_name), .type = PARAM_##kind,                              \
@@ -51,14 +59,13 @@ static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
     SOFTENING("comoving_softening_type_" #type, comoving_softening[type], COMOVING_GRAVITY),       \
         .derived = (whose), .help = "Its comoving softening, with cosmology."                      \
   }
-#define BOUNDARY_KEY(name, kind, member)                                                           \
-  KEY("BoundaryParticles", name, kind, boundary.member), .needs = NEEDS_BOUNDARY
 
 static const struct param main_table[] = {
     {KEY("Physics", "self_gravity", FLAG, physics.self_gravity), .fallback = "0",
      .help = "Gravity between all particles. `--self-gravity` sets it."},
     {KEY("Physics", "external_gravity", FLAG, physics.external_gravity), .fallback = "0",
-     .help = "The potential whose section is in the file. `--external-gravity` sets it."},
+     .help =
+         "The sum of the potentials whose sections are in the file. `--external-gravity` sets it."},
     {KEY("Physics", "cosmology", FLAG, physics.cosmology), .fallback = "0",
      .help = "Comoving integration. `--cosmology` sets it."},
 
@@ -129,24 +136,15 @@ static const struct param main_table[] = {
      .help = "Omega_lambda H0^2, in the run's units. In open space without cosmology, this times "
              "the position is added to the acceleration."},
 
-    {BOUNDARY_KEY("boundary_particle_max_id", REAL, max_id), .range = &range_not_negative,
-     .help = "Particles with IDs up to this are not accelerated."},
-    {BOUNDARY_KEY("enable_hydro_acceleration", FLAG, hydro_acceleration), .fallback = "0",
-     .help = "They do feel the gas."},
-    {BOUNDARY_KEY("enable_grav_acceleration", FLAG, gravity_acceleration), .fallback = "0",
-     .help = "They do feel gravity."},
-    {BOUNDARY_KEY("enable_fixed_position", FLAG, fixed_position), .fallback = "0",
-     .help = "They are at rest, too."},
-
     {KEY("EoS", "kind", CHOICE, eos.kind), .choices = &eos_kinds, .fallback = "ideal",
      .help = "The equation of state."},
     {KEY("EoS", "isothermal_internal_energy", REAL, eos.internal_energy), .range = &range_positive,
-     .needs = NEEDS_ISOTHERMAL, .help = "For `isothermal`: u, in P = (gamma - 1) u rho."},
+     .condition = &isothermal, .help = "For `isothermal`: u, in P = (gamma - 1) u rho."},
     {KEY("EoS", "barotropic_vacuum_sound_speed", REAL, eos.vacuum_sound_speed),
-     .range = &range_positive, .needs = NEEDS_BAROTROPIC,
+     .range = &range_positive, .condition = &barotropic,
      .help = "For `barotropic`: c, in P = c^2 rho sqrt(1 + (rho / rho_c)^gamma)."},
     {KEY("EoS", "barotropic_core_density", REAL, eos.core_density), .range = &range_positive,
-     .needs = NEEDS_BAROTROPIC, .help = "For `barotropic`: rho_c."},
+     .condition = &barotropic, .help = "For `barotropic`: rho_c."},
 
     {KEY("TimeIntegration", "time_begin", REAL, time.begin), .needs = NEEDS_NO_COSMOLOGY,
      .help = "The time of the input. Not read with cosmology."},
@@ -334,24 +332,39 @@ static const struct param main_table[] = {
      .help = "For testing: unless 0, messages between nodes are delayed and reordered."},
     {FREE_KEY("Scheduler", "repartition_every", COUNT, scheduler.repartition_every),
      .fallback = "0", .help = "For testing: unless 0, cells change node every so many steps."},
+    {0},
 };
 
-static const struct param *const main_end = main_table + sizeof main_table / sizeof *main_table;
+/* Its module's place in the list, or that of the list's end. */
+static const struct module *const *listed_owner(const struct param *param) {
+  const struct module *const *module = all_modules;
+  for (; *module; module++)
+    for (const struct param *row = (*module)->keys; row->key; row++)
+      if (row == param)
+        return module;
+  return module;
+}
 
-static enum potential_kind potential_of(const struct param *param) {
-  enum potential_kind kind = POTENTIAL_KINDS - 1;
-  while (kind > POTENTIAL_NONE && strcmp(potentials[kind]->keys->section, param->section) != 0)
-    kind--;
-  return kind;
+const struct module *param_module(const struct param *param) {
+  return *listed_owner(param);
 }
 
 const struct param *param_next(const struct param *param) {
   if (!param)
     return main_table;
-  if (param + 1 != main_end && param[1].key)
+  if (param[1].key)
     return param + 1;
-  const enum potential_kind next = potential_of(param) + 1;
-  return next < POTENTIAL_KINDS ? potentials[next]->keys : NULL;
+  const struct module *const *owner = listed_owner(param);
+  const struct module *next = *owner ? owner[1] : all_modules[0];
+  return next ? next->keys : NULL;
+}
+
+size_t param_place(const struct param *param, const struct params *params) {
+  const struct module *module = param_module(param);
+  if (!module)
+    return param->offset;
+  return offsetof(struct params, modules.values) + modules_find(&params->modules, module)->offset +
+         param->offset;
 }
 
 bool param_is_read(const struct param *param, const struct params *params) {
@@ -360,15 +373,15 @@ bool param_is_read(const struct param *param, const struct params *params) {
       [NEEDS_GRAVITY] = params_have_gravity(params),
       [NEEDS_SELF_GRAVITY] = params->physics.self_gravity,
       [NEEDS_COMOVING_GRAVITY] = params->physics.self_gravity && params->physics.cosmology,
-      [NEEDS_POTENTIAL] = param->needs == NEEDS_POTENTIAL && params->physics.external_gravity &&
-                          potential_of(param) == params->potential.kind,
-      [NEEDS_BOUNDARY] = params->boundary.present,
       [NEEDS_COSMOLOGY] = params->physics.cosmology,
       [NEEDS_NO_COSMOLOGY] = !params->physics.cosmology,
-      [NEEDS_ISOTHERMAL] = params->eos.kind == EOS_ISOTHERMAL,
-      [NEEDS_BAROTROPIC] = params->eos.kind == EOS_BAROTROPIC,
   };
-  return has[param->needs] && param_belongs_to(param, params->sph.scheme);
+  const struct module *module = param_module(param);
+  if (!has[param->needs] || !param_belongs_to(param, params->sph.scheme) ||
+      (module && !modules_find(&params->modules, module)))
+    return false;
+  return !param->condition ||
+         param->condition->holds((const char *)params + param_place(param, params) - param->offset);
 }
 
 const struct param *param_find(const char *section, const char *key) {

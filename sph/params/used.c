@@ -1,8 +1,10 @@
 #include "sph/params/used.h"
 
+#include "sph/modules/list.h"
 #include "sph/params/flags.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
+#include "sph/physics/modules.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,8 +22,10 @@ static struct full_name full_name(const struct param *param) {
 bool params_visit(const struct params *params, struct params_visitor *visitor) {
   FOR_EACH_PARAM (param) {
     char value[PARAMS_TEXT_SIZE];
+    if (!param_is_read(param, params))
+      continue;
     value_format(param, params, value);
-    if (param_is_read(param, params) && !visitor->visit(visitor, full_name(param).text, value))
+    if (!visitor->visit(visitor, full_name(param).text, value))
       return false;
   }
   return true;
@@ -31,8 +35,10 @@ static void print_yaml(FILE *stream, const struct params *params) {
   const char *section = "";
   FOR_EACH_PARAM (param) {
     char value[PARAMS_TEXT_SIZE];
+    if (!param_is_read(param, params))
+      continue;
     value_format(param, params, value);
-    if (!param_is_read(param, params) || (param->derived && !*value))
+    if (param->derived && !*value)
       continue;
     if (strcmp(section, param->section) != 0)
       fprintf(stream, "%s%s:\n", *section ? "\n" : "", param->section);
@@ -66,20 +72,27 @@ struct change {
 
 static bool find_change(const struct param *param, const struct params *saved,
                         const struct params *now, struct change *change) {
+  if (!param_is_read(param, saved) || !param_is_read(param, now))
+    return false;
   value_format(param, saved, change->before);
   value_format(param, now, change->after);
-  return param_is_read(param, saved) && param_is_read(param, now) &&
-         strcmp(change->before, change->after) != 0;
+  return strcmp(change->before, change->after) != 0;
+}
+
+static bool keeps_modules(const struct params *saved, const struct params *now,
+                          struct error *error) {
+  for (const struct module *const *module = all_modules; *module; module++)
+    if (!modules_find(&saved->modules, *module) != !modules_find(&now->modules, *module))
+      return reject(error, "a restart may not %sadd or remove the section %s",
+                    (*module)->pull ? "change the external potential, and so not " : "",
+                    module_name(*module));
+  return true;
 }
 
 bool params_allow_restart(const struct params *saved, const struct params *now,
                           struct error *error) {
-  if (!flags_allow_restart(saved, now, error))
+  if (!flags_allow_restart(saved, now, error) || !keeps_modules(saved, now, error))
     return false;
-  if (saved->potential.kind != now->potential.kind)
-    return reject(error, "a restart may not change the external potential");
-  if (saved->boundary.present != now->boundary.present)
-    return reject(error, "a restart may not add or remove the section BoundaryParticles");
   /* All changes are named, since one key, such as the kernel, may move another. */
   char changes[sizeof error->message] = "";
   FOR_EACH_PARAM (param) {

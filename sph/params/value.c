@@ -167,7 +167,7 @@ static bool parse_text(const char *text, char *stored, struct error *error) {
 
 bool value_parse(const struct param *param, const char *text, struct params *params,
                  struct error *error) {
-  void *member = (char *)params + param->offset;
+  void *member = (char *)params + param_place(param, params);
   if (!*text && param->type != PARAM_TEXT)
     return reject(error, "has no value");
   /* SWIFT's files may have a comment right after a value, which YAML takes as part of it. */
@@ -223,7 +223,7 @@ static void format_sides(const double sides[3], char text[PARAMS_TEXT_SIZE]) {
 
 void value_format(const struct param *param, const struct params *params,
                   char text[PARAMS_TEXT_SIZE]) {
-  const void *member = (const char *)params + param->offset;
+  const void *member = (const char *)params + param_place(param, params);
   text[0] = '\0';
   switch (param->type) {
   case PARAM_REAL:

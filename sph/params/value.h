@@ -14,6 +14,7 @@ bool value_is_off(const char *text);
 bool value_parse(const struct param *param, const char *text, struct params *params,
                  struct error *error);
 
-/* Text that parses back to the same bits. Empty for a derived value that is not yet settled. */
+/* Of a parameter that is read. Text that parses back to the same bits. Empty for a derived value
+ * that is not yet settled. */
 void value_format(const struct param *param, const struct params *params,
                   char text[PARAMS_TEXT_SIZE]);

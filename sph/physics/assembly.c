@@ -1,6 +1,7 @@
 #include "sph/physics/assembly.h"
 
-#include "sph/gravity/setup.h"
+#include "sph/physics/modules.h"
+#include "sph/physics/self_gravity.h"
 
 #include <string.h>
 
@@ -9,9 +10,23 @@ static const double LONGEST_LENGTH = 1e17;
 /* Float sums cannot settle a smoothing length more finely. */
 static const double FINEST_TOLERANCE = 1e-6;
 
+/* The new loop shares no further fields, so the last still gets its own from its own packets. */
+static void insert_before(struct scheme_loop *last, const struct scheme_loop *loop) {
+  last[1] = *last;
+  *last = *loop;
+  last->awaits = last[1].awaits;
+  last->shared_fields = last[-1].shared_fields;
+  last[1].awaits = loop->name;
+}
+
 uint32_t loops_of(const struct params *params, struct scheme_loop loops[MOST_LOOPS]) {
   memcpy(loops, params->scheme->loops, sizeof params->scheme->loops);
-  return scheme_loop_count(params->scheme);
+  uint32_t count = scheme_loop_count(params->scheme);
+  FOR_EACH_MODULE (slot, &params->modules)
+    for (const struct scheme_loop *loop = slot->module->loops; loop && loop->name; loop++, count++)
+      if (count < MOST_LOOPS)
+        insert_before(&loops[count - 1], loop);
+  return count;
 }
 
 static bool set_timeline(struct model *model, const struct params *params, struct error *error) {
@@ -77,9 +92,6 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .surface_advance = (float)(params->sph.cfl_condition *
                                  fmax(1.5, 4.5 * portable_log(params->sph.max_volume_change))),
       .comoving = params->physics.cosmology,
-      .boundary = {params->boundary.present, params->boundary.hydro_acceleration,
-                   params->boundary.gravity_acceleration, params->boundary.fixed_position,
-                   (uint64_t)fmin(params->boundary.max_id, 0x1p63)},
       .growth_per_step = (float)(portable_log(params->sph.max_volume_change) / setting->dimension),
   };
   if (!kernel_init(&model->kernel, params->sph.kernel, setting->dimension, error))
@@ -95,8 +107,10 @@ bool model_init(struct model *model, const struct params *params, const struct s
   set_scheme(model, params);
   if (!set_fields(model, params, error))
     return false;
-  if (!set_timeline(model, params, error) || !gravity_model_init(model, params, error))
+  if (!set_timeline(model, params, error))
+    return false;
+  if (params->physics.self_gravity && !self_gravity_init(model, params, error))
     return false;
   model_begin_epoch(model, params, 0);
-  return true;
+  return modules_prepare(model, params, error);
 }

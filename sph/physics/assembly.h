@@ -7,5 +7,6 @@
 bool model_init(struct model *model, const struct params *params, const struct setting *setting,
                 struct error *error);
 
-/* The loops that the model will have. Returns their number, and clears the rest. */
+/* The loops that the model will have. Clears the rest, and returns their number, which the reader
+ * of the parameters has found to fit. */
 uint32_t loops_of(const struct params *params, struct scheme_loop loops[MOST_LOOPS]);

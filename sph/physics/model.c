@@ -2,7 +2,6 @@
 
 #include "sph/base/elementary.h"
 #include "sph/cosmology/background.h"
-#include "sph/gravity/setup.h"
 
 #include <math.h>
 
@@ -22,16 +21,29 @@ bool model_add_fields(struct model *model, const struct field *table, size_t cou
   return true;
 }
 
-double model_scale_factor(const struct model *model, tick_t tick) {
-  if (!model->comoving || (tick == model->epoch.now && model->epoch.scale_factor > 0))
-    return model->comoving ? model->epoch.scale_factor : 1;
-  return portable_exp(model_time(model, tick));
+static bool is_of_epoch(const struct model *model, tick_t tick) {
+  return !model->comoving || tick == model->epoch.now;
 }
 
-double model_energy_factor(const struct model *model, double scale_factor) {
-  if (!model->comoving || scale_factor == model->epoch.scale_factor)
-    return model->comoving ? model->epoch.energy_factor : 1;
-  return portable_pow(scale_factor, 5 - 3.0 * model->gamma);
+double model_scale_factor(const struct model *model, tick_t tick) {
+  return is_of_epoch(model, tick) ? model->epoch.scale_factor
+                                  : portable_exp(model_time(model, tick));
+}
+
+static double energy_factor_at(const struct model *model, double a) {
+  return portable_pow(a, 5 - 3.0 * model->gamma);
+}
+
+static struct plain_units units_at(const struct model *model, double a) {
+  const struct scales *scales = &model->setting.scales;
+  const double time = a * a * (scales->length / scales->velocity), speed = scales->velocity / a;
+  return (struct plain_units){time, speed, speed / time,
+                              scales->velocity * scales->velocity / energy_factor_at(model, a)};
+}
+
+struct plain_units model_units(const struct model *model, tick_t tick) {
+  return is_of_epoch(model, tick) ? model->epoch.units
+                                  : units_at(model, model_scale_factor(model, tick));
 }
 
 /* `energy_unit` is what a physical energy per mass of 1 has become. */
@@ -53,19 +65,33 @@ static void set_eos(struct model *model, const struct params *params, double ene
           : 0;
 }
 
+static struct epoch epoch_at(const struct model *model, const struct params *params, tick_t now) {
+  const struct scales *scales = &model->setting.scales;
+  const double per_unit = scales->velocity / scales->length, log_scale = model_time(model, now);
+  const double a = model->comoving ? portable_exp(log_scale) : 1;
+  const double expansion =
+      model->comoving ? a * a * background_hubble(&params->cosmology, log_scale) / per_unit : 0;
+  const double per_run_time = model->comoving ? 1 / expansion : per_unit;
+  return (struct epoch){.now = now,
+                        .scale_factor = a,
+                        .per_run_time = per_run_time,
+                        .tick = model->setting.tick * per_run_time,
+                        .expansion = expansion,
+                        .energy_factor = energy_factor_at(model, a),
+                        .energy_growth = (5 - 3.0 * model->gamma) * expansion,
+                        .units = units_at(model, a),
+                        .pull = {sqrt(a), sqrt(a) / per_unit, a / (scales->velocity * per_unit)}};
+}
+
 void model_begin_epoch(struct model *model, const struct params *params, tick_t now) {
   const struct scales *scales = &model->setting.scales;
-  const double a = model_scale_factor(model, now), per_unit = scales->velocity / scales->length;
-  const double expansion =
-      model->comoving
-          ? a * a * background_hubble(&params->cosmology, model_time(model, now)) / per_unit
-          : 0;
-  const double per_run_time = model->comoving ? 1 / expansion : per_unit;
-  model->epoch = (struct epoch){a, model->setting.tick * per_run_time, expansion, now,
-                                model_energy_factor(model, a)};
-  model->dt_min = (float)fmax(params->time.dt_min * per_run_time, model->epoch.tick);
+  model->epoch = epoch_at(model, params, now);
+  const double a = model->epoch.scale_factor;
+  model->dt_min = (float)fmax(params->time.dt_min * model->epoch.per_run_time, model->epoch.tick);
   set_eos(model, params, a * a / (scales->velocity * scales->velocity));
-  gravity_model_set_epoch(model, params);
+  model->gravity.strength = a * model->gravity.constant;
+  const double least = params->sph.h_min_ratio * softening_of_type(model, GAS_TYPE, a);
+  model->support_min = min_float((float)least, model->support_max);
 }
 
 void model_set_epoch(struct model *model, const struct params *params, tick_t now) {

@@ -2,9 +2,9 @@
  * cosmology/clock.h. Any thread may read them. */
 #pragma once
 
+#include "sph/base/minmax.h"
 #include "sph/base/timeline.h"
 #include "sph/cosmology/clock.h"
-#include "sph/gravity/potential.h"
 #include "sph/physics/fields.h"
 #include "sph/physics/loop.h"
 #include "sph/physics/params.h"
@@ -34,35 +34,42 @@ struct setting {
 #define LAST_TICK 0x1p62
 
 enum {
-  MOST_CONSTANTS = 12
+  MOST_CONSTANTS = 12,
+  MOST_MODULE_COLUMNS = 8
 };
 
-/* What the expansion makes of a step's constants. */
+/* What a scaled value of 1 is in a `struct plain_particle`. With cosmology, that changes. */
+struct plain_units {
+  double time, speed, acceleration, energy;
+};
+
+/* What the expansion makes of a step's constants. Without cosmology, there is only one. */
 struct epoch {
-  double scale_factor;
-  double tick;      /* the time that one lasts now */
-  double expansion; /* d ln a per time */
   tick_t now;
-  double energy_factor; /* the supercomoving energy over the comoving one */
+  double scale_factor;
+  double per_run_time, tick; /* the times that a unit of the time line and a tick last now */
+  double expansion;          /* d ln a per time */
+  double energy_factor;      /* the supercomoving energy over the comoving one */
+  double energy_growth;      /* of the logarithm of that factor, per time */
+  struct plain_units units;
+  /* A `pull` is comoving, and a circular orbit's peculiar speed is its own over sqrt(a). */
+  struct {
+    double per_speed;          /* its speed over a plain particle's */
+    double time, acceleration; /* the first is its unit, and the second scales it */
+  } pull;
 };
 
 struct gravity_model {
   bool self;
-  double strength;   /* G a, in the next */
+  double constant, strength; /* G and G a, in the next */
   double field_unit; /* of the gravity fields: 1, unless they would be too weak for floats */
   float eta, force_error;
   /* Radii of support, which are 3 times the softening. 0 where a type's follows its mass. */
   double largest_physical[PARTICLE_TYPES], comoving[PARTICLE_TYPES];
   double background_support; /* of a particle of unit mass */
 
-  const struct potential *external; /* or NULL */
-  struct potential_context context;
-  double values[MOST_POTENTIAL_VALUES];
-};
-
-struct boundary {
-  bool present, feels_gas, feels_gravity, is_fixed;
-  uint64_t last_id;
+  bool external;     /* a module has a `pull` */
+  double background; /* a smooth background's acceleration over the position, in the run's units */
 };
 
 struct eos {
@@ -100,11 +107,16 @@ struct model {
 
   struct eos eos;
   struct gravity_model gravity;
-  struct boundary boundary;
   bool comoving;
   struct clock clock; /* if so */
 
   struct field_registry fields;
+  uint32_t column_count;
+  struct model_column {
+    const struct module_column *about;
+    uint32_t slot; /* of its module */
+  } columns[MOST_MODULE_COLUMNS];
+  struct module_set modules;
 };
 
 /* What self-gravity has found for a particle, at the start of its step. */
@@ -113,6 +125,13 @@ enum gravity_field {
   GRAVITY_POTENTIAL = GRAVITY_ACCELERATION + 3,
   GRAVITY_FIELDS
 };
+
+/* A radius of support, or 0 for a type whose support follows the mass. */
+static inline double softening_of_type(const struct model *model, uint32_t type,
+                                       double scale_factor) {
+  return min_double(model->gravity.comoving[type],
+                    model->gravity.largest_physical[type] / scale_factor);
+}
 
 static inline size_t gravity_fields_start(const struct model *model) {
   return model->first_gravity_field;
@@ -134,7 +153,7 @@ void model_begin_epoch(struct model *model, const struct params *params, tick_t 
 void model_set_epoch(struct model *model, const struct params *params, tick_t now);
 
 double model_scale_factor(const struct model *model, tick_t tick);
-double model_energy_factor(const struct model *model, double scale_factor);
+struct plain_units model_units(const struct model *model, tick_t tick);
 
 /* The most particles that a top-level cell should hold. */
 uint32_t model_cell_particles(const struct params *params, uint64_t particles);

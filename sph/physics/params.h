@@ -4,7 +4,6 @@
 #include "sph/base/error.h"
 #include "sph/base/plain_particle.h"
 #include "sph/cosmology/background.h"
-#include "sph/gravity/potentials/list.h"
 #include "sph/physics/kernel.h"
 
 #include <stdint.h>
@@ -42,6 +41,22 @@ enum eos_kind {
   EOS_KINDS
 };
 
+enum {
+  MOST_MODULES = 24
+};
+
+/* The modules that are on, each with its own struct of values. See sph/physics/modules.h. */
+struct module_set {
+  uint32_t count;
+  struct module_slot {
+    const struct module *module;
+    size_t offset;        /* of its values */
+    uint32_t first_field; /* known only in a model */
+  } slots[MOST_MODULES];
+  size_t used;
+  _Alignas(max_align_t) unsigned char values[4 * PARAMS_TEXT_SIZE];
+};
+
 struct params {
   const struct scheme *scheme; /* the one that SPH:scheme names */
   struct {
@@ -59,16 +74,6 @@ struct params {
     double background_ratio, lambda_term;
     bool comoving_background;
   } gravity;
-
-  struct {
-    enum potential_kind kind;
-    double values[MOST_POTENTIAL_VALUES]; /* in the order that the potential's own file gives */
-  } potential;
-
-  struct {
-    bool present, hydro_acceleration, gravity_acceleration, fixed_position;
-    double max_id;
-  } boundary;
 
   struct {
     enum eos_kind kind;
@@ -136,6 +141,7 @@ struct params {
     bool units, gamma;
     bool resolution, courant; /* which only a run without gas may lack */
   } given;
+  struct module_set modules;
 };
 
 static inline bool params_have_gravity(const struct params *params) {

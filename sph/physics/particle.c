@@ -1,7 +1,7 @@
 #include "sph/physics/particle.h"
 
 #include "sph/base/elementary.h"
-#include "sph/gravity/external.h"
+#include "sph/physics/external.h"
 #include "sph/physics/softening.h"
 
 #include <float.h>
@@ -22,25 +22,26 @@ static double density_unit(const struct model *model) {
   return model->setting.scales.mass / volume_of(model, model->setting.scales.length);
 }
 
-static void adopt_gas(const struct model *model, const struct plain_particle *gas,
+static void adopt_gas(const struct model *model, const struct plain_particle *plain,
                       struct particle *p) {
   const struct scales *scales = &model->setting.scales;
-  double energy = gas->energy / (scales->velocity * scales->velocity) *
-                  model_energy_factor(model, model->epoch.scale_factor);
+  double energy =
+      plain->energy / (scales->velocity * scales->velocity) * model->epoch.energy_factor;
   if (model->setting.energy_is_entropy)
     energy *= portable_pow(density_unit(model), model->gamma - 1.0);
-  const double support = gas->smoothing_length * model->kernel.shape.support_per_h / scales->length;
+  const double support =
+      plain->smoothing_length * model->kernel.shape.support_per_h / scales->length;
   p->energy = (float)energy;
   p->support = (float)min_double(support, model->support_max);
   p->kernel_mass = p->mass * model->wanted_weight;
 }
 
-static void adopt_collisionless(const struct model *model, const struct plain_particle *gas,
+static void adopt_collisionless(const struct model *model, const struct plain_particle *plain,
                                 struct particle *p) {
   if (p->mass < FLT_MIN) {
     int exponent;
     p->mass = 0;
-    p->tracer_mantissa = (float)frexp(gas->mass, &exponent);
+    p->tracer_mantissa = (float)frexp(plain->mass, &exponent);
     p->tracer_exponent = (float)exponent;
   }
   /* A tracer counts as the lightest mass that is held, since a softening of 0 allows no step. */
@@ -49,47 +50,55 @@ static void adopt_collisionless(const struct model *model, const struct plain_pa
                                portable_pow(max_float(p->mass, FLT_MIN), 1.0 / 3));
 }
 
-struct particle particle_from_plain(const struct model *model, const struct plain_particle *gas) {
+static struct particle to_scaled_units(const struct model *model,
+                                       const struct plain_particle *plain) {
   const struct scales *scales = &model->setting.scales;
-  struct particle p = {.id = gas->id,
-                       .mass = (float)(gas->mass / scales->mass),
+  struct particle p = {.id = plain->id,
+                       .mass = (float)(plain->mass / scales->mass),
                        .bin = model->top_bin,
-                       .type = (uint8_t)gas->type};
+                       .type = (uint8_t)plain->type};
   if (p.type == GAS_TYPE)
-    adopt_gas(model, gas, &p);
+    adopt_gas(model, plain, &p);
   else
-    adopt_collisionless(model, gas, &p);
-  const bool is_fixed = model->boundary.is_fixed && p.id <= model->boundary.last_id;
+    adopt_collisionless(model, plain, &p);
   for (size_t axis = 0; axis < 3; axis++) {
-    p.position[axis] = gas->position[axis] / scales->length;
+    p.position[axis] = plain->position[axis] / scales->length;
     p.velocity[axis] =
-        is_fixed ? 0 : (float)(gas->velocity[axis] * model->epoch.scale_factor / scales->velocity);
+        (float)(plain->velocity[axis] * model->epoch.scale_factor / scales->velocity);
   }
   return p;
 }
 
+struct particle particle_from_plain(const struct model *model, const struct plain_particle *plain) {
+  if (model->modules.count == 0)
+    return to_scaled_units(model, plain);
+  struct plain_particle adopted = *plain;
+  modules_adopt(model, &adopted);
+  return to_scaled_units(model, &adopted);
+}
+
+/* Without what a supercomoving energy gains from the expansion alone. */
+static double comoving_energy_rate(const struct model *model, const struct particle *p) {
+  return p->energy_rate - model->epoch.energy_growth * present_energy(model, p);
+}
+
 static void describe_gas(const struct model *model, const struct particle *p,
-                         struct interval elapsed, double scale_factor, struct plain_particle *gas) {
+                         struct interval elapsed, const struct plain_units *units,
+                         struct plain_particle *plain) {
   const struct scales *scales = &model->setting.scales;
-  const double energy_unit =
-      scales->velocity * scales->velocity / model_energy_factor(model, scale_factor);
   const float support = predict_support(model, p, elapsed);
-  const double of_expansion =
-      (5 - 3.0 * model->gamma) * model->epoch.expansion * present_energy(model, p);
-  gas->energy = predict_energy(model, p, elapsed.drift) * energy_unit;
-  gas->smoothing_length = support * scales->length / model->kernel.shape.support_per_h;
-  gas->density = particle_density(model, p, support) * density_unit(model);
-  gas->energy_rate = (p->energy_rate - of_expansion) * energy_unit *
-                     (scales->velocity / scales->length) / (scale_factor * scale_factor);
+  plain->energy = predict_energy(model, p, elapsed.drift) * units->energy;
+  plain->smoothing_length = support * scales->length / model->kernel.shape.support_per_h;
+  plain->density = particle_density(model, p, support) * density_unit(model);
+  plain->energy_rate = comoving_energy_rate(model, p) * units->energy / units->time;
 }
 
 struct plain_particle particle_to_plain(const struct model *model, const struct particle *p,
                                         tick_t time) {
   const struct scales *scales = &model->setting.scales;
-  const double a = model_scale_factor(model, time), speed_unit = scales->velocity / a;
-  const double acceleration_unit = speed_unit * (scales->velocity / scales->length) / (a * a);
+  const struct plain_units units = model_units(model, time);
   const struct interval elapsed = since_start(model, p, time);
-  struct plain_particle gas = {
+  struct plain_particle plain = {
       .id = p->id,
       .type = p->type,
       .mass =
@@ -97,38 +106,38 @@ struct plain_particle particle_to_plain(const struct model *model, const struct 
       .time_step = (double)bin_ticks(p->bin) * model->setting.tick,
   };
   if (p->type == GAS_TYPE)
-    describe_gas(model, p, elapsed, a, &gas);
-  predict_position(model, p, elapsed, gas.position);
-  model_wrap(model, gas.position);
+    describe_gas(model, p, elapsed, &units, &plain);
+  predict_position(model, p, elapsed, plain.position);
+  model_wrap(model, plain.position);
   for (size_t axis = 0; axis < 3; axis++) {
-    gas.position[axis] *= scales->length;
-    gas.velocity[axis] = predict_velocity(p, axis, elapsed.kick) * speed_unit;
-    gas.acceleration[axis] = p->acceleration[axis] * acceleration_unit;
+    plain.position[axis] *= scales->length;
+    plain.velocity[axis] = predict_velocity(p, axis, elapsed.kick) * units.speed;
+    plain.acceleration[axis] = p->acceleration[axis] * units.acceleration;
   }
-  return gas;
+  return plain;
 }
 
 /* What the particle's own acceleration, in floats, could not hold of a very weak gravity. */
 static void add_lost_pull(const struct model *model, const float *fields, tick_t time,
-                          struct plain_particle *gas) {
+                          struct plain_particle *plain) {
   const struct scales *scales = &model->setting.scales;
   const double a = model_scale_factor(model, time);
   const double unit = scales->velocity * scales->velocity / (scales->length * a * a * a);
   const float *found = fields + gravity_fields_start(model) + GRAVITY_ACCELERATION;
   for (size_t axis = 0; axis < 3; axis++)
-    gas->acceleration[axis] +=
+    plain->acceleration[axis] +=
         (model->gravity.field_unit * found[axis] - gravity_acceleration(model, fields, axis)) *
         unit;
 }
 
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
-                          tick_t time, struct plain_particle *gas) {
+                          tick_t time, struct plain_particle *plain) {
   if (has_external_field(model))
-    gas->potential = gas->potential_energy = external_pull_on(model, gas, time).potential;
+    plain->potential = plain->potential_energy = external_pull_on(model, plain, time).potential;
   if (!model->gravity.self)
     return;
   if (model->gravity.field_unit < 1)
-    add_lost_pull(model, fields, time, gas);
+    add_lost_pull(model, fields, time, plain);
   const struct scales *scales = &model->setting.scales;
   const float *found = fields + gravity_fields_start(model);
   double position[3], gain = 0;
@@ -137,23 +146,36 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
     gain -= found[GRAVITY_ACCELERATION + axis] * (position[axis] - p->position[axis]);
   const double unit = model->gravity.field_unit * scales->velocity * scales->velocity /
                       model_scale_factor(model, p->start);
-  gas->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
+  plain->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
   /* A pair's energy is shared, but what a particle's own motion has added is not. */
-  gas->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;
-  gas->softening = softening_of(model, p, model_scale_factor(model, time)) * scales->length /
-                   SUPPORT_PER_SOFTENING;
+  plain->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;
+  plain->softening = softening_of(model, p, model_scale_factor(model, time)) * scales->length /
+                     SUPPORT_PER_SOFTENING;
+}
+
+double particle_viscous_loss(const struct model *model, const struct particle *p,
+                             const float *fields) {
+  const double expansion = model->epoch.expansion, speed = model->epoch.units.speed;
+  double power = comoving_energy_rate(model, p);
+  const double stiffness = background_stiffness(model, p);
+  for (size_t axis = 0; axis < 3; axis++) {
+    const float gravity = model->gravity.self ? gravity_acceleration(model, fields, axis) : 0;
+    power += predict_velocity(p, axis, 0) *
+             (p->acceleration[axis] - gravity - stiffness * p->position[axis]);
+  }
+  return -power * speed * speed / expansion;
 }
 
 struct particle_text particle_describe(const struct model *model, const struct particle *p) {
-  const struct plain_particle gas = particle_to_plain(model, p, p->start);
+  const struct plain_particle plain = particle_to_plain(model, p, p->start);
   struct particle_text described;
   snprintf(described.text, sizeof described.text,
            "particle %" PRIu64 " at (%.9g, %.9g, %.9g), with velocity (%g, %g, %g), "
            "acceleration (%g, %g, %g), mass %g, energy %g, energy rate %g, density %g and "
            "smoothing length %g",
-           gas.id, gas.position[0], gas.position[1], gas.position[2], gas.velocity[0],
-           gas.velocity[1], gas.velocity[2], gas.acceleration[0], gas.acceleration[1],
-           gas.acceleration[2], gas.mass, gas.energy, gas.energy_rate, gas.density,
-           gas.smoothing_length);
+           plain.id, plain.position[0], plain.position[1], plain.position[2], plain.velocity[0],
+           plain.velocity[1], plain.velocity[2], plain.acceleration[0], plain.acceleration[1],
+           plain.acceleration[2], plain.mass, plain.energy, plain.energy_rate, plain.density,
+           plain.smoothing_length);
   return described;
 }

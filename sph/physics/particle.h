@@ -122,13 +122,18 @@ static inline void particle_advance(const struct model *model, struct particle *
 double particle_density(const struct model *model, const struct particle *p, float support);
 
 /* Between the units of files and scaled ones. */
-struct particle particle_from_plain(const struct model *model, const struct plain_particle *gas);
+struct particle particle_from_plain(const struct model *model, const struct plain_particle *plain);
 struct plain_particle particle_to_plain(const struct model *model, const struct particle *p,
                                         tick_t time);
 
 /* Adds the potential and the softening. `fields` are the particle's. */
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
-                          tick_t time, struct plain_particle *gas);
+                          tick_t time, struct plain_particle *plain);
+
+/* The work of the gas's forces on the Hubble flow, per unit mass and ln a, in the run's units.
+ * Between the pairs of a whole run, all but the viscosity's part cancels. */
+double particle_viscous_loss(const struct model *model, const struct particle *p,
+                             const float *fields);
 
 /* The ID, position and state, for a message. */
 struct particle_text {

@@ -22,13 +22,6 @@ static inline bool softening_follows_mass(const struct params *params,
   return params->physics.cosmology && is_coarse && !has_own_softening(params, type);
 }
 
-/* Radii of support. The first is 0 for a type whose support follows the mass. */
-static inline double softening_of_type(const struct model *model, uint32_t type,
-                                       double scale_factor) {
-  return min_double(model->gravity.comoving[type],
-                    model->gravity.largest_physical[type] / scale_factor);
-}
-
 static inline float softening_of(const struct model *model, const struct particle *p,
                                  double scale_factor) {
   const double support = softening_of_type(model, p->type, scale_factor);

@@ -1,7 +1,7 @@
 #include "sph/physics/timestep.h"
 
-#include "sph/gravity/external.h"
 #include "sph/physics/eos.h"
+#include "sph/physics/external.h"
 #include "sph/physics/softening.h"
 
 /* Each shortens a step, which may be infinite, to the longest that it allows. */
@@ -62,19 +62,27 @@ static inline float apply(criterion *const *criteria, const struct model *model,
   return step;
 }
 
-/* Each of these adds to the acceleration, and returns the longest step that it allows. */
+/* Each of these adds to the particle's rates, and returns the longest step that it allows. */
 
-static float add_external_gravity(const struct model *model, struct particle *p) {
-  const struct scales *scales = &model->setting.scales;
-  const double a = model->epoch.scale_factor, per_time = scales->velocity / scales->length;
-  /* Without the closing kick, so that a further round finds the same. */
-  struct particle coasting = *p;
-  coasting.lag = 0;
-  const struct plain_particle gas = particle_to_plain(model, &coasting, p->start);
-  const struct pull pull = external_pull_on(model, &gas, p->start);
+static float add_module_rates(const struct model *model, struct particle *p,
+                              const struct rates *rates) {
+  const struct plain_units *units = &model->epoch.units;
+  for (size_t axis = 0; rates->ignores_gas && axis < 3; axis++)
+    p->acceleration[axis] = 0;
   for (size_t axis = 0; axis < model->setting.dimension; axis++)
-    p->acceleration[axis] += (float)(a * pull.acceleration[axis] / (scales->velocity * per_time));
-  return (float)min_double(1e38, pull.longest_step * per_time / sqrt(a));
+    if (rates->acceleration[axis] != 0)
+      p->acceleration[axis] += (float)(rates->acceleration[axis] / units->acceleration);
+  if (rates->heating != 0 && p->type == GAS_TYPE)
+    p->energy_rate += (float)(rates->heating * units->time / units->energy);
+  return (float)min_double(1e38, rates->longest_step / units->time);
+}
+
+static float add_external_gravity(const struct model *model, struct particle *p,
+                                  const struct plain_particle *plain) {
+  const struct pull pull = external_pull_on(model, plain, p->start);
+  for (size_t axis = 0; axis < model->setting.dimension; axis++)
+    p->acceleration[axis] += (float)(pull.acceleration[axis] * model->epoch.pull.acceleration);
+  return (float)min_double(1e38, pull.longest_step / model->epoch.pull.time);
 }
 
 static float add_self_gravity(const struct model *model, struct particle *p, const float *fields) {
@@ -86,23 +94,27 @@ static float add_self_gravity(const struct model *model, struct particle *p, con
                            sqrt(2 * model->gravity.eta * softening / magnitude(p->acceleration)));
 }
 
-static float add_gravity(const struct model *model, struct particle *p,
-                         const struct forces *forces) {
-  const struct boundary *boundary = &model->boundary;
-  const bool is_boundary = boundary->present && p->id <= boundary->last_id;
-  for (size_t axis = 0; is_boundary && !boundary->feels_gas && axis < 3; axis++)
-    p->acceleration[axis] = 0;
-  if (is_boundary && !boundary->feels_gravity)
-    return INFINITY;
-  const float step = has_external_field(model) ? add_external_gravity(model, p) : INFINITY;
-  return model->gravity.self ? min_float(step, add_self_gravity(model, p, forces->fields)) : step;
+static float add_all_rates(const struct model *model, struct particle *p, const float *fields) {
+  /* Without the closing kick, so that a further round finds the same. */
+  struct particle coasting = *p;
+  coasting.lag = 0;
+  struct module_particle particle = {.state = particle_to_plain(model, &coasting, p->start),
+                                     .time = model_time(model, p->start),
+                                     .lag = p->lag * model->epoch.units.time};
+  const struct rates rates = modules_rates(model, &particle, fields);
+  float step = add_module_rates(model, p, &rates);
+  if (rates.ignores_gravity)
+    return step;
+  if (has_external_field(model))
+    step = min_float(step, add_external_gravity(model, p, &particle.state));
+  return model->gravity.self ? min_float(step, add_self_gravity(model, p, fields)) : step;
 }
 
 /* Gas that is not ideal keeps to its law. A supercomoving energy grows with the expansion, as far
  * as the gas does not cool like a monatomic one. */
 static void adjust_heating(const struct model *model, struct particle *p) {
   if (model->eos.kind == EOS_IDEAL) {
-    const double growth = (5 - 3.0 * model->gamma) * model->epoch.expansion;
+    const double growth = model->epoch.energy_growth;
     p->energy_rate = (float)((p->energy_rate + growth * p->energy) / (1 - growth * p->lag));
     return;
   }
@@ -120,9 +132,11 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
   p->energy_rate = forces->energy_rate;
   const bool is_gas = p->type == GAS_TYPE;
   float step = INFINITY;
-  if (model->gravity.self || model->gravity.external || model->boundary.present)
-    step = add_gravity(model, p, forces);
-  if (is_gas && (model->comoving || model->eos.kind != EOS_IDEAL))
+  if (model->modules.count > 0 || model->gravity.background != 0)
+    step = add_all_rates(model, p, forces->fields);
+  else if (model->gravity.self)
+    step = add_self_gravity(model, p, forces->fields);
+  if (is_gas && (model->epoch.energy_growth != 0 || model->eos.kind != EOS_IDEAL))
     adjust_heating(model, p);
 
   const float everything = p->acceleration[0] + p->acceleration[1] + p->acceleration[2] +
@@ -133,7 +147,7 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
   if (step < model->dt_min)
     return fail(error, "a time step of %g is below TimeIntegration:dt_min: %s%s",
                 step / model->epoch.tick * model->setting.tick, particle_describe(model, p).text,
-                external_advice(model));
+                modules_advice(model));
   *bin = bin_within(model, *bin, is_gas ? apply(precautions, model, p, forces, step) : step);
   return true;
 }

@@ -6,7 +6,7 @@
 struct forces {
   float acceleration[3], energy_rate;
   float signal_speed, sound_speed;
-  const float *fields; /* the particle's, which hold its self-gravity */
+  const float *fields; /* the particle's, which self-gravity and the modules read */
 };
 
 /* Lowers `*bin` until its step meets every criterion. Fails if a value is not finite, or the step

@@ -2,6 +2,7 @@
 
 #include "sph/base/memory.h"
 #include "sph/base/minmax.h"
+#include "sph/physics/modules.h"
 #include "sph/physics/scheme.h"
 #include "sph/schemes/list.h"
 #include "sph/snapshot/units.h"
@@ -50,12 +51,17 @@ struct columns columns_of(const struct snapshot_header *header, uint32_t type) {
 }
 
 void dataset_names(const struct params *params, const char *names[static MOST_DATASETS + 1]) {
-  const struct scheme *scheme = schemes[params->sph.scheme];
+  const struct scheme *scheme = params->scheme;
+  const char **const end = names + MOST_DATASETS;
   for (enum field_name field = 0; field < FIELD_COUNT; field++)
     *names++ = common_fields[field].dataset;
   for (uint32_t k = 0; k < scheme->field_count; k++)
     if (scheme->fields[k].dataset)
       *names++ = scheme->fields[k].dataset;
+  FOR_EACH_MODULE (slot, &params->modules)
+    for (size_t k = 0; k < module_field_count(slot->module) && names < end; k++)
+      if (slot->module->fields[k].dataset)
+        *names++ = slot->module->fields[k].dataset;
   *names = NULL;
 }
 

@@ -220,12 +220,6 @@ def test_the_least_smoothing_length(troupe, tmp_path):
             "cube",
         ),
         ({}, {}, "-g", "needs the section of a potential"),
-        (
-            {"ConstantPotential:g_cgs": [0, 0, 1], "SineWavePotential:amplitude": 1},
-            {},
-            "-g",
-            "two potentials",
-        ),
         ({}, {}, "--stars", "need --self-gravity"),
     ],
 )

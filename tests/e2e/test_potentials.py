@@ -54,9 +54,18 @@ POTENTIALS = {
 }
 
 
+def section(name, keys):
+    return {f"{name}Potential:{key}": value for key, value in keys.items()}
+
+
+def gradient_of(potential, x):
+    return np.transpose(
+        [(potential(x + step) - potential(x - step)) / 2e-6 for step in 1e-6 * np.eye(3)]
+    )
+
+
 def write_potential(folder, name, keys, x, velocity=0.0, **more):
-    params = {f"{name}Potential:{key}": value for key, value in keys.items()}
-    params |= {
+    params = section(name, keys) | {
         "PhysicalConstants:G": G,
         "Gravity:eta": None,
         "InternalUnitSystem:UnitLength_in_cgs": 1e17,
@@ -85,10 +94,7 @@ def test_the_field_is_the_gradient_and_orbits_keep_their_energy(troupe, tmp_path
     )
     assert troupe(*run("-g")).stderr == ""
     first, last = (matter.read(tmp_path / f"snap_000{k}.hdf5") for k in (0, 1))
-    gradient = np.transpose(
-        [(potential(x + step) - potential(x - step)) / 2e-6 for step in 1e-6 * np.eye(3)]
-    )
-    assert np.allclose(first["Accelerations"], -gradient, rtol=1e-5, atol=1e-6)
+    assert np.allclose(first["Accelerations"], -gradient_of(potential, x), rtol=1e-5, atol=1e-6)
     assert np.allclose(first["Potentials"], potential(x), rtol=1e-9)
     before, after = (
         (s["Velocities"] ** 2).sum(1) / 2 + potential(s["Coordinates"]) for s in (first, last)
@@ -96,6 +102,110 @@ def test_the_field_is_the_gradient_and_orbits_keep_their_energy(troupe, tmp_path
     assert abs(after - before).max() < 2e-3 * np.ptp(potential(x))
     table = np.loadtxt(tmp_path / "statistics.txt")
     assert table[0, 11] == pytest.approx(potential(x).mean(), rel=1e-6)
+
+
+def test_potentials_are_summed(troupe, tmp_path):
+    others = {}
+    for name, (keys, _) in POTENTIALS.items():
+        others |= section(name, keys)
+    x = np.random.default_rng(1).random((100, 3))
+    write_potential(tmp_path, "NFW", {}, x, params=others)
+    result = troupe(*run("-g", "--steps", 0))
+    assert result.stdout.count("External gravity: ") == len(POTENTIALS)
+
+    def potential(x):
+        return sum(each(x) for _, each in POTENTIALS.values())
+
+    state = matter.read(tmp_path / "snap_0000.hdf5")
+    assert np.allclose(state["Accelerations"], -gradient_of(potential, x), rtol=1e-5, atol=1e-6)
+    assert np.allclose(state["Potentials"], potential(x), rtol=1e-9)
+    assert np.loadtxt(tmp_path / "statistics.txt")[11] == pytest.approx(potential(x).mean())
+
+
+def test_the_shortest_step_of_any_potential_holds(troupe, tmp_path):
+    """Near the sphere's centre it is a share of an orbit, and far away the wave's limit."""
+    x = CENTRE + np.outer(np.geomspace(0.01, 30, 40), [1, 0, 0])
+    wave = section("SineWave", {"amplitude": 1, "timestep_limit": 0.05})
+    write_potential(tmp_path, "Hernquist", POTENTIALS["Hernquist"][0], x, end=4, params=wave)
+    troupe(*run("-g", "--steps", 0))
+    r = radius(x, 0.1)
+    of_orbit = 0.01 * 2 * np.pi * (r + 0.2) * np.sqrt(r / (G * 3))
+    assert of_orbit.min() < 0.05 / 4 and of_orbit.max() > 0.05 * 4
+    steps = matter.read(tmp_path / "snap_0000.hdf5")["TimeSteps"]
+    assert (steps == 2 ** np.floor(np.log2(np.minimum(of_orbit, 0.05)))).all()
+
+
+KPC, MASS = 3.08567758149e21, 1.98841e43  # the second is 1e10 suns
+GALACTIC_G = 6.6743e-8 * MASS / KPC / 1e10
+GALACTIC_UNITS = {
+    "InternalUnitSystem:UnitMass_in_cgs": MASS,
+    "InternalUnitSystem:UnitLength_in_cgs": KPC,
+    "InternalUnitSystem:UnitVelocity_in_cgs": 1e5,
+    "PhysicalConstants:G": None,
+}
+GALAXY = {
+    "position": [0, 0, 0],
+    "useabspos": 1,
+    "idealizeddisk": 1,
+    "h": 0.704,
+    "concentration": 9,
+    "diskfraction": 0.04,
+    "bulgefraction": 0.014,
+    "epsilon": 0,
+    "timestep_mult": 0.01,
+}
+# Within it, 137 mass units are 200 times the critical density.
+R200 = (137 / (4 / 3 * np.pi * 200 * 3 * 0.0704**2 / (8 * np.pi * GALACTIC_G))) ** (1 / 3)
+V200 = np.sqrt(GALACTIC_G * 137 / R200)
+
+
+@pytest.mark.parametrize(
+    "size", [{"M200": 137, "V200": 1}, {"V200": float(V200), "R200": 1}, {"R200": R200}]
+)
+def test_the_halo_of_an_idealized_disc(troupe, tmp_path, size):
+    r = np.geomspace(1, 500, 20)
+    x = np.outer(r, [0.6, 0, 0.8])
+    write_potential(tmp_path, "Hernquist", GALAXY | size, x, box=1000.0, params=GALACTIC_UNITS)
+    assert troupe(*run("-g", "--steps", 0)).stderr == ""
+    state = matter.read(tmp_path / "snap_0000.hdf5")
+    mass, scale = 199.4, 52.19
+    assert np.allclose(state["Potentials"], -GALACTIC_G * mass / (r + scale), rtol=1e-3)
+    pull = GALACTIC_G * mass / (r + scale) ** 2
+    assert np.allclose(state["Accelerations"], -x * (pull / r)[:, None], rtol=1e-3)
+    assert troupe("run", "used_parameters.yml", "--restart").stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"M200": 0}, "params.yml: HernquistPotential:idealizeddisk: 1 needs one of M200, V200"),
+        ({"M200": -1}, "M200: must be 0 or more"),
+        ({"h": None}, "HernquistPotential:h is missing"),
+        ({"diskfraction": None}, "HernquistPotential:diskfraction is missing"),
+        ({"diskfraction": 0.99}, "add up to more than 1"),
+        ({"concentration": 1e-30}, "a concentration of 1e-30 and an M200 of 137 give no halo"),
+        ({"idealizeddisk": 0, "scalelength": 1}, "HernquistPotential:mass is missing"),
+        ({"mass": 1, "h": 0}, "HernquistPotential:mass is not used: it needs idealizeddisk: 0"),
+    ],
+)
+def test_a_bad_idealized_disc_is_named(troupe, tmp_path, changes, words):
+    keys = GALAXY | {"M200": 137} | changes
+    write_potential(tmp_path, "Hernquist", keys, np.eye(3), params=GALACTIC_UNITS)
+    assert words in troupe(*run("-g"), status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("key", "words"),
+    [
+        ("SineWavePotential:amplitude:1", "may not change the external potential"),
+        ("BoundaryParticles:boundary_particle_max_id:1", "remove the section BoundaryParticles"),
+        ("ConstantPotential:g_cgs:[0,0,1]", "may not change ConstantPotential:g_cgs (from [1.0e"),
+    ],
+)
+def test_a_restart_keeps_its_modules_and_their_keys(troupe, tmp_path, key, words):
+    write_potential(tmp_path, "Constant", POTENTIALS["Constant"][0], np.eye(3))
+    troupe(*run("-g", "--steps", 1))
+    assert words in troupe(*run("-g", "--restart", "-P", key), status=2).stderr
 
 
 def test_a_disc_grows_and_tapers(troupe, tmp_path):

@@ -1,4 +1,4 @@
-#include "sph/gravity/setup.h"
+#include "sph/physics/self_gravity.h"
 
 #include "sph/cosmology/background.h"
 #include "sph/physics/softening.h"
@@ -53,27 +53,33 @@ static bool set_softening(struct model *model, const struct params *params, uint
           choose_support(model, type, "comoving", comoving, &gravity->comoving[type], error));
 }
 
-static double scaled_strength(const struct model *model, const struct params *params, double a) {
-  const struct scales *scales = &model->setting.scales;
-  return a * params->gravitational_constant * scales->mass /
-         (scales->length * scales->velocity * scales->velocity);
-}
-
 /* The unit of speed follows the fastest or hottest particle, however weak that leaves gravity. */
 static bool set_field_unit(struct model *model, const struct params *params, struct error *error) {
-  const double strength = scaled_strength(model, params, 1);
+  const struct scales *scales = &model->setting.scales;
+  const double strength = params->gravitational_constant * scales->mass /
+                          (scales->length * scales->velocity * scales->velocity);
   if (!isnormal(strength))
     return reject(error,
                   "--self-gravity: with G = %g, masses of about %g and lengths of about %g, the "
                   "ratio of G M / L to the squared speeds is outside the range of 1e-308 to 1e308",
-                  params->gravitational_constant, model->setting.scales.mass,
-                  model->setting.scales.length);
+                  params->gravitational_constant, scales->mass, scales->length);
   model->gravity.field_unit = strength < 0x1p-60 ? ldexp(1, ilogb(strength)) : 1;
+  model->gravity.constant = strength / model->gravity.field_unit;
   return true;
 }
 
-static bool set_self_gravity(struct model *model, const struct params *params,
-                             struct error *error) {
+/* In comoving coordinates only the excess over the mean density pulls. A periodic box has that by
+ * itself, and open space needs the push that cancels the mean. */
+static double background_of(const struct params *params, const struct setting *setting) {
+  if (!params->physics.cosmology)
+    return params->input.periodic ? 0 : params->gravity.lambda_term;
+  if (!params_have_comoving_background(params) || setting->predates_background)
+    return 0;
+  const double hubble = params->cosmology.hubble;
+  return omega_matter(&params->cosmology) * hubble * hubble / 2;
+}
+
+bool self_gravity_init(struct model *model, const struct params *params, struct error *error) {
   const double *box = model->setting.box;
   if (model->setting.dimension != 3)
     return reject(error, "--self-gravity needs three dimensions, and the input is %uD",
@@ -83,6 +89,7 @@ static bool set_self_gravity(struct model *model, const struct params *params,
                   "--self-gravity needs a periodic box to be a cube, and this one is %g x %g x %g",
                   box[0], box[1], box[2]);
   model->gravity.self = true;
+  model->gravity.background = background_of(params, &model->setting);
   model->gravity.eta = (float)params->gravity.eta;
   model->gravity.force_error =
       (float)(params->gravity.force_error * fmin(1, params->gravity.epsilon_fmm / 0.001));
@@ -90,23 +97,4 @@ static bool set_self_gravity(struct model *model, const struct params *params,
     if (model->setting.of_type[type] > 0 && !set_softening(model, params, type, error))
       return false;
   return set_field_unit(model, params, error);
-}
-
-bool gravity_model_init(struct model *model, const struct params *params, struct error *error) {
-  struct gravity_model *gravity = &model->gravity;
-  const struct potential *external = gravity->external = potentials[params->potential.kind];
-  gravity->context = potential_context_of(params, &model->setting);
-  memcpy(gravity->values, params->potential.values, sizeof gravity->values);
-  return (!external || !external->prepare ||
-          external->prepare(gravity->values, &gravity->context, error)) &&
-         (!params->physics.self_gravity || set_self_gravity(model, params, error));
-}
-
-void gravity_model_set_epoch(struct model *model, const struct params *params) {
-  if (model->gravity.self)
-    model->gravity.strength =
-        scaled_strength(model, params, model->epoch.scale_factor) / model->gravity.field_unit;
-  const double least =
-      params->sph.h_min_ratio * softening_of_type(model, GAS_TYPE, model->epoch.scale_factor);
-  model->support_min = min_float((float)least, model->support_max);
 }

@@ -1,0 +1,19 @@
+#include "sph/modules/list.h"
+
+/* X(name) stands for a `const struct module name_module`, in a folder here. */
+#define MODULE_LIST(X)                                                                             \
+  X(boundary)                                                                                      \
+  X(point_mass)                                                                                    \
+  X(isothermal)                                                                                    \
+  X(hernquist)                                                                                     \
+  X(nfw)                                                                                           \
+  X(constant)                                                                                      \
+  X(sine_wave)                                                                                     \
+  X(disc_patch)
+
+#define DECLARATION(name) extern const struct module name##_module;
+#define ADDRESS(name) &name##_module,
+
+MODULE_LIST(DECLARATION)
+
+const struct module *const all_modules[] = {MODULE_LIST(ADDRESS) NULL};

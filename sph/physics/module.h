@@ -1,0 +1,108 @@
+/* A module: physics that a section of the parameters turns on. It is a folder in sph/modules/ and a
+ * line in sph/modules/list.c, and docs/extending.md works through one.
+ *
+ * Its `values` are a struct of its own, which holds its keys and what it derives from them. Its
+ * functions run on any thread, and must give the same bits for the same arguments. */
+#pragma once
+
+#include "sph/physics/key.h"
+#include "sph/physics/model.h"
+
+struct box;
+struct particle;
+
+/* Begins a row of `keys`, in a file that has defined SECTION and `struct values`. */
+#define MODULE_KEY(name, kind, member)                                                             \
+  .section = SECTION, .key = (name), .type = PARAM_##kind, .offset = offsetof(struct values, member)
+
+/* A particle of any type, in the run's units. */
+struct module_particle {
+  struct plain_particle state;
+  double time;         /* with cosmology, ln a */
+  double lag;          /* the state's velocity and energy are those of so much earlier */
+  const float *fields; /* the module's own, in scaled units */
+};
+
+/* What the modules add to the state's `acceleration` and `energy_rate`. */
+struct rates {
+  double acceleration[3], heating;
+  double longest_step;               /* a time, also with cosmology */
+  bool ignores_gas, ignores_gravity; /* the particle does not feel them */
+};
+
+/* A field of gravity is one of position and time alone. The velocity serves the step. */
+struct test_particle {
+  double position[3], velocity[3];
+  double time;
+};
+
+struct pull {
+  double acceleration[3], potential;
+  double longest_step;
+};
+
+/* A column of statistics.txt: the sum of `term` over all particles. */
+struct module_column {
+  const char *name; /* one word */
+  const char *description;
+  struct field_unit unit;
+  double (*term)(const void *values, const struct module_particle *particle);
+};
+
+/* What the first look at the input has found, in the run's units. */
+struct input_outline {
+  const struct params *params;
+  const struct setting *setting;
+  const struct box *bounds; /* of all particles */
+  bool has_box;             /* if not, the setting's stands in for it */
+  struct warnings *warnings;
+};
+
+/* All but the first two members are optional. Each table ends with a row of zeros. */
+struct module {
+  const struct param *keys; /* the module is on if the parameters have one of their sections */
+  size_t values_size;
+  const char *flag; /* which the run must have as well, such as "--external-gravity" */
+
+  const struct field *fields;
+  /* They run before the scheme's last, and need no `awaits` or `shared_fields`. */
+  const struct scheme_loop *loops;
+  const struct module_column *columns;
+
+  /* These run in this order, before the first step. A restart leaves out the second and the last.
+   * The first rejects keys that contradict each other, and the third fills in derived values. */
+  bool (*check_keys)(const void *values, struct error *error);
+  bool (*check_input)(const void *values, const char *section, const struct input_outline *input,
+                      struct error *error);
+  bool (*prepare)(void *values, const struct model *model, const struct params *params,
+                  struct error *error);
+  void (*adopt)(const void *values, struct plain_particle *particle);
+
+  /* Runs once when a particle has advanced, and before any loop: the only place for a change that
+   * builds on the past. In scaled units. `fields` are the module's own. */
+  void (*commit)(const void *values, const struct model *model, struct particle *p, float *fields);
+  /* These two run after the loops, and again in each further round. Pulls count as gravity, and are
+   * the potential energy in the outputs. */
+  void (*add_rates)(const void *values, const struct module_particle *particle,
+                    struct rates *rates);
+  struct pull (*pull)(const void *values, const struct test_particle *at);
+
+  bool (*does_work)(const void *values); /* so that a change of the total energy is no error */
+  const char *advice;                    /* ends the message about a step below dt_min */
+};
+
+static inline const char *module_name(const struct module *module) {
+  return module->keys->section;
+}
+
+static inline size_t module_field_count(const struct module *module) {
+  size_t count = 0;
+  while (module->fields && (module->fields[count].name || module->fields[count].dataset))
+    count++;
+  return count;
+}
+
+static inline bool always_does_work(const void *values) {
+  (void)values;
+  return true;
+}
