@@ -115,8 +115,9 @@ static inline void particle_advance(const struct model *model, struct particle *
     p->energy = predict_energy(model, p, step.drift / 2);
   p->support = predict_support(model, p, step);
   p->lag = (float)(step.kick - step.half_kick);
+  if (now != p->start) /* in a first step, gravity may have limited it already */
+    p->bin = bin_ceiling(p->bin, model->top_bin, now);
   p->start = now;
-  p->bin = bin_ceiling(p->bin, model->top_bin, now);
 }
 
 double particle_density(const struct model *model, const struct particle *p, float support);
