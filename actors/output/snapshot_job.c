@@ -6,6 +6,7 @@
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
+#include "sph/physics/energies.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,6 +8,7 @@
 #include "sph/base/exact_sum.h"
 #include "sph/base/memory.h"
 #include "sph/physics/common_fields.h"
+#include "sph/physics/energies.h"
 #include "sph/physics/modules.h"
 
 #include <stdlib.h>

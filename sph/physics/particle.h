@@ -84,6 +84,11 @@ static inline float present_energy(const struct model *model, const struct parti
   return kick_energy(model, p->energy, p->energy_rate * p->lag);
 }
 
+/* Without what a supercomoving energy gains from the expansion alone. */
+static inline double comoving_energy_rate(const struct model *model, const struct particle *p) {
+  return p->energy_rate - model->epoch.energy_growth * present_energy(model, p);
+}
+
 static inline float predict_energy(const struct model *model, const struct particle *p,
                                    double drift) {
   return kick_energy(model, present_energy(model, p), p->energy_rate * (float)drift);
@@ -126,15 +131,6 @@ double particle_density(const struct model *model, const struct particle *p, flo
 struct particle particle_from_plain(const struct model *model, const struct plain_particle *plain);
 struct plain_particle particle_to_plain(const struct model *model, const struct particle *p,
                                         tick_t time);
-
-/* Adds the potential and the softening. `fields` are the particle's. */
-void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
-                          tick_t time, struct plain_particle *plain);
-
-/* The work of the gas's forces on the Hubble flow, per unit mass and ln a, in the run's units.
- * Between the pairs of a whole run, all but the viscosity's part cancels. */
-double particle_viscous_loss(const struct model *model, const struct particle *p,
-                             const float *fields);
 
 /* The ID, position and state, for a message. */
 struct particle_text {

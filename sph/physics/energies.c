@@ -1,0 +1,53 @@
+#include "sph/physics/energies.h"
+
+#include "sph/physics/external.h"
+#include "sph/physics/softening.h"
+
+/* What the particle's own acceleration, in floats, could not hold of a very weak gravity. */
+static void add_lost_pull(const struct model *model, const float *fields, tick_t time,
+                          struct plain_particle *plain) {
+  const struct scales *scales = &model->setting.scales;
+  const double a = model_scale_factor(model, time);
+  const double unit = scales->velocity * scales->velocity / (scales->length * a * a * a);
+  const float *found = fields + gravity_fields_start(model) + GRAVITY_ACCELERATION;
+  for (size_t axis = 0; axis < 3; axis++)
+    plain->acceleration[axis] +=
+        (model->gravity.field_unit * found[axis] - gravity_acceleration(model, fields, axis)) *
+        unit;
+}
+
+void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
+                          tick_t time, struct plain_particle *plain) {
+  if (has_external_field(model))
+    plain->potential = plain->potential_energy = external_pull_on(model, plain, time).potential;
+  if (!model->gravity.self)
+    return;
+  if (model->gravity.field_unit < 1)
+    add_lost_pull(model, fields, time, plain);
+  const struct scales *scales = &model->setting.scales;
+  const float *found = fields + gravity_fields_start(model);
+  double position[3], gain = 0;
+  predict_position(model, p, since_start(model, p, time), position);
+  for (size_t axis = 0; axis < 3; axis++)
+    gain -= found[GRAVITY_ACCELERATION + axis] * (position[axis] - p->position[axis]);
+  const double unit = model->gravity.field_unit * scales->velocity * scales->velocity /
+                      model_scale_factor(model, p->start);
+  plain->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
+  /* A pair's energy is shared, but what a particle's own motion has added is not. */
+  plain->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;
+  plain->softening = softening_of(model, p, model_scale_factor(model, time)) * scales->length /
+                     SUPPORT_PER_SOFTENING;
+}
+
+double particle_viscous_loss(const struct model *model, const struct particle *p,
+                             const float *fields) {
+  const double expansion = model->epoch.expansion, speed = model->epoch.units.speed;
+  double power = comoving_energy_rate(model, p);
+  const double stiffness = background_stiffness(model, p);
+  for (size_t axis = 0; axis < 3; axis++) {
+    const float gravity = model->gravity.self ? gravity_acceleration(model, fields, axis) : 0;
+    power += predict_velocity(p, axis, 0) *
+             (p->acceleration[axis] - gravity - stiffness * p->position[axis]);
+  }
+  return -power * speed * speed / expansion;
+}
