@@ -14,18 +14,14 @@ struct distribution {
   struct particle_supply *supply;
 };
 
-static const struct routed_particle *routed_at(const struct shuffle *shuffle, const void *items,
-                                               size_t k) {
-  return (const struct routed_particle *)((const uint8_t *)items + k * shuffle->item_size);
-}
-
 static bool produce(struct shuffle *shuffle, struct batch *batch, struct error *error) {
   const struct distribution *distribution = CONTAINER_OF(shuffle, struct distribution, shuffle);
   struct routed_particle *particles = batch->items;
   if (!distribution->supply->next_batch(distribution->supply, particles, &batch->count, error))
     return false;
   for (size_t k = 0; k < batch->count; k++)
-    batch->nodes[k] = distribution->node->slots[routed_at(shuffle, particles, k)->cell].owner;
+    batch->nodes[k] =
+        distribution->node->slots[routed_at(particles, shuffle->item_size, k)->cell].owner;
   return true;
 }
 
@@ -33,7 +29,8 @@ static bool consume(struct shuffle *shuffle, const void *items, size_t count, st
   const struct distribution *distribution = CONTAINER_OF(shuffle, struct distribution, shuffle);
   const struct node *node = distribution->node;
   for (size_t k = 0; k < count; k++) {
-    const struct routed_particle *routed = routed_at(shuffle, items, k);
+    const struct routed_particle *routed =
+        (const struct routed_particle *)((const uint8_t *)items + k * shuffle->item_size);
     const float *fields = distribution->supply->field_count ? (const float *)(routed + 1) : NULL;
     struct particles *home = &node->slots[routed->cell].cell->cell.particles;
     if (!particles_append(&node->model, home, &routed->particle, fields, error))

@@ -16,6 +16,11 @@ static inline size_t routed_size(size_t field_count) {
   return sizeof(struct routed_particle) + (field_count + 1) / 2 * 2 * sizeof(float);
 }
 
+static inline struct routed_particle *routed_at(struct routed_particle *batch, size_t size,
+                                                size_t k) {
+  return (struct routed_particle *)((uint8_t *)batch + k * size);
+}
+
 /* Embed it in a struct that carries state. */
 struct particle_supply {
   /* Gives up to SHUFFLE_BATCH of this node's particles, and 0 when none are left. */
@@ -24,7 +29,7 @@ struct particle_supply {
   /* Optional, on any worker: appends those for a cell of this node that it has kept back. */
   bool (*add_local)(struct particle_supply *self, uint32_t cell, struct particles *particles,
                     struct error *error);
-  uint32_t field_count; /* the scheme's, or 0 for particles that have yet to take a step */
+  uint32_t field_count; /* the model's, or 0 if all have their initial values */
 };
 
 /* Replaces the slots with the grid's cells, each on the node that is its `holder`, and builds their

@@ -9,6 +9,7 @@
 #include "sph/physics/assembly.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* What each node of a dry run checks: at most so many particles, or else a sample. */
 static const uint64_t MOST_CHECKED = UINT64_C(1) << 25, SAMPLED_BATCHES = 256;
@@ -26,13 +27,34 @@ static bool next_batch(struct particle_supply *supply, struct routed_particle *p
   struct loader *loader = CONTAINER_OF(supply, struct loader, supply);
   if (!slice_read(&loader->slice, count, error))
     return false;
-  const struct plain_particle *gas = loader->slice.buffer;
+  const struct plain_particle *plain = loader->slice.buffer;
+  const size_t floats = supply->field_count, size = routed_size(floats);
   /* Apart, so that the processor overlaps the walks down the grid. */
   for (size_t k = 0; k < *count; k++)
-    particles[k].cell = grid_locate(&loader->grid, gas[k].position, gas[k].type == GAS_TYPE);
+    routed_at(particles, size, k)->cell =
+        grid_locate(&loader->grid, plain[k].position, plain[k].type == GAS_TYPE);
   for (size_t k = 0; k < *count; k++)
-    particles[k].particle = particle_from_plain(loader->model, &gas[k]);
+    routed_at(particles, size, k)->particle = particle_from_plain(loader->model, &plain[k]);
+  for (size_t k = 0; floats > 0 && k < *count; k++)
+    memcpy(routed_at(particles, size, k) + 1, loader->slice.floats + k * floats,
+           floats * sizeof(float));
   return true;
+}
+
+/* Only the model knows of these, so the survey has not seen them. A dry run reads them here. */
+static bool prepare_floats(const struct node *node, struct loader *loader, bool only_check,
+                           struct error *error) {
+  bool any;
+  if (!input_find_floats(loader->slice.input, &node->params, loader->model, &any, error))
+    return false;
+  if (!any)
+    return true;
+  loader->supply.field_count = loader->model->field_count;
+  loader->slice.floats = allocate(SHUFFLE_BATCH, loader->model->field_count * sizeof(float), error);
+  bool read = loader->slice.floats != NULL;
+  for (size_t count = 1; read && only_check && count > 0;)
+    read = slice_read(&loader->slice, &count, error);
+  return read;
 }
 
 /* Until step 0 has chosen the bins, each node gets a run of cells with an equal share of each kind.
@@ -113,16 +135,18 @@ bool load_input(struct node *node, bool only_check, struct load_report *report,
     const struct share share = team_share(&team.base, input_header(input)->count);
     struct loader loader = {.supply = {.next_batch = next_batch},
                             .model = &node->model,
-                            .slice = {input, share.first, share.end, 0, buffer}};
+                            .slice = {input, share.first, share.end, 0, buffer, NULL}};
     struct setting setting;
     loaded = (!only_check || thin_out(&team, &loader.slice, error)) &&
              survey_input(node, loader.slice, &setting, &loader.grid, error) &&
-             node_agree(node, load_setting(node, &setting, error), error);
+             node_agree(node, load_setting(node, &setting, error), error) &&
+             node_agree(node, prepare_floats(node, &loader, only_check, error), error);
     write_report(node, &loader.slice, report);
     share_out(&loader.grid, node->size);
     loaded =
         loaded && (only_check || distribute_particles(node, &loader.grid, &loader.supply, error));
     grid_free(&loader.grid);
+    free(loader.slice.floats);
   }
   input_close(input);
   free(buffer);

@@ -138,7 +138,7 @@ static bool next_leaving(struct particle_supply *supply, struct routed_particle 
     *particles = (struct routed_particle){bucket->particles.items[i], bucket->cell};
     memcpy(particles + 1, particles_fields(&self->node->model, &bucket->particles, i),
            supply->field_count * sizeof(float));
-    particles = (struct routed_particle *)((uint8_t *)particles + routed_size(supply->field_count));
+    particles = routed_at(particles, routed_size(supply->field_count), 1);
     if (bucket->particles.count == 0) {
       particles_free(&bucket->particles);
       self->leaving = bucket->next;

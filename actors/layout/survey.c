@@ -17,7 +17,8 @@ bool slice_read(struct slice *slice, size_t *count, struct error *error) {
   const uint64_t first = slice->next;
   *count = min_whole(SHUFFLE_BATCH, slice->end - first);
   slice->next = min_whole(first + *count + slice->gap, slice->end);
-  return *count == 0 || input_read(slice->input, first, *count, slice->buffer, error);
+  return *count == 0 ||
+         input_read_floats(slice->input, first, *count, slice->buffer, slice->floats, error);
 }
 
 struct extremes {

@@ -11,6 +11,7 @@ struct slice {
   uint64_t next, end;
   uint64_t gap;                  /* passed over after each batch */
   struct plain_particle *buffer; /* for SHUFFLE_BATCH particles */
+  float *floats;                 /* for theirs, or NULL */
 };
 
 /* Reads the next batch into the buffer. */

@@ -58,7 +58,9 @@ static bool report_fields(const struct comparison *comparison, const char *prefi
     differs = true;
     printf("%s%-20s %9zu %10.3g %10.3g  ID %" PRIu64, prefix, worst->name, worst->count,
            worst->size, worst->size > 0 ? worst->size / worst->scale : 0, worst->id);
-    if (worst->width > 1)
+    if (worst->width > 3)
+      printf(", column %u", worst->component);
+    else if (worst->width > 1)
       printf(", %c", "xyz"[worst->component]);
     printf(": %.17g against %.17g\n", worst->values[0], worst->values[1]);
   }

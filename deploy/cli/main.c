@@ -1,7 +1,7 @@
 #include "commands.h"
 
 #include "runtime/base/descriptors.h"
-#include "sph/snapshot/hdf5/reader.h"
+#include "sph/input/hdf5_dataset.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -82,7 +82,7 @@ int main(int argc, char **argv) {
   /* A limit on the size of files is then an error with a message, like a full disk. */
   signal(SIGXFSZ, SIG_IGN);
   descriptors_raise_limit();
-  reader_forgo_locks();
+  hdf5_forgo_locks();
   const enum exit_code exit_code = dispatch(argc, argv);
   /* A reader that has seen enough, such as head, is no failure. */
   if (fflush(stdout) == 0 || errno == EPIPE)

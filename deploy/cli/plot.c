@@ -18,6 +18,7 @@ enum {
 /* The command line: what the plot takes as it is, and what has to be converted first. */
 struct choices {
   struct plot_request request;
+  struct quantity quantity;
   const char *kind, *field, *problem, *axis, *centre, *colours, *unit, *types;
   double at;
   uint64_t pixels;
@@ -30,7 +31,7 @@ static struct arguments parse_choices(struct choices *choices, int argc, char **
       {"output", 'o', "FILE", "The picture, a .png, .svg or .pdf (default: plot.png)",
        .text = &request->output},
       {"kind", 'k', "KIND", "projection, slice, profile or history", .text = &choices->kind},
-      {"field", 'f', "NAME", "density, temperature, pressure, energy, velocity, vx, ...",
+      {"field", 'f', "NAME", "density, temperature, energy, vx, ..., or any dataset",
        .text = &choices->field},
       {"type", 't', "LIST", "Of gas, dm, stars, bh, 0 to 5, or all (default: gas, if any)",
        .text = &choices->types},
@@ -135,10 +136,11 @@ static bool choose_types(struct choices *choices, struct error *error) {
 static bool choose_subject(struct choices *choices, struct error *error) {
   struct plot_request *request = &choices->request;
   request->pixels = (uint32_t)choices->pixels;
-  if (choices->field)
-    request->quantity = quantity_find(choices->field, error);
-  if (choices->field && !request->quantity)
-    return false;
+  if (choices->field) {
+    const struct quantity *common = quantity_find(choices->field);
+    choices->quantity = common ? *common : quantity_of_dataset(choices->field);
+    request->quantity = &choices->quantity;
+  }
   if (!choices->problem)
     return true;
   const struct problem *problem = problem_find(choices->problem, error);

@@ -34,7 +34,7 @@ static bool judge(const struct problem *problem, struct snapshot *snapshot, cons
   char first_path[PATH_MAX];
   struct snapshot first = {0};
   if (find_first(path, first_path) &&
-      !snapshot_read_types(&first, first_path, snapshot->types, error))
+      !snapshot_read_types(&first, first_path, snapshot->types, NULL, error))
     return false;
   const bool has_first = score_is_first(problem, &first);
   struct score score;
@@ -64,8 +64,8 @@ enum exit_code command_verify(int argc, char **argv) {
   struct error error = {0};
   struct snapshot snapshot;
   const struct problem *problem = problem_find(arguments.operands[0], &error);
-  if (!problem ||
-      !snapshot_read_types(&snapshot, arguments.operands[1], 1U << problem_type(problem), &error))
+  if (!problem || !snapshot_read_types(&snapshot, arguments.operands[1],
+                                       1U << problem_type(problem), NULL, &error))
     return report_error(&error);
   const bool passed = judge(problem, &snapshot, arguments.operands[1], &error);
   snapshot_free(&snapshot);

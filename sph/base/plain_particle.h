@@ -25,5 +25,8 @@ struct plain_particle {
   double energy_rate;
   double time_step;
   double potential, softening;
-  double potential_energy; /* its share of the total, per unit mass */
+  union {
+    double potential_energy; /* in a run: its share of the total, per unit mass */
+    double chosen;           /* in a plot: the value of a dataset that is none of the above */
+  };
 };

@@ -1,4 +1,5 @@
 /* What the start of a run says of its input. */
+#include "sph/input/input.h"
 #include "sph/input/internal.h"
 
 #include <inttypes.h>
@@ -31,8 +32,8 @@ static void describe_source(const struct input *input, const struct params *para
 }
 
 static void describe_units(const struct input *input, FILE *stream) {
-  const double mass = input->scale[INPUT_MASS], length = input->scale[INPUT_POSITION];
-  const double velocity = input->scale[INPUT_VELOCITY];
+  const double mass = input->scale[FIELD_MASSES], length = input->scale[FIELD_COORDINATES];
+  const double velocity = input->scale[FIELD_VELOCITIES];
   if (input->units.mass + input->units.length + input->units.velocity == 0)
     fputs("  Units: not stated, so taken to be the run's\n", stream);
   else if (mass == 1 && length == 1 && velocity == 1)
@@ -47,26 +48,30 @@ static void describe_fields(const struct input *input, const struct params *para
   const struct input_contents *contents = &input->set->contents;
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     const struct input_contents *own = &input->sets[type].contents;
-    if (own->count == 0 || own->columns[INPUT_MASS])
+    if (own->count == 0 || own->columns[FIELD_MASSES])
       continue;
     fputs("  Masses", stream);
     if (input->stored[type] < input->header.stored)
       fprintf(stream, " of type %u", type);
-    fprintf(stream, ": %g, from the header\n", own->common_mass * input->factor[type][INPUT_MASS]);
+    fprintf(stream, ": %g, from the header\n",
+            own->common_mass * input->factor[type][FIELD_MASSES]);
   }
   if (!input->header.has_ids)
     fputs("  IDs: numbered from 1\n", stream);
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
+    for (const struct found_field *found = input->found[type]; found->dataset.about; found++)
+      fprintf(stream, "  Also read: PartType%u/%s\n", type, found->dataset.about->dataset);
   if (input->stored[GAS_TYPE] == 0)
     return;
-  if (!input->skipped[INPUT_ENERGY] && input->initial_energy > 0)
+  if (!input->skipped[FIELD_ENERGIES] && input->initial_energy > 0)
     fprintf(stream, "  Energies of 0: %g, from SPH:initial_temperature = %g\n",
             input->initial_energy, params->sph.initial_temperature);
-  if (input->skipped[INPUT_ENERGY])
+  if (input->skipped[FIELD_ENERGIES])
     fprintf(stream, "  Energies: %g, from SPH:initial_temperature = %g\n", input->initial_energy,
             params->sph.initial_temperature);
   else if (input->header.energy_is_entropy)
     fputs("  Energies: from the file's entropies\n", stream);
-  if (input->skipped[INPUT_SMOOTHING] || !contents->columns[INPUT_SMOOTHING])
+  if (input->skipped[FIELD_SMOOTHING_LENGTHS] || !contents->columns[FIELD_SMOOTHING_LENGTHS])
     fputs("  Smoothing lengths: guessed\n", stream);
   else if (contents->smoothing_is_support)
     fputs("  Smoothing lengths: from support radii, as Gadget stores them\n", stream);
@@ -87,17 +92,18 @@ static void describe_types(const struct input *input, FILE *stream) {
 static void describe_factors(const struct input *input, FILE *stream) {
   const double *scale = input->comoving_scale;
   bool is_stated = false;
-  for (size_t field = 0; field < INPUT_ID; field++)
+  for (size_t field = 0; field < READ_FIELDS; field++)
     is_stated |= input->stated[field].has_a || input->stated[field].has_h;
   fprintf(stream,
           "  Factors of a and h: as %s, with lengths x %.8g, masses x %.8g and velocities x %.8g\n",
-          is_stated ? "the file states" : "the parameters say", scale[INPUT_POSITION],
-          scale[INPUT_MASS], scale[INPUT_VELOCITY]);
+          is_stated ? "the file states" : "the parameters say", scale[FIELD_COORDINATES],
+          scale[FIELD_MASSES], scale[FIELD_VELOCITIES]);
 }
 
 static void describe_unused(const struct input *input, const struct params *params, FILE *stream) {
   const struct input_contents *contents = &input->set->contents;
-  const double time = contents->time * input->scale[INPUT_POSITION] / input->scale[INPUT_VELOCITY];
+  const double time =
+      contents->time * input->scale[FIELD_COORDINATES] / input->scale[FIELD_VELOCITIES];
   if (contents->redshift > 0)
     fprintf(stream, "  Not removed: factors of the scale factor, at redshift %g\n",
             contents->redshift);

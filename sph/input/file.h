@@ -1,23 +1,21 @@
-/* One file of particles, in whichever format, with its numbers as they are stored. Private to this
- * folder. Messages leave it to the caller to name the file. */
+/* One file of particles, in whichever format, with its numbers as they are stored. Runs read their
+ * input through it, and the commands that look at results their snapshots. Messages leave it to the
+ * caller to name the file. */
 #pragma once
 
-#include "sph/base/error.h"
-
-#include <stdint.h>
-
-enum input_field {
-  INPUT_POSITION,
-  INPUT_VELOCITY,
-  INPUT_MASS,
-  INPUT_ENERGY,
-  INPUT_SMOOTHING,
-  INPUT_ID,
-  INPUT_FIELDS
-};
+#include "sph/physics/datasets.h"
 
 enum {
-  UNIT_NAME_SIZE = 64
+  UNIT_NAME_SIZE = 64,
+  DATASET_NAME_SIZE = 144
+};
+
+struct file_request {
+  uint32_t type;
+  uint32_t dimension; /* unless 0, it replaces the file's */
+  /* For looking at a file, one dataset after another. It may then lack what a run needs, and its
+   * header may be wrong. */
+  bool lenient;
 };
 
 /* A dataset's values times a^`of_a` h^`of_h` are physical, and then times `to_cgs` in cgs. */
@@ -36,41 +34,48 @@ struct input_contents {
   double box[3];                                /* 0 where there is none */
   double unit_mass, unit_length, unit_velocity; /* in cgs; 0 if the header does not say */
   double common_mass;                           /* for a file without masses */
-  uint32_t columns[INPUT_FIELDS];               /* numbers for each particle; 0 if absent */
-  const char *names[INPUT_FIELDS];              /* static strings, for messages */
   bool has_spare_masses;                        /* which can be read, but `common_mass` is used */
   bool energy_is_entropy;
   bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
   uint32_t types;            /* a bit for each that the header or the file has */
 
-  struct stated_factors stated[INPUT_FIELDS];
-  bool says_comoving; /* that a cosmological run wrote it */
-  bool is_own;        /* Troupe wrote it */
+  /* By slot. A common field's is its `enum field_name`, and the others are free. */
+  uint32_t columns[MOST_DATASETS]; /* numbers for each particle; 0 if absent, or not yet opened */
+  char names[MOST_DATASETS][DATASET_NAME_SIZE];
+  struct stated_factors stated[MOST_DATASETS];
+
+  bool states_comoving; /* whether it is so or not */
+  bool says_comoving;   /* that a cosmological run wrote it */
+  bool is_own;          /* Troupe wrote it */
 
   /* For telling the user what was read, and what is in doubt. */
   const char *format;
   char unknown_unit[UNIT_NAME_SIZE]; /* an attribute that looks like one, in a file without units */
   bool states_redshift, states_dimension;
-  bool states_shape;                    /* of the box, rather than one side */
-  bool has_child_ids;                   /* GIZMO's two blocks, which are passed over */
-  bool energy_is_unclear;               /* the block taken for it may be the first of those */
-  double time, redshift, hubble, gamma; /* 0 if the file does not say */
+  bool states_shape;      /* of the box, rather than one side */
+  bool has_child_ids;     /* GIZMO's two blocks, which are passed over */
+  bool energy_is_unclear; /* the block taken for it may be the first of those */
+  double time, redshift, hubble, omega, gamma; /* 0 if the file does not say */
 };
 
 struct input_file {
   struct input_contents contents;
-  /* Any field that the file has but the IDs, row after row. */
-  bool (*read_reals)(struct input_file *self, enum input_field field, uint64_t first, size_t count,
+  /* Looks for a field, and checks its shape. Unless lenient, those that input gives are open. */
+  bool (*open_field)(struct input_file *self, const struct field *field, size_t slot,
+                     struct error *error);
+  /* Any open field but the IDs, row after row. */
+  bool (*read_reals)(struct input_file *self, size_t slot, uint64_t first, size_t count,
                      double *values, struct error *error);
   bool (*read_ids)(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
                    struct error *error);
   void (*close)(struct input_file *self);
 };
 
-/* Each checks that the file really has the particles that its header claims. A `dimension` other
- * than 0 replaces the file's. */
-typedef struct input_file *file_opener(const char *path, uint32_t type, uint32_t dimension,
+/* Unless lenient, each checks that the file really has the particles that its header claims. */
+typedef struct input_file *file_opener(const char *path, struct file_request request,
                                        struct error *error);
 file_opener hdf5_file_open, gadget_file_open;
 
 bool hdf5_file_recognise(const char *path);
+/* For the attributes of hdf5_header.h. Negative for a file in another format. */
+int64_t hdf5_file_id(const struct input_file *file);

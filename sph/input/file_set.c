@@ -14,10 +14,10 @@ static bool is_file(const char *path) {
   return stat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-/* The length of a name without its HDF5 extension. */
+/* The length of a name without its extension, which is not a number. */
 static size_t stem_length(const char *name) {
   const char *dot = strrchr(name, '.');
-  const bool extension = dot && (strcmp(dot, ".hdf5") == 0 || strcmp(dot, ".h5") == 0);
+  const bool extension = dot && isalpha((unsigned char)dot[1]) && !strchr(dot, '/');
   return extension ? (size_t)(dot - name) : strlen(name);
 }
 
@@ -34,8 +34,9 @@ static bool resolve_name(struct file_set *set, const char *name, struct error *e
   if (is_file(set->name))
     return true;
   struct stat status;
-  return reject(error, "InitialConditions:file_name: cannot open %s: %s", name,
-                stat(name, &status) == 0 ? "not a regular file" : strerror(errno));
+  return reject(error, "%s %s: %s",
+                set->request.lenient ? "cannot read" : "InitialConditions:file_name: cannot open",
+                name, stat(name, &status) == 0 ? "not a regular file" : strerror(errno));
 }
 
 static void find_number(struct file_set *set) {
@@ -55,7 +56,7 @@ static void close_current(struct file_set *set) {
   set->file = NULL;
 }
 
-static bool open_part(struct file_set *set, size_t index, struct error *error) {
+bool file_set_open_part(struct file_set *set, size_t index, struct error *error) {
   close_current(set);
   set->index = index;
   if (set->number_end)
@@ -67,14 +68,14 @@ static bool open_part(struct file_set *set, size_t index, struct error *error) {
     return reject(error, "%s is missing from a set of %u files", set->path, set->contents.files);
   if (!set->open)
     set->open = hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open;
-  set->file = set->open(set->path, set->type, set->dimension, error);
+  set->file = set->open(set->path, set->request, error);
   if (!set->file && error->kind == ERROR_BAD_INPUT)
     reword(error, "%s: %s", set->path, error->message);
   return set->file != NULL;
 }
 
 static bool state_the_same(const struct input_contents *a, const struct input_contents *b) {
-  for (size_t field = 0; field < INPUT_ID; field++) {
+  for (size_t field = 0; field < READ_FIELDS; field++) {
     const struct stated_factors *x = &a->stated[field], *y = &b->stated[field];
     const bool same = x->has_a == y->has_a && x->has_h == y->has_h && x->of_a == y->of_a &&
                       x->of_h == y->of_h && x->to_cgs == y->to_cgs;
@@ -103,30 +104,30 @@ static const char *difference(const struct input_contents *a, const struct input
     return "the units or powers of a and h that its datasets state";
   if (a->energy_is_entropy != b->energy_is_entropy)
     return "whether it holds entropies";
-  if (a->columns[INPUT_ENERGY] != b->columns[INPUT_ENERGY])
+  if (a->columns[FIELD_ENERGIES] != b->columns[FIELD_ENERGIES])
     return "whether it has energies";
-  return a->columns[INPUT_ID] != b->columns[INPUT_ID] ? "whether it has IDs" : NULL;
+  return a->columns[FIELD_IDS] != b->columns[FIELD_IDS] ? "whether it has IDs" : NULL;
 }
 
 static bool check_fields(const struct input_contents *part, const char *path, struct error *error) {
-  for (enum input_field field = INPUT_POSITION; field <= INPUT_VELOCITY; field++)
+  for (enum field_name field = FIELD_COORDINATES; field <= FIELD_VELOCITIES; field++)
     if (!part->columns[field])
       return reject(error, "%s: %s is missing", path, part->names[field]);
-  if (!part->columns[INPUT_MASS] && !(part->common_mass > 0))
+  if (!part->columns[FIELD_MASSES] && !(part->common_mass > 0))
     return reject(error, "%s: %s is missing, and the header's MassTable has %g for %s", path,
-                  part->names[INPUT_MASS], part->common_mass,
+                  part->names[FIELD_MASSES], part->common_mass,
                   part->type == GAS_TYPE ? "gas" : "that type");
   return true;
 }
 
 static bool turn_to_part(struct file_set *set, size_t index, struct error *error) {
-  return (set->file && set->index == index) || open_part(set, index, error);
+  return (set->file && set->index == index) || file_set_open_part(set, index, error);
 }
 
-/* Finds how many files there are, and the first with particles, with which the others must agree.
- */
-static bool find_first_filled(struct file_set *set, struct error *error) {
-  if (!open_part(set, 0, error))
+bool file_set_find(struct file_set *set, const char *name, struct file_request request,
+                   struct error *error) {
+  set->request = request;
+  if (!resolve_name(set, name, error) || !file_set_open_part(set, 0, error))
     return false;
   set->contents = set->file->contents;
   const uint32_t files = set->contents.files;
@@ -134,12 +135,16 @@ static bool find_first_filled(struct file_set *set, struct error *error) {
     find_number(set);
   set->parts = set->number_end ? files : 1;
   /* A file joined from a set may still say how many there were. */
-  if (!set->number_end)
-    return files == 1 || set->contents.count == set->contents.total ||
-           reject(error, "%s is one of a set of %u files, but has no number as in NAME.0.hdf5",
-                  set->name, files);
-  for (size_t index = 0; index < set->parts; index++) {
-    if (!open_part(set, index, error))
+  return set->number_end || files == 1 || set->contents.count == set->contents.total ||
+         reject(error, "%s is one of a set of %u files, but has no number as in NAME.0.hdf5",
+                set->name, files);
+}
+
+/* The others must agree with the first file that has particles. */
+static bool find_first_filled(struct file_set *set, struct error *error) {
+  const uint32_t files = set->contents.files;
+  for (size_t index = 0; set->number_end && index < set->parts; index++) {
+    if (!file_set_open_part(set, index, error))
       return false;
     if (set->file->contents.count > 0)
       break;
@@ -206,12 +211,9 @@ static bool check_parts(struct file_set *set, struct input_team *team, struct er
   return ok;
 }
 
-bool file_set_open(struct file_set *set, uint32_t type, const struct params *params,
-                   struct input_team *team, struct error *error) {
-  set->type = type;
-  set->dimension = params->input.dimension;
-  if (!resolve_name(set, params->input.file_name, error) || !find_first_filled(set, error) ||
-      !check_parts(set, team, error))
+bool file_set_check(struct file_set *set, struct input_team *team, struct error *error) {
+  const uint32_t type = set->request.type;
+  if (!find_first_filled(set, error) || !check_parts(set, team, error))
     return false;
   return !set->contents.total || set->contents.total == set->contents.count ||
          reject(error,
@@ -233,7 +235,7 @@ bool file_set_seek(struct file_set *set, uint64_t particle, uint64_t *row, size_
     index++;
   const uint64_t start = index ? set->ends[index - 1] : 0, end = set->ends[index];
   if (!set->file || set->index != index) {
-    if (!open_part(set, index, error))
+    if (!file_set_open_part(set, index, error))
       return false;
     if (set->file->contents.count != end - start ||
         difference(&set->contents, &set->file->contents))

@@ -1,31 +1,36 @@
 /* The files that together hold one type of particle: one, or NAME.0, NAME.1 and so on. Only one is
- * open at a time. Private to this folder. */
+ * open at a time. */
 #pragma once
 
 #include "sph/input/file.h"
 #include "sph/input/team.h"
-#include "sph/physics/params.h"
+
+#include <limits.h>
 
 struct file_set {
   /* Of the first file with particles of the type, but `count` and `types` are of the whole set. */
   struct input_contents contents;
-  char name[PARAMS_TEXT_SIZE + 16]; /* of any one file */
-  size_t number_start, number_end;  /* where that name has the file's number; 0 for a lone file */
-  uint32_t type;
-  uint32_t dimension; /* unless 0, it replaces the files' */
-  file_opener *open;  /* for the format of the first file */
+  char name[PATH_MAX + 16];        /* of any one file */
+  size_t number_start, number_end; /* where that name has the file's number; 0 for a lone file */
+  struct file_request request;
+  file_opener *open; /* for the format of the first file */
   size_t parts;
   uint64_t *ends; /* particles in each file and those before it */
 
-  struct input_file *file;          /* the open one */
-  size_t index;                     /* its number */
-  char path[PARAMS_TEXT_SIZE + 48]; /* and its name */
+  struct input_file *file;  /* the open one */
+  size_t index;             /* its number */
+  char path[PATH_MAX + 48]; /* and its name */
 };
 
-/* Checks that all files are there, and agree. `set` starts zeroed; close it also after a failure.
- */
-bool file_set_open(struct file_set *set, uint32_t type, const struct params *params,
-                   struct input_team *team, struct error *error);
+/* Opens the file that `name` stands for, and finds how many there are. `set` starts zeroed; close
+ * it also after a failure. */
+bool file_set_find(struct file_set *set, const char *name, struct file_request request,
+                   struct error *error);
+/* Opens one of them, for the set's present `request`. */
+bool file_set_open_part(struct file_set *set, size_t index, struct error *error);
+
+/* After file_set_find(): checks that all files are there, agree, and have what a run needs. */
+bool file_set_check(struct file_set *set, struct input_team *team, struct error *error);
 void file_set_close(struct file_set *set);
 
 /* Opens the file that holds `particle`, gives its row there, and cuts `*count` down to the rows

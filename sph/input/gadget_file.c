@@ -19,41 +19,34 @@ enum {
   MOST_SCANNED = 1 << 22 /* numbers of a block, to tell what it holds */
 };
 
-static const char *const labels[INPUT_FIELDS] = {
-    [INPUT_POSITION] = "POS", [INPUT_VELOCITY] = "VEL",   [INPUT_MASS] = "MASS",
-    [INPUT_ENERGY] = "U",     [INPUT_SMOOTHING] = "HSML", [INPUT_ID] = "ID"};
-
 struct gadget_file {
   struct input_file base;
   struct records records;
   struct gadget_header header;
-  struct block blocks[INPUT_FIELDS]; /* once surveyed, each starts at the type that is read */
+  struct block blocks[FIELD_COUNT]; /* once surveyed, each starts at the type that is read */
 };
 
-static uint32_t columns_of(enum input_field field) {
-  return field == INPUT_POSITION || field == INPUT_VELOCITY ? 3 : 1;
-}
-
-/* Both give INPUT_FIELDS for a block that is not needed. */
-static enum input_field field_by_label(uint8_t label[LABEL_BYTES]) {
+/* Both give FIELD_COUNT for a block that is not needed. */
+static enum field_name field_by_label(uint8_t label[LABEL_BYTES]) {
   char *name = (char *)label;
   name[4] = '\0';
   name[strcspn(name, " ")] = '\0';
-  enum input_field field = INPUT_POSITION;
-  while (field < INPUT_FIELDS && strcmp(labels[field], name) != 0)
+  enum field_name field = FIELD_COORDINATES;
+  while (field < FIELD_COUNT &&
+         (!common_fields[field].label || strcmp(common_fields[field].label, name) != 0))
     field++;
   return field;
 }
 
-static enum input_field field_by_order(const struct gadget_file *file, uint64_t index) {
-  static const enum input_field order[] = {INPUT_POSITION, INPUT_VELOCITY, INPUT_ID, INPUT_MASS,
-                                           INPUT_ENERGY};
-  if (index >= 3 && file->blocks[INPUT_MASS].numbers == 0)
+static enum field_name field_by_order(const struct gadget_file *file, uint64_t index) {
+  static const enum field_name order[] = {FIELD_COORDINATES, FIELD_VELOCITIES, FIELD_IDS,
+                                          FIELD_MASSES,      FIELD_ENERGIES,   FIELD_DENSITIES};
+  if (index >= 3 && file->blocks[FIELD_MASSES].numbers == 0)
     index++;
   if (index < sizeof order / sizeof *order)
     return order[index];
-  /* Densities come first, and with cooling two abundances. */
-  return index == (file->header.cooling ? 8 : 6) ? INPUT_SMOOTHING : INPUT_FIELDS;
+  /* With cooling, two abundances come first. */
+  return index == (file->header.cooling ? 8 : 6) ? FIELD_SMOOTHING_LENGTHS : FIELD_COUNT;
 }
 
 /* A script may write every particle's mass, though the header's table leaves none open. */
@@ -65,22 +58,22 @@ static bool find_block(struct gadget_file *file, uint64_t index, struct error *e
   uint8_t label[LABEL_BYTES];
   if (file->header.labelled && !records_read(&file->records, label, sizeof label, error))
     return false;
-  const enum input_field field =
+  const enum field_name field =
       file->header.labelled ? field_by_label(label) : field_by_order(file, index);
-  if (field == INPUT_FIELDS)
+  if (field == FIELD_COUNT)
     return records_pass(&file->records, &(struct block){0}, error);
   struct block *block = &file->blocks[field];
   if (block->width)
-    return reject(error, "block %s is there twice", labels[field]);
+    return reject(error, "block %s is there twice", common_fields[field].label);
   if (!records_pass(&file->records, block, error))
-    return reject(error, "block %s: %s", labels[field], error->message);
+    return reject(error, "block %s: %s", common_fields[field].label, error->message);
   const bool is_optional =
-      field == INPUT_SMOOTHING || (field == INPUT_MASS && may_have_spare_masses(file));
+      field >= FIELD_SMOOTHING_LENGTHS || (field == FIELD_MASSES && may_have_spare_masses(file));
   if (block->width == 0 && block->numbers > 0 && !is_optional)
     return reject(error,
                   "the header's particle counts call for %" PRIu64 " numbers in block %s, which "
                   "has %" PRIu64 " bytes",
-                  block->numbers, labels[field],
+                  block->numbers, common_fields[field].label,
                   file->records.cursor - MARKER_BYTES - block->start);
   return true;
 }
@@ -145,7 +138,7 @@ static bool pass_child_ids(struct gadget_file *file, struct error *error) {
   return true;
 }
 
-static bool check_reals(const struct gadget_file *file, enum input_field field,
+static bool check_reals(const struct gadget_file *file, enum field_name field,
                         struct error *error) {
   enum numbers kind;
   return classify(&file->records, &file->blocks[field], &kind, error) &&
@@ -153,55 +146,63 @@ static bool check_reals(const struct gadget_file *file, enum input_field field,
           reject(error,
                  "the block where %s belongs holds integers, so the file has extra blocks "
                  "after block ID; write it in format 2 or HDF5, which name theirs",
-                 labels[field]));
+                 common_fields[field].label));
 }
 
 static bool find_blocks(struct gadget_file *file, struct error *error) {
   const bool labelled = file->header.labelled;
   for (uint64_t index = 0; file->records.cursor < file->records.size; index++)
     if (!find_block(file, index, error) ||
-        (!labelled && field_by_order(file, index) == INPUT_ID && !pass_child_ids(file, error)))
+        (!labelled && field_by_order(file, index) == FIELD_IDS && !pass_child_ids(file, error)))
       return false;
-  if (!labelled && !file->blocks[INPUT_ID].width)
+  if (!labelled && !file->blocks[FIELD_IDS].width)
     return reject(error, "the file is truncated: it ends before block ID");
   return labelled ||
-         (check_reals(file, INPUT_MASS, error) && check_reals(file, INPUT_ENERGY, error));
+         (check_reals(file, FIELD_MASSES, error) && check_reals(file, FIELD_ENERGIES, error));
 }
 
-static bool survey(struct gadget_file *file, uint32_t type, uint32_t dimension,
-                   struct error *error) {
+static bool survey(struct gadget_file *file, struct file_request request, struct error *error) {
   struct input_contents *contents = &file->base.contents;
-  if (!gadget_header_read(&file->records, type, &file->header, contents, error))
+  const uint32_t type = request.type;
+  if (!gadget_header_read(&file->records, request, &file->header, contents, error))
     return false;
-  contents->states_dimension = dimension > 0;
-  contents->dimension = dimension > 0 ? dimension : 3;
-  file->blocks[INPUT_POSITION].numbers = file->blocks[INPUT_VELOCITY].numbers =
+  contents->states_dimension = request.dimension > 0;
+  contents->dimension = request.dimension > 0 ? request.dimension : 3;
+  file->blocks[FIELD_COORDINATES].numbers = file->blocks[FIELD_VELOCITIES].numbers =
       3 * file->header.all;
-  file->blocks[INPUT_ENERGY].numbers = file->blocks[INPUT_SMOOTHING].numbers =
-      type == 0 ? contents->count : 0;
-  file->blocks[INPUT_ID].numbers = file->header.all;
+  for (enum field_name field = FIELD_ENERGIES; field <= FIELD_DENSITIES; field++)
+    file->blocks[field].numbers = type == GAS_TYPE ? contents->count : 0;
+  file->blocks[FIELD_IDS].numbers = file->header.all;
   const bool spare = may_have_spare_masses(file);
-  file->blocks[INPUT_MASS].numbers = spare ? file->header.all : file->header.with_mass;
+  file->blocks[FIELD_MASSES].numbers = spare ? file->header.all : file->header.with_mass;
   if (contents->count > 0 && !find_blocks(file, error))
     return false;
-  contents->has_spare_masses = spare && file->blocks[INPUT_MASS].width > 0;
-  for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++) {
-    contents->names[field] = labels[field];
+  contents->has_spare_masses = spare && file->blocks[FIELD_MASSES].width > 0;
+  for (enum field_name field = FIELD_COORDINATES; field <= FIELD_DENSITIES; field++) {
+    snprintf(contents->names[field], DATASET_NAME_SIZE, "%s", common_fields[field].label);
     if (file->blocks[field].width && file->blocks[field].numbers > 0 &&
-        (field != INPUT_MASS || contents->common_mass == 0))
-      contents->columns[field] = columns_of(field);
+        (field != FIELD_MASSES || contents->common_mass == 0))
+      contents->columns[field] = field_width(&common_fields[field]);
     const uint64_t before =
-        field == INPUT_MASS && !spare ? file->header.before_with_mass : file->header.before;
-    file->blocks[field].start += before * columns_of(field) * file->blocks[field].width;
+        field == FIELD_MASSES && !spare ? file->header.before_with_mass : file->header.before;
+    file->blocks[field].start +=
+        before * field_width(&common_fields[field]) * file->blocks[field].width;
   }
   return true;
 }
 
+/* All that it has are open. */
+static bool open_field(struct input_file *self, const struct field *field, size_t slot,
+                       struct error *error) {
+  (void)self, (void)field, (void)slot, (void)error;
+  return true;
+}
+
 /* This and read_ids() widen in place, from the end, so that nothing unread is overwritten. */
-static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
-                       size_t count, double *values, struct error *error) {
+static bool read_reals(struct input_file *self, size_t field, uint64_t first, size_t count,
+                       double *values, struct error *error) {
   const struct gadget_file *file = (const struct gadget_file *)self;
-  const size_t columns = columns_of(field), width = file->blocks[field].width;
+  const size_t columns = field_width(&common_fields[field]), width = file->blocks[field].width;
   if (!records_read_at(&file->records, file->blocks[field].start + first * columns * width, values,
                        count * columns * width, error))
     return false;
@@ -213,7 +214,7 @@ static bool read_reals(struct input_file *self, enum input_field field, uint64_t
 static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
                      struct error *error) {
   const struct gadget_file *file = (const struct gadget_file *)self;
-  const struct block *block = &file->blocks[INPUT_ID];
+  const struct block *block = &file->blocks[FIELD_IDS];
   if (!records_read_at(&file->records, block->start + first * block->width, ids,
                        count * block->width, error))
     return false;
@@ -229,20 +230,22 @@ static void close_file(struct input_file *self) {
   free(file);
 }
 
-struct input_file *gadget_file_open(const char *path, uint32_t type, uint32_t dimension,
+struct input_file *gadget_file_open(const char *path, struct file_request request,
                                     struct error *error) {
   struct gadget_file *file = allocate(1, sizeof *file, error);
   if (!file)
     return NULL;
-  file->base =
-      (struct input_file){.read_reals = read_reals, .read_ids = read_ids, .close = close_file};
+  file->base = (struct input_file){.open_field = open_field,
+                                   .read_reals = read_reals,
+                                   .read_ids = read_ids,
+                                   .close = close_file};
   file->records.descriptor = open(path, O_RDONLY | O_CLOEXEC);
   struct stat status;
   if (file->records.descriptor < 0 || fstat(file->records.descriptor, &status) != 0) {
     reject(error, "%s", strerror(errno));
   } else {
     file->records.size = (uint64_t)status.st_size;
-    if (survey(file, type, dimension, error))
+    if (survey(file, request, error))
       return &file->base;
   }
   close_file(&file->base);

@@ -16,6 +16,7 @@ enum {
 /* What only the classic header has. */
 enum {
   AT_COOLING = 120,
+  AT_OMEGA = 136,
   AT_HUBBLE = 152,
   AT_HIGH_WORDS = 168,
   AT_ENTROPY = 192
@@ -50,7 +51,7 @@ static struct layout layout_of(uint32_t size) {
   return (struct layout){0};
 }
 
-static bool detect_format(struct records *file, bool *labelled, struct error *error) {
+static bool detect_format(struct records *file, bool lenient, bool *labelled, struct error *error) {
   for (int order = 0; order < 2 && file->size >= MARKER_BYTES; order++) {
     uint32_t marker;
     file->big_endian = order == 1;
@@ -60,8 +61,10 @@ static bool detect_format(struct records *file, bool *labelled, struct error *er
     if (*labelled || layout_of(marker).types > 0)
       return true;
   }
-  return reject(error, file->size ? "neither HDF5 nor Gadget's binary format 1 or 2"
-                                  : "the file is empty");
+  if (file->size == 0)
+    return reject(error, "the file is empty");
+  return reject(error, "%s nor Gadget's binary format 1 or 2",
+                lenient ? "not an HDF5 file," : "neither HDF5");
 }
 
 static bool count_particles(const struct records *file, const uint8_t *bytes,
@@ -107,12 +110,14 @@ static struct input_contents decode(const struct records *file, const uint8_t *b
       .redshift = records_real(file, bytes + layout->redshift, 8)};
 }
 
-bool gadget_header_read(struct records *file, uint32_t type, struct gadget_header *header,
-                        struct input_contents *contents, struct error *error) {
+bool gadget_header_read(struct records *file, struct file_request request,
+                        struct gadget_header *header, struct input_contents *contents,
+                        struct error *error) {
+  const uint32_t type = request.type;
   *header = (struct gadget_header){0};
   uint8_t bytes[MOST_BYTES];
   uint32_t size;
-  if (!detect_format(file, &header->labelled, error) ||
+  if (!detect_format(file, request.lenient, &header->labelled, error) ||
       (header->labelled && !records_read(file, bytes, LABEL_BYTES, error)) ||
       !records_marker(file, file->cursor, &size, error))
     return false;
@@ -134,6 +139,7 @@ bool gadget_header_read(struct records *file, uint32_t type, struct gadget_heade
   if (contents->files > 1)
     contents->total |= records_whole(file, bytes + AT_HIGH_WORDS + (size_t)4 * type, 4) << 32;
   contents->energy_is_entropy = records_whole(file, bytes + AT_ENTROPY, 4) == 1;
+  contents->omega = records_real(file, bytes + AT_OMEGA, 8);
   contents->hubble = records_real(file, bytes + AT_HUBBLE, 8);
   header->cooling = records_whole(file, bytes + AT_COOLING, 4) != 0;
   return true;

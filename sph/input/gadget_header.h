@@ -14,8 +14,9 @@ struct gadget_header {
 };
 
 /* Finds the byte order, and fills in all of `contents` but the dimension, columns and names. */
-bool gadget_header_read(struct records *file, uint32_t type, struct gadget_header *header,
-                        struct input_contents *contents, struct error *error);
+bool gadget_header_read(struct records *file, struct file_request request,
+                        struct gadget_header *header, struct input_contents *contents,
+                        struct error *error);
 
 enum {
   LABEL_BYTES = 8

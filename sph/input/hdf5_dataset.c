@@ -1,9 +1,14 @@
 #include "sph/input/hdf5_dataset.h"
 
 #include "sph/base/memory.h"
-#include "sph/snapshot/hdf5/reader.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 enum {
   CACHE_SLOTS = 4099, /* a prime */
@@ -14,6 +19,27 @@ enum {
   VIRTUAL_ROWS = 1 << 21,
   CACHED_PARTS = 4
 };
+
+/* H5Pset_file_locking() is absent from some versions, and does not reach the parts of a virtual
+ * dataset in others. */
+void hdf5_forgo_locks(void) {
+  (void)setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1); /* NOLINT(concurrency-mt-unsafe) */
+}
+
+bool hdf5_out_of_files(struct error *error) {
+  const int probe = open("/", O_PATH | O_CLOEXEC);
+  const int cause = probe < 0 ? errno : 0;
+  if (probe >= 0)
+    close(probe);
+  struct rlimit limit;
+  if ((cause != EMFILE && cause != ENFILE) || getrlimit(RLIMIT_NOFILE, &limit) != 0)
+    return false;
+  fail(error,
+       "%s: the limit (ulimit -n) is %" PRIu64
+       ", and all parts of a joined snapshot are open at once",
+       strerror(cause), (uint64_t)limit.rlim_cur);
+  return true;
+}
 
 void hdf5_quieten(void) {
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
@@ -37,7 +63,7 @@ hid_t hdf5_open_readonly(const char *path, struct error *error) {
   /* Or the part behind a virtual dataset would be opened again for each field. */
   H5Pset_elink_file_cache_size(access, CACHED_PARTS);
   const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
-  if (file < 0 && !reader_out_of_files(error))
+  if (file < 0 && !hdf5_out_of_files(error))
     reject_for_library(error);
   H5Pclose(access);
   return file;
@@ -54,10 +80,10 @@ static bool read_shape(struct hdf5_dataset *dataset, struct error *error) {
   dataset->is_single = class == H5T_FLOAT && H5Tget_size(type) == sizeof(float);
   H5Tclose(type);
   H5Sclose(space);
-  dataset->rows = shape[0];
-  dataset->columns = shape[1];
   if (rank < 1 || rank > 2 || (class != H5T_FLOAT && class != H5T_INTEGER))
     return reject(error, "must be an array of numbers with a row for each particle");
+  dataset->rows = shape[0];
+  dataset->columns = shape[1];
   return true;
 }
 
@@ -126,6 +152,18 @@ void hdf5_dataset_close(struct hdf5_dataset *dataset) {
   dataset->id = 0;
 }
 
+static bool read_rows(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
+                      void *values) {
+  const hsize_t start[] = {first, 0}, shape[] = {count, dataset->columns};
+  const hid_t from = H5Dget_space(dataset->id);
+  const hid_t to = H5Screate_simple(H5Sget_simple_extent_ndims(from), shape, NULL);
+  const bool read = H5Sselect_hyperslab(from, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
+                    H5Dread(dataset->id, type, to, from, H5P_DEFAULT, values) >= 0;
+  H5Sclose(to);
+  H5Sclose(from);
+  return read;
+}
+
 bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
                        void *values, struct error *error) {
   if (!check_room(dataset->cache_bytes, error))
@@ -134,8 +172,11 @@ bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t coun
   if (dataset->is_virtual && dataset->rows_read >= VIRTUAL_ROWS && !reopen(dataset, error))
     return false;
   dataset->rows_read += count;
-  return reader_read_rows(dataset->id, type, first, count, values) ||
-         (!reader_out_of_files(error) && reject(error, "damaged or unreadable"));
+  const bool read = read_rows(dataset, first, count, type, values);
+  /* The parts that did open stay open, so a lack of descriptors still shows. */
+  if ((!read || dataset->is_virtual) && hdf5_out_of_files(error))
+    return false;
+  return read || reject(error, "damaged or unreadable");
 }
 
 /* HDF5 widens floats slowly, above all in the other byte order. So they are widened here, in place

@@ -1,4 +1,4 @@
-/* A dataset with a row for each particle, read in pieces. Private to this folder. Messages leave
+/* A dataset with a row for each particle, read in pieces. Messages leave
  * it to the caller to name the dataset. */
 #pragma once
 
@@ -44,3 +44,11 @@ hid_t hdf5_open_readonly(const char *path, struct error *error);
 
 /* Keeps HDF5 from printing errors, which is a setting of the calling thread. */
 void hdf5_quieten(void);
+
+/* Many cluster file systems have no locks, and reading needs none. Call it first in a program,
+ * before there is a second thread or any use of HDF5. */
+void hdf5_forgo_locks(void);
+
+/* Whether the process may open no more files. If so, `error` says it. HDF5 takes that for a damaged
+ * file, or for a missing part of a virtual dataset. */
+bool hdf5_out_of_files(struct error *error);

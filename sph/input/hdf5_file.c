@@ -1,8 +1,8 @@
 /* The HDF5 layout that SWIFT, Gadget, MUSIC and Troupe have in common. */
-#include "sph/base/plain_particle.h"
 #include "sph/input/file.h"
 
 #include "sph/base/memory.h"
+#include "sph/base/minmax.h"
 #include "sph/input/hdf5_dataset.h"
 #include "sph/input/hdf5_header.h"
 #include "sph/input/virtual_parts.h"
@@ -14,80 +14,127 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-  MAX_SPELLINGS = 4
-};
-
-#define SPELLINGS(group)                                                                           \
-  [INPUT_POSITION] = {group "/Coordinates", group "/Coordinate"},                                  \
-  [INPUT_VELOCITY] = {group "/Velocities", group "/Velocity"},                                     \
-  [INPUT_MASS] = {group "/Masses", group "/Mass", group "/DynamicalMasses"},                       \
-  [INPUT_ID] = {group "/ParticleIDs", group "/ParticleID"}
-
-static const char *const spellings[PARTICLE_TYPES][INPUT_FIELDS][MAX_SPELLINGS] = {
-    {SPELLINGS("PartType0"),
-     [INPUT_ENERGY] = {"PartType0/InternalEnergy", "PartType0/InternalEnergies",
-                       "PartType0/Entropy", "PartType0/Entropies"},
-     [INPUT_SMOOTHING] = {"PartType0/SmoothingLength", "PartType0/SmoothingLengths"}},
-    {SPELLINGS("PartType1")},
-    {SPELLINGS("PartType2")},
-    {SPELLINGS("PartType3")},
-    {SPELLINGS("PartType4")},
-    {SPELLINGS("PartType5")}};
-
 struct hdf5_file {
   struct input_file base;
   hid_t id;
-  struct hdf5_dataset datasets[INPUT_FIELDS];
+  bool lenient;
+  struct hdf5_dataset datasets[MOST_DATASETS];
   struct virtual_parts parts;
   char path[PATH_MAX]; /* beside which they are looked for */
 };
 
-static const char *find_spelling(hid_t file, const char *const names[MAX_SPELLINGS]) {
-  for (size_t k = 0; k < MAX_SPELLINGS && names[k]; k++)
-    if (H5Lexists(file, names[k], H5P_DEFAULT) > 0)
-      return names[k];
-  return NULL;
+/* Names the slot, with the field's usual name if the file has none of them. Scripts that change a
+ * snapshot write to the singular for a run, and to the plural for plots. */
+static bool find_name(struct hdf5_file *file, const struct field *field, size_t slot) {
+  struct input_contents *contents = &file->base.contents;
+  const char *usual = field->singular && !file->lenient ? field->singular : field->dataset;
+  const char *const names[] = {
+      usual, field->dataset, field->singular, field->other_names[0], field->other_names[1], usual};
+  bool found = false;
+  for (size_t k = 0; !found && k < sizeof names / sizeof *names; k++)
+    if (names[k]) {
+      snprintf(contents->names[slot], DATASET_NAME_SIZE, "PartType%u/%s", contents->type, names[k]);
+      /* A link that leads nowhere is an error only for a run. */
+      found = (file->lenient ? H5Oexists_by_name : H5Lexists)(file->id, contents->names[slot],
+                                                              H5P_DEFAULT) > 0;
+    }
+  return found;
 }
 
-static bool open_field(struct hdf5_file *file, enum input_field field, struct error *error) {
-  struct input_contents *contents = &file->base.contents;
-  struct hdf5_dataset *dataset = &file->datasets[field];
-  const char *name = find_spelling(file->id, spellings[contents->type][field]);
-  contents->names[field] = name ? name : spellings[contents->type][field][0];
-  if (!name)
-    return true;
-  if (!hdf5_dataset_open(dataset, file->id, name, error) ||
-      !virtual_parts_add(&file->parts, dataset->id, error))
-    return reword(error, "%s: %s", name, error->message);
+static void close_datasets(struct hdf5_file *file) {
+  hdf5_quieten();
+  for (size_t slot = 0; slot < MOST_DATASETS; slot++)
+    hdf5_dataset_close(&file->datasets[slot]);
+}
 
-  const bool vector = field == INPUT_POSITION || field == INPUT_VELOCITY;
-  const uint32_t fewest = vector ? contents->dimension : 1, most = vector ? 3 : 1;
+static bool open_dataset(struct hdf5_file *file, const struct field *field, size_t slot,
+                         struct error *error) {
+  struct input_contents *contents = &file->base.contents;
+  struct hdf5_dataset *dataset = &file->datasets[slot];
+  contents->columns[slot] = 0;
+  if (!find_name(file, field, slot))
+    return true;
+  if (!hdf5_dataset_open(dataset, file->id, contents->names[slot], error) ||
+      !virtual_parts_add(&file->parts, dataset->id, error))
+    return reword(error, "%s: %s", contents->names[slot], error->message);
+  contents->columns[slot] = (uint32_t)min_whole(dataset->columns, UINT32_MAX);
+  hdf5_factors_read(file->id, slot, contents);
+  return true;
+}
+
+static bool open_field(struct input_file *self, const struct field *field, size_t slot,
+                       struct error *error) {
+  struct hdf5_file *file = (struct hdf5_file *)self;
+  const struct hdf5_dataset *dataset = &file->datasets[slot];
+  hdf5_quieten();
+  if (file->lenient)
+    close_datasets(file); /* each has a cache */
+  if (!open_dataset(file, field, slot, error))
+    return false;
+  const uint32_t most = field_width(field), fewest = slot <= FIELD_VELOCITIES ? 1 : most;
+  if (dataset->id > 0 && (dataset->rows != self->contents.count || dataset->columns < fewest ||
+                          dataset->columns > most))
+    return reject(error, "%s should be %" PRIu64 " by %u values", dataset->name,
+                  self->contents.count, most);
+  return true;
+}
+
+static bool check_shape(const struct hdf5_file *file, enum field_name field, struct error *error) {
+  const struct hdf5_dataset *dataset = &file->datasets[field];
+  const struct hdf5_dataset *positions = &file->datasets[FIELD_COORDINATES];
+  if (dataset->id <= 0)
+    return true;
+  const uint32_t most = field_width(&common_fields[field]);
+  const uint32_t fewest = most > 1 ? file->base.contents.dimension : 1;
   /* One column of zeros is gas at rest in some scripts. Reading refuses any other value. */
-  const bool may_be_at_rest = field == INPUT_VELOCITY && dataset->columns == 1;
+  const bool may_be_at_rest = field == FIELD_VELOCITIES && dataset->columns == 1;
   if ((dataset->columns < fewest && !may_be_at_rest) || dataset->columns > most)
     return reject(
-        error, "%s has %" PRIu64 " columns, not %u%s", name, dataset->columns, most,
+        error, "%s has %" PRIu64 " columns, not %u%s", dataset->name, dataset->columns, most,
         dataset->columns < fewest ? "; for fewer dimensions, set InitialConditions:dimension" : "");
-  const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
   if (positions->id > 0 && dataset->rows != positions->rows)
-    return reject(error, "%s has %" PRIu64 " rows, but %s has %" PRIu64, name, dataset->rows,
-                  contents->names[INPUT_POSITION], positions->rows);
-  contents->columns[field] = (uint32_t)dataset->columns;
-  contents->energy_is_entropy |= strstr(name, "Entrop") != NULL;
+    return reject(error, "%s has %" PRIu64 " rows, but %s has %" PRIu64, dataset->name,
+                  dataset->rows, positions->name, positions->rows);
   return true;
+}
+
+static bool open_read_fields(struct hdf5_file *file, struct error *error) {
+  static const struct field entropies = {.dataset = "Entropies", .singular = "Entropy"};
+  struct input_contents *contents = &file->base.contents;
+  for (enum field_name field = 0; field < READ_FIELDS; field++) {
+    const struct field *about = &common_fields[field];
+    if (!field_is_of(about, contents->type))
+      continue;
+    if (field == FIELD_ENERGIES && find_name(file, &entropies, field) &&
+        !find_name(file, about, field))
+      about = &entropies;
+    contents->energy_is_entropy |= about == &entropies;
+    if (!open_dataset(file, about, field, error) || !check_shape(file, field, error))
+      return false;
+  }
+  return true;
+}
+
+/* Runs without cosmology write powers too, which mean nothing. Gadget's are then all 0. */
+static void drop_idle_powers(struct input_contents *contents) {
+  struct stated_factors *stated = contents->stated;
+  stated[FIELD_IDS] = (struct stated_factors){0};
+  bool any_power = false;
+  for (size_t field = 0; field < READ_FIELDS; field++)
+    any_power |= stated[field].of_a != 0 || stated[field].of_h != 0;
+  if (contents->states_comoving ? contents->says_comoving : any_power)
+    return;
+  for (size_t field = 0; field < READ_FIELDS; field++)
+    stated[field] = (struct stated_factors){.to_cgs = stated[field].to_cgs};
 }
 
 static bool survey(struct hdf5_file *file, struct error *error) {
   struct input_contents *contents = &file->base.contents;
-  if (!hdf5_header_read(file->id, contents, error))
+  if (!open_read_fields(file, error))
     return false;
-  for (enum input_field field = INPUT_POSITION; field < INPUT_FIELDS; field++)
-    if (!open_field(file, field, error))
-      return false;
-  hdf5_factors_read(file->id, contents);
-  const struct hdf5_dataset *positions = &file->datasets[INPUT_POSITION];
-  const char *name = contents->names[INPUT_POSITION];
+  drop_idle_powers(contents);
+  const struct hdf5_dataset *positions = &file->datasets[FIELD_COORDINATES];
+  const char *name = contents->names[FIELD_COORDINATES];
   if (positions->id <= 0 && (contents->count || (contents->files == 1 && contents->total)))
     return reject(error, "%s is missing", name);
   if (contents->count && contents->count != positions->rows)
@@ -101,34 +148,46 @@ static bool survey(struct hdf5_file *file, struct error *error) {
   return true;
 }
 
+/* The coordinates say how many particles there are. An output selection may leave a group empty. */
+static bool survey_leniently(struct hdf5_file *file, struct error *error) {
+  struct input_contents *contents = &file->base.contents;
+  if (!open_dataset(file, &common_fields[FIELD_COORDINATES], FIELD_COORDINATES, error))
+    return false;
+  const struct hdf5_dataset *positions = &file->datasets[FIELD_COORDINATES];
+  char group[24];
+  snprintf(group, sizeof group, "PartType%u", contents->type);
+  H5G_info_t members;
+  if (positions->id > 0 ||
+      (H5Gget_info_by_name(file->id, group, &members, H5P_DEFAULT) >= 0 && members.nlinks == 0))
+    contents->count = positions->rows;
+  if (!contents->states_dimension && (positions->columns == 1 || positions->columns == 2))
+    contents->dimension = (uint32_t)positions->columns;
+  return true;
+}
+
 static bool name_dataset(const struct hdf5_dataset *dataset, struct error *error) {
   return error->kind == ERROR_BAD_INPUT && reject(error, "%s is %s", dataset->name, error->message);
 }
 
-static bool check_parts(struct input_file *self, uint64_t first, size_t count,
-                        struct error *error) {
+static bool read_reals(struct input_file *self, size_t slot, uint64_t first, size_t count,
+                       double *values, struct error *error) {
   struct hdf5_file *file = (struct hdf5_file *)self;
-  return virtual_parts_check(&file->parts, &(struct hdf5_reader){file->id, file->path}, first,
-                             count, error);
-}
-
-static bool read_reals(struct input_file *self, enum input_field field, uint64_t first,
-                       size_t count, double *values, struct error *error) {
-  struct hdf5_dataset *dataset = &((struct hdf5_file *)self)->datasets[field];
-  return check_parts(self, first, count, error) &&
-         (hdf5_dataset_read_reals(dataset, first, count, values, error) ||
-          name_dataset(dataset, error));
+  if (!virtual_parts_check(&file->parts, file->path, first, count, error))
+    return false;
+  return hdf5_dataset_read_reals(&file->datasets[slot], first, count, values, error) ||
+         name_dataset(&file->datasets[slot], error);
 }
 
 /* Each kind is read as itself, because HDF5 would clip a negative or fractional ID silently. */
 static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
                      struct error *error) {
-  struct hdf5_dataset *dataset = &((struct hdf5_file *)self)->datasets[INPUT_ID];
-  const enum number_kind kind = dataset->kind;
+  struct hdf5_file *file = (struct hdf5_file *)self;
+  struct hdf5_dataset *dataset = &file->datasets[FIELD_IDS];
+  const enum number_kind kind = file->lenient ? NUMBER_UNSIGNED : dataset->kind;
   const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
                          [NUMBER_SIGNED] = H5T_NATIVE_INT64,
                          [NUMBER_REAL] = H5T_NATIVE_DOUBLE};
-  if (!check_parts(self, first, count, error))
+  if (!virtual_parts_check(&file->parts, file->path, first, count, error))
     return false;
   if (!hdf5_dataset_read(dataset, first, count, types[kind], ids, error))
     return name_dataset(dataset, error);
@@ -147,9 +206,7 @@ static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint
 
 static void close_file(struct input_file *self) {
   struct hdf5_file *file = (struct hdf5_file *)self;
-  hdf5_quieten();
-  for (size_t field = 0; field < INPUT_FIELDS; field++)
-    hdf5_dataset_close(&file->datasets[field]);
+  close_datasets(file);
   if (file->id >= 0)
     H5Fclose(file->id);
   virtual_parts_free(&file->parts);
@@ -161,20 +218,27 @@ bool hdf5_file_recognise(const char *path) {
   return H5Fis_hdf5(path) > 0;
 }
 
-struct input_file *hdf5_file_open(const char *path, uint32_t type, uint32_t dimension,
+int64_t hdf5_file_id(const struct input_file *file) {
+  return file->close == close_file ? ((const struct hdf5_file *)file)->id : H5I_INVALID_HID;
+}
+
+struct input_file *hdf5_file_open(const char *path, struct file_request request,
                                   struct error *error) {
   struct hdf5_file *file = check_room(HDF5_ROOM, error) ? allocate(1, sizeof *file, error) : NULL;
   if (!file)
     return NULL;
-  file->base =
-      (struct input_file){.contents = {.type = type, .format = "HDF5", .dimension = dimension},
-                          .read_reals = read_reals,
-                          .read_ids = read_ids,
-                          .close = close_file};
+  file->base = (struct input_file){
+      {.type = request.type, .files = 1, .format = "HDF5", .dimension = request.dimension},
+      open_field,
+      read_reals,
+      read_ids,
+      close_file};
+  file->lenient = request.lenient;
   hdf5_quieten();
   snprintf(file->path, sizeof file->path, "%s", path);
   file->id = hdf5_open_readonly(path, error);
-  if (file->id >= 0 && survey(file, error))
+  if (file->id >= 0 && hdf5_header_read(file->id, file->lenient, &file->base.contents, error) &&
+      (file->lenient ? survey_leniently : survey)(file, error))
     return &file->base;
   close_file(&file->base);
   return NULL;

@@ -19,11 +19,11 @@ static bool plan_conversion(struct input *input, const struct params *params,
   if (has_gas && !params_suit_gas(params, error))
     return reject(error, "%s, and %s has gas", error->message, input->set->name);
   const bool heated = params->sph.initial_temperature > 0 || !has_gas;
-  if (!heated && !contents->columns[INPUT_ENERGY])
+  if (!heated && !contents->columns[FIELD_ENERGIES])
     return reject(error,
                   "%s: the internal energies (%s) are missing, and SPH:initial_temperature is not "
                   "set",
-                  input->set->name, contents->names[INPUT_ENERGY]);
+                  input->set->name, contents->names[FIELD_ENERGIES]);
   if (!heated && contents->energy_is_unclear)
     return reject(error,
                   "%s: the two blocks after block ID hold only zeros. If they are U and RHO, set "
@@ -34,10 +34,10 @@ static bool plan_conversion(struct input *input, const struct params *params,
     warn(warnings, "%s: particles of other types than gas (type 0) are skipped", input->set->name);
   else if (contents->types >> PARTICLE_TYPES)
     warn(warnings, "%s: particles of types above 5 are skipped", input->set->name);
-  input->skipped[INPUT_ENERGY] = heated && !params->input.keep_energies;
-  input->skipped[INPUT_SMOOTHING] = params->input.cleanup_smoothing_lengths;
+  input->skipped[FIELD_ENERGIES] = heated && !params->input.keep_energies;
+  input->skipped[FIELD_SMOOTHING_LENGTHS] = params->input.cleanup_smoothing_lengths;
   input->initial_energy = params_energy_at(params, params->sph.initial_temperature);
-  input->header.energy_is_entropy = contents->energy_is_entropy && !input->skipped[INPUT_ENERGY];
+  input->header.energy_is_entropy = contents->energy_is_entropy && !input->skipped[FIELD_ENERGIES];
   if (input->header.energy_is_entropy)
     input->initial_energy = 0;
   if (params->physics.cosmology)
@@ -58,8 +58,8 @@ static bool plan_box(struct input *input, const struct params *params, struct er
   for (size_t axis = 0; axis < 3; axis++) {
     const double side = given[0] > 0
                             ? given[axis]
-                            : input->set->contents.box[axis] * input->scale[INPUT_POSITION] *
-                                  input->comoving_scale[INPUT_POSITION];
+                            : input->set->contents.box[axis] * input->scale[FIELD_COORDINATES] *
+                                  input->comoving_scale[FIELD_COORDINATES];
     const bool usable = side > 0 && isfinite(side * input->replicate);
     if (axis >= header->dimension) {
       header->box[axis] = usable ? side : header->box[0];
@@ -82,13 +82,6 @@ static bool plan_box(struct input *input, const struct params *params, struct er
   }
   return true;
 }
-
-/* Where some consecutive particles are stored. */
-struct rows {
-  uint32_t type;
-  struct file_set *set;
-  uint64_t first; /* in its open file */
-};
 
 static bool name_file(const struct rows *rows, struct error *error) {
   return reword(error, "%s: %s", rows->set->path, error->message);
@@ -149,24 +142,31 @@ static bool plan_ids(struct input *input, struct input_team *team, struct error 
   return true;
 }
 
+static bool open_set(struct file_set *set, uint32_t type, const struct params *params,
+                     struct input_team *team, struct error *error) {
+  const struct file_request request = {.type = type, .dimension = params->input.dimension};
+  return file_set_find(set, params->input.file_name, request, error) &&
+         file_set_check(set, team, error);
+}
+
 static bool open_sets(struct input *input, const struct params *params, struct input_team *team,
                       struct error *error) {
   struct input_header *header = &input->header;
-  if (!file_set_open(&input->sets[GAS_TYPE], GAS_TYPE, params, team, error))
+  if (!open_set(&input->sets[GAS_TYPE], GAS_TYPE, params, team, error))
     return false;
   const uint32_t wanted = params_have_gravity(params) ? input->sets[GAS_TYPE].contents.types : 0;
   *header = (struct input_header){.has_ids = true};
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     struct file_set *set = &input->sets[type];
-    if (type > 0 && (wanted >> type & 1) && !file_set_open(set, type, params, team, error))
+    if (type > 0 && (wanted >> type & 1) && !open_set(set, type, params, team, error))
       return false;
     input->stored[type] = set->contents.count;
     if (set->contents.count == 0)
       continue;
-    if (input->set && header->has_ids != (set->contents.columns[INPUT_ID] > 0))
+    if (input->set && header->has_ids != (set->contents.columns[FIELD_IDS] > 0))
       return reject(error, "%s has IDs for some types of particle, and not for others", set->name);
     input->set = input->set ? input->set : set;
-    header->has_ids = set->contents.columns[INPUT_ID] > 0;
+    header->has_ids = set->contents.columns[FIELD_IDS] > 0;
   }
   return input->set || reject(error, "%s has no %s", input->sets[GAS_TYPE].name,
                               params_have_gravity(params) ? "particles" : "gas particles (type 0)");
@@ -223,58 +223,35 @@ const struct input_header *input_header(const struct input *input) {
   return &input->header;
 }
 
-static double *member(struct plain_particle *particle, enum input_field field) {
-  static const size_t offsets[] = {[INPUT_POSITION] = offsetof(struct plain_particle, position),
-                                   [INPUT_VELOCITY] = offsetof(struct plain_particle, velocity),
-                                   [INPUT_MASS] = offsetof(struct plain_particle, mass),
-                                   [INPUT_ENERGY] = offsetof(struct plain_particle, energy),
-                                   [INPUT_SMOOTHING] =
-                                       offsetof(struct plain_particle, smoothing_length)};
-  return (double *)((char *)particle + offsets[field]);
-}
-
-static const char *flaw(enum input_field field, double value) {
-  if (!isfinite(value))
-    return "it must be a finite number, not NaN or infinite";
-  return field == INPUT_MASS ? "a mass must be positive, or 0 in a collisionless tracer"
-                             : "an energy or entropy cannot be negative";
-}
-
-static double least_value(enum input_field field, uint32_t type) {
-  if (field == INPUT_MASS)
-    return type == GAS_TYPE ? DBL_MIN : 0;
-  return field == INPUT_ENERGY ? 0 : -DBL_MAX;
-}
-
-static bool load_field(struct input *input, enum input_field field, const struct rows *rows,
+static bool load_field(struct input *input, enum field_name field, const struct rows *rows,
                        size_t count, struct plain_particle *particles, struct error *error) {
   struct input_file *file = rows->set->file;
   const uint64_t row = rows->first;
   size_t columns = input->skipped[field] ? 0 : file->contents.columns[field];
   if (columns > 0 && !file->read_reals(file, field, row, count, input->values, error))
     return false;
-  if (columns == 0 && field == INPUT_MASS) {
+  if (columns == 0 && field == FIELD_MASSES) {
     columns = 1;
     for (size_t k = 0; k < count; k++)
       input->values[k] = file->contents.common_mass;
   }
-  const double scale = input->factor[rows->set->type][field];
-  const double least = least_value(field, rows->type);
+  const double scale = input->factor[rows->set->request.type][field];
+  const double least = field_least(&common_fields[field], rows->type);
   for (size_t k = 0; k < count; k++)
     for (size_t column = 0; column < columns; column++) {
       const double stored = input->values[k * columns + column], value = stored * scale;
       if (!(value >= least && value <= DBL_MAX))
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
                       file->contents.names[field], row + k, input->ids[k], stored,
-                      flaw(field, value));
-      if (field == INPUT_VELOCITY && columns < input->header.dimension && value != 0)
+                      field_flaw(&common_fields[field], value));
+      if (field == FIELD_VELOCITIES && columns < input->header.dimension && value != 0)
         return reject(
             error,
             "%s has %zu columns, not 3; for fewer dimensions, set InitialConditions:dimension",
             file->contents.names[field], columns);
       /* An energy of 0 leaves that of the initial temperature in place. */
-      if (field != INPUT_ENERGY || value > 0)
-        member(&particles[k], field)[column] = value;
+      if (field != FIELD_ENERGIES || value > 0)
+        field_member(field, &particles[k])[column] = value;
     }
   return true;
 }
@@ -283,12 +260,12 @@ static bool load_field(struct input *input, enum input_field field, const struct
 static bool tally_replaced(struct input *input, const struct rows *rows, size_t count,
                            struct error *error) {
   struct input_file *file = rows->set->file;
-  if (!input->skipped[INPUT_ENERGY] || !file->contents.columns[INPUT_ENERGY])
+  if (!input->skipped[FIELD_ENERGIES] || !file->contents.columns[FIELD_ENERGIES])
     return true;
-  if (!file->read_reals(file, INPUT_ENERGY, rows->first, count, input->values, error))
+  if (!file->read_reals(file, FIELD_ENERGIES, rows->first, count, input->values, error))
     return false;
   for (size_t k = 0; k < count; k++) {
-    const double energy = input->values[k] * input->factor[GAS_TYPE][INPUT_ENERGY];
+    const double energy = input->values[k] * input->factor[GAS_TYPE][FIELD_ENERGIES];
     input->tally.replaced += energy > 0 && fabs(energy - input->initial_energy) > 1e-2 * energy;
   }
   return true;
@@ -309,11 +286,11 @@ static bool tally_masses(struct input *input, const struct rows *rows, size_t co
                          struct error *error) {
   struct input_file *file = rows->set->file;
   const double table = file->contents.common_mass;
-  const bool has_own = file->contents.columns[INPUT_MASS] || file->contents.has_spare_masses;
+  const bool has_own = file->contents.columns[FIELD_MASSES] || file->contents.has_spare_masses;
   /* Gas that is split off would count the rows of type 1 again. */
-  if (!(table > 0) || !has_own || rows->type != rows->set->type)
+  if (!(table > 0) || !has_own || rows->type != rows->set->request.type)
     return true;
-  if (!file->read_reals(file, INPUT_MASS, rows->first, count, input->values, error))
+  if (!file->read_reals(file, FIELD_MASSES, rows->first, count, input->values, error))
     return false;
   for (size_t k = 0; k < count; k++) {
     const double own = input->values[k];
@@ -385,7 +362,7 @@ static void place(const struct input *input, uint64_t replica, size_t count,
 
 /* Cuts `*count` down to what it has read. */
 static bool read_batch(struct input *input, uint64_t first, size_t *count,
-                       struct plain_particle *particles, struct error *error) {
+                       struct plain_particle *particles, float *floats, struct error *error) {
   const uint64_t stored = input->header.stored, replica = first / stored;
   struct rows rows;
   if (!load_ids(input, first % stored, &rows, count, error))
@@ -395,9 +372,11 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
         (struct plain_particle){.id = input->ids[k] + replica * input->id_stride,
                                 .type = rows.type,
                                 .energy = rows.type == GAS_TYPE ? input->initial_energy : 0};
-  for (enum input_field field = INPUT_POSITION; field < INPUT_ID; field++)
-    if (!load_field(input, field, &rows, *count, particles, error))
+  for (enum field_name field = FIELD_COORDINATES; field < READ_FIELDS; field++)
+    if (field != FIELD_IDS && !load_field(input, field, &rows, *count, particles, error))
       return name_file(&rows, error);
+  if (floats && !floats_load(input, &rows, *count, floats, error))
+    return name_file(&rows, error);
   if (replica == 0) {
     tally_particles(input, *count, particles);
     if (!tally_replaced(input, &rows, *count, error) || !tally_masses(input, &rows, *count, error))
@@ -409,15 +388,21 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
   return true;
 }
 
-bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
-                struct error *error) {
+bool input_read_floats(struct input *input, uint64_t first, size_t count,
+                       struct plain_particle *particles, float *floats, struct error *error) {
   if (first > input->header.count || count > input->header.count - first)
     return fail(error, "%s has only %" PRIu64 " particles", input->set->name, input->header.count);
   for (size_t done = 0; done < count;) {
     size_t batch = count - done;
-    if (!read_batch(input, first + done, &batch, particles + done, error))
+    float *own = floats ? floats + done * input->model->field_count : NULL;
+    if (!read_batch(input, first + done, &batch, particles + done, own, error))
       return false;
     done += batch;
   }
   return true;
+}
+
+bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
+                struct error *error) {
+  return input_read_floats(input, first, count, particles, NULL, error);
 }

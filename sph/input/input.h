@@ -1,21 +1,11 @@
 /* Initial conditions in any supported format, read in pieces. One thread at a time. */
 #pragma once
 
-#include "sph/base/plain_particle.h"
+#include "sph/input/summary.h"
 #include "sph/input/team.h"
-#include "sph/physics/params.h"
+#include "sph/physics/model.h"
 
 struct input;
-
-struct input_header {
-  uint64_t count;                   /* replicas included; never 0 */
-  uint64_t of_type[PARTICLE_TYPES]; /* likewise */
-  uint64_t stored;                  /* of those, the ones in the files, which come first */
-  uint32_t dimension;
-  double box[3];          /* replicas included; 0 if the file of an open run has none */
-  bool energy_is_entropy; /* `energy` then holds P / rho^gamma */
-  bool has_ids;           /* if not, they are numbered from 1 */
-};
 
 /* Checks all that can be checked without reading the particles. */
 struct input *input_open(const struct params *params, struct warnings *warnings,
@@ -33,20 +23,13 @@ const struct input_header *input_header(const struct input *input);
 bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
                 struct error *error);
 
-/* Particles whose own mass is not that of the header's MassTable. In the file's units. */
-struct mass_conflict {
-  uint64_t count;
-  double table, least, most;
-};
-
-/* What the stored particles are like, in the run's units and before any shift or wrap. */
-struct input_tally {
-  double low[3], high[3];
-  uint64_t outside;  /* the box */
-  uint64_t warm;     /* with an energy above 0 */
-  uint64_t replaced; /* whose energy above 0 gives way to SPH:initial_temperature */
-  struct mass_conflict masses[PARTICLE_TYPES];
-};
+/* Looks for the fields of the model's registry that are marked as read, and says whether there are
+ * `any`. The model must outlive the input. */
+bool input_find_floats(struct input *input, const struct params *params, const struct model *model,
+                       bool *any, struct error *error);
+/* After that, as input_read(), but unless `floats` is NULL also with each particle's. */
+bool input_read_floats(struct input *input, uint64_t first, size_t count,
+                       struct plain_particle *particles, float *floats, struct error *error);
 
 /* Of all that has been read so far. */
 struct input_tally input_tally(const struct input *input);

@@ -2,32 +2,48 @@
 #pragma once
 
 #include "sph/input/file_set.h"
-#include "sph/input/input.h"
+#include "sph/input/summary.h"
 
 enum {
   BATCH = 4096 /* particles converted at a time, which then stay in the processor's cache */
 };
 
+/* A field of the model's registry that the files of one type have. Its slot follows from its place
+ * among a particle's floats. */
+struct found_field {
+  struct dataset dataset;
+  double factor; /* to the run's units */
+};
+
 struct input {
   struct input_header header;
-  struct file_set sets[PARTICLE_TYPES];        /* those of absent types are empty */
-  struct file_set *set;                        /* the first that is not, which speaks for all */
-  uint64_t stored[PARTICLE_TYPES];             /* with any gas that is split off */
-  struct stated_factors stated[INPUT_FIELDS];  /* by the first type that does */
-  struct unit_system units;                    /* the file's; 0 where it has none */
-  double scale[INPUT_FIELDS];                  /* from those to the run's */
-  double comoving_scale[INPUT_FIELDS];         /* from its factors of a and h to the run's */
-  double factor[PARTICLE_TYPES][INPUT_FIELDS]; /* both together, by what each type states */
-  const struct params *splitting;              /* NULL unless gas is split off type 1 */
-  bool skipped[INPUT_FIELDS];                  /* the parameters replace what the file has */
+  struct file_set sets[PARTICLE_TYPES];       /* those of absent types are empty */
+  struct file_set *set;                       /* the first that is not, which speaks for all */
+  uint64_t stored[PARTICLE_TYPES];            /* with any gas that is split off */
+  struct stated_factors stated[READ_FIELDS];  /* by the first type that does */
+  struct unit_system units;                   /* the file's; 0 where it has none */
+  double scale[READ_FIELDS];                  /* from those to the run's */
+  double comoving_scale[READ_FIELDS];         /* from its factors of a and h to the run's */
+  double factor[PARTICLE_TYPES][READ_FIELDS]; /* both together, by what each type states */
+  const struct params *splitting;             /* NULL unless gas is split off type 1 */
+  bool skipped[READ_FIELDS];                  /* the parameters replace what the file has */
   double initial_energy;
   bool periodic;
   double shift[3], tile[3]; /* `tile` is the box of one replica */
   uint32_t replicate;
   uint64_t id_stride; /* between replicas */
   struct input_tally tally;
+  const struct model *model;
+  struct found_field found[PARTICLE_TYPES][MOST_FIELDS + 1]; /* up to the first without a row */
   double values[3 * BATCH];
   uint64_t ids[BATCH];
+};
+
+/* Where some consecutive particles are stored. */
+struct rows {
+  uint32_t type;
+  struct file_set *set;
+  uint64_t first; /* in its open file */
 };
 
 /* Such as "4 x 1 x 1". */
@@ -41,6 +57,12 @@ struct sides_text describe_sides(const double sides[3], uint32_t dimension, int 
 /* Fills in `stated`, `units`, both scales and `factor`. */
 bool factors_plan(struct input *input, const struct params *params, struct error *error);
 
+/* floats.c */
+
+/* Those of rows whose IDs are loaded. */
+bool floats_load(struct input *input, const struct rows *rows, size_t count, float *floats,
+                 struct error *error);
+
 /* cosmic.c */
 
 /* Checks the file against the section Cosmology. */
@@ -50,7 +72,7 @@ bool cosmic_check_start(const struct input *input, const struct params *params,
 double cosmic_stated_h(const struct input *input, const struct params *params);
 /* From the stated powers of a and h, or else those that the parameters give, to the run's. */
 void cosmic_scales(const struct input *input, const struct params *params,
-                   const struct stated_factors stated[INPUT_FIELDS], double scale[INPUT_FIELDS]);
+                   const struct stated_factors stated[READ_FIELDS], double scale[READ_FIELDS]);
 /* Makes particles that were read from type 1, or any others, into those of `type`. */
 void cosmic_split(const struct params *params, uint32_t type, size_t count,
                   struct plain_particle *particles);

@@ -1,4 +1,5 @@
 /* Files do not say everything, and what is assumed in its place can be wrong without any error. */
+#include "sph/input/input.h"
 #include "sph/input/internal.h"
 
 #include <inttypes.h>
@@ -22,7 +23,7 @@ static void check_units(const struct evidence *e) {
          "%s: the attribute '%s' is not read, so the values are taken to be in the run's units. "
          "Make InternalUnitSystem the file's units, if it is not",
          e->name, contents->unknown_unit);
-  if (scale[INPUT_MASS] == 1 && scale[INPUT_POSITION] == 1 && scale[INPUT_VELOCITY] == 1)
+  if (scale[FIELD_MASSES] == 1 && scale[FIELD_COORDINATES] == 1 && scale[FIELD_VELOCITIES] == 1)
     return;
   const char *lacking = units->mass == 0       ? "masses"
                         : units->length == 0   ? "lengths"
@@ -46,12 +47,12 @@ static void check_units(const struct evidence *e) {
 /* Either may be left over from before a script converted the values. */
 static void check_dataset_units(const struct evidence *e, const struct input_contents *own) {
   const double speed = own->unit_velocity;
-  const double headers[INPUT_FIELDS] = {[INPUT_POSITION] = own->unit_length,
-                                        [INPUT_VELOCITY] = speed,
-                                        [INPUT_MASS] = own->unit_mass,
-                                        [INPUT_ENERGY] =
-                                            own->energy_is_entropy ? 0 : speed * speed};
-  for (size_t field = 0; field < INPUT_ID; field++) {
+  const double headers[READ_FIELDS] = {[FIELD_COORDINATES] = own->unit_length,
+                                       [FIELD_VELOCITIES] = speed,
+                                       [FIELD_MASSES] = own->unit_mass,
+                                       [FIELD_ENERGIES] =
+                                           own->energy_is_entropy ? 0 : speed * speed};
+  for (size_t field = 0; field < READ_FIELDS; field++) {
     const double stated = own->stated[field].to_cgs;
     if (stated > 0 && headers[field] > 0 && fabs(stated / headers[field] - 1) > 1e-3)
       warn(
@@ -71,11 +72,11 @@ static void check_gamma(const struct evidence *e) {
 
 /* The mean density shows whether factors of h are right, but nothing does for those of a. */
 static void check_velocities(const struct evidence *e) {
-  const bool has_h = e->input->stated[INPUT_POSITION].has_h
-                         ? e->input->stated[INPUT_POSITION].of_h != 0
+  const bool has_h = e->input->stated[FIELD_COORDINATES].has_h
+                         ? e->input->stated[FIELD_COORDINATES].of_h != 0
                          : e->params->input.cleanup_h_factors;
   if (has_h && !e->params->input.cleanup_velocity_factors &&
-      !e->input->stated[INPUT_VELOCITY].has_a)
+      !e->input->stated[FIELD_VELOCITIES].has_a)
     warn(e->warnings,
          "%s has Gadget's factors of h, so its velocities may have Gadget's factor of sqrt(a) too. "
          "If so, set InitialConditions:cleanup_velocity_factors: 1",
@@ -84,8 +85,8 @@ static void check_velocities(const struct evidence *e) {
 
 /* A run that goes on from its own snapshot may keep the keys that its first input needed. */
 static void check_powers(const struct evidence *e) {
-  const struct stated_factors *length = &e->input->stated[INPUT_POSITION];
-  const struct stated_factors *velocity = &e->input->stated[INPUT_VELOCITY];
+  const struct stated_factors *length = &e->input->stated[FIELD_COORDINATES];
+  const struct stated_factors *velocity = &e->input->stated[FIELD_VELOCITIES];
   const double h = cosmic_stated_h(e->input, e->params);
   if (length->of_h != 0 && h != 1 && fabs(h / e->params->cosmology.h - 1) > 1e-3)
     warn(e->warnings, "%s is converted with its own HubbleParam, %g, but Cosmology:h is %g",
@@ -132,7 +133,7 @@ static void check_masses(const struct evidence *e, uint32_t type) {
   warn(e->warnings,
        "%s: the header's MassTable gives type %u a mass of %g, but %s has %s for %" PRIu64
        " particles. %s",
-       e->name, type, conflict->table, contents->names[INPUT_MASS], own, conflict->count,
+       e->name, type, conflict->table, contents->names[FIELD_MASSES], own, conflict->count,
        contents->has_spare_masses
            ? "The table is used, as in Gadget. For the block, set the table to 0"
            : "The dataset is used, as in SWIFT, where Gadget would use the table. Remove the one "

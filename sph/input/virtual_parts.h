@@ -2,11 +2,12 @@
  * only when its rows are first read: a node needs few of them. Private to this folder. */
 #pragma once
 
-#include "sph/snapshot/hdf5/reader.h"
+#include "sph/input/hdf5_dataset.h"
 
 struct virtual_part {
   uint64_t first, last; /* rows */
-  char *name;           /* NULL once it is checked */
+  char *name;
+  bool is_checked;
 };
 
 /* Starts zeroed. */
@@ -15,8 +16,9 @@ struct virtual_parts {
   size_t count, capacity;
 };
 
-/* Adds those of a dataset, which need not be virtual. Call it before any check. */
+/* Adds those of a dataset, which need not be virtual. */
 bool virtual_parts_add(struct virtual_parts *parts, hid_t dataset, struct error *error);
-bool virtual_parts_check(struct virtual_parts *parts, const struct hdf5_reader *file,
-                         uint64_t first, size_t count, struct error *error);
+/* `path` is that of the virtual file. */
+bool virtual_parts_check(struct virtual_parts *parts, const char *path, uint64_t first,
+                         size_t count, struct error *error);
 void virtual_parts_free(struct virtual_parts *parts);

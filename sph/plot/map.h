@@ -1,7 +1,7 @@
 /* A projection or a slice, with its colour bar. */
 #pragma once
 
-#include "sph/plot/draw/scale.h"
+#include "sph/plot/plot.h"
 
 /* Adds the map's values to `extent`. */
 bool map_measure(const struct snapshot *snapshot, const struct plot_request *request,

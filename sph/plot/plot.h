@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/plot/draw/colour.h"
+#include "sph/plot/draw/scale.h"
 #include "sph/plot/length_unit.h"
 #include "sph/plot/quantity.h"
 #include "sph/problems/problem.h"
@@ -23,18 +24,6 @@ enum centre_choice {
   CENTRE_GIVEN,
   CENTRE_DENSEST,
   CENTRE_OF_MASS
-};
-
-enum scale_choice {
-  SCALE_AUTOMATIC,
-  SCALE_LINEAR,
-  SCALE_LOG
-};
-
-/* How values become colours, or heights in a profile. */
-struct value_range {
-  enum scale_choice scale;
-  double low, high; /* NaN to follow the data */
 };
 
 struct plot_request {

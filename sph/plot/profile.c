@@ -136,7 +136,8 @@ static bool add_particles(const struct profile *profile, const struct quantity *
 static bool is_solved(const struct profile *profile, const struct quantity *quantity) {
   if (quantity->field == FIELD_VELOCITIES)
     return follows_flow(quantity) || (quantity->component == 0 && profile->axis == 0);
-  return quantity->field == FIELD_ENERGIES || common_fields[quantity->field].unit.density != 0;
+  return quantity->field == FIELD_ENERGIES ||
+         (quantity->field < FIELD_COUNT && common_fields[quantity->field].unit.density != 0);
 }
 
 static bool add_exact(const struct profile *profile, const struct quantity *quantity,
@@ -180,7 +181,7 @@ static bool add_panels(struct chart *chart, const struct profile *profile, struc
     return quantity_check(chosen, profile->snapshot, error) &&
            add_panel(chart, profile, chosen, shown, error);
   for (size_t i = 0; i < MOST_PANELS; i++) {
-    const struct quantity *quantity = quantity_find(usual[i], error);
+    const struct quantity *quantity = quantity_find(usual[i]);
     struct error lacking;
     if (quantity_check(quantity, profile->snapshot, &lacking) &&
         !add_panel(chart, profile, quantity, shown, error))

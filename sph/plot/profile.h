@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/plot/draw/chart.h"
+#include "sph/plot/plot.h"
 
 /* The series of each panel. */
 enum profile_series {

@@ -1,7 +1,5 @@
 #include "sph/plot/quantity.h"
 
-#include "sph/snapshot/units.h"
-
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -31,22 +29,31 @@ static const struct quantity quantities[] = {
     {"comoving-density", "Comoving density", FIELD_DENSITIES, QUANTITY_COMOVING},
 };
 
-const struct quantity *quantity_find(const char *name, struct error *error) {
-  char choices[256] = "";
+const struct quantity *quantity_find(const char *name) {
   for (size_t i = 0; i < sizeof quantities / sizeof *quantities; i++) {
     const struct field *field = &common_fields[quantities[i].field];
     if (strcasecmp(name, quantities[i].name) == 0 || strcasecmp(name, field->dataset) == 0 ||
         (field->singular && strcasecmp(name, field->singular) == 0))
       return &quantities[i];
-    const size_t used = strlen(choices);
-    snprintf(choices + used, sizeof choices - used, "%s%s", i ? ", " : "", quantities[i].name);
   }
-  reject(error, "there is no field '%s'; choose from %s", name, choices);
   return NULL;
+}
+
+static bool list_choices(const char *name, struct error *error) {
+  char choices[256] = "";
+  for (size_t i = 0; i < sizeof quantities / sizeof *quantities; i++) {
+    const size_t used = strlen(choices);
+    snprintf(choices + used, sizeof choices - used, "%s, ", quantities[i].name);
+  }
+  return reject(error,
+                "there is no field '%s'; choose from %sor a dataset that each type shown has", name,
+                choices);
 }
 
 bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,
                     struct error *error) {
+  if (quantity->field == FIELD_COUNT)
+    return snapshot->has_chosen || list_choices(quantity->name, error);
   const struct field *field = &common_fields[quantity->field];
   const bool is_estimated =
       quantity->field == FIELD_DENSITIES || quantity->field == FIELD_SMOOTHING_LENGTHS;
@@ -75,6 +82,8 @@ static double to_physical(const struct quantity *quantity, const struct snapshot
 
 double quantity_value(const struct quantity *quantity, const struct plain_particle *particle,
                       const struct snapshot *snapshot) {
+  if (quantity->field == FIELD_COUNT)
+    return particle->chosen;
   const double gamma = snapshot->gamma, speed = snapshot->units.velocity;
   const double factor = to_physical(quantity, snapshot);
   if (quantity->component == QUANTITY_COMOVING)

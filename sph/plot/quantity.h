@@ -11,12 +11,17 @@ enum {
 
 struct quantity {
   const char *name, *label;
-  enum field_name field;
+  enum field_name field; /* FIELD_COUNT for the further dataset that has this `name` */
   uint32_t component;
 };
 
-/* By its own name or its dataset's, in any case. NULL, with the choices, if there is none. */
-const struct quantity *quantity_find(const char *name, struct error *error);
+/* By its own name or its dataset's, in any case. NULL if it is not of a common field. */
+const struct quantity *quantity_find(const char *name);
+
+/* Any other dataset, which a snapshot may or may not have. */
+static inline struct quantity quantity_of_dataset(const char *name) {
+  return (struct quantity){name, name, FIELD_COUNT, 0};
+}
 
 /* Rejects a quantity that the snapshot lacks. */
 bool quantity_check(const struct quantity *quantity, const struct snapshot *snapshot,

@@ -107,9 +107,12 @@ static bool draw(struct series *series, struct frame *frame, struct error *error
 static bool for_each_frame(struct series *series,
                            bool (*visit)(struct series *, struct frame *, struct error *),
                            struct error *error) {
+  const struct quantity *quantity = series->request->quantity;
+  const char *chosen = quantity && quantity->field == FIELD_COUNT ? quantity->name : NULL;
   for (size_t number = 0; number < series->count; number++) {
     struct frame frame = {.number = number, .request = *series->request};
-    if (!snapshot_read_types(&frame.snapshot, series->paths[number], frame.request.types, error))
+    if (!snapshot_read_types(&frame.snapshot, series->paths[number], frame.request.types, chosen,
+                             error))
       return false;
     smooth_collisionless(&frame.snapshot);
     if (number == 0) {

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "sph/base/error.h"
-
-#include <stdint.h>
+#include "sph/problems/exact/flow.h"
 
 /* The coordinate that the solution depends on, and the velocity worth plotting against it. */
 enum profile_kind {
@@ -19,13 +18,6 @@ struct problem_setting {
   double box[3];
   double gamma;
   double bulk_velocity[3]; /* total momentum over total mass; only `sedov` looks at it */
-};
-
-/* The gas at one point of a profile. */
-struct flow {
-  double density;
-  double velocity; /* along x, radial or azimuthal, in the frame of the bulk velocity */
-  double pressure;
 };
 
 struct problem {

@@ -46,50 +46,61 @@ static double value_at(struct values values, size_t index, uint32_t component) {
   return value;
 }
 
-static struct values further_values(const struct snapshot *snapshot, const char *name) {
-  for (size_t k = 0; k < snapshot->further.count; k++)
-    if (strcmp(snapshot->further.items[k].name, name) == 0)
-      return (struct values){(const char *)snapshot->further.items[k].values, sizeof(double)};
-  return (struct values){NULL, 0};
+static struct values values_of(const struct snapshot *snapshot, size_t field, const char *name) {
+  if (field < FIELD_COUNT && !common_fields[field].derive)
+    return (struct values){(const char *)snapshot->particles + common_fields[field].plain_offset,
+                           sizeof *snapshot->particles};
+  const struct further_field *further = snapshot_further(snapshot, name);
+  return (struct values){(const char *)further->values, further->width * sizeof(double)};
 }
 
-static struct values values_of(const struct snapshot *snapshot, size_t field, const char *name) {
-  if (field >= FIELD_COUNT)
-    return further_values(snapshot, name);
-  return (struct values){snapshot_field_address(snapshot, (enum field_name)field, 0),
-                         common_fields[field].derive ? sizeof *snapshot->derived
-                                                     : sizeof *snapshot->particles};
+/* One of another width counts as another field. */
+static struct field_difference further_field(const struct snapshot pair[2], const char *name,
+                                             uint32_t width) {
+  struct field_difference field = {.name = name, .width = width};
+  for (size_t side = 0; side < 2; side++) {
+    const struct further_field *further = snapshot_further(&pair[side], name);
+    field.lacks[side] = !further || further->width != width;
+  }
+  field.compared = !field.lacks[0] && !field.lacks[1];
+  return field;
+}
+
+static struct field_difference common_field(const struct snapshot pair[2], enum field_name field) {
+  const struct field *about = &common_fields[field];
+  if (about->derive)
+    return further_field(pair, about->dataset, 1);
+  const bool lacked = pair[0].lacks[field] || pair[1].lacks[field];
+  return (struct field_difference){.name = about->dataset,
+                                   .width = field_width(about),
+                                   .lacks = {pair[0].lacks[field], pair[1].lacks[field]},
+                                   .compared =
+                                       field != FIELD_IDS && !(lacked && about->derivative)};
+}
+
+static bool is_listed(const struct comparison *comparison, const struct further_field *further) {
+  for (size_t k = 0; k < comparison->field_count; k++)
+    if (strcmp(comparison->fields[k].name, further->name) == 0 &&
+        comparison->fields[k].width == further->width)
+      return true;
+  return false;
 }
 
 static bool list_fields(const struct snapshot pair[2], struct comparison *comparison,
                         struct error *error) {
-  struct field_difference *fields =
-      allocate(FIELD_COUNT + pair[0].further.count + pair[1].further.count, sizeof *fields, error);
-  if (!fields)
+  comparison->fields = allocate(FIELD_COUNT + pair[0].further.count + pair[1].further.count,
+                                sizeof *comparison->fields, error);
+  if (!comparison->fields)
     return false;
-  size_t count = 0;
-  for (; count < FIELD_COUNT; count++) {
-    const struct field *about = &common_fields[count];
-    const bool lacked = pair[0].lacks[count] || pair[1].lacks[count];
-    const bool loaded = !about->derive || (pair[0].derived && pair[1].derived);
-    fields[count] =
-        (struct field_difference){.name = about->dataset,
-                                  .width = field_width(about),
-                                  .lacks = {pair[0].lacks[count], pair[1].lacks[count]},
-                                  .compared = count != FIELD_IDS && loaded &&
-                                              !(lacked && (about->derive || about->derivative))};
-  }
+  for (enum field_name field = 0; field < FIELD_COUNT; field++)
+    comparison->fields[comparison->field_count++] = common_field(pair, field);
   for (size_t side = 0; side < 2; side++)
     for (size_t k = 0; k < pair[side].further.count; k++) {
-      const char *name = pair[side].further.items[k].name;
-      const bool first = further_values(&pair[0], name).first,
-                 second = further_values(&pair[1], name).first;
-      if (side == 0 || !first)
-        fields[count++] = (struct field_difference){
-            .name = name, .width = 1, .lacks = {!first, !second}, .compared = first && second};
+      const struct further_field *further = &pair[side].further.items[k];
+      if (!is_listed(comparison, further))
+        comparison->fields[comparison->field_count++] =
+            further_field(pair, further->name, further->width);
     }
-  comparison->fields = fields;
-  comparison->field_count = count;
   return true;
 }
 

@@ -1,102 +1,53 @@
 #include "sph/snapshot/reader.h"
 
 #include "sph/base/memory.h"
+#include "sph/input/file_set.h"
+#include "sph/input/hdf5_dataset.h"
+#include "sph/input/hdf5_header.h"
 #include "sph/schemes/list.h"
-#include "sph/snapshot/expansion.h"
+#include "sph/snapshot/columns.h"
 #include "sph/snapshot/hydro_scheme.h"
-#include "sph/snapshot/join.h"
+#include "sph/snapshot/units.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 enum {
-  BATCH = 65536
+  BATCH = 3 * 65536,         /* numbers read at a time */
+  FURTHER_SLOT = FIELD_COUNT /* for each further dataset in turn */
 };
 
 struct loader {
   struct snapshot *snapshot;
-  uint32_t types;  /* that are wanted */
-  bool everything; /* the derived and further fields too */
-  size_t particle_capacity, derived_capacity;
+  uint32_t types;     /* that are wanted */
+  bool everything;    /* the further fields too */
+  const char *chosen; /* or NULL */
+  double gadget_h;    /* unless 0, the values hold Gadget's factors of this and of a */
+  size_t capacity;
+
+  struct input_file *file; /* open for one type */
+  size_t first;            /* its particles go into the snapshot from here to the last */
+  union column_value *batch;
 };
 
-static const char *const groups[PARTICLE_TYPES] = {"PartType0", "PartType1", "PartType2",
-                                                   "PartType3", "PartType4", "PartType5"};
-
-/* One type's particles in one file. They go into the snapshot from `first` to its last. */
-struct portion {
-  const struct hdf5_reader *reader;
-  uint32_t type;
-  size_t first;
-};
-
-static double header_entry(const struct portion *portion, const char *name, double otherwise) {
-  double values[PARTICLE_TYPES];
-  return reader_numbers(portion->reader, "Header", name, values, PARTICLE_TYPES) > portion->type
-             ? values[portion->type]
-             : otherwise;
-}
-
-static void read_box(const struct hdf5_reader *reader, struct snapshot *snapshot) {
-  double *box = snapshot->box;
-  if (reader_numbers(reader, "Header", "BoxSides", box, 3) == 0 &&
-      reader_numbers(reader, "Header", "BoxSize", box, 3) == 1)
-    box[1] = box[2] = box[0];
-
-  char text[16];
-  reader_text(reader, "Parameters", "InitialConditions:periodic", text, sizeof text);
-  snapshot->periodic =
-      reader_number(reader, "RuntimePars", "PeriodicBoundariesOn", strcmp(text, "0") != 0) != 0;
-  for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
-    snapshot->periodic &= box[axis] > 0 && isfinite(box[axis]);
-}
-
-/* In SWIFT's, Gadget's or GIZMO's words. */
-static bool read_units(const struct hdf5_reader *reader, struct unit_system *units) {
-  static const char *const names[][4] = {
-      {"Units", "Unit mass in cgs (U_M)", "Unit length in cgs (U_L)", NULL},
-      {"Units", "UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
-      {"Parameters", "UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
-      {"Header", "UnitMass_in_g", "UnitLength_in_cm", "UnitVelocity_in_cm_per_s"},
-      {"Header", "UnitMass_In_CGS", "UnitLength_In_CGS", "UnitVelocity_In_CGS"}};
-  *units = (struct unit_system){
-      1,
-      1,
-      1,
-      .current = reader_number(reader, "Units", "Unit current in cgs (U_I)", 1),
-      .temperature = reader_number(reader, "Units", "Unit temperature in cgs (U_T)", 1),
-  };
-  for (size_t k = 0; k < sizeof names / sizeof *names; k++) {
-    const char *const *name = names[k], *group = name[0];
-    if (reader_numbers(reader, group, name[2], &units->length, 1) == 0)
-      continue;
-    units->mass = reader_number(reader, group, name[1], 1);
-    units->velocity =
-        name[3] ? reader_number(reader, group, name[3], 1)
-                : units->length / reader_number(reader, group, "Unit time in cgs (U_t)", 1);
-    return true;
-  }
-  return false;
-}
-
-static double read_parameter(const struct hdf5_reader *reader, const char *name, double otherwise) {
+static double read_parameter(hid_t file, const char *name, double otherwise) {
   char text[64], *end;
-  reader_text(reader, "Parameters", name, text, sizeof text);
+  hdf5_text(file, "Parameters", name, text, sizeof text);
   const double value = strtod(text, &end);
   return end > text ? value : otherwise;
 }
 
-static struct composition read_composition(const struct hdf5_reader *reader) {
-  return (struct composition){read_parameter(reader, "SPH:H_mass_fraction", 0.752),
-                              read_parameter(reader, "SPH:H_ionization_temperature", 1e4) *
-                                  read_parameter(reader, "InternalUnitSystem:UnitTemp_in_cgs", 1)};
+static struct composition read_composition(hid_t file) {
+  return (struct composition){read_parameter(file, "SPH:H_mass_fraction", 0.752),
+                              read_parameter(file, "SPH:H_ionization_temperature", 1e4) *
+                                  read_parameter(file, "InternalUnitSystem:UnitTemp_in_cgs", 1)};
 }
 
-static enum kernel_kind read_kernel(const struct hdf5_reader *reader) {
+static enum kernel_kind read_kernel(hid_t file) {
   char title[64];
-  reader_text(reader, "HydroScheme", "Kernel function", title, sizeof title);
+  hdf5_text(file, "HydroScheme", "Kernel function", title, sizeof title);
   for (enum kernel_kind kind = 0; kind < KERNEL_KINDS; kind++)
     if (strcmp(title, kernel_titles[kind]) == 0)
       return kind;
@@ -104,10 +55,10 @@ static enum kernel_kind read_kernel(const struct hdf5_reader *reader) {
 }
 
 /* SWIFT has only a title. */
-static enum scheme_kind read_scheme(const struct hdf5_reader *reader) {
+static enum scheme_kind read_scheme(hid_t file) {
   char name[64], title[128];
-  reader_text(reader, "HydroScheme", "Scheme name", name, sizeof name);
-  reader_text(reader, "HydroScheme", "Scheme", title, sizeof title);
+  hdf5_text(file, "HydroScheme", "Scheme name", name, sizeof name);
+  hdf5_text(file, "HydroScheme", "Scheme", title, sizeof title);
   if (scheme_named(name) < SCHEME_KINDS)
     return scheme_named(name);
   if (strstr(title, "SPHENIX"))
@@ -115,290 +66,307 @@ static enum scheme_kind read_scheme(const struct hdf5_reader *reader) {
   return strstr(title, "Minimal") ? SCHEME_MINIMAL : SCHEME_GONNET;
 }
 
-static bool read_header(const struct hdf5_reader *reader, struct snapshot *snapshot,
+static void read_box(hid_t file, const struct input_contents *contents, struct snapshot *snapshot) {
+  memcpy(snapshot->box, contents->box, sizeof snapshot->box);
+  const double in_run = read_parameter(file, "InitialConditions:periodic", 1);
+  snapshot->periodic = hdf5_number(file, "RuntimePars", "PeriodicBoundariesOn", in_run) != 0;
+  for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
+    snapshot->periodic &= snapshot->box[axis] > 0 && isfinite(snapshot->box[axis]);
+}
+
+static void read_units(hid_t file, const struct input_contents *contents,
+                       struct snapshot *snapshot) {
+  const bool stated = snapshot->has_units = contents->unit_length != 0;
+  snapshot->units = (struct unit_system){
+      .mass = stated ? contents->unit_mass : 1,
+      .length = stated ? contents->unit_length : 1,
+      .velocity = stated ? contents->unit_velocity : 1,
+      .current = hdf5_number(file, "Units", "Unit current in cgs (U_I)", 1),
+      .temperature = hdf5_number(file, "Units", "Unit temperature in cgs (U_T)", 1),
+  };
+}
+
+static bool read_expansion(hid_t file, const struct input_contents *contents, struct loader *loader,
+                           struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
+  const bool is_swift = hdf5_has(file, "Header", "Scale-factor");
+  /* Gadget-2 does not say, but it writes a redshift only then, and the scale factor as the time. */
+  const bool looks_so = !is_swift && fabs(contents->time * (1 + contents->redshift) - 1) < 1e-4 &&
+                        contents->omega > 0;
+  snapshot->comoving = contents->states_comoving ? contents->says_comoving : looks_so;
+  snapshot->scale_factor = 1;
+  if (!snapshot->comoving)
+    return true;
+  snapshot->scale_factor = hdf5_number(file, "Header", "Scale-factor", contents->time);
+  const double h =
+      hdf5_number(file, "Header", "HubbleParam", contents->hubble > 0 ? contents->hubble : 1);
+  loader->gadget_h = is_swift ? 0 : h;
+  return (snapshot->scale_factor > 0 && h > 0 && isfinite(snapshot->scale_factor + h)) ||
+         reject(error, "it is cosmological, but its scale factor is %g and its h is %g",
+                snapshot->scale_factor, h);
+}
+
+static bool read_header(const struct input_file *source, struct loader *loader,
                         struct error *error) {
-  const double dimension = reader_number(reader, "Header", "Dimension", 3);
-  if (dimension != 1 && dimension != 2 && dimension != 3)
-    return reject(error, "%s: Header/Dimension is %g, not 1, 2 or 3", reader->path, dimension);
-  snapshot->dimension = (uint32_t)dimension;
-  snapshot->time = reader_number(reader, "Header", "Time", 0);
-  snapshot->gamma = reader_number(reader, "HydroScheme", "Adiabatic index", 5.0 / 3);
-  snapshot->has_units = read_units(reader, &snapshot->units);
-  snapshot->scheme = read_scheme(reader);
-  snapshot->composition = read_composition(reader);
-  read_box(reader, snapshot);
-  if (!kernel_init(&snapshot->kernel, read_kernel(reader), snapshot->dimension, error))
-    return reject(error, "%s: %s", reader->path, error->message);
-  return expansion_read(reader, snapshot, error);
+  const struct input_contents *contents = &source->contents;
+  const hid_t file = hdf5_file_id(source);
+  struct snapshot *snapshot = loader->snapshot;
+  snapshot->dimension = contents->dimension;
+  snapshot->time = contents->time;
+  snapshot->gamma = contents->gamma > 0 ? contents->gamma : 5.0 / 3;
+  snapshot->scheme = read_scheme(file);
+  snapshot->composition = read_composition(file);
+  read_units(file, contents, snapshot);
+  read_box(file, contents, snapshot);
+  return kernel_init(&snapshot->kernel, read_kernel(file), snapshot->dimension, error) &&
+         read_expansion(file, contents, loader, error);
 }
 
-static hid_t open_field(const struct portion *portion, enum field_name field) {
-  const struct field *about = &common_fields[field];
-  const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], about->dataset);
-  return dataset < 0 && about->singular
-             ? reader_dataset(portion->reader, groups[portion->type], about->singular)
-             : dataset;
-}
-
-char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index) {
-  const struct field *about = &common_fields[field];
-  if (!about->derive)
-    return (char *)&snapshot->particles[index] + about->plain_offset;
-  struct derived_values *derived = &snapshot->derived[index];
-  return (char *)(field == FIELD_PRESSURES ? &derived->pressure : &derived->entropy);
-}
-
-static bool report_unread(const struct portion *portion, const char *name, struct error *error) {
-  if (reader_out_of_files(error))
-    return reword(error, "cannot read %s: %s", portion->reader->path, error->message);
-  return reject(error, "%s: %s/%s is damaged or not numbers", portion->reader->path,
-                groups[portion->type], name);
-}
-
-static bool read_field(const struct portion *portion, hid_t dataset, enum field_name field,
-                       struct snapshot *snapshot, struct error *error) {
-  const struct field *about = &common_fields[field];
-  const size_t count = snapshot->count - portion->first,
-               row_size = field_width(about) * sizeof(double);
-  uint64_t rows;
-  if (!reader_count_rows(dataset, field_width(about), &rows) || rows != count)
-    return reject(error, "%s: %s/%s should be %zu by %" PRIu32 " values", portion->reader->path,
-                  groups[portion->type], about->dataset, count, field_width(about));
-  char *batch = allocate_aligned(BATCH, row_size, error);
-  if (!batch)
-    return false;
-  bool read = true;
-  for (size_t done = 0; read && done < count; done += BATCH) {
-    const size_t taken = count - done < BATCH ? count - done : BATCH;
-    read = reader_read_rows(dataset, field == FIELD_IDS ? H5T_NATIVE_UINT64 : H5T_NATIVE_DOUBLE,
-                            done, taken, batch);
-    for (size_t i = 0; read && i < taken; i++)
-      memcpy(snapshot_field_address(snapshot, field, portion->first + done + i),
-             batch + i * row_size, row_size);
+/* Into the particles' member at `offset`. With a `factor` above 0, as one number times that. */
+static bool read_member(struct loader *loader, size_t slot, size_t offset, double factor,
+                        struct error *error) {
+  struct input_file *file = loader->file;
+  const size_t columns = file->contents.columns[slot], most = BATCH / columns;
+  for (size_t done = 0; done < file->contents.count; done += most) {
+    const size_t count = min_whole(most, file->contents.count - done);
+    if (slot == FIELD_IDS ? !file->read_ids(file, done, count, &loader->batch->id, error)
+                          : !file->read_reals(file, slot, done, count, &loader->batch->real, error))
+      return false;
+    struct plain_particle *particles = loader->snapshot->particles + loader->first + done;
+    for (size_t i = 0; i < count; i++) {
+      union column_value *row = loader->batch + i * columns;
+      for (size_t k = 1; factor > 0 && k < columns; k++)
+        row->real = hypot(row->real, row[k].real);
+      if (factor > 0)
+        row->real *= factor;
+      memcpy((char *)&particles[i] + offset, row, (factor > 0 ? 1 : columns) * sizeof *row);
+    }
   }
-  free(batch);
-  return read || report_unread(portion, about->dataset, error);
+  return true;
 }
 
-static bool is_usual_field(const char *name) {
-  for (const struct field *about = common_fields; about < common_fields + FIELD_COUNT; about++)
-    if (strcmp(name, about->dataset) == 0 ||
-        (about->singular && strcmp(name, about->singular) == 0))
+static bool is_member(const struct input_contents *contents, const char *name) {
+  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
+    const struct field *about = &common_fields[field];
+    if (!about->derive && (strcmp(name, about->dataset) == 0 ||
+                           strcmp(name, strchr(contents->names[field], '/') + 1) == 0 ||
+                           (about->singular && strcmp(name, about->singular) == 0)))
       return true;
+  }
   return false;
 }
 
-static bool find_further_fields(const struct portion *portion, struct snapshot *snapshot,
-                                struct error *error) {
-  struct further_field field = {0};
-  for (size_t k = 0;
-       reader_member_name(portion->reader, groups[portion->type], k, field.name, sizeof field.name);
-       k++) {
-    if (is_usual_field(field.name))
-      continue;
-    const hid_t dataset = reader_dataset(portion->reader, groups[portion->type], field.name);
-    uint64_t rows = 0;
-    if (dataset >= 0 && reader_holds_reals(dataset) && reader_count_rows(dataset, 1, &rows) &&
-        rows == snapshot->count && !ARRAY_APPEND(&snapshot->further, field, error))
-      return false;
-  }
+/* The group's members in the order of the alphabet, and false after the last. The width is 0 unless
+ * it is a further field: numbers, with a row for each particle. */
+static bool find_further(const struct input_file *source, size_t index, struct further_field *field,
+                         bool *is_real) {
+  const hid_t file = hdf5_file_id(source);
+  char path[DATASET_NAME_SIZE];
+  *field = (struct further_field){0};
+  snprintf(path, sizeof path, "PartType%u", source->contents.type);
+  if (file < 0 || H5Lget_name_by_idx(file, path, H5_INDEX_NAME, H5_ITER_INC, index, field->name,
+                                     sizeof field->name, H5P_DEFAULT) <= 0)
+    return false;
+  if (is_member(&source->contents, field->name))
+    return true;
+  struct hdf5_dataset dataset;
+  snprintf(path, sizeof path, "PartType%u/%s", (uint8_t)source->contents.type, field->name);
+  /* Any fault but its shape shows when it is read. */
+  hdf5_dataset_open(&dataset, file, path, &(struct error){0});
+  hdf5_dataset_close(&dataset);
+  if (dataset.rows == source->contents.count && dataset.columns <= UINT8_MAX)
+    field->width = (uint32_t)dataset.columns;
+  *is_real = dataset.kind == NUMBER_REAL;
   return true;
+}
+
+static bool open_further(struct input_file *file, const struct further_field *further,
+                         struct error *error) {
+  const struct field field = {.dataset = further->name, .width = (uint8_t)further->width};
+  return file->open_field(file, &field, FURTHER_SLOT, error) &&
+         (file->contents.columns[FURTHER_SLOT] ||
+          reject(error, "%s is missing", file->contents.names[FURTHER_SLOT]));
 }
 
 /* The first file with particles says which there are. */
-static bool read_further_fields(const struct portion *portion, struct snapshot *snapshot,
-                                struct error *error) {
-  if (portion->first == 0 && !find_further_fields(portion, snapshot, error))
-    return false;
+static bool read_further_fields(struct loader *loader, struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
+  struct input_file *file = loader->file;
+  struct further_field found;
+  bool is_real = false;
+  for (size_t k = 0; loader->first == 0 && find_further(file, k, &found, &is_real); k++)
+    if (found.width > 0 && is_real && !ARRAY_APPEND(&snapshot->further, found, error))
+      return false;
   for (size_t k = 0; k < snapshot->further.count; k++) {
     struct further_field *field = &snapshot->further.items[k];
-    if (!reserve_items(&field->values, &field->capacity, snapshot->count, sizeof(double), error))
+    if (!reserve_items(&field->values, &field->capacity, snapshot->count,
+                       field->width * sizeof(double), error) ||
+        !open_further(file, field, error) ||
+        !file->read_reals(file, FURTHER_SLOT, 0, file->contents.count,
+                          field->values + loader->first * field->width, error))
       return false;
-    if (!reader_read_rows(reader_dataset(portion->reader, groups[portion->type], field->name),
-                          H5T_NATIVE_DOUBLE, 0, snapshot->count - portion->first,
-                          field->values + portion->first))
-      return report_unread(portion, field->name, error);
   }
   return true;
 }
 
-static bool read_fields(const struct portion *portion, struct loader *loader, struct error *error) {
+static bool read_chosen(struct loader *loader, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
+  struct further_field found;
+  for (size_t k = 0; find_further(loader->file, k, &found, &(bool){false}); k++) {
+    if (found.width == 0 || strcasecmp(found.name, loader->chosen) != 0)
+      continue;
+    if (!open_further(loader->file, &found, error))
+      return false;
+    const struct stated_factors *stated = &loader->file->contents.stated[FURTHER_SLOT];
+    const double factor = pow(snapshot->scale_factor, stated->of_a) *
+                          pow(loader->gadget_h > 0 ? loader->gadget_h : 1, stated->of_h);
+    return read_member(loader, FURTHER_SLOT, offsetof(struct plain_particle, chosen), factor,
+                       error);
+  }
+  snapshot->has_chosen = false;
+  return true;
+}
+
+static bool read_fields(struct loader *loader, struct error *error) {
+  struct snapshot *snapshot = loader->snapshot;
+  struct input_file *file = loader->file;
+  const uint32_t type = file->contents.type;
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
     const struct field *about = &common_fields[field];
-    const hid_t dataset = open_field(portion, field);
-    if (dataset < 0) {
-      snapshot->lacks[field] |=
-          field != FIELD_MASSES || snapshot->particles[portion->first].mass == 0;
-      snapshot->has_density &= field != FIELD_DENSITIES || portion->type != GAS_TYPE;
-      snapshot->has_derivatives &=
-          !about->derivative || (!about->types && portion->type != GAS_TYPE);
-    } else if ((!about->derive || loader->everything) &&
-               !read_field(portion, dataset, field, snapshot, error)) {
+    if (about->derive && !loader->everything)
+      continue;
+    if (!file->open_field(file, about, field, error))
+      return false;
+    if (!file->contents.columns[field]) {
+      snapshot->lacks[field] |= field != FIELD_MASSES || file->contents.common_mass == 0;
+      snapshot->has_derivatives &= !about->derivative || !field_is_of(about, type);
+    } else if (!about->derive && !read_member(loader, field, about->plain_offset, 0, error)) {
       return false;
     }
   }
-  return !loader->everything || read_further_fields(portion, snapshot, error);
-}
-
-/* What stands in for absent datasets, to be overwritten by those that are there. */
-static void set_defaults(const struct portion *portion, struct snapshot *snapshot) {
-  const double mass = header_entry(portion, "MassTable", 0);
-  for (size_t i = portion->first; i < snapshot->count; i++)
-    snapshot->particles[i] =
-        (struct plain_particle){.id = i + 1, .type = portion->type, .mass = mass};
+  if (loader->chosen)
+    return read_chosen(loader, error);
+  return !loader->everything || read_further_fields(loader, error);
 }
 
 /* Gadget's snapshots, which have a redshift and name no code, hold H in place of h. */
-static void convert_lengths(const struct hdf5_reader *reader, struct snapshot *snapshot,
-                            size_t first) {
-  if (reader_has(reader, "Header", "Redshift") && !reader_has(reader, "Header", "Code"))
-    for (size_t i = first; i < snapshot->count; i++)
+static void convert_lengths(const struct loader *loader) {
+  struct snapshot *snapshot = loader->snapshot;
+  const hid_t file = hdf5_file_id(loader->file);
+  if (file < 0 || (hdf5_has(file, "Header", "Redshift") && !hdf5_has(file, "Header", "Code")))
+    for (size_t i = loader->first; i < snapshot->count; i++)
       snapshot->particles[i].smoothing_length /= snapshot->kernel.shape.support_per_h;
 }
 
-static bool make_room(struct loader *loader, size_t count, struct error *error) {
+static bool append_type(struct loader *loader, struct input_file *file, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
-  return reserve_items(&snapshot->particles, &loader->particle_capacity, count,
-                       sizeof *snapshot->particles, error) &&
-         (!loader->everything || reserve_items(&snapshot->derived, &loader->derived_capacity, count,
-                                               sizeof *snapshot->derived, error));
-}
-
-/* An output selection may leave the group of a type empty. */
-static bool is_absent(const struct portion *portion) {
-  const char *group = groups[portion->type];
-  char member[8];
-  if (H5Lexists(portion->reader->file, group, H5P_DEFAULT) > 0 &&
-      !reader_member_name(portion->reader, group, 0, member, sizeof member))
+  const struct input_contents *contents = &file->contents;
+  if (contents->count == 0)
     return true;
-  return header_entry(portion, "NumPart_ThisFile", 0) == 0;
-}
-
-static bool append_type(const struct portion *portion, struct loader *loader, struct error *error) {
-  const struct hdf5_reader *reader = portion->reader;
-  struct snapshot *snapshot = loader->snapshot;
-  const hid_t coordinates = open_field(portion, FIELD_COORDINATES);
-  uint64_t count = 0;
-  if (coordinates < 0 && is_absent(portion))
-    return true;
-  if (coordinates < 0 || !reader_count_rows(coordinates, 3, &count))
-    return reject(error, "%s has no %s/Coordinates with three columns", reader->path,
-                  groups[portion->type]);
-  if (count == 0)
-    return true;
-  if (!reader_check_parts(reader, coordinates, error) ||
-      !make_room(loader, portion->first + count, error))
+  if (!contents->columns[FIELD_COORDINATES])
+    return reject(error, "%s is missing", contents->names[FIELD_COORDINATES]);
+  loader->file = file;
+  loader->first = snapshot->count;
+  if (!reserve_items(&snapshot->particles, &loader->capacity, loader->first + contents->count,
+                     sizeof *snapshot->particles, error))
     return false;
-  snapshot->count += count;
-  snapshot->types |= 1U << portion->type;
-  set_defaults(portion, snapshot);
-  if (!read_fields(portion, loader, error))
+  snapshot->count += contents->count;
+  snapshot->types |= 1U << contents->type;
+  for (size_t i = loader->first; i < snapshot->count; i++)
+    snapshot->particles[i] =
+        (struct plain_particle){.id = i + 1, .type = contents->type, .mass = contents->common_mass};
+  if (!read_fields(loader, error))
     return false;
-  convert_lengths(reader, snapshot, portion->first);
+  convert_lengths(loader);
   /* Initial conditions may hold the dataset, filled with zeros. */
   snapshot->has_density &=
-      portion->type != GAS_TYPE || snapshot->particles[portion->first].density != 0;
+      contents->type != GAS_TYPE || snapshot->particles[loader->first].density != 0;
   return true;
 }
 
-static bool append_particles(const struct hdf5_reader *reader, struct loader *loader,
-                             struct error *error) {
-  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    if ((loader->types >> type & 1) &&
-        !append_type(&(struct portion){reader, type, loader->snapshot->count}, loader, error))
-      return false;
+static bool read_particles(struct file_set *set, struct loader *loader, struct error *error) {
+  for (size_t index = 0; index < set->parts; index++)
+    for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+      if (!(loader->types >> type & 1))
+        continue;
+      set->request.type = type;
+      if (!file_set_open_part(set, index, error))
+        return false;
+      if (!append_type(loader, set->file, error))
+        return reword(error, "%s: %s", set->path, error->message);
+    }
+  loader->snapshot->has_density &= (loader->snapshot->types & ONLY_GAS) != 0;
   return true;
 }
 
-/* The name of the set that a part belongs to: snap.hdf5 for snap.3.hdf5. */
-static bool name_of_set(const char *part, char set[static PATH_MAX]) {
-  const char *suffix = strrchr(part, '.'), *digits = suffix;
-  while (digits && digits > part && digits[-1] >= '0' && digits[-1] <= '9')
-    digits--;
-  if (digits == suffix || digits == part || digits[-1] != '.')
-    return false;
-  return snprintf(set, PATH_MAX, "%.*s%s", (int)(digits - 1 - part), part, suffix) < PATH_MAX;
-}
-
-static bool read_set(struct loader *loader, const char *any_part, double files,
-                     struct error *error) {
-  char set[PATH_MAX], path[PATH_MAX];
-  if (!name_of_set(any_part, set))
-    return reject(error, "%s is one of %g files, but is not named NAME.NUMBER.hdf5", any_part,
-                  files);
-  for (uint32_t file = 0; file < files; file++) {
-    struct hdf5_reader part;
-    if (!snapshot_part_path(set, file, path, sizeof path, error) ||
-        !reader_open(&part, path, error))
-      return false;
-    const bool read = append_particles(&part, loader, error);
-    reader_close(&part);
-    if (!read)
-      return false;
-  }
-  return true;
-}
-
-static bool read_particles(const struct hdf5_reader *reader, struct loader *loader,
-                           struct error *error) {
-  struct snapshot *snapshot = loader->snapshot;
-  const double files = reader_number(reader, "Header", "NumFilesPerSnapshot", 1);
-  if (files > 1 ? !read_set(loader, reader->path, files, error)
-                : !append_particles(reader, loader, error))
-    return false;
-  snapshot->has_density &= (snapshot->types & ONLY_GAS) != 0;
-  if (snapshot->lacks[FIELD_PRESSURES] && snapshot->lacks[FIELD_ENTROPIES]) {
-    free(snapshot->derived);
-    snapshot->derived = NULL;
-  }
-  return true;
-}
-
-static bool load(struct loader loader, const char *path, struct error *error) {
-  *loader.snapshot = (struct snapshot){.has_density = true, .has_derivatives = true};
-  struct hdf5_reader reader;
-  if (!reader_open(&reader, path, error))
-    return false;
-  const bool read =
-      read_header(&reader, loader.snapshot, error) && read_particles(&reader, &loader, error);
-  reader_close(&reader);
+static bool load(struct loader *loader, const char *path, struct error *error) {
+  *loader->snapshot =
+      (struct snapshot){.has_density = true, .has_derivatives = true, .has_chosen = true};
+  struct file_set set = {0};
+  loader->batch = allocate_aligned(BATCH, sizeof *loader->batch, error);
+  bool read =
+      loader->batch && file_set_find(&set, path, (struct file_request){.lenient = true}, error);
+  if (read && !read_header(set.file, loader, error))
+    read = reword(error, "%s: %s", set.path, error->message);
+  read = read && read_particles(&set, loader, error);
+  file_set_close(&set);
+  free(loader->batch);
   if (!read)
-    snapshot_free(loader.snapshot);
+    snapshot_free(loader->snapshot);
   return read;
+}
+
+static void remove_gadget_factors(struct snapshot *snapshot, double h) {
+  for (enum field_name field = 0; field < FIELD_COUNT; field++) {
+    const struct field *about = &common_fields[field];
+    if (about->derive || field == FIELD_IDS || field == FIELD_TIME_STEPS)
+      continue;
+    const struct cosmic_powers stored =
+        gadget_powers_of(about->unit, snapshot->dimension, snapshot->gamma);
+    const double of_a = stored.scale - comoving_power(about->unit, snapshot->gamma);
+    const double factor = pow(snapshot->scale_factor, of_a) * pow(h, stored.hubble);
+    for (size_t i = 0; i < snapshot->count; i++)
+      for (uint32_t k = 0; k < field_width(about); k++)
+        field_member(field, &snapshot->particles[i])[k] *= factor;
+  }
+  for (size_t axis = 0; axis < 3; axis++)
+    snapshot->box[axis] /= h;
 }
 
 bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
-                         struct error *error) {
-  const bool is_chosen = types != GAS_OR_ELSE_ALL;
-  if (!load((struct loader){.snapshot = snapshot, .types = is_chosen ? types : ONLY_GAS}, path,
-            error))
+                         const char *chosen, struct error *error) {
+  const bool is_given = types != GAS_OR_ELSE_ALL;
+  struct loader loader = {
+      .snapshot = snapshot, .types = is_given ? types : ONLY_GAS, .chosen = chosen};
+  if (!load(&loader, path, error))
     return false;
-  if (snapshot->count == 0 && !is_chosen &&
-      !load((struct loader){.snapshot = snapshot, .types = ALL_TYPES}, path, error))
+  loader.types = ALL_TYPES;
+  if (snapshot->count == 0 && !is_given && !load(&loader, path, error))
     return false;
-  expansion_standardise(snapshot);
+  if (loader.gadget_h > 0)
+    remove_gadget_factors(snapshot, loader.gadget_h);
   return snapshot->count > 0 ||
          reject(error, "%s holds no %s", path,
-                types == ONLY_GAS                 ? "gas"
-                : is_chosen && types != ALL_TYPES ? "particles of that type"
-                                                  : "gas, and no other particles");
+                types == ONLY_GAS                ? "gas"
+                : is_given && types != ALL_TYPES ? "particles of that type"
+                                                 : "gas, and no other particles");
 }
 
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error) {
-  *snapshot = (struct snapshot){0};
-  struct hdf5_reader reader;
-  if (!reader_open(&reader, path, error))
-    return false;
-  const bool read = read_header(&reader, snapshot, error);
-  reader_close(&reader);
-  return read;
+  return load(&(struct loader){.snapshot = snapshot}, path, error);
 }
 
 bool snapshot_read_all(struct snapshot *snapshot, const char *path, uint32_t type,
                        struct error *error) {
-  return load((struct loader){.snapshot = snapshot, .types = 1U << type, .everything = true}, path,
+  return load(&(struct loader){.snapshot = snapshot, .types = 1U << type, .everything = true}, path,
               error);
+}
+
+const struct further_field *snapshot_further(const struct snapshot *snapshot, const char *name) {
+  for (size_t k = 0; k < snapshot->further.count; k++)
+    if (strcmp(snapshot->further.items[k].name, name) == 0)
+      return &snapshot->further.items[k];
+  return NULL;
 }
 
 void snapshot_free(struct snapshot *snapshot) {
@@ -406,6 +374,5 @@ void snapshot_free(struct snapshot *snapshot) {
     free(snapshot->further.items[k].values);
   free(snapshot->further.items);
   free(snapshot->particles);
-  free(snapshot->derived);
   *snapshot = (struct snapshot){0};
 }

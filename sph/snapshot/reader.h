@@ -1,5 +1,5 @@
-/* Loads a whole snapshot, for the commands that look at results: Troupe's in either format, single
- * or distributed, SWIFT's, or initial conditions in HDF5. One thread at a time. */
+/* Loads a whole snapshot, or any input of a run, for the commands that look at results. One thread
+ * at a time. */
 #pragma once
 
 #include "sph/base/plain_particle.h"
@@ -8,14 +8,10 @@
 #include "sph/physics/params.h"
 #include "sph/schemes/list.h"
 
-struct derived_values {
-  double pressure, entropy;
-};
-
-/* A dataset with one real number for each particle that is not among `common_fields`, such as a
- * scheme's. */
+/* A dataset that struct plain_particle has no member for: one that is derived, or a scheme's. */
 struct further_field {
   char name[128];
+  uint32_t width;
   double *values;
   size_t capacity;
 };
@@ -33,7 +29,6 @@ struct snapshot {
   double time;
   bool comoving;
   double scale_factor; /* 1 unless it is comoving */
-  double gadget_h;     /* unless 0, the values hold Gadget's factors of this and of a */
   double box[3];
   uint32_t dimension;
   bool periodic;                  /* true unless the file says otherwise, or has no box */
@@ -45,26 +40,28 @@ struct snapshot {
   uint32_t types;                 /* that are loaded */
   bool has_units, has_density, has_derivatives;
   bool lacks[FIELD_COUNT]; /* for any of those types, as after an output selection */
+  bool has_chosen;         /* all particles have the dataset that was asked for by name */
   size_t count;
   struct plain_particle *particles; /* in the file's order; released by snapshot_free() */
-  struct derived_values *derived;   /* likewise; NULL unless asked for and in the file */
   struct {
     struct further_field *items;
     size_t count, capacity;
-  } further; /* likewise */
+  } further; /* likewise; only if asked for */
 };
 
 /* A file that cannot be read is bad input. On failure there is nothing to free. With
- * cosmology, either layout gives the values that sph/base/plain_particle.h describes. */
+ * cosmology, either layout gives the values that sph/base/plain_particle.h describes. Unless
+ * `chosen` is NULL, the further dataset of that name, in any case, gives each particle's `chosen`:
+ * its physical value, or the magnitude of several. */
 bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
-                         struct error *error);
+                         const char *chosen, struct error *error);
 /* Without the particles. */
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error);
-/* One type, of which there may be none, with the pressures, entropies and further fields that the
+/* One type, of which there may be none, with the further fields that the
  * file holds, and with any factors of h. */
 bool snapshot_read_all(struct snapshot *snapshot, const char *path, uint32_t type,
                        struct error *error);
 void snapshot_free(struct snapshot *snapshot);
 
-/* Where one particle's values of a loaded field are. */
-char *snapshot_field_address(const struct snapshot *snapshot, enum field_name field, size_t index);
+/* NULL if it is not loaded. */
+const struct further_field *snapshot_further(const struct snapshot *snapshot, const char *name);

@@ -99,7 +99,7 @@ START_TEST(a_mean_is_drawn_where_its_gas_is) {
   const struct snapshot snapshot = snapshot_of(particles, COUNT, 3, KERNEL_CUBIC_SPLINE);
   struct plot_request request = whole;
   request.kind = _i ? PLOT_SLICE : PLOT_PROJECTION;
-  request.quantity = quantity_find("vx", &(struct error){0});
+  request.quantity = quantity_find("vx");
   request.width = 0.2;
   request.centre[1] = 0.48;
   const struct raster raster = render(&snapshot, &request);
@@ -115,7 +115,7 @@ START_TEST(a_profile_has_the_particles_and_their_mean) {
   const struct snapshot snapshot = snapshot_of(particles, COUNT, 3, KERNEL_CUBIC_SPLINE);
   struct plot_request request = whole;
   request.axis = 1;
-  request.quantity = quantity_find("vx", &(struct error){0});
+  request.quantity = quantity_find("vx");
   struct chart chart;
   ck_assert(profile_chart(&chart, &snapshot, &request, &(struct error){0}));
   ck_assert_uint_eq(chart.panels[0].series[SERIES_PARTICLES].count, COUNT);
@@ -135,7 +135,7 @@ START_TEST(the_exact_curve_is_the_shock_tube) {
   struct error error = {0};
   struct plot_request request = whole;
   request.problem = problem_find("sod", &error);
-  request.quantity = quantity_find("energy", &error);
+  request.quantity = quantity_find("energy");
   struct chart chart;
   ck_assert_msg(profile_chart(&chart, &snapshot, &request, &error), "%s", error.message);
   /* u = 1.5 P / rho in the gas that the waves have not reached. */
@@ -177,7 +177,7 @@ START_TEST(temperature_follows_the_phase_of_the_gas) {
   struct snapshot snapshot = snapshot_of(&particle, 1, 3, KERNEL_CUBIC_SPLINE);
   snapshot.units.velocity = 1e5;
   snapshot.composition = (struct composition){1, 1e4};
-  const struct quantity *quantity = quantity_find("temperature", &(struct error){0});
+  const struct quantity *quantity = quantity_find("temperature");
   ck_assert_double_eq_tol(quantity_value(quantity, &particle, &snapshot) / temperatures[_i], 1,
                           1e-12);
 }
@@ -257,14 +257,12 @@ START_TEST(a_comoving_snapshot_gives_physical_values) {
     double value;
   } expected[] = {
       {"density", 40}, {"comoving-density", 5}, {"energy", 28}, {"pressure", 2240.0 / 3}};
-  struct error error;
   for (size_t k = 0; k < sizeof expected / sizeof *expected; k++)
-    ck_assert_double_eq_tol(
-        quantity_value(quantity_find(expected[k].name, &error), &particle, &snapshot),
-        expected[k].value, 1e-9);
+    ck_assert_double_eq_tol(quantity_value(quantity_find(expected[k].name), &particle, &snapshot),
+                            expected[k].value, 1e-9);
   struct plot_request request = whole;
   ck_assert_double_eq_tol(projected_mass(&snapshot, &request) / 4, 3, 1e-2);
-  request.quantity = quantity_find("comoving-density", &error);
+  request.quantity = quantity_find("comoving-density");
   ck_assert_double_eq_tol(projected_mass(&snapshot, &request), 3, 1e-2);
 }
 END_TEST

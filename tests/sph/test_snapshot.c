@@ -145,13 +145,15 @@ static void check_contents(struct sample *sample, const char *path) {
   ck_assert(snapshot.box[0] == 3 && snapshot.box[1] == 2 && snapshot.box[2] == 1);
   ck_assert(snapshot.units.mass == 2 && snapshot.units.length == 8 && snapshot.units.velocity == 4);
   ck_assert(snapshot.kernel.kind == KERNEL_WENDLAND_C2 && snapshot.has_derivatives);
+  const double *pressures = snapshot_further(&snapshot, "Pressures")->values;
+  const double *entropies = snapshot_further(&snapshot, "Entropies")->values;
   size_t wrong = 0;
   for (size_t i = 0; i < COUNT; i++) {
     const struct plain_particle *written = &sample->particles[i];
     struct plain_particle read = snapshot.particles[i];
     const double pressure = 0.4 * written->density * written->energy;
-    wrong += !(fabs(snapshot.derived[i].pressure / pressure - 1) < 1e-14);
-    wrong += !(fabs(snapshot.derived[i].entropy * pow(read.density, 1.4) / pressure - 1) < 1e-13);
+    wrong += !(fabs(pressures[i] / pressure - 1) < 1e-14);
+    wrong += !(fabs(entropies[i] * pow(read.density, 1.4) / pressure - 1) < 1e-13);
     /* Gadget's format holds H, so h comes back rounded. */
     wrong += !(fabs(read.smoothing_length / written->smoothing_length - 1) < 1e-15);
     read.smoothing_length = written->smoothing_length;
@@ -193,7 +195,7 @@ START_TEST(a_set_needs_all_its_parts) {
 
   ck_assert_int_eq(unlink(part), 0);
   struct snapshot snapshot;
-  ck_assert(!snapshot_read_types(&snapshot, sample->path, ALL_TYPES, &sample->error));
+  ck_assert(!snapshot_read_types(&snapshot, sample->path, ALL_TYPES, NULL, &sample->error));
   ck_assert_int_eq(sample->error.kind, ERROR_BAD_INPUT);
   ck_assert_ptr_nonnull(strstr(sample->error.message, "100%b 5%%.2.hdf5: No such file"));
   sample_free(sample);

@@ -1,6 +1,7 @@
 /* Panels of curves and dots over a common horizontal axis. */
 #pragma once
 
+#include "sph/plot/draw/colour.h"
 #include "sph/plot/draw/scale.h"
 
 struct plot_point {

@@ -1,9 +1,11 @@
 /* A page to draw on, with its axes and text. Lengths are in pixels, from the top left. */
 #pragma once
 
+#include "sph/plot/draw/colour.h"
 #include "sph/plot/draw/scale.h"
 
 #include <cairo.h>
+#include <stdio.h>
 
 struct plot_frame {
   double left, top, width, height;

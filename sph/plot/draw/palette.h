@@ -1,7 +1,10 @@
 /* The colours that the values of a map get. */
 #pragma once
 
+#include "sph/plot/draw/colour.h"
 #include "sph/plot/draw/scale.h"
+
+#include <stdint.h>
 
 enum {
   SHADES = 256

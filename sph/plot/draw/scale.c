@@ -1,6 +1,7 @@
 #include "sph/plot/draw/scale.h"
 
 #include <math.h>
+#include <stdio.h>
 
 enum {
   LABEL_DIGITS = 5

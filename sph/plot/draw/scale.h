@@ -1,7 +1,20 @@
 /* The mapping from values to places along an axis or a colour bar. */
 #pragma once
 
-#include "sph/plot/plot.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+enum scale_choice {
+  SCALE_AUTOMATIC,
+  SCALE_LINEAR,
+  SCALE_LOG
+};
+
+/* How values become colours, or heights in a profile. */
+struct value_range {
+  enum scale_choice scale;
+  double low, high; /* NaN to follow the data */
+};
 
 struct scale {
   double low, high;

@@ -2,7 +2,7 @@
  * density. Any thread may call these. */
 #pragma once
 
-#include "sph/problems/problem.h"
+#include "sph/problems/exact/flow.h"
 
 enum {
   BLAST_SAMPLES = 4096

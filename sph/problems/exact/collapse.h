@@ -1,7 +1,7 @@
 /* Evrard's (1988) collapse, integrated in spherical shells. G, the mass and the radius are 1. */
 #pragma once
 
-#include "sph/problems/problem.h"
+#include "sph/problems/exact/flow.h"
 
 #define COLLAPSE_ENERGY 0.05 /* at the start, when the density is 1 / (2 pi r) */
 

@@ -1,7 +1,7 @@
 /* The exact solution of the Riemann problem for an ideal gas. Any thread may call these. */
 #pragma once
 
-#include "sph/problems/problem.h"
+#include "sph/problems/exact/flow.h"
 
 /* The gas on one side of the initial jump, and what the waves make of it. */
 struct riemann_side {

@@ -2,11 +2,15 @@
 
 #include "sph/schemes/grad_h.h"
 
+/* A negative value marks a coefficient that the input has not given. */
+#define FROM_INPUT .read = true, .never_negative = true, .initial = -1
+
 static const struct field field_table[FIELDS] = {
     [ALPHA] = {.name = "alpha"},
     [KAPPA] = {.name = "kappa",
                .dataset = "DiffusionParameters",
-               .description = "Strength of the artificial conduction"},
+               .description = "Strength of the artificial conduction",
+               FROM_INPUT},
     [BALSARA] = {.name = "balsara"},
     [GRAD_H] = {.name = "grad_h"},
     [DIVERGENCE] = {.name = "divergence",
@@ -23,7 +27,8 @@ static const struct field field_table[FIELDS] = {
                    .unit = {.time = -2}},
     [VISCOSITY] = {.name = "viscosity",
                    .dataset = "ViscosityParameters",
-                   .description = "Strength of the artificial viscosity, times Balsara's switch"},
+                   .description = "Strength of the artificial viscosity, times Balsara's switch",
+                   FROM_INPUT},
     [SIGNAL_SPEED] = {.name = "signal_speed"},
     [LAST_ALPHA] = {.name = "last_alpha"},
     [LAST_KAPPA] = {.name = "last_kappa"},
@@ -54,11 +59,9 @@ static void prepare(const struct params *params, const struct model *model, floa
 }
 
 static void activate(const struct model *model, const struct particle *p, float *fields) {
-  if (p->start == 0) {
+  if (p->start == 0)
     fields[ALPHA] = model->constants[FIRST_ALPHA];
-    fields[KAPPA] = model->constants[FIRST_KAPPA];
-  }
-  fields[LAST_ALPHA] = fields[ALPHA];
+  fields[LAST_ALPHA] = fields[p->start == 0 ? VISCOSITY : ALPHA];
   fields[LAST_KAPPA] = fields[KAPPA];
   fields[LAST_DIVERGENCE] = fields[DIVERGENCE];
 }
@@ -80,6 +83,16 @@ static void show(const struct model *model, const float *fields, float energy,
   state->values[ALPHA_SO_FAR] = fields[ALPHA];
 }
 
+/* Snapshots hold alpha only times Balsara's switch, which the first step has now found again. */
+static float last_alpha(const struct active_particle *self) {
+  const float *constants = self->model->constants, *fields = self->fields;
+  if (self->particle->start > 0)
+    return fields[LAST_ALPHA];
+  if (fields[LAST_ALPHA] < 0 || fields[BALSARA] == 0)
+    return constants[FIRST_ALPHA];
+  return min_float(fields[LAST_ALPHA] / fields[BALSARA], constants[ALPHA_MAX]);
+}
+
 /* Jumps to what a steepening compression calls for, and otherwise decays towards that. */
 static float next_alpha(const struct active_particle *self, float dt) {
   const float *constants = self->model->constants, *fields = self->fields;
@@ -90,15 +103,19 @@ static float next_alpha(const struct active_particle *self, float dt) {
   const float shock = steepening ? -fields[DIVERGENCE_RATE] * width * width : 0;
   const float target = shock > 0 ? constants[ALPHA_MAX] * shock / (shock + c * c) : 0;
   const float decay = constants[ALPHA_DECAY] * dt * c / support;
-  const float decayed = (fields[LAST_ALPHA] + decay * target) / (1 + decay);
-  return max_float(target > fields[LAST_ALPHA] ? target : decayed, constants[ALPHA_MIN]);
+  const float last = last_alpha(self), decayed = (last + decay * target) / (1 + decay);
+  return max_float(target > last ? target : decayed, constants[ALPHA_MIN]);
 }
 
 /* A strong viscosity nearby marks a shock, whose heat must not be conducted away. */
 static float next_kappa(const struct active_particle *self, const struct loop_sums *sums,
                         float dt) {
   const float *constants = self->model->constants;
-  const float energy = self->shown->values[ENERGY], kappa = self->fields[LAST_KAPPA];
+  const bool is_first = self->particle->start == 0;
+  if (is_first && self->fields[LAST_KAPPA] >= 0)
+    return min_float(self->fields[LAST_KAPPA], constants[KAPPA_MAX]);
+  const float energy = self->shown->values[ENERGY];
+  const float kappa = is_first ? constants[FIRST_KAPPA] : self->fields[LAST_KAPPA];
   const float growth =
       energy > 0 ? constants[KAPPA_GROWTH] * sums->total[LAPLACIAN_SUM] / sqrtf(energy) : 0;
   const float decay =

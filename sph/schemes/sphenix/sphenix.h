@@ -16,7 +16,8 @@ enum sphenix_field {
   LAPLACIAN,
   VISCOSITY,
   SIGNAL_SPEED,
-  /* As the last step left them. The switches start from these, however often their loop runs. */
+  /* As the last step left them. The switches start from these, however often their loop runs. In
+   * the first step they are the input's VISCOSITY and KAPPA. */
   LAST_ALPHA,
   LAST_KAPPA,
   LAST_DIVERGENCE,
