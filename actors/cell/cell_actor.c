@@ -1,127 +1,118 @@
 #include "actors/cell/cell_actor.h"
 
+#include "actors/gravity/gravity.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
-#include <string.h>
+
+static void begin_round(struct cell_actor *self, stage_set stages) {
+  self->due = self->listing->summary.next == self->node->round.now;
+  self->report = (struct cell_report){.changed = self->due && (stages & STAGE(DRIFT))};
+  self->walk.waiting = self->walk.unfinished = stages;
+  self->walk.expected[TOPIC_GRAVITY] = 1;
+}
+
+/* The drift has found whom the cell deals with. */
+static void expect_neighbours(struct cell_actor *self) {
+  for (uint32_t loop = 0; loop < MOST_LOOPS; loop++)
+    self->walk.expected[loop] = self->source_count;
+  self->walk.expected[TOPIC_RELEASE] = self->local_consumers.count + self->shipments.count;
+}
 
 static void finish_round(struct cell_actor *self) {
   exchange_clear(self);
-  memset(self->ready, 0, sizeof self->ready);
-  self->releases = 0;
-  self->incomplete = self->passes_wakes_on = false;
-  self->state = CELL_IDLE;
+  self->walk = (struct stage_walk){0};
+  self->skipped = self->incomplete_topics = 0;
+  self->repeats = false;
   node_finish_one(self->node);
 }
 
-static void await_loop(struct cell_actor *self, uint32_t loop) {
-  self->loop = loop;
-  self->state = cell_awaiting_loop(loop);
-}
-
-static bool leave_loop(struct cell_actor *self, struct error *error) {
-  if (self->loop + 1 < self->node->model.loop_count) {
-    await_loop(self, self->loop + 1);
-    return true;
-  }
-  self->state = CELL_AWAITING_RELEASES;
-  return exchange_releases(self, error);
-}
-
-static bool end_phase(struct cell_actor *self, struct error *error) {
-  if (self->state == cell_in_loop(self->loop))
-    return leave_loop(self, error);
-  if (self->state == CELL_DRIFTING && self->due && cell_has_gas(&self->cell))
-    await_loop(self, 0);
-  else if (self->state == CELL_DRIFTING)
-    self->state = CELL_AWAITING_RELEASES;
-  else if (self->state == CELL_REFITTING)
-    finish_round(self);
-  else
-    return fail(error, "cell %u finished a phase that it had not begun", self->id);
-  return true;
+static bool is_skipped(const struct cell_actor *self, enum stage_id id) {
+  const struct stage *stage = &self->node->stages.of[id];
+  return id < STAGE_RELEASE &&
+         ((stage->after & self->skipped) || (self->incomplete_topics >> stage->awaits & 1));
 }
 
 /* Its consumers count on a message for every loop, and must put off the next one too. */
-static bool skip_loop(struct cell_actor *self, struct error *error) {
-  const uint32_t next = self->loop + 1;
-  return (next == self->node->model.loop_count || exchange_ready(self, next, error)) &&
-         leave_loop(self, error);
+static bool skip(struct cell_actor *self, enum stage_id id, struct error *error) {
+  self->skipped |= (stage_set)1 << id;
+  return id >= STAGE_GRAVITY ||
+         exchange_ready(self, self->node->stages.of[id].awaits + 1, true, error);
 }
 
-/* Starts the next phase, if every message that it needs has come. */
+static bool release(struct cell_actor *self, struct error *error) {
+  self->repeats = self->skipped != 0;
+  if (self->walk.heard[TOPIC_GRAVITY] > 0 &&
+      !gravity_tell(self->node->gravity, MESSAGE_RELEASE, self->id, error))
+    return false;
+  return exchange_releases(self, error);
+}
+
+static bool needs_task(const struct cell_actor *self, enum stage_id id) {
+  return self->node->stages.of[id].task != TASK_MESSAGES && !is_skipped(self, id) &&
+         (id != STAGE_EFFECTS || self->releases) && (id != STAGE_REFIT || self->report.changed);
+}
+
+static bool begin_stage(struct cell_actor *self, enum stage_id id, struct error *error) {
+  if (needs_task(self, id))
+    return cell_actor_submit(self, id, error);
+  stage_walk_finish(&self->walk, id);
+  if (is_skipped(self, id))
+    return skip(self, id, error);
+  if (id == STAGE_OFFER)
+    return gravity_tell(self->node->gravity, MESSAGE_READY, self->id, error);
+  return id != STAGE_RELEASE || release(self, error);
+}
+
+/* Begins every stage that has all that it waits for. */
 static bool proceed(struct cell_actor *self, struct error *error) {
-  while (self->state == cell_awaiting_loop(self->loop) &&
-         self->ready[self->loop].count == self->source_count) {
-    self->incomplete |= self->ready[self->loop].incomplete;
-    if (!self->incomplete) {
-      self->state = cell_in_loop(self->loop);
-      return phase_loop(self, error);
-    }
-    if (!skip_loop(self, error))
+  struct stage_walk *walk = &self->walk;
+  for (enum stage_id id; (id = stage_walk_take(walk, &self->node->stages)) < STAGES;)
+    if (!begin_stage(self, id, error))
       return false;
-  }
-  if (self->state == CELL_AWAITING_RELEASES && self->waking == 0 &&
-      self->releases == self->local_consumers.count + self->shipments.count) {
-    self->state = CELL_REFITTING;
-    if (self->report.changed)
-      phase_refit(self);
-    else
-      finish_round(self);
-  }
+  const enum stage_id position = stage_walk_position(walk);
+  const enum cell_state state = cell_state_in(position, stage_is_in(walk->waiting, position));
+  if (state != self->state)
+    record_state(&self->node->recorder, &self->statistics, self->id, self->state, state);
+  self->state = state;
+  if (state == CELL_IDLE)
+    finish_round(self);
   return true;
 }
 
-static void begin_round(struct cell_actor *self) {
-  const struct node *node = self->node;
-  self->due = self->listing->summary.next == node->round.now;
-  self->report = (struct cell_report){.changed = self->due};
-  self->state = CELL_DRIFTING;
-  phase_drift(self);
-}
-
-static bool handle(struct cell_actor *self, struct message *message, struct error *error) {
-  bool handled = true;
-  switch (message->kind) {
-  case MESSAGE_BEGIN:
-    begin_round(self);
-    break;
-  case MESSAGE_READY:
-    self->ready[message->ready.loop].count++;
-    self->ready[message->ready.loop].incomplete |= message->ready.incomplete != 0;
-    break;
-  case MESSAGE_RELEASE:
-    self->releases++;
-    if (message->wake_count == 0)
-      break;
-    self->waking++;
-    return phase_wake(self, message, error);
-  case MESSAGE_WAKES_DONE:
-    self->waking--;
-    self->report.changed = true;
-    break;
-  case MESSAGE_PHASE_DONE:
-    handled = end_phase(self, error);
-    break;
-  case MESSAGE_PACKET:
-    handled = fail(error, "cell %u was sent a proxy's message", self->id);
-    break;
+/* Takes the message, and says whether a stage may now be able to begin. */
+static bool note(struct cell_actor *self, struct message *message) {
+  struct stage_walk *walk = &self->walk;
+  bool matters = true;
+  if (message->kind == MESSAGE_BEGIN) {
+    begin_round(self, message->stages);
+  } else if (message->kind == MESSAGE_DONE) {
+    walk->unfinished &= ~message->stages;
+    if (message->stages == STAGE(DRIFT))
+      expect_neighbours(self);
+  } else {
+    const enum topic topic = topic_of(message->kind, message->ready);
+    self->incomplete_topics |= (uint32_t)(message->ready.incomplete != 0) << topic;
+    matters = ++walk->heard[topic] == walk->expected[topic];
   }
-  message_free(message);
-  return handled;
+  if (message->effect_count > 0) {
+    message->envelope.next = self->releases;
+    self->releases = &message->envelope;
+  } else {
+    message_free(message);
+  }
+  return matters;
 }
 
 static void receive(struct actor *actor, struct envelope *envelope) {
   struct cell_actor *self = CONTAINER_OF(actor, struct cell_actor, actor);
-  struct error error;
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
-  const enum cell_state before = self->state;
-  const bool noted = record_message(&self->statistics, message, &error);
-  if (!handle(self, message, &error) || !noted || !proceed(self, &error))
+  struct error error;
+  const bool recorded = record_message(&self->statistics, message, &error);
+  const bool matters = note(self, message);
+  if (!recorded || (matters && !proceed(self, &error)))
     node_abort(self->node, &error);
-  if (self->state != before)
-    record_state(&self->node->recorder, &self->statistics, self->id, before, self->state);
 }
 
 struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell *cell,
@@ -139,7 +130,6 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
   self->worker = (uint32_t)((uint64_t)id * node->size * node->workers / node->directory.count);
   self->cell = *cell;
   *cell = (struct cell){0};
-  self->after_blocks = &self->closing;
   actor_init(&self->actor, node->scheduler, id, self->worker, receive);
   self->statistics.particles = self->cell.particles.count;
   recorder_add_cell(&node->recorder, &self->statistics);

@@ -1,8 +1,8 @@
-/* A top-level cell as an actor. cell_actor.c is its state machine, phases.c the tasks that it
- * submits, and exchange.c what it sends. */
+/* A top-level cell as an actor. cell_actor.c walks the stages of a round, tasks.c has their
+ * work, and exchange.c what it sends. */
 #pragma once
 
-#include "actors/node/node.h"
+#include "actors/node/step_totals.h"
 #include "sph/cell/extract.h"
 
 /* What the cell sends to one other node in this round. */
@@ -23,37 +23,38 @@ struct block_task {
 
 /* What the coordinator reads once the cell has finished a round. */
 struct cell_report {
-  bool changed; /* if not, the rest is zero */
-  uint32_t updates;
-  struct density_notes notes;
-  struct summary summary;
+  struct step_totals totals;
+  bool changed;
+  struct summary summary; /* if so */
+};
+
+/* The last or only task of a stage. */
+struct stage_task {
+  struct task task;
+  struct cell_actor *owner;
+  enum stage_id stage;
+  struct task *self; /* for other tasks to unlock */
 };
 
 struct cell_actor {
   struct actor actor;
   struct node *node;
   uint32_t id, worker;
-  uint32_t job_worker; /* the one that is running a cell_job on it */
   struct cell cell;
   const struct listing *listing; /* in the directory */
   tick_t stepped;                /* the last time at which it was due */
-  uint64_t begun;                /* the last round that it took part in */
+  stage_set enrolled;            /* the coordinator's list of its stages in this round */
   struct resource resource;
   atomic_uint_fast64_t work; /* counted in this round, in nanoseconds of a typical processor */
   double work_per_update;    /* when most of its particles were last active */
 
+  struct stage_walk walk;
+  stage_set skipped;
+  uint32_t incomplete_topics; /* a bit for each */
   enum cell_state state;
   bool due;
-  uint32_t loop;        /* that it awaits or runs */
-  bool incomplete;      /* a source was, so the remaining loops must wait for another round */
-  bool passes_wakes_on; /* which also takes another round */
-  /* Messages received. They may come before the round has begun here. */
-  struct {
-    size_t count;
-    bool incomplete;
-  } ready[MOST_LOOPS];
-  size_t releases;
-  size_t waking; /* wake tasks under way */
+  bool repeats;              /* it must take part in another round of this step */
+  struct envelope *releases; /* those with effects */
   struct cell_report report;
   struct cell_statistics statistics;
 
@@ -80,8 +81,7 @@ struct cell_actor {
     struct task **items;
     size_t count, capacity;
   } graph;
-  struct task closing; /* the last task of the current phase */
-  struct task *after_blocks;
+  struct stage_task closing, gravity; /* the second may be under way alongside any other */
 };
 
 /* Takes over the contents of `cell`, also on failure. */
@@ -97,20 +97,14 @@ static inline uint32_t cell_actor_place(const struct cell_actor *self) {
 /* Sets up a task that locks the whole cell. */
 void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_kind kind,
                           void (*run)(struct task *, uint32_t));
-
-/* phases.c. Each phase ends with MESSAGE_PHASE_DONE. */
-void phase_drift(struct cell_actor *self);
-bool phase_loop(struct cell_actor *self, struct error *error);
-void phase_refit(struct cell_actor *self);
-/* Takes the release, and returns it as MESSAGE_WAKES_DONE. */
-bool phase_wake(struct cell_actor *self, struct message *release, struct error *error);
+/* Submits a stage's tasks, which end with MESSAGE_DONE. */
+bool cell_actor_submit(struct cell_actor *self, enum stage_id stage, struct error *error);
 
 /* exchange.c */
 bool exchange_plan(struct cell_actor *self, struct error *error);
 /* For each loop in turn, once in a round. */
-bool exchange_ready(struct cell_actor *self, uint32_t loop, struct error *error);
+bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, struct error *error);
 bool exchange_releases(struct cell_actor *self, struct error *error);
-/* Turns the wakes of a release from another node into the cell's own particle numbers. */
-bool exchange_translate(const struct cell_actor *self, struct message *release,
-                        struct error *error);
+/* Appends the effects of the releases that have come, with the cell's own particle numbers. */
+bool exchange_effects(const struct cell_actor *self, struct effects *effects, struct error *error);
 void exchange_clear(struct cell_actor *self);

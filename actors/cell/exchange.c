@@ -1,6 +1,7 @@
 /* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
  * reads the view in place. Another node gets one packet, with just the particles within reach. */
 #include "actors/cell/cell_actor.h"
+#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
@@ -77,21 +78,20 @@ static bool choose_extract(const struct cell_actor *self, struct shipment *shipm
 static bool ship(const struct cell_actor *self, const struct shipment *shipment,
                  struct readiness ready, struct error *error) {
   const struct model *model = &self->node->model;
-  const uint32_t consumers = ready.loop == 0 ? (uint32_t)shipment->consumers.count : 0;
+  const uint32_t consumers = ready.topic == 0 ? (uint32_t)shipment->consumers.count : 0;
   uint8_t *bytes = NULL;
   struct packet *packet = packet_compose(
       (struct packet_header){MESSAGE_READY, self->id, consumers, ready}, shipment->consumers.items,
-      extract_size(&shipment->extract, model, ready.loop), &bytes, error);
+      extract_size(&shipment->extract, model, ready.topic), &bytes, error);
   if (!packet)
     return false;
-  extract_write(&shipment->extract, &self->cell.view, model, ready.loop, bytes);
+  extract_write(&shipment->extract, &self->cell.view, model, ready.topic, bytes);
   node_post(self->node, shipment->node, packet);
   return true;
 }
 
-bool exchange_ready(struct cell_actor *self, uint32_t loop, struct error *error) {
-  const struct readiness ready = {(uint16_t)loop,
-                                  self->incomplete || self->report.notes.outgrown > 0};
+bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, struct error *error) {
+  const struct readiness ready = {(uint16_t)loop, incomplete};
   for (size_t k = 0; k < self->shipments.count; k++) {
     struct shipment *shipment = &self->shipments.items[k];
     if ((loop == 0 && !choose_extract(self, shipment, error)) ||
@@ -101,16 +101,16 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, struct error *error)
   return node_send_ready(self->node, &self->local_consumers, self->id, ready, error);
 }
 
-/* Counts the blocks' wakes for one source, and copies them if there is somewhere to. */
-static size_t collect_wakes(const struct cell_actor *self, uint32_t source, struct wake *wakes) {
+/* Counts the blocks' effects on one source, and copies them if there is somewhere to. */
+static size_t collect_effects(const struct cell_actor *self, uint32_t source, struct effect *to) {
   size_t count = 0;
   for (size_t b = 0; b < self->blocks.count; b++) {
-    const struct link_wakes *found = &self->blocks.items[b].results.wakes;
+    const struct link_effects *found = &self->blocks.items[b].results.effects;
     for (size_t k = 0; k < found->count; k++) {
       if (self->sources.items[found->items[k].link].cell != source)
         continue;
-      if (wakes)
-        wakes[count] = found->items[k].wake;
+      if (to)
+        to[count] = found->items[k].effect;
       count++;
     }
   }
@@ -123,28 +123,40 @@ bool exchange_releases(struct cell_actor *self, struct error *error) {
     if (k > 0 && self->sources.items[k - 1].cell == source)
       continue;
     struct message *release =
-        message_create(MESSAGE_RELEASE, self->id, collect_wakes(self, source, NULL), error);
+        message_create(MESSAGE_RELEASE, self->id, collect_effects(self, source, NULL), error);
     if (!release)
       return false;
-    if (release->wake_count > 0)
-      collect_wakes(self, source, release->wakes);
+    if (release->effect_count > 0)
+      collect_effects(self, source, release->effects);
     actor_send(self->node->slots[source].actor, &release->envelope);
   }
   return true;
 }
 
-bool exchange_translate(const struct cell_actor *self, struct message *release,
-                        struct error *error) {
+/* Another node knows the particles by their places in the extract that it was sent. */
+static bool translate(const struct cell_actor *self, struct message *release, struct error *error) {
   const struct indices *sent = NULL;
   for (size_t k = 0; k < self->shipments.count; k++)
     if (self->shipments.items[k].node == release->sender)
       sent = &self->shipments.items[k].extract.particles;
-  for (size_t k = 0; k < release->wake_count; k++) {
-    struct wake *wake = &release->wakes[k];
-    if (!sent || wake->particle >= sent->count)
+  for (size_t k = 0; k < release->effect_count; k++) {
+    struct effect *effect = &release->effects[k];
+    if (!sent || effect->particle >= sent->count)
       return fail(error, "node %u woke a particle that cell %u had not sent it", release->sender,
                   self->id);
-    wake->particle = sent->items[wake->particle];
+    effect->particle = sent->items[effect->particle];
+  }
+  return true;
+}
+
+bool exchange_effects(const struct cell_actor *self, struct effects *effects, struct error *error) {
+  for (struct envelope *envelope = self->releases; envelope; envelope = envelope->next) {
+    struct message *release = CONTAINER_OF(envelope, struct message, envelope);
+    if ((release->packet && !translate(self, release, error)) ||
+        !ARRAY_RESERVE(effects, effects->count + release->effect_count, error))
+      return false;
+    for (size_t k = 0; k < release->effect_count; k++)
+      effects->items[effects->count++] = release->effects[k];
   }
   return true;
 }
@@ -156,7 +168,9 @@ void exchange_clear(struct cell_actor *self) {
     extract_free(&self->shipments.items[k].extract);
   }
   for (size_t k = 0; k < self->blocks.count; k++)
-    free(self->blocks.items[k].results.wakes.items);
+    free(self->blocks.items[k].results.effects.items);
+  messages_free(self->releases);
+  self->releases = NULL;
   self->shipments.count = self->blocks.count = 0;
   self->sources.count = self->links.count = self->source_count = 0;
   self->consumers.count = self->local_consumers.count = self->regions.count = 0;

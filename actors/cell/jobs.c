@@ -12,10 +12,9 @@ struct job_task {
 };
 
 static void run_job(struct task *task, uint32_t worker) {
-
+  (void)worker;
   const struct job_task *work = CONTAINER_OF(task, struct job_task, task);
   struct cell *cell = &work->node->slots[task->subject].cell->cell;
-  work->node->slots[task->subject].cell->job_worker = worker;
   struct error error;
   if (!work->job->run(work->job, task->subject, cell, &error))
     node_note_failure(work->node, task->subject, &error);
@@ -25,10 +24,9 @@ static void job_done(struct task *task) {
   node_finish_one(CONTAINER_OF(task, struct job_task, task)->node);
 }
 
-/* Without `places`, on the first `count`. */
-static bool run_on_cells(struct node *node, struct cell_job *job, const uint32_t *places,
-                         size_t count, struct error *error) {
+bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error) {
   const struct cell_index *own = &node->directory.own;
+  const size_t count = own->count;
   struct job_task *tasks = allocate(count, sizeof *tasks, error);
   if (!tasks)
     return false;
@@ -36,8 +34,7 @@ static bool run_on_cells(struct node *node, struct cell_job *job, const uint32_t
     struct task *task = &tasks[k].task;
     tasks[k].node = node;
     tasks[k].job = job;
-    cell_actor_fill_task(node->slots[own->items[places ? places[k] : k].cell].cell, task, job->kind,
-                         run_job);
+    cell_actor_fill_task(node->slots[own->items[k].cell].cell, task, job->kind, run_job);
     task->done = job_done;
     atomic_fetch_add(&node->unfinished, 1);
     scheduler_submit(node->scheduler, &task, 1);
@@ -45,13 +42,4 @@ static bool run_on_cells(struct node *node, struct cell_job *job, const uint32_t
   const bool done = node_wait(node, error) && node_is_sound(node, error);
   free(tasks);
   return done;
-}
-
-bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error) {
-  return run_on_cells(node, job, NULL, node->directory.own.count, error);
-}
-
-bool node_for_some_cells(struct node *node, struct cell_job *job, const struct indices *places,
-                         struct error *error) {
-  return run_on_cells(node, job, places->items, places->count, error);
 }

@@ -9,6 +9,3 @@ struct cell_job {
   bool (*run)(struct cell_job *self, uint32_t id, struct cell *cell, struct error *error);
 };
 bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error);
-/* The places are among the node's own cells. */
-bool node_for_some_cells(struct node *node, struct cell_job *job, const struct indices *places,
-                         struct error *error);

@@ -1,5 +1,6 @@
 #include "actors/cell/proxy.h"
 
+#include "actors/gravity/gravity.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
@@ -56,18 +57,19 @@ static bool take_packet(struct proxy *self, uint32_t loop, struct packet *packet
 
 static bool take_release(struct proxy *self, const struct message *release, struct error *error) {
   struct node *node = self->node;
-  for (size_t k = 0; k < release->wake_count; k++)
-    if (!ARRAY_APPEND(&self->wakes, release->wakes[k], error))
+  for (size_t k = 0; k < release->effect_count; k++)
+    if (!ARRAY_APPEND(&self->effects, release->effects[k], error))
       return false;
   if (++self->releases < self->consumers.count)
     return true;
 
-  const struct packet_header header = {MESSAGE_RELEASE, self->id, (uint32_t)self->wakes.count, {0}};
-  struct packet *packet = packet_compose(header, self->wakes.items, 0, NULL, error);
+  const struct packet_header header = {
+      MESSAGE_RELEASE, self->id, (uint32_t)self->effects.count, {0}};
+  struct packet *packet = packet_compose(header, self->effects.items, 0, NULL, error);
   if (!packet)
     return false;
   replica_free(&self->view);
-  self->consumers.count = self->wakes.count = self->releases = 0;
+  self->consumers.count = self->effects.count = self->releases = 0;
   self->loop = 0;
   node_post(node, node->slots[self->id].owner, packet);
   node_finish_one(node);
@@ -78,7 +80,7 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   struct proxy *self = CONTAINER_OF(actor, struct proxy, actor);
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   struct error error;
-  if (message->packet ? !take_packet(self, message->ready.loop, message->packet, &error)
+  if (message->packet ? !take_packet(self, message->ready.topic, message->packet, &error)
                       : !take_release(self, message, &error))
     node_abort(self->node, &error);
   message->packet = NULL;
@@ -106,41 +108,43 @@ void proxy_destroy(struct proxy *self) {
   free(self->consumers.items);
   for (size_t loop = 0; loop < MOST_LOOPS; loop++)
     free(self->packets[loop]);
-  free(self->wakes.items);
+  free(self->effects.items);
   free(self);
 }
 
-static struct message *message_for(struct node *node, const struct packet *packet,
-                                   struct packet_parts *parts, struct error *error) {
-  if (!packet_parse(packet->bytes, packet->size, node->directory.count, parts, error))
-    return NULL;
-  const struct packet_header header = parts->header;
+/* NULL after a failure. */
+static struct actor *receiver_of(struct node *node, const struct packet *packet,
+                                 struct packet_header header, struct error *error) {
+  if (packet_is_for_gravity(header) && node->gravity)
+    return &node->gravity->actor;
   const bool release = header.kind == MESSAGE_RELEASE;
-  if (node->slots[header.cell].owner != (release ? node->rank : packet->node)) {
+  if (packet_is_for_gravity(header) ||
+      node->slots[header.cell].owner != (release ? node->rank : packet->node)) {
     fail(error, "node %u is mistaken about where cell %u is", packet->node, header.cell);
     return NULL;
   }
-  if (!release)
-    return proxy_provide(node, header.cell, error)
-               ? message_create(MESSAGE_PACKET, header.cell, 0, error)
-               : NULL;
-  struct message *message = message_create(MESSAGE_RELEASE, packet->node, header.count, error);
-  if (message) {
-    message->remote = true;
-    memcpy(message->wakes, parts->items, header.count * sizeof(struct wake));
-  }
-  return message;
+  return release || proxy_provide(node, header.cell, error) ? node->slots[header.cell].actor : NULL;
 }
 
 bool proxy_route(struct node *node, struct packet *packet, struct error *error) {
   struct packet_parts parts;
-  struct message *message = message_for(node, packet, &parts, error);
+  if (!packet_parse(packet->bytes, packet->size, node->directory.count, &parts, error)) {
+    free(packet);
+    return false;
+  }
+  const struct packet_header header = parts.header;
+  const size_t effects = header.kind == MESSAGE_RELEASE ? header.count : 0;
+  struct actor *receiver = receiver_of(node, packet, header, error);
+  struct message *message =
+      receiver ? message_create((enum message_kind)header.kind, packet->node, effects, error)
+               : NULL;
   if (!message) {
     free(packet);
     return false;
   }
+  memcpy(message->effects, parts.items, effects * sizeof(struct effect));
   message->packet = packet;
-  message->ready = parts.header.ready;
-  actor_send(node->slots[parts.header.cell].actor, &message->envelope);
+  message->ready = header.ready;
+  actor_send(receiver, &message->envelope);
   return true;
 }

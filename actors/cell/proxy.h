@@ -1,5 +1,5 @@
 /* Stands in for a cell of another node. For one round at a time it holds the particles that cells
- * here need, tells those cells when they have come, and returns their wakes in one packet. */
+ * here need, tells those cells when they have come, and returns their effects in one packet. */
 #pragma once
 
 #include "actors/node/node.h"
@@ -14,10 +14,7 @@ struct proxy {
   uint32_t loop;                      /* whose packet is next */
   struct packet *packets[MOST_LOOPS]; /* that have overtaken it */
   size_t releases;
-  struct {
-    struct wake *items;
-    size_t count, capacity;
-  } wakes;
+  struct effects effects;
 };
 
 /* Puts a proxy in the slot of another node's cell, unless it has one. Any thread, since a cell's

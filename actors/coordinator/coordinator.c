@@ -1,7 +1,6 @@
 #include "actors/coordinator/coordinator.h"
 
 #include "actors/coordinator/step.h"
-#include "actors/gravity/gravity.h"
 #include "actors/layout/distribute.h"
 #include "actors/layout/load.h"
 #include "actors/monitor/observer.h"
@@ -13,10 +12,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-
-/* Redistributing costs about what the loops lose in this many steps with thoroughly mixed cells. So
- * a small fast clump causes it only once the clump's own steps have cost as much. */
-static const uint64_t STRAIN_STEPS = 8, STRAIN_STEPS_WITH_GRAVITY = 2;
 
 enum {
   MOST_WARNINGS = 10,
@@ -51,9 +46,8 @@ static void warn_of_smoothing(struct coordinator *self, const struct density_not
 static bool is_strained(const struct coordinator *self) {
   const struct node *node = self->node;
   const uint64_t particles = node->model.setting.particles;
-  const uint64_t limit = (node->gravity ? STRAIN_STEPS_WITH_GRAVITY : STRAIN_STEPS) * STRAIN_UNIT *
-                         particles,
-                 strain = self->counters.strain;
+  const uint64_t limit = STRAIN_UNIT * cells_tolerated_strain(&node->model);
+  const uint64_t strain = self->counters.strain;
   return strain > limit &&
          strain > limit * upkeep_patience(directory_due_particles(&node->directory), particles);
 }
@@ -64,8 +58,6 @@ static bool keep_up(struct coordinator *self, struct error *error) {
   if (is_strained(self)) {
     counters->strain = 0;
     observe_activity(node->observer, ACTIVITY_REBUILDING);
-    if (node->gravity)
-      gravity_forget_cells(node->gravity);
     if (!redistribute(node, error))
       return false;
     balance_restart(&self->balance);
@@ -265,6 +257,7 @@ static bool resume(struct coordinator *self, struct error *error) {
 bool coordinator_open(struct coordinator *self, struct node *node,
                       const struct run_options *options, struct error *error) {
   *self = (struct coordinator){.node = node, .options = options};
+  node->counters = &self->counters;
   checkpoints_init(&self->checkpoints, node, &self->counters, &self->output);
   struct load_report report = {""};
   if (!node_agree(node, output_init(&self->output, node, &self->counters, options, error), error) ||
@@ -277,9 +270,7 @@ bool coordinator_open(struct coordinator *self, struct node *node,
     plan_print(&self->output);
   if (options->dry_run)
     return true;
-  if (node->model.gravity.self)
-    node->gravity = gravity_create(node, &self->counters.multipoles, error);
-  if ((node->model.gravity.self && !node->gravity) || !observer_open_trace(node->observer, error) ||
+  if (!observer_open_trace(node->observer, error) ||
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return false;
   return options->restart ? resume(self, error) : take_step(self, 0, error);
@@ -297,6 +288,4 @@ void coordinator_close(struct coordinator *self, bool failed) {
     warn(&node->warnings, "%" PRIu64 " of %" PRIu64 " smoothing length updates did not converge",
          self->counters.unconverged, self->counters.updates);
   balance_free(&self->balance);
-  gravity_destroy(node->gravity);
-  node->gravity = NULL;
 }

@@ -1,7 +1,6 @@
 #include "actors/coordinator/step.h"
 
-#include "actors/cell/cell_actor.h"
-#include "actors/gravity/gravity.h"
+#include "actors/cell/round.h"
 #include "actors/layout/surroundings.h"
 #include "sph/base/memory.h"
 
@@ -16,76 +15,32 @@ struct step {
   struct node *node;
   double *work;
   struct step_totals *totals;
-  struct contacts due, found;
+  struct contacts found;
   struct indices begun, recalling; /* cells of this node */
   uint32_t speakers;               /* the nodes that are due in this round */
 };
-
-static struct query query_into(const struct step *step, struct contacts *found,
-                               struct error *error) {
-  const struct node *node = step->node;
-  found->count = 0;
-  return (struct query){&node->directory, &node->model, node->round.now, found, error};
-}
-
-static bool add_participants(struct step *step, const struct contacts *cells, struct error *error) {
-  for (size_t k = 0; k < cells->count; k++) {
-    const uint32_t id = cells->items[k].cell;
-    struct cell_actor *actor = step->node->slots[id].cell;
-    if (!actor || actor->begun == step->node->round.number)
-      continue;
-    actor->begun = step->node->round.number;
-    if (!ARRAY_APPEND(&step->begun, id, error))
-      return false;
-  }
-  return true;
-}
-
-/* Begins the round for this node's due cells, and for its idle ones that any due cell needs. */
-static bool begin_cells(struct step *step, struct error *error) {
-  struct node *node = step->node;
-  step->begun.count = 0;
-  const struct query due = query_into(step, &step->due, error);
-  if (!directory_due(&due) || !add_participants(step, &step->due, error))
-    return false;
-  for (size_t k = 0; k < step->due.count; k++) {
-    const struct query idle = query_into(step, &step->found, error);
-    if (!directory_idle_sources(&idle, summary_due(&step->due.items[k].listing->summary)) ||
-        !add_participants(step, &step->found, error))
-      return false;
-  }
-  atomic_fetch_add(&node->unfinished, step->begun.count);
-  for (size_t k = 0; k < step->begun.count; k++)
-    if (!node_send(node, step->begun.items[k], MESSAGE_BEGIN, error))
-      return false;
-  return true;
-}
 
 static bool file_report(struct step *step, struct cell_actor *actor, struct node_report *total,
                         struct error *error) {
   struct node *node = step->node;
   const struct cell_report *report = &actor->report;
   const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
-  if (2 * (size_t)report->updates > actor->cell.particles.count && node->round.now > 0) {
-    actor->work_per_update = (double)work / report->updates;
+  struct step_totals totals = report->totals;
+  if (2 * totals.updates > actor->cell.particles.count && node->round.now > 0) {
+    actor->work_per_update = (double)work / (double)totals.updates;
     node->work_per_update += (actor->work_per_update - node->work_per_update) / 16;
   }
   total->work += work;
+  totals.strain = totals.updates * (uint64_t)(min_float(1, actor->cell.strain) * STRAIN_UNIT);
+  step_totals_add(&total->totals, &totals);
   if (!report->changed)
     return true;
-  const uint64_t strain = (uint64_t)(min_float(1, actor->cell.strain) * STRAIN_UNIT);
-  step_totals_add(&total->totals,
-                  &(struct step_totals){.updates = report->updates,
-                                        .collisionless_updates =
-                                            cell_has_gas(&actor->cell) ? 0 : report->updates,
-                                        .strain = report->updates * strain,
-                                        .notes = report->notes});
   index_set(&node->directory.own, cell_actor_place(actor), &report->summary);
   if (report->summary.next == node->round.now)
     index_make_due(&node->directory.own, &node->model, cell_actor_place(actor), node->round.now);
   if (actor->due)
     actor->stepped = node->round.now;
-  return report->notes.outgrown == 0 || ARRAY_APPEND(&step->recalling, actor->id, error);
+  return totals.notes.outgrown == 0 || ARRAY_APPEND(&step->recalling, actor->id, error);
 }
 
 static bool share_reports(struct step *step, struct error *error) {
@@ -105,7 +60,7 @@ static bool share_reports(struct step *step, struct error *error) {
 /* The loops that a grown support may change for others, each one hop farther than the last. */
 static uint32_t recall_hops(const struct model *model) {
   uint32_t loop = 0;
-  while (!model->scheme->loops[loop].symmetric)
+  while (!model->loops[loop].symmetric)
     loop++;
   return model->loop_count - loop;
 }
@@ -124,7 +79,8 @@ static bool find_recalled(struct step *step, struct error *error) {
   mark_recalling(step, true);
   bool found = surroundings_fetch(node, false, error);
   mark_recalling(step, false);
-  const struct query query = query_into(step, &step->found, error);
+  step->found.count = 0;
+  const struct query query = {&node->directory, &node->model, node->round.now, &step->found, error};
   for (size_t k = 0; found && k < step->recalling.count; k++)
     found = directory_sources(
         &query, summary_due(&node->slots[step->recalling.items[k]].cell->listing->summary));
@@ -166,22 +122,24 @@ static bool take_rounds(struct step *step, struct error *error) {
     const bool everyone = node->round.activation == ACTIVATE_ALL;
     const uint64_t outgrown = step->totals->notes.outgrown;
     step->speakers = everyone ? node->size : directory_due_nodes(&node->directory);
-    if (!surroundings_fetch(node, everyone, error) || !begin_cells(step, error) ||
-        !node_wait(node, error) || !share_reports(step, error) ||
-        (step->totals->notes.outgrown > outgrown && !recall(step, error)))
+    if (!surroundings_fetch(node, everyone, error))
       return false;
-    node->round.activation = ACTIVATE_NONE;
+    if (!round_take(node, step->totals, &step->begun, error))
+      return false;
+    if (!share_reports(step, error))
+      return false;
+    if (step->totals->notes.outgrown > outgrown && !recall(step, error))
+      return false;
   } while (directory_next(&node->directory) == node->round.now);
   return true;
 }
 
 bool step_take(struct node *node, tick_t now, double *work, struct step_totals *totals,
                struct error *error) {
-  const bool everyone = step_is_for_everyone(&node->model, now);
+  const bool everyone = step_is_for_everyone(node, now);
   node->round.previous = node->round.now;
   node->round.now = now;
-  if (node->model.comoving)
-    model_set_epoch(&node->model, &node->params, now);
+  model_set_epoch(&node->model, &node->params, now);
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
   for (uint32_t place = 0; everyone && place < node->directory.own.count; place++)
     index_make_due(&node->directory.own, &node->model, place, now);
@@ -190,9 +148,7 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   *totals = (struct step_totals){0};
   struct step step = {.node = node, .totals = totals};
   step.work = work;
-  const bool taken =
-      (!node->gravity || gravity_find_forces(node->gravity, error)) && take_rounds(&step, error);
-  free(step.due.items);
+  const bool taken = take_rounds(&step, error);
   free(step.found.items);
   free(step.begun.items);
   free(step.recalling.items);

@@ -22,7 +22,7 @@ void check_close(struct check *self) {
 
 static bool count_heads(struct node *node, tick_t now, struct headcount *total,
                         struct error *error) {
-  const bool everyone = step_is_for_everyone(&node->model, now);
+  const bool everyone = step_is_for_everyone(node, now);
   struct headcount own = {0};
   for (uint32_t id = 0; id < node->directory.count; id++) {
     const struct cell_actor *actor = node->slots[id].cell;

@@ -177,9 +177,8 @@ static bool report_mismatch(const struct node *node, const struct subject *subje
   return fail(error,
               "neighbours: the %s loop used %" PRIu64 ", and brute force finds %" PRIu64 "%s, in "
               "cell %u on node %u, for %s",
-              node->model.scheme->loops[loop].name, used, count,
-              used == count ? " that differ" : "", subject->cell, node->rank,
-              particle_describe(&node->model, subject->particle).text);
+              node->model.loops[loop].name, used, count, used == count ? " that differ" : "",
+              subject->cell, node->rank, particle_describe(&node->model, subject->particle).text);
 }
 
 /* Judges this node's subjects, and of those that are wrong names the one with the lowest ID. */

@@ -8,17 +8,17 @@
 
 /* What a running task may change: a run of a cell's particles, or with none the actor's state. */
 struct claim {
-  bool held;
+  bool held; /* not by a task that only reads */
   uint8_t kind;
   uint32_t cell, first, end;
 };
 
 static struct claim claim_of(const struct node *node, const struct task *task) {
-  struct claim claim = {true, task->kind, task->subject, 0, UINT32_MAX};
+  struct claim claim = {task->kind != TASK_EXTRACTS, task->kind, task->subject, 0, UINT32_MAX};
   if (!task_is_loop(task->kind))
     return claim;
   const struct cell_actor *actor = node->slots[task->subject].cell;
-  if (task != &actor->closing) {
+  if (task != &actor->closing.task) {
     const uint32_t root = CONTAINER_OF(task, const struct block_task, task)->root;
     claim.first = actor->cell.nodes[root].span.first;
     claim.end = claim.first + actor->cell.nodes[root].span.count;
@@ -27,7 +27,7 @@ static struct claim claim_of(const struct node *node, const struct task *task) {
 }
 
 static bool conflict(const struct claim *a, const struct claim *b) {
-  return a->held && a->cell == b->cell &&
+  return a->held && b->held && a->cell == b->cell &&
          (a->kind == TASK_MESSAGES) == (b->kind == TASK_MESSAGES) && a->first < b->end &&
          b->first < a->end;
 }

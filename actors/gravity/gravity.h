@@ -1,23 +1,78 @@
-/* Self-gravity's part of a step, which comes before its rounds. The cells measure their multipoles,
- * the nodes exchange what each needs of the others' trees, and the due cells find their forces. */
+/* A node's gravity actor. It owns the tree of gravity, and is to a due cell one more source. One
+ * evaluation of the forces is a *pass*. passes.c plans those and has the cells' work in them, and
+ * actor.c walks the actor's own stages. */
 #pragma once
 
-#include "actors/node/node.h"
-#include "sph/checkpoint/manifest.h"
+#include "actors/gravity/exchange.h"
+#include "sph/gravity/ewald.h"
+#include "sph/gravity/walk.h"
 
-/* It keeps `record` up to date. */
-struct gravity *gravity_create(struct node *node, struct multipole_record *record,
-                               struct error *error);
-void gravity_destroy(struct gravity *gravity);
+/* The subject of its turns and tasks. */
+#define GRAVITY_ID (UINT32_MAX - 1)
 
-/* Frees the multipoles, for when the cells are about to be made anew and memory is short. */
+struct gravity_task {
+  struct task task;
+  struct gravity *owner;
+  enum stage_id stage;
+};
+
+struct gravity {
+  struct actor actor;
+  struct node *node;
+  struct ewald ewald;
+  struct walker **walkers; /* one for each worker */
+
+  /* The coordinator sets these between rounds. */
+  uint64_t layout; /* the node's, for which the top was laid out */
+  struct top top;
+  struct forest forest;
+  float *const *potentials;     /* by place, in a pass that finds only those */
+  struct indices changed;       /* the places of the cells that have, since the last pass */
+  struct indices measured, due; /* the numbers of the cells that are, in this pass */
+  uint32_t first_passes;        /* so far */
+  uint64_t weakened_before;     /* the last of those */
+
+  struct stage_walk walk;
+  struct tree_exchange exchange;
+  struct gravity_task *tasks; /* by the node that they work for */
+  size_t running;             /* of those */
+  size_t senders;             /* of extracts; the top's task finds this and the next */
+  bool is_out_of_range;
+};
+
+/* actor.c */
+struct gravity *gravity_create(struct node *node, struct error *error);
+/* Once the scheduler has stopped. */
+void gravity_destroy(struct gravity *self);
+/* Sends MESSAGE_READY for a cell's multipoles, or its MESSAGE_RELEASE. */
+bool gravity_tell(struct gravity *self, enum message_kind kind, uint32_t cell, struct error *error);
+/* Whether it is held up by another node. While it is paused. */
+bool gravity_awaits(const struct gravity *self, uint32_t rank);
+
+/* passes.c, for the coordinator's thread between rounds */
+
+enum gravity_part {
+  GRAVITY_NONE,      /* the step's forces have been found */
+  GRAVITY_ALONGSIDE, /* the other stages */
+  GRAVITY_ALONE      /* the step proper begins in a later round */
+};
+
+/* `weakened` is the sum of all nodes' counts in the step's earlier rounds. */
+bool gravity_plan_round(struct gravity *self, uint64_t weakened, enum gravity_part *part,
+                        struct error *error);
+/* `model` must last until the pass has ended. */
+bool gravity_plan_potentials(struct gravity *self, const struct model *model, tick_t time,
+                             float *const *potentials, struct error *error);
+/* For a cell that is due, or whose bounds have changed. */
+void gravity_note_change(struct gravity *self, uint32_t place);
+/* Lists the cells that have a part in the planned pass, and begins the actor's own. */
+void gravity_begin_pass(struct gravity *self);
+/* Frees the multipoles, for when the cells are made anew and memory is short. */
 void gravity_forget_cells(struct gravity *self);
 
-/* Fills in the gravity fields of the particles that are active in the node's round. Collective. */
-bool gravity_find_forces(struct gravity *gravity, struct error *error);
-
-/* What GRAVITY_POTENTIAL would be if all particles were active at `time`, which lies before the
- * next step. `potentials` has room for each particle of each of the node's cells, by place. The run
- * goes on as it would have without this. Collective. */
-bool gravity_find_potentials(struct gravity *gravity, tick_t time, float *const *potentials,
-                             struct error *error);
+/* passes.c, for a cell's tasks */
+bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,
+                          struct error *error);
+/* Adds to `counts`, unless the pass is no part of a step. */
+bool gravity_walk_cell(struct gravity *self, uint32_t place, struct cell *cell, uint32_t worker,
+                       struct walk_counts *counts, struct error *error);

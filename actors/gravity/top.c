@@ -9,7 +9,6 @@ struct layout {
   struct top *top;
   const struct node *node;
   uint32_t *changes; /* of owner, up to each cell */
-  uint32_t next_place;
   struct error *error;
 };
 
@@ -23,8 +22,11 @@ static bool grow(struct layout *self, uint32_t parent, uint32_t cut, uint32_t fi
   const bool is_link = !is_shared && (count == 1 || owner != self->node->rank);
   struct multipole multipole = {
       .kind = is_link ? MULTIPOLE_LINK : MULTIPOLE_PARENT, .first = first, .count = count};
-  if (is_link && owner == self->node->rank)
-    multipole.second = 1 + self->next_place++;
+  if (is_link && owner == self->node->rank) {
+    if (!ARRAY_APPEND(&top->leaves, index, self->error))
+      return false;
+    multipole.second = (uint32_t)top->leaves.count;
+  }
   if (!ARRAY_APPEND(&top->multipoles, multipole, self->error) ||
       !ARRAY_APPEND(&top->nodes, ((struct top_node){.parent = parent, .is_shared = is_shared}),
                     self->error) ||
@@ -50,20 +52,22 @@ static int by_owner(const void *left, const void *right) {
 bool top_lay_out(struct top *top, const struct node *node, struct error *error) {
   top_free(top);
   const uint32_t cells = node->directory.count;
-  struct layout layout = {top, node, allocate(cells, sizeof(uint32_t), error), 0, error};
+  struct layout layout = {top, node, allocate(cells, sizeof(uint32_t), error), error};
   for (uint32_t id = 1; layout.changes && id < cells; id++)
     layout.changes[id] =
         layout.changes[id - 1] + (node->slots[id].owner != node->slots[id - 1].owner);
   const bool grown = layout.changes && grow(&layout, NO_PARENT, 0, 0, cells);
   free(layout.changes);
-  top->own_cells = node->directory.own.count;
+  top->extents = allocate(top->nodes.count, sizeof *top->extents, error);
   top->first_branch = allocate(node->size + 1, sizeof *top->first_branch, error);
-  top->sizes = allocate(node->size, sizeof *top->sizes, error);
-  top->subtrees = allocate(1 + top->own_cells + top->branches.count, sizeof *top->subtrees, error);
-  if (!grown || !top->first_branch || !top->sizes || !top->subtrees)
+  top->subtrees =
+      allocate(1 + top->leaves.count + top->branches.count, sizeof *top->subtrees, error);
+  top->cells = allocate(top->leaves.count, sizeof *top->cells, error);
+  if (!grown || !top->extents || !top->first_branch || !top->subtrees || !top->cells)
     return false;
 
-  top->subtrees[0].nodes = top->multipoles.items;
+  top->subtrees[0] =
+      (struct subtree){.nodes = top->multipoles.items, .extents = top->extents, .is_top = true};
   qsort(top->branches.items, top->branches.count, sizeof *top->branches.items, by_owner);
   for (size_t k = 0; k < top->branches.count; k++) {
     const struct branch *branch = &top->branches.items[k];
@@ -73,17 +77,42 @@ bool top_lay_out(struct top *top, const struct node *node, struct error *error) 
   }
   for (uint32_t rank = 0; rank < node->size; rank++)
     top->first_branch[rank + 1] += top->first_branch[rank];
-  return true;
+  top->roots = allocate(top_roots_start(top, node->size), 1, error);
+  return top->roots != NULL;
 }
 
 void top_free(struct top *top) {
+  for (size_t place = 0; top->cells && place < top->leaves.count; place++)
+    free(top->cells[place].items);
+  free(top->cells);
+  free(top->leaves.items);
   free(top->multipoles.items);
   free(top->nodes.items);
+  free(top->extents);
   free(top->branches.items);
   free(top->first_branch);
-  free(top->sizes);
+  free(top->roots);
   free(top->subtrees);
   memset(top, 0, sizeof *top);
+}
+
+bool top_outdate(struct top *top, uint32_t place) {
+  struct top_node *nodes = top->nodes.items;
+  uint32_t index = top->leaves.items[place];
+  const bool is_new = !nodes[index].is_outdated;
+  for (; index != NO_PARENT && !nodes[index].is_shared && !nodes[index].is_outdated;
+       index = nodes[index].parent)
+    nodes[index].is_outdated = true;
+  return is_new;
+}
+
+bool top_measure_cell(struct top *top, uint32_t place, const struct cell *cell,
+                      const struct gravity_pass *pass, tick_t time, bool is_due,
+                      struct error *error) {
+  const bool measured = multipoles_measure(&top->cells[place], cell, pass, time, is_due, error);
+  top->subtrees[1 + place] = (struct subtree){top->cells[place].items, cell->particles.items,
+                                              .extents = &top->extents[top->leaves.items[place]]};
+  return measured;
 }
 
 /* Keeps the link's own place in the tree. */
@@ -95,106 +124,119 @@ static void copy_into_link(struct multipole *link, struct multipole root) {
   *link = root;
 }
 
-static void join_children(struct top *top, size_t index) {
+static void join_children(struct top *top, const struct model *model, size_t index) {
   struct multipole *parent = &top->multipoles.items[index];
-  struct extent *extent = &top->nodes.items[index].extent;
-  const struct extent *second = &top->nodes.items[index + parent->second].extent;
-  *extent = top->nodes.items[index + 1].extent;
-  box_join(&extent->all, second->all.low, second->all.high);
-  box_join(&extent->active, second->active.low, second->active.high);
-  multipole_join(parent, parent + 1, parent + parent->second, &extent->all);
-}
-
-static void join_own(struct top *top, const struct node *node, const struct gravity_pass *pass,
-                     struct target_sizes *sizes) {
-  for (size_t index = top->nodes.count; index-- > 0;) {
-    struct multipole *multipole = &top->multipoles.items[index];
-    if (multipole->kind == MULTIPOLE_LINK && multipole->second <= top->own_cells) {
-      const struct subtree *cell = &top->subtrees[multipole->second];
-      const struct summary *summary = &node->directory.own.items[multipole->second - 1].summary;
-      copy_into_link(multipole, subtree_node(cell, cell->nodes));
-      const struct box all = moving_box_at(pass->model, &summary->bounds, pass->now);
-      const struct box due = pass->everyone ? all : summary->due;
-      top->nodes.items[index].extent = (struct extent){all, cell->is_idle ? box_empty() : due};
-    } else if (multipole->kind == MULTIPOLE_PARENT && !top->nodes.items[index].is_shared) {
-      join_children(top, index);
-      target_sizes_add(sizes, multipole);
-    }
+  struct extent *whole = &top->extents[index];
+  const size_t children[2] = {1, parent->second};
+  const tick_t first = whole[children[0]].all.since, second = whole[children[1]].all.since;
+  *whole = (struct extent){moving_box_empty(first > second ? first : second), box_empty(), 0};
+  struct multipole seen[2];
+  for (size_t k = 0; k < 2; k++) {
+    const struct extent *part = &whole[children[k]];
+    moving_box_join(model, &whole->all, &part->all);
+    box_join(&whole->active, part->active.low, part->active.high);
+    whole->scattered += part->scattered;
+    seen[k] = multipole_at(model, &parent[children[k]], &part->all, whole->all.since);
   }
+  multipole_join(parent, &seen[0], &seen[1], &whole->all.box);
 }
 
-/* A node sends the sizes of its targets, and then one of these for each branch. */
-struct branch_news {
-  struct multipole root;
-  struct extent extent;
+struct joining {
+  struct top *top;
+  const struct node *node;
+  const struct gravity_pass *pass;
+  struct target_sizes *sizes;
 };
 
-struct news {
-  _Alignas(8) struct target_sizes sizes;
-  struct branch_news branches[];
-};
-
-static size_t news_size(const struct top *top, uint32_t rank) {
-  return sizeof(struct news) +
-         (top->first_branch[rank + 1] - top->first_branch[rank]) * sizeof(struct branch_news);
+static void take_cell(const struct joining *self, size_t index, size_t place) {
+  const struct gravity_pass *pass = self->pass;
+  const struct cell_multipoles *cell = &self->top->cells[place];
+  const struct summary *summary = &self->node->directory.own.items[place].summary;
+  struct extent *extent = &self->top->extents[index];
+  copy_into_link(&self->top->multipoles.items[index], cell->items[0]);
+  *extent = (struct extent){summary->bounds, box_empty(), cell->scattered};
+  extent->all.box = moving_box_at(pass->model, &summary->bounds, cell->time);
+  extent->all.since = cell->time;
+  if (!pass->everyone && summary->next != pass->now)
+    return;
+  extent->active = pass->everyone ? extent->all.box : summary->due;
+  target_sizes_join(self->sizes, &cell->targets);
 }
 
-static struct branch_news describe_branch(const struct top *top, const struct branch *branch) {
-  const struct multipole *root = &top->multipoles.items[branch->index];
-  struct branch_news news = {*root, top->nodes.items[branch->index].extent};
-  news.root.kind =
-      root->kind == MULTIPOLE_LINK ? top->subtrees[root->second].nodes->kind : MULTIPOLE_PARENT;
-  news.root.second = news.root.count = 0;
-  return news;
+static void renew(const struct joining *self, size_t index) {
+  struct top *top = self->top;
+  const struct multipole *multipole = &top->multipoles.items[index];
+  if (!top->nodes.items[index].is_outdated)
+    return;
+  top->nodes.items[index].is_outdated = false;
+  if (multipole->kind == MULTIPOLE_LINK) {
+    take_cell(self, index, multipole->second - 1);
+    return;
+  }
+  renew(self, index + 1);
+  renew(self, index + multipole->second);
+  join_children(top, self->pass->model, index);
+  if (top->extents[index].all.since == self->pass->now)
+    target_sizes_add(self->sizes, multipole);
 }
 
-static void file_news(struct top *top, const struct node *node, const uint8_t *bytes) {
-  for (uint32_t rank = 0; rank < node->size; bytes += news_size(top, rank++)) {
-    const struct news *news = (const struct news *)bytes;
-    top->sizes[rank] = news->sizes;
-    for (size_t k = top->first_branch[rank], n = 0; k < top->first_branch[rank + 1]; k++, n++) {
+static struct roots *roots_of(const struct top *top, uint32_t rank) {
+  return (struct roots *)(top->roots + top_roots_start(top, rank));
+}
+
+void top_join_branches(struct top *top, const struct node *node, const struct gravity_pass *pass) {
+  struct roots *own = roots_of(top, node->rank);
+  own->sizes = (struct target_sizes){0};
+  const struct joining joining = {top, node, pass, &own->sizes};
+  struct branch_root *root = own->branches;
+  for (size_t k = top->first_branch[node->rank]; k < top->first_branch[node->rank + 1]; k++) {
+    const uint32_t index = top->branches.items[k].index;
+    renew(&joining, index);
+    struct multipole multipole = top->multipoles.items[index];
+    if (multipole.kind == MULTIPOLE_LINK)
+      multipole.kind = top->subtrees[multipole.second].nodes->kind;
+    multipole.second = multipole.count = 0;
+    *root++ = (struct branch_root){multipole, top->extents[index]};
+  }
+  target_sizes_accumulate(&own->sizes);
+}
+
+static void join_shared(struct top *top, const struct model *model, size_t index) {
+  if (!top->nodes.items[index].is_shared)
+    return;
+  join_shared(top, model, index + 1);
+  join_shared(top, model, index + top->multipoles.items[index].second);
+  join_children(top, model, index);
+}
+
+void top_join_roots(struct top *top, const struct node *node, const struct gravity_pass *pass) {
+  for (uint32_t rank = 0; rank < node->size; rank++) {
+    const struct branch_root *root = roots_of(top, rank)->branches;
+    for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++, root++) {
       struct branch *branch = &top->branches.items[k];
-      branch->root = news->branches[n].root;
+      copy_into_link(&top->multipoles.items[branch->index], root->multipole);
+      top->extents[branch->index] = root->extent;
+      branch->root = multipole_at(pass->model, &root->multipole, &root->extent.all, pass->now);
       *top_branch(top, k) = (struct subtree){.nodes = &branch->root};
-      copy_into_link(&top->multipoles.items[branch->index], branch->root);
-      top->nodes.items[branch->index].extent = news->branches[n].extent;
     }
   }
+  join_shared(top, pass->model, 0);
 }
 
-bool top_share(struct top *top, struct node *node, const struct gravity_pass *pass,
-               struct target_sizes sizes, struct error *error) {
-  join_own(top, node, pass, &sizes);
-  if (node->size == 1)
-    return true;
-  struct news *own = allocate(1, news_size(top, node->rank), error);
-  if (!own)
-    return false;
-  target_sizes_accumulate(&sizes);
-  own->sizes = sizes;
-  for (size_t k = top->first_branch[node->rank], n = 0; k < top->first_branch[node->rank + 1]; k++)
-    own->branches[n++] = describe_branch(top, &top->branches.items[k]);
-  const size_t whole = node->size * sizeof *own + top->branches.count * sizeof *own->branches;
-  struct packet *all = node_gather_about(node, whole, own, news_size(top, node->rank), NULL, error);
-  free(own);
-  const bool heard = all && (all->size == whole ||
-                             fail(error, "the nodes disagree about the branches of the tree"));
-  if (heard)
-    file_news(top, node, all->bytes);
-  free(all);
-  for (size_t index = top->nodes.count; heard && index-- > 0;)
-    if (top->nodes.items[index].is_shared)
-      join_children(top, index);
-  return heard;
+bool top_has_targets(const struct top *top, uint32_t rank) {
+  for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++)
+    if (multipole_is_active(&top->branches.items[k].root))
+      return true;
+  return false;
 }
 
 static struct target_bounds bounds_of(const struct top *top, uint32_t index) {
   const struct multipole *multipole = &top->multipoles.items[index];
-  const struct top_node *node = &top->nodes.items[index];
+  const struct extent *extent = &top->extents[index];
   struct target_bounds bounds = {
-      node->extent.all,     node->extent.active, 0, multipole_reach(multipole), multipole->mass,
+      extent->all.box,      extent->active,      0, multipole_reach(multipole), multipole->mass,
       multipole->tolerance, multipole->softening};
-  if (node->is_shared) {
+  if (top->nodes.items[index].is_shared) {
     bounds.centres = box_empty();
     box_add(&bounds.centres, multipole->centre);
     bounds.least_reach = bounds.reach;
@@ -202,21 +244,20 @@ static struct target_bounds bounds_of(const struct top *top, uint32_t index) {
   return bounds;
 }
 
-bool top_list_targets(struct top *top, uint32_t rank, struct distant_targets *targets,
+bool top_list_targets(const struct top *top, uint32_t rank, struct distant_targets *targets,
                       struct error *error) {
-  targets->sizes = &top->sizes[rank];
-  targets->bounds.count = 0;
-  top->listings++;
+  targets->sizes = &roots_of(top, rank)->sizes;
+  /* In preorder, the ancestors that come before an earlier branch are its ancestors too. */
+  uint32_t unlisted = 0;
   for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++) {
-    uint32_t index = multipole_is_active(&top->branches.items[k].root)
-                         ? top->branches.items[k].index
-                         : NO_PARENT;
-    for (; index != NO_PARENT && top->nodes.items[index].listed != top->listings;
-         index = top->nodes.items[index].parent) {
-      top->nodes.items[index].listed = top->listings;
+    const struct branch *branch = &top->branches.items[k];
+    if (!multipole_is_active(&branch->root))
+      continue;
+    for (uint32_t index = branch->index; index != NO_PARENT && index >= unlisted;
+         index = top->nodes.items[index].parent)
       if (!ARRAY_APPEND(&targets->bounds, bounds_of(top, index), error))
         return false;
-    }
+    unlisted = branch->index;
   }
   return true;
 }

@@ -1,17 +1,13 @@
 #include "actors/layout/lifecycle.h"
 
 #include "actors/cell/proxy.h"
+#include "actors/gravity/gravity.h"
 #include "actors/layout/slots.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
-#include "sph/schemes/list.h"
+#include "sph/physics/assembly.h"
 
 #include <stdlib.h>
-
-static void print_warning(struct warnings *warnings, const char *message) {
-  if (CONTAINER_OF(warnings, struct node, warnings)->rank == 0)
-    fprintf(stderr, "troupe: warning: %s\n", message);
-}
 
 static void cluster_failed(struct cluster_listener *listener, const struct fault *fault) {
   struct error error;
@@ -29,7 +25,6 @@ static void packet_arrived(struct cluster_listener *listener, struct packet *pac
 
 bool node_open(struct node *node, struct error *error) {
   *node = (struct node){
-      .warnings = {print_warning},
       .work_per_update = 1000,
       .listener = {packet_arrived, cluster_failed},
       .proxies_lock = PTHREAD_MUTEX_INITIALIZER,
@@ -47,20 +42,16 @@ bool node_open(struct node *node, struct error *error) {
 }
 
 bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct error *error) {
-  const char *task_names[TASK_KINDS] = {
-      [TASK_MESSAGES] = "messages", [TASK_DRIFT] = "drift", [TASK_GHOST] = "ghost",
-      [TASK_WAKE] = "wake",         [TASK_REFIT] = "refit", [TASK_REBUILD] = "rebuild",
-      [TASK_OUTPUT] = "output",     [TASK_CHECK] = "check", [TASK_MULTIPOLES] = "multipoles",
-      [TASK_GRAVITY] = "gravity"};
-  for (uint32_t loop = 0; loop < MOST_LOOPS; loop++)
-    task_names[task_of_loop(loop)] = schemes[node->params.sph.scheme]->loops[loop].name;
+  struct scheme_loop loops[MOST_LOOPS];
+  loops_of(&node->params, loops);
+  stages_init(&node->stages, loops);
   node->workers = threads ? threads : cluster_cores(node->cluster);
   const struct scheduler_options options = {
       .workers = node->workers,
       .seed = node->params.scheduler.random_seed,
       .pin = pin,
       .first_core = cluster_first_core(node->cluster),
-      .kind_names = task_names,
+      .kind_names = node->stages.task_names,
       .kind_count = TASK_KINDS,
   };
   struct fault fault;
@@ -73,14 +64,16 @@ bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct er
   return true;
 }
 
-static void free_workspaces(struct node *node) {
+static void free_equipment(struct node *node) {
   for (uint32_t worker = 0; node->workspaces && worker < node->workers; worker++)
     workspace_destroy(node->workspaces[worker]);
   free(node->workspaces);
+  gravity_destroy(node->gravity);
+  node->gravity = NULL;
 }
 
 bool node_equip_workers(struct node *node, struct error *error) {
-  free_workspaces(node);
+  free_equipment(node);
   node->workspaces = allocate(node->workers, sizeof(struct workspace *), error);
   if (!node->workspaces)
     return false;
@@ -89,7 +82,10 @@ bool node_equip_workers(struct node *node, struct error *error) {
     if (!node->workspaces[worker])
       return false;
   }
-  return true;
+  if (!node->model.gravity.self)
+    return true;
+  node->gravity = gravity_create(node, error);
+  return node->gravity != NULL;
 }
 
 void node_close(struct node *node) {
@@ -99,7 +95,7 @@ void node_close(struct node *node) {
     slots_abandon(node);
     scheduler_destroy(node->scheduler);
   }
-  free_workspaces(node);
+  free_equipment(node);
   if (node->cluster)
     cluster_leave(node->cluster);
   if (node->loop)

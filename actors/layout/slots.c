@@ -2,6 +2,7 @@
 
 #include "actors/cell/cell_actor.h"
 #include "actors/cell/proxy.h"
+#include "actors/gravity/gravity.h"
 #include "actors/layout/surroundings.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
@@ -34,6 +35,8 @@ bool slots_create(struct node *node, uint32_t count, struct error *error) {
   for (uint32_t id = 0; node->slots && id < node->directory.count; id++)
     retire(&node->slots[id]);
   remove_slots(node);
+  if (node->gravity)
+    gravity_forget_cells(node->gravity);
   if (!directory_init(&node->directory, count, node->size, error))
     return false;
   node->slots = allocate(count, sizeof *node->slots, error);
@@ -87,12 +90,8 @@ bool slots_announce(struct node *node, struct error *error) {
 void slots_abandon(struct node *node) {
   for (uint32_t id = 0; node->slots && id < node->directory.count; id++) {
     struct cell_slot *slot = &node->slots[id];
-    struct envelope *unread = slot->actor ? actor_take_unread(slot->actor) : NULL;
-    while (unread) {
-      struct message *message = CONTAINER_OF(unread, struct message, envelope);
-      unread = unread->next;
-      message_free(message);
-    }
+    if (slot->actor)
+      messages_free(actor_take_unread(slot->actor));
     empty_slot(slot);
   }
   remove_slots(node);

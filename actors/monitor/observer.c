@@ -2,7 +2,6 @@
 #include "actors/monitor/monitor.h"
 #include "runtime/base/clock.h"
 #include "sph/base/memory.h"
-#include "sph/schemes/list.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -28,7 +27,7 @@ bool observer_start(struct node *node, const struct run_options *options, struct
                                            .time = node->params.time.begin,
                                            .remaining_seconds = NAN,
                                            .first_energy = NAN};
-  name_states(&self->states, schemes[node->params.sph.scheme]);
+  name_states(&self->states, &node->stages);
   node->observer = self;
   self->monitor = monitor_start(self, error);
   return self->monitor != NULL;
@@ -43,7 +42,7 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
   struct node *node = self->node;
   scheduler_stop(node->scheduler);
   observe_activity(self, ACTIVITY_WRITING);
-  if (outcome != RUN_FAILED && self->node->recorder.run.has_stepped &&
+  if (outcome != RUN_FAILED && self->node->recorder.run.has_stepped && self->options->prints &&
       !timetable_print(self, error))
     outcome = RUN_FAILED;
   struct error unwritten;

@@ -1,24 +1,26 @@
+#include "actors/gravity/gravity.h"
 #include "actors/monitor/internal.h"
 #include "runtime/base/clock.h"
 #include "runtime/base/container.h"
 
 #include <unistd.h>
 
-void name_states(struct state_names *names, const struct scheme *scheme) {
+void name_states(struct state_names *names, const struct stages *stages) {
   *names = (struct state_names){{
       [CELL_IDLE] = "idle",
-      [CELL_DRIFTING] = "drifting",
-      [CELL_AWAITING_RELEASES] = "await_releases",
-      [CELL_REFITTING] = "refitting",
       [STATE_RECEIVING] = "receiving",
       [STATE_COORDINATING] = "coordinating",
       [STATE_AWAITING_CELLS] = "await_cells",
       [STATE_AWAITING_NODE] = "await_node",
   }};
-  for (uint32_t k = 0; k < scheme_loop_count(scheme); k++) {
-    const struct scheme_loop *loop = &scheme->loops[k];
-    snprintf(names->of[cell_awaiting_loop(k)], sizeof *names->of, "await_%s", loop->awaits);
-    snprintf(names->of[cell_in_loop(k)], sizeof *names->of, "%s", loop->name);
+  for (enum stage_id id = 0; id < STAGES; id++) {
+    const struct stage *stage = &stages->of[id];
+    if (!stage->name)
+      continue;
+    snprintf(names->of[cell_state_in(id, false)], sizeof *names->of, "%s", stage->name);
+    if (stage->awaits != TOPIC_NONE)
+      snprintf(names->of[cell_state_in(id, true)], sizeof *names->of, "await_%s",
+               stage->awaits == TOPIC_RELEASE ? "releases" : stages->topic_names[stage->awaits]);
   }
 }
 
@@ -52,12 +54,13 @@ static void await_cell(const struct node *node, uint32_t id, struct actor_report
     awaited_add(&report->nodes, owner);
 }
 
-static void find_missing_sources(const struct cell_actor *cell, struct actor_report *report) {
+static void find_missing_sources(const struct cell_actor *cell, enum topic topic,
+                                 struct actor_report *report) {
   for (size_t k = 0; k < cell->sources.count; k++) {
     const uint32_t source = cell->sources.items[k].cell;
     const bool another_image = k > 0 && cell->sources.items[k - 1].cell == source;
     if (!another_image &&
-        !has_received(&cell->statistics, (struct received_message){cell->loop, source, false}))
+        !has_received(&cell->statistics, (struct received_message){topic, source, false}))
       await_cell(cell->node, source, report);
   }
 }
@@ -77,6 +80,15 @@ static void find_missing_releases(const struct cell_actor *cell, struct actor_re
   }
 }
 
+static void find_missing_trees(const struct node *node, struct actor_report *report) {
+  if (!actor_try_pause(&node->gravity->actor))
+    return;
+  for (uint32_t rank = 0; rank < node->size; rank++)
+    if (gravity_awaits(node->gravity, rank))
+      awaited_add(&report->nodes, rank);
+  actor_resume(&node->gravity->actor);
+}
+
 /* While a waiting cell is paused its round cannot end, so its lists and the slots stand still. */
 static struct actor_report describe_cell(struct cell_actor *cell, bool detail) {
   struct actor_report report = {.id = cell->id,
@@ -89,10 +101,13 @@ static struct actor_report describe_cell(struct cell_actor *cell, bool detail) {
   report.state = cell->state;
   if (detail && state_is_waiting(cell->state)) {
     report.waiting = clock_now() - cell->statistics.since;
-    if (cell->state == CELL_AWAITING_RELEASES)
+    const enum topic topic = cell->node->stages.of[stage_walk_position(&cell->walk)].awaits;
+    if (topic == TOPIC_RELEASE)
       find_missing_releases(cell, &report);
+    else if (topic == TOPIC_GRAVITY)
+      find_missing_trees(cell->node, &report);
     else
-      find_missing_sources(cell, &report);
+      find_missing_sources(cell, topic, &report);
   }
   actor_resume(&cell->actor);
   return report;

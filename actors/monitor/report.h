@@ -12,12 +12,12 @@ enum actor_state {
   ACTOR_STATES
 };
 
-/* Empty for those of loops that the scheme does not have. */
+/* Empty for those that no actor is ever in. */
 struct state_names {
   char of[ACTOR_STATES][40];
 };
 
-void name_states(struct state_names *names, const struct scheme *scheme);
+void name_states(struct state_names *names, const struct stages *stages);
 
 static inline bool state_is_waiting(uint32_t state) {
   return cell_state_is_waiting(state) || state == STATE_AWAITING_CELLS ||

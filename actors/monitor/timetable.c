@@ -80,7 +80,8 @@ static void print_table(const struct node *node, const struct timetable *tables)
   for (size_t row = 0; row < ROWS; row++) {
     const char *name =
         row < TASK_KINDS ? scheduler_kind_name(node->scheduler, row) : row_names[row];
-    if (!name || (row == ROW_OTHER_NODES && node->size == 1))
+    const bool is_unused = row >= TASK_TOP && row < TASK_KINDS && sum.tasks[row] == 0;
+    if (!name || is_unused || (row == ROW_OTHER_NODES && node->size == 1))
       continue;
     printf("  %-12s %11.3f %5.1f%%", name, sum.seconds[row], 100 * sum.seconds[row] / total);
     if (row < TASK_KINDS)

@@ -1,17 +1,17 @@
 /* What goes into the trace besides tasks and idling, which the scheduler records itself. */
 #include "actors/monitor/internal.h"
-#include "sph/schemes/list.h"
 
 static const char *const lane_names[LANES] = {"coordinator", "packets sent", "packets received",
                                               "waits"};
 
 static void describe_types(struct observer *self) {
   const struct scheduler *scheduler = self->node->scheduler;
-  const struct scheme *scheme = schemes[self->node->params.sph.scheme];
   struct trace_type *types = self->trace_types;
   for (size_t kind = 0; kind < TASK_KINDS; kind++)
     types[kind] = (struct trace_type){scheduler_kind_name(scheduler, kind), "task", "cell", NULL,
                                       TRACE_SLICE};
+  types[TASK_TOP].subject = NULL;
+  types[TASK_EXTRACTS].subject = "node";
   /* Turns far outnumber tasks, and most take a tenth of a microsecond. */
   types[TASK_MESSAGES] = (struct trace_type){"messages", "message", "turns", NULL, TRACE_BURST};
   types[TRACE_TYPE_IDLE] = (struct trace_type){"idle", "wait", NULL, NULL, TRACE_SLICE};
@@ -22,9 +22,9 @@ static void describe_types(struct observer *self) {
     types[TRACE_CELL_STATE + k] =
         (struct trace_type){self->states.of[k], "wait", "cell", NULL, TRACE_WAIT};
   for (size_t k = 0; k < TOPICS; k++) {
-    types[TRACE_SENT + k] = types[TRACE_RECEIVED + k] =
-        (struct trace_type){k == TOPIC_RELEASE ? "release" : scheme->loops[k].awaits, "message",
-                            "cell", "bytes", TRACE_SEND};
+    types[TRACE_SENT + k] = types[TRACE_RECEIVED + k] = (struct trace_type){
+        self->node->stages.topic_names[k], "message",
+        k == TOPIC_ROOTS || k == TOPIC_EXTRACTS ? "node" : "cell", "bytes", TRACE_SEND};
     types[TRACE_RECEIVED + k].shape = TRACE_RECEIPT;
   }
 }

@@ -1,12 +1,13 @@
 #include "actors/node/messages.h"
 
+#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 static size_t items_size(struct packet_header header) {
-  return header.count * (header.kind == MESSAGE_RELEASE ? sizeof(struct wake) : sizeof(uint32_t));
+  return header.count * (header.kind == MESSAGE_RELEASE ? sizeof(struct effect) : sizeof(uint32_t));
 }
 
 bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
@@ -15,8 +16,9 @@ bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
   if (size < sizeof *header)
     return fail(error, "a message of %zu bytes is too short", size);
   memcpy(header, bytes, sizeof *header);
-  if ((header->kind != MESSAGE_READY && header->kind != MESSAGE_RELEASE) ||
-      header->ready.loop >= MOST_LOOPS || header->cell >= cell_count ||
+  const bool is_for_cell = (header->kind == MESSAGE_READY || header->kind == MESSAGE_RELEASE) &&
+                           header->ready.topic < MOST_LOOPS && header->cell < cell_count;
+  if ((!is_for_cell && !packet_is_for_gravity(*header)) ||
       items_size(*header) > size - sizeof *header)
     return fail(error, "a message of kind %u for cell %u is malformed", header->kind, header->cell);
   parts->items = bytes + sizeof *header;
@@ -41,13 +43,14 @@ struct packet *packet_compose(struct packet_header header, const void *items, si
   return packet;
 }
 
-struct message *message_create(enum message_kind kind, uint32_t sender, size_t wake_count,
+struct message *message_create(enum message_kind kind, uint32_t sender, size_t effect_count,
                                struct error *error) {
-  struct message *message = allocate(1, sizeof *message + wake_count * sizeof(struct wake), error);
+  struct message *message =
+      allocate(1, sizeof *message + effect_count * sizeof(struct effect), error);
   if (message) {
     message->kind = kind;
     message->sender = sender;
-    message->wake_count = wake_count;
+    message->effect_count = effect_count;
   }
   return message;
 }
@@ -55,4 +58,12 @@ struct message *message_create(enum message_kind kind, uint32_t sender, size_t w
 void message_free(struct message *message) {
   free(message->packet);
   free(message);
+}
+
+void messages_free(struct envelope *list) {
+  while (list) {
+    struct message *message = CONTAINER_OF(list, struct message, envelope);
+    list = list->next;
+    message_free(message);
+  }
 }

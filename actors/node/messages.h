@@ -9,53 +9,70 @@
 #include "runtime/net/cluster.h"
 #include "sph/loops/loops.h"
 
+/* What a message says is ready. The first are the loops': source to consumer, what that loop reads
+ * of my view. */
+enum topic {
+  TOPIC_RELEASE = MOST_LOOPS, /* that of MESSAGE_RELEASE */
+  TOPIC_MULTIPOLES,           /* cell to gravity actor: mine, and my positions */
+  TOPIC_ROOTS,                /* between gravity actors: those of some nodes' branches */
+  TOPIC_EXTRACTS,             /* likewise: the parts of my branches that you may open */
+  TOPIC_GRAVITY,              /* gravity actor to due cell: all of the tree that you need */
+  TOPIC_NONE,
+  TOPICS
+};
+
 enum message_kind {
-  /* Coordinator to each due cell and each source: take part in this round. The cell answers by
-   * filling in its report and calling node_finish_one(). */
+  /* Coordinator to each actor that has a part in the round: take these `stages`. The actor answers
+   * with node_finish_one(), a cell once it has filled in its report. */
   MESSAGE_BEGIN,
-  /* Source to consumer: what the scheme's `loop` reads of my view is ready. Permits that loop,
-   * unless `incomplete`: a smoothing length here or nearby has outgrown its cell's reach, and there
-   * will be another round. */
+  /* The `topic` is ready. If it is `incomplete`, what awaits it must be skipped: something has
+   * failed, or a smoothing length nearby has outgrown its reach, and another round will follow. */
   MESSAGE_READY,
-  /* Consumer to source: I am done with your view; shorten the steps of these `wakes`. The last one
-   * permits the source to change its view and to report. */
+  /* Consumer to source: I am done with what you have shown, and my particles have these `effects`
+   * on yours. The last one permits the source to change. */
   MESSAGE_RELEASE,
-  /* A cell's tasks to the cell: a phase has run, or a release's wakes have been applied. */
-  MESSAGE_PHASE_DONE,
-  MESSAGE_WAKES_DONE,
-  /* The loop to a proxy: a `packet` that says that its cell is ready for a loop. */
-  MESSAGE_PACKET,
+  /* An actor's tasks to the actor: those of these `stages` have run. */
+  MESSAGE_DONE,
 };
 
 struct readiness {
-  uint16_t loop, incomplete;
+  uint16_t topic, incomplete;
 };
 
 /* The receiver frees it, and its packet. */
 struct message {
   struct envelope envelope;
   enum message_kind kind;
-  uint32_t sender; /* a cell; in a release that came as a packet, a node */
-  bool remote;     /* which of the two */
+  uint32_t sender; /* a cell, or if it came in a packet a node */
+  uint32_t stages;
   struct readiness ready;
   struct packet *packet;
-  size_t wake_count;
-  struct wake wakes[];
+  size_t effect_count;
+  struct effect effects[];
 };
 
-/* Starts each packet. A release goes on with `count` wakes. One for the first loop has `count`
+/* Starts each packet. A release goes on with `count` effects. One for the first loop has `count`
  * consumers on the receiving node, and then, like those for later loops, the extract. */
 struct packet_header {
   uint32_t kind; /* an enum message_kind */
-  uint32_t cell; /* the source */
+  uint32_t cell; /* the source; between gravity actors, the sending node */
   uint32_t count;
   struct readiness ready;
 };
 
+static inline enum topic topic_of(uint32_t kind, struct readiness ready) {
+  return kind == MESSAGE_RELEASE ? TOPIC_RELEASE : (enum topic)ready.topic;
+}
+
+static inline bool packet_is_for_gravity(struct packet_header header) {
+  return header.kind == MESSAGE_READY &&
+         (header.ready.topic == TOPIC_ROOTS || header.ready.topic == TOPIC_EXTRACTS);
+}
+
 /* A packet's parts, checked against its size. */
 struct packet_parts {
   struct packet_header header;
-  const uint8_t *items; /* `count` consumers or wakes */
+  const uint8_t *items; /* `count` consumers or effects */
   const uint8_t *rest;
   size_t rest_size;
 };
@@ -67,6 +84,7 @@ bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
 struct packet *packet_compose(struct packet_header header, const void *items, size_t rest_size,
                               uint8_t **rest, struct error *error);
 
-struct message *message_create(enum message_kind kind, uint32_t sender, size_t wake_count,
+struct message *message_create(enum message_kind kind, uint32_t sender, size_t effect_count,
                                struct error *error);
 void message_free(struct message *message);
+void messages_free(struct envelope *list);

@@ -36,11 +36,16 @@ void node_abort(struct node *node, const struct error *error) {
   cluster_abort(node->cluster, error->message);
 }
 
-bool node_send(struct node *node, uint32_t cell, enum message_kind kind, struct error *error) {
-  struct message *message = message_create(kind, cell, 0, error);
-  if (message)
-    actor_send(node->slots[cell].actor, &message->envelope);
-  return message != NULL;
+void node_send_stages(struct node *node, struct actor *to, enum message_kind kind,
+                      stage_set stages) {
+  struct error error;
+  struct message *message = message_create(kind, 0, 0, &error);
+  if (!message) {
+    node_abort(node, &error);
+    return;
+  }
+  message->stages = stages;
+  actor_send(to, &message->envelope);
 }
 
 bool node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,

@@ -2,37 +2,13 @@
  * worker 0 whenever it waits for cells. It changes these fields only between rounds. */
 #pragma once
 
-#include "actors/node/messages.h"
 #include "actors/node/recorder.h"
 #include "sph/cell/extract.h"
+#include "sph/checkpoint/manifest.h"
 #include "sph/domain/directory.h"
 #include "sph/loops/loops.h"
 
 #include <pthread.h>
-
-enum task_kind {
-  TASK_MESSAGES, /* the actors' turns */
-  TASK_DRIFT,
-  TASK_FIRST_LOOP,
-  TASK_GHOST,       /* passes a loop's results on */
-  TASK_SECOND_LOOP, /* and so on */
-  TASK_WAKE = TASK_SECOND_LOOP + MOST_LOOPS - 1,
-  TASK_REFIT,
-  TASK_REBUILD,
-  TASK_OUTPUT,
-  TASK_CHECK,
-  TASK_MULTIPOLES,
-  TASK_GRAVITY,
-  TASK_KINDS
-};
-
-static inline enum task_kind task_of_loop(uint32_t loop) {
-  return loop == 0 ? TASK_FIRST_LOOP : (enum task_kind)(TASK_SECOND_LOOP + loop - 1);
-}
-
-static inline bool task_is_loop(uint32_t kind) {
-  return kind == TASK_FIRST_LOOP || (kind >= TASK_SECOND_LOOP && kind < TASK_WAKE);
-}
 
 /* The bits of node.requests. */
 enum request {
@@ -50,11 +26,12 @@ struct cell_slot {
   const struct view *view; /* likewise */
 };
 
-/* A step is one round, and more if a smoothing length outgrows its cell's reach or, in step 0,
- * while the limiter spreads. */
+/* A step is one round, and more if a smoothing length outgrows its cell's reach. A first step takes
+ * more, to settle gravity's tolerances and to spread the limiter. */
 struct round {
   uint64_t number; /* over the whole run, from 1 */
   tick_t now, previous;
+  tick_t began; /* the time of the first step: 0, or that of the last change from outside */
   enum activation activation;
 };
 
@@ -63,7 +40,7 @@ struct node {
   struct cluster *cluster;
   struct scheduler *scheduler;
   struct recorder recorder;
-  struct gravity *gravity;   /* NULL without self-gravity; opaque here */
+  struct gravity *gravity;   /* its actor, or NULL without self-gravity; opaque here */
   struct observer *observer; /* which reads the recorder and the cells; opaque here */
   uint32_t rank, size, workers;
   enum vector_path path;
@@ -71,6 +48,8 @@ struct node {
 
   struct params params;
   struct model model;
+  struct stages stages;
+  struct run_counters *counters; /* the coordinator's, which checkpoints keep */
   struct workspace **workspaces; /* one for each worker */
 
   struct directory directory;
@@ -82,7 +61,7 @@ struct node {
   struct round round;
   struct cluster_listener listener;
 
-  atomic_size_t unfinished; /* cells, proxies or tasks that the coordinator is waiting for */
+  atomic_size_t unfinished; /* actors or tasks that the coordinator is waiting for */
   atomic_uint requests;     /* bits for the coordinator, which shares them at the end of a step */
   atomic_bool aborted;
   bool failure_agreed; /* every node has the same error */
@@ -99,8 +78,9 @@ bool error_from_fault(struct error *error, const struct fault *fault);
 
 /* For any thread. */
 
-/* Sends a message that is nothing but its kind. */
-bool node_send(struct node *node, uint32_t cell, enum message_kind kind, struct error *error);
+/* Sends MESSAGE_BEGIN or MESSAGE_DONE. */
+void node_send_stages(struct node *node, struct actor *to, enum message_kind kind,
+                      stage_set stages);
 /* Tells cells of this node that `sender` is ready. */
 bool node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
                      struct readiness ready, struct error *error);

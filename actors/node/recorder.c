@@ -44,10 +44,6 @@ void record_event(struct recorder *self, struct trace_event event) {
     trace_record_shared(trace, event);
 }
 
-static uint32_t topic_of(uint32_t kind, struct readiness ready) {
-  return kind == MESSAGE_RELEASE ? TOPIC_RELEASE : ready.loop;
-}
-
 void record_packet(struct recorder *self, const struct packet *packet, uint32_t peer,
                    bool outgoing) {
   struct packet_header header;
@@ -57,7 +53,7 @@ void record_packet(struct recorder *self, const struct packet *packet, uint32_t 
   const uint32_t topic = topic_of(header.kind, header.ready);
   if (topic >= TOPICS)
     return;
-  /* A cell's packet on one topic goes to or comes from each other node once in a round. */
+  /* A sender's packet on one topic goes to or comes from each other node once in a round. */
   const uint32_t guest = outgoing == (header.kind == MESSAGE_RELEASE) ? self->rank : peer;
   const uint32_t link = (header.cell * self->size + guest) * TOPICS + topic;
   const uint64_t now = clock_now();
@@ -90,7 +86,7 @@ bool record_message(struct cell_statistics *cell, const struct message *message,
   if (message->kind != MESSAGE_READY && message->kind != MESSAGE_RELEASE)
     return true;
   const struct received_message received = {topic_of(message->kind, message->ready),
-                                            message->sender, message->remote};
+                                            message->sender, message->packet != NULL};
   return ARRAY_APPEND(&cell->received, received, error);
 }
 

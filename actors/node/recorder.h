@@ -1,38 +1,24 @@
 /* What a node's coordinator, cells and packets leave for the monitor and the trace to read. */
 #pragma once
 
-#include "actors/node/messages.h"
+#include "actors/node/stages.h"
 #include "runtime/trace/trace.h"
 
 #include <pthread.h>
 
-/* In the order of a round. A cell that is only a source goes from drifting to awaiting releases. */
+/* Two for each stage: awaiting its messages, and running. */
 enum cell_state {
   CELL_IDLE,
-  CELL_DRIFTING,
-  CELL_LOOPS, /* two states for each: awaiting its sources, and running */
-  CELL_AWAITING_RELEASES = CELL_LOOPS + 2 * MOST_LOOPS,
-  CELL_REFITTING,
-  CELL_STATES
+  CELL_STATES = 1 + 2 * STAGES
 };
 
-static inline enum cell_state cell_awaiting_loop(uint32_t loop) {
-  return (enum cell_state)(CELL_LOOPS + 2 * loop);
-}
-
-static inline enum cell_state cell_in_loop(uint32_t loop) {
-  return (enum cell_state)(CELL_LOOPS + 2 * loop + 1);
+static inline enum cell_state cell_state_in(enum stage_id stage, bool is_waiting) {
+  return stage == STAGES ? CELL_IDLE : (enum cell_state)(2 * stage + (is_waiting ? 1 : 2));
 }
 
 static inline bool cell_state_is_waiting(uint32_t state) {
-  return state >= CELL_LOOPS && state <= CELL_AWAITING_RELEASES && (state - CELL_LOOPS) % 2 == 0;
+  return state < CELL_STATES && state % 2 == 1;
 }
-
-/* A packet's topic is the loop that it is for, or this. */
-enum {
-  TOPIC_RELEASE = MOST_LOOPS,
-  TOPICS
-};
 
 /* What the coordinator is busy with. */
 enum activity {

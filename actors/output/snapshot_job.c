@@ -2,7 +2,7 @@
 
 #include "actors/cell/cell_actor.h"
 #include "actors/cell/jobs.h"
-#include "actors/gravity/gravity.h"
+#include "actors/cell/round.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
@@ -66,7 +66,7 @@ static bool renew_potentials(struct snapshot_job *job, uint64_t is_within_steps,
     has_room = job->potentials[place] != NULL;
   }
   return node_agree(node, has_room, error) &&
-         gravity_find_potentials(node->gravity, job->tick, job->potentials, error);
+         round_find_potentials(node, job->tick, job->potentials, error);
 }
 
 bool snapshot_prepare(struct snapshot_job *job, struct error *error) {

@@ -102,13 +102,17 @@ static inline void moving_box_join(const struct model *model, struct moving_box 
   }
 }
 
-/* The farthest that one of its particles has moved relative to another by `time`. */
-static inline float moving_box_spread(const struct model *model, const struct moving_box *moving,
-                                      tick_t time) {
+/* The farthest that one of its particles moves relative to another. */
+static inline float moving_box_spread_in(const struct moving_box *moving, double elapsed) {
   double squared = 0;
   for (size_t axis = 0; axis < 3; axis++) {
     const double range = (double)moving->fast[axis] - moving->slow[axis];
     squared += range * range;
   }
-  return (float)(sqrt(squared) * interval_between(model, moving->since, time).drift);
+  return (float)(sqrt(squared) * elapsed);
+}
+
+static inline float moving_box_spread(const struct model *model, const struct moving_box *moving,
+                                      tick_t time) {
+  return moving_box_spread_in(moving, interval_between(model, moving->since, time).drift);
 }

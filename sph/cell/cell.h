@@ -5,6 +5,8 @@
 #include "sph/cell/view.h"
 #include "sph/physics/particles.h"
 
+#include <string.h>
+
 struct tree_node {
   struct span span;
   float reach; /* no particle's H exceeds it until one of them is next active */
@@ -13,6 +15,12 @@ struct tree_node {
   uint64_t due; /* in a leaf, a mask of those that are active then */
   float spread; /* how far its particles have moved relative to each other since it was built */
 };
+
+static inline void leaf_note_due(struct tree_node *leaf, uint32_t particle, tick_t time) {
+  const uint64_t others = time < leaf->next ? 0 : leaf->due;
+  leaf->due = others | (uint64_t)(time <= leaf->next) << (particle - leaf->span.first);
+  leaf->next = min_whole(leaf->next, time);
+}
 
 /* All zero is an empty cell, to which particles may be appended before cell_build(). */
 struct cell {
@@ -25,6 +33,16 @@ struct cell {
 };
 
 void cell_free(struct cell *cell);
+
+/* Of one that has advanced to `now`, it reads nothing that the loops of that step may be writing.
+ */
+static inline void particle_position_at(const struct model *model, const struct particle *p,
+                                        tick_t now, double position[3]) {
+  if (p->start == now)
+    memcpy(position, p->position, sizeof p->position);
+  else
+    predict_position(model, p, since_start(model, p, now), position);
+}
 
 /* A cell has gas or collisionless particles, never both. Only gas shows sources in its view. */
 static inline bool cell_has_gas(const struct cell *cell) {
@@ -48,24 +66,13 @@ enum activation {
   ACTIVATE_ALL
 };
 
-/* Ends the step of the particles to be made active, and returns their number. Brings the view to
+/* Advances the particles to be made active, and returns their number. Brings the view to
  * `now` in their leaves and in those that touch a region. */
 uint32_t cell_drift(struct cell *cell, const struct model *model, tick_t now,
                     enum activation activation, const struct regions *regions);
 
-/* The whole step of a cell without gas, whose gravity has been found. Counts the active particles.
- * cell_refit() must follow. */
-bool cell_kick(struct cell *cell, const struct model *model, tick_t now, enum activation activation,
-               uint32_t *updates, struct error *error);
-
-/* The limiter's request that a particle take steps no longer than those of a bin. */
-struct wake {
-  uint32_t particle;
-  uint32_t bin;
-};
-
-/* Wakes commute with each other and with the force loop. cell_refit() must follow. */
-void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t count);
+/* Ends the step of the active particles of a cell without gas, which has no loop to do so. */
+bool cell_kick(struct cell *cell, const struct model *model, tick_t now, struct error *error);
 
 /* Fits the bounds to the new forces and steps: in every leaf, or in those that were active. */
 void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf);
@@ -78,6 +85,8 @@ static inline uint64_t upkeep_patience(uint64_t due, uint64_t particles) {
 
 /* Whether motion has cost the loops more than a new tree would, with so many particles due. */
 bool cell_is_stale(const struct cell *cell, const struct model *model, uint32_t due);
+/* The sum of all updates, each weighted by its cell's strain, that costs as much as new cells. */
+uint64_t cells_tolerated_strain(const struct model *model);
 
 /* What the nodes within reach know of a cell. Without gas, its reach is 0. */
 struct summary {

@@ -1,6 +1,6 @@
-/* The start of a cell's step: ends the active particles' steps, and brings the view up to date. */
+/* The start of a cell's step: advances the active particles, and brings the view up to date. */
 #include "sph/cell/cell.h"
-#include "sph/physics/scheme.h"
+#include "sph/physics/commit.h"
 
 /* An active particle's state is left for the density loop to fill in. */
 static void show_active(const struct particle *p, struct source *source) {
@@ -32,23 +32,32 @@ static void show_predicted(const struct model *model, const struct particle *p, 
 static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
                            enum activation activation) {
   const struct tree_node *leaf = &cell->nodes[index];
+  const bool has_gas = cell_has_gas(cell);
   struct box box = box_empty();
   float support = 0;
   uint64_t awake = 0;
   for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
     struct particle *p = &cell->particles.items[i];
-    struct source *source = &cell->view.sources[i];
     float *fields = particles_fields(model, &cell->particles, i);
     particle_fetch_ahead(p);
-    if (activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now))) {
+    const bool active =
+        activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now));
+    if (active) {
       particle_advance(model, p, now);
-      if (model->scheme->activate)
-        model->scheme->activate(model, p, fields);
-      show_active(p, source);
+      particle_commit(model, p, fields);
       awake |= (uint64_t)1 << (i - leaf->span.first);
-    } else {
-      show_predicted(model, p, fields, now, source);
     }
+    if (!has_gas) {
+      double position[3];
+      particle_position_at(model, p, now, position);
+      box_add(&box, position);
+      continue;
+    }
+    struct source *source = &cell->view.sources[i];
+    if (active)
+      show_active(p, source);
+    else
+      show_predicted(model, p, fields, now, source);
     box_add(&box, source->motion.position);
     support = max_float(support, source->state.support);
   }

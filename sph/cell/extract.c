@@ -77,7 +77,7 @@ struct portion {
 };
 
 static struct portion portion_for(const struct model *model, uint32_t loop) {
-  const struct scheme_loop *loops = model->scheme->loops;
+  const struct scheme_loop *loops = model->loops;
   const size_t first = loops[loop - 1].shared_fields;
   return (struct portion){loop == 1 ? sizeof(struct source_state) : 0, first,
                           (loops[loop].shared_fields - first) * sizeof(float)};
@@ -173,7 +173,7 @@ bool replica_read(struct view *replica, const struct model *model, uint32_t loop
   const size_t count = replica->nodes[0].span.count;
   if (size != count * (portion.state_size + portion.fields_size))
     return fail(error, "a %s message of %zu bytes does not fit %zu particles",
-                model->scheme->loops[loop].awaits, size, count);
+                model->loops[loop].awaits, size, count);
   if (portion.state_size > 0)
     read_states(replica, bytes);
   if (portion.fields_size == 0)

@@ -5,6 +5,9 @@
 static const float STALE_DISORDER = 3;
 /* Gravity's cost grows with the cube of a bunch's radius, and there is no search to prune it. */
 static const float STALE_DISORDER_WITH_GRAVITY = 0.5F;
+/* Likewise for new cells. So a small fast clump causes those only once its own steps have cost as
+ * much. */
+static const uint64_t STALE_STRAIN = 8, STALE_STRAIN_WITH_GRAVITY = 2;
 
 static struct box positions_at(const struct model *model, const struct particle *particles,
                                struct span span, tick_t now) {
@@ -15,12 +18,6 @@ static struct box positions_at(const struct model *model, const struct particle 
     box_add(&box, position);
   }
   return box;
-}
-
-static void note_due(struct tree_node *leaf, uint32_t particle, tick_t time) {
-  const uint64_t others = time < leaf->next ? 0 : leaf->due;
-  leaf->due = others | (uint64_t)(time <= leaf->next) << (particle - leaf->span.first);
-  leaf->next = min_whole(leaf->next, time);
 }
 
 static void fit_leaf(const struct model *model, const struct particle *particles,
@@ -44,7 +41,7 @@ static void fit_leaf(const struct model *model, const struct particle *particles
     box_add(&velocities, first);
     box_add(&velocities, mean);
     reach = max_float(reach, particle_reach(model, p, step));
-    note_due(leaf, i, end);
+    leaf_note_due(leaf, i, end);
   }
 
   leaf->bounds = (struct moving_box){.box = positions, .since = now};
@@ -99,27 +96,13 @@ void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool e
   refit_subtree(cell, model, 0, now, every_leaf);
 }
 
-static struct tree_node *leaf_of(struct cell *cell, uint32_t particle) {
-  uint32_t index = 0;
-  while (!span_is_leaf(cell->nodes[index].span, index)) {
-    const struct span first = cell->nodes[index + 1].span;
-    index = particle < first.first + first.count ? index + 1 : first.skip;
-  }
-  return &cell->nodes[index];
-}
-
-void cell_wake(struct cell *cell, tick_t now, const struct wake *wakes, size_t count) {
-  for (size_t k = 0; k < count; k++) {
-    struct particle *p = &cell->particles.items[wakes[k].particle];
-    if (wakes[k].bin >= p->bin)
-      continue;
-    p->bin = (uint8_t)wakes[k].bin;
-    note_due(leaf_of(cell, wakes[k].particle), wakes[k].particle, bin_next(p->bin, now));
-  }
-}
-
 bool cell_is_stale(const struct cell *cell, const struct model *model, uint32_t due) {
   const size_t count = cell->particles.count;
   const float tolerated = model->gravity.self ? STALE_DISORDER_WITH_GRAVITY : STALE_DISORDER;
   return cell->disorder > tolerated * (float)(count * upkeep_patience(due, count));
+}
+
+uint64_t cells_tolerated_strain(const struct model *model) {
+  return model->setting.particles *
+         (model->gravity.self ? STALE_STRAIN_WITH_GRAVITY : STALE_STRAIN);
 }

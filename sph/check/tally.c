@@ -62,7 +62,7 @@ static void count_in(struct tally *tally, const struct candidate *other, const d
   uint64_t hash = mix(0, other->mass);
   for (size_t axis = 0; axis < 3; axis++)
     hash = mix(hash, other->position[axis] + shift[axis]);
-  for (size_t k = 0; k < model->scheme->loops[loop].shared_fields; k++)
+  for (size_t k = 0; k < model->loops[loop].shared_fields; k++)
     hash = mix(hash, other->fields[k]);
   tally->count++;
   tally->checksum += loop > 0 ? mix(mix(hash, other->support), other->kernel_mass) : hash;
@@ -152,7 +152,7 @@ static void tally_image(const struct brute_force *all, const struct tally_probe 
       const struct candidate *other = &all->candidates[i];
       const double squared = distance_squared(probe, other, shift);
       for (uint32_t loop = 0; loop < all->model->loop_count; loop++)
-        if (is_inside(squared, probe, other, all->model->scheme->loops[loop].symmetric))
+        if (is_inside(squared, probe, other, all->model->loops[loop].symmetric))
           count_in(&tallies->of[loop], other, shift, all->model, loop);
     }
   }

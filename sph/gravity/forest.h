@@ -10,15 +10,22 @@ struct point_mass {
   float mass, softening;
 };
 
+/* Where the particles of a cell, or of a tree node above the cells, are. Its multipoles are those
+ * of the time `all.since`. If that is past, it is idle: it is not measured again, but moved as a
+ * whole.
+ */
+struct extent {
+  struct moving_box all;
+  struct box active;
+  uint64_t scattered; /* see range.h */
+};
+
 struct subtree {
   const struct multipole *nodes;
   const struct particle *particles; /* of a cell, */
-  const struct point_mass *points;  /* or of an extract */
-
-  /* A cell that is not due is not measured for every step, but moved as a whole. */
-  bool is_idle;
-  double shift[3];
-  float blur;
+  const struct point_mass *points;  /* or of an extract, which is as it is now */
+  const struct extent *extents;     /* one for a cell, and one for each node of the top */
+  bool is_top;
 };
 
 /* The first subtree is the top. */
@@ -33,20 +40,6 @@ struct place_in_forest {
   const struct multipole *node;
 };
 
-static inline struct subtree subtree_of_cell(const struct gravity_pass *pass,
-                                             const struct cell *cell,
-                                             const struct cell_multipoles *multipoles,
-                                             bool is_due) {
-  struct subtree subtree = {multipoles->items, cell->particles.items, .is_idle = !is_due};
-  struct moving_box motion = cell->nodes[0].bounds;
-  motion.since = multipoles->time;
-  const double elapsed = interval_between(pass->model, motion.since, pass->now).drift;
-  for (size_t axis = 0; axis < 3; axis++)
-    subtree.shift[axis] = ((double)motion.slow[axis] + motion.fast[axis]) / 2 * elapsed;
-  subtree.blur = moving_box_spread(pass->model, &motion, pass->now);
-  return subtree;
-}
-
 /* Follows a link. */
 static inline struct place_in_forest forest_enter(const struct forest *forest,
                                                   const struct subtree *subtree,
@@ -57,17 +50,27 @@ static inline struct place_in_forest forest_enter(const struct forest *forest,
                                   forest->subtrees[node->second].nodes};
 }
 
-/* The node as it is now. */
-static inline struct multipole subtree_node(const struct subtree *subtree,
-                                            const struct multipole *node) {
+static inline struct multipole multipole_at(const struct model *model, const struct multipole *node,
+                                            const struct moving_box *motion, tick_t time) {
   struct multipole seen = *node;
-  if (!subtree->is_idle)
+  if (motion->since == time)
     return seen;
+  const double elapsed = interval_between(model, motion->since, time).drift;
   for (size_t axis = 0; axis < 3; axis++)
-    seen.centre[axis] += subtree->shift[axis];
-  seen.blur = subtree->blur;
+    seen.centre[axis] += ((double)motion->slow[axis] + motion->fast[axis]) / 2 * elapsed;
+  seen.blur += moving_box_spread_in(motion, elapsed);
   seen.tolerance = INFINITY;
   return seen;
+}
+
+/* The node as it is now. */
+static inline struct multipole subtree_node(const struct gravity_pass *pass,
+                                            const struct subtree *subtree,
+                                            const struct multipole *node) {
+  if (!subtree->extents)
+    return *node;
+  const struct extent *extent = &subtree->extents[subtree->is_top ? node - subtree->nodes : 0];
+  return multipole_at(pass->model, node, &extent->all, pass->now);
 }
 
 /* Points are always where they are now. */
@@ -78,6 +81,6 @@ static inline struct point_mass subtree_point(const struct gravity_pass *pass,
   const struct particle *p = &subtree->particles[index];
   struct point_mass point = {
       .mass = p->mass, .softening = softening_of(pass->model, p, pass->model->epoch.scale_factor)};
-  predict_position(pass->model, p, since_start(pass->model, p, pass->now), point.position);
+  particle_position_at(pass->model, p, pass->now, point.position);
   return point;
 }

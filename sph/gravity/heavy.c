@@ -79,7 +79,7 @@ static double squared_influence(const struct model *model, const struct particle
                                 const float *fields, double softening) {
   const struct gravity_model *gravity = &model->gravity;
   const double own = magnitude(fields + gravity_fields_start(model) + GRAVITY_ACCELERATION);
-  const double longest = bin_length(model, (uint8_t)min_whole(p->bin + 1U, model->top_bin));
+  const double longest = bin_length(model, p->bin);
   const double of_longest =
       2 * gravity->eta * softening / (longest * longest * gravity->field_unit);
   return gravity->strength * p->mass / max_double(own, of_longest) - softening * softening;
@@ -99,8 +99,5 @@ void heavy_limit_step(const struct partners *partners, struct particle *p, const
   if (!(rate > 0))
     return;
   const double step = sqrt(2 * model->gravity.eta * sums.pull / rate);
-  const uint8_t bin = bin_within(model, model->top_bin, (float)min_double(step, 1e38));
-  /* One lower, since the bin rises by one as the particle advances. */
-  if (bin <= p->bin && bin < model->top_bin)
-    p->bin = bin > 0 ? (uint8_t)(bin - 1) : 0;
+  p->bin = bin_within(model, p->bin, (float)min_double(step, 1e38));
 }

@@ -21,5 +21,6 @@ struct partners {
   struct offsets far_from_bunch, far_from_point, near;
 };
 
-/* For an active particle that has yet to advance. `fields` are its own, as just found. */
+/* Lowers the highest bin that an active particle may choose. `fields` are its own, as just found.
+ */
 void heavy_limit_step(const struct partners *partners, struct particle *p, const float *fields);

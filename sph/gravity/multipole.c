@@ -214,6 +214,8 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   bunch->radius = max_float(
       MARGIN * (float)farthest((const double(*)[3])positions, bunch->count, bunch->centre),
       1e-3F * softening);
+  if (model->period[0] > 0 && bunch->radius > model->period[0])
+    self->multipoles->scattered += bunch->count;
   bunch->tolerance = tolerance_of(self, bunch);
   measure_moments(bunch, (const double(*)[3])positions, particles);
 }

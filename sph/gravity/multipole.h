@@ -87,10 +87,11 @@ struct cell_multipoles {
   size_t count, capacity;
   tick_t time;
   struct target_sizes targets;
+  uint64_t scattered; /* see range.h */
 };
 
 /* As the particles are at `time`, which is not before any one's start. Only in a cell that is due
- * are any of them active. */
+ * are any of them active, and those have yet to advance. */
 bool multipoles_measure(struct cell_multipoles *multipoles, const struct cell *cell,
                         const struct gravity_pass *pass, tick_t time, bool is_due,
                         struct error *error);

@@ -101,7 +101,7 @@ static bool add_subtree(const struct pruning *self, struct place_in_forest place
   struct tree_extracts *extracts = self->extracts;
   struct indices *stack = &extracts->bounds;
   const struct target_bounds *bounds = self->targets->bounds.items;
-  struct multipole node = subtree_node(place.subtree, place.node);
+  struct multipole node = subtree_node(&self->forest->pass, place.subtree, place.node);
   struct exposure at = exposure_of(self->targets, &node, parent_reach);
   const size_t end = stack->count, index = extracts->nodes.count;
   bool opens = false;

@@ -5,7 +5,7 @@ static const double WIDEST = 4e18;
 /* A position is two floats, which resolve 4e-15 of it. */
 static const double FARTHEST_IN_WIDTHS = 1e13, WIDEST_IN_BOXES = 1e8;
 
-bool gravity_check_range(const struct model *model, const struct multipole *root,
+static bool check_travel(const struct model *model, const struct multipole *root,
                          struct error *error) {
   const double unit = model->setting.scales.length, side = model->period[0];
   const double reach = multipole_reach(root), widest = side > 0 ? WIDEST_IN_BOXES * side : WIDEST;
@@ -23,26 +23,18 @@ bool gravity_check_range(const struct model *model, const struct multipole *root
   return true;
 }
 
-bool gravity_may_be_scattered(const struct model *model, const struct multipole *root) {
-  return model->period[0] > 0 && multipole_reach(root) > 2 * model->period[0];
-}
-
-uint64_t gravity_count_scattered(const struct model *model,
-                                 const struct cell_multipoles *multipoles) {
-  uint64_t scattered = 0;
-  for (size_t k = 0; k < multipoles->count; k++) {
-    const struct multipole *node = &multipoles->items[k];
-    if (node->kind == MULTIPOLE_BUNCH && node->radius > model->period[0])
-      scattered += node->count;
-  }
-  return scattered;
-}
-
 /* So many such pairs for each particle cost several hundred ordinary steps. */
-bool gravity_check_scattered(const struct model *model, uint64_t scattered, struct error *error) {
+static bool check_scattered(const struct model *model, uint64_t scattered, struct error *error) {
   const double pairs = (double)scattered * (double)scattered;
   return pairs < 1e6 + 1e3 * (double)model->setting.particles ||
          fail(error,
               "gravity: the speeds are out of range: many particles cross the periodic box more "
               "than once in a step. Check the velocities' units, or lower TimeIntegration:dt_max");
+}
+
+bool gravity_check_range(const struct model *model, const struct multipole *root,
+                         uint64_t scattered, struct error *error) {
+  const bool may_be_scattered = multipole_reach(root) > 2 * model->period[0];
+  return check_travel(model, root, error) &&
+         check_scattered(model, may_be_scattered ? scattered : 0, error);
 }

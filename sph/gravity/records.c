@@ -65,7 +65,7 @@ static float tolerance_of(const struct records_of_forest *self, const struct mul
 /* There must be room. */
 static void add_node(struct records_of_forest *self, struct place_in_forest place,
                      const int32_t image[3]) {
-  const struct multipole node = subtree_node(place.subtree, place.node);
+  const struct multipole node = subtree_node(&self->forest->pass, place.subtree, place.node);
   struct node_record *record = &self->nodes.items[self->nodes.count++];
   split_position(self, node.centre, image, record->high, record->low);
   record->reach = multipole_reach(&node);

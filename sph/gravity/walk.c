@@ -332,7 +332,7 @@ static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_
 /* Above the cells, only one child leads to this one. */
 static bool leads_to_cell(const struct walk *walk, const struct node_record *parent,
                           uint32_t child) {
-  return parent->subtree != walk->records->forest->subtrees ||
+  return !parent->subtree->is_top ||
          (walk->id >= parent->node->first + parent->node[1].count) == child;
 }
 

@@ -9,7 +9,7 @@ struct later_loop {
   struct interaction interaction;
   const struct block *block;
   struct workspace *workspace;
-  struct link_wakes *wakes; /* NULL unless it is the last */
+  struct link_effects *wakes; /* NULL unless it is the last */
 };
 
 /* Without a branch for each, since most lists have nobody to wake. */
@@ -24,7 +24,7 @@ static uint32_t highest_bin(struct origin *origins, const struct neighbours *lis
 }
 
 static bool wake_neighbours(const struct later_loop *loop, const struct neighbours *list,
-                            uint8_t longest, struct error *error) {
+                            uint64_t cause, uint8_t longest, struct error *error) {
   struct origin *origins = loop->workspace->origins.items;
   if (highest_bin(origins, list) <= longest)
     return true;
@@ -33,7 +33,7 @@ static bool wake_neighbours(const struct later_loop *loop, const struct neighbou
     if (origin->bin <= longest)
       continue;
     origin->bin = longest;
-    const struct link_wake wake = {origin->link, {origin->particle, longest}};
+    const struct link_effect wake = {origin->link, {origin->particle, EFFECT_WAKE, cause, longest}};
     if (!ARRAY_APPEND(loop->wakes, wake, error))
       return false;
   }
@@ -43,8 +43,7 @@ static bool wake_neighbours(const struct later_loop *loop, const struct neighbou
 static bool end_step(const struct later_loop *loop, struct active_particle *active,
                      const struct neighbours *list, struct error *error) {
   struct particle *p = active->particle;
-  /* The choice starts from the ceiling, since wakes may or may not have lowered p->bin yet. */
-  uint8_t bin = active->shown->bin;
+  uint8_t bin = p->bin;
   active->forces.sound_speed = active->shown->sound_speed;
   active->forces.fields = active->fields;
   if (!particle_end_step(active->model, p, &active->forces, &bin, error))
@@ -53,10 +52,10 @@ static bool end_step(const struct later_loop *loop, struct active_particle *acti
   const float step = bin_length(active->model, bin);
   if (surface_may_limit(active->model, &records[list->target], step))
     bin = bin_within(active->model, bin, surface_limit(active->model, records, list, step));
-  p->bin = bin < p->bin ? bin : p->bin;
+  p->bin = bin;
   const uint8_t longest = (uint8_t)(bin + LIMITER_BINS);
   return !active->model->individual_steps || longest >= loop->workspace->group.highest_bin ||
-         wake_neighbours(loop, list, longest, error);
+         wake_neighbours(loop, list, p->id, longest, error);
 }
 
 static bool visit_tile(struct interaction *self, const struct tile *tile, struct error *error) {
@@ -83,6 +82,6 @@ bool block_run(const struct block *block, struct workspace *workspace,
   const bool last = block->loop + 1 == block->model->loop_count;
   list_targets(block, workspace, false);
   workspace->counts.forces += last ? workspace->target_count : 0;
-  struct later_loop loop = {{visit_tile}, block, workspace, last ? &results->wakes : NULL};
+  struct later_loop loop = {{visit_tile}, block, workspace, last ? &results->effects : NULL};
   return traverse(block, workspace, &loop.interaction, error);
 }

@@ -2,7 +2,7 @@
  * and with every cell linked to it. It writes only to the block's own particles. */
 #pragma once
 
-#include "sph/cell/cell.h"
+#include "sph/cell/effects.h"
 #include "sph/loops/vector_loops.h"
 #include "sph/physics/scheme.h"
 
@@ -58,20 +58,20 @@ struct density_notes {
 
 void density_notes_add(struct density_notes *total, const struct density_notes *part);
 
-struct link_wake {
+struct link_effect {
   uint32_t link;
-  struct wake wake;
+  struct effect effect;
 };
 
-struct link_wakes {
-  struct link_wake *items;
+struct link_effects {
+  struct link_effect *items;
   size_t count, capacity;
 };
 
 /* The loops add to these. */
 struct block_results {
-  struct density_notes notes; /* the first */
-  struct link_wakes wakes;    /* the last: the neighbours whose steps are now too long */
+  struct density_notes notes;
+  struct link_effects effects;
 };
 
 /* Runs the block's loop on its active particles. The last loop also chooses their next steps. */

@@ -155,7 +155,7 @@ static bool visit_without_denormals(const struct walk *walk, struct run all) {
 bool traverse(const struct block *block, struct workspace *workspace,
               struct interaction *interaction, struct error *error) {
   const struct walk walk = {block, workspace, interaction, error};
-  workspace->loop = &block->model->scheme->loops[block->loop];
+  workspace->loop = &block->model->loops[block->loop];
   workspace->with_state = block->loop > 0;
   workspace->constants.expansion = (float)block->model->epoch.expansion;
   return workspace->target_count == 0 ||

@@ -8,7 +8,7 @@ enum {
   CELLS = 10
 };
 
-static const struct wake wakes[] = {{7, 40}, {1000, 3}};
+static const struct effect wakes[] = {{7, EFFECT_WAKE, 1, 40}, {1000, EFFECT_WAKE, 2, 3}};
 
 START_TEST(a_packet_parses_into_its_parts) {
   const struct packet_header header = {MESSAGE_RELEASE, CELLS - 1, 2, {1, true}};
@@ -34,12 +34,14 @@ END_TEST
 START_TEST(a_malformed_header_is_refused) {
   const struct packet_header headers[] = {
       {MESSAGE_BEGIN, 0, 0, {0}},
-      {MESSAGE_PHASE_DONE, 0, 0, {0}},
+      {MESSAGE_DONE, 0, 0, {0}},
       {MESSAGE_READY, CELLS, 0, {0}},
       {MESSAGE_READY, 0, 1, {0}},
       {MESSAGE_RELEASE, 0, 1U << 29, {0}},
       {MESSAGE_RELEASE, 0, UINT32_MAX, {0}},
       {MESSAGE_READY, 0, 0, {MOST_LOOPS, false}},
+      {MESSAGE_READY, 0, 0, {TOPIC_GRAVITY, false}},
+      {MESSAGE_RELEASE, 0, 0, {TOPIC_ROOTS, false}},
   };
   for (size_t k = 0; k < sizeof headers / sizeof *headers; k++) {
     struct packet_parts parts;

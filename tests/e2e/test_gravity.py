@@ -148,18 +148,42 @@ def test_the_same_bits_on_any_threads_nodes_paths_and_restarts(troupe, tmp_path,
     assert_same_matter(broken, alone)
 
 
+def stirred(types, params, speed):
+    """The matter in motion, with some close pairs. Their many steps leave nearly all cells idle."""
+    rng = np.random.default_rng(9)
+    for fields in types.values():
+        x = fields["Coordinates"]
+        flow = np.sin(x[:, [1, 2, 0]] * 2 * np.pi) + rng.normal(0, 0.3, x.shape)
+        fields["Velocities"] = speed * flow
+    hosts = types[1]["Coordinates"][rng.integers(len(types[1]["Masses"]), size=12)] + 1e-3
+    pairs = np.r_[hosts, hosts + 2e-5]
+    return types | {3: matter.particles(pairs, 2e-5)}, params | {"Gravity:softening_type_3": 1e-5}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "nodes"), [("web", 64), ("unequal", 7), ("clumps", 8), ("disc", 4), ("halo", 6)]
+    ("name", "nodes", "speed"),
+    [
+        ("web", 64, 50),
+        ("unequal", 7, 2000),
+        ("clumps", 8, 500),
+        ("disc", 4, 20000),
+        ("halo", 9, 500),
+    ],
 )
-def test_extracts_of_trees_suffice(troupe, tmp_path, name, nodes):
-    types, params = getattr(matter, name)(40000)
+def test_extracts_of_trees_suffice(troupe, tmp_path, name, nodes, speed):
+    types, params = stirred(*getattr(matter, name)(40000), speed)
+    params["TimeIntegration:dt_max"] = 5e-5
     alone, shared = (
-        matter.write(tmp_path / folder, types, end=1e-4, params=params) for folder in "ab"
+        matter.write(tmp_path / folder, types, end=5e-5, params=params) for folder in "ab"
     )
-    troupe(*run("-G", "--steps", 2), cwd=alone)
-    troupe(*run("-G", "--steps", 2, nodes=nodes), cwd=shared)
-    troupe("diff", alone / "snap_0000.hdf5", shared / "snap_0000.hdf5")
+    troupe(*run("-G"), cwd=alone)
+    troupe(*run("-G", "-P", "Scheduler:message_seed:3", nodes=nodes), cwd=shared)
+    # Until 1 particle in 64 has been updated, idle cells are moved as they were last measured.
+    assert sum(int(row[3]) < 40000 / 64 / 4 for row in steps(shared)) >= 8
+    assert steps(shared) == steps(alone) and len(snapshots(shared)) == 2
+    for snapshot in snapshots(shared):
+        troupe("diff", alone / snapshot, shared / snapshot)
 
 
 def test_energy_is_kept_and_includes_the_potential(troupe, tmp_path):

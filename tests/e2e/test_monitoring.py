@@ -11,7 +11,9 @@ import sys
 import time
 from pathlib import Path
 
+import folders
 import h5py
+import matter
 import pytest
 import zmq
 from conftest import HANG_SECONDS, ROOT
@@ -192,6 +194,18 @@ def test_a_stall_ends_the_run_and_says_who_waits_for_whom(start, connect):
     assert re.match(r"  node 1 .* is silent", run.stderr.readline())
     assert re.match(r"  .* of node 0 .* waits for .*node 1", run.stderr.readline())
     assert run.wait(HANG_SECONDS) == 1
+
+
+def test_a_cell_that_lacks_gravity_shows_whom_it_waits_for(troupe, binary, connect, tmp_path):
+    troupe.binary = binary.with_name("troupe_faulty")
+    if not troupe.binary.exists():
+        pytest.skip("troupe_faulty is built with the tests, and is not installed")
+    types, params = matter.galaxy(600)
+    matter.write(tmp_path, types, end=0.1, params=params)
+    run = troupe.start(*folders.run("-G", nodes=2), env={"FAULT": "no_extracts"})
+    wait_for(lambda: (tmp_path / "monitor.json").exists())
+    row = re.compile(r"\d+ +0 +\d+ await_gravity .* node 1$", re.MULTILINE)
+    wait_for(lambda: row.search(troupe("monitor", "--once").stdout))
 
 
 def test_a_slow_write_is_no_stall_and_status_keeps_coming(start, connect):

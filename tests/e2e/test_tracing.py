@@ -56,6 +56,21 @@ def test_a_trace_has_the_chosen_steps_of_all_nodes_and_changes_no_bit(troupe, wr
     assert packets and not under_way
 
 
+def test_gravity_is_tasks_and_packets_that_overlap_the_gas(troupe, tmp_path):
+    troupe("ic", "evrard", ".", "--particles", 2000)
+    options = ("--steps", 1, "--trace", "trace.json", "--trace-steps", "1:1")
+    troupe(*TWO_NODES, *options, "-P", "Scheduler:random_seed:1")
+    events = sorted(read_events(tmp_path / "trace.json"), key=lambda e: e["ts"])
+    for node in (0, 1):
+        own = [event for event in events if event["pid"] == node]
+        assert {"roots", "extracts"} <= {e["name"] for e in own if e.get("flow_in")}
+        assert "await_gravity" in {e["name"] for e in own}
+        tasks = [e["name"] for e in own if e["cat"] == "task"]
+        assert {"multipoles", "top", "extracts"} <= set(tasks)
+        last_walk = max(k for k, name in enumerate(tasks) if name == "gravity")
+        assert "density" in tasks[:last_walk]
+
+
 def test_the_table_accounts_for_the_workers_time_and_agrees_with_the_trace(troupe, write_case):
     case = write_case(params=PARAMS)
     output = troupe(*TWO_NODES, "--trace", "trace.json").stdout

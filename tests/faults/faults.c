@@ -2,6 +2,7 @@
  * does the real work and then spoils it, if the variable FAULT names one of its faults. */
 #include "actors/cell/cell_actor.h"
 #include "actors/coordinator/step.h"
+#include "actors/gravity/exchange.h"
 #include "runtime/base/container.h"
 #include "sph/cell/sort.h"
 
@@ -18,6 +19,7 @@ WRAP(cell_drift);
 WRAP(cell_refit);
 WRAP(cell_summary);
 WRAP(step_take);
+WRAP(tree_exchange_send);
 WRAP(particle_end_step);
 WRAP(resource_try_lock);
 WRAP(resource_unlock);
@@ -111,6 +113,12 @@ bool __wrap_replica_read(struct view *replica, const struct model *model, uint32
   if (fault_is("stale_field") && size > 0 && loop == 2)
     replica->fields[0] += 1;
   return true;
+}
+
+bool __wrap_tree_exchange_send(const struct tree_exchange *self, const struct forest *forest,
+                               uint32_t rank, struct error *error) {
+  return (fault_is("no_extracts") && rank == 0 && forest->pass.now > 0) ||
+         __real_tree_exchange_send(self, forest, rank, error);
 }
 
 uint32_t __wrap_cell_drift(struct cell *cell, const struct model *model, tick_t now,

@@ -15,8 +15,9 @@ static bool parse(struct half packet, struct packet_parts *parts) {
   if (!packet_parse(packet.bytes, packet.size, CELLS, parts, &error))
     return false;
   const size_t item =
-      parts->header.kind == MESSAGE_RELEASE ? sizeof(struct wake) : sizeof(uint32_t);
-  REQUIRE(parts->header.cell < CELLS && parts->items + parts->header.count * item == parts->rest);
+      parts->header.kind == MESSAGE_RELEASE ? sizeof(struct effect) : sizeof(uint32_t);
+  REQUIRE(parts->header.cell < CELLS || packet_is_for_gravity(parts->header));
+  REQUIRE(parts->items + parts->header.count * item == parts->rest);
   REQUIRE(parts->rest_size <= packet.size &&
           parts->rest + parts->rest_size == packet.bytes + packet.size);
   return true;

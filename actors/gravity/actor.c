@@ -1,0 +1,192 @@
+#include "actors/gravity/gravity.h"
+#include "runtime/base/container.h"
+#include "sph/gravity/range.h"
+
+#include <stdlib.h>
+
+/* Above that of any cell's task, since every due cell, here or elsewhere, waits for these. */
+static const float WORK_AHEAD = 20;
+
+/* All nodes have the same root, so all of them find it out of range, or none. */
+static bool join_top(struct gravity *self, struct error *error) {
+  struct node *node = self->node;
+  const struct gravity_pass *pass = &self->forest.pass;
+  top_join_roots(&self->top, node, pass);
+  for (uint32_t worker = 0; worker < node->workers; worker++)
+    walker_forget(self->walkers[worker]);
+  self->is_out_of_range = !gravity_check_range(pass->model, self->top.multipoles.items,
+                                               self->top.extents->scattered, error);
+  self->senders = 0;
+  if (!self->is_out_of_range)
+    return tree_exchange_expect(&self->exchange, pass, &self->senders, error);
+  node_note_failure(node, 0, error);
+  return true;
+}
+
+static void run_stage(struct task *task, uint32_t worker) {
+  (void)worker;
+  const struct gravity_task *work = CONTAINER_OF(task, struct gravity_task, task);
+  struct gravity *self = work->owner;
+  struct error error;
+  bool done = true;
+  if (work->stage == STAGE_BRANCHES)
+    top_join_branches(&self->top, self->node, &self->forest.pass);
+  else if (work->stage == STAGE_TOP)
+    done = join_top(self, &error);
+  else
+    done = tree_exchange_send(&self->exchange, &self->forest, task->subject, &error);
+  if (done)
+    return;
+  task->done = NULL;
+  node_abort(self->node, &error);
+}
+
+static void task_done(struct task *task) {
+  const struct gravity_task *work = CONTAINER_OF(task, struct gravity_task, task);
+  node_send_stages(work->owner->node, &work->owner->actor, MESSAGE_DONE,
+                   (stage_set)1 << work->stage);
+}
+
+static void submit(struct gravity *self, enum stage_id stage, uint32_t rank) {
+  struct node *node = self->node;
+  struct task *task = &self->tasks[rank].task;
+  self->tasks[rank] = (struct gravity_task){{.run = run_stage,
+                                             .done = task_done,
+                                             .cost = WORK_AHEAD,
+                                             .affinity = rank,
+                                             .subject = rank == node->rank ? GRAVITY_ID : rank,
+                                             .kind = (uint8_t)node->stages.of[stage].task},
+                                            self,
+                                            stage};
+  self->running++;
+  scheduler_submit(node->scheduler, &task, 1);
+}
+
+static bool begin_stage(struct gravity *self, enum stage_id stage, struct error *error) {
+  struct node *node = self->node;
+  switch (stage) {
+  case STAGE_EXTRACTS:
+    for (uint32_t rank = 0; !self->is_out_of_range && rank < node->size; rank++)
+      if (rank != node->rank && top_has_targets(&self->top, rank))
+        submit(self, stage, rank);
+    if (self->running == 0)
+      stage_walk_finish(&self->walk, stage);
+    return true;
+  case STAGE_GRAFT:
+    stage_walk_finish(&self->walk, stage);
+    if (!tree_exchange_graft(&self->exchange, error))
+      return false;
+    return node_send_ready(node, &self->due, GRAVITY_ID,
+                           (struct readiness){TOPIC_GRAVITY, self->is_out_of_range}, error);
+  case STAGE_CLEAR:
+    tree_exchange_clear(&self->exchange);
+    self->walk = (struct stage_walk){0};
+    node_finish_one(node);
+    return true;
+  default:
+    submit(self, stage, node->rank);
+    return true;
+  }
+}
+
+/* Begins every stage that has all that it waits for. */
+static bool proceed(struct gravity *self, struct error *error) {
+  struct stage_walk *walk = &self->walk;
+  if ((walk->waiting & STAGE(TOP)) && !(walk->unfinished & STAGE(BRANCHES))) {
+    if (!tree_exchange_roots(&self->exchange, error))
+      return false;
+    walk->heard[TOPIC_ROOTS] = self->exchange.known;
+  }
+  for (enum stage_id id; (id = stage_walk_take(walk, &self->node->stages)) < STAGES;)
+    if (!begin_stage(self, id, error))
+      return false;
+  return true;
+}
+
+static bool note(struct gravity *self, struct message *message, struct error *error) {
+  struct stage_walk *walk = &self->walk;
+  if (message->kind == MESSAGE_BEGIN) {
+    walk->waiting = walk->unfinished = message->stages;
+    walk->expected[TOPIC_MULTIPOLES] = self->measured.count;
+    walk->expected[TOPIC_ROOTS] = self->node->size;
+    walk->expected[TOPIC_RELEASE] = self->due.count;
+    return true;
+  }
+  if (message->kind == MESSAGE_DONE) {
+    if (--self->running == 0)
+      walk->unfinished &= ~message->stages;
+    walk->expected[TOPIC_EXTRACTS] = self->senders;
+    return true;
+  }
+  const enum topic topic = topic_of(message->kind, message->ready);
+  struct packet *packet = message->packet;
+  message->packet = NULL;
+  walk->heard[topic]++;
+  return !packet || tree_exchange_take(&self->exchange, topic, packet, error);
+}
+
+static void receive(struct actor *actor, struct envelope *envelope) {
+  struct gravity *self = CONTAINER_OF(actor, struct gravity, actor);
+  struct message *message = CONTAINER_OF(envelope, struct message, envelope);
+  struct error error;
+  const bool noted = note(self, message, &error);
+  message_free(message);
+  if (!noted || !proceed(self, &error))
+    node_abort(self->node, &error);
+}
+
+bool gravity_tell(struct gravity *self, enum message_kind kind, uint32_t cell,
+                  struct error *error) {
+  struct message *message = message_create(kind, cell, 0, error);
+  if (!message)
+    return false;
+  message->ready.topic = TOPIC_MULTIPOLES;
+  actor_send(&self->actor, &message->envelope);
+  return true;
+}
+
+bool gravity_awaits(const struct gravity *self, uint32_t rank) {
+  const bool is_joining = (self->walk.unfinished & ~self->walk.waiting) & STAGE(TOP);
+  return !is_joining && tree_exchange_awaits(&self->exchange, rank);
+}
+
+struct gravity *gravity_create(struct node *node, struct error *error) {
+  struct gravity *self = allocate(1, sizeof *self, error);
+  if (!self)
+    return NULL;
+  self->node = node;
+  actor_init(&self->actor, node->scheduler, GRAVITY_ID, 0, receive);
+  if (node->model.period[0] > 0) {
+    ewald_init(&self->ewald);
+    self->forest.ewald = &self->ewald;
+  }
+  self->exchange = (struct tree_exchange){
+      node, &self->top, allocate(node->size, sizeof(struct tree_proxy), error), 0};
+  self->tasks = allocate(node->size, sizeof *self->tasks, error);
+  self->walkers = allocate(node->workers, sizeof(struct walker *), error);
+  bool ok = self->exchange.proxies && self->tasks && self->walkers;
+  for (uint32_t worker = 0; ok && worker < node->workers; worker++) {
+    self->walkers[worker] = walker_create(node->path, error);
+    ok = self->walkers[worker] != NULL;
+  }
+  if (!ok)
+    gravity_destroy(self);
+  return ok ? self : NULL;
+}
+
+void gravity_destroy(struct gravity *self) {
+  if (!self)
+    return;
+  messages_free(actor_take_unread(&self->actor));
+  tree_exchange_clear(&self->exchange);
+  top_free(&self->top);
+  for (uint32_t worker = 0; self->walkers && worker < self->node->workers; worker++)
+    walker_destroy(self->walkers[worker]);
+  free(self->walkers);
+  free(self->tasks);
+  free(self->exchange.proxies);
+  free(self->changed.items);
+  free(self->measured.items);
+  free(self->due.items);
+  free(self);
+}

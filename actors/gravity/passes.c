@@ -1,0 +1,126 @@
+#include "actors/gravity/gravity.h"
+
+enum {
+  /* All cells are measured again once one particle in so many has been updated. That keeps the cost
+   * in proportion to the updates, and the blur of idle cells small. */
+  REMEASURED_SHARE = 64,
+  /* The first step's pass is repeated while over one pull in so many was taken to be too strong. */
+  WEAKENED_SHARE = 200,
+  MOST_PASSES = 4
+};
+
+void gravity_forget_cells(struct gravity *self) {
+  top_free(&self->top);
+  self->layout = self->changed.count = 0;
+}
+
+void gravity_note_change(struct gravity *self, uint32_t place) {
+  if (top_outdate(&self->top, place))
+    self->changed.items[self->changed.count++] = place;
+}
+
+static bool follow_layout(struct gravity *self, struct error *error) {
+  const size_t cells = self->node->directory.own.count;
+  gravity_forget_cells(self);
+  if (!top_lay_out(&self->top, self->node, error) || !ARRAY_RESERVE(&self->changed, cells, error) ||
+      !ARRAY_RESERVE(&self->measured, cells, error) || !ARRAY_RESERVE(&self->due, cells, error))
+    return false;
+  self->layout = self->node->layouts;
+  self->forest.subtrees = self->top.subtrees;
+  return true;
+}
+
+static bool plan_pass(struct gravity *self, struct gravity_pass pass, bool all_have_changed,
+                      struct error *error) {
+  const bool is_new = self->layout != self->node->layouts;
+  if (is_new && !follow_layout(self, error))
+    return false;
+  self->forest.pass = pass;
+  for (uint32_t place = 0; (is_new || all_have_changed) && place < self->top.leaves.count; place++)
+    gravity_note_change(self, place);
+  return true;
+}
+
+/* Tolerances are relative to the last accelerations, and the first step has none. So it takes
+ * passes in rounds of their own, a rough one first, until the accelerations have settled. */
+static enum gravity_part plan_first_step(struct gravity *self, uint64_t weakened) {
+  const uint64_t tolerated = self->node->model.setting.particles / WEAKENED_SHARE;
+  const bool has_settled = self->first_passes >= 2 && weakened - self->weakened_before <= tolerated;
+  self->weakened_before = weakened;
+  self->first_passes =
+      has_settled || self->first_passes == MOST_PASSES ? 0 : self->first_passes + 1;
+  return self->first_passes > 0 ? GRAVITY_ALONE : GRAVITY_NONE;
+}
+
+bool gravity_plan_round(struct gravity *self, uint64_t weakened, enum gravity_part *part,
+                        struct error *error) {
+  const struct node *node = self->node;
+  const struct round *round = &node->round;
+  *part = round->activation == ACTIVATE_NONE ? GRAVITY_NONE
+          : round->now == round->began       ? plan_first_step(self, weakened)
+                                             : GRAVITY_ALONGSIDE;
+  if (*part == GRAVITY_NONE)
+    return true;
+  const uint64_t particles = node->model.setting.particles;
+  const bool everyone = round->activation == ACTIVATE_ALL;
+  struct multipole_record *record = &node->counters->multipoles;
+  record->updates += everyone ? particles : directory_due_particles(&node->directory);
+  if (record->updates * REMEASURED_SHARE >= particles)
+    *record = (struct multipole_record){round->now, 0};
+  /* A pass for potentials has left the multipoles of its own time. */
+  const bool all_have_changed = record->measured == round->now || self->potentials;
+  self->potentials = NULL;
+  const struct gravity_pass pass = {&node->model, round->now, everyone, self->first_passes == 1};
+  return plan_pass(self, pass, all_have_changed, error);
+}
+
+bool gravity_plan_potentials(struct gravity *self, const struct model *model, tick_t time,
+                             float *const *potentials, struct error *error) {
+  self->potentials = potentials;
+  return plan_pass(self, (struct gravity_pass){model, time, true, false}, true, error);
+}
+
+static bool is_due(const struct gravity *self, uint32_t place) {
+  const struct gravity_pass *pass = &self->forest.pass;
+  return pass->everyone || self->node->directory.own.items[place].summary.next == pass->now;
+}
+
+/* It follows from the checkpointed state, so a restart or a move measures the same. */
+static tick_t time_to_measure(const struct gravity *self, uint32_t place) {
+  const tick_t changed = self->node->directory.own.items[place].summary.bounds.since;
+  const tick_t measured = self->node->counters->multipoles.measured;
+  if (is_due(self, place))
+    return self->forest.pass.now;
+  return changed > measured ? changed : measured;
+}
+
+void gravity_begin_pass(struct gravity *self) {
+  struct node *node = self->node;
+  self->measured.count = self->due.count = 0;
+  for (size_t k = 0; k < self->changed.count; k++) {
+    const uint32_t place = self->changed.items[k], id = node->directory.own.items[place].cell;
+    const struct cell_multipoles *old = &self->top.cells[place];
+    if (is_due(self, place))
+      self->due.items[self->due.count++] = id;
+    if (is_due(self, place) || old->count == 0 || old->time != time_to_measure(self, place))
+      self->measured.items[self->measured.count++] = id;
+  }
+  self->changed.count = 0;
+  atomic_fetch_add(&node->unfinished, 1);
+  node_send_stages(node, &self->actor, MESSAGE_BEGIN,
+                   STAGE(BRANCHES) | STAGE(TOP) | STAGE(EXTRACTS) | STAGE(GRAFT) | STAGE(CLEAR));
+}
+
+bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,
+                          struct error *error) {
+  return top_measure_cell(&self->top, place, cell, &self->forest.pass, time_to_measure(self, place),
+                          is_due(self, place), error);
+}
+
+bool gravity_walk_cell(struct gravity *self, uint32_t place, struct cell *cell, uint32_t worker,
+                       struct walk_counts *counts, struct error *error) {
+  const uint32_t id = self->node->directory.own.items[place].cell;
+  float *potentials = self->potentials ? self->potentials[place] : NULL;
+  return walk_cell(self->walkers[worker], &self->forest, id, cell, potentials,
+                   potentials ? &(struct walk_counts){0} : counts, error);
+}

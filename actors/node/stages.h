@@ -1,0 +1,94 @@
+/* A round is one list of stages. Each names the earlier stages of its own actor that it follows,
+ * and the topic of the messages that it awaits from others. An actor walks its part of the list,
+ * and begins each stage as soon as it has both, so stages that do not wait for each other overlap.
+ */
+#pragma once
+
+#include "actors/node/messages.h"
+
+enum task_kind {
+  TASK_MESSAGES, /* the actors' turns */
+  TASK_DRIFT,
+  TASK_FIRST_LOOP,
+  TASK_GHOST,       /* passes a loop's results on */
+  TASK_SECOND_LOOP, /* and so on */
+  TASK_WAKE = TASK_SECOND_LOOP + MOST_LOOPS - 1,
+  TASK_REFIT,
+  TASK_REBUILD,
+  TASK_OUTPUT,
+  TASK_CHECK,
+  TASK_MULTIPOLES,
+  TASK_GRAVITY,
+  TASK_TOP,
+  TASK_EXTRACTS,
+  TASK_KICK,
+  TASK_KINDS
+};
+
+static inline enum task_kind task_of_loop(uint32_t loop) {
+  return loop == 0 ? TASK_FIRST_LOOP : (enum task_kind)(TASK_SECOND_LOOP + loop - 1);
+}
+
+static inline bool task_is_loop(uint32_t kind) {
+  return kind == TASK_FIRST_LOOP || (kind >= TASK_SECOND_LOOP && kind < TASK_WAKE);
+}
+
+/* stages.c says what each does. */
+enum stage_id {
+  STAGE_REBUILD,
+  STAGE_MULTIPOLES,
+  STAGE_DRIFT,
+  STAGE_OFFER,
+  STAGE_BRANCHES,
+  STAGE_TOP,
+  STAGE_EXTRACTS,
+  STAGE_GRAFT,
+  STAGE_LOOPS, /* one for each but the last */
+  STAGE_GRAVITY = STAGE_LOOPS + MOST_LOOPS - 1,
+  STAGE_FORCE,
+  STAGE_KICK,
+  STAGE_RELEASE,
+  STAGE_EFFECTS,
+  STAGE_REFIT,
+  STAGE_CLEAR,
+  STAGES
+};
+
+typedef uint32_t stage_set;
+#define STAGE(name) ((stage_set)1 << STAGE_##name)
+
+struct stage {
+  const char *name; /* of a cell's state during it; NULL if no cell spends time in it */
+  stage_set after;
+  enum topic awaits;
+  enum task_kind task;
+};
+
+/* The list, and the names that go with it, for one run's loops. */
+struct stages {
+  struct stage of[STAGES];
+  stage_set loops;
+  const char *topic_names[TOPICS], *task_names[TASK_KINDS]; /* NULL for loops that there are not */
+};
+
+void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOPS]);
+
+/* One actor's way through a round. Messages may be heard before it has begun. */
+struct stage_walk {
+  stage_set waiting, unfinished; /* the first are among the second */
+  size_t heard[TOPICS];
+  size_t expected[TOPICS]; /* must be known once the stages before the one that awaits it end */
+};
+
+/* Takes the first stage that has all that it waits for off `waiting`. STAGES if there is none. */
+enum stage_id stage_walk_take(struct stage_walk *walk, const struct stages *stages);
+/* The first stage that is under way, or else the first that waits, or else STAGES. */
+enum stage_id stage_walk_position(const struct stage_walk *walk);
+
+static inline bool stage_is_in(stage_set set, enum stage_id stage) {
+  return set >> stage & 1;
+}
+
+static inline void stage_walk_finish(struct stage_walk *walk, enum stage_id stage) {
+  walk->unfinished &= ~((stage_set)1 << stage);
+}

@@ -1,0 +1,55 @@
+#include "cell_sample.h"
+#include "sph/cell/effects.h"
+#include "support/suite.h"
+
+enum {
+  PARTICLES = 300,
+  EFFECTS = 400,
+  BIN = 40
+};
+
+static void shuffle(struct effect *effects, uint64_t *seed) {
+  for (size_t k = EFFECTS - 1; k > 0; k--) {
+    const size_t other = (size_t)random_between(seed, 0, (double)k);
+    const struct effect effect = effects[k];
+    effects[k] = effects[other];
+    effects[other] = effect;
+  }
+}
+
+START_TEST(effects_are_applied_in_one_order_however_they_come) {
+  const struct model model = sample_model(true);
+  uint64_t seed = 1;
+  struct cell cell = sample_cell(&model, &seed, PARTICLES, 0.2, BIN);
+  struct effect first[EFFECTS], second[EFFECTS];
+  uint8_t bins[PARTICLES], lowest = BIN;
+  for (size_t i = 0; i < PARTICLES; i++)
+    bins[i] = cell.particles.items[i].bin;
+  for (size_t k = 0; k < EFFECTS; k++) {
+    const uint32_t particle = 5 * (uint32_t)random_between(&seed, 0, PARTICLES / 5.0);
+    const uint8_t bin = (uint8_t)random_between(&seed, BIN - 4, BIN + 8);
+    const uint64_t cause = (uint64_t)random_between(&seed, 0, 4) << 40;
+    first[k] = second[k] = (struct effect){particle, EFFECT_WAKE, cause, bin};
+    bins[particle] = bin < bins[particle] ? bin : bins[particle];
+    lowest = bin < lowest ? bin : lowest;
+  }
+  shuffle(second, &seed);
+
+  show_cell(&cell, &model, 1);
+  cell_apply_effects(&cell, 1, &(struct effects){first, EFFECTS, EFFECTS});
+  cell_refit(&cell, &model, 1, false);
+  for (size_t i = 0; i < PARTICLES; i++)
+    ck_assert_uint_eq(cell.particles.items[i].bin, bins[i]);
+  ck_assert_uint_eq(cell.nodes[0].next, bin_ticks(lowest));
+
+  cell_apply_effects(&cell, 1, &(struct effects){second, EFFECTS, EFFECTS});
+  ck_assert_mem_eq(first, second, sizeof first);
+  for (const struct effect *a = first, *b = first + 1; b < first + EFFECTS; a++, b++)
+    ck_assert(a->particle < b->particle || (a->particle == b->particle && a->cause <= b->cause));
+  cell_free(&cell);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+  tcase_add_test(tests, effects_are_applied_in_one_order_however_they_come);
+}
