@@ -141,6 +141,12 @@ static bool is_usable(const struct simulation *self, struct error *error) {
   return !self->options.dry_run || reject(error, "a dry run has no particles");
 }
 
+static bool survives(struct simulation *self, bool succeeded, struct error *error) {
+  if (!succeeded)
+    finish(self, RUN_FAILED, error);
+  return succeeded;
+}
+
 /* Whether all nodes accept a call. If they agree to refuse it, the run goes on. */
 static bool accept_call(struct simulation *self, bool acceptable, struct error *error) {
   if (node_agree(&self->node, acceptable, error))
@@ -180,13 +186,52 @@ enum run_outcome simulation_advance(struct simulation *self, double time, struct
     return RUN_FAILED;
   self->outcome = coordinator_advance(&self->coordinator, target, error);
   const tick_t present = self->coordinator.present;
-  if (self->outcome == RUN_FAILED)
-    finish(self, RUN_FAILED, error);
-  else
+  if (survives(self, self->outcome != RUN_FAILED, error))
     self->time = present == target && isfinite(time) ? time : time_at(&self->node, present);
   return self->outcome;
 }
 
 double simulation_time(const struct simulation *self) {
   return self->time;
+}
+
+size_t simulation_statistics(struct simulation *self, struct statistic statistics[MOST_STATISTICS],
+                             struct error *error) {
+  if (!is_usable(self, error))
+    return 0;
+  struct statistics_row row = {.time = on_time_line(&self->node, self->time)};
+  const bool summed =
+      output_measure(&self->coordinator.output, self->coordinator.present, &row, error);
+  return survives(self, summed, error) ? statistics_values(&self->node, &row, statistics) : 0;
+}
+
+static bool find_dataset(const struct node *node, uint32_t type, const char *name,
+                         struct dataset *dataset, struct error *error) {
+  if (type >= PARTICLE_TYPES)
+    return reject(error, "there is no particle type %u: the last is %d", type, PARTICLE_TYPES - 1);
+  return dataset_find(&node->params, &node->model, type, name, dataset, error);
+}
+
+bool simulation_read(struct simulation *self, uint32_t type, const char *name,
+                     struct dataset_values *values, struct error *error) {
+  struct node *node = &self->node;
+  struct dataset dataset;
+  if (!is_usable(self, error) ||
+      !accept_call(self, find_dataset(node, type, name, &dataset, error), error))
+    return false;
+  const tick_t present = self->coordinator.present;
+  return survives(self, values_read(values, node, present, type, &dataset, error), error);
+}
+
+bool simulation_change(struct simulation *self, uint32_t type, const char *name,
+                       const struct dataset_values *values, struct error *error) {
+  if (!is_usable(self, error))
+    return false;
+  struct node *node = &self->node;
+  struct change change = {.tick = self->coordinator.present, .type = type, .values = *values};
+  const bool sound =
+      find_dataset(node, type, name, &change.dataset, error) && change_check(node, &change, error);
+  if (!accept_call(self, sound, error))
+    return false;
+  return survives(self, coordinator_change(&self->coordinator, &change, error), error);
 }

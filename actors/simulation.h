@@ -7,6 +7,7 @@
 #pragma once
 
 #include "actors/node/options.h"
+#include "actors/output/readings.h"
 
 #include <math.h>
 
@@ -31,3 +32,17 @@ enum run_outcome simulation_advance(struct simulation *self, double time, struct
 
 /* The time, or scale factor, that has been reached. */
 double simulation_time(const struct simulation *self);
+
+/* The columns of statistics.txt at that time, over all nodes. Returns their number, or 0. */
+size_t simulation_statistics(struct simulation *self, struct statistic statistics[MOST_STATISTICS],
+                             struct error *error);
+
+/* The dataset that snapshots call `name`, at that time. Release it with dataset_values_free(). */
+bool simulation_read(struct simulation *self, uint32_t type, const char *name,
+                     struct dataset_values *values, struct error *error);
+
+/* Sets a dataset that input can give, but not a scheme's own, for the IDs that a read gives. Every
+ * particle then starts a new step from the state that was read. Only a change of Coordinates, and
+ * simulation_advance(), move particles between nodes. */
+bool simulation_change(struct simulation *self, uint32_t type, const char *name,
+                       const struct dataset_values *values, struct error *error);

@@ -52,17 +52,22 @@ static bool is_strained(const struct coordinator *self) {
          strain > limit * upkeep_patience(directory_due_particles(&node->directory), particles);
 }
 
+static bool make_new_cells(struct coordinator *self, struct error *error) {
+  struct node *node = self->node;
+  self->counters.strain = 0;
+  observe_activity(node->observer, ACTIVITY_REBUILDING);
+  if (!redistribute(node, error))
+    return false;
+  balance_restart(&self->balance);
+  observe_activity(node->observer, ACTIVITY_STEPPING);
+  return true;
+}
+
 static bool keep_up(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
-  struct run_counters *counters = &self->counters;
-  if (is_strained(self)) {
-    counters->strain = 0;
-    observe_activity(node->observer, ACTIVITY_REBUILDING);
-    if (!redistribute(node, error))
-      return false;
-    balance_restart(&self->balance);
-    observe_activity(node->observer, ACTIVITY_STEPPING);
-  }
+  const struct run_counters *counters = &self->counters;
+  if (is_strained(self) && !make_new_cells(self, error))
+    return false;
   const uint32_t every = node->params.scheduler.repartition_every;
   return balance_consider(&self->balance, node, every && counters->step % every == 0, error);
 }
@@ -113,14 +118,15 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   struct node *node = self->node;
   struct run_counters *counters = &self->counters;
   const uint64_t start = uv_hrtime();
+  const bool is_first = node->round.number == 0;
   if (keeps_folder(self))
     checkpoints_watch_clock(&self->checkpoints);
-  counters->step += now > 0;
-  if (now > 0 && keeps_folder(self))
+  counters->step += !is_first;
+  if (!is_first && keeps_folder(self))
     checkpoints_look_for_stop(&self->checkpoints);
   observe_step_begun(node->observer, counters->step);
   debug_before_upkeep(&self->debug);
-  if (now > 0 && !keep_up(self, error))
+  if (now > node->round.began && !keep_up(self, error))
     return false;
   struct step_totals totals;
   if (!debug_before_step(&self->debug, now, error))
@@ -140,7 +146,7 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
                                totals.collisionless_updates};
   observe_step_done(node->observer, counters->step, totals.updates);
   /* Nothing is written until step 0 has shown that the input is good. */
-  return (now > 0 || start_writing(self, error)) && output_step(&self->output, &row, error) &&
+  return (!is_first || start_writing(self, error)) && output_step(&self->output, &row, error) &&
          (!(totals.requests & REQUEST_SNAPSHOT) || snapshot_on_request(self, error));
 }
 
@@ -213,6 +219,19 @@ enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, st
     if (!take_step(self, next, error))
       return RUN_FAILED;
   }
+}
+
+bool coordinator_change(struct coordinator *self, const struct change *change,
+                        struct error *error) {
+  struct node *node = self->node;
+  uint64_t moves = change->dataset.common == FIELD_COORDINATES;
+  if (!node_reduce(node, all_nodes(node), &moves, sizeof moves, merge_maxima, error) ||
+      !output_note_jump(&self->output, change->tick, error) || !change_apply(node, change, error))
+    return false;
+  if (moves && !make_new_cells(self, error))
+    return false;
+  return change_settle(node, error) && take_step(self, change->tick, error) &&
+         output_note_jump(&self->output, change->tick, error);
 }
 
 static bool open_folder(struct coordinator *self, struct error *error) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "actors/checkpoint/checkpoint.h"
+#include "actors/coordinator/change.h"
 #include "actors/debug/debug.h"
 #include "actors/layout/balance.h"
 #include "actors/node/options.h"
@@ -29,3 +30,6 @@ void coordinator_close(struct coordinator *self, bool failed);
 
 /* Takes the steps and writes the outputs up to `target`, unless it has to stop earlier. */
 enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error);
+
+/* Applies a change that has been checked, at the present tick, and takes a step there. */
+bool coordinator_change(struct coordinator *self, const struct change *change, struct error *error);

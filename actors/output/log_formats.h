@@ -2,6 +2,7 @@
 #pragma once
 
 #include "actors/output/progress.h"
+#include "actors/output/readings.h"
 #include "actors/output/statistics.h"
 
 void print_steps_head(FILE *file, const struct node *node);
@@ -12,15 +13,6 @@ struct statistics_row {
   double time;
   struct totals totals;
   double kept; /* see energy_kept() */
-};
-
-enum {
-  MOST_STATISTICS = 64
-};
-
-struct statistic {
-  const char *name;
-  double value;
 };
 
 /* The columns of statistics.txt. Returns their number. */

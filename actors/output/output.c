@@ -4,7 +4,6 @@
 #include "actors/output/energy.h"
 #include "actors/output/folder.h"
 #include "actors/output/labels.h"
-#include "actors/output/log_formats.h"
 #include "actors/output/snapshot.h"
 #include "sph/params/used.h"
 #include "sph/schemes/list.h"
@@ -109,13 +108,31 @@ static bool open_files(struct output *output, double last_step, struct error *er
   return node_agree(output->node, opened, error);
 }
 
-static bool measure(struct output *output, tick_t tick, struct statistics_row *row,
+bool output_measure(const struct output *output, tick_t tick, struct statistics_row *row,
                     struct error *error) {
   if (!statistics_sum(output->node, tick, &row->totals, error))
     return false;
-  energy_watch(&output->counters->energy, output->node, row->time, &row->totals);
+  row->step = output->counters->step;
   row->kept = energy_kept(&output->counters->energy, output->node, row->time, &row->totals);
+  return true;
+}
+
+static bool measure_and_watch(struct output *output, tick_t tick, struct statistics_row *row,
+                              struct error *error) {
+  if (!output_measure(output, tick, row, error))
+    return false;
+  energy_watch(&output->counters->energy, output->node, row->time, &row->totals);
   observe_energy(output->node->observer, row->kept);
+  return true;
+}
+
+bool output_note_jump(struct output *output, tick_t tick, struct error *error) {
+  struct energy_record *record = &output->counters->energy;
+  struct statistics_row row = {.time = model_time(&output->node->model, tick)};
+  *record = (struct energy_record){.lost = record->lost};
+  if (!measure_and_watch(output, tick, &row, error))
+    return false;
+  energy_note_expansion(record, output->node, row.time, &row.totals);
   return true;
 }
 
@@ -124,7 +141,7 @@ bool output_start(struct output *output, struct error *error) {
   /* The energy's drift counts from the beginning, also if the statistics do not. */
   return open_files(output, -INFINITY, error) &&
          (schedule_next(&output->statistics.schedule, -INFINITY) == begin ||
-          measure(output, 0, &(struct statistics_row){.time = begin}, error));
+          measure_and_watch(output, 0, &(struct statistics_row){.time = begin}, error));
 }
 
 /* A run that ended at 0.3 and is extended does not write again at 3 * 0.1. */
@@ -171,8 +188,8 @@ bool output_step(struct output *output, const struct step_row *row, struct error
 }
 
 static bool write_statistics(struct output *output, tick_t tick, double time, struct error *error) {
-  struct statistics_row row = {.step = output->counters->step, .time = time};
-  if (!measure(output, tick, &row, error))
+  struct statistics_row row = {.time = time};
+  if (!measure_and_watch(output, tick, &row, error))
     return false;
   if (!output->statistics_log.file)
     return true;

@@ -5,7 +5,7 @@
 #include "actors/node/node.h"
 #include "actors/node/options.h"
 #include "actors/output/log.h"
-#include "actors/output/progress.h"
+#include "actors/output/log_formats.h"
 #include "sph/base/files.h"
 #include "sph/checkpoint/manifest.h"
 #include "sph/params/schedule.h"
@@ -44,6 +44,12 @@ bool output_sync(struct output *output, struct error *error);
 
 /* Logs the step that has just been taken. */
 bool output_step(struct output *output, const struct step_row *row, struct error *error);
+
+/* Fills in a row that has its time, and changes nothing. */
+bool output_measure(const struct output *output, tick_t tick, struct statistics_row *row,
+                    struct error *error);
+/* Call just before and after the energy is changed on purpose. Its drift counts from there. */
+bool output_note_jump(struct output *output, tick_t tick, struct error *error);
 
 /* Whether anything is due up to and including `limit`, which must be before the next step. */
 bool output_is_due(const struct output *output, tick_t limit);

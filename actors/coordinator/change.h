@@ -1,0 +1,20 @@
+/* New values for a whole dataset. Every particle then begins anew from its predicted state, as if
+ * that were the input. */
+#pragma once
+
+#include "actors/output/values.h"
+
+struct change {
+  tick_t tick;
+  uint32_t type;
+  struct dataset dataset;
+  struct dataset_values values;
+};
+
+/* Rejects other particles than the node's own, and a value that the run cannot take. */
+bool change_check(struct node *node, const struct change *change, struct error *error);
+
+/* Moves the node to the change's tick. Its cells are then in no order, until change_settle(). */
+bool change_apply(struct node *node, const struct change *change, struct error *error);
+/* Builds the cells' trees, ready for a step of all particles at that tick. Collective. */
+bool change_settle(struct node *node, struct error *error);
