@@ -105,7 +105,9 @@ static struct contents survey(const struct rows *rows) {
     /* A column that the total does not include is some other. */
     const double rest = row[COLUMN_TOTAL] - row[COLUMN_KINETIC] - row[COLUMN_INTERNAL];
     contents.has_potential |= fabs(rest - row[COLUMN_POTENTIAL]) < fabs(row[COLUMN_POTENTIAL]) / 2;
-    contents.comoving |= row[COLUMN_SCALE_FACTOR] > 0 && row[COLUMN_REDSHIFT] != 0;
+    /* Modules may have columns in these places. */
+    contents.comoving |= row[COLUMN_REDSHIFT] != 0 &&
+                         fabs(row[COLUMN_SCALE_FACTOR] * (1 + row[COLUMN_REDSHIFT]) - 1) < 1e-3;
   }
   contents.has_check = contents.comoving && !isnan(rows->items[0].of[COLUMN_LAYZER_IRVINE]);
   return contents;
