@@ -3,6 +3,7 @@
 #include "sph/base/elementary.h"
 #include "sph/base/memory.h"
 #include "sph/base/minmax.h"
+#include "sph/cosmology/matter.h"
 #include "sph/input/internal.h"
 
 #include <float.h>
@@ -184,7 +185,7 @@ static bool count_particles(struct input *input, const struct params *params, st
         params->cosmology.omega_cdm == 0)
       return reject(error, "InitialConditions:generate_gas_in_ics needs SPH:initial_temperature, "
                            "Cosmology:Omega_b and Omega_cdm above 0");
-    input->splitting = params;
+    input->splitting = &params->cosmology;
     input->stored[GAS_TYPE] = input->stored[1];
   }
   for (size_t type = 0; type < PARTICLE_TYPES; type++)
@@ -383,7 +384,7 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
       return name_file(&rows, error);
   }
   if (input->splitting)
-    cosmic_split(input->splitting, rows.type, *count, particles);
+    matter_split(input->splitting, rows.type, *count, particles);
   place(input, replica, *count, particles);
   return true;
 }

@@ -25,7 +25,7 @@ struct input {
   double scale[READ_FIELDS];                  /* from those to the run's */
   double comoving_scale[READ_FIELDS];         /* from its factors of a and h to the run's */
   double factor[PARTICLE_TYPES][READ_FIELDS]; /* both together, by what each type states */
-  const struct params *splitting;             /* NULL unless gas is split off type 1 */
+  const struct cosmology *splitting;          /* NULL unless gas is split off type 1 */
   bool skipped[READ_FIELDS];                  /* the parameters replace what the file has */
   double initial_energy;
   bool periodic;
@@ -73,6 +73,3 @@ double cosmic_stated_h(const struct input *input, const struct params *params);
 /* From the stated powers of a and h, or else those that the parameters give, to the run's. */
 void cosmic_scales(const struct input *input, const struct params *params,
                    const struct stated_factors stated[READ_FIELDS], double scale[READ_FIELDS]);
-/* Makes particles that were read from type 1, or any others, into those of `type`. */
-void cosmic_split(const struct params *params, uint32_t type, size_t count,
-                  struct plain_particle *particles);

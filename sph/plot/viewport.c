@@ -20,7 +20,7 @@ double viewport_support(const struct viewport *viewport, const struct snapshot *
   return support;
 }
 
-static void enclose_gas(struct viewport *viewport, const struct snapshot *snapshot) {
+static void enclose_particles(struct viewport *viewport, const struct snapshot *snapshot) {
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
     double low = INFINITY, high = -INFINITY;
     for (size_t i = 0; i < snapshot->count; i++) {
@@ -77,10 +77,10 @@ struct viewport viewport_choose(const struct snapshot *snapshot,
       viewport.centre[axis] = snapshot->box[axis] / 2;
     }
   else
-    enclose_gas(&viewport, snapshot);
+    enclose_particles(&viewport, snapshot);
   viewport.typical_support = typical_support(&viewport, snapshot);
   if (!snapshot->periodic)
-    enclose_gas(&viewport, snapshot);
+    enclose_particles(&viewport, snapshot);
   if (!snapshot->periodic && (snapshot->types & ~(uint32_t)ONLY_GAS))
     leave_out_strays(&viewport, snapshot);
 

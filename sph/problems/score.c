@@ -44,20 +44,20 @@ static double distance(const double a[3], const double b[3]) {
               (a[2] - b[2]) * (a[2] - b[2]));
 }
 
-static struct totals sum_totals(const struct recipe *recipe, const struct plain_particle *gas,
+static struct totals sum_totals(const struct recipe *recipe, const struct plain_particle *particles,
                                 size_t count) {
   /* Each pair's energy is in the potentials of both. */
   const double potential_share = recipe->self_gravity ? 0.5 : recipe->external_gravity;
   struct totals totals = {0};
   for (size_t i = 0; i < count; i++)
-    totals.mass += gas[i].mass;
+    totals.mass += particles[i].mass;
   for (size_t i = 0; !recipe->external_gravity && i < count; i++)
     for (uint32_t axis = 0; axis < 3; axis++)
-      totals.bulk_velocity[axis] += gas[i].mass / totals.mass * gas[i].velocity[axis];
+      totals.bulk_velocity[axis] += particles[i].mass / totals.mass * particles[i].velocity[axis];
   for (size_t i = 0; i < count; i++) {
-    const double speed = distance(gas[i].velocity, totals.bulk_velocity);
-    totals.energy +=
-        gas[i].mass * (gas[i].energy + speed * speed / 2 + potential_share * gas[i].potential);
+    const double speed = distance(particles[i].velocity, totals.bulk_velocity);
+    totals.energy += particles[i].mass * (particles[i].energy + speed * speed / 2 +
+                                          potential_share * particles[i].potential);
   }
   return totals;
 }

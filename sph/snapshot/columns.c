@@ -81,9 +81,10 @@ union column_value *batch_column(const struct batch_of_rows *batch, size_t colum
 
 static void fill_column(const struct snapshot_header *header, const struct column *column,
                         struct particle_rows rows, union column_value *values) {
+  static const float none[MOST_FIELDS];
+  const float *floats = rows.fields ? rows.fields : none;
   const size_t stride = rows.fields ? header->model->field_count : 0;
-  for (size_t i = 0; i < rows.count; i++) {
-    const float *floats = rows.fields ? rows.fields + i * stride : NULL;
+  for (size_t i = 0; i < rows.count; i++, floats += stride) {
     if (column->dataset.common == FIELD_IDS)
       values++->id = rows.particles[i].id;
     else

@@ -18,18 +18,18 @@ def stirred(params=None, **more):
 
 @pytest.mark.parametrize("setting", ["format:swift", "format:gadget", "UnitLength_in_cgs:1e3"])
 def test_a_snapshot_keeps_them(troupe, write_case, setting):
-    keys = {"SPH:diffusion_alpha": 0.3, "SPH:h_tolerance": 1e-6}
+    keys = {"SPH:diffusion_alpha": 0.3}
     first = write_case(**stirred(keys, end=0.05, folder="first"))
     troupe(*run("-P", f"Snapshots:{setting}"), cwd=first)
     source = first / "snap_0001.hdf5"
-    keys = {"InitialConditions:file_name": str(source), "SPH:h_tolerance": 1e-6}
+    keys = {"InitialConditions:file_name": str(source)}
     second = write_case(**stirred(keys, folder="second"))
     assert "PartType0/ViscosityParameters" in troupe(*run("--steps", 0), cwd=second).stdout
     old, new = gas(source), gas(second / "snap_0000.hdf5")
     assert old["ViscosityParameters"].max() > 0.3  # a fresh start has at most 0.1
     assert old["DiffusionParameters"].max() > 0.03  # and 0
     for name in NAMES:
-        np.testing.assert_allclose(new[name], old[name], rtol=1e-4, atol=1e-6)
+        np.testing.assert_allclose(new[name], old[name], rtol=1e-6)
 
 
 def test_the_viscosity_is_alpha_times_balsaras_switch(troupe, write_case):
@@ -44,13 +44,11 @@ def test_the_viscosity_is_alpha_times_balsaras_switch(troupe, write_case):
 
 
 def test_the_parameters_limit_them(troupe, write_case):
-    keys = {"SPH:viscosity_alpha": 1, "SPH:viscosity_alpha_max": 1, "SPH:diffusion_alpha_max": 0.5}
-    plain = write_case(**stirred(keys, folder="plain"))
-    read = write_case(**stirred(keys, ViscosityParameters=9.0, DiffusionParameters=KAPPA))
-    for case in (plain, read):
-        troupe(*run("--steps", 0), cwd=case)
-    highest, found = gas(plain / "snap_0000.hdf5"), gas(read / "snap_0000.hdf5")
-    assert (found["ViscosityParameters"] == highest["ViscosityParameters"]).all()
+    keys = {"SPH:viscosity_alpha_max": 1.5, "SPH:diffusion_alpha_max": 0.5}
+    case = write_case(**stirred(keys, ViscosityParameters=3 * KAPPA, DiffusionParameters=KAPPA))
+    troupe(*run("--steps", 0))
+    found = gas(case / "snap_0000.hdf5")
+    np.testing.assert_allclose(found["ViscosityParameters"], np.minimum(3 * KAPPA, 1.5), rtol=1e-6)
     np.testing.assert_allclose(found["DiffusionParameters"], np.minimum(KAPPA, 0.5), rtol=1e-7)
 
 

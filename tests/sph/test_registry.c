@@ -1,6 +1,7 @@
 /* A table of fields, as a module would add it, is followed by input, snapshots and comparisons. */
 #include "hdf5_sample.h"
 
+#include "sph/physics/assembly.h"
 #include "sph/snapshot/compare.h"
 #include "sph/snapshot/writer.h"
 
@@ -81,8 +82,7 @@ static void write_input(void) {
   static double spins[COUNT * WIDTH];
   for (int k = 0; k < LENGTH(spins); k++)
     spins[k] = k;
-  set_dataset(file, "Velocity", COUNT, 3, spins);
-  rename_dataset(file, "Velocity", "Spins");
+  rename_dataset(file, "SmoothingLength", "Spins");
   set_dataset(file, "Spins", COUNT, WIDTH, spins);
   H5Fclose(file);
 }

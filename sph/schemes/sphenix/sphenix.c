@@ -70,6 +70,11 @@ static void finish_density(struct active_particle *self, const struct density_su
                            bool follows) {
   self->fields[GRAD_H] = grad_h_mass(self->model, sums, follows);
   self->fields[BALSARA] = swift_balsara_switch(self, sums);
+  /* The switch that went into the input's viscosity was at least this. */
+  if (self->particle->start == 0 && self->fields[LAST_ALPHA] > 0)
+    self->fields[BALSARA] =
+        max_float(self->fields[BALSARA],
+                  min_float(self->fields[LAST_ALPHA] / self->model->constants[ALPHA_MAX], 1));
   const double a = self->model->epoch.scale_factor;
   const float divergence =
       (sums->divergence / sums->mass.weight + hubble_divergence(self)) / self->shown->support;
