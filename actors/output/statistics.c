@@ -4,7 +4,6 @@
 #include "actors/cell/jobs.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
-#include "sph/base/elementary.h"
 #include "sph/base/exact_sum.h"
 #include "sph/base/memory.h"
 #include "sph/physics/common_fields.h"
@@ -91,8 +90,6 @@ bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struc
   for (size_t k = 0; k < TOTALS; k++)
     all.listed[k] = exact_sum_value(&sums[k]);
   *totals = all.named;
-  const double a = model_scale_factor(&node->model, tick);
-  totals->potential /= a;
-  totals->internal *= portable_pow(a, -3 * (node->params.sph.gamma - 1));
+  energies_make_physical(&node->model, &node->params, tick, &totals->potential, &totals->internal);
   return true;
 }

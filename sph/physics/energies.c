@@ -1,5 +1,6 @@
 #include "sph/physics/energies.h"
 
+#include "sph/base/elementary.h"
 #include "sph/physics/external.h"
 #include "sph/physics/softening.h"
 
@@ -50,4 +51,11 @@ double particle_viscous_loss(const struct model *model, const struct particle *p
              (p->acceleration[axis] - gravity - stiffness * p->position[axis]);
   }
   return -power * speed * speed / expansion;
+}
+
+void energies_make_physical(const struct model *model, const struct params *params, tick_t time,
+                            double *potential, double *internal) {
+  const double a = model_scale_factor(model, time);
+  *potential /= a;
+  *internal *= portable_pow(a, -3 * (params->sph.gamma - 1));
 }

@@ -11,3 +11,7 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
  * Between the pairs of a whole run, all but the viscosity's part cancels. */
 double particle_viscous_loss(const struct model *model, const struct particle *p,
                              const float *fields);
+
+/* For sums of plain particles' energies, which are comoving. */
+void energies_make_physical(const struct model *model, const struct params *params, tick_t time,
+                            double *potential, double *internal);

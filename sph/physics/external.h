@@ -18,13 +18,13 @@ static inline void add_background(struct pull *pull, double background, const do
   pull->longest_step = fmin(pull->longest_step, BACKGROUND_STEP / sqrt(fabs(background)));
 }
 
-/* In the run's units. With cosmology, a potential has no time in which to grow. */
+/* In the run's units. */
 static inline struct pull external_pull_on(const struct model *model,
                                            const struct plain_particle *plain, tick_t time) {
   const double *x = plain->position, *v = plain->velocity, factor = model->epoch.pull.per_speed;
   const struct test_particle at = {{x[0], x[1], x[2]},
                                    {factor * v[0], factor * v[1], factor * v[2]},
-                                   model->comoving ? INFINITY : model_time(model, time)};
+                                   model_time(model, time) + model->epoch.pull.head_start};
   struct pull pull = modules_pull(model, &at);
   if (model->gravity.background != 0)
     add_background(&pull, model->gravity.background, x);

@@ -80,7 +80,8 @@ static struct epoch epoch_at(const struct model *model, const struct params *par
                         .energy_factor = energy_factor_at(model, a),
                         .energy_growth = (5 - 3.0 * model->gamma) * expansion,
                         .units = units_at(model, a),
-                        .pull = {sqrt(a), sqrt(a) / per_unit, a / (scales->velocity * per_unit)}};
+                        .pull = {sqrt(a), sqrt(a) / per_unit, a / (scales->velocity * per_unit),
+                                 model->comoving ? INFINITY : 0}};
 }
 
 void model_begin_epoch(struct model *model, const struct params *params, tick_t now) {

@@ -56,6 +56,7 @@ struct epoch {
   struct {
     double per_speed;          /* its speed over a plain particle's */
     double time, acceleration; /* the first is its unit, and the second scales it */
+    double head_start; /* of its clock: infinite with cosmology, where it has always been grown */
   } pull;
 };
 

@@ -69,6 +69,7 @@ static float add_module_rates(const struct model *model, struct particle *p,
   const struct plain_units *units = &model->epoch.units;
   for (size_t axis = 0; rates->ignores_gas && axis < 3; axis++)
     p->acceleration[axis] = 0;
+  /* Most modules give neither, and need not pay for the divisions. */
   for (size_t axis = 0; axis < model->setting.dimension; axis++)
     if (rates->acceleration[axis] != 0)
       p->acceleration[axis] += (float)(rates->acceleration[axis] / units->acceleration);

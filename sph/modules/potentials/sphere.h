@@ -54,8 +54,7 @@ double radial_change_time(const struct radial *radial, const struct test_particl
 double radial_orbit_time(const struct radial *radial, const struct test_particle *at,
                          double strength, double scale);
 
-/* The mass of an NFW halo within y scale lengths. Near 0, the closed form would cancel to nothing.
- */
+/* An NFW halo's mass within y scale lengths. Near 0, the closed form would cancel to nothing. */
 static inline double nfw_enclosed(double y) {
   return y < 1e-4 ? y * y * (0.5 - 2 * y / 3) : portable_log(1 + y) - y / (1 + y);
 }
