@@ -218,11 +218,11 @@ void print_statistics_head(FILE *file, const struct node *node) {
   fputs("# Sums over all particles. Angular momentum is about the origin.\n", file);
   if (!is_swift(node))
     print_names(file, &columns, " ");
-  for (const struct log_column *column = columns.items; column < columns.items + columns.count;
-       column++) {
-    fprintf(file, "# (%td) ", column - columns.items);
+  for (size_t k = 0; k < columns.count; k++) {
+    const struct log_column *column = &columns.items[k];
+    fprintf(file, "# (%zu) ", k);
     if (column->offset == AT(zero))
-      fprintf(file, "Column %td. It is always 0.\n", column - columns.items);
+      fprintf(file, "Column %zu. It is always 0.\n", k);
     else
       fprintf(file, "%s\n", column->description ? column->description : column->name);
     print_unit(file, node, column->unit);
@@ -246,27 +246,24 @@ size_t statistics_values(const struct node *node, const struct statistics_row *r
     values.centre[axis] = totals->moment[axis] / totals->mass;
 
   const struct log_columns columns = log_columns_of(node);
-  size_t count = 0;
-  for (const struct log_column *column = columns.items; column < columns.items + columns.count;
-       column++)
-    statistics[count++] =
-        (struct statistic){column->name, *(const double *)((const char *)&values + column->offset)};
-  return count;
+  for (size_t k = 0; k < columns.count; k++) {
+    const char *member = (const char *)&values + columns.items[k].offset;
+    statistics[k] = (struct statistic){columns.items[k].name, *(const double *)member};
+  }
+  return columns.count;
 }
 
 void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
   struct statistic statistics[MOST_STATISTICS];
-  statistics_values(node, row, statistics);
+  const size_t count = statistics_values(node, row, statistics);
   const struct log_columns columns = log_columns_of(node);
-  for (const struct log_column *column = columns.items; column < columns.items + columns.count;
-       column++) {
-    const double value = statistics[column - columns.items].value;
-    if (column->offset == AT(step))
-      fprintf(file, "%8.0f", value);
-    else if (column->offset >= AT(totals.momentum))
-      fprintf(file, " % .15e", value);
+  for (size_t k = 0; k < count; k++) {
+    if (columns.items[k].offset == AT(step))
+      fprintf(file, "%8.0f", statistics[k].value);
+    else if (columns.items[k].offset >= AT(totals.momentum))
+      fprintf(file, " % .15e", statistics[k].value);
     else
-      fprintf(file, "%s%.15e", column == columns.items ? "" : " ", value);
+      fprintf(file, "%s%.15e", k == 0 ? "" : " ", statistics[k].value);
   }
   fputc('\n', file);
 }

@@ -1,6 +1,6 @@
 #include "sph/gravity/fit.h"
 
-#include "sph/cosmology/background.h"
+#include "sph/physics/self_gravity.h"
 #include "sph/physics/softening.h"
 
 struct population population_empty(void) {
@@ -34,30 +34,6 @@ struct fitting {
   struct warnings *warnings;
   struct box bounds; /* of all types */
 };
-
-/* A softening length, and the key that gave it. */
-struct softening {
-  double length;
-  char key[48];
-};
-
-static struct softening given_softening(const struct params *params, uint32_t type, bool comoving) {
-  struct softening found = {
-      (comoving ? params->gravity.comoving_softening : params->gravity.softening)[type], ""};
-  if (found.length > 0) {
-    snprintf(found.key, sizeof found.key, "%ssoftening_type_%u", comoving ? "comoving_" : "", type);
-    return found;
-  }
-  const bool is_dark = type == FINE_TYPE || type == BACKGROUND_TYPE;
-  if (comoving)
-    found.length =
-        is_dark ? params->gravity.comoving_dm_softening : params->gravity.comoving_baryon_softening;
-  else
-    found.length = is_dark ? params->gravity.dm_softening : params->gravity.baryon_softening;
-  snprintf(found.key, sizeof found.key, "%s_%s_softening", comoving ? "comoving" : "max_physical",
-           is_dark ? "DM" : "baryon");
-  return found;
-}
 
 /* The type's widest at the start, from where a comoving one can only shrink. */
 static struct softening first_softening(const struct fitting *self, uint32_t type) {

@@ -28,8 +28,8 @@ static bool is_asked_for(const struct module *module, const struct param_entries
   return false;
 }
 
-bool physics_choose_modules(const struct param_entries *entries, struct params *params,
-                            struct error *error) {
+static bool choose_modules(const struct param_entries *entries, struct params *params,
+                           struct error *error) {
   for (const struct module *const *module = all_modules; *module; module++)
     if (is_asked_for(*module, entries, params) && !modules_append(&params->modules, *module, error))
       return false;
@@ -86,8 +86,8 @@ void physics_warn_of_idle(const struct param_entries *entries, const struct para
          entries_place(entries, entries_find(entries, "Gravity", "lambda_term")).text);
 }
 
-bool physics_check_flags(const struct param_entries *entries, const struct params *params,
-                         struct error *error) {
+bool physics_follow_flags(const struct param_entries *entries, struct params *params,
+                          struct error *error) {
   if (params->physics.cosmology && entries_find(entries, "Cosmology", "Omega_m"))
     return reject(error,
                   "%s: Cosmology:Omega_m is ambiguous; give Omega_cdm and Omega_b, whose sum it is",
@@ -97,7 +97,7 @@ bool physics_check_flags(const struct param_entries *entries, const struct param
     return reject(error,
                   "%s: --cosmology needs the section InternalUnitSystem, for Hubble's constant",
                   entries->name);
-  return true;
+  return choose_modules(entries, params, error);
 }
 
 static bool check_ratio(const struct param_entries *entries, const char *section, double ratio,

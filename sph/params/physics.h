@@ -9,13 +9,9 @@
 void physics_warn_of_unread(const struct param *param, const struct param_entries *entries,
                             const struct params *params, struct warnings *warnings);
 
-/* Once the flags have been read. */
-bool physics_check_flags(const struct param_entries *entries, const struct params *params,
-                         struct error *error);
-
-/* Likewise. Turns on the modules whose sections are present. */
-bool physics_choose_modules(const struct param_entries *entries, struct params *params,
-                            struct error *error);
+/* Once the flags have been read: checks them, and turns on the modules that are asked for. */
+bool physics_follow_flags(const struct param_entries *entries, struct params *params,
+                          struct error *error);
 
 /* Once all keys have. */
 bool physics_settle(const struct param_entries *entries, struct params *params,

@@ -153,8 +153,7 @@ static bool interpret(const struct param_entries *entries, struct params *params
   for (; strcmp(param->section, "Physics") == 0; param = param_next(param))
     if (!assign(param, entries, params, error))
       return false;
-  if (!physics_check_flags(entries, params, error) ||
-      !physics_choose_modules(entries, params, error))
+  if (!physics_follow_flags(entries, params, error))
     return false;
   for (; param; param = param_next(param)) {
     if (!param_belongs_to(param, params->sph.scheme))

@@ -1,7 +1,6 @@
 #include "sph/physics/model.h"
 
 #include "sph/base/elementary.h"
-#include "sph/cosmology/background.h"
 
 #include <math.h>
 

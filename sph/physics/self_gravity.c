@@ -1,42 +1,48 @@
 #include "sph/physics/self_gravity.h"
 
-#include "sph/cosmology/background.h"
 #include "sph/physics/softening.h"
 
 #include <inttypes.h>
-#include <string.h>
 
-static bool is_dark(uint32_t type) {
-  return type == 1 || type == 2;
+struct softening given_softening(const struct params *params, uint32_t type, bool comoving) {
+  struct softening found = {
+      (comoving ? params->gravity.comoving_softening : params->gravity.softening)[type], ""};
+  if (found.length > 0) {
+    snprintf(found.key, sizeof found.key, "%ssoftening_type_%u", comoving ? "comoving_" : "", type);
+    return found;
+  }
+  const bool is_dark = type == FINE_TYPE || type == BACKGROUND_TYPE;
+  if (comoving)
+    found.length =
+        is_dark ? params->gravity.comoving_dm_softening : params->gravity.comoving_baryon_softening;
+  else
+    found.length = is_dark ? params->gravity.dm_softening : params->gravity.baryon_softening;
+  snprintf(found.key, sizeof found.key, "%s_%s_softening", comoving ? "comoving" : "max_physical",
+           is_dark ? "DM" : "baryon");
+  return found;
 }
 
-static bool choose_support(const struct model *model, uint32_t type, const char *stem,
-                           const double given[3], double *support, struct error *error) {
-  const double softening = given[0] > 0 ? given[0] : given[is_dark(type) ? 1 : 2];
-  *support = SUPPORT_PER_SOFTENING * softening / model->setting.scales.length;
-  const bool comoving = strcmp(stem, "comoving") == 0;
-  if (softening == 0)
+static bool choose_support(struct model *model, const struct params *params, uint32_t type,
+                           bool comoving, struct error *error) {
+  const struct softening given = given_softening(params, type, comoving);
+  const double support = SUPPORT_PER_SOFTENING * given.length / model->setting.scales.length;
+  (comoving ? model->gravity.comoving : model->gravity.largest_physical)[type] = support;
+  if (given.length == 0)
     return reject(error,
-                  "Gravity:%s_%s_softening is missing, and there are %" PRIu64
+                  "Gravity:%s is missing, and there are %" PRIu64
                   " particles of type %u. Give it, or %ssoftening_type_%u",
-                  stem, is_dark(type) ? "DM" : "baryon", model->setting.of_type[type], type,
-                  comoving ? "comoving_" : "", type);
+                  given.key, model->setting.of_type[type], type, comoving ? "comoving_" : "", type);
   /* Its cube must fit a float. */
-  return (*support > 1e-11 && *support < 1e11) ||
+  return (support > 1e-11 && support < 1e11) ||
          reject(error,
                 "Gravity: a softening of %g for type %u is out of all proportion to the particles, "
                 "which lie in groups about %g wide",
-                softening, type, model->setting.scales.length);
+                given.length, type, model->setting.scales.length);
 }
 
 static bool set_softening(struct model *model, const struct params *params, uint32_t type,
                           struct error *error) {
   struct gravity_model *gravity = &model->gravity;
-  const double physical[] = {params->gravity.softening[type], params->gravity.dm_softening,
-                             params->gravity.baryon_softening};
-  const double comoving[] = {params->gravity.comoving_softening[type],
-                             params->gravity.comoving_dm_softening,
-                             params->gravity.comoving_baryon_softening};
   if (softening_follows_mass(params, &model->setting, type)) {
     gravity->background_support =
         SUPPORT_PER_SOFTENING * params->gravity.background_ratio *
@@ -47,10 +53,8 @@ static bool set_softening(struct model *model, const struct params *params, uint
                          "of type 2. Give it, or softening_type_2 and comoving_softening_type_2");
   }
   gravity->comoving[type] = INFINITY;
-  return choose_support(model, type, "max_physical", physical, &gravity->largest_physical[type],
-                        error) &&
-         (!model->comoving ||
-          choose_support(model, type, "comoving", comoving, &gravity->comoving[type], error));
+  return choose_support(model, params, type, false, error) &&
+         (!model->comoving || choose_support(model, params, type, true, error));
 }
 
 /* The unit of speed follows the fastest or hottest particle, however weak that leaves gravity. */

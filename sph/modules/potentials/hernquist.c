@@ -8,7 +8,6 @@ struct values {
   double mass, scale, step_factor;
   bool is_idealized; /* the mass and scale then follow from the next */
   double m200, v200, r200, h, concentration, disc_share, bulge_share;
-  double strength; /* G M */
 };
 
 static bool is_idealized(const void *values) {
@@ -87,7 +86,6 @@ static bool prepare(void *values, const struct model *model, const struct params
   struct values *self = values;
   if (self->is_idealized && !match_nfw(self, params, error))
     return false;
-  self->strength = params->gravitational_constant * self->mass;
   sphere_prepare(&self->sphere, params, &model->setting, self->scale);
   return true;
 }
@@ -95,7 +93,7 @@ static bool prepare(void *values, const struct model *model, const struct params
 static struct pull pull(const void *values, const struct test_particle *at) {
   const struct values *self = values;
   const struct radial radial = radial_offset(&self->sphere, at);
-  const double whole = self->strength, reach = radial.radius + self->scale;
+  const double whole = self->sphere.gravity * self->mass, reach = radial.radius + self->scale;
   const double strength = whole / (reach * reach);
   return radial_pull(&radial, strength, -whole / reach,
                      self->step_factor * radial_orbit_time(&radial, at, strength, self->scale));

@@ -6,7 +6,6 @@
 struct values {
   struct sphere sphere;
   double mass, step_factor;
-  double strength; /* G M */
 };
 
 static const struct param keys[] = {
@@ -24,7 +23,6 @@ static bool prepare(void *values, const struct model *model, const struct params
                     struct error *error) {
   struct values *self = values;
   (void)error;
-  self->strength = params->gravitational_constant * self->mass;
   sphere_prepare(&self->sphere, params, &model->setting, 0);
   return true;
 }
@@ -32,7 +30,8 @@ static bool prepare(void *values, const struct model *model, const struct params
 static struct pull pull(const void *values, const struct test_particle *at) {
   const struct values *self = values;
   const struct radial radial = radial_offset(&self->sphere, at);
-  const double depth = self->strength / radial.radius, strength = depth / radial.radius;
+  const double depth = self->sphere.gravity * self->mass / radial.radius,
+               strength = depth / radial.radius;
   const double step = self->step_factor > 0
                           ? self->step_factor * radial_change_time(&radial, at, strength, 2)
                           : INFINITY;

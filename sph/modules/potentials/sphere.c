@@ -13,6 +13,7 @@ void sphere_prepare(struct sphere *sphere, const struct params *params,
     sphere->period[axis] =
         image_period(params, setting, axis, sphere->position[axis] + sphere->origin[axis]);
   }
+  sphere->gravity = params->gravitational_constant;
   sphere->core = CORE_SHARE * fmin(scale, setting->extent);
 }
 

@@ -7,7 +7,7 @@
 struct sphere {
   double position[3], is_absolute, softening; /* its keys */
   double origin[3];                           /* from where `position` is measured */
-  double period[3], core;
+  double period[3], core, gravity;            /* the last is G */
 };
 
 #define CENTRE_KEYS                                                                                \
