@@ -202,8 +202,8 @@ def test_a_cell_that_lacks_gravity_shows_whom_it_waits_for(troupe, binary, conne
         pytest.skip("troupe_faulty is built with the tests, and is not installed")
     types, params = matter.galaxy(600)
     matter.write(tmp_path, types, end=0.1, params=params)
-    run = troupe.start(*folders.run("-G", nodes=2), env={"FAULT": "no_extracts"})
-    wait_for(lambda: (tmp_path / "monitor.json").exists())
+    troupe.start(*folders.run("-G", nodes=2), env={"FAULT": "no_extracts"})
+    wait_for((tmp_path / "monitor.json").exists)
     row = re.compile(r"\d+ +0 +\d+ await_gravity .* node 1$", re.MULTILINE)
     wait_for(lambda: row.search(troupe("monitor", "--once").stdout))
 
