@@ -84,7 +84,7 @@ static void run_block(struct task *task, uint32_t worker) {
       .links = self->links.items,
       .link_count = self->links.count,
   };
-  const struct loop_counts *counts = workspace_counts(node->workspaces[worker]);
+  const struct loop_counts *counts = &node->workspaces[worker]->counts;
   const uint64_t before = loop_counts_work(counts);
   struct error error;
   if (!block_run(&block, node->workspaces[worker], &work->results, &error)) {

@@ -1,7 +1,7 @@
 /* Node 0's picture of the run: the latest report of each node. For the loop's thread. */
 #pragma once
 
-#include "actors/monitor/internal.h"
+#include "actors/monitor/report.h"
 
 #include <jansson.h>
 

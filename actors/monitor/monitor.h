@@ -3,7 +3,7 @@
  * These calls are for the coordinator. */
 #pragma once
 
-#include "actors/monitor/internal.h"
+#include "actors/monitor/observation.h"
 
 struct monitor;
 

@@ -1,5 +1,8 @@
-#include "actors/monitor/internal.h"
+#include "actors/monitor/observer.h"
+
 #include "actors/monitor/monitor.h"
+#include "actors/monitor/timetable.h"
+#include "actors/monitor/tracing.h"
 #include "runtime/base/clock.h"
 #include "sph/base/memory.h"
 
@@ -8,8 +11,6 @@
 
 /* Speeds are averages over between one and two of these. */
 static const uint64_t SPEED_WINDOW_NS = 3000000000;
-
-const char *const activity_names[ACTIVITIES] = {"starting", "running", "rebuilding", "writing"};
 
 bool observer_start(struct node *node, const struct run_options *options, struct error *error) {
   struct observer *self = allocate(1, sizeof *self, error);
@@ -37,6 +38,10 @@ bool observer_publish(struct observer *self, struct error *error) {
   return self->node->rank > 0 || monitor_publish(self->monitor, error);
 }
 
+bool observer_open_trace(struct observer *self, struct error *error) {
+  return !self->options->trace || tracing_open(self, error);
+}
+
 enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome,
                                  struct error *error) {
   struct node *node = self->node;
@@ -54,13 +59,6 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
   node->observer = NULL;
   free(self);
   return outcome;
-}
-
-uint64_t observer_own_time(const struct observer *self, const struct run_status *run, uint64_t now,
-                           const struct cluster_waits *waits) {
-  const uint64_t until = run->working_since ? run->working_since : now;
-  const uint64_t other = self->started + run->worked + waits->nanoseconds - self->waited_before;
-  return until > other ? until - other : 0;
 }
 
 void observe_activity(struct observer *self, enum activity activity) {

@@ -1,28 +1,10 @@
+#include "actors/monitor/report.h"
+
 #include "actors/gravity/gravity.h"
-#include "actors/monitor/internal.h"
 #include "runtime/base/clock.h"
 #include "runtime/base/container.h"
 
 #include <unistd.h>
-
-void name_states(struct state_names *names, const struct stages *stages) {
-  *names = (struct state_names){{
-      [CELL_IDLE] = "idle",
-      [STATE_RECEIVING] = "receiving",
-      [STATE_COORDINATING] = "coordinating",
-      [STATE_AWAITING_CELLS] = "await_cells",
-      [STATE_AWAITING_NODE] = "await_node",
-  }};
-  for (enum stage_id id = 0; id < STAGES; id++) {
-    const struct stage *stage = &stages->of[id];
-    if (!stage->name)
-      continue;
-    snprintf(names->of[cell_state_in(id, false)], sizeof *names->of, "%s", stage->name);
-    if (stage->awaits != TOPIC_NONE)
-      snprintf(names->of[cell_state_in(id, true)], sizeof *names->of, "await_%s",
-               stage->awaits == TOPIC_RELEASE ? "releases" : stages->topic_names[stage->awaits]);
-  }
-}
 
 bool awaited_has(const struct awaited *awaited, uint32_t item) {
   for (uint32_t k = 0; k < awaited_kept(awaited); k++)

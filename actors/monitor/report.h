@@ -2,27 +2,7 @@
 #pragma once
 
 #include "actors/cell/cell_actor.h"
-
-/* Those of a cell, and then these. */
-enum actor_state {
-  STATE_RECEIVING = CELL_STATES, /* in the middle of a turn */
-  STATE_COORDINATING,
-  STATE_AWAITING_CELLS,
-  STATE_AWAITING_NODE,
-  ACTOR_STATES
-};
-
-/* Empty for those that no actor is ever in. */
-struct state_names {
-  char of[ACTOR_STATES][40];
-};
-
-void name_states(struct state_names *names, const struct stages *stages);
-
-static inline bool state_is_waiting(uint32_t state) {
-  return cell_state_is_waiting(state) || state == STATE_AWAITING_CELLS ||
-         state == STATE_AWAITING_NODE;
-}
+#include "actors/monitor/observation.h"
 
 #define COORDINATOR_ID UINT32_MAX
 

@@ -1,7 +1,7 @@
 /* The requests of `troupe ctl` that await their answers. For the loop's thread. */
 #pragma once
 
-#include "actors/monitor/internal.h"
+#include "actors/monitor/observation.h"
 #include "runtime/telemetry/server.h"
 
 enum {

@@ -1,5 +1,4 @@
-/* The table at the end of a run. It divides up the time of all workers of all nodes. */
-#include "actors/monitor/internal.h"
+#include "actors/monitor/timetable.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -45,7 +44,7 @@ static struct timetable own_table(const struct observer *observer) {
   /* While the coordinator waits for another node, its workers have nothing to do either. */
   table.seconds[ROW_OTHER_NODES] = 1e-9 * (double)waited * node->workers;
   for (uint32_t worker = 0; worker < node->workers; worker++)
-    loop_counts_add(&table.counts, workspace_counts(node->workspaces[worker]));
+    loop_counts_add(&table.counts, &node->workspaces[worker]->counts);
   double rest = table.wall * node->workers;
   for (size_t row = 0; row < ROW_IDLE; row++)
     rest -= table.seconds[row];

@@ -1,5 +1,4 @@
-/* What goes into the trace besides tasks and idling, which the scheduler records itself. */
-#include "actors/monitor/internal.h"
+#include "actors/monitor/tracing.h"
 
 static const char *const lane_names[LANES] = {"coordinator", "packets sent", "packets received",
                                               "waits"};
@@ -29,10 +28,8 @@ static void describe_types(struct observer *self) {
   }
 }
 
-bool observer_open_trace(struct observer *self, struct error *error) {
+bool tracing_open(struct observer *self, struct error *error) {
   struct node *node = self->node;
-  if (!self->options->trace)
-    return true;
   describe_types(self);
   const struct trace_options options = {self->options->trace, node->workers, self->trace_types,
                                         TRACE_KINDS,          lane_names,    LANES};

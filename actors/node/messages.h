@@ -7,7 +7,7 @@
 
 #include "runtime/actor/actor.h"
 #include "runtime/net/cluster.h"
-#include "sph/loops/loops.h"
+#include "sph/loops/block.h"
 
 /* What a message says is ready. The first are the loops': source to consumer, what that loop reads
  * of my view. */

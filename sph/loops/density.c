@@ -148,12 +148,6 @@ static void adopt_sums(const struct block *block, uint32_t i, const struct densi
   model->scheme->show(model, active.fields, energy, state);
 }
 
-static void note_unconverged(struct density_notes *notes, uint64_t id) {
-  if (notes->unconverged < REPORTED_IDS)
-    notes->unconverged_ids[notes->unconverged] = id;
-  notes->unconverged++;
-}
-
 static void conclude(struct density_loop *loop, uint32_t target, const struct density_sums *sums) {
   const struct block *block = loop->block;
   const struct model *model = block->model;
@@ -172,7 +166,7 @@ static void conclude(struct density_loop *loop, uint32_t target, const struct de
   p->piled = solver->wanted != model->wanted_weight || (stopped && !capped && !floored);
   loop->notes->capped += capped;
   if (p->piled || (!capped && !floored && !has_converged(model, solver, sums->number)))
-    note_unconverged(loop->notes, p->id);
+    density_notes_add_unconverged(loop->notes, p->id);
   adopt_sums(block, i, sums, stopped);
   struct view_node *leaf = &block->cell->view.nodes[loop->workspace->targets[target].leaf];
   leaf->support = max_float(leaf->support, p->support);
@@ -323,13 +317,4 @@ bool loop_density(const struct block *block, struct workspace *workspace,
       return false;
   }
   return true;
-}
-
-void density_notes_add(struct density_notes *total, const struct density_notes *part) {
-  const uint64_t listed = min_whole(part->unconverged, REPORTED_IDS);
-  for (uint64_t k = 0; k < listed; k++)
-    note_unconverged(total, part->unconverged_ids[k]);
-  total->unconverged += part->unconverged - listed;
-  total->outgrown += part->outgrown;
-  total->capped += part->capped;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sph/loops/loops.h"
+#include "sph/loops/traverse.h"
 
 /* Finds the smoothing lengths and densities of the block's unsettled particles. */
 bool loop_density(const struct block *block, struct workspace *workspace,

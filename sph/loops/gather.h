@@ -2,7 +2,7 @@
  * leaves and cut to their slabs at the interface, whose particles become records, once each. */
 #pragma once
 
-#include "sph/loops/traverse.h"
+#include "sph/loops/workspace.h"
 
 /* Makes the records and bunches of the workspace's group, which has so many runs of targets. */
 bool gather_group(const struct block *block, struct workspace *workspace, size_t target_runs,

@@ -1,5 +1,7 @@
 /* A scheme's loops after the density's. The last ends the step, since the limiter needs the same
  * neighbours. */
+#include "sph/loops/loops.h"
+
 #include "sph/base/memory.h"
 #include "sph/loops/density.h"
 #include "sph/loops/sums.h"

@@ -3,7 +3,7 @@
  * halves. Supports and sums are arrays of QUAD. */
 #pragma once
 
-#include "sph/loops/traverse.h"
+#include "sph/loops/workspace.h"
 
 /* Must come before the next two, which take the tile's lists from `first` on. */
 void relate_tile(const struct workspace *workspace, const struct tile *tile);

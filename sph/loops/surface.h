@@ -3,7 +3,7 @@
  * in on each other, at least one is then active in time, and wakes the other. */
 #pragma once
 
-#include "sph/loops/traverse.h"
+#include "sph/loops/workspace.h"
 
 /* Shortens the step of the list's target, if it is on such a surface. */
 float surface_limit(const struct model *model, const struct record *records,

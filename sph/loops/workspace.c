@@ -1,5 +1,6 @@
+#include "sph/loops/workspace.h"
+
 #include "sph/base/memory.h"
-#include "sph/loops/traverse.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -56,10 +57,6 @@ void workspace_destroy(struct workspace *workspace) {
   free(workspace->lists.items);
   free(workspace->relations);
   free(workspace);
-}
-
-const struct loop_counts *workspace_counts(const struct workspace *workspace) {
-  return &workspace->counts;
 }
 
 void loop_counts_add(struct loop_counts *total, const struct loop_counts *part) {

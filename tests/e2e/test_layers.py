@@ -13,7 +13,7 @@ from conftest import ROOT
 
 LAYERS = ("runtime", "sph", "actors", "deploy")
 # Each of these is one part whose files call each other.
-WITH_CIRCLES_OF_FILES = ("actors/monitor", "sph/loops", "sph/problems")
+WITH_CIRCLES_OF_FILES = ("sph/problems",)
 
 
 def includes(root):

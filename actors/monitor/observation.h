@@ -1,8 +1,29 @@
-/* What the files of this folder share. */
+/* What an observer holds, for the files of this folder to read. */
 #pragma once
 
-#include "actors/monitor/observer.h"
-#include "actors/monitor/report.h"
+#include "actors/node/node.h"
+#include "actors/node/options.h"
+
+/* Those of a cell, and then these. */
+enum actor_state {
+  STATE_RECEIVING = CELL_STATES, /* in the middle of a turn */
+  STATE_COORDINATING,
+  STATE_AWAITING_CELLS,
+  STATE_AWAITING_NODE,
+  ACTOR_STATES
+};
+
+/* Empty for those that no actor is ever in. */
+struct state_names {
+  char of[ACTOR_STATES][40];
+};
+
+void name_states(struct state_names *names, const struct stages *stages);
+
+static inline bool state_is_waiting(uint32_t state) {
+  return cell_state_is_waiting(state) || state == STATE_AWAITING_CELLS ||
+         state == STATE_AWAITING_NODE;
+}
 
 struct observer {
   struct node *node;
@@ -30,10 +51,3 @@ extern const char *const activity_names[ACTIVITIES];
 /* Nanoseconds up to `now` in which the coordinator neither worked as a worker nor waited. */
 uint64_t observer_own_time(const struct observer *self, const struct run_status *run, uint64_t now,
                            const struct cluster_waits *waits);
-
-/* tracing.c */
-void tracing_follow_step(struct observer *self);
-bool tracing_close(struct observer *self, bool gather, struct error *error);
-
-/* timetable.c. Collective. */
-bool timetable_print(struct observer *observer, struct error *error);

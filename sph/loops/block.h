@@ -1,0 +1,55 @@
+/* What one task of a loop works on: a subtree of a cell, taken with itself and with every cell
+ * linked to it. */
+#pragma once
+
+#include "sph/cell/effects.h"
+#include "sph/physics/scheme.h"
+
+enum {
+  BLOCK_PARTICLES = 2048, /* that are active, at most */
+  REPORTED_IDS = 4
+};
+
+/* A cell, or one periodic image of it, within reach of the block. */
+struct link {
+  const struct view *view;
+  double shift[3]; /* added to its positions */
+};
+
+struct block {
+  const struct model *model;
+  struct cell *cell;
+  uint32_t root;
+  uint32_t loop; /* in the scheme's list */
+  tick_t now;
+  float reach; /* the links have every particle this near to the block's active ones */
+  const struct link *links;
+  size_t link_count;
+};
+
+/* Particles whose smoothing length did not simply converge. */
+struct density_notes {
+  uint64_t outgrown; /* need more than the block's reach, and are still unsettled */
+  uint64_t capped;   /* stopped at h_max */
+  uint64_t unconverged;
+  uint64_t unconverged_ids[REPORTED_IDS]; /* the first few */
+};
+
+void density_notes_add_unconverged(struct density_notes *notes, uint64_t id);
+void density_notes_add(struct density_notes *total, const struct density_notes *part);
+
+struct link_effect {
+  uint32_t link;
+  struct effect effect;
+};
+
+struct link_effects {
+  struct link_effect *items;
+  size_t count, capacity;
+};
+
+/* The loops add to these. */
+struct block_results {
+  struct density_notes notes;
+  struct link_effects effects;
+};
