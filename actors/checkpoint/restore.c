@@ -64,13 +64,6 @@ static bool read_manifest(struct attempt *attempt, struct error *error) {
   return agree_on_reading(attempt, decoded, error);
 }
 
-static void log_change(struct params_change_visitor *visitor, const char *name, const char *before,
-                       const char *after) {
-  (void)visitor;
-  printf("This restart changes %s from %s to %s\n", name, *before ? before : "nothing",
-         *after ? after : "nothing");
-}
-
 static bool spares_snapshots(const struct attempt *attempt, const struct params *saved,
                              struct error *error) {
   const struct params *params = &attempt->node->params;
@@ -101,8 +94,7 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
                   node->params.time.end, attempt->path.text,
                   model_time(&node->model, manifest->now));
   if (node->rank == 0 && !attempt->quiet)
-    params_visit_allowed_changes(&saved, &node->params,
-                                 &(struct params_change_visitor){log_change});
+    params_print_changes(stdout, &saved, &node->params);
   if (setting->predates_background && params_have_comoving_background(&node->params))
     warn(&node->warnings,
          "this run began in a release without Gravity:comoving_background, and goes on without "

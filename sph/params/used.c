@@ -19,16 +19,14 @@ static struct full_name full_name(const struct param *param) {
   return name;
 }
 
-bool params_visit(const struct params *params, struct params_visitor *visitor) {
+void params_visit(const struct params *params, struct params_visitor *visitor) {
   FOR_EACH_PARAM (param) {
     char value[PARAMS_TEXT_SIZE];
     if (!param_is_read(param, params))
       continue;
     value_format(param, params, value);
-    if (!visitor->visit(visitor, full_name(param).text, value))
-      return false;
+    visitor->visit(visitor, full_name(param).text, value);
   }
-  return true;
 }
 
 static void print_yaml(FILE *stream, const struct params *params) {
@@ -105,11 +103,11 @@ bool params_allow_restart(const struct params *saved, const struct params *now,
   return !*changes || reject(error, "a restart may not change %s", changes);
 }
 
-void params_visit_allowed_changes(const struct params *saved, const struct params *now,
-                                  struct params_change_visitor *visitor) {
+void params_print_changes(FILE *stream, const struct params *saved, const struct params *now) {
   FOR_EACH_PARAM (param) {
     struct change change;
     if (param->restart_may_change && find_change(param, saved, now, &change))
-      visitor->visit(visitor, full_name(param).text, change.before, change.after);
+      fprintf(stream, "This restart changes %s from %s to %s\n", full_name(param).text,
+              *change.before ? change.before : "nothing", *change.after ? change.after : "nothing");
   }
 }

@@ -10,18 +10,11 @@ char *params_to_yaml(const struct params *params, struct error *error);
 bool params_allow_restart(const struct params *saved, const struct params *now,
                           struct error *error);
 
-/* Calls `visit` with "Section:key" and both values' text, for each change that a restart may make.
- * The text of a value that is not set is empty. */
-struct params_change_visitor {
-  void (*visit)(struct params_change_visitor *self, const char *name, const char *before,
-                const char *after);
-};
-void params_visit_allowed_changes(const struct params *saved, const struct params *now,
-                                  struct params_change_visitor *visitor);
+/* A line for each change that a restart may make, and does. */
+void params_print_changes(FILE *stream, const struct params *saved, const struct params *now);
 
-/* Calls `visit` with "Section:key" and the value's text, for every parameter in effect. Stops at
- * false. */
+/* Calls `visit` with "Section:key" and the value's text, for every parameter in effect. */
 struct params_visitor {
-  bool (*visit)(struct params_visitor *self, const char *name, const char *value);
+  void (*visit)(struct params_visitor *self, const char *name, const char *value);
 };
-bool params_visit(const struct params *params, struct params_visitor *visitor);
+void params_visit(const struct params *params, struct params_visitor *visitor);

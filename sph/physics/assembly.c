@@ -21,7 +21,9 @@ static void insert_before(struct scheme_loop *last, const struct scheme_loop *lo
 
 uint32_t loops_of(const struct params *params, struct scheme_loop loops[MOST_LOOPS]) {
   memcpy(loops, params->scheme->loops, sizeof params->scheme->loops);
-  uint32_t count = scheme_loop_count(params->scheme);
+  uint32_t count = 0;
+  while (count < MOST_LOOPS && loops[count].name)
+    count++;
   FOR_EACH_MODULE (slot, &params->modules)
     for (const struct scheme_loop *loop = slot->module->loops; loop && loop->name; loop++, count++)
       if (count < MOST_LOOPS)

@@ -30,8 +30,7 @@ bool modules_have_pull(const struct module_set *set);
 /* Gives the model the modules of the parameters, with their fields and columns. */
 bool modules_prepare(struct model *model, const struct params *params, struct error *error);
 
-/* Each of these calls the function of that name in all modules. `fields` are all of a particle's.
- */
+/* Each calls the function of that name in all modules. `fields` are all of a particle's. */
 bool modules_check_keys(const struct module_set *set, struct error *error);
 bool modules_check_input(const struct input_outline *input, struct error *error);
 void modules_adopt(const struct model *model, struct plain_particle *particle);

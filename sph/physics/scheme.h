@@ -39,10 +39,3 @@ struct scheme {
   void (*show)(const struct model *model, const float *fields, float energy,
                struct source_state *state);
 };
-
-static inline uint32_t scheme_loop_count(const struct scheme *scheme) {
-  uint32_t count = 0;
-  while (count < MOST_LOOPS && scheme->loops[count].name)
-    count++;
-  return count;
-}

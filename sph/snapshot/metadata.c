@@ -153,9 +153,8 @@ struct parameter_writer {
   struct object group;
 };
 
-static bool put_parameter(struct params_visitor *visitor, const char *name, const char *value) {
+static void put_parameter(struct params_visitor *visitor, const char *name, const char *value) {
   put_text(((struct parameter_writer *)visitor)->group, name, value);
-  return true;
 }
 
 /* What readers of SWIFT's files look up to learn which physics a run has. */

@@ -4,12 +4,11 @@
 #define SECTION "ConstantPotential"
 
 struct values {
-  double in_cgs[3];
-  double acceleration[3];
+  double acceleration[3]; /* in cgs until it is prepared */
 };
 
 static const struct param keys[] = {
-    {MODULE_KEY("g_cgs", VECTOR, in_cgs), .help = "The acceleration, in cm/s^2."},
+    {MODULE_KEY("g_cgs", VECTOR, acceleration), .help = "The acceleration, in cm/s^2."},
     {0},
 };
 
@@ -20,7 +19,7 @@ static bool prepare(void *values, const struct model *model, const struct params
   (void)error;
   const double unit = params->units.velocity * params->units.velocity / params->units.length;
   for (size_t axis = 0; axis < 3; axis++)
-    self->acceleration[axis] = self->in_cgs[axis] / unit;
+    self->acceleration[axis] /= unit;
   return true;
 }
 
