@@ -14,7 +14,7 @@ static void list_problems(void) {
     printf("%-17s", problem->name);
     for (uint32_t dimension = 1; dimension <= 3; dimension++)
       printf(" %c%c", problem_has_dimension(problem, dimension) ? "123"[dimension - 1] : ' ',
-             dimension == problem_default_dimension(problem) ? '*' : ' ');
+             dimension == problem->recipe->default_dimension ? '*' : ' ');
     printf("    %s\n", problem->summary);
   }
   puts("\n* is the default. `troupe ic PROBLEM DIR` writes one; --help has the options.");

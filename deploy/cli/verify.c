@@ -65,7 +65,7 @@ enum exit_code command_verify(int argc, char **argv) {
   struct snapshot snapshot;
   const struct problem *problem = problem_find(arguments.operands[0], &error);
   if (!problem || !snapshot_read_types(&snapshot, arguments.operands[1],
-                                       1U << problem_type(problem), NULL, &error))
+                                       1U << problem->recipe->type, NULL, &error))
     return report_error(&error);
   const bool passed = judge(problem, &snapshot, arguments.operands[1], &error);
   snapshot_free(&snapshot);

@@ -1,7 +1,6 @@
 /* The fields of a stored particle, and the line of text that names them, such as
  * "gas position:24 velocity:12 ... omega:4": the particles' type, and each field with its size in
- * bytes.
- */
+ * bytes. */
 #pragma once
 
 #include "sph/physics/common_fields.h"

@@ -1,12 +1,25 @@
-#include "sph/plot/history.h"
-
+/* The conserved quantities in statistics.txt against time. */
 #include "sph/base/memory.h"
+#include "sph/plot/draw/chart.h"
+#include "sph/plot/plot.h"
 
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum history_panel {
+  PANEL_ENERGY,
+  PANEL_DRIFT,
+  PANEL_MOMENTUM,
+  PANEL_ANGULAR_MOMENTUM
+};
+
+/* In the panel of energies, after the kinetic, internal and total ones. */
+enum {
+  SERIES_POTENTIAL = 3
+};
 
 enum column {
   COLUMN_TIME,
@@ -181,7 +194,7 @@ static bool read_rows(struct rows *rows, FILE *file, const char *path, struct er
   return good;
 }
 
-bool history_chart(struct chart *chart, const char *path, struct error *error) {
+static bool history_chart(struct chart *chart, const char *path, struct error *error) {
   *chart = empty_chart;
   FILE *file = fopen(path, "re");
   if (!file)

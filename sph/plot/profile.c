@@ -5,6 +5,7 @@
 #include "sph/problems/score.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum {
   MOST_DOTS = 10000,
@@ -226,8 +227,7 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   const bool added = add_panels(chart, &profile, error);
   label_coordinate(chart, coordinates[profile.axis],
                    axis_unit_of(request->unit, snapshot->units.length));
-  if (profile.solution)
-    solution_free(profile.solution);
+  free(profile.solution);
   return added;
 }
 

@@ -1,4 +1,4 @@
-#include "sph/problems/recipe.h"
+#include "sph/problems/problem.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -45,14 +45,6 @@ const struct problem *problem_find(const char *name, struct error *error) {
 bool problem_has_dimension(const struct problem *problem, uint32_t dimension) {
   return dimension >= 1 && dimension <= 3 &&
          problem->recipe->variants[dimension - 1].default_particles > 0;
-}
-
-uint32_t problem_default_dimension(const struct problem *problem) {
-  return problem->recipe->default_dimension;
-}
-
-uint32_t problem_type(const struct problem *problem) {
-  return problem->recipe->type;
 }
 
 bool problem_is_comoving(const struct problem *problem) {

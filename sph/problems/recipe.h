@@ -4,13 +4,73 @@
 #include "sph/problems/exact/blast.h"
 #include "sph/problems/exact/collapse.h"
 #include "sph/problems/exact/riemann.h"
-#include "sph/problems/score.h"
-#include "sph/problems/setup.h"
 #include "sph/schemes/list.h"
+#include "sph/snapshot/reader.h"
 
 /* 48 neighbours with the cubic spline in 3D. */
 #define SETUP_ETA 1.2348
 
+/* The coordinate that the solution depends on, and the velocity worth plotting against it. */
+enum profile_kind {
+  PROFILE_NONE, /* no exact solution */
+  PROFILE_ALONG_X,
+  PROFILE_RADIAL,
+  PROFILE_VORTEX /* the azimuthal velocity, against the distance from the z axis */
+};
+
+/* What tells one instance of a problem from another. A snapshot holds all of it. */
+struct problem_setting {
+  uint32_t dimension;
+  double box[3];
+  double gamma;
+  double bulk_velocity[3]; /* total momentum over total mass; only `sedov` looks at it */
+};
+
+struct problem {
+  const char *name;
+  const char *summary;
+  enum profile_kind profile;
+  const struct recipe *recipe; /* how it is set up, solved and judged */
+};
+
+struct setup_request {
+  size_t particles;   /* roughly, since lattices come in steps; 0 for the problem's default */
+  uint32_t dimension; /* 0 for the problem's default */
+  uint64_t seed;
+  double gamma;
+  double velocity[3]; /* of all the gas */
+  const char *scheme; /* NULL to leave the key out */
+};
+
+struct setup {
+  const struct problem *problem;
+  struct problem_setting setting;
+  const char *scheme;
+  double end, dt_max, cfl_condition; /* with cosmology, a scale factor and a step in ln a */
+  struct unit_system units;
+  char sections[512]; /* of the parameter file, for its gravity and cosmology */
+  struct {
+    struct plain_particle *items; /* released by setup_free() */
+    size_t count, capacity;
+  } gas;
+};
+
+enum {
+  SCORE_MOST_MEASURES = 16
+};
+
+/* docs/problems.md defines each by its name. */
+struct measure {
+  const char *name;
+  double error, bound;
+};
+
+struct score {
+  size_t count;
+  struct measure measures[SCORE_MOST_MEASURES];
+};
+
+/* The exact solution at one time. */
 struct solution {
   const struct problem *problem;
   struct problem_setting setting;
@@ -81,9 +141,7 @@ static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
   return axis == 0 || recipe->is_open ? recipe->box_length : 1;
 }
 
-/* NULL, with a message, if the problem is not set in that many dimensions. */
-const struct variant *problem_variant(const struct problem *problem, uint32_t dimension,
-                                      struct error *error);
+void score_add(struct score *score, const char *name, double error, double bound);
 
 /* A block of uniform gas at rest, on a lattice. */
 struct lattice {

@@ -1,6 +1,6 @@
 #include "sph/problems/score.h"
 
-#include "sph/problems/recipe.h"
+#include "sph/problems/setup.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -23,10 +23,6 @@ struct totals {
   double mass, bulk_velocity[3];
   double energy; /* in the frame of the bulk velocity, so that a fast flight hides no error */
 };
-
-void score_add(struct score *score, const char *name, double error, double bound) {
-  score->measures[score->count++] = (struct measure){name, error, bound};
-}
 
 bool measure_passes(const struct measure *measure) {
   return measure->error <= measure->bound;
@@ -228,7 +224,7 @@ static bool judge_profile(struct score *score, const struct problem *problem,
   const double coarseness = spacing / solution->length;
   const double most_velocity_error =
       solution->inflow != 0 ? MOST_INFLOW_ERROR * fabs(solution->inflow) : INFINITY;
-  solution_free(solution);
+  free(solution);
   if (isnan(l1.density))
     return fail(error, "no particle lies near the waves of %s at time %g", problem->name,
                 score_time(snapshot));

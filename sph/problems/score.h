@@ -2,22 +2,6 @@
 #pragma once
 
 #include "sph/problems/problem.h"
-#include "sph/snapshot/reader.h"
-
-enum {
-  SCORE_MOST_MEASURES = 16
-};
-
-/* docs/problems.md defines each by its name. */
-struct measure {
-  const char *name;
-  double error, bound;
-};
-
-struct score {
-  size_t count;
-  struct measure measures[SCORE_MOST_MEASURES];
-};
 
 /* With cosmology, the scale factor. */
 double score_time(const struct snapshot *snapshot);
@@ -28,8 +12,6 @@ bool score_is_first(const struct problem *problem, const struct snapshot *snapsh
  * False if the snapshot cannot be judged, which is not the same as being beyond a bound. */
 bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
                     struct snapshot *first, struct error *error);
-
-void score_add(struct score *score, const char *name, double error, double bound);
 
 bool measure_passes(const struct measure *measure);
 bool score_passes(const struct score *score);

@@ -1,5 +1,5 @@
 #include "sph/params/reader.h"
-#include "sph/problems/recipe.h"
+#include "sph/problems/setup.h"
 #include "sph/schemes/list.h"
 #include "sph/snapshot/writer.h"
 

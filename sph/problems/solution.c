@@ -1,5 +1,5 @@
 #include "sph/base/memory.h"
-#include "sph/problems/recipe.h"
+#include "sph/problems/problem.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -38,10 +38,6 @@ struct solution *solution_new(const struct problem *problem, const struct proble
   free(solution);
   reject(error, "the exact solution of %s no longer holds at time %g", problem->name, time);
   return NULL;
-}
-
-void solution_free(struct solution *solution) {
-  free(solution);
 }
 
 void solution_centre(const struct solution *solution, double centre[3]) {

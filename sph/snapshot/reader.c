@@ -74,18 +74,6 @@ static void read_box(hid_t file, const struct input_contents *contents, struct s
     snapshot->periodic &= snapshot->box[axis] > 0 && isfinite(snapshot->box[axis]);
 }
 
-static void read_units(hid_t file, const struct input_contents *contents,
-                       struct snapshot *snapshot) {
-  const bool stated = snapshot->has_units = contents->unit_length != 0;
-  snapshot->units = (struct unit_system){
-      .mass = stated ? contents->unit_mass : 1,
-      .length = stated ? contents->unit_length : 1,
-      .velocity = stated ? contents->unit_velocity : 1,
-      .current = hdf5_number(file, "Units", "Unit current in cgs (U_I)", 1),
-      .temperature = hdf5_number(file, "Units", "Unit temperature in cgs (U_T)", 1),
-  };
-}
-
 static bool read_expansion(hid_t file, const struct input_contents *contents, struct loader *loader,
                            struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
@@ -116,7 +104,11 @@ static bool read_header(const struct input_file *source, struct loader *loader,
   snapshot->gamma = contents->gamma > 0 ? contents->gamma : 5.0 / 3;
   snapshot->scheme = read_scheme(file);
   snapshot->composition = read_composition(file);
-  read_units(file, contents, snapshot);
+  snapshot->has_units = contents->unit_length != 0;
+  snapshot->units = snapshot->has_units
+                        ? (struct unit_system){contents->unit_mass, contents->unit_length,
+                                               contents->unit_velocity, 1, 1}
+                        : (struct unit_system){1, 1, 1, 1, 1};
   read_box(file, contents, snapshot);
   return kernel_init(&snapshot->kernel, read_kernel(file), snapshot->dimension, error) &&
          read_expansion(file, contents, loader, error);

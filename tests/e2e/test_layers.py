@@ -1,6 +1,6 @@
 """Folders are floors: none includes one that includes it, however indirectly.
 
-A subfolder counts on its own. In most folders the same holds for files, a .c and its .h being one.
+A subfolder counts on its own. The same holds for files, a .c and its .h being one.
 """
 
 import os
@@ -12,8 +12,6 @@ import pytest
 from conftest import ROOT
 
 LAYERS = ("runtime", "sph", "actors", "deploy")
-# Each of these is one part whose files call each other.
-WITH_CIRCLES_OF_FILES = ("sph/problems",)
 
 
 def includes(root):
@@ -32,9 +30,7 @@ def folder_of(path):
 
 
 def file_of(path):
-    return (
-        folder_of(path) if folder_of(path) in WITH_CIRCLES_OF_FILES else str(path.with_suffix(""))
-    )
+    return str(path.with_suffix(""))
 
 
 def circle(root, part_of):

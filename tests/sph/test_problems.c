@@ -5,6 +5,7 @@
 #include "sph/problems/setup.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const double GAMMA = 5.0 / 3;
@@ -88,7 +89,7 @@ START_TEST(solution_starts_from_the_setup) {
     ck_assert_double_eq_tol(point.velocity, exact.velocity, 1e-12);
     ck_assert_double_eq_tol((GAMMA - 1) * gas->density * gas->energy, exact.pressure, 2e-6);
   }
-  solution_free(solution);
+  free(solution);
   setup_free(&setup);
 }
 END_TEST
@@ -102,7 +103,7 @@ START_TEST(pressure_holds_the_vortex) {
     pressure += 1e-3 * pow(solution_at(solution, r).velocity, 2) / r;
     ck_assert_double_eq_tol(solution_at(solution, r + 5e-4).pressure, pressure, 1e-4);
   }
-  solution_free(solution);
+  free(solution);
   setup_free(&setup);
 }
 END_TEST
@@ -117,7 +118,7 @@ START_TEST(noh_conserves_mass) {
     mass += solution_at(solution, (i + 0.5) * 1e-4).density *
             (pow((i + 1) * 1e-4, dimension) - pow(i * 1e-4, dimension));
   ck_assert_double_eq_tol(mass, pow(0.45, dimension), 1e-6);
-  solution_free(solution);
+  free(solution);
   setup_free(&setup);
 }
 END_TEST
@@ -144,7 +145,7 @@ START_TEST(blast_starts_in_the_middle_and_flies) {
       solution_project(solution, (double[]){0.9, 0.8, 0.5}, (double[]){9, -14, 0});
   ck_assert_double_eq_tol(point.coordinate, 0.2, 1e-12);
   ck_assert_double_eq_tol(point.velocity, 3, 1e-12);
-  solution_free(solution);
+  free(solution);
   setup_free(&setup);
 }
 END_TEST

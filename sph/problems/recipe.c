@@ -1,0 +1,102 @@
+#include "sph/problems/recipe.h"
+
+#include "sph/base/memory.h"
+
+#include <math.h>
+
+size_t lattice_side(double cells, uint32_t dimension) {
+  return (size_t)fmax(2, round(pow(cells, 1.0 / dimension)));
+}
+
+struct lattice lattice_cube(size_t side, double pressure) {
+  return (struct lattice){
+      .size = {1, 1, 1}, .cells = {side, side, side}, .density = 1, .pressure = pressure};
+}
+
+struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure) {
+  const double cells = (double)particles / (dimension == 3 ? 4 : dimension == 2 ? 2 / sqrt(3) : 1);
+  struct lattice lattice = lattice_cube(lattice_side(cells, dimension), pressure);
+  lattice.face_centred = true;
+  if (dimension == 2)
+    lattice.cells[1] = lattice_side((double)lattice.cells[0] / sqrt(3), 1);
+  return lattice;
+}
+
+bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error) {
+  static const double simple[1][3] = {{0.5, 0.5, 0.5}};
+  static const double faces[4][3] = {
+      {0.25, 0.25, 0.25}, {0.75, 0.75, 0.25}, {0.75, 0.25, 0.75}, {0.25, 0.75, 0.75}};
+  const double(*sites)[3] = lattice->face_centred ? faces : simple;
+  const uint32_t dimension = setup->setting.dimension;
+  const size_t per_cell = lattice->face_centred ? (size_t)1 << (dimension - 1) : 1;
+  size_t count = per_cell;
+  double mass = lattice->density;
+  for (uint32_t axis = 0; axis < dimension; axis++) {
+    count *= lattice->cells[axis];
+    mass *= lattice->size[axis];
+  }
+  if (!ARRAY_RESERVE(&setup->gas, setup->gas.count + count, error))
+    return false;
+  for (size_t i = 0; i < count; i++) {
+    struct plain_particle particle = {.mass = mass / (double)count,
+                                      .density = lattice->density,
+                                      .energy = lattice->pressure /
+                                                ((setup->setting.gamma - 1) * lattice->density)};
+    size_t cell = i / per_cell;
+    for (uint32_t axis = 0; axis < dimension; axis++) {
+      const size_t cells = lattice->cells[axis];
+      const double place = ((double)(cell % cells) + sites[i % per_cell][axis]) / (double)cells;
+      particle.position[axis] = lattice->low[axis] + lattice->size[axis] * place;
+      cell /= cells;
+    }
+    setup->gas.items[setup->gas.count++] = particle;
+  }
+  return true;
+}
+
+bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error) {
+  struct lattice lattice = lattice_packed((size_t)((double)particles * 6 / M_PI), 3, 1);
+  for (size_t axis = 0; axis < 3; axis++) {
+    lattice.low[axis] = setup->setting.box[axis] / 2 - 1;
+    lattice.size[axis] = 2;
+  }
+  if (!lattice_add(setup, &lattice, error))
+    return false;
+  size_t count = 0;
+  for (size_t i = 0; i < setup->gas.count; i++) {
+    double offset[3];
+    if (offset_from_middle(&setup->setting, setup->gas.items[i].position, offset) <= 1)
+      setup->gas.items[count++] = setup->gas.items[i];
+  }
+  setup->gas.count = count;
+  for (size_t i = 0; i < count; i++)
+    setup->gas.items[i].mass = 1 / (double)count;
+  return true;
+}
+
+/* SplitMix64, so that a seed means the same with every C library. */
+double draw_uniform(uint64_t *state) {
+  uint64_t bits = *state += 0x9e3779b97f4a7c15;
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return ((double)((bits ^ (bits >> 31)) >> 12) + 0.5) * 0x1p-52;
+}
+
+double draw_normal(uint64_t *state) {
+  const double radius = sqrt(-2 * log(draw_uniform(state)));
+  return radius * cos(2 * M_PI * draw_uniform(state));
+}
+
+double offset_from_middle(const struct problem_setting *setting, const double position[3],
+                          double offset[3]) {
+  double square = 0;
+  for (uint32_t axis = 0; axis < 3; axis++) {
+    offset[axis] = axis < setting->dimension ? position[axis] - setting->box[axis] / 2 : 0;
+    square += offset[axis] * offset[axis];
+  }
+  return sqrt(square);
+}
+
+void score_add(struct score *score, const char *name, double error, double bound) {
+  score->measures[score->count++] = (struct measure){name, error, bound};
+}
