@@ -61,26 +61,14 @@ struct cell_actor {
   /* Found anew in each round. */
   struct contacts sources; /* one for each link */
   size_t source_count;     /* of different cells */
-  struct {
-    struct link *items;
-    size_t count, capacity;
-  } links;
+  struct ARRAY_OF(struct link) links;
   struct contacts consumers;
   struct indices local_consumers;
   struct regions regions; /* of all consumers */
-  struct {
-    struct shipment *items;
-    size_t count, capacity;
-  } shipments;
+  struct ARRAY_OF(struct shipment) shipments;
 
-  struct {
-    struct block_task *items; /* those with active particles */
-    size_t count, capacity;
-  } blocks;
-  struct {
-    struct task **items;
-    size_t count, capacity;
-  } graph;
+  struct ARRAY_OF(struct block_task) blocks; /* those with active particles */
+  struct ARRAY_OF(struct task *) graph;
   struct stage_task closing, gravity; /* the second may be under way alongside any other */
 };
 

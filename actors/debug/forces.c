@@ -15,10 +15,7 @@ enum {
 /* Where pulls cancel, as in a lattice, an error is relative to this share of their magnitudes. */
 static const double LEAST_PULL = 2e-3;
 
-struct targets {
-  struct direct_target *items;
-  size_t count, capacity;
-};
+struct targets ARRAY_OF(struct direct_target);
 
 static bool choose_targets(const struct node *node, uint64_t active, struct targets *targets,
                            struct error *error) {

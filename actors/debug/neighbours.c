@@ -23,10 +23,7 @@ struct visit {
 struct worker_inspector {
   struct tile_inspector inspector;
   const struct neighbour_check *check;
-  struct {
-    struct visit *items;
-    size_t count, capacity;
-  } visits;
+  struct ARRAY_OF(struct visit) visits;
 };
 
 struct subject {
@@ -36,10 +33,7 @@ struct subject {
   struct tallies used;
 };
 
-struct subjects {
-  struct subject *items;
-  size_t count, capacity;
-};
+struct subjects ARRAY_OF(struct subject);
 
 static bool is_sampled(const struct neighbour_check *self, const struct particle *p) {
   return scramble_id(p->id ^ self->salt) <= self->threshold;

@@ -121,10 +121,7 @@ struct extract_size {
 
 struct outgoing {
   struct tree_extracts extracts;
-  struct {
-    struct extract_size *items;
-    size_t count, capacity;
-  } sizes;
+  struct ARRAY_OF(struct extract_size) sizes;
 };
 
 static bool cut_extracts(const struct tree_exchange *self, const struct forest *forest,

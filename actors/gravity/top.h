@@ -32,22 +32,13 @@ struct roots {
 
 /* All zero is empty. The top goes down to this node's own cells, and to other nodes' branches. */
 struct top {
-  struct {
-    struct multipole *items; /* in preorder */
-    size_t count, capacity;
-  } multipoles;
-  struct {
-    struct top_node *items; /* likewise */
-    size_t count, capacity;
-  } nodes;
-  struct extent *extents; /* likewise */
-  struct {
-    struct branch *items; /* by owner */
-    size_t count, capacity;
-  } branches;
-  size_t *first_branch;     /* of each node, and their end */
-  uint8_t *roots;           /* each node's, one after another */
-  struct subtree *subtrees; /* the top, each own cell, and each branch */
+  struct ARRAY_OF(struct multipole) multipoles; /* in preorder */
+  struct ARRAY_OF(struct top_node) nodes;       /* likewise */
+  struct extent *extents;                       /* likewise */
+  struct ARRAY_OF(struct branch) branches;      /* by owner */
+  size_t *first_branch;                         /* of each node, and their end */
+  uint8_t *roots;                               /* each node's, one after another */
+  struct subtree *subtrees;                     /* the top, each own cell, and each branch */
 
   struct indices leaves;         /* the index of each own cell, by place */
   struct cell_multipoles *cells; /* likewise */

@@ -20,10 +20,7 @@ struct bucket {
 struct old_cell {
   size_t kind;
   struct samples samples;
-  struct {
-    struct bucket *items;
-    size_t count, capacity;
-  } buckets;
+  struct ARRAY_OF(struct bucket) buckets;
 };
 
 struct redistribution {

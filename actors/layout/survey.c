@@ -39,10 +39,7 @@ struct survey {
   uint32_t cell_particles;
   struct extremes extremes;
   struct samples samples[KINDS];
-  struct {
-    uint64_t *items;
-    size_t count, capacity;
-  } ids;
+  struct ARRAY_OF(uint64_t) ids;
 };
 
 static uint32_t checker_of(uint64_t id, uint32_t nodes) {

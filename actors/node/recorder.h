@@ -80,12 +80,9 @@ struct received_message {
 struct cell_statistics {
   struct cell_statistics *next, **link;
   atomic_size_t particles;
-  atomic_uint_least64_t work; /* nanoseconds in its tasks */
-  uint64_t since;             /* when it entered its state */
-  struct {
-    struct received_message *items;
-    size_t count, capacity;
-  } received; /* in this round */
+  atomic_uint_least64_t work;                        /* nanoseconds in its tasks */
+  uint64_t since;                                    /* when it entered its state */
+  struct ARRAY_OF(struct received_message) received; /* in this round */
 };
 
 struct recorder {

@@ -27,7 +27,13 @@ void *allocate_pages(size_t count, size_t size, struct error *error);
 /* Makes the array at `*address` hold at least `count` items, keeping its contents. */
 bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, struct error *error);
 
-/* For any `struct { T *items; size_t count, capacity; }`. */
+/* The members of a growing array, for the next two. All zero is empty. */
+#define ARRAY_OF(type)                                                                             \
+  {                                                                                                \
+    type *items; /* NOLINT(bugprone-macro-parentheses) */                                          \
+    size_t count, capacity;                                                                        \
+  }
+
 #define ARRAY_RESERVE(array, wanted, error)                                                        \
   ((wanted) <= (array)->capacity ||                                                                \
    reserve_items(&(array)->items, &(array)->capacity, wanted, sizeof *(array)->items, error))
@@ -36,10 +42,7 @@ bool reserve_items(void *address, size_t *capacity, size_t count, size_t size, s
   (ARRAY_RESERVE(array, (array)->count + 1, error) &&                                              \
    ((array)->items[(array)->count++] = (item), true))
 
-struct indices {
-  uint32_t *items;
-  size_t count, capacity;
-};
+struct indices ARRAY_OF(uint32_t);
 
 /* For a pass over an array, since the processor's own prefetching stops at every page. The address
  * may be past the array's end, which is harmless. */

@@ -16,10 +16,7 @@ struct effect {
   double amount;
 };
 
-struct effects {
-  struct effect *items;
-  size_t count, capacity;
-};
+struct effects ARRAY_OF(struct effect);
 
 /* Sorts them by particle and then by cause, and applies them in that order. So the result does not
  * depend on the order in which they came. cell_refit() must follow. */

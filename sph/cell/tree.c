@@ -12,10 +12,7 @@ enum {
 
 struct builder {
   struct point *points;
-  struct {
-    struct tree_node *items;
-    size_t count, capacity;
-  } nodes;
+  struct ARRAY_OF(struct tree_node) nodes;
 };
 
 static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct error *error) {

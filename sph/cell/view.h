@@ -2,6 +2,7 @@
  * boxes. Local neighbours read it in place, and a proxy holds a copy of the part within reach. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/cell/box.h"
 
 /* What the density loop reads. Fixed once the cell has announced its positions. */
@@ -114,7 +115,4 @@ static inline bool region_touches(const struct region *region, const double low[
   return box_reaches(&region->box, low, high, REGION_MARGIN * max_float(region->reach, reach));
 }
 
-struct regions {
-  struct region *items;
-  size_t count, capacity;
-};
+struct regions ARRAY_OF(struct region);

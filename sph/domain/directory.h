@@ -37,10 +37,7 @@ struct contact {
 };
 
 /* The queries append to this, in the order of cells and then of shifts. */
-struct contacts {
-  struct contact *items;
-  size_t count, capacity;
-};
+struct contacts ARRAY_OF(struct contact);
 
 struct query {
   const struct directory *directory;

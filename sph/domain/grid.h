@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sph/base/error.h"
+#include "sph/base/memory.h"
 #include "sph/cell/box.h"
 
 #include <stdint.h>
@@ -12,10 +13,7 @@ struct sample {
   uint64_t holder; /* any label; it does not affect the cuts */
 };
 
-struct samples {
-  struct sample *items;
-  size_t count, capacity;
-};
+struct samples ARRAY_OF(struct sample);
 
 struct grid_cut {
   double plane;
@@ -36,14 +34,8 @@ struct grid_cell {
 };
 
 struct grid {
-  struct {
-    struct grid_cut *items;
-    size_t count, capacity;
-  } cuts;
-  struct {
-    struct grid_cell *items; /* neighbours in space tend to be neighbours here */
-    size_t count, capacity;
-  } cells;
+  struct ARRAY_OF(struct grid_cut) cuts;
+  struct ARRAY_OF(struct grid_cell) cells; /* neighbours in space tend to be neighbours here */
 };
 
 /* Spreads any set of IDs evenly over 64 bits. */

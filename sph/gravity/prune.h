@@ -13,10 +13,7 @@ struct target_bounds {
 struct distant_targets {
   const struct gravity_pass *pass;
   const struct target_sizes *sizes; /* accumulated */
-  struct {
-    struct target_bounds *items;
-    size_t count, capacity;
-  } bounds;
+  struct ARRAY_OF(struct target_bounds) bounds;
 };
 
 /* For the root of a branch, as it is now. */
@@ -24,14 +21,8 @@ bool targets_may_open(const struct distant_targets *targets, const struct multip
 
 /* Starts zeroed. Each extract's links and first points count from its own start. */
 struct tree_extracts {
-  struct {
-    struct multipole *items;
-    size_t count, capacity;
-  } nodes;
-  struct {
-    struct point_mass *items;
-    size_t count, capacity;
-  } points;
+  struct ARRAY_OF(struct multipole) nodes;
+  struct ARRAY_OF(struct point_mass) points;
   struct indices bounds; /* scratch */
 };
 

@@ -8,14 +8,8 @@
 /* Starts zeroed. */
 struct records_of_forest {
   const struct forest *forest;
-  struct {
-    struct node_record *items; /* the root is the first */
-    size_t count, capacity;
-  } nodes;
-  struct {
-    struct point_record *items;
-    size_t count, capacity;
-  } points;
+  struct ARRAY_OF(struct node_record) nodes; /* the root is the first */
+  struct ARRAY_OF(struct point_record) points;
   struct offsets images;
   struct {
     float mass, light; /* of all particles, and the most that a light one has */

@@ -34,10 +34,7 @@ struct point_record {
   float high[3], low[3], softening;
 };
 
-struct offsets {
-  uint32_t *items;
-  size_t count, capacity;
-};
+struct offsets ARRAY_OF(uint32_t);
 
 /* Where a target's candidates go. */
 struct sorting {

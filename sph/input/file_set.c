@@ -170,10 +170,7 @@ enum {
   MOST_TYPES = 16 /* that a header may have */
 };
 
-struct counts {
-  uint64_t *items;
-  size_t count, capacity;
-};
+struct counts ARRAY_OF(uint64_t);
 
 /* Tells the team what this member found in the files from `first` on, and hears of the others. */
 static bool pool_counts(struct file_set *set, struct input_team *team, size_t first,

@@ -2,6 +2,7 @@
  * only when its rows are first read: a node needs few of them. Private to this folder. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/input/hdf5_dataset.h"
 
 struct virtual_part {
@@ -11,10 +12,7 @@ struct virtual_part {
 };
 
 /* Starts zeroed. */
-struct virtual_parts {
-  struct virtual_part *items;
-  size_t count, capacity;
-};
+struct virtual_parts ARRAY_OF(struct virtual_part);
 
 /* Adds those of a dataset, which need not be virtual. */
 bool virtual_parts_add(struct virtual_parts *parts, hid_t dataset, struct error *error);

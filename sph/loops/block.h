@@ -43,10 +43,7 @@ struct link_effect {
   struct effect effect;
 };
 
-struct link_effects {
-  struct link_effect *items;
-  size_t count, capacity;
-};
+struct link_effects ARRAY_OF(struct link_effect);
 
 /* The loops add to these. */
 struct block_results {

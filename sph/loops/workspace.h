@@ -44,35 +44,20 @@ struct workspace {
   const struct scheme_loop *loop;
   bool with_state; /* of the sources, which every loop but the first reads */
   struct target_group group;
-  struct {
-    struct centre *items; /* one for each link */
-    size_t count, capacity;
-  } centres;
-  struct {
-    struct near_leaf *items;
-    size_t count, capacity;
-  } leaves;
+  struct ARRAY_OF(struct centre) centres; /* one for each link */
+  struct ARRAY_OF(struct near_leaf) leaves;
   struct {
     struct cut *items; /* one for each leaf */
     size_t capacity;
   } cuts;
   /* One for each target, one that is nowhere, and then the group's neighbours. */
-  struct {
-    struct record *items;
-    size_t count, capacity;
-  } records;
+  struct ARRAY_OF(struct record) records;
   struct {
     float *items; /* the records' shared fields: see field_place() */
     size_t plane, capacity;
   } fields;
-  struct {
-    struct origin *items; /* one for each of the neighbours' records, at the same index */
-    size_t count, capacity;
-  } origins;
-  struct {
-    struct run *items; /* of the neighbours */
-    size_t count, capacity;
-  } runs;
+  struct ARRAY_OF(struct origin) origins; /* of the neighbours' records, at the same index */
+  struct ARRAY_OF(struct run) runs;       /* of the neighbours */
   struct bunches target_bunches, source_bunches;
   struct {
     uint32_t *items;

@@ -1,6 +1,7 @@
 /* The file Snapshots:output_list, in SWIFT's form or in Gadget's. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/physics/params.h"
 
 struct listed_time {
@@ -13,10 +14,8 @@ struct listed_time {
   uint32_t label; /* the snapshot's number */
 };
 
-struct output_list {
-  struct listed_time *items; /* ascending; the caller frees them, also after a failure */
-  size_t count, capacity;
-};
+struct output_list
+    ARRAY_OF(struct listed_time); /* ascending; the caller frees them, also after a failure */
 
 bool output_list_read(struct output_list *list, const struct params *params,
                       struct warnings *warnings, struct error *error);

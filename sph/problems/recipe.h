@@ -1,6 +1,7 @@
 /* What each file of recipes/ provides, and the tools that it has for that. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/problems/exact/blast.h"
 #include "sph/problems/exact/collapse.h"
 #include "sph/problems/exact/riemann.h"
@@ -49,10 +50,7 @@ struct setup {
   double end, dt_max, cfl_condition; /* with cosmology, a scale factor and a step in ln a */
   struct unit_system units;
   char sections[512]; /* of the parameter file, for its gravity and cosmology */
-  struct {
-    struct plain_particle *items; /* released by setup_free() */
-    size_t count, capacity;
-  } gas;
+  struct ARRAY_OF(struct plain_particle) gas; /* released by setup_free() */
 };
 
 enum {

@@ -2,6 +2,7 @@
  * at a time. */
 #pragma once
 
+#include "sph/base/memory.h"
 #include "sph/base/plain_particle.h"
 #include "sph/base/temperature.h"
 #include "sph/physics/common_fields.h"
@@ -43,10 +44,7 @@ struct snapshot {
   bool has_chosen;         /* all particles have the dataset that was asked for by name */
   size_t count;
   struct plain_particle *particles; /* in the file's order; released by snapshot_free() */
-  struct {
-    struct further_field *items;
-    size_t count, capacity;
-  } further; /* likewise; only if asked for */
+  struct ARRAY_OF(struct further_field) further; /* likewise; only if asked for */
 };
 
 /* A file that cannot be read is bad input. On failure there is nothing to free. With
