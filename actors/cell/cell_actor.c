@@ -13,7 +13,7 @@ static void begin_round(struct cell_actor *self, stage_set stages) {
   self->walk.expected[TOPIC_GRAVITY] = 1;
 }
 
-/* The drift has found whom the cell deals with. */
+/* The drift has found the cell's sources and consumers. */
 static void expect_neighbours(struct cell_actor *self) {
   for (uint32_t loop = 0; loop < MOST_LOOPS; loop++)
     self->walk.expected[loop] = self->source_count;
@@ -36,16 +36,20 @@ static bool is_skipped(const struct cell_actor *self, enum stage_id id) {
 
 /* Its consumers count on a message for every loop, and must put off the next one too. */
 static bool skip(struct cell_actor *self, enum stage_id id, struct error *error) {
-  self->skipped |= (stage_set)1 << id;
+  self->skipped |= stage_bit(id);
   return id >= STAGE_GRAVITY ||
          exchange_ready(self, self->node->stages.of[id].awaits + 1, true, error);
 }
 
+static void tell_gravity(const struct cell_actor *self, enum message_kind kind) {
+  node_send(self->node, &self->node->gravity->actor,
+            (struct message){.kind = kind, .sender = self->id, .ready.topic = TOPIC_MULTIPOLES});
+}
+
 static bool release(struct cell_actor *self, struct error *error) {
   self->repeats = self->skipped != 0;
-  if (self->walk.heard[TOPIC_GRAVITY] > 0 &&
-      !gravity_tell(self->node->gravity, MESSAGE_RELEASE, self->id, error))
-    return false;
+  if (self->walk.heard[TOPIC_GRAVITY] > 0)
+    tell_gravity(self, MESSAGE_RELEASE);
   return exchange_releases(self, error);
 }
 
@@ -57,11 +61,11 @@ static bool needs_task(const struct cell_actor *self, enum stage_id id) {
 static bool begin_stage(struct cell_actor *self, enum stage_id id, struct error *error) {
   if (needs_task(self, id))
     return cell_actor_submit(self, id, error);
-  stage_walk_finish(&self->walk, id);
+  self->walk.unfinished &= ~stage_bit(id);
   if (is_skipped(self, id))
     return skip(self, id, error);
   if (id == STAGE_OFFER)
-    return gravity_tell(self->node->gravity, MESSAGE_READY, self->id, error);
+    tell_gravity(self, MESSAGE_READY);
   return id != STAGE_RELEASE || release(self, error);
 }
 
@@ -72,7 +76,7 @@ static bool proceed(struct cell_actor *self, struct error *error) {
     if (!begin_stage(self, id, error))
       return false;
   const enum stage_id position = stage_walk_position(walk);
-  const enum cell_state state = cell_state_in(position, stage_is_in(walk->waiting, position));
+  const enum cell_state state = cell_state_in(position, walk->waiting & stage_bit(position));
   if (state != self->state)
     record_state(&self->node->recorder, &self->statistics, self->id, self->state, state);
   self->state = state;

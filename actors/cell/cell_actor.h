@@ -28,14 +28,6 @@ struct cell_report {
   struct summary summary; /* if so */
 };
 
-/* The last or only task of a stage. */
-struct stage_task {
-  struct task task;
-  struct cell_actor *owner;
-  enum stage_id stage;
-  struct task *self; /* for other tasks to unlock */
-};
-
 struct cell_actor {
   struct actor actor;
   struct node *node;
@@ -70,6 +62,7 @@ struct cell_actor {
   struct ARRAY_OF(struct block_task) blocks; /* those with active particles */
   struct ARRAY_OF(struct task *) graph;
   struct stage_task closing, gravity; /* the second may be under way alongside any other */
+  struct task *after_blocks;
 };
 
 /* Takes over the contents of `cell`, also on failure. */

@@ -98,7 +98,8 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, str
         !ship(self, shipment, ready, error))
       return false;
   }
-  return node_send_ready(self->node, &self->local_consumers, self->id, ready, error);
+  node_send_ready(self->node, &self->local_consumers, self->id, ready);
+  return true;
 }
 
 /* Counts the blocks' effects on one source, and copies them if there is somewhere to. */

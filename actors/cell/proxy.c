@@ -31,11 +31,12 @@ static bool take_consumers(struct proxy *self, const struct packet_parts *parts,
 static bool pass_on(struct proxy *self, const struct packet *packet, struct error *error) {
   struct node *node = self->node;
   struct packet_parts parts;
-  return packet_parse(packet->bytes, packet->size, node->directory.count, &parts, error) &&
-         (self->loop > 0 || take_consumers(self, &parts, error)) &&
-         replica_read(&self->view, &node->model, self->loop++, parts.rest, parts.rest_size,
-                      error) &&
-         node_send_ready(node, &self->consumers, self->id, parts.header.ready, error);
+  if (!packet_parse(packet->bytes, packet->size, node->directory.count, &parts, error) ||
+      (self->loop == 0 && !take_consumers(self, &parts, error)) ||
+      !replica_read(&self->view, &node->model, self->loop++, parts.rest, parts.rest_size, error))
+    return false;
+  node_send_ready(node, &self->consumers, self->id, parts.header.ready);
+  return true;
 }
 
 static bool take_packet(struct proxy *self, uint32_t loop, struct packet *packet,

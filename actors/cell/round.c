@@ -68,7 +68,8 @@ static bool run_cells(struct node *node, const struct indices *cells, struct err
   atomic_fetch_add(&node->unfinished, cells->count);
   for (size_t k = 0; k < cells->count; k++) {
     struct cell_actor *actor = node->slots[cells->items[k]].cell;
-    node_send_stages(node, &actor->actor, MESSAGE_BEGIN, actor->enrolled);
+    node_send(node, &actor->actor,
+              (struct message){.kind = MESSAGE_BEGIN, .stages = actor->enrolled});
     actor->enrolled = 0;
   }
   return node_wait(node, error);

@@ -152,10 +152,10 @@ static void refit(struct cell_actor *self) {
     self->report.summary.next = node->round.now;
 }
 
-static bool work_on(struct cell_actor *self, enum stage_id stage, uint32_t worker,
-                    struct error *error) {
+static bool work_on(const struct stage_task *task, uint32_t worker, struct error *error) {
+  struct cell_actor *self = CONTAINER_OF(task->actor, struct cell_actor, actor);
   struct node *node = self->node;
-  switch (stage) {
+  switch (task->stage) {
   case STAGE_REBUILD:
     return cell_build(&self->cell, &node->model, node->round.previous, error);
   case STAGE_MULTIPOLES:
@@ -179,21 +179,6 @@ static bool work_on(struct cell_actor *self, enum stage_id stage, uint32_t worke
   }
 }
 
-static void run_stage(struct task *task, uint32_t worker) {
-  const struct stage_task *work = CONTAINER_OF(task, struct stage_task, task);
-  struct error error;
-  if (work_on(work->owner, work->stage, worker, &error))
-    return;
-  task->done = NULL;
-  node_abort(work->owner->node, &error);
-}
-
-static void stage_done(struct task *task) {
-  const struct stage_task *work = CONTAINER_OF(task, struct stage_task, task);
-  node_send_stages(work->owner->node, &work->owner->actor, MESSAGE_DONE,
-                   (stage_set)1 << work->stage);
-}
-
 /* A task for each block, and the closing one after them. */
 static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct error *error) {
   const size_t count = self->blocks.count;
@@ -204,11 +189,11 @@ static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct e
     struct block_task *block = &self->blocks.items[k];
     cell_actor_fill_task(self, &block->task, kind, run_block);
     block->task.locks[0] = &block->resource;
-    block->task.unlocks = &self->closing.self;
+    block->task.unlocks = &self->after_blocks;
     block->task.unlock_count = 1;
     self->graph.items[k] = &block->task;
   }
-  self->graph.items[count] = self->closing.self;
+  self->graph.items[count] = self->after_blocks = &self->closing.task;
   scheduler_submit(self->node->scheduler, self->graph.items, count + 1);
   return true;
 }
@@ -217,13 +202,14 @@ bool cell_actor_submit(struct cell_actor *self, enum stage_id stage, struct erro
   const enum task_kind kind = self->node->stages.of[stage].task;
   const bool is_ghost = task_is_loop(kind) && stage != STAGE_FORCE;
   struct stage_task *work = stage == STAGE_GRAVITY ? &self->gravity : &self->closing;
-  *work = (struct stage_task){.owner = self, .stage = stage, .self = &work->task};
-  cell_actor_fill_task(self, &work->task, is_ghost ? TASK_GHOST : kind, run_stage);
-  work->task.done = stage_done;
+  *work = (struct stage_task){
+      .node = self->node, .actor = &self->actor, .stage = stage, .work = work_on};
+  cell_actor_fill_task(self, &work->task, is_ghost ? TASK_GHOST : kind, NULL);
+  struct task *task = stage_task_prepare(work);
   if (stage == STAGE_FORCE)
-    work->task.cost = cost_of(self, TASK_REFIT);
+    task->cost = cost_of(self, TASK_REFIT);
   if (task_is_loop(kind))
     return submit_blocks(self, kind, error);
-  scheduler_submit(self->node->scheduler, &work->self, 1);
+  scheduler_submit(self->node->scheduler, &task, 1);
   return true;
 }

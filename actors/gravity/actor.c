@@ -23,41 +23,25 @@ static bool join_top(struct gravity *self, struct error *error) {
   return true;
 }
 
-static void run_stage(struct task *task, uint32_t worker) {
+static bool work_on(const struct stage_task *task, uint32_t worker, struct error *error) {
   (void)worker;
-  const struct gravity_task *work = CONTAINER_OF(task, struct gravity_task, task);
-  struct gravity *self = work->owner;
-  struct error error;
-  bool done = true;
-  if (work->stage == STAGE_BRANCHES)
-    top_join_branches(&self->top, self->node, &self->forest.pass);
-  else if (work->stage == STAGE_TOP)
-    done = join_top(self, &error);
-  else
-    done = tree_exchange_send(&self->exchange, &self->forest, task->subject, &error);
-  if (done)
-    return;
-  task->done = NULL;
-  node_abort(self->node, &error);
-}
-
-static void task_done(struct task *task) {
-  const struct gravity_task *work = CONTAINER_OF(task, struct gravity_task, task);
-  node_send_stages(work->owner->node, &work->owner->actor, MESSAGE_DONE,
-                   (stage_set)1 << work->stage);
+  struct gravity *self = CONTAINER_OF(task->actor, struct gravity, actor);
+  if (task->stage == STAGE_EXTRACTS)
+    return tree_exchange_send(&self->exchange, &self->forest, task->task.subject, error);
+  if (task->stage == STAGE_TOP)
+    return join_top(self, error);
+  top_join_branches(&self->top, self->node, &self->forest.pass);
+  return true;
 }
 
 static void submit(struct gravity *self, enum stage_id stage, uint32_t rank) {
   struct node *node = self->node;
-  struct task *task = &self->tasks[rank].task;
-  self->tasks[rank] = (struct gravity_task){{.run = run_stage,
-                                             .done = task_done,
-                                             .cost = WORK_AHEAD,
-                                             .affinity = rank,
-                                             .subject = rank == node->rank ? GRAVITY_ID : rank,
-                                             .kind = (uint8_t)node->stages.of[stage].task},
-                                            self,
-                                            stage};
+  const struct task about = {.cost = WORK_AHEAD,
+                             .affinity = rank,
+                             .subject = rank == node->rank ? GRAVITY_ID : rank,
+                             .kind = (uint8_t)node->stages.of[stage].task};
+  self->tasks[rank] = (struct stage_task){about, node, &self->actor, stage, work_on};
+  struct task *task = stage_task_prepare(&self->tasks[rank]);
   self->running++;
   scheduler_submit(node->scheduler, &task, 1);
 }
@@ -70,14 +54,15 @@ static bool begin_stage(struct gravity *self, enum stage_id stage, struct error 
       if (rank != node->rank && top_has_targets(&self->top, rank))
         submit(self, stage, rank);
     if (self->running == 0)
-      stage_walk_finish(&self->walk, stage);
+      self->walk.unfinished &= ~stage_bit(stage);
     return true;
   case STAGE_GRAFT:
-    stage_walk_finish(&self->walk, stage);
+    self->walk.unfinished &= ~stage_bit(stage);
     if (!tree_exchange_graft(&self->exchange, error))
       return false;
-    return node_send_ready(node, &self->due, GRAVITY_ID,
-                           (struct readiness){TOPIC_GRAVITY, self->is_out_of_range}, error);
+    node_send_ready(node, &self->due, GRAVITY_ID,
+                    (struct readiness){TOPIC_GRAVITY, self->is_out_of_range});
+    return true;
   case STAGE_CLEAR:
     tree_exchange_clear(&self->exchange);
     self->walk = (struct stage_walk){0};
@@ -133,16 +118,6 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   message_free(message);
   if (!noted || !proceed(self, &error))
     node_abort(self->node, &error);
-}
-
-bool gravity_tell(struct gravity *self, enum message_kind kind, uint32_t cell,
-                  struct error *error) {
-  struct message *message = message_create(kind, cell, 0, error);
-  if (!message)
-    return false;
-  message->ready.topic = TOPIC_MULTIPOLES;
-  actor_send(&self->actor, &message->envelope);
-  return true;
 }
 
 bool gravity_awaits(const struct gravity *self, uint32_t rank) {

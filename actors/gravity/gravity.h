@@ -10,12 +10,6 @@
 /* The subject of its turns and tasks. */
 #define GRAVITY_ID (UINT32_MAX - 1)
 
-struct gravity_task {
-  struct task task;
-  struct gravity *owner;
-  enum stage_id stage;
-};
-
 struct gravity {
   struct actor actor;
   struct node *node;
@@ -34,9 +28,9 @@ struct gravity {
 
   struct stage_walk walk;
   struct tree_exchange exchange;
-  struct gravity_task *tasks; /* by the node that they work for */
-  size_t running;             /* of those */
-  size_t senders;             /* of extracts; the top's task finds this and the next */
+  struct stage_task *tasks; /* by the node that they work for */
+  size_t running;           /* of those */
+  size_t senders;           /* of extracts; the top's task finds this and the next */
   bool is_out_of_range;
 };
 
@@ -44,8 +38,6 @@ struct gravity {
 struct gravity *gravity_create(struct node *node, struct error *error);
 /* Once the scheduler has stopped. */
 void gravity_destroy(struct gravity *self);
-/* Sends MESSAGE_READY for a cell's multipoles, or its MESSAGE_RELEASE. */
-bool gravity_tell(struct gravity *self, enum message_kind kind, uint32_t cell, struct error *error);
 /* Whether it is held up by another node. While it is paused. */
 bool gravity_awaits(const struct gravity *self, uint32_t rank);
 

@@ -107,8 +107,9 @@ void gravity_begin_pass(struct gravity *self) {
   }
   self->changed.count = 0;
   atomic_fetch_add(&node->unfinished, 1);
-  node_send_stages(node, &self->actor, MESSAGE_BEGIN,
-                   STAGE(BRANCHES) | STAGE(TOP) | STAGE(EXTRACTS) | STAGE(GRAFT) | STAGE(CLEAR));
+  const stage_set own =
+      STAGE(BRANCHES) | STAGE(TOP) | STAGE(EXTRACTS) | STAGE(GRAFT) | STAGE(CLEAR);
+  node_send(node, &self->actor, (struct message){.kind = MESSAGE_BEGIN, .stages = own});
 }
 
 bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,

@@ -51,6 +51,7 @@ struct message *message_create(enum message_kind kind, uint32_t sender, size_t e
     message->kind = kind;
     message->sender = sender;
     message->effect_count = effect_count;
+    message->effects = (struct effect *)(message + 1);
   }
   return message;
 }

@@ -48,7 +48,7 @@ struct message {
   struct readiness ready;
   struct packet *packet;
   size_t effect_count;
-  struct effect effects[];
+  struct effect *effects; /* within the same allocation */
 };
 
 /* Starts each packet. A release goes on with `count` effects. One for the first loop has `count`

@@ -1,6 +1,7 @@
 #include "actors/node/node.h"
 
 #include "runtime/base/clock.h"
+#include "runtime/base/container.h"
 
 bool error_from_fault(struct error *error, const struct fault *fault) {
   return (fault->misuse ? reject : fail)(error, "%s", fault->message);
@@ -36,28 +37,43 @@ void node_abort(struct node *node, const struct error *error) {
   cluster_abort(node->cluster, error->message);
 }
 
-void node_send_stages(struct node *node, struct actor *to, enum message_kind kind,
-                      stage_set stages) {
+void node_send(struct node *node, struct actor *to, struct message message) {
   struct error error;
-  struct message *message = message_create(kind, 0, 0, &error);
-  if (!message) {
+  struct message *copy = allocate(1, sizeof *copy, &error);
+  if (!copy) {
     node_abort(node, &error);
     return;
   }
-  message->stages = stages;
-  actor_send(to, &message->envelope);
+  *copy = message;
+  actor_send(to, &copy->envelope);
 }
 
-bool node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
-                     struct readiness ready, struct error *error) {
-  for (size_t k = 0; k < cells->count; k++) {
-    struct message *message = message_create(MESSAGE_READY, sender, 0, error);
-    if (!message)
-      return false;
-    message->ready = ready;
-    actor_send(node->slots[cells->items[k]].actor, &message->envelope);
-  }
-  return true;
+void node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
+                     struct readiness ready) {
+  for (size_t k = 0; k < cells->count; k++)
+    node_send(node, node->slots[cells->items[k]].actor,
+              (struct message){.kind = MESSAGE_READY, .sender = sender, .ready = ready});
+}
+
+static void run_stage(struct task *task, uint32_t worker) {
+  const struct stage_task *self = CONTAINER_OF(task, struct stage_task, task);
+  struct error error;
+  if (self->work(self, worker, &error))
+    return;
+  task->done = NULL;
+  node_abort(self->node, &error);
+}
+
+static void stage_done(struct task *task) {
+  const struct stage_task *self = CONTAINER_OF(task, struct stage_task, task);
+  node_send(self->node, self->actor,
+            (struct message){.kind = MESSAGE_DONE, .stages = stage_bit(self->stage)});
+}
+
+struct task *stage_task_prepare(struct stage_task *self) {
+  self->task.run = run_stage;
+  self->task.done = stage_done;
+  return &self->task;
 }
 
 void node_post(struct node *node, uint32_t rank, struct packet *packet) {

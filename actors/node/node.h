@@ -73,17 +73,29 @@ struct node {
   uint32_t failed_cell;
 };
 
+/* The last or only task of a stage. Its actor is sent MESSAGE_DONE, unless `work` fails, which
+ * aborts the run. */
+struct stage_task {
+  struct task task;
+  struct node *node;
+  struct actor *actor;
+  enum stage_id stage;
+  bool (*work)(const struct stage_task *self, uint32_t worker, struct error *error);
+};
+
+/* Fills in the task's `run` and `done`, and returns it. */
+struct task *stage_task_prepare(struct stage_task *self);
+
 /* Returns false. */
 bool error_from_fault(struct error *error, const struct fault *fault);
 
 /* For any thread. */
 
-/* Sends MESSAGE_BEGIN or MESSAGE_DONE. */
-void node_send_stages(struct node *node, struct actor *to, enum message_kind kind,
-                      stage_set stages);
+/* Sends a copy of a message without effects. If memory has run out, it aborts the run. */
+void node_send(struct node *node, struct actor *to, struct message message);
 /* Tells cells of this node that `sender` is ready. */
-bool node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
-                     struct readiness ready, struct error *error);
+void node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
+                     struct readiness ready);
 /* Takes a packet that begins with a struct packet_header. */
 void node_post(struct node *node, uint32_t rank, struct packet *packet);
 void node_finish_one(struct node *node);

@@ -63,10 +63,10 @@ void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOP
   for (uint32_t loop = 0; loop < MOST_LOOPS && loops[loop].name; loop++) {
     const bool is_last = loop + 1 == MOST_LOOPS || !loops[loop + 1].name;
     const uint32_t id = is_last ? STAGE_FORCE : STAGE_LOOPS + loop;
-    const stage_set bit = (stage_set)1 << id;
-    const stage_set after = list.of[is_last ? STAGE_FORCE : STAGE_LOOPS].after & (bit - 1);
+    const stage_set after =
+        list.of[is_last ? STAGE_FORCE : STAGE_LOOPS].after & (stage_bit(id) - 1);
     stages->of[id] = (struct stage){loops[loop].name, after, (enum topic)loop, task_of_loop(loop)};
-    stages->loops |= bit;
+    stages->loops |= stage_bit(id);
     stages->topic_names[loop] = loops[loop].awaits;
     stages->task_names[task_of_loop(loop)] = loops[loop].name;
   }
@@ -78,7 +78,7 @@ enum stage_id stage_walk_take(struct stage_walk *walk, const struct stages *stag
     const struct stage *stage = &stages->of[id];
     if (!(stage->after & walk->unfinished) &&
         walk->heard[stage->awaits] == walk->expected[stage->awaits]) {
-      walk->waiting &= ~((stage_set)1 << id);
+      walk->waiting &= ~stage_bit(id);
       return id;
     }
   }

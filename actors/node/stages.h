@@ -57,6 +57,10 @@ enum stage_id {
 typedef uint32_t stage_set;
 #define STAGE(name) ((stage_set)1 << STAGE_##name)
 
+static inline stage_set stage_bit(uint32_t stage) {
+  return (stage_set)1 << stage;
+}
+
 struct stage {
   const char *name; /* of a cell's state during it; NULL if no cell spends time in it */
   stage_set after;
@@ -84,11 +88,3 @@ struct stage_walk {
 enum stage_id stage_walk_take(struct stage_walk *walk, const struct stages *stages);
 /* The first stage that is under way, or else the first that waits, or else STAGES. */
 enum stage_id stage_walk_position(const struct stage_walk *walk);
-
-static inline bool stage_is_in(stage_set set, enum stage_id stage) {
-  return set >> stage & 1;
-}
-
-static inline void stage_walk_finish(struct stage_walk *walk, enum stage_id stage) {
-  walk->unfinished &= ~((stage_set)1 << stage);
-}

@@ -2,6 +2,7 @@
 #include "actors/monitor/observer.h"
 #include "actors/node/node.h"
 #include "runtime/base/container.h"
+#include "sph/schemes/list.h"
 #include "support/suite.h"
 
 #include <string.h>
@@ -22,6 +23,7 @@ static bool wait_for_one(bool with_task, struct error *error) {
   struct node node;
   const struct run_options options = {0};
   ck_assert(node_open(&node, error));
+  node.params.scheme = schemes[SCHEME_GONNET];
   node.params.scheduler.stall_seconds = 0.01;
   ck_assert(node_start_workers(&node, 2, false, error) && observer_start(&node, &options, error));
   node.unfinished = 1;
