@@ -50,7 +50,7 @@ static bool write_problem(const char *name, const char *folder, const struct set
   const bool written = setup_write(&setup, folder, error);
   if (written)
     printf("Wrote ic.hdf5 and params.yml in %s: %s in %uD, %zu particles, to %s %g\n", folder, name,
-           setup.setting.dimension, setup.gas.count,
+           setup.setting.dimension, setup.count,
            problem_is_comoving(problem) ? "scale factor" : "time", setup.end);
   if (written && problem_flags(problem)[0])
     printf("Run it there with: troupe run%s params.yml\n", problem_flags(problem));

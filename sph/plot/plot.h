@@ -33,7 +33,7 @@ struct plot_request {
   const struct quantity *quantity; /* NULL for density in a map, and four panels in a profile */
   const struct problem *problem;   /* whose exact solution a profile shows, or NULL */
   uint32_t axis;                   /* the line of sight of a map; the coordinate of a profile */
-  double centre[3];                /* NaN for the middle of the box, or of the gas if it is open */
+  double centre[3];                /* NaN for the middle of the box, or of the particles if open */
   enum centre_choice follow;       /* what replaces each NaN of `centre`, if not that */
   double width;                    /* of the viewport shown; 0 for all */
   double sides[3];                 /* unless 0, they replace the viewport's */

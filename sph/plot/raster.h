@@ -4,7 +4,7 @@
 #include "sph/plot/viewport.h"
 
 /* Density becomes column density in a projection. Any other quantity becomes its mean, weighted by
- * mass and kernel, and NaN where there is no gas. */
+ * mass and kernel, and NaN where space is empty. */
 struct raster {
   struct viewport viewport;
   uint32_t axes[2]; /* horizontal and vertical */

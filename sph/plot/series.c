@@ -17,7 +17,7 @@ struct series {
   size_t count;
   const struct plot_request *request;
   struct snapshot first; /* without its particles */
-  struct box region;     /* from the centre, if that follows the gas; empty for a lone snapshot */
+  struct box region; /* from the centre, if that follows the particles; empty for one snapshot */
   struct extent extents[MOST_PANELS];
 };
 

@@ -8,7 +8,7 @@ struct viewport {
   double typical_support; /* stands in for the smoothing lengths that a file lacks */
 };
 
-/* A periodic box, or else the reach of the gas, narrowed as the request says. */
+/* A periodic box, or else the reach of the particles, narrowed as the request says. */
 struct viewport viewport_choose(const struct snapshot *snapshot,
                                 const struct plot_request *request);
 

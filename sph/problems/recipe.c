@@ -4,6 +4,14 @@
 
 #include <math.h>
 
+struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error) {
+  if (!reserve_items(&setup->particles, &setup->capacity, setup->count + count,
+                     sizeof *setup->particles, error))
+    return NULL;
+  setup->count += count;
+  return setup->particles + setup->count - count;
+}
+
 size_t lattice_side(double cells, uint32_t dimension) {
   return (size_t)fmax(2, round(pow(cells, 1.0 / dimension)));
 }
@@ -35,7 +43,8 @@ bool lattice_add(struct setup *setup, const struct lattice *lattice, struct erro
     count *= lattice->cells[axis];
     mass *= lattice->size[axis];
   }
-  if (!ARRAY_RESERVE(&setup->gas, setup->gas.count + count, error))
+  struct plain_particle *added = setup_add(setup, count, error);
+  if (!added)
     return false;
   for (size_t i = 0; i < count; i++) {
     struct plain_particle particle = {.mass = mass / (double)count,
@@ -49,7 +58,7 @@ bool lattice_add(struct setup *setup, const struct lattice *lattice, struct erro
       particle.position[axis] = lattice->low[axis] + lattice->size[axis] * place;
       cell /= cells;
     }
-    setup->gas.items[setup->gas.count++] = particle;
+    added[i] = particle;
   }
   return true;
 }
@@ -63,14 +72,14 @@ bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error
   if (!lattice_add(setup, &lattice, error))
     return false;
   size_t count = 0;
-  for (size_t i = 0; i < setup->gas.count; i++) {
+  for (size_t i = 0; i < setup->count; i++) {
     double offset[3];
-    if (offset_from_middle(&setup->setting, setup->gas.items[i].position, offset) <= 1)
-      setup->gas.items[count++] = setup->gas.items[i];
+    if (offset_from_middle(&setup->setting, setup->particles[i].position, offset) <= 1)
+      setup->particles[count++] = setup->particles[i];
   }
-  setup->gas.count = count;
+  setup->count = count;
   for (size_t i = 0; i < count; i++)
-    setup->gas.items[i].mass = 1 / (double)count;
+    setup->particles[i].mass = 1 / (double)count;
   return true;
 }
 

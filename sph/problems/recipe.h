@@ -39,7 +39,7 @@ struct setup_request {
   uint32_t dimension; /* 0 for the problem's default */
   uint64_t seed;
   double gamma;
-  double velocity[3]; /* of all the gas */
+  double velocity[3]; /* of all the particles */
   const char *scheme; /* NULL to leave the key out */
 };
 
@@ -49,8 +49,9 @@ struct setup {
   const char *scheme;
   double end, dt_max, cfl_condition; /* with cosmology, a scale factor and a step in ln a */
   struct unit_system units;
-  char sections[512]; /* of the parameter file, for its gravity and cosmology */
-  struct ARRAY_OF(struct plain_particle) gas; /* released by setup_free() */
+  char sections[512];               /* of the parameter file, for its gravity and cosmology */
+  struct plain_particle *particles; /* released by setup_free() */
+  size_t count, capacity;
 };
 
 enum {
@@ -138,6 +139,9 @@ extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_h
 static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
   return axis == 0 || recipe->is_open ? recipe->box_length : 1;
 }
+
+/* Appends so many particles, for the caller to fill in. */
+struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error);
 
 void score_add(struct score *score, const char *name, double error, double bound);
 

@@ -131,7 +131,7 @@ static bool sum_setup(struct totals *totals, const struct problem *problem,
   struct setup setup;
   if (!setup_init(&setup, problem, &request, error))
     return false;
-  *totals = sum_totals(problem->recipe, setup.gas.items, setup.gas.count);
+  *totals = sum_totals(problem->recipe, setup.particles, setup.count);
   setup_free(&setup);
   return true;
 }

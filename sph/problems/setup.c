@@ -66,15 +66,15 @@ bool setup_init(struct setup *setup, const struct problem *problem,
     setup->cfl_condition = fmin(setup->cfl_condition, 0.1);
   if (setup->dt_max == 0)
     setup->dt_max = setup->end / 8;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    setup->gas.items[i].id = i + 1;
-    setup->gas.items[i].type = problem->recipe->type;
-    finish_particle(&setup->gas.items[i], &setup->setting);
+  for (size_t i = 0; i < setup->count; i++) {
+    setup->particles[i].id = i + 1;
+    setup->particles[i].type = problem->recipe->type;
+    finish_particle(&setup->particles[i], &setup->setting);
   }
   return true;
 }
 
 void setup_free(struct setup *setup) {
-  free(setup->gas.items);
+  free(setup->particles);
   *setup = (struct setup){0};
 }

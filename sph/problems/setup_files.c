@@ -129,8 +129,8 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
                                    .files = 1,
                                    .cells = &cell,
                                    .cell_count = 1};
-  const struct particle_rows rows = {setup->problem->recipe->type, setup->gas.items, NULL,
-                                     setup->gas.count};
+  const struct particle_rows rows = {setup->problem->recipe->type, setup->particles, NULL,
+                                     setup->count};
   cell.count[rows.type] = header.total[rows.type] = rows.count;
   memcpy(header.box, setting->box, sizeof header.box);
   memcpy(cell.high, setting->box, sizeof cell.high);

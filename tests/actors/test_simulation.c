@@ -254,8 +254,8 @@ END_TEST
 
 static struct state *run_afresh(struct run run, const struct state *from, double time) {
   struct setup setup = setup_of(&run);
-  for (size_t i = 0; i < setup.gas.count; i++) {
-    struct plain_particle *p = &setup.gas.items[i];
+  for (size_t i = 0; i < setup.count; i++) {
+    struct plain_particle *p = &setup.particles[i];
     memcpy(p->position, from->of[POSITION][p->id], sizeof p->position);
     memcpy(p->velocity, from->of[VELOCITY][p->id], sizeof p->velocity);
     p->energy = from->of[ENERGY][p->id][0];

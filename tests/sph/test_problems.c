@@ -34,8 +34,8 @@ static struct snapshot unevolved(const struct setup *setup) {
                               .dimension = setup->setting.dimension,
                               .gamma = GAMMA,
                               .has_density = true,
-                              .count = setup->gas.count,
-                              .particles = setup->gas.items};
+                              .count = setup->count,
+                              .particles = setup->particles};
   memcpy(snapshot.box, setup->setting.box, sizeof snapshot.box);
   return snapshot;
 }
@@ -65,11 +65,11 @@ START_TEST(particles_fill_the_box) {
   struct setup setup;
   if (!make_variant(&setup, _i, 30000))
     return;
-  ck_assert_double_eq_tol((double)setup.gas.count, 30000, 5000);
+  ck_assert_double_eq_tol((double)setup.count, 30000, 5000);
   size_t outside = 0;
-  for (size_t i = 0; i < setup.gas.count; i++)
+  for (size_t i = 0; i < setup.count; i++)
     for (uint32_t axis = 0; axis < 3; axis++) {
-      const double x = setup.gas.items[i].position[axis];
+      const double x = setup.particles[i].position[axis];
       outside += !(x >= 0 && x <= (axis < setup.setting.dimension ? setup.setting.box[axis] : 0));
     }
   ck_assert_uint_eq(outside, 0);
@@ -81,8 +81,8 @@ START_TEST(solution_starts_from_the_setup) {
   static const char *const names[] = {"sod", "noh", "gresho", "sound-wave"};
   struct setup setup = make(names[_i], (struct setup_request){.particles = 500});
   struct solution *solution = solve(&setup, 0);
-  for (size_t i = 0; i < setup.gas.count; i++) {
-    const struct plain_particle *gas = &setup.gas.items[i];
+  for (size_t i = 0; i < setup.count; i++) {
+    const struct plain_particle *gas = &setup.particles[i];
     const struct profile_point point = solution_project(solution, gas->position, gas->velocity);
     const struct flow exact = solution_at(solution, point.coordinate);
     ck_assert_double_eq_tol(gas->density, exact.density, 1e-12);
@@ -128,8 +128,8 @@ START_TEST(blast_starts_in_the_middle_and_flies) {
       make("sedov", (struct setup_request){(size_t)(4 * _i * _i * _i), .velocity = {12, -14, 0}});
   size_t hot = 0;
   double energy = 0, middle = 0, centre[3];
-  for (size_t i = 0; i < setup.gas.count; i++) {
-    const struct plain_particle *gas = &setup.gas.items[i];
+  for (size_t i = 0; i < setup.count; i++) {
+    const struct plain_particle *gas = &setup.particles[i];
     hot += gas->energy > 1;
     energy += gas->mass * gas->energy;
     middle += gas->mass * gas->energy * gas->position[1];
@@ -185,7 +185,7 @@ START_TEST(one_spoilt_particle_fails) {
   const struct setup_request request = {.particles = 1000};
   struct setup start = make("box", request), end = make("box", request);
   struct snapshot first = unevolved(&start);
-  struct plain_particle *gas = end.gas.items;
+  struct plain_particle *gas = end.particles;
   gas->position[0] += 0.01;
   ck_assert(passes(end.problem, unevolved(&end), &first));
   const struct {

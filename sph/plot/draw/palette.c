@@ -28,7 +28,7 @@ struct palette palette_fit(struct extent extent, struct value_range range, enum 
     whole_map = (struct scale){.low = -farthest, .high = farthest};
     shown = scale;
   }
-  struct palette palette = {.scale = scale, .no_gas = map == COLOURS_GREY ? PALE_BLUE : LIGHT_GREY};
+  struct palette palette = {.scale = scale, .empty = map == COLOURS_GREY ? PALE_BLUE : LIGHT_GREY};
   for (size_t i = 0; i < SHADES; i++) {
     const double value = shown.low + (shown.high - shown.low) * (double)i / (SHADES - 1);
     palette.shades[i] = pack_colour(colour_at(map, scale_fraction(whole_map, value)));
@@ -38,5 +38,5 @@ struct palette palette_fit(struct extent extent, struct value_range range, enum 
 
 uint32_t palette_colour(const struct palette *palette, double value) {
   const double fraction = fmin(fmax(scale_fraction(palette->scale, value), 0), 1);
-  return isnan(value) ? palette->no_gas : palette->shades[lround(fraction * (SHADES - 1))];
+  return isnan(value) ? palette->empty : palette->shades[lround(fraction * (SHADES - 1))];
 }

@@ -12,9 +12,9 @@ static const double DENSITY = 3 / (4 * M_PI), ENERGY = 1;
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   if (!lattice_add_ball(setup, request->particles, error))
     return false;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    setup->gas.items[i].density = DENSITY;
-    setup->gas.items[i].energy = ENERGY;
+  for (size_t i = 0; i < setup->count; i++) {
+    setup->particles[i].density = DENSITY;
+    setup->particles[i].energy = ENERGY;
   }
   setup->end = 4;
   setup->dt_max = setup->end / 64;

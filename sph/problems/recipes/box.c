@@ -7,8 +7,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   if (!lattice_add(setup, &lattice, error))
     return false;
   uint64_t random = request->seed;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+  for (size_t i = 0; i < setup->count; i++) {
+    struct plain_particle *particle = &setup->particles[i];
     for (uint32_t axis = 0; axis < request->dimension; axis++) {
       particle->position[axis] += 0.4 * (draw_uniform(&random) - 0.5) / (double)side;
       particle->velocity[axis] = box_recipe.velocity_scatter * draw_normal(&random);

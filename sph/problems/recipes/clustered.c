@@ -68,7 +68,7 @@ static double density_at(const struct halo haloes[HALOES], const double position
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   const size_t count = request->particles;
-  if (!ARRAY_RESERVE(&setup->gas, count, error))
+  if (!setup_add(setup, count, error))
     return false;
   uint64_t random = request->seed;
   struct halo haloes[HALOES];
@@ -80,7 +80,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     particle.density = density_at(haloes, particle.position);
     for (uint32_t axis = 0; axis < 3; axis++)
       particle.velocity[axis] = clustered_recipe.velocity_scatter * draw_normal(&random);
-    setup->gas.items[setup->gas.count++] = particle;
+    setup->particles[i] = particle;
   }
   /* The shortest smoothing length, and with it the shortest step, goes as 1 / sqrt(count). */
   setup->end = 0.01 / sqrt((double)count);

@@ -11,9 +11,9 @@ enum {
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   if (!lattice_add_ball(setup, request->particles, error))
     return false;
-  const size_t count = setup->gas.count;
+  const size_t count = setup->count;
   for (size_t i = 0; i < count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+    struct plain_particle *particle = &setup->particles[i];
     double offset[3];
     const double site = offset_from_middle(&setup->setting, particle->position, offset);
     const double radius = site * sqrt(site);

@@ -18,8 +18,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   const struct lattice lattice = lattice_packed(request->particles, 2, 1);
   if (!lattice_add(setup, &lattice, error))
     return false;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+  for (size_t i = 0; i < setup->count; i++) {
+    struct plain_particle *particle = &setup->particles[i];
     double offset[3];
     const double radius = offset_from_middle(&setup->setting, particle->position, offset);
     const struct flow flow = vortex(radius);

@@ -19,8 +19,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   if (!add_band(setup, (double)request->particles, 0.25, 2, error) ||
       !add_band(setup, (double)request->particles, 0.75, 1, error))
     return false;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+  for (size_t i = 0; i < setup->count; i++) {
+    struct plain_particle *particle = &setup->particles[i];
     const double from_edge = remainder(particle->position[1] - 0.25, 0.5) / 0.05;
     particle->velocity[0] = particle->density > 1 ? 0.5 : -0.5;
     particle->velocity[1] =

@@ -31,10 +31,10 @@ static struct plain_particle on_orbit(uint64_t index, size_t count, double time)
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  if (!ARRAY_RESERVE(&setup->gas, request->particles, error))
+  if (!setup_add(setup, request->particles, error))
     return false;
   for (size_t i = 0; i < request->particles; i++)
-    setup->gas.items[setup->gas.count++] = on_orbit(i, request->particles, 0);
+    setup->particles[i] = on_orbit(i, request->particles, 0);
   setup->end = 14;
   snprintf(setup->sections, sizeof setup->sections,
            "PhysicalConstants:\n  G: 1\n\n"

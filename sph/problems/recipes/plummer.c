@@ -34,7 +34,8 @@ static double draw_speed(uint64_t *random) {
 /* In opposite pairs, which keeps the centre in its place, and at even steps in the mass. */
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   const size_t pairs = (request->particles + 1) / 2;
-  if (!ARRAY_RESERVE(&setup->gas, 2 * pairs, error))
+  struct plain_particle *next = setup_add(setup, 2 * pairs, error);
+  if (!next)
     return false;
   uint64_t random = request->seed;
   for (size_t i = 0; i < pairs; i++) {
@@ -49,7 +50,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
         particle.position[axis] = BOX / 2.0 + sign * offset[axis];
         particle.velocity[axis] = sign * velocity[axis];
       }
-      setup->gas.items[setup->gas.count++] = particle;
+      *next++ = particle;
     }
   }
   setup->end = 10;
@@ -57,7 +58,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   snprintf(setup->sections, sizeof setup->sections,
            "PhysicalConstants:\n  G: 1\n\n"
            "Gravity:\n  eta: 0.025\n  max_physical_DM_softening: %.2g\n\n",
-           1 / cbrt((double)setup->gas.count));
+           1 / cbrt((double)setup->count));
   return true;
 }
 

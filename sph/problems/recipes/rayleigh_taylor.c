@@ -39,8 +39,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   if (!lattice_add(setup, &lattice, error))
     return false;
   const size_t fixed = lattice.cells[0] * WALL_ROWS;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+  for (size_t i = 0; i < setup->count; i++) {
+    struct plain_particle *particle = &setup->particles[i];
     const double y = particle->position[1] -= floor(particle->position[1]);
     particle->density = density_at(y);
     particle->mass *= particle->density;

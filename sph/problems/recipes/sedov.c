@@ -5,16 +5,16 @@
 
 static double distance(const struct setup *setup, size_t particle) {
   double offset[3];
-  return offset_from_middle(&setup->setting, setup->gas.items[particle].position, offset);
+  return offset_from_middle(&setup->setting, setup->particles[particle].position, offset);
 }
 
 static void heat_middle(struct setup *setup, double radius) {
   double hot_mass = 0;
-  for (size_t i = 0; i < setup->gas.count; i++)
-    hot_mass += distance(setup, i) < radius ? setup->gas.items[i].mass : 0;
-  for (size_t i = 0; i < setup->gas.count; i++)
+  for (size_t i = 0; i < setup->count; i++)
+    hot_mass += distance(setup, i) < radius ? setup->particles[i].mass : 0;
+  for (size_t i = 0; i < setup->count; i++)
     if (distance(setup, i) < radius)
-      setup->gas.items[i].energy = 1 / hot_mass;
+      setup->particles[i].energy = 1 / hot_mass;
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {

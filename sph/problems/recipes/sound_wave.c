@@ -14,8 +14,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   const struct lattice lattice = lattice_packed(request->particles, request->dimension, 1);
   if (!lattice_add(setup, &lattice, error))
     return false;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+  for (size_t i = 0; i < setup->count; i++) {
+    struct plain_particle *particle = &setup->particles[i];
     /* Equal masses, moved so that they make the wave's density. */
     particle->position[0] += AMPLITUDE / (2 * M_PI) * cos(2 * M_PI * particle->position[0]);
     const struct flow flow = wave(particle->position[0], request->gamma);

@@ -64,13 +64,13 @@ static bool add_star(struct setup *setup, size_t particles, size_t stars, struct
     return false;
   struct polytrope star;
   integrate(&star);
-  for (size_t i = 0; i < setup->gas.count; i++)
-    place(&star, &setup->setting, &setup->gas.items[i]);
+  for (size_t i = 0; i < setup->count; i++)
+    place(&star, &setup->setting, &setup->particles[i]);
   setup->dt_max = 20.0 / 256;
   snprintf(setup->sections, sizeof setup->sections,
            "PhysicalConstants:\n  G: 1\n\n"
            "Gravity:\n  eta: 0.025\n  max_physical_baryon_softening: %.2g\n\n",
-           0.3 / cbrt((double)setup->gas.count));
+           0.3 / cbrt((double)setup->count));
   return true;
 }
 
@@ -84,12 +84,11 @@ static bool fill_star(struct setup *setup, const struct setup_request *request,
 static bool fill_merger(struct setup *setup, const struct setup_request *request,
                         struct error *error) {
   setup->end = 40;
-  if (!add_star(setup, request->particles, 2, error) ||
-      !ARRAY_RESERVE(&setup->gas, 2 * setup->gas.count, error))
+  if (!add_star(setup, request->particles, 2, error) || !setup_add(setup, setup->count, error))
     return false;
-  const size_t count = setup->gas.count;
+  const size_t count = setup->count / 2;
   for (size_t i = 0; i < count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i], *image = particle + count;
+    struct plain_particle *particle = &setup->particles[i], *image = particle + count;
     particle->position[0] += 1;
     particle->velocity[1] = ORBITAL_SPEED;
     particle->potential -= 0.5; /* the other star's, on average */
@@ -98,7 +97,6 @@ static bool fill_merger(struct setup *setup, const struct setup_request *request
     for (size_t axis = 0; axis < 3; axis++)
       image->position[axis] = BOX - particle->position[axis];
   }
-  setup->gas.count = 2 * count;
   return true;
 }
 

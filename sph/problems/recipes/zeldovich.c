@@ -25,8 +25,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   const struct lattice lattice = lattice_packed(request->particles, 3, 1);
   if (!lattice_add(setup, &lattice, error))
     return false;
-  for (size_t i = 0; i < setup->gas.count; i++) {
-    struct plain_particle *particle = &setup->gas.items[i];
+  for (size_t i = 0; i < setup->count; i++) {
+    struct plain_particle *particle = &setup->particles[i];
     const double origin = particle->position[0] - 0.5;
     const struct flow flow = flow_of(origin, FIRST, request->gamma);
     particle->position[0] = place_of(origin, FIRST);
@@ -41,7 +41,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
                            .velocity = velocity};
   setup->end = LAST;
   setup->dt_max = log(LAST / FIRST) / 64;
-  const double softening = 0.3 / cbrt((double)setup->gas.count);
+  const double softening = 0.3 / cbrt((double)setup->count);
   snprintf(setup->sections, sizeof setup->sections,
            "Cosmology:\n  h: 1\n  a_begin: %g\n  a_end: %g\n"
            "  Omega_cdm: 0\n  Omega_b: 1\n  Omega_lambda: 0\n\n"
