@@ -15,7 +15,7 @@ static const struct stages list = {
             [STAGE_MULTIPOLES] = {"multipoles", STAGE(REBUILD), TOPIC_NONE, TASK_MULTIPOLES},
             [STAGE_DRIFT] = {"drifting", STAGE(REBUILD) | STAGE(MULTIPOLES), TOPIC_NONE,
                              TASK_DRIFT},
-            [STAGE_OFFER] = {NULL, STAGE(MULTIPOLES) | STAGE(DRIFT), TOPIC_NONE},
+            [STAGE_OFFER] = {NULL, STAGE(MULTIPOLES) | STAGE(DRIFT), TOPIC_NONE, TASK_MESSAGES},
 
             /* The gravity actor joins the cells into the node's branches, and all nodes' branches
              * into the top. It cuts for each other node the extracts that this may open, and grafts
@@ -23,7 +23,7 @@ static const struct stages list = {
             [STAGE_BRANCHES] = {NULL, 0, TOPIC_MULTIPOLES, TASK_TOP},
             [STAGE_TOP] = {NULL, STAGE(BRANCHES), TOPIC_ROOTS, TASK_TOP},
             [STAGE_EXTRACTS] = {NULL, STAGE(TOP), TOPIC_NONE, TASK_EXTRACTS},
-            [STAGE_GRAFT] = {NULL, STAGE(TOP), TOPIC_EXTRACTS},
+            [STAGE_GRAFT] = {NULL, STAGE(TOP), TOPIC_EXTRACTS, TASK_MESSAGES},
 
             /* A due cell runs the gas's loops, and alongside them walks the tree of gravity. The
              * last loop, or without gas the kick, adds up the forces and chooses the next steps. */
@@ -34,10 +34,10 @@ static const struct stages list = {
 
             /* It releases all that it has read. Once its own consumers have, it applies their
              * effects and fits its bounds, and the gravity actor lets go of the extracts. */
-            [STAGE_RELEASE] = {NULL, STAGE(RELEASE) - 1, TOPIC_NONE},
+            [STAGE_RELEASE] = {NULL, STAGE(RELEASE) - 1, TOPIC_NONE, TASK_MESSAGES},
             [STAGE_EFFECTS] = {"waking", STAGE(RELEASE), TOPIC_RELEASE, TASK_WAKE},
             [STAGE_REFIT] = {"refitting", STAGE(EFFECTS), TOPIC_NONE, TASK_REFIT},
-            [STAGE_CLEAR] = {NULL, STAGE(EXTRACTS) | STAGE(GRAFT), TOPIC_RELEASE},
+            [STAGE_CLEAR] = {NULL, STAGE(EXTRACTS) | STAGE(GRAFT), TOPIC_RELEASE, TASK_MESSAGES},
         },
     .topic_names = {[TOPIC_RELEASE] = "release",
                     [TOPIC_ROOTS] = "roots",

@@ -65,7 +65,7 @@ struct stage {
   const char *name; /* of a cell's state during it; NULL if no cell spends time in it */
   stage_set after;
   enum topic awaits;
-  enum task_kind task;
+  enum task_kind task; /* TASK_MESSAGES if the actor does it in its turn */
 };
 
 /* The list, and the names that go with it, for one run's loops. */
