@@ -7,34 +7,31 @@
 
 struct job_task {
   struct task task;
-  struct node *node;
+  struct cell_actor *actor;
   struct cell_job *job;
 };
 
 static void run_job(struct task *task, uint32_t worker) {
   (void)worker;
   const struct job_task *work = CONTAINER_OF(task, struct job_task, task);
-  struct cell *cell = &work->node->slots[task->subject].cell->cell;
   struct error error;
-  if (!work->job->run(work->job, task->subject, cell, &error))
-    node_note_failure(work->node, task->subject, &error);
+  if (!work->job->run(work->job, work->actor, &error))
+    node_note_failure(work->actor->node, task->subject, &error);
 }
 
 static void job_done(struct task *task) {
-  node_finish_one(CONTAINER_OF(task, struct job_task, task)->node);
+  node_finish_one(CONTAINER_OF(task, struct job_task, task)->actor->node);
 }
 
 bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error) {
-  const struct cell_index *own = &node->directory.own;
-  const size_t count = own->count;
+  const size_t count = node->directory.own.count;
   struct job_task *tasks = allocate(count, sizeof *tasks, error);
   if (!tasks)
     return false;
   for (size_t k = 0; k < count; k++) {
     struct task *task = &tasks[k].task;
-    tasks[k].node = node;
-    tasks[k].job = job;
-    cell_actor_fill_task(node->slots[own->items[k].cell].cell, task, job->kind, run_job);
+    tasks[k] = (struct job_task){.actor = own_cell(node, k), .job = job};
+    cell_actor_fill_task(tasks[k].actor, task, job->kind, run_job);
     task->done = job_done;
     atomic_fetch_add(&node->unfinished, 1);
     scheduler_submit(node->scheduler, &task, 1);

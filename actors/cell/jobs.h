@@ -6,6 +6,6 @@
 /* Work on each of this node's cells, in parallel. Embed it in a struct that carries state. */
 struct cell_job {
   enum task_kind kind;
-  bool (*run)(struct cell_job *self, uint32_t id, struct cell *cell, struct error *error);
+  bool (*run)(struct cell_job *self, struct cell_actor *actor, struct error *error);
 };
 bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error);

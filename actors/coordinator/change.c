@@ -56,12 +56,11 @@ static bool renew(const struct changing *self, struct particle *p, float *floats
                 change->dataset.about->dataset, p->id);
 }
 
-static bool renew_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  (void)id;
+static bool renew_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct changing *self = CONTAINER_OF(job, struct changing, job);
-  for (size_t i = 0; i < cell->particles.count; i++) {
-    struct particle *p = &cell->particles.items[i], copy = *p;
-    float *floats = particles_fields(self->before, &cell->particles, i), scratch[MOST_FIELDS];
+  for (size_t i = 0; i < actor->cell.particles.count; i++) {
+    struct particle *p = &actor->cell.particles.items[i], copy = *p;
+    float *floats = particles_fields(self->before, &actor->cell.particles, i), scratch[MOST_FIELDS];
     if (!renew(self, self->applies ? p : &copy, self->applies ? floats : scratch, error))
       return false;
   }
@@ -111,21 +110,16 @@ bool change_apply(struct node *node, const struct change *change, struct error *
   return renew_all(node, change, true, error);
 }
 
-struct settling {
-  struct cell_job job;
-  const struct node *node;
-};
-
-static bool settle_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  (void)id;
-  const struct node *node = CONTAINER_OF(job, struct settling, job)->node;
-  if (!cell_build(cell, &node->model, node->round.now, error))
+static bool settle_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
+  (void)job;
+  const struct node *node = actor->node;
+  if (!cell_build(&actor->cell, &node->model, node->round.now, error))
     return false;
-  cell_estimate_supports(cell, &node->model);
+  cell_estimate_supports(&actor->cell, &node->model);
   return true;
 }
 
 bool change_settle(struct node *node, struct error *error) {
-  struct settling settling = {{TASK_REBUILD, settle_cell}, node};
-  return node_for_each_cell(node, &settling.job, error) && slots_announce(node, error);
+  struct cell_job job = {TASK_REBUILD, settle_cell};
+  return node_for_each_cell(node, &job, error) && slots_announce(node, error);
 }

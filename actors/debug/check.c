@@ -1,7 +1,7 @@
 #include "actors/debug/check.h"
 
 #include "actors/cell/jobs.h"
-#include "runtime/base/container.h"
+#include "actors/node/reduce.h"
 #include "sph/check/audit.h"
 #include "sph/domain/grid.h"
 
@@ -23,28 +23,17 @@ void check_close(struct check *self) {
 static bool count_heads(struct node *node, tick_t now, struct headcount *total,
                         struct error *error) {
   const bool everyone = step_is_for_everyone(node, now);
-  struct headcount own = {0};
+  *total = (struct headcount){0};
   for (uint32_t id = 0; id < node->directory.count; id++) {
     const struct cell_actor *actor = node->slots[id].cell;
     for (size_t i = 0; actor && i < actor->cell.particles.count; i++) {
       const struct particle *p = &actor->cell.particles.items[i];
-      own.particles++;
-      own.id_checksum += scramble_id(p->id);
-      own.due += everyone || bin_is_active(p->bin, now);
+      total->particles++;
+      total->id_checksum += scramble_id(p->id);
+      total->due += everyone || bin_is_active(p->bin, now);
     }
   }
-  struct packet *all = node_gather(node, &own, sizeof own, NULL, error);
-  if (!all)
-    return false;
-  *total = (struct headcount){0};
-  for (uint32_t rank = 0; rank < node->size; rank++) {
-    const struct headcount *part = (const struct headcount *)all->bytes + rank;
-    total->particles += part->particles;
-    total->id_checksum += part->id_checksum;
-    total->due += part->due;
-  }
-  free(all);
-  return true;
+  return node_sum(node, total, sizeof *total, error);
 }
 
 bool check_before_step(struct check *self, tick_t now, struct error *error) {
@@ -84,28 +73,24 @@ static bool compare_directories(struct node *node, struct error *error) {
   return node_agree(node, same, error);
 }
 
-struct cell_audit {
-  struct cell_job job;
-  const struct node *node;
-};
-
-static bool audit_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  const struct node *node = CONTAINER_OF(job, struct cell_audit, job)->node;
+static bool audit_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
+  (void)job;
+  const struct node *node = actor->node;
   const tick_t now = node->round.now;
-  return (audit_bounds(cell, &node->slots[id].cell->listing->summary, &node->model, now, error) &&
-          audit_sorts(cell, now, error)) ||
-         fail(error, "%s, in cell %u on node %u", error->message, id, node->rank);
+  return (audit_bounds(&actor->cell, &actor->listing->summary, &node->model, now, error) &&
+          audit_sorts(&actor->cell, now, error)) ||
+         fail(error, "%s, in cell %u on node %u", error->message, actor->id, node->rank);
 }
 
 /* Causes come before their effects: each check relies on what those before it have shown. */
 bool check_after_step(struct check *self, const struct step_totals *totals, struct error *error) {
   struct node *node = self->node;
-  struct cell_audit audit = {{TASK_CHECK, audit_cell}, node};
+  struct cell_job audit = {TASK_CHECK, audit_cell};
   struct headcount after;
   if (node_agree(node, overlaps_none(&self->overlaps, error), error) &&
       count_heads(node, node->round.now, &after, error) &&
       node_agree(node, compare_counts(self, &after, totals->updates, error), error) &&
-      node_agree(node, node_for_each_cell(node, &audit.job, error), error) &&
+      node_agree(node, node_for_each_cell(node, &audit, error), error) &&
       compare_directories(node, error) && neighbours_verify(&self->neighbours, error) &&
       (!node->gravity || forces_verify(&self->forces, node, totals->updates, error)))
     return true;

@@ -1,6 +1,7 @@
 #include "actors/debug/follow.h"
 
 #include "actors/cell/cell_actor.h"
+#include "actors/node/reduce.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -29,13 +30,12 @@ static const struct particle *find(struct follow *self, const struct node *node)
 
 bool follow_open(struct follow *self, struct node *node, uint64_t id, struct error *error) {
   *self = (struct follow){.id = id};
-  struct packet *finders = node_gather(node, &id, find(self, node) ? sizeof id : 0, NULL, error);
-  if (!finders)
+  bool found = find(self, node) != NULL;
+  if (!node_any(node, &found, error))
     return false;
-  const bool found =
-      finders->size > 0 || reject(error, "--follow: no %sparticle has the ID %" PRIu64,
-                                  params_have_gravity(&node->params) ? "" : "gas ", id);
-  free(finders);
+  if (!found)
+    reject(error, "--follow: no %sparticle has the ID %" PRIu64,
+           params_have_gravity(&node->params) ? "" : "gas ", id);
   return node_agree(node, found, error);
 }
 
@@ -49,13 +49,13 @@ static void tell(const struct news *news, const struct node *node, struct progre
   const struct model *model = &node->model;
   const struct particle *p = &news->particle;
   const tick_t now = node->round.now;
-  const struct plain_particle gas = particle_to_plain(model, p, now);
+  const struct plain_particle plain = particle_to_plain(model, p, now);
   const struct moment moment = moment_at(&node->params, model_time(model, now));
   const tick_t next = min_whole(bin_next(p->bin, now), model->end);
   char of_type[128], of_expansion[64] = "";
   if (p->type == GAS_TYPE)
-    snprintf(of_type, sizeof of_type, "u=%.9g du/dt=%.9g rho=%.9g h=%.9g", gas.energy,
-             gas.energy_rate, gas.density, gas.smoothing_length);
+    snprintf(of_type, sizeof of_type, "u=%.9g du/dt=%.9g rho=%.9g h=%.9g", plain.energy,
+             plain.energy_rate, plain.density, plain.smoothing_length);
   else
     snprintf(of_type, sizeof of_type, "type=%u", p->type);
   if (model->comoving)
@@ -65,10 +65,10 @@ static void tell(const struct news *news, const struct node *node, struct progre
                 "dt=%.9g next=%.17g x=%.17g,%.17g,%.17g v=%.9g,%.9g,%.9g a=%.9g,%.9g,%.9g "
                 "%s%s",
                 p->id, step, moment.time, p->start == now ? "active" : "woken", news->cell,
-                news->node, gas.time_step, moment_at(&node->params, model_time(model, next)).time,
-                gas.position[0], gas.position[1], gas.position[2], gas.velocity[0], gas.velocity[1],
-                gas.velocity[2], gas.acceleration[0], gas.acceleration[1], gas.acceleration[2],
-                of_type, of_expansion);
+                news->node, plain.time_step, moment_at(&node->params, model_time(model, next)).time,
+                plain.position[0], plain.position[1], plain.position[2], plain.velocity[0],
+                plain.velocity[1], plain.velocity[2], plain.acceleration[0], plain.acceleration[1],
+                plain.acceleration[2], of_type, of_expansion);
 }
 
 bool follow_after_step(struct follow *self, struct node *node, struct progress *progress,

@@ -21,8 +21,7 @@ static bool choose_targets(const struct node *node, uint64_t active, struct targ
                            struct error *error) {
   const struct model *model = &node->model;
   for (size_t k = 0; k < node->directory.own.count; k++) {
-    const struct particles *particles =
-        &node->slots[node->directory.own.items[k].cell].cell->cell.particles;
+    const struct particles *particles = &own_cell(node, k)->cell.particles;
     for (size_t i = 0; i < particles->count; i++) {
       const struct particle *p = &particles->items[i];
       if (p->start != node->round.now ||
@@ -49,8 +48,8 @@ static struct packet *sum_everywhere(struct node *node, const struct direct_targ
   struct packet *all = NULL;
   if (sums && modes) {
     for (size_t k = 0; k < node->directory.own.count; k++)
-      direct_add(model, &node->slots[node->directory.own.items[k].cell].cell->cell.particles,
-                 node->round.now, targets, count, sums, modes);
+      direct_add(model, &own_cell(node, k)->cell.particles, node->round.now, targets, count, sums,
+                 modes);
     for (size_t k = 0; model->period[0] > 0 && k < count; k++)
       direct_add_modes(model, modes, &targets[k], &sums[k]);
     all = node_gather(node, sums, count * sizeof *sums, NULL, error);

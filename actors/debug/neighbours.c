@@ -1,6 +1,7 @@
 #include "actors/debug/neighbours.h"
 
 #include "actors/cell/jobs.h"
+#include "actors/node/reduce.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/check/tally.h"
@@ -128,37 +129,29 @@ static bool add_visits(const struct neighbour_check *self, struct subjects *own,
   return true;
 }
 
-static void add_tallies(struct tallies *total, const struct tallies *part) {
-  for (size_t loop = 0; loop < MOST_LOOPS; loop++) {
-    total->of[loop].count += part->of[loop].count;
-    total->of[loop].checksum += part->of[loop].checksum;
-  }
-}
-
 struct scan {
   struct cell_job job;
-  struct node *node;
   const struct subject *subjects; /* of all nodes */
   size_t count;
   pthread_mutex_t mutex;
-  struct tallies *found; /* for each of them, among this node's particles */
+  struct tallies *found; /* for each of them */
 };
 
-static bool scan_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  (void)id;
+static bool scan_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   struct scan *scan = CONTAINER_OF(job, struct scan, job);
-  if (!cell_has_gas(cell))
+  const struct node *node = actor->node;
+  if (!cell_has_gas(&actor->cell))
     return true;
   struct brute_force *all =
-      brute_force_take(&scan->node->model, &cell->particles, scan->node->round.now, error);
+      brute_force_take(&node->model, &actor->cell.particles, node->round.now, error);
   if (!all)
     return false;
   for (size_t k = 0; k < scan->count; k++) {
     const struct tallies tallies = brute_force_tally(all, &scan->subjects[k].probe);
-    if (tallies.of[scan->node->model.loop_count - 1].count == 0)
+    if (tallies.of[node->model.loop_count - 1].count == 0)
       continue;
     pthread_mutex_lock(&scan->mutex);
-    add_tallies(&scan->found[k], &tallies);
+    merge_sums(&scan->found[k], &tallies, sizeof tallies);
     pthread_mutex_unlock(&scan->mutex);
   }
   brute_force_free(all);
@@ -176,17 +169,13 @@ static bool report_mismatch(const struct node *node, const struct subject *subje
 }
 
 /* Judges this node's subjects, and of those that are wrong names the one with the lowest ID. */
-static bool compare_tallies(const struct scan *scan, const struct tallies *of_nodes,
-                            struct error *error) {
-  const struct node *node = scan->node;
+static bool compare_tallies(const struct node *node, const struct scan *scan, struct error *error) {
   const struct particle *worst = NULL;
   for (size_t k = 0; k < scan->count; k++) {
     const struct subject *subject = &scan->subjects[k];
     if (!node->slots[subject->cell].cell)
       continue;
-    struct tallies truth = {0};
-    for (size_t rank = 0; rank < node->size; rank++)
-      add_tallies(&truth, &of_nodes[rank * scan->count + k]);
+    const struct tallies truth = scan->found[k];
     for (size_t loop = 0;
          loop < node->model.loop_count && (!worst || subject->particle->id < worst->id); loop++)
       if (truth.of[loop].count != subject->used.of[loop].count ||
@@ -201,18 +190,13 @@ static bool compare_tallies(const struct scan *scan, const struct tallies *of_no
 static bool try_subjects(struct node *node, const struct subject *subjects, size_t count,
                          struct error *error) {
   struct scan scan = {{TASK_CHECK, scan_cell},
-                      node,
                       subjects,
                       count,
                       PTHREAD_MUTEX_INITIALIZER,
                       allocate(count, sizeof *scan.found, error)};
-  struct packet *all = scan.found && node_for_each_cell(node, &scan.job, error)
-                           ? node_gather(node, scan.found, count * sizeof *scan.found, NULL, error)
-                           : NULL;
-  const bool sound =
-      all &&
-      node_agree(node, compare_tallies(&scan, (const struct tallies *)all->bytes, error), error);
-  free(all);
+  const bool sound = scan.found && node_for_each_cell(node, &scan.job, error) &&
+                     node_sum(node, scan.found, count * sizeof *scan.found, error) &&
+                     node_agree(node, compare_tallies(node, &scan, error), error);
   free(scan.found);
   return sound;
 }

@@ -1,7 +1,7 @@
 #include "actors/layout/balance.h"
 
 #include "actors/layout/forecast.h"
-#include "actors/layout/migrate.h"
+#include "actors/layout/slots.h"
 #include "actors/layout/surroundings.h"
 #include "actors/monitor/observer.h"
 #include "actors/node/relay.h"
@@ -214,7 +214,7 @@ static bool repartition(struct balance *balance, struct node *node, const struct
     moves |= owners[id] != node->slots[id].owner;
   balance->moves += moves;
   balance->patience = moves ? LEAST_PATIENCE : min_whole(2 * balance->patience, MOST_PATIENCE);
-  const bool done = !moves || migrate_cells(node, owners, error);
+  const bool done = !moves || slots_migrate(node, owners, error);
   free(packet);
   return done;
 }

@@ -48,10 +48,9 @@ static uint32_t heir_of(uint32_t rank, struct node_group side) {
 }
 
 static bool take_samples(struct bisection *self, uint32_t from, struct error *error) {
-  struct fault fault;
-  struct packet *packet = cluster_receive(self->node->cluster, from, &fault);
+  struct packet *packet = node_receive_packet(self->node, from, error);
   if (!packet)
-    return error_from_fault(error, &fault);
+    return false;
   bool ok = true;
   for (size_t k = 0; ok && k < packet->size / sizeof(struct sample); k++)
     ok = ARRAY_APPEND(&self->samples, ((const struct sample *)packet->bytes)[k], error);

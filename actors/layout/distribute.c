@@ -41,11 +41,11 @@ static bool consume(struct shuffle *shuffle, const void *items, size_t count, st
   return true;
 }
 
-static bool build(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  const struct distribution *distribution = CONTAINER_OF(job, struct distribution, build);
-  const struct node *node = distribution->node;
-  struct particle_supply *supply = distribution->supply;
-  if ((supply->add_local && !supply->add_local(supply, id, &cell->particles, error)) ||
+static bool build(struct cell_job *job, struct cell_actor *actor, struct error *error) {
+  struct particle_supply *supply = CONTAINER_OF(job, struct distribution, build)->supply;
+  const struct node *node = actor->node;
+  struct cell *cell = &actor->cell;
+  if ((supply->add_local && !supply->add_local(supply, actor->id, &cell->particles, error)) ||
       !cell_build(cell, &node->model, node->round.now, error))
     return false;
   if (node->round.number == 0 && node->round.now == 0)

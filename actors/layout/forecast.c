@@ -30,10 +30,10 @@ static double steps_at(const struct model *model, size_t level) {
 bool forecast_make(struct forecast *forecast, struct node *node, struct error *error) {
   uint64_t sums[LEVELS] = {0}, maxima[LEVELS];
   for (size_t k = 0; k < node->directory.own.count; k++)
-    add_costs(node->slots[node->directory.own.items[k].cell].cell, sums);
+    add_costs(own_cell(node, k), sums);
   for (size_t level = 0; level < LEVELS; level++)
     maxima[level] = sums[level];
-  if (!node_reduce(node, all_nodes(node), sums, sizeof sums, merge_sums, error) ||
+  if (!node_sum(node, sums, sizeof sums, error) ||
       !node_reduce(node, all_nodes(node), maxima, sizeof maxima, merge_maxima, error))
     return false;
 

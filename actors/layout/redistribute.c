@@ -45,17 +45,19 @@ static void bring_home(const struct node *node, struct particle *p, double posit
     p->position[axis] += position[axis] - predicted[axis];
 }
 
-static bool sample_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+static bool sample_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct redistribution *self = CONTAINER_OF(job, struct redistribution, sample);
   const struct node *node = self->node;
-  self->old_cells[id].kind = kind_of_type(cell->particles.items[0].type);
-  for (size_t i = 0; i < cell->particles.count; i++) {
-    if (!grid_wants(cell->particles.items[i].id, node->model.cell_particles))
+  const struct particles *particles = &actor->cell.particles;
+  struct old_cell *old = &self->old_cells[actor->id];
+  old->kind = kind_of_type(particles->items[0].type);
+  for (size_t i = 0; i < particles->count; i++) {
+    if (!grid_wants(particles->items[i].id, node->model.cell_particles))
       continue;
-    struct particle copy = cell->particles.items[i];
+    struct particle copy = particles->items[i];
     struct sample sample = {.holder = node->rank};
     bring_home(node, &copy, sample.position);
-    if (!ARRAY_APPEND(&self->old_cells[id].samples, sample, error))
+    if (!ARRAY_APPEND(&old->samples, sample, error))
       return false;
   }
   return true;
@@ -96,9 +98,10 @@ static bool assign_buckets(const struct redistribution *self, struct old_cell *o
   return true;
 }
 
-static bool sort_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+static bool sort_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct redistribution *self = CONTAINER_OF(job, struct redistribution, sort);
-  struct old_cell *old = &self->old_cells[id];
+  struct old_cell *old = &self->old_cells[actor->id];
+  struct cell *cell = &actor->cell;
   uint32_t *bucket_of = allocate(cell->particles.count, sizeof *bucket_of, error);
   bool sorted = bucket_of && assign_buckets(self, old, &cell->particles, bucket_of, error);
   const struct model *model = &self->node->model;

@@ -49,30 +49,28 @@ static bool load_relay(struct post *post, struct error *error) {
 /* Sends each packet once it is full, which leaves every count at 0. */
 static bool send_items(struct post *post, struct error *error) {
   const size_t item_size = post->shuffle->item_size;
-  struct fault fault;
   for (size_t k = post->batch.count; k-- > 0;) {
     const uint32_t to = post->batch.nodes[k];
     if (!post->packets[to])
-      post->packets[to] = packet_create(post->counts[to] * item_size, &fault);
+      post->packets[to] = allocate_packet(post->counts[to] * item_size, error);
     struct packet *packet = post->packets[to];
     if (!packet)
-      return error_from_fault(error, &fault);
+      return false;
     memcpy(packet->bytes + --post->counts[to] * item_size,
            (const uint8_t *)post->batch.items + k * item_size, item_size);
     if (post->counts[to] > 0)
       continue;
     post->packets[to] = NULL;
-    if (!cluster_send(post->node->cluster, to, packet, &fault))
-      return error_from_fault(error, &fault);
+    if (!node_send_packet(post->node, to, packet, error))
+      return false;
   }
   return true;
 }
 
 static bool receive_items(struct post *post, uint32_t from, struct error *error) {
-  struct fault fault;
-  struct packet *packet = cluster_receive(post->node->cluster, from, &fault);
+  struct packet *packet = node_receive_packet(post->node, from, error);
   if (!packet)
-    return error_from_fault(error, &fault);
+    return false;
   consume(post, packet->bytes, packet->size / post->shuffle->item_size);
   free(packet);
   return true;

@@ -36,10 +36,6 @@ bool surroundings_report(struct node *node, const struct node_report *own, uint3
   return true;
 }
 
-bool surroundings_announce(struct node *node, struct error *error) {
-  return surroundings_report(node, &(struct node_report){0}, node->size, NULL, NULL, error);
-}
-
 /* Both ends of a pair come to the same answer, so each knows whom to expect. */
 static bool find_peers(const struct node *node, const struct occasion *occasion,
                        struct indices *peers, struct error *error) {
@@ -55,8 +51,8 @@ static bool find_peers(const struct node *node, const struct occasion *occasion,
 }
 
 static struct packet *pack_listings(const struct node *node, const struct indices *places,
-                                    struct fault *fault) {
-  struct packet *packet = packet_create(places->count * sizeof(struct listing), fault);
+                                    struct error *error) {
+  struct packet *packet = allocate_packet(places->count * sizeof(struct listing), error);
   for (size_t k = 0; packet && k < places->count; k++)
     ((struct listing *)packet->bytes)[k] = node->directory.own.items[places->items[k]];
   return packet;
@@ -73,8 +69,7 @@ static bool send_listings(struct node *node, const struct occasion *occasion,
     places.count = 0;
     packed = outline_select(occasion, &directory->outlines[peers->items[k]], &directory->own,
                             &places, error) &&
-             (packet_list_add(&packets, peers->items[k], pack_listings(node, &places, &fault)) ||
-              error_from_fault(error, &fault));
+             packet_list_add(&packets, peers->items[k], pack_listings(node, &places, error));
   }
   free(places.items);
   if (!packed)
@@ -92,10 +87,9 @@ static bool file_listing(struct node *node, uint32_t peer, const struct listing 
 }
 
 static bool receive_listings(struct node *node, uint32_t peer, struct error *error) {
-  struct fault fault;
-  struct packet *packet = cluster_receive(node->cluster, peer, &fault);
+  struct packet *packet = node_receive_packet(node, peer, error);
   if (!packet)
-    return error_from_fault(error, &fault);
+    return false;
   bool filed = true;
   for (size_t k = 0; filed && k < packet->size / sizeof(struct listing); k++)
     filed = file_listing(node, peer, (const struct listing *)packet->bytes + k, error);

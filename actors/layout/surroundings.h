@@ -16,8 +16,6 @@ struct node_report {
  * a barrier. `speakers` is a guess at the number of the others, alike on all nodes. */
 bool surroundings_report(struct node *node, const struct node_report *own, uint32_t speakers,
                          struct step_totals *totals, double *work, struct error *error);
-/* Shares every node's outline. */
-bool surroundings_announce(struct node *node, struct error *error);
 
 /* Replaces the directory's foreign cells with those that may consume one of this node's now, or be
  * consumed by one. With `everyone`, all cells count as due. */

@@ -5,14 +5,35 @@
 #include <stdlib.h>
 #include <string.h>
 
+static struct packet *or_error(struct packet *packet, const struct fault *fault,
+                               struct error *error) {
+  if (!packet)
+    error_from_fault(error, fault);
+  return packet;
+}
+
+struct packet *allocate_packet(size_t size, struct error *error) {
+  struct fault fault;
+  return or_error(packet_create(size, &fault), &fault, error);
+}
+
+bool node_send_packet(struct node *node, uint32_t to, struct packet *packet, struct error *error) {
+  struct fault fault;
+  return packet &&
+         (cluster_send(node->cluster, to, packet, &fault) || error_from_fault(error, &fault));
+}
+
+struct packet *node_receive_packet(struct node *node, uint32_t from, struct error *error) {
+  struct fault fault;
+  return or_error(cluster_receive(node->cluster, from, &fault), &fault, error);
+}
+
 struct packet *node_gather_about(struct node *node, size_t whole, const void *bytes, size_t size,
                                  size_t *sizes, struct error *error) {
   struct fault fault;
   struct packet *all = (whole > GATHER_BULK_BYTES ? cluster_gather_bulk : cluster_gather)(
       node->cluster, bytes, size, sizes, &fault);
-  if (!all)
-    error_from_fault(error, &fault);
-  return all;
+  return or_error(all, &fault, error);
 }
 
 struct packet *node_gather(struct node *node, const void *bytes, size_t size, size_t *sizes,

@@ -113,6 +113,16 @@ bool node_wait(struct node *node, struct error *error);
 /* Whether no failure was noted. */
 bool node_is_sound(struct node *node, struct error *error);
 
+/* One of this node's cells, by its place among them. */
+static inline struct cell_actor *own_cell(const struct node *node, size_t place) {
+  return node->slots[node->directory.own.items[place].cell].cell;
+}
+
+/* packet_create(), cluster_send() and cluster_receive(). A NULL packet fails to be sent. */
+struct packet *allocate_packet(size_t size, struct error *error);
+bool node_send_packet(struct node *node, uint32_t to, struct packet *packet, struct error *error);
+struct packet *node_receive_packet(struct node *node, uint32_t from, struct error *error);
+
 /* Every node must make these calls, in the same order. */
 
 /* cluster_gather(). The caller frees the packet. */

@@ -13,10 +13,9 @@ static bool send_value(struct node *node, uint32_t to, const void *value, size_t
 
 static bool merge_from(struct node *node, uint32_t from, void *value, size_t size,
                        merge_function *merge, struct error *error) {
-  struct fault fault;
-  struct packet *packet = cluster_receive(node->cluster, from, &fault);
+  struct packet *packet = node_receive_packet(node, from, error);
   if (!packet)
-    return error_from_fault(error, &fault);
+    return false;
   const size_t arrived = packet->size;
   if (arrived == size)
     merge(value, packet->bytes, size);
@@ -58,6 +57,17 @@ void merge_sums(void *value, const void *other, size_t size) {
   const uint64_t *others = other;
   for (size_t k = 0; k < size / sizeof *sums; k++)
     sums[k] += others[k];
+}
+
+bool node_sum(struct node *node, void *integers, size_t size, struct error *error) {
+  return node_reduce(node, all_nodes(node), integers, size, merge_sums, error);
+}
+
+bool node_any(struct node *node, bool *flag, struct error *error) {
+  uint64_t count = *flag;
+  const bool summed = node_sum(node, &count, sizeof count, error);
+  *flag = count > 0;
+  return summed;
 }
 
 /* Each node takes over its predecessor's values, and then doubles the run of nodes that it sums. */

@@ -24,5 +24,9 @@ bool node_reduce(struct node *node, struct node_group group, void *value, size_t
 merge_function merge_maxima;
 merge_function merge_sums;
 
+/* Both over all nodes. The second sets the flag if any node has. */
+bool node_sum(struct node *node, void *integers, size_t size, struct error *error);
+bool node_any(struct node *node, bool *flag, struct error *error);
+
 /* Replaces each of the values with the sum of the earlier nodes' values. */
 bool node_sum_earlier(struct node *node, uint64_t *values, size_t count, struct error *error);

@@ -43,10 +43,9 @@ static bool send_digit(struct node *node, struct relay *relay, uint32_t stride, 
   size_t leaving = 0, kept = 0;
   for (size_t k = 0; k < relay->count; k++)
     leaving += digit_of(node, relay, k, stride) == digit;
-  struct fault fault;
-  struct packet *packet = packet_create(sizeof relay->flags + leaving * size, &fault);
+  struct packet *packet = allocate_packet(sizeof relay->flags + leaving * size, error);
   if (!packet)
-    return error_from_fault(error, &fault);
+    return false;
   uint8_t *next = mempcpy(packet->bytes, &relay->flags, sizeof relay->flags);
   for (size_t k = 0; k < relay->count; k++) {
     const uint8_t *item = item_at(relay, k);
@@ -56,16 +55,14 @@ static bool send_digit(struct node *node, struct relay *relay, uint32_t stride, 
       memmove(item_at(relay, kept++), item, size);
   }
   relay->count = kept;
-  return cluster_send(node->cluster, (node->rank + digit * stride) % node->size, packet, &fault) ||
-         error_from_fault(error, &fault);
+  return node_send_packet(node, (node->rank + digit * stride) % node->size, packet, error);
 }
 
 static bool receive_from(struct node *node, struct relay *relay, uint32_t from,
                          struct error *error) {
-  struct fault fault;
-  struct packet *packet = cluster_receive(node->cluster, from, &fault);
+  struct packet *packet = node_receive_packet(node, from, error);
   if (!packet)
-    return error_from_fault(error, &fault);
+    return false;
   const uint64_t *flags = (const uint64_t *)packet->bytes;
   bool ok = packet->size >= sizeof *flags || fail(error, "node %u sent an empty packet", from);
   relay->flags |= ok ? *flags : 0;

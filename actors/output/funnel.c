@@ -18,14 +18,6 @@ struct funnel {
   struct error write_error;
 };
 
-static struct packet *receive(struct node *node, uint32_t from, struct error *error) {
-  struct fault fault;
-  struct packet *packet = cluster_receive(node->cluster, from, &fault);
-  if (!packet)
-    error_from_fault(error, &fault);
-  return packet;
-}
-
 /* After a failed write the cells are still taken, so that no node is left waiting. */
 static bool pass_rows(struct funnel *self, uint32_t id, uint32_t type, struct error *error) {
   struct node *node = self->job->node;
@@ -35,12 +27,11 @@ static bool pass_rows(struct funnel *self, uint32_t id, uint32_t type, struct er
     return true;
 
   struct packet *packet = node->rank == owner ? snapshot_pack(self->job, id, type, count, error)
-                                              : receive(node, owner, error);
+                                              : node_receive_packet(node, owner, error);
   if (!packet)
     return false;
-  struct fault fault;
   if (node->rank != 0)
-    return cluster_send(node->cluster, 0, packet, &fault) || error_from_fault(error, &fault);
+    return node_send_packet(node, 0, packet, error);
   self->written =
       self->written &&
       snapshot_append_rows(self->writer, snapshot_rows(packet, type, count), &self->write_error);

@@ -1,18 +1,14 @@
 #include "actors/output/job.h"
 
+#include "actors/node/reduce.h"
 #include "sph/base/files.h"
 #include "sph/checkpoint/store.h"
 
 #include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const char RECORD_NAME[] = ".troupe.job";
-
-struct job_state {
-  bool has_begun, has_checkpoint;
-};
 
 static bool compare_record(const char *job, bool *same, struct error *error) {
   FILE *record = fopen(RECORD_NAME, "re");
@@ -31,32 +27,20 @@ bool job_has_begun(const char *job) {
   return compare_record(job, &same, &(struct error){0}) && same;
 }
 
-static bool find_state(const struct params *params, const char *job, struct job_state *state,
-                       struct error *error) {
-  uint64_t newest = 0;
-  if (!compare_record(job, &state->has_begun, error) ||
-      !checkpoint_store_newest(params->restarts.subdir, UINT64_MAX, &newest, error))
-    return false;
-  state->has_checkpoint = newest > 0;
-  return true;
-}
-
 bool job_adapt_options(struct node *node, struct run_options *options, struct error *error) {
   if (!options->job || options->restart)
     return true;
-  struct job_state state = {0};
-  const bool found = node->rank > 0 || find_state(&node->params, options->job, &state, error);
-  struct packet *first =
-      node_agree(node, found, error)
-          ? node_gather(node, &state, node->rank == 0 ? sizeof state : 0, NULL, error)
-          : NULL;
-  if (!first)
+  bool has_begun = false;
+  uint64_t newest = 0;
+  const bool found = node->rank > 0 || (compare_record(options->job, &has_begun, error) &&
+                                        checkpoint_store_newest(node->params.restarts.subdir,
+                                                                UINT64_MAX, &newest, error));
+  if (!node_agree(node, found, error) || !node_any(node, &has_begun, error) ||
+      !node_sum(node, &newest, sizeof newest, error))
     return false;
-  memcpy(&state, first->bytes, sizeof state);
-  free(first);
-  if (state.has_begun) {
-    options->restart = state.has_checkpoint;
-    options->overwrite = !state.has_checkpoint;
+  if (has_begun) {
+    options->restart = newest > 0;
+    options->overwrite = newest == 0;
   }
   return true;
 }

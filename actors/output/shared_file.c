@@ -131,9 +131,8 @@ bool shared_file_write(const struct snapshot_job *job, bool *written, struct err
     return false;
 
   self.writer = ranges_open(job->path, &self.header, &self.layout, &self.write_error);
-  uint64_t unseen = self.writer == NULL;
-  bool filled = node_reduce(node, all_nodes(node), &unseen, sizeof unseen, merge_maxima, error) &&
-                (unseen || fill(&self, error));
+  bool unseen = self.writer == NULL;
+  bool filled = node_any(node, &unseen, error) && (unseen || fill(&self, error));
   *written = !unseen;
   if (self.writer && !ranges_close(self.writer, filled && self.whole, &self.write_error) &&
       filled && *written) {

@@ -1,6 +1,5 @@
 #include "actors/output/snapshot_job.h"
 
-#include "actors/cell/cell_actor.h"
 #include "actors/cell/jobs.h"
 #include "actors/cell/round.h"
 #include "actors/node/reduce.h"
@@ -23,17 +22,16 @@ static bool writes_potentials(const struct snapshot_job *job, uint32_t type) {
                             true);
 }
 
-static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
-                         struct error *error) {
+static bool measure_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   (void)error;
   struct measuring *measuring = CONTAINER_OF(job, struct measuring, job);
   const struct snapshot_job *snapshot = measuring->snapshot;
   const struct node *node = snapshot->node;
-  struct snapshot_cell *measured = &snapshot->own[cell_actor_place(node->slots[id].cell)];
+  struct snapshot_cell *measured = &snapshot->own[cell_actor_place(actor)];
   struct box box = box_empty();
   bool has_moved[PARTICLE_TYPES] = {false};
-  for (size_t i = 0; i < cell->particles.count; i++) {
-    const struct particle *p = &cell->particles.items[i];
+  for (size_t i = 0; i < actor->cell.particles.count; i++) {
+    const struct particle *p = &actor->cell.particles.items[i];
     box_add(&box, particle_to_plain(&node->model, p, snapshot->tick).position);
     measured->count[p->type]++;
     has_moved[p->type] |= p->start != snapshot->tick;
@@ -48,13 +46,11 @@ static bool measure_cell(struct cell_job *job, uint32_t id, struct cell *cell,
 }
 
 /* A particle's stored potential misses how the others have moved since its step began. */
-static bool renew_potentials(struct snapshot_job *job, uint64_t is_within_steps,
-                             struct error *error) {
+static bool renew_potentials(struct snapshot_job *job, bool is_within_steps, struct error *error) {
   struct node *node = job->node;
   if (!node->gravity)
     return true;
-  if (!node_reduce(node, all_nodes(node), &is_within_steps, sizeof is_within_steps, merge_maxima,
-                   error))
+  if (!node_any(node, &is_within_steps, error))
     return false;
   if (!is_within_steps)
     return true;
@@ -89,13 +85,10 @@ struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32
   const struct model *model = &node->model;
   const struct particles *particles = &node->slots[id].cell->cell.particles;
   const size_t fields_size = model->field_count * sizeof(float);
-  struct fault fault;
   struct packet *packet =
-      packet_create(count * (sizeof(struct plain_particle) + fields_size), &fault);
-  if (!packet) {
-    error_from_fault(error, &fault);
+      allocate_packet(count * (sizeof(struct plain_particle) + fields_size), error);
+  if (!packet)
     return NULL;
-  }
 
   struct plain_particle *plain = (struct plain_particle *)packet->bytes;
   float *fields = (float *)(plain + count);

@@ -1,6 +1,5 @@
 #include "actors/output/statistics.h"
 
-#include "actors/cell/cell_actor.h"
 #include "actors/cell/jobs.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
@@ -23,7 +22,6 @@ union any_totals {
 
 struct summing {
   struct cell_job job;
-  const struct node *node;
   tick_t tick;
   union any_totals *cells; /* of this node */
 };
@@ -39,16 +37,17 @@ static void add_motion(struct totals *sum, const struct plain_particle *plain) {
   }
 }
 
-static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
+static bool sum_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   (void)error;
   const struct summing *summing = CONTAINER_OF(job, struct summing, job);
-  const struct node *node = summing->node;
+  const struct node *node = actor->node;
+  const struct particles *particles = &actor->cell.particles;
   const struct model *model = &node->model;
   struct totals sum = {0};
-  for (size_t i = 0; i < cell->particles.count; i++) {
-    const struct particle *p = &cell->particles.items[i];
+  for (size_t i = 0; i < particles->count; i++) {
+    const struct particle *p = &particles->items[i];
     particle_fetch_ahead(p);
-    const float *fields = particles_fields(model, &cell->particles, i);
+    const float *fields = particles_fields(model, particles, i);
     struct plain_particle plain = particle_to_plain(model, p, summing->tick);
     particle_add_gravity(model, p, fields, summing->tick, &plain);
     sum.potential += plain.mass * plain.potential_energy;
@@ -69,21 +68,21 @@ static bool sum_cell(struct cell_job *job, uint32_t id, struct cell *cell, struc
     if (node->params.statistics.format == STATISTICS_SWIFT)
       sum.entropy += plain.mass * field_value(FIELD_ENTROPIES, &plain, 0, node->params.sph.gamma);
   }
-  summing->cells[cell_actor_place(node->slots[id].cell)].named = sum;
+  summing->cells[cell_actor_place(actor)].named = sum;
   return true;
 }
 
 bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struct error *error) {
   const size_t count = node->directory.own.count;
   struct summing summing = {
-      {TASK_OUTPUT, sum_cell}, node, tick, allocate(count, sizeof *summing.cells, error)};
+      {TASK_OUTPUT, sum_cell}, tick, allocate(count, sizeof *summing.cells, error)};
   const bool summed = summing.cells && node_for_each_cell(node, &summing.job, error);
   struct exact_sum sums[TOTALS] = {0};
   for (size_t cell = 0; summed && cell < count; cell++)
     for (size_t k = 0; k < TOTALS; k++)
       exact_sum_add(&sums[k], summing.cells[cell].listed[k]);
   free(summing.cells);
-  if (!summed || !node_reduce(node, all_nodes(node), sums, sizeof sums, merge_sums, error))
+  if (!summed || !node_sum(node, sums, sizeof sums, error))
     return false;
 
   union any_totals all;

@@ -28,7 +28,7 @@ bool values_list_ids(struct dataset_values *values, const struct node *node, uin
   if (!values->ids)
     return false;
   for (size_t place = 0; place < own->count; place++) {
-    const struct particles *particles = &node->slots[own->items[place].cell].cell->cell.particles;
+    const struct particles *particles = &own_cell(node, place)->cell.particles;
     for (size_t i = 0; i < particles->count; i++)
       if (particles->items[i].type == type)
         values->ids[values->count++] = particles->items[i].id;
@@ -50,17 +50,15 @@ struct reading {
   const struct dataset_values *values;
 };
 
-static bool read_cell(struct cell_job *job, uint32_t id, struct cell *cell, struct error *error) {
-  (void)cell;
+static bool read_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct reading *self = CONTAINER_OF(job, struct reading, job);
-  const struct node *node = self->snapshot.node;
-  const size_t count = self->snapshot.own[cell_actor_place(node->slots[id].cell)].count[self->type];
-  struct packet *packet = snapshot_pack(&self->snapshot, id, self->type, count, error);
+  const size_t count = self->snapshot.own[cell_actor_place(actor)].count[self->type];
+  struct packet *packet = snapshot_pack(&self->snapshot, actor->id, self->type, count, error);
   if (!packet)
     return false;
   const struct particle_rows rows = snapshot_rows(packet, self->type, count);
   for (size_t i = 0; i < count; i++) {
-    const float *floats = rows.fields + i * node->model.fields.floats;
+    const float *floats = rows.fields + i * actor->node->model.fields.floats;
     double *row = values_row(self->values, rows.particles[i].id);
     for (uint32_t k = 0; k < self->values->width; k++)
       row[k] = dataset_get(self->dataset, &rows.particles[i], floats, k);
