@@ -1,7 +1,6 @@
 #include "actors/output/folder.h"
 
 #include "actors/output/log.h"
-#include "runtime/base/container.h"
 #include "sph/checkpoint/store.h"
 #include "sph/snapshot/reader.h"
 
@@ -119,38 +118,27 @@ static enum snapshot_kind classify(const char *rest) {
   return strcmp(rest, ".hdf5.partial") == 0 ? UNFINISHED : NOT_A_SNAPSHOT;
 }
 
-static bool visit_snapshots(const struct params *params, struct file_visitor *visitor,
-                            struct error *error) {
+static struct file_walk walk_snapshots(const struct params *params, struct error *error) {
   struct path stem;
-  return folder_snapshot_stem(params, &stem, error) && visit_files(stem.text, visitor, error);
-}
-
-struct last_snapshot {
-  struct file_visitor visitor;
-  struct path *path;
-  uint64_t number;
-};
-
-static bool keep_last(struct file_visitor *visitor, const char *path, const char *rest,
-                      struct error *error) {
-  struct last_snapshot *last = CONTAINER_OF(visitor, struct last_snapshot, visitor);
-  const uint64_t number = strtoull(rest, NULL, 10);
-  const size_t length = strlen(last->path->text);
-  /* A joining file has a shorter name than its parts. */
-  if (classify(rest) != NUMBERED ||
-      (length > 0 && (number < last->number || (number == last->number && strlen(path) > length))))
-    return true;
-  last->number = number;
-  return path_format(last->path, error, "%s", path);
+  return folder_snapshot_stem(params, &stem, error) ? file_walk_begin(stem, error)
+                                                    : (struct file_walk){0};
 }
 
 bool folder_last_snapshot(const struct params *params, struct path *path, uint64_t *number,
                           struct error *error) {
-  struct last_snapshot last = {{keep_last}, path, 0};
   path->text[0] = '\0';
-  const bool visited = visit_snapshots(params, &last.visitor, error);
-  *number = last.number;
-  return visited;
+  *number = 0;
+  struct file_walk walk = walk_snapshots(params, error);
+  while (file_walk_next(&walk, error)) {
+    const uint64_t found = strtoull(walk.rest, NULL, 10);
+    /* A joining file has a shorter name than its parts. */
+    const bool is_longer = path->text[0] && strlen(walk.path.text) > strlen(path->text);
+    if (classify(walk.rest) != NUMBERED || found < *number || (found == *number && is_longer))
+      continue;
+    *number = found;
+    *path = walk.path;
+  }
+  return walk.ok;
 }
 
 double folder_snapshot_time(const struct params *params, const char *path) {
@@ -163,29 +151,20 @@ double folder_snapshot_time(const struct params *params, const char *path) {
          (found.units.velocity / params->units.velocity);
 }
 
-struct latest_snapshot {
-  struct file_visitor visitor;
-  const struct params *params;
-  struct path *path;
-  double time;
-};
-
-static bool keep_latest(struct file_visitor *visitor, const char *path, const char *rest,
-                        struct error *error) {
-  struct latest_snapshot *latest = CONTAINER_OF(visitor, struct latest_snapshot, visitor);
-  const bool is_part = strchr(rest, '.') != strrchr(rest, '.');
-  const double time =
-      classify(rest) == NUMBERED && !is_part ? folder_snapshot_time(latest->params, path) : NAN;
-  if (!(time > latest->time))
-    return true;
-  latest->time = time;
-  return path_format(latest->path, error, "%s", path);
-}
-
 bool folder_latest_snapshot(const struct params *params, struct path *path, struct error *error) {
-  struct latest_snapshot latest = {{keep_latest}, params, path, -INFINITY};
   path->text[0] = '\0';
-  return visit_snapshots(params, &latest.visitor, error);
+  struct file_walk walk = walk_snapshots(params, error);
+  for (double latest = -INFINITY; file_walk_next(&walk, error);) {
+    const bool is_part = strchr(walk.rest, '.') != strrchr(walk.rest, '.');
+    if (classify(walk.rest) != NUMBERED || is_part)
+      continue;
+    const double time = folder_snapshot_time(params, walk.path.text);
+    if (time > latest) {
+      latest = time;
+      *path = walk.path;
+    }
+  }
+  return walk.ok;
 }
 
 /* The input may be named without the ending of its first file. */
@@ -204,64 +183,60 @@ static bool is_input(const struct params *params, const char *path) {
   return false;
 }
 
-struct inspection {
-  struct file_visitor visitor;
-  const struct params *params;
-  bool overwrite;
-  struct path first; /* in the alphabet, of the earlier outputs */
-};
-
-static bool inspect(struct file_visitor *visitor, const char *path, const char *rest,
-                    struct error *error) {
-  struct inspection *inspection = CONTAINER_OF(visitor, struct inspection, visitor);
-  const enum snapshot_kind kind = classify(rest);
-  if ((kind == NUMBERED || (kind == FAILED && inspection->overwrite)) &&
-      is_input(inspection->params, path))
-    return reject(error,
-                  "the input, %s, has the name of one of this run's snapshots and would be lost: "
-                  "change Snapshots:basename or Snapshots:subdir",
-                  path);
-  const char *first = inspection->first.text;
-  return kind != NUMBERED || (*first && strcmp(first, path) < 0) ||
-         path_format(&inspection->first, error, "%s", path);
+/* Finds the first in the alphabet, and rejects one that is the input. */
+static bool inspect_snapshots(const struct params *params, bool overwrite, struct path *first,
+                              struct error *error) {
+  struct file_walk walk = walk_snapshots(params, error);
+  while (file_walk_next(&walk, error)) {
+    const enum snapshot_kind kind = classify(walk.rest);
+    if ((kind == NUMBERED || (kind == FAILED && overwrite)) && is_input(params, walk.path.text))
+      walk.ok =
+          reject(error,
+                 "the input, %s, has the name of one of this run's snapshots and would be lost: "
+                 "change Snapshots:basename or Snapshots:subdir",
+                 walk.path.text);
+    if (kind == NUMBERED && (!first->text[0] || strcmp(walk.path.text, first->text) < 0))
+      *first = walk.path;
+  }
+  return walk.ok;
 }
 
 bool folder_check_unused(const struct params *params, bool overwrite, bool *used,
                          struct error *error) {
-  struct inspection inspection = {{inspect}, params, overwrite, {""}};
+  struct path first = {""};
   struct checkpoint_name newest = {params->restarts.subdir, 0};
-  if (!visit_snapshots(params, &inspection.visitor, error) ||
+  if (!inspect_snapshots(params, overwrite, &first, error) ||
       !checkpoint_store_newest(newest.folder, UINT64_MAX, &newest.number, error) ||
-      (newest.number > 0 && !checkpoint_store_manifest_path(newest, &inspection.first, error)))
+      (newest.number > 0 && !checkpoint_store_manifest_path(newest, &first, error)))
     return false;
-  *used = inspection.first.text[0] != '\0';
+  *used = first.text[0] != '\0';
   return overwrite || !*used ||
          reject(error,
                 "%s is from an earlier run: give %s--overwrite to discard that run's outputs",
-                inspection.first.text, newest.number > 0 ? "--restart to continue, or " : "");
+                first.text, newest.number > 0 ? "--restart to continue, or " : "");
 }
 
-static bool remove_snapshot(struct file_visitor *visitor, const char *path, const char *rest,
-                            struct error *error) {
-  (void)visitor;
-  return classify(rest) == NOT_A_SNAPSHOT || remove_file(path, error);
+static bool remove_snapshots(const struct params *params, bool only_unfinished,
+                             struct error *error) {
+  struct file_walk walk = walk_snapshots(params, error);
+  while (file_walk_next(&walk, error)) {
+    const enum snapshot_kind kind = classify(walk.rest);
+    if (only_unfinished ? kind == UNFINISHED : kind != NOT_A_SNAPSHOT)
+      walk.ok = remove_file(walk.path.text, error);
+  }
+  return walk.ok;
 }
 
 bool folder_clear(const struct params *params, struct error *error) {
   /* Checkpoints go first, so that a crash leaves none that counts on snapshots which are gone. */
   return checkpoint_store_keep_only(params->restarts.subdir, 0, 0, error) &&
-         visit_snapshots(params, &(struct file_visitor){remove_snapshot}, error);
-}
-
-static bool remove_unfinished(struct file_visitor *visitor, const char *path, const char *rest,
-                              struct error *error) {
-  return classify(rest) != UNFINISHED || remove_snapshot(visitor, path, rest, error);
+         remove_snapshots(params, false, error);
 }
 
 bool folder_tidy(const struct params *params, struct error *error) {
   const char *store = params->restarts.subdir;
   uint64_t newest = 0;
-  return visit_snapshots(params, &(struct file_visitor){remove_unfinished}, error) &&
+  return remove_snapshots(params, true, error) &&
          checkpoint_store_newest(store, UINT64_MAX, &newest, error) &&
          checkpoint_store_discard((struct checkpoint_name){store, newest + 1}, error);
 }

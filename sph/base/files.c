@@ -1,6 +1,5 @@
 #include "sph/base/files.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -77,26 +76,36 @@ bool remove_file(const char *path, struct error *error) {
          fail(error, "cannot remove %s: %s", path, strerror(errno));
 }
 
-bool visit_files(const char *stem, struct file_visitor *visitor, struct error *error) {
-  const char *slash = strrchr(stem, '/');
-  const char *prefix = slash ? slash + 1 : stem;
-  struct path path;
-  if (!path_format(&path, error, "%.*s.", (int)(prefix - stem), stem))
+static const char *last_name(const char *path) {
+  const char *slash = strrchr(path, '/');
+  return slash ? slash + 1 : path;
+}
+
+struct file_walk file_walk_begin(struct path stem, struct error *error) {
+  struct file_walk walk = {.stem = stem};
+  struct path folder;
+  if (!path_format(&folder, error, "%.*s.", (int)(last_name(stem.text) - stem.text), stem.text))
+    return walk;
+  walk.folder = opendir(folder.text);
+  walk.ok = walk.folder || errno == ENOENT || errno == ENOTDIR ||
+            fail(error, "cannot read the folder %s: %s", dirname(folder.text), strerror(errno));
+  return walk;
+}
+
+bool file_walk_next(struct file_walk *walk, struct error *error) {
+  if (!walk->folder)
     return false;
-  DIR *folder = opendir(path.text);
-  if (!folder)
-    return errno == ENOENT || errno == ENOTDIR ||
-           fail(error, "cannot read the folder %s: %s", dirname(path.text), strerror(errno));
-  bool visited = true;
-  for (const struct dirent *entry = readdir(folder); visited && entry; entry = readdir(folder)) {
+  const char *prefix = last_name(walk->stem.text);
+  for (const struct dirent *entry; walk->ok && (entry = readdir(walk->folder));) {
     if (strncmp(entry->d_name, prefix, strlen(prefix)) != 0)
       continue;
-    const char *rest = entry->d_name + strlen(prefix);
-    visited = path_format(&path, error, "%s%s", stem, rest) &&
-              visitor->visit(visitor, path.text, rest, error);
+    walk->rest = entry->d_name + strlen(prefix);
+    walk->ok = path_format(&walk->path, error, "%s%s", walk->stem.text, walk->rest);
+    if (walk->ok)
+      return true;
   }
-  closedir(folder);
-  return visited;
+  closedir(walk->folder);
+  return false;
 }
 
 bool publish_partial(const char *path, bool whole, struct error *error) {

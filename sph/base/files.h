@@ -3,6 +3,7 @@
 
 #include "sph/base/error.h"
 
+#include <dirent.h>
 #include <limits.h>
 #include <stdint.h>
 
@@ -26,12 +27,17 @@ bool check_writable(struct path file, struct error *error);
 /* A file that is not there is no failure. */
 bool remove_file(const char *path, struct error *error);
 
-/* Calls `visit` for each file whose path begins with `stem`, with what follows the stem. A folder
- * that does not exist has no files. Embed it in a struct that carries state. */
-struct file_visitor {
-  bool (*visit)(struct file_visitor *self, const char *path, const char *rest, struct error *error);
+/* Goes through the files whose paths begin with a stem. A folder that does not exist has none. */
+struct file_walk {
+  bool ok; /* the caller may clear it too, which ends the walk */
+  struct path stem, path;
+  const char *rest; /* of the path, after the stem */
+  DIR *folder;
 };
-bool visit_files(const char *stem, struct file_visitor *visitor, struct error *error);
+
+struct file_walk file_walk_begin(struct path stem, struct error *error);
+/* Call it until it returns false, which is when it closes the folder. */
+bool file_walk_next(struct file_walk *walk, struct error *error);
 
 /* Renames PATH.partial to PATH if it is `whole`, and otherwise removes it and returns false. */
 bool publish_partial(const char *path, bool whole, struct error *error);

@@ -45,59 +45,35 @@ static enum file_kind classify(const char *rest, uint64_t *number) {
   return own ? FILE_OTHER : FILE_FOREIGN;
 }
 
-static bool visit_store(const char *folder, struct file_visitor *visitor, struct error *error) {
+static struct file_walk walk_store(const char *folder, struct error *error) {
   struct path stem;
-  return path_format(&stem, error, STEM, folder) && visit_files(stem.text, visitor, error);
-}
-
-struct search {
-  struct file_visitor visitor; /* first, so that it can be cast */
-  uint64_t limit, newest;
-};
-
-static bool note_newest(struct file_visitor *visitor, const char *path, const char *rest,
-                        struct error *error) {
-  (void)path;
-  (void)error;
-  struct search *search = (struct search *)visitor;
-  uint64_t number = 0;
-  if (classify(rest, &number) == FILE_MANIFEST && number < search->limit && number > search->newest)
-    search->newest = number;
-  return true;
+  return path_format(&stem, error, STEM, folder) ? file_walk_begin(stem, error)
+                                                 : (struct file_walk){0};
 }
 
 bool checkpoint_store_newest(const char *folder, uint64_t limit, uint64_t *number,
                              struct error *error) {
-  struct search search = {{note_newest}, limit, 0};
-  const bool searched = visit_store(folder, &search.visitor, error);
-  *number = search.newest;
-  return searched;
+  *number = 0;
+  struct file_walk walk = walk_store(folder, error);
+  for (uint64_t found = 0; file_walk_next(&walk, error);)
+    if (classify(walk.rest, &found) == FILE_MANIFEST && found < limit && found > *number)
+      *number = found;
+  return walk.ok;
 }
 
-struct sweep {
-  struct file_visitor visitor; /* likewise */
-  enum file_kind kind;
-  uint64_t named[2];
-  bool removes_named; /* or else all the others */
-};
-
-static bool sweep_file(struct file_visitor *visitor, const char *path, const char *rest,
-                       struct error *error) {
-  const struct sweep *sweep = (const struct sweep *)visitor;
-  uint64_t number = 0;
-  if (classify(rest, &number) != sweep->kind)
-    return true;
-  const bool named = number == sweep->named[0] || number == sweep->named[1];
-  return named != sweep->removes_named || remove_file(path, error);
-}
-
-/* Manifests go first, so that a crash leaves none without its parts. */
+/* Removes the two named checkpoints, or else all the others. Manifests go first, so that a crash
+ * leaves none without its parts. */
 static bool sweep_store(const char *folder, uint64_t one, uint64_t other, bool removes_named,
                         struct error *error) {
-  struct sweep manifests = {{sweep_file}, FILE_MANIFEST, {one, other}, removes_named};
-  struct sweep others = {{sweep_file}, FILE_OTHER, {one, other}, removes_named};
-  return visit_store(folder, &manifests.visitor, error) &&
-         visit_store(folder, &others.visitor, error);
+  for (enum file_kind kind = FILE_MANIFEST; kind <= FILE_OTHER; kind++) {
+    struct file_walk walk = walk_store(folder, error);
+    for (uint64_t found = 0; file_walk_next(&walk, error);)
+      if (classify(walk.rest, &found) == kind && (found == one || found == other) == removes_named)
+        walk.ok = remove_file(walk.path.text, error);
+    if (!walk.ok)
+      return false;
+  }
+  return true;
 }
 
 bool checkpoint_store_keep_only(const char *folder, uint64_t one, uint64_t other,
