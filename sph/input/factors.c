@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+static const double REDSHIFT_TOLERANCE = 1e-3;
+
 static void fill_in(struct stated_factors *stated, const struct stated_factors *other) {
   if (!stated->has_a)
     stated->of_a = other->of_a;
@@ -18,10 +20,8 @@ static void fill_in(struct stated_factors *stated, const struct stated_factors *
 /* A cut-out of a snapshot may have lost all but its datasets' own factors. */
 static struct unit_system units_of(const struct input_contents *contents,
                                    const struct stated_factors stated[READ_FIELDS]) {
-  if (contents->unit_length > 0)
-    return (struct unit_system){.mass = contents->unit_mass,
-                                .length = contents->unit_length,
-                                .velocity = contents->unit_velocity};
+  if (contents->units.length > 0)
+    return contents->units;
   return (struct unit_system){.mass = stated[FIELD_MASSES].to_cgs,
                               .length = stated[FIELD_COORDINATES].to_cgs,
                               .velocity = stated[FIELD_VELOCITIES].to_cgs};
@@ -48,18 +48,62 @@ static void unit_scales(const struct input *input, const struct params *params,
   scale[FIELD_ENERGIES] = velocity * velocity;
   if (input->header.energy_is_entropy)
     scale[FIELD_ENERGIES] *= 1 / portable_pow(mass / volume, params->sph.gamma - 1);
-  else if (contents->unit_length == 0 && stated[FIELD_ENERGIES].to_cgs > 0)
+  else if (contents->units.length == 0 && stated[FIELD_ENERGIES].to_cgs > 0)
     scale[FIELD_ENERGIES] = unit_ratio(stated[FIELD_ENERGIES].to_cgs, to->velocity * to->velocity);
   scale[FIELD_SMOOTHING_LENGTHS] = length * params->input.smoothing_length_scaling / support_per_h;
 }
 
+/* Gadget-4 states powers of h also in units without it, where its HubbleParam is 1. */
+double cosmic_stated_h(const struct input *input, const struct params *params) {
+  const double own = input->set->contents.hubble, h = params->cosmology.h;
+  return own > 0 && fabs(own / h - 1) > 1e-6 ? own : h;
+}
+
+/* From the stated powers of a and h, or else those that the parameters give. The run wants comoving
+ * lengths and energies, peculiar velocities, and no factors of h. */
 static void comoving_scales(const struct input *input, const struct params *params,
                             const struct stated_factors stated[READ_FIELDS],
                             double scale[READ_FIELDS]) {
   for (size_t field = 0; field < READ_FIELDS; field++)
     scale[field] = 1;
-  if (params->physics.cosmology)
-    cosmic_scales(input, params, stated, scale);
+  if (!params->physics.cosmology)
+    return;
+  const double a = params->cosmology.a_begin, gamma = params->sph.gamma;
+  const struct stated_factors *length = &stated[FIELD_COORDINATES];
+  /* Gadget's masses have the h of its lengths, and its MassTable states none. */
+  const double per_h = length->has_h ? length->of_h : params->input.cleanup_h_factors ? -1 : 0;
+  const double h = length->has_h ? cosmic_stated_h(input, params) : params->cosmology.h;
+  /* The powers that make values physical: the run's, and the file's where it states none. */
+  const double wanted[READ_FIELDS] = {
+      [FIELD_COORDINATES] = 1, [FIELD_ENERGIES] = -3 * (gamma - 1), [FIELD_SMOOTHING_LENGTHS] = 1};
+  const double of_a[READ_FIELDS] = {[FIELD_COORDINATES] = 1,
+                                    [FIELD_VELOCITIES] =
+                                        params->input.cleanup_velocity_factors ? 0.5 : 0,
+                                    [FIELD_SMOOTHING_LENGTHS] = length->has_a ? length->of_a : 1};
+  double of_h[READ_FIELDS] = {
+      [FIELD_COORDINATES] = per_h, [FIELD_MASSES] = per_h, [FIELD_SMOOTHING_LENGTHS] = per_h};
+  for (size_t field = 0; field < READ_FIELDS; field++) {
+    const struct stated_factors *own = &stated[field];
+    of_h[field] = own->has_h ? own->of_h : of_h[field];
+    scale[field] = portable_pow(a, (own->has_a ? own->of_a : of_a[field]) - wanted[field]) *
+                   portable_pow(own->has_h ? cosmic_stated_h(input, params) : h, of_h[field]);
+  }
+  if (input->header.energy_is_entropy)
+    scale[FIELD_ENERGIES] = portable_pow(h, (3 * per_h - of_h[FIELD_MASSES]) * (gamma - 1));
+}
+
+static bool check_redshift(const struct input *input, const struct params *params,
+                           struct error *error) {
+  const struct input_contents *contents = &input->set->contents;
+  const double stated = 1 / (1 + contents->redshift), a = params->cosmology.a_begin;
+  /* Scripts that make input often leave a redshift of 0 in the header. */
+  const bool is_snapshot = contents->says_comoving && input->stated[FIELD_COORDINATES].has_a;
+  const bool is_stated = contents->states_redshift && (contents->redshift != 0 || is_snapshot);
+  return !is_stated || fabs(stated / a - 1) <= REDSHIFT_TOLERANCE ||
+         reject(error,
+                "%s is at redshift %g, but Cosmology:a_begin is %g, which is redshift %g. Set "
+                "a_begin to %.9g, unless the file is the wrong one",
+                input->set->name, contents->redshift, a, 1 / a - 1, stated);
 }
 
 bool factors_plan(struct input *input, const struct params *params, struct error *error) {
@@ -87,5 +131,5 @@ bool factors_plan(struct input *input, const struct params *params, struct error
     for (size_t field = 0; field < READ_FIELDS; field++)
       input->factor[type][field] = units[field] * comoving[field];
   }
-  return true;
+  return !params->physics.cosmology || check_redshift(input, params, error);
 }

@@ -31,10 +31,10 @@ struct input_contents {
   uint64_t total; /* and in the whole set; 0 if the header does not say */
   uint32_t files; /* in the set; at least 1 */
   uint32_t dimension;
-  double box[3];                                /* 0 where there is none */
-  double unit_mass, unit_length, unit_velocity; /* in cgs; 0 if the header does not say */
-  double common_mass;                           /* for a file without masses */
-  bool has_spare_masses;                        /* which can be read, but `common_mass` is used */
+  double box[3];            /* 0 where there is none */
+  struct unit_system units; /* 0 if the header does not say */
+  double common_mass;       /* for a file without masses */
+  bool has_spare_masses;    /* which can be read, but `common_mass` is used */
   bool energy_is_entropy;
   bool smoothing_is_support; /* Gadget's H rather than SWIFT's h */
   uint32_t types;            /* a bit for each that the header or the file has */

@@ -97,8 +97,8 @@ static const char *difference(const struct input_contents *a, const struct input
     return "the dimension";
   if (a->box[0] != b->box[0] || a->box[1] != b->box[1] || a->box[2] != b->box[2])
     return "the box size";
-  if (a->unit_mass != b->unit_mass || a->unit_length != b->unit_length ||
-      a->unit_velocity != b->unit_velocity)
+  if (a->units.mass != b->units.mass || a->units.length != b->units.length ||
+      a->units.velocity != b->units.velocity)
     return "its units";
   if (!state_the_same(a, b))
     return "the units or powers of a and h that its datasets state";

@@ -194,9 +194,7 @@ static bool read_units(hid_t file, bool lenient, struct input_contents *contents
   for (size_t k = 0; k < 3 && units[0] == 0; k++)
     H5Aiterate_by_name(file, groups[k], H5_INDEX_NAME, H5_ITER_INC, NULL, note_unit, contents,
                        H5P_DEFAULT);
-  contents->unit_mass = units[0];
-  contents->unit_length = units[1];
-  contents->unit_velocity = units[2];
+  contents->units = (struct unit_system){units[0], units[1], units[2], 1, 1};
   return true;
 }
 
@@ -277,7 +275,7 @@ void hdf5_factors_read(hid_t file, size_t slot, struct input_contents *contents)
   const char *name = contents->names[slot];
   stated->has_a = read_any(file, name, of_a, spellings, &stated->of_a);
   stated->has_h = read_any(file, name, of_h, spellings, &stated->of_h);
-  read_any(file, name, to_cgs, contents->unit_length > 0 ? 2 : 3, &stated->to_cgs);
+  read_any(file, name, to_cgs, contents->units.length > 0 ? 2 : 3, &stated->to_cgs);
   stated->to_cgs = fmax(stated->to_cgs, 0);
 }
 

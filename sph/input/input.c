@@ -43,9 +43,7 @@ static bool plan_conversion(struct input *input, const struct params *params,
     input->initial_energy = 0;
   if (params->physics.cosmology)
     input->initial_energy *= portable_pow(params->cosmology.a_begin, 3 * (params->sph.gamma - 1));
-  if (!factors_plan(input, params, error))
-    return false;
-  return !params->physics.cosmology || cosmic_check_start(input, params, error);
+  return factors_plan(input, params, error);
 }
 
 static bool plan_box(struct input *input, const struct params *params, struct error *error) {
@@ -406,4 +404,13 @@ bool input_read_floats(struct input *input, uint64_t first, size_t count,
 bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
                 struct error *error) {
   return input_read_floats(input, first, count, particles, NULL, error);
+}
+
+bool input_check_density(const struct input *input, const struct params *params,
+                         const double masses[PARTICLE_TYPES], struct error *error) {
+  if (!params->physics.cosmology || !params->physics.self_gravity || !params->input.periodic)
+    return true;
+  return matter_check_density(&params->cosmology, input->header.box, masses,
+                              params->input.cleanup_h_factors, error) ||
+         reword(error, "%s: %s", input->set->name, error->message);
 }

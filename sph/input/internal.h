@@ -54,22 +54,13 @@ struct sides_text describe_sides(const double sides[3], uint32_t dimension, int 
 
 /* factors.c */
 
-/* Fills in `stated`, `units`, both scales and `factor`. */
+/* Fills in `stated`, `units`, both scales and `factor`. Rejects a file of another redshift. */
 bool factors_plan(struct input *input, const struct params *params, struct error *error);
+/* The h of which datasets state their powers. */
+double cosmic_stated_h(const struct input *input, const struct params *params);
 
 /* floats.c */
 
 /* Those of rows whose IDs are loaded. */
 bool floats_load(struct input *input, const struct rows *rows, size_t count, float *floats,
                  struct error *error);
-
-/* cosmic.c */
-
-/* Checks the file against the section Cosmology. */
-bool cosmic_check_start(const struct input *input, const struct params *params,
-                        struct error *error);
-/* The h of which datasets state their powers. */
-double cosmic_stated_h(const struct input *input, const struct params *params);
-/* From the stated powers of a and h, or else those that the parameters give, to the run's. */
-void cosmic_scales(const struct input *input, const struct params *params,
-                   const struct stated_factors stated[READ_FIELDS], double scale[READ_FIELDS]);

@@ -46,10 +46,10 @@ static void check_units(const struct evidence *e) {
 
 /* Either may be left over from before a script converted the values. */
 static void check_dataset_units(const struct evidence *e, const struct input_contents *own) {
-  const double speed = own->unit_velocity;
-  const double headers[READ_FIELDS] = {[FIELD_COORDINATES] = own->unit_length,
+  const double speed = own->units.velocity;
+  const double headers[READ_FIELDS] = {[FIELD_COORDINATES] = own->units.length,
                                        [FIELD_VELOCITIES] = speed,
-                                       [FIELD_MASSES] = own->unit_mass,
+                                       [FIELD_MASSES] = own->units.mass,
                                        [FIELD_ENERGIES] =
                                            own->energy_is_entropy ? 0 : speed * speed};
   for (size_t field = 0; field < READ_FIELDS; field++) {

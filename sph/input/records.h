@@ -1,5 +1,4 @@
-/* A file of Fortran records, each between two markers that give its size. Private to this folder.
- */
+/* A file of Fortran records, each between two markers of its size. Private to this folder. */
 #pragma once
 
 #include "sph/base/error.h"

@@ -119,6 +119,8 @@ static bool fill_tables(const struct snapshot_header *header, uint32_t type, str
 
 bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
                  struct error *error) {
+  if (header_is_gadget(header))
+    return true;
   struct snapshot_cell *listed = allocate(header->cell_count, sizeof *listed, error);
   if (!listed)
     return false;

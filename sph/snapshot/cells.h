@@ -33,6 +33,6 @@ struct index_rows {
 uint8_t *index_encode(const struct snapshot_header *header, uint32_t type, enum index_table table,
                       struct index_rows rows, struct error *error);
 
-/* Creates and fills the group, with those of the header's cells that are in this file. */
+/* Creates and fills the group, with the header's cells that are in this file. Gadget's has none. */
 bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
                  struct error *error);

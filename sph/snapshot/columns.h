@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/physics/datasets.h"
+#include "sph/snapshot/hdf5/writer.h"
 #include "sph/snapshot/header.h"
 
 struct column {
@@ -30,6 +31,13 @@ struct columns columns_of(const struct snapshot_header *header, uint32_t type);
 
 /* The names of all that a run could write. The list ends with NULL. */
 void dataset_names(const struct params *params, const char *names[static MOST_DATASETS + 1]);
+
+hid_t column_type(const struct column *column);
+
+/* Creates a column's dataset, with its units and its second name. Closes `properties`. */
+struct object column_create(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                            const char *group, const struct column *column, uint64_t rows,
+                            hid_t properties);
 
 /* Consecutive particles of one type. */
 struct particle_rows {

@@ -20,10 +20,9 @@ struct field_difference {
 
 struct comparison {
   size_t common;
-  size_t unmatched[2];      /* IDs that only the first, or only the second, snapshot has */
-  uint64_t unmatched_id[2]; /* the lowest of them */
-  struct field_difference
-      *fields; /* `common_fields` and then the further ones; the caller frees them */
+  size_t unmatched[2];             /* IDs that only the first, or only the second, snapshot has */
+  uint64_t unmatched_id[2];        /* the lowest of them */
+  struct field_difference *fields; /* the common ones, then the further; the caller frees them */
   size_t field_count;
 };
 

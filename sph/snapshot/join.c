@@ -1,7 +1,7 @@
 #include "sph/snapshot/join.h"
 
 #include "sph/snapshot/cells.h"
-#include "sph/snapshot/column_dataset.h"
+#include "sph/snapshot/columns.h"
 #include "sph/snapshot/metadata.h"
 
 #include <inttypes.h>
@@ -20,8 +20,7 @@ bool snapshot_part_path(const char *path, uint32_t file, char *part, size_t size
   return true;
 }
 
-/* Without its folder, so that the set can be moved; with % doubled, as HDF5 reads it as a format.
- */
+/* Without its folder, so that the set can be moved, and with % doubled for HDF5's format. */
 static void source_name(const char *path, char name[static 2 * PATH_MAX]) {
   const char *slash = strrchr(path, '/');
   for (const char *letter = slash ? slash + 1 : path; *letter; letter++) {
@@ -85,10 +84,8 @@ bool snapshot_join(const char *path, const struct snapshot_header *header, struc
   struct hdf5_writer hdf5;
   if (!writer_open(&hdf5, path, error))
     return false;
-  if (metadata_write(&hdf5, header, JOINED_FILE, error) &&
-      (header_is_gadget(header) || index_write(&hdf5, header, JOINED_FILE, error)) &&
-      join_columns(&hdf5, header, error))
-    return writer_commit(&hdf5, error);
-  writer_discard(&hdf5);
-  return false;
+  const bool whole = metadata_write(&hdf5, header, JOINED_FILE, error) &&
+                     index_write(&hdf5, header, JOINED_FILE, error) &&
+                     join_columns(&hdf5, header, error);
+  return writer_commit(&hdf5, whole, error);
 }

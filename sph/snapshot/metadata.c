@@ -3,18 +3,12 @@
 #include "sph/cosmology/background.h"
 #include "sph/params/used.h"
 #include "sph/snapshot/columns.h"
-#include "sph/snapshot/cosmology.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"
 
 #include <math.h>
 
 static const double GIGAYEAR = 3.15576e16; /* Julian, in s */
-
-struct named_number {
-  const char *name;
-  double value;
-};
 
 static void put_counts(struct object group, const struct snapshot_header *header, uint32_t file) {
   int64_t here[PARTICLE_TYPES];
@@ -58,31 +52,28 @@ static void put_swift_header(struct object group, const struct snapshot_header *
   put_integer(group, "Virtual", joined);
 }
 
+static void put_gadget_universe(struct object group, const struct cosmology *cosmology,
+                                double lambda) {
+  put_scalar_double(group, "Omega0", omega_matter(cosmology));
+  put_scalar_double(group, "OmegaBaryon", cosmology->omega_b);
+  put_scalar_double(group, "OmegaLambda", lambda);
+  put_scalar_double(group, "HubbleParam", cosmology->h > 0 ? cosmology->h : 1);
+}
+
 static void put_gadget_header(struct object group, const struct snapshot_header *header,
                               uint32_t file, const double box[3]) {
   double side = 0;
   for (uint32_t axis = 0; axis < 3; axis++)
     side = fmax(side, axis < header->dimension ? box[axis] : 0);
   const struct cosmology *cosmology = &header->params->cosmology;
-  const struct named_number reals[] = {
-      {"BoxSize", side},
-      {"Time", header_stored_time(header)},
-      {"Redshift", moment_at(header->params, header->time).redshift},
-      {"Omega0", omega_matter(cosmology)},
-      {"OmegaBaryon", cosmology->omega_b},
-      {"OmegaLambda", cosmology->omega_lambda},
-      {"HubbleParam", cosmology->h > 0 ? cosmology->h : 1}};
-  const struct {
-    const char *name;
-    uint32_t value;
-  } integers[] = {{"NumFilesPerSnapshot", file == JOINED_FILE ? 1 : header->files},
-                  {"Dimension", header->dimension},
-                  {"Flag_Entropy_ICs", 0},
-                  {"Flag_DoublePrecision", 1}};
-  for (size_t i = 0; i < sizeof reals / sizeof *reals; i++)
-    put_scalar(group, reals[i].name, H5T_NATIVE_DOUBLE, &reals[i].value);
-  for (size_t i = 0; i < sizeof integers / sizeof *integers; i++)
-    put_scalar(group, integers[i].name, H5T_NATIVE_INT32, &integers[i].value);
+  put_scalar_double(group, "BoxSize", side);
+  put_scalar_double(group, "Time", header_stored_time(header));
+  put_scalar_double(group, "Redshift", moment_at(header->params, header->time).redshift);
+  put_gadget_universe(group, cosmology, cosmology->omega_lambda);
+  put_scalar_integer(group, "NumFilesPerSnapshot", file == JOINED_FILE ? 1 : header->files);
+  put_scalar_integer(group, "Dimension", header->dimension);
+  put_scalar_integer(group, "Flag_Entropy_ICs", 0);
+  put_scalar_integer(group, "Flag_DoublePrecision", 1);
   /* Gadget's one number cannot describe a box that is not a cube. */
   put_array(group, "BoxSides", H5T_NATIVE_DOUBLE, 3, box);
 }
@@ -96,24 +87,18 @@ static void put_units(struct object group, const struct unit_system *units) {
 }
 
 static void put_gadget_units(struct object group, const struct unit_system *units) {
-  const double time = units->length / units->velocity;
-  put_scalar(group, "UnitMass_in_g", H5T_NATIVE_DOUBLE, &units->mass);
-  put_scalar(group, "UnitLength_in_cm", H5T_NATIVE_DOUBLE, &units->length);
-  put_scalar(group, "UnitVelocity_in_cm_per_s", H5T_NATIVE_DOUBLE, &units->velocity);
-  put_scalar(group, "UnitTime_in_s", H5T_NATIVE_DOUBLE, &time);
+  put_scalar_double(group, "UnitMass_in_g", units->mass);
+  put_scalar_double(group, "UnitLength_in_cm", units->length);
+  put_scalar_double(group, "UnitVelocity_in_cm_per_s", units->velocity);
+  put_scalar_double(group, "UnitTime_in_s", units->length / units->velocity);
 }
 
 /* Where Gadget-4 keeps them, and where pynbody learns that the values hold factors of a and h. */
 static void put_gadget_cosmology(struct object group, const struct cosmology *cosmology) {
   /* yt takes exactly 0 for a static run. The header, which it overrides with these, keeps the 0. */
   const double lambda = cosmology->omega_lambda != 0 ? cosmology->omega_lambda : 1e-30;
-  const struct named_number reals[] = {{"Omega0", omega_matter(cosmology)},
-                                       {"OmegaBaryon", cosmology->omega_b},
-                                       {"OmegaLambda", lambda},
-                                       {"HubbleParam", cosmology->h}};
-  for (size_t i = 0; i < sizeof reals / sizeof *reals; i++)
-    put_scalar(group, reals[i].name, H5T_NATIVE_DOUBLE, &reals[i].value);
-  put_scalar(group, "ComovingIntegrationOn", H5T_NATIVE_INT32, &(int32_t){1});
+  put_gadget_universe(group, cosmology, lambda);
+  put_scalar_integer(group, "ComovingIntegrationOn", 1);
 }
 
 /* pynbody looks for these only among the parameters. Without a time it gives the age of a universe,
@@ -123,9 +108,9 @@ static void put_time_and_box(struct object group, const struct snapshot_header *
   const struct params *params = header->params;
   const double seconds =
       moment_at(params, header->time).time * params->units.length / params->units.velocity;
-  put_scalar(group, "Time_GYR", H5T_NATIVE_DOUBLE, &(double){seconds / GIGAYEAR});
+  put_scalar_double(group, "Time_GYR", seconds / GIGAYEAR);
   if (params->input.periodic && box[0] == box[1] && box[0] == box[2])
-    put_scalar(group, "BoxSize", H5T_NATIVE_DOUBLE, box);
+    put_scalar_double(group, "BoxSize", box[0]);
 }
 
 /* Without this former key of SWIFT's, yt 4.1 takes the run for a static one. */
@@ -133,6 +118,43 @@ static void put_omega_matter(struct object group, const struct cosmology *cosmol
   char text[32];
   snprintf(text, sizeof text, "%.15g", omega_matter(cosmology));
   put_text(group, "Cosmology:Omega_m", text);
+}
+
+/* With SWIFT's names. */
+static void put_cosmology(struct object group, const struct snapshot_header *header) {
+  const struct params *params = header->params;
+  const struct cosmology *c = &params->cosmology; /* all 0 without cosmology */
+  const bool comoving = params->physics.cosmology;
+  const struct moment now = moment_at(params, header->time);
+  put_integer(group, "Cosmological run", comoving);
+  put_double(group, "Scale-factor", now.scale_factor);
+  put_double(group, "Redshift", now.redshift);
+  put_double(group, "h", comoving ? c->h : 1);
+  put_double(group, "H0 [internal units]", c->h * hubble_unit(&params->units));
+  put_double(group, "Omega_b", c->omega_b);
+  put_double(group, "Omega_cdm", c->omega_cdm);
+  put_double(group, "Omega_m", omega_matter(c));
+  put_double(group, "Omega_lambda", c->omega_lambda);
+  put_double(group, "Omega_r", c->omega_r);
+  put_double(group, "w_0", c->w_0);
+  put_double(group, "w_a", c->w_a);
+  if (!comoving)
+    return;
+  put_double(group, "Omega_k", omega_curvature(c));
+  put_double(group, "Omega_nu_0", 0);
+  /* Omega_r is all the radiation. Unless told, swiftsimio adds three kinds of neutrino to it. */
+  put_double(group, "N_eff", 0);
+  put_double(group, "N_ur", 0);
+  put_double(group, "a_beg", c->a_begin);
+  put_double(group, "a_end", c->a_end);
+  put_double(group, "w", c->w_0 + c->w_a * (1 - now.scale_factor));
+  put_double(group, "H [internal units]", background_hubble(c, header->time));
+  put_double(group, "Critical density [internal units]",
+             background_critical_density(c, header->time));
+  put_double(group, "Critical density at redshift zero [internal units]",
+             background_critical_density(c, 0));
+  put_double(group, "Universe age [internal units]", now.time);
+  put_double(group, "Lookback time [internal units]", background_age(c, 0) - now.time);
 }
 
 static void put_code(struct object group, const struct snapshot_header *header) {

@@ -3,7 +3,6 @@
 #include "sph/base/files.h"
 #include "sph/base/memory.h"
 #include "sph/base/minmax.h"
-#include "sph/snapshot/column_dataset.h"
 #include "sph/snapshot/join.h"
 #include "sph/snapshot/metadata.h"
 
@@ -94,11 +93,8 @@ bool ranges_lay_out(const char *path, const struct snapshot_header *header,
   struct hdf5_writer hdf5;
   if (!writer_open(&hdf5, path, error))
     return false;
-  if (!create_objects(&hdf5, header, layout, error)) {
-    writer_discard(&hdf5);
-    return false;
-  }
-  if (!writer_close(&hdf5, error))
+  const bool created = create_objects(&hdf5, header, layout, error);
+  if (!writer_close(&hdf5, created, error))
     return false;
   const int descriptor = open_draft(path, O_WRONLY, error);
   if (descriptor < 0)

@@ -104,11 +104,8 @@ static bool read_header(const struct input_file *source, struct loader *loader,
   snapshot->gamma = contents->gamma > 0 ? contents->gamma : 5.0 / 3;
   snapshot->scheme = read_scheme(file);
   snapshot->composition = read_composition(file);
-  snapshot->has_units = contents->unit_length != 0;
-  snapshot->units = snapshot->has_units
-                        ? (struct unit_system){contents->unit_mass, contents->unit_length,
-                                               contents->unit_velocity, 1, 1}
-                        : (struct unit_system){1, 1, 1, 1, 1};
+  snapshot->has_units = contents->units.length != 0;
+  snapshot->units = snapshot->has_units ? contents->units : (struct unit_system){1, 1, 1, 1, 1};
   read_box(file, contents, snapshot);
   return kernel_init(&snapshot->kernel, read_kernel(file), snapshot->dimension, error) &&
          read_expansion(file, contents, loader, error);
@@ -317,9 +314,9 @@ static void remove_gadget_factors(struct snapshot *snapshot, double h) {
         gadget_powers_of(about->unit, snapshot->dimension, snapshot->gamma);
     const double of_a = stored.scale - comoving_power(about->unit, snapshot->gamma);
     const double factor = pow(snapshot->scale_factor, of_a) * pow(h, stored.hubble);
-    for (size_t i = 0; i < snapshot->count; i++)
+    FOR_EACH_PARTICLE (p, snapshot)
       for (uint32_t k = 0; k < field_width(about); k++)
-        field_member(field, &snapshot->particles[i])[k] *= factor;
+        field_member(field, p)[k] *= factor;
   }
   for (size_t axis = 0; axis < 3; axis++)
     snapshot->box[axis] /= h;

@@ -47,6 +47,10 @@ struct snapshot {
   struct ARRAY_OF(struct further_field) further; /* likewise; only if asked for */
 };
 
+/* Of a snapshot, or of anything else with `particles` and their `count`. */
+#define FOR_EACH_PARTICLE(p, set)                                                                  \
+  for (struct plain_particle * (p) = (set)->particles; (p) < (set)->particles + (set)->count; (p)++)
+
 /* A file that cannot be read is bad input. On failure there is nothing to free. With
  * cosmology, either layout gives the values that sph/base/plain_particle.h describes. Unless
  * `chosen` is NULL, the further dataset of that name, in any case, gives each particle's `chosen`:

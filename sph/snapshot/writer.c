@@ -3,7 +3,6 @@
 #include "sph/base/memory.h"
 #include "sph/base/minmax.h"
 #include "sph/snapshot/cells.h"
-#include "sph/snapshot/column_dataset.h"
 #include "sph/snapshot/metadata.h"
 
 #include <inttypes.h>
@@ -42,8 +41,7 @@ static hid_t storage_of(struct hdf5_writer *hdf5, const struct table *table, uin
 static bool lay_out(struct snapshot_writer *writer, const struct snapshot_header *header,
                     uint32_t file, struct error *error) {
   struct hdf5_writer *hdf5 = &writer->hdf5;
-  if (!metadata_write(hdf5, header, file, error) ||
-      !(header_is_gadget(header) || index_write(hdf5, header, file, error)))
+  if (!metadata_write(hdf5, header, file, error) || !index_write(hdf5, header, file, error))
     return false;
   for (struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES; table++) {
     const struct columns *columns = &table->batch.columns;
@@ -122,16 +120,11 @@ bool snapshot_append_rows(struct snapshot_writer *writer, struct particle_rows r
 }
 
 bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
-  for (const struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES;
-       table++) {
-    if (table->written == table->expected)
-      continue;
-    if (writer_check(&writer->hdf5, error))
-      wrong_count(writer, table, 0, error);
-    snapshot_abandon(writer);
-    return false;
-  }
-  const bool committed = writer_commit(&writer->hdf5, error);
+  bool whole = writer_check(&writer->hdf5, error);
+  for (const struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES; table++)
+    if (whole && table->written != table->expected)
+      whole = wrong_count(writer, table, 0, error);
+  const bool committed = writer_commit(&writer->hdf5, whole, error);
   release(writer);
   return committed;
 }
@@ -139,6 +132,6 @@ bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
 void snapshot_abandon(struct snapshot_writer *writer) {
   if (!writer)
     return;
-  writer_discard(&writer->hdf5);
+  writer_close(&writer->hdf5, false, &(struct error){0});
   release(writer);
 }

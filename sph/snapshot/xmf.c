@@ -57,8 +57,7 @@ static void print_particles(FILE *stream, const struct series_member *member) {
           "    <Grid Name=\"%s\" GridType=\"Uniform\">\n"
           "      <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%" PRIu64 "\"/>\n"
           "      <Geometry GeometryType=\"XYZ\">",
-          columns->type == GAS_TYPE ? "Gas" : columns->group,
-          member->header->total[member->columns.type]);
+          columns->type == GAS_TYPE ? "Gas" : columns->group, member->header->total[columns->type]);
   print_values(stream, member, &columns->items[0]);
   fputs("</Geometry>\n", stream);
   for (const struct column *column = columns->items + 1; column < columns->items + columns->count;

@@ -19,22 +19,20 @@ bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error
   if (!check_room(HDF5_ROOM, error))
     return false;
   /* A fixed name, so that the next attempt replaces what a killed run left. */
-  if (snprintf(hdf5->temporary, PATH_MAX, "%s.partial", path) >= PATH_MAX)
+  char temporary[PATH_MAX];
+  if (snprintf(temporary, PATH_MAX, "%s.partial", path) >= PATH_MAX)
     return cannot_store(path, ENAMETOOLONG, error);
   snprintf(hdf5->path, PATH_MAX, "%s", path);
-  unlink(hdf5->temporary);
-  hdf5->destination.descriptor = open(hdf5->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  unlink(temporary);
+  hdf5->destination.descriptor = open(temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   if (hdf5->destination.descriptor < 0)
     return cannot_write(path, error);
 
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   hdf5->driver = driver_register();
-  hdf5->file = driver_create_file(hdf5->driver, &hdf5->destination, hdf5->temporary);
+  hdf5->file = driver_create_file(hdf5->driver, &hdf5->destination, temporary);
   writer_note(hdf5, hdf5->file);
-  if (writer_check(hdf5, error))
-    return true;
-  writer_discard(hdf5);
-  return false;
+  return writer_check(hdf5, error) || writer_close(hdf5, false, error);
 }
 
 void writer_note(struct hdf5_writer *hdf5, hid_t result) {
@@ -49,36 +47,18 @@ bool writer_check(const struct hdf5_writer *hdf5, struct error *error) {
   return true;
 }
 
-static void note_system_call(struct hdf5_writer *hdf5, int result) {
-  if (result != 0 && !hdf5->destination.cause)
-    hdf5->destination.cause = errno;
-}
-
-static void close_library_file(struct hdf5_writer *hdf5) {
+bool writer_close(struct hdf5_writer *hdf5, bool whole, struct error *error) {
   if (hdf5->file >= 0)
     writer_note(hdf5, H5Fclose(hdf5->file));
   if (hdf5->driver >= 0)
     H5FDunregister(hdf5->driver);
+  whole = whole && writer_check(hdf5, error);
+  return sync_and_close(hdf5->destination.descriptor, hdf5->path, whole, error) ||
+         publish_partial(hdf5->path, false, error);
 }
 
-bool writer_close(struct hdf5_writer *hdf5, struct error *error) {
-  close_library_file(hdf5);
-  note_system_call(hdf5, fsync(hdf5->destination.descriptor));
-  note_system_call(hdf5, close(hdf5->destination.descriptor));
-  if (writer_check(hdf5, error))
-    return true;
-  unlink(hdf5->temporary);
-  return false;
-}
-
-bool writer_commit(struct hdf5_writer *hdf5, struct error *error) {
-  return writer_close(hdf5, error) && publish_partial(hdf5->path, true, error);
-}
-
-void writer_discard(struct hdf5_writer *hdf5) {
-  close_library_file(hdf5);
-  close(hdf5->destination.descriptor);
-  unlink(hdf5->temporary);
+bool writer_commit(struct hdf5_writer *hdf5, bool whole, struct error *error) {
+  return writer_close(hdf5, whole, error) && publish_partial(hdf5->path, true, error);
 }
 
 hid_t writer_shape(uint64_t rows, uint32_t width) {
@@ -137,8 +117,12 @@ void put_array(struct object object, const char *name, hid_t type, size_t count,
   put(object, name, type, writer_shape(count, 1), values);
 }
 
-void put_scalar(struct object object, const char *name, hid_t type, const void *value) {
-  put(object, name, type, H5Screate(H5S_SCALAR), value);
+void put_scalar_double(struct object object, const char *name, double value) {
+  put(object, name, H5T_NATIVE_DOUBLE, H5Screate(H5S_SCALAR), &value);
+}
+
+void put_scalar_integer(struct object object, const char *name, uint32_t value) {
+  put(object, name, H5T_NATIVE_INT32, H5Screate(H5S_SCALAR), &value);
 }
 
 void put_double(struct object object, const char *name, double value) {
@@ -152,6 +136,6 @@ void put_integer(struct object object, const char *name, int32_t value) {
 void put_text(struct object object, const char *name, const char *text) {
   const hid_t type = H5Tcopy(H5T_C_S1);
   writer_note(object.hdf5, H5Tset_size(type, strlen(text) + 1));
-  put_scalar(object, name, type, text);
+  put(object, name, type, H5Screate(H5S_SCALAR), text);
   H5Tclose(type);
 }

@@ -13,7 +13,7 @@ struct hdf5_writer {
   hid_t file, driver;
   struct destination destination;
   bool refused; /* HDF5 itself reported a failure */
-  char path[PATH_MAX], temporary[PATH_MAX];
+  char path[PATH_MAX];
 };
 
 /* A group or dataset. It is closed with its file. */
@@ -24,11 +24,11 @@ struct object {
 
 bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error);
 bool writer_check(const struct hdf5_writer *hdf5, struct error *error);
-/* Closes the file, and leaves it as PATH.partial for publish_partial(), or else removes it. */
-bool writer_close(struct hdf5_writer *hdf5, struct error *error);
-/* Both close the file. Neither leaves a partial file behind. */
-bool writer_commit(struct hdf5_writer *hdf5, struct error *error);
-void writer_discard(struct hdf5_writer *hdf5);
+/* Leaves a file that is `whole` as PATH.partial, for publish_partial(). Otherwise it removes it and
+ * returns false. */
+bool writer_close(struct hdf5_writer *hdf5, bool whole, struct error *error);
+/* The same, but it also gives the file its name. */
+bool writer_commit(struct hdf5_writer *hdf5, bool whole, struct error *error);
 
 /* Takes note of the result of any HDF5 call. */
 void writer_note(struct hdf5_writer *hdf5, hid_t result);
@@ -52,4 +52,5 @@ void put_double(struct object object, const char *name, double value);
 void put_integer(struct object object, const char *name, int32_t value);
 void put_text(struct object object, const char *name, const char *text);
 /* One number that is not an array, as Gadget has them. */
-void put_scalar(struct object object, const char *name, hid_t type, const void *value);
+void put_scalar_double(struct object object, const char *name, double value);
+void put_scalar_integer(struct object object, const char *name, uint32_t value);
