@@ -99,12 +99,11 @@ static bool add_point(struct plot_series *series, double time, double value, str
   return ARRAY_APPEND(series, point, error);
 }
 
-struct rows {
-  struct row {
-    double of[COLUMNS];
-  } * items;
-  size_t count, capacity;
+struct row {
+  double of[COLUMNS];
 };
+
+struct rows ARRAY_OF(struct row);
 
 /* What the columns hold, which only all rows together show. */
 struct contents {
@@ -191,27 +190,19 @@ static bool read_rows(struct rows *rows, FILE *file, const char *path, struct er
   if (good && ferror(file))
     good = reject(error, "cannot read %s: %s", path, strerror(errno));
   free(line);
-  return good;
+  return good && (rows->count > 0 || reject(error, "%s has no rows", path));
 }
 
-static bool history_chart(struct chart *chart, const char *path, struct error *error) {
-  *chart = empty_chart;
+bool plot_history(const char *path, const char *output, struct error *error) {
   FILE *file = fopen(path, "re");
   if (!file)
     return reject(error, "cannot read %s: %s", path, strerror(errno));
   struct rows rows = {0};
-  const bool filled =
-      read_rows(&rows, file, path, error) &&
-      (rows.count > 0 ? fill_chart(chart, &rows, error) : reject(error, "%s has no rows", path));
+  bool ok = read_rows(&rows, file, path, error);
   fclose(file);
-  free(rows.items);
-  return filled;
-}
-
-bool plot_history(const char *statistics_path, const char *output, struct error *error) {
-  struct chart chart;
-  const bool saved =
-      history_chart(&chart, statistics_path, error) && chart_save(&chart, NULL, output, error);
+  struct chart chart = empty_chart;
+  ok = ok && fill_chart(&chart, &rows, error) && chart_save(&chart, NULL, output, error);
   chart_free(&chart);
-  return saved;
+  free(rows.items);
+  return ok;
 }

@@ -67,10 +67,6 @@ static void draw_sides(cairo_t *pen, struct plot_frame frame, const struct raste
   }
 }
 
-static bool shows_density(const struct plot_request *request) {
-  return !request->quantity || request->quantity->field == FIELD_DENSITIES;
-}
-
 static struct extent extent_of(const struct raster *raster, const struct plot_request *request) {
   struct extent extent = EMPTY_EXTENT;
   for (size_t i = 0; i < raster->pixels[0] * raster->pixels[1]; i++)
@@ -99,7 +95,7 @@ static void describe(char *title, size_t size, const struct snapshot *snapshot,
 static bool save_raster(const struct raster *raster, const struct snapshot *snapshot,
                         const struct plot_request *request, struct extent extent,
                         struct error *error) {
-  const bool column = request->kind == PLOT_PROJECTION && snapshot->dimension == 3;
+  const bool column = raster->is_column;
   char title[256], label[96];
   describe(title, sizeof title, snapshot, request, raster);
   if (request->quantity && request->quantity->component == QUANTITY_COMOVING)
@@ -141,23 +137,13 @@ static bool check_request(const struct snapshot *snapshot, const struct plot_req
   return shows_density(request) || quantity_check(request->quantity, snapshot, error);
 }
 
-bool map_measure(const struct snapshot *snapshot, const struct plot_request *request,
-                 struct extent *extent, struct error *error) {
+bool map_draw(const struct snapshot *snapshot, const struct plot_request *request,
+              struct extent *extent, struct error *error) {
   struct raster raster = {0};
   if (!check_request(snapshot, request, error) || !raster_render(&raster, snapshot, request, error))
     return false;
   extent_join(extent, extent_of(&raster, request));
-  free(raster.values);
-  return true;
-}
-
-bool map_save(const struct snapshot *snapshot, const struct plot_request *request,
-              const struct extent *extent, struct error *error) {
-  struct raster raster = {0};
-  if (!check_request(snapshot, request, error) || !raster_render(&raster, snapshot, request, error))
-    return false;
-  const bool saved = save_raster(&raster, snapshot, request,
-                                 extent ? *extent : extent_of(&raster, request), error);
+  const bool saved = !request->output || save_raster(&raster, snapshot, request, *extent, error);
   free(raster.values);
   return saved;
 }

@@ -6,7 +6,6 @@
 #include "sph/plot/length_unit.h"
 #include "sph/plot/quantity.h"
 #include "sph/problems/problem.h"
-#include "sph/snapshot/reader.h"
 
 enum plot_kind {
   PLOT_PROJECTION,
@@ -46,4 +45,4 @@ struct plot_request {
 /* Several snapshots are drawn on one scale, to NAME_0000.png and so on for an output NAME.png. */
 bool plot_snapshots(const char *const *paths, size_t count, const struct plot_request *request,
                     struct error *error);
-bool plot_history(const char *statistics_path, const char *output, struct error *error);
+bool plot_history(const char *path, const char *output, struct error *error);

@@ -27,20 +27,7 @@ static bool solve(struct profile *profile, struct error *error) {
   if (snapshot->comoving != problem_is_comoving(profile->request->problem))
     return reject(error, "the snapshot is %scosmological, so it is not of %s",
                   snapshot->comoving ? "" : "not ", profile->request->problem->name);
-  struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
-  double mass = 0;
-  for (size_t i = 0; i < snapshot->count; i++) {
-    mass += snapshot->particles[i].mass;
-    for (uint32_t axis = 0; axis < 3; axis++)
-      setting.bulk_velocity[axis] +=
-          snapshot->particles[i].mass * snapshot->particles[i].velocity[axis];
-  }
-  for (uint32_t axis = 0; axis < 3; axis++) {
-    setting.box[axis] = snapshot->box[axis];
-    setting.bulk_velocity[axis] /= mass;
-  }
-  profile->solution =
-      solution_new(profile->request->problem, &setting, score_time(snapshot), error);
+  profile->solution = snapshot_solution(profile->request->problem, snapshot, error);
   profile->axis = profile->request->problem->profile == PROFILE_ALONG_X ? 0 : PLOT_RADIUS;
   return profile->solution != NULL;
 }
@@ -98,8 +85,8 @@ static bool is_shown(const struct profile *profile, double coordinate) {
 
 static size_t count_shown(const struct profile *profile) {
   size_t count = 0;
-  for (size_t i = 0; i < profile->snapshot->count; i++)
-    count += is_shown(profile, locate(profile, &profile->snapshot->particles[i]).coordinate);
+  FOR_EACH_PARTICLE (p, profile->snapshot)
+    count += is_shown(profile, locate(profile, p).coordinate);
   return count;
 }
 
@@ -231,21 +218,14 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   return added;
 }
 
-bool profile_measure(const struct snapshot *snapshot, const struct plot_request *request,
-                     struct extent extents[MOST_PANELS], struct error *error) {
+bool profile_draw(const struct snapshot *snapshot, const struct plot_request *request,
+                  struct extent extents[MOST_PANELS], struct error *error) {
   struct chart chart;
-  const bool made = profile_chart(&chart, snapshot, request, error);
-  for (size_t i = 0; made && i < chart.panel_count; i++)
+  bool drawn = profile_chart(&chart, snapshot, request, error);
+  for (size_t i = 0; drawn && i < chart.panel_count; i++)
     extent_join(&extents[i], panel_extent(&chart.panels[i]));
+  if (drawn && request->output)
+    drawn = chart_save(&chart, extents, request->output, error);
   chart_free(&chart);
-  return made;
-}
-
-bool profile_save(const struct snapshot *snapshot, const struct plot_request *request,
-                  const struct extent *extents, struct error *error) {
-  struct chart chart;
-  const bool saved = profile_chart(&chart, snapshot, request, error) &&
-                     chart_save(&chart, extents, request->output, error);
-  chart_free(&chart);
-  return saved;
+  return drawn;
 }

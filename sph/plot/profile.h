@@ -15,10 +15,6 @@ enum profile_series {
 bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
                    const struct plot_request *request, struct error *error);
 
-/* Adds each panel's values to its extent. */
-bool profile_measure(const struct snapshot *snapshot, const struct plot_request *request,
-                     struct extent extents[MOST_PANELS], struct error *error);
-
-/* The panels span `extents`, or their own values if it is NULL. */
-bool profile_save(const struct snapshot *snapshot, const struct plot_request *request,
-                  const struct extent *extents, struct error *error);
+/* Widens `extents` to each panel's values. If there is an output, its panels then span them. */
+bool profile_draw(const struct snapshot *snapshot, const struct plot_request *request,
+                  struct extent extents[MOST_PANELS], struct error *error);

@@ -3,7 +3,6 @@
 #include "sph/base/memory.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
   TABLE_SIZE = 4096,
@@ -31,7 +30,7 @@ struct splat {
 
 static void tabulate_kernel(struct painter *painter) {
   const struct kernel *kernel = &painter->snapshot->kernel;
-  const bool column = painter->request->kind == PLOT_PROJECTION && kernel->dimension == 3;
+  const bool column = painter->raster->is_column;
   for (size_t i = 0; i < TABLE_SIZE; i++) {
     const double q = sqrt(((double)i + 0.5) / TABLE_SIZE), step = sqrt(1 - q * q) / COLUMN_STEPS;
     double sum = 0;
@@ -158,8 +157,10 @@ static void paint_particle(struct painter *painter, const struct plain_particle 
 
 static void lay_out(struct raster *raster, const struct snapshot *snapshot,
                     const struct plot_request *request) {
-  *raster = (struct raster){.viewport = viewport_choose(snapshot, request),
-                            .axes = {request->axis == 0 ? 1 : 0, request->axis == 2 ? 1 : 2}};
+  *raster =
+      (struct raster){.viewport = viewport_choose(snapshot, request),
+                      .is_column = request->kind == PLOT_PROJECTION && snapshot->dimension == 3,
+                      .axes = {request->axis == 0 ? 1 : 0, request->axis == 2 ? 1 : 2}};
   const double *size = raster->viewport.size;
   const double longer = fmax(size[raster->axes[0]], size[raster->axes[1]]);
   for (size_t k = 0; k < 2; k++)
@@ -168,19 +169,19 @@ static void lay_out(struct raster *raster, const struct snapshot *snapshot,
 }
 
 /* What makes a comoving density physical. A column has one length fewer. */
-static double density_factor(const struct snapshot *snapshot, const struct plot_request *request) {
+static double density_factor(const struct raster *raster, const struct snapshot *snapshot,
+                             const struct plot_request *request) {
   if (!snapshot->comoving ||
       (request->quantity && request->quantity->component == QUANTITY_COMOVING))
     return 1;
-  const bool column = request->kind == PLOT_PROJECTION && snapshot->dimension == 3;
-  return pow(snapshot->scale_factor, column ? -2 : -3);
+  return pow(snapshot->scale_factor, raster->is_column ? -2 : -3);
 }
 
 bool raster_render(struct raster *raster, const struct snapshot *snapshot,
                    const struct plot_request *request, struct error *error) {
   lay_out(raster, snapshot, request);
   const size_t area = raster->pixels[0] * raster->pixels[1];
-  const bool mean = request->quantity && request->quantity->field != FIELD_DENSITIES;
+  const bool mean = !shows_density(request);
   raster->values = allocate(mean ? 2 * area : area, sizeof *raster->values, error);
   if (!raster->values)
     return false;
@@ -192,9 +193,9 @@ bool raster_render(struct raster *raster, const struct snapshot *snapshot,
   for (size_t k = 0; k < 2; k++)
     painter.pixel[k] = raster->viewport.size[raster->axes[k]] / (double)raster->pixels[k];
   tabulate_kernel(&painter);
-  for (size_t i = 0; i < snapshot->count; i++)
-    paint_particle(&painter, &snapshot->particles[i]);
-  const double factor = density_factor(snapshot, request);
+  FOR_EACH_PARTICLE (p, snapshot)
+    paint_particle(&painter, p);
+  const double factor = density_factor(raster, snapshot, request);
   for (size_t i = 0; i < area; i++)
     if (mean)
       raster->values[i] = painter.mass[i] > 0 ? painter.moment[i] / painter.mass[i] : NAN;

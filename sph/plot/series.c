@@ -2,7 +2,6 @@
  * find its common region, again for its range of values, and again to be drawn. */
 #include "sph/base/files.h"
 #include "sph/cell/box.h"
-#include "sph/plot/centre.h"
 #include "sph/plot/draw/figure.h"
 #include "sph/plot/map.h"
 #include "sph/plot/profile.h"
@@ -84,24 +83,26 @@ static void show_region(const struct series *series, struct plot_request *reques
   }
 }
 
-static bool measure(struct series *series, struct frame *frame, struct error *error) {
+/* Draws only if the frame has an output. */
+static bool render(struct series *series, struct frame *frame, struct error *error) {
   show_region(series, &frame->request);
-  return (frame->request.kind == PLOT_PROFILE ? profile_measure : map_measure)(
+  return (frame->request.kind == PLOT_PROFILE ? profile_draw : map_draw)(
       &frame->snapshot, &frame->request, series->extents, error);
 }
 
-static bool draw(struct series *series, struct frame *frame, struct error *error) {
-  show_region(series, &frame->request);
+static bool measure(struct series *series, struct frame *frame, struct error *error) {
+  frame->request.output = NULL;
+  return render(series, frame, error);
+}
+
+static bool draw_numbered(struct series *series, struct frame *frame, struct error *error) {
   const char *name = series->request->output, *suffix = strrchr(name, '.');
   struct path numbered;
-  if (series->count > 1) {
-    if (!path_format(&numbered, error, "%.*s_%04zu%s", (int)(suffix - name), name, frame->number,
-                     suffix))
-      return false;
-    frame->request.output = numbered.text;
-  }
-  return (frame->request.kind == PLOT_PROFILE ? profile_save : map_save)(
-      &frame->snapshot, &frame->request, series->count > 1 ? series->extents : NULL, error);
+  if (!path_format(&numbered, error, "%.*s_%04zu%s", (int)(suffix - name), name, frame->number,
+                   suffix))
+    return false;
+  frame->request.output = numbered.text;
+  return render(series, frame, error);
 }
 
 static bool for_each_frame(struct series *series,
@@ -135,8 +136,10 @@ bool plot_snapshots(const char *const *paths, size_t count, const struct plot_re
       .paths = paths, .count = count, .request = request, .region = box_empty()};
   for (size_t i = 0; i < MOST_PANELS; i++)
     series.extents[i] = EMPTY_EXTENT;
-  return figure_check_name(request->output, error) &&
-         (count == 1 || (for_each_frame(&series, widen_region, error) &&
-                         for_each_frame(&series, measure, error))) &&
-         for_each_frame(&series, draw, error);
+  if (!figure_check_name(request->output, error))
+    return false;
+  if (count == 1)
+    return for_each_frame(&series, render, error);
+  return for_each_frame(&series, widen_region, error) && for_each_frame(&series, measure, error) &&
+         for_each_frame(&series, draw_numbered, error);
 }

@@ -3,7 +3,6 @@
 #include "sph/plot/smoothing.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
   LEAF_SIZE = 8

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
   MOST_SAMPLES = 4096
@@ -23,8 +24,7 @@ double viewport_support(const struct viewport *viewport, const struct snapshot *
 static void enclose_particles(struct viewport *viewport, const struct snapshot *snapshot) {
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
     double low = INFINITY, high = -INFINITY;
-    for (size_t i = 0; i < snapshot->count; i++) {
-      const struct plain_particle *particle = &snapshot->particles[i];
+    FOR_EACH_PARTICLE (particle, snapshot) {
       const double support = viewport_support(viewport, snapshot, particle);
       if (isfinite(particle->position[axis])) {
         low = fmin(low, particle->position[axis] - support);
@@ -101,6 +101,56 @@ double viewport_offset(const struct viewport *viewport, const struct snapshot *s
     return 0;
   const double offset = particle->position[axis] - viewport->centre[axis];
   return snapshot->periodic ? remainder(offset, snapshot->box[axis]) : offset;
+}
+
+static bool is_finite(const struct plain_particle *p) {
+  return isfinite(p->position[0] + p->position[1] + p->position[2] + p->mass);
+}
+
+static void find_densest(const struct snapshot *snapshot, double centre[3]) {
+  double most = -INFINITY;
+  FOR_EACH_PARTICLE (p, snapshot)
+    if (is_finite(p) && p->density > most) {
+      most = p->density;
+      memcpy(centre, p->position, sizeof p->position);
+    }
+}
+
+/* A periodic axis is a circle, and this is the direction in which most of the mass lies. */
+static double circular_mean(const struct snapshot *snapshot, uint32_t axis) {
+  const double per_length = 2 * M_PI / snapshot->box[axis];
+  double sines = 0, cosines = 0;
+  FOR_EACH_PARTICLE (p, snapshot)
+    if (is_finite(p)) {
+      sines += p->mass * sin(per_length * p->position[axis]);
+      cosines += p->mass * cos(per_length * p->position[axis]);
+    }
+  return (atan2(-sines, -cosines) + M_PI) / per_length;
+}
+
+static double centre_of_mass(const struct snapshot *snapshot, uint32_t axis) {
+  const double origin = snapshot->periodic ? circular_mean(snapshot, axis) : 0;
+  double mass = 0, moment = 0;
+  FOR_EACH_PARTICLE (p, snapshot) {
+    const double offset = p->position[axis] - origin;
+    if (is_finite(p)) {
+      mass += p->mass;
+      moment += p->mass * (snapshot->periodic ? remainder(offset, snapshot->box[axis]) : offset);
+    }
+  }
+  return origin + moment / mass;
+}
+
+bool centre_find(const struct snapshot *snapshot, enum centre_choice choice, double centre[3],
+                 struct error *error) {
+  centre[0] = centre[1] = centre[2] = NAN;
+  if (choice == CENTRE_OF_MASS)
+    for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
+      centre[axis] = centre_of_mass(snapshot, axis);
+  else if (snapshot->has_density)
+    find_densest(snapshot, centre);
+  return isfinite(centre[0]) || reject(error, "the file has no %s to find a centre by",
+                                       choice == CENTRE_OF_MASS ? "Masses" : "Densities");
 }
 
 void viewport_title(char *title, size_t size, const char *subject,

@@ -20,5 +20,9 @@ double viewport_support(const struct viewport *viewport, const struct snapshot *
 double viewport_offset(const struct viewport *viewport, const struct snapshot *snapshot,
                        const struct plain_particle *particle, uint32_t axis);
 
+/* A place for a picture to follow. `choice` is not CENTRE_GIVEN. */
+bool centre_find(const struct snapshot *snapshot, enum centre_choice choice, double centre[3],
+                 struct error *error);
+
 /* Writes "SUBJECT, t = TIME", or the redshift, followed by the units unless they are all 1. */
 void viewport_title(char *title, size_t size, const char *subject, const struct snapshot *snapshot);

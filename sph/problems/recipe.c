@@ -1,15 +1,19 @@
 #include "sph/problems/recipe.h"
 
-#include "sph/base/memory.h"
-
-#include <math.h>
-
 struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error) {
   if (!reserve_items(&setup->particles, &setup->capacity, setup->count + count,
                      sizeof *setup->particles, error))
     return NULL;
   setup->count += count;
   return setup->particles + setup->count - count;
+}
+
+void setup_soften(struct setup *setup, double length) {
+  snprintf(setup->sections, sizeof setup->sections,
+           "PhysicalConstants:\n  G: 1\n\n"
+           "Gravity:\n  eta: 0.025\n  max_physical_%s_softening: %.2g\n\n",
+           setup->problem->recipe->type == GAS_TYPE ? "baryon" : "DM",
+           length / cbrt((double)setup->count));
 }
 
 size_t lattice_side(double cells, uint32_t dimension) {
@@ -30,32 +34,32 @@ struct lattice lattice_packed(size_t particles, uint32_t dimension, double press
   return lattice;
 }
 
-bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error) {
+bool lattice_add(struct setup *setup, struct lattice lattice, struct error *error) {
   static const double simple[1][3] = {{0.5, 0.5, 0.5}};
   static const double faces[4][3] = {
       {0.25, 0.25, 0.25}, {0.75, 0.75, 0.25}, {0.75, 0.25, 0.75}, {0.25, 0.75, 0.75}};
-  const double(*sites)[3] = lattice->face_centred ? faces : simple;
+  const double(*sites)[3] = lattice.face_centred ? faces : simple;
   const uint32_t dimension = setup->setting.dimension;
-  const size_t per_cell = lattice->face_centred ? (size_t)1 << (dimension - 1) : 1;
+  const size_t per_cell = lattice.face_centred ? (size_t)1 << (dimension - 1) : 1;
   size_t count = per_cell;
-  double mass = lattice->density;
+  double mass = lattice.density;
   for (uint32_t axis = 0; axis < dimension; axis++) {
-    count *= lattice->cells[axis];
-    mass *= lattice->size[axis];
+    count *= lattice.cells[axis];
+    mass *= lattice.size[axis];
   }
   struct plain_particle *added = setup_add(setup, count, error);
   if (!added)
     return false;
   for (size_t i = 0; i < count; i++) {
     struct plain_particle particle = {.mass = mass / (double)count,
-                                      .density = lattice->density,
-                                      .energy = lattice->pressure /
-                                                ((setup->setting.gamma - 1) * lattice->density)};
+                                      .density = lattice.density,
+                                      .energy = lattice.pressure /
+                                                ((setup->setting.gamma - 1) * lattice.density)};
     size_t cell = i / per_cell;
     for (uint32_t axis = 0; axis < dimension; axis++) {
-      const size_t cells = lattice->cells[axis];
+      const size_t cells = lattice.cells[axis];
       const double place = ((double)(cell % cells) + sites[i % per_cell][axis]) / (double)cells;
-      particle.position[axis] = lattice->low[axis] + lattice->size[axis] * place;
+      particle.position[axis] = lattice.low[axis] + lattice.size[axis] * place;
       cell /= cells;
     }
     added[i] = particle;
@@ -69,7 +73,7 @@ bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error
     lattice.low[axis] = setup->setting.box[axis] / 2 - 1;
     lattice.size[axis] = 2;
   }
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice, error))
     return false;
   size_t count = 0;
   for (size_t i = 0; i < setup->count; i++) {
@@ -94,6 +98,19 @@ double draw_uniform(uint64_t *state) {
 double draw_normal(uint64_t *state) {
   const double radius = sqrt(-2 * log(draw_uniform(state)));
   return radius * cos(2 * M_PI * draw_uniform(state));
+}
+
+void draw_vector(double length, uint64_t *state, double vector[3]) {
+  const double cosine = 2 * draw_uniform(state) - 1, sine = sqrt(1 - cosine * cosine);
+  const double angle = 2 * M_PI * draw_uniform(state);
+  vector[0] = length * sine * cos(angle);
+  vector[1] = length * sine * sin(angle);
+  vector[2] = length * cosine;
+}
+
+double distance_between(const double a[3], const double b[3]) {
+  return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+              (a[2] - b[2]) * (a[2] - b[2]));
 }
 
 double offset_from_middle(const struct problem_setting *setting, const double position[3],

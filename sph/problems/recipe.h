@@ -1,12 +1,12 @@
 /* What each file of recipes/ provides, and the tools that it has for that. */
 #pragma once
 
-#include "sph/base/memory.h"
 #include "sph/problems/exact/blast.h"
 #include "sph/problems/exact/collapse.h"
 #include "sph/problems/exact/riemann.h"
-#include "sph/schemes/list.h"
 #include "sph/snapshot/reader.h"
+
+#include <math.h>
 
 /* 48 neighbours with the cubic spline in 3D. */
 #define SETUP_ETA 1.2348
@@ -126,8 +126,7 @@ struct recipe {
   /* Both are NULL without an exact solution. `solve` is false once that no longer holds. */
   bool (*solve)(struct solution *solution);
   struct flow (*at)(const struct solution *solution, double coordinate);
-  /* Optional. Adds measures of its own. `first` is NULL, or has the same particles in that order.
-   */
+  /* Optional measures of its own. `first` is NULL, or has the same particles in that order. */
   void (*judge)(struct score *score, const struct snapshot *snapshot, const struct snapshot *first);
 };
 
@@ -142,6 +141,9 @@ static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
 
 /* Appends so many particles, for the caller to fill in. */
 struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error);
+
+/* The sections for self-gravity with G = 1, and a softening of `length` / cbrt(count). */
+void setup_soften(struct setup *setup, double length);
 
 void score_add(struct score *score, const char *name, double error, double bound);
 
@@ -159,7 +161,7 @@ size_t lattice_side(double cells, uint32_t dimension);
 struct lattice lattice_cube(size_t side, double pressure);
 /* The same, but hexagonal or face-centred cubic. Unlike a square lattice, those are stable. */
 struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure);
-bool lattice_add(struct setup *setup, const struct lattice *lattice, struct error *error);
+bool lattice_add(struct setup *setup, struct lattice lattice, struct error *error);
 /* The first particles of a set-up: about so many in the middle of the box, of unit mass in all, on
  * a packed lattice that is cut to a radius of 1. */
 bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error);
@@ -167,6 +169,10 @@ bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error
 /* Advance `state`, which starts as the seed. Uniform is in (0, 1); normal has unit variance. */
 double draw_uniform(uint64_t *state);
 double draw_normal(uint64_t *state);
+/* In any direction. */
+void draw_vector(double length, uint64_t *state, double vector[3]);
+
+double distance_between(const double a[3], const double b[3]);
 
 /* The offset of `position` from the middle of the box. Returns its length. */
 double offset_from_middle(const struct problem_setting *setting, const double position[3],

@@ -1,5 +1,6 @@
 #include "sph/problems/score.h"
 
+#include "sph/base/minmax.h"
 #include "sph/problems/setup.h"
 
 #include <math.h>
@@ -35,11 +36,6 @@ bool score_passes(const struct score *score) {
   return true;
 }
 
-static double distance(const double a[3], const double b[3]) {
-  return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
-              (a[2] - b[2]) * (a[2] - b[2]));
-}
-
 static struct totals sum_totals(const struct recipe *recipe, const struct plain_particle *particles,
                                 size_t count) {
   /* Each pair's energy is in the potentials of both. */
@@ -51,11 +47,20 @@ static struct totals sum_totals(const struct recipe *recipe, const struct plain_
     for (uint32_t axis = 0; axis < 3; axis++)
       totals.bulk_velocity[axis] += particles[i].mass / totals.mass * particles[i].velocity[axis];
   for (size_t i = 0; i < count; i++) {
-    const double speed = distance(particles[i].velocity, totals.bulk_velocity);
+    const double speed = distance_between(particles[i].velocity, totals.bulk_velocity);
     totals.energy += particles[i].mass * (particles[i].energy + speed * speed / 2 +
                                           potential_share * particles[i].potential);
   }
   return totals;
+}
+
+struct solution *snapshot_solution(const struct problem *problem, const struct snapshot *snapshot,
+                                   struct error *error) {
+  struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
+  const struct totals totals = sum_totals(problem->recipe, snapshot->particles, snapshot->count);
+  memcpy(setting.box, snapshot->box, sizeof setting.box);
+  memcpy(setting.bulk_velocity, totals.bulk_velocity, sizeof setting.bulk_velocity);
+  return solution_new(problem, &setting, score_time(snapshot), error);
 }
 
 static double relative_error(double value, double right) {
@@ -63,7 +68,7 @@ static double relative_error(double value, double right) {
 }
 
 static bool is_physical(const struct plain_particle *particle) {
-  const double sum = distance(particle->position, particle->velocity) + particle->mass +
+  const double sum = distance_between(particle->position, particle->velocity) + particle->mass +
                      particle->energy + particle->density + particle->smoothing_length +
                      particle->potential;
   return isfinite(sum) && particle->mass > 0 &&
@@ -74,8 +79,8 @@ static bool is_physical(const struct plain_particle *particle) {
 static void judge_sanity(struct score *score, const struct recipe *recipe,
                          const struct snapshot *snapshot) {
   size_t unphysical = 0;
-  for (size_t i = 0; i < snapshot->count; i++)
-    unphysical += !is_physical(&snapshot->particles[i]);
+  FOR_EACH_PARTICLE (p, snapshot)
+    unphysical += !is_physical(p);
   score_add(score, "unphysical_particles", (double)unphysical, 0);
   double misfit = 0;
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
@@ -86,9 +91,9 @@ static void judge_sanity(struct score *score, const struct recipe *recipe,
 static void judge_contrast(struct score *score, const struct recipe *recipe,
                            const struct snapshot *snapshot) {
   double least = INFINITY, most = 0;
-  for (size_t i = 0; i < snapshot->count; i++) {
-    least = fmin(least, snapshot->particles[i].smoothing_length);
-    most = fmax(most, snapshot->particles[i].smoothing_length);
+  FOR_EACH_PARTICLE (p, snapshot) {
+    least = fmin(least, p->smoothing_length);
+    most = fmax(most, p->smoothing_length);
   }
   if (recipe->most_contrast > 0)
     score_add(score, "h_max_over_h_min", most / least, recipe->most_contrast);
@@ -112,7 +117,7 @@ static bool judge_particles(struct score *score, struct snapshot *snapshot,
     const struct plain_particle *now = &snapshot->particles[i], *then = &first->particles[j];
     if (now->id == then->id) {
       matched++;
-      unmoved += distance(now->position, then->position) == 0;
+      unmoved += distance_between(now->position, then->position) == 0;
     }
     i += now->id <= then->id;
     j += then->id <= now->id;
@@ -122,28 +127,19 @@ static bool judge_particles(struct score *score, struct snapshot *snapshot,
   return matched == snapshot->count && matched == first->count;
 }
 
-static bool sum_setup(struct totals *totals, const struct problem *problem,
-                      const struct snapshot *snapshot, struct error *error) {
-  const struct setup_request request = {
-      .particles = snapshot->count < MODEL_PARTICLES ? snapshot->count : MODEL_PARTICLES,
-      .dimension = snapshot->dimension,
-      .gamma = snapshot->gamma};
-  struct setup setup;
-  if (!setup_init(&setup, problem, &request, error))
-    return false;
-  *totals = sum_totals(problem->recipe, setup.particles, setup.count);
-  setup_free(&setup);
-  return true;
-}
-
 static bool judge_totals(struct score *score, const struct problem *problem,
                          const struct snapshot *snapshot, const struct snapshot *first,
                          struct error *error) {
   const struct recipe *recipe = problem->recipe;
   const struct totals now = sum_totals(recipe, snapshot->particles, snapshot->count);
-  struct totals start;
-  if (!sum_setup(&start, problem, snapshot, error))
+  const struct setup_request request = {.particles = min_whole(snapshot->count, MODEL_PARTICLES),
+                                        .dimension = snapshot->dimension,
+                                        .gamma = snapshot->gamma};
+  struct setup setup;
+  if (!setup_init(&setup, problem, &request, error))
     return false;
+  struct totals start = sum_totals(recipe, setup.particles, setup.count);
+  setup_free(&setup);
   score_add(score, "mass", relative_error(now.mass, start.mass), ROUNDING);
   if (problem_is_comoving(problem))
     return true;
@@ -151,11 +147,10 @@ static bool judge_totals(struct score *score, const struct problem *problem,
   /* Six standard deviations of the difference that another seed makes. */
   const double scatter = recipe->velocity_scatter,
                speed = sqrt(2 * fabs(start.energy) / start.mass);
-  const double chance = 6 * sqrt(2 / fmin((double)snapshot->count, MODEL_PARTICLES));
+  const double chance = 6 * sqrt(2 / (double)request.particles);
   double momentum_slack = chance * scatter / speed;
-  double energy_slack =
-      chance * sqrt(2.0 * snapshot->dimension) * pow(scatter / speed, 2) +
-      recipe->energy_scatter / sqrt(fmin((double)snapshot->count, MODEL_PARTICLES));
+  double energy_slack = chance * sqrt(2.0 * snapshot->dimension) * pow(scatter / speed, 2) +
+                        recipe->energy_scatter / sqrt((double)request.particles);
   const double energy_bound = recipe->variants[snapshot->dimension - 1].energy_bound;
   if (first) {
     const double implied = start.energy;
@@ -165,7 +160,7 @@ static bool judge_totals(struct score *score, const struct problem *problem,
     momentum_slack = energy_slack = 0;
   }
   if (!recipe->external_gravity && (first || !recipe->can_fly))
-    score_add(score, "momentum", distance(now.bulk_velocity, start.bulk_velocity) / speed,
+    score_add(score, "momentum", distance_between(now.bulk_velocity, start.bulk_velocity) / speed,
               MOMENTUM_BOUND + 1 / (double)snapshot->count + momentum_slack);
   score_add(score, "energy", relative_error(now.energy, start.energy), energy_bound + energy_slack);
   return true;
@@ -180,8 +175,7 @@ static struct deviation measure_deviation(const struct solution *solution,
                                           const struct snapshot *snapshot) {
   struct flow sum = {0};
   double count = 0, overlap = 0, exact_square = 0;
-  for (size_t i = 0; i < snapshot->count; i++) {
-    const struct plain_particle *particle = &snapshot->particles[i];
+  FOR_EACH_PARTICLE (particle, snapshot) {
     const struct profile_point point =
         solution_project(solution, particle->position, particle->velocity);
     if (!(solution->low < point.coordinate && point.coordinate < solution->high))
@@ -211,16 +205,12 @@ static void add_if_bounded(struct score *score, const char *name, double error, 
 
 static bool judge_profile(struct score *score, const struct problem *problem,
                           const struct snapshot *snapshot, struct error *error) {
-  struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
-  const struct totals totals = sum_totals(problem->recipe, snapshot->particles, snapshot->count);
-  memcpy(setting.box, snapshot->box, sizeof setting.box);
-  memcpy(setting.bulk_velocity, totals.bulk_velocity, sizeof setting.bulk_velocity);
-  struct solution *solution = solution_new(problem, &setting, score_time(snapshot), error);
+  struct solution *solution = snapshot_solution(problem, snapshot, error);
   if (!solution)
     return false;
   const struct deviation deviation = measure_deviation(solution, snapshot);
   const struct flow l1 = deviation.l1, scale = solution->scale;
-  const double spacing = pow(snapshot->box[0] / (double)snapshot->count, 1.0 / setting.dimension);
+  const double spacing = pow(snapshot->box[0] / (double)snapshot->count, 1.0 / snapshot->dimension);
   const double coarseness = spacing / solution->length;
   const double most_velocity_error =
       solution->inflow != 0 ? MOST_INFLOW_ERROR * fabs(solution->inflow) : INFINITY;
@@ -229,7 +219,7 @@ static bool judge_profile(struct score *score, const struct problem *problem,
     return fail(error, "no particle lies near the waves of %s at time %g", problem->name,
                 score_time(snapshot));
 
-  const struct variant *bounds = &problem->recipe->variants[setting.dimension - 1];
+  const struct variant *bounds = &problem->recipe->variants[snapshot->dimension - 1];
   const struct bound_factors factors = bounds->by_scheme[snapshot->scheme];
   add_if_bounded(score, "l1_density", l1.density,
                  scale.density * bound_at(bounds->density, factors.density, coarseness));

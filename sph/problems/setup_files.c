@@ -1,10 +1,9 @@
+#include "sph/base/files.h"
 #include "sph/params/reader.h"
 #include "sph/problems/setup.h"
-#include "sph/schemes/list.h"
 #include "sph/snapshot/writer.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
@@ -38,8 +37,8 @@ bool setup_check_vacant(const char *folder, struct error *error) {
          check_absent(paths.parameters, error);
 }
 
-/* Makes each folder on the way to `file`. */
-static bool make_folders(char *file, struct error *error) {
+/* Unlike make_folders(), it blames the input, and names a file that is in the way. */
+static bool make_user_folders(char *file, struct error *error) {
   for (char *slash = strchr(file + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
     struct stat status;
     *slash = '\0';
@@ -143,18 +142,11 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
   return false;
 }
 
-static bool write_text(const char *text, const char *path, struct error *error) {
-  FILE *file = fopen(path, "w");
-  const bool written = file && fputs(text, file) >= 0;
-  const bool closed = file && fclose(file) == 0;
-  return (written && closed) || fail(error, "cannot write %s: %s", path, strerror(errno));
-}
-
 bool setup_write(const struct setup *setup, const char *folder, struct error *error) {
   struct paths paths;
   char parameters[PARAMETERS_SIZE];
   format_parameters(setup, parameters);
-  return name_files(&paths, folder, error) && make_folders(paths.particles, error) &&
+  return name_files(&paths, folder, error) && make_user_folders(paths.particles, error) &&
          write_particles(setup, parameters, paths.particles, error) &&
-         write_text(parameters, paths.parameters, error);
+         write_whole_file(paths.parameters, parameters, strlen(parameters), error);
 }

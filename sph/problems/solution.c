@@ -1,4 +1,3 @@
-#include "sph/base/memory.h"
 #include "sph/problems/problem.h"
 
 #include <math.h>

@@ -1,6 +1,5 @@
 #include "support/suite.h"
 
-#include "sph/plot/centre.h"
 #include "sph/plot/draw/colour.h"
 #include "sph/plot/profile.h"
 #include "sph/plot/raster.h"

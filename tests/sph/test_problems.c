@@ -82,12 +82,12 @@ START_TEST(solution_starts_from_the_setup) {
   struct setup setup = make(names[_i], (struct setup_request){.particles = 500});
   struct solution *solution = solve(&setup, 0);
   for (size_t i = 0; i < setup.count; i++) {
-    const struct plain_particle *gas = &setup.particles[i];
-    const struct profile_point point = solution_project(solution, gas->position, gas->velocity);
+    const struct plain_particle *p = &setup.particles[i];
+    const struct profile_point point = solution_project(solution, p->position, p->velocity);
     const struct flow exact = solution_at(solution, point.coordinate);
-    ck_assert_double_eq_tol(gas->density, exact.density, 1e-12);
+    ck_assert_double_eq_tol(p->density, exact.density, 1e-12);
     ck_assert_double_eq_tol(point.velocity, exact.velocity, 1e-12);
-    ck_assert_double_eq_tol((GAMMA - 1) * gas->density * gas->energy, exact.pressure, 2e-6);
+    ck_assert_double_eq_tol((GAMMA - 1) * p->density * p->energy, exact.pressure, 2e-6);
   }
   free(solution);
   setup_free(&setup);
@@ -129,10 +129,10 @@ START_TEST(blast_starts_in_the_middle_and_flies) {
   size_t hot = 0;
   double energy = 0, middle = 0, centre[3];
   for (size_t i = 0; i < setup.count; i++) {
-    const struct plain_particle *gas = &setup.particles[i];
-    hot += gas->energy > 1;
-    energy += gas->mass * gas->energy;
-    middle += gas->mass * gas->energy * gas->position[1];
+    const struct plain_particle *p = &setup.particles[i];
+    hot += p->energy > 1;
+    energy += p->mass * p->energy;
+    middle += p->mass * p->energy * p->position[1];
   }
   ck_assert_uint_eq(hot, 19);
   ck_assert_double_eq_tol(energy, 1, 1e-5);
@@ -185,22 +185,22 @@ START_TEST(one_spoilt_particle_fails) {
   const struct setup_request request = {.particles = 1000};
   struct setup start = make("box", request), end = make("box", request);
   struct snapshot first = unevolved(&start);
-  struct plain_particle *gas = end.particles;
-  gas->position[0] += 0.01;
+  struct plain_particle *p = end.particles;
+  p->position[0] += 0.01;
   ck_assert(passes(end.problem, unevolved(&end), &first));
   const struct {
     double *field, value;
-  } faults[] = {{&gas->position[2], NAN}, {&gas->velocity[1], INFINITY},
-                {&gas->density, NAN},     {&gas->density, 0},
-                {&gas->energy, -1},       {&gas->energy, 20},
-                {&gas->mass, 2e-3}};
+  } faults[] = {{&p->position[2], NAN}, {&p->velocity[1], INFINITY},
+                {&p->density, NAN},     {&p->density, 0},
+                {&p->energy, -1},       {&p->energy, 20},
+                {&p->mass, 2e-3}};
   for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
-    const struct plain_particle saved = *gas;
+    const struct plain_particle saved = *p;
     *faults[i].field = faults[i].value;
     ck_assert_msg(!passes(end.problem, unevolved(&end), &first), "fault %zu", i);
-    *gas = saved;
+    *p = saved;
   }
-  gas->id = gas[1].id;
+  p->id = p[1].id;
   ck_assert(!passes(end.problem, unevolved(&end), &first));
   setup_free(&start);
   setup_free(&end);

@@ -1,7 +1,7 @@
 /* Panels of curves and dots over a common horizontal axis. */
 #pragma once
 
-#include "sph/plot/draw/colour.h"
+#include "sph/base/error.h"
 #include "sph/plot/draw/scale.h"
 
 struct plot_point {
@@ -22,8 +22,7 @@ enum {
 
 struct panel {
   const char *label;
-  struct plot_series
-      series[MOST_SERIES]; /* drawn in order; those without a label are not in the key */
+  struct plot_series series[MOST_SERIES]; /* drawn in order; the key has those with a label */
 };
 
 struct chart {

@@ -1,14 +1,14 @@
 #include "sph/plot/draw/figure.h"
 
+#include "sph/base/files.h"
+
 #include <cairo-pdf.h>
 #include <cairo-svg.h>
 #include <errno.h>
-#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 enum {
   FONT_SIZE = 14,
@@ -84,22 +84,6 @@ bool figure_begin(struct figure *figure, const char *path, double width, double 
   return true;
 }
 
-/* Through another name, so that a failure leaves an earlier picture as it was. */
-static bool write_file(const struct figure *figure, struct error *error) {
-  char temporary[PATH_MAX];
-  if (snprintf(temporary, sizeof temporary, "%s.partial", figure->path) >= PATH_MAX)
-    return fail(error, "cannot write %s: %s", figure->path, strerror(ENAMETOOLONG));
-  FILE *file = fopen(temporary, "we");
-  if (file) {
-    const bool written = fwrite(figure->bytes, 1, figure->size, file) == figure->size;
-    if (fclose(file) == 0 && written && rename(temporary, figure->path) == 0)
-      return true;
-  }
-  fail(error, "cannot write %s: %s", figure->path, strerror(errno));
-  unlink(temporary);
-  return false;
-}
-
 bool figure_save(struct figure *figure, struct error *error) {
   cairo_surface_t *surface = cairo_get_target(figure->pen);
   cairo_status_t status = cairo_status(figure->pen);
@@ -113,7 +97,7 @@ bool figure_save(struct figure *figure, struct error *error) {
     status = CAIRO_STATUS_NO_MEMORY;
   const bool saved =
       status ? fail(error, "cannot draw %s: %s", figure->path, cairo_status_to_string(status))
-             : write_file(figure, error);
+             : write_whole_file(figure->path, figure->bytes, figure->size, error);
   free(figure->bytes);
   return saved;
 }

@@ -1,7 +1,7 @@
 /* A page to draw on, with its axes and text. Lengths are in pixels, from the top left. */
 #pragma once
 
-#include "sph/plot/draw/colour.h"
+#include "sph/base/error.h"
 #include "sph/plot/draw/scale.h"
 
 #include <cairo.h>

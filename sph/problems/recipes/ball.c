@@ -1,8 +1,6 @@
 /* A uniform ball expands into vacuum. Nothing should take entropy from its gas. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 enum {
   BOX = 100
 };
@@ -12,9 +10,9 @@ static const double DENSITY = 3 / (4 * M_PI), ENERGY = 1;
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   if (!lattice_add_ball(setup, request->particles, error))
     return false;
-  for (size_t i = 0; i < setup->count; i++) {
-    setup->particles[i].density = DENSITY;
-    setup->particles[i].energy = ENERGY;
+  FOR_EACH_PARTICLE (p, setup) {
+    p->density = DENSITY;
+    p->energy = ENERGY;
   }
   setup->end = 4;
   setup->dt_max = setup->end / 64;

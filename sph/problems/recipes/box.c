@@ -3,17 +3,14 @@
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   const size_t side = lattice_side((double)request->particles, request->dimension);
-  const struct lattice lattice = lattice_cube(side, 1);
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice_cube(side, 1), error))
     return false;
   uint64_t random = request->seed;
-  for (size_t i = 0; i < setup->count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup)
     for (uint32_t axis = 0; axis < request->dimension; axis++) {
       particle->position[axis] += 0.4 * (draw_uniform(&random) - 0.5) / (double)side;
       particle->velocity[axis] = box_recipe.velocity_scatter * draw_normal(&random);
     }
-  }
   setup->dt_max = 0.1 / (double)side;
   setup->end = 32 * setup->dt_max;
   setup->cfl_condition = 0.25;

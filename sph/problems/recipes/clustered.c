@@ -1,9 +1,6 @@
 /* Hernquist haloes in a uniform background that holds a quarter of the mass. There is no gravity:
  * the run ends while their cusps are still dense. */
-#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
-
-#include <math.h>
 
 enum {
   HALOES = 20
@@ -31,12 +28,9 @@ static void place_haloes(struct halo haloes[HALOES], uint64_t *random) {
 
 static void draw_from_halo(const struct halo *halo, uint64_t *random, double position[3]) {
   const double root = sqrt(KEPT_SHARE * draw_uniform(random));
-  const double radius = halo->radius * root / (1 - root);
-  const double cosine = 2 * draw_uniform(random) - 1, sine = sqrt(1 - cosine * cosine);
-  const double angle = 2 * M_PI * draw_uniform(random);
-  position[0] = halo->centre[0] + radius * sine * cos(angle);
-  position[1] = halo->centre[1] + radius * sine * sin(angle);
-  position[2] = halo->centre[2] + radius * cosine;
+  draw_vector(halo->radius * root / (1 - root), random, position);
+  for (uint32_t axis = 0; axis < 3; axis++)
+    position[axis] += halo->centre[axis];
 }
 
 static void draw_position(const struct halo haloes[HALOES], uint64_t *random, double position[3]) {

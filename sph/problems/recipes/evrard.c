@@ -1,8 +1,6 @@
 /* A cold sphere falls in under its own gravity, and a shock runs out from its centre. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 enum {
   BOX = 100
 };
@@ -11,9 +9,7 @@ enum {
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   if (!lattice_add_ball(setup, request->particles, error))
     return false;
-  const size_t count = setup->count;
-  for (size_t i = 0; i < count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup) {
     double offset[3];
     const double site = offset_from_middle(&setup->setting, particle->position, offset);
     const double radius = site * sqrt(site);
@@ -25,10 +21,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   }
   setup->end = 0.8;
   setup->dt_max = setup->end / 64;
-  snprintf(setup->sections, sizeof setup->sections,
-           "PhysicalConstants:\n  G: 1\n\n"
-           "Gravity:\n  eta: 0.025\n  max_physical_baryon_softening: %.2g\n\n",
-           0.2 / cbrt((double)count));
+  setup_soften(setup, 0.2);
   return true;
 }
 

@@ -1,8 +1,6 @@
 /* The vortex of Gresho and Chan. It should not change; viscosity slows it. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 static const double PEAK = 0.2; /* the radius of the fastest gas */
 
 static struct flow vortex(double radius) {
@@ -15,11 +13,9 @@ static struct flow vortex(double radius) {
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  const struct lattice lattice = lattice_packed(request->particles, 2, 1);
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice_packed(request->particles, 2, 1), error))
     return false;
-  for (size_t i = 0; i < setup->count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup) {
     double offset[3];
     const double radius = offset_from_middle(&setup->setting, particle->position, offset);
     const struct flow flow = vortex(radius);
@@ -50,12 +46,8 @@ static struct flow at(const struct solution *solution, double radius) {
 const struct recipe gresho_recipe = {
     .default_dimension = 2,
     .box_length = 1,
-    .variants = {[1] = {4096,
-                        2e-3,
-                        {0.016, 0.02},
-                        {0.15, 0.45},
-                        {0.125, 0.2},
-                        {0.38, 0.9},
+    .variants = {[1] = {4096, 2e-3, .density = {0.016, 0.02}, .velocity = {0.15, 0.45},
+                        .pressure = {0.125, 0.2}, .amplitude = {0.38, 0.9},
                         .by_scheme = {[SCHEME_MINIMAL] = {0.85, 0.95, 0.95, 1},
                                       [SCHEME_SPHENIX] = {0.9, 0.95, 1.05, 0.9},
                                       [SCHEME_RECONSTRUCTED] = {0.5, 0.35, 0.6, 0.3}}}},

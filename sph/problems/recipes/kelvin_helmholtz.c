@@ -1,8 +1,6 @@
 /* A band of twice the density between y = 1/4 and 3/4, with two wavelengths seeded on its edges. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 /* Fills half the box from `bottom` up, with particles of about the same mass at any density. */
 static bool add_band(struct setup *setup, double particles, double bottom, double density,
                      struct error *error) {
@@ -12,15 +10,14 @@ static bool add_band(struct setup *setup, double particles, double bottom, doubl
                                .cells = {2 * rows, rows},
                                .density = density,
                                .pressure = 2.5};
-  return lattice_add(setup, &band, error);
+  return lattice_add(setup, band, error);
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   if (!add_band(setup, (double)request->particles, 0.25, 2, error) ||
       !add_band(setup, (double)request->particles, 0.75, 1, error))
     return false;
-  for (size_t i = 0; i < setup->count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup) {
     const double from_edge = remainder(particle->position[1] - 0.25, 0.5) / 0.05;
     particle->velocity[0] = particle->density > 1 ? 0.5 : -0.5;
     particle->velocity[1] =
@@ -34,8 +31,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
 /* The seeded mode's amplitude, weighted as by McNally, Lyra and Passy (2012). */
 static double mode_amplitude(const struct snapshot *snapshot) {
   double sine = 0, cosine = 0, total = 0;
-  for (const struct plain_particle *p = snapshot->particles;
-       p < snapshot->particles + snapshot->count; p++) {
+  FOR_EACH_PARTICLE (p, snapshot) {
     const double weight =
         p->mass / p->density * exp(-4 * M_PI * fabs(remainder(p->position[1] - 0.25, 0.5)));
     sine += weight * p->velocity[1] * sin(4 * M_PI * p->position[0]);

@@ -1,9 +1,6 @@
 /* Test particles on one ellipse about a point mass, at even steps in time. G M and the semi-major
  * axis are 1, so the period is 2 pi. */
-#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
-
-#include <math.h>
 
 enum {
   BOX = 4
@@ -58,13 +55,9 @@ static void judge(struct score *score, const struct snapshot *snapshot,
                   const struct snapshot *first) {
   (void)first;
   double position = 0, spin = 0;
-  for (const struct plain_particle *p = snapshot->particles;
-       p < snapshot->particles + snapshot->count; p++) {
+  FOR_EACH_PARTICLE (p, snapshot) {
     const struct plain_particle exact = on_orbit(p->id - 1, snapshot->count, snapshot->time);
-    double distance = 0;
-    for (size_t axis = 0; axis < 3; axis++)
-      distance = hypot(distance, p->position[axis] - exact.position[axis]);
-    position = fmax(position, distance);
+    position = fmax(position, distance_between(p->position, exact.position));
     spin = fmax(spin, fabs(areal_speed(p) / areal_speed(&exact) - 1));
   }
   const double orbits = fmax(snapshot->time / (2 * M_PI), 1);

@@ -1,15 +1,11 @@
 /* Cold gas falls onto the middle of the box at unit speed, and a shock brings it to rest. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
   /* It has no particle at the middle, where the inflow has no direction. */
-  const struct lattice lattice = lattice_packed(request->particles, request->dimension, 1e-6);
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice_packed(request->particles, request->dimension, 1e-6), error))
     return false;
-  for (size_t i = 0; i < setup->count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup) {
     double offset[3];
     const double radius = offset_from_middle(&setup->setting, particle->position, offset);
     for (uint32_t axis = 0; axis < request->dimension; axis++)
@@ -45,30 +41,18 @@ static bool solve(struct solution *solution) {
 const struct recipe noh_recipe = {
     .default_dimension = 2,
     .box_length = 1,
-    .variants = {[0] = {400,
-                        2e-3,
-                        {0.007, 1.6},
-                        {0.005, 1.3},
-                        {0.007, 1.7},
-                        {0.01, 0.3},
+    .variants = {[0] = {400, 2e-3, .density = {0.007, 1.6}, .velocity = {0.005, 1.3},
+                        .pressure = {0.007, 1.7}, .amplitude = {0.01, 0.3},
                         .by_scheme = {[SCHEME_MINIMAL] = {1.1, 0.95, 1.1, 0.8},
                                       [SCHEME_SPHENIX] = {1.5, 1.65, 1, 0.8},
                                       [SCHEME_RECONSTRUCTED] = {1.3, 1.35, 0.95, 0.8}}},
-                 [1] = {4096,
-                        2e-3,
-                        {0.06, 3.3},
-                        {0.04, 3.5},
-                        {0.16, 2.4},
-                        {0.02, 0.3},
+                 [1] = {4096, 2e-3, .density = {0.06, 3.3}, .velocity = {0.04, 3.5},
+                        .pressure = {0.16, 2.4}, .amplitude = {0.02, 0.3},
                         .by_scheme = {[SCHEME_MINIMAL] = {1, 0.9, 0.85, 0.8},
                                       [SCHEME_SPHENIX] = {1.35, 1.55, 1.25, 0.85},
                                       [SCHEME_RECONSTRUCTED] = {1, 1.25, 0.95, 0.8}}},
-                 [2] = {13500,
-                        2e-3,
-                        {0.4, 1.2},
-                        {0.25, 5},
-                        {0.45, 1.2},
-                        {0.05, 0.3},
+                 [2] = {13500, 2e-3, .density = {0.4, 1.2}, .velocity = {0.25, 5},
+                        .pressure = {0.45, 1.2}, .amplitude = {0.05, 0.3},
                         .by_scheme = {[SCHEME_MINIMAL] = {0.8, 1, 0.9, 0.8},
                                       [SCHEME_SPHENIX] = {0.6, 1.05, 0.85, 0.8},
                                       [SCHEME_RECONSTRUCTED] = {0.75, 0.6, 0.6, 0.8}}}},

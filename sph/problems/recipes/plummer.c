@@ -1,8 +1,5 @@
 /* Plummer's sphere of collisionless particles, in equilibrium. G, its mass and its scale are 1. */
-#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
-
-#include <math.h>
 
 enum {
   BOX = 1000
@@ -12,14 +9,6 @@ static const double KEPT_SHARE = 0.999; /* of the mass, since the profile has no
 
 static double radius_holding(double mass) {
   return 1 / sqrt(pow(mass, -2.0 / 3) - 1);
-}
-
-static void draw_vector(double length, uint64_t *random, double vector[3]) {
-  const double cosine = 2 * draw_uniform(random) - 1, sine = sqrt(1 - cosine * cosine);
-  const double angle = 2 * M_PI * draw_uniform(random);
-  vector[0] = length * sine * cos(angle);
-  vector[1] = length * sine * sin(angle);
-  vector[2] = length * cosine;
 }
 
 /* As a share of the escape speed (Aarseth, Henon and Wielen 1974). */
@@ -55,10 +44,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   }
   setup->end = 10;
   setup->dt_max = setup->end / 64;
-  snprintf(setup->sections, sizeof setup->sections,
-           "PhysicalConstants:\n  G: 1\n\n"
-           "Gravity:\n  eta: 0.025\n  max_physical_DM_softening: %.2g\n\n",
-           1 / cbrt((double)setup->count));
+  setup_soften(setup, 1);
   return true;
 }
 
@@ -78,8 +64,7 @@ static void judge(struct score *score, const struct snapshot *snapshot,
   static const double shares[3] = {0.25, 0.5, 0.75};
   const struct problem_setting setting = {.dimension = 3, .box = {BOX, BOX, BOX}};
   double inside[3] = {0}, kinetic = 0, potential = 0;
-  for (const struct plain_particle *p = snapshot->particles;
-       p < snapshot->particles + snapshot->count; p++) {
+  FOR_EACH_PARTICLE (p, snapshot) {
     double offset[3];
     const double radius = offset_from_middle(&setting, p->position, offset);
     for (size_t k = 0; k < 3; k++) {

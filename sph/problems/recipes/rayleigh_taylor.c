@@ -2,8 +2,6 @@
  * wavelength of the growing mode is seeded. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 enum {
   WALL_ROWS = 10, /* each wall has half, which is more than two kernels deep */
   FEWEST_PARTICLES = 1000
@@ -36,7 +34,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   struct lattice lattice =
       lattice_cube(lattice_side(fmax((double)request->particles, FEWEST_PARTICLES), 2), 1);
   lattice.low[1] = -WALL_ROWS / (2.0 * (double)lattice.cells[1]);
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice, error))
     return false;
   const size_t fixed = lattice.cells[0] * WALL_ROWS;
   for (size_t i = 0; i < setup->count; i++) {
@@ -63,8 +61,7 @@ static void judge(struct score *score, const struct snapshot *snapshot,
   (void)first;
   const double spacing = 1 / sqrt((double)snapshot->count);
   double overlap = 0, square = 0, intruders = 0;
-  for (const struct plain_particle *p = snapshot->particles;
-       p < snapshot->particles + snapshot->count; p++) {
+  FOR_EACH_PARTICLE (p, snapshot) {
     const double mode = mode_shape(p->position[1]) * cos(WAVENUMBER * p->position[0]);
     overlap += p->velocity[1] * mode;
     square += mode * mode;

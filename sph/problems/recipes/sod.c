@@ -1,8 +1,6 @@
 /* Dense gas fills the left half of a periodic tube, so a mirrored jump lies at its ends. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 static const struct flow DENSE = {.density = 4, .pressure = 1};
 static const struct flow THIN = {.density = 1, .pressure = 0.1795};
 
@@ -24,7 +22,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   thin.low[0] = 4;
   setup->end = 1;
   setup->cfl_condition = 0.2;
-  return lattice_add(setup, &dense, error) && lattice_add(setup, &thin, error);
+  return lattice_add(setup, dense, error) && lattice_add(setup, thin, error);
 }
 
 static bool solve(struct solution *solution) {
@@ -53,30 +51,18 @@ static struct flow at(const struct solution *solution, double x) {
 const struct recipe sod_recipe = {
     .default_dimension = 3,
     .box_length = 8,
-    .variants = {[0] = {1000,
-                        2e-3,
-                        {0.002, 1.6},
-                        {0.001, 0.32},
-                        {0.001, 0.5},
-                        {0.02, 0.4},
+    .variants = {[0] = {1000, 2e-3, .density = {0.002, 1.6}, .velocity = {0.001, 0.32},
+                        .pressure = {0.001, 0.5}, .amplitude = {0.02, 0.4},
                         .by_scheme = {[SCHEME_MINIMAL] = {0.9, 0.95, 0.85, 0.8},
                                       [SCHEME_SPHENIX] = {1.1, 1.05, 1.05, 0.8},
                                       [SCHEME_RECONSTRUCTED] = {0.7, 0.7, 0.6, 0.8}}},
-                 [1] = {8000,
-                        2e-3,
-                        {0.035, 0.75},
-                        {0.007, 0.16},
-                        {0.011, 0.23},
-                        {0.03, 0.4},
+                 [1] = {8000, 2e-3, .density = {0.035, 0.75}, .velocity = {0.007, 0.16},
+                        .pressure = {0.011, 0.23}, .amplitude = {0.03, 0.4},
                         .by_scheme = {[SCHEME_MINIMAL] = {0.95, 0.95, 0.9, 0.8},
                                       [SCHEME_SPHENIX] = {1, 1.05, 0.95, 0.8},
                                       [SCHEME_RECONSTRUCTED] = {0.8, 0.7, 0.75, 0.8}}},
-                 [2] = {34560,
-                        2e-3,
-                        {0.035, 0.65},
-                        {0.008, 0.14},
-                        {0.011, 0.2},
-                        {0.03, 0.4},
+                 [2] = {34560, 2e-3, .density = {0.035, 0.65}, .velocity = {0.008, 0.14},
+                        .pressure = {0.011, 0.2}, .amplitude = {0.03, 0.4},
                         .by_scheme = {[SCHEME_MINIMAL] = {0.9, 0.9, 0.8, 0.8},
                                       [SCHEME_SPHENIX] = {0.9, 0.9, 0.85, 0.8},
                                       [SCHEME_RECONSTRUCTED] = {1.05, 0.8, 0.95, 0.8}}}},

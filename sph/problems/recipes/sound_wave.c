@@ -1,8 +1,6 @@
 /* One wavelength in the box, at unit sound speed, and weak enough to stay linear. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 static const double AMPLITUDE = 1e-3;
 
 static struct flow wave(double phase, double gamma) {
@@ -11,11 +9,9 @@ static struct flow wave(double phase, double gamma) {
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  const struct lattice lattice = lattice_packed(request->particles, request->dimension, 1);
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice_packed(request->particles, request->dimension, 1), error))
     return false;
-  for (size_t i = 0; i < setup->count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup) {
     /* Equal masses, moved so that they make the wave's density. */
     particle->position[0] += AMPLITUDE / (2 * M_PI) * cos(2 * M_PI * particle->position[0]);
     const struct flow flow = wave(particle->position[0], request->gamma);

@@ -1,9 +1,6 @@
 /* Polytropes of index 3/2, with G, the mass and the radius 1: one at rest, which should keep its
  * size, and two that touch, whose merger should keep their angular momentum. */
-#include "sph/base/memory.h"
 #include "sph/problems/recipe.h"
-
-#include <math.h>
 
 enum {
   BOX = 100,
@@ -64,13 +61,10 @@ static bool add_star(struct setup *setup, size_t particles, size_t stars, struct
     return false;
   struct polytrope star;
   integrate(&star);
-  for (size_t i = 0; i < setup->count; i++)
-    place(&star, &setup->setting, &setup->particles[i]);
+  FOR_EACH_PARTICLE (p, setup)
+    place(&star, &setup->setting, p);
   setup->dt_max = 20.0 / 256;
-  snprintf(setup->sections, sizeof setup->sections,
-           "PhysicalConstants:\n  G: 1\n\n"
-           "Gravity:\n  eta: 0.025\n  max_physical_baryon_softening: %.2g\n\n",
-           0.3 / cbrt((double)setup->count));
+  setup_soften(setup, 0.3);
   return true;
 }
 
@@ -102,8 +96,8 @@ static bool fill_merger(struct setup *setup, const struct setup_request *request
 
 static double total_mass(const struct snapshot *snapshot) {
   double mass = 0;
-  for (size_t i = 0; i < snapshot->count; i++)
-    mass += snapshot->particles[i].mass;
+  FOR_EACH_PARTICLE (p, snapshot)
+    mass += p->mass;
   return mass;
 }
 
@@ -111,21 +105,17 @@ static void find_centre(const struct snapshot *snapshot, double centre[3]) {
   const double mass = total_mass(snapshot);
   for (size_t axis = 0; axis < 3; axis++) {
     centre[axis] = 0;
-    for (size_t i = 0; i < snapshot->count; i++)
-      centre[axis] += snapshot->particles[i].mass / mass * snapshot->particles[i].position[axis];
+    FOR_EACH_PARTICLE (p, snapshot)
+      centre[axis] += p->mass / mass * p->position[axis];
   }
-}
-
-static double distance(const double a[3], const double b[3]) {
-  return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
 }
 
 /* Of the outermost particle, which lies well within the smooth star's surface. */
 static double outer_radius(const struct snapshot *snapshot) {
   double centre[3], radius = 0;
   find_centre(snapshot, centre);
-  for (size_t i = 0; i < snapshot->count; i++)
-    radius = fmax(radius, distance(snapshot->particles[i].position, centre));
+  FOR_EACH_PARTICLE (p, snapshot)
+    radius = fmax(radius, distance_between(p->position, centre));
   return radius;
 }
 
@@ -134,9 +124,9 @@ static void judge_star(struct score *score, const struct snapshot *snapshot,
   const double limit = 1.1 * (first ? outer_radius(first) : 1);
   double centre[3], outside = 0;
   find_centre(snapshot, centre);
-  for (size_t i = 0; i < snapshot->count; i++)
-    if (distance(snapshot->particles[i].position, centre) > limit)
-      outside += snapshot->particles[i].mass;
+  FOR_EACH_PARTICLE (p, snapshot)
+    if (distance_between(p->position, centre) > limit)
+      outside += p->mass;
   score_add(score, "mass_outside", outside / total_mass(snapshot), 0.01);
 }
 
@@ -146,14 +136,13 @@ static void judge_merger(struct score *score, const struct snapshot *snapshot,
   const double orbital[3] = {0, 0, 2 * ORBITAL_SPEED};
   double centre[3], spin[3] = {0};
   find_centre(snapshot, centre);
-  for (size_t i = 0; i < snapshot->count; i++)
+  FOR_EACH_PARTICLE (p, snapshot)
     for (size_t axis = 0; axis < 3; axis++) {
-      const struct plain_particle *p = &snapshot->particles[i];
       const size_t a = (axis + 1) % 3, b = (axis + 2) % 3;
       spin[axis] += p->mass * ((p->position[a] - centre[a]) * p->velocity[b] -
                                (p->position[b] - centre[b]) * p->velocity[a]);
     }
-  score_add(score, "angular_momentum", distance(spin, orbital) / orbital[2], 3e-3);
+  score_add(score, "angular_momentum", distance_between(spin, orbital) / orbital[2], 3e-3);
 }
 
 const struct recipe star_recipe = {

@@ -2,8 +2,6 @@
  * box, the mean density and Hubble's constant are 1. */
 #include "sph/problems/recipe.h"
 
-#include <math.h>
-
 /* Scale factors. */
 #define FIRST 0.02
 static const double LAST = 0.25, COLLAPSE = 0.5;
@@ -22,11 +20,9 @@ static struct flow flow_of(double origin, double a, double gamma) {
 }
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  const struct lattice lattice = lattice_packed(request->particles, 3, 1);
-  if (!lattice_add(setup, &lattice, error))
+  if (!lattice_add(setup, lattice_packed(request->particles, 3, 1), error))
     return false;
-  for (size_t i = 0; i < setup->count; i++) {
-    struct plain_particle *particle = &setup->particles[i];
+  FOR_EACH_PARTICLE (particle, setup) {
     const double origin = particle->position[0] - 0.5;
     const struct flow flow = flow_of(origin, FIRST, request->gamma);
     particle->position[0] = place_of(origin, FIRST);
