@@ -1,7 +1,6 @@
 #include "sph/params/entries.h"
 
 #include "sph/base/memory.h"
-#include "sph/params/text.h"
 #include "sph/params/tidy.h"
 
 #include <ctype.h>
@@ -20,7 +19,7 @@ struct param_entry *entries_find(const struct param_entries *entries, const char
                                  const char *key) {
   for (size_t k = 0; k < entries->count; k++) {
     struct param_entry *entry = &entries->items[k];
-    if (strcmp(entry->key, key) == 0 && strcmp(entry->section, section) == 0)
+    if ((!key || strcmp(entry->key, key) == 0) && strcmp(entry->section, section) == 0)
       return entry;
   }
   return NULL;
@@ -39,6 +38,7 @@ void entries_free(struct param_entries *entries) {
   for (size_t k = 0; k < entries->count; k++)
     free(entries->items[k].section);
   free(entries->items);
+  free(entries->text);
 }
 
 /* Stores a copy of `given`. An override replaces an earlier value, and a line of a file may not. */
@@ -67,7 +67,8 @@ static bool store(struct param_entries *entries, const char *section, struct par
   return true;
 }
 
-bool entries_override(struct param_entries *entries, const char *override, struct error *error) {
+static bool read_override(struct param_entries *entries, const char *override,
+                          struct error *error) {
   char section[MAX_NAME + 1], key[MAX_NAME + 1];
   int used = 0;
   if (sscanf(override, "%255[^:]:%255[^:]: %n", section, key, &used) != 2 || used == 0)
@@ -228,14 +229,14 @@ static bool run_pass(struct reader *reader, const char *yaml,
   return ok;
 }
 
-bool entries_parse(struct param_entries *entries, const char *bytes, size_t size,
-                   struct warnings *warnings, struct error *error) {
-  char *text = text_decode(entries->name, bytes, size, error);
-  char *yaml = text ? tidy_yaml(entries->name, text, warnings, error) : NULL;
+bool entries_parse(struct param_entries *entries, const char *const *overrides,
+                   size_t override_count, struct warnings *warnings, struct error *error) {
+  char *yaml = entries->text ? tidy_yaml(entries->name, entries->text, warnings, error) : NULL;
   struct reader reader = {.entries = entries, .error = error};
-  const bool ok =
+  bool ok =
       yaml && run_pass(&reader, yaml, check_limits) && run_pass(&reader, yaml, read_documents);
   free(yaml);
-  free(text);
+  for (size_t k = 0; ok && k < override_count; k++)
+    ok = read_override(entries, overrides[k], error);
   return ok;
 }

@@ -15,26 +15,25 @@ struct param_entry {
   size_t line;    /* 0 for an override */
 };
 
-/* Starts zeroed but for `name`. Release with entries_free(), also after a failure. */
+/* Starts zeroed but for the first two. Release with entries_free(), also after a failure. */
 struct param_entries {
   const char *name; /* of the file */
+  char *text;       /* from text_read() or text_decode(): NULL if that has set the error */
   struct param_entry *items;
   size_t count, capacity;
 };
 
-bool entries_parse(struct param_entries *entries, const char *bytes, size_t size,
-                   struct warnings *warnings, struct error *error);
-
-/* Applies `Section:key:value`. */
-bool entries_override(struct param_entries *entries, const char *override, struct error *error);
+/* Reads the text, and then applies overrides of the form `Section:key:value`. */
+bool entries_parse(struct param_entries *entries, const char *const *overrides,
+                   size_t override_count, struct warnings *warnings, struct error *error);
 
 void entries_free(struct param_entries *entries);
 
-/* NULL if it was not given. */
+/* NULL if it was not given. A `key` of NULL finds the section's first. */
 struct param_entry *entries_find(const struct param_entries *entries, const char *section,
                                  const char *key);
 
-/* Where a entry was given, to begin a message with. */
+/* Where an entry was given, to begin a message with. */
 struct place {
   char text[512];
 };

@@ -1,39 +1,21 @@
 #include "sph/params/flags.h"
 
-#include "sph/params/entries.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static bool is_flag(const struct param *param) {
   return strcmp(param->section, "Physics") == 0;
 }
 
-static bool assign(const struct param_entries *entries, struct params *params,
-                   struct error *error) {
-  FOR_EACH_PARAM (param) {
-    if (!is_flag(param) && strcmp(param->section, "Restarts") != 0)
-      continue;
-    const struct param_entry *entry = entries_find(entries, param->section, param->key);
-    const char *text = entry ? entry->value : param->fallback;
-    if (text && !value_parse(param, text, params, error))
-      return false;
-  }
-  return true;
-}
-
 bool flags_read(struct params *params, const char *path, const char *const *overrides,
                 size_t override_count, struct error *error) {
-  size_t size = 0;
-  char *bytes = text_load(path, &size, error);
-  struct param_entries entries = {.name = path};
-  bool read = bytes && entries_parse(&entries, bytes, size, NULL, error);
-  free(bytes);
-  for (size_t k = 0; read && k < override_count; k++)
-    read = entries_override(&entries, overrides[k], error);
-  read = read && assign(&entries, params, error);
+  struct param_entries entries = {path, .text = text_read(path, error)};
+  bool read = entries_parse(&entries, overrides, override_count, NULL, error);
+  FOR_EACH_PARAM (param)
+    if (read && text_fits(param->section, "Physics Restarts"))
+      read = value_assign(param, &entries, params, error);
   entries_free(&entries);
   return read;
 }
@@ -68,11 +50,9 @@ bool flags_allow_restart(const struct params *saved, const struct params *now,
     if (!is_flag(param) || is_on(param, saved) == is_on(param, now))
       continue;
     const bool had = is_on(param, saved);
-    const char *comma = *flags ? ", " : "";
-    snprintf(flags + strlen(flags), sizeof flags - strlen(flags), "%sthe flag %s %s", comma,
-             flag_name(param).text, had ? "is missing" : "is one that the run did not have");
-    snprintf(keys + strlen(keys), sizeof keys - strlen(keys), "%sPhysics:%s (from %d to %d)", comma,
-             param->key, had, !had);
+    text_add_item(flags, sizeof flags, "the flag %s %s", flag_name(param).text,
+                  had ? "is missing" : "is one that the run did not have");
+    text_add_item(keys, sizeof keys, "Physics:%s (from %d to %d)", param->key, had, !had);
   }
   return !*flags ||
          reject(error, "%s: a restart may not change %s; give the flags that the run began with",

@@ -4,8 +4,6 @@
 #include "sph/params/text.h"
 
 #include <ctype.h>
-#include <fnmatch.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -137,17 +135,12 @@ static bool read_option(struct gadget_entries *options, char *line, size_t numbe
 static bool read_lines(struct gadget_entries *entries, const char *name, const char *text,
                        line_reader *read_line, struct error *error) {
   *entries = (struct gadget_entries){.name = name};
-  size_t size = text ? strlen(text) : 0, number = 1;
-  char *loaded = text ? NULL : text_load(name, &size, error);
-  if (text || loaded)
-    entries->text = text_decode(name, text ? text : loaded, size, error);
-  free(loaded);
-  if (!entries->text)
-    return false;
+  entries->text = text ? text_decode(name, text, strlen(text), error) : text_read(name, error);
+  size_t number = 1;
   for (char *rest = entries->text; rest; number++)
     if (!read_line(entries, strsep(&rest, "\n"), number, error))
       return false;
-  return true;
+  return entries->text != NULL;
 }
 
 bool gadget_entries_read(struct gadget_entries *entries, const char *path, struct error *error) {
@@ -171,21 +164,9 @@ const struct gadget_entry *gadget_entries_take(struct gadget_entries *entries, c
   return entry;
 }
 
-bool gadget_key_fits(const char *key, const char *patterns) {
-  while (*patterns) {
-    char pattern[64];
-    const size_t length = strcspn(patterns, " ");
-    snprintf(pattern, sizeof pattern, "%.*s", (int)length, patterns);
-    if (fnmatch(pattern, key, 0) == 0)
-      return true;
-    patterns += length + (patterns[length] == ' ');
-  }
-  return false;
-}
-
 bool gadget_entries_have(const struct gadget_entries *entries, const char *patterns) {
   for (size_t k = 0; k < entries->count; k++)
-    if (gadget_key_fits(entries->items[k].key, patterns))
+    if (text_fits(entries->items[k].key, patterns))
       return true;
   return false;
 }

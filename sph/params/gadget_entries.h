@@ -28,6 +28,5 @@ void gadget_entries_free(struct gadget_entries *entries);
 /* Marks it as taken. NULL if there is none. */
 const struct gadget_entry *gadget_entries_take(struct gadget_entries *entries, const char *key);
 
-/* Whether the key fits one of the shell patterns, which have spaces between them. */
-bool gadget_key_fits(const char *key, const char *patterns);
+/* Whether any key fits them, as in text_fits(). */
 bool gadget_entries_have(const struct gadget_entries *entries, const char *patterns);

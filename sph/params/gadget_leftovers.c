@@ -1,10 +1,9 @@
 #include "sph/params/gadget_leftovers.h"
 
+#include "sph/params/text.h"
 #include "sph/params/value.h"
 
 #include <ctype.h>
-#include <stdint.h>
-#include <string.h>
 
 enum {
   MOST_NAMED = 8, /* in a warning */
@@ -93,7 +92,7 @@ static void print_row(struct report *report, struct gadget_entries *entries,
   size_t named = 0, harmful = 0;
   for (size_t k = 0; k < entries->count; k++) {
     struct gadget_entry *entry = &entries->items[k];
-    if (entry->taken || !gadget_key_fits(entry->key, row->patterns))
+    if (entry->taken || !text_fits(entry->key, row->patterns))
       continue;
     entry->taken = true;
     char name[NAME_SIZE];
@@ -106,9 +105,8 @@ static void print_row(struct report *report, struct gadget_entries *entries,
     named++;
     if (value_is_off(entry->value))
       continue;
-    const size_t used = strlen(list);
     if (harmful < MOST_NAMED)
-      snprintf(list + used, sizeof list - used, "%s%s", used ? ", " : "", name);
+      text_add_item(list, sizeof list, "%s", name);
     harmful++;
   }
   fputs(named ? "\n" : "", report->out);

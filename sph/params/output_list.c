@@ -258,9 +258,7 @@ static void sort_without_repeats(struct output_list *list) {
 bool output_list_read(struct output_list *list, const struct params *params,
                       struct warnings *warnings, struct error *error) {
   const char *path = params->snapshots.output_list;
-  size_t size = 0;
-  char *bytes = text_load(path, &size, error);
-  char *text = bytes ? text_decode(path, bytes, size, error) : NULL;
+  char *text = text_read(path, error);
   const bool from_gadget = params->snapshots.output_list_format == SNAPSHOT_GADGET;
   struct list_reader reader = {.params = params, .list = list, .line = 1};
   bool ok = text != NULL;
@@ -268,7 +266,6 @@ bool output_list_read(struct output_list *list, const struct params *params,
     ok = (from_gadget ? read_gadget_line : read_swift_line)(&reader, line, error) ||
          reject(error, "%s, line %zu: %s", path, reader.line, error->message);
   free(text);
-  free(bytes);
   if (!ok)
     return false;
   if (list->count == 0)

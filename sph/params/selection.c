@@ -4,32 +4,21 @@
 #include "sph/params/entries.h"
 #include "sph/params/text.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 struct selection_file {
   struct param_entries entries;
-  char *text;
   bool other_types;
 };
 
 const char *const swift_type_names[] = {"Gas",   "DM", "DMBackground", "Sink",
                                         "Stars", "BH", "Neutrino",     NULL};
-static const char *const lossy_filters[] = {"DScale",   "DMantissa", "FMantissa", "HalfFloat",
-                                            "BFloat16", "Nbit",      NULL};
 
 static bool is_among(const char *const *names, const char *word, size_t length) {
   for (; *names; names++)
     if (strlen(*names) == length && memcmp(*names, word, length) == 0)
-      return true;
-  return false;
-}
-
-static bool is_lossy_filter(const char *value) {
-  for (const char *const *filter = lossy_filters; *filter; filter++)
-    if (strncmp(value, *filter, strlen(*filter)) == 0)
       return true;
   return false;
 }
@@ -45,10 +34,8 @@ struct findings {
 };
 
 static void note_idle(struct findings *findings, const char *key) {
-  const size_t used = strlen(findings->idle_keys);
   if (!strstr(findings->idle_keys, key))
-    snprintf(findings->idle_keys + used, sizeof findings->idle_keys - used, "%s%s",
-             used ? ", " : "", key);
+    text_add_item(findings->idle_keys, sizeof findings->idle_keys, "%s", key);
 }
 
 static bool check_entry(const struct selection_file *file, const struct param_entry *entry,
@@ -59,13 +46,12 @@ static bool check_entry(const struct selection_file *file, const struct param_en
     note_idle(findings, entry->key);
     return true;
   }
-  if (is_lossy_filter(entry->value))
+  if (text_fits(entry->value, "DScale* DMantissa* FMantissa* HalfFloat* BFloat16* Nbit*"))
     findings->filter = entry->value;
   else if (!is_off(entry) && strcasecmp(entry->value, "on") != 0)
     return reject(error, "%s: %s must be on or off, not '%s'",
                   entries_place(&file->entries, entry).text, entry->key, entry->value);
-  if ((file->other_types || strcmp(bar, "_Gas") == 0) &&
-      strncmp(entry->key, "Standard_", strlen("Standard_")) != 0 &&
+  if ((file->other_types || strcmp(bar, "_Gas") == 0) && !text_fits(entry->key, "Standard_*") &&
       !is_among(gas_datasets, entry->key, (size_t)(bar - entry->key)))
     note_idle(findings, entry->key);
   return true;
@@ -93,15 +79,9 @@ struct selection_file *selection_file_read(const char *path, const char *const *
   struct selection_file *file = allocate(1, sizeof *file, error);
   if (!file)
     return NULL;
-  file->entries.name = path;
-  file->other_types = other_types;
-  size_t size = 0;
-  char *bytes = text_load(path, &size, error);
-  file->text = bytes ? text_decode(path, bytes, size, error) : NULL;
-  const bool read = file->text && entries_parse(&file->entries, bytes, size, warnings, error) &&
-                    check_entries(file, gas_datasets, warnings, error);
-  free(bytes);
-  if (read)
+  *file = (struct selection_file){{path, .text = text_read(path, error)}, other_types};
+  if (entries_parse(&file->entries, NULL, 0, warnings, error) &&
+      check_entries(file, gas_datasets, warnings, error))
     return file;
   reword(error, "Snapshots:select_output: %s", error->message);
   selection_file_free(file);
@@ -109,20 +89,17 @@ struct selection_file *selection_file_read(const char *path, const char *const *
 }
 
 void selection_file_free(struct selection_file *file) {
-  if (!file)
-    return;
-  entries_free(&file->entries);
-  free(file->text);
+  if (file)
+    entries_free(&file->entries);
   free(file);
 }
 
 bool selection_file_has(const struct selection_file *file, const char *section) {
-  for (size_t k = 0; k < file->entries.count; k++)
-    if (strcmp(file->entries.items[k].section, section) == 0)
-      return true;
+  if (entries_find(&file->entries, section, NULL))
+    return true;
   /* An empty section has no entries. */
   const size_t length = strlen(section);
-  for (const char *line = file->text; *line; line = strchr(line, '\n') + 1)
+  for (const char *line = file->entries.text; *line; line = strchr(line, '\n') + 1)
     if (strncmp(line, section, length) == 0 && line[length] == ':')
       return true;
   return false;

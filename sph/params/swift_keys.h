@@ -2,7 +2,7 @@
 #pragma once
 
 struct swift_key {
-  const char *section, *pattern;
+  const char *section, *patterns;
   /* What Troupe does instead, for a warning unless the value is 0. NULL where the key changes no
    * result, or only refines a switch that has a warning of its own. */
   const char *instead;

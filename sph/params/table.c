@@ -386,7 +386,7 @@ bool param_is_read(const struct param *param, const struct params *params) {
 
 const struct param *param_find(const char *section, const char *key) {
   FOR_EACH_PARAM (param)
-    if (strcmp(param->key, key) == 0 && strcmp(param->section, section) == 0)
+    if ((!key || strcmp(param->key, key) == 0) && strcmp(param->section, section) == 0)
       return param;
   return NULL;
 }

@@ -23,5 +23,5 @@ bool param_is_read(const struct param *param, const struct params *params);
 /* Where its value is, in bytes from the start of `params`. Its module must be on. */
 size_t param_place(const struct param *param, const struct params *params);
 
-/* NULL if there is none. */
+/* NULL if there is none. A `key` of NULL finds the section's first. */
 const struct param *param_find(const char *section, const char *key);

@@ -3,35 +3,15 @@
 #include "sph/base/memory.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <iconv.h>
-#include <stdint.h>
-#include <stdio.h>
+#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 #define UTF8_MARK "\xEF\xBB\xBF"
 
-char *text_load(const char *path, size_t *size, struct error *error) {
-  FILE *file = fopen(path, "rbe");
-  if (!file) {
-    reject(error, "cannot open %s: %s", path, strerror(errno));
-    return NULL;
-  }
-  char *bytes = allocate(TEXT_MAX_BYTES + 1, 1, error);
-  bool ok = bytes != NULL;
-  if (ok) {
-    *size = fread(bytes, 1, TEXT_MAX_BYTES + 1, file);
-    if (ferror(file))
-      ok = reject(error, "cannot read %s: %s", path, strerror(errno));
-    else if (*size > TEXT_MAX_BYTES)
-      ok = reject(error, "%s is larger than the limit of 1 MiB for a text file", path);
-  }
-  fclose(file);
-  if (ok)
-    return bytes;
-  free(bytes);
-  return NULL;
-}
+static const size_t MOST_BYTES = 1 << 20;
 
 /* Without a mark, the zero bytes of the first character give the encoding away, as in YAML 1.2. */
 static const char *wide_encoding(const char *bytes, size_t size) {
@@ -91,6 +71,48 @@ char *text_decode(const char *name, const char *bytes, size_t size, struct error
   }
   unify_lines(text);
   return text;
+}
+
+char *text_read(const char *path, struct error *error) {
+  FILE *file = fopen(path, "rbe");
+  if (!file) {
+    reject(error, "cannot open %s: %s", path, strerror(errno));
+    return NULL;
+  }
+  char *bytes = allocate(MOST_BYTES + 1, 1, error), *text = NULL;
+  const size_t size = bytes ? fread(bytes, 1, MOST_BYTES + 1, file) : 0;
+  if (ferror(file))
+    reject(error, "cannot read %s: %s", path, strerror(errno));
+  else if (size > MOST_BYTES)
+    reject(error, "%s is larger than the limit of 1 MiB for a text file", path);
+  else if (bytes)
+    text = text_decode(path, bytes, size, error);
+  fclose(file);
+  free(bytes);
+  return text;
+}
+
+bool text_fits(const char *text, const char *patterns) {
+  while (*patterns) {
+    char pattern[64];
+    const size_t length = strcspn(patterns, " ");
+    snprintf(pattern, sizeof pattern, "%.*s", (int)length, patterns);
+    if (fnmatch(pattern, text, 0) == 0)
+      return true;
+    patterns += length + (patterns[length] == ' ');
+  }
+  return false;
+}
+
+void text_add_item(char *list, size_t size, const char *format, ...) {
+  size_t used = strlen(list);
+  if (used > 0)
+    used += (size_t)snprintf(list + used, size - used, ", ");
+  va_list arguments;
+  va_start(arguments, format);
+  if (used < size)
+    vsnprintf(list + used, size - used, format, arguments);
+  va_end(arguments);
 }
 
 bool text_is_utf8(const char *text, size_t length) {

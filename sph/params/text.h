@@ -6,16 +6,19 @@
 
 #include <stdio.h>
 
-enum {
-  TEXT_MAX_BYTES = 1 << 20
-};
-
-/* The file's bytes, of which there may be TEXT_MAX_BYTES. */
-char *text_load(const char *path, size_t *size, struct error *error);
-
 /* A string without a byte-order mark, in which every line ends with one '\n'. UTF-16 and UTF-32
  * become UTF-8; other bytes stay as they are. */
 char *text_decode(const char *name, const char *bytes, size_t size, struct error *error);
+
+/* The same of a file. */
+char *text_read(const char *path, struct error *error);
+
+/* Whether it fits one of the shell patterns, which have spaces between them. */
+bool text_fits(const char *text, const char *patterns);
+
+/* Adds to a list with commas, as far as there is room. */
+void text_add_item(char *list, size_t size, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 
 bool text_is_utf8(const char *text, size_t length);
 

@@ -1,7 +1,9 @@
 #include "sph/params/unused.h"
 
 #include "sph/params/swift_keys.h"
+#include "sph/params/text.h"
 #include "sph/params/value.h"
+#include "sph/physics/modules.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -9,10 +11,6 @@
 enum {
   LONGEST_NAME = 63
 };
-
-static size_t smaller(size_t a, size_t b) {
-  return a < b ? a : b;
-}
 
 static bool same_letter(char a, char b) {
   return tolower((unsigned char)a) == tolower((unsigned char)b);
@@ -33,26 +31,20 @@ static size_t slips(const char *typed, const char *known) {
         cost[i][j] = i + j;
         continue;
       }
-      cost[i][j] = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
-                           cost[i - 1][j - 1] + !same_letter(typed[i - 1], known[j - 1]));
+      cost[i][j] = min_whole(min_whole(cost[i - 1][j], cost[i][j - 1]) + 1,
+                             cost[i - 1][j - 1] + !same_letter(typed[i - 1], known[j - 1]));
       if (i > 1 && j > 1 && same_letter(typed[i - 1], known[j - 2]) &&
           same_letter(typed[i - 2], known[j - 1]))
-        cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
+        cost[i][j] = min_whole(cost[i][j], cost[i - 2][j - 2] + 1);
     }
-  return cost[rows][columns] <= smaller(1 + columns / 6, 2) ? cost[rows][columns] : SIZE_MAX;
-}
-
-static bool is_output_section(const char *section) {
-  return strcmp(section, "Snapshots") == 0 || strcmp(section, "Statistics") == 0 ||
-         strcmp(section, "Restarts") == 0;
+  return cost[rows][columns] <= min_whole(1 + columns / 6, 2) ? cost[rows][columns] : SIZE_MAX;
 }
 
 /* A name that suits one kind of output, such as basename, would not be meant for another. */
 static bool could_be_misplaced(const struct param_entry *entry, const struct param *param) {
   return strcmp(param->key, entry->key) == 0 &&
-         !(is_output_section(entry->section) &&
-           (is_output_section(param->section) ||
-            strcmp(param->section, "InternalUnitSystem") == 0 ||
+         !(text_fits(entry->section, "Snapshots Statistics Restarts") &&
+           (text_fits(param->section, "Snapshots Statistics Restarts InternalUnitSystem") ||
             strcmp(param->key, "file_name") == 0));
 }
 
@@ -82,13 +74,6 @@ static const char *nearest_section(const char *section) {
   return NULL;
 }
 
-static bool opens_section(const struct param_entries *entries, const struct param_entry *entry) {
-  const struct param_entry *first = entries->items;
-  while (strcmp(first->section, entry->section) != 0)
-    first++;
-  return first == entry;
-}
-
 static void report(const struct param_entries *entries, const struct param_entry *entry,
                    struct warnings *warnings) {
   const struct place place = entries_place(entries, entry);
@@ -105,7 +90,7 @@ static void report(const struct param_entries *entries, const struct param_entry
            place.text, section, entry->key, meant->section, meant->help);
     else
       warn(warnings, "%s: %s:%s is not used", place.text, section, entry->key);
-  } else if (opens_section(entries, entry)) {
+  } else if (entry == entries_find(entries, entry->section, NULL)) {
     if (section)
       warn(warnings, "%s: section %s is not used; did you mean %s?", place.text, entry->section,
            section);
@@ -135,4 +120,52 @@ bool unused_report(const struct param_entries *entries, struct warnings *warning
     report(entries, entry, warnings);
   }
   return true;
+}
+
+/* A switch that is off asks for nothing. */
+static void warn_of_other_scheme(const struct param *param, const struct param_entries *entries,
+                                 enum scheme_kind chosen, struct warnings *warnings) {
+  const struct param_entry *entry = entries_find(entries, param->section, param->key);
+  if (!entry || (param->type == PARAM_FLAG && value_is_off(entry->value)))
+    return;
+  enum scheme_kind owner = 0;
+  while (!param_belongs_to(param, owner))
+    owner++;
+  warn(warnings, "%s: %s:%s is not used by the scheme %s; it needs SPH:scheme: %s",
+       entries_place(entries, entry).text, param->section, param->key, scheme_names[chosen],
+       scheme_names[owner]);
+}
+
+/* The flag without which none of the section's keys is read, if the run lacks it. */
+static const char *lacking_flag(const struct param *param, const struct params *params) {
+  const struct module *module = param_module(param);
+  if (module)
+    return modules_find(&params->modules, module) ? NULL : module->flag;
+  if (strcmp(param->section, "Gravity") == 0 && !params->physics.self_gravity)
+    return "--self-gravity";
+  return strcmp(param->section, "Cosmology") == 0 ? "--cosmology" : NULL;
+}
+
+void unused_warn_of_unread(const struct param *param, const struct param_entries *entries,
+                           const struct params *params, struct warnings *warnings) {
+  if (!param_belongs_to(param, params->sph.scheme)) {
+    warn_of_other_scheme(param, entries, params->sph.scheme, warnings);
+    return;
+  }
+  const char *flag = lacking_flag(param, params);
+  const struct param_entry *entry = entries_find(entries, param->section, flag ? NULL : param->key);
+  if (!entry)
+    return;
+  const struct place place = entries_place(entries, entry);
+  if (flag && param == param_find(param->section, NULL))
+    warn(warnings, "%s: section %s is not used: it needs the flag %s", place.text, param->section,
+         flag);
+  if (flag || value_is_off(entry->value))
+    return;
+  if (param->condition)
+    warn(warnings, "%s: %s:%s is not used: it needs %s", place.text, param->section, param->key,
+         param->condition->words);
+  else if (param->needs == NEEDS_COSMOLOGY)
+    warn(warnings, "%s: %s:%s is not used: it needs the flag --cosmology", place.text,
+         param->section, param->key);
 }

@@ -9,23 +9,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct full_name {
-  char text[128];
-};
-
-static struct full_name full_name(const struct param *param) {
-  struct full_name name;
-  snprintf(name.text, sizeof name.text, "%s:%s", param->section, param->key);
-  return name;
-}
-
 void params_visit(const struct params *params, struct params_visitor *visitor) {
   FOR_EACH_PARAM (param) {
-    char value[PARAMS_TEXT_SIZE];
+    char name[128], value[PARAMS_TEXT_SIZE];
     if (!param_is_read(param, params))
       continue;
+    snprintf(name, sizeof name, "%s:%s", param->section, param->key);
     value_format(param, params, value);
-    visitor->visit(visitor, full_name(param).text, value);
+    visitor->visit(visitor, name, value);
   }
 }
 
@@ -95,10 +86,9 @@ bool params_allow_restart(const struct params *saved, const struct params *now,
   char changes[sizeof error->message] = "";
   FOR_EACH_PARAM (param) {
     struct change change;
-    const size_t used = strlen(changes);
     if (!param->restart_may_change && find_change(param, saved, now, &change))
-      snprintf(changes + used, sizeof changes - used, "%s%s (from %.80s to %.80s)",
-               used ? ", " : "", full_name(param).text, change.before, change.after);
+      text_add_item(changes, sizeof changes, "%s:%s (from %.80s to %.80s)", param->section,
+                    param->key, change.before, change.after);
   }
   return !*changes || reject(error, "a restart may not change %s", changes);
 }
@@ -107,7 +97,7 @@ void params_print_changes(FILE *stream, const struct params *saved, const struct
   FOR_EACH_PARAM (param) {
     struct change change;
     if (param->restart_may_change && find_change(param, saved, now, &change))
-      fprintf(stream, "This restart changes %s from %s to %s\n", full_name(param).text,
+      fprintf(stream, "This restart changes %s:%s from %s to %s\n", param->section, param->key,
               *change.before ? change.before : "nothing", *change.after ? change.after : "nothing");
   }
 }

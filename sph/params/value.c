@@ -148,8 +148,7 @@ static bool parse_choice(const struct param_choices *choices, const char *text, 
       *choice = k;
       return true;
     }
-    const size_t used = strlen(names);
-    snprintf(names + used, sizeof names - used, "%s%s", k ? ", " : "", choices->names[k]);
+    text_add_item(names, sizeof names, "%s", choices->names[k]);
   }
   return reject(error, "must be one of %s, not '%s'", names, text);
 }
@@ -165,8 +164,8 @@ static bool parse_text(const char *text, char *stored, struct error *error) {
   return true;
 }
 
-bool value_parse(const struct param *param, const char *text, struct params *params,
-                 struct error *error) {
+static bool value_parse(const struct param *param, const char *text, struct params *params,
+                        struct error *error) {
   void *member = (char *)params + param_place(param, params);
   if (!*text && param->type != PARAM_TEXT)
     return reject(error, "has no value");
@@ -191,6 +190,22 @@ bool value_parse(const struct param *param, const char *text, struct params *par
     break;
   }
   return parse_text(text, member, error);
+}
+
+bool value_assign(const struct param *param, const struct param_entries *entries,
+                  struct params *params, struct error *error) {
+  const struct param_entry *entry = entries_find(entries, param->section, param->key);
+  if (!entry && param->fallback)
+    return value_parse(param, param->fallback, params, error);
+  if (!entry)
+    return param->derived ||
+           reject(error, "%s: %s:%s is missing", entries->name, param->section, param->key);
+  if (!entry->is_scalar && param->type != PARAM_VECTOR && param->type != PARAM_SIDES)
+    reject(error, "must be a single value, not %s", entry->value);
+  else if (value_parse(param, entry->value, params, error))
+    return true;
+  return reject(error, "%s: %s:%s: %s", entries_place(entries, entry).text, param->section,
+                param->key, error->message);
 }
 
 static void format_number(double number, char text[NUMBER_SIZE]) {

@@ -1,6 +1,7 @@
 /* A parameter's value to and from text. Private to this folder. */
 #pragma once
 
+#include "sph/params/entries.h"
 #include "sph/params/table.h"
 
 /* A finite decimal number, with e or Fortran's d before its exponent. Blanks around it are fine.
@@ -10,9 +11,9 @@ bool value_parse_number(const char *text, size_t length, double *number, struct 
 /* Whether `text` is 0, false, no or off. */
 bool value_is_off(const char *text);
 
-/* Checks `text` against the parameter's type and range, and stores it. Messages as above. */
-bool value_parse(const struct param *param, const char *text, struct params *params,
-                 struct error *error);
+/* Stores the key's entry, checked against its type and range, or else its default. */
+bool value_assign(const struct param *param, const struct param_entries *entries,
+                  struct params *params, struct error *error);
 
 /* Of a parameter that is read. Text that parses back to the same bits. Empty for a derived value
  * that is not yet settled. */

@@ -29,7 +29,8 @@ def warnings_of(troupe, names, value):
 
 def test_the_page_lists_every_key_that_the_code_knows():
     table = (ROOT / "sph/params/swift_keys.c").read_text()
-    patterns = [":".join(row) for row in re.findall(r'\{"(\w+)", "([\w*]+)"', table)]
+    rows = re.findall(r'\{"(\w+)",\s+"([^"]+)"', re.sub(r'"\s+"', "", table))
+    patterns = [f"{section}:{key}" for section, keys in rows for key in keys.split()]
     names = listed_keys()
     assert patterns
     assert [p for p in patterns if not any(fnmatchcase(name, p) for name in names)] == []
