@@ -3,6 +3,8 @@
 
 #include "sph/base/error.h"
 
+#include <stdint.h>
+
 enum exit_code {
   EXIT_DONE = 0,
   EXIT_FAILED = 1,
@@ -14,6 +16,10 @@ enum exit_code {
 enum exit_code report_error(const struct error *error);
 /* For a struct warnings. Prints to standard error too. */
 void print_warning(struct warnings *self, const char *message);
+
+/* For `--nodes N`: runs `count` copies of this command and waits for them. `argv` is the command's
+ * own: its name first, and NULL last. Call it before starting any thread. */
+enum exit_code launch_nodes(uint32_t count, char **argv);
 
 enum exit_code command_run(int argc, char **argv);
 enum exit_code command_doctor(int argc, char **argv);

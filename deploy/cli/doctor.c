@@ -1,7 +1,7 @@
-#include "launch.h"
 #include "options.h"
 
 #include "actors/doctor.h"
+#include "runtime/net/launcher.h"
 #include "runtime/net/spawn.h"
 
 enum exit_code command_doctor(int argc, char **argv) {
@@ -21,7 +21,7 @@ enum exit_code command_doctor(int argc, char **argv) {
   const struct arguments arguments = parse_arguments(&syntax, argc, argv);
   if (arguments.done)
     return arguments.exit_code;
-  if (nodes > 1 && !launched_as_node())
+  if (nodes > 1 && !launcher_present())
     return launch_nodes((uint32_t)nodes, argv);
   struct error error = {0};
   return doctor_examine(round_trips, stdout, &error) ? EXIT_DONE : report_error(&error);

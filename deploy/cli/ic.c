@@ -5,7 +5,6 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 static void list_problems(void) {
   puts("Problem           Dimensions");
@@ -21,18 +20,9 @@ static void list_problems(void) {
 }
 
 static bool parse_velocity(const char *text, double velocity[3], struct error *error) {
-  const char *next = text;
-  for (uint32_t axis = 0; axis < 3; axis++) {
-    char *end = NULL;
-    velocity[axis] = strtod(next, &end);
-    if (end == next || !isfinite((float)velocity[axis]))
-      break;
-    if (*end == '\0')
-      return true;
-    if (*end != ',')
-      break;
-    next = end + 1;
-  }
+  if (scan_vector(text, velocity) && isfinite((float)velocity[0]) && isfinite((float)velocity[1]) &&
+      isfinite((float)velocity[2]))
+    return true;
   return reject(error, "--velocity takes up to three numbers, such as 8 or 6,4,2, not '%s'", text);
 }
 

@@ -1,7 +1,6 @@
-#include "launch.h"
+#include "commands.h"
 
 #include "runtime/base/container.h"
-#include "runtime/net/launcher.h"
 #include "runtime/net/spawn.h"
 
 #include <errno.h>
@@ -17,10 +16,6 @@ struct same_command {
   char **argv;
 };
 
-bool launched_as_node(void) {
-  return launcher_present();
-}
-
 static int execute(struct node_program *program) {
   const struct same_command *command = CONTAINER_OF(program, struct same_command, program);
   execv(command->path, command->argv);
@@ -30,20 +25,14 @@ static int execute(struct node_program *program) {
 
 /* Nodes that could not have run report a failure too, so the most specific code wins. */
 static enum exit_code combine(const int *codes, uint32_t count) {
-  bool bad_input = false, failed = false, stopped = false;
+  enum exit_code all = EXIT_DONE;
   for (uint32_t node = 0; node < count; node++) {
     if (codes[node] == EXIT_BAD_INPUT)
-      bad_input = true;
-    else if (codes[node] == EXIT_STOPPED)
-      stopped = true;
-    else if (codes[node] != EXIT_DONE)
-      failed = true;
+      return EXIT_BAD_INPUT;
+    if (codes[node] != EXIT_DONE && all != EXIT_FAILED)
+      all = codes[node] == EXIT_STOPPED ? EXIT_STOPPED : EXIT_FAILED;
   }
-  if (bad_input)
-    return EXIT_BAD_INPUT;
-  if (failed)
-    return EXIT_FAILED;
-  return stopped ? EXIT_STOPPED : EXIT_DONE;
+  return all;
 }
 
 static bool prepare(struct same_command *command, char **argv, struct fault *fault) {

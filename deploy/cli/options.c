@@ -36,21 +36,15 @@ static void add_option(struct parser *parser, const struct option_spec *spec) {
     end[1] = ':';
 }
 
-static bool add_options(struct parser *parser, const struct option_spec *table,
-                        struct error *error) {
-  for (const struct option_spec *spec = table; spec && spec->name; spec++) {
-    if (parser->count == MOST_OPTIONS - 1)
-      return fail(error, "a command may have at most %d options", MOST_OPTIONS);
-    add_option(parser, spec);
-  }
-  return true;
-}
-
 static bool parser_init(struct parser *parser, const struct syntax *syntax, struct error *error) {
   *parser = (struct parser){.letters = ":"};
-  if (!add_options(parser, syntax->options, error) ||
-      !add_options(parser, syntax->more_options, error))
-    return false;
+  const struct option_spec *const tables[] = {syntax->options, syntax->more_options};
+  for (size_t k = 0; k < 2; k++)
+    for (const struct option_spec *spec = tables[k]; spec && spec->name; spec++) {
+      if (parser->count == MOST_OPTIONS - 1)
+        return fail(error, "a command may have at most %d options", MOST_OPTIONS);
+      add_option(parser, spec);
+    }
   add_option(parser, &help_option);
   return true;
 }
@@ -92,6 +86,19 @@ const char *scan_count(const char *text, uint64_t *count) {
     return NULL;
   *count = (uint64_t)number;
   return end;
+}
+
+bool scan_vector(const char *text, double vector[3]) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    char *end = NULL;
+    vector[axis] = strtod(text, &end);
+    if (end == text || !isfinite(vector[axis]))
+      return false;
+    if (*end != ',')
+      return *end == '\0';
+    text = end + 1;
+  }
+  return false;
 }
 
 static bool store_count(const struct option_spec *spec, const char *value, struct error *error) {

@@ -15,8 +15,6 @@
 
 #include "commands.h"
 
-#include <stdint.h>
-
 struct text_list {
   const char **items; /* the caller's, with room for argc entries */
   size_t count;
@@ -59,3 +57,6 @@ struct arguments parse_arguments(const struct syntax *syntax, int argc, char **a
 
 /* Reads the whole number at the start of `text`. Returns what follows it, or NULL for none. */
 const char *scan_count(const char *text, uint64_t *count);
+
+/* Whether `text` is one to three finite numbers with commas between them, which it then stores. */
+bool scan_vector(const char *text, double vector[3]);

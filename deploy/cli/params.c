@@ -6,15 +6,6 @@
 
 #include <stdlib.h>
 
-static bool print_translation(const char *path, struct error *error) {
-  char *yaml = params_from_gadget(path, input_probe, &(struct warnings){print_warning}, error);
-  if (!yaml)
-    return false;
-  fputs(yaml, stdout);
-  free(yaml);
-  return true;
-}
-
 enum exit_code command_params(int argc, char **argv) {
   const char *gadget = NULL;
   const struct option_spec options[] = {
@@ -30,10 +21,15 @@ enum exit_code command_params(int argc, char **argv) {
   if (arguments.done)
     return arguments.exit_code;
   struct error error;
-  if (!gadget)
+  if (gadget) {
+    char *yaml = params_from_gadget(gadget, input_probe, &(struct warnings){print_warning}, &error);
+    if (!yaml)
+      return report_error(&error);
+    fputs(yaml, stdout);
+    free(yaml);
+  } else {
     params_print_reference(stdout);
-  else if (!print_translation(gadget, &error))
-    return report_error(&error);
+  }
   if (fflush(stdout) == 0 && !ferror(stdout))
     return EXIT_DONE;
   fail(&error, "cannot write to standard output");

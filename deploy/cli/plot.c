@@ -5,7 +5,6 @@
 #include "sph/plot/plot.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -91,19 +90,9 @@ static bool choose_centre(struct choices *choices, struct error *error) {
     choices->request.follow = text[0] == 'd' ? CENTRE_DENSEST : CENTRE_OF_MASS;
     return true;
   }
-  for (size_t axis = 0; axis < 3; axis++) {
-    char *end;
-    choices->request.centre[axis] = strtod(text, &end);
-    if (end == text || !isfinite(choices->request.centre[axis]))
-      break;
-    if (*end == '\0')
-      return true;
-    if (*end != ',')
-      break;
-    text = end + 1;
-  }
-  return reject(error, "--centre needs up to three numbers X,Y,Z, 'densest' or 'mass', not '%s'",
-                choices->centre);
+  return scan_vector(text, choices->request.centre) ||
+         reject(error, "--centre needs up to three numbers X,Y,Z, 'densest' or 'mass', not '%s'",
+                text);
 }
 
 static uint32_t types_named(const char *word, size_t length) {

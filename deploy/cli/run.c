@@ -1,8 +1,8 @@
-#include "launch.h"
 #include "options.h"
 
 #include "actors/preflight.h"
 #include "actors/simulation.h"
+#include "runtime/net/launcher.h"
 #include "runtime/net/spawn.h"
 
 #include <inttypes.h>
@@ -155,7 +155,7 @@ static bool complete_request(struct request *request, const char *params_path,
   if (request->stars && !request->self_gravity && !request->external_gravity)
     return reject(error, "--stars and --black-holes need --self-gravity or --external-gravity: "
                          "those types are only collisionless");
-  if (request->stars && !launched_as_node())
+  if (request->stars && !launcher_present())
     fputs("troupe: note: stars and black holes are only collisionless particles\n", stderr);
   run->params_path = params_path;
   run->overrides = request->overrides.items;
@@ -163,8 +163,6 @@ static bool complete_request(struct request *request, const char *params_path,
   run->threads = (uint32_t)request->threads;
   if (run->restart && run->overwrite)
     return reject(error, "--restart continues a run and --overwrite discards it: give only one");
-  if (run->job && !*run->job)
-    return reject(error, "--job needs a name that no other job has, not an empty one");
   if (run->check && run->costs)
     return reject(error, "--check would distort what --costs measures: give only one");
   return !request->trace_steps || read_trace_steps(run, request->trace_steps, error);
@@ -216,7 +214,7 @@ static enum exit_code serve_request(struct request *request, int argc, char **ar
     return preflight_validate(&request->run, &error) ? EXIT_DONE : report_error(&error);
   if (!request->run.dry_run)
     simulation_hold_signals();
-  if (request->nodes > 1 && !launched_as_node())
+  if (request->nodes > 1 && !launcher_present())
     return launch_nodes((uint32_t)request->nodes, argv);
   return simulate(request->run);
 }

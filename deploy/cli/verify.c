@@ -38,11 +38,10 @@ static bool judge(const struct problem *problem, struct snapshot *snapshot, cons
     return false;
   const bool has_first = score_is_first(problem, &first);
   struct score score;
-  struct error cause = {0};
-  const bool scored = score_snapshot(&score, problem, snapshot, has_first ? &first : NULL, &cause);
+  const bool scored = score_snapshot(&score, problem, snapshot, has_first ? &first : NULL, error);
   snapshot_free(&first);
   if (!scored)
-    return (cause.kind == ERROR_BAD_INPUT ? reject : fail)(error, "%s: %s", path, cause.message);
+    return reword(error, "%s: %s", path, error->message);
   printf("%s in %uD at %s %g, %zu particles\nConservation is measured from %s\n", problem->name,
          snapshot->dimension, snapshot->comoving ? "scale factor" : "time", score_time(snapshot),
          snapshot->count, has_first ? first_path : "the problem's set-up");
