@@ -86,10 +86,7 @@ static void put(struct translation *self, const char *key, double value) {
   fprintf(self->out, "  %s: %.15g\n", key, value);
 }
 
-static void put_name(struct translation *self, const char *key, const char *stem,
-                     const char *suffix) {
-  char text[PARAMS_TEXT_SIZE];
-  snprintf(text, sizeof text, "%s%s", stem, suffix);
+static void put_name(struct translation *self, const char *key, const char *text) {
   fprintf(self->out, "  %s: ", key);
   text_print_quoted(self->out, text);
   fputc('\n', self->out);
@@ -345,7 +342,7 @@ static void put_box(struct translation *self) {
 
 static void put_input(struct translation *self) {
   section(self, "InitialConditions");
-  put_name(self, "file_name", name(self, "InitCondFile"), "");
+  put_name(self, "file_name", name(self, "InitCondFile"));
   has(self, "ICFormat"); /* which the file itself shows */
   put_box(self);
   put(self, "keep_energies", self->code != &gizmo);
@@ -360,9 +357,9 @@ static void put_snapshots(struct translation *self, const char *folder) {
   if (number_or(self, "SnapFormat", 3) != 3)
     remark(self, "Not carried over: SnapFormat. Snapshots are in HDF5, Gadget's format 3.");
   fputs("  format: gadget\n", self->out);
-  put_name(self, "subdir", folder, "");
+  put_name(self, "subdir", folder);
   if (self->code != &gizmo || has(self, "SnapshotFileBase"))
-    put_name(self, "basename", name(self, "SnapshotFileBase"), "");
+    put_name(self, "basename", name(self, "SnapshotFileBase"));
   if (number_or(self, "NumFilesPerSnapshot", 1) > 1) {
     remark(self, "Not carried over: NumFilesPerSnapshot. Each node writes one file.");
     put(self, "distributed", 1);
@@ -371,7 +368,7 @@ static void put_snapshots(struct translation *self, const char *folder) {
   has(self, "OutputListFilename"), has(self, "TimeOfFirstSnapshot"), has(self, "TimeBetSnapshot");
   if (number_or(self, "OutputListOn", 0) != 0) {
     put(self, "output_list_on", 1);
-    put_name(self, "output_list", name(self, "OutputListFilename"), "");
+    put_name(self, "output_list", name(self, "OutputListFilename"));
     fputs("  output_list_format: gadget\n", self->out);
   } else {
     put(self, self->comoving ? "scale_factor_first" : "time_first",
@@ -398,7 +395,9 @@ static void put_statistics(struct translation *self) {
 
 static void put_restarts(struct translation *self, const char *folder) {
   section(self, "Restarts");
-  put_name(self, "subdir", folder, "/restart");
+  char subdir[PARAMS_TEXT_SIZE];
+  snprintf(subdir, sizeof subdir, "%s/restart", folder);
+  put_name(self, "subdir", subdir);
   if (has(self, "CpuTimeBetRestartFile"))
     put(self, "delta_hours", number(self, "CpuTimeBetRestartFile") / 3600);
   put(self, "max_run_time", number_or(self, "TimeLimitCPU", 0) / 3600);
