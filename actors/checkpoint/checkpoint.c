@@ -78,11 +78,9 @@ static bool describe(const struct checkpoints *self, struct manifest *manifest,
       .params = params_to_yaml(&node->params, error),
       .cells =
           allocate(node->rank == 0 ? node->directory.count : 0, sizeof *manifest->cells, error),
-      .lower_cells = allocate(node->directory.count, sizeof *manifest->lower_cells, error),
+      .lower_cells = node->directory.lower_cells,
   };
-  for (uint32_t k = 0; manifest->lower_cells && k < manifest->cell_count; k++)
-    manifest->lower_cells[k] = node->directory.lower_cells[k];
-  return manifest->params && manifest->cells && manifest->lower_cells;
+  return manifest->params && manifest->cells;
 }
 
 /* On its way to node 0. */
@@ -122,7 +120,8 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
       written &&
       node_agree(node, node->rank > 0 || checkpoint_store_commit(name, &manifest, error), error);
   free(entries.items);
-  manifest_free(&manifest);
+  free(manifest.params);
+  free(manifest.cells);
   return written;
 }
 

@@ -9,7 +9,6 @@
 #include "sph/params/reader.h"
 #include "sph/params/used.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 

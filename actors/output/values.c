@@ -58,7 +58,7 @@ static bool read_cell(struct cell_job *job, struct cell_actor *actor, struct err
     return false;
   const struct particle_rows rows = snapshot_rows(packet, self->type, count);
   for (size_t i = 0; i < count; i++) {
-    const float *floats = rows.fields + i * actor->node->model.fields.floats;
+    const float *floats = rows.fields + i * actor->node->model.field_count;
     double *row = values_row(self->values, rows.particles[i].id);
     for (uint32_t k = 0; k < self->values->width; k++)
       row[k] = dataset_get(self->dataset, &rows.particles[i], floats, k);

@@ -10,10 +10,9 @@
 
 static const char MAGIC[8] = {'T', 'R', 'O', 'U', 'P', 'E', 'C', 'K'};
 
-enum {
-  STORED_CELL_SIZE = 32,
-  CHECKSUM_SIZE = 8
-};
+static const size_t CHECKSUM_SIZE = 8;
+
+_Static_assert(sizeof(struct stored_cell) == 32, "the manifest holds these as they are");
 
 /* One list of fields serves for reading, for writing and, with neither, for measuring. Numbers are
  * little-endian, as the cells' codec asserts of the machine. */
@@ -86,13 +85,7 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
 
 static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t params_size) {
   pass(cursor, m->params, params_size);
-  for (struct stored_cell *cell = m->cells; cell < m->cells + m->cell_count; cell++) {
-    PASS(cursor, cell->part);
-    PASS(cursor, cell->particles);
-    PASS(cursor, cell->offset);
-    PASS(cursor, cell->size);
-    PASS(cursor, cell->checksum);
-  }
+  pass(cursor, m->cells, m->cell_count * sizeof *m->cells);
   if (m->version >= 2)
     pass(cursor, m->lower_cells, m->cell_count * sizeof *m->lower_cells);
 }
@@ -191,9 +184,10 @@ bool manifest_decode(struct manifest *manifest, const uint8_t *bytes, size_t siz
   if (manifest->version > CHECKPOINT_VERSION)
     return reject(error, "it has format version %u, and this release reads up to version %d",
                   manifest->version, CHECKPOINT_VERSION);
-  if (cursor.size != cursor.place + params_size +
-                         (size_t)manifest->cell_count *
-                             (STORED_CELL_SIZE + (manifest->version >= 2 ? sizeof(uint32_t) : 0)))
+  if (cursor.size !=
+      cursor.place + params_size +
+          (size_t)manifest->cell_count *
+              (sizeof(struct stored_cell) + (manifest->version >= 2 ? sizeof(uint32_t) : 0)))
     return reject(error, "it has the wrong size");
   manifest->params = allocate((size_t)params_size + 1, 1, error);
   manifest->cells = allocate(manifest->cell_count, sizeof *manifest->cells, error);

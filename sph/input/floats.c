@@ -91,9 +91,10 @@ static bool load_found(struct input *input, const struct found_field *found,
 
 bool floats_load(struct input *input, const struct rows *rows, size_t count, float *floats,
                  struct error *error) {
-  const struct field_registry *registry = &input->model->fields;
+  const struct model *model = input->model;
   for (size_t k = 0; k < count; k++)
-    memcpy(floats + k * registry->floats, registry->initial, registry->floats * sizeof *floats);
+    memcpy(floats + k * model->field_count, model->fields.initial,
+           model->field_count * sizeof *floats);
   for (const struct found_field *found = input->found[rows->type]; found->dataset.about; found++)
     if (!load_found(input, found, rows, count, floats, error))
       return false;

@@ -64,12 +64,6 @@ static void set_smoothing(struct model *model, const struct params *params) {
   model->max_iterations = params->sph.max_ghost_iterations;
 }
 
-static void set_scheme(struct model *model, const struct params *params) {
-  model->scheme = params->scheme;
-  model->loop_count = loops_of(params, model->loops);
-  model->scheme->prepare(params, model, model->constants);
-}
-
 /* The scheme's come first, since its loops share a prefix of a particle's floats. */
 static bool set_fields(struct model *model, const struct params *params, struct error *error) {
   static const struct field gravity = {.name = "gravity", .width = GRAVITY_FIELDS};
@@ -93,6 +87,7 @@ bool model_init(struct model *model, const struct params *params, const struct s
       .courant = (float)params->sph.cfl_condition,
       .surface_advance = (float)(params->sph.cfl_condition *
                                  fmax(1.5, 4.5 * portable_log(params->sph.max_volume_change))),
+      .scheme = params->scheme,
       .comoving = params->physics.cosmology,
       .growth_per_step = (float)(portable_log(params->sph.max_volume_change) / setting->dimension),
   };
@@ -106,7 +101,8 @@ bool model_init(struct model *model, const struct params *params, const struct s
   for (size_t axis = 0; axis < 3; axis++)
     model->bulk_velocity[axis] = (float)(setting->bulk_velocity[axis] / scales->velocity);
   set_smoothing(model, params);
-  set_scheme(model, params);
+  model->loop_count = loops_of(params, model->loops);
+  model->scheme->prepare(params, model, model->constants);
   if (!set_fields(model, params, error))
     return false;
   if (!set_timeline(model, params, error))

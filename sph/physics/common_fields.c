@@ -5,7 +5,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 static double pressure(const struct plain_particle *particle, double gamma) {
   return (gamma - 1) * particle->density * particle->energy;
@@ -85,10 +84,7 @@ double field_value(enum field_name field, const struct plain_particle *particle,
                    double gamma) {
   if (common_fields[field].derive)
     return common_fields[field].derive(particle, gamma);
-  double value;
-  const char *values = (const char *)particle + common_fields[field].plain_offset;
-  memcpy(&value, values + component * sizeof value, sizeof value);
-  return value;
+  return ((const double *)((const char *)particle + common_fields[field].plain_offset))[component];
 }
 
 double field_least(const struct field *field, uint32_t type) {

@@ -54,11 +54,5 @@ struct registered_field {
 struct field_registry {
   struct registered_field items[MOST_FIELDS];
   uint32_t count;
-  uint32_t floats;
   float initial[MOST_FIELDS];
 };
-
-/* The table's floats follow each other, from what `floats` was before. It must outlive the
- * registry. Fails if they do not fit, or if a name is taken. */
-bool registry_append(struct field_registry *registry, const struct field *table, size_t count,
-                     struct error *error);

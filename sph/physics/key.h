@@ -2,6 +2,7 @@
  * rule and the reference page. */
 #pragma once
 
+#include <float.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -24,7 +25,9 @@ struct param_range {
   const char *words;
 };
 
-extern const struct param_range range_positive, range_not_negative, range_share;
+static const struct param_range range_positive = {0, DBL_MAX, true, "above 0"};
+static const struct param_range range_not_negative = {0, DBL_MAX, false, "0 or more"};
+static const struct param_range range_share = {0, 1, false, "from 0 to 1"};
 
 struct param_choices {
   const char *const *names;

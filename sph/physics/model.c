@@ -3,6 +3,7 @@
 #include "sph/base/elementary.h"
 
 #include <math.h>
+#include <string.h>
 
 uint32_t model_cell_particles(const struct params *params, uint64_t particles) {
   if (params->scheduler.cell_particles)
@@ -11,12 +12,33 @@ uint32_t model_cell_particles(const struct params *params, uint64_t particles) {
   return (uint32_t)fmin(fmax((double)particles / 64, 128), 4096);
 }
 
+static bool same_name(const char *a, const char *b) {
+  return a && b && strcmp(a, b) == 0;
+}
+
+static bool append_field(struct model *model, const struct field *field, struct error *error) {
+  struct field_registry *registry = &model->fields;
+  const char *name = field->name ? field->name : field->dataset;
+  if (model->field_count + field_width(field) > MOST_FIELDS)
+    return fail(error, "the scheme and the modules have more than %d floats for a particle",
+                MOST_FIELDS);
+  for (uint32_t k = 0; k < registry->count; k++) {
+    const struct field *other = registry->items[k].about;
+    if (same_name(other->name, field->name) || same_name(other->dataset, field->dataset))
+      return fail(error, "the field %s has the name or the dataset of another", name);
+  }
+  registry->items[registry->count++] = (struct registered_field){field, model->field_count};
+  for (uint32_t k = 0; k < field_width(field); k++)
+    registry->initial[model->field_count++] = field->initial;
+  return true;
+}
+
 bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
                       struct error *error) {
-  *first = model->fields.floats;
-  if (!registry_append(&model->fields, table, count, error))
-    return false;
-  model->field_count = model->fields.floats;
+  *first = model->field_count;
+  for (size_t k = 0; k < count; k++)
+    if (!append_field(model, &table[k], error))
+      return false;
   return true;
 }
 

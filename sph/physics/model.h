@@ -145,7 +145,8 @@ static inline float gravity_acceleration(const struct model *model, const float 
                  fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis]);
 }
 
-/* Gives each particle the table's floats, from `first` on. Only for a model that is being made. */
+/* Gives each particle the table's floats, from `first` on. Only for a model that is being made,
+ * which the table must outlive. Fails if they do not fit, or if a name is taken. */
 bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
                       struct error *error);
 
