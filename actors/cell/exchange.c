@@ -118,19 +118,28 @@ static size_t collect_effects(const struct cell_actor *self, uint32_t source, st
   return count;
 }
 
+static void clear_blocks(struct cell_actor *self) {
+  for (size_t k = 0; k < self->blocks.count; k++)
+    free(self->blocks.items[k].results.effects.items);
+  self->blocks.count = 0;
+}
+
 bool exchange_releases(struct cell_actor *self, struct error *error) {
   for (size_t k = 0; k < self->sources.count; k++) {
     const uint32_t source = self->sources.items[k].cell;
     if (k > 0 && self->sources.items[k - 1].cell == source)
       continue;
-    struct message *release =
-        message_create(MESSAGE_RELEASE, self->id, collect_effects(self, source, NULL), error);
+    const size_t count = collect_effects(self, source, NULL);
+    struct message *release = message_create(
+        (struct message){.kind = MESSAGE_RELEASE, .sender = self->id, .effect_count = count},
+        error);
     if (!release)
       return false;
-    if (release->effect_count > 0)
+    if (count > 0)
       collect_effects(self, source, release->effects);
     actor_send(self->node->slots[source].actor, &release->envelope);
   }
+  clear_blocks(self);
   return true;
 }
 
@@ -168,11 +177,10 @@ void exchange_clear(struct cell_actor *self) {
     free(self->shipments.items[k].regions.items);
     extract_free(&self->shipments.items[k].extract);
   }
-  for (size_t k = 0; k < self->blocks.count; k++)
-    free(self->blocks.items[k].results.effects.items);
+  clear_blocks(self);
   messages_free(self->releases);
   self->releases = NULL;
-  self->shipments.count = self->blocks.count = 0;
+  self->shipments.count = 0;
   self->sources.count = self->links.count = self->source_count = 0;
   self->consumers.count = self->local_consumers.count = self->regions.count = 0;
 }

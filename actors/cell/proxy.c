@@ -134,18 +134,18 @@ bool proxy_route(struct node *node, struct packet *packet, struct error *error) 
     return false;
   }
   const struct packet_header header = parts.header;
-  const size_t effects = header.kind == MESSAGE_RELEASE ? header.count : 0;
+  const struct message about = {.kind = (enum message_kind)header.kind,
+                                .sender = packet->node,
+                                .ready = header.ready,
+                                .packet = packet,
+                                .effect_count = header.kind == MESSAGE_RELEASE ? header.count : 0};
   struct actor *receiver = receiver_of(node, packet, header, error);
-  struct message *message =
-      receiver ? message_create((enum message_kind)header.kind, packet->node, effects, error)
-               : NULL;
+  struct message *message = receiver ? message_create(about, error) : NULL;
   if (!message) {
     free(packet);
     return false;
   }
-  memcpy(message->effects, parts.items, effects * sizeof(struct effect));
-  message->packet = packet;
-  message->ready = header.ready;
+  memcpy(message->effects, parts.items, about.effect_count * sizeof(struct effect));
   actor_send(receiver, &message->envelope);
   return true;
 }

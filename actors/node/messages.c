@@ -43,14 +43,11 @@ struct packet *packet_compose(struct packet_header header, const void *items, si
   return packet;
 }
 
-struct message *message_create(enum message_kind kind, uint32_t sender, size_t effect_count,
-                               struct error *error) {
+struct message *message_create(struct message about, struct error *error) {
   struct message *message =
-      allocate(1, sizeof *message + effect_count * sizeof(struct effect), error);
+      allocate_briefly(sizeof about + about.effect_count * sizeof(struct effect), error);
   if (message) {
-    message->kind = kind;
-    message->sender = sender;
-    message->effect_count = effect_count;
+    *message = about;
     message->effects = (struct effect *)(message + 1);
   }
   return message;

@@ -84,7 +84,7 @@ bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
 struct packet *packet_compose(struct packet_header header, const void *items, size_t rest_size,
                               uint8_t **rest, struct error *error);
 
-struct message *message_create(enum message_kind kind, uint32_t sender, size_t effect_count,
-                               struct error *error);
+/* A copy of `about`, with room for its effects. */
+struct message *message_create(struct message about, struct error *error);
 void message_free(struct message *message);
 void messages_free(struct envelope *list);

@@ -39,13 +39,11 @@ void node_abort(struct node *node, const struct error *error) {
 
 void node_send(struct node *node, struct actor *to, struct message message) {
   struct error error;
-  struct message *copy = allocate(1, sizeof *copy, &error);
-  if (!copy) {
+  struct message *copy = message_create(message, &error);
+  if (copy)
+    actor_send(to, &copy->envelope);
+  else
     node_abort(node, &error);
-    return;
-  }
-  *copy = message;
-  actor_send(to, &copy->envelope);
 }
 
 void node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,

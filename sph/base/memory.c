@@ -23,6 +23,10 @@ void *allocate(size_t count, size_t size, struct error *error) {
   return checked(calloc(count ? count : 1, size), count, size, error);
 }
 
+void *allocate_briefly(size_t size, struct error *error) {
+  return checked(malloc(size), size, 1, error);
+}
+
 static void *allocate_on(size_t alignment, size_t count, size_t size, struct error *error) {
   const size_t units = count * size / alignment + 1;
   void *memory = fits(count, size) ? aligned_alloc(alignment, units * alignment) : NULL;

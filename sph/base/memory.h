@@ -8,6 +8,9 @@
 /* Zeroed. A count of 0 succeeds. */
 void *allocate(size_t count, size_t size, struct error *error);
 
+/* Not zeroed. For small, short-lived things: glibc's calloc() passes by each thread's cache. */
+void *allocate_briefly(size_t size, struct error *error);
+
 /* Not zeroed, and aligned to a cache line. */
 void *allocate_aligned(size_t count, size_t size, struct error *error);
 
