@@ -9,7 +9,8 @@
 
 /* The length of the path from each kind of task to the end of the round, in blocks. The tasks that
  * others wait for so go before those that nobody waits for. A stage that follows at once on the
- * same particles is put ahead of its forerunner, to find them in the cache. */
+ * same particles is put ahead of its forerunner, to find them in the cache. So what follows the
+ * last loop is done early, and the effects of few cells are in memory at once. */
 static const float work_ahead[TASK_KINDS] = {
     [TASK_REBUILD] = 14, [TASK_MULTIPOLES] = 15, [TASK_DRIFT] = 16, [TASK_GRAVITY] = 12,
     [TASK_KICK] = 13,    [TASK_GHOST] = 8,       [TASK_WAKE] = 4,   [TASK_REFIT] = 4};
@@ -189,6 +190,7 @@ static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct e
     struct block_task *block = &self->blocks.items[k];
     cell_actor_fill_task(self, &block->task, kind, run_block);
     block->task.locks[0] = &block->resource;
+    block->task.cost = 0; /* so that the closing task goes before the next cell's blocks */
     block->task.unlocks = &self->after_blocks;
     block->task.unlock_count = 1;
     self->graph.items[k] = &block->task;
@@ -206,8 +208,6 @@ bool cell_actor_submit(struct cell_actor *self, enum stage_id stage, struct erro
       .node = self->node, .actor = &self->actor, .stage = stage, .work = work_on};
   cell_actor_fill_task(self, &work->task, is_ghost ? TASK_GHOST : kind, NULL);
   struct task *task = stage_task_prepare(work);
-  if (stage == STAGE_FORCE)
-    task->cost = cost_of(self, TASK_REFIT);
   if (task_is_loop(kind))
     return submit_blocks(self, kind, error);
   scheduler_submit(self->node->scheduler, &task, 1);
