@@ -79,6 +79,7 @@ START_TEST(fields_are_found_by_their_names) {
   const struct field later[] = {{.name = "new"}, {.name = "balsara"}, {.name = "omega"}};
   struct model extended = model;
   extended.fields = (struct field_registry){0};
+  extended.field_count = 0;
   uint32_t first;
   ck_assert(model_add_fields(&extended, later, 3, &first, &error));
   const size_t size = cell_encoded_size(&cell, &model);
