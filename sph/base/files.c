@@ -76,7 +76,7 @@ bool remove_file(const char *path, struct error *error) {
          fail(error, "cannot remove %s: %s", path, strerror(errno));
 }
 
-static const char *last_name(const char *path) {
+const char *last_name(const char *path) {
   const char *slash = strrchr(path, '/');
   return slash ? slash + 1 : path;
 }
@@ -117,6 +117,21 @@ bool publish_partial(const char *path, bool whole, struct error *error) {
   if (!whole)
     unlink(partial.text);
   return whole;
+}
+
+ssize_t read_at(int descriptor, uint64_t offset, void *bytes, size_t size) {
+  size_t done = 0;
+  while (done < size) {
+    const ssize_t got =
+        pread(descriptor, (uint8_t *)bytes + done, size - done, (off_t)(offset + done));
+    if (got == 0)
+      break;
+    if (got > 0)
+      done += (size_t)got;
+    else if (errno != EINTR)
+      return -1;
+  }
+  return (ssize_t)done;
 }
 
 bool write_at(int descriptor, uint64_t offset, const void *bytes, size_t size) {

@@ -6,6 +6,7 @@
 #include <dirent.h>
 #include <limits.h>
 #include <stdint.h>
+#include <sys/types.h>
 
 struct path {
   char text[PATH_MAX];
@@ -14,6 +15,9 @@ struct path {
 /* Fails if the result is too long. */
 bool path_format(struct path *path, struct error *error, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+
+/* A path without its folders. */
+const char *last_name(const char *path);
 
 /* Returns false, with the cause from errno. */
 bool cannot_write(const char *path, struct error *error);
@@ -41,6 +45,9 @@ bool file_walk_next(struct file_walk *walk, struct error *error);
 
 /* Renames PATH.partial to PATH if it is `whole`, and otherwise removes it and returns false. */
 bool publish_partial(const char *path, bool whole, struct error *error);
+
+/* Gives fewer than `size` bytes only where the file ends. On failure, -1 and errno. */
+ssize_t read_at(int descriptor, uint64_t offset, void *bytes, size_t size);
 
 /* Sets errno on failure. */
 bool write_at(int descriptor, uint64_t offset, const void *bytes, size_t size);

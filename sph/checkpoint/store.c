@@ -89,7 +89,6 @@ bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_
                 struct error *error) {
   struct path path;
   writer->part = part;
-  writer->size = 0;
   return part_path(name, part, &path, error) && make_folders(path, error) &&
          draft_open(&writer->draft, path.text, error);
 }
@@ -101,9 +100,8 @@ bool part_append(struct part_writer *writer, const struct cell *cell, const stru
   if (!bytes)
     return false;
   cell_encode(cell, model, bytes);
-  *stored = (struct stored_cell){writer->part, (uint32_t)cell->particles.count, writer->size, size,
-                                 XXH3_64bits(bytes, size)};
-  writer->size += size;
+  *stored = (struct stored_cell){writer->part, (uint32_t)cell->particles.count, writer->draft.size,
+                                 size, XXH3_64bits(bytes, size)};
   const bool written = draft_append(&writer->draft, bytes, size, error);
   free(bytes);
   return written;
@@ -135,14 +133,8 @@ static bool read_exactly(const char *path, uint64_t offset, uint8_t *bytes, size
   const int file = open(path, O_RDONLY | O_CLOEXEC);
   if (file < 0)
     return cannot_read(path, error);
-  bool read = true;
-  for (size_t done = 0; read && done < size;) {
-    const ssize_t count = pread(file, bytes + done, size - done, (off_t)(offset + done));
-    if (count > 0)
-      done += (size_t)count;
-    else
-      read = count == 0 ? cut_short(path, error) : errno == EINTR || cannot_read(path, error);
-  }
+  const ssize_t got = read_at(file, offset, bytes, size);
+  const bool read = got == (ssize_t)size || (got < 0 ? cannot_read : cut_short)(path, error);
   close(file);
   return read;
 }

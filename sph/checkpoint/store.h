@@ -33,7 +33,6 @@ bool checkpoint_store_discard(struct checkpoint_name name, struct error *error);
 struct part_writer {
   struct draft draft; /* end with draft_close() */
   uint32_t part;
-  uint64_t size;
 };
 
 bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_t part,

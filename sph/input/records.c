@@ -1,23 +1,17 @@
 #include "sph/input/records.h"
 
+#include "sph/base/files.h"
+
 #include <endian.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
-#include <unistd.h>
 
 bool records_read_at(const struct records *file, uint64_t offset, void *bytes, size_t size,
                      struct error *error) {
-  for (size_t done = 0; done < size;) {
-    const ssize_t got =
-        pread(file->descriptor, (char *)bytes + done, size - done, (off_t)(offset + done));
-    if (got == 0)
-      return reject(error, "the file is truncated");
-    if (got < 0 && errno != EINTR)
-      return reject(error, "%s", strerror(errno));
-    done += got > 0 ? (size_t)got : 0;
-  }
-  return true;
+  const ssize_t got = read_at(file->descriptor, offset, bytes, size);
+  return got == (ssize_t)size ||
+         reject(error, "%s", got < 0 ? strerror(errno) : "the file is truncated");
 }
 
 uint64_t records_whole(const struct records *file, const uint8_t *bytes, size_t width) {

@@ -1,6 +1,6 @@
 #include "sph/input/virtual_parts.h"
 
-#include "sph/base/memory.h"
+#include "sph/base/files.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -63,9 +63,8 @@ bool virtual_parts_add(struct virtual_parts *parts, hid_t dataset, struct error 
 /* A relative name starts from the folder of the virtual file. */
 static bool part_opens(const char *virtual_path, const char *name, struct error *error) {
   char path[2 * PATH_MAX];
-  const char *slash = name[0] == '/' ? NULL : strrchr(virtual_path, '/');
-  snprintf(path, sizeof path, "%.*s%s", slash ? (int)(slash - virtual_path) + 1 : 0, virtual_path,
-           name);
+  const ptrdiff_t folder = name[0] == '/' ? 0 : last_name(virtual_path) - virtual_path;
+  snprintf(path, sizeof path, "%.*s%s", (int)folder, virtual_path, name);
   if (access(path, R_OK) != 0)
     return reject(error, "cannot read %s: %s", path, strerror(errno));
   const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);

@@ -1,5 +1,6 @@
 #include "sph/snapshot/join.h"
 
+#include "sph/base/files.h"
 #include "sph/snapshot/cells.h"
 #include "sph/snapshot/columns.h"
 #include "sph/snapshot/metadata.h"
@@ -22,8 +23,7 @@ bool snapshot_part_path(const char *path, uint32_t file, char *part, size_t size
 
 /* Without its folder, so that the set can be moved, and with % doubled for HDF5's format. */
 static void source_name(const char *path, char name[static 2 * PATH_MAX]) {
-  const char *slash = strrchr(path, '/');
-  for (const char *letter = slash ? slash + 1 : path; *letter; letter++) {
+  for (const char *letter = last_name(path); *letter; letter++) {
     if (*letter == '%')
       *name++ = '%';
     *name++ = *letter;

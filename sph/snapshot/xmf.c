@@ -119,8 +119,7 @@ static off_t find_tail(const char *path) {
 
 bool xmf_add(const char *path, uint32_t number, const char *snapshot_path,
              const struct snapshot_header *header, struct error *error) {
-  const char *slash = strrchr(snapshot_path, '/');
-  struct series_member member = {.file_name = slash ? slash + 1 : snapshot_path, .header = header};
+  struct series_member member = {.file_name = last_name(snapshot_path), .header = header};
   for (uint32_t type = 0; type < PARTICLE_TYPES && !has_positions(&member.columns); type++)
     member.columns = columns_of(header, type);
   if (!has_positions(&member.columns))

@@ -60,18 +60,8 @@ static herr_t read_bytes(H5FD_t *base, H5FD_mem_t type, hid_t transfer, haddr_t 
   (void)type, (void)transfer;
   struct destination *destination = ((struct driver_file *)base)->destination;
   memset(bytes, 0, size);
-  for (size_t done = 0; done < size;) {
-    const ssize_t got =
-        pread(destination->descriptor, (char *)bytes + done, size - done, (off_t)(address + done));
-    if (got > 0) {
-      done += (size_t)got;
-    } else if (got == 0) {
-      break;
-    } else if (errno != EINTR) {
-      destination->cause = destination->cause ? destination->cause : errno;
-      break;
-    }
-  }
+  if (read_at(destination->descriptor, address, bytes, size) < 0 && !destination->cause)
+    destination->cause = errno;
   return 0;
 }
 
