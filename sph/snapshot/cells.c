@@ -1,5 +1,6 @@
 #include "sph/snapshot/cells.h"
 
+#include "sph/base/files.h"
 #include "sph/base/memory.h"
 #include "sph/snapshot/units.h"
 
@@ -17,7 +18,7 @@ static bool holds_positions(enum index_table table) {
   return table == INDEX_CENTRES || table == INDEX_LOWS || table == INDEX_HIGHS;
 }
 
-size_t index_row_size(enum index_table table) {
+static size_t row_size(enum index_table table) {
   if (holds_positions(table))
     return 3 * sizeof(double);
   return table == INDEX_FILES ? sizeof(int32_t) : sizeof(int64_t);
@@ -43,14 +44,24 @@ static void put_shape(struct object about, const struct snapshot_header *header,
   put_array(about, "size", H5T_NATIVE_DOUBLE, 3, size);
 }
 
-void index_create(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint64_t rows,
-                  struct object tables[PARTICLE_TYPES][INDEX_TABLES]) {
+static uint64_t reserve_table(struct hdf5_writer *hdf5, const char *path, enum index_table table,
+                              uint64_t rows) {
+  const struct object dataset =
+      writer_dataset(hdf5, path, type_of(table), rows, holds_positions(table) ? 3 : 1,
+                     writer_reserved_storage(hdf5));
+  return rows > 0 ? writer_start_of(dataset) : 0;
+}
+
+struct index_layout index_create(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                                 uint64_t rows) {
+  struct index_layout layout = {0};
+  if (header_is_gadget(header))
+    return layout;
   writer_group(hdf5, "Cells");
   put_shape(writer_group(hdf5, "Cells/Meta-data"), header, rows);
-  const struct object centres = writer_dataset(hdf5, "Cells/Centres", H5T_NATIVE_DOUBLE, rows, 3,
-                                               writer_reserved_storage(hdf5));
+  const uint64_t centres = reserve_table(hdf5, "Cells/Centres", INDEX_CENTRES, rows);
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    tables[type][INDEX_CENTRES] = centres;
+    layout.starts[type][INDEX_CENTRES] = centres;
 
   for (enum index_table table = INDEX_COUNTS; table < INDEX_TABLES; table++) {
     char path[64];
@@ -59,11 +70,10 @@ void index_create(struct hdf5_writer *hdf5, const struct snapshot_header *header
     for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
       snprintf(path, sizeof path, "Cells/%s/PartType%u", table_names[table], type);
       if (header_has_type(header, type))
-        tables[type][table] =
-            writer_dataset(hdf5, path, type_of(table), rows, holds_positions(table) ? 3 : 1,
-                           writer_reserved_storage(hdf5));
+        layout.starts[type][table] = reserve_table(hdf5, path, table, rows);
     }
   }
+  return layout;
 }
 
 static double position_in(enum index_table table, double low, double high, double side) {
@@ -76,10 +86,11 @@ static double position_in(enum index_table table, double low, double high, doubl
   return table == INDEX_LOWS ? low : high;
 }
 
-uint8_t *index_encode(const struct snapshot_header *header, uint32_t type, enum index_table table,
-                      struct index_rows rows, struct error *error) {
+/* A table's bytes for these cells. The caller frees them. */
+static uint8_t *encode(const struct snapshot_header *header, uint32_t type, enum index_table table,
+                       struct index_rows rows, struct error *error) {
   const double per_length = to_snapshot_units(header, (struct field_unit){.length = 1});
-  const size_t size = index_row_size(table);
+  const size_t size = row_size(table);
   double box[3];
   header_choose_box(header, box);
   uint8_t *bytes = allocate(rows.count, size, error);
@@ -104,23 +115,24 @@ uint8_t *index_encode(const struct snapshot_header *header, uint32_t type, enum 
   return bytes;
 }
 
-static bool fill_tables(const struct snapshot_header *header, uint32_t type, struct index_rows rows,
-                        const struct object tables[INDEX_TABLES], struct error *error) {
-  for (enum index_table table = 0; table < INDEX_TABLES; table++) {
-    uint8_t *bytes = index_encode(header, type, table, rows, error);
-    if (!bytes)
-      return false;
-    writer_note(tables[table].hdf5,
-                H5Dwrite(tables[table].id, type_of(table), H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes));
-    free(bytes);
-  }
-  return true;
+bool index_put(int descriptor, const char *path, const struct snapshot_header *header,
+               const struct index_layout *layout, uint64_t first, struct index_rows rows,
+               struct error *error) {
+  bool put = true;
+  for (uint32_t type = 0; !header_is_gadget(header) && type < PARTICLE_TYPES; type++)
+    for (enum index_table table = 0; put && header_has_type(header, type) && table < INDEX_TABLES;
+         table++) {
+      const uint64_t start = layout->starts[type][table] + first * row_size(table);
+      uint8_t *bytes = encode(header, type, table, rows, error);
+      put = bytes && (write_at(descriptor, start, bytes, rows.count * row_size(table)) ||
+                      cannot_write(path, error));
+      free(bytes);
+    }
+  return put;
 }
 
 bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
                  struct error *error) {
-  if (header_is_gadget(header))
-    return true;
   struct snapshot_cell *listed = allocate(header->cell_count, sizeof *listed, error);
   if (!listed)
     return false;
@@ -129,12 +141,10 @@ bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header,
     if (!snapshot_cell_is_empty(&header->cells[i]) &&
         (file == JOINED_FILE || header->cells[i].file == file))
       listed[rows.count++] = header->cells[i];
-  struct object tables[PARTICLE_TYPES][INDEX_TABLES];
-  index_create(hdf5, header, rows.count, tables);
-  bool encoded = true;
-  for (uint32_t type = 0; encoded && type < PARTICLE_TYPES; type++)
-    encoded =
-        !header_has_type(header, type) || fill_tables(header, type, rows, tables[type], error);
+  const struct index_layout layout = index_create(hdf5, header, rows.count);
+  const bool written =
+      writer_check(hdf5, error) &&
+      index_put(hdf5->destination.descriptor, hdf5->path, header, &layout, 0, rows, error);
   free(listed);
-  return encoded;
+  return written;
 }

@@ -15,11 +15,14 @@ enum index_table {
   INDEX_TABLES
 };
 
-size_t index_row_size(enum index_table table);
+/* The byte of the file at which each table begins. */
+struct index_layout {
+  uint64_t starts[PARTICLE_TYPES][INDEX_TABLES];
+};
 
-/* Creates the group, with room for so many cells in its tables. */
-void index_create(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint64_t rows,
-                  struct object tables[PARTICLE_TYPES][INDEX_TABLES]);
+/* Creates the group, with room for so many cells in its tables. Gadget's layout has none. */
+struct index_layout index_create(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                                 uint64_t rows);
 
 /* Consecutive cells of one file. */
 struct index_rows {
@@ -29,10 +32,11 @@ struct index_rows {
   uint64_t first_particle[PARTICLE_TYPES];
 };
 
-/* A table's bytes for these cells. The caller frees them. */
-uint8_t *index_encode(const struct snapshot_header *header, uint32_t type, enum index_table table,
-                      struct index_rows rows, struct error *error);
+/* Writes them straight to their bytes in every table, from row `first` on. */
+bool index_put(int descriptor, const char *path, const struct snapshot_header *header,
+               const struct index_layout *layout, uint64_t first, struct index_rows rows,
+               struct error *error);
 
-/* Creates and fills the group, with the header's cells that are in this file. Gadget's has none. */
+/* Both, with the header's cells that are in this file. */
 bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t file,
                  struct error *error);

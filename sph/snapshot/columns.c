@@ -134,7 +134,7 @@ struct object column_create(struct hdf5_writer *hdf5, const struct snapshot_head
 
 bool batch_init(struct batch_of_rows *batch, const struct snapshot_header *header, uint32_t type,
                 size_t capacity, struct error *error) {
-  *batch = (struct batch_of_rows){header, columns_of(header, type), 0, capacity, NULL};
+  *batch = (struct batch_of_rows){header, columns_of(header, type), .capacity = capacity};
   batch->values = allocate_aligned(capacity, batch->columns.row_size + 1, error);
   return batch->values != NULL;
 }

@@ -51,6 +51,7 @@ struct particle_rows {
 struct batch_of_rows {
   const struct snapshot_header *header;
   struct columns columns;
+  uint64_t first; /* its place among the file's particles of its type */
   size_t count, capacity;
   union column_value *values; /* column after column; the owner frees them */
 };

@@ -55,28 +55,27 @@ static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *he
   return true;
 }
 
-static bool join_type(struct hdf5_writer *hdf5, const struct snapshot_header *header, uint32_t type,
-                      struct error *error) {
-  const struct columns columns = columns_of(header, type);
-  bool mapped = true;
-  for (const struct column *column = columns.items;
-       mapped && column < columns.items + columns.count; column++) {
-    const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
-    /* HDF5 silently puts this in place of a part that is missing. */
-    const double missing = NAN;
-    if (column->dataset.common != FIELD_IDS)
-      writer_note(hdf5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
-    mapped = map_parts(hdf5, header, &columns, column, properties, error);
-    column_create(hdf5, header, columns.group, column, header->total[type], properties);
-  }
+static bool join_column(struct hdf5_writer *hdf5, const struct snapshot_header *header,
+                        const struct columns *columns, const struct column *column,
+                        struct error *error) {
+  const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
+  /* HDF5 silently puts this in place of a part that is missing. */
+  const double missing = NAN;
+  if (column->dataset.common != FIELD_IDS)
+    writer_note(hdf5, H5Pset_fill_value(properties, H5T_NATIVE_DOUBLE, &missing));
+  const bool mapped = map_parts(hdf5, header, columns, column, properties, error);
+  column_create(hdf5, header, columns->group, column, header->total[columns->type], properties);
   return mapped;
 }
 
 bool join_columns(struct hdf5_writer *hdf5, const struct snapshot_header *header,
                   struct error *error) {
-  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    if (!join_type(hdf5, header, type, error))
-      return false;
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+    const struct columns columns = columns_of(header, type);
+    for (size_t k = 0; k < columns.count; k++)
+      if (!join_column(hdf5, header, &columns, &columns.items[k], error))
+        return false;
+  }
   return true;
 }
 

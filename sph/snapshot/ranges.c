@@ -17,17 +17,12 @@ enum {
   MOST_ROWS = 32768
 };
 
-struct pending_rows {
-  struct batch_of_rows batch;
-  uint64_t first; /* the batch's place among the particles of its type */
-};
-
 struct range_writer {
   const char *path;
   const struct snapshot_header *header;
   const struct file_layout *layout;
   int descriptor;
-  struct pending_rows pending[PARTICLE_TYPES];
+  struct batch_of_rows batches[PARTICLE_TYPES];
 };
 
 static int open_draft(const char *path, int access, struct error *error) {
@@ -40,29 +35,14 @@ static int open_draft(const char *path, int access, struct error *error) {
   return descriptor;
 }
 
-static uint64_t place_of(struct object dataset) {
-  const haddr_t place = H5Dget_offset(dataset.id);
-  writer_note(dataset.hdf5, place == HADDR_UNDEF ? -1 : 0);
-  return place;
-}
-
-static void reserve_index(struct hdf5_writer *hdf5, const struct snapshot_header *header,
-                          struct file_layout *layout) {
-  struct object tables[PARTICLE_TYPES][INDEX_TABLES];
-  index_create(hdf5, header, header->outline.count, tables);
-  for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    for (enum index_table table = 0; header_has_type(header, type) && table < INDEX_TABLES; table++)
-      layout->index[type][table] = place_of(tables[type][table]);
-}
-
 static void reserve_columns(struct hdf5_writer *hdf5, const struct snapshot_header *header,
                             struct file_layout *layout) {
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     const struct columns columns = columns_of(header, type);
     for (size_t k = 0; k < columns.count; k++)
       layout->columns[type][k] =
-          place_of(column_create(hdf5, header, columns.group, &columns.items[k],
-                                 header->total[type], writer_reserved_storage(hdf5)));
+          writer_start_of(column_create(hdf5, header, columns.group, &columns.items[k],
+                                        header->total[type], writer_reserved_storage(hdf5)));
   }
 }
 
@@ -70,8 +50,7 @@ static bool create_objects(struct hdf5_writer *hdf5, const struct snapshot_heade
                            struct file_layout *layout, struct error *error) {
   if (!metadata_write(hdf5, header, header->files > 1 ? JOINED_FILE : 0, error))
     return false;
-  if (!header_is_gadget(header))
-    reserve_index(hdf5, header, layout);
+  layout->index = index_create(hdf5, header, header->outline.count);
   if (header->files > 1)
     return join_columns(hdf5, header, error);
   reserve_columns(hdf5, header, layout);
@@ -126,7 +105,7 @@ static bool open_file(struct range_writer *writer, struct error *error) {
 
 static void release(struct range_writer *writer) {
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    free(writer->pending[type].batch.values);
+    free(writer->batches[type].values);
   free(writer);
 }
 
@@ -140,7 +119,7 @@ struct range_writer *ranges_open(const char *path, const struct snapshot_header 
   writer->layout = layout;
   bool ready = true;
   for (uint32_t type = 0; ready && header->files == 1 && type < PARTICLE_TYPES; type++)
-    ready = batch_init(&writer->pending[type].batch, header, type,
+    ready = batch_init(&writer->batches[type], header, type,
                        min_whole(MOST_ROWS, header->total[type]), error);
   if (ready && open_file(writer, error))
     return writer;
@@ -148,57 +127,42 @@ struct range_writer *ranges_open(const char *path, const struct snapshot_header 
   return NULL;
 }
 
-static bool put_rows(const struct range_writer *writer, uint64_t dataset, size_t row_size,
-                     uint64_t first, const void *rows, size_t count, struct error *error) {
-  return write_at(writer->descriptor, dataset + first * row_size, rows, count * row_size) ||
-         cannot_write(writer->path, error);
-}
-
 bool ranges_put_cells(struct range_writer *writer, uint64_t first, struct index_rows rows,
                       struct error *error) {
-  const struct snapshot_header *header = writer->header;
-  bool put = true;
-  for (uint32_t type = 0; !header_is_gadget(header) && type < PARTICLE_TYPES; type++)
-    for (enum index_table table = 0; put && header_has_type(header, type) && table < INDEX_TABLES;
-         table++) {
-      uint8_t *bytes = index_encode(header, type, table, rows, error);
-      put = bytes && put_rows(writer, writer->layout->index[type][table], index_row_size(table),
-                              first, bytes, rows.count, error);
-      free(bytes);
-    }
-  return put;
+  return index_put(writer->descriptor, writer->path, writer->header, &writer->layout->index, first,
+                   rows, error);
 }
 
-static bool write_batch(const struct range_writer *writer, struct pending_rows *pending,
+static bool write_batch(const struct range_writer *writer, struct batch_of_rows *batch,
                         struct error *error) {
-  struct batch_of_rows *batch = &pending->batch;
-  for (size_t k = 0; k < batch->columns.count; k++)
-    if (!put_rows(writer, writer->layout->columns[batch->columns.type][k],
-                  batch->columns.items[k].width * sizeof(union column_value), pending->first,
-                  batch_column(batch, k), batch->count, error))
-      return false;
+  const uint64_t *starts = writer->layout->columns[batch->columns.type];
+  for (size_t k = 0; k < batch->columns.count; k++) {
+    const size_t size = batch->columns.items[k].width * sizeof(union column_value);
+    if (!write_at(writer->descriptor, starts[k] + batch->first * size, batch_column(batch, k),
+                  batch->count * size))
+      return cannot_write(writer->path, error);
+  }
   batch->count = 0;
   return true;
 }
 
 bool ranges_put_particles(struct range_writer *writer, uint64_t first, struct particle_rows rows,
                           struct error *error) {
-  struct pending_rows *pending = &writer->pending[rows.type];
-  struct batch_of_rows *batch = &pending->batch;
+  struct batch_of_rows *batch = &writer->batches[rows.type];
   for (const uint64_t end = first + rows.count; rows.count > 0; batch_take(batch, &rows)) {
     const uint64_t next = end - rows.count;
-    if (batch->count < batch->capacity && pending->first + batch->count == next)
+    if (batch->count < batch->capacity && batch->first + batch->count == next)
       continue;
-    if (!write_batch(writer, pending, error))
+    if (!write_batch(writer, batch, error))
       return false;
-    pending->first = next;
+    batch->first = next;
   }
   return true;
 }
 
 bool ranges_close(struct range_writer *writer, bool whole, struct error *error) {
   for (uint32_t type = 0; whole && type < PARTICLE_TYPES; type++)
-    whole = write_batch(writer, &writer->pending[type], error);
+    whole = write_batch(writer, &writer->batches[type], error);
   whole = sync_and_close(writer->descriptor, writer->path, whole, error);
   release(writer);
   return whole;

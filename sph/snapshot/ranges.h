@@ -10,7 +10,8 @@
 struct file_layout {
   uint64_t size;
   uint64_t mark; /* random bytes past the draft's end, which tell it from any earlier one */
-  uint64_t index[PARTICLE_TYPES][INDEX_TABLES], columns[PARTICLE_TYPES][MOST_DATASETS];
+  struct index_layout index;
+  uint64_t columns[PARTICLE_TYPES][MOST_DATASETS];
 };
 
 /* The header needs its outline. With several files this is the one that joins them, which has only

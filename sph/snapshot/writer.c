@@ -17,7 +17,7 @@ enum {
 struct table {
   struct batch_of_rows batch;
   struct object datasets[MOST_DATASETS];
-  uint64_t expected, written;
+  uint64_t expected;
 };
 
 struct snapshot_writer {
@@ -86,31 +86,31 @@ static void write_batch(struct hdf5_writer *hdf5, struct table *table) {
   for (size_t k = 0; k < batch->columns.count; k++) {
     const struct column *column = &batch->columns.items[k];
     const hid_t from = writer_shape(batch->count, column->width);
-    const hid_t to = writer_rows(table->expected, column->width, table->written, batch->count);
+    const hid_t to = writer_rows(table->expected, column->width, batch->first, batch->count);
     writer_note(hdf5, H5Dwrite(table->datasets[k].id, column_type(column), from, to, H5P_DEFAULT,
                                batch_column(batch, k)));
     H5Sclose(to);
     H5Sclose(from);
   }
-  table->written += batch->count;
+  batch->first += batch->count;
   batch->count = 0;
 }
 
 static bool wrong_count(const struct snapshot_writer *writer, const struct table *table,
                         size_t more, struct error *error) {
   return fail(error, "cannot write %s: it was given %" PRIu64 " particles, not %" PRIu64,
-              writer->hdf5.path, table->written + table->batch.count + more, table->expected);
+              writer->hdf5.path, table->batch.first + table->batch.count + more, table->expected);
 }
 
 bool snapshot_append_rows(struct snapshot_writer *writer, struct particle_rows rows,
                           struct error *error) {
   struct table *table = &writer->tables[rows.type];
   struct batch_of_rows *batch = &table->batch;
-  if (table->written + batch->count + rows.count > table->expected)
+  if (batch->first + batch->count + rows.count > table->expected)
     return wrong_count(writer, table, rows.count, error);
   while (rows.count > 0 && writer_check(&writer->hdf5, error)) {
     batch_take(batch, &rows);
-    if (batch->count < BATCH && table->written + batch->count < table->expected)
+    if (batch->count < BATCH && batch->first + batch->count < table->expected)
       continue;
     if (!check_room(HDF5_ROOM / 2, error))
       return false;
@@ -122,7 +122,7 @@ bool snapshot_append_rows(struct snapshot_writer *writer, struct particle_rows r
 bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
   bool whole = writer_check(&writer->hdf5, error);
   for (const struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES; table++)
-    if (whole && table->written != table->expected)
+    if (whole && table->batch.first != table->expected)
       whole = wrong_count(writer, table, 0, error);
   const bool committed = writer_commit(&writer->hdf5, whole, error);
   release(writer);

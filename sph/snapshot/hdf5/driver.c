@@ -8,10 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-struct driver_settings {
-  struct destination *destination;
-};
-
 struct driver_file {
   H5FD_t base;
   struct destination *destination;
@@ -20,10 +16,10 @@ struct driver_file {
 
 static H5FD_t *open_file(const char *name, unsigned flags, hid_t access, haddr_t largest) {
   (void)name, (void)flags, (void)largest;
-  const struct driver_settings *settings = H5Pget_driver_info(access);
-  struct driver_file *file = settings ? calloc(1, sizeof *file) : NULL;
+  struct destination *const *destination = H5Pget_driver_info(access);
+  struct driver_file *file = destination ? calloc(1, sizeof *file) : NULL;
   if (file)
-    file->destination = settings->destination;
+    file->destination = *destination;
   return (H5FD_t *)file;
 }
 
@@ -96,7 +92,7 @@ hid_t driver_register(void) {
       .name = "troupe",
       .maxaddr = INT64_MAX,
       .fc_degree = H5F_CLOSE_STRONG,
-      .fapl_size = sizeof(struct driver_settings),
+      .fapl_size = sizeof(struct destination *),
       .open = open_file,
       .close = close_file,
       .query = query_features,
@@ -112,12 +108,11 @@ hid_t driver_register(void) {
 }
 
 hid_t driver_create_file(hid_t driver, struct destination *destination, const char *name) {
-  const struct driver_settings settings = {destination};
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
   const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
   hid_t file = H5I_INVALID_HID;
   /* Chunks are written whole, so a chunk cache would only copy them. */
-  if (H5Pset_driver(access, driver, &settings) >= 0 && H5Pset_cache(access, 0, 0, 0, 1) >= 0 &&
+  if (H5Pset_driver(access, driver, &destination) >= 0 && H5Pset_cache(access, 0, 0, 0, 1) >= 0 &&
       H5Pset_obj_track_times(creation, false) >= 0)
     file = H5Fcreate(name, H5F_ACC_TRUNC, creation, access);
   H5Pclose(creation);

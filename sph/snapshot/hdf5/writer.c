@@ -103,6 +103,12 @@ hid_t writer_reserved_storage(struct hdf5_writer *hdf5) {
   return properties;
 }
 
+uint64_t writer_start_of(struct object dataset) {
+  const haddr_t start = H5Dget_offset(dataset.id);
+  dataset.hdf5->refused |= start == HADDR_UNDEF;
+  return start;
+}
+
 /* Closes `space`. */
 static void put(struct object object, const char *name, hid_t type, hid_t space,
                 const void *values) {

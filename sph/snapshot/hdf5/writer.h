@@ -44,6 +44,8 @@ struct object writer_dataset(struct hdf5_writer *hdf5, const char *name, hid_t t
                              uint32_t width, hid_t properties);
 /* Such a list, for a dataset that gets one unfilled stretch of the file at once. */
 hid_t writer_reserved_storage(struct hdf5_writer *hdf5);
+/* The byte at which that stretch begins. */
+uint64_t writer_start_of(struct object dataset);
 
 /* Attributes. Numbers are arrays even of length 1, and text has a fixed length, as readers want. */
 void put_array(struct object object, const char *name, hid_t type, size_t count,
