@@ -18,7 +18,7 @@ bool slice_read(struct slice *slice, size_t *count, struct error *error) {
   *count = min_whole(SHUFFLE_BATCH, slice->end - first);
   slice->next = min_whole(first + *count + slice->gap, slice->end);
   return *count == 0 ||
-         input_read_floats(slice->input, first, *count, slice->buffer, slice->floats, error);
+         input_read(slice->input, first, *count, slice->buffer, slice->floats, error);
 }
 
 struct extremes {

@@ -43,7 +43,7 @@ static uint64_t digest_particles(struct input *input, struct plain_particle *bat
                                          2 * header->count + header->energy_is_entropy);
   for (uint64_t first = 0; first < header->stored; first += stride) {
     const size_t count = min_whole(BATCH, header->stored - first);
-    if (!input_read(input, first, count, batch, &(struct error){0}))
+    if (!input_read(input, first, count, batch, NULL, &(struct error){0}))
       return 0;
     for (size_t k = 0; k < count; k++)
       digest = add_particle(digest, &batch[k]);

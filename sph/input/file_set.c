@@ -208,9 +208,11 @@ static bool check_parts(struct file_set *set, struct input_team *team, struct er
   return ok;
 }
 
-bool file_set_check(struct file_set *set, struct input_team *team, struct error *error) {
-  const uint32_t type = set->request.type;
-  if (!find_first_filled(set, error) || !check_parts(set, team, error))
+bool file_set_open(struct file_set *set, const char *name, struct file_request request,
+                   struct input_team *team, struct error *error) {
+  const uint32_t type = request.type;
+  if (!file_set_find(set, name, request, error) || !find_first_filled(set, error) ||
+      !check_parts(set, team, error))
     return false;
   return !set->contents.total || set->contents.total == set->contents.count ||
          reject(error,

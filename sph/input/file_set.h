@@ -29,8 +29,10 @@ bool file_set_find(struct file_set *set, const char *name, struct file_request r
 /* Opens one of them, for the set's present `request`. */
 bool file_set_open_part(struct file_set *set, size_t index, struct error *error);
 
-/* After file_set_find(): checks that all files are there, agree, and have what a run needs. */
-bool file_set_check(struct file_set *set, struct input_team *team, struct error *error);
+/* As file_set_find(), but it also checks that all files are there, agree, and have what a run
+ * needs. */
+bool file_set_open(struct file_set *set, const char *name, struct file_request request,
+                   struct input_team *team, struct error *error);
 void file_set_close(struct file_set *set);
 
 /* Opens the file that holds `particle`, gives its row there, and cuts `*count` down to the rows

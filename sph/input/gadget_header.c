@@ -68,26 +68,29 @@ static bool detect_format(struct records *file, bool lenient, bool *labelled, st
 }
 
 static bool count_particles(const struct records *file, const uint8_t *bytes,
-                            const struct layout *layout, uint32_t wanted,
-                            struct gadget_header *header, struct error *error) {
+                            const struct layout *layout, struct gadget_header *header,
+                            struct input_contents *contents, struct error *error) {
+  const size_t width = layout->count_width;
   for (size_t type = 0; type < layout->types; type++) {
-    const uint64_t count =
-        records_whole(file, bytes + layout->count_width * type, layout->count_width);
+    const uint64_t count = records_whole(file, bytes + width * type, width);
+    const uint64_t total = records_whole(file, bytes + layout->totals + width * type, width);
+    const double mass = records_real(file, bytes + layout->masses + 8 * type, 8);
     /* So that no block's size overflows. */
     if (count >> 48)
       return reject(error,
                     "the header, in Gadget-4's layout, claims %" PRIu64 " particles of type %zu",
                     count, type);
-    if (type == wanted) {
+    if (type == contents->type) {
+      contents->count = count;
+      contents->total = total;
+      contents->common_mass = mass;
       header->before = header->all;
       header->before_with_mass = header->with_mass;
     }
-    const uint64_t total = records_whole(file, bytes + layout->totals + layout->count_width * type,
-                                         layout->count_width);
-    header->types |= (uint32_t)(count > 0 || total > 0) << type;
+    contents->types |= (uint32_t)(count > 0 || total > 0) << type;
     header->gas = type == 0 ? count : header->gas;
     header->all += count;
-    header->with_mass += records_real(file, bytes + layout->masses + 8 * type, 8) == 0 ? count : 0;
+    header->with_mass += mass == 0 ? count : 0;
   }
   return true;
 }
@@ -96,18 +99,12 @@ static struct input_contents decode(const struct records *file, const uint8_t *b
                                     const struct layout *layout, uint32_t type) {
   const uint32_t files = (uint32_t)records_whole(file, bytes + layout->files, 4);
   const double box = records_real(file, bytes + layout->box, 8);
-  const size_t width = layout->count_width;
-  const bool listed = type < layout->types;
-  return (struct input_contents){
-      .type = type,
-      .count = listed ? records_whole(file, bytes + width * type, width) : 0,
-      .total = listed ? records_whole(file, bytes + layout->totals + width * type, width) : 0,
-      .files = files ? files : 1,
-      .box = {box, box, box},
-      .common_mass = listed ? records_real(file, bytes + layout->masses + (size_t)8 * type, 8) : 0,
-      .smoothing_is_support = true,
-      .time = records_real(file, bytes + layout->time, 8),
-      .redshift = records_real(file, bytes + layout->redshift, 8)};
+  return (struct input_contents){.type = type,
+                                 .files = files ? files : 1,
+                                 .box = {box, box, box},
+                                 .smoothing_is_support = true,
+                                 .time = records_real(file, bytes + layout->time, 8),
+                                 .redshift = records_real(file, bytes + layout->redshift, 8)};
 }
 
 bool gadget_header_read(struct records *file, struct file_request request,
@@ -124,11 +121,11 @@ bool gadget_header_read(struct records *file, struct file_request request,
   const struct layout layout = layout_of(size);
   if (layout.types == 0)
     return reject(error, "the header has %u bytes, and is neither Gadget-2's nor Gadget-4's", size);
-  if (!records_read(file, bytes, size, error) ||
-      !count_particles(file, bytes, &layout, type, header, error))
+  if (!records_read(file, bytes, size, error))
     return false;
   *contents = decode(file, bytes, &layout, type);
-  contents->types = header->types;
+  if (!count_particles(file, bytes, &layout, header, contents, error))
+    return false;
   contents->states_redshift = contents->redshift > 0;
   if (size != CLASSIC_BYTES) {
     contents->format = header->labelled ? "Gadget-4 binary format 2" : "Gadget-4 binary format 1";

@@ -10,7 +10,6 @@ struct gadget_header {
   uint64_t all, with_mass;           /* particles of any type, and those in the block of masses */
   uint64_t before, before_with_mass; /* likewise, of the types before the one that is read */
   uint64_t gas;
-  uint32_t types;
 };
 
 /* Finds the byte order, and fills in all of `contents` but the dimension, columns and names. */

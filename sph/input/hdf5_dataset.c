@@ -178,18 +178,3 @@ bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t coun
     return false;
   return read || reject(error, "damaged or unreadable");
 }
-
-/* HDF5 widens floats slowly, above all in the other byte order. So they are widened here, in place
- * and from the end. */
-bool hdf5_dataset_read_reals(struct hdf5_dataset *dataset, uint64_t first, size_t count,
-                             double *values, struct error *error) {
-  const hid_t type = dataset->is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
-  if (!hdf5_dataset_read(dataset, first, count, type, values, error))
-    return false;
-  for (size_t k = dataset->is_single ? count * dataset->columns : 0; k-- > 0;) {
-    float single;
-    memcpy(&single, (const char *)values + k * sizeof single, sizeof single);
-    values[k] = single;
-  }
-  return true;
-}

@@ -35,10 +35,6 @@ void hdf5_dataset_close(struct hdf5_dataset *dataset);
 bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
                        void *values, struct error *error);
 
-/* The same, as doubles. */
-bool hdf5_dataset_read_reals(struct hdf5_dataset *dataset, uint64_t first, size_t count,
-                             double *values, struct error *error);
-
 /* Opens for reading. On failure it gives a negative value, and HDF5's reason in `error`. */
 hid_t hdf5_open_readonly(const char *path, struct error *error);
 

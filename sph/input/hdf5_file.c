@@ -165,17 +165,30 @@ static bool survey_leniently(struct hdf5_file *file, struct error *error) {
   return true;
 }
 
-static bool name_dataset(const struct hdf5_dataset *dataset, struct error *error) {
+static bool read_rows(struct hdf5_file *file, struct hdf5_dataset *dataset, uint64_t first,
+                      size_t count, hid_t type, void *values, struct error *error) {
+  if (!virtual_parts_check(&file->parts, file->path, first, count, error))
+    return false;
+  if (hdf5_dataset_read(dataset, first, count, type, values, error))
+    return true;
   return error->kind == ERROR_BAD_INPUT && reject(error, "%s is %s", dataset->name, error->message);
 }
 
+/* HDF5 widens floats slowly, above all in the other byte order. So they are widened here, in place
+ * and from the end. */
 static bool read_reals(struct input_file *self, size_t slot, uint64_t first, size_t count,
                        double *values, struct error *error) {
   struct hdf5_file *file = (struct hdf5_file *)self;
-  if (!virtual_parts_check(&file->parts, file->path, first, count, error))
+  struct hdf5_dataset *dataset = &file->datasets[slot];
+  const hid_t type = dataset->is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
+  if (!read_rows(file, dataset, first, count, type, values, error))
     return false;
-  return hdf5_dataset_read_reals(&file->datasets[slot], first, count, values, error) ||
-         name_dataset(&file->datasets[slot], error);
+  for (size_t k = dataset->is_single ? count * dataset->columns : 0; k-- > 0;) {
+    float single;
+    memcpy(&single, (const char *)values + k * sizeof single, sizeof single);
+    values[k] = single;
+  }
+  return true;
 }
 
 /* Each kind is read as itself, because HDF5 would clip a negative or fractional ID silently. */
@@ -187,10 +200,8 @@ static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint
   const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
                          [NUMBER_SIGNED] = H5T_NATIVE_INT64,
                          [NUMBER_REAL] = H5T_NATIVE_DOUBLE};
-  if (!virtual_parts_check(&file->parts, file->path, first, count, error))
+  if (!read_rows(file, dataset, first, count, types[kind], ids, error))
     return false;
-  if (!hdf5_dataset_read(dataset, first, count, types[kind], ids, error))
-    return name_dataset(dataset, error);
   for (size_t k = 0; kind != NUMBER_UNSIGNED && k < count; k++) {
     double value = (double)(int64_t)ids[k];
     if (kind == NUMBER_REAL)

@@ -289,7 +289,11 @@ static herr_t print_option(hid_t group, const char *name, const H5A_info_t *info
   return 0;
 }
 
-void hdf5_options_print(hid_t file, FILE *stream) {
+void hdf5_options(hid_t file, char *text, size_t size) {
+  FILE *stream = file >= 0 ? fmemopen(text, size - 1, "w") : NULL;
+  if (!stream)
+    return;
   H5Aiterate_by_name(file, "Config", H5_INDEX_NAME, H5_ITER_INC, NULL, print_option, stream,
                      H5P_DEFAULT);
+  fclose(stream);
 }

@@ -141,24 +141,18 @@ static bool plan_ids(struct input *input, struct input_team *team, struct error 
   return true;
 }
 
-static bool open_set(struct file_set *set, uint32_t type, const struct params *params,
-                     struct input_team *team, struct error *error) {
-  const struct file_request request = {.type = type, .dimension = params->input.dimension};
-  return file_set_find(set, params->input.file_name, request, error) &&
-         file_set_check(set, team, error);
-}
-
 static bool open_sets(struct input *input, const struct params *params, struct input_team *team,
                       struct error *error) {
   struct input_header *header = &input->header;
-  if (!open_set(&input->sets[GAS_TYPE], GAS_TYPE, params, team, error))
-    return false;
-  const uint32_t wanted = params_have_gravity(params) ? input->sets[GAS_TYPE].contents.types : 0;
+  uint32_t wanted = 1U << GAS_TYPE; /* whose files say which others there are */
   *header = (struct input_header){.has_ids = true};
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     struct file_set *set = &input->sets[type];
-    if (type > 0 && (wanted >> type & 1) && !open_set(set, type, params, team, error))
+    const struct file_request request = {.type = type, .dimension = params->input.dimension};
+    if ((wanted >> type & 1) && !file_set_open(set, params->input.file_name, request, team, error))
       return false;
+    if (type == GAS_TYPE && params_have_gravity(params))
+      wanted = set->contents.types;
     input->stored[type] = set->contents.count;
     if (set->contents.count == 0)
       continue;
@@ -202,8 +196,7 @@ struct input *input_open_together(const struct params *params, struct input_team
   struct input *input = allocate(1, sizeof *input, error);
   if (input && check_room(HDF5_ROOM, error) && open_sets(input, params, team, error) &&
       count_particles(input, params, error)) {
-    input->tally = (struct input_tally){.low = {INFINITY, INFINITY, INFINITY},
-                                        .high = {-INFINITY, -INFINITY, -INFINITY}};
+    input->tally.bounds = box_empty();
     if (plan_conversion(input, params, warnings, error) && plan_box(input, params, error) &&
         plan_ids(input, team, error))
       return input;
@@ -303,13 +296,10 @@ static void tally_particles(struct input *input, size_t count,
                             const struct plain_particle *particles) {
   struct input_tally tally = input->tally;
   for (const struct plain_particle *p = particles; p < particles + count; p++) {
+    box_add(&tally.bounds, p->position);
     bool outside = false;
-    for (size_t axis = 0; axis < 3; axis++) {
-      const double x = p->position[axis];
-      tally.low[axis] = min_double(tally.low[axis], x);
-      tally.high[axis] = max_double(tally.high[axis], x);
-      outside |= axis < input->header.dimension && (x < 0 || x > input->tile[axis]);
-    }
+    for (size_t axis = 0; axis < input->header.dimension; axis++)
+      outside |= p->position[axis] < 0 || p->position[axis] > input->tile[axis];
     tally.outside += outside;
     tally.warm += p->energy > 0;
   }
@@ -321,10 +311,7 @@ struct input_tally input_tally(const struct input *input) {
 }
 
 void input_tally_join(struct input_tally *tally, const struct input_tally *other) {
-  for (size_t axis = 0; axis < 3; axis++) {
-    tally->low[axis] = min_double(tally->low[axis], other->low[axis]);
-    tally->high[axis] = max_double(tally->high[axis], other->high[axis]);
-  }
+  box_join(&tally->bounds, other->bounds.low, other->bounds.high);
   tally->outside += other->outside;
   tally->warm += other->warm;
   tally->replaced += other->replaced;
@@ -387,8 +374,8 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
   return true;
 }
 
-bool input_read_floats(struct input *input, uint64_t first, size_t count,
-                       struct plain_particle *particles, float *floats, struct error *error) {
+bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
+                float *floats, struct error *error) {
   if (first > input->header.count || count > input->header.count - first)
     return fail(error, "%s has only %" PRIu64 " particles", input->set->name, input->header.count);
   for (size_t done = 0; done < count;) {
@@ -399,11 +386,6 @@ bool input_read_floats(struct input *input, uint64_t first, size_t count,
     done += batch;
   }
   return true;
-}
-
-bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
-                struct error *error) {
-  return input_read_floats(input, first, count, particles, NULL, error);
 }
 
 bool input_check_density(const struct input *input, const struct params *params,

@@ -18,18 +18,16 @@ void input_close(struct input *input);
 
 const struct input_header *input_header(const struct input *input);
 
-/* Particles `first` to `first + count`, checked, in the run's units, shifted, replicated, wrapped
- * into a periodic box, and with their smoothing lengths scaled. Repeated IDs are not looked for. */
-bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
-                struct error *error);
-
 /* Looks for the fields of the model's registry that are marked as read, and says whether there are
  * `any`. The model must outlive the input. */
 bool input_find_floats(struct input *input, const struct params *params, const struct model *model,
                        bool *any, struct error *error);
-/* After that, as input_read(), but unless `floats` is NULL also with each particle's. */
-bool input_read_floats(struct input *input, uint64_t first, size_t count,
-                       struct plain_particle *particles, float *floats, struct error *error);
+
+/* Particles `first` to `first + count`, checked, in the run's units, shifted, replicated, wrapped
+ * into a periodic box, and with their smoothing lengths scaled. Repeated IDs are not looked for.
+ * `floats` is NULL, or after input_find_floats() receives each particle's. */
+bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
+                float *floats, struct error *error);
 
 /* Of all that has been read so far. */
 struct input_tally input_tally(const struct input *input);

@@ -177,7 +177,7 @@ static bool overflows_box(const struct evidence *e) {
 static bool fills_only_a_corner(const struct evidence *e) {
   bool shorter = false;
   for (uint32_t axis = 0; axis < e->input->header.dimension; axis++) {
-    const double low = e->tally->low[axis] + e->input->shift[axis];
+    const double low = e->tally->bounds.low[axis] + e->input->shift[axis];
     if (is_flat(e, axis))
       continue;
     if (fabs(low) > 0.2 * e->span[axis])
@@ -215,7 +215,7 @@ void input_check_plausibility(const struct input *input, const struct params *pa
   if (!tally)
     return;
   for (size_t axis = 0; axis < 3; axis++)
-    evidence.span[axis] = tally->high[axis] - tally->low[axis];
+    evidence.span[axis] = box_side(&tally->bounds, axis);
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     check_masses(&evidence, type);
   check_energies(&evidence);

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "sph/base/plain_particle.h"
-
-#include <stdbool.h>
+#include "sph/cell/box.h"
 
 struct input_header {
   uint64_t count;                   /* replicas included; never 0 */
@@ -23,7 +22,7 @@ struct mass_conflict {
 
 /* What the stored particles are like, in the run's units and before any shift or wrap. */
 struct input_tally {
-  double low[3], high[3];
+  struct box bounds;
   uint64_t outside;  /* the box */
   uint64_t warm;     /* with an energy above 0 */
   uint64_t replaced; /* whose energy above 0 gives way to SPH:initial_temperature */

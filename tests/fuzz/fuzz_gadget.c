@@ -21,7 +21,7 @@ static bool read_all(struct input *input, size_t size, struct error *error) {
   REQUIRE(header->count > 0 && header->count <= size / (6 * sizeof(float)));
   struct plain_particle *particles = calloc(header->count, sizeof *particles);
   REQUIRE(particles);
-  const bool ok = input_read(input, 0, header->count, particles, error);
+  const bool ok = input_read(input, 0, header->count, particles, NULL, error);
   for (size_t k = 0; ok && k < header->count; k++)
     check_particle(&particles[k], header->box);
   free(particles);

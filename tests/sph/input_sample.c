@@ -20,8 +20,8 @@ struct loaded load_input(const struct params *params) {
   loaded.header = *input_header(input);
   const size_t count = loaded.header.count, cut = count / 3 + 1;
   loaded.particles = calloc(count, sizeof *loaded.particles);
-  ck_assert_msg(input_read(input, cut, count - cut, loaded.particles + cut, &error) &&
-                    input_read(input, 0, cut, loaded.particles, &error),
+  ck_assert_msg(input_read(input, cut, count - cut, loaded.particles + cut, NULL, &error) &&
+                    input_read(input, 0, cut, loaded.particles, NULL, &error),
                 "%s", error.message);
   input_close(input);
   return loaded;
@@ -59,7 +59,7 @@ void assert_input_refused(const struct params *params, const char *message) {
   struct error error;
   struct plain_particle particles[SAMPLE_COUNT];
   struct input *input = input_open(params, NULL, &error);
-  ck_assert(!input || !input_read(input, 0, SAMPLE_COUNT, particles, &error));
+  ck_assert(!input || !input_read(input, 0, SAMPLE_COUNT, particles, NULL, &error));
   input_close(input);
   ck_assert_int_eq(error.kind, ERROR_BAD_INPUT);
   assert_mentions(error.message, params->input.file_name);

@@ -119,7 +119,7 @@ START_TEST(a_field_goes_from_input_to_snapshots) {
   struct input *input = input_open(&params, NULL, &error);
   bool any = false;
   ck_assert_msg(input && input_find_floats(input, &params, &model, &any, &error) && any &&
-                    input_read_floats(input, 0, COUNT, particles, floats, &error),
+                    input_read(input, 0, COUNT, particles, floats, &error),
                 "%s", error.message);
   input_close(input);
   size_t wrong = 0;

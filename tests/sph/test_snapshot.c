@@ -169,7 +169,7 @@ static void check_valid_as_input(struct sample *sample) {
   ck_assert_msg(input, "%s", sample->error.message);
   ck_assert(input_header(input)->count == COUNT && input_header(input)->box[2] == 1);
   struct plain_particle last;
-  ck_assert_msg(input_read(input, COUNT - 1, 1, &last, &sample->error), "%s",
+  ck_assert_msg(input_read(input, COUNT - 1, 1, &last, NULL, &sample->error), "%s",
                 sample->error.message);
   ck_assert_double_eq(last.mass, sample->particles[COUNT - 1].mass);
   input_close(input);
