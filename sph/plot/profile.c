@@ -5,7 +5,6 @@
 #include "sph/problems/score.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum {
   MOST_DOTS = 10000,
@@ -15,21 +14,20 @@ enum {
 
 struct profile {
   const struct snapshot *snapshot;
-  const struct plot_request *request;
   struct viewport viewport;
-  struct solution *solution; /* NULL without a problem */
+  const struct problem *problem; /* or NULL */
+  struct solution solution;      /* if there is one */
   uint32_t axis;
   struct scale span;
 };
 
 static bool solve(struct profile *profile, struct error *error) {
   const struct snapshot *snapshot = profile->snapshot;
-  if (snapshot->comoving != problem_is_comoving(profile->request->problem))
+  if (snapshot->comoving != problem_is_comoving(profile->problem))
     return reject(error, "the snapshot is %scosmological, so it is not of %s",
-                  snapshot->comoving ? "" : "not ", profile->request->problem->name);
-  profile->solution = snapshot_solution(profile->request->problem, snapshot, error);
-  profile->axis = profile->request->problem->profile == PROFILE_ALONG_X ? 0 : PLOT_RADIUS;
-  return profile->solution != NULL;
+                  snapshot->comoving ? "" : "not ", profile->problem->name);
+  profile->axis = profile->problem->profile == PROFILE_ALONG_X ? 0 : PLOT_RADIUS;
+  return snapshot_solution(&profile->solution, profile->problem, snapshot, error);
 }
 
 static struct scale choose_span(const struct profile *profile) {
@@ -44,8 +42,8 @@ static struct scale choose_span(const struct profile *profile) {
 
 static struct profile_point locate(const struct profile *profile,
                                    const struct plain_particle *particle) {
-  if (profile->solution)
-    return solution_project(profile->solution, particle->position, particle->velocity);
+  if (profile->problem)
+    return solution_project(&profile->solution, particle->position, particle->velocity);
   double offset[3], radius = 0, outward = 0;
   for (uint32_t axis = 0; axis < 3; axis++) {
     offset[axis] = viewport_offset(&profile->viewport, profile->snapshot, particle, axis);
@@ -69,7 +67,7 @@ static const char *label_of(const struct profile *profile, const struct quantity
                                            "Radial velocity"};
   if (!follows_flow(quantity))
     return quantity->label;
-  const bool vortex = profile->solution && profile->request->problem->profile == PROFILE_VORTEX;
+  const bool vortex = profile->problem && profile->problem->profile == PROFILE_VORTEX;
   return vortex ? "Azimuthal velocity" : velocities[profile->axis];
 }
 
@@ -134,7 +132,7 @@ static bool add_exact(const struct profile *profile, const struct quantity *quan
   for (size_t i = 0; i < EXACT_SAMPLES; i++) {
     const double fraction = ((double)i + 0.5) / EXACT_SAMPLES;
     const double x = profile->span.low + fraction * (profile->span.high - profile->span.low);
-    const struct flow flow = solution_at(profile->solution, x);
+    const struct flow flow = solution_at(&profile->solution, x);
     const struct plain_particle gas = {.density = flow.density,
                                        .energy = flow.pressure / ((gamma - 1) * flow.density)};
     const struct plot_point point = {x, quantity->field == FIELD_VELOCITIES
@@ -157,13 +155,13 @@ static bool add_panel(struct chart *chart, const struct profile *profile,
     panel->series[SERIES_EXACT].label = "Exact";
   }
   return add_particles(profile, quantity, shown, panel, error) &&
-         (!profile->solution || !is_solved(profile, quantity) ||
+         (!profile->problem || !is_solved(profile, quantity) ||
           add_exact(profile, quantity, panel, error));
 }
 
-static bool add_panels(struct chart *chart, const struct profile *profile, struct error *error) {
+static bool add_panels(struct chart *chart, const struct profile *profile,
+                       const struct quantity *chosen, struct error *error) {
   static const char *const usual[MOST_PANELS] = {"density", "velocity", "pressure", "energy"};
-  const struct quantity *chosen = profile->request->quantity;
   const size_t shown = count_shown(profile);
   if (chosen)
     return quantity_check(chosen, profile->snapshot, error) &&
@@ -193,7 +191,7 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   static const char *const coordinates[] = {"x", "y", "z", "Radius"};
   *chart = (struct chart){.y = request->range};
   struct profile profile = {.snapshot = snapshot,
-                            .request = request,
+                            .problem = request->problem,
                             .viewport = viewport_choose(snapshot, request),
                             .axis = request->axis};
   if (request->problem && !solve(&profile, error))
@@ -211,10 +209,9 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
            request->problem ? request->problem->name : "Profile", snapshot->count);
   viewport_title(chart->title, sizeof chart->title, subject, snapshot);
 
-  const bool added = add_panels(chart, &profile, error);
+  const bool added = add_panels(chart, &profile, request->quantity, error);
   label_coordinate(chart, coordinates[profile.axis],
                    axis_unit_of(request->unit, snapshot->units.length));
-  free(profile.solution);
   return added;
 }
 

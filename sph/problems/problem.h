@@ -17,10 +17,9 @@ bool problem_is_comoving(const struct problem *problem);
 /* Those of `troupe run`, each after a space. */
 const char *problem_flags(const struct problem *problem);
 
-/* Fails for a problem without one, and at a time or in a dimension where it does not hold.
- * The caller frees it. */
-struct solution *solution_new(const struct problem *problem, const struct problem_setting *setting,
-                              double time, struct error *error);
+/* Fails for a problem without one, and at a time or in a dimension where it does not hold. */
+bool solution_init(struct solution *solution, const struct problem *problem,
+                   const struct problem_setting *setting, double time, struct error *error);
 
 /* The origin of a radial profile or a vortex, at the solution's time. */
 void solution_centre(const struct solution *solution, double centre[3]);

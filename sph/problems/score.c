@@ -54,13 +54,13 @@ static struct totals sum_totals(const struct recipe *recipe, const struct plain_
   return totals;
 }
 
-struct solution *snapshot_solution(const struct problem *problem, const struct snapshot *snapshot,
-                                   struct error *error) {
+bool snapshot_solution(struct solution *solution, const struct problem *problem,
+                       const struct snapshot *snapshot, struct error *error) {
   struct problem_setting setting = {.dimension = snapshot->dimension, .gamma = snapshot->gamma};
   const struct totals totals = sum_totals(problem->recipe, snapshot->particles, snapshot->count);
   memcpy(setting.box, snapshot->box, sizeof setting.box);
   memcpy(setting.bulk_velocity, totals.bulk_velocity, sizeof setting.bulk_velocity);
-  return solution_new(problem, &setting, score_time(snapshot), error);
+  return solution_init(solution, problem, &setting, score_time(snapshot), error);
 }
 
 static double relative_error(double value, double right) {
@@ -205,16 +205,15 @@ static void add_if_bounded(struct score *score, const char *name, double error, 
 
 static bool judge_profile(struct score *score, const struct problem *problem,
                           const struct snapshot *snapshot, struct error *error) {
-  struct solution *solution = snapshot_solution(problem, snapshot, error);
-  if (!solution)
+  struct solution solution;
+  if (!snapshot_solution(&solution, problem, snapshot, error))
     return false;
-  const struct deviation deviation = measure_deviation(solution, snapshot);
-  const struct flow l1 = deviation.l1, scale = solution->scale;
+  const struct deviation deviation = measure_deviation(&solution, snapshot);
+  const struct flow l1 = deviation.l1, scale = solution.scale;
   const double spacing = pow(snapshot->box[0] / (double)snapshot->count, 1.0 / snapshot->dimension);
-  const double coarseness = spacing / solution->length;
+  const double coarseness = spacing / solution.length;
   const double most_velocity_error =
-      solution->inflow != 0 ? MOST_INFLOW_ERROR * fabs(solution->inflow) : INFINITY;
-  free(solution);
+      solution.inflow != 0 ? MOST_INFLOW_ERROR * fabs(solution.inflow) : INFINITY;
   if (isnan(l1.density))
     return fail(error, "no particle lies near the waves of %s at time %g", problem->name,
                 score_time(snapshot));

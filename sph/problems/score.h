@@ -5,9 +5,9 @@
 
 /* With cosmology, the scale factor. */
 double score_time(const struct snapshot *snapshot);
-/* The exact solution at its time, as from solution_new(). */
-struct solution *snapshot_solution(const struct problem *problem, const struct snapshot *snapshot,
-                                   struct error *error);
+/* The exact solution at its time, as from solution_init(). */
+bool snapshot_solution(struct solution *solution, const struct problem *problem,
+                       const struct snapshot *snapshot, struct error *error);
 /* Whether it is of a run's start. */
 bool score_is_first(const struct problem *problem, const struct snapshot *snapshot);
 

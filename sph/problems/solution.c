@@ -1,7 +1,6 @@
 #include "sph/problems/problem.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 static bool check_solvable(const struct problem *problem, const struct problem_setting *setting,
                            double time, struct error *error) {
@@ -19,24 +18,16 @@ static bool check_solvable(const struct problem *problem, const struct problem_s
   return true;
 }
 
-struct solution *solution_new(const struct problem *problem, const struct problem_setting *setting,
-                              double time, struct error *error) {
+bool solution_init(struct solution *solution, const struct problem *problem,
+                   const struct problem_setting *setting, double time, struct error *error) {
   if (!check_solvable(problem, setting, time, error))
-    return NULL;
-  struct solution *solution = allocate(1, sizeof *solution, error);
-  if (!solution)
-    return NULL;
-  solution->problem = problem;
-  solution->setting = *setting;
-  solution->time = time;
+    return false;
+  *solution = (struct solution){.problem = problem, .setting = *setting, .time = time};
   for (uint32_t axis = 0; axis < 3; axis++)
     if (!problem->recipe->can_fly || axis >= setting->dimension)
       solution->setting.bulk_velocity[axis] = 0;
-  if (problem->recipe->solve(solution))
-    return solution;
-  free(solution);
-  reject(error, "the exact solution of %s no longer holds at time %g", problem->name, time);
-  return NULL;
+  return problem->recipe->solve(solution) ||
+         reject(error, "the exact solution of %s no longer holds at time %g", problem->name, time);
 }
 
 void solution_centre(const struct solution *solution, double centre[3]) {

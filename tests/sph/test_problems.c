@@ -19,11 +19,13 @@ static struct setup make(const char *name, struct setup_request request) {
   return setup;
 }
 
-static struct solution *solve(const struct setup *setup, double time) {
+/* It lasts until the next call. */
+static const struct solution *solve(const struct setup *setup, double time) {
+  static struct solution solution;
   struct error error = {0};
-  struct solution *solution = solution_new(setup->problem, &setup->setting, time, &error);
-  ck_assert_msg(solution, "%s", error.message);
-  return solution;
+  ck_assert_msg(solution_init(&solution, setup->problem, &setup->setting, time, &error), "%s",
+                error.message);
+  return &solution;
 }
 
 /* The initial particles, passed off as the end of the run. It borrows them. */
@@ -80,7 +82,7 @@ END_TEST
 START_TEST(solution_starts_from_the_setup) {
   static const char *const names[] = {"sod", "noh", "gresho", "sound-wave"};
   struct setup setup = make(names[_i], (struct setup_request){.particles = 500});
-  struct solution *solution = solve(&setup, 0);
+  const struct solution *solution = solve(&setup, 0);
   for (size_t i = 0; i < setup.count; i++) {
     const struct plain_particle *p = &setup.particles[i];
     const struct profile_point point = solution_project(solution, p->position, p->velocity);
@@ -89,21 +91,19 @@ START_TEST(solution_starts_from_the_setup) {
     ck_assert_double_eq_tol(point.velocity, exact.velocity, 1e-12);
     ck_assert_double_eq_tol((GAMMA - 1) * p->density * p->energy, exact.pressure, 2e-6);
   }
-  free(solution);
   setup_free(&setup);
 }
 END_TEST
 
 START_TEST(pressure_holds_the_vortex) {
   struct setup setup = make("gresho", (struct setup_request){.particles = 4});
-  struct solution *solution = solve(&setup, 1);
+  const struct solution *solution = solve(&setup, 1);
   double pressure = 5;
   for (int i = 0; i < 500; i++) {
     const double r = (i + 0.5) * 1e-3;
     pressure += 1e-3 * pow(solution_at(solution, r).velocity, 2) / r;
     ck_assert_double_eq_tol(solution_at(solution, r + 5e-4).pressure, pressure, 1e-4);
   }
-  free(solution);
   setup_free(&setup);
 }
 END_TEST
@@ -112,13 +112,12 @@ END_TEST
 START_TEST(noh_conserves_mass) {
   const uint32_t dimension = (uint32_t)_i;
   struct setup setup = make("noh", (struct setup_request){8, .dimension = dimension});
-  struct solution *solution = solve(&setup, 0.3);
+  const struct solution *solution = solve(&setup, 0.3);
   double mass = 0;
   for (int i = 0; i < 1500; i++)
     mass += solution_at(solution, (i + 0.5) * 1e-4).density *
             (pow((i + 1) * 1e-4, dimension) - pow(i * 1e-4, dimension));
   ck_assert_double_eq_tol(mass, pow(0.45, dimension), 1e-6);
-  free(solution);
   setup_free(&setup);
 }
 END_TEST
@@ -137,7 +136,7 @@ START_TEST(blast_starts_in_the_middle_and_flies) {
   ck_assert_uint_eq(hot, 19);
   ck_assert_double_eq_tol(energy, 1, 1e-5);
   ck_assert_double_eq_tol(middle, 0.5, 1e-5);
-  struct solution *solution = solve(&setup, 0.05);
+  const struct solution *solution = solve(&setup, 0.05);
   solution_centre(solution, centre);
   ck_assert_double_eq_tol(centre[0], 0.1, 1e-12);
   ck_assert_double_eq_tol(centre[1], 0.8, 1e-12);
@@ -145,7 +144,6 @@ START_TEST(blast_starts_in_the_middle_and_flies) {
       solution_project(solution, (double[]){0.9, 0.8, 0.5}, (double[]){9, -14, 0});
   ck_assert_double_eq_tol(point.coordinate, 0.2, 1e-12);
   ck_assert_double_eq_tol(point.velocity, 3, 1e-12);
-  free(solution);
   setup_free(&setup);
 }
 END_TEST
