@@ -42,7 +42,6 @@ enum {
   SWIFT_TIME = 1,
   SWIFT_SCALE_FACTOR,
   SWIFT_REDSHIFT,
-  SWIFT_MASS,
   SWIFT_KINETIC = 13,
   SWIFT_INTERNAL,
   SWIFT_POTENTIAL,
@@ -82,7 +81,6 @@ static bool parse_row(const char *line, double row[COLUMNS]) {
     return count >= FEWEST_COLUMNS;
   }
   row[COLUMN_TIME] = numbers[SWIFT_TIME];
-  row[COLUMN_MASS] = numbers[SWIFT_MASS];
   row[COLUMN_KINETIC] = numbers[SWIFT_KINETIC];
   row[COLUMN_INTERNAL] = numbers[SWIFT_INTERNAL];
   row[COLUMN_POTENTIAL] = numbers[SWIFT_POTENTIAL];
@@ -92,11 +90,6 @@ static bool parse_row(const char *line, double row[COLUMNS]) {
   row[COLUMN_TOTAL] = numbers[SWIFT_KINETIC] + numbers[SWIFT_INTERNAL] + numbers[SWIFT_POTENTIAL];
   memcpy(row + COLUMN_MOMENTUM, numbers + SWIFT_MOMENTUM, 6 * sizeof *row);
   return true;
-}
-
-static bool add_point(struct plot_series *series, double time, double value, struct error *error) {
-  const struct plot_point point = {time, value};
-  return ARRAY_APPEND(series, point, error);
 }
 
 struct row {
@@ -138,14 +131,14 @@ static bool add_row(struct chart *chart, const double *row, const double *first,
   struct panel *panels = chart->panels;
   const double time = row[contents.comoving ? COLUMN_SCALE_FACTOR : COLUMN_TIME];
   for (size_t k = 0; k < 3; k++)
-    if (!add_point(&panels[PANEL_ENERGY].series[k], time, row[COLUMN_KINETIC + k], error) ||
-        !add_point(&panels[PANEL_MOMENTUM].series[k], time, row[COLUMN_MOMENTUM + k], error) ||
-        !add_point(&panels[PANEL_ANGULAR_MOMENTUM].series[k], time,
-                   row[COLUMN_ANGULAR_MOMENTUM + k], error))
+    if (!series_add(&panels[PANEL_ENERGY].series[k], time, row[COLUMN_KINETIC + k], error) ||
+        !series_add(&panels[PANEL_MOMENTUM].series[k], time, row[COLUMN_MOMENTUM + k], error) ||
+        !series_add(&panels[PANEL_ANGULAR_MOMENTUM].series[k], time,
+                    row[COLUMN_ANGULAR_MOMENTUM + k], error))
       return false;
-  return (!contents.has_potential || add_point(&panels[PANEL_ENERGY].series[SERIES_POTENTIAL], time,
-                                               row[COLUMN_POTENTIAL], error)) &&
-         add_point(&panels[PANEL_DRIFT].series[0], time, drift_of(row, first, contents), error);
+  return (!contents.has_potential || series_add(&panels[PANEL_ENERGY].series[SERIES_POTENTIAL],
+                                                time, row[COLUMN_POTENTIAL], error)) &&
+         series_add(&panels[PANEL_DRIFT].series[0], time, drift_of(row, first, contents), error);
 }
 
 static bool fill_chart(struct chart *chart, const struct rows *rows, struct error *error) {

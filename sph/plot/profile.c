@@ -1,6 +1,5 @@
 #include "sph/plot/profile.h"
 
-#include "sph/base/memory.h"
 #include "sph/plot/viewport.h"
 #include "sph/problems/score.h"
 
@@ -96,26 +95,23 @@ static bool add_particles(const struct profile *profile, const struct quantity *
   for (size_t i = 0; i < snapshot->count; i++) {
     const struct plain_particle *particle = &snapshot->particles[i];
     const struct profile_point place = locate(profile, particle);
-    const struct plot_point point = {
-        place.coordinate,
-        follows_flow(quantity) ? place.velocity : quantity_value(quantity, particle, snapshot)};
-    if (!is_shown(profile, point.x) || !isfinite(point.y))
+    const double x = place.coordinate;
+    const double y =
+        follows_flow(quantity) ? place.velocity : quantity_value(quantity, particle, snapshot);
+    if (!is_shown(profile, x) || !isfinite(y))
       continue;
-    const size_t bin = (size_t)fmin(BINS * scale_fraction(profile->span, point.x), BINS - 1);
-    sums[bin].x += point.x;
-    sums[bin].y += point.y;
+    const size_t bin = (size_t)fmin(BINS * scale_fraction(profile->span, x), BINS - 1);
+    sums[bin].x += x;
+    sums[bin].y += y;
     counts[bin]++;
-    if (is_sampled(i, shown) && !ARRAY_APPEND(&panel->series[SERIES_PARTICLES], point, error))
+    if (is_sampled(i, shown) && !series_add(&panel->series[SERIES_PARTICLES], x, y, error))
       return false;
   }
   /* In one dimension the particles are a curve already. */
-  for (size_t bin = 0; bin < BINS && snapshot->dimension > 1; bin++) {
-    if (counts[bin] == 0)
-      continue;
-    const struct plot_point mean = {sums[bin].x / counts[bin], sums[bin].y / counts[bin]};
-    if (!ARRAY_APPEND(&panel->series[SERIES_MEAN], mean, error))
+  for (size_t bin = 0; bin < BINS && snapshot->dimension > 1; bin++)
+    if (counts[bin] > 0 && !series_add(&panel->series[SERIES_MEAN], sums[bin].x / counts[bin],
+                                       sums[bin].y / counts[bin], error))
       return false;
-  }
   return true;
 }
 
@@ -135,10 +131,10 @@ static bool add_exact(const struct profile *profile, const struct quantity *quan
     const struct flow flow = solution_at(&profile->solution, x);
     const struct plain_particle gas = {.density = flow.density,
                                        .energy = flow.pressure / ((gamma - 1) * flow.density)};
-    const struct plot_point point = {x, quantity->field == FIELD_VELOCITIES
-                                            ? flow.velocity
-                                            : quantity_value(quantity, &gas, profile->snapshot)};
-    if (!ARRAY_APPEND(&panel->series[SERIES_EXACT], point, error))
+    const double y = quantity->field == FIELD_VELOCITIES
+                         ? flow.velocity
+                         : quantity_value(quantity, &gas, profile->snapshot);
+    if (!series_add(&panel->series[SERIES_EXACT], x, y, error))
       return false;
   }
   return true;

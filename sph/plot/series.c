@@ -20,11 +20,10 @@ struct series {
   struct extent extents[MOST_PANELS];
 };
 
-/* A snapshot, and the request for it with all choices made and in its units. */
-struct frame {
-  size_t number;
-  struct snapshot snapshot;
-  struct plot_request request;
+enum pass {
+  FIND_REGION,
+  FIND_RANGE,
+  DRAW
 };
 
 static bool check_alike(const struct snapshot *a, const struct snapshot *b, struct error *error) {
@@ -40,6 +39,7 @@ static bool check_alike(const struct snapshot *a, const struct snapshot *b, stru
   return true;
 }
 
+/* Makes all choices that are left, and puts the lengths in the snapshot's units. */
 static bool settle(struct plot_request *request, const struct snapshot *snapshot,
                    struct error *error) {
   if (request->kind == PLOT_USUAL)
@@ -60,9 +60,7 @@ static bool settle(struct plot_request *request, const struct snapshot *snapshot
   return true;
 }
 
-static bool widen_region(struct series *series, struct frame *frame, struct error *error) {
-  (void)error;
-  const struct viewport viewport = viewport_choose(&frame->snapshot, &frame->request);
+static void widen_region(struct series *series, struct viewport viewport) {
   double low[3], high[3];
   for (size_t axis = 0; axis < 3; axis++) {
     const double middle = series->request->follow == CENTRE_GIVEN ? viewport.centre[axis] : 0;
@@ -70,7 +68,6 @@ static bool widen_region(struct series *series, struct frame *frame, struct erro
     high[axis] = middle + viewport.size[axis] / 2;
   }
   box_join(&series->region, low, high);
-  return true;
 }
 
 static void show_region(const struct series *series, struct plot_request *request) {
@@ -83,47 +80,44 @@ static void show_region(const struct series *series, struct plot_request *reques
   }
 }
 
-/* Draws only if the frame has an output. */
-static bool render(struct series *series, struct frame *frame, struct error *error) {
-  show_region(series, &frame->request);
-  return (frame->request.kind == PLOT_PROFILE ? profile_draw : map_draw)(
-      &frame->snapshot, &frame->request, series->extents, error);
-}
-
-static bool measure(struct series *series, struct frame *frame, struct error *error) {
-  frame->request.output = NULL;
-  return render(series, frame, error);
-}
-
-static bool draw_numbered(struct series *series, struct frame *frame, struct error *error) {
-  const char *name = series->request->output, *suffix = strrchr(name, '.');
-  struct path numbered;
-  if (!path_format(&numbered, error, "%.*s_%04zu%s", (int)(suffix - name), name, frame->number,
-                   suffix))
+static bool visit(struct series *series, enum pass pass, size_t number,
+                  const struct snapshot *snapshot, struct error *error) {
+  struct plot_request request = *series->request;
+  if (!check_alike(snapshot, &series->first, error) || !settle(&request, snapshot, error))
     return false;
-  frame->request.output = numbered.text;
-  return render(series, frame, error);
+  if (pass == FIND_REGION) {
+    widen_region(series, viewport_choose(snapshot, &request));
+    return true;
+  }
+  struct path numbered;
+  if (pass == FIND_RANGE) {
+    request.output = NULL;
+  } else if (series->count > 1) {
+    const char *name = request.output, *suffix = strrchr(name, '.');
+    if (!path_format(&numbered, error, "%.*s_%04zu%s", (int)(suffix - name), name, number, suffix))
+      return false;
+    request.output = numbered.text;
+  }
+  show_region(series, &request);
+  return (request.kind == PLOT_PROFILE ? profile_draw : map_draw)(snapshot, &request,
+                                                                  series->extents, error);
 }
 
-static bool for_each_frame(struct series *series,
-                           bool (*visit)(struct series *, struct frame *, struct error *),
-                           struct error *error) {
+static bool make_pass(struct series *series, enum pass pass, struct error *error) {
   const struct quantity *quantity = series->request->quantity;
   const char *chosen = quantity && quantity->field == FIELD_COUNT ? quantity->name : NULL;
   for (size_t number = 0; number < series->count; number++) {
-    struct frame frame = {.number = number, .request = *series->request};
-    if (!snapshot_read_types(&frame.snapshot, series->paths[number], frame.request.types, chosen,
+    struct snapshot snapshot;
+    if (!snapshot_read_types(&snapshot, series->paths[number], series->request->types, chosen,
                              error))
       return false;
-    smooth_collisionless(&frame.snapshot);
+    smooth_collisionless(&snapshot);
     if (number == 0) {
-      series->first = frame.snapshot;
+      series->first = snapshot;
       series->first.particles = NULL;
     }
-    const bool visited = check_alike(&frame.snapshot, &series->first, error) &&
-                         settle(&frame.request, &frame.snapshot, error) &&
-                         visit(series, &frame, error);
-    snapshot_free(&frame.snapshot);
+    const bool visited = visit(series, pass, number, &snapshot, error);
+    snapshot_free(&snapshot);
     if (!visited)
       return series->count > 1 && reword(error, "%s: %s", series->paths[number], error->message);
   }
@@ -138,8 +132,8 @@ bool plot_snapshots(const char *const *paths, size_t count, const struct plot_re
     series.extents[i] = EMPTY_EXTENT;
   if (!figure_check_name(request->output, error))
     return false;
-  if (count == 1)
-    return for_each_frame(&series, render, error);
-  return for_each_frame(&series, widen_region, error) && for_each_frame(&series, measure, error) &&
-         for_each_frame(&series, draw_numbered, error);
+  for (enum pass pass = count == 1 ? DRAW : FIND_REGION; pass <= DRAW; pass++)
+    if (!make_pass(&series, pass, error))
+      return false;
+  return true;
 }

@@ -1,5 +1,6 @@
 #include "sph/plot/draw/chart.h"
 
+#include "sph/base/memory.h"
 #include "sph/plot/draw/colour.h"
 #include "sph/plot/draw/figure.h"
 
@@ -17,6 +18,11 @@ enum {
 /* Blue, orange, black and green stay distinct to the colour-blind. */
 static const struct colour series_colours[MOST_SERIES] = {
     {0, 0.45, 0.7}, {0.9, 0.55, 0}, {0, 0, 0}, {0, 0.6, 0.5}};
+
+bool series_add(struct plot_series *series, double x, double y, struct error *error) {
+  const struct plot_point point = {x, y};
+  return ARRAY_APPEND(series, point, error);
+}
 
 static void choose_pen(cairo_t *pen, size_t index, const struct plot_series *series) {
   const struct colour colour = series_colours[index];

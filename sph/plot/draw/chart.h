@@ -34,6 +34,8 @@ struct chart {
   struct panel panels[MOST_PANELS];
 };
 
+bool series_add(struct plot_series *series, double x, double y, struct error *error);
+
 /* The values that a panel's axis should show. */
 struct extent panel_extent(const struct panel *panel);
 
