@@ -54,10 +54,8 @@ static bool write_single(struct funnel *self, const struct snapshot_header *head
       passed = pass_rows(self, id, type, error);
   }
 
-  if (self->writer && passed && self->written)
-    self->written = snapshot_finish(self->writer, &self->write_error);
-  else
-    snapshot_abandon(self->writer);
+  if (self->writer)
+    self->written = snapshot_finish(self->writer, passed && self->written, &self->write_error);
   if (passed && !self->written)
     *error = self->write_error;
   return passed && node_agree(node, self->written, error);

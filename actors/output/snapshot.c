@@ -66,10 +66,7 @@ static bool write_own_file(const struct snapshot_job *job, const char *path, str
   bool written = writer != NULL;
   for (size_t k = 0; written && k < job->header.cell_count; k++)
     written = append_cell(job, k, writer, error);
-  if (written)
-    return snapshot_finish(writer, error);
-  snapshot_abandon(writer);
-  return false;
+  return writer && snapshot_finish(writer, written, error);
 }
 
 /* The single file, or the one that joins the parts. */

@@ -134,12 +134,7 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
   memcpy(header.box, setting->box, sizeof header.box);
   memcpy(cell.high, setting->box, sizeof cell.high);
   struct snapshot_writer *writer = snapshot_begin(path, &header, 0, error);
-  if (!writer)
-    return false;
-  if (snapshot_append_rows(writer, rows, error))
-    return snapshot_finish(writer, error);
-  snapshot_abandon(writer);
-  return false;
+  return writer && snapshot_finish(writer, snapshot_append_rows(writer, rows, error), error);
 }
 
 bool setup_write(const struct setup *setup, const char *folder, struct error *error) {

@@ -75,7 +75,7 @@ struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_h
     return NULL;
   }
   if (!lay_out(writer, header, file, error)) {
-    snapshot_abandon(writer);
+    snapshot_finish(writer, false, error);
     return NULL;
   }
   return writer;
@@ -119,19 +119,12 @@ bool snapshot_append_rows(struct snapshot_writer *writer, struct particle_rows r
   return writer_check(&writer->hdf5, error);
 }
 
-bool snapshot_finish(struct snapshot_writer *writer, struct error *error) {
-  bool whole = writer_check(&writer->hdf5, error);
+bool snapshot_finish(struct snapshot_writer *writer, bool whole, struct error *error) {
+  whole = whole && writer_check(&writer->hdf5, error);
   for (const struct table *table = writer->tables; table < writer->tables + PARTICLE_TYPES; table++)
     if (whole && table->batch.first != table->expected)
       whole = wrong_count(writer, table, 0, error);
   const bool committed = writer_commit(&writer->hdf5, whole, error);
   release(writer);
   return committed;
-}
-
-void snapshot_abandon(struct snapshot_writer *writer) {
-  if (!writer)
-    return;
-  writer_close(&writer->hdf5, false, &(struct error){0});
-  release(writer);
 }

@@ -11,6 +11,5 @@ struct snapshot_writer *snapshot_begin(const char *path, const struct snapshot_h
                                        uint32_t file, struct error *error);
 bool snapshot_append_rows(struct snapshot_writer *writer, struct particle_rows rows,
                           struct error *error);
-/* Both free the writer. Neither leaves a partial file behind. */
-bool snapshot_finish(struct snapshot_writer *writer, struct error *error);
-void snapshot_abandon(struct snapshot_writer *writer);
+/* Frees the writer. Unless the file is `whole`, it removes it and returns false. */
+bool snapshot_finish(struct snapshot_writer *writer, bool whole, struct error *error);

@@ -115,7 +115,7 @@ static void write_snapshot(const struct params *params, uint32_t files) {
               snapshot_append_rows(
                   writer, (struct particle_rows){GAS_TYPE, particles + file * share, NULL, share},
                   &error) &&
-              snapshot_finish(writer, &error));
+              snapshot_finish(writer, true, &error));
   }
   ck_assert(files == 1 || snapshot_join(path, &header, &error));
 }

@@ -92,7 +92,7 @@ static void write_snapshot(const char *path, struct particle_rows rows) {
       .params = &params, .dimension = 3, .total = {COUNT}, .files = 1, .model = &model};
   struct snapshot_writer *writer = snapshot_begin(path, &header, 0, &error);
   ck_assert_msg(writer && snapshot_append_rows(writer, rows, &error) &&
-                    snapshot_finish(writer, &error),
+                    snapshot_finish(writer, true, &error),
                 "%s", error.message);
 }
 

@@ -113,12 +113,10 @@ static bool write_file(struct sample *sample, const char *path, uint32_t file, s
     const size_t count = sample->cells[i].file == file ? sample->cells[i].count[0] : 0;
     for (size_t done = 0; done < count; done += piece)
       if (!append_gas(writer, first + done, count - done < piece ? count - done : piece,
-                      &sample->error)) {
-        snapshot_abandon(writer);
-        return false;
-      }
+                      &sample->error))
+        return snapshot_finish(writer, false, &sample->error);
   }
-  return snapshot_finish(writer, &sample->error);
+  return snapshot_finish(writer, true, &sample->error);
 }
 
 static bool write_sample(struct sample *sample, size_t piece) {
@@ -266,7 +264,7 @@ START_TEST(a_file_that_cannot_be_whole_is_not_left) {
   ck_assert(writer && append_gas(writer, sample->particles, COUNT - 1, error));
   ck_assert_int_ne(access(sample->path, F_OK), 0);
   ck_assert(!append_gas(writer, sample->particles, 2, error));
-  ck_assert(!snapshot_finish(writer, error));
+  ck_assert(!snapshot_finish(writer, true, error));
   ck_assert_ptr_nonnull(strstr(error->message, "19999 particles, not 20000"));
 
   snprintf(sample->path, sizeof sample->path, "%s/absent/snap.hdf5", sample->folder);
