@@ -42,6 +42,7 @@ enum {
   SWIFT_TIME = 1,
   SWIFT_SCALE_FACTOR,
   SWIFT_REDSHIFT,
+  SWIFT_MASS,
   SWIFT_KINETIC = 13,
   SWIFT_INTERNAL,
   SWIFT_POTENTIAL,
@@ -81,6 +82,7 @@ static bool parse_row(const char *line, double row[COLUMNS]) {
     return count >= FEWEST_COLUMNS;
   }
   row[COLUMN_TIME] = numbers[SWIFT_TIME];
+  row[COLUMN_MASS] = numbers[SWIFT_MASS];
   row[COLUMN_KINETIC] = numbers[SWIFT_KINETIC];
   row[COLUMN_INTERNAL] = numbers[SWIFT_INTERNAL];
   row[COLUMN_POTENTIAL] = numbers[SWIFT_POTENTIAL];

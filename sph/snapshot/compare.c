@@ -34,24 +34,13 @@ static struct entry *order_by_id(const struct snapshot *snapshot, const char *na
   return entries;
 }
 
-/* Where one snapshot's values of a field are. */
-struct values {
-  const char *first;
-  size_t stride;
-};
-
-static double value_at(struct values values, size_t index, uint32_t component) {
-  double value;
-  memcpy(&value, values.first + index * values.stride + component * sizeof value, sizeof value);
-  return value;
-}
-
-static struct values values_of(const struct snapshot *snapshot, size_t field, const char *name) {
+/* One particle's values of a field. */
+static const double *values_of(const struct snapshot *snapshot, size_t index, size_t field,
+                               const char *name) {
   if (field < FIELD_COUNT && !common_fields[field].derive)
-    return (struct values){(const char *)snapshot->particles + common_fields[field].plain_offset,
-                           sizeof *snapshot->particles};
+    return field_member(field, &snapshot->particles[index]);
   const struct further_field *further = snapshot_further(snapshot, name);
-  return (struct values){(const char *)further->values, further->width * sizeof(double)};
+  return further->values + index * further->width;
 }
 
 /* One of another width counts as another field. */
@@ -110,11 +99,11 @@ static bool same_value(double a, double b) {
 
 static void compare_field(const struct snapshot pair[2], const size_t index[2], size_t field,
                           struct field_difference *difference) {
-  const struct values values[2] = {values_of(&pair[0], field, difference->name),
-                                   values_of(&pair[1], field, difference->name)};
+  const double *first = values_of(&pair[0], index[0], field, difference->name);
+  const double *second = values_of(&pair[1], index[1], field, difference->name);
   bool differs = false;
   for (uint32_t k = 0; k < difference->width; k++) {
-    const double a = value_at(values[0], index[0], k), b = value_at(values[1], index[1], k);
+    const double a = first[k], b = second[k];
     difference->scale = fmax(difference->scale, isfinite(a) ? fabs(a) : 0);
     difference->scale = fmax(difference->scale, isfinite(b) ? fabs(b) : 0);
     if (same_value(a, b))

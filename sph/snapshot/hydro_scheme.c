@@ -1,7 +1,6 @@
 #include "sph/snapshot/hydro_scheme.h"
 
 #include "sph/base/timeline.h"
-#include "sph/schemes/list.h"
 
 #include <math.h>
 

@@ -1,10 +1,8 @@
 #include "sph/snapshot/reader.h"
 
-#include "sph/base/memory.h"
 #include "sph/input/file_set.h"
 #include "sph/input/hdf5_dataset.h"
 #include "sph/input/hdf5_header.h"
-#include "sph/schemes/list.h"
 #include "sph/snapshot/columns.h"
 #include "sph/snapshot/hydro_scheme.h"
 #include "sph/snapshot/units.h"

@@ -62,11 +62,10 @@ static void judge(struct score *score, const struct snapshot *snapshot,
                   const struct snapshot *first) {
   (void)first;
   static const double shares[3] = {0.25, 0.5, 0.75};
-  const struct problem_setting setting = {.dimension = 3, .box = {BOX, BOX, BOX}};
+  static const double middle[3] = {BOX / 2.0, BOX / 2.0, BOX / 2.0};
   double inside[3] = {0}, kinetic = 0, potential = 0;
   FOR_EACH_PARTICLE (p, snapshot) {
-    double offset[3];
-    const double radius = offset_from_middle(&setting, p->position, offset);
+    const double radius = distance_between(p->position, middle);
     for (size_t k = 0; k < 3; k++) {
       inside[k] += radius < radius_holding(shares[k]) ? p->mass : 0;
       kinetic += p->mass * p->velocity[k] * p->velocity[k] / 2;
