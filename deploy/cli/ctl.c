@@ -6,9 +6,10 @@ enum {
   PATIENCE_SECONDS = 30 /* with a silent run, once the request is on its way */
 };
 
-static bool is_action(const char *word) {
+static bool check_action(const char *word, struct error *error) {
   return strcmp(word, "checkpoint") == 0 || strcmp(word, "snapshot") == 0 ||
-         strcmp(word, "stop") == 0;
+         strcmp(word, "stop") == 0 ||
+         reject(error, "no action '%s': choose checkpoint, snapshot or stop", word);
 }
 
 static bool report_end(const struct feed *feed, struct error *error) {
@@ -56,19 +57,13 @@ enum exit_code command_ctl(int argc, char **argv) {
       "Asks a run, by default the one in the current folder, to act at the end of its step,\n"
       "and waits until it has. ACTION is checkpoint, snapshot, or stop (with a checkpoint).",
       options, .least_operands = 1, .most_operands = 2};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
-  const char *action = arguments.operands[arguments.operand_count - 1];
-  target.target = arguments.operand_count > 1 ? arguments.operands[0] : ".";
+  const struct text_list operands = parse_arguments(&syntax, argc, argv);
+  const char *action = operands.items[operands.count - 1];
+  target.target = operands.count > 1 ? operands.items[0] : ".";
 
   struct error error;
-  if (!is_action(action)) {
-    reject(&error, "no action '%s': choose checkpoint, snapshot or stop", action);
-    return report_error(&error);
-  }
   struct feed feed;
-  if (!feed_open(&feed, &target, &error))
+  if (!check_action(action, &error) || !feed_open(&feed, &target, &error))
     return report_error(&error);
   const bool ok = send_request(&feed, action, &error) && await_answer(&feed, &error);
   feed_close(&feed);

@@ -131,12 +131,8 @@ enum exit_code command_diff(int argc, char **argv) {
                "compared. Relative differences are over the field's largest magnitude.",
       .least_operands = 2,
       .most_operands = 2};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
-
-  const char *const names[2] = {arguments.operands[0], arguments.operands[1]};
-  struct verdict verdict = {.names = names};
+  const struct text_list operands = parse_arguments(&syntax, argc, argv);
+  struct verdict verdict = {.names = operands.items};
   struct error error;
   if (!compare_files(&verdict, &error)) {
     report_error(&error);

@@ -18,9 +18,7 @@ enum exit_code command_doctor(int argc, char **argv) {
       .about = "Prints each node's cores, vector path, locked-memory limit and transport, and the\n"
                "latency and bandwidth to the next node. Launch it as you would a run.",
       .options = options};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+  parse_arguments(&syntax, argc, argv);
   if (nodes > 1 && !launcher_present())
     return launch_nodes((uint32_t)nodes, argv);
   struct error error = {0};

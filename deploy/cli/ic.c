@@ -68,17 +68,15 @@ enum exit_code command_ic(int argc, char **argv) {
       "[PROBLEM DIR]",
       "Writes DIR/ic.hdf5 and DIR/params.yml for a test problem. Alone, it lists the problems.",
       options, .most_operands = 2};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+  const struct text_list operands = parse_arguments(&syntax, argc, argv);
   if (argc == 1) {
     list_problems();
     return EXIT_DONE;
   }
   request.particles = particles;
   request.dimension = (uint32_t)dimension;
-  const char *name = arguments.operand_count > 0 ? arguments.operands[0] : "";
-  const char *folder = arguments.operand_count > 1 ? arguments.operands[1] : NULL;
+  const char *name = operands.count > 0 ? operands.items[0] : "";
+  const char *folder = operands.count > 1 ? operands.items[1] : NULL;
   struct error error = {0};
   if (!parse_velocity(velocity, request.velocity, &error) ||
       !write_problem(name, folder, &request, overwrite, &error))

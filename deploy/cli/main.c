@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 struct command {
@@ -26,6 +27,14 @@ static const struct command commands[] = {
     {"doctor", command_doctor, "Show what each node has, and time the links"},
     {NULL, NULL, NULL},
 };
+
+void end_program(enum exit_code exit_code) {
+  /* A reader that has seen enough, such as head, is no failure. */
+  if (fflush(stdout) == 0 || errno == EPIPE)
+    exit((int)exit_code);
+  fprintf(stderr, "troupe: cannot write to standard output: %s\n", strerror(errno));
+  exit(exit_code == EXIT_DONE ? EXIT_FAILED : (int)exit_code);
+}
 
 enum exit_code report_error(const struct error *error) {
   if (error->message[0])
@@ -83,10 +92,5 @@ int main(int argc, char **argv) {
   signal(SIGXFSZ, SIG_IGN);
   descriptors_raise_limit();
   hdf5_forgo_locks();
-  const enum exit_code exit_code = dispatch(argc, argv);
-  /* A reader that has seen enough, such as head, is no failure. */
-  if (fflush(stdout) == 0 || errno == EPIPE)
-    return (int)exit_code;
-  fprintf(stderr, "troupe: cannot write to standard output: %s\n", strerror(errno));
-  return exit_code == EXIT_DONE ? EXIT_FAILED : (int)exit_code;
+  end_program(dispatch(argc, argv));
 }

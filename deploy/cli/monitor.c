@@ -87,12 +87,10 @@ enum exit_code command_monitor(int argc, char **argv) {
       "Shows the status of a run, by default the one in the current folder, until it ends.\n"
       "Exits with 1 if the run was killed or cannot be heard. q and Ctrl-C leave the run alone.",
       options, .most_operands = 1};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+  const struct text_list operands = parse_arguments(&syntax, argc, argv);
   display.live = isatty(STDOUT_FILENO);
   display.actors |= !display.json;
-  target.target = arguments.operand_count > 0 ? arguments.operands[0] : ".";
+  target.target = operands.count > 0 ? operands.items[0] : ".";
   target.actors = display.actors;
 
   struct feed feed;

@@ -32,8 +32,7 @@ struct words {
   char text[160];
 };
 
-static struct words words(const char *format, ...) __attribute__((format(printf, 1, 2)));
-static struct words words(const char *format, ...) {
+__attribute__((format(printf, 1, 2))) static struct words words(const char *format, ...) {
   struct words result;
   va_list arguments;
   va_start(arguments, format);

@@ -19,6 +19,7 @@ static const struct option_spec help_option = {"help", 'h', .help = "Print this 
 
 /* The table with --help added, and in the forms that getopt_long wants. */
 struct parser {
+  const struct syntax *syntax;
   const struct option_spec *specs[MOST_OPTIONS];
   size_t count;
   struct option long_options[MOST_OPTIONS + 1];
@@ -37,7 +38,7 @@ static void add_option(struct parser *parser, const struct option_spec *spec) {
 }
 
 static bool parser_init(struct parser *parser, const struct syntax *syntax, struct error *error) {
-  *parser = (struct parser){.letters = ":"};
+  *parser = (struct parser){.syntax = syntax, .letters = ":"};
   const struct option_spec *const tables[] = {syntax->options, syntax->more_options};
   for (size_t k = 0; k < 2; k++)
     for (const struct option_spec *spec = tables[k]; spec && spec->name; spec++) {
@@ -64,10 +65,9 @@ static void print_option(const struct option_spec *spec) {
   printf("%*s %s\n", width < HELP_COLUMN ? HELP_COLUMN - width : 0, "", spec->help);
 }
 
-static void print_help(const struct parser *parser, const struct syntax *syntax,
-                       const char *command) {
-  printf("Usage: troupe %s [OPTIONS] %s\n\n%s\n\nOptions:\n", command, syntax->operands,
-         syntax->about);
+static void print_help(const struct parser *parser, const char *command) {
+  printf("Usage: troupe %s [OPTIONS] %s\n\n%s\n\nOptions:\n", command, parser->syntax->operands,
+         parser->syntax->about);
   for (size_t i = 0; i < parser->count; i++)
     if (parser->specs[i]->help)
       print_option(parser->specs[i]);
@@ -152,48 +152,35 @@ static bool reject_option(const struct parser *parser, char **argv, struct error
                 optopt ? letter : argv[optind - 1], argv[0]);
 }
 
-static bool read_options(const struct parser *parser, int argc, char **argv, bool *wants_help,
-                         struct error *error) {
+static bool read_options(const struct parser *parser, int argc, char **argv, struct error *error) {
   optind = 0;
   for (int code = 0;
        (code = getopt_long(argc, argv, parser->letters, parser->long_options, NULL)) != -1;) {
     const struct option_spec *spec = find_option(parser, code);
     if (!spec)
       return reject_option(parser, argv, error);
-    *wants_help = spec == &help_option;
-    if (*wants_help)
-      return true;
+    if (spec == &help_option) {
+      print_help(parser, argv[0]);
+      end_program(EXIT_DONE);
+    }
     if (!store(spec, optarg, error))
       return false;
   }
   return true;
 }
 
-static bool check_operands(const struct syntax *syntax, const struct arguments *arguments,
-                           const char *command, struct error *error) {
-  if (arguments->operand_count > syntax->most_operands)
-    return reject(error, "unexpected argument '%s'; usage: troupe %s [OPTIONS] %s",
-                  arguments->operands[syntax->most_operands], command, syntax->operands);
-  if (arguments->operand_count < syntax->least_operands)
-    return reject(error, "an argument is missing; usage: troupe %s [OPTIONS] %s", command,
-                  syntax->operands);
-  return true;
-}
-
-struct arguments parse_arguments(const struct syntax *syntax, int argc, char **argv) {
+struct text_list parse_arguments(const struct syntax *syntax, int argc, char **argv) {
   struct parser parser;
   struct error error;
-  bool wants_help = false;
-  if (!parser_init(&parser, syntax, &error) ||
-      !read_options(&parser, argc, argv, &wants_help, &error))
-    return (struct arguments){.done = true, .exit_code = report_error(&error)};
-  if (wants_help) {
-    print_help(&parser, syntax, argv[0]);
-    return (struct arguments){.done = true, .exit_code = EXIT_DONE};
-  }
-  const struct arguments arguments = {.operands = argv + optind,
-                                      .operand_count = (size_t)(argc - optind)};
-  if (!check_operands(syntax, &arguments, argv[0], &error))
-    return (struct arguments){.done = true, .exit_code = report_error(&error)};
-  return arguments;
+  if (!parser_init(&parser, syntax, &error) || !read_options(&parser, argc, argv, &error))
+    end_program(report_error(&error));
+  const struct text_list operands = {(const char **)argv + optind, (size_t)(argc - optind)};
+  if (operands.count > syntax->most_operands)
+    reject(&error, "unexpected argument '%s'", operands.items[syntax->most_operands]);
+  else if (operands.count < syntax->least_operands)
+    reject(&error, "an argument is missing");
+  else
+    return operands;
+  reject(&error, "%s; usage: troupe %s [OPTIONS] %s", error.message, argv[0], syntax->operands);
+  end_program(report_error(&error));
 }

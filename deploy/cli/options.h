@@ -6,9 +6,7 @@
  *   };
  *   const struct syntax syntax = {"SNAPSHOT", "Draws a snapshot.", options,
  *                                 .least_operands = 1, .most_operands = 1};
- *   const struct arguments arguments = parse_arguments(&syntax, argc, argv);
- *   if (arguments.done)
- *     return arguments.exit_code;
+ *   const struct text_list operands = parse_arguments(&syntax, argc, argv);
  *
  * For the main thread only. All strings that it stores point into argv. */
 #pragma once
@@ -16,7 +14,7 @@
 #include "commands.h"
 
 struct text_list {
-  const char **items; /* the caller's, with room for argc entries */
+  const char **items;
   size_t count;
 };
 
@@ -29,7 +27,7 @@ struct option_spec {
   /* Where it goes, untouched if the option is absent. With none set, the option is ignored. */
   bool *flag; /* set when the option is given; may accompany one of the others */
   const char **text;
-  struct text_list *list; /* a repeatable option */
+  struct text_list *list; /* a repeatable option; it needs room for argc items */
   double *real;           /* finite */
   uint64_t *count;        /* a whole number from `least` to `most`; 1e6 is one */
   uint64_t least, most;   /* a `most` of 0 means no limit */
@@ -45,15 +43,9 @@ struct syntax {
   const struct option_spec *more_options; /* a second table, or NULL */
 };
 
-struct arguments {
-  bool done; /* the help or an error has been printed: return `exit_code` */
-  enum exit_code exit_code;
-  char *const *operands;
-  size_t operand_count;
-};
-
-/* argv[0] is the command's name. Moves the operands to the end of argv. */
-struct arguments parse_arguments(const struct syntax *syntax, int argc, char **argv);
+/* argv[0] is the command's name. Gives the operands, which it moves to the end of argv. After
+ * --help or a mistake it ends the program, so call it before any work is begun. */
+struct text_list parse_arguments(const struct syntax *syntax, int argc, char **argv);
 
 /* Reads the whole number at the start of `text`. Returns what follows it, or NULL for none. */
 const char *scan_count(const char *text, uint64_t *count);

@@ -17,9 +17,7 @@ enum exit_code command_params(int argc, char **argv) {
       .operands = "",
       .about = "Prints every parameter with its meaning and default, as Markdown.",
       .options = options};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+  parse_arguments(&syntax, argc, argv);
   struct error error;
   if (gadget) {
     char *yaml = params_from_gadget(gadget, input_probe, &(struct warnings){print_warning}, &error);

@@ -24,7 +24,7 @@ struct choices {
   bool log, linear, has_width;
 };
 
-static struct arguments parse_choices(struct choices *choices, int argc, char **argv) {
+static struct text_list parse_choices(struct choices *choices, int argc, char **argv) {
   struct plot_request *request = &choices->request;
   const struct option_spec options[] = {
       {"output", 'o', "FILE", "The picture, a .png, .svg or .pdf (default: plot.png)",
@@ -193,12 +193,13 @@ static bool is_history(const struct choices *choices, const char *path) {
                        : suffix && strcmp(suffix, ".txt") == 0;
 }
 
-static bool draw(struct choices *choices, const char *const *paths, size_t count,
-                 struct error *error) {
-  if (!is_history(choices, paths[0]))
-    return choose_all(choices, error) && plot_snapshots(paths, count, &choices->request, error);
-  return count == 1 ? plot_history(paths[0], choices->request.output, error)
-                    : reject(error, "unexpected argument '%s'; a history is of one file", paths[1]);
+static bool draw(struct choices *choices, struct text_list paths, struct error *error) {
+  if (!is_history(choices, paths.items[0]))
+    return choose_all(choices, error) &&
+           plot_snapshots(paths.items, paths.count, &choices->request, error);
+  return paths.count == 1
+             ? plot_history(paths.items[0], choices->request.output, error)
+             : reject(error, "unexpected argument '%s'; a history is of one file", paths.items[1]);
 }
 
 enum exit_code command_plot(int argc, char **argv) {
@@ -209,13 +210,9 @@ enum exit_code command_plot(int argc, char **argv) {
                                         .range = {SCALE_AUTOMATIC, NAN, NAN}},
                             .at = NAN,
                             .pixels = USUAL_PIXELS};
-  const struct arguments arguments = parse_choices(&choices, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+  const struct text_list operands = parse_choices(&choices, argc, argv);
   struct error error;
-  const bool drawn =
-      draw(&choices, (const char *const *)arguments.operands, arguments.operand_count, &error);
-  return drawn ? EXIT_DONE : report_error(&error);
+  return draw(&choices, operands, &error) ? EXIT_DONE : report_error(&error);
 }
 
 #else

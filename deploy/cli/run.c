@@ -75,7 +75,7 @@ struct request {
   bool self_gravity, external_gravity, cosmology, stars;
 };
 
-static struct arguments parse_request(struct request *request, int argc, char **argv) {
+static void parse_request(struct request *request, int argc, char **argv) {
   struct run_options *run = &request->run;
   const struct option_spec options[] = {
       {"self-gravity", 'G', NULL, "Gravity between all particles", .flag = &request->self_gravity},
@@ -125,7 +125,7 @@ static struct arguments parse_request(struct request *request, int argc, char **
       .least_operands = 1,
       .most_operands = 1,
       .more_options = swift_options};
-  return parse_arguments(&syntax, argc, argv);
+  run->params_path = parse_arguments(&syntax, argc, argv).items[0];
 }
 
 static bool read_trace_steps(struct run_options *run, const char *text, struct error *error) {
@@ -148,8 +148,7 @@ static void add_physics(struct request *request) {
       request->overrides.items[request->overrides.count++] = overrides[k];
 }
 
-static bool complete_request(struct request *request, const char *params_path,
-                             struct error *error) {
+static bool complete_request(struct request *request, struct error *error) {
   struct run_options *run = &request->run;
   add_physics(request);
   if (request->stars && !request->self_gravity && !request->external_gravity)
@@ -157,7 +156,6 @@ static bool complete_request(struct request *request, const char *params_path,
                          "those types are only collisionless");
   if (request->stars && !launcher_present())
     fputs("troupe: note: stars and black holes are only collisionless particles\n", stderr);
-  run->params_path = params_path;
   run->overrides = request->overrides.items;
   run->override_count = request->overrides.count;
   run->threads = (uint32_t)request->threads;
@@ -201,12 +199,9 @@ static enum exit_code print_count(const struct run_options *options) {
   return EXIT_DONE;
 }
 
-static enum exit_code serve_request(struct request *request, int argc, char **argv) {
-  const struct arguments arguments = parse_request(request, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+static enum exit_code serve_request(struct request *request, char **argv) {
   struct error error;
-  if (!complete_request(request, arguments.operands[0], &error))
+  if (!complete_request(request, &error))
     return report_error(&error);
   if (request->count_particles)
     return print_count(&request->run);
@@ -225,7 +220,8 @@ enum exit_code command_run(int argc, char **argv) {
                                 calloc((size_t)argc + PHYSICS_FLAGS, sizeof(const char *))};
   if (!request.overrides.items)
     return report_error(&(struct error){ERROR_FAILURE, "out of memory"});
-  const enum exit_code exit_code = serve_request(&request, argc, argv);
+  parse_request(&request, argc, argv);
+  const enum exit_code exit_code = serve_request(&request, argv);
   free(request.overrides.items);
   return exit_code;
 }

@@ -57,16 +57,14 @@ enum exit_code command_verify(int argc, char **argv) {
       "conserved quantities. Exits with 1 if one is beyond its bound. `troupe ic` lists the "
       "problems.",
       .least_operands = 2, .most_operands = 2};
-  const struct arguments arguments = parse_arguments(&syntax, argc, argv);
-  if (arguments.done)
-    return arguments.exit_code;
+  const struct text_list operands = parse_arguments(&syntax, argc, argv);
   struct error error = {0};
   struct snapshot snapshot;
-  const struct problem *problem = problem_find(arguments.operands[0], &error);
-  if (!problem || !snapshot_read_types(&snapshot, arguments.operands[1],
-                                       1U << problem->recipe->type, NULL, &error))
+  const struct problem *problem = problem_find(operands.items[0], &error);
+  if (!problem ||
+      !snapshot_read_types(&snapshot, operands.items[1], 1U << problem->recipe->type, NULL, &error))
     return report_error(&error);
-  const bool passed = judge(problem, &snapshot, arguments.operands[1], &error);
+  const bool passed = judge(problem, &snapshot, operands.items[1], &error);
   snapshot_free(&snapshot);
   return passed ? EXIT_DONE : report_error(&error);
 }
