@@ -47,60 +47,50 @@ struct list_reader {
   size_t first_unneeded; /* the first line with text that has no meaning, or 0 */
 };
 
-/* What stands between two commas, without the blanks around it. */
-struct column {
-  const char *text;
-  size_t length;
-};
-
-/* Moves `line` on to the next column, or to NULL after the last. */
-static struct column take_column(const char **line) {
-  struct column column = {*line + strspn(*line, " \t"), 0};
-  column.length = strcspn(column.text, ",#\n");
-  *line = column.text[column.length] == ',' ? column.text + column.length + 1 : NULL;
-  while (column.length > 0 && text_is_blank(column.text[column.length - 1]))
-    column.length--;
-  return column;
+/* Cuts off what stands before the next comma, and gives it without the blanks around it. `line`
+ * becomes NULL after the last column. */
+static const char *take_column(char **line) {
+  char *column = strsep(line, ",");
+  for (size_t end = strlen(column); end > 0 && text_is_blank(column[end - 1]); end--)
+    column[end - 1] = '\0';
+  return column + strspn(column, " \t");
 }
 
-static bool begins_with(struct column column, const char *name) {
-  return strncasecmp(column.text, name, strlen(name)) == 0;
+static bool begins_with(const char *column, const char *name) {
+  return strncasecmp(column, name, strlen(name)) == 0;
 }
 
-static bool is_named(struct column column, const char *name) {
-  return column.length == strlen(name) && begins_with(column, name);
-}
-
-/* Of a column that begins with this name. */
-static enum likeness likeness_of(struct column column, const char *name) {
-  if (is_named(column, name))
+/* Of a column that has this after the name of a quantity. */
+static enum likeness likeness_of(const char *rest) {
+  if (!*rest)
     return HEADING;
-  const char *rest = column.text + strlen(name);
-  return strchr("([:,#\n", rest[strspn(rest, "sS \t")]) ? LOOSE : PROSE;
+  rest += strspn(rest, "sS \t");
+  return !*rest || strchr("([:", *rest) ? LOOSE : PROSE;
 }
 
-static struct heading parse_heading(const char *words) {
-  struct heading heading = {.likeness = COMMENT};
-  const struct column first = take_column(&words);
+static struct heading parse_heading(char *words, size_t line) {
+  struct heading heading = {.likeness = COMMENT, .line = line};
+  const char *first = take_column(&words);
   for (enum quantity quantity = TIME; quantity < QUANTITIES; quantity++)
-    if (begins_with(first, quantities[quantity]))
-      heading = (struct heading){.likeness = likeness_of(first, quantities[quantity]),
-                                 .quantity = quantity};
+    if (begins_with(first, quantities[quantity])) {
+      heading.likeness = likeness_of(first + strlen(quantities[quantity]));
+      heading.quantity = quantity;
+    }
   for (size_t place = 1; words && heading.likeness > PROSE; place++) {
-    const struct column column = take_column(&words);
+    const char *column = take_column(&words);
     if (begins_with(column, "label"))
       heading.label = place;
     else if (place == 1 || begins_with(column, "select"))
       heading.selection = place;
-    if (!is_named(column, "label") && !is_named(column, "select output"))
+    if (strcasecmp(column, "label") != 0 && strcasecmp(column, "select output") != 0)
       heading.likeness = LOOSE;
   }
   return heading;
 }
 
-static void read_comment(struct list_reader *reader, const char *line) {
-  struct heading found = parse_heading(line + strspn(line, "# \t"));
-  found.line = reader->line;
+static void read_comment(struct list_reader *reader, char *line) {
+  line += strspn(line, "# \t");
+  const struct heading found = parse_heading(strsep(&line, "#"), reader->line);
   struct heading *held = &reader->heading;
   const bool differs = found.quantity != held->quantity;
   const bool is_wider = found.selection + found.label > held->selection + held->label;
@@ -160,13 +150,13 @@ static bool check_order(const struct list_reader *reader, const struct listed_ti
                 listed->typed, list->items[list->count - 1].typed);
 }
 
-static bool read_label(const struct output_list *list, struct column column,
+static bool read_label(const struct output_list *list, const char *column,
                        struct listed_time *listed, struct error *error) {
   double label = 0;
-  if (!value_parse_number(column.text, column.length, &label, error) || label < 0 ||
+  if (!value_parse_number(column, strlen(column), &label, error) || label < 0 ||
       label > HIGHEST_LABEL || label != floor(label))
-    return reject(error, "a label must be a whole number from 0 to %d, not '%.*s'", HIGHEST_LABEL,
-                  (int)column.length, column.text);
+    return reject(error, "a label must be a whole number from 0 to %d, not '%s'", HIGHEST_LABEL,
+                  column);
   listed->has_label = true;
   listed->label = (uint32_t)label;
   for (const struct listed_time *other = list->items; other < list->items + list->count; other++)
@@ -177,21 +167,20 @@ static bool read_label(const struct output_list *list, struct column column,
 }
 
 /* Those after the time. `line` is NULL if there are none. */
-static bool read_columns(struct list_reader *reader, const char *line, struct listed_time *listed,
+static bool read_columns(struct list_reader *reader, char *line, struct listed_time *listed,
                          struct error *error) {
   const struct heading *heading = &reader->heading;
   for (size_t place = 1; line; place++) {
-    const struct column column = take_column(&line);
-    size_t used = 0;
+    const char *column = take_column(&line);
     if (place == heading->label) {
       if (!read_label(reader->list, column, listed, error))
         return false;
-      used = column.length;
-    } else if (place == heading->selection) {
-      used = strcspn(column.text, ",# \t\n");
-      snprintf(listed->selection, sizeof listed->selection, "%.*s", (int)used, column.text);
+      continue;
     }
-    if (used < column.length && !reader->first_unneeded)
+    const size_t used = place == heading->selection ? strcspn(column, " \t") : 0;
+    if (used > 0)
+      snprintf(listed->selection, sizeof listed->selection, "%.*s", (int)used, column);
+    if (column[used] && !reader->first_unneeded)
       reader->first_unneeded = reader->line;
   }
   if (heading->label && !listed->has_label)
@@ -199,37 +188,36 @@ static bool read_columns(struct list_reader *reader, const char *line, struct li
   return true;
 }
 
-static bool read_swift_line(struct list_reader *reader, const char *line, struct error *error) {
+static bool read_swift_line(struct list_reader *reader, char *line, struct error *error) {
   line += strspn(line, " \t");
   if (*line == '#')
     read_comment(reader, line);
-  if (*line == '#' || *line == '\n')
+  if (*line == '#' || !*line)
     return true;
+  line[strcspn(line, "#")] = '\0';
   const struct heading *heading = &reader->heading;
   struct listed_time listed = {.quantity = quantities[heading->quantity], .line = reader->line};
-  const size_t length = strcspn(line, heading->selection || heading->label ? "#\n," : "#\n");
-  if (!check_heading(reader, error) || !value_parse_number(line, length, &listed.typed, error) ||
+  const char *first = strsep(&line, heading->selection || heading->label ? "," : "");
+  if (!check_heading(reader, error) ||
+      !value_parse_number(first, strlen(first), &listed.typed, error) ||
       !place_on_time_line(reader, &listed, error) || !check_order(reader, &listed, error) ||
-      !read_columns(reader, line[length] == ',' ? line + length + 1 : NULL, &listed, error))
+      !read_columns(reader, line, &listed, error))
     return false;
   return ARRAY_APPEND(reader->list, listed, error);
 }
 
 /* Gadget-2 takes any numbers. In Gadget-4 a second column of 0 or 1 turns a time off or on. */
-static bool read_gadget_line(struct list_reader *reader, const char *line, struct error *error) {
+static bool read_gadget_line(struct list_reader *reader, char *line, struct error *error) {
   struct output_list *list = reader->list;
   const bool comoving = reader->params->physics.cosmology;
   struct listed_time listed = {.quantity = quantities[comoving ? SCALE_FACTOR : TIME],
                                .line = reader->line};
   const size_t before = list->count;
-  for (;;) {
-    line += strspn(line, " \t");
-    const size_t length = strcspn(line, " \t%#\n");
-    if (length == 0)
-      break;
-    if (!value_parse_number(line, length, &listed.typed, error))
+  char *rest = NULL;
+  line[strcspn(line, "%#")] = '\0';
+  for (const char *word; (word = strtok_r(line, " \t", &rest)); line = NULL) {
+    if (!value_parse_number(word, strlen(word), &listed.typed, error))
       return false;
-    line += length;
     listed.time = listed.typed;
     if (comoving)
       listed.time = listed.typed > 0 ? portable_log(listed.typed) : -INFINITY;
@@ -262,8 +250,8 @@ bool output_list_read(struct output_list *list, const struct params *params,
   const bool from_gadget = params->snapshots.output_list_format == SNAPSHOT_GADGET;
   struct list_reader reader = {.params = params, .list = list, .line = 1};
   bool ok = text != NULL;
-  for (const char *line = text; ok && *line; line = strchr(line, '\n') + 1, reader.line++)
-    ok = (from_gadget ? read_gadget_line : read_swift_line)(&reader, line, error) ||
+  for (char *rest = text; ok && rest; reader.line++)
+    ok = (from_gadget ? read_gadget_line : read_swift_line)(&reader, strsep(&rest, "\n"), error) ||
          reject(error, "%s, line %zu: %s", path, reader.line, error->message);
   free(text);
   if (!ok)
