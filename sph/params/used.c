@@ -9,34 +9,31 @@
 #include <stdlib.h>
 #include <string.h>
 
-void params_visit(const struct params *params, struct params_visitor *visitor) {
-  FOR_EACH_PARAM (param) {
-    char name[128], value[PARAMS_TEXT_SIZE];
-    if (!param_is_read(param, params))
-      continue;
-    snprintf(name, sizeof name, "%s:%s", param->section, param->key);
-    value_format(param, params, value);
-    visitor->visit(visitor, name, value);
-  }
+bool params_next_used(const struct params *params, struct used_param *used) {
+  do
+    used->param = param_next(used->param);
+  while (used->param && !param_is_read(used->param, params));
+  if (!used->param)
+    return false;
+  snprintf(used->name, sizeof used->name, "%s:%s", used->param->section, used->param->key);
+  value_format(used->param, params, used->value);
+  return true;
 }
 
 static void print_yaml(FILE *stream, const struct params *params) {
   const char *section = "";
-  FOR_EACH_PARAM (param) {
-    char value[PARAMS_TEXT_SIZE];
-    if (!param_is_read(param, params))
-      continue;
-    value_format(param, params, value);
-    if (param->derived && !*value)
+  for (struct used_param used = {0}; params_next_used(params, &used);) {
+    const struct param *param = used.param;
+    if (param->derived && !*used.value)
       continue;
     if (strcmp(section, param->section) != 0)
       fprintf(stream, "%s%s:\n", *section ? "\n" : "", param->section);
     section = param->section;
     fprintf(stream, "  %s: ", param->key);
     if (param->type == PARAM_TEXT || param->type == PARAM_NAME)
-      text_print_quoted(stream, value);
+      text_print_quoted(stream, used.value);
     else
-      fputs(value, stream);
+      fputs(used.value, stream);
     fputc('\n', stream);
   }
 }

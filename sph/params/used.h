@@ -13,8 +13,11 @@ bool params_allow_restart(const struct params *saved, const struct params *now,
 /* A line for each change that a restart may make, and does. */
 void params_print_changes(FILE *stream, const struct params *saved, const struct params *now);
 
-/* Calls `visit` with "Section:key" and the value's text, for every parameter in effect. */
-struct params_visitor {
-  void (*visit)(struct params_visitor *self, const char *name, const char *value);
+/* A parameter in effect. All zero is before the first. */
+struct used_param {
+  const struct param *param;
+  char name[128], value[PARAMS_TEXT_SIZE]; /* the name is "Section:key" */
 };
-void params_visit(const struct params *params, struct params_visitor *visitor);
+
+/* Moves on to the next, unless that was the last. */
+bool params_next_used(const struct params *params, struct used_param *used);

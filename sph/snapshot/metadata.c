@@ -170,15 +170,6 @@ static void put_code(struct object group, const struct snapshot_header *header) 
   put_text(group, "MPI library", "None");
 }
 
-struct parameter_writer {
-  struct params_visitor visitor;
-  struct object group;
-};
-
-static void put_parameter(struct params_visitor *visitor, const char *name, const char *value) {
-  put_text(((struct parameter_writer *)visitor)->group, name, value);
-}
-
 /* What readers of SWIFT's files look up to learn which physics a run has. */
 static void put_swift_groups(struct hdf5_writer *hdf5, const struct snapshot_header *header) {
   const struct params *params = header->params;
@@ -220,8 +211,9 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
   put_code(writer_group(hdf5, "Code"), header);
   put_hydro_scheme(writer_group(hdf5, "HydroScheme"), params, &kernel);
   put_integer(writer_group(hdf5, "RuntimePars"), "PeriodicBoundariesOn", params->input.periodic);
-  struct parameter_writer parameters = {{put_parameter}, writer_group(hdf5, "Parameters")};
-  params_visit(params, &parameters.visitor);
+  const struct object parameters = writer_group(hdf5, "Parameters");
+  for (struct used_param used = {0}; params_next_used(params, &used);)
+    put_text(parameters, used.name, used.value);
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (header_has_type(header, type))
       writer_group(hdf5, columns_of(header, type).group);
@@ -229,16 +221,16 @@ bool metadata_write(struct hdf5_writer *hdf5, const struct snapshot_header *head
   if (header_is_gadget(header)) {
     put_gadget_header(top, header, file, box);
     put_gadget_units(units, &params->snapshots.units);
-    put_gadget_units(parameters.group, &params->snapshots.units);
-    put_time_and_box(parameters.group, header, box);
+    put_gadget_units(parameters, &params->snapshots.units);
+    put_time_and_box(parameters, header, box);
     if (params->physics.cosmology)
-      put_gadget_cosmology(parameters.group, &params->cosmology);
+      put_gadget_cosmology(parameters, &params->cosmology);
   } else {
     put_swift_header(top, header, file, box);
     put_swift_groups(hdf5, header);
     link_type_names(hdf5, header);
     if (params->physics.cosmology)
-      put_omega_matter(parameters.group, &params->cosmology);
+      put_omega_matter(parameters, &params->cosmology);
   }
   if (!header_is_gadget(header) || params->physics.cosmology)
     put_cosmology(writer_group(hdf5, "Cosmology"), header);
