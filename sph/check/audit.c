@@ -93,10 +93,8 @@ static bool audit_subtree(struct audit *audit, uint32_t index, uint64_t first,
     if (!audit_subtree(audit, child, first + facts.count, &facts))
       return false;
   join(whole, &facts);
-  if (compare(audit, "it", node, &facts))
-    return true;
-  const struct error wrong = *audit->error;
-  return fail(audit->error, "%s, in branch %u", wrong.message, index);
+  return compare(audit, "it", node, &facts) ||
+         reword(audit->error, "%s, in branch %u", audit->error->message, index);
 }
 
 static bool audit_at(struct audit *audit, const struct summary *summary) {

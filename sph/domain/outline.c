@@ -132,7 +132,6 @@ static struct presence presence_in(const struct occasion *occasion, const struct
 }
 
 struct selection {
-
   const struct occasion *occasion;
   const struct cell_index *index;
   struct presence parts[OUTLINE_PARTS];

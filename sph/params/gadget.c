@@ -65,8 +65,12 @@ static double positive(struct translation *self, const char *key) {
 }
 
 /* GIZMO has defaults for keys that the others require. */
+static bool takes_default(struct translation *self, const char *key) {
+  return self->code == &gizmo && !has(self, key);
+}
+
 static double positive_or_gizmo(struct translation *self, const char *key, double otherwise) {
-  return self->code == &gizmo && !has(self, key) ? otherwise : positive(self, key);
+  return takes_default(self, key) ? otherwise : positive(self, key);
 }
 
 static const char *name(struct translation *self, const char *key) {
@@ -198,8 +202,8 @@ static void put_times(struct translation *self) {
   }
   put(self, "dt_min", number_or(self, "MinSizeTimestep", 0));
   put(self, "dt_max",
-      self->code == &gizmo && !has(self, "MaxSizeTimestep") ? longest_step_of_gizmo(self)
-                                                            : positive(self, "MaxSizeTimestep"));
+      takes_default(self, "MaxSizeTimestep") ? longest_step_of_gizmo(self)
+                                             : positive(self, "MaxSizeTimestep"));
 }
 
 static double softening(struct translation *self, uint32_t type, bool largest_physical) {
@@ -286,7 +290,7 @@ static void put_scheme(struct translation *self) {
   }
   fputs("  scheme: minimal\n", self->out);
   /* Arepo's neighbours are not those of its hydrodynamics. */
-  if (code == &arepo || (code == &gizmo && !has(self, "DesNumNgb")))
+  if (code == &arepo || takes_default(self, "DesNumNgb"))
     put(self, "resolution_eta", 1.2348);
   else
     put(self, "neighbours", positive(self, "DesNumNgb"));
@@ -358,7 +362,7 @@ static void put_snapshots(struct translation *self, const char *folder) {
     remark(self, "Not carried over: SnapFormat. Snapshots are in HDF5, Gadget's format 3.");
   fputs("  format: gadget\n", self->out);
   put_name(self, "subdir", folder);
-  if (self->code != &gizmo || has(self, "SnapshotFileBase"))
+  if (!takes_default(self, "SnapshotFileBase"))
     put_name(self, "basename", name(self, "SnapshotFileBase"));
   if (number_or(self, "NumFilesPerSnapshot", 1) > 1) {
     remark(self, "Not carried over: NumFilesPerSnapshot. Each node writes one file.");
@@ -372,7 +376,7 @@ static void put_snapshots(struct translation *self, const char *folder) {
     fputs("  output_list_format: gadget\n", self->out);
   } else {
     put(self, self->comoving ? "scale_factor_first" : "time_first",
-        self->code == &gizmo && !has(self, "TimeOfFirstSnapshot")
+        takes_default(self, "TimeOfFirstSnapshot")
             ? self->begin
             : (self->comoving ? positive : number)(self, "TimeOfFirstSnapshot"));
     put(self, "delta_time", positive(self, "TimeBetSnapshot"));
@@ -415,15 +419,14 @@ static bool is_periodic(struct translation *self) {
 }
 
 static void translate(struct translation *self) {
-  const bool has_defaults = self->code == &gizmo;
-  if (!has_defaults || has(self, "ComovingIntegrationOn"))
+  if (!takes_default(self, "ComovingIntegrationOn"))
     self->comoving = number(self, "ComovingIntegrationOn") != 0;
-  if (!has_defaults || self->comoving || has(self, "TimeBegin"))
+  if (self->comoving || !takes_default(self, "TimeBegin"))
     self->begin = (self->comoving ? positive : number)(self, "TimeBegin");
   self->periodic = is_periodic(self);
   /* GIZMO needs softenings unless it is built without gravity. */
   self->self_gravity = self->build.self_gravity &&
-                       (!has_defaults || gadget_entries_have(&self->entries, "Softening*"));
+                       (self->code != &gizmo || gadget_entries_have(&self->entries, "Softening*"));
   self->end = number(self, "TimeMax");
   if (!(self->end > self->begin))
     refuse(self, "TimeMax", "must be above TimeBegin");
