@@ -20,8 +20,8 @@ enum exit_code report_error(const struct error *error);
 /* For a struct warnings. Prints to standard error too. */
 void print_warning(struct warnings *self, const char *message);
 
-/* For `--nodes N`: runs `count` copies of this command and waits for them. `argv` is the one that
- * the command got, which is main()'s less its first word. Call it before starting any thread. */
+/* For `--nodes N`: runs `count` copies of this command and waits for them. `argv` is the command's
+ * own: its name first, and NULL last. Call it before starting any thread. */
 enum exit_code launch_nodes(uint32_t count, char **argv);
 
 enum exit_code command_run(int argc, char **argv);
