@@ -56,24 +56,32 @@ static bool even_out(const struct metis_graph *adjacency, idx_t part_count, idx_
                                 : metis_graph_balance)(adjacency, part_count, parts, fault);
 }
 
-static bool divide(const struct graph *graph, uint32_t part_count, idx_t *index, uint32_t *parts,
+/* Evens out METIS's cut if `anew`, and otherwise the parts that are given. */
+static bool divide(const struct graph *graph, uint32_t part_count, bool anew, uint32_t *parts,
                    struct fault *fault) {
-  const idx_t parts_left = (idx_t)set_giants_apart(graph, part_count, index, parts);
+  idx_t *index = fault_calloc(graph->vertex_count, sizeof *index, fault);
+  if (!index)
+    return false;
+  const idx_t parts_left =
+      (idx_t)(anew ? set_giants_apart(graph, part_count, index, parts) : part_count);
+  idx_t *metis_parts = fault_calloc(graph->vertex_count, sizeof *metis_parts, fault);
   idx_t count = 0;
-  for (size_t v = 0; v < graph->vertex_count; v++)
-    if (index[v] == 0)
+  for (size_t v = 0; metis_parts && v < graph->vertex_count; v++)
+    if (index[v] == 0) {
+      metis_parts[count] = (idx_t)(parts[v] % part_count);
       index[v] = count++;
+    }
 
   struct metis_graph adjacency = {0};
-  idx_t *metis_parts = fault_calloc((size_t)count, sizeof *metis_parts, fault);
   const bool ok = metis_parts && metis_graph_build(&adjacency, graph, index, count, fault) &&
-                  metis_graph_cut(&adjacency, parts_left, metis_parts, fault) &&
+                  (!anew || metis_graph_cut(&adjacency, parts_left, metis_parts, fault)) &&
                   even_out(&adjacency, parts_left, metis_parts, fault);
   for (size_t v = 0; ok && v < graph->vertex_count; v++)
     if (index[v] >= 0)
       parts[v] = (uint32_t)metis_parts[index[v]];
   metis_graph_free(&adjacency);
   free(metis_parts);
+  free(index);
   return ok;
 }
 
@@ -81,36 +89,16 @@ bool partition_graph(const struct graph *graph, uint32_t part_count, const uint3
                      uint32_t *parts, struct fault *fault) {
   if (!check_graph(graph, part_count, fault))
     return false;
-  idx_t *index = fault_calloc(graph->vertex_count, sizeof *index, fault);
   uint32_t *fresh = fault_calloc(graph->vertex_count, sizeof *fresh, fault);
-  const bool ok = index && fresh && divide(graph, part_count, index, fresh, fault) &&
+  const bool ok = fresh && divide(graph, part_count, true, fresh, fault) &&
                   (!current || relabel_parts(graph, part_count, current, fresh, fault));
   if (ok && graph->vertex_count > 0)
     memcpy(parts, fresh, graph->vertex_count * sizeof *parts);
-  free(index);
   free(fresh);
   return ok;
 }
 
 bool partition_adjust(const struct graph *graph, uint32_t part_count, uint32_t *parts,
                       struct fault *fault) {
-  if (!check_graph(graph, part_count, fault))
-    return false;
-  const idx_t count = (idx_t)graph->vertex_count;
-  idx_t *index = fault_calloc(graph->vertex_count, sizeof *index, fault);
-  idx_t *metis_parts = fault_calloc(graph->vertex_count, sizeof *metis_parts, fault);
-  for (idx_t v = 0; index && metis_parts && v < count; v++) {
-    index[v] = v;
-    metis_parts[v] = (idx_t)(parts[v] % part_count);
-  }
-  struct metis_graph adjacency = {0};
-  const bool ok = index && metis_parts &&
-                  metis_graph_build(&adjacency, graph, index, count, fault) &&
-                  even_out(&adjacency, (idx_t)part_count, metis_parts, fault);
-  for (idx_t v = 0; ok && v < count; v++)
-    parts[v] = (uint32_t)metis_parts[v];
-  metis_graph_free(&adjacency);
-  free(index);
-  free(metis_parts);
-  return ok;
+  return check_graph(graph, part_count, fault) && divide(graph, part_count, false, parts, fault);
 }
