@@ -44,11 +44,9 @@ static bool probe(struct cluster *cluster, uint32_t node, size_t size, uint64_t 
 }
 
 static bool echo(struct cluster *cluster, uint32_t node, uint64_t trips, struct fault *fault) {
-  for (uint64_t trip = 0; trip < trips; trip++) {
-    struct packet *packet = cluster_receive(cluster, node, fault);
-    if (!packet || !cluster_send(cluster, node, packet, fault))
+  for (uint64_t trip = 0; trip < trips; trip++)
+    if (!cluster_send(cluster, node, cluster_receive(cluster, node, fault), fault))
       return false;
-  }
   return true;
 }
 

@@ -16,8 +16,7 @@ enum {
 struct loop {
   uv_loop_t uv;
   uv_async_t wake;
-  uv_check_t
-      turn; /* runs the calls, once in a turn of the loop, just before handles finish closing */
+  uv_check_t turn; /* runs the calls, once in a turn, just before handles finish closing */
   pthread_t thread;
   pthread_mutex_t mutex;
   pthread_cond_t finished;
@@ -26,7 +25,7 @@ struct loop {
 };
 
 struct awaited_call {
-  struct loop_call call, *inner;
+  struct loop_call call, *inner; /* the second is NULL if only the wait is wanted */
   struct loop *loop;
   bool finished;
 };
@@ -72,8 +71,6 @@ static void close_handles(struct loop_call *call, uv_loop_t *uv) {
 
 static void destroy(struct loop *loop) {
   uv_loop_close(&loop->uv);
-  pthread_cond_destroy(&loop->finished);
-  pthread_mutex_destroy(&loop->mutex);
   free(loop);
 }
 
@@ -83,16 +80,16 @@ struct loop *loop_start(struct fault *fault) {
   struct loop *loop = fault_calloc(1, sizeof *loop, fault);
   if (!loop)
     return NULL;
+  *loop = (struct loop){.mutex = PTHREAD_MUTEX_INITIALIZER,
+                        .finished = PTHREAD_COND_INITIALIZER,
+                        .end = &loop->first,
+                        .stop.run = close_handles};
   int status = uv_loop_init(&loop->uv);
   if (status != 0) {
     fault_set(fault, "cannot create the event loop: %s", uv_strerror(status));
     free(loop);
     return NULL;
   }
-  loop->end = &loop->first;
-  loop->stop.run = close_handles;
-  pthread_mutex_init(&loop->mutex, NULL);
-  pthread_cond_init(&loop->finished, NULL);
   uv_async_init(&loop->uv, &loop->wake, on_wake); /* shares the loop's own descriptor */
   uv_check_init(&loop->uv, &loop->turn);
 
@@ -128,7 +125,8 @@ void loop_post(struct loop *loop, struct loop_call *call) {
 static void run_awaited(struct loop_call *call, uv_loop_t *uv) {
   struct awaited_call *awaited = CONTAINER_OF(call, struct awaited_call, call);
   struct loop *loop = awaited->loop;
-  awaited->inner->run(awaited->inner, uv);
+  if (awaited->inner)
+    awaited->inner->run(awaited->inner, uv);
   pthread_mutex_lock(&loop->mutex);
   awaited->finished = true;
   pthread_cond_broadcast(&loop->finished);
@@ -144,14 +142,8 @@ void loop_run(struct loop *loop, struct loop_call *call) {
   pthread_mutex_unlock(&loop->mutex);
 }
 
-static void do_nothing(struct loop_call *call, uv_loop_t *uv) {
-  (void)call;
-  (void)uv;
-}
-
 void loop_settle(struct loop *loop) {
-  struct loop_call call = {.run = do_nothing};
-  loop_run(loop, &call);
+  loop_run(loop, NULL);
 }
 
 uint64_t loop_processor_time(const struct loop *loop) {

@@ -40,8 +40,8 @@ static void task_begins(struct task_observer *observer, const struct task *task,
   for (uint32_t other = 0; other < node->workers && self->first.kind == ERROR_NONE; other++)
     if (conflict(&self->claims[other], &claim))
       fail(&self->first, "lock discipline: a %s task began during a %s task, in cell %u on node %u",
-           scheduler_kind_name(node->scheduler, claim.kind),
-           scheduler_kind_name(node->scheduler, self->claims[other].kind), claim.cell, node->rank);
+           node->stages.task_names[claim.kind], node->stages.task_names[self->claims[other].kind],
+           claim.cell, node->rank);
   self->claims[worker] = claim;
   pthread_mutex_unlock(&self->mutex);
 }

@@ -51,8 +51,6 @@ bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct er
       .seed = node->params.scheduler.random_seed,
       .pin = pin,
       .first_core = cluster_first_core(node->cluster),
-      .kind_names = node->stages.task_names,
-      .kind_count = TASK_KINDS,
   };
   struct fault fault;
   node->scheduler = scheduler_create(&options, &fault);

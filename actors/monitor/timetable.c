@@ -77,8 +77,7 @@ static void print_table(const struct node *node, const struct timetable *tables)
   printf("Where the time went: %.2f s on %" PRIu64 " worker%s\n  %-12s %11s %6s %12s\n",
          tables[0].wall, sum.workers, sum.workers == 1 ? "" : "s", "", "seconds", "share", "tasks");
   for (size_t row = 0; row < ROWS; row++) {
-    const char *name =
-        row < TASK_KINDS ? scheduler_kind_name(node->scheduler, row) : row_names[row];
+    const char *name = row < TASK_KINDS ? node->stages.task_names[row] : row_names[row];
     const bool is_unused = row >= TASK_TOP && row < TASK_KINDS && sum.tasks[row] == 0;
     if (!name || is_unused || (row == ROW_OTHER_NODES && node->size == 1))
       continue;

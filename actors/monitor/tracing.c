@@ -4,11 +4,10 @@ static const char *const lane_names[LANES] = {"coordinator", "packets sent", "pa
                                               "waits"};
 
 static void describe_types(struct observer *self) {
-  const struct scheduler *scheduler = self->node->scheduler;
+  const struct stages *stages = &self->node->stages;
   struct trace_type *types = self->trace_types;
   for (size_t kind = 0; kind < TASK_KINDS; kind++)
-    types[kind] = (struct trace_type){scheduler_kind_name(scheduler, kind), "task", "cell", NULL,
-                                      TRACE_SLICE};
+    types[kind] = (struct trace_type){stages->task_names[kind], "task", "cell", NULL, TRACE_SLICE};
   types[TASK_TOP].subject = NULL;
   types[TASK_EXTRACTS].subject = "node";
   /* Turns far outnumber tasks, and most take a tenth of a microsecond. */
@@ -22,7 +21,7 @@ static void describe_types(struct observer *self) {
         (struct trace_type){self->states.of[k], "wait", "cell", NULL, TRACE_WAIT};
   for (size_t k = 0; k < TOPICS; k++) {
     types[TRACE_SENT + k] = types[TRACE_RECEIVED + k] = (struct trace_type){
-        self->node->stages.topic_names[k], "message",
+        stages->topic_names[k], "message",
         k == TOPIC_ROOTS || k == TOPIC_EXTRACTS ? "node" : "cell", "bytes", TRACE_SEND};
     types[TRACE_RECEIVED + k].shape = TRACE_RECEIPT;
   }

@@ -4,7 +4,6 @@
 #include "runtime/net/member.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,8 +65,6 @@ static void destroy(struct cluster *cluster) {
   free(cluster->streams);
   roster_free(&cluster->roster);
   launcher_close(&cluster->launcher);
-  pthread_cond_destroy(&cluster->news);
-  pthread_mutex_destroy(&cluster->mutex);
   free(cluster);
 }
 
@@ -131,16 +128,16 @@ struct cluster *cluster_join(struct loop *loop, struct fault *fault) {
   struct cluster *cluster = fault_calloc(1, sizeof *cluster, fault);
   if (!cluster)
     return NULL;
-  cluster->loop = loop;
-  pthread_mutex_init(&cluster->mutex, NULL);
-  pthread_cond_init(&cluster->news, NULL);
+  *cluster = (struct cluster){.loop = loop,
+                              .transport = "none (one node)",
+                              .mutex = PTHREAD_MUTEX_INITIALIZER,
+                              .news = PTHREAD_COND_INITIALIZER};
   if (!launcher_open(&cluster->launcher, fault) || !allocate(cluster, fault) ||
       !exchange_infos(cluster, fault)) {
     destroy(cluster);
     return NULL;
   }
   cluster->cores = roster_cores(&cluster->roster);
-  snprintf(cluster->transport, sizeof cluster->transport, "none (one node)");
   run_on_loop(cluster, start_handles, fault);
   if (alone(cluster) || connect_nodes(cluster, fault))
     return cluster;
@@ -211,7 +208,6 @@ bool cluster_is_on_loop(const struct cluster *cluster) {
 }
 
 const char *cluster_transport(const struct cluster *cluster, const char **warning) {
-  if (warning)
-    *warning = cluster->warning;
+  *warning = cluster->warning;
   return cluster->transport;
 }

@@ -51,8 +51,8 @@ void cluster_abort(struct cluster *cluster, const char *message);
  * because another is lost, only the first does. */
 bool cluster_fail(struct cluster *cluster, const char *message);
 
-/* Takes the packet. Those from one node to another, which may be itself, arrive in order. Sending
- * does not wait for the matching receive. */
+/* Takes the packet, and fails if it is NULL. Those from one node to another, which may be itself,
+ * arrive in order. Sending does not wait for the matching receive. */
 bool cluster_send(struct cluster *cluster, uint32_t node, struct packet *packet,
                   struct fault *fault);
 /* Takes a list that packet_list_add() has made, and leaves the sending to the loop's thread. */

@@ -1,24 +1,15 @@
 #include "runtime/net/frame.h"
 
-enum {
-  TOKEN_AT = 0,
-  SEQUENCE_AT = 8,
-  SENDER_AT = 16,
-  KIND_AT = 20,
-  LANE_AT = 21
+#include <endian.h>
+#include <string.h>
+
+/* Its first FRAME_BYTES travel, which leaves out the padding at its end. */
+struct encoded_frame {
+  uint64_t token, sequence;
+  uint32_t sender;
+  uint8_t kind, lane;
 };
-
-static void store(unsigned char *bytes, size_t width, uint64_t value) {
-  for (size_t i = 0; i < width; i++)
-    bytes[i] = (unsigned char)(value >> (8 * i));
-}
-
-static uint64_t load(const unsigned char *bytes, size_t width) {
-  uint64_t value = 0;
-  for (size_t i = 0; i < width; i++)
-    value |= (uint64_t)bytes[i] << (8 * i);
-  return value;
-}
+_Static_assert(offsetof(struct encoded_frame, lane) + 1 == FRAME_BYTES, "it has no gaps");
 
 static unsigned lane_count(enum frame_kind kind) {
   if (kind == FRAME_POST)
@@ -27,21 +18,20 @@ static unsigned lane_count(enum frame_kind kind) {
 }
 
 void frame_encode(const struct frame *frame, uint64_t token, unsigned char bytes[FRAME_BYTES]) {
-  store(bytes + TOKEN_AT, sizeof token, token);
-  store(bytes + SEQUENCE_AT, sizeof frame->sequence, frame->sequence);
-  store(bytes + SENDER_AT, sizeof frame->sender, frame->sender);
-  bytes[KIND_AT] = (unsigned char)frame->kind;
-  bytes[LANE_AT] = frame->lane;
+  const struct encoded_frame encoded = {htole64(token), htole64(frame->sequence),
+                                        htole32(frame->sender), (uint8_t)frame->kind, frame->lane};
+  memcpy(bytes, &encoded, FRAME_BYTES);
 }
 
 bool frame_decode(const unsigned char *bytes, size_t size, uint64_t token, uint32_t nodes,
                   struct frame *frame) {
-  if (size != FRAME_BYTES || load(bytes + TOKEN_AT, sizeof token) != token ||
-      bytes[KIND_AT] >= FRAME_KINDS)
+  if (size != FRAME_BYTES)
     return false;
-  *frame = (struct frame){.kind = (enum frame_kind)bytes[KIND_AT],
-                          .lane = bytes[LANE_AT],
-                          .sender = (uint32_t)load(bytes + SENDER_AT, sizeof frame->sender),
-                          .sequence = load(bytes + SEQUENCE_AT, sizeof frame->sequence)};
+  struct encoded_frame encoded;
+  memcpy(&encoded, bytes, FRAME_BYTES);
+  if (le64toh(encoded.token) != token || encoded.kind >= FRAME_KINDS)
+    return false;
+  *frame = (struct frame){(enum frame_kind)encoded.kind, encoded.lane, le32toh(encoded.sender),
+                          le64toh(encoded.sequence)};
   return frame->sender < nodes && frame->lane < lane_count(frame->kind);
 }

@@ -13,12 +13,7 @@
 
 static const pmix_key_t info_key = "troupe.card";
 
-/* The number of tasks that a launcher started, as far as its environment tells. */
-static long task_count(const char *variable) {
-  const char *text = getenv(variable);
-  return text ? strtol(text, NULL, 10) : 0;
-}
-
+/* Each variable has the number of tasks that its launcher started. */
 static bool check_single_task(struct fault *fault) {
   static const struct {
     const char *variable, *remedy;
@@ -28,7 +23,8 @@ static bool check_single_task(struct fault *fault) {
       {"PMI_SIZE", "use Open MPI's mpirun, or srun --mpi=pmix"},
   };
   for (size_t i = 0; i < sizeof launchers / sizeof *launchers; i++) {
-    const long tasks = task_count(launchers[i].variable);
+    const char *text = getenv(launchers[i].variable);
+    const long tasks = text ? strtol(text, NULL, 10) : 0;
     if (tasks > 1) {
       fault_set(fault, "%ld tasks were started without PMIx, and cannot find each other: %s", tasks,
                 launchers[i].remedy);

@@ -15,10 +15,7 @@ struct packet *packet_create(size_t size, struct fault *fault) {
 }
 
 struct packet *packet_copy(const void *bytes, size_t size, struct fault *fault) {
-  struct packet *packet = packet_create(size, fault);
-  if (packet && size > 0)
-    memcpy(packet->bytes, bytes, size);
-  return packet;
+  return packet_join("", 0, bytes, size, fault);
 }
 
 struct packet *packet_join(const void *head, size_t head_size, const void *bytes, size_t size,

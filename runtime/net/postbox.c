@@ -58,7 +58,7 @@ void postbox_scramble(struct postbox *box, uint64_t seed) {
 }
 
 void postbox_start(struct postbox *box, uv_loop_t *uv) {
-  pthread_mutex_init(&box->mutex, NULL);
+  *box = (struct postbox){.mutex = PTHREAD_MUTEX_INITIALIZER};
   uv_timer_init(uv, &box->timer);
   uv_async_init(uv, &box->wake, on_wake);
 }
@@ -72,7 +72,6 @@ void postbox_free(struct postbox *box) {
   parcel_drop_all(&box->unclaimed);
   parcel_drop_all(&box->delayed);
   parcel_drop_all(&box->local);
-  pthread_mutex_destroy(&box->mutex);
 }
 
 static void tell_of_fault(const struct postbox *box, struct cluster_listener *listener) {

@@ -214,9 +214,9 @@ static void on_wake(uv_async_t *wake) {
 }
 
 bool wire_open(struct wire *wire, bool local, uint32_t nodes, struct fault *fault) {
-  *wire = (struct wire){.connections = fault_calloc(nodes, sizeof *wire->connections, fault)};
-  pthread_mutex_init(&wire->mutex, NULL);
-  pthread_cond_init(&wire->room, NULL);
+  *wire = (struct wire){.mutex = PTHREAD_MUTEX_INITIALIZER,
+                        .room = PTHREAD_COND_INITIALIZER,
+                        .connections = fault_calloc(nodes, sizeof *wire->connections, fault)};
   if (!wire->connections || !ucx_open(&wire->ucx, local, nodes, fault))
     return false;
   for (uint32_t node = 0; node < nodes; node++)
@@ -273,8 +273,6 @@ void wire_close(struct wire *wire) {
   parcel_drop_all(&wire->waiting);
   parcel_drop_all(&wire->arrived);
   free(wire->connections);
-  pthread_cond_destroy(&wire->room);
-  pthread_mutex_destroy(&wire->mutex);
 }
 
 void wire_send(struct wire *wire, struct parcel *parcel) {

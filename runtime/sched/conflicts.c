@@ -1,15 +1,8 @@
 #include "runtime/sched/conflicts.h"
 
 void conflicts_init(struct conflicts *conflicts) {
-  for (size_t i = 0; i < 1 << CONFLICT_BUCKET_BITS; i++) {
-    conflicts->buckets[i] = (struct conflict_bucket){.parked = NULL};
-    pthread_mutex_init(&conflicts->buckets[i].mutex, NULL);
-  }
-}
-
-void conflicts_destroy(struct conflicts *conflicts) {
   for (size_t i = 0; i < 1 << CONFLICT_BUCKET_BITS; i++)
-    pthread_mutex_destroy(&conflicts->buckets[i].mutex);
+    conflicts->buckets[i] = (struct conflict_bucket){.mutex = PTHREAD_MUTEX_INITIALIZER};
 }
 
 static struct conflict_bucket *bucket_of(struct conflicts *conflicts,

@@ -23,7 +23,6 @@ struct conflicts {
 };
 
 void conflicts_init(struct conflicts *conflicts);
-void conflicts_destroy(struct conflicts *conflicts);
 
 /* Any thread. Both add the tasks that are worth another try to the list `ready`. If the first
  * returns false, the task is no longer the caller's. */

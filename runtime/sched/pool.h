@@ -30,7 +30,6 @@ struct scheduler {
   _Atomic(struct trace *) trace;
   _Atomic(struct task_observer *) observer;
   atomic_uint observed_tasks; /* in progress */
-  const char *kind_names[TASK_MAX_KINDS];
   uint32_t worker_count;
   uint32_t thread_count;   /* those started, which are workers 1 and up */
   pthread_mutex_t working; /* held throughout scheduler_work() */

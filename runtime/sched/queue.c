@@ -51,17 +51,8 @@ static void insert(struct queue *queue, struct task *task) {
 }
 
 void queue_init(struct queue *queue, uint64_t seed) {
-  *queue = (struct queue){.random = seed};
   /* It is held for nanoseconds, so a thread that finds it taken should spin before it sleeps. */
-  pthread_mutexattr_t adaptive;
-  pthread_mutexattr_init(&adaptive);
-  pthread_mutexattr_settype(&adaptive, PTHREAD_MUTEX_ADAPTIVE_NP);
-  pthread_mutex_init(&queue->mutex, &adaptive);
-  pthread_mutexattr_destroy(&adaptive);
-}
-
-void queue_destroy(struct queue *queue) {
-  pthread_mutex_destroy(&queue->mutex);
+  *queue = (struct queue){.mutex = PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP, .random = seed};
 }
 
 void queue_push(struct queue *queue, struct task *tasks) {

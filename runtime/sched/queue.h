@@ -14,7 +14,6 @@ struct queue {
 };
 
 void queue_init(struct queue *queue, uint64_t seed);
-void queue_destroy(struct queue *queue);
 
 /* Any thread. `tasks` is a list, linked by `next`. */
 void queue_push(struct queue *queue, struct task *tasks);

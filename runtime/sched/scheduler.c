@@ -120,11 +120,8 @@ struct scheduler *scheduler_create(const struct scheduler_options *options, stru
     fault_set(fault, "out of memory: %zu bytes for %u workers", size, count);
     return NULL;
   }
-  *scheduler = (struct scheduler){.worker_count = count};
-  for (size_t kind = 0; kind < options->kind_count && kind < TASK_MAX_KINDS; kind++)
-    scheduler->kind_names[kind] = options->kind_names[kind];
+  *scheduler = (struct scheduler){.worker_count = count, .working = PTHREAD_MUTEX_INITIALIZER};
   conflicts_init(&scheduler->conflicts);
-  pthread_mutex_init(&scheduler->working, NULL);
   for (uint32_t i = 0; i < count; i++) {
     struct worker *worker = &scheduler->workers[i];
     *worker = (struct worker){.scheduler = scheduler, .index = i};
@@ -153,13 +150,9 @@ void scheduler_destroy(struct scheduler *scheduler) {
   if (!scheduler)
     return;
   scheduler_stop(scheduler);
-  for (uint32_t i = 0; i < scheduler->worker_count; i++) {
-    queue_destroy(&scheduler->workers[i].queue);
+  for (uint32_t i = 0; i < scheduler->worker_count; i++)
     sem_destroy(&scheduler->workers[i].alarm);
-  }
   pinning_destroy(scheduler->pinning);
-  pthread_mutex_destroy(&scheduler->working);
-  conflicts_destroy(&scheduler->conflicts);
   free(scheduler);
 }
 
@@ -222,10 +215,6 @@ void scheduler_observe(struct scheduler *scheduler, struct task_observer *observ
 
 void scheduler_trace(struct scheduler *scheduler, struct trace *trace) {
   atomic_store(&scheduler->trace, trace);
-}
-
-const char *scheduler_kind_name(const struct scheduler *scheduler, size_t kind) {
-  return kind < TASK_MAX_KINDS ? scheduler->kind_names[kind] : NULL;
 }
 
 struct scheduler_totals scheduler_totals(const struct scheduler *scheduler) {

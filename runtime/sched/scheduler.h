@@ -8,8 +8,6 @@ struct scheduler_options {
   uint32_t workers; /* worker 0 is the thread that calls scheduler_work(); the rest are started */
   uint64_t seed;    /* if not 0, ready tasks are picked in a seeded random order */
   bool pin;         /* pin the workers within the process's CPU set */
-  const char *const *kind_names;
-  size_t kind_count;
   uint32_t first_core; /* with `pin`: how many cores of the set to leave to other nodes */
 };
 
@@ -46,9 +44,6 @@ struct task_observer {
 };
 /* NULL removes the observer, which is not called again once this returns. Not from a task. */
 void scheduler_observe(struct scheduler *scheduler, struct task_observer *observer);
-
-/* NULL for a kind that the options did not name. */
-const char *scheduler_kind_name(const struct scheduler *scheduler, size_t kind);
 
 /* Running totals over all workers. Any thread. */
 struct scheduler_totals {

@@ -22,7 +22,7 @@ struct task {
   float cost;        /* in any unit; the most urgent task is that with the costliest path ahead */
   uint32_t affinity; /* its preferred worker, modulo their number */
   uint32_t subject;  /* what it works on, for traces */
-  uint8_t kind;      /* indexes scheduler_options.kind_names */
+  uint8_t kind;      /* below TASK_MAX_KINDS, for totals and traces */
   atomic_uint_least64_t *meter; /* optional: the nanoseconds that it takes are added to this */
 
   /* The scheduler's own. */

@@ -15,11 +15,8 @@ struct reading {
 
 static bool send_reading(struct cluster *cluster, uint32_t node, uint64_t origin,
                          struct fault *fault) {
-  struct packet *packet = packet_create(sizeof(struct reading), fault);
-  if (!packet)
-    return false;
-  memcpy(packet->bytes, &(struct reading){clock_now(), origin}, sizeof(struct reading));
-  return cluster_send(cluster, node, packet, fault);
+  const struct reading reading = {clock_now(), origin};
+  return cluster_send(cluster, node, packet_copy(&reading, sizeof reading, fault), fault);
 }
 
 static bool receive_reading(struct cluster *cluster, uint32_t node, struct reading *reading,

@@ -54,12 +54,6 @@ static void flush(struct trace *trace, struct buffer *buffer) {
   buffer->count = 0;
 }
 
-static void append(struct trace *trace, struct buffer *buffer, const struct trace_event *event) {
-  buffer->events[buffer->count++] = *event;
-  if (buffer->count == BUFFER_EVENTS)
-    flush(trace, buffer);
-}
-
 static bool extend_burst(struct buffer *buffer, const struct trace_event *event) {
   struct trace_event *last = buffer->count > 0 ? &buffer->events[buffer->count - 1] : NULL;
   if (!last || last->type != event->type || event->start - last->end > BURST_GAP_NS)
@@ -71,13 +65,16 @@ static bool extend_burst(struct buffer *buffer, const struct trace_event *event)
 
 void trace_record(struct trace *trace, uint32_t worker, struct trace_event event) {
   const struct trace_options *options = &trace->options;
+  struct buffer *buffer = &trace->buffers[worker];
   if (event.type < options->type_count && options->types[event.type].shape == TRACE_BURST) {
-    if (extend_burst(&trace->buffers[worker], &event))
+    if (extend_burst(buffer, &event))
       return;
     event.subject = 1;
   }
   event.lane = (uint16_t)(options->lane_count + worker);
-  append(trace, &trace->buffers[worker], &event);
+  buffer->events[buffer->count++] = event;
+  if (buffer->count == BUFFER_EVENTS)
+    flush(trace, buffer);
 }
 
 static void set_aside_shared(struct trace *trace) {
@@ -131,7 +128,6 @@ static void destroy(struct trace *trace) {
   if (trace->file)
     fclose(trace->file);
   spool_close(&trace->spool);
-  pthread_mutex_destroy(&trace->mutex);
   free(trace);
 }
 
@@ -141,11 +137,11 @@ struct trace *trace_open(const struct trace_options *options, struct cluster *cl
       fault_calloc(1, sizeof *trace + options->workers * sizeof(struct buffer), fault);
   if (!trace)
     return NULL;
-  trace->options = *options;
-  trace->cluster = cluster;
-  trace->origin = clock_now();
-  trace->spool.file = -1;
-  pthread_mutex_init(&trace->mutex, NULL);
+  *trace = (struct trace){.options = *options,
+                          .cluster = cluster,
+                          .origin = clock_now(),
+                          .spool.file = -1,
+                          .mutex = PTHREAD_MUTEX_INITIALIZER};
   if (timeline_fix(cluster, trace->origin, &trace->first, fault)) {
     trace->last = trace->first;
     if (spool_open(&trace->spool, options->path, fault) &&
@@ -178,8 +174,7 @@ static struct packet *read_chunk(struct trace *trace, struct fault *fault) {
 static struct packet *fetch_chunk(struct trace *trace, uint32_t node, struct fault *fault) {
   if (node == cluster_node(trace->cluster))
     return read_chunk(trace, fault);
-  struct packet *request = packet_create(0, fault);
-  if (!request || !cluster_send(trace->cluster, node, request, fault))
+  if (!cluster_send(trace->cluster, node, packet_create(0, fault), fault))
     return NULL;
   return cluster_receive(trace->cluster, node, fault);
 }
@@ -190,7 +185,7 @@ static bool hand_over(struct trace *trace, struct fault *fault) {
     struct packet *packet = request ? read_chunk(trace, fault) : NULL;
     free(request);
     more = packet && packet->size > sizeof(struct chunk);
-    if (!packet || !cluster_send(trace->cluster, 0, packet, fault))
+    if (!cluster_send(trace->cluster, 0, packet, fault))
       return false;
   }
   return true;
