@@ -18,11 +18,9 @@ static double wall_time(void) {
   return (double)uv_hrtime() * 1e-9;
 }
 
-void checkpoints_init(struct checkpoints *self, struct node *node, struct run_counters *counters,
-                      struct output *output) {
+void checkpoints_init(struct checkpoints *self, struct node *node, struct output *output) {
   const double now = wall_time();
-  *self = (struct checkpoints){
-      .node = node, .counters = counters, .output = output, .began = now, .saved = now};
+  *self = (struct checkpoints){.node = node, .output = output, .began = now, .saved = now};
 }
 
 void checkpoints_watch_clock(struct checkpoints *self) {
@@ -52,7 +50,7 @@ void checkpoints_look_for_stop(struct checkpoints *self) {
   struct node *node = self->node;
   const uint32_t every = node->params.restarts.stop_steps;
   struct path path;
-  if (node->rank > 0 || every == 0 || self->counters->step % every != 0 ||
+  if (node->rank > 0 || every == 0 || node->counters->step % every != 0 ||
       !path_format(&path, &(struct error){0}, "%s/stop", node->params.restarts.subdir) ||
       access(path.text, F_OK) != 0)
     return;
@@ -67,7 +65,7 @@ static bool describe(const struct checkpoints *self, struct manifest *manifest,
       .version = CHECKPOINT_VERSION,
       .vector_path = node->path,
       .setting = node->model.setting,
-      .counters = *self->counters,
+      .counters = *node->counters,
       .round = node->round.number,
       .now = node->round.now,
       .previous = node->round.previous,
@@ -127,7 +125,7 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
 
 bool checkpoint_save(struct checkpoints *self, struct error *error) {
   struct node *node = self->node;
-  if (self->good.number > 0 && self->good.step == self->counters->step &&
+  if (self->good.number > 0 && self->good.step == node->counters->step &&
       self->good.snapshot_number == self->output->snapshot_number &&
       self->good.last_statistics == self->output->statistics.last)
     return true;
@@ -144,15 +142,13 @@ bool checkpoint_save(struct checkpoints *self, struct error *error) {
       !checkpoint_store_keep_only(name.folder, name.number, self->good.number, &untidy))
     warn(&node->warnings, "%s", untidy.message);
 
-  self->good.number = name.number;
-  self->good.step = self->counters->step;
-  self->good.snapshot_number = self->output->snapshot_number;
-  self->good.last_statistics = self->output->statistics.last;
+  self->good = (struct saved_state){name.number, node->counters->step,
+                                    self->output->snapshot_number, self->output->statistics.last};
   self->saved = wall_time();
   self->longest_save = max_double(self->longest_save, self->saved - start);
   progress_note(&self->output->progress, node,
                 "wrote checkpoint %" PRIu64 " in %s, at step %" PRIu64, name.number, name.folder,
-                self->counters->step);
+                node->counters->step);
   /* No node begins the next checkpoint while node 0 is still tidying up. */
   return node_agree(node, true, error);
 }

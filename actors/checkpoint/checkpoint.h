@@ -3,15 +3,13 @@
 #pragma once
 
 #include "actors/output/output.h"
-#include "sph/checkpoint/manifest.h"
 
 struct checkpoints {
   struct node *node;
-  struct run_counters *counters;
   struct output *output;
 
   uint64_t highest; /* of the numbers in the folder */
-  struct {
+  struct saved_state {
     uint64_t number; /* 0 if there is none */
     uint64_t step;
     uint32_t snapshot_number;
@@ -23,8 +21,7 @@ struct checkpoints {
   double longest_step, longest_save;
 };
 
-void checkpoints_init(struct checkpoints *self, struct node *node, struct run_counters *counters,
-                      struct output *output);
+void checkpoints_init(struct checkpoints *self, struct node *node, struct output *output);
 
 /* Call before each step, and in a long series of outputs. Node 0 requests a checkpoint, or a stop,
  * if its clock says so. */

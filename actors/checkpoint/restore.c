@@ -1,6 +1,7 @@
 #include "actors/checkpoint/checkpoint.h"
 #include "actors/layout/load.h"
 #include "actors/layout/slots.h"
+#include "actors/node/reduce.h"
 #include "actors/output/folder.h"
 #include "actors/output/labels.h"
 #include "actors/output/other_runs.h"
@@ -15,25 +16,19 @@
 /* One try at one checkpoint. */
 struct attempt {
   struct node *node;
-  const struct schedule *snapshots;
+  const struct output *output;
   struct checkpoint_name name;
   struct path path; /* of its manifest */
   struct manifest manifest;
-  bool quiet;
   bool damaged; /* so that an older one may do */
 };
 
 /* Node 0 looks, since the nodes' views of a network folder may differ. */
 static bool find_newest(struct node *node, uint64_t limit, uint64_t *number, struct error *error) {
   const char *folder = node->params.restarts.subdir;
-  if (!node_agree(node, node->rank > 0 || checkpoint_store_newest(folder, limit, number, error),
-                  error))
-    return false;
-  struct packet *all = node_gather(node, number, sizeof *number, NULL, error);
-  if (all)
-    memcpy(number, all->bytes, sizeof *number);
-  free(all);
-  return all != NULL;
+  *number = 0;
+  const bool looked = node->rank > 0 || checkpoint_store_newest(folder, limit, number, error);
+  return node_agree(node, looked, error) && node_sum(node, number, sizeof *number, error);
 }
 
 static bool agree_on_reading(struct attempt *attempt, bool read, struct error *error) {
@@ -66,11 +61,11 @@ static bool read_manifest(struct attempt *attempt, struct error *error) {
 static bool spares_snapshots(const struct attempt *attempt, const struct params *saved,
                              struct error *error) {
   const struct params *params = &attempt->node->params;
+  const struct schedule *snapshots = &attempt->output->snapshots.schedule;
   const double last = attempt->manifest.last_snapshot;
-  const uint32_t lowest =
-      labels_lowest_after(attempt->snapshots, last, attempt->manifest.snapshot_number);
+  const uint32_t lowest = labels_lowest_after(snapshots, last, attempt->manifest.snapshot_number);
   return other_runs_allow_restart(saved, params, lowest, error) &&
-         labels_check_free(attempt->snapshots, last, params, error);
+         labels_check_free(snapshots, last, params, error);
 }
 
 static bool adopt_setting(const struct attempt *attempt, struct error *error) {
@@ -92,7 +87,7 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
     return reject(error, "TimeIntegration:time_end is %.15g, but %s is already at time %.15g",
                   node->params.time.end, attempt->path.text,
                   model_time(&node->model, manifest->now));
-  if (node->rank == 0 && !attempt->quiet)
+  if (node->rank == 0 && !attempt->output->progress.quiet)
     params_print_changes(stdout, &saved, &node->params);
   if (setting->predates_background && params_have_comoving_background(&node->params))
     warn(&node->warnings,
@@ -149,14 +144,12 @@ static bool try_checkpoint(struct attempt *attempt, struct error *error) {
 
 static void adopt_counters(struct checkpoints *self, const struct attempt *attempt) {
   const struct manifest *manifest = &attempt->manifest;
-  *self->counters = manifest->counters;
+  *self->node->counters = manifest->counters;
   self->output->snapshots.last = manifest->last_snapshot;
   self->output->statistics.last = manifest->last_statistics;
   self->output->snapshot_number = manifest->snapshot_number;
-  self->good.number = attempt->name.number;
-  self->good.step = manifest->counters.step;
-  self->good.snapshot_number = manifest->snapshot_number;
-  self->good.last_statistics = manifest->last_statistics;
+  self->good = (struct saved_state){attempt->name.number, manifest->counters.step,
+                                    manifest->snapshot_number, manifest->last_statistics};
 }
 
 static void advise_snapshot(const struct params *params, struct error *error) {
@@ -201,10 +194,8 @@ bool checkpoint_restore(struct checkpoints *self, struct error *error) {
   if (!find_newest(node, UINT64_MAX, &self->highest, error))
     return false;
   for (uint64_t number = self->highest; number > 0;) {
-    struct attempt attempt = {.node = node,
-                              .snapshots = &self->output->snapshots.schedule,
-                              .name = {node->params.restarts.subdir, number},
-                              .quiet = self->output->progress.quiet};
+    struct attempt attempt = {
+        .node = node, .output = self->output, .name = {node->params.restarts.subdir, number}};
     const bool restored = try_checkpoint(&attempt, error);
     if (restored)
       adopt_counters(self, &attempt);

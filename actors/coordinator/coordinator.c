@@ -277,9 +277,9 @@ bool coordinator_open(struct coordinator *self, struct node *node,
                       const struct run_options *options, struct error *error) {
   *self = (struct coordinator){.node = node, .options = options};
   node->counters = &self->counters;
-  checkpoints_init(&self->checkpoints, node, &self->counters, &self->output);
+  checkpoints_init(&self->checkpoints, node, &self->output);
   struct load_report report = {""};
-  if (!node_agree(node, output_init(&self->output, node, &self->counters, options, error), error) ||
+  if (!node_agree(node, output_init(&self->output, node, options, error), error) ||
       (options->writes && !open_folder(self, error)) ||
       !balance_init(&self->balance, node, error) || !load(self, &report, error))
     return false;

@@ -17,22 +17,21 @@ static double loss_rate(const struct node *node, const struct totals *totals) {
          totals->potential + totals->viscous_loss;
 }
 
-static double lost_by(const struct energy_record *record, const struct node *node, double time,
-                      const struct totals *totals) {
+static double lost_by(const struct node *node, double time, const struct totals *totals) {
+  const struct energy_record *record = &node->counters->energy;
   if (!node->model.comoving || time == node->params.time.begin)
     return 0;
   return record->lost.sum +
          (time - record->lost.at) * (record->lost.rate + loss_rate(node, totals)) / 2;
 }
 
-double energy_kept(const struct energy_record *record, const struct node *node, double time,
-                   const struct totals *totals) {
-  return totals_energy(totals) + lost_by(record, node, time, totals);
+double energy_kept(const struct node *node, double time, const struct totals *totals) {
+  return totals_energy(totals) + lost_by(node, time, totals);
 }
 
-void energy_note_expansion(struct energy_record *record, const struct node *node, double time,
-                           const struct totals *totals) {
-  record->lost.sum = lost_by(record, node, time, totals);
+void energy_note_expansion(struct node *node, double time, const struct totals *totals) {
+  struct energy_record *record = &node->counters->energy;
+  record->lost.sum = lost_by(node, time, totals);
   record->lost.at = time;
   record->lost.rate = loss_rate(node, totals);
 }
@@ -51,10 +50,10 @@ static bool softening_does_work(const struct model *model) {
   return false;
 }
 
-void energy_watch(struct energy_record *record, struct node *node, double time,
-                  const struct totals *totals) {
+void energy_watch(struct node *node, double time, const struct totals *totals) {
+  struct energy_record *record = &node->counters->energy;
   const struct model *model = &node->model;
-  const double energy = energy_kept(record, node, time, totals);
+  const double energy = energy_kept(node, time, totals);
   /* An external potential's zero is arbitrary, so it sets no scale. */
   const double at_stake = energy_at_stake(totals) + fabs(totals->potential);
   if (time == node->params.time.begin || (record->scale == 0 && record->first == 0))

@@ -1,18 +1,15 @@
-/* The last defence against a wrong result: the energy that a run should keep. */
+/* The last defence against a wrong result: the energy that a run should keep. Its record is
+ * among the node's counters. */
 #pragma once
 
 #include "actors/output/statistics.h"
-#include "sph/checkpoint/manifest.h"
 
 /* The total energy. With cosmology it includes what the expansion has taken by the Layzer-Irvine
  * equation, d(K + U + W) / d ln a = -(2 K + 3 (gamma - 1) U + W), and by the viscosity. */
-double energy_kept(const struct energy_record *record, const struct node *node, double time,
-                   const struct totals *totals);
+double energy_kept(const struct node *node, double time, const struct totals *totals);
 
 /* Carries that integral on to `time`. It needs no finer steps than the longest of the run. */
-void energy_note_expansion(struct energy_record *record, const struct node *node, double time,
-                           const struct totals *totals);
+void energy_note_expansion(struct node *node, double time, const struct totals *totals);
 
 /* Warns when it has drifted by 1%, and again at each doubling. */
-void energy_watch(struct energy_record *record, struct node *node, double time,
-                  const struct totals *totals);
+void energy_watch(struct node *node, double time, const struct totals *totals);

@@ -48,10 +48,9 @@ static bool check_listed_selections(const struct output *output, struct error *e
   return true;
 }
 
-bool output_init(struct output *output, struct node *node, struct run_counters *counters,
-                 const struct run_options *options, struct error *error) {
+bool output_init(struct output *output, struct node *node, const struct run_options *options,
+                 struct error *error) {
   *output = (struct output){.node = node,
-                            .counters = counters,
                             .writes = options->writes,
                             .progress = {.quiet = !options->prints},
                             .snapshots = {.last = -INFINITY},
@@ -112,8 +111,8 @@ bool output_measure(const struct output *output, tick_t tick, struct statistics_
                     struct error *error) {
   if (!statistics_sum(output->node, tick, &row->totals, error))
     return false;
-  row->step = output->counters->step;
-  row->kept = energy_kept(&output->counters->energy, output->node, row->time, &row->totals);
+  row->step = output->node->counters->step;
+  row->kept = energy_kept(output->node, row->time, &row->totals);
   return true;
 }
 
@@ -121,18 +120,18 @@ static bool measure_and_watch(struct output *output, tick_t tick, struct statist
                               struct error *error) {
   if (!output_measure(output, tick, row, error))
     return false;
-  energy_watch(&output->counters->energy, output->node, row->time, &row->totals);
+  energy_watch(output->node, row->time, &row->totals);
   observe_energy(output->node->observer, row->kept);
   return true;
 }
 
 bool output_note_jump(struct output *output, tick_t tick, struct error *error) {
-  struct energy_record *record = &output->counters->energy;
+  struct energy_record *record = &output->node->counters->energy;
   struct statistics_row row = {.time = model_time(&output->node->model, tick)};
   *record = (struct energy_record){.lost = record->lost};
   if (!measure_and_watch(output, tick, &row, error))
     return false;
-  energy_note_expansion(record, output->node, row.time, &row.totals);
+  energy_note_expansion(output->node, row.time, &row.totals);
   return true;
 }
 
@@ -152,7 +151,7 @@ static void skip_twin(struct series *series, const struct model *model) {
 }
 
 bool output_resume(struct output *output, struct error *error) {
-  if (!open_files(output, (double)output->counters->step, error))
+  if (!open_files(output, (double)output->node->counters->step, error))
     return false;
   skip_twin(&output->snapshots, &output->node->model);
   skip_twin(&output->statistics, &output->node->model);
@@ -171,7 +170,7 @@ static bool follow_expansion(struct output *output, struct error *error) {
     return true;
   if (!statistics_sum(node, now, &totals, error))
     return false;
-  energy_note_expansion(&output->counters->energy, node, model_time(&node->model, now), &totals);
+  energy_note_expansion(node, model_time(&node->model, now), &totals);
   return true;
 }
 

@@ -7,7 +7,6 @@
 #include "actors/output/log.h"
 #include "actors/output/log_formats.h"
 #include "sph/base/files.h"
-#include "sph/checkpoint/manifest.h"
 #include "sph/params/schedule.h"
 #include "sph/params/selection.h"
 
@@ -18,7 +17,6 @@ struct series {
 
 struct output {
   struct node *node;
-  struct run_counters *counters;
   bool writes;                       /* If not, it only follows the schedules and the energy. */
   struct selection_file *selections; /* or NULL */
   struct series snapshots, statistics;
@@ -29,8 +27,8 @@ struct output {
 };
 
 /* Reads the schedules and selections, and writes nothing. Not collective. */
-bool output_init(struct output *output, struct node *node, struct run_counters *counters,
-                 const struct run_options *options, struct error *error);
+bool output_init(struct output *output, struct node *node, const struct run_options *options,
+                 struct error *error);
 void output_close(struct output *output);
 
 /* Writes used_parameters.yml, and begins the logs. */
