@@ -6,7 +6,6 @@
 #include "sph/domain/grid.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <xxhash.h>
 
 bool check_open(struct check *self, struct node *node, struct error *error) {
@@ -64,12 +63,11 @@ static bool compare_directories(struct node *node, struct error *error) {
   uint64_t hash = XXH3_64bits(node->directory.outlines, node->size * sizeof(struct outline));
   for (uint32_t id = 0; id < node->directory.count; id++)
     hash = scramble_id(hash + node->slots[id].owner);
-  struct packet *all = node_gather(node, &hash, sizeof hash, NULL, error);
-  if (!all)
+  uint64_t first_hash = node->rank == 0 ? hash : 0;
+  if (!node_sum(node, &first_hash, sizeof first_hash, error))
     return false;
-  const bool same = hash == *(const uint64_t *)all->bytes ||
+  const bool same = hash == first_hash ||
                     fail(error, "summaries: node %u has other ones than node 0", node->rank);
-  free(all);
   return node_agree(node, same, error);
 }
 

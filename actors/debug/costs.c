@@ -4,10 +4,8 @@
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/resource.h>
 
 static const char *const cost_names[COSTS] = {
@@ -35,41 +33,34 @@ static void task_ends(struct task_observer *observer, uint32_t worker) {
     meter->longest[meter->kind] = spent;
 }
 
-static bool flush(const struct costs *self, struct error *error) {
-  return fflush(self->file) == 0 || fail(error, "cannot write %s: %s", self->path, strerror(errno));
-}
-
-static bool begin_table(struct costs *self, struct error *error) {
-  self->file = fopen(self->path, "we");
-  if (!self->file)
-    return reject(error, "cannot write %s: %s", self->path, strerror(errno));
-  fputs("step,updates,deals,repartitions,node", self->file);
+static bool begin_table(struct log *table, const char *path, struct error *error) {
+  if (!log_open(table, path, 0, -INFINITY, error))
+    return reject(error, "%s", error->message);
+  fputs("step,updates,deals,repartitions,node", table->file);
   for (size_t cost = 0; cost < COSTS; cost++)
-    fprintf(self->file, ",%s", cost_names[cost]);
-  fputc('\n', self->file);
-  return flush(self, error);
+    fprintf(table->file, ",%s", cost_names[cost]);
+  fputc('\n', table->file);
+  return log_flush(table, error);
 }
 
 bool costs_open(struct costs *self, struct node *node, const char *path, struct error *error) {
   *self = (struct costs){.observer = {task_begins, task_ends},
                          .node = node,
-                         .meters = allocate_aligned(node->workers, sizeof *self->meters, error),
-                         .path = path};
+                         .meters = allocate_aligned(node->workers, sizeof *self->meters, error)};
   if (!self->meters)
     return false;
   for (uint32_t worker = 0; worker < node->workers; worker++)
     self->meters[worker] = (struct meter){0};
   scheduler_observe(node->scheduler, &self->observer);
   node->times_its_work = true;
-  return node_agree(node, node->rank > 0 || begin_table(self, error), error);
+  return node_agree(node, node->rank > 0 || begin_table(&self->table, path, error), error);
 }
 
 void costs_close(struct costs *self) {
   if (self->meters)
     scheduler_observe(self->node->scheduler, NULL);
   free(self->meters);
-  if (self->file)
-    fclose(self->file);
+  log_close(&self->table);
 }
 
 static void read_totals(const struct costs *self, uint64_t values[COSTS]) {
@@ -84,6 +75,7 @@ static void read_totals(const struct costs *self, uint64_t values[COSTS]) {
   values[COST_LOOP] = loop_processor_time(node->loop);
   values[COST_PACKETS] = traffic.packets_sent;
   values[COST_BYTES] = traffic.bytes_sent;
+  values[COST_SUMMARIES] = node->summaries_read;
 }
 
 /* A step's phases follow one another, so no chain of tasks is longer than the longest of each. */
@@ -103,7 +95,6 @@ static uint64_t take_path(struct costs *self) {
 void costs_begin_step(struct costs *self) {
   take_path(self);
   read_totals(self, self->at_start);
-  self->summaries_at_start = self->node->summaries_read;
 }
 
 void costs_end_upkeep(struct costs *self) {
@@ -115,7 +106,7 @@ void costs_end_upkeep(struct costs *self) {
 static void read_step(struct costs *self, uint64_t values[COSTS]) {
   const struct node *node = self->node;
   read_totals(self, values);
-  for (size_t cost = 0; cost < RUNNING_COSTS; cost++)
+  for (size_t cost = 0; cost < COSTS; cost++)
     values[cost] -= self->at_start[cost];
   values[COST_PATH] = take_path(self);
   struct rusage usage = {0};
@@ -124,24 +115,24 @@ static void read_step(struct costs *self, uint64_t values[COSTS]) {
   const struct cell_index *own = &node->directory.own;
   values[COST_CELLS] = own->count;
   values[COST_PARTICLES] = own->count > 0 ? own->entries.items[0].summary.count : 0;
-  values[COST_SUMMARIES] = node->summaries_read - self->summaries_at_start;
 }
 
 bool costs_end_step(struct costs *self, uint64_t step, uint64_t updates,
                     const struct balance *balance, struct error *error) {
   struct node *node = self->node;
+  FILE *file = self->table.file;
   uint64_t own[COSTS] = {0};
   read_step(self, own);
   struct packet *all = node_gather(node, own, sizeof own, NULL, error);
   if (!all)
     return false;
-  for (size_t rank = 0; self->file && rank < node->size; rank++) {
-    fprintf(self->file, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu", step, updates,
+  for (size_t rank = 0; file && rank < node->size; rank++) {
+    fprintf(file, "%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%zu", step, updates,
             balance->redistributions, balance->moves, rank);
     for (size_t cost = 0; cost < COSTS; cost++)
-      fprintf(self->file, ",%" PRIu64, ((const uint64_t *)all->bytes)[rank * COSTS + cost]);
-    fputc('\n', self->file);
+      fprintf(file, ",%" PRIu64, ((const uint64_t *)all->bytes)[rank * COSTS + cost]);
+    fputc('\n', file);
   }
   free(all);
-  return node_agree(node, !self->file || flush(self, error), error);
+  return node_agree(node, !file || log_flush(&self->table, error), error);
 }

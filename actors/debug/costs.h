@@ -3,8 +3,9 @@
 #pragma once
 
 #include "actors/layout/balance.h"
+#include "actors/output/log.h"
 
-/* The first few are running totals, in ns where they are times. */
+/* In ns where they are times. */
 enum cost {
   COST_TASKS,
   COST_TURNS,
@@ -13,8 +14,7 @@ enum cost {
   COST_LOOP,
   COST_PACKETS,
   COST_BYTES,
-  RUNNING_COSTS,
-  COST_PATH = RUNNING_COSTS,
+  COST_PATH,
   COST_PEAK_MEMORY,
   COST_CELLS,
   COST_PARTICLES,
@@ -27,9 +27,8 @@ struct costs {
   struct node *node;
   struct meter *meters; /* one for each worker */
   uint64_t at_start[COSTS];
-  uint64_t summaries_at_start, upkeep;
-  FILE *file; /* on node 0 */
-  const char *path;
+  uint64_t upkeep;
+  struct log table; /* open on node 0 */
 };
 
 /* Collective. A struct that is all zero may be closed. */

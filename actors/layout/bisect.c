@@ -18,7 +18,7 @@ enum {
 struct bisection {
   struct node *node;
   struct node_group group;
-  struct samples samples;
+  struct samples *samples;
   struct grid part; /* the cuts of the groups that this node came first in, and then its own */
 };
 
@@ -53,7 +53,7 @@ static bool take_samples(struct bisection *self, uint32_t from, struct error *er
     return false;
   bool ok = true;
   for (size_t k = 0; ok && k < packet->size / sizeof(struct sample); k++)
-    ok = ARRAY_APPEND(&self->samples, ((const struct sample *)packet->bytes)[k], error);
+    ok = ARRAY_APPEND(self->samples, ((const struct sample *)packet->bytes)[k], error);
   free(packet);
   return ok;
 }
@@ -66,14 +66,14 @@ static bool divide_group(struct bisection *self, uint32_t lower, size_t below,
                                      {whole.first + lower, whole.count - lower}};
   const uint32_t rank = self->node->rank;
   const bool upper = rank >= sides[1].first;
-  struct sample *const starts[] = {self->samples.items, self->samples.items + below};
-  const size_t counts[] = {below, self->samples.count - below};
+  struct sample *const starts[] = {self->samples->items, self->samples->items + below};
+  const size_t counts[] = {below, self->samples->count - below};
   struct fault fault;
   if (!cluster_send(self->node->cluster, heir_of(rank, sides[!upper]),
                     packet_copy(starts[!upper], counts[!upper] * sizeof **starts, &fault), &fault))
     return error_from_fault(error, &fault);
-  memmove(self->samples.items, starts[upper], counts[upper] * sizeof **starts);
-  self->samples.count = counts[upper];
+  memmove(self->samples->items, starts[upper], counts[upper] * sizeof **starts);
+  self->samples->count = counts[upper];
   self->group = sides[upper];
   const struct node_group others = sides[!upper];
   for (uint32_t from = others.first; from < others.first + others.count; from++)
@@ -88,12 +88,12 @@ static bool cut_together(struct bisection *self, struct spread *spread, struct e
   const bool cuts = spread->count >= FEWEST_SHARED && box_extent(&spread->box) > 0;
   const struct grid_cut cut = grid_choose_cut(&spread->box);
   /* Without a cut, the first node gets all, and the others are done. */
-  size_t below = self->samples.count;
+  size_t below = self->samples->count;
   struct spread sides[] = {*spread, {box_empty(), 0}};
   if (cuts) {
-    below = grid_split(self->samples.items, self->samples.count, cut);
-    sides[0] = spread_of(self->samples.items, below);
-    sides[1] = spread_of(self->samples.items + below, self->samples.count - below);
+    below = grid_split(self->samples->items, self->samples->count, cut);
+    sides[0] = spread_of(self->samples->items, below);
+    sides[1] = spread_of(self->samples->items + below, self->samples->count - below);
     if (!node_reduce(self->node, group, sides, sizeof sides, merge_spreads, error) ||
         (self->node->rank == group.first && !ARRAY_APPEND(&self->part.cuts, cut, error)))
       return false;
@@ -106,7 +106,7 @@ static bool cut_together(struct bisection *self, struct spread *spread, struct e
 
 static bool cut_alone(struct bisection *self, uint32_t cell_particles, struct error *error) {
   struct grid own;
-  bool ok = grid_build(&own, self->samples.items, self->samples.count, cell_particles, error);
+  bool ok = grid_build(&own, self->samples->items, self->samples->count, cell_particles, error);
   for (size_t k = 0; ok && k < own.cuts.count; k++)
     ok = ARRAY_APPEND(&self->part.cuts, own.cuts.items[k], error);
   self->part.cells = own.cells;
@@ -127,27 +127,24 @@ static bool join_parts(const struct bisection *self, struct grid *grid, struct e
   return joined;
 }
 
-static bool bisect_kind(struct node *node, const struct samples *own, uint32_t cell_particles,
+static bool bisect_kind(struct node *node, struct samples *own, uint32_t cell_particles,
                         struct grid *grid, struct error *error) {
   *grid = (struct grid){0};
-  struct bisection self = {.node = node, .group = all_nodes(node)};
+  struct bisection self = {.node = node, .group = all_nodes(node), .samples = own};
   struct spread spread = spread_of(own->items, own->count);
-  bool ok = ARRAY_RESERVE(&self.samples, 1, error) &&
+  bool ok = ARRAY_RESERVE(own, 1, error) &&
             node_reduce(node, self.group, &spread, sizeof spread, merge_spreads, error);
-  for (size_t k = 0; ok && k < own->count; k++)
-    ok = ARRAY_APPEND(&self.samples, own->items[k], error);
   while (ok && self.group.count > 1 && spread.count > 0)
     ok = cut_together(&self, &spread, error);
   /* Even without samples there is one cell. */
   if (ok && (spread.count > 0 || node->rank == 0))
     ok = cut_alone(&self, cell_particles, error);
   ok = ok && join_parts(&self, grid, error);
-  free(self.samples.items);
   grid_free(&self.part);
   return ok;
 }
 
-bool bisect_grid(struct node *node, const struct samples own[KINDS],
+bool bisect_grid(struct node *node, struct samples own[KINDS],
                  const uint64_t of_type[PARTICLE_TYPES], uint32_t cell_particles, struct grid *grid,
                  struct error *error) {
   bool present[KINDS] = {false};

@@ -16,7 +16,8 @@ static inline size_t kind_of_type(uint32_t type) {
   return type == GAS_TYPE ? KIND_GAS : KIND_COLLISIONLESS;
 }
 
-/* The cells' extents are rounded down to powers of two. Free the grid also after a failure. */
-bool bisect_grid(struct node *node, const struct samples own[KINDS],
+/* The cells' extents are rounded down to powers of two. The nodes trade their samples on the way.
+ * Free those and the grid also after a failure. */
+bool bisect_grid(struct node *node, struct samples own[KINDS],
                  const uint64_t of_type[PARTICLE_TYPES], uint32_t cell_particles, struct grid *grid,
                  struct error *error);

@@ -14,7 +14,7 @@ enum {
   PERIOD = 400,
   PATIENCE = 150,            /* with nodes that have not answered */
   WELCOME = 50,              /* until a new subscriber's first status */
-  DETAIL_PERIOD = 750,       /* so every other cluster */
+  DETAIL_PERIOD = 750,       /* so every other poll */
   DETAIL_BYTES_PER_MS = 2000 /* stretches that period in runs with very many actors */
 };
 
@@ -43,6 +43,7 @@ struct monitor {
   struct telemetry_handler handler;
   struct telemetry *telemetry; /* NULL unless it publishes */
   struct requests requests;
+  struct node_status entries[]; /* those of `cluster` */
 };
 
 static void publish_detail(struct monitor *self) {
@@ -80,7 +81,7 @@ static void end_poll(uv_timer_t *timer) {
 
 /* A node that owes an answer is not asked again, so questions do not pile up at a frozen one. */
 static void ask(struct monitor *self, uint32_t rank, bool detail) {
-  struct node_status *entry = &self->cluster.entries[rank];
+  struct node_status *entry = &self->entries[rank];
   struct fault unreported;
   struct packet *question = entry->asked_at ? NULL : packet_copy(&detail, 1, &unreported);
   if (!question)
@@ -104,7 +105,7 @@ static void begin_poll(uv_timer_t *timer) {
 
 static void take_answer(struct cluster_listener *listener, struct packet *packet) {
   struct monitor *self = CONTAINER_OF(listener, struct monitor, listener);
-  self->outstanding -= self->cluster.entries[packet->node].asked_at != 0;
+  self->outstanding -= self->entries[packet->node].asked_at != 0;
   cluster_status_enter(&self->cluster, packet->node, packet);
   if (self->surveying && self->outstanding == 0)
     uv_timer_start(&self->timer, end_poll, 0, 0);
@@ -152,15 +153,13 @@ static void run_on_loop(struct monitor *self, void (*run)(struct loop_call *, uv
 struct monitor *monitor_start(struct observer *observer, struct error *error) {
   const struct node *node = observer->node;
   const uint32_t size = node->rank == 0 ? node->size : 0;
-  struct node_status *entries = allocate(size, sizeof *entries, error);
-  struct monitor *self = entries ? allocate(1, sizeof *self, error) : NULL;
-  if (!self) {
-    free(entries);
+  struct monitor *self = allocate(1, sizeof *self + size * sizeof *self->entries, error);
+  if (!self)
     return NULL;
-  }
-  self->observer = self->requests.observer = observer;
+  self->observer = observer;
+  self->requests.node = observer->node;
   self->listener.arrived = node->rank == 0 ? take_answer : take_question;
-  self->cluster = (struct cluster_status){observer, size, entries};
+  self->cluster = (struct cluster_status){observer, size, self->entries};
   self->handler = (struct telemetry_handler){welcome, take_request};
   run_on_loop(self, start_on_loop);
   return self;
@@ -236,7 +235,6 @@ void monitor_stop(struct monitor *self, struct run_end end) {
                     recorder_status(&node->recorder).has_stepped ? self->last_status : NULL);
   json_decref(self->last_status);
   for (uint32_t rank = 0; rank < self->cluster.size; rank++)
-    free(self->cluster.entries[rank].packet);
-  free(self->cluster.entries);
+    free(self->entries[rank].packet);
   free(self);
 }

@@ -62,20 +62,20 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
 }
 
 void observe_activity(struct observer *self, enum activity activity) {
+  struct recorder *recorder = &self->node->recorder;
   const struct cluster_waits waits = cluster_waits(self->node->cluster);
   const uint64_t now = clock_now();
-  const enum activity ended = self->node->recorder.run.activity;
-  const uint64_t own = observer_own_time(self, &self->node->recorder.run, now, &waits);
+  const enum activity ended = recorder->run.activity;
+  const uint64_t own = observer_own_time(self, &recorder->run, now, &waits);
   self->own[ended] += own - self->own_so_far;
   self->own_so_far = own;
-  record_event(
-      &self->node->recorder,
-      (struct trace_event){self->node->recorder.run.activity_since, now, (uint32_t)self->step,
-                           .type = (uint16_t)(TRACE_ACTIVITY + ended), .lane = LANE_COORDINATOR});
-  struct run_status *run = recorder_begin_change(&self->node->recorder);
+  record_event(recorder, (struct trace_event){
+                             recorder->run.activity_since, now, (uint32_t)self->step,
+                             .type = (uint16_t)(TRACE_ACTIVITY + ended), .lane = LANE_COORDINATOR});
+  struct run_status *run = recorder_begin_change(recorder);
   run->activity = activity;
   run->activity_since = now;
-  recorder_end_change(&self->node->recorder);
+  recorder_end_change(recorder);
 }
 
 void observe_step_begun(struct observer *self, uint64_t step) {

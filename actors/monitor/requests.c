@@ -31,15 +31,15 @@ void requests_take(struct requests *requests, const char *name, const struct req
   if (!action->name || requests->count == MOST_PENDING) {
     answer(requests, from, false,
            action->name ? "too many requests are waiting" : "expected checkpoint, snapshot or stop",
-           recorder_status(&requests->observer->node->recorder).latest.step);
+           recorder_status(&requests->node->recorder).latest.step);
     return;
   }
-  atomic_fetch_or(&requests->observer->node->requests, action->request);
+  atomic_fetch_or(&requests->node->requests, action->request);
   requests->pending[requests->count++] = (struct pending){*from, action, clock_now()};
 }
 
 void requests_answer(struct requests *requests) {
-  const struct run_status run = recorder_status(&requests->observer->node->recorder);
+  const struct run_status run = recorder_status(&requests->node->recorder);
   for (size_t k = requests->count; k-- > 0;) {
     struct pending *pending = &requests->pending[k];
     const struct milestone *served = &run.served[__builtin_ctz(pending->action->request)];
@@ -52,7 +52,7 @@ void requests_answer(struct requests *requests) {
 
 void requests_close(struct requests *requests, enum run_outcome outcome) {
   requests_answer(requests);
-  const uint64_t step = recorder_status(&requests->observer->node->recorder).latest.step;
+  const uint64_t step = recorder_status(&requests->node->recorder).latest.step;
   for (; requests->count > 0; requests->count--) {
     const struct pending *pending = &requests->pending[requests->count - 1];
     if (outcome == RUN_FAILED)

@@ -9,7 +9,7 @@ enum {
 };
 
 struct requests {
-  struct observer *observer;
+  struct node *node;
   struct telemetry *telemetry;
   size_t count;
   struct pending {

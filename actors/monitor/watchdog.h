@@ -10,7 +10,7 @@ struct watchdog {
   double still_seconds;
 };
 
-/* After each cluster. Fails, with who waits for whom, once the run has stalled. It needs the
+/* After each poll. Fails, with who waits for whom, once the run has stalled. It needs the
  * detail, which is worth asking for whenever `still_seconds` is above 0. */
 bool watchdog_check(struct watchdog *watchdog, const struct cluster_status *cluster,
                     struct error *error);

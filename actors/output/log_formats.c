@@ -6,7 +6,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 static bool is_swift(const struct node *node) {
   return node->params.statistics.format == STATISTICS_SWIFT;
@@ -161,11 +160,6 @@ static const struct log_column swift_columns[] = {
     NONE("BH jet power", POWER),
 };
 
-struct log_columns {
-  struct log_column items[MOST_STATISTICS];
-  size_t count;
-};
-
 enum {
   OWN_COLUMNS = sizeof own_columns / sizeof *own_columns,
   SWIFT_COLUMNS = sizeof swift_columns / sizeof *swift_columns
@@ -173,30 +167,34 @@ enum {
 
 _Static_assert(SWIFT_COLUMNS + MOST_MODULE_COLUMNS <= MOST_STATISTICS, "the longest row fits");
 
-static size_t own_column_count(const struct model *model) {
+/* Those before the modules'. */
+static size_t fixed_column_count(const struct node *node) {
+  const struct model *model = &node->model;
+  if (is_swift(node))
+    return SWIFT_COLUMNS;
   if (model->comoving)
     return OWN_COLUMNS;
   const bool has_potential = model->gravity.self || model->gravity.external;
   return OWN_COLUMNS - COSMOLOGY_COLUMNS - (has_potential ? 0 : GRAVITY_COLUMNS);
 }
 
-static struct log_columns log_columns_of(const struct node *node) {
-  const struct model *model = &node->model;
-  struct log_columns columns = {.count = is_swift(node) ? SWIFT_COLUMNS : own_column_count(model)};
-  memcpy(columns.items, is_swift(node) ? swift_columns : own_columns,
-         columns.count * sizeof *columns.items);
-  for (size_t k = 0; k < model->column_count; k++) {
-    const struct module_column *about = model->columns[k].about;
-    columns.items[columns.count++] = (struct log_column){
-        about->name, AT(totals.of_modules) + k * sizeof(double), about->description, about->unit};
-  }
-  return columns;
+static size_t column_count(const struct node *node) {
+  return fixed_column_count(node) + node->model.column_count;
 }
 
-static void print_names(FILE *file, const struct log_columns *columns, const char *gap) {
+static struct log_column column_at(const struct node *node, size_t place) {
+  if (place < fixed_column_count(node))
+    return is_swift(node) ? swift_columns[place] : own_columns[place];
+  const size_t k = place - fixed_column_count(node);
+  const struct module_column *about = node->model.columns[k].about;
+  return (struct log_column){about->name, AT(totals.of_modules) + k * sizeof(double),
+                             about->description, about->unit};
+}
+
+static void print_names(FILE *file, const struct node *node, const char *gap) {
   fputc('#', file);
-  for (size_t k = 0; k < columns->count; k++)
-    fprintf(file, "%s%s", gap, columns->items[k].name);
+  for (size_t k = 0; k < column_count(node); k++)
+    fprintf(file, "%s%s", gap, column_at(node, k).name);
   fputc('\n', file);
 }
 
@@ -214,20 +212,19 @@ static void print_unit(FILE *file, const struct node *node, struct field_unit un
 
 /* swiftsimio takes the units from the numbered lines, and the names from the last. */
 void print_statistics_head(FILE *file, const struct node *node) {
-  const struct log_columns columns = log_columns_of(node);
   fputs("# Sums over all particles. Angular momentum is about the origin.\n", file);
   if (!is_swift(node))
-    print_names(file, &columns, " ");
-  for (size_t k = 0; k < columns.count; k++) {
-    const struct log_column *column = &columns.items[k];
+    print_names(file, node, " ");
+  for (size_t k = 0; k < column_count(node); k++) {
+    const struct log_column column = column_at(node, k);
     fprintf(file, "# (%zu) ", k);
-    if (column->offset == AT(zero))
+    if (column.offset == AT(zero))
       fprintf(file, "Column %zu. It is always 0.\n", k);
     else
-      fprintf(file, "%s\n", column->description ? column->description : column->name);
-    print_unit(file, node, column->unit);
+      fprintf(file, "%s\n", column.description ? column.description : column.name);
+    print_unit(file, node, column.unit);
   }
-  print_names(file, &columns, "  ");
+  print_names(file, node, "  ");
 }
 
 size_t statistics_values(const struct node *node, const struct statistics_row *row,
@@ -245,22 +242,22 @@ size_t statistics_values(const struct node *node, const struct statistics_row *r
   for (size_t axis = 0; axis < 3; axis++)
     values.centre[axis] = totals->moment[axis] / totals->mass;
 
-  const struct log_columns columns = log_columns_of(node);
-  for (size_t k = 0; k < columns.count; k++) {
-    const char *member = (const char *)&values + columns.items[k].offset;
-    statistics[k] = (struct statistic){columns.items[k].name, *(const double *)member};
+  for (size_t k = 0; k < column_count(node); k++) {
+    const struct log_column column = column_at(node, k);
+    const char *member = (const char *)&values + column.offset;
+    statistics[k] = (struct statistic){column.name, *(const double *)member};
   }
-  return columns.count;
+  return column_count(node);
 }
 
 void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
   struct statistic statistics[MOST_STATISTICS];
   const size_t count = statistics_values(node, row, statistics);
-  const struct log_columns columns = log_columns_of(node);
   for (size_t k = 0; k < count; k++) {
-    if (columns.items[k].offset == AT(step))
+    const size_t offset = column_at(node, k).offset;
+    if (offset == AT(step))
       fprintf(file, "%8.0f", statistics[k].value);
-    else if (columns.items[k].offset >= AT(totals.momentum))
+    else if (offset >= AT(totals.momentum))
       fprintf(file, " % .15e", statistics[k].value);
     else
       fprintf(file, "%s%.15e", k == 0 ? "" : " ", statistics[k].value);

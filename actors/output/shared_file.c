@@ -19,7 +19,6 @@ struct placed_cell {
 
 struct shared_file {
   const struct snapshot_job *job;
-  struct snapshot_header header;
   struct file_layout layout;
   struct range_writer *writer;
   bool whole; /* false once this node's writing has failed */
@@ -90,47 +89,43 @@ static bool fill_single(struct shared_file *self, struct error *error) {
 
 static bool fill(struct shared_file *self, struct error *error) {
   struct index_rows rows = {.cells = self->job->own, .count = self->job->header.cell_count};
-  return self->header.files == 1 ? fill_single(self, error) : put_index(self, &rows, error);
+  return self->job->header.files == 1 ? fill_single(self, error) : put_index(self, &rows, error);
 }
 
-/* Node 0 learns the size of each part, as one cell that stands for all of its cells. */
-static bool count_parts(struct shared_file *self, struct relay *relay, struct error *error) {
-  struct node *node = self->job->node;
-  struct snapshot_cell part = {.file = node->rank};
-  for (size_t k = 0; k < self->header.cell_count; k++)
-    merge_sums(part.count, self->job->own[k].count, sizeof part.count);
-  if (!relay_add(relay, &(struct placed_cell){.cell = part}, 1, error) ||
-      !relay_run(node, relay, error))
-    return false;
-  struct snapshot_cell *parts = relay->items;
-  for (size_t k = 0; k < relay->count; k++)
-    memmove(&parts[k], &((const struct placed_cell *)relay->items)[k].cell, sizeof *parts);
-  self->header.cells = parts;
-  self->header.cell_count = relay->count;
-  return true;
+/* One cell for each part, which stands for all of that part's cells. */
+static struct packet *gather_parts(const struct snapshot_job *job, struct error *error) {
+  struct snapshot_cell part = {.file = job->node->rank};
+  for (size_t k = 0; k < job->header.cell_count; k++)
+    merge_sums(part.count, job->own[k].count, sizeof part.count);
+  return node_gather_about(job->node, job->header.files * sizeof part, &part, sizeof part, NULL,
+                           error);
 }
 
-static bool lay_out(struct shared_file *self, struct error *error) {
-  struct node *node = self->job->node;
-  struct relay parts = {.item_size = sizeof(struct placed_cell)};
-  const bool laid = (self->header.files == 1 || count_parts(self, &parts, error)) &&
-                    node_agree(node,
-                               node->rank > 0 || ranges_lay_out(self->job->path, &self->header,
-                                                                &self->layout, error),
-                               error);
-  free(parts.items);
-  self->header = self->job->header;
-  return laid && node_reduce(node, all_nodes(node), &self->layout, sizeof self->layout,
-                             merge_maxima, error);
+static bool lay_out(const struct snapshot_job *job, struct file_layout *layout,
+                    struct error *error) {
+  struct node *node = job->node;
+  struct snapshot_header header = job->header;
+  struct packet *parts = NULL;
+  if (header.files > 1) {
+    parts = gather_parts(job, error);
+    if (!parts)
+      return false;
+    header.cells = (const struct snapshot_cell *)parts->bytes;
+    header.cell_count = header.files;
+  }
+  const bool laid = node->rank > 0 || ranges_lay_out(job->path, &header, layout, error);
+  free(parts);
+  return node_agree(node, laid, error) &&
+         node_reduce(node, all_nodes(node), layout, sizeof *layout, merge_maxima, error);
 }
 
 bool shared_file_write(const struct snapshot_job *job, bool *written, struct error *error) {
   struct node *node = job->node;
-  struct shared_file self = {.job = job, .header = job->header, .whole = true};
-  if (!lay_out(&self, error))
+  struct shared_file self = {.job = job, .whole = true};
+  if (!lay_out(job, &self.layout, error))
     return false;
 
-  self.writer = ranges_open(job->path, &self.header, &self.layout, &self.write_error);
+  self.writer = ranges_open(job->path, &job->header, &self.layout, &self.write_error);
   bool unseen = self.writer == NULL;
   bool filled = node_any(node, &unseen, error) && (unseen || fill(&self, error));
   *written = !unseen;
