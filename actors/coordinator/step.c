@@ -20,7 +20,7 @@ struct step {
   uint32_t speakers;               /* the nodes that are due in this round */
 };
 
-static bool file_report(struct step *step, struct cell_actor *actor, struct node_report *total,
+static bool file_report(struct step *step, struct cell_actor *actor, struct node_totals *total,
                         struct error *error) {
   struct node *node = step->node;
   const struct cell_report *report = &actor->report;
@@ -45,7 +45,7 @@ static bool file_report(struct step *step, struct cell_actor *actor, struct node
 
 static bool share_reports(struct step *step, struct error *error) {
   struct node *node = step->node;
-  struct node_report own = {.totals.requests = atomic_exchange(&node->requests, 0)};
+  struct node_totals own = {.totals.requests = atomic_exchange(&node->requests, 0)};
   for (size_t k = 0; k < step->begun.count; k++)
     if (!file_report(step, node->slots[step->begun.items[k]].cell, &own, error))
       return false;
@@ -106,7 +106,7 @@ static bool recall(struct step *step, struct error *error) {
       if (hop > 1 && !ARRAY_APPEND(&step->recalling, actor->id, error))
         return false;
     }
-    const struct node_report *own = step->found.count > 0 ? &(struct node_report){0} : NULL;
+    const struct node_totals *own = step->found.count > 0 ? &(struct node_totals){0} : NULL;
     if (!surroundings_report(node, own, step->speakers, NULL, NULL, error))
       return false;
   }

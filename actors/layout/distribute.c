@@ -5,8 +5,6 @@
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
-#include <stdlib.h>
-
 struct distribution {
   struct shuffle shuffle;
   struct cell_job build;

@@ -85,7 +85,7 @@ bool slots_announce(struct node *node, struct error *error) {
     return false;
   node->layouts++;
   directory->plan = outline_plan(&directory->own, &node->model, node->round.now);
-  return surroundings_report(node, &(struct node_report){0}, node->size, NULL, NULL, error);
+  return surroundings_report(node, &(struct node_totals){0}, node->size, NULL, NULL, error);
 }
 
 static bool send_cell(struct node *node, uint32_t id, uint32_t to, struct error *error) {

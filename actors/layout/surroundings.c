@@ -7,11 +7,11 @@
 
 struct round_report {
   uint64_t rank;
-  struct node_report report;
+  struct node_totals report;
   struct outline outline;
 };
 
-bool surroundings_report(struct node *node, const struct node_report *own, uint32_t speakers,
+bool surroundings_report(struct node *node, const struct node_totals *own, uint32_t speakers,
                          struct step_totals *totals, double *work, struct error *error) {
   struct directory *directory = &node->directory;
   struct round_report mine = {.rank = node->rank};

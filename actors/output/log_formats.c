@@ -2,7 +2,6 @@
 
 #include "sph/physics/module.h"
 #include "sph/snapshot/hydro_scheme.h"
-#include "sph/snapshot/units.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

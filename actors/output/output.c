@@ -6,7 +6,6 @@
 #include "actors/output/labels.h"
 #include "actors/output/snapshot.h"
 #include "sph/params/used.h"
-#include "sph/schemes/list.h"
 #include "sph/snapshot/caveats.h"
 #include "sph/snapshot/join.h"
 #include "sph/snapshot/xmf.h"
