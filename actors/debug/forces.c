@@ -27,8 +27,8 @@ static bool choose_targets(const struct node *node, uint64_t active, struct targ
       if (p->start != node->round.now ||
           scramble_id(p->id + scramble_id(p->start)) % active >= SAMPLE)
         continue;
-      const float *a = particles_fields(model, particles, i) + gravity_fields_start(model) +
-                       GRAVITY_ACCELERATION;
+      const float *a =
+          particles_fields(model, particles, i) + model->first_gravity_field + GRAVITY_ACCELERATION;
       const struct direct_target target = {{p->position[0], p->position[1], p->position[2]},
                                            softening_of(model, p, model->epoch.scale_factor),
                                            {a[0], a[1], a[2]}};

@@ -103,7 +103,7 @@ struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32
     memcpy(fields, particles_fields(model, particles, i), fields_size);
     if (potentials) {
       particle_advance(model, &p, job->tick);
-      fields[gravity_fields_start(model) + GRAVITY_POTENTIAL] = potentials[i];
+      fields[model->first_gravity_field + GRAVITY_POTENTIAL] = potentials[i];
     }
     particle_add_gravity(model, &p, fields, job->tick, plain);
     if (!model->individual_steps)

@@ -6,6 +6,11 @@
 
 #include <math.h>
 
+static inline double squared_distance(const double a[3], const double b[3]) {
+  const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2];
+  return x * x + y * y + z * z;
+}
+
 struct box {
   double low[3], high[3];
 };

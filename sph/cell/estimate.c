@@ -16,11 +16,6 @@ static bool is_within(double factor, double length, double of) {
   return length > of / factor && length < of * factor;
 }
 
-static double squared_distance(const double a[3], const double b[3]) {
-  const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2];
-  return x * x + y * y + z * z;
-}
-
 /* `approved` is a plausible length of the particle before it, or 0. */
 static bool is_vouched_for(const struct particle *p, double approved) {
   return is_within(ALIKE, p->support, approved) &&

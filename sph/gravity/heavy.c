@@ -78,7 +78,7 @@ static void add_sources(struct sums *sums, const struct partners *self, struct o
 static double squared_influence(const struct model *model, const struct particle *p,
                                 const float *fields, double softening) {
   const struct gravity_model *gravity = &model->gravity;
-  const double own = magnitude(fields + gravity_fields_start(model) + GRAVITY_ACCELERATION);
+  const double own = magnitude(fields + model->first_gravity_field + GRAVITY_ACCELERATION);
   const double longest = bin_length(model, p->bin);
   const double of_longest =
       2 * gravity->eta * softening / (longest * longest * gravity->field_unit);

@@ -1,7 +1,6 @@
 #include "sph/gravity/multipole.h"
 
 #include "sph/physics/external.h"
-#include "sph/physics/softening.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -14,11 +13,6 @@ static const float MARGIN = 1.0001F;
 enum {
   EXACT_RADIUS_COUNT = 128 /* a larger node's radius is bounded by its bunches' */
 };
-
-static double squared_distance(const double a[3], const double b[3]) {
-  const double x = a[0] - b[0], y = a[1] - b[1], z = a[2] - b[2];
-  return x * x + y * y + z * z;
-}
 
 /* Tracers have no mass, so where there is nothing else the halves count alike. */
 static double share_of(const struct multipole *part, const struct multipole *other) {
@@ -169,7 +163,7 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
   float *heaviest_point = &self->multipoles->targets.heaviest[0];
   for (size_t i = bunch->first; self->is_due && i < bunch->first + bunch->count; i++) {
     const float *a =
-        particles_fields(model, particles, i) + gravity_fields_start(model) + GRAVITY_ACCELERATION;
+        particles_fields(model, particles, i) + model->first_gravity_field + GRAVITY_ACCELERATION;
     if (pass_includes(self->pass, &particles->items[i]))
       weakest = min_double(weakest, squared_net_pull(model, &particles->items[i], a));
     *heaviest_point = max_float(*heaviest_point, particles->items[i].mass);

@@ -268,7 +268,7 @@ static void store_fields(const struct walk *walk, size_t particle,
                          const struct target_points *targets, size_t lane) {
   const struct model *model = walk->pass->model;
   float *fields =
-      particles_fields(model, &walk->cell->particles, particle) + gravity_fields_start(model);
+      particles_fields(model, &walk->cell->particles, particle) + model->first_gravity_field;
   double before = 0, after = 0;
   for (size_t axis = 0; axis < 3; axis++) {
     float *acceleration = &fields[GRAVITY_ACCELERATION + axis];

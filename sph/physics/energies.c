@@ -10,7 +10,7 @@ static void add_lost_pull(const struct model *model, const float *fields, tick_t
   const struct scales *scales = &model->setting.scales;
   const double a = model_scale_factor(model, time);
   const double unit = scales->velocity * scales->velocity / (scales->length * a * a * a);
-  const float *found = fields + gravity_fields_start(model) + GRAVITY_ACCELERATION;
+  const float *found = fields + model->first_gravity_field + GRAVITY_ACCELERATION;
   for (size_t axis = 0; axis < 3; axis++)
     plain->acceleration[axis] +=
         (model->gravity.field_unit * found[axis] - gravity_acceleration(model, fields, axis)) *
@@ -26,7 +26,7 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
   if (model->gravity.field_unit < 1)
     add_lost_pull(model, fields, time, plain);
   const struct scales *scales = &model->setting.scales;
-  const float *found = fields + gravity_fields_start(model);
+  const float *found = fields + model->first_gravity_field;
   double position[3], gain = 0;
   predict_position(model, p, since_start(model, p, time), position);
   for (size_t axis = 0; axis < 3; axis++)

@@ -134,15 +134,11 @@ static inline double softening_of_type(const struct model *model, uint32_t type,
                     model->gravity.largest_physical[type] / scale_factor);
 }
 
-static inline size_t gravity_fields_start(const struct model *model) {
-  return model->first_gravity_field;
-}
-
 /* `fields` are all of a particle's. */
 static inline float gravity_acceleration(const struct model *model, const float *fields,
                                          size_t axis) {
   return (float)(model->gravity.field_unit *
-                 fields[gravity_fields_start(model) + GRAVITY_ACCELERATION + axis]);
+                 fields[model->first_gravity_field + GRAVITY_ACCELERATION + axis]);
 }
 
 /* Gives each particle the table's floats, from `first` on. Only for a model that is being made,

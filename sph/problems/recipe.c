@@ -1,5 +1,7 @@
 #include "sph/problems/recipe.h"
 
+#include "sph/cell/box.h"
+
 struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error) {
   if (!reserve_items(&setup->particles, &setup->capacity, setup->count + count,
                      sizeof *setup->particles, error))
@@ -109,8 +111,7 @@ void draw_vector(double length, uint64_t *state, double vector[3]) {
 }
 
 double distance_between(const double a[3], const double b[3]) {
-  return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
-              (a[2] - b[2]) * (a[2] - b[2]));
+  return sqrt(squared_distance(a, b));
 }
 
 double offset_from_middle(const struct problem_setting *setting, const double position[3],
