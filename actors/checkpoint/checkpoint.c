@@ -112,7 +112,7 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
                         write_part(node, name, &entries, error);
   bool written = node_agree(node, own_part, error) && relay_run(node, &entries, error);
   const struct cell_entry *all = entries.items;
-  for (size_t k = 0; written && k < entries.count; k++)
+  for (size_t k = 0; written && manifest.cells && k < entries.count; k++)
     manifest.cells[all[k].address.cell] = all[k].stored;
   written =
       written &&
