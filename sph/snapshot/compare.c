@@ -38,7 +38,7 @@ static struct entry *order_by_id(const struct snapshot *snapshot, const char *na
 static const double *values_of(const struct snapshot *snapshot, size_t index, size_t field,
                                const char *name) {
   if (field < FIELD_COUNT && !common_fields[field].derive)
-    return field_member(field, &snapshot->particles[index]);
+    return field_member((enum field_name)field, &snapshot->particles[index]);
   const struct further_field *further = snapshot_further(snapshot, name);
   return further->values + index * further->width;
 }
