@@ -47,7 +47,8 @@ static void tell_gravity(const struct cell_actor *self, enum message_kind kind) 
 }
 
 static bool release(struct cell_actor *self, struct error *error) {
-  self->repeats = self->skipped != 0;
+  self->repeats |= self->skipped != 0;
+  cell_drop_void_effects(&self->cell, &self->effects);
   if (self->walk.heard[TOPIC_GRAVITY] > 0)
     tell_gravity(self, MESSAGE_RELEASE);
   return exchange_releases(self, error);
@@ -55,7 +56,8 @@ static bool release(struct cell_actor *self, struct error *error) {
 
 static bool needs_task(const struct cell_actor *self, enum stage_id id) {
   return self->node->stages.of[id].task != TASK_MESSAGES && !is_skipped(self, id) &&
-         (id != STAGE_EFFECTS || self->releases) && (id != STAGE_REFIT || self->report.changed);
+         (id != STAGE_EFFECTS || self->effects.count > 0) &&
+         (id != STAGE_REFIT || self->report.changed);
 }
 
 static bool begin_stage(struct cell_actor *self, enum stage_id id, struct error *error) {
@@ -85,8 +87,8 @@ static bool proceed(struct cell_actor *self, struct error *error) {
   return true;
 }
 
-/* Takes the message, and says whether a stage may now be able to begin. */
-static bool note(struct cell_actor *self, struct message *message) {
+/* Says whether a stage may now be able to begin. */
+static bool note(struct cell_actor *self, const struct message *message) {
   struct stage_walk *walk = &self->walk;
   bool matters = true;
   if (message->kind == MESSAGE_BEGIN) {
@@ -100,12 +102,6 @@ static bool note(struct cell_actor *self, struct message *message) {
     self->incomplete_topics |= (uint32_t)(message->ready.incomplete != 0) << topic;
     matters = ++walk->heard[topic] == walk->expected[topic];
   }
-  if (message->effect_count > 0) {
-    message->envelope.next = self->releases;
-    self->releases = &message->envelope;
-  } else {
-    message_free(message);
-  }
   return matters;
 }
 
@@ -113,9 +109,11 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   struct cell_actor *self = CONTAINER_OF(actor, struct cell_actor, actor);
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   struct error error;
-  const bool recorded = record_message(&self->statistics, message, &error);
+  const bool taken = record_message(&self->statistics, message, &error) &&
+                     (message->effect_count == 0 || exchange_take_effects(self, message, &error));
   const bool matters = note(self, message);
-  if (!recorded || (matters && !proceed(self, &error)))
+  message_free(message);
+  if (!taken || (matters && !proceed(self, &error)))
     node_abort(self->node, &error);
 }
 

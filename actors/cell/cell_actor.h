@@ -45,8 +45,8 @@ struct cell_actor {
   uint32_t incomplete_topics; /* a bit for each */
   enum cell_state state;
   bool due;
-  bool repeats;              /* it must take part in another round of this step */
-  struct envelope *releases; /* those with effects */
+  bool repeats;           /* it must take part in another round of this step */
+  struct effects effects; /* of the releases so far */
   struct cell_report report;
   struct cell_statistics statistics;
 
@@ -86,6 +86,7 @@ bool exchange_plan(struct cell_actor *self, struct error *error);
 /* For each loop in turn, once in a round. */
 bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, struct error *error);
 bool exchange_releases(struct cell_actor *self, struct error *error);
-/* Appends the effects of the releases that have come, with the cell's own particle numbers. */
-bool exchange_effects(const struct cell_actor *self, struct effects *effects, struct error *error);
+/* Keeps a release's effects, with the cell's own particle numbers. */
+bool exchange_take_effects(struct cell_actor *self, const struct message *release,
+                           struct error *error);
 void exchange_clear(struct cell_actor *self);

@@ -1,7 +1,6 @@
 /* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
  * reads the view in place. Another node gets one packet, with just the particles within reach. */
 #include "actors/cell/cell_actor.h"
-#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
@@ -143,30 +142,33 @@ bool exchange_releases(struct cell_actor *self, struct error *error) {
   return true;
 }
 
-/* Another node knows the particles by their places in the extract that it was sent. */
-static bool translate(const struct cell_actor *self, struct message *release, struct error *error) {
-  const struct indices *sent = NULL;
+/* A woken particle wakes its own neighbours when it is next active. In the first step that happens
+ * at once, in further rounds, so that a run begins with every step within the limit. */
+static bool must_be_passed_on(const struct node *node, const struct effect *effect) {
+  return node->round.now == node->round.began && effect->kind == EFFECT_WAKE &&
+         effect->amount + LIMITER_BINS < node->model.top_bin;
+}
+
+bool exchange_take_effects(struct cell_actor *self, const struct message *release,
+                           struct error *error) {
+  /* Another node knows the particles by their places in the extract that it was sent. */
+  const struct indices *sent = &(struct indices){0};
   for (size_t k = 0; k < self->shipments.count; k++)
     if (self->shipments.items[k].node == release->sender)
       sent = &self->shipments.items[k].extract.particles;
+  const bool has_chosen_steps = !(self->walk.unfinished & STAGE(RELEASE));
+  self->report.changed = true;
   for (size_t k = 0; k < release->effect_count; k++) {
-    struct effect *effect = &release->effects[k];
-    if (!sent || effect->particle >= sent->count)
+    struct effect effect = release->effects[k];
+    if (release->packet && effect.particle >= sent->count)
       return fail(error, "node %u woke a particle that cell %u had not sent it", release->sender,
                   self->id);
-    effect->particle = sent->items[effect->particle];
-  }
-  return true;
-}
-
-bool exchange_effects(const struct cell_actor *self, struct effects *effects, struct error *error) {
-  for (struct envelope *envelope = self->releases; envelope; envelope = envelope->next) {
-    struct message *release = CONTAINER_OF(envelope, struct message, envelope);
-    if ((release->packet && !translate(self, release, error)) ||
-        !ARRAY_RESERVE(effects, effects->count + release->effect_count, error))
+    if (release->packet)
+      effect.particle = sent->items[effect.particle];
+    self->repeats |= must_be_passed_on(self->node, &effect);
+    if (!(has_chosen_steps && effect_is_void(&self->cell, &effect)) &&
+        !ARRAY_APPEND(&self->effects, effect, error))
       return false;
-    for (size_t k = 0; k < release->effect_count; k++)
-      effects->items[effects->count++] = release->effects[k];
   }
   return true;
 }
@@ -178,8 +180,8 @@ void exchange_clear(struct cell_actor *self) {
     extract_free(&self->shipments.items[k].extract);
   }
   clear_blocks(self);
-  messages_free(self->releases);
-  self->releases = NULL;
+  free(self->effects.items);
+  self->effects = (struct effects){0};
   self->shipments.count = 0;
   self->sources.count = self->links.count = self->source_count = 0;
   self->consumers.count = self->local_consumers.count = self->regions.count = 0;

@@ -5,8 +5,6 @@
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
-#include <stdlib.h>
-
 /* The length of the path from each kind of task to the end of the round, in blocks. The tasks that
  * others wait for so go before those that nobody waits for. A stage that follows at once on the
  * same particles is put ahead of its forerunner, to find them in the cache. So what follows the
@@ -124,27 +122,6 @@ static bool walk_tree(struct cell_actor *self, uint32_t worker, struct error *er
   return walked;
 }
 
-/* A woken particle wakes its own neighbours when it is next active. In the first step that happens
- * at once, in further rounds, so that a run begins with every step within the limit. */
-static bool must_pass_on(const struct node *node, const struct effects *effects) {
-  for (size_t k = 0; node->round.now == node->round.began && k < effects->count; k++)
-    if (effects->items[k].kind == EFFECT_WAKE &&
-        effects->items[k].amount + LIMITER_BINS < node->model.top_bin)
-      return true;
-  return false;
-}
-
-static bool apply_effects(struct cell_actor *self, struct error *error) {
-  struct effects effects = {0};
-  const bool gathered = exchange_effects(self, &effects, error);
-  if (gathered)
-    cell_apply_effects(&self->cell, self->node->round.now, &effects);
-  self->repeats |= must_pass_on(self->node, &effects);
-  self->report.changed = true;
-  free(effects.items);
-  return gathered;
-}
-
 static void refit(struct cell_actor *self) {
   const struct node *node = self->node;
   cell_refit(&self->cell, &node->model, node->round.now, false);
@@ -171,7 +148,8 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
     kick(self);
     return true;
   case STAGE_EFFECTS:
-    return apply_effects(self, error);
+    cell_apply_effects(&self->cell, node->round.now, &self->effects);
+    return true;
   case STAGE_REFIT:
     refit(self);
     return true;

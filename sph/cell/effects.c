@@ -25,15 +25,25 @@ static struct tree_node *leaf_of(struct cell *cell, uint32_t particle) {
 
 static void wake(struct cell *cell, tick_t now, const struct effect *effect) {
   struct particle *p = &cell->particles.items[effect->particle];
-  if (effect->amount >= p->bin)
-    return;
   p->bin = (uint8_t)effect->amount;
   leaf_note_due(leaf_of(cell, effect->particle), effect->particle, bin_next(p->bin, now));
+}
+
+void cell_drop_void_effects(const struct cell *cell, struct effects *effects) {
+  size_t kept = 0;
+  for (size_t k = 0; k < effects->count; k++)
+    if (!effect_is_void(cell, &effects->items[k]))
+      effects->items[kept++] = effects->items[k];
+  effects->count = kept;
+  if (kept > 0)
+    return;
+  free(effects->items);
+  *effects = (struct effects){0};
 }
 
 void cell_apply_effects(struct cell *cell, tick_t now, struct effects *effects) {
   qsort(effects->items, effects->count, sizeof *effects->items, by_particle_and_cause);
   for (size_t k = 0; k < effects->count; k++)
-    if (effects->items[k].kind == EFFECT_WAKE)
+    if (effects->items[k].kind == EFFECT_WAKE && !effect_is_void(cell, &effects->items[k]))
       wake(cell, now, &effects->items[k]);
 }

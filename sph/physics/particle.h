@@ -115,8 +115,8 @@ static inline void particle_advance(const struct model *model, struct particle *
   predict_position(model, p, step, p->position);
   for (size_t axis = 0; axis < 3; axis++)
     p->velocity[axis] = (float)predict_velocity(p, axis, step.half_kick);
-  if (now > 0 &&
-      p->type == GAS_TYPE) /* the input may hold entropies, to which the floor does not apply */
+  /* The input may hold entropies, to which the floor does not apply. */
+  if (now > 0 && p->type == GAS_TYPE)
     p->energy = predict_energy(model, p, step.drift / 2);
   p->support = predict_support(model, p, step);
   p->lag = (float)(step.kick - step.half_kick);
