@@ -50,6 +50,27 @@ START_TEST(effects_are_applied_in_one_order_however_they_come) {
 }
 END_TEST
 
+START_TEST(only_wakes_that_shorten_a_step_are_kept) {
+  const struct model model = sample_model(true);
+  uint64_t seed = 1;
+  struct cell cell = sample_cell(&model, &seed, PARTICLES, 0.2, BIN);
+  struct effects effects = {0};
+  struct error error;
+  for (uint32_t i = 0; i < 6; i++) {
+    const struct effect wake = {i, EFFECT_WAKE, 7, cell.particles.items[i].bin - 1.0 + i % 3};
+    ck_assert(ARRAY_APPEND(&effects, wake, &error));
+  }
+  cell_drop_void_effects(&cell, &effects);
+  ck_assert(effects.count == 2 && effects.items[0].particle == 0 && effects.items[1].particle == 3);
+
+  cell_apply_effects(&cell, 1, &effects);
+  cell_drop_void_effects(&cell, &effects);
+  ck_assert(effects.count == 0 && !effects.items);
+  cell_free(&cell);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
   tcase_add_test(tests, effects_are_applied_in_one_order_however_they_come);
+  tcase_add_test(tests, only_wakes_that_shorten_a_step_are_kept);
 }
