@@ -1,6 +1,7 @@
 /* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
  * reads the view in place. Another node gets one packet, with just the particles within reach. */
 #include "actors/cell/cell_actor.h"
+#include "actors/node/post.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>

@@ -1,42 +1,21 @@
 #include "actors/cell/jobs.h"
 
+#include "actors/node/job.h"
 #include "runtime/base/container.h"
-#include "sph/base/memory.h"
 
-#include <stdlib.h>
-
-struct job_task {
-  struct task task;
-  struct cell_actor *actor;
-  struct cell_job *job;
+struct cell_parts {
+  struct job job;
+  struct node *node;
+  struct cell_job *work;
 };
 
-static void run_job(struct task *task, uint32_t worker) {
+static bool run_on_cell(struct job *job, size_t place, uint32_t worker, struct error *error) {
   (void)worker;
-  const struct job_task *work = CONTAINER_OF(task, struct job_task, task);
-  struct error error;
-  if (!work->job->run(work->job, work->actor, &error))
-    node_note_failure(work->actor->node, task->subject, &error);
-}
-
-static void job_done(struct task *task) {
-  node_finish_one(CONTAINER_OF(task, struct job_task, task)->actor->node);
+  const struct cell_parts *self = CONTAINER_OF(job, struct cell_parts, job);
+  return self->work->run(self->work, own_cell(self->node, place), error);
 }
 
 bool node_for_each_cell(struct node *node, struct cell_job *job, struct error *error) {
-  const size_t count = node->directory.own.count;
-  struct job_task *tasks = allocate(count, sizeof *tasks, error);
-  if (!tasks)
-    return false;
-  for (size_t k = 0; k < count; k++) {
-    struct task *task = &tasks[k].task;
-    tasks[k] = (struct job_task){.actor = own_cell(node, k), .job = job};
-    cell_actor_fill_task(tasks[k].actor, task, job->kind, run_job);
-    task->done = job_done;
-    atomic_fetch_add(&node->unfinished, 1);
-    scheduler_submit(node->scheduler, &task, 1);
-  }
-  const bool done = node_wait(node, error) && node_is_sound(node, error);
-  free(tasks);
-  return done;
+  struct cell_parts parts = {{job->kind, run_on_cell}, node, job};
+  return node_run_job(node, &parts.job, node->directory.own.count, error);
 }

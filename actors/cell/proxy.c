@@ -1,6 +1,7 @@
 #include "actors/cell/proxy.h"
 
 #include "actors/gravity/gravity.h"
+#include "actors/node/post.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 

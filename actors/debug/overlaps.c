@@ -14,7 +14,9 @@ struct claim {
 };
 
 static struct claim claim_of(const struct node *node, const struct task *task) {
-  struct claim claim = {task->kind != TASK_EXTRACTS, task->kind, task->subject, 0, UINT32_MAX};
+  const bool is_on_cell =
+      task->kind != TASK_EXTRACTS && task->kind != TASK_POST && task->kind != TASK_BEGIN;
+  struct claim claim = {is_on_cell, task->kind, task->subject, 0, UINT32_MAX};
   if (!task_is_loop(task->kind))
     return claim;
   const struct cell_actor *actor = node->slots[task->subject].cell;

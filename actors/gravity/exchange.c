@@ -1,5 +1,7 @@
 #include "actors/gravity/exchange.h"
 
+#include "actors/node/post.h"
+
 #include <stdlib.h>
 #include <string.h>
 

@@ -74,11 +74,6 @@ struct task *stage_task_prepare(struct stage_task *self) {
   return &self->task;
 }
 
-void node_post(struct node *node, uint32_t rank, struct packet *packet) {
-  record_packet(&node->recorder, packet, rank, true);
-  cluster_post(node->cluster, rank, CHANNEL_ACTORS, packet);
-}
-
 void node_finish_one(struct node *node) {
   if (atomic_fetch_sub(&node->unfinished, 1) == 1)
     scheduler_interrupt(node->scheduler);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "actors/node/recorder.h"
+#include "actors/node/stage_walk.h"
 #include "sph/cell/extract.h"
 #include "sph/checkpoint/manifest.h"
 #include "sph/domain/directory.h"
@@ -41,6 +42,7 @@ struct node {
   struct scheduler *scheduler;
   struct recorder recorder;
   struct gravity *gravity;   /* its actor, or NULL without self-gravity; opaque here */
+  struct outbox *outboxes;   /* by node; opaque here */
   struct observer *observer; /* which reads the recorder and the cells; opaque here */
   uint32_t rank, size, workers;
   enum vector_path path;
@@ -96,8 +98,6 @@ void node_send(struct node *node, struct actor *to, struct message message);
 /* Tells cells of this node that `sender` is ready. */
 void node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
                      struct readiness ready);
-/* Takes a packet that begins with a struct packet_header. */
-void node_post(struct node *node, uint32_t rank, struct packet *packet);
 void node_finish_one(struct node *node);
 /* Keeps an error that lets the round finish. That of the lowest cell wins. */
 void node_note_failure(struct node *node, uint32_t cell, const struct error *error);

@@ -55,7 +55,12 @@ static const struct stages list = {
                    [TASK_GRAVITY] = "gravity",
                    [TASK_TOP] = "top",
                    [TASK_EXTRACTS] = "extracts",
-                   [TASK_KICK] = "kick"},
+                   [TASK_KICK] = "kick",
+                   [TASK_BEGIN] = "begin",
+                   [TASK_POST] = "post",
+                   [TASK_INPUT] = "input",
+                   [TASK_REDISTRIBUTE] = "redistribute",
+                   [TASK_BALANCE] = "balance"},
 };
 
 void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOPS]) {
@@ -70,24 +75,4 @@ void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOP
     stages->topic_names[loop] = loops[loop].awaits;
     stages->task_names[task_of_loop(loop)] = loops[loop].name;
   }
-}
-
-enum stage_id stage_walk_take(struct stage_walk *walk, const struct stages *stages) {
-  for (stage_set rest = walk->waiting; rest; rest &= rest - 1) {
-    const enum stage_id id = (enum stage_id)lowest_bit(rest);
-    const struct stage *stage = &stages->of[id];
-    if (!(stage->after & walk->unfinished) &&
-        walk->heard[stage->awaits] == walk->expected[stage->awaits]) {
-      walk->waiting &= ~stage_bit(id);
-      return id;
-    }
-  }
-  return STAGES;
-}
-
-enum stage_id stage_walk_position(const struct stage_walk *walk) {
-  const stage_set running = walk->unfinished & ~walk->waiting;
-  if (!walk->unfinished)
-    return STAGES;
-  return (enum stage_id)lowest_bit(running ? running : walk->waiting);
 }

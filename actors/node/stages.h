@@ -22,6 +22,11 @@ enum task_kind {
   TASK_TOP,
   TASK_EXTRACTS,
   TASK_KICK,
+  TASK_BEGIN,
+  TASK_POST,
+  TASK_INPUT,
+  TASK_REDISTRIBUTE,
+  TASK_BALANCE,
   TASK_KINDS
 };
 
@@ -76,15 +81,3 @@ struct stages {
 };
 
 void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOPS]);
-
-/* One actor's way through a round. Messages may be heard before it has begun. */
-struct stage_walk {
-  stage_set waiting, unfinished; /* the first are among the second */
-  size_t heard[TOPICS];
-  size_t expected[TOPICS]; /* must be known once the stages before the one that awaits it end */
-};
-
-/* Takes the first stage that has all that it waits for off `waiting`. STAGES if there is none. */
-enum stage_id stage_walk_take(struct stage_walk *walk, const struct stages *stages);
-/* The first stage that is under way, or else the first that waits, or else STAGES. */
-enum stage_id stage_walk_position(const struct stage_walk *walk);

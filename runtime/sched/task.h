@@ -6,7 +6,7 @@
 
 enum {
   TASK_MAX_LOCKS = 2,
-  TASK_MAX_KINDS = 24
+  TASK_MAX_KINDS = 32
 };
 
 /* The caller owns a task, and fills in the first group of fields before each submission. */
