@@ -62,6 +62,16 @@ void record_packet(struct recorder *self, const struct packet *packet, uint32_t 
                                           (uint16_t)type, outgoing ? LANE_SENT : LANE_RECEIVED});
 }
 
+void record_handover(struct recorder *self, const void *token) {
+  (void)self;
+  (void)token;
+}
+
+void record_takeover(struct recorder *self, const void *token) {
+  (void)self;
+  (void)token;
+}
+
 void recorder_add_cell(struct recorder *self, struct cell_statistics *cell) {
   pthread_mutex_lock(&self->cells_lock);
   cell->next = self->cells;

@@ -117,3 +117,7 @@ void record_event(struct recorder *self, struct trace_event event);
 /* An actor's packet is about to go to `peer`, or has come from it. */
 void record_packet(struct recorder *self, const struct packet *packet, uint32_t peer,
                    bool outgoing);
+/* Around a join that the scheduler and the actors do not see: what follows a takeover waits for
+ * all that was handed over on `token`, which is any address, since the last takeover. */
+void record_handover(struct recorder *self, const void *token);
+void record_takeover(struct recorder *self, const void *token);
