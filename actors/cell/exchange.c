@@ -86,7 +86,9 @@ static bool ship(const struct cell_actor *self, const struct shipment *shipment,
   if (!packet)
     return false;
   extract_write(&shipment->extract, &self->cell.view, model, ready.topic, bytes);
-  node_post(self->node, shipment->node, packet);
+  /* An idle cell's drift has what all loops read. */
+  const enum post_lane lane = ready.topic == 0 || !self->due ? POST_AFTER_DRIFTS : POST_AFTER_LOOPS;
+  node_post_in_batch(self->node, shipment->node, lane, self->worker, packet);
   return true;
 }
 

@@ -73,7 +73,7 @@ static bool take_release(struct proxy *self, const struct message *release, stru
   replica_free(&self->view);
   self->consumers.count = self->effects.count = self->releases = 0;
   self->loop = 0;
-  node_post(node, node->slots[self->id].owner, packet);
+  node_post_in_batch(node, node->slots[self->id].owner, POST_AFTER_FORCES, self->id, packet);
   node_finish_one(node);
   return true;
 }

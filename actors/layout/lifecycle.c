@@ -3,6 +3,7 @@
 #include "actors/cell/proxy.h"
 #include "actors/gravity/gravity.h"
 #include "actors/layout/slots.h"
+#include "actors/node/post.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/physics/assembly.h"
@@ -16,11 +17,7 @@ static void cluster_failed(struct cluster_listener *listener, const struct fault
 }
 
 static void packet_arrived(struct cluster_listener *listener, struct packet *packet) {
-  struct node *node = CONTAINER_OF(listener, struct node, listener);
-  struct error error;
-  record_packet(&node->recorder, packet, packet->node, false);
-  if (!proxy_route(node, packet, &error))
-    node_abort(node, &error);
+  post_receive(CONTAINER_OF(listener, struct node, listener), packet);
 }
 
 bool node_open(struct node *node, struct error *error) {
@@ -56,6 +53,8 @@ bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct er
   node->scheduler = scheduler_create(&options, &fault);
   if (!node->scheduler)
     return error_from_fault(error, &fault);
+  if (!post_open(node, proxy_route, error))
+    return false;
   if (node->params.scheduler.message_seed)
     cluster_scramble(node->cluster, node->params.scheduler.message_seed);
   cluster_listen(node->cluster, CHANNEL_ACTORS, &node->listener);
@@ -91,6 +90,7 @@ void node_close(struct node *node) {
     cluster_listen(node->cluster, CHANNEL_ACTORS, NULL);
     scheduler_stop(node->scheduler);
     slots_abandon(node);
+    post_close(node);
     scheduler_destroy(node->scheduler);
   }
   free_equipment(node);

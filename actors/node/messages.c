@@ -43,6 +43,57 @@ struct packet *packet_compose(struct packet_header header, const void *items, si
   return packet;
 }
 
+struct packet *batch_join(struct packet *list, struct error *error) {
+  if (!list->next)
+    return list;
+  struct packet_header header = {.kind = MESSAGE_BATCH};
+  size_t size = 0;
+  for (const struct packet *packet = list; packet; packet = packet->next) {
+    header.count++;
+    size += packet->size;
+  }
+  uint8_t *rest = NULL;
+  struct packet *batch = packet_compose(header, NULL, size, &rest, error);
+  uint8_t *sizes = batch ? batch->bytes + sizeof header : NULL;
+  for (const struct packet *packet = list; batch && packet; packet = packet->next) {
+    sizes = mempcpy(sizes, &(uint32_t){(uint32_t)packet->size}, sizeof(uint32_t));
+    rest = mempcpy(rest, packet->bytes, packet->size);
+  }
+  packet_list_free(&list);
+  return batch;
+}
+
+bool packet_is_batch(const struct packet *packet) {
+  struct packet_header header = {0};
+  if (packet->size >= sizeof header)
+    memcpy(&header, packet->bytes, sizeof header);
+  return header.kind == MESSAGE_BATCH;
+}
+
+static bool refuse_batch(size_t size, struct error *error) {
+  return fail(error, "a batch of %zu bytes is malformed", size);
+}
+
+bool batch_split(const uint8_t *bytes, size_t size, struct packet **list, struct error *error) {
+  struct packet_header header = {0};
+  if (size >= sizeof header)
+    memcpy(&header, bytes, sizeof header);
+  if (header.kind != MESSAGE_BATCH || items_size(header) > size - sizeof header)
+    return refuse_batch(size, error);
+  size_t at = sizeof header + items_size(header);
+  for (size_t k = 0; k < header.count; k++) {
+    uint32_t length;
+    memcpy(&length, bytes + sizeof header + k * sizeof length, sizeof length);
+    if (length > size - at)
+      return refuse_batch(size, error);
+    struct fault fault;
+    if (!packet_list_add(list, 0, packet_copy(bytes + at, length, &fault)))
+      return fail(error, "%s", fault.message);
+    at += length;
+  }
+  return at == size || refuse_batch(size, error);
+}
+
 struct message *message_create(struct message about, struct error *error) {
   struct message *message =
       allocate_briefly(sizeof about + about.effect_count * sizeof(struct effect), error);

@@ -15,6 +15,7 @@ enum topic {
   TOPIC_RELEASE = MOST_LOOPS, /* that of MESSAGE_RELEASE */
   TOPIC_MULTIPOLES,           /* cell to gravity actor: mine, and my positions */
   TOPIC_ROOTS,                /* between gravity actors: those of some nodes' branches */
+  TOPIC_TARGETS,              /* likewise: my targets, for which I need extracts */
   TOPIC_EXTRACTS,             /* likewise: the parts of my branches that you may open */
   TOPIC_GRAVITY,              /* gravity actor to due cell: all of the tree that you need */
   TOPIC_NONE,
@@ -33,6 +34,8 @@ enum message_kind {
   MESSAGE_RELEASE,
   /* An actor's tasks to the actor: those of these `stages` have run. */
   MESSAGE_DONE,
+  /* Node to node: several packets in one. */
+  MESSAGE_BATCH,
 };
 
 struct readiness {
@@ -52,7 +55,8 @@ struct message {
 };
 
 /* Starts each packet. A release goes on with `count` effects. One for the first loop has `count`
- * consumers on the receiving node, and then, like those for later loops, the extract. */
+ * consumers on the receiving node, and then, like those for later loops, the extract. A batch has
+ * `count` sizes, and then packets of those sizes. */
 struct packet_header {
   uint32_t kind; /* an enum message_kind */
   uint32_t cell; /* the source; between gravity actors, the sending node */
@@ -65,8 +69,8 @@ static inline enum topic topic_of(uint32_t kind, struct readiness ready) {
 }
 
 static inline bool packet_is_for_gravity(struct packet_header header) {
-  return header.kind == MESSAGE_READY &&
-         (header.ready.topic == TOPIC_ROOTS || header.ready.topic == TOPIC_EXTRACTS);
+  return header.kind == MESSAGE_READY && header.ready.topic >= TOPIC_ROOTS &&
+         header.ready.topic <= TOPIC_EXTRACTS;
 }
 
 /* A packet's parts, checked against its size. */
@@ -83,6 +87,12 @@ bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
 /* A packet with the header and its items, and room for `rest_size` more bytes at `*rest`. */
 struct packet *packet_compose(struct packet_header header, const void *items, size_t rest_size,
                               uint8_t **rest, struct error *error);
+
+/* Takes a list of packets, and gives one that holds them all. */
+struct packet *batch_join(struct packet *list, struct error *error);
+bool packet_is_batch(const struct packet *packet);
+/* Adds a batch's packets to a list, which the caller frees also on failure. */
+bool batch_split(const uint8_t *bytes, size_t size, struct packet **list, struct error *error);
 
 /* A copy of `about`, with room for its effects. */
 struct message *message_create(struct message about, struct error *error);

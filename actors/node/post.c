@@ -1,6 +1,170 @@
 #include "actors/node/post.h"
 
+#include "runtime/base/container.h"
+#include "sph/base/memory.h"
+
+#include <stdlib.h>
+
+/* Takes about ten times as long to travel as an empty packet takes to be handled. */
+static const size_t FULL_BYTES = 128 << 10;
+
+/* Just below that of the tasks that fill the lane, in the units of actors/cell/tasks.c. */
+static const float work_ahead[POST_LANES] = {
+    [POST_AFTER_DRIFTS] = 13.5F, [POST_AFTER_LOOPS] = 7, [POST_AFTER_FORCES] = 0};
+
+struct batch {
+  struct task task;
+  struct outbox *outbox;
+  pthread_mutex_t lock; /* guards the rest */
+  struct packet *packets;
+  size_t size;
+  bool has_task; /* from its submission until the scheduler is done with it */
+};
+
+/* All the post to and from one other node. */
+struct outbox {
+  struct node *node;
+  uint32_t rank;
+  struct batch batches[POST_LANES];
+  struct actor sorter; /* of the batches that come from there */
+  post_router *route;
+};
+
 void node_post(struct node *node, uint32_t rank, struct packet *packet) {
   record_packet(&node->recorder, packet, rank, true);
   cluster_post(node->cluster, rank, CHANNEL_ACTORS, packet);
+}
+
+static void send_together(const struct outbox *outbox, struct packet *packets) {
+  struct node *node = outbox->node;
+  for (const struct packet *packet = packets; packet; packet = packet->next)
+    record_packet(&node->recorder, packet, outbox->rank, true);
+  struct error error;
+  struct packet *joined = batch_join(packets, &error);
+  if (joined)
+    cluster_post(node->cluster, outbox->rank, CHANNEL_ACTORS, joined);
+  else
+    node_abort(node, &error);
+}
+
+/* With the lock held. */
+static struct packet *take_packets(struct batch *batch) {
+  struct packet *packets = batch->packets;
+  batch->packets = NULL;
+  batch->size = 0;
+  record_takeover(&batch->outbox->node->recorder, batch);
+  return packets;
+}
+
+static void send_batch(struct task *task, uint32_t worker) {
+  (void)worker;
+  struct batch *batch = CONTAINER_OF(task, struct batch, task);
+  pthread_mutex_lock(&batch->lock);
+  struct packet *packets = take_packets(batch);
+  pthread_mutex_unlock(&batch->lock);
+  if (packets)
+    send_together(batch->outbox, packets);
+}
+
+/* What came while the task was sending gets it again. */
+static void end_task(struct task *task) {
+  struct batch *batch = CONTAINER_OF(task, struct batch, task);
+  struct node *node = batch->outbox->node;
+  pthread_mutex_lock(&batch->lock);
+  const bool again = batch->has_task = batch->packets != NULL;
+  pthread_mutex_unlock(&batch->lock);
+  if (again)
+    scheduler_submit(node->scheduler, &task, 1);
+  else
+    node_finish_one(node);
+}
+
+void node_post_in_batch(struct node *node, uint32_t rank, enum post_lane lane, uint32_t affinity,
+                        struct packet *packet) {
+  struct batch *batch = &node->outboxes[rank].batches[lane];
+  pthread_mutex_lock(&batch->lock);
+  record_handover(&node->recorder, batch);
+  packet_list_add(&batch->packets, rank, packet);
+  batch->size += packet->size;
+  struct packet *full = batch->size >= FULL_BYTES ? take_packets(batch) : NULL;
+  const bool needs_task = !full && !batch->has_task;
+  batch->has_task |= needs_task;
+  pthread_mutex_unlock(&batch->lock);
+  if (full)
+    send_together(batch->outbox, full);
+  if (!needs_task)
+    return;
+  struct task *task = &batch->task;
+  *task = (struct task){.run = send_batch,
+                        .done = end_task,
+                        .cost = work_ahead[lane],
+                        .affinity = affinity,
+                        .subject = rank,
+                        .kind = TASK_POST};
+  atomic_fetch_add(&node->unfinished, 1);
+  scheduler_submit(node->scheduler, &task, 1);
+}
+
+static bool deliver(const struct outbox *outbox, struct packet *packet, struct error *error) {
+  packet->node = outbox->rank;
+  record_packet(&outbox->node->recorder, packet, outbox->rank, false);
+  return outbox->route(outbox->node, packet, error);
+}
+
+static void sort_batch(struct actor *actor, struct envelope *envelope) {
+  const struct outbox *outbox = CONTAINER_OF(actor, struct outbox, sorter);
+  struct message *message = CONTAINER_OF(envelope, struct message, envelope);
+  struct packet *packets = NULL;
+  struct error error;
+  bool sorted = batch_split(message->packet->bytes, message->packet->size, &packets, &error);
+  message_free(message);
+  while (sorted && packets) {
+    struct packet *packet = packets;
+    packets = packet->next;
+    sorted = deliver(outbox, packet, &error);
+  }
+  packet_list_free(&packets);
+  if (!sorted)
+    node_abort(outbox->node, &error);
+}
+
+static bool hand_to_sorter(struct outbox *outbox, struct packet *packet, struct error *error) {
+  struct message *message =
+      message_create((struct message){.kind = MESSAGE_BATCH, .packet = packet}, error);
+  if (message)
+    actor_send(&outbox->sorter, &message->envelope);
+  else
+    free(packet);
+  return message != NULL;
+}
+
+void post_receive(struct node *node, struct packet *packet) {
+  struct outbox *outbox = &node->outboxes[packet->node];
+  struct error error;
+  if (packet_is_batch(packet) ? !hand_to_sorter(outbox, packet, &error)
+                              : !deliver(outbox, packet, &error))
+    node_abort(node, &error);
+}
+
+bool post_open(struct node *node, post_router *route, struct error *error) {
+  node->outboxes = allocate(node->size, sizeof *node->outboxes, error);
+  for (uint32_t rank = 0; node->outboxes && rank < node->size; rank++) {
+    struct outbox *outbox = &node->outboxes[rank];
+    *outbox = (struct outbox){.node = node, .rank = rank, .route = route};
+    for (size_t lane = 0; lane < POST_LANES; lane++)
+      outbox->batches[lane] = (struct batch){.outbox = outbox, .lock = PTHREAD_MUTEX_INITIALIZER};
+    actor_init(&outbox->sorter, node->scheduler, rank, rank, sort_batch);
+  }
+  return node->outboxes != NULL;
+}
+
+void post_close(struct node *node) {
+  for (uint32_t rank = 0; node->outboxes && rank < node->size; rank++) {
+    struct outbox *outbox = &node->outboxes[rank];
+    for (size_t lane = 0; lane < POST_LANES; lane++)
+      packet_list_free(&outbox->batches[lane].packets);
+    messages_free(actor_take_unread(&outbox->sorter));
+  }
+  free(node->outboxes);
+  node->outboxes = NULL;
 }

@@ -1,5 +1,5 @@
 /* What one node sends another is refused, or else whole: a positions packet and the densities
- * packet that follows it, a release, or a cell on its way to a new owner. */
+ * packet that follows it, a release, a batch, or a cell on its way to a new owner. */
 #include "stored_cell.h"
 
 #include "actors/node/messages.h"
@@ -47,6 +47,18 @@ static void check_replica(const struct model *model, const struct half packets[2
   replica_free(&replica);
 }
 
+static void check_batch(struct half batch) {
+  struct packet *list = NULL;
+  struct error error;
+  if (batch_split(batch.bytes, batch.size, &list, &error)) {
+    size_t size = sizeof(struct packet_header);
+    for (const struct packet *packet = list; packet; packet = packet->next)
+      size += sizeof(uint32_t) + packet->size;
+    REQUIRE(size == batch.size);
+  }
+  packet_list_free(&list);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (size < 2)
     return 0;
@@ -65,6 +77,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   struct half packets[2];
   split_halves(data, size, packets);
   check_replica(&model, packets);
+  check_batch(packets[0]);
   check_stored_cell(&model, 0, packets[1]);
   free(packets[0].bytes);
   free(packets[1].bytes);
