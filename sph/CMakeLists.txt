@@ -32,6 +32,7 @@ link_system_library(sph GSL HEADER gsl/gsl_integration.h LIBRARIES gsl gslcblas 
                     PACKAGE libgsl-dev)
 link_system_library(sph xxHash HEADER xxhash.h LIBRARIES xxhash MODULE libxxhash
                     PACKAGE libxxhash-dev)
+link_system_library(sph zlib HEADER zlib.h LIBRARIES z MODULE zlib PACKAGE zlib1g-dev)
 
 option(TROUPE_PLOT "Build `troupe plot`, which needs cairo" ON)
 if(TROUPE_PLOT)

@@ -15,7 +15,8 @@
 enum request {
   REQUEST_CHECKPOINT = 1,
   REQUEST_SNAPSHOT = 2,
-  REQUEST_STOP = 4
+  REQUEST_STOP = 4,
+  REQUEST_ROUTINE_CHECKPOINT = 8 /* the clock's, for which nobody waits */
 };
 
 /* A top-level cell's place on this node: the cell itself, its proxy once it has come within reach,

@@ -18,8 +18,8 @@ static const struct stages list = {
             [STAGE_OFFER] = {NULL, STAGE(MULTIPOLES) | STAGE(DRIFT), TOPIC_NONE, TASK_MESSAGES},
 
             /* The gravity actor joins the cells into the node's branches, and all nodes' branches
-             * into the top. It cuts for each other node the extracts that this may open, and grafts
-             * those that it is sent onto the top. */
+             * into the top. It tells near nodes of its targets, cuts for each of them the extracts
+             * that theirs may open, and grafts those that it is sent onto the top. */
             [STAGE_BRANCHES] = {NULL, 0, TOPIC_MULTIPOLES, TASK_TOP},
             [STAGE_TOP] = {NULL, STAGE(BRANCHES), TOPIC_ROOTS, TASK_TOP},
             [STAGE_EXTRACTS] = {NULL, STAGE(TOP), TOPIC_NONE, TASK_EXTRACTS},
@@ -41,6 +41,7 @@ static const struct stages list = {
         },
     .topic_names = {[TOPIC_RELEASE] = "release",
                     [TOPIC_ROOTS] = "roots",
+                    [TOPIC_TARGETS] = "targets",
                     [TOPIC_EXTRACTS] = "extracts",
                     [TOPIC_GRAVITY] = "gravity"},
     .task_names = {[TASK_MESSAGES] = "messages",

@@ -78,6 +78,7 @@ struct stages {
   struct stage of[STAGES];
   stage_set loops;
   const char *topic_names[TOPICS], *task_names[TASK_KINDS]; /* NULL for loops that there are not */
+  struct journal *journal; /* which is told of each stage that begins, or NULL */
 };
 
 void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOPS]);

@@ -28,6 +28,8 @@ struct scheduler {
   _Alignas(CACHE_LINE) atomic_bool stopped;
   atomic_bool interrupted;
   _Atomic(struct trace *) trace;
+  _Atomic(struct journal *) journal;
+  atomic_uint_least64_t background_nanoseconds;
   _Atomic(struct task_observer *) observer;
   atomic_uint observed_tasks; /* in progress */
   uint32_t worker_count;
