@@ -11,15 +11,15 @@ static const float WORK_AHEAD = 20;
 static bool join_top(struct gravity *self, struct error *error) {
   struct node *node = self->node;
   const struct gravity_pass *pass = &self->forest.pass;
-  top_join_roots(&self->top, node, pass);
+  top_join_roots(&self->top, pass);
   for (uint32_t worker = 0; worker < node->workers; worker++)
     walker_forget(self->walkers[worker]);
   self->is_out_of_range = !gravity_check_range(pass->model, self->top.multipoles.items,
                                                self->top.extents->scattered, error);
-  self->senders = 0;
-  if (!self->is_out_of_range)
-    return tree_exchange_expect(&self->exchange, pass, &self->senders, error);
-  node_note_failure(node, 0, error);
+  if (self->is_out_of_range)
+    node_note_failure(node, 0, error);
+  else
+    tree_exchange_expect(&self->exchange, pass);
   return true;
 }
 
@@ -27,35 +27,69 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
   (void)worker;
   struct gravity *self = CONTAINER_OF(task->actor, struct gravity, actor);
   if (task->stage == STAGE_EXTRACTS)
-    return tree_exchange_send(&self->exchange, &self->forest, task->task.subject, error);
+    return tree_exchange_ask(&self->exchange, &self->forest.pass, task->task.subject, error);
   if (task->stage == STAGE_TOP)
     return join_top(self, error);
   top_join_branches(&self->top, self->node, &self->forest.pass);
   return true;
 }
 
+static struct task task_for(const struct node *node, enum stage_id stage, uint32_t rank) {
+  return (struct task){.cost = WORK_AHEAD,
+                       .affinity = rank,
+                       .subject = rank == node->rank ? GRAVITY_ID : rank,
+                       .kind = (uint8_t)node->stages.of[stage].task};
+}
+
 static void submit(struct gravity *self, enum stage_id stage, uint32_t rank) {
   struct node *node = self->node;
-  const struct task about = {.cost = WORK_AHEAD,
-                             .affinity = rank,
-                             .subject = rank == node->rank ? GRAVITY_ID : rank,
-                             .kind = (uint8_t)node->stages.of[stage].task};
-  self->tasks[rank] = (struct stage_task){about, node, &self->actor, stage, work_on};
+  self->tasks[rank] =
+      (struct stage_task){task_for(node, stage, rank), node, &self->actor, stage, work_on};
   struct task *task = stage_task_prepare(&self->tasks[rank]);
-  self->running++;
+  atomic_fetch_add(&self->running, 1);
   scheduler_submit(node->scheduler, &task, 1);
+}
+
+/* For each of the two things that an answer waits for: the top, and the asker's targets. */
+static bool try_to_answer(struct gravity *self, uint32_t rank, struct error *error) {
+  struct node *node = self->node;
+  const struct packet *targets = self->exchange.proxies[rank].targets;
+  record_handover(&node->recorder, &self->answers[rank]);
+  if (!targets || self->unanswered == 0)
+    return true;
+  if (!self->exchange.askers[rank])
+    return fail(error, "node %u asked for a part of the tree out of turn", rank);
+  record_takeover(&node->recorder, &self->answers[rank]);
+  self->exchange.askers[rank] = false;
+  self->unanswered--;
+  return answer_begin(&self->answers[rank], &self->answering, task_for(node, STAGE_EXTRACTS, rank),
+                      targets, error);
+}
+
+static void end_if_done(struct gravity *self, stage_set stages) {
+  if (atomic_load(&self->running) == 0 && self->unanswered == 0)
+    self->walk.unfinished &= ~stages;
+}
+
+static bool begin_extracts(struct gravity *self, struct error *error) {
+  const struct tree_exchange *exchange = &self->exchange;
+  for (uint32_t rank = 0; rank < self->node->size; rank++) {
+    self->unanswered += exchange->askers[rank];
+    if (exchange->proxies[rank].is_asked)
+      submit(self, STAGE_EXTRACTS, rank);
+  }
+  for (uint32_t rank = 0; rank < self->node->size; rank++)
+    if (exchange->askers[rank] && !try_to_answer(self, rank, error))
+      return false;
+  end_if_done(self, STAGE(EXTRACTS));
+  return true;
 }
 
 static bool begin_stage(struct gravity *self, enum stage_id stage, struct error *error) {
   struct node *node = self->node;
   switch (stage) {
   case STAGE_EXTRACTS:
-    for (uint32_t rank = 0; !self->is_out_of_range && rank < node->size; rank++)
-      if (rank != node->rank && top_has_targets(&self->top, rank))
-        submit(self, stage, rank);
-    if (self->running == 0)
-      self->walk.unfinished &= ~stage_bit(stage);
-    return true;
+    return begin_extracts(self, error);
   case STAGE_GRAFT:
     self->walk.unfinished &= ~stage_bit(stage);
     if (!tree_exchange_graft(&self->exchange, error))
@@ -98,16 +132,18 @@ static bool note(struct gravity *self, struct message *message, struct error *er
     return true;
   }
   if (message->kind == MESSAGE_DONE) {
-    if (--self->running == 0)
-      walk->unfinished &= ~message->stages;
-    walk->expected[TOPIC_EXTRACTS] = self->senders;
+    atomic_fetch_sub(&self->running, 1);
+    end_if_done(self, message->stages);
+    walk->expected[TOPIC_EXTRACTS] = self->exchange.asked;
     return true;
   }
   const enum topic topic = topic_of(message->kind, message->ready);
   struct packet *packet = message->packet;
   message->packet = NULL;
-  walk->heard[topic]++;
-  return !packet || tree_exchange_take(&self->exchange, topic, packet, error);
+  if (packet && !tree_exchange_take(&self->exchange, topic, packet, error))
+    return false;
+  walk->heard[topic] = topic == TOPIC_EXTRACTS ? self->exchange.answered : walk->heard[topic] + 1;
+  return !packet || topic != TOPIC_TARGETS || try_to_answer(self, packet->node, error);
 }
 
 static void receive(struct actor *actor, struct envelope *envelope) {
@@ -135,11 +171,20 @@ struct gravity *gravity_create(struct node *node, struct error *error) {
     ewald_init(&self->ewald);
     self->forest.ewald = &self->ewald;
   }
-  self->exchange = (struct tree_exchange){
-      node, &self->top, allocate(node->size, sizeof(struct tree_proxy), error), 0};
+  self->exchange = (struct tree_exchange){node, &self->top,
+                                          allocate(node->size, sizeof(struct tree_proxy), error),
+                                          .askers = allocate(node->size, sizeof(bool), error)};
+  self->answering = (struct answering){node,
+                                       &self->actor,
+                                       &self->top,
+                                       &self->forest,
+                                       allocate(node->workers, sizeof(struct pruner), error),
+                                       &self->running};
+  self->answers = allocate(node->size, sizeof *self->answers, error);
   self->tasks = allocate(node->size, sizeof *self->tasks, error);
   self->walkers = allocate(node->workers, sizeof(struct walker *), error);
-  bool ok = self->exchange.proxies && self->tasks && self->walkers;
+  bool ok = self->exchange.proxies && self->exchange.askers && self->answering.pruners &&
+            self->answers && self->tasks && self->walkers;
   for (uint32_t worker = 0; ok && worker < node->workers; worker++) {
     self->walkers[worker] = walker_create(node->path, error);
     ok = self->walkers[worker] != NULL;
@@ -157,7 +202,14 @@ void gravity_destroy(struct gravity *self) {
   top_free(&self->top);
   for (uint32_t worker = 0; self->walkers && worker < self->node->workers; worker++)
     walker_destroy(self->walkers[worker]);
+  for (uint32_t worker = 0; self->answering.pruners && worker < self->node->workers; worker++)
+    pruner_free(&self->answering.pruners[worker]);
+  for (uint32_t rank = 0; self->answers && rank < self->node->size; rank++)
+    answer_free(&self->answers[rank]);
   free(self->walkers);
+  free(self->answering.pruners);
+  free(self->answers);
+  free(self->exchange.askers);
   free(self->tasks);
   free(self->exchange.proxies);
   free(self->changed.items);

@@ -1,5 +1,6 @@
 #include "actors/gravity/exchange.h"
 
+#include "actors/gravity/peers.h"
 #include "actors/node/post.h"
 
 #include <stdlib.h>
@@ -11,16 +12,35 @@ enum {
   FAN = 8
 };
 
-static struct packet *packet_on(const struct node *node, enum topic topic, size_t size,
-                                uint8_t **bytes, struct error *error) {
-  const struct packet_header header = {MESSAGE_READY, node->rank, 0, {(uint16_t)topic, false}};
-  return packet_compose(header, NULL, size, bytes, error);
+static bool take_extracts(struct tree_exchange *self, struct packet *packet, struct error *error) {
+  struct tree_proxy *proxy = &self->proxies[packet->node];
+  packet->next = proxy->extracts;
+  proxy->extracts = packet;
+  const size_t start = sizeof(struct packet_header) + sizeof(struct extracts_header);
+  struct extracts_header header = {0};
+  if (packet->size >= start)
+    memcpy(&header, packet->bytes + sizeof(struct packet_header), sizeof header);
+  if (!proxy->subtrees) {
+    proxy->all = header.all;
+    proxy->subtrees = allocate(header.all, sizeof *proxy->subtrees, error);
+    if (!proxy->subtrees)
+      return false;
+  }
+  if (header.count == 0 || (size_t)header.first + header.count > proxy->all ||
+      !extracts_unpack(packet->bytes + start, packet->size - start, header.count, proxy->subtrees,
+                       proxy->subtrees + header.first))
+    return fail(error, "node %u sent other parts of its tree than were expected", packet->node);
+  proxy->arrived += header.count;
+  self->answered += proxy->arrived == proxy->all;
+  return true;
 }
 
 bool tree_exchange_take(struct tree_exchange *self, enum topic topic, struct packet *packet,
                         struct error *error) {
+  if (topic == TOPIC_EXTRACTS)
+    return take_extracts(self, packet, error);
   struct tree_proxy *proxy = &self->proxies[packet->node];
-  struct packet **place = topic == TOPIC_ROOTS ? &proxy->roots : &proxy->extracts;
+  struct packet **place = topic == TOPIC_ROOTS ? &proxy->roots : &proxy->targets;
   const bool is_first = !*place;
   free(*place);
   *place = packet;
@@ -37,16 +57,17 @@ static uint32_t stride_within(uint32_t count) {
 
 /* The roots of consecutive nodes, which may wrap round from the last node to the first. */
 struct run_of_roots {
-  uint8_t *first;
+  struct branch_root *first;
   size_t size, wrapped_size;
 };
 
 static struct run_of_roots roots_from(const struct tree_exchange *self, uint32_t first,
                                       uint32_t count) {
   const uint32_t end = (uint32_t)min_whole(first + count, self->node->size);
-  const size_t start = top_roots_start(self->top, first);
-  return (struct run_of_roots){self->top->roots + start, top_roots_start(self->top, end) - start,
-                               top_roots_start(self->top, first + count - end)};
+  const size_t *starts = self->top->first_branch, size = sizeof(struct branch_root);
+  return (struct run_of_roots){self->top->roots + starts[first],
+                               (starts[end] - starts[first]) * size,
+                               starts[first + count - end] * size};
 }
 
 static bool send_roots(const struct tree_exchange *self, struct error *error) {
@@ -57,7 +78,7 @@ static bool send_roots(const struct tree_exchange *self, struct error *error) {
         roots_from(self, node->rank, (uint32_t)min_whole(self->known, node->size - apart));
     uint8_t *bytes = NULL;
     struct packet *packet =
-        packet_on(node, TOPIC_ROOTS, run.size + run.wrapped_size, &bytes, error);
+        packet_for_gravity(node->rank, TOPIC_ROOTS, run.size + run.wrapped_size, &bytes, error);
     if (!packet)
       return false;
     memcpy(bytes, run.first, run.size);
@@ -100,127 +121,68 @@ bool tree_exchange_roots(struct tree_exchange *self, struct error *error) {
   return true;
 }
 
-bool tree_exchange_expect(struct tree_exchange *self, const struct gravity_pass *pass,
-                          size_t *senders, struct error *error) {
-  struct distant_targets targets = {.pass = pass};
-  const bool listed = top_list_targets(self->top, self->node->rank, &targets, error);
-  *senders = 0;
-  for (size_t k = 0; listed && k < self->top->branches.count; k++) {
-    struct branch *branch = &self->top->branches.items[k];
-    branch->is_opened =
-        branch->owner != self->node->rank && targets_may_open(&targets, &branch->root);
-    *senders += branch->is_opened && self->proxies[branch->owner].opened++ == 0;
-  }
-  free(targets.bounds.items);
-  return listed;
-}
-
-/* A packet has one of these for each extract, then all their tree nodes, and then all their points.
- */
-struct extract_size {
-  uint32_t nodes, points;
-};
-
-struct outgoing {
-  struct tree_extracts extracts;
-  struct ARRAY_OF(struct extract_size) sizes;
-};
-
-static bool cut_extracts(const struct tree_exchange *self, const struct forest *forest,
-                         const struct distant_targets *targets, struct outgoing *out,
-                         struct error *error) {
-  const struct top *top = self->top;
-  const size_t *own = &top->first_branch[self->node->rank];
-  struct tree_extracts *extracts = &out->extracts;
-  for (size_t k = own[0]; k < own[1]; k++) {
-    const struct branch *branch = &top->branches.items[k];
-    if (!targets_may_open(targets, &branch->root))
+void tree_exchange_expect(struct tree_exchange *self, const struct gravity_pass *pass) {
+  peers_find(self->top, pass, self->node->rank, self->askers);
+  for (size_t k = 0; k < self->top->branches.count; k++) {
+    const struct branch *branch = &self->top->branches.items[k];
+    struct tree_proxy *proxy = &self->proxies[branch->owner];
+    if (!branch->is_opened || proxy->is_asked)
       continue;
-    const size_t nodes = extracts->nodes.count, points = extracts->points.count;
-    if (!extracts_add(extracts, forest, &top->multipoles.items[branch->index], targets, error))
-      return false;
-    const struct extract_size size = {(uint32_t)(extracts->nodes.count - nodes),
-                                      (uint32_t)(extracts->points.count - points)};
-    if (!ARRAY_APPEND(&out->sizes, size, error))
-      return false;
+    proxy->is_asked = true;
+    self->asked++;
   }
-  return true;
 }
 
-static bool post_extracts(struct node *node, uint32_t rank, const struct outgoing *out,
-                          struct error *error) {
-  const struct tree_extracts *extracts = &out->extracts;
-  const size_t head = out->sizes.count * sizeof *out->sizes.items;
-  const size_t nodes = extracts->nodes.count * sizeof *extracts->nodes.items;
-  const size_t points = extracts->points.count * sizeof *extracts->points.items;
+bool tree_exchange_ask(const struct tree_exchange *self, const struct gravity_pass *pass,
+                       uint32_t rank, struct error *error) {
+  struct target_tree tree = {0};
+  const bool listed = peers_list_targets(self->top, pass, rank, &tree, error);
+  const size_t size = tree.count * sizeof *tree.items;
   uint8_t *bytes = NULL;
-  struct packet *packet = packet_on(node, TOPIC_EXTRACTS, head + nodes + points, &bytes, error);
-  if (!packet)
-    return false;
-  memcpy(bytes, out->sizes.items, head);
-  memcpy(bytes + head, extracts->nodes.items, nodes);
-  if (points > 0)
-    memcpy(bytes + head + nodes, extracts->points.items, points);
-  node_post(node, rank, packet);
-  return true;
-}
-
-bool tree_exchange_send(const struct tree_exchange *self, const struct forest *forest,
-                        uint32_t rank, struct error *error) {
-  struct distant_targets targets = {.pass = &forest->pass};
-  struct outgoing out = {0};
-  bool sent = top_list_targets(self->top, rank, &targets, error);
-  sent = sent && cut_extracts(self, forest, &targets, &out, error);
-  sent = sent && (out.sizes.count == 0 || post_extracts(self->node, rank, &out, error));
-  extracts_free(&out.extracts);
-  free(out.sizes.items);
-  free(targets.bounds.items);
-  return sent;
-}
-
-static bool graft(const struct top *top, uint32_t rank, const struct tree_proxy *proxy) {
-  const uint8_t *bytes = proxy->extracts->bytes + sizeof(struct packet_header);
-  const size_t size = proxy->extracts->size - sizeof(struct packet_header);
-  const struct extract_size *sizes = (const struct extract_size *)bytes;
-  size_t all_nodes = 0, all_points = 0;
-  for (size_t k = 0; k < proxy->opened && (k + 1) * sizeof *sizes <= size; k++) {
-    all_nodes += sizes[k].nodes;
-    all_points += sizes[k].points;
+  struct packet *packet =
+      listed ? packet_for_gravity(self->node->rank, TOPIC_TARGETS, size, &bytes, error) : NULL;
+  if (packet) {
+    memcpy(bytes, tree.items, size);
+    node_post(self->node, rank, packet);
   }
-  if (size != proxy->opened * sizeof *sizes + all_nodes * sizeof(struct multipole) +
-                  all_points * sizeof(struct point_mass))
-    return false;
-  const struct multipole *nodes = (const struct multipole *)(sizes + proxy->opened);
-  const struct point_mass *points = (const struct point_mass *)(nodes + all_nodes);
-  for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++) {
-    if (!top->branches.items[k].is_opened)
-      continue;
-    *top_branch(top, k) = (struct subtree){.nodes = nodes, .points = points};
-    nodes += sizes->nodes;
-    points += sizes->points;
-    sizes++;
-  }
-  return true;
+  free(tree.items);
+  return packet != NULL;
 }
 
 bool tree_exchange_graft(const struct tree_exchange *self, struct error *error) {
-  for (uint32_t rank = 0; rank < self->node->size; rank++)
-    if (self->proxies[rank].extracts && !graft(self->top, rank, &self->proxies[rank]))
-      return fail(error, "node %u sent other parts of its tree than were expected", rank);
+  const struct top *top = self->top;
+  for (size_t k = 0; k < top->branches.count; k++) {
+    const uint32_t owner = top->branches.items[k].owner;
+    const struct tree_proxy *proxy = &self->proxies[owner];
+    const size_t number = k - top->first_branch[owner];
+    if (!proxy->is_asked)
+      continue;
+    if (number >= proxy->all || proxy->arrived != proxy->all)
+      return fail(error, "node %u sent other parts of its tree than were expected", owner);
+    const struct subtree *extract = &proxy->subtrees[number];
+    const bool is_link = extract->nodes->kind == MULTIPOLE_LINK;
+    *top_branch(top, k) = is_link ? proxy->subtrees[extract->nodes->second] : *extract;
+  }
   return true;
 }
 
 bool tree_exchange_awaits(const struct tree_exchange *self, uint32_t rank) {
+  const struct tree_proxy *proxy = &self->proxies[rank];
   if (self->known < self->node->size)
     return self->known > 0 && rank == first_unknown(self);
-  return self->proxies[rank].opened > 0 && !self->proxies[rank].extracts;
+  return self->askers[rank] ||
+         (proxy->is_asked && (!proxy->extracts || proxy->arrived < proxy->all));
 }
 
 void tree_exchange_clear(struct tree_exchange *self) {
   for (uint32_t rank = 0; self->proxies && rank < self->node->size; rank++) {
-    free(self->proxies[rank].roots);
-    free(self->proxies[rank].extracts);
-    self->proxies[rank] = (struct tree_proxy){0};
+    struct tree_proxy *proxy = &self->proxies[rank];
+    free(proxy->roots);
+    free(proxy->targets);
+    packet_list_free(&proxy->extracts);
+    free(proxy->subtrees);
+    *proxy = (struct tree_proxy){0};
   }
   self->known = 0;
+  self->asked = self->answered = 0;
 }

@@ -28,9 +28,11 @@ struct gravity {
 
   struct stage_walk walk;
   struct tree_exchange exchange;
-  struct stage_task *tasks; /* by the node that they work for */
-  size_t running;           /* of those */
-  size_t senders;           /* of extracts; the top's task finds this and the next */
+  struct answering answering;
+  struct answer *answers;   /* by the node that they are for */
+  struct stage_task *tasks; /* likewise */
+  atomic_size_t running;    /* of both */
+  size_t unanswered;        /* nodes that will ask, or have */
   bool is_out_of_range;
 };
 

@@ -33,13 +33,19 @@ static bool grow(struct layout *self, uint32_t parent, uint32_t cut, uint32_t fi
       (is_branch && !ARRAY_APPEND(&top->branches, ((struct branch){.index = index, .owner = owner}),
                                   self->error)))
     return false;
+  top->nodes.items[index].has_own = owner == self->node->rank;
   if (is_link)
     return true;
   const uint32_t lower = self->node->directory.lower_cells[cut];
   if (!grow(self, index, cut + 1, first, lower))
     return false;
-  top->multipoles.items[index].second = (uint32_t)top->nodes.count - index;
-  return grow(self, index, cut + lower, first + lower, count - lower);
+  const uint32_t second = (uint32_t)top->nodes.count;
+  top->multipoles.items[index].second = second - index;
+  if (!grow(self, index, cut + lower, first + lower, count - lower))
+    return false;
+  struct top_node *nodes = top->nodes.items;
+  nodes[index].has_own = nodes[index + 1].has_own || nodes[second].has_own;
+  return true;
 }
 
 static int by_owner(const void *left, const void *right) {
@@ -63,7 +69,8 @@ bool top_lay_out(struct top *top, const struct node *node, struct error *error) 
   top->subtrees =
       allocate(1 + top->leaves.count + top->branches.count, sizeof *top->subtrees, error);
   top->cells = allocate(top->leaves.count, sizeof *top->cells, error);
-  if (!grown || !top->extents || !top->first_branch || !top->subtrees || !top->cells)
+  top->roots = allocate(top->branches.count, sizeof *top->roots, error);
+  if (!grown || !top->extents || !top->first_branch || !top->subtrees || !top->cells || !top->roots)
     return false;
 
   top->subtrees[0] =
@@ -72,19 +79,27 @@ bool top_lay_out(struct top *top, const struct node *node, struct error *error) 
   for (size_t k = 0; k < top->branches.count; k++) {
     const struct branch *branch = &top->branches.items[k];
     top->first_branch[branch->owner + 1]++;
+    top->nodes.items[branch->index].branch = (uint32_t)k;
     if (branch->owner != node->rank)
       top->multipoles.items[branch->index].second = (uint32_t)(top_branch(top, k) - top->subtrees);
   }
   for (uint32_t rank = 0; rank < node->size; rank++)
     top->first_branch[rank + 1] += top->first_branch[rank];
-  top->roots = allocate(top_roots_start(top, node->size), 1, error);
-  return top->roots != NULL;
+  if (node->size == 1)
+    return true;
+  top->targets = allocate(top->nodes.count, sizeof *top->targets, error);
+  top->cell_targets = allocate(top->leaves.count, sizeof *top->cell_targets, error);
+  return top->targets && top->cell_targets;
 }
 
 void top_free(struct top *top) {
   for (size_t place = 0; top->cells && place < top->leaves.count; place++)
     free(top->cells[place].items);
+  for (size_t place = 0; top->cell_targets && place < top->leaves.count; place++)
+    free(top->cell_targets[place].items);
   free(top->cells);
+  free(top->cell_targets);
+  free(top->targets);
   free(top->leaves.items);
   free(top->multipoles.items);
   free(top->nodes.items);
@@ -112,7 +127,8 @@ bool top_measure_cell(struct top *top, uint32_t place, const struct cell *cell,
   const bool measured = multipoles_measure(&top->cells[place], cell, pass, time, is_due, error);
   top->subtrees[1 + place] = (struct subtree){top->cells[place].items, cell->particles.items,
                                               .extents = &top->extents[top->leaves.items[place]]};
-  return measured;
+  return measured && (!top->cell_targets ||
+                      targets_measure(&top->cell_targets[place], top->cells[place].items, error));
 }
 
 /* Keeps the link's own place in the tree. */
@@ -124,28 +140,39 @@ static void copy_into_link(struct multipole *link, struct multipole root) {
   *link = root;
 }
 
-static void join_children(struct top *top, const struct model *model, size_t index) {
+static void join_targets(struct top *top, const struct gravity_pass *pass, size_t index) {
+  struct tree_target *whole = &top->targets[index];
+  *whole = tree_target_of(&top->multipoles.items[index]);
+  for (size_t k = 0; k < 2; k++) {
+    const size_t child = top_child(top, index, k);
+    if (top_is_active(top, pass, child))
+      target_include(whole, &top->targets[child]);
+  }
+}
+
+static void join_children(struct top *top, const struct gravity_pass *pass, size_t index) {
+  const struct model *model = pass->model;
   struct multipole *parent = &top->multipoles.items[index];
   struct extent *whole = &top->extents[index];
   const size_t children[2] = {1, parent->second};
   const tick_t first = whole[children[0]].all.since, second = whole[children[1]].all.since;
-  *whole = (struct extent){moving_box_empty(first > second ? first : second), box_empty(), 0};
+  *whole = (struct extent){moving_box_empty(first > second ? first : second), 0};
   struct multipole seen[2];
   for (size_t k = 0; k < 2; k++) {
     const struct extent *part = &whole[children[k]];
     moving_box_join(model, &whole->all, &part->all);
-    box_join(&whole->active, part->active.low, part->active.high);
     whole->scattered += part->scattered;
     seen[k] = multipole_at(model, &parent[children[k]], &part->all, whole->all.since);
   }
   multipole_join(parent, &seen[0], &seen[1], &whole->all.box);
+  if (top->targets)
+    join_targets(top, pass, index);
 }
 
 struct joining {
   struct top *top;
   const struct node *node;
   const struct gravity_pass *pass;
-  struct target_sizes *sizes;
 };
 
 static void take_cell(const struct joining *self, size_t index, size_t place) {
@@ -154,13 +181,11 @@ static void take_cell(const struct joining *self, size_t index, size_t place) {
   const struct summary *summary = &self->node->directory.own.items[place].summary;
   struct extent *extent = &self->top->extents[index];
   copy_into_link(&self->top->multipoles.items[index], cell->items[0]);
-  *extent = (struct extent){summary->bounds, box_empty(), cell->scattered};
+  *extent = (struct extent){summary->bounds, cell->scattered};
   extent->all.box = moving_box_at(pass->model, &summary->bounds, cell->time);
   extent->all.since = cell->time;
-  if (!pass->everyone && summary->next != pass->now)
-    return;
-  extent->active = pass->everyone ? extent->all.box : summary->due;
-  target_sizes_join(self->sizes, &cell->targets);
+  if (self->top->targets && self->top->cell_targets[place].count > 0)
+    self->top->targets[index] = self->top->cell_targets[place].items[0];
 }
 
 static void renew(const struct joining *self, size_t index) {
@@ -175,20 +200,11 @@ static void renew(const struct joining *self, size_t index) {
   }
   renew(self, index + 1);
   renew(self, index + multipole->second);
-  join_children(top, self->pass->model, index);
-  if (top->extents[index].all.since == self->pass->now)
-    target_sizes_add(self->sizes, multipole);
-}
-
-static struct roots *roots_of(const struct top *top, uint32_t rank) {
-  return (struct roots *)(top->roots + top_roots_start(top, rank));
+  join_children(top, self->pass, index);
 }
 
 void top_join_branches(struct top *top, const struct node *node, const struct gravity_pass *pass) {
-  struct roots *own = roots_of(top, node->rank);
-  own->sizes = (struct target_sizes){0};
-  const struct joining joining = {top, node, pass, &own->sizes};
-  struct branch_root *root = own->branches;
+  const struct joining joining = {top, node, pass};
   for (size_t k = top->first_branch[node->rank]; k < top->first_branch[node->rank + 1]; k++) {
     const uint32_t index = top->branches.items[k].index;
     renew(&joining, index);
@@ -196,68 +212,30 @@ void top_join_branches(struct top *top, const struct node *node, const struct gr
     if (multipole.kind == MULTIPOLE_LINK)
       multipole.kind = top->subtrees[multipole.second].nodes->kind;
     multipole.second = multipole.count = 0;
-    *root++ = (struct branch_root){multipole, top->extents[index]};
+    top->roots[k] = (struct branch_root){multipole, .extent = top->extents[index]};
+    if (top->targets)
+      top->roots[k].target = top->targets[index];
   }
-  target_sizes_accumulate(&own->sizes);
 }
 
-static void join_shared(struct top *top, const struct model *model, size_t index) {
+static void join_shared(struct top *top, const struct gravity_pass *pass, size_t index) {
   if (!top->nodes.items[index].is_shared)
     return;
-  join_shared(top, model, index + 1);
-  join_shared(top, model, index + top->multipoles.items[index].second);
-  join_children(top, model, index);
+  join_shared(top, pass, index + 1);
+  join_shared(top, pass, index + top->multipoles.items[index].second);
+  join_children(top, pass, index);
 }
 
-void top_join_roots(struct top *top, const struct node *node, const struct gravity_pass *pass) {
-  for (uint32_t rank = 0; rank < node->size; rank++) {
-    const struct branch_root *root = roots_of(top, rank)->branches;
-    for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++, root++) {
-      struct branch *branch = &top->branches.items[k];
-      copy_into_link(&top->multipoles.items[branch->index], root->multipole);
-      top->extents[branch->index] = root->extent;
-      branch->root = multipole_at(pass->model, &root->multipole, &root->extent.all, pass->now);
-      *top_branch(top, k) = (struct subtree){.nodes = &branch->root};
-    }
+void top_join_roots(struct top *top, const struct gravity_pass *pass) {
+  for (size_t k = 0; k < top->branches.count; k++) {
+    const struct branch_root *root = &top->roots[k];
+    struct branch *branch = &top->branches.items[k];
+    copy_into_link(&top->multipoles.items[branch->index], root->multipole);
+    top->extents[branch->index] = root->extent;
+    if (top->targets)
+      top->targets[branch->index] = root->target;
+    branch->root = multipole_at(pass->model, &root->multipole, &root->extent.all, pass->now);
+    *top_branch(top, k) = (struct subtree){.nodes = &branch->root};
   }
-  join_shared(top, pass->model, 0);
-}
-
-bool top_has_targets(const struct top *top, uint32_t rank) {
-  for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++)
-    if (multipole_is_active(&top->branches.items[k].root))
-      return true;
-  return false;
-}
-
-static struct target_bounds bounds_of(const struct top *top, uint32_t index) {
-  const struct multipole *multipole = &top->multipoles.items[index];
-  const struct extent *extent = &top->extents[index];
-  struct target_bounds bounds = {
-      extent->all.box,      extent->active,      0, multipole_reach(multipole), multipole->mass,
-      multipole->tolerance, multipole->softening};
-  if (top->nodes.items[index].is_shared) {
-    bounds.centres = box_empty();
-    box_add(&bounds.centres, multipole->centre);
-    bounds.least_reach = bounds.reach;
-  }
-  return bounds;
-}
-
-bool top_list_targets(const struct top *top, uint32_t rank, struct distant_targets *targets,
-                      struct error *error) {
-  targets->sizes = &roots_of(top, rank)->sizes;
-  /* In preorder, the ancestors that come before an earlier branch are its ancestors too. */
-  uint32_t unlisted = 0;
-  for (size_t k = top->first_branch[rank]; k < top->first_branch[rank + 1]; k++) {
-    const struct branch *branch = &top->branches.items[k];
-    if (!multipole_is_active(&branch->root))
-      continue;
-    for (uint32_t index = branch->index; index != NO_PARENT && index >= unlisted;
-         index = top->nodes.items[index].parent)
-      if (!ARRAY_APPEND(&targets->bounds, bounds_of(top, index), error))
-        return false;
-    unlisted = branch->index;
-  }
-  return true;
+  join_shared(top, pass, 0);
 }

@@ -6,11 +6,14 @@
 #pragma once
 
 #include "actors/node/node.h"
-#include "sph/gravity/prune.h"
+#include "sph/gravity/forest.h"
+#include "sph/gravity/targets.h"
 
 struct top_node {
   uint32_t parent;
-  bool is_shared; /* above the branches */
+  uint32_t branch; /* its place among those, if it is one */
+  bool is_shared;  /* above the branches */
+  bool has_own;    /* cells of this node lie under it */
   bool is_outdated;
 };
 
@@ -22,12 +25,10 @@ struct branch {
 };
 
 /* What a node tells all others. */
-struct roots {
-  _Alignas(8) struct target_sizes sizes;
-  struct branch_root {
-    struct multipole multipole;
-    struct extent extent;
-  } branches[];
+struct branch_root {
+  struct multipole multipole;
+  struct extent extent;
+  struct tree_target target;
 };
 
 /* All zero is empty. The top goes down to this node's own cells, and to other nodes' branches. */
@@ -35,13 +36,15 @@ struct top {
   struct ARRAY_OF(struct multipole) multipoles; /* in preorder */
   struct ARRAY_OF(struct top_node) nodes;       /* likewise */
   struct extent *extents;                       /* likewise */
+  struct tree_target *targets;                  /* likewise; NULL on a single node */
   struct ARRAY_OF(struct branch) branches;      /* by owner */
   size_t *first_branch;                         /* of each node, and their end */
-  uint8_t *roots;                               /* each node's, one after another */
+  struct branch_root *roots;                    /* of each branch */
   struct subtree *subtrees;                     /* the top, each own cell, and each branch */
 
-  struct indices leaves;         /* the index of each own cell, by place */
-  struct cell_multipoles *cells; /* likewise */
+  struct indices leaves;            /* the index of each own cell, by place */
+  struct cell_multipoles *cells;    /* likewise */
+  struct target_tree *cell_targets; /* likewise; NULL on a single node */
 };
 
 /* For the present cells and owners. */
@@ -52,9 +55,15 @@ static inline struct subtree *top_branch(const struct top *top, size_t branch) {
   return &top->subtrees[1 + top->leaves.count + branch];
 }
 
-/* Where a node's struct roots begins among all, or the last one's ends. */
-static inline size_t top_roots_start(const struct top *top, uint32_t rank) {
-  return rank * sizeof(struct roots) + top->first_branch[rank] * sizeof(struct branch_root);
+static inline uint32_t top_child(const struct top *top, size_t index, size_t which) {
+  return (uint32_t)index + (which == 0 ? 1 : top->multipoles.items[index].second);
+}
+
+/* Only then does its target hold. */
+static inline bool top_is_active(const struct top *top, const struct gravity_pass *pass,
+                                 size_t index) {
+  return top->extents[index].all.since == pass->now &&
+         multipole_is_active(&top->multipoles.items[index]);
 }
 
 /* Marks the way to an own cell as outdated. False if it was already. */
@@ -68,9 +77,4 @@ bool top_measure_cell(struct top *top, uint32_t place, const struct cell *cell,
 /* Once the own cells are measured. Fills in this node's roots. */
 void top_join_branches(struct top *top, const struct node *node, const struct gravity_pass *pass);
 /* Once all nodes' roots are filled in. */
-void top_join_roots(struct top *top, const struct node *node, const struct gravity_pass *pass);
-
-bool top_has_targets(const struct top *top, uint32_t rank);
-/* The bounds of a node's targets: its active branches, and what lies above them. */
-bool top_list_targets(const struct top *top, uint32_t rank, struct distant_targets *targets,
-                      struct error *error);
+void top_join_roots(struct top *top, const struct gravity_pass *pass);

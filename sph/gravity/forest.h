@@ -10,22 +10,34 @@ struct point_mass {
   float mass, softening;
 };
 
+struct point_position {
+  double at[3];
+};
+
+struct point_weight {
+  float mass, softening;
+};
+
 /* Where the particles of a cell, or of a tree node above the cells, are. Its multipoles are those
  * of the time `all.since`. If that is past, it is idle: it is not measured again, but moved as a
  * whole.
  */
 struct extent {
   struct moving_box all;
-  struct box active;
   uint64_t scattered; /* see range.h */
 };
 
 struct subtree {
   const struct multipole *nodes;
-  const struct particle *particles; /* of a cell, */
-  const struct point_mass *points;  /* or of an extract, which is as it is now */
+  const struct particle *particles; /* of a cell */
   const struct extent *extents;     /* one for a cell, and one for each node of the top */
   bool is_top;
+
+  /* Of an extract, which is as it is now. */
+  bool has_one_weight;
+  const struct point_position *positions;
+  const struct point_weight *weights;
+  const struct subtree *links; /* what its links count from, in place of the forest's subtrees */
 };
 
 /* The first subtree is the top. */
@@ -46,8 +58,8 @@ static inline struct place_in_forest forest_enter(const struct forest *forest,
                                                   const struct multipole *node) {
   if (node->kind != MULTIPOLE_LINK)
     return (struct place_in_forest){subtree, node};
-  return (struct place_in_forest){&forest->subtrees[node->second],
-                                  forest->subtrees[node->second].nodes};
+  const struct subtree *linked = &(subtree->links ? subtree->links : forest->subtrees)[node->second];
+  return (struct place_in_forest){linked, linked->nodes};
 }
 
 static inline struct multipole multipole_at(const struct model *model, const struct multipole *node,
@@ -76,8 +88,11 @@ static inline struct multipole subtree_node(const struct gravity_pass *pass,
 /* Points are always where they are now. */
 static inline struct point_mass subtree_point(const struct gravity_pass *pass,
                                               const struct subtree *subtree, size_t index) {
-  if (subtree->points)
-    return subtree->points[index];
+  if (subtree->positions) {
+    const double *at = subtree->positions[index].at;
+    const struct point_weight weight = subtree->weights[subtree->has_one_weight ? 0 : index];
+    return (struct point_mass){{at[0], at[1], at[2]}, weight.mass, weight.softening};
+  }
   const struct particle *p = &subtree->particles[index];
   struct point_mass point = {
       .mass = p->mass, .softening = softening_of(pass->model, p, pass->model->epoch.scale_factor)};

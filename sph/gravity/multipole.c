@@ -72,35 +72,6 @@ void multipole_join(struct multipole *whole, const struct multipole *a, const st
                           max_double(reach_from(whole->centre, a), reach_from(whole->centre, b))));
 }
 
-static size_t octave_of(float reach) {
-  const int octave = reach > 0 ? ilogbf(min_float(reach, FLT_MAX)) + SIZE_OCTAVES / 2 : 0;
-  return (size_t)(octave < 0 ? 0 : octave < SIZE_OCTAVES ? octave : SIZE_OCTAVES - 1);
-}
-
-void target_sizes_join(struct target_sizes *whole, const struct target_sizes *part) {
-  for (size_t k = 0; k < SIZE_OCTAVES; k++)
-    whole->heaviest[k] = max_float(whole->heaviest[k], part->heaviest[k]);
-  whole->widest_bunch = max_float(whole->widest_bunch, part->widest_bunch);
-}
-
-void target_sizes_add(struct target_sizes *sizes, const struct multipole *node) {
-  if (!multipole_is_active(node))
-    return;
-  const bool is_bunch = node->kind == MULTIPOLE_BUNCH;
-  float *heaviest = &sizes->heaviest[octave_of(multipole_reach(node) * (is_bunch ? 0.5F : 1))];
-  *heaviest = max_float(*heaviest, node->mass);
-  sizes->widest_bunch = max_float(sizes->widest_bunch, is_bunch ? node->radius : 0);
-}
-
-void target_sizes_accumulate(struct target_sizes *sizes) {
-  for (size_t k = 1; k < SIZE_OCTAVES; k++)
-    sizes->heaviest[k] = max_float(sizes->heaviest[k], sizes->heaviest[k - 1]);
-}
-
-float target_sizes_heaviest(const struct target_sizes *sizes, float reach) {
-  return sizes->heaviest[octave_of(reach)];
-}
-
 struct measuring {
   struct cell_multipoles *multipoles;
   const struct cell *cell;
@@ -160,13 +131,11 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
   const struct model *model = self->pass->model;
   const struct particles *particles = &self->cell->particles;
   double weakest = INFINITY;
-  float *heaviest_point = &self->multipoles->targets.heaviest[0];
   for (size_t i = bunch->first; self->is_due && i < bunch->first + bunch->count; i++) {
     const float *a =
         particles_fields(model, particles, i) + model->first_gravity_field + GRAVITY_ACCELERATION;
     if (pass_includes(self->pass, &particles->items[i]))
       weakest = min_double(weakest, squared_net_pull(model, &particles->items[i], a));
-    *heaviest_point = max_float(*heaviest_point, particles->items[i].mass);
   }
   if (weakest == INFINITY || self->pass->is_rough)
     return weakest == INFINITY ? INFINITY : 1e30F;
@@ -250,7 +219,6 @@ static void measure_subtree(const struct measuring *self, uint32_t index, uint32
                     count - lower);
     measure_parent(self, node);
   }
-  target_sizes_add(&multipoles->targets, node);
 }
 
 /* Set by measurement, so that 99% of the errors stay within about 0.7 of what is asked for. */

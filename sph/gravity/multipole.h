@@ -48,23 +48,6 @@ static inline float multipole_size(const struct multipole *node) {
 void multipole_join(struct multipole *whole, const struct multipole *a, const struct multipole *b,
                     const struct box *box);
 
-enum {
-  SIZE_OCTAVES = 64
-};
-
-/* What another node must know of some targets, to tell what they may open. */
-struct target_sizes {
-  float heaviest[SIZE_OCTAVES]; /* by the reach at which they are split; see target_sizes_heaviest()
-                                 */
-  float widest_bunch;
-};
-
-void target_sizes_join(struct target_sizes *whole, const struct target_sizes *part);
-void target_sizes_add(struct target_sizes *sizes, const struct multipole *node);
-/* Once all are added. */
-void target_sizes_accumulate(struct target_sizes *sizes);
-float target_sizes_heaviest(const struct target_sizes *sizes, float reach);
-
 /* One evaluation of the forces. */
 struct gravity_pass {
   const struct model *model;
@@ -86,7 +69,6 @@ struct cell_multipoles {
   struct multipole *items; /* in preorder */
   size_t count, capacity;
   tick_t time;
-  struct target_sizes targets;
   uint64_t scattered; /* see range.h */
 };
 

@@ -1,149 +1,217 @@
 #include "sph/gravity/prune.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-/* More than the walk's floats can err by. */
-static const double SAFETY = 1.001;
+enum {
+  MOST_DEFERRED = 4096, /* particles in a subtree that is left for later as a whole */
+  LEAST_DEFERRED = 256
+};
 
-/* To the nearest periodic image. */
-static double distance_to(const struct model *model, const double point[3], const struct box *box) {
-  double squared = 0;
-  for (size_t axis = 0; axis < 3; axis++) {
-    double apart = point[axis] - (box->low[axis] + box->high[axis]) / 2;
-    if (model->period[0] > 0)
-      apart -= model->period[0] * (apart / model->period[0] + 0x1.8p52 - 0x1.8p52);
-    const double gap = max_double(0, fabs(apart) - box_side(box, axis) / 2);
-    squared += gap * gap;
+/* An opener is twice the index of a target, plus this if it stands for all within its bounds. */
+static const uint32_t WITHIN = 1;
+
+bool pruner_restart(struct pruner *self, const struct forest *forest,
+                    const struct tree_target *targets, struct error *error) {
+  self->forest = forest;
+  self->targets = targets;
+  self->deferrals = NULL;
+  self->openers.count = self->sizes.count = 0;
+  self->nodes.count = self->positions.count = self->weights.count = 0;
+  return ARRAY_APPEND(&self->openers, 0, error);
+}
+
+void pruner_free(struct pruner *self) {
+  free(self->openers.items);
+  free(self->sizes.items);
+  free(self->nodes.items);
+  free(self->positions.items);
+  free(self->weights.items);
+}
+
+struct sifting {
+  const struct tree_target *targets;
+  const struct tree_source *source;
+  uint32_t *end; /* of the children's run */
+};
+
+static void sift_opener(struct sifting *self, uint32_t opener) {
+  const struct tree_target *target = &self->targets[opener / 2];
+  if (opener & WITHIN) {
+    *self->end = opener;
+    self->end += target_may_hold_opener(target, self->source);
+    return;
   }
-  return sqrt(squared);
+  const enum meeting meeting = target_meets(target, self->source);
+  if (meeting == MEETING_OPENS_SOURCE)
+    *self->end++ = opener;
+  if (meeting == MEETING_FAR || meeting == MEETING_OPENS_SOURCE)
+    return;
+  const uint32_t end = opener + 2 * target->span;
+  for (uint32_t child = opener + (target->span == 1 ? WITHIN : 2); child < end;
+       child += 2 * self->targets[child / 2].span)
+    if (meeting == MEETING_TIED)
+      *self->end++ = child;
+    else
+      sift_opener(self, child);
 }
 
-static double cube(double x) {
-  return x * x * x;
-}
-
-/* A source, or with `slack` any under it, and the largest targets that would not be split instead.
- */
-struct exposure {
-  const struct multipole *source;
-  double size, slack;
-  float target_reach, target_mass;
-};
-
-/* multipole.h has the rule. */
-static bool may_fail(const struct distant_targets *targets, const struct target_bounds *bounds,
-                     const struct exposure *at) {
-  const struct multipole *source = at->source;
-  if (at->target_reach < bounds->least_reach)
+bool pruner_sift(struct pruner *self, const struct tree_source *source, size_t first,
+                 struct error *error) {
+  struct indices *openers = &self->openers;
+  const size_t end = openers->count;
+  /* No opener of a run lies under another. */
+  if (!ARRAY_RESERVE(openers, end + self->targets->span + 1, error))
     return false;
-  const struct model *model = targets->pass->model;
-  const double target_reach = min_float(at->target_reach, bounds->reach),
-               reach = multipole_reach(source);
-  const double target_mass =
-      bounds->least_reach > 0 ? bounds->mass : min_float(bounds->mass, at->target_mass);
-  const double distance =
-      (max_double(distance_to(model, source->centre, &bounds->centres),
-                  distance_to(model, source->centre, &bounds->active) - target_reach) -
-       at->slack) /
-      SAFETY;
-  const double gap = distance - target_reach - reach;
-  if (!(gap > max_double(max_float(source->softening, bounds->softening),
-                         pass_least_gap(targets->pass) * distance)))
-    return true;
-  const double on_target =
-      cube((at->size + target_reach) / distance) + BLUR_WEIGHT * source->blur / distance;
-  return source->mass * on_target > bounds->tolerance * distance * gap ||
-         target_mass * cube((reach + target_reach) / distance) >
-             source->tolerance * distance * gap ||
-         (model->period[0] > 0 && SAFETY * (reach + target_reach) > 0.75 * model->period[0]);
-}
-
-/* A bunch meets a source that is over half its width, and a bunch of any width that it has reached.
- */
-static struct exposure exposure_of(const struct distant_targets *targets,
-                                   const struct multipole *source, float parent_reach) {
-  const float reach = multipole_reach(source);
-  const float widest = min_float(targets->sizes->widest_bunch,
-                                 2 * (source->kind == MULTIPOLE_BUNCH ? parent_reach : reach));
-  return (struct exposure){source, multipole_size(source), 0, max_float(reach, widest),
-                           target_sizes_heaviest(targets->sizes, max_float(reach, widest / 2))};
-}
-
-bool targets_may_open(const struct distant_targets *targets, const struct multipole *root) {
-  const struct exposure at = exposure_of(targets, root, INFINITY);
-  for (size_t k = 0; k < targets->bounds.count; k++)
-    if (may_fail(targets, &targets->bounds.items[k], &at))
-      return true;
-  return false;
-}
-
-struct pruning {
-  struct tree_extracts *extracts;
-  const struct forest *forest;
-  const struct distant_targets *targets;
-  size_t first_point;
-  struct error *error;
-};
-
-static bool add_points(const struct pruning *self, struct place_in_forest place) {
-  struct tree_extracts *extracts = self->extracts;
-  if (!ARRAY_RESERVE(&extracts->points, extracts->points.count + place.node->count, self->error))
-    return false;
-  for (size_t k = 0; k < place.node->count; k++)
-    extracts->points.items[extracts->points.count++] =
-        subtree_point(&self->forest->pass, place.subtree, place.node->first + k);
+  struct sifting sifting = {self->targets, source, openers->items + end};
+  /* A bunch has no children, so one opener is as good as all. */
+  const bool needs_all = source->node->kind != MULTIPOLE_BUNCH;
+  for (size_t k = first; k < end && (needs_all || sifting.end == openers->items + end); k++)
+    sift_opener(&sifting, openers->items[k]);
+  openers->count = (size_t)(sifting.end - openers->items);
   return true;
 }
 
-/* The bounds that may still matter are on the scratch stack, from `first` to its top. */
-static bool add_subtree(const struct pruning *self, struct place_in_forest place,
-                        float parent_reach, size_t first) {
-  struct tree_extracts *extracts = self->extracts;
-  struct indices *stack = &extracts->bounds;
-  const struct target_bounds *bounds = self->targets->bounds.items;
-  struct multipole node = subtree_node(&self->forest->pass, place.subtree, place.node);
-  struct exposure at = exposure_of(self->targets, &node, parent_reach);
-  const size_t end = stack->count, index = extracts->nodes.count;
-  bool opens = false;
-  for (size_t k = first; !opens && k < end; k++)
-    opens = may_fail(self->targets, &bounds[stack->items[k]], &at);
-  node.second = 0;
-  node.first = (uint32_t)(extracts->points.count - self->first_point);
-  node.count *= opens;
-  if (!ARRAY_APPEND(&extracts->nodes, node, self->error))
+static bool add_points(struct pruner *self, struct place_in_forest place, struct error *error) {
+  const uint32_t count = place.node->count;
+  if (!ARRAY_RESERVE(&self->positions, self->positions.count + count, error) ||
+      !ARRAY_RESERVE(&self->weights, self->weights.count + count, error))
     return false;
-  if (!opens || node.kind == MULTIPOLE_BUNCH)
-    return !opens || add_points(self, place);
-
-  at.size = at.slack = multipole_reach(&node);
-  for (size_t k = first; k < end; k++) {
-    const uint32_t which = stack->items[k];
-    if (may_fail(self->targets, &bounds[which], &at) && !ARRAY_APPEND(stack, which, self->error))
-      return false;
+  for (size_t k = 0; k < count; k++) {
+    const struct point_mass point =
+        subtree_point(&self->forest->pass, place.subtree, place.node->first + k);
+    memcpy(self->positions.items[self->positions.count++].at, point.position,
+           sizeof point.position);
+    self->weights.items[self->weights.count++] = (struct point_weight){point.mass, point.softening};
   }
-  bool ok = add_subtree(self, forest_enter(self->forest, place.subtree, place.node + 1),
-                        multipole_reach(&node), end);
-  extracts->nodes.items[index].second = (uint32_t)(extracts->nodes.count - index);
-  ok = ok &&
-       add_subtree(self, forest_enter(self->forest, place.subtree, place.node + place.node->second),
-                   multipole_reach(&node), end);
-  stack->count = end;
-  return ok;
+  self->sizes.items[self->sizes.count - 1].points += count;
+  return true;
 }
 
-bool extracts_add(struct tree_extracts *extracts, const struct forest *forest,
-                  const struct multipole *top_node, const struct distant_targets *targets,
+/* The subtree's run is from `first` to `end`, and its children's from there on. */
+static bool defer(struct pruner *self, struct deferral deferral, size_t first, size_t end,
                   struct error *error) {
-  const struct pruning pruning = {extracts, forest, targets, extracts->points.count, error};
-  extracts->bounds.count = 0;
-  for (uint32_t k = 0; k < targets->bounds.count; k++)
-    if (!ARRAY_APPEND(&extracts->bounds, k, error))
-      return false;
-  return add_subtree(&pruning, forest_enter(forest, forest->subtrees, top_node), INFINITY, 0);
+  struct deferrals *deferrals = self->deferrals;
+  struct indices *kept = &deferrals->openers;
+  deferral.first = (uint32_t)kept->count;
+  deferral.count = (uint32_t)(end - first);
+  deferral.work = min_whole(self->openers.count - end, 64) * deferral.place.node->count;
+  const struct multipole link = {.kind = MULTIPOLE_LINK,
+                                 .second =
+                                     deferrals->first_link + (uint32_t)deferrals->subtrees.count};
+  if (!ARRAY_RESERVE(kept, kept->count + deferral.count, error))
+    return false;
+  memcpy(kept->items + kept->count, self->openers.items + first, deferral.count * sizeof(uint32_t));
+  kept->count += deferral.count;
+  self->openers.count = end;
+  return ARRAY_APPEND(&deferrals->subtrees, deferral, error) &&
+         ARRAY_APPEND(&self->nodes, link, error);
 }
 
-void extracts_free(struct tree_extracts *extracts) {
-  free(extracts->nodes.items);
-  free(extracts->points.items);
-  free(extracts->bounds.items);
+static bool add_subtree(struct pruner *self, struct place_in_forest place, float parent_reach,
+                        size_t first, struct error *error) {
+  const struct forest *forest = self->forest;
+  struct multipole node = subtree_node(&forest->pass, place.subtree, place.node);
+  const struct tree_source source = tree_source_of(&forest->pass, &node, parent_reach);
+  const size_t end = self->openers.count, index = self->nodes.count;
+  if (!pruner_sift(self, &source, first, error))
+    return false;
+  const bool opens = self->openers.count > end;
+  if (opens && self->deferrals && !place.subtree->is_top && node.count <= MOST_DEFERRED &&
+      node.count >= LEAST_DEFERRED)
+    return defer(self, (struct deferral){place, .parent_reach = parent_reach}, first, end, error);
+
+  node.second = 0;
+  node.first = self->sizes.items[self->sizes.count - 1].points;
+  node.count *= opens;
+  bool added = ARRAY_APPEND(&self->nodes, node, error);
+  if (added && opens && node.kind == MULTIPOLE_BUNCH)
+    added = add_points(self, place, error);
+  for (size_t k = 0; added && opens && node.kind == MULTIPOLE_PARENT && k < 2; k++) {
+    const struct multipole *child = place.node + (k == 0 ? 1 : place.node->second);
+    self->nodes.items[index].second = (uint32_t)(self->nodes.count - index);
+    added = add_subtree(self, forest_enter(forest, place.subtree, child), source.reach, end, error);
+  }
+  self->openers.count = end;
+  return added;
+}
+
+bool pruner_cut(struct pruner *self, struct place_in_forest place, float parent_reach, size_t first,
+                struct error *error) {
+  const size_t nodes = self->nodes.count, weights = self->weights.count;
+  if (!ARRAY_APPEND(&self->sizes, (struct extract_size){0}, error) ||
+      !add_subtree(self, place, parent_reach, first, error))
+    return false;
+  struct extract_size *size = &self->sizes.items[self->sizes.count - 1];
+  bool are_alike = size->points > 0;
+  for (size_t k = weights + 1; are_alike && k < self->weights.count; k++)
+    are_alike = self->weights.items[k].mass == self->weights.items[weights].mass &&
+                self->weights.items[k].softening == self->weights.items[weights].softening;
+  size->nodes = (uint32_t)(self->nodes.count - nodes);
+  size->weights = are_alike ? 1 : size->points;
+  self->weights.count = weights + size->weights;
+  return true;
+}
+
+bool pruner_cut_deferred(struct pruner *self, const struct deferrals *deferrals, size_t which,
+                         struct error *error) {
+  const struct deferral *deferral = &deferrals->subtrees.items[which];
+  self->deferrals = NULL;
+  if (!ARRAY_RESERVE(&self->openers, deferral->count, error))
+    return false;
+  self->openers.count = deferral->count;
+  memcpy(self->openers.items, deferrals->openers.items + deferral->first,
+         deferral->count * sizeof(uint32_t));
+  return pruner_cut(self, deferral->place, deferral->parent_reach, 0, error);
+}
+
+/* The bytes have the sizes of all extracts, and then all their nodes, positions and weights. */
+static size_t bytes_for(size_t extracts, size_t nodes, size_t points, size_t weights) {
+  return extracts * sizeof(struct extract_size) + nodes * sizeof(struct multipole) +
+         points * sizeof(struct point_position) + weights * sizeof(struct point_weight);
+}
+
+size_t extracts_size(const struct pruner *self) {
+  return bytes_for(self->sizes.count, self->nodes.count, self->positions.count,
+                   self->weights.count);
+}
+
+static uint8_t *put(uint8_t *bytes, const void *items, size_t size) {
+  if (size > 0)
+    memcpy(bytes, items, size);
+  return bytes + size;
+}
+
+void extracts_pack(const struct pruner *self, uint8_t *bytes) {
+  bytes = put(bytes, self->sizes.items, self->sizes.count * sizeof *self->sizes.items);
+  bytes = put(bytes, self->nodes.items, self->nodes.count * sizeof *self->nodes.items);
+  bytes = put(bytes, self->positions.items, self->positions.count * sizeof *self->positions.items);
+  put(bytes, self->weights.items, self->weights.count * sizeof *self->weights.items);
+}
+
+bool extracts_unpack(const uint8_t *bytes, size_t size, size_t count, const struct subtree *links,
+                     struct subtree *subtrees) {
+  const struct extract_size *sizes = (const struct extract_size *)bytes;
+  size_t all_nodes = 0, all_points = 0, all_weights = 0;
+  for (size_t k = 0; k < count && (k + 1) * sizeof *sizes <= size; k++) {
+    all_nodes += sizes[k].nodes;
+    all_points += sizes[k].points;
+    all_weights += sizes[k].weights;
+  }
+  if (size != bytes_for(count, all_nodes, all_points, all_weights))
+    return false;
+  const struct multipole *nodes = (const struct multipole *)(sizes + count);
+  const struct point_position *positions = (const struct point_position *)(nodes + all_nodes);
+  const struct point_weight *weights = (const struct point_weight *)(positions + all_points);
+  for (size_t k = 0; k < count; k++) {
+    subtrees[k] = (struct subtree){.nodes = nodes,
+                                   .positions = positions,
+                                   .weights = weights,
+                                   .has_one_weight = sizes[k].weights == 1,
+                                   .links = links};
+    nodes += sizes[k].nodes;
+    positions += sizes[k].points;
+    weights += sizes[k].weights;
+  }
+  return true;
 }
