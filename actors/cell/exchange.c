@@ -82,10 +82,11 @@ static bool ship(const struct cell_actor *self, const struct shipment *shipment,
   uint8_t *bytes = NULL;
   struct packet *packet = packet_compose(
       (struct packet_header){MESSAGE_READY, self->id, consumers, ready}, shipment->consumers.items,
-      extract_size(&shipment->extract, model, ready.topic), &bytes, error);
+      extract_most_size(&shipment->extract, model, ready.topic), &bytes, error);
   if (!packet)
     return false;
-  extract_write(&shipment->extract, &self->cell.view, model, ready.topic, bytes);
+  bytes += extract_write(&shipment->extract, &self->cell.view, model, ready.topic, bytes);
+  packet->size = (size_t)(bytes - packet->bytes);
   /* An idle cell's drift has what all loops read. */
   const enum post_lane lane = ready.topic == 0 || !self->due ? POST_AFTER_DRIFTS : POST_AFTER_LOOPS;
   node_post_in_batch(self->node, shipment->node, lane, self->worker, packet);

@@ -1,6 +1,7 @@
 #include "sph/cell/extract.h"
 
 #include "sph/base/memory.h"
+#include "sph/cell/rows.h"
 #include "sph/physics/scheme.h"
 
 #include <stdlib.h>
@@ -55,63 +56,57 @@ void extract_free(struct extract *extract) {
   *extract = (struct extract){0};
 }
 
-/* Motion is the number of leaves, a byte for the size of each, and then the particles. */
-static size_t motion_size(const struct extract *extract) {
-  return sizeof(uint32_t) + extract->leaf_sizes.count +
-         extract->particles.count * sizeof(struct source_motion);
-}
+static const struct row_shape MOTION = {sizeof(struct source), sizeof(struct source_motion)};
 
-static void write_motion(const struct extract *extract, const struct view *view, uint8_t *bytes) {
-  const uint32_t leaves = (uint32_t)extract->leaf_sizes.count;
-  memcpy(bytes, &leaves, sizeof leaves);
-  bytes += sizeof leaves;
-  for (size_t k = 0; k < leaves; k++)
-    *bytes++ = (uint8_t)extract->leaf_sizes.items[k];
-  for (size_t k = 0; k < extract->particles.count; k++, bytes += sizeof(struct source_motion))
-    memcpy(bytes, &view->sources[extract->particles.items[k]].motion, sizeof(struct source_motion));
-}
-
-/* The bytes that each particle has for a later loop. */
+/* What each particle has for a later loop. */
 struct portion {
-  size_t state_size, first_field, fields_size;
+  struct row_shape state, fields;
+  size_t first_field;
 };
 
 static struct portion portion_for(const struct model *model, uint32_t loop) {
-  const struct scheme_loop *loops = model->loops;
-  const size_t first = loops[loop - 1].shared_fields;
-  return (struct portion){loop == 1 ? sizeof(struct source_state) : 0, first,
-                          (loops[loop].shared_fields - first) * sizeof(float)};
+  const size_t first = model->loops[loop - 1].shared_fields;
+  const size_t count = model->loops[loop].shared_fields - first;
+  return (struct portion){{sizeof(struct source), loop == 1 ? sizeof(struct source_state) : 0},
+                          {model->field_count * sizeof(float), count * sizeof(float)},
+                          first};
 }
 
-size_t extract_size(const struct extract *extract, const struct model *model, uint32_t loop) {
+size_t extract_most_size(const struct extract *extract, const struct model *model, uint32_t loop) {
+  const size_t count = extract->particles.count;
   if (loop == 0)
-    return motion_size(extract);
+    return sizeof(uint32_t) + extract->leaf_sizes.count + rows_most_size(MOTION, count);
   const struct portion portion = portion_for(model, loop);
-  return extract->particles.count * (portion.state_size + portion.fields_size);
+  return rows_most_size(portion.state, count) + rows_most_size(portion.fields, count);
 }
 
-void extract_write(const struct extract *extract, const struct view *view,
-                   const struct model *model, uint32_t loop, uint8_t *bytes) {
-  if (loop == 0) {
-    write_motion(extract, view, bytes);
-    return;
-  }
-  const struct portion portion = portion_for(model, loop);
-  const struct indices *chosen = &extract->particles;
-  for (size_t k = 0; portion.state_size > 0 && k < chosen->count; k++)
-    bytes = mempcpy(bytes, &view->sources[chosen->items[k]].state, sizeof(struct source_state));
-  for (size_t k = 0; portion.fields_size > 0 && k < chosen->count; k++)
-    bytes = mempcpy(
-        bytes, view->fields + (size_t)chosen->items[k] * model->field_count + portion.first_field,
-        portion.fields_size);
+/* The number of leaves, a byte for the size of each, and then the particles. */
+static uint8_t *write_motion(const struct extract *extract, const struct view *view,
+                             uint8_t *bytes) {
+  const uint32_t leaves = (uint32_t)extract->leaf_sizes.count;
+  bytes = mempcpy(bytes, &leaves, sizeof leaves);
+  for (size_t k = 0; k < leaves; k++)
+    *bytes++ = (uint8_t)extract->leaf_sizes.items[k];
+  return rows_pack(MOTION, view->sources, &extract->particles, bytes);
 }
 
-/* The number of particles, or SIZE_MAX if the bytes are not a whole extract. */
+size_t extract_write(const struct extract *extract, const struct view *view,
+                     const struct model *model, uint32_t loop, uint8_t *bytes) {
+  if (loop == 0)
+    return (size_t)(write_motion(extract, view, bytes) - bytes);
+  const struct portion portion = portion_for(model, loop);
+  uint8_t *end = rows_pack(portion.state, &view->sources->state, &extract->particles, bytes);
+  if (portion.fields.width > 0)
+    end = rows_pack(portion.fields, view->fields + portion.first_field, &extract->particles, end);
+  return (size_t)(end - bytes);
+}
+
+/* The number of particles, or SIZE_MAX if the bytes do not begin with the leaves of an extract. */
 static size_t count_particles(const uint8_t *bytes, size_t size, uint32_t *leaves) {
-  if (size < sizeof *leaves || size > UINT32_MAX)
+  if (size < sizeof *leaves)
     return SIZE_MAX;
   memcpy(leaves, bytes, sizeof *leaves);
-  if (*leaves > size - sizeof *leaves)
+  if (*leaves > size - sizeof *leaves || *leaves > UINT32_MAX / LEAF_PARTICLES)
     return SIZE_MAX;
   size_t count = 0;
   for (size_t k = 0; k < *leaves; k++) {
@@ -120,47 +115,50 @@ static size_t count_particles(const uint8_t *bytes, size_t size, uint32_t *leave
       return SIZE_MAX;
     count += leaf_size;
   }
-  return size == sizeof *leaves + *leaves + count * sizeof(struct source_motion) ? count : SIZE_MAX;
+  return count;
 }
 
 /* The replica's tree is a root with all the leaves under it. */
+static void bound_leaves(struct view *replica, const uint8_t *sizes) {
+  struct view_node *root = replica->nodes;
+  *root = (struct view_node){.span.skip = replica->node_count, .box = box_empty()};
+  for (uint32_t k = 1; k < replica->node_count; k++) {
+    struct view_node leaf = {.span = {root->span.count, sizes[k - 1], k + 1}, .box = box_empty()};
+    for (uint32_t i = leaf.span.first; i < leaf.span.first + leaf.span.count; i++)
+      box_add(&leaf.box, replica->sources[i].motion.position);
+    replica->nodes[k] = leaf;
+    root->span.count += leaf.span.count;
+    box_join(&root->box, leaf.box.low, leaf.box.high);
+  }
+}
+
+static bool refuse_motion(size_t size, struct error *error) {
+  return fail(error, "a positions message of %zu bytes is malformed", size);
+}
+
 static bool read_motion(struct view *replica, const uint8_t *bytes, size_t size,
                         struct error *error) {
   uint32_t leaves = 0;
   const size_t count = count_particles(bytes, size, &leaves);
   if (count == SIZE_MAX)
-    return fail(error, "a positions message of %zu bytes is malformed", size);
+    return refuse_motion(size, error);
+  replica->node_count = leaves + 1;
   replica->sources = allocate_aligned(count, sizeof *replica->sources, error);
-  replica->nodes = allocate(leaves + 1, sizeof *replica->nodes, error);
+  replica->nodes = allocate_briefly(replica->node_count * sizeof *replica->nodes, error);
   if (!replica->sources || !replica->nodes)
     return false;
-
-  replica->node_count = leaves + 1;
-  struct view_node *root = &replica->nodes[0];
-  *root = (struct view_node){.span = {0, (uint32_t)count, leaves + 1}, .box = box_empty()};
-  const uint8_t *sizes = bytes + sizeof leaves;
-  const uint8_t *motions = sizes + leaves;
-  for (uint32_t k = 0, i = 0; k < leaves; k++) {
-    struct view_node leaf = {.span = {i, sizes[k], k + 2}, .box = box_empty()};
-    for (; i < leaf.span.first + leaf.span.count; i++) {
-      struct source_motion *motion = &replica->sources[i].motion;
-      memcpy(motion, motions + i * sizeof *motion, sizeof *motion);
-      box_add(&leaf.box, motion->position);
-    }
-    replica->nodes[k + 1] = leaf;
-    box_join(&root->box, leaf.box.low, leaf.box.high);
-  }
+  const uint8_t *sizes = bytes + sizeof leaves, *end = bytes + size;
+  if (rows_unpack(MOTION, replica->sources, count, sizes + leaves, end) != end)
+    return refuse_motion(size, error);
+  bound_leaves(replica, sizes);
   return true;
 }
 
-static void read_states(struct view *replica, const uint8_t *bytes) {
+static void bound_supports(struct view *replica) {
   struct view_node *root = replica->nodes;
   for (struct view_node *leaf = root + 1; leaf < root + replica->node_count; leaf++) {
-    for (size_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
-      struct source_state *state = &replica->sources[i].state;
-      memcpy(state, bytes + i * sizeof *state, sizeof *state);
-      leaf->support = max_float(leaf->support, state->support);
-    }
+    for (size_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++)
+      leaf->support = max_float(leaf->support, replica->sources[i].state.support);
     root->support = max_float(root->support, leaf->support);
   }
 }
@@ -171,20 +169,21 @@ bool replica_read(struct view *replica, const struct model *model, uint32_t loop
     return read_motion(replica, bytes, size, error);
   const struct portion portion = portion_for(model, loop);
   const size_t count = replica->nodes[0].span.count;
-  if (size != count * (portion.state_size + portion.fields_size))
+  if (portion.fields.width > 0 && !replica->fields) {
+    replica->fields = allocate_aligned(count * model->field_count, sizeof(float), error);
+    if (!replica->fields)
+      return false;
+  }
+  const uint8_t *end = bytes + size;
+  bytes = rows_unpack(portion.state, &replica->sources->state, count, bytes, end);
+  if (bytes && portion.fields.width > 0)
+    bytes = rows_unpack(portion.fields, replica->fields + portion.first_field, count, bytes, end);
+  if (bytes != end)
     return fail(error, "a %s message of %zu bytes does not fit %zu particles",
                 model->loops[loop].awaits, size, count);
-  if (portion.state_size > 0)
-    read_states(replica, bytes);
-  if (portion.fields_size == 0)
-    return true;
-  if (!replica->fields)
-    replica->fields = allocate_aligned(count * model->field_count, sizeof(float), error);
-  bytes += count * portion.state_size;
-  for (size_t i = 0; replica->fields && i < count; i++, bytes += portion.fields_size)
-    memcpy(replica->fields + i * model->field_count + portion.first_field, bytes,
-           portion.fields_size);
-  return replica->fields != NULL;
+  if (portion.state.width > 0)
+    bound_supports(replica);
+  return true;
 }
 
 void replica_free(struct view *replica) {

@@ -17,10 +17,10 @@ bool extract_choose(struct extract *extract, const struct view *view, const stru
 void extract_free(struct extract *extract);
 
 /* What a loop reads beyond what those before it do: the first the particles' motion, the second
- * their state, and each the fields that it is the first to share. */
-size_t extract_size(const struct extract *extract, const struct model *model, uint32_t loop);
-void extract_write(const struct extract *extract, const struct view *view,
-                   const struct model *model, uint32_t loop, uint8_t *bytes);
+ * their state, and each the fields that it is the first to share. Writing returns the size. */
+size_t extract_most_size(const struct extract *extract, const struct model *model, uint32_t loop);
+size_t extract_write(const struct extract *extract, const struct view *view,
+                     const struct model *model, uint32_t loop, uint8_t *bytes);
 
 /* In the order of the loops, into a replica that is all zero before the first. Particle k of the
  * replica is particle k of the extract. */

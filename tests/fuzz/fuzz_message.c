@@ -33,6 +33,12 @@ static void check_leaves(const struct view *replica) {
   REQUIRE(count == replica->nodes[0].span.count);
 }
 
+static void check_supports(const struct view *replica) {
+  const struct view_node *root = replica->nodes;
+  for (uint32_t i = 0; i < root->span.count; i++)
+    REQUIRE(!(replica->sources[i].state.support > root->support));
+}
+
 static void check_replica(const struct model *model, const struct half packets[2]) {
   struct packet_parts parts;
   struct view replica = {0};
@@ -42,7 +48,7 @@ static void check_replica(const struct model *model, const struct half packets[2
     check_leaves(&replica);
     if (parse(packets[1], &parts) &&
         replica_read(&replica, model, 1, parts.rest, parts.rest_size, &error))
-      REQUIRE(parts.rest_size == replica.nodes[0].span.count * sizeof(struct source_state));
+      check_supports(&replica);
   }
   replica_free(&replica);
 }

@@ -132,14 +132,14 @@ END_TEST
 
 static struct view replicate(const struct extract *extract) {
   struct view replica = {0};
-  extract_write(extract, &cell.view, &model, 0, bytes);
-  ck_assert(
-      !replica_read(&replica, &model, 0, bytes, extract_size(extract, &model, 0) - 1, &error));
-  ck_assert(replica_read(&replica, &model, 0, bytes, extract_size(extract, &model, 0), &error));
-  extract_write(extract, &cell.view, &model, 1, bytes);
-  ck_assert(
-      !replica_read(&replica, &model, 1, bytes, extract_size(extract, &model, 1) - 1, &error));
-  ck_assert(replica_read(&replica, &model, 1, bytes, extract_size(extract, &model, 1), &error));
+  for (uint32_t loop = 0; loop < 2; loop++) {
+    const size_t size = extract_write(extract, &cell.view, &model, loop, bytes);
+    ck_assert_uint_le(size, extract_most_size(extract, &model, loop));
+    struct view refused = {0};
+    ck_assert(!replica_read(loop ? &replica : &refused, &model, loop, bytes, size - 1, &error));
+    replica_free(&refused);
+    ck_assert(replica_read(&replica, &model, loop, bytes, size, &error));
+  }
   return replica;
 }
 
