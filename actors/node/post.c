@@ -12,6 +12,9 @@ static const size_t FULL_BYTES = 128 << 10;
 static const float work_ahead[POST_LANES] = {
     [POST_AFTER_DRIFTS] = 13.5F, [POST_AFTER_LOOPS] = 7, [POST_AFTER_FORCES] = 0};
 
+/* Turns are known by their actors' names, and no cell has a number this high. */
+static const uint32_t FIRST_SORTER_ID = 1U << 31;
+
 struct batch {
   struct task task;
   struct outbox *outbox;
@@ -153,7 +156,7 @@ bool post_open(struct node *node, post_router *route, struct error *error) {
     *outbox = (struct outbox){.node = node, .rank = rank, .route = route};
     for (size_t lane = 0; lane < POST_LANES; lane++)
       outbox->batches[lane] = (struct batch){.outbox = outbox, .lock = PTHREAD_MUTEX_INITIALIZER};
-    actor_init(&outbox->sorter, node->scheduler, rank, rank, sort_batch);
+    actor_init(&outbox->sorter, node->scheduler, FIRST_SORTER_ID + rank, rank, sort_batch);
   }
   return node->outboxes != NULL;
 }
