@@ -148,7 +148,7 @@ void cell_actor_destroy(struct cell_actor *self) {
   free(self->local_consumers.items);
   free(self->regions.items);
   free(self->shipments.items);
-  free(self->blocks.items);
-  free(self->graph.items);
+  block_tasks_free(&self->blocks);
+  block_tasks_free(&self->gravity);
   free(self);
 }

@@ -2,6 +2,7 @@
  * work, and exchange.c what it sends. */
 #pragma once
 
+#include "actors/cell/blocks.h"
 #include "actors/node/step_totals.h"
 #include "sph/cell/extract.h"
 
@@ -11,14 +12,6 @@ struct shipment {
   struct indices consumers;
   struct regions regions;
   struct extract extract;
-};
-
-struct block_task {
-  struct task task;
-  struct resource resource; /* under the cell's */
-  struct cell_actor *owner;
-  uint32_t root;
-  struct block_results results;
 };
 
 /* What the coordinator reads once the cell has finished a round. */
@@ -59,10 +52,8 @@ struct cell_actor {
   struct regions regions; /* of all consumers */
   struct ARRAY_OF(struct shipment) shipments;
 
-  struct ARRAY_OF(struct block_task) blocks; /* those with active particles */
-  struct ARRAY_OF(struct task *) graph;
-  struct stage_task closing, gravity; /* the second may be under way alongside any other */
-  struct task *after_blocks;
+  struct block_tasks blocks;  /* of the drift, and then of the loops */
+  struct block_tasks gravity; /* within those of the loops, alongside which they may be under way */
 };
 
 /* Takes over the contents of `cell`, also on failure. */
@@ -73,6 +64,12 @@ void cell_actor_destroy(struct cell_actor *self);
 /* Among its node's own cells. */
 static inline uint32_t cell_actor_place(const struct cell_actor *self) {
   return (uint32_t)(self->listing - self->node->directory.own.items);
+}
+
+/* Among equals, cells go in their order, which keeps neighbours in the cache. This is what so many
+ * places take off a task's cost. */
+static inline float cell_actor_delay(const struct node *node, float places) {
+  return places / (float)node->directory.own.count / 4;
 }
 
 /* Sets up a task that locks the whole cell. */

@@ -101,6 +101,7 @@ bool round_find_potentials(struct node *node, tick_t time, float *const *potenti
                            struct error *error) {
   struct model model = node->model;
   model_set_epoch(&model, &node->params, time);
+  node->round.limits = block_limits_for(model.setting.particles, model.setting.particles);
   struct indices cells = {0};
   const bool found = gravity_plan_potentials(node->gravity, &model, time, potentials, error) &&
                      enrol_for_gravity(node, &cells, error) && run_cells(node, &cells, error) &&

@@ -1,9 +1,8 @@
-/* The work of a cell's stages. A block's task locks the block and holds the cell, so blocks run
- * side by side, and a task on the whole cell, such as its gravity, runs between them. */
+/* The work of a cell's stages. The drift, the loops and gravity have a task for each block. */
 #include "actors/cell/cell_actor.h"
 #include "actors/gravity/gravity.h"
 #include "runtime/base/container.h"
-#include "sph/base/memory.h"
+#include "sph/cell/drift.h"
 
 /* The length of the path from each kind of task to the end of the round, in blocks. The tasks that
  * others wait for so go before those that nobody waits for. A stage that follows at once on the
@@ -13,10 +12,9 @@ static const float work_ahead[TASK_KINDS] = {
     [TASK_REBUILD] = 14, [TASK_MULTIPOLES] = 15, [TASK_DRIFT] = 16, [TASK_GRAVITY] = 12,
     [TASK_KICK] = 13,    [TASK_GHOST] = 8,       [TASK_WAKE] = 4,   [TASK_REFIT] = 4};
 
-/* Among equals, cells go in the order of their numbers, which keeps neighbours in the cache. */
 static float cost_of(const struct cell_actor *self, enum task_kind kind) {
   return (task_is_loop(kind) ? 1 : work_ahead[kind]) -
-         (float)self->id / (float)self->node->directory.count / 4;
+         cell_actor_delay(self->node, (float)cell_actor_place(self));
 }
 
 static void charge(struct cell_actor *self, uint64_t work) {
@@ -36,40 +34,63 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
   };
 }
 
-static bool list_blocks(struct cell_actor *self, struct error *error) {
-  const struct view *view = &self->cell.view;
-  for (uint32_t index = 0; index < view->node_count;) {
-    const struct view_node *subtree = &view->nodes[index];
-    const bool small = subtree->active <= BLOCK_PARTICLES;
-    const struct block_task block = {
-        .resource = {.parent = &self->resource}, .owner = self, .root = index};
-    if (subtree->active && small && !ARRAY_APPEND(&self->blocks, block, error))
-      return false;
-    index = subtree->active && !small ? index + 1 : subtree->span.skip;
-  }
-  return true;
+static struct drift drift_of(struct cell_actor *self) {
+  const struct round *round = &self->node->round;
+  return (struct drift){&self->cell, &self->node->model, round->now,
+                        self->due ? round->activation : ACTIVATE_NONE};
 }
 
-static bool drift(struct cell_actor *self, struct error *error) {
-  const struct model *model = &self->node->model;
-  const struct round *round = &self->node->round;
-  const enum activation activation = self->due ? round->activation : ACTIVATE_NONE;
-  if (!exchange_plan(self, error))
-    return false;
-  self->report.totals.updates =
-      cell_drift(&self->cell, model, round->now, activation, &self->regions);
-  for (uint32_t loop = 0; loop < (self->due ? 1 : model->loop_count); loop++)
+static bool finish_drift(const struct stage_task *task, uint32_t worker, struct error *error) {
+  (void)worker;
+  struct cell_actor *self = CONTAINER_OF(task->actor, struct cell_actor, actor);
+  const struct drift drift = drift_of(self);
+  self->report.totals.updates = cell_finish_drift(&drift);
+  self->blocks.count = 0;
+  for (uint32_t loop = 0; loop < (self->due ? 1 : drift.model->loop_count); loop++)
     if (!exchange_ready(self, loop, false, error))
       return false;
-  return !self->due || !cell_has_gas(&self->cell) || list_blocks(self, error);
+  return !self->due || !cell_has_gas(&self->cell) ||
+         block_tasks_add(&self->blocks, self, 0, &self->resource, WORK_OF_ACTIVE,
+                         self->node->round.limits.loop, error);
+}
+
+static void drift_block(struct task *task, uint32_t worker) {
+  (void)worker;
+  const struct block_task *block = CONTAINER_OF(task, struct block_task, task);
+  const struct drift drift = drift_of(block->owner);
+  cell_drift_block(&drift, block->root);
+}
+
+static void share_drift(struct task *task) {
+  struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, blocks.closing.task);
+  self->blocks.closing.work = finish_drift;
+  block_tasks_submit(&self->blocks, TASK_DRIFT, drift_block);
+}
+
+/* Does all of a small drift. A larger one goes on in blocks, once this task has let go. */
+static bool begin_drift(struct cell_actor *self, uint32_t worker, struct error *error) {
+  const struct drift drift = drift_of(self);
+  const uint32_t limit = self->node->round.limits.drift;
+  if (!exchange_plan(self, error))
+    return false;
+  cell_choose_leaves(&drift, &self->regions);
+  if (self->cell.particles.count > limit &&
+      !block_tasks_add(&self->blocks, self, 0, &self->resource, WORK_OF_DRIFT, limit, error))
+    return false;
+  if (self->blocks.count > 1) {
+    self->blocks.closing.task.done = share_drift;
+    return true;
+  }
+  cell_drift_block(&drift, 0);
+  return finish_drift(&self->blocks.closing, worker, error);
 }
 
 /* That of the gas's stage that is under way. */
 static uint32_t loop_of(const struct cell_actor *self) {
-  return self->node->stages.of[self->closing.stage].awaits;
+  return self->node->stages.of[self->blocks.closing.stage].awaits;
 }
 
-static void run_block(struct task *task, uint32_t worker) {
+static void loop_over_block(struct task *task, uint32_t worker) {
   struct block_task *work = CONTAINER_OF(task, struct block_task, task);
   struct cell_actor *self = work->owner;
   struct node *node = self->node;
@@ -113,13 +134,39 @@ static void kick(struct cell_actor *self) {
   charge(self, 60 * self->report.totals.updates);
 }
 
-static bool walk_tree(struct cell_actor *self, uint32_t worker, struct error *error) {
+static uint32_t end_of(const struct block_task *block) {
+  const struct span span = block->owner->cell.nodes[block->root].span;
+  return span.first + span.count;
+}
+
+static void walk_for_block(struct task *task, uint32_t worker) {
+  struct block_task *block = CONTAINER_OF(task, struct block_task, task);
+  struct cell_actor *self = block->owner;
+  const uint32_t first = block == self->gravity.items ? 0 : end_of(block - 1);
   struct walk_counts counts = {0};
-  const bool walked = gravity_walk_cell(self->node->gravity, cell_actor_place(self), &self->cell,
-                                        worker, &counts, error);
+  struct error error;
+  if (!gravity_walk_block(self->node->gravity, cell_actor_place(self),
+                          (struct walk_targets){self->id, &self->cell, first, end_of(block), NULL},
+                          worker, &counts, &error))
+    node_abort(self->node, &error);
   charge(self, walk_counts_work(&counts));
-  self->report.totals.weakened = counts.weakened;
-  return walked;
+  block->weakened = counts.weakened;
+}
+
+/* A pass for everyone may come without a drift, and then the view knows nothing of it. */
+static bool list_gravity_blocks(struct cell_actor *self, struct error *error) {
+  const uint32_t limit = self->node->round.limits.gravity;
+  const enum block_work work =
+      self->node->gravity->forest.pass.everyone ? WORK_OF_ALL : WORK_OF_ACTIVE;
+  self->gravity.count = 0;
+  if (self->blocks.count == 0)
+    return block_tasks_add(&self->gravity, self, 0, &self->resource, work, limit, error);
+  for (size_t k = 0; k < self->blocks.count; k++) {
+    struct block_task *around = &self->blocks.items[k];
+    if (!block_tasks_add(&self->gravity, self, around->root, &around->resource, work, limit, error))
+      return false;
+  }
+  return true;
 }
 
 static void refit(struct cell_actor *self) {
@@ -139,9 +186,11 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
   case STAGE_MULTIPOLES:
     return gravity_measure_cell(node->gravity, cell_actor_place(self), &self->cell, error);
   case STAGE_DRIFT:
-    return drift(self, error);
+    return begin_drift(self, worker, error);
   case STAGE_GRAVITY:
-    return walk_tree(self, worker, error);
+    for (size_t k = 0; k < self->gravity.count; k++)
+      self->report.totals.weakened += self->gravity.items[k].weakened;
+    return true;
   case STAGE_FORCE: /* its blocks leave nothing to do */
     return true;
   case STAGE_KICK:
@@ -158,36 +207,23 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
   }
 }
 
-/* A task for each block, and the closing one after them. */
-static bool submit_blocks(struct cell_actor *self, enum task_kind kind, struct error *error) {
-  const size_t count = self->blocks.count;
-  if (!reserve_items(&self->graph.items, &self->graph.capacity, count + 1, sizeof(struct task *),
-                     error))
-    return false;
-  for (size_t k = 0; k < count; k++) {
-    struct block_task *block = &self->blocks.items[k];
-    cell_actor_fill_task(self, &block->task, kind, run_block);
-    block->task.locks[0] = &block->resource;
-    block->task.cost = 0; /* so that the closing task goes before the next cell's blocks */
-    block->task.unlocks = &self->after_blocks;
-    block->task.unlock_count = 1;
-    self->graph.items[k] = &block->task;
-  }
-  self->graph.items[count] = self->after_blocks = &self->closing.task;
-  scheduler_submit(self->node->scheduler, self->graph.items, count + 1);
-  return true;
-}
-
 bool cell_actor_submit(struct cell_actor *self, enum stage_id stage, struct error *error) {
   const enum task_kind kind = self->node->stages.of[stage].task;
+  const bool is_gravity = stage == STAGE_GRAVITY;
   const bool is_ghost = task_is_loop(kind) && stage != STAGE_FORCE;
-  struct stage_task *work = stage == STAGE_GRAVITY ? &self->gravity : &self->closing;
-  *work = (struct stage_task){
+  struct block_tasks *blocks = is_gravity ? &self->gravity : &self->blocks;
+  blocks->closing = (struct stage_task){
       .node = self->node, .actor = &self->actor, .stage = stage, .work = work_on};
-  cell_actor_fill_task(self, &work->task, is_ghost ? TASK_GHOST : kind, NULL);
-  struct task *task = stage_task_prepare(work);
-  if (task_is_loop(kind))
-    return submit_blocks(self, kind, error);
-  scheduler_submit(self->node->scheduler, &task, 1);
+  cell_actor_fill_task(self, &blocks->closing.task, is_ghost ? TASK_GHOST : kind, NULL);
+  if (!is_gravity && !task_is_loop(kind)) {
+    struct task *task = stage_task_prepare(&blocks->closing);
+    scheduler_submit(self->node->scheduler, &task, 1);
+    return true;
+  }
+  /* It changes no particle, so it need not wait for the blocks of the other kind. */
+  blocks->closing.task.locks[0] = NULL;
+  if (is_gravity && !list_gravity_blocks(self, error))
+    return false;
+  block_tasks_submit(blocks, kind, is_gravity ? walk_for_block : loop_over_block);
   return true;
 }

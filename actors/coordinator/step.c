@@ -141,6 +141,9 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   node->round.now = now;
   model_set_epoch(&node->model, &node->params, now);
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
+  const uint64_t particles = node->model.setting.particles;
+  node->round.limits =
+      block_limits_for(everyone ? particles : directory_due_particles(&node->directory), particles);
   for (uint32_t place = 0; everyone && place < node->directory.own.count; place++)
     index_make_due(&node->directory.own, &node->model, place, now);
   index_refresh(&node->directory.own, &node->model, now);

@@ -14,17 +14,20 @@ struct claim {
 };
 
 static struct claim claim_of(const struct node *node, const struct task *task) {
+  const uint8_t kind = task->kind;
   const bool is_on_cell =
-      task->kind != TASK_EXTRACTS && task->kind != TASK_POST && task->kind != TASK_BEGIN;
-  struct claim claim = {is_on_cell, task->kind, task->subject, 0, UINT32_MAX};
-  if (!task_is_loop(task->kind))
+      kind != TASK_EXTRACTS && kind != TASK_POST && kind != TASK_BEGIN && kind != TASK_GHOST;
+  struct claim claim = {is_on_cell, kind, task->subject, 0, UINT32_MAX};
+  if (!task_is_loop(kind) && kind != TASK_DRIFT && kind != TASK_GRAVITY)
     return claim;
   const struct cell_actor *actor = node->slots[task->subject].cell;
-  if (task != &actor->closing.task) {
-    const uint32_t root = CONTAINER_OF(task, const struct block_task, task)->root;
-    claim.first = actor->cell.nodes[root].span.first;
-    claim.end = claim.first + actor->cell.nodes[root].span.count;
+  if (task == &actor->blocks.closing.task || task == &actor->gravity.closing.task) {
+    claim.held = kind == TASK_DRIFT; /* the others change no particle */
+    return claim;
   }
+  const uint32_t root = CONTAINER_OF(task, const struct block_task, task)->root;
+  claim.first = actor->cell.nodes[root].span.first;
+  claim.end = claim.first + actor->cell.nodes[root].span.count;
   return claim;
 }
 

@@ -68,5 +68,5 @@ void gravity_forget_cells(struct gravity *self);
 bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,
                           struct error *error);
 /* Adds to `counts`, unless the pass is no part of a step. */
-bool gravity_walk_cell(struct gravity *self, uint32_t place, struct cell *cell, uint32_t worker,
-                       struct walk_counts *counts, struct error *error);
+bool gravity_walk_block(struct gravity *self, uint32_t place, struct walk_targets block,
+                        uint32_t worker, struct walk_counts *counts, struct error *error);

@@ -118,10 +118,9 @@ bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cel
                           is_due(self, place), error);
 }
 
-bool gravity_walk_cell(struct gravity *self, uint32_t place, struct cell *cell, uint32_t worker,
-                       struct walk_counts *counts, struct error *error) {
-  const uint32_t id = self->node->directory.own.items[place].cell;
-  float *potentials = self->potentials ? self->potentials[place] : NULL;
-  return walk_cell(self->walkers[worker], &self->forest, id, cell, potentials,
-                   potentials ? &(struct walk_counts){0} : counts, error);
+bool gravity_walk_block(struct gravity *self, uint32_t place, struct walk_targets block,
+                        uint32_t worker, struct walk_counts *counts, struct error *error) {
+  block.potentials = self->potentials ? self->potentials[place] : NULL;
+  return walk_block(self->walkers[worker], &self->forest, &block,
+                    block.potentials ? &(struct walk_counts){0} : counts, error);
 }

@@ -35,6 +35,7 @@ struct round {
   tick_t now, previous;
   tick_t began; /* the time of the first step: 0, or that of the last change from outside */
   enum activation activation;
+  struct block_limits limits;
 };
 
 struct node {

@@ -1,5 +1,5 @@
-/* The start of a cell's step: advances the active particles, and brings the view up to date. */
-#include "sph/cell/cell.h"
+#include "sph/cell/drift.h"
+
 #include "sph/physics/commit.h"
 
 /* An active particle's state is left for the density loop to fill in. */
@@ -29,8 +29,8 @@ static void show_predicted(const struct model *model, const struct particle *p, 
   model->scheme->show(model, fields, energy, &source->state);
 }
 
-static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
-                           enum activation activation) {
+static void drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
+                       enum activation activation) {
   const struct tree_node *leaf = &cell->nodes[index];
   const bool has_gas = cell_has_gas(cell);
   struct box box = box_empty();
@@ -61,15 +61,12 @@ static uint32_t drift_leaf(struct cell *cell, const struct model *model, uint32_
     box_add(&box, source->motion.position);
     support = max_float(support, source->state.support);
   }
-  const uint32_t active = count_bits(awake);
-  const float spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
-  struct view_node *view_node = &cell->view.nodes[index];
-  *view_node =
-      (struct view_node){leaf->span, support, box, view_node->sort, now, spread, active, awake};
-
-  const float width = max_float((float)box_extent(&box), support);
-  cell->disorder += (float)active * min_float(1, spread / width);
-  return active;
+  struct view_node *shown = &cell->view.nodes[index];
+  shown->support = support;
+  shown->box = box;
+  shown->spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
+  shown->active = count_bits(awake);
+  shown->awake = awake;
 }
 
 /* All that an earlier round of the same step can have changed. */
@@ -89,48 +86,67 @@ static bool is_wanted(const struct model *model, const struct tree_node *node, t
   return false;
 }
 
-struct drift {
-  struct cell *cell;
-  const struct model *model;
-  tick_t now;
-  enum activation activation;
-  const struct regions *regions;
-};
+static bool is_due(const struct drift *drift, const struct tree_node *node) {
+  return drift->activation == ACTIVATE_ALL ||
+         (drift->activation == ACTIVATE_DUE && node->next == drift->now);
+}
 
-static uint32_t drift_subtree(const struct drift *drift, uint32_t index) {
-  const struct tree_node *node = &drift->cell->nodes[index];
-  struct view_node *nodes = drift->cell->view.nodes;
-  struct view_node *view_node = &nodes[index];
-  const bool leaf = span_is_leaf(node->span, index);
-  const bool shown = view_node->time == drift->now; /* by an earlier round of this step */
-  const bool due = drift->activation == ACTIVATE_ALL ||
-                   (drift->activation == ACTIVATE_DUE && node->next == drift->now);
-  if (shown && leaf) {
-    show_bins(drift->cell, node->span);
-    return 0;
+void cell_choose_leaves(const struct drift *drift, const struct regions *regions) {
+  struct cell *cell = drift->cell;
+  for (uint32_t index = 0; index < cell->node_count;) {
+    const struct tree_node *node = &cell->nodes[index];
+    struct view_node *shown = &cell->view.nodes[index];
+    const bool was_shown = shown->time == drift->now; /* by an earlier round of this step */
+    if (was_shown && span_is_leaf(node->span, index))
+      show_bins(cell, node->span);
+    else if (was_shown || is_due(drift, node) || is_wanted(drift->model, node, drift->now, regions))
+      shown->time = TICK_TO_DRIFT;
+    else
+      *shown = (struct view_node){shown->span, 0, box_empty(), shown->sort, TICK_NEVER, 0, 0, 0};
+    index = shown->time == TICK_TO_DRIFT ? index + 1 : node->span.skip;
   }
-  if (!shown && !due && !is_wanted(drift->model, node, drift->now, drift->regions)) {
-    *view_node =
-        (struct view_node){view_node->span, 0, box_empty(), view_node->sort, TICK_NEVER, 0, 0, 0};
-    return 0;
-  }
-  if (leaf)
-    return drift_leaf(drift->cell, drift->model, index, drift->now,
-                      due ? drift->activation : ACTIVATE_NONE);
+}
 
-  const uint32_t second = nodes[index + 1].span.skip;
-  uint32_t active = drift_subtree(drift, index + 1);
-  active += drift_subtree(drift, second);
-  view_node->box = nodes[index + 1].box;
-  box_join(&view_node->box, nodes[second].box.low, nodes[second].box.high);
-  view_node->support = max_float(nodes[index + 1].support, nodes[second].support);
-  view_node->active = nodes[index + 1].active + nodes[second].active;
-  view_node->time = drift->now;
-  return active;
+void cell_drift_block(const struct drift *drift, uint32_t root) {
+  struct cell *cell = drift->cell;
+  for (uint32_t index = root; index < cell->nodes[root].span.skip;) {
+    const struct view_node *shown = &cell->view.nodes[index];
+    const bool is_chosen = shown->time == TICK_TO_DRIFT;
+    if (is_chosen && span_is_leaf(shown->span, index))
+      drift_leaf(cell, drift->model, index, drift->now,
+                 is_due(drift, &cell->nodes[index]) ? drift->activation : ACTIVATE_NONE);
+    index = is_chosen ? index + 1 : shown->span.skip;
+  }
+}
+
+static uint32_t join_subtree(const struct drift *drift, uint32_t index) {
+  struct view_node *nodes = drift->cell->view.nodes, *node = &nodes[index];
+  if (node->time != TICK_TO_DRIFT)
+    return 0;
+  node->time = drift->now;
+  if (span_is_leaf(node->span, index)) {
+    const float width = max_float((float)box_extent(&node->box), node->support);
+    drift->cell->disorder += (float)node->active * min_float(1, node->spread / width);
+    return node->active;
+  }
+  const struct view_node *first = node + 1, *second = &nodes[first->span.skip];
+  uint32_t made_active = join_subtree(drift, index + 1);
+  made_active += join_subtree(drift, first->span.skip);
+  node->box = first->box;
+  box_join(&node->box, second->box.low, second->box.high);
+  node->support = max_float(first->support, second->support);
+  node->active = first->active + second->active;
+  return made_active;
+}
+
+uint32_t cell_finish_drift(const struct drift *drift) {
+  return join_subtree(drift, 0);
 }
 
 uint32_t cell_drift(struct cell *cell, const struct model *model, tick_t now,
                     enum activation activation, const struct regions *regions) {
-  const struct drift drift = {cell, model, now, activation, regions};
-  return drift_subtree(&drift, 0);
+  const struct drift drift = {cell, model, now, activation};
+  cell_choose_leaves(&drift, regions);
+  cell_drift_block(&drift, 0);
+  return cell_finish_drift(&drift);
 }

@@ -74,6 +74,9 @@ static inline uint32_t lowest_bit(uint64_t mask) {
 #endif
 }
 
+/* The time of a node that is about to be drifted. */
+#define TICK_TO_DRIFT (TICK_NEVER - 1)
+
 /* A node that nobody needs in this step is hidden: it has an empty box and no time, and those
  * under it are out of date. */
 struct view_node {

@@ -13,6 +13,19 @@ static size_t most_kept_records(const struct forest *forest) {
   return forest->ewald ? 1 << 15 : 1 << 14;
 }
 
+/* Where a parent's runs of the stacks begin. They reach to the tops. */
+struct stack_marks {
+  size_t kept, unwrapped, far, near;
+};
+
+/* A target on the way down, once its sources are sorted. */
+struct level {
+  uint32_t target;
+  struct stack_marks own, tops;
+  struct local local;
+  struct walk_counts counts; /* of the sorting */
+};
+
 struct walker {
   const struct gravity_loops *loops;
   struct records_of_forest records;
@@ -20,6 +33,9 @@ struct walker {
   /* Stacks, with a run for each target on the way down: the candidates that it has kept, in a
    * periodic box those whose far images have yet to be added, and the sources that it has taken. */
   struct offsets kept, unwrapped, far, near;
+  /* The way to the last bunch. The next walk takes over as much of it as leads to its own. */
+  struct ARRAY_OF(struct level) way;
+  uint32_t last_cell;
 };
 
 struct walker *walker_create(enum vector_path path, struct error *error) {
@@ -40,6 +56,7 @@ void walker_destroy(struct walker *walker) {
   free(walker->opened.items);
   free(walker->kept.items);
   free(walker->unwrapped.items);
+  free(walker->way.items);
   free(walker);
 }
 
@@ -51,16 +68,9 @@ struct walk {
   struct walker *walker;
   struct records_of_forest *records;
   const struct gravity_pass *pass;
-  uint32_t id;
-  struct cell *cell;
-  float *potentials;
+  const struct walk_targets *block;
   struct walk_counts *counts;
   struct error *error;
-};
-
-/* Where a parent's runs of the stacks begin. They reach to the tops. */
-struct stack_marks {
-  size_t kept, unwrapped, far, near;
 };
 
 static struct stack_marks tops_of(const struct walker *walker) {
@@ -268,7 +278,7 @@ static void store_fields(const struct walk *walk, size_t particle,
                          const struct target_points *targets, size_t lane) {
   const struct model *model = walk->pass->model;
   float *fields =
-      particles_fields(model, &walk->cell->particles, particle) + model->first_gravity_field;
+      particles_fields(model, &walk->block->cell->particles, particle) + model->first_gravity_field;
   double before = 0, after = 0;
   for (size_t axis = 0; axis < 3; axis++) {
     float *acceleration = &fields[GRAVITY_ACCELERATION + axis];
@@ -283,7 +293,7 @@ static void store_fields(const struct walk *walk, size_t particle,
 /* The first `shared` of the far sources are those of the whole bunch. */
 static void limit_step(const struct walk *walk, uint32_t target, size_t particle, uint32_t point,
                        size_t shared) {
-  const struct particles *particles = &walk->cell->particles;
+  const struct particles *particles = &walk->block->cell->particles;
   if (walk->pass->is_rough || !is_heavy(walk->records, &particles->items[particle]))
     return;
   const struct walker *walker = walk->walker;
@@ -306,7 +316,8 @@ static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_
   const uint32_t first = bunch->node->first, first_point = bunch->first_point;
   uint32_t active = 0;
   for (uint32_t k = 0; k < bunch->count; k++)
-    active |= (uint32_t)pass_includes(walk->pass, &walk->cell->particles.items[first + k]) << k;
+    active |= (uint32_t)pass_includes(walk->pass, &walk->block->cell->particles.items[first + k])
+              << k;
   struct target_points targets;
   line_up(walk, first_point, active, &targets);
   walker->loops->add_local(local, &targets);
@@ -318,8 +329,8 @@ static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_
     if (has_leftovers && !visit_point(walk, target, own, &targets, lane))
       return false;
     const size_t particle = first + targets.point[lane] - first_point;
-    if (walk->potentials) {
-      walk->potentials[particle] = potential_of(walk, &targets, lane);
+    if (walk->block->potentials) {
+      walk->block->potentials[particle] = potential_of(walk, &targets, lane);
     } else {
       store_fields(walk, particle, &targets, lane);
       limit_step(walk, target, particle, targets.point[lane], tops.far);
@@ -329,54 +340,97 @@ static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_
   return true;
 }
 
-/* Above the cells, only one child leads to this one. */
-static bool leads_to_cell(const struct walk *walk, const struct node_record *parent,
-                          uint32_t child) {
-  return !parent->subtree->is_top ||
-         (walk->id >= parent->node->first + parent->node[1].count) == child;
+static bool leads_to_block(const struct walk_targets *block, const struct node_record *parent,
+                           const struct node_record *child, uint32_t place) {
+  if (child->tolerance == INFINITY)
+    return false;
+  if (parent->subtree->is_top)
+    return (block->id >= parent->node->first + parent->node[1].count) == place;
+  return child->node->first < block->end && child->node->first + child->node->count > block->first;
 }
 
-static bool descend(const struct walk *walk, uint32_t target, struct stack_marks inherited,
-                    struct local *local) {
+/* Leaves the target as the last on the way. */
+static bool enter(const struct walk *walk, uint32_t target, size_t depth) {
   struct walker *walker = walk->walker;
-  const struct stack_marks own = tops_of(walker);
-  bool ok = sort_sources(walk, target, inherited, local);
-  const bool is_bunch = record_is_leaf(record_at(walk->records, target));
-  if (is_bunch)
-    ok = ok && finish_bunch(walk, target, own, local);
-  else if (record_at(walk->records, target)->children == NOT_YET)
-    ok = ok && records_add_children(walk->records, target, walk->error);
-  for (uint32_t k = 0; ok && !is_bunch && k < 2; k++) {
-    const struct node_record *parent = record_at(walk->records, target);
-    const uint32_t offset = parent->children + k * NODE_FLOATS;
-    const struct node_record *child = record_at(walk->records, offset);
-    if (child->tolerance == INFINITY || !leads_to_cell(walk, parent, k))
-      continue;
+  if (!ARRAY_RESERVE(&walker->way, depth + 1, walk->error))
+    return false;
+  walker->way.count = depth + 1;
+  struct level *level = &walker->way.items[depth];
+  const struct node_record *child = record_at(walk->records, target);
+  struct stack_marks inherited = {0};
+  if (depth == 0) {
+    level->local = (struct local){.scale = child->radius};
+  } else {
+    const struct level *above = level - 1;
+    const struct node_record *parent = record_at(walk->records, above->target);
     const float apart[3] = {(float)offset_between(child, parent, 0),
                             (float)offset_between(child, parent, 1),
                             (float)offset_between(child, parent, 2)};
-    struct local shifted = local_shifted(local, apart, child->radius);
-    ok = descend(walk, offset, own, &shifted);
+    level->local = local_shifted(&above->local, apart, child->radius);
+    inherited = above->own;
+    pop_to(walker, above->tops);
   }
-  pop_to(walker, own);
+  level->target = target;
+  level->own = tops_of(walker);
+  level->counts = (struct walk_counts){0};
+  struct walk sorting = *walk;
+  sorting.counts = &level->counts;
+  const bool sorted = sort_sources(&sorting, target, inherited, &level->local);
+  level->tops = tops_of(walker);
+  return sorted;
+}
+
+/* What several blocks of a cell share counts for the first, whichever has had to do it. */
+static void count_sorting(const struct walk *walk, const struct level *level) {
+  const struct node_record *record = record_at(walk->records, level->target);
+  if (walk->block->first > 0 &&
+      (record->subtree->is_top || record->node->first < walk->block->first))
+    return;
+  walk->counts->tests += level->counts.tests;
+  walk->counts->expansions += level->counts.expansions;
+  walk->counts->far_images += level->counts.far_images;
+}
+
+static bool descend(const struct walk *walk, uint32_t target, size_t depth) {
+  struct walker *walker = walk->walker;
+  const bool is_on_way = depth < walker->way.count && walker->way.items[depth].target == target;
+  if (!is_on_way && !enter(walk, target, depth))
+    return false;
+  const struct level *level = &walker->way.items[depth];
+  count_sorting(walk, level);
+  if (record_is_leaf(record_at(walk->records, target)))
+    return finish_bunch(walk, target, level->own, &level->local);
+  bool ok = record_at(walk->records, target)->children != NOT_YET ||
+            records_add_children(walk->records, target, walk->error);
+  for (uint32_t k = 0; ok && k < 2; k++) {
+    const struct node_record *parent = record_at(walk->records, target);
+    const uint32_t child = parent->children + k * NODE_FLOATS;
+    if (leads_to_block(walk->block, parent, record_at(walk->records, child), k))
+      ok = descend(walk, child, depth + 1);
+  }
   return ok;
 }
 
-bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
-               float *potentials, struct walk_counts *counts, struct error *error) {
-  struct records_of_forest *records = &walker->records;
-  struct walk walk = {walker, records, &forest->pass, id, cell, .counts = counts, .error = error};
-  walk.potentials = potentials;
-  struct offsets *stack = forest->ewald ? &walker->unwrapped : &walker->kept;
+static bool restart(const struct walk *walk, const struct forest *forest) {
+  struct walker *walker = walk->walker;
+  walker->way.count = 0;
   pop_to(walker, (struct stack_marks){0});
+  return records_restart(walk->records, forest, walk->error) && make_room(walk, &walker->kept, 0) &&
+         make_room(walk, &walker->far, 0) && make_room(walk, &walker->near, 0) &&
+         ARRAY_APPEND(forest->ewald ? &walker->unwrapped : &walker->kept, 0, walk->error);
+}
+
+bool walk_block(struct walker *walker, const struct forest *forest,
+                const struct walk_targets *block, struct walk_counts *counts, struct error *error) {
+  struct records_of_forest *records = &walker->records;
+  const struct walk walk = {walker, records, &forest->pass, block, counts, error};
+  const bool goes_on =
+      records->forest == forest &&
+      (block->id == walker->last_cell || records->nodes.count < most_kept_records(forest));
+  walker->last_cell = block->id;
   const float_mode mode = denormals_flush();
-  bool ok = ((records->forest == forest && records->nodes.count < most_kept_records(forest)) ||
-             records_restart(records, forest, error)) &&
-            make_room(&walk, &walker->kept, 0) && make_room(&walk, &walker->far, 0) &&
-            make_room(&walk, &walker->near, 0) && ARRAY_APPEND(stack, 0, error);
-  if (ok && records->nodes.items->tolerance < INFINITY)
-    ok = descend(&walk, 0, (struct stack_marks){0},
-                 &(struct local){.scale = records->nodes.items->radius});
+  const bool ok = (goes_on || restart(&walk, forest)) &&
+                  (records->nodes.items->tolerance == INFINITY || descend(&walk, 0, 0));
   denormals_restore(mode);
   if (!ok)
     walker_forget(walker);

@@ -1,9 +1,9 @@
-/* The fast multipole method, for the active particles of one cell. It reads the whole forest, and
+/* The fast multipole method, for the active particles of one block. It reads the whole forest, and
  * writes only to those particles: their gravity fields, and the bins of heavy ones.
  *
  * A target takes over its parent's field and candidates. Far ones join the field, large ones give
- * way to their children, and small ones wait for the target's children. Every cell repeats this for
- * the few nodes above it, so no task waits for another. */
+ * way to their children, and small ones wait for the target's children. No task waits for another:
+ * each repeats this for the nodes above its block, unless its thread has just been there. */
 #pragma once
 
 #include "sph/base/vector_path.h"
@@ -28,6 +28,13 @@ static inline uint64_t walk_counts_work(const struct walk_counts *counts) {
          1000 * counts->far_images;
 }
 
-/* With `potentials`, it fills in those, one for each particle, and leaves the cell as it is. */
-bool walk_cell(struct walker *walker, const struct forest *forest, uint32_t id, struct cell *cell,
-               float *potentials, struct walk_counts *counts, struct error *error);
+/* The active ones among some whole leaves of a cell. */
+struct walk_targets {
+  uint32_t id;
+  struct cell *cell;
+  uint32_t first, end; /* of its particles. Each block begins where the last has ended */
+  float *potentials;   /* if not NULL, it fills in these, by particle, and leaves the cell alone */
+};
+
+bool walk_block(struct walker *walker, const struct forest *forest,
+                const struct walk_targets *block, struct walk_counts *counts, struct error *error);

@@ -2,11 +2,11 @@
  * linked to it. */
 #pragma once
 
+#include "sph/cell/blocks.h"
 #include "sph/cell/effects.h"
 #include "sph/physics/scheme.h"
 
 enum {
-  BLOCK_PARTICLES = 2048, /* that are active, at most */
   REPORTED_IDS = 4
 };
 

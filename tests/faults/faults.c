@@ -4,6 +4,7 @@
 #include "actors/coordinator/step.h"
 #include "actors/gravity/exchange.h"
 #include "runtime/base/container.h"
+#include "sph/cell/drift.h"
 #include "sph/cell/sort.h"
 
 #include <stdlib.h>
@@ -15,7 +16,7 @@
 WRAP(block_run);
 WRAP(extract_choose);
 WRAP(replica_read);
-WRAP(cell_drift);
+WRAP(cell_finish_drift);
 WRAP(cell_refit);
 WRAP(cell_summary);
 WRAP(step_take);
@@ -121,12 +122,11 @@ bool __wrap_tree_exchange_send(const struct tree_exchange *self, const struct fo
          __real_tree_exchange_send(self, forest, rank, error);
 }
 
-uint32_t __wrap_cell_drift(struct cell *cell, const struct model *model, tick_t now,
-                           enum activation activation, const struct regions *regions) {
-  const uint32_t active = __real_cell_drift(cell, model, now, activation, regions);
-  if (cell->view.sorts && fault_is("sort") && now > 0 && activation != ACTIVATE_NONE)
-    cell->view.sorts->along[0].up_to[SORT_SLABS / 2] = 0;
-  return active;
+uint32_t __wrap_cell_finish_drift(const struct drift *drift) {
+  struct leaf_sort *sorts = drift->cell->view.sorts;
+  if (sorts && fault_is("sort") && drift->now > 0 && drift->activation != ACTIVATE_NONE)
+    sorts->along[0].up_to[SORT_SLABS / 2] = 0;
+  return __real_cell_finish_drift(drift);
 }
 
 void __wrap_cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {

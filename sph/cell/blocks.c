@@ -1,0 +1,69 @@
+#include "sph/cell/blocks.h"
+
+enum {
+  /* About what one node holds. Its cores share that part of a larger run's due particles. */
+  NODE_PARTICLES = 1 << 20,
+  /* Into how many blocks that part divides. Small blocks of a loop gather more neighbours for each
+   * particle, while those of gravity cost little more. Drifts are a small part of a step. */
+  DRIFT_BLOCKS = 32,
+  GRAVITY_BLOCKS = 512,
+  /* Below these, some tens of microseconds, a task is not worth dividing. */
+  LEAST_DRIFT = 768,
+  /* An active particle that is alone in its bunch costs as much as so many of a full one. */
+  LONE_PARTICLE = 1
+};
+
+static uint32_t limit_for(uint64_t due, uint32_t blocks, uint32_t least) {
+  return (uint32_t)min_whole(due / blocks > least ? due / blocks : least, BLOCK_PARTICLES);
+}
+
+struct block_limits block_limits_for(uint64_t due, uint64_t particles) {
+  const uint64_t share = due / (particles / NODE_PARTICLES + 1);
+  const uint64_t drift = share / DRIFT_BLOCKS;
+  return (struct block_limits){.drift = drift > LEAST_DRIFT ? (uint32_t)drift : LEAST_DRIFT,
+                               .loop = BLOCK_PARTICLES,
+                               .gravity = limit_for(share, GRAVITY_BLOCKS, 1)};
+}
+
+struct division {
+  const struct view_node *nodes;
+  enum block_work work;
+  uint32_t limit;
+  struct indices *roots; /* with room for all leaves */
+};
+
+static uint32_t work_in_leaf(const struct view_node *leaf, enum block_work work) {
+  if (work != WORK_OF_ACTIVE)
+    return work == WORK_OF_ALL || leaf->time == TICK_TO_DRIFT ? leaf->span.count : 0;
+  uint32_t sum = 0;
+  for (uint64_t counts = count_bits_by_bunch(leaf->awake); counts; counts >>= BUNCH_PARTICLES) {
+    const uint32_t count = (uint8_t)counts;
+    sum += count > 0 && count < LONE_PARTICLE ? LONE_PARTICLE : count;
+  }
+  return sum;
+}
+
+/* Returns the subtree's work. */
+static uint32_t divide(const struct division *self, uint32_t index) {
+  const struct view_node *node = &self->nodes[index];
+  if (self->work == WORK_OF_ACTIVE ? node->active == 0
+                                   : self->work == WORK_OF_DRIFT && node->time == TICK_NEVER)
+    return 0;
+  const size_t before = self->roots->count;
+  const bool is_leaf = span_is_leaf(node->span, index);
+  uint32_t work = is_leaf ? work_in_leaf(node, self->work) : divide(self, index + 1);
+  work += is_leaf ? 0 : divide(self, node[1].span.skip);
+  if (work > 0 && (is_leaf || work <= self->limit)) {
+    self->roots->count = before;
+    self->roots->items[self->roots->count++] = index;
+  }
+  return work;
+}
+
+bool view_list_blocks(const struct view *view, uint32_t root, enum block_work work, uint32_t limit,
+                      struct indices *roots, struct error *error) {
+  if (!ARRAY_RESERVE(roots, roots->count + (view->nodes[root].span.skip - root + 1) / 2, error))
+    return false;
+  divide(&(struct division){view->nodes, work, limit, roots}, root);
+  return true;
+}
