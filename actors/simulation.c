@@ -127,7 +127,8 @@ struct simulation *simulation_open(const struct run_options *options, struct err
 bool simulation_close(struct simulation *self, struct error *error) {
   bool closed = true;
   if (self && self->outcome != RUN_FAILED) {
-    finish(self, self->outcome, error);
+    const bool delivered = courier_wait(&self->coordinator.output.courier, error);
+    finish(self, delivered ? self->outcome : RUN_FAILED, error);
     closed = self->outcome != RUN_FAILED;
   }
   free(self);

@@ -22,12 +22,12 @@ void simulation_hold_signals(void);
 /* Reads the input and takes step 0, or reads a checkpoint. What the options point to must last
  * until the run is closed. A dry run can only be closed. */
 struct simulation *simulation_open(const struct run_options *options, struct error *error);
-/* Also takes NULL. It fails if the trace or the closing table cannot be written. */
+/* Also takes NULL. It fails if a file or the closing table cannot be written. */
 bool simulation_close(struct simulation *self, struct error *error);
 
 /* Goes on to a time, with cosmology a scale factor, or to SIMULATION_END. It takes only the steps
  * that end by then, and the rest is predicted, so where a run pauses has no effect on its bits.
- * The option `last_step` and a request to stop make it return earlier. */
+ * The option `last_step` and a request to stop make it return earlier. Its files are then whole. */
 enum run_outcome simulation_advance(struct simulation *self, double time, struct error *error);
 
 /* The time, or scale factor, that has been reached. */

@@ -1,9 +1,8 @@
 #include "actors/checkpoint/checkpoint.h"
 
-#include "actors/cell/cell_actor.h"
-#include "actors/node/relay.h"
+#include "actors/checkpoint/part.h"
+#include "runtime/base/container.h"
 #include "sph/base/memory.h"
-#include "sph/checkpoint/store.h"
 #include "sph/params/used.h"
 
 #include <inttypes.h>
@@ -33,7 +32,7 @@ void checkpoints_watch_clock(struct checkpoints *self) {
     self->longest_step = max_double(self->longest_step, now - self->watched);
   self->watched = now;
   if (params->restarts.enable && now - self->saved >= params->restarts.delta_hours * HOUR)
-    atomic_fetch_or(&node->requests, REQUEST_CHECKPOINT);
+    atomic_fetch_or(&node->requests, REQUEST_ROUTINE_CHECKPOINT);
 
   /* The next chance to stop comes after this step and one more. Disks have their slow moments. */
   const double saving =
@@ -81,43 +80,67 @@ static bool describe(const struct checkpoints *self, struct manifest *manifest,
   return manifest->params && manifest->cells;
 }
 
-/* On its way to node 0. */
-struct cell_entry {
-  struct cell_address address;
-  struct stored_cell stored;
+struct checkpoint_delivery {
+  struct delivery delivery;
+  struct checkpoints *checkpoints;
+  struct checkpoint_name name;
+  uint64_t step, previous; /* the second is the number of the other one to keep */
+  double drafting;         /* seconds */
+  struct draft part;
+  uint8_t *manifest;
+  size_t manifest_size;
+  struct error untidy;
 };
 
-static bool write_part(const struct node *node, struct checkpoint_name name, struct relay *entries,
-                       struct error *error) {
-  struct part_writer writer;
-  if (!part_begin(&writer, name, node->rank, error))
-    return false;
-  bool written = true;
-  for (size_t k = 0; written && k < node->directory.own.count; k++) {
-    struct cell_entry entry = {.address.cell = node->directory.own.items[k].cell};
-    written = part_append(&writer, &node->slots[entry.address.cell].cell->cell, &node->model,
-                          &entry.stored, error) &&
-              relay_add(entries, &entry, 1, error);
-  }
-  return draft_close(&writer.draft, written, error);
+static struct checkpoint_delivery *checkpoint_of(struct delivery *delivery) {
+  return CONTAINER_OF(delivery, struct checkpoint_delivery, delivery);
 }
 
-static bool write_files(const struct checkpoints *self, struct checkpoint_name name,
-                        struct error *error) {
-  struct node *node = self->node;
+/* The logs must not fall behind the checkpoint, even if the power fails. */
+static bool sync_files(struct delivery *delivery, struct error *error) {
+  struct checkpoint_delivery *self = checkpoint_of(delivery);
+  return draft_close(&self->part, output_sync(self->checkpoints->output, error), error);
+}
+
+static bool publish(struct delivery *delivery, struct error *error) {
+  struct checkpoint_delivery *self = checkpoint_of(delivery);
+  if (!checkpoint_store_commit(self->name, self->manifest, self->manifest_size, error))
+    return false;
+  delivery->is_published = true;
+  checkpoint_store_keep_only(self->name.folder, self->name.number, self->previous, &self->untidy);
+  return true;
+}
+
+static void end(struct delivery *delivery, bool are_lost) {
+  struct checkpoint_delivery *self = checkpoint_of(delivery);
+  struct checkpoints *checkpoints = self->checkpoints;
+  struct node *node = checkpoints->node;
+  struct error ignored;
+  if (self->part.descriptor >= 0)
+    draft_close(&self->part, false, &ignored);
+  if (are_lost && node->rank == 0)
+    checkpoint_store_discard(self->name, &ignored);
+  if (self->untidy.kind != ERROR_NONE)
+    warn(&node->warnings, "%s", self->untidy.message);
+  if (delivery->is_published)
+    progress_note(&checkpoints->output->progress, node,
+                  "wrote checkpoint %" PRIu64 " in %s, at step %" PRIu64, self->name.number,
+                  self->name.folder, self->step);
+  checkpoints->longest_save =
+      max_double(checkpoints->longest_save, self->drafting + delivery->seconds);
+  free(self->manifest);
+  free(self);
+}
+
+static bool write_drafts(struct checkpoint_delivery *self, struct error *error) {
+  struct node *node = self->checkpoints->node;
   struct manifest manifest;
-  struct relay entries = {.item_size = sizeof(struct cell_entry)};
-  /* The logs must not fall behind the checkpoint, even if the power fails. */
-  const bool own_part = describe(self, &manifest, error) && output_sync(self->output, error) &&
-                        write_part(node, name, &entries, error);
-  bool written = node_agree(node, own_part, error) && relay_run(node, &entries, error);
-  const struct cell_entry *all = entries.items;
-  for (size_t k = 0; written && manifest.cells && k < entries.count; k++)
-    manifest.cells[all[k].address.cell] = all[k].stored;
-  written =
-      written &&
-      node_agree(node, node->rank > 0 || checkpoint_store_commit(name, &manifest, error), error);
-  free(entries.items);
+  bool written = node_agree(node, describe(self->checkpoints, &manifest, error), error) &&
+                 part_write(node, self->name, &self->part, manifest.cells, error);
+  if (written && node->rank == 0) {
+    self->manifest = manifest_encode(&manifest, &self->manifest_size, error);
+    written = self->manifest != NULL;
+  }
   free(manifest.params);
   free(manifest.cells);
   return written;
@@ -125,30 +148,31 @@ static bool write_files(const struct checkpoints *self, struct checkpoint_name n
 
 bool checkpoint_save(struct checkpoints *self, struct error *error) {
   struct node *node = self->node;
+  struct courier *courier = &self->output->courier;
   if (self->good.number > 0 && self->good.step == node->counters->step &&
       self->good.snapshot_number == self->output->snapshot_number &&
       self->good.last_statistics == self->output->statistics.last)
     return true;
+  /* Node 0 may still be tidying up after the previous one, and would remove the new drafts. */
+  if (!courier_wait(courier, error))
+    return false;
   const double start = wall_time();
-  const struct checkpoint_name name = {node->params.restarts.subdir, ++self->highest};
-  if (!write_files(self, name, error)) {
-    struct error ignored;
-    if (node->failure_agreed && node->rank == 0)
-      checkpoint_store_discard(name, &ignored);
+  struct checkpoint_delivery *checkpoint = allocate(1, sizeof *checkpoint, error);
+  if (!checkpoint)
+    return false;
+  *checkpoint = (struct checkpoint_delivery){{.sync = sync_files, .publish = publish, .end = end},
+                                             self,
+                                             {node->params.restarts.subdir, ++self->highest},
+                                             node->counters->step,
+                                             self->good.number,
+                                             .part.descriptor = -1};
+  if (!write_drafts(checkpoint, error)) {
+    end(&checkpoint->delivery, true);
     return false;
   }
-  struct error untidy;
-  if (node->rank == 0 &&
-      !checkpoint_store_keep_only(name.folder, name.number, self->good.number, &untidy))
-    warn(&node->warnings, "%s", untidy.message);
-
-  self->good = (struct saved_state){name.number, node->counters->step,
+  self->good = (struct saved_state){self->highest, node->counters->step,
                                     self->output->snapshot_number, self->output->statistics.last};
   self->saved = wall_time();
-  self->longest_save = max_double(self->longest_save, self->saved - start);
-  progress_note(&self->output->progress, node,
-                "wrote checkpoint %" PRIu64 " in %s, at step %" PRIu64, name.number, name.folder,
-                node->counters->step);
-  /* No node begins the next checkpoint while node 0 is still tidying up. */
-  return node_agree(node, true, error);
+  checkpoint->drafting = self->saved - start;
+  return courier_send(courier, &checkpoint->delivery, error);
 }

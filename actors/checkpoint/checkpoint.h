@@ -14,7 +14,7 @@ struct checkpoints {
     uint64_t step;
     uint32_t snapshot_number;
     double last_statistics;
-  } good; /* the newest that is known to be whole */
+  } good; /* the newest that is known to be whole, or that the courier has */
 
   /* Wall time, in seconds. */
   double began, saved, watched;
@@ -30,7 +30,7 @@ void checkpoints_watch_clock(struct checkpoints *self);
  */
 void checkpoints_look_for_stop(struct checkpoints *self);
 
-/* Does nothing if the newest checkpoint holds this very state. */
+/* Gives the output's courier a checkpoint, unless the newest holds this very state. */
 bool checkpoint_save(struct checkpoints *self, struct error *error);
 
 /* restore.c. Sets up the node, the counters and the output's counters from the newest whole

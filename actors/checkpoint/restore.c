@@ -1,12 +1,11 @@
 #include "actors/checkpoint/checkpoint.h"
+#include "actors/checkpoint/part.h"
 #include "actors/layout/load.h"
 #include "actors/layout/slots.h"
 #include "actors/node/reduce.h"
 #include "actors/output/folder.h"
 #include "actors/output/labels.h"
 #include "actors/output/other_runs.h"
-#include "sph/cell/codec.h"
-#include "sph/checkpoint/store.h"
 #include "sph/params/reader.h"
 #include "sph/params/used.h"
 
@@ -99,37 +98,21 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   return true;
 }
 
-static bool read_cell(const struct attempt *attempt, uint32_t id, struct error *error) {
-  struct node *node = attempt->node;
-  const struct stored_cell *stored = &attempt->manifest.cells[id];
-  uint8_t *bytes = checkpoint_store_read_cell(attempt->name, stored, error);
-  if (!bytes)
-    return false;
-  struct cell cell = {0};
-  const bool decoded =
-      cell_decode(&cell, &node->model, node->round.now, bytes, stored->size, error) ||
-      fail(error, "%s, cell %u: %s", attempt->path.text, id, error->message);
-  free(bytes);
-  const bool placed = decoded && slot_put_cell(node, id, &cell, error);
-  cell_free(&cell);
-  return placed;
-}
-
 /* Each node gets a run of cells with an equal share of the gas, and reads only those. */
 static bool read_cells(const struct attempt *attempt, struct error *error) {
   struct node *node = attempt->node;
   const struct manifest *manifest = &attempt->manifest;
-  bool placed = slots_create(node, manifest->cell_count, error);
+  if (!slots_create(node, manifest->cell_count, error))
+    return false;
   uint64_t before = 0;
-  for (uint32_t id = 0; placed && id < manifest->cell_count; id++) {
+  for (uint32_t id = 0; id < manifest->cell_count; id++) {
     const uint64_t middle = before + manifest->cells[id].particles / 2;
     const uint32_t owner = (uint32_t)(middle * node->size / (manifest->setting.particles + 1));
     before += manifest->cells[id].particles;
     node->directory.lower_cells[id] = manifest->lower_cells[id];
     slot_put_owner(node, id, owner);
-    placed = owner != node->rank || read_cell(attempt, id, error);
   }
-  return placed;
+  return part_read(node, attempt->name, manifest->cells, error);
 }
 
 static bool try_checkpoint(struct attempt *attempt, struct error *error) {

@@ -91,7 +91,7 @@ static bool explain_failure(struct coordinator *self, struct error *error) {
 }
 
 static bool snapshot_on_request(struct coordinator *self, struct error *error) {
-  if (!output_snapshot_now(&self->output, error))
+  if (!output_snapshot_now(&self->output, error) || !courier_wait(&self->output.courier, error))
     return false;
   observe_served(self->node->observer, REQUEST_SNAPSHOT);
   return true;
@@ -154,7 +154,7 @@ static bool wants_checkpoint(const struct coordinator *self) {
   const struct node *node = self->node;
   if (!self->options->writes)
     return false;
-  if ((self->requests & REQUEST_CHECKPOINT) ||
+  if ((self->requests & (REQUEST_CHECKPOINT | REQUEST_ROUTINE_CHECKPOINT)) ||
       (self->counters.step >= self->options->last_step && node->params.restarts.enable))
     return true;
   if (node->round.now < node->model.end)
@@ -185,28 +185,29 @@ static bool write_outputs(struct coordinator *self, tick_t limit, struct error *
 
 /* Writes what is due at the last step's time. */
 static bool close_step(struct coordinator *self, struct error *error) {
-  if (!write_outputs(self, self->node->round.now, error))
+  struct courier *courier = &self->output.courier;
+  if (!courier_poll(courier, error) || !write_outputs(self, self->node->round.now, error))
     return false;
   if (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error))
     return false;
-  if (self->requests & REQUEST_CHECKPOINT)
+  if (self->requests & REQUEST_CHECKPOINT) {
+    if (!courier_wait(courier, error))
+      return false;
     observe_served(self->node->observer, REQUEST_CHECKPOINT);
+  }
   self->requests &= REQUEST_STOP;
   return true;
 }
 
-enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error) {
+static enum run_outcome take_steps(struct coordinator *self, tick_t target, struct error *error) {
   const struct node *node = self->node;
   for (;;) {
     if (!close_step(self, error))
       return RUN_FAILED;
     if (node->round.now >= node->model.end || self->counters.step >= self->options->last_step)
       return RUN_FINISHED;
-    if (self->requests & REQUEST_STOP) {
-      self->requests = 0;
-      progress_note(&self->output.progress, node, "stopped early: --restart continues the run");
+    if (self->requests & REQUEST_STOP)
       return RUN_STOPPED;
-    }
     const tick_t next = min_whole(directory_next(&node->directory), node->model.end);
     if (!write_outputs(self, min_whole(next - 1, target), error))
       return RUN_FAILED;
@@ -219,6 +220,17 @@ enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, st
     if (!take_step(self, next, error))
       return RUN_FAILED;
   }
+}
+
+enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error) {
+  const enum run_outcome outcome = take_steps(self, target, error);
+  if (outcome == RUN_FAILED || !courier_wait(&self->output.courier, error))
+    return RUN_FAILED;
+  if (outcome == RUN_STOPPED) {
+    self->requests = 0;
+    progress_note(&self->output.progress, self->node, "stopped early: --restart continues the run");
+  }
+  return outcome;
 }
 
 bool coordinator_change(struct coordinator *self, const struct change *change,

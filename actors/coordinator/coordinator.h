@@ -28,7 +28,8 @@ bool coordinator_open(struct coordinator *self, struct node *node,
                       const struct run_options *options, struct error *error);
 void coordinator_close(struct coordinator *self, bool failed);
 
-/* Takes the steps and writes the outputs up to `target`, unless it has to stop earlier. */
+/* Takes the steps and writes the outputs up to `target`, unless it has to stop earlier. The
+ * files are then whole. */
 enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error);
 
 /* Applies a change that has been checked, at the present tick, and takes a step there. */

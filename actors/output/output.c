@@ -4,15 +4,10 @@
 #include "actors/output/energy.h"
 #include "actors/output/folder.h"
 #include "actors/output/labels.h"
-#include "actors/output/snapshot.h"
-#include "sph/params/used.h"
-#include "sph/snapshot/caveats.h"
-#include "sph/snapshot/join.h"
+#include "actors/output/used_parameters.h"
 #include "sph/snapshot/xmf.h"
 
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static bool read_selections(struct output *output, struct error *error) {
   struct node *node = output->node;
@@ -49,11 +44,14 @@ static bool check_listed_selections(const struct output *output, struct error *e
 
 bool output_init(struct output *output, struct node *node, const struct run_options *options,
                  struct error *error) {
-  *output = (struct output){.node = node,
-                            .writes = options->writes,
-                            .progress = {.quiet = !options->prints},
-                            .snapshots = {.last = -INFINITY},
-                            .statistics = {.last = -INFINITY}};
+  *output =
+      (struct output){.node = node,
+                      .writes = options->writes,
+                      .progress = {.quiet = !options->prints},
+                      .snapshots = {.last = -INFINITY},
+                      .statistics = {.last = -INFINITY},
+                      .courier = {.node = node},
+                      .dispatcher = {.courier = &output->courier, .progress = &output->progress}};
   schedule_of_statistics(&output->statistics.schedule, &node->params);
   if (!schedule_of_snapshots(&output->snapshots.schedule, &node->params, &node->warnings, error) ||
       !read_selections(output, error))
@@ -62,19 +60,13 @@ bool output_init(struct output *output, struct node *node, const struct run_opti
 }
 
 void output_close(struct output *output) {
+  courier_close(&output->courier);
   progress_end(&output->progress);
   log_close(&output->steps_log);
   log_close(&output->statistics_log);
   schedule_free(&output->snapshots.schedule);
   schedule_free(&output->statistics.schedule);
   selection_file_free(output->selections);
-}
-
-static bool write_parameters(const struct params *params, struct error *error) {
-  char *text = params_to_yaml(params, error);
-  const bool written = text && write_whole_file(USED_PARAMETERS, text, strlen(text), error);
-  free(text);
-  return written;
 }
 
 static bool open_logs(struct output *output, double last_step, struct error *error) {
@@ -97,12 +89,15 @@ static bool open_logs(struct output *output, double last_step, struct error *err
 
 static bool open_files(struct output *output, double last_step, struct error *error) {
   const struct params *params = &output->node->params;
+  if (!output->writes)
+    return true;
+  if (!used_parameters_send(&output->courier, error))
+    return false;
   struct path xmf;
-  const bool opened =
-      !output->writes || output->node->rank > 0 ||
-      (folder_tidy(params, error) && write_parameters(params, error) &&
-       open_logs(output, last_step, error) && folder_xmf_path(params, &xmf, error) &&
-       xmf_keep_before(xmf.text, output->snapshot_number, error));
+  const bool opened = output->node->rank > 0 ||
+                      (folder_tidy(params, error) && open_logs(output, last_step, error) &&
+                       folder_xmf_path(params, &xmf, error) &&
+                       xmf_keep_before(xmf.text, output->snapshot_number, error));
   return node_agree(output->node, opened, error);
 }
 
@@ -195,43 +190,6 @@ static bool write_statistics(struct output *output, tick_t tick, double time, st
   return log_flush(&output->statistics_log, error);
 }
 
-/* A killed run may have written this snapshot already, in another number of parts. They go from
- * the last to the first, so that any which a crash leaves are found next time. A node's own disk
- * may hold any one of the coming parts, without those before it. */
-static bool remove_parts(const struct node *node, const char *path, struct error *error) {
-  struct path part;
-  uint32_t count = node->params.snapshots.distributed ? node->size : 0;
-  while (snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
-         access(part.text, F_OK) == 0)
-    count++;
-  bool removed = count == 0 || remove_file(path, error);
-  while (removed && count-- > 0)
-    removed = snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
-              remove_file(part.text, error);
-  return removed;
-}
-
-static bool write_snapshot(struct snapshot_job *job, const struct path *path, struct error *error) {
-  struct node *node = job->node;
-  job->path = path->text;
-  const bool ready =
-      make_folders(*path, error) && (node->rank > 0 || remove_parts(node, path->text, error));
-  return node_agree(node, ready, error) && snapshot_write(job, error);
-}
-
-/* A set-up that misleads a reader is warned of. That particles leave an open box later on is
- * ordinary, and only noted. */
-static void tell_caveats(struct output *output, const struct snapshot_job *job, bool is_first) {
-  struct node *node = output->node;
-  if (is_first)
-    caveats_warn(&job->header, job->path, &node->warnings);
-  if (output->has_strays || !caveats_yt_misses_particles(&job->header))
-    return;
-  output->has_strays = true;
-  if (!is_first)
-    progress_note(&output->progress, node, "%s " YT_MISSES_PARTICLES, job->path);
-}
-
 static bool write_next_snapshot(struct output *output, tick_t tick, double time,
                                 struct error *error) {
   struct node *node = output->node;
@@ -245,22 +203,17 @@ static bool write_next_snapshot(struct output *output, tick_t tick, double time,
   const uint32_t number = labels_take_number(schedule, time, &output->snapshot_number);
   if (!output->writes)
     return true;
-  struct path path, xmf;
-  if (!folder_snapshot_path(&node->params, number, &path, error) ||
-      !write_snapshot(&job, &path, error))
-    return false;
-  progress_note(&output->progress, node, "wrote %s", path.text);
-  tell_caveats(output, &job, is_first);
-  /* By the counter, which rises even if labels do not, so that a restart can cut the series. */
-  const bool added = node->rank > 0 || (folder_xmf_path(&node->params, &xmf, error) &&
-                                        xmf_add(xmf.text, output->snapshot_number - 1, path.text,
-                                                &job.header, error));
-  return node_agree(node, added, error);
+  struct path path;
+  job.path = path.text;
+  return folder_snapshot_path(&node->params, number, &path, error) &&
+         dispatch_snapshot(&output->dispatcher, &job,
+                           &(struct series_place){is_first, output->snapshot_number - 1}, error);
 }
 
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error) {
   struct node *node = output->node;
   struct snapshot_job job = {.node = node,
+                             .path = path->text,
                              .tick = node->round.now,
                              .without_potentials = true,
                              .header.time = model_time(&node->model, node->round.now)};
@@ -268,7 +221,8 @@ bool output_failure_snapshot(struct output *output, struct path *path, struct er
   if (!folder_snapshot_stem(&node->params, &stem, error) ||
       !path_format(path, error, "%sfailed.hdf5", stem.text))
     return false;
-  return write_snapshot(&job, path, error);
+  return dispatch_snapshot(&output->dispatcher, &job, NULL, error) &&
+         courier_wait(&output->courier, error);
 }
 
 static bool is_due(const struct output *output, const struct series *series, tick_t limit) {

@@ -1,9 +1,10 @@
 /* What a run writes: logs, statistics and snapshots. For the coordinator, between steps. All nodes
- * make the calls. Writing never changes a particle. */
+ * make the calls. Writing never changes a particle. Files are whole only after courier_wait(). */
 #pragma once
 
 #include "actors/node/node.h"
 #include "actors/node/options.h"
+#include "actors/output/dispatch.h"
 #include "actors/output/log.h"
 #include "actors/output/log_formats.h"
 #include "sph/base/files.h"
@@ -21,9 +22,10 @@ struct output {
   struct selection_file *selections; /* or NULL */
   struct series snapshots, statistics;
   uint32_t snapshot_number; /* of the next, or with labels the counter of labels.h */
-  bool has_strays;          /* a snapshot has had particles that yt misses */
   struct log steps_log, statistics_log;
   struct progress progress;
+  struct courier courier; /* of snapshots and checkpoints */
+  struct dispatcher dispatcher;
 };
 
 /* Reads the schedules and selections, and writes nothing. Not collective. */
@@ -37,7 +39,7 @@ bool output_start(struct output *output, struct error *error);
 /* The same after a restart: the logs lose the rows that are to be written again. */
 bool output_resume(struct output *output, struct error *error);
 
-/* Brings the logs to the disk. Not collective. */
+/* Brings the logs to the disk. Not collective, and for any thread. */
 bool output_sync(struct output *output, struct error *error);
 
 /* Logs the step that has just been taken. */
@@ -57,5 +59,5 @@ bool output_next(struct output *output, tick_t limit, struct error *error);
 /* Writes the present state as the next snapshot, unless the schedule has one now anyway. */
 bool output_snapshot_now(struct output *output, struct error *error);
 
-/* Writes the present state as BASENAME_failed.hdf5. */
+/* Writes the present state as BASENAME_failed.hdf5, and waits for it. */
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error);

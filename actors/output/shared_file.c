@@ -2,9 +2,8 @@
 
 #include "actors/node/reduce.h"
 #include "actors/node/relay.h"
-#include "sph/base/files.h"
+#include "actors/output/rows.h"
 #include "sph/base/memory.h"
-#include "sph/snapshot/ranges.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,13 +13,13 @@ struct placed_cell {
   struct cell_address address;
   uint32_t owner;
   struct snapshot_cell cell;
-  uint64_t first[PARTICLE_TYPES];
+  struct first_rows first;
 };
 
 struct shared_file {
   const struct snapshot_job *job;
   struct file_layout layout;
-  struct range_writer *writer;
+  const struct draft *draft;
   bool whole; /* false once this node's writing has failed */
   struct error write_error;
 };
@@ -33,7 +32,8 @@ static bool put_index(struct shared_file *self, struct index_rows *rows, struct 
   if (!node_sum_earlier(self->job->node, before, PARTICLE_TYPES + 1, error))
     return false;
   memcpy(rows->first_particle, before, sizeof rows->first_particle);
-  self->whole = ranges_put_cells(self->writer, before[PARTICLE_TYPES], *rows, &self->write_error);
+  self->whole = index_put(self->draft, &self->job->header, &self->layout.index,
+                          before[PARTICLE_TYPES], *rows, &self->write_error);
   return true;
 }
 
@@ -48,25 +48,25 @@ static bool place_run(struct shared_file *self, struct relay *relay, struct erro
   const bool put = put_index(self, &rows, error);
   for (size_t k = 0; k < relay->count; k++) {
     placed[k].address.to = placed[k].owner;
-    memcpy(placed[k].first, rows.first_particle, sizeof placed[k].first);
+    memcpy(placed[k].first.of_type, rows.first_particle, sizeof placed[k].first);
     merge_sums(rows.first_particle, cells[k].count, sizeof rows.first_particle);
   }
   free(cells);
   return put;
 }
 
-static void put_particles(struct shared_file *self, const struct placed_cell *placed) {
-  for (uint32_t type = 0; self->whole && type < PARTICLE_TYPES; type++) {
-    const size_t count = placed->cell.count[type];
-    if (count == 0)
-      continue;
-    struct packet *packet =
-        snapshot_pack(self->job, placed->address.cell, type, count, &self->write_error);
-    self->whole =
-        packet && ranges_put_particles(self->writer, placed->first[type],
-                                       snapshot_rows(packet, type, count), &self->write_error);
-    free(packet);
-  }
+static bool put_particles(struct shared_file *self, const struct relay *relay,
+                          struct error *error) {
+  const struct placed_cell *placed = relay->items;
+  struct first_rows *firsts = allocate(relay->count, sizeof *firsts, error);
+  if (!firsts)
+    return false;
+  for (size_t k = 0; k < relay->count; k++)
+    firsts[k] = placed[k].first;
+  self->whole =
+      self->whole && rows_write(self->job, firsts, self->draft, &self->layout, &self->write_error);
+  free(firsts);
+  return true;
 }
 
 /* In the order of the cells, so that the file does not depend on the nodes. */
@@ -76,13 +76,12 @@ static bool fill_single(struct shared_file *self, struct error *error) {
   struct relay relay = {.item_size = sizeof(struct placed_cell)};
   bool placed = true;
   for (size_t k = 0; placed && k < own->count; k++) {
-    const struct placed_cell cell = {{0, own->items[k].cell}, node->rank, self->job->own[k], {0}};
+    const struct placed_cell cell = {{0, own->items[k].cell}, node->rank, self->job->own[k], {{0}}};
     placed = relay_add(&relay, &cell, 1, error);
   }
   placed = placed && relay_to_runs(node, &relay, node->directory.count, node->size, error) &&
-           place_run(self, &relay, error) && relay_run_sorted(node, &relay, error);
-  for (size_t k = 0; placed && k < relay.count; k++)
-    put_particles(self, (const struct placed_cell *)relay.items + k);
+           place_run(self, &relay, error) && relay_run_sorted(node, &relay, error) &&
+           put_particles(self, &relay, error);
   free(relay.items);
   return placed;
 }
@@ -113,33 +112,28 @@ static bool lay_out(const struct snapshot_job *job, struct file_layout *layout,
     header.cells = (const struct snapshot_cell *)parts->bytes;
     header.cell_count = header.files;
   }
-  const bool laid = node->rank > 0 || ranges_lay_out(job->path, &header, layout, error);
+  const bool laid = node->rank > 0 || ranges_lay_out_shared(job->path, &header, layout, error);
   free(parts);
   return node_agree(node, laid, error) &&
          node_reduce(node, all_nodes(node), layout, sizeof *layout, merge_maxima, error);
 }
 
-bool shared_file_write(const struct snapshot_job *job, bool *written, struct error *error) {
+bool shared_file_write(const struct snapshot_job *job, struct draft *draft, uint64_t *size,
+                       struct error *error) {
   struct node *node = job->node;
-  struct shared_file self = {.job = job, .whole = true};
+  struct shared_file self = {.job = job, .draft = draft, .whole = true};
   if (!lay_out(job, &self.layout, error))
     return false;
-
-  self.writer = ranges_open(job->path, &job->header, &self.layout, &self.write_error);
-  bool unseen = self.writer == NULL;
-  bool filled = node_any(node, &unseen, error) && (unseen || fill(&self, error));
-  *written = !unseen;
-  if (self.writer && !ranges_close(self.writer, filled && self.whole, &self.write_error) &&
-      filled && *written) {
-    *error = self.write_error;
-    filled = false;
+  bool unseen = !ranges_open_shared(job->path, &self.layout, draft, &(struct error){0});
+  if (!node_any(node, &unseen, error))
+    return false;
+  if (unseen) {
+    sync_and_close(&draft->descriptor, job->path, false, error);
+    return true;
   }
-
-  const bool whole = node_agree(node, filled, error);
-  if (whole && *written)
-    return node_agree(node, node->rank > 0 || ranges_publish(job->path, &self.layout, error),
-                      error);
-  if (node->rank == 0)
-    publish_partial(job->path, false, &self.write_error);
-  return whole;
+  *size = self.layout.size;
+  const bool filled = fill(&self, error);
+  if (filled && !self.whole)
+    *error = self.write_error;
+  return node_agree(node, filled && self.whole, error);
 }

@@ -3,5 +3,7 @@
 
 #include "actors/output/snapshot_job.h"
 
-/* Collective. If some node does not see the file, it clears `*written` and leaves nothing. */
-bool shared_file_write(const struct snapshot_job *job, bool *written, struct error *error);
+/* Collective. Every node gets the draft, and `*size` is for ranges_publish_shared(). If some node
+ * does not see the file, that is 0 and no node has the draft. */
+bool shared_file_write(const struct snapshot_job *job, struct draft *draft, uint64_t *size,
+                       struct error *error);

@@ -2,12 +2,10 @@
 
 #include "actors/node/reduce.h"
 #include "actors/output/funnel.h"
+#include "actors/output/rows.h"
 #include "actors/output/shared_file.h"
-#include "sph/base/files.h"
 #include "sph/snapshot/join.h"
-#include "sph/snapshot/writer.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -46,57 +44,92 @@ static bool complete_header(struct snapshot_job *job, struct error *error) {
   return true;
 }
 
-static bool append_cell(const struct snapshot_job *job, size_t place,
-                        struct snapshot_writer *writer, struct error *error) {
-  bool appended = true;
-  for (uint32_t type = 0; appended && type < PARTICLE_TYPES; type++) {
-    const size_t count = job->own[place].count[type];
-    if (count == 0)
-      continue;
-    struct packet *packet =
-        snapshot_pack(job, job->node->directory.own.items[place].cell, type, count, error);
-    appended = packet && snapshot_append_rows(writer, snapshot_rows(packet, type, count), error);
-    free(packet);
-  }
-  return appended;
+/* A killed run may have written this snapshot already, in another number of parts. They go from
+ * the last to the first, so that any which a crash leaves are found next time. A node's own disk
+ * may hold any one of the coming parts, without those before it. */
+static bool remove_parts(const struct node *node, const char *path, struct error *error) {
+  struct path part;
+  uint32_t count = node->params.snapshots.distributed ? node->size : 0;
+  while (snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
+         access(part.text, F_OK) == 0)
+    count++;
+  bool removed = count == 0 || remove_file(path, error);
+  while (removed && count-- > 0)
+    removed = snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
+              remove_file(part.text, error);
+  return removed;
 }
 
-static bool write_own_file(const struct snapshot_job *job, const char *path, struct error *error) {
-  struct snapshot_writer *writer = snapshot_begin(path, &job->header, job->node->rank, error);
-  bool written = writer != NULL;
-  for (size_t k = 0; written && k < job->header.cell_count; k++)
-    written = append_cell(job, k, writer, error);
-  return writer && snapshot_finish(writer, written, error);
+static bool make_way(struct node *node, const struct path *path, struct error *error) {
+  const bool ready =
+      make_folders(*path, error) && (node->rank > 0 || remove_parts(node, path->text, error));
+  return node_agree(node, ready, error);
 }
 
-/* The single file, or the one that joins the parts. */
-static bool write_common_file(struct snapshot_job *job, struct error *error) {
-  const struct params *params = &job->node->params;
-  bool shared =
-      job->node->size > 1 && (params->snapshots.distributed || params->snapshots.compression == 0);
-  return (!shared || shared_file_write(job, &shared, error)) &&
-         (shared || snapshot_funnel(job, error));
+static bool write_own_file(const struct snapshot_job *job, const char *path, struct draft *draft,
+                           struct error *error) {
+  const bool compresses = job->node->params.snapshots.compression > 0;
+  return (compresses ? funnel_own_file : rows_write_own_file)(job, path, draft, error);
 }
 
-static bool write_files(struct snapshot_job *job, struct error *error) {
-  struct node *node = job->node;
-  if (!node->params.snapshots.distributed)
-    return node->size > 1 ? write_common_file(job, error)
-                          : node_agree(node, write_own_file(job, job->path, error), error);
-
-  struct path part = {""};
-  const bool own = snapshot_part_path(job->path, node->rank, part.text, sizeof part.text, error) &&
-                   write_own_file(job, part.text, error);
-  if (node_agree(node, own, error) && write_common_file(job, error))
-    return true;
-  if (own)
-    unlink(part.text);
-  return false;
-}
-
-bool snapshot_write(struct snapshot_job *job, struct error *error) {
+static bool write_part(const struct snapshot_job *job, struct draft *draft, struct error *error) {
+  struct path part;
   const bool written =
-      snapshot_prepare(job, error) && complete_header(job, error) && write_files(job, error);
+      snapshot_part_path(job->path, job->node->rank, part.text, sizeof part.text, error) &&
+      write_own_file(job, part.text, draft, error);
+  return node_agree(job->node, written, error);
+}
+
+static bool write_files(const struct snapshot_job *job, struct snapshot_files *files,
+                        struct error *error) {
+  struct node *node = job->node;
+  const bool distributed = node->params.snapshots.distributed;
+  if (!distributed && node->size == 1)
+    return node_agree(node, write_own_file(job, job->path, &files->common, error), error);
+  if (distributed && !write_part(job, &files->part, error))
+    return false;
+  const bool may_share = node->size > 1 && (distributed || node->params.snapshots.compression == 0);
+  if (may_share && !shared_file_write(job, &files->common, &files->shared_size, error))
+    return false;
+  return files->shared_size > 0 || funnel_common_file(job, &files->common, error);
+}
+
+bool snapshot_write(struct snapshot_job *job, struct snapshot_files *files, struct error *error) {
+  *files =
+      (struct snapshot_files){.node = job->node, .part.descriptor = -1, .common.descriptor = -1};
+  const bool written = path_format(&files->path, error, "%s", job->path) &&
+                       make_way(job->node, &files->path, error) && snapshot_prepare(job, error) &&
+                       complete_header(job, error) && write_files(job, files, error);
   snapshot_release(job);
+  job->header.cells = NULL;
+  job->header.cell_count = 0;
   return written;
+}
+
+bool snapshot_files_sync(struct snapshot_files *files, struct error *error) {
+  if (files->part.descriptor >= 0 && !draft_close(&files->part, true, error))
+    return false;
+  return files->common.descriptor < 0 ||
+         sync_and_close(&files->common.descriptor, files->path.text, true, error);
+}
+
+bool snapshot_files_publish(const struct snapshot_files *files, struct error *error) {
+  return files->shared_size > 0 ? ranges_publish_shared(files->path.text, files->shared_size, error)
+                                : publish_partial(files->path.text, true, error);
+}
+
+void snapshot_files_close(struct snapshot_files *files, bool are_lost) {
+  struct error ignored;
+  const char *path = files->path.text, *part = files->part.path.text;
+  sync_and_close(&files->common.descriptor, path, false, &ignored);
+  if (are_lost && files->node->rank == 0) {
+    publish_partial(path, false, &ignored);
+    /* It has its name if only the folder's sync has failed, and must not outlast its parts. */
+    if (*part)
+      unlink(path);
+  }
+  if (are_lost && *part) {
+    draft_close(&files->part, false, &ignored);
+    unlink(part);
+  }
 }

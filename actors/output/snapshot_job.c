@@ -32,6 +32,7 @@ static bool measure_cell(struct cell_job *job, struct cell_actor *actor, struct 
   bool has_moved[PARTICLE_TYPES] = {false};
   for (size_t i = 0; i < actor->cell.particles.count; i++) {
     const struct particle *p = &actor->cell.particles.items[i];
+    particle_fetch_ahead(p);
     box_add(&box, particle_to_plain(&node->model, p, snapshot->tick).position);
     measured->count[p->type]++;
     has_moved[p->type] |= p->start != snapshot->tick;
@@ -67,6 +68,8 @@ static bool renew_potentials(struct snapshot_job *job, bool is_within_steps, str
 
 bool snapshot_prepare(struct snapshot_job *job, struct error *error) {
   struct measuring measuring = {{TASK_OUTPUT, measure_cell}, job, false};
+  const tick_t common_step = directory_next(&job->node->directory) - job->node->round.now;
+  job->common_step = (double)common_step * job->node->model.setting.tick;
   job->own = allocate(job->node->directory.own.count, sizeof *job->own, error);
   return job->own && node_for_each_cell(job->node, &measuring.job, error) &&
          renew_potentials(job, measuring.is_within_steps, error);
@@ -79,42 +82,45 @@ void snapshot_release(struct snapshot_job *job) {
   free(job->own);
 }
 
-struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32_t type,
-                             size_t count, struct error *error) {
+void row_walk_begin(struct row_walk *walk, const struct snapshot_job *job, size_t place,
+                    uint32_t type) {
+  walk->job = job;
+  walk->place = place;
+  walk->next = 0;
+  walk->rows.type = type;
+}
+
+bool row_walk_next(struct row_walk *walk) {
+  const struct snapshot_job *job = walk->job;
   const struct node *node = job->node;
   const struct model *model = &node->model;
-  const struct particles *particles = &node->slots[id].cell->cell.particles;
-  const size_t fields_size = model->field_count * sizeof(float);
-  struct packet *packet =
-      allocate_packet(count * (sizeof(struct plain_particle) + fields_size), error);
-  if (!packet)
-    return NULL;
-
-  struct plain_particle *plain = (struct plain_particle *)packet->bytes;
-  float *fields = (float *)(plain + count);
-  const float *potentials =
-      job->potentials ? job->potentials[cell_actor_place(node->slots[id].cell)] : NULL;
-  const tick_t common_step = directory_next(&node->directory) - node->round.now;
-  for (size_t i = 0; i < particles->count; i++) {
-    if (particles->items[i].type != type)
+  const struct particles *particles = &own_cell(node, walk->place)->cell.particles;
+  const float *potentials = job->potentials ? job->potentials[walk->place] : NULL;
+  size_t count = 0, i = walk->next;
+  for (; i < particles->count && count < SLICE_ROWS; i++) {
+    particle_fetch_ahead(&particles->items[i]);
+    if (particles->items[i].type != walk->rows.type)
       continue;
     struct particle p = particles->items[i];
+    struct plain_particle *plain = &walk->particles[count];
+    float *fields = walk->fields + count++ * model->field_count;
     *plain = particle_to_plain(model, &p, job->tick);
-    memcpy(fields, particles_fields(model, particles, i), fields_size);
+    memcpy(fields, particles_fields(model, particles, i), model->field_count * sizeof *fields);
     if (potentials) {
       particle_advance(model, &p, job->tick);
       fields[model->first_gravity_field + GRAVITY_POTENTIAL] = potentials[i];
     }
     particle_add_gravity(model, &p, fields, job->tick, plain);
     if (!model->individual_steps)
-      plain->time_step = (double)common_step * model->setting.tick;
-    plain++;
-    fields += model->field_count;
+      plain->time_step = job->common_step;
   }
-  return packet;
+  walk->next = i;
+  walk->rows = (struct particle_rows){walk->rows.type, walk->particles, walk->fields, count};
+  return count > 0;
 }
 
-struct particle_rows snapshot_rows(const struct packet *packet, uint32_t type, size_t count) {
-  const struct plain_particle *plain = (const struct plain_particle *)packet->bytes;
-  return (struct particle_rows){type, plain, (const float *)(plain + count), count};
+void snapshot_take_cell(const struct snapshot_job *job, size_t place, struct batch_of_rows *batch) {
+  struct row_walk walk;
+  for (row_walk_begin(&walk, job, place, batch->columns.type); row_walk_next(&walk);)
+    batch_take(batch, &walk.rows);
 }

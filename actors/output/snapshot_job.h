@@ -13,13 +13,31 @@ struct snapshot_job {
 
   struct snapshot_cell *own; /* this node's cells, in their order */
   float **potentials;        /* of their particles; NULL if those of the last step will do */
+  double common_step;        /* without individual steps */
 };
 
-/* Fills in `own` and `potentials`. Collective. Release the job also after a failure. */
+/* Fills in the last three. Collective. Release the job also after a failure. */
 bool snapshot_prepare(struct snapshot_job *job, struct error *error);
 void snapshot_release(struct snapshot_job *job);
 
-/* A cell's particles of one type at the snapshot's time, and then their fields. */
-struct packet *snapshot_pack(const struct snapshot_job *job, uint32_t id, uint32_t type,
-                             size_t count, struct error *error);
-struct particle_rows snapshot_rows(const struct packet *packet, uint32_t type, size_t count);
+enum {
+  SLICE_ROWS = 64
+};
+
+/* Goes through a cell's particles of one type at the snapshot's time, so few at once that they stay
+ * in the cache. Any thread. */
+struct row_walk {
+  const struct snapshot_job *job;
+  size_t place, next;
+  struct particle_rows rows;
+  struct plain_particle particles[SLICE_ROWS];
+  float fields[SLICE_ROWS * MOST_FIELDS];
+};
+
+void row_walk_begin(struct row_walk *walk, const struct snapshot_job *job, size_t place,
+                    uint32_t type);
+/* Whether there are more `rows`. */
+bool row_walk_next(struct row_walk *walk);
+
+/* Adds a cell's rows to a batch that has room for them. */
+void snapshot_take_cell(const struct snapshot_job *job, size_t place, struct batch_of_rows *batch);

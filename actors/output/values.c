@@ -52,18 +52,16 @@ struct reading {
 
 static bool read_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct reading *self = CONTAINER_OF(job, struct reading, job);
-  const size_t count = self->snapshot.own[cell_actor_place(actor)].count[self->type];
-  struct packet *packet = snapshot_pack(&self->snapshot, actor->id, self->type, count, error);
-  if (!packet)
-    return false;
-  const struct particle_rows rows = snapshot_rows(packet, self->type, count);
-  for (size_t i = 0; i < count; i++) {
-    const float *floats = rows.fields + i * actor->node->model.field_count;
-    double *row = values_row(self->values, rows.particles[i].id);
-    for (uint32_t k = 0; k < self->values->width; k++)
-      row[k] = dataset_get(self->dataset, &rows.particles[i], floats, k);
-  }
-  free(packet);
+  (void)error;
+  struct row_walk walk;
+  row_walk_begin(&walk, &self->snapshot, cell_actor_place(actor), self->type);
+  while (row_walk_next(&walk))
+    for (size_t i = 0; i < walk.rows.count; i++) {
+      const float *floats = walk.fields + i * actor->node->model.field_count;
+      double *row = values_row(self->values, walk.particles[i].id);
+      for (uint32_t k = 0; k < self->values->width; k++)
+        row[k] = dataset_get(self->dataset, &walk.particles[i], floats, k);
+    }
   return true;
 }
 

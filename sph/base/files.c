@@ -150,33 +150,36 @@ bool write_at(int descriptor, uint64_t offset, const void *bytes, size_t size) {
 
 bool draft_open(struct draft *draft, const char *path, struct error *error) {
   struct path partial;
+  draft->descriptor = -1;
   if (!path_format(&draft->path, error, "%s", path) ||
       !path_format(&partial, error, "%s.partial", path))
     return false;
+  /* A fixed name, so that the next attempt replaces what a killed run left. */
   unlink(partial.text);
-  draft->size = 0;
-  draft->descriptor = open(partial.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  draft->descriptor = open(partial.text, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   return draft->descriptor >= 0 || cannot_write(path, error);
 }
 
-bool draft_append(struct draft *draft, const void *bytes, size_t size, struct error *error) {
-  draft->size += size;
-  return write_at(draft->descriptor, draft->size - size, bytes, size) ||
-         cannot_write(draft->path.text, error);
+bool draft_put(const struct draft *draft, uint64_t offset, const void *bytes, size_t size,
+               struct error *error) {
+  return write_at(draft->descriptor, offset, bytes, size) || cannot_write(draft->path.text, error);
 }
 
-bool sync_and_close(int descriptor, const char *path, bool whole, struct error *error) {
-  whole = whole && (fsync(descriptor) == 0 || cannot_write(path, error));
-  return close(descriptor) == 0 ? whole : whole && cannot_write(path, error);
+bool sync_and_close(int *descriptor, const char *path, bool whole, struct error *error) {
+  whole = whole && (fsync(*descriptor) == 0 || cannot_write(path, error));
+  if (*descriptor >= 0 && close(*descriptor) != 0 && whole)
+    whole = cannot_write(path, error);
+  *descriptor = -1;
+  return whole;
 }
 
 bool draft_close(struct draft *draft, bool whole, struct error *error) {
   const char *path = draft->path.text;
-  return publish_partial(path, sync_and_close(draft->descriptor, path, whole, error), error);
+  return publish_partial(path, sync_and_close(&draft->descriptor, path, whole, error), error);
 }
 
 bool write_whole_file(const char *path, const void *bytes, size_t size, struct error *error) {
   struct draft draft;
   return draft_open(&draft, path, error) &&
-         draft_close(&draft, draft_append(&draft, bytes, size, error), error);
+         draft_close(&draft, draft_put(&draft, 0, bytes, size, error), error);
 }

@@ -52,18 +52,20 @@ ssize_t read_at(int descriptor, uint64_t offset, void *bytes, size_t size);
 /* Sets errno on failure. */
 bool write_at(int descriptor, uint64_t offset, const void *bytes, size_t size);
 
-/* Returns whether the file is still `whole`. If it was not, it is only closed. */
-bool sync_and_close(int descriptor, const char *path, bool whole, struct error *error);
+/* Returns whether the file is still `whole`. If it was not, it is only closed. Either way the
+ * descriptor becomes -1. */
+bool sync_and_close(int *descriptor, const char *path, bool whole, struct error *error);
 
 /* A file that gets its name only when it is whole and synced. Until then it ends in ".partial". */
 struct draft {
   struct path path;
-  int descriptor;
-  uint64_t size;
+  int descriptor; /* negative unless it is open */
 };
 
 bool draft_open(struct draft *draft, const char *path, struct error *error);
-bool draft_append(struct draft *draft, const void *bytes, size_t size, struct error *error);
+/* Several threads may write at once. */
+bool draft_put(const struct draft *draft, uint64_t offset, const void *bytes, size_t size,
+               struct error *error);
 /* Gives it its name if it is `whole`, and otherwise removes it and returns false. */
 bool draft_close(struct draft *draft, bool whole, struct error *error);
 

@@ -59,11 +59,20 @@ static size_t body_size(const struct stored_fields *fields, size_t particles, si
   return sizeof(struct counts) + particles * size_of(fields->items) + nodes * size_of(node_fields);
 }
 
-size_t cell_encoded_size(const struct cell *cell, const struct model *model) {
+struct encoded_sizes encoded_sizes_of(const struct model *model) {
   const struct stored_fields fields = stored_fields_of(model);
   char line[LONGEST_FIELD_LINE];
-  return sizeof(struct head) + stored_fields_print(&fields, line) +
-         body_size(&fields, cell->particles.count, cell->node_count);
+  const size_t head = sizeof(struct head) + stored_fields_print(&fields, line);
+  return (struct encoded_sizes){head + sizeof(struct counts), size_of(fields.items),
+                                size_of(node_fields)};
+}
+
+size_t encoded_size(struct encoded_sizes sizes, const struct cell *cell) {
+  return sizes.head + cell->particles.count * sizes.particle + cell->node_count * sizes.node;
+}
+
+size_t cell_encoded_size(const struct cell *cell, const struct model *model) {
+  return encoded_size(encoded_sizes_of(model), cell);
 }
 
 void cell_encode(const struct cell *cell, const struct model *model, uint8_t *bytes) {

@@ -5,6 +5,14 @@
 
 #include "sph/cell/cell.h"
 
+/* In bytes, for the cells of one run. */
+struct encoded_sizes {
+  size_t head, particle, node;
+};
+
+struct encoded_sizes encoded_sizes_of(const struct model *model);
+size_t encoded_size(struct encoded_sizes sizes, const struct cell *cell);
+/* Both in one. */
 size_t cell_encoded_size(const struct cell *cell, const struct model *model);
 void cell_encode(const struct cell *cell, const struct model *model, uint8_t *bytes);
 

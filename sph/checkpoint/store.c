@@ -85,37 +85,30 @@ bool checkpoint_store_discard(struct checkpoint_name name, struct error *error) 
   return sweep_store(name.folder, name.number, name.number, true, error);
 }
 
-bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_t part,
+bool part_begin(struct draft *draft, struct checkpoint_name name, uint32_t part,
                 struct error *error) {
   struct path path;
-  writer->part = part;
   return part_path(name, part, &path, error) && make_folders(path, error) &&
-         draft_open(&writer->draft, path.text, error);
+         draft_open(draft, path.text, error);
 }
 
-bool part_append(struct part_writer *writer, const struct cell *cell, const struct model *model,
-                 struct stored_cell *stored, struct error *error) {
-  const size_t size = cell_encoded_size(cell, model);
-  uint8_t *bytes = allocate_aligned(size, 1, error);
+bool part_put(const struct draft *draft, const struct cell *cell, const struct model *model,
+              struct stored_cell *stored, struct error *error) {
+  uint8_t *bytes = allocate_aligned(stored->size, 1, error);
   if (!bytes)
     return false;
   cell_encode(cell, model, bytes);
-  *stored = (struct stored_cell){writer->part, (uint32_t)cell->particles.count, writer->draft.size,
-                                 size, XXH3_64bits(bytes, size)};
-  const bool written = draft_append(&writer->draft, bytes, size, error);
+  stored->checksum = XXH3_64bits(bytes, stored->size);
+  const bool written = draft_put(draft, stored->offset, bytes, stored->size, error);
   free(bytes);
   return written;
 }
 
-bool checkpoint_store_commit(struct checkpoint_name name, const struct manifest *manifest,
+bool checkpoint_store_commit(struct checkpoint_name name, const uint8_t *manifest, size_t size,
                              struct error *error) {
   struct path path;
-  size_t size = 0;
-  uint8_t *bytes = manifest_encode(manifest, &size, error);
-  const bool written = bytes && checkpoint_store_manifest_path(name, &path, error) &&
-                       write_whole_file(path.text, bytes, size, error);
-  free(bytes);
-  return written;
+  return checkpoint_store_manifest_path(name, &path, error) &&
+         write_whole_file(path.text, manifest, size, error);
 }
 
 /* A file that is gone or unreadable is damage. Lacking permission or memory is not. */

@@ -1,5 +1,5 @@
 /* A folder of checkpoints, numbered from 1. Each is a manifest and the parts that hold its cells,
- * and exists from the moment that its manifest has its name. One thread at a time.
+ * and exists from the moment that its manifest has its name.
  *
  * When reading, ERROR_BAD_INPUT means that the checkpoint is damaged, and names the file. */
 #pragma once
@@ -30,18 +30,16 @@ bool checkpoint_store_keep_only(const char *folder, uint64_t one, uint64_t other
 /* Removes just that one. */
 bool checkpoint_store_discard(struct checkpoint_name name, struct error *error);
 
-struct part_writer {
-  struct draft draft; /* end with draft_close() */
-  uint32_t part;
-};
-
-bool part_begin(struct part_writer *writer, struct checkpoint_name name, uint32_t part,
+/* End it with draft_close(). */
+bool part_begin(struct draft *draft, struct checkpoint_name name, uint32_t part,
                 struct error *error);
-bool part_append(struct part_writer *writer, const struct cell *cell, const struct model *model,
-                 struct stored_cell *stored, struct error *error);
+/* Writes the cell at the offset and with the size in `stored`, and fills in the checksum. Several
+ * threads may do so at once. */
+bool part_put(const struct draft *draft, const struct cell *cell, const struct model *model,
+              struct stored_cell *stored, struct error *error);
 
-/* Once all parts are whole. */
-bool checkpoint_store_commit(struct checkpoint_name name, const struct manifest *manifest,
+/* Once all parts are whole. The bytes are those of manifest_encode(). */
+bool checkpoint_store_commit(struct checkpoint_name name, const uint8_t *manifest, size_t size,
                              struct error *error);
 
 /* The caller frees the bytes. A cell's have been checked, and are for cell_decode(). */

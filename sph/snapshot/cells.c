@@ -115,7 +115,7 @@ static uint8_t *encode(const struct snapshot_header *header, uint32_t type, enum
   return bytes;
 }
 
-bool index_put(int descriptor, const char *path, const struct snapshot_header *header,
+bool index_put(const struct draft *draft, const struct snapshot_header *header,
                const struct index_layout *layout, uint64_t first, struct index_rows rows,
                struct error *error) {
   bool put = true;
@@ -124,8 +124,7 @@ bool index_put(int descriptor, const char *path, const struct snapshot_header *h
          table++) {
       const uint64_t start = layout->starts[type][table] + first * row_size(table);
       uint8_t *bytes = encode(header, type, table, rows, error);
-      put = bytes && (write_at(descriptor, start, bytes, rows.count * row_size(table)) ||
-                      cannot_write(path, error));
+      put = bytes && draft_put(draft, start, bytes, rows.count * row_size(table), error);
       free(bytes);
     }
   return put;
@@ -143,8 +142,7 @@ bool index_write(struct hdf5_writer *hdf5, const struct snapshot_header *header,
       listed[rows.count++] = header->cells[i];
   const struct index_layout layout = index_create(hdf5, header, rows.count);
   const bool written =
-      writer_check(hdf5, error) &&
-      index_put(hdf5->destination.descriptor, hdf5->path, header, &layout, 0, rows, error);
+      writer_check(hdf5, error) && index_put(&hdf5->draft, header, &layout, 0, rows, error);
   free(listed);
   return written;
 }

@@ -33,7 +33,7 @@ struct index_rows {
 };
 
 /* Writes them straight to their bytes in every table, from row `first` on. */
-bool index_put(int descriptor, const char *path, const struct snapshot_header *header,
+bool index_put(const struct draft *draft, const struct snapshot_header *header,
                const struct index_layout *layout, uint64_t first, struct index_rows rows,
                struct error *error);
 

@@ -42,7 +42,7 @@ static bool map_parts(struct hdf5_writer *hdf5, const struct snapshot_header *he
     const uint64_t count = header_particles_in(header, file, columns->type);
     if (count == 0)
       continue;
-    if (!snapshot_part_path(hdf5->path, file, part, sizeof part, error))
+    if (!snapshot_part_path(hdf5->draft.path.text, file, part, sizeof part, error))
       return false;
     source_name(part, name);
     const hid_t to = writer_rows(header->total[columns->type], width, first, count);
@@ -79,12 +79,18 @@ bool join_columns(struct hdf5_writer *hdf5, const struct snapshot_header *header
   return true;
 }
 
-bool snapshot_join(const char *path, const struct snapshot_header *header, struct error *error) {
+bool snapshot_draft_join(const char *path, const struct snapshot_header *header,
+                         struct draft *draft, struct error *error) {
   struct hdf5_writer hdf5;
   if (!writer_open(&hdf5, path, error))
     return false;
   const bool whole = metadata_write(&hdf5, header, JOINED_FILE, error) &&
                      index_write(&hdf5, header, JOINED_FILE, error) &&
                      join_columns(&hdf5, header, error);
-  return writer_commit(&hdf5, whole, error);
+  return writer_close(&hdf5, whole, draft, error);
+}
+
+bool snapshot_join(const char *path, const struct snapshot_header *header, struct error *error) {
+  struct draft draft;
+  return snapshot_draft_join(path, header, &draft, error) && draft_close(&draft, true, error);
 }

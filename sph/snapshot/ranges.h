@@ -1,35 +1,36 @@
-/* A snapshot's file that many processes fill at once, without compression. One of them lays it out
- * with HDF5, as PATH.partial. Then each writes its own rows straight to their bytes, which needs
- * neither MPI nor locks. ranges_publish() ends it. The bytes are those of writer.h. */
+/* A snapshot's file that many threads and processes fill at once, without compression. One of them
+ * lays it out with HDF5, as a draft. Then each writes its own rows straight to their bytes, which
+ * needs neither HDF5, MPI nor locks. The bytes are those of writer.h. */
 #pragma once
 
 #include "sph/snapshot/cells.h"
 #include "sph/snapshot/columns.h"
 
-/* In bytes: the file's size, and where each dataset begins. */
+/* In bytes: where each dataset begins. */
 struct file_layout {
+  uint64_t columns[PARTICLE_TYPES][MOST_DATASETS];
+
+  /* Only of a file that processes share. */
+  struct index_layout index;
   uint64_t size;
   uint64_t mark; /* random bytes past the draft's end, which tell it from any earlier one */
-  struct index_layout index;
-  uint64_t columns[PARTICLE_TYPES][MOST_DATASETS];
 };
 
-/* The header needs its outline. With several files this is the one that joins them, which has only
- * its index to be filled; then one cell may stand for all those of a file. */
-bool ranges_lay_out(const char *path, const struct snapshot_header *header,
-                    struct file_layout *layout, struct error *error);
+/* Begins file number `file` for one process, with its index, and leaves it open. */
+bool ranges_lay_out(const char *path, const struct snapshot_header *header, uint32_t file,
+                    struct draft *draft, struct file_layout *layout, struct error *error);
 
-struct range_writer;
+/* Writes the batch's rows, and empties it. Any thread. */
+bool ranges_put(const struct draft *draft, const struct file_layout *layout,
+                struct batch_of_rows *batch, struct error *error);
 
-/* Fails if this process does not see that very file. The arguments must outlive the writer. */
-struct range_writer *ranges_open(const char *path, const struct snapshot_header *header,
-                                 const struct file_layout *layout, struct error *error);
-bool ranges_put_cells(struct range_writer *writer, uint64_t first, struct index_rows rows,
-                      struct error *error);
-bool ranges_put_particles(struct range_writer *writer, uint64_t first, struct particle_rows rows,
-                          struct error *error);
-/* Frees the writer, and returns whether its rows were `whole` and have reached the disk. */
-bool ranges_close(struct range_writer *writer, bool whole, struct error *error);
-
-/* By one process, once all have closed it: cuts off the mark and gives the file its name. */
-bool ranges_publish(const char *path, const struct file_layout *layout, struct error *error);
+/* Begins a file for all processes, which fill its index too. The header needs its outline. With
+ * several files this is the one that joins them; then one cell may stand for all those of a file.
+ */
+bool ranges_lay_out_shared(const char *path, const struct snapshot_header *header,
+                           struct file_layout *layout, struct error *error);
+/* Fails if this process does not see that very file. */
+bool ranges_open_shared(const char *path, const struct file_layout *layout, struct draft *draft,
+                        struct error *error);
+/* By one process, once all have synced it: cuts it to its `size`, and gives it its name. */
+bool ranges_publish_shared(const char *path, uint64_t size, struct error *error);

@@ -70,39 +70,49 @@ static void print_particles(FILE *stream, const struct series_member *member) {
   fputs("    </Grid>\n", stream);
 }
 
-static char *describe(struct series_member *member, uint32_t number, bool is_first,
-                      struct error *error) {
+static void print_entry(FILE *stream, struct series_member *member, uint32_t number) {
+  fprintf(stream,
+          "%s%04u\" GridType=\"Collection\" CollectionType=\"Spatial\">\n"
+          "    <Time Value=\"%.17g\"/>\n",
+          OPENING, number, header_stored_time(member->header));
+  for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
+    member->columns = columns_of(member->header, type);
+    if (has_positions(&member->columns))
+      print_particles(stream, member);
+  }
+  fputs(CLOSING, stream);
+}
+
+char *xmf_describe(uint32_t number, const char *snapshot_path, const struct snapshot_header *header,
+                   struct error *error) {
+  struct series_member member = {.file_name = last_name(snapshot_path), .header = header};
+  for (uint32_t type = 0; type < PARTICLE_TYPES && !has_positions(&member.columns); type++)
+    member.columns = columns_of(header, type);
   char *text = NULL;
   size_t size = 0;
   FILE *stream = open_memstream(&text, &size);
-  if (stream) {
-    fprintf(stream,
-            "%s%s%04u\" GridType=\"Collection\" CollectionType=\"Spatial\">\n"
-            "    <Time Value=\"%.17g\"/>\n",
-            is_first ? HEAD : "", OPENING, number, header_stored_time(member->header));
-    for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
-      member->columns = columns_of(member->header, type);
-      if (has_positions(&member->columns))
-        print_particles(stream, member);
-    }
-    fprintf(stream, "%s%s", CLOSING, TAIL);
-    if (fclose(stream) == 0 && text)
-      return text;
-  }
+  if (stream && has_positions(&member.columns))
+    print_entry(stream, &member, number);
+  if (stream && fclose(stream) == 0 && text)
+    return text;
   free(text);
-  fail(error, "out of memory while describing %s", member->file_name);
+  fail(error, "out of memory while describing %s", member.file_name);
   return NULL;
 }
 
-/* Makes `text` the end of the file, from `place` on. */
-static bool replace_end(const char *path, off_t place, const char *text, struct error *error) {
-  const int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+/* Makes `entry` the last in the file, from `place` on. */
+static bool replace_end(const char *path, off_t place, const char *entry, struct error *error) {
+  int file = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
   if (file < 0)
     return cannot_write(path, error);
-  const bool written = (write_at(file, (uint64_t)place, text, strlen(text)) &&
-                        ftruncate(file, place + (off_t)strlen(text)) == 0) ||
-                       cannot_write(path, error);
-  return sync_and_close(file, path, written, error);
+  const char *const texts[] = {place == 0 ? HEAD : "", entry, TAIL};
+  bool written = true;
+  for (size_t k = 0; written && k < sizeof texts / sizeof *texts; k++) {
+    written = write_at(file, (uint64_t)place, texts[k], strlen(texts[k]));
+    place += (off_t)strlen(texts[k]);
+  }
+  written = (written && ftruncate(file, place) == 0) || cannot_write(path, error);
+  return sync_and_close(&file, path, written, error);
 }
 
 /* Where the tail begins, or 0 if the file does not end with one. */
@@ -117,17 +127,8 @@ static off_t find_tail(const char *path) {
   return found ? place : 0;
 }
 
-bool xmf_add(const char *path, uint32_t number, const char *snapshot_path,
-             const struct snapshot_header *header, struct error *error) {
-  struct series_member member = {.file_name = last_name(snapshot_path), .header = header};
-  for (uint32_t type = 0; type < PARTICLE_TYPES && !has_positions(&member.columns); type++)
-    member.columns = columns_of(header, type);
-  if (!has_positions(&member.columns))
-    return true;
-  const off_t place = find_tail(path);
-  char *text = describe(&member, number, place == 0, error);
-  const bool added = text && replace_end(path, place, text, error);
-  free(text);
+bool xmf_add(const char *path, uint32_t number, const char *entry, struct error *error) {
+  const bool added = !*entry || replace_end(path, find_tail(path), entry, error);
   if (!added)
     xmf_keep_before(path, number, &(struct error){0});
   return added;
@@ -152,5 +153,5 @@ bool xmf_keep_before(const char *path, uint32_t number, struct error *error) {
   (void)fclose(file);
   if (kept == 0)
     return remove_file(path, error);
-  return kept == find_tail(path) || replace_end(path, kept, TAIL, error);
+  return kept == find_tail(path) || replace_end(path, kept, "", error);
 }

@@ -4,10 +4,13 @@
 
 #include "sph/snapshot/header.h"
 
-/* Adds a snapshot of the same folder, under a number above those before. One without positions is
- * left out. After a failure the file holds what it did. */
-bool xmf_add(const char *path, uint32_t number, const char *snapshot_path,
-             const struct snapshot_header *header, struct error *error);
+/* A snapshot's entry, which the caller frees. It is empty for one without positions. */
+char *xmf_describe(uint32_t number, const char *snapshot_path, const struct snapshot_header *header,
+                   struct error *error);
+
+/* Adds that of a snapshot in the same folder, with a number above those before. After a failure the
+ * file holds what it did. Any thread. */
+bool xmf_add(const char *path, uint32_t number, const char *entry, struct error *error);
 
 /* Drops the snapshots from this number on, and what a crash has left. With none to keep, it removes
  * the file. */

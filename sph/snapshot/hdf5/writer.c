@@ -1,38 +1,20 @@
 #include "sph/snapshot/hdf5/writer.h"
 
-#include "sph/base/files.h"
 #include "sph/base/memory.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
-
-static bool cannot_store(const char *path, int cause, struct error *error) {
-  errno = cause;
-  return cannot_write(path, error);
-}
 
 bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error) {
   *hdf5 = (struct hdf5_writer){.file = H5I_INVALID_HID, .driver = H5I_INVALID_HID};
-  if (!check_room(HDF5_ROOM, error))
+  if (!check_room(HDF5_ROOM, error) || !draft_open(&hdf5->draft, path, error))
     return false;
-  /* A fixed name, so that the next attempt replaces what a killed run left. */
-  char temporary[PATH_MAX];
-  if (snprintf(temporary, PATH_MAX, "%s.partial", path) >= PATH_MAX)
-    return cannot_store(path, ENAMETOOLONG, error);
-  snprintf(hdf5->path, PATH_MAX, "%s", path);
-  unlink(temporary);
-  hdf5->destination.descriptor = open(temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (hdf5->destination.descriptor < 0)
-    return cannot_write(path, error);
-
+  hdf5->destination.descriptor = hdf5->draft.descriptor;
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   hdf5->driver = driver_register();
-  hdf5->file = driver_create_file(hdf5->driver, &hdf5->destination, temporary);
+  hdf5->file = driver_create_file(hdf5->driver, &hdf5->destination, path);
   writer_note(hdf5, hdf5->file);
-  return writer_check(hdf5, error) || writer_close(hdf5, false, error);
+  return writer_check(hdf5, error) || writer_close(hdf5, false, &hdf5->draft, error);
 }
 
 void writer_note(struct hdf5_writer *hdf5, hid_t result) {
@@ -40,25 +22,23 @@ void writer_note(struct hdf5_writer *hdf5, hid_t result) {
 }
 
 bool writer_check(const struct hdf5_writer *hdf5, struct error *error) {
-  if (hdf5->destination.cause)
-    return cannot_store(hdf5->path, hdf5->destination.cause, error);
-  if (hdf5->refused)
-    return fail(error, "cannot write %s: the HDF5 library failed", hdf5->path);
-  return true;
+  const char *path = hdf5->draft.path.text;
+  if (hdf5->destination.cause) {
+    errno = hdf5->destination.cause;
+    return cannot_write(path, error);
+  }
+  return !hdf5->refused || fail(error, "cannot write %s: the HDF5 library failed", path);
 }
 
-bool writer_close(struct hdf5_writer *hdf5, bool whole, struct error *error) {
+bool writer_close(struct hdf5_writer *hdf5, bool whole, struct draft *draft, struct error *error) {
   if (hdf5->file >= 0)
     writer_note(hdf5, H5Fclose(hdf5->file));
   if (hdf5->driver >= 0)
     H5FDunregister(hdf5->driver);
-  whole = whole && writer_check(hdf5, error);
-  return sync_and_close(hdf5->destination.descriptor, hdf5->path, whole, error) ||
-         publish_partial(hdf5->path, false, error);
-}
-
-bool writer_commit(struct hdf5_writer *hdf5, bool whole, struct error *error) {
-  return writer_close(hdf5, whole, error) && publish_partial(hdf5->path, true, error);
+  if (!whole || !writer_check(hdf5, error))
+    return draft_close(&hdf5->draft, false, error);
+  *draft = hdf5->draft;
+  return true;
 }
 
 hid_t writer_shape(uint64_t rows, uint32_t width) {

@@ -1,19 +1,16 @@
-/* An HDF5 file being written. It holds no time stamps, and gets its name only when it is whole and
- * synced. Failures stick: write on, and ask writer_check() or writer_commit() at the end. */
+/* An HDF5 file being written. It holds no time stamps. Failures stick: write on, and ask
+ * writer_check() or writer_close() at the end. */
 #pragma once
 
-#include "sph/base/error.h"
+#include "sph/base/files.h"
 #include "sph/snapshot/hdf5/driver.h"
-
-#include <limits.h>
-#include <stdint.h>
 
 /* Must not move while it is open. */
 struct hdf5_writer {
   hid_t file, driver;
   struct destination destination;
   bool refused; /* HDF5 itself reported a failure */
-  char path[PATH_MAX];
+  struct draft draft;
 };
 
 /* A group or dataset. It is closed with its file. */
@@ -24,11 +21,9 @@ struct object {
 
 bool writer_open(struct hdf5_writer *hdf5, const char *path, struct error *error);
 bool writer_check(const struct hdf5_writer *hdf5, struct error *error);
-/* Leaves a file that is `whole` as PATH.partial, for publish_partial(). Otherwise it removes it and
- * returns false. */
-bool writer_close(struct hdf5_writer *hdf5, bool whole, struct error *error);
-/* The same, but it also gives the file its name. */
-bool writer_commit(struct hdf5_writer *hdf5, bool whole, struct error *error);
+/* If the file is `whole`, it becomes `draft`, still open and not synced. Otherwise it is removed,
+ * and this returns false. */
+bool writer_close(struct hdf5_writer *hdf5, bool whole, struct draft *draft, struct error *error);
 
 /* Takes note of the result of any HDF5 call. */
 void writer_note(struct hdf5_writer *hdf5, hid_t result);
