@@ -56,6 +56,7 @@ foreach(script ${scripts})
                        SKIP_RETURN_CODE 5 LABELS e2e)
 endforeach()
 
+add_subdirectory(bench/replayer)
 add_subdirectory(faults)
 add_subdirectory(fuzz)
 add_subdirectory(preload)

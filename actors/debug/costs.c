@@ -9,8 +9,8 @@
 #include <sys/resource.h>
 
 static const char *const cost_names[COSTS] = {
-    "tasks_ns", "turns_ns", "upkeep_ns",  "coordinator_ns", "loop_ns",   "packets",
-    "bytes",    "path_ns",  "peak_bytes", "cells",          "particles", "summaries"};
+    "tasks_ns", "turns_ns",   "upkeep_ns", "coordinator_ns", "loop_ns",   "packets",      "bytes",
+    "path_ns",  "peak_bytes", "cells",     "particles",      "summaries", "background_ns"};
 
 /* Only its worker writes to it. The coordinator may read it while a last turn is ending. */
 struct meter {
@@ -109,6 +109,9 @@ static void read_step(struct costs *self, uint64_t values[COSTS]) {
   for (size_t cost = 0; cost < COSTS; cost++)
     values[cost] -= self->at_start[cost];
   values[COST_PATH] = take_path(self);
+  const uint64_t background = scheduler_totals(node->scheduler).background_nanoseconds;
+  values[COST_BACKGROUND] = background - self->background;
+  self->background = background;
   struct rusage usage = {0};
   getrusage(RUSAGE_SELF, &usage);
   values[COST_PEAK_MEMORY] = (uint64_t)usage.ru_maxrss * 1024;

@@ -19,6 +19,7 @@ enum cost {
   COST_CELLS,
   COST_PARTICLES,
   COST_SUMMARIES,
+  COST_BACKGROUND,
   COSTS
 };
 
@@ -27,8 +28,8 @@ struct costs {
   struct node *node;
   struct meter *meters; /* one for each worker */
   uint64_t at_start[COSTS];
-  uint64_t upkeep;
-  struct log table; /* open on node 0 */
+  uint64_t upkeep, background; /* so far */
+  struct log table;            /* open on node 0 */
 };
 
 /* Collective. A struct that is all zero may be closed. */

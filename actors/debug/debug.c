@@ -1,5 +1,7 @@
 #include "actors/debug/debug.h"
 
+#include "actors/node/recording.h"
+
 #include <inttypes.h>
 
 bool debug_open(struct debug *self, struct node *node, const struct run_options *options,
@@ -20,6 +22,7 @@ void debug_before_upkeep(struct debug *self) {
 }
 
 bool debug_before_step(struct debug *self, tick_t now, struct error *error) {
+  recording_begin_phase(self->node, PHASE_STEP);
   if (self->costing)
     costs_end_upkeep(&self->costs);
   if (self->following)

@@ -3,6 +3,7 @@
 #include "actors/monitor/monitor.h"
 #include "actors/monitor/timetable.h"
 #include "actors/monitor/tracing.h"
+#include "actors/node/recording.h"
 #include "runtime/base/clock.h"
 #include "sph/base/memory.h"
 
@@ -13,6 +14,8 @@
 static const uint64_t SPEED_WINDOW_NS = 3000000000;
 
 bool observer_start(struct node *node, const struct run_options *options, struct error *error) {
+  if (options->journal && !recording_open(node, options->journal, error))
+    return false;
   struct observer *self = allocate(1, sizeof *self, error);
   if (!self)
     return false;
@@ -46,6 +49,7 @@ enum run_outcome observer_finish(struct observer *self, enum run_outcome outcome
                                  struct error *error) {
   struct node *node = self->node;
   scheduler_stop(node->scheduler);
+  recording_begin_phase(node, PHASE_CLOSE);
   observe_activity(self, ACTIVITY_WRITING);
   if (outcome != RUN_FAILED && self->node->recorder.run.has_stepped && self->options->prints &&
       !timetable_print(self, error))
@@ -81,6 +85,7 @@ void observe_activity(struct observer *self, enum activity activity) {
 void observe_step_begun(struct observer *self, uint64_t step) {
   observe_activity(self, ACTIVITY_STEPPING);
   self->step = step;
+  recording_begin_phase(self->node, PHASE_UPKEEP);
   tracing_follow_step(self);
   struct run_status *run = recorder_begin_change(&self->node->recorder);
   run->step_since = run->activity_since;
@@ -91,6 +96,7 @@ void observe_step_begun(struct observer *self, uint64_t step) {
 void observe_step_done(struct observer *self, uint64_t step, uint64_t updates) {
   const struct node *node = self->node;
   observe_activity(self, ACTIVITY_WRITING);
+  recording_begin_phase(node, PHASE_OUTPUT);
   struct run_status *run = recorder_begin_change(&self->node->recorder);
   const struct milestone latest = {clock_now(), step, run->latest.updates + updates,
                                    node->round.now};

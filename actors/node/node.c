@@ -75,14 +75,18 @@ struct task *stage_task_prepare(struct stage_task *self) {
 }
 
 void node_finish_one(struct node *node) {
+  record_handover(&node->recorder, &node->unfinished);
   if (atomic_fetch_sub(&node->unfinished, 1) == 1)
     scheduler_interrupt(node->scheduler);
 }
 
 bool node_wait(struct node *node, struct error *error) {
+  journal_note(node->recorder.journal, JOURNAL_WORK, &node->unfinished, 0);
   while (!atomic_load(&node->aborted)) {
-    if (atomic_load(&node->unfinished) == 0)
+    if (atomic_load(&node->unfinished) == 0) {
+      record_takeover(&node->recorder, &node->unfinished);
       return true;
+    }
     record_working(&node->recorder, true);
     const uint64_t start = node->times_its_work ? clock_of_thread() : 0;
     scheduler_work(node->scheduler);

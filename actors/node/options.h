@@ -18,7 +18,8 @@ struct run_options {
   const char *job;   /* a batch job's name, or NULL */
   const char *trace; /* a path, or NULL */
   uint64_t trace_first, trace_last;
-  const char *costs; /* a path, or NULL */
+  const char *costs;       /* a path, or NULL */
+  struct journal *journal; /* or NULL. It must outlast the run */
   bool follow;
   uint64_t follow_id;
 

@@ -63,13 +63,11 @@ void record_packet(struct recorder *self, const struct packet *packet, uint32_t 
 }
 
 void record_handover(struct recorder *self, const void *token) {
-  (void)self;
-  (void)token;
+  journal_note(self->journal, JOURNAL_HANDOVER, token, 0);
 }
 
 void record_takeover(struct recorder *self, const void *token) {
-  (void)self;
-  (void)token;
+  journal_note(self->journal, JOURNAL_TAKEOVER, token, 0);
 }
 
 void recorder_add_cell(struct recorder *self, struct cell_statistics *cell) {

@@ -88,6 +88,7 @@ struct cell_statistics {
 struct recorder {
   uint32_t rank, size;
   _Atomic(struct trace *) trace; /* NULL outside the traced steps */
+  struct journal *journal;       /* NULL unless the run is recorded */
 
   pthread_mutex_t status_lock; /* the coordinator, which alone writes, reads without it */
   struct run_status run;

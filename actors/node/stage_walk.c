@@ -7,6 +7,9 @@ enum stage_id stage_walk_take(struct stage_walk *walk, const struct stages *stag
     if (!(stage->after & walk->unfinished) &&
         walk->heard[stage->awaits] == walk->expected[stage->awaits]) {
       walk->waiting &= ~stage_bit(id);
+      if (stages->journal)
+        journal_write(stages->journal, JOURNAL_STAGE, id,
+                      journal_meaning(stage->awaits, stage->after));
       return id;
     }
   }

@@ -2,6 +2,7 @@
 
 #include "actors/preflight.h"
 #include "actors/simulation.h"
+#include "runtime/journal/journal.h"
 #include "runtime/net/launcher.h"
 #include "runtime/net/spawn.h"
 
@@ -70,7 +71,7 @@ struct request {
   struct run_options run;
   struct text_list overrides;
   uint64_t threads, nodes;
-  const char *trace_steps;
+  const char *trace_steps, *record;
   bool validate, count_particles;
   bool self_gravity, external_gravity, cosmology, stars;
 };
@@ -112,6 +113,7 @@ static void parse_request(struct request *request, int argc, char **argv) {
       {"trace-steps", 0, "A:B", "Trace only steps A to B, inclusive",
        .text = &request->trace_steps},
       {"costs", 0, "FILE", "Write what each step cost each node, as CSV", .text = &run->costs},
+      {"record", 0, "FILE", "Record the run, for a replay on more cores", .text = &request->record},
       {"follow", 0, "ID", "Print what happens to one particle", .flag = &run->follow,
        .count = &run->follow_id},
       {0},
@@ -163,6 +165,9 @@ static bool complete_request(struct request *request, struct error *error) {
     return reject(error, "--restart continues a run and --overwrite discards it: give only one");
   if (run->check && run->costs)
     return reject(error, "--check would distort what --costs measures: give only one");
+  if (request->record && (run->check || run->costs))
+    return reject(error, "--%s would distort what --record measures: give only one",
+                  run->check ? "check" : "costs");
   return !request->trace_steps || read_trace_steps(run, request->trace_steps, error);
 }
 
@@ -190,6 +195,21 @@ static enum exit_code simulate(struct run_options options) {
   return outcome == RUN_STOPPED ? EXIT_STOPPED : EXIT_DONE;
 }
 
+static enum exit_code report_fault(const struct fault *fault) {
+  struct error error;
+  fail(&error, "%s", fault->message);
+  return report_error(&error);
+}
+
+static enum exit_code simulate_and_record(struct run_options options, const char *path) {
+  struct fault fault;
+  options.journal = journal_create(path, &fault);
+  if (!options.journal)
+    return report_fault(&fault);
+  const enum exit_code exit_code = simulate(options);
+  return journal_close(options.journal, &fault) ? exit_code : report_fault(&fault);
+}
+
 static enum exit_code print_count(const struct run_options *options) {
   struct error error;
   uint64_t count = 0;
@@ -211,7 +231,8 @@ static enum exit_code serve_request(struct request *request, char **argv) {
     simulation_hold_signals();
   if (request->nodes > 1 && !launcher_present())
     return launch_nodes((uint32_t)request->nodes, argv);
-  return simulate(request->run);
+  return request->record ? simulate_and_record(request->run, request->record)
+                         : simulate(request->run);
 }
 
 enum exit_code command_run(int argc, char **argv) {

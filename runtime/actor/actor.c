@@ -27,8 +27,11 @@ static void take_turn(struct task *turn, uint32_t worker) {
   struct actor *actor = CONTAINER_OF(turn, struct actor, turn);
   while (!actor_try_pause(actor))
     sched_yield();
+  struct journal *journal = scheduler_journal(actor->scheduler);
   for (struct envelope *envelope = collect(actor, &actor->busy); envelope;) {
     struct envelope *next = envelope->next;
+    if (journal)
+      journal_handle(journal, envelope);
     actor->receive(actor, envelope);
     count_handled(actor);
     envelope = next;
@@ -51,9 +54,13 @@ void actor_init(struct actor *actor, struct scheduler *scheduler, uint32_t name,
       .scheduler = scheduler,
       .turn = {.run = take_turn, .done = end_turn, .affinity = affinity, .subject = name},
   };
+  journal_note(scheduler_journal(scheduler), JOURNAL_ACTOR, &actor->turn,
+               (uint64_t)affinity << 32 | name);
 }
 
 void actor_send(struct actor *actor, struct envelope *envelope) {
+  journal_note(scheduler_journal(actor->scheduler), JOURNAL_SEND, envelope,
+               (uintptr_t)&actor->turn);
   atomic_fetch_add_explicit(&actor->sent, 1, memory_order_relaxed);
   struct envelope *newest = atomic_load_explicit(&actor->mailbox, memory_order_relaxed);
   do

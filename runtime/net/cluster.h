@@ -31,6 +31,10 @@ bool cluster_has_lost(const struct cluster *cluster, uint32_t node);
 /* Whether the caller is on the thread of the heartbeat, which must never wait for a disk. */
 bool cluster_is_on_loop(const struct cluster *cluster);
 
+/* From now on packets go into the journal, which must outlast the cluster. */
+struct journal;
+void cluster_record(struct cluster *cluster, struct journal *journal);
+
 /* For tests: from now on, posted packets are delayed and reordered, as the seed decides. */
 void cluster_scramble(struct cluster *cluster, uint64_t seed);
 

@@ -1,6 +1,7 @@
 /* This node's state as a member of the cluster, for the files that implement cluster.h. */
 #pragma once
 
+#include "runtime/journal/journal.h"
 #include "runtime/loop.h"
 #include "runtime/net/heartbeat.h"
 #include "runtime/net/launcher.h"
@@ -27,6 +28,7 @@ struct cluster {
   struct heartbeat heartbeat;
   struct wire_listener wire_listener;
   atomic_uint_least64_t packets_sent, bytes_sent, packets_received, bytes_received;
+  _Atomic(struct journal *) journal;
 
   pthread_mutex_t mutex; /* guards the rest */
   pthread_cond_t news;

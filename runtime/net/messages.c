@@ -49,6 +49,16 @@ void member_broke(struct wire_listener *listener, uint32_t node, const char *rea
     heartbeat_broke(&cluster->heartbeat, node, reason);
 }
 
+/* Leaves out the monitor's packets, which no work waits for. */
+static void note(struct cluster *cluster, enum journal_type type, const struct frame *frame,
+                 uint32_t peer, size_t size) {
+  struct journal *journal = atomic_load(&cluster->journal);
+  const bool is_posted = frame->kind == FRAME_POST;
+  if (journal && peer != cluster->roster.node && !(is_posted && frame->lane == CHANNEL_STATUS))
+    journal_write(journal, type,
+                  journal_packet(peer, is_posted ? 0 : 1U + frame->lane, frame->sequence), size);
+}
+
 static void put_in_inbox(struct cluster *cluster, struct parcel *parcel) {
   pthread_mutex_lock(&cluster->mutex);
   const bool awaited = cluster->waits.since && cluster->waits.node == parcel->frame.sender;
@@ -77,10 +87,13 @@ void member_arrived(struct wire_listener *listener, struct parcel *parcel) {
   }
   cluster->packets_received++;
   cluster->bytes_received += parcel->packet->size;
+  const struct frame frame = parcel->frame;
+  note(cluster, JOURNAL_ARRIVED, &frame, frame.sender, parcel->packet->size);
   if (kind == FRAME_POST)
     postbox_deliver(&cluster->postbox, parcel);
   else
     put_in_inbox(cluster, parcel);
+  note(cluster, JOURNAL_ROUTED, &frame, frame.sender, 0);
 }
 
 /* Returns the parcel if it is for the wire. */
@@ -92,7 +105,10 @@ static struct parcel *address(struct cluster *cluster, struct frame frame, uint3
   if (!parcel) {
     cluster_abort(cluster, fault.message);
   } else if (node != frame.sender) {
-    cluster->packets_sent++;
+    const uint64_t number = cluster->packets_sent++;
+    if (frame.kind == FRAME_POST)
+      parcel->frame.sequence = number; /* by which the two ends' journals know it */
+    note(cluster, JOURNAL_POST, &parcel->frame, node, packet->size);
     cluster->bytes_sent += packet->size;
     heartbeat_include(&cluster->heartbeat, node);
     return parcel;
@@ -182,6 +198,7 @@ struct packet *stream_receive(struct cluster *cluster, enum stream stream, uint3
     return NULL;
   }
   from->received++;
+  note(cluster, JOURNAL_RECEIVE, &parcel->frame, node, 0);
   return parcel_unwrap(parcel);
 }
 
@@ -218,6 +235,10 @@ void cluster_listen(struct cluster *cluster, enum cluster_channel channel,
     postbox_listen(&cluster->postbox, channel, listener);
   else
     loop_run(cluster->loop, &listen.call);
+}
+
+void cluster_record(struct cluster *cluster, struct journal *journal) {
+  atomic_store(&cluster->journal, journal);
 }
 
 void cluster_scramble(struct cluster *cluster, uint64_t seed) {

@@ -19,7 +19,8 @@ struct background {
   atomic_bool has_ended;
 };
 
-/* It must be idle. If no thread can be had, the work is done before this returns. */
+/* It must be idle, and is not to be used once the scheduler is destroyed. If no thread can be had,
+ * the work is done before this returns. */
 void background_start(struct background *self, struct scheduler *scheduler);
 /* Whether background_wait() would return at once. The answer depends on the clock. */
 bool background_has_ended(const struct background *self);

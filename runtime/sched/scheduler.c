@@ -34,6 +34,8 @@ static void run_observed(struct worker *worker, struct task *task) {
 }
 
 static void run_timed(struct worker *worker, struct task *task) {
+  struct journal *journal = scheduler_journal(worker->scheduler);
+  journal_note(journal, JOURNAL_RUN, task, worker->idle_since != 0);
   const uint8_t kind = task->kind % TASK_MAX_KINDS;
   const uint32_t subject = task->subject;
   const uint64_t start = clock_now();
@@ -53,6 +55,7 @@ static void run_timed(struct worker *worker, struct task *task) {
   if (trace)
     record(worker, trace, (struct trace_event){start, end, subject, .type = kind});
   worker->idle_since = 0;
+  journal_note(journal, JOURNAL_RAN, NULL, 0);
 }
 
 static void release_dependents(const struct task *task, struct task **ready) {
@@ -173,10 +176,25 @@ static void weigh_and_count(struct task *const *tasks, size_t count) {
   }
 }
 
+static void note_submission(struct journal *journal, const struct task *task) {
+  uint32_t weight = 0;
+  memcpy(&weight, &task->weight, sizeof weight);
+  journal_note(journal, JOURNAL_TASK, task, (uint64_t)task->affinity << 32 | weight);
+  journal_write(journal, JOURNAL_KIND, (uint64_t)task->urgent << 32 | task->kind, task->subject);
+  for (size_t lock = 0; lock < TASK_MAX_LOCKS; lock++)
+    for (const struct resource *above = task->locks[lock]; above; above = above->parent)
+      journal_note(journal, above == task->locks[lock] ? JOURNAL_LOCK : JOURNAL_HOLD, above, 0);
+  for (size_t k = 0; k < task->unlock_count; k++)
+    journal_note(journal, JOURNAL_UNLOCKS, task->unlocks[k], 0);
+}
+
 void scheduler_submit(struct scheduler *scheduler, struct task *const *tasks, size_t count) {
   if (atomic_load(&scheduler->stopped))
     return; /* the queues may point to tasks that are gone */
   weigh_and_count(tasks, count);
+  struct journal *journal = scheduler_journal(scheduler);
+  for (size_t i = count; journal && i-- > 0;)
+    note_submission(journal, tasks[i]);
   struct task *ready = NULL;
   for (size_t i = count; i-- > 0;)
     if (atomic_load_explicit(&tasks[i]->waits, memory_order_relaxed) == 0) {
@@ -191,6 +209,10 @@ void scheduler_submit_urgent(struct scheduler *scheduler, struct task *task) {
     return;
   task->urgent = true;
   task->next = NULL;
+  /* An actor's turns, whose kind is 0, follow from its messages. */
+  struct journal *journal = scheduler_journal(scheduler);
+  if (journal && task->kind != 0)
+    note_submission(journal, task);
   pool_offer(scheduler, task);
 }
 
@@ -217,8 +239,16 @@ void scheduler_trace(struct scheduler *scheduler, struct trace *trace) {
   atomic_store(&scheduler->trace, trace);
 }
 
+void scheduler_record(struct scheduler *scheduler, struct journal *journal) {
+  atomic_store(&scheduler->journal, journal);
+}
+
+struct journal *scheduler_journal(const struct scheduler *scheduler) {
+  return atomic_load(&scheduler->journal);
+}
+
 struct scheduler_totals scheduler_totals(const struct scheduler *scheduler) {
-  struct scheduler_totals totals = {0};
+  struct scheduler_totals totals = {.background_nanoseconds = scheduler->background_nanoseconds};
   const uint64_t now = clock_now();
   for (uint32_t i = 0; i < scheduler->worker_count; i++) {
     const struct worker *worker = &scheduler->workers[i];

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/base/fault.h"
+#include "runtime/journal/journal.h"
 #include "runtime/sched/task.h"
 
 struct scheduler_options {
@@ -37,6 +38,12 @@ enum {
 };
 void scheduler_trace(struct scheduler *scheduler, struct trace *trace);
 
+/* From now on tasks, the actors' messages and work in the background go into the journal, which
+ * must outlast the scheduler. */
+void scheduler_record(struct scheduler *scheduler, struct journal *journal);
+/* NULL if there is none. Any thread. */
+struct journal *scheduler_journal(const struct scheduler *scheduler);
+
 /* Told by the worker, just before and just after each task's `run`. Embed it to carry state. */
 struct task_observer {
   void (*begins)(struct task_observer *self, const struct task *task, uint32_t worker);
@@ -48,7 +55,8 @@ void scheduler_observe(struct scheduler *scheduler, struct task_observer *observ
 /* Running totals over all workers. Any thread. */
 struct scheduler_totals {
   uint64_t tasks[TASK_MAX_KINDS], nanoseconds[TASK_MAX_KINDS];
-  uint32_t running;             /* tasks in progress now */
-  uint64_t running_nanoseconds; /* how long those have taken so far */
+  uint32_t running;                /* tasks in progress now */
+  uint64_t running_nanoseconds;    /* how long those have taken so far */
+  uint64_t background_nanoseconds; /* the processor time of the work there that has ended */
 };
 struct scheduler_totals scheduler_totals(const struct scheduler *scheduler);
