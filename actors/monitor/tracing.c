@@ -22,7 +22,7 @@ static void describe_types(struct observer *self) {
   for (size_t k = 0; k < TOPICS; k++) {
     types[TRACE_SENT + k] = types[TRACE_RECEIVED + k] = (struct trace_type){
         stages->topic_names[k], "message",
-        k == TOPIC_ROOTS || k == TOPIC_EXTRACTS ? "node" : "cell", "bytes", TRACE_SEND};
+        k >= TOPIC_ROOTS && k <= TOPIC_EXTRACTS ? "node" : "cell", "bytes", TRACE_SEND};
     types[TRACE_RECEIVED + k].shape = TRACE_RECEIPT;
   }
 }
