@@ -8,9 +8,9 @@ static uint64_t meaning_of(const struct envelope *envelope) {
   const struct message *message = CONTAINER_OF(envelope, const struct message, envelope);
   if (message->kind == MESSAGE_BEGIN)
     return journal_meaning(JOURNAL_BEGINS_ROUND, 0);
-  if (message->kind == MESSAGE_DONE)
-    return journal_meaning(JOURNAL_NO_TOPIC, message->stages);
-  return journal_meaning(topic_of(message->kind, message->ready), 0);
+  if (message->kind == MESSAGE_READY || message->kind == MESSAGE_RELEASE)
+    return journal_meaning(topic_of(message->kind, message->ready), 0);
+  return journal_meaning(JOURNAL_NO_TOPIC, message->stages);
 }
 
 bool recording_open(struct node *node, struct journal *journal, struct error *error) {

@@ -244,9 +244,13 @@ static void read_actor(struct reader *self, const struct journal_entry *entry) {
 
 /* Each node's share of the names is spread over its workers, as the cells are. */
 static void read_send(struct reader *self, const struct journal_entry *entry) {
+  if (*map_at(&self->own, SPACE_ACTOR, entry->detail) == 0) /* it is older than the journal */
+    read_actor(self, &(struct journal_entry){.key = entry->detail, .detail = (uint64_t)self->actors.count << 32 | UINT32_MAX});
   const uint32_t id = *map_at(&self->own, SPACE_ACTOR, entry->detail);
   struct actor_notes *actor = &self->actors.items[id];
-  if (!actor->is_placed && actor->name < self->actor_count)
+  if (actor->name >= self->actor_count)
+    self->graph->actors.items[id].shift = (int32_t)actor->affinity;
+  else if (!actor->is_placed)
     self->graph->actors.items[id].fraction =
         (float)((uint64_t)actor->name * self->graph->nodes % self->actor_count) /
         (float)self->actor_count;
