@@ -9,7 +9,7 @@ static void describe_types(struct observer *self) {
   for (size_t kind = 0; kind < TASK_KINDS; kind++)
     types[kind] = (struct trace_type){stages->task_names[kind], "task", "cell", NULL, TRACE_SLICE};
   types[TASK_TOP].subject = NULL;
-  types[TASK_EXTRACTS].subject = "node";
+  types[TASK_EXTRACTS].subject = types[TASK_POST].subject = "node";
   /* Turns far outnumber tasks, and most take a tenth of a microsecond. */
   types[TASK_MESSAGES] = (struct trace_type){"messages", "message", "turns", NULL, TRACE_BURST};
   types[TRACE_TYPE_IDLE] = (struct trace_type){"idle", "wait", NULL, NULL, TRACE_SLICE};
