@@ -51,9 +51,8 @@ static bool take_samples(struct bisection *self, uint32_t from, struct error *er
   struct packet *packet = node_receive_packet(self->node, from, error);
   if (!packet)
     return false;
-  bool ok = true;
-  for (size_t k = 0; ok && k < packet->size / sizeof(struct sample); k++)
-    ok = ARRAY_APPEND(self->samples, ((const struct sample *)packet->bytes)[k], error);
+  const bool ok = samples_append(self->samples, (const struct sample *)packet->bytes,
+                                 packet->size / sizeof(struct sample), error);
   free(packet);
   return ok;
 }

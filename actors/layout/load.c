@@ -1,5 +1,6 @@
 #include "actors/layout/load.h"
 
+#include "actors/layout/distribute.h"
 #include "actors/layout/lifecycle.h"
 #include "actors/layout/survey.h"
 #include "actors/node/reduce.h"
@@ -8,53 +9,78 @@
 #include "sph/input/copies.h"
 #include "sph/physics/assembly.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 /* What each node of a dry run checks: at most so many particles, or else a sample. */
-static const uint64_t MOST_CHECKED = UINT64_C(1) << 25, SAMPLED_BATCHES = 256;
+static const uint64_t MOST_CHECKED = UINT64_C(1) << 25, SAMPLED_STRETCHES = 256;
 static const uint64_t CHECK_BYTES = 32; /* for a particle's ID, and its place in a hash table */
 
+/* The input is read in so many waves, unless that leaves the workers too little. Each is with its
+ * cells before the next is read. */
+static const uint64_t WAVES = 4;
+
 struct loader {
-  struct particle_supply supply;
-  const struct model *model;
+  struct slice_reader reader;
+  struct node *node;
   struct slice slice;
   struct grid grid;
+  struct distribution *distribution; /* NULL in a dry run */
 };
 
-static bool next_batch(struct particle_supply *supply, struct routed_particle *particles,
-                       size_t *count, struct error *error) {
-  struct loader *loader = CONTAINER_OF(supply, struct loader, supply);
-  if (!slice_read(&loader->slice, count, error))
+static bool distribute_batch(struct slice_reader *reader, const struct batch *batch,
+                             uint32_t worker, struct error *error) {
+  (void)worker;
+  const struct loader *loader = CONTAINER_OF(reader, struct loader, reader);
+  const struct model *model = &loader->node->model;
+  if (!loader->distribution)
+    return true;
+  struct lot *lot = lot_create(batch->count, error);
+  if (!lot || !particles_reserve(model, &lot->particles, batch->count, error)) {
+    lot_release(lot);
     return false;
-  const struct plain_particle *plain = loader->slice.buffer;
-  const size_t floats = supply->field_count, size = routed_size(floats);
+  }
   /* Apart, so that the processor overlaps the walks down the grid. */
-  for (size_t k = 0; k < *count; k++)
-    routed_at(particles, size, k)->cell =
-        grid_locate(&loader->grid, plain[k].position, plain[k].type == GAS_TYPE);
-  for (size_t k = 0; k < *count; k++)
-    routed_at(particles, size, k)->particle = particle_from_plain(loader->model, &plain[k]);
-  for (size_t k = 0; floats > 0 && k < *count; k++)
-    memcpy(routed_at(particles, size, k) + 1, loader->slice.floats + k * floats,
-           floats * sizeof(float));
-  return true;
+  for (size_t k = 0; k < batch->count; k++)
+    lot->cells[k] = grid_locate(&loader->grid, batch->particles[k].position,
+                                batch->particles[k].type == GAS_TYPE);
+  for (size_t k = 0; k < batch->count; k++) {
+    const struct particle particle = particle_from_plain(model, &batch->particles[k]);
+    particles_put(model, &lot->particles, &particle,
+                  batch->floats ? batch->floats + k * model->field_count : model->fields.initial);
+  }
+  return distribution_add(loader->distribution, lot, error);
+}
+
+static bool read_up_to(struct loader *loader, uint64_t end, struct error *error) {
+  bool read = true;
+  while (read && loader->slice.next < min_whole(end, loader->slice.end)) {
+    slice_prepare(&loader->slice);
+    read = slice_read(loader->node, &loader->slice, &loader->reader, error);
+  }
+  return read;
 }
 
 /* Only the model knows of these, so the survey has not seen them. A dry run reads them here. */
-static bool prepare_floats(const struct node *node, struct loader *loader, bool only_check,
-                           struct error *error) {
+static bool prepare_floats(struct loader *loader, bool only_check, struct error *error) {
+  const struct node *node = loader->node;
   bool any;
-  if (!input_find_floats(loader->slice.input, &node->params, loader->model, &any, error))
+  if (!input_find_floats(loader->slice.input, &node->params, &node->model, &any, error))
     return false;
-  if (!any)
-    return true;
-  loader->supply.field_count = loader->model->field_count;
-  loader->slice.floats = allocate(SHUFFLE_BATCH, loader->model->field_count * sizeof(float), error);
-  bool read = loader->slice.floats != NULL;
-  for (size_t count = 1; read && only_check && count > 0;)
-    read = slice_read(&loader->slice, &count, error);
-  return read;
+  loader->reader.floats = any ? node->model.field_count : 0;
+  return !any || !only_check || read_up_to(loader, loader->slice.end, error);
+}
+
+static bool distribute_input(struct loader *loader, struct error *error) {
+  struct node *node = loader->node;
+  const struct slice *slice = &loader->slice;
+  const uint64_t wave = (slice->end - slice->next) / WAVES + 1;
+  loader->distribution = distribution_create(node, &loader->grid, error);
+  for (bool more = true; more;) {
+    const bool read = loader->distribution && read_up_to(loader, slice->next + wave, error);
+    more = slice->next < slice->end;
+    if (!node_agree(node, read, error) || !distribution_exchange(loader->distribution, error) ||
+        !distribution_gather(loader->distribution, error) || !node_any(node, &more, error))
+      return false;
+  }
+  return true;
 }
 
 /* Until step 0 has chosen the bins, each node gets a run of cells with an equal share of each kind.
@@ -95,18 +121,18 @@ static bool take_maxima(struct input_team *base, uint64_t *values, size_t count,
 }
 
 /* A dry run leaves out the replicas, which can have no faults of their own. If the rest is too much
- * for some node, it reads evenly spaced batches. */
+ * for some node, it reads evenly spaced stretches. */
 static bool thin_out(struct team *team, struct slice *slice, struct error *error) {
   const uint64_t stored = input_header(slice->input)->stored, each = stored / team->base.size;
   const struct share share = team_share(&team->base, stored);
   struct error no_room;
-  uint64_t too_large = each > 2 * SAMPLED_BATCHES * SHUFFLE_BATCH &&
+  uint64_t too_large = each > 2 * SAMPLED_STRETCHES * SLICE_STRETCH &&
                        (each > MOST_CHECKED || !check_room(each * CHECK_BYTES, &no_room));
   if (!team_take_maxima(&team->base, &too_large, 1, error))
     return false;
   slice->next = share.first;
   slice->end = share.end;
-  slice->gap = too_large ? each / SAMPLED_BATCHES - SHUFFLE_BATCH : 0;
+  slice->gap = too_large ? each / SAMPLED_STRETCHES - SLICE_STRETCH : 0;
   return true;
 }
 
@@ -119,36 +145,38 @@ static void write_report(const struct node *node, const struct slice *slice,
   input_describe(slice->input, &node->params, stream);
   if (slice->gap > 0)
     fprintf(stream, "  Checked: only %.2g%% of it, since it is so large; a run checks it all\n",
-            100.0 * SHUFFLE_BATCH / (double)(SHUFFLE_BATCH + slice->gap));
+            100.0 * SLICE_STRETCH / (double)(SLICE_STRETCH + slice->gap));
   fclose(stream);
+}
+
+static bool read_input(struct loader *loader, struct team *team, bool only_check,
+                       struct load_report *report, struct error *error) {
+  struct node *node = loader->node;
+  struct slice *slice = &loader->slice;
+  const struct share share = team_share(&team->base, input_header(slice->input)->count);
+  slice->next = share.first;
+  slice->end = share.end;
+  struct setting setting;
+  const bool ready = (!only_check || thin_out(team, slice, error)) &&
+                     survey_input(node, *slice, &setting, &loader->grid, error) &&
+                     node_agree(node, load_setting(node, &setting, error), error) &&
+                     node_agree(node, prepare_floats(loader, only_check, error), error);
+  write_report(node, slice, report);
+  share_out(&loader->grid, node->size);
+  return ready && (only_check || distribute_input(loader, error));
 }
 
 bool load_input(struct node *node, bool only_check, struct load_report *report,
                 struct error *error) {
   struct team team = {{node->rank, node->size, take_maxima}, node};
-  struct plain_particle *buffer = allocate(SHUFFLE_BATCH, sizeof *buffer, error);
-  struct input *input =
-      buffer ? input_open_together(&node->params, &team.base, &node->warnings, error) : NULL;
+  struct input *input = input_open_together(&node->params, &team.base, &node->warnings, error);
+  struct loader loader = {{.take = distribute_batch}, node, .slice.input = input};
   bool loaded = node_agree(node, input != NULL, error) &&
-                node_agree(node, copies_check(input, &node->params, &team.base, error), error);
-  if (loaded) {
-    const struct share share = team_share(&team.base, input_header(input)->count);
-    struct loader loader = {.supply = {.next_batch = next_batch},
-                            .model = &node->model,
-                            .slice = {input, share.first, share.end, 0, buffer, NULL}};
-    struct setting setting;
-    loaded = (!only_check || thin_out(&team, &loader.slice, error)) &&
-             survey_input(node, loader.slice, &setting, &loader.grid, error) &&
-             node_agree(node, load_setting(node, &setting, error), error) &&
-             node_agree(node, prepare_floats(node, &loader, only_check, error), error);
-    write_report(node, &loader.slice, report);
-    share_out(&loader.grid, node->size);
-    loaded =
-        loaded && (only_check || distribute_particles(node, &loader.grid, &loader.supply, error));
-    grid_free(&loader.grid);
-    free(loader.slice.floats);
-  }
-  input_close(input);
-  free(buffer);
+                node_agree(node, copies_check(input, &team.base, error), error) &&
+                read_input(&loader, &team, only_check, report, error);
+  input_close(input); /* first, so that the cells can have its memory */
+  loaded = loaded && (only_check || distribution_finish(loader.distribution, error));
+  distribution_destroy(loader.distribution);
+  grid_free(&loader.grid);
   return loaded;
 }

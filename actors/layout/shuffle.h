@@ -1,28 +1,48 @@
-/* Sends each node's items to the nodes that they belong on, a batch at a time, so that what is in
- * transit stays small. Collective. */
+/* Lets the workers sort items into bins of packets, which can then go to other nodes. Tasks first
+ * reserve places in the bins, and once the packets are allocated, other tasks fill those in. */
 #pragma once
 
-#include "actors/node/relay.h"
+#include "actors/node/node.h"
 
-enum {
-  SHUFFLE_BATCH = 8192
+/* A packet that has been taken leaves NULL. */
+struct packets ARRAY_OF(struct packet *);
+void packets_free(struct packets *packets);
+
+struct bin {
+  atomic_size_t count;
+  size_t first_packet; /* its last is before the next bin's first */
 };
 
-struct batch {
-  void *items;
-  uint32_t *nodes; /* where each goes */
-  size_t count;    /* at most SHUFFLE_BATCH; 0 once the node has no more */
-};
-
-/* Embed it in a struct that carries state. */
+/* Fill in the first group of fields, and zero the rest. */
 struct shuffle {
+  struct node *node;
+  enum task_kind kind;
   size_t item_size;
-  bool (*produce)(struct shuffle *self, struct batch *batch, struct error *error);
-  bool (*consume)(struct shuffle *self, const void *items, size_t count, struct error *error);
-  /* Optional, for items of type uint64_t. It replaces the batch's `nodes`, and the items then need
-   * no connection to their node. */
-  address_function *address;
+  uint32_t packet_bits; /* a full packet has two to this power of items */
+  uint32_t bin_count;
+
+  struct bin *bins;
+  struct packets packets;
 };
 
-/* If a callback fails on one node, all nodes fail with its error. */
-bool shuffle_run(struct node *node, struct shuffle *shuffle, struct error *error);
+bool shuffle_open(struct shuffle *self, struct error *error);
+/* Also after a failure. It may then be opened again. */
+void shuffle_close(struct shuffle *self);
+
+/* For any worker. Gives the first of so many places. */
+static inline size_t shuffle_reserve(struct shuffle *self, uint32_t bin, size_t count) {
+  return atomic_fetch_add_explicit(&self->bins[bin].count, count, memory_order_relaxed);
+}
+
+bool shuffle_allocate(struct shuffle *self, struct error *error);
+
+static inline void *shuffle_item(const struct shuffle *self, uint32_t bin, size_t place) {
+  const size_t packet = place >> self->packet_bits;
+  return self->packets.items[self->bins[bin].first_packet + packet]->bytes +
+         (place - (packet << self->packet_bits)) * self->item_size;
+}
+
+/* Sends each bin to the node that is its number of strides after this one, and appends what this
+ * node gets to `arrived`. Only nodes with something to say to each other connect. Collective. */
+bool shuffle_exchange(struct shuffle *self, uint32_t stride, struct packets *arrived,
+                      struct error *error);

@@ -4,12 +4,24 @@
 #include "actors/cell/proxy.h"
 #include "actors/gravity/gravity.h"
 #include "actors/layout/surroundings.h"
+#include "actors/node/job.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/cell/codec.h"
 
 #include <sched.h>
 #include <stdlib.h>
+
+enum {
+  SLOTS_PER_PART = 32,
+  MOST_PARTS = 1024 /* since nearly all of a large run's slots are empty */
+};
+
+struct slots_job {
+  struct job job;
+  struct node *node;
+  size_t parts;
+};
 
 static void empty_slot(struct cell_slot *slot) {
   if (slot->cell)
@@ -32,9 +44,21 @@ static void remove_slots(struct node *node) {
   directory_free(&node->directory);
 }
 
+static bool retire_some(struct job *job, size_t part, uint32_t worker, struct error *error) {
+  (void)worker, (void)error;
+  const struct slots_job *self = CONTAINER_OF(job, struct slots_job, job);
+  const size_t count = self->node->directory.count;
+  for (size_t id = part * count / self->parts; id < (part + 1) * count / self->parts; id++)
+    retire(&self->node->slots[id]);
+  return true;
+}
+
 bool slots_create(struct node *node, uint32_t count, struct error *error) {
-  for (uint32_t id = 0; node->slots && id < node->directory.count; id++)
-    retire(&node->slots[id]);
+  struct slots_job retiring = {{TASK_REDISTRIBUTE, retire_some},
+                               node,
+                               min_whole(node->directory.count / SLOTS_PER_PART + 1, MOST_PARTS)};
+  if (node->slots && !node_run_job(node, &retiring.job, retiring.parts, error))
+    return false;
   remove_slots(node);
   if (node->gravity)
     gravity_forget_cells(node->gravity);
@@ -61,26 +85,31 @@ void slot_put_owner(struct node *node, uint32_t id, uint32_t owner) {
   node->slots[id].owner = owner;
 }
 
-bool slots_list_own(struct node *node, struct error *error) {
+static bool list_own(struct node *node, struct error *error) {
   struct cell_index *own = &node->directory.own;
   own->count = node->directory.foreign.count = 0;
   for (uint32_t id = 0; id < node->directory.count; id++)
     if (node->slots[id].cell && !ARRAY_APPEND(own, (struct listing){.cell = id}, error))
       return false;
-  for (size_t k = 0; k < own->count; k++)
-    own_cell(node, k)->listing = &own->items[k];
+  return true;
+}
+
+static bool summarise(struct job *job, size_t place, uint32_t worker, struct error *error) {
+  (void)worker, (void)error;
+  const struct node *node = CONTAINER_OF(job, struct slots_job, job)->node;
+  struct cell_actor *actor = own_cell(node, place);
+  struct listing *listing = &node->directory.own.items[place];
+  listing->summary = cell_summary(&actor->cell, &node->model);
+  actor->listing = listing;
+  actor->statistics.particles = actor->cell.particles.count;
   return true;
 }
 
 bool slots_announce(struct node *node, struct error *error) {
   struct directory *directory = &node->directory;
-  if (!slots_list_own(node, error))
+  struct slots_job summarising = {{TASK_REDISTRIBUTE, summarise}, .node = node};
+  if (!list_own(node, error) || !node_run_job(node, &summarising.job, directory->own.count, error))
     return false;
-  for (size_t k = 0; k < directory->own.count; k++) {
-    struct cell_actor *actor = own_cell(node, k);
-    directory->own.items[k].summary = cell_summary(&actor->cell, &node->model);
-    actor->statistics.particles = actor->cell.particles.count;
-  }
   if (!index_build(&directory->own, INDEX_COMPACT, &node->model, node->round.now, error))
     return false;
   node->layouts++;

@@ -6,12 +6,10 @@
 /* Replaces all slots with `count` empty ones. */
 bool slots_create(struct node *node, uint32_t count, struct error *error);
 
-/* Each replaces what was in the slot. The first takes over the contents of `cell`. */
+/* Each replaces what was in the slot. The first takes over the contents of `cell`. Tasks may call
+ * them too, each for a slot of its own. */
 bool slot_put_cell(struct node *node, uint32_t id, struct cell *cell, struct error *error);
 void slot_put_owner(struct node *node, uint32_t id, uint32_t owner);
-
-/* Lets node_for_each_cell() find this node's cells before they are announced. */
-bool slots_list_own(struct node *node, struct error *error);
 
 /* Fills in every node's directory, once all slots are taken and all trees built. Collective. */
 bool slots_announce(struct node *node, struct error *error);

@@ -1,6 +1,7 @@
 #include "actors/layout/survey.h"
 
 #include "actors/layout/bisect.h"
+#include "actors/layout/ids.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
 #include "sph/base/elementary.h"
@@ -10,16 +11,8 @@
 #include "sph/gravity/fit.h"
 #include "sph/physics/modules.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-
-bool slice_read(struct slice *slice, size_t *count, struct error *error) {
-  const uint64_t first = slice->next;
-  *count = min_whole(SHUFFLE_BATCH, slice->end - first);
-  slice->next = min_whole(first + *count + slice->gap, slice->end);
-  return *count == 0 ||
-         input_read(slice->input, first, *count, slice->buffer, slice->floats, error);
-}
+#include <string.h>
 
 struct extremes {
   struct box box;
@@ -31,85 +24,80 @@ struct extremes {
   uint64_t count, sampled;
 };
 
-/* IDs go to the node that their hash picks, which so sees both of any pair that is the same. */
+/* Of the batches that one worker has read. Nothing that is made of them depends on their order. */
+struct findings {
+  struct extremes extremes;
+  struct samples samples[KINDS];
+};
+
 struct survey {
-  struct shuffle shuffle;
+  struct slice_reader reader;
   struct node *node;
   struct slice slice;
   uint32_t cell_particles;
-  struct extremes extremes;
-  struct samples samples[KINDS];
-  struct ARRAY_OF(uint64_t) ids;
+  struct findings **by_worker, all;
+  struct packets ids; /* by batch */
 };
 
-static uint32_t checker_of(uint64_t id, uint32_t nodes) {
-  return (uint32_t)((scramble_id(id) >> 32) * nodes >> 32);
+static struct findings no_findings(void) {
+  return (struct findings){.extremes = {.box = box_empty(),
+                                        .lightest_gas = INFINITY,
+                                        .tally.bounds = box_empty(),
+                                        .population = population_empty()}};
 }
 
-static bool produce_ids(struct shuffle *shuffle, struct batch *batch, struct error *error) {
-  struct survey *survey = CONTAINER_OF(shuffle, struct survey, shuffle);
-  struct extremes *extremes = &survey->extremes;
-  uint64_t *ids = batch->items;
-  if (!slice_read(&survey->slice, &batch->count, error))
+static void add_extremes(struct extremes *extremes, const struct params *params,
+                         const struct plain_particle *plain) {
+  box_add(&extremes->box, plain->position);
+  extremes->mass = max_double(extremes->mass, plain->mass);
+  extremes->energy = max_double(extremes->energy, plain->energy);
+  if (plain->type == GAS_TYPE)
+    extremes->lightest_gas = min_double(extremes->lightest_gas, plain->mass);
+  if (params->physics.self_gravity)
+    population_add(&extremes->population, plain);
+  if (params->physics.cosmology)
+    exact_sum_add(&extremes->masses[plain->type], plain->mass);
+  const double *v = plain->velocity;
+  extremes->speed =
+      max_double(extremes->speed, max_double(fabs(v[0]), max_double(fabs(v[1]), fabs(v[2]))));
+}
+
+static bool add_sample(struct findings *findings, const struct plain_particle *plain,
+                       struct error *error) {
+  if (plain->type == GAS_TYPE) {
+    findings->extremes.sampled++;
+    for (size_t axis = 0; axis < 3; axis++)
+      exact_sum_add(&findings->extremes.sampled_velocity[axis], plain->velocity[axis]);
+  }
+  const struct sample sample = {{plain->position[0], plain->position[1], plain->position[2]}, 0};
+  return ARRAY_APPEND(&findings->samples[kind_of_type(plain->type)], sample, error);
+}
+
+static struct findings *findings_of(struct survey *survey, uint32_t worker, struct error *error) {
+  struct findings **own = &survey->by_worker[worker];
+  if (!*own && (*own = allocate_aligned(1, sizeof **own, error)))
+    **own = no_findings();
+  return *own;
+}
+
+static bool survey_batch(struct slice_reader *reader, const struct batch *batch, uint32_t worker,
+                         struct error *error) {
+  struct survey *survey = CONTAINER_OF(reader, struct survey, reader);
+  struct findings *findings = findings_of(survey, worker, error);
+  struct packet *packet = findings ? allocate_packet(batch->count * sizeof(uint64_t), error) : NULL;
+  if (!packet)
     return false;
-  extremes->count += batch->count;
+  survey->ids.items[survey->ids.count + batch->number] = packet;
+  findings->extremes.count += batch->count;
+  input_tally_join(&findings->extremes.tally, &batch->tally);
   for (size_t k = 0; k < batch->count; k++) {
-    const struct plain_particle *plain = &survey->slice.buffer[k];
-    ids[k] = plain->id;
-    box_add(&extremes->box, plain->position);
-    extremes->mass = max_double(extremes->mass, plain->mass);
-    extremes->energy = max_double(extremes->energy, plain->energy);
-    if (plain->type == GAS_TYPE)
-      extremes->lightest_gas = min_double(extremes->lightest_gas, plain->mass);
-    if (survey->node->params.physics.self_gravity)
-      population_add(&extremes->population, plain);
-    if (survey->node->params.physics.cosmology)
-      exact_sum_add(&extremes->masses[plain->type], plain->mass);
-    for (size_t axis = 0; axis < 3; axis++)
-      extremes->speed = max_double(extremes->speed, fabs(plain->velocity[axis]));
-    const struct sample sample = {{plain->position[0], plain->position[1], plain->position[2]}, 0};
-    if (!grid_wants(plain->id, survey->cell_particles))
-      continue;
-    if (!ARRAY_APPEND(&survey->samples[kind_of_type(plain->type)], sample, error))
+    const struct plain_particle *plain = &batch->particles[k];
+    ((uint64_t *)packet->bytes)[k] = plain->id;
+    add_extremes(&findings->extremes, &survey->node->params, plain);
+    if (grid_wants(plain->id, survey->cell_particles) && !add_sample(findings, plain, error))
       return false;
-    if (plain->type != GAS_TYPE)
-      continue;
-    extremes->sampled++;
-    for (size_t axis = 0; axis < 3; axis++)
-      exact_sum_add(&extremes->sampled_velocity[axis], plain->velocity[axis]);
   }
   return true;
-}
-
-static bool consume_ids(struct shuffle *shuffle, const void *items, size_t count,
-                        struct error *error) {
-  struct survey *survey = CONTAINER_OF(shuffle, struct survey, shuffle);
-  for (size_t k = 0; k < count; k++)
-    if (!ARRAY_APPEND(&survey->ids, ((const uint64_t *)items)[k], error))
-      return false;
-  return true;
-}
-
-static bool ids_differ(const struct survey *survey, struct error *error) {
-  const uint64_t *ids = survey->ids.items;
-  size_t slots = 2;
-  while (slots < 2 * survey->ids.count)
-    slots *= 2;
-  uint32_t *table = allocate(slots, sizeof *table, error); /* an index into the IDs, plus 1 */
-  bool differ = table != NULL;
-  for (uint32_t k = 0; differ && k < survey->ids.count; k++) {
-    __builtin_prefetch(
-        &table[scramble_id(ids[min_whole(k + 16, survey->ids.count - 1)]) & (slots - 1)]);
-    size_t slot = scramble_id(ids[k]) & (slots - 1);
-    while (table[slot] && ids[table[slot] - 1] != ids[k])
-      slot = (slot + 1) & (slots - 1);
-    if (table[slot])
-      differ = reject(error, "%s: ParticleIDs: the ID %" PRIu64 " is repeated",
-                      survey->node->params.input.file_name, ids[k]);
-    table[slot] = k + 1;
-  }
-  free(table);
-  return differ;
 }
 
 static void merge_extremes(void *value, const void *other_value, size_t size) {
@@ -129,10 +117,48 @@ static void merge_extremes(void *value, const void *other_value, size_t size) {
   extremes->sampled += other->sampled;
 }
 
+static bool read_slice(struct survey *survey, struct error *error) {
+  bool read = true;
+  while (read && survey->slice.next < survey->slice.end) {
+    const size_t batches = slice_prepare(&survey->slice);
+    if (!ARRAY_RESERVE(&survey->ids, survey->ids.count + batches, error))
+      return false;
+    memset(survey->ids.items + survey->ids.count, 0, batches * sizeof(struct packet *));
+    read = slice_read(survey->node, &survey->slice, &survey->reader, error);
+    survey->ids.count += batches;
+  }
+  return read;
+}
+
+static void free_samples(struct findings *findings) {
+  for (size_t kind = 0; kind < KINDS; kind++)
+    free(findings->samples[kind].items);
+}
+
+static bool survey_slice(struct survey *survey, struct error *error) {
+  const uint32_t workers = survey->node->workers;
+  survey->by_worker = allocate(workers, sizeof(struct findings *), error);
+  if (!survey->by_worker)
+    return false;
+  bool ok = read_slice(survey, error);
+  for (uint32_t worker = 0; worker < workers; worker++) {
+    struct findings *own = survey->by_worker[worker];
+    if (!own)
+      continue;
+    merge_extremes(&survey->all.extremes, &own->extremes, sizeof own->extremes);
+    for (size_t kind = 0; ok && kind < KINDS; kind++)
+      ok = samples_append(&survey->all.samples[kind], own->samples[kind].items,
+                          own->samples[kind].count, error);
+    free_samples(own);
+    free(own);
+  }
+  free(survey->by_worker);
+  return ok;
+}
+
 static bool share_extremes(struct survey *survey, struct error *error) {
   struct node *node = survey->node;
-  struct extremes *extremes = &survey->extremes;
-  extremes->tally = input_tally(survey->slice.input);
+  struct extremes *extremes = &survey->all.extremes;
   if (!node_reduce(node, all_nodes(node), extremes, sizeof *extremes, merge_extremes, error))
     return false;
   input_check_plausibility(survey->slice.input, &node->params,
@@ -149,7 +175,7 @@ static bool share_extremes(struct survey *survey, struct error *error) {
 
 /* Masses are floats, in units of the heaviest. Only collisionless particles can do without one. */
 static bool masses_fit(const struct survey *survey, struct error *error) {
-  const struct extremes *extremes = &survey->extremes;
+  const struct extremes *extremes = &survey->all.extremes;
   const char *name = survey->node->params.input.file_name;
   if (extremes->mass == 0)
     return reject(error, "%s: Masses: all are 0; at least one must be positive", name);
@@ -192,7 +218,7 @@ static double least_speed(const struct params *params, double length, double mas
 static struct setting choose_setting(const struct survey *survey, const struct grid *grid) {
   const struct params *params = &survey->node->params;
   const struct input_header *header = input_header(survey->slice.input);
-  const struct extremes *extremes = &survey->extremes;
+  const struct extremes *extremes = &survey->all.extremes;
   const double duration = params->time.end - params->time.begin;
   struct setting setting = {
       .particles = header->count,
@@ -233,27 +259,25 @@ static struct setting choose_setting(const struct survey *survey, const struct g
 bool survey_input(struct node *node, struct slice slice, struct setting *setting, struct grid *grid,
                   struct error *error) {
   struct survey survey = {
-      .shuffle = {sizeof(uint64_t), produce_ids, consume_ids, checker_of},
+      .reader = {survey_batch, .tallies = true},
       .node = node,
       .slice = slice,
       .cell_particles = model_cell_particles(&node->params, input_header(slice.input)->count),
-      .extremes = {.box = box_empty(), .lightest_gas = INFINITY, .population = population_empty()},
+      .all = no_findings(),
   };
-  const bool surveyed = shuffle_run(node, &survey.shuffle, error) &&
-                        node_agree(node, ids_differ(&survey, error), error) &&
-                        share_extremes(&survey, error) &&
+  const bool surveyed = node_agree(node, survey_slice(&survey, error), error) &&
+                        ids_differ(node, &survey.ids, error) && share_extremes(&survey, error) &&
                         node_agree(node, masses_fit(&survey, error), error) &&
-                        bisect_grid(node, survey.samples, input_header(slice.input)->of_type,
+                        bisect_grid(node, survey.all.samples, input_header(slice.input)->of_type,
                                     survey.cell_particles, grid, error);
   if (surveyed)
     *setting = choose_setting(&survey, grid);
-  for (size_t kind = 0; kind < KINDS; kind++)
-    free(survey.samples[kind].items);
-  free(survey.ids.items);
+  free_samples(&survey.all);
+  packets_free(&survey.ids);
   if (!surveyed)
     return false;
-  gravity_fit_input(&node->params, &survey.extremes.population, setting, &node->warnings);
-  const struct input_outline outline = {&node->params, setting, &survey.extremes.box,
+  gravity_fit_input(&node->params, &survey.all.extremes.population, setting, &node->warnings);
+  const struct input_outline outline = {&node->params, setting, &survey.all.extremes.box,
                                         input_header(slice.input)->box[0] > 0, &node->warnings};
   return node_agree(node, modules_check_input(&outline, error), error);
 }

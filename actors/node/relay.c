@@ -1,15 +1,11 @@
-/* Bruck's exchange: the distance to an item's node is written in base RADIX, and each stage moves
- * the item by one digit of it. A packet holds its sender's flags, and then items. */
+/* Bruck's exchange: the distance to an item's node is written in base RELAY_RADIX, and each stage
+ * moves the item by one digit of it. A packet holds its sender's flags, and then items. */
 #include "actors/node/relay.h"
 
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-  RADIX = 8
-};
 
 static uint8_t *item_at(const struct relay *relay, size_t index) {
   return (uint8_t *)relay->items + index * relay->item_size;
@@ -29,11 +25,8 @@ bool relay_add(struct relay *relay, const void *items, size_t count, struct erro
 static uint32_t digit_of(const struct node *node, const struct relay *relay, size_t index,
                          uint32_t stride) {
   uint32_t to;
-  if (relay->address)
-    to = relay->address(((const uint64_t *)relay->items)[index], node->size);
-  else
-    memcpy(&to, item_at(relay, index), sizeof to);
-  return (to + node->size - node->rank) % node->size / stride % RADIX;
+  memcpy(&to, item_at(relay, index), sizeof to);
+  return relay_digit(node, to, stride);
 }
 
 /* Sends the items that have this digit, and keeps the others. */
@@ -73,11 +66,11 @@ static bool receive_from(struct node *node, struct relay *relay, uint32_t from,
 
 bool relay_run(struct node *node, struct relay *relay, struct error *error) {
   const uint32_t size = node->size;
-  for (uint32_t stride = 1; stride < size; stride *= RADIX) {
-    for (uint32_t digit = 1; digit < RADIX && digit * stride < size; digit++)
+  for (uint32_t stride = 1; stride < size; stride *= RELAY_RADIX) {
+    for (uint32_t digit = 1; digit < RELAY_RADIX && digit * stride < size; digit++)
       if (!send_digit(node, relay, stride, digit, error))
         return false;
-    for (uint32_t digit = 1; digit < RADIX && digit * stride < size; digit++)
+    for (uint32_t digit = 1; digit < RELAY_RADIX && digit * stride < size; digit++)
       if (!receive_from(node, relay, (node->rank + size - digit * stride) % size, error))
         return false;
   }

@@ -4,17 +4,22 @@
 
 #include "actors/node/node.h"
 
-/* The node that a number is for. */
-typedef uint32_t address_function(uint64_t number, uint32_t nodes);
+enum {
+  RELAY_RADIX = 8 /* one more than a node's neighbours in each stage */
+};
 
-/* Starts zeroed but for `item_size` and `address`. The caller frees `items`. */
+/* Starts zeroed but for `item_size`. The caller frees `items`. */
 struct relay {
   size_t item_size;
-  address_function *address; /* for items that are a bare uint64_t; otherwise NULL */
-  void *items; /* without `address`, each begins with a uint32_t: the node that it is for */
+  void *items; /* each begins with a uint32_t: the node that it is for */
   size_t count, capacity;
   uint64_t flags;
 };
+
+/* In the stage of this stride, an item for the node `to` moves on by so many strides. */
+static inline uint32_t relay_digit(const struct node *node, uint32_t to, uint32_t stride) {
+  return (to + node->size - node->rank) % node->size / stride % RELAY_RADIX;
+}
 
 bool relay_add(struct relay *relay, const void *items, size_t count, struct error *error);
 

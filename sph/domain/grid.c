@@ -3,20 +3,17 @@
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-/* The last stage of SplitMix64. */
-uint64_t scramble_id(uint64_t id) {
-  id = (id ^ (id >> 30)) * 0xBF58476D1CE4E5B9U;
-  id = (id ^ (id >> 27)) * 0x94D049BB133111EBU;
-  return id ^ (id >> 31);
-}
-
-static uint32_t particles_per_sample(uint32_t cell_particles) {
-  return cell_particles < GRID_SAMPLES_PER_CELL ? 1 : cell_particles / GRID_SAMPLES_PER_CELL;
-}
-
-bool grid_wants(uint64_t id, uint32_t cell_particles) {
-  return (scramble_id(id) >> 32) * particles_per_sample(cell_particles) >> 32 == 0;
+bool samples_append(struct samples *samples, const struct sample *more, size_t count,
+                    struct error *error) {
+  if (count == 0)
+    return true;
+  if (!ARRAY_RESERVE(samples, samples->count + count, error))
+    return false;
+  memcpy(samples->items + samples->count, more, count * sizeof *more);
+  samples->count += count;
+  return true;
 }
 
 /* Boyer and Moore's vote. */

@@ -15,6 +15,9 @@ struct sample {
 
 struct samples ARRAY_OF(struct sample);
 
+bool samples_append(struct samples *samples, const struct sample *more, size_t count,
+                    struct error *error);
+
 struct grid_cut {
   double plane;
   uint32_t axis;   /* GRID_LEAF for a cell */
@@ -38,11 +41,21 @@ struct grid {
   struct ARRAY_OF(struct grid_cell) cells; /* neighbours in space tend to be neighbours here */
 };
 
-/* Spreads any set of IDs evenly over 64 bits. */
-uint64_t scramble_id(uint64_t id);
+/* Spreads any set of IDs evenly over 64 bits. It is the last stage of SplitMix64. */
+static inline uint64_t scramble_id(uint64_t id) {
+  id = (id ^ (id >> 30)) * 0xBF58476D1CE4E5B9U;
+  id = (id ^ (id >> 27)) * 0x94D049BB133111EBU;
+  return id ^ (id >> 31);
+}
+
+static inline uint32_t particles_per_sample(uint32_t cell_particles) {
+  return cell_particles < GRID_SAMPLES_PER_CELL ? 1 : cell_particles / GRID_SAMPLES_PER_CELL;
+}
 
 /* Whether a particle belongs to the sample. */
-bool grid_wants(uint64_t id, uint32_t cell_particles);
+static inline bool grid_wants(uint64_t id, uint32_t cell_particles) {
+  return (scramble_id(id) >> 32) * particles_per_sample(cell_particles) >> 32 == 0;
+}
 
 /* The cut for samples that fill `box`, without its target. */
 struct grid_cut grid_choose_cut(const struct box *box);

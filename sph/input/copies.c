@@ -8,7 +8,7 @@
 #include <xxhash.h>
 
 /* So that a member's work does not grow with the whole run. */
-static const uint64_t MOST_BATCHES = 1024;
+static const uint64_t MOST_BATCHES = 2048;
 
 /* A member whose value is 0 has no say. */
 static bool compare(struct input_team *team, uint64_t value, bool *same, struct error *error) {
@@ -38,11 +38,11 @@ static uint64_t add_particle(uint64_t digest, const struct plain_particle *p) {
 
 static uint64_t digest_particles(struct input *input, struct plain_particle *batch) {
   const struct input_header *header = input_header(input);
-  const uint64_t stride = BATCH * (1 + header->stored / (BATCH * MOST_BATCHES));
+  const uint64_t stride = INPUT_BATCH * (1 + header->stored / (INPUT_BATCH * MOST_BATCHES));
   uint64_t digest = XXH3_64bits_withSeed(header->box, sizeof header->box,
                                          2 * header->count + header->energy_is_entropy);
   for (uint64_t first = 0; first < header->stored; first += stride) {
-    const size_t count = min_whole(BATCH, header->stored - first);
+    const size_t count = min_whole(INPUT_BATCH, header->stored - first);
     if (!input_read(input, first, count, batch, NULL, &(struct error){0}))
       return 0;
     for (size_t k = 0; k < count; k++)
@@ -51,24 +51,19 @@ static uint64_t digest_particles(struct input *input, struct plain_particle *bat
   return digest;
 }
 
-/* 0 if this member cannot read all of it, which it may not need to. It is opened anew, because an
- * input tallies what is read from it. */
-static uint64_t digest_copy(const struct params *params) {
-  struct error ignored;
-  struct plain_particle *batch = allocate(BATCH, sizeof *batch, &ignored);
-  struct input *copy = batch ? input_open(params, NULL, &ignored) : NULL;
-  const uint64_t digest = copy ? digest_particles(copy, batch) : 0;
-  input_close(copy);
+/* 0 if this member cannot read all of it, which it may not need to. */
+static uint64_t digest_copy(struct input *input) {
+  struct plain_particle *batch = allocate(INPUT_BATCH, sizeof *batch, &(struct error){0});
+  const uint64_t digest = batch ? digest_particles(input, batch) : 0;
   free(batch);
   return digest;
 }
 
-bool copies_check(const struct input *input, const struct params *params, struct input_team *team,
-                  struct error *error) {
+bool copies_check(struct input *input, struct input_team *team, struct error *error) {
   bool same = true;
   if (!compare(team, file_identity(input->set->name), &same, error))
     return false;
-  if (!same && !compare(team, digest_copy(params), &same, error))
+  if (!same && !compare(team, digest_copy(input), &same, error))
     return false;
   return same || reject(error, "the nodes see different copies of %s: give them all the same one",
                         input->set->name);

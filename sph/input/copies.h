@@ -5,5 +5,4 @@
 
 /* By every member of the team. Rejects copies whose particles differ, and of a large input compares
  * a sample. If all have opened the very same file, it reads nothing. */
-bool copies_check(const struct input *input, const struct params *params, struct input_team *team,
-                  struct error *error);
+bool copies_check(struct input *input, struct input_team *team, struct error *error);

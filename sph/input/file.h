@@ -68,6 +68,10 @@ struct input_file {
                      double *values, struct error *error);
   bool (*read_ids)(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
                    struct error *error);
+  /* Lets several threads at once read these rows of an open field, until the next call for it. NULL
+   * if they always may. */
+  bool (*share)(struct input_file *self, size_t slot, uint64_t first, size_t count,
+                struct error *error);
   void (*close)(struct input_file *self);
 };
 

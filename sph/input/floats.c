@@ -61,27 +61,34 @@ bool input_find_floats(struct input *input, const struct params *params, const s
   return true;
 }
 
-static bool load_found(struct input *input, const struct found_field *found,
-                       const struct rows *rows, size_t count, float *floats, struct error *error) {
+static bool open_found(struct input_file *file, const struct found_field *found,
+                       struct error *error) {
+  const size_t slot = slot_of(&found->dataset);
+  if (!file->contents.columns[slot] && !file->open_field(file, found->dataset.about, slot, error))
+    return false;
+  return file->contents.columns[slot] ||
+         reject(error, "%s is missing, though the first file of the set has it",
+                file->contents.names[slot]);
+}
+
+static bool load_found(const struct input *input, const struct found_field *found,
+                       struct rows *rows, size_t count, float *floats, struct error *error) {
   struct input_file *file = rows->set->file;
   const struct field *about = found->dataset.about;
   const size_t slot = slot_of(&found->dataset), width = field_width(about);
-  if (!file->contents.columns[slot] && !file->open_field(file, about, slot, error))
+  if (!open_found(file, found, error))
     return false;
-  if (!file->contents.columns[slot])
-    return reject(error, "%s is missing, though the first file of the set has it",
-                  file->contents.names[slot]);
-  const size_t piece = sizeof input->values / sizeof *input->values / width;
+  const size_t piece = sizeof rows->values / sizeof *rows->values / width;
   const double least = field_least(about, rows->type), factor = found->factor / found->dataset.unit;
   for (size_t k = 0; k < count; k++, floats += input->model->field_count) {
     if (k % piece == 0 && !file->read_reals(file, slot, rows->first + k,
-                                            min_whole(piece, count - k), input->values, error))
+                                            min_whole(piece, count - k), rows->values, error))
       return false;
     for (size_t column = 0; column < width; column++) {
-      const double stored = input->values[k % piece * width + column], value = stored * factor;
+      const double stored = rows->values[k % piece * width + column], value = stored * factor;
       if (!(value >= least && fabs(value) <= FLT_MAX))
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
-                      file->contents.names[slot], rows->first + k, input->ids[k], stored,
+                      file->contents.names[slot], rows->first + k, rows->ids[k], stored,
                       field_flaw(about, stored));
       floats[found->dataset.first + column] = (float)value;
     }
@@ -89,7 +96,7 @@ static bool load_found(struct input *input, const struct found_field *found,
   return true;
 }
 
-bool floats_load(struct input *input, const struct rows *rows, size_t count, float *floats,
+bool floats_load(const struct input *input, struct rows *rows, size_t count, float *floats,
                  struct error *error) {
   const struct model *model = input->model;
   for (size_t k = 0; k < count; k++)
@@ -97,6 +104,16 @@ bool floats_load(struct input *input, const struct rows *rows, size_t count, flo
            model->field_count * sizeof *floats);
   for (const struct found_field *found = input->found[rows->type]; found->dataset.about; found++)
     if (!load_found(input, found, rows, count, floats, error))
+      return false;
+  return true;
+}
+
+bool floats_share(const struct input *input, const struct rows *rows, size_t count,
+                  struct error *error) {
+  struct input_file *file = rows->set->file;
+  for (const struct found_field *found = input->found[rows->type]; found->dataset.about; found++)
+    if (!open_found(file, found, error) ||
+        !file->share(file, slot_of(&found->dataset), rows->first, count, error))
       return false;
   return true;
 }

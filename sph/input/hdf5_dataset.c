@@ -1,6 +1,6 @@
 #include "sph/input/hdf5_dataset.h"
 
-#include "sph/base/memory.h"
+#include "sph/base/files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -126,10 +126,46 @@ static bool reopen(struct hdf5_dataset *dataset, struct error *error) {
   return ok;
 }
 
+/* 0 unless the numbers are stored as this machine has them. */
+static size_t plain_width(const struct hdf5_dataset *dataset) {
+  const hid_t plain[] = {H5T_NATIVE_FLOAT,  H5T_NATIVE_DOUBLE, H5T_NATIVE_INT32,
+                         H5T_NATIVE_UINT32, H5T_NATIVE_INT64,  H5T_NATIVE_UINT64};
+  const hid_t type = H5Dget_type(dataset->id);
+  size_t width = 0;
+  for (size_t k = 0; k < sizeof plain / sizeof *plain; k++)
+    if (H5Tequal(type, plain[k]) > 0)
+      width = H5Tget_size(type);
+  H5Tclose(type);
+  return width;
+}
+
+/* A link may have led to another file than the one that was opened. */
+static int descriptor_of(const struct hdf5_dataset *dataset) {
+  const hid_t file = H5Iget_file_id(dataset->id), access = H5Fget_access_plist(file);
+  void *handle = NULL;
+  const bool found = H5Pget_driver(access) == H5FD_SEC2 &&
+                     H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) >= 0 && handle;
+  const int descriptor = found ? *(const int *)handle : -1;
+  H5Pclose(access);
+  H5Fclose(file);
+  return descriptor;
+}
+
+static void find_plain_rows(struct hdf5_dataset *dataset, hid_t creation) {
+  dataset->width = plain_width(dataset);
+  dataset->offset = H5Dget_offset(dataset->id);
+  const uint64_t size = H5Dget_storage_size(dataset->id);
+  dataset->has_gaps = dataset->rows > 0 && size == 0;
+  if (dataset->width > 0 && dataset->offset != HADDR_UNDEF &&
+      size == dataset->rows * dataset->columns * dataset->width &&
+      H5Pget_external_count(creation) == 0)
+    dataset->descriptor = descriptor_of(dataset);
+}
+
 bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *name,
                        struct error *error) {
-  *dataset =
-      (struct hdf5_dataset){.id = H5Dopen2(file, name, H5P_DEFAULT), .file = file, .name = name};
+  *dataset = (struct hdf5_dataset){
+      .id = H5Dopen2(file, name, H5P_DEFAULT), .file = file, .name = name, .descriptor = -1};
   if (dataset->id < 0)
     return reject_for_library(error);
   if (!read_shape(dataset, error))
@@ -139,17 +175,19 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *nam
   const bool ok = check_filters(creation, error);
   const size_t band = layout == H5D_CHUNKED ? survey_chunks(dataset, creation) : 0;
   if (layout == H5D_CONTIGUOUS)
-    dataset->has_gaps = dataset->rows > 0 && H5Dget_storage_size(dataset->id) == 0;
+    find_plain_rows(dataset, creation);
   H5Pclose(creation);
   dataset->is_virtual = layout == H5D_VIRTUAL;
   dataset->cache_bytes = dataset->is_virtual ? VIRTUAL_CACHE_BYTES : CACHE_BYTES + 2 * band;
-  return ok && reopen(dataset, error);
+  return ok && (layout == H5D_CONTIGUOUS || reopen(dataset, error));
 }
 
 void hdf5_dataset_close(struct hdf5_dataset *dataset) {
   if (dataset->id > 0)
     H5Dclose(dataset->id);
   dataset->id = 0;
+  free(dataset->held.bytes.items);
+  dataset->held = (struct held_rows){0};
 }
 
 static bool read_rows(const struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
@@ -164,17 +202,85 @@ static bool read_rows(const struct hdf5_dataset *dataset, uint64_t first, size_t
   return read;
 }
 
-bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
-                       void *values, struct error *error) {
+/* HDF5 widens floats slowly, above all in the other byte order, so that is left to widen(). */
+static size_t library_width(const struct hdf5_dataset *dataset, enum number_kind kind) {
+  return kind == NUMBER_REAL && dataset->is_single ? sizeof(float) : sizeof(double);
+}
+
+static bool read_by_library(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                            enum number_kind kind, void *values, struct error *error) {
+  const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
+                         [NUMBER_SIGNED] = H5T_NATIVE_INT64,
+                         [NUMBER_REAL] = dataset->is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE};
   if (!check_room(dataset->cache_bytes, error))
     return false;
   hdf5_quieten();
   if (dataset->is_virtual && dataset->rows_read >= VIRTUAL_ROWS && !reopen(dataset, error))
     return false;
   dataset->rows_read += count;
-  const bool read = read_rows(dataset, first, count, type, values);
+  const bool read = read_rows(dataset, first, count, types[kind], values);
   /* The parts that did open stay open, so a lack of descriptors still shows. */
   if ((!read || dataset->is_virtual) && hdf5_out_of_files(error))
     return false;
   return read || reject(error, "damaged or unreadable");
+}
+
+static bool is_plain(const struct hdf5_dataset *dataset, enum number_kind kind) {
+  return dataset->descriptor >= 0 && kind == dataset->kind;
+}
+
+bool hdf5_dataset_is_shared(const struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                            enum number_kind kind) {
+  const struct held_rows *held = &dataset->held;
+  return is_plain(dataset, kind) ||
+         (held->count > 0 && kind == held->kind && first >= held->first &&
+          first + count <= held->first + held->count);
+}
+
+bool hdf5_dataset_share(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                        enum number_kind kind, struct error *error) {
+  struct held_rows *held = &dataset->held;
+  *held = (struct held_rows){first, 0, kind, held->bytes};
+  if (!ARRAY_RESERVE(&held->bytes, count * dataset->columns * library_width(dataset, kind),
+                     error) ||
+      !read_by_library(dataset, first, count, kind, held->bytes.items, error))
+    return false;
+  held->count = count;
+  return true;
+}
+
+/* From 4 bytes each to 8, in place and so from the end. */
+static void widen(uint8_t *bytes, size_t count, enum number_kind kind) {
+  for (size_t k = count; k-- > 0;) {
+    union {
+      float real;
+      int32_t whole;
+      uint32_t natural;
+    } narrow;
+    memcpy(&narrow, bytes + k * sizeof narrow, sizeof narrow);
+    if (kind == NUMBER_REAL)
+      memcpy(bytes + k * sizeof(double), &(double){narrow.real}, sizeof(double));
+    else
+      memcpy(bytes + k * sizeof(int64_t),
+             &(int64_t){kind == NUMBER_SIGNED ? narrow.whole : (int64_t)narrow.natural},
+             sizeof(int64_t));
+  }
+}
+
+bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                       enum number_kind kind, void *values, struct error *error) {
+  const size_t width = is_plain(dataset, kind) ? dataset->width : library_width(dataset, kind);
+  const size_t row = dataset->columns * width, size = count * row;
+  if (is_plain(dataset, kind)) {
+    if (first + count > dataset->rows ||
+        read_at(dataset->descriptor, dataset->offset + first * row, values, size) != (ssize_t)size)
+      return reject(error, "damaged or unreadable");
+  } else if (hdf5_dataset_is_shared(dataset, first, count, kind)) {
+    memcpy(values, dataset->held.bytes.items + (first - dataset->held.first) * row, size);
+  } else if (!read_by_library(dataset, first, count, kind, values, error)) {
+    return false;
+  }
+  if (width < sizeof(double))
+    widen(values, count * dataset->columns, kind);
+  return true;
 }

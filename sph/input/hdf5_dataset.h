@@ -2,7 +2,7 @@
  * it to the caller to name the dataset. */
 #pragma once
 
-#include "sph/base/error.h"
+#include "sph/base/memory.h"
 
 #include <hdf5.h>
 #include <stdint.h>
@@ -24,6 +24,17 @@ struct hdf5_dataset {
   const char *name; /* borrowed */
   size_t cache_bytes;
   uint64_t rows_read; /* since it was last opened */
+
+  /* Where rows can be had without the library: in the file, if they are plain numbers there. */
+  int descriptor; /* the library's; negative if they are not */
+  uint64_t offset;
+  size_t width; /* of a number */
+  struct held_rows {
+    uint64_t first;
+    size_t count;
+    enum number_kind kind;
+    struct ARRAY_OF(uint8_t) bytes;
+  } held; /* or else in memory */
 };
 
 /* Close the dataset also after a failure. */
@@ -31,9 +42,16 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *nam
                        struct error *error);
 void hdf5_dataset_close(struct hdf5_dataset *dataset);
 
-/* `values` receives `count` rows, as numbers of the HDF5 type `type`. */
-bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count, hid_t type,
-                       void *values, struct error *error);
+/* `values` receives `count` rows, as numbers of this kind with 8 bytes each. */
+bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                       enum number_kind kind, void *values, struct error *error);
+
+/* Whether reading these rows needs no call to the library, so that several threads may do it. */
+bool hdf5_dataset_is_shared(const struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                            enum number_kind kind);
+/* Makes it so, for rows that are not, in place of those that it last did this for. */
+bool hdf5_dataset_share(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                        enum number_kind kind, struct error *error);
 
 /* Opens for reading. On failure it gives a negative value, and HDF5's reason in `error`. */
 hid_t hdf5_open_readonly(const char *path, struct error *error);

@@ -166,41 +166,32 @@ static bool survey_leniently(struct hdf5_file *file, struct error *error) {
 }
 
 static bool read_rows(struct hdf5_file *file, struct hdf5_dataset *dataset, uint64_t first,
-                      size_t count, hid_t type, void *values, struct error *error) {
-  if (!virtual_parts_check(&file->parts, file->path, first, count, error))
+                      size_t count, enum number_kind kind, void *values, struct error *error) {
+  if (!hdf5_dataset_is_shared(dataset, first, count, kind) &&
+      !virtual_parts_check(&file->parts, file->path, first, count, error))
     return false;
-  if (hdf5_dataset_read(dataset, first, count, type, values, error))
+  if (hdf5_dataset_read(dataset, first, count, kind, values, error))
     return true;
   return error->kind == ERROR_BAD_INPUT && reject(error, "%s is %s", dataset->name, error->message);
 }
 
-/* HDF5 widens floats slowly, above all in the other byte order. So they are widened here, in place
- * and from the end. */
 static bool read_reals(struct input_file *self, size_t slot, uint64_t first, size_t count,
                        double *values, struct error *error) {
   struct hdf5_file *file = (struct hdf5_file *)self;
-  struct hdf5_dataset *dataset = &file->datasets[slot];
-  const hid_t type = dataset->is_single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
-  if (!read_rows(file, dataset, first, count, type, values, error))
-    return false;
-  for (size_t k = dataset->is_single ? count * dataset->columns : 0; k-- > 0;) {
-    float single;
-    memcpy(&single, (const char *)values + k * sizeof single, sizeof single);
-    values[k] = single;
-  }
-  return true;
+  return read_rows(file, &file->datasets[slot], first, count, NUMBER_REAL, values, error);
 }
 
 /* Each kind is read as itself, because HDF5 would clip a negative or fractional ID silently. */
+static enum number_kind kind_of_ids(const struct hdf5_file *file) {
+  return file->lenient ? NUMBER_UNSIGNED : file->datasets[FIELD_IDS].kind;
+}
+
 static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint64_t *ids,
                      struct error *error) {
   struct hdf5_file *file = (struct hdf5_file *)self;
   struct hdf5_dataset *dataset = &file->datasets[FIELD_IDS];
-  const enum number_kind kind = file->lenient ? NUMBER_UNSIGNED : dataset->kind;
-  const hid_t types[] = {[NUMBER_UNSIGNED] = H5T_NATIVE_UINT64,
-                         [NUMBER_SIGNED] = H5T_NATIVE_INT64,
-                         [NUMBER_REAL] = H5T_NATIVE_DOUBLE};
-  if (!read_rows(file, dataset, first, count, types[kind], ids, error))
+  const enum number_kind kind = kind_of_ids(file);
+  if (!read_rows(file, dataset, first, count, kind, ids, error))
     return false;
   for (size_t k = 0; kind != NUMBER_UNSIGNED && k < count; k++) {
     double value = (double)(int64_t)ids[k];
@@ -213,6 +204,16 @@ static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint
       ids[k] = (uint64_t)value;
   }
   return true;
+}
+
+static bool share(struct input_file *self, size_t slot, uint64_t first, size_t count,
+                  struct error *error) {
+  struct hdf5_file *file = (struct hdf5_file *)self;
+  struct hdf5_dataset *dataset = &file->datasets[slot];
+  const enum number_kind kind = slot == FIELD_IDS ? kind_of_ids(file) : NUMBER_REAL;
+  return hdf5_dataset_is_shared(dataset, first, count, kind) ||
+         (virtual_parts_check(&file->parts, file->path, first, count, error) &&
+          hdf5_dataset_share(dataset, first, count, kind, error));
 }
 
 static void close_file(struct input_file *self) {
@@ -243,6 +244,7 @@ struct input_file *hdf5_file_open(const char *path, struct file_request request,
       open_field,
       read_reals,
       read_ids,
+      share,
       close_file};
   file->lenient = request.lenient;
   hdf5_quieten();

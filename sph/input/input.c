@@ -86,21 +86,26 @@ static bool name_file(const struct rows *rows, struct error *error) {
   return reword(error, "%s: %s", rows->set->path, error->message);
 }
 
+/* Gives the place of a stored particle among those of its type. */
+static uint64_t find_set(struct input *input, uint64_t first, struct rows *rows) {
+  for (rows->type = 0; first >= input->stored[rows->type]; rows->type++)
+    first -= input->stored[rows->type];
+  rows->set = &input->sets[input->splitting && rows->type == GAS_TYPE ? 1 : rows->type];
+  return first;
+}
+
 /* Opens the file that holds `first`, and reads as many of `*count` IDs as it and a batch allow. */
 static bool load_ids(struct input *input, uint64_t first, struct rows *rows, size_t *count,
                      struct error *error) {
-  uint64_t among_type = first;
-  for (rows->type = 0; among_type >= input->stored[rows->type]; rows->type++)
-    among_type -= input->stored[rows->type];
-  rows->set = &input->sets[input->splitting && rows->type == GAS_TYPE ? 1 : rows->type];
-  *count = min_whole(*count, BATCH);
+  const uint64_t among_type = find_set(input, first, rows);
+  *count = min_whole(*count, INPUT_BATCH);
   if (!file_set_seek(rows->set, among_type, &rows->first, count, error))
     return false;
   struct input_file *file = rows->set->file;
   if (input->header.has_ids)
-    return file->read_ids(file, rows->first, *count, input->ids, error) || name_file(rows, error);
+    return file->read_ids(file, rows->first, *count, rows->ids, error) || name_file(rows, error);
   for (size_t k = 0; k < *count; k++)
-    input->ids[k] = first + k + 1;
+    rows->ids[k] = first + k + 1;
   return true;
 }
 
@@ -113,12 +118,12 @@ static bool plan_ids(struct input *input, struct input_team *team, struct error 
   struct rows rows;
   const struct share share = team_share(team, stored);
   for (uint64_t first = share.first; first < share.end;) {
-    size_t count = min_whole(BATCH, share.end - first);
+    size_t count = min_whole(INPUT_BATCH, share.end - first);
     if (!load_ids(input, first, &rows, &count, error))
       return false;
     for (size_t k = 0; k < count; k++) {
-      least = input->ids[k] < least ? input->ids[k] : least;
-      most = input->ids[k] > most ? input->ids[k] : most;
+      least = rows.ids[k] < least ? rows.ids[k] : least;
+      most = rows.ids[k] > most ? rows.ids[k] : most;
     }
     first += count;
   }
@@ -195,12 +200,9 @@ struct input *input_open_together(const struct params *params, struct input_team
                                   struct warnings *warnings, struct error *error) {
   struct input *input = allocate(1, sizeof *input, error);
   if (input && check_room(HDF5_ROOM, error) && open_sets(input, params, team, error) &&
-      count_particles(input, params, error)) {
-    input->tally.bounds = box_empty();
-    if (plan_conversion(input, params, warnings, error) && plan_box(input, params, error) &&
-        plan_ids(input, team, error))
-      return input;
-  }
+      count_particles(input, params, error) && plan_conversion(input, params, warnings, error) &&
+      plan_box(input, params, error) && plan_ids(input, team, error))
+    return input;
   input_close(input);
   return NULL;
 }
@@ -215,26 +217,26 @@ const struct input_header *input_header(const struct input *input) {
   return &input->header;
 }
 
-static bool load_field(struct input *input, enum field_name field, const struct rows *rows,
+static bool load_field(const struct input *input, enum field_name field, struct rows *rows,
                        size_t count, struct plain_particle *particles, struct error *error) {
   struct input_file *file = rows->set->file;
   const uint64_t row = rows->first;
   size_t columns = input->skipped[field] ? 0 : file->contents.columns[field];
-  if (columns > 0 && !file->read_reals(file, field, row, count, input->values, error))
+  if (columns > 0 && !file->read_reals(file, field, row, count, rows->values, error))
     return false;
   if (columns == 0 && field == FIELD_MASSES) {
     columns = 1;
     for (size_t k = 0; k < count; k++)
-      input->values[k] = file->contents.common_mass;
+      rows->values[k] = file->contents.common_mass;
   }
   const double scale = input->factor[rows->set->request.type][field];
   const double least = field_least(&common_fields[field], rows->type);
   for (size_t k = 0; k < count; k++)
     for (size_t column = 0; column < columns; column++) {
-      const double stored = input->values[k * columns + column], value = stored * scale;
+      const double stored = rows->values[k * columns + column], value = stored * scale;
       if (!(value >= least && value <= DBL_MAX))
         return reject(error, "%s of particle %" PRIu64 " (ID %" PRIu64 ") is %g; %s",
-                      file->contents.names[field], row + k, input->ids[k], stored,
+                      file->contents.names[field], row + k, rows->ids[k], stored,
                       field_flaw(&common_fields[field], value));
       if (field == FIELD_VELOCITIES && columns < input->header.dimension && value != 0)
         return reject(
@@ -249,16 +251,16 @@ static bool load_field(struct input *input, enum field_name field, const struct 
 }
 
 /* Energies that are replaced need not be valid, so they are only counted. */
-static bool tally_replaced(struct input *input, const struct rows *rows, size_t count,
-                           struct error *error) {
+static bool tally_replaced(const struct input *input, struct rows *rows, size_t count,
+                           struct input_tally *tally, struct error *error) {
   struct input_file *file = rows->set->file;
   if (!input->skipped[FIELD_ENERGIES] || !file->contents.columns[FIELD_ENERGIES])
     return true;
-  if (!file->read_reals(file, FIELD_ENERGIES, rows->first, count, input->values, error))
+  if (!file->read_reals(file, FIELD_ENERGIES, rows->first, count, rows->values, error))
     return false;
   for (size_t k = 0; k < count; k++) {
-    const double energy = input->values[k] * input->factor[GAS_TYPE][FIELD_ENERGIES];
-    input->tally.replaced += energy > 0 && fabs(energy - input->initial_energy) > 1e-2 * energy;
+    const double energy = rows->values[k] * input->factor[GAS_TYPE][FIELD_ENERGIES];
+    tally->replaced += energy > 0 && fabs(energy - input->initial_energy) > 1e-2 * energy;
   }
   return true;
 }
@@ -274,7 +276,7 @@ static void join_conflicts(struct mass_conflict *conflict, const struct mass_con
   conflict->most = max_double(conflict->most, other->most);
 }
 
-static bool tally_masses(struct input *input, const struct rows *rows, size_t count,
+static bool tally_masses(struct rows *rows, size_t count, struct input_tally *tally,
                          struct error *error) {
   struct input_file *file = rows->set->file;
   const double table = file->contents.common_mass;
@@ -282,19 +284,19 @@ static bool tally_masses(struct input *input, const struct rows *rows, size_t co
   /* Gas that is split off would count the rows of type 1 again. */
   if (!(table > 0) || !has_own || rows->type != rows->set->request.type)
     return true;
-  if (!file->read_reals(file, FIELD_MASSES, rows->first, count, input->values, error))
+  if (!file->read_reals(file, FIELD_MASSES, rows->first, count, rows->values, error))
     return false;
   for (size_t k = 0; k < count; k++) {
-    const double own = input->values[k];
+    const double own = rows->values[k];
     if (fabs(own - table) > MASS_TOLERANCE * table)
-      join_conflicts(&input->tally.masses[rows->type], &(struct mass_conflict){1, table, own, own});
+      join_conflicts(&tally->masses[rows->type], &(struct mass_conflict){1, table, own, own});
   }
   return true;
 }
 
-static void tally_particles(struct input *input, size_t count,
-                            const struct plain_particle *particles) {
-  struct input_tally tally = input->tally;
+static void tally_particles(const struct input *input, size_t count,
+                            const struct plain_particle *particles, struct input_tally *total) {
+  struct input_tally tally = *total;
   for (const struct plain_particle *p = particles; p < particles + count; p++) {
     box_add(&tally.bounds, p->position);
     bool outside = false;
@@ -303,11 +305,7 @@ static void tally_particles(struct input *input, size_t count,
     tally.outside += outside;
     tally.warm += p->energy > 0;
   }
-  input->tally = tally;
-}
-
-struct input_tally input_tally(const struct input *input) {
-  return input->tally;
+  *total = tally;
 }
 
 void input_tally_join(struct input_tally *tally, const struct input_tally *other) {
@@ -348,14 +346,15 @@ static void place(const struct input *input, uint64_t replica, size_t count,
 
 /* Cuts `*count` down to what it has read. */
 static bool read_batch(struct input *input, uint64_t first, size_t *count,
-                       struct plain_particle *particles, float *floats, struct error *error) {
+                       struct plain_particle *particles, float *floats, struct input_tally *tally,
+                       struct error *error) {
   const uint64_t stored = input->header.stored, replica = first / stored;
   struct rows rows;
   if (!load_ids(input, first % stored, &rows, count, error))
     return false;
   for (size_t k = 0; k < *count; k++)
     particles[k] =
-        (struct plain_particle){.id = input->ids[k] + replica * input->id_stride,
+        (struct plain_particle){.id = rows.ids[k] + replica * input->id_stride,
                                 .type = rows.type,
                                 .energy = rows.type == GAS_TYPE ? input->initial_energy : 0};
   for (enum field_name field = FIELD_COORDINATES; field < READ_FIELDS; field++)
@@ -363,9 +362,10 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
       return name_file(&rows, error);
   if (floats && !floats_load(input, &rows, *count, floats, error))
     return name_file(&rows, error);
-  if (replica == 0) {
-    tally_particles(input, *count, particles);
-    if (!tally_replaced(input, &rows, *count, error) || !tally_masses(input, &rows, *count, error))
+  if (tally && replica == 0) {
+    tally_particles(input, *count, particles, tally);
+    if (!tally_replaced(input, &rows, *count, tally, error) ||
+        !tally_masses(&rows, *count, tally, error))
       return name_file(&rows, error);
   }
   if (input->splitting)
@@ -374,18 +374,58 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
   return true;
 }
 
-bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
-                float *floats, struct error *error) {
+bool input_read_and_tally(struct input *input, uint64_t first, size_t count,
+                          struct plain_particle *particles, float *floats,
+                          struct input_tally *tally, struct error *error) {
   if (first > input->header.count || count > input->header.count - first)
     return fail(error, "%s has only %" PRIu64 " particles", input->set->name, input->header.count);
   for (size_t done = 0; done < count;) {
     size_t batch = count - done;
     float *own = floats ? floats + done * input->model->field_count : NULL;
-    if (!read_batch(input, first + done, &batch, particles + done, own, error))
+    if (!read_batch(input, first + done, &batch, particles + done, own, tally, error))
       return false;
     done += batch;
   }
   return true;
+}
+
+bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
+                float *floats, struct error *error) {
+  return input_read_and_tally(input, first, count, particles, floats, NULL, error);
+}
+
+static bool share_rows(const struct input *input, const struct rows *rows, size_t count,
+                       struct error *error) {
+  struct input_file *file = rows->set->file;
+  if (!file->share)
+    return true;
+  for (enum field_name field = FIELD_COORDINATES; field < READ_FIELDS; field++) {
+    const bool is_read = !input->skipped[field] || field == FIELD_ENERGIES; /* for the tally */
+    if (is_read && file->contents.columns[field] &&
+        !file->share(file, field, rows->first, count, error))
+      return false;
+  }
+  return floats_share(input, rows, count, error);
+}
+
+/* A set has one file open, and one stretch of it shared. So a replica can come back to the set only
+ * if that stretch is all of it. */
+size_t input_share(struct input *input, uint64_t first, size_t count) {
+  bool is_taken[PARTICLE_TYPES] = {false};
+  struct rows rows;
+  struct error shown_by_reading;
+  size_t done = 0;
+  while (done < count) {
+    const uint64_t among_type = find_set(input, (first + done) % input->header.stored, &rows);
+    size_t stretch = count - done;
+    if (is_taken[rows.set - input->sets] ||
+        !file_set_seek(rows.set, among_type, &rows.first, &stretch, &shown_by_reading) ||
+        !share_rows(input, &rows, stretch, &shown_by_reading))
+      break;
+    is_taken[rows.set - input->sets] = stretch < rows.set->contents.count;
+    done += stretch;
+  }
+  return done;
 }
 
 bool input_check_density(const struct input *input, const struct params *params,

@@ -1,4 +1,5 @@
-/* Initial conditions in any supported format, read in pieces. One thread at a time. */
+/* Initial conditions in any supported format, read in pieces. One thread at a time, except after
+ * input_share(). */
 #pragma once
 
 #include "sph/input/summary.h"
@@ -29,8 +30,16 @@ bool input_find_floats(struct input *input, const struct params *params, const s
 bool input_read(struct input *input, uint64_t first, size_t count, struct plain_particle *particles,
                 float *floats, struct error *error);
 
-/* Of all that has been read so far. */
-struct input_tally input_tally(const struct input *input);
+/* The same, and adds those that are no replicas to `tally`, unless it is NULL. */
+bool input_read_and_tally(struct input *input, uint64_t first, size_t count,
+                          struct plain_particle *particles, float *floats,
+                          struct input_tally *tally, struct error *error);
+
+/* Lets several threads at once read some of these particles, from `first` on, and says how many.
+ * That holds until any others are read. Where only HDF5 can read their numbers, those are kept in
+ * memory. It gives 0 if something is amiss with any, which reading them will show. */
+size_t input_share(struct input *input, uint64_t first, size_t count);
+
 void input_tally_join(struct input_tally *tally, const struct input_tally *other);
 
 /* Warns where the input may not be what it is taken for, and names the key that settles it. `tally`

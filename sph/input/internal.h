@@ -4,10 +4,6 @@
 #include "sph/input/file_set.h"
 #include "sph/input/summary.h"
 
-enum {
-  BATCH = 4096 /* particles converted at a time, which then stay in the processor's cache */
-};
-
 /* A field of the model's registry that the files of one type have. Its slot follows from its place
  * among a particle's floats. */
 struct found_field {
@@ -32,18 +28,17 @@ struct input {
   double shift[3], tile[3]; /* `tile` is the box of one replica */
   uint32_t replicate;
   uint64_t id_stride; /* between replicas */
-  struct input_tally tally;
   const struct model *model;
   struct found_field found[PARTICLE_TYPES][MOST_FIELDS + 1]; /* up to the first without a row */
-  double values[3 * BATCH];
-  uint64_t ids[BATCH];
 };
 
-/* Where some consecutive particles are stored. */
+/* Where some consecutive particles are stored, and room for a batch of their numbers. */
 struct rows {
   uint32_t type;
   struct file_set *set;
   uint64_t first; /* in its open file */
+  uint64_t ids[INPUT_BATCH];
+  double values[3 * INPUT_BATCH];
 };
 
 /* Such as "4 x 1 x 1". */
@@ -62,5 +57,7 @@ double cosmic_stated_h(const struct input *input, const struct params *params);
 /* floats.c */
 
 /* Those of rows whose IDs are loaded. */
-bool floats_load(struct input *input, const struct rows *rows, size_t count, float *floats,
+bool floats_load(const struct input *input, struct rows *rows, size_t count, float *floats,
                  struct error *error);
+bool floats_share(const struct input *input, const struct rows *rows, size_t count,
+                  struct error *error);

@@ -4,6 +4,10 @@
 #include "sph/base/plain_particle.h"
 #include "sph/cell/box.h"
 
+enum {
+  INPUT_BATCH = 2048 /* particles converted at a time, which then stay in the processor's cache */
+};
+
 struct input_header {
   uint64_t count;                   /* replicas included; never 0 */
   uint64_t of_type[PARTICLE_TYPES]; /* likewise */

@@ -37,9 +37,6 @@ bool particles_append(const struct model *model, struct particles *particles,
   if (count == particles->capacity &&
       !particles_reserve(model, particles, count + count / 2 + 16, error))
     return false;
-  float *copy = particles_fields(model, particles, count);
-  for (size_t k = 0; k < model->field_count; k++)
-    copy[k] = fields ? fields[k] : model->fields.initial[k];
-  particles->items[particles->count++] = *p;
+  particles_put(model, particles, p, fields ? fields : model->fields.initial);
   return true;
 }

@@ -21,14 +21,18 @@ bool particles_reserve(const struct model *model, struct particles *particles, s
                        struct error *error);
 void particles_free(struct particles *particles);
 
-/* There must be room. */
-static inline void particles_copy(const struct model *model, struct particles *to,
-                                  const struct particles *from, size_t index) {
-  const float *fields = particles_fields(model, from, index);
+/* For both, there must be room. */
+static inline void particles_put(const struct model *model, struct particles *to,
+                                 const struct particle *p, const float *fields) {
   float *copy = particles_fields(model, to, to->count);
   for (size_t k = 0; k < model->field_count; k++)
     copy[k] = fields[k];
-  to->items[to->count++] = from->items[index];
+  to->items[to->count++] = *p;
+}
+
+static inline void particles_copy(const struct model *model, struct particles *to,
+                                  const struct particles *from, size_t index) {
+  particles_put(model, to, &from->items[index], particles_fields(model, from, index));
 }
 
 /* Makes room. Without `fields`, they have their initial values. */
