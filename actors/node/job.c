@@ -5,6 +5,9 @@
 
 #include <stdlib.h>
 
+/* Above that of any other task, since the parts may be what begins a round. */
+static const float WORK_AHEAD = 24;
+
 struct job_run {
   struct node *node;
   struct job *job;
@@ -25,7 +28,7 @@ static void part_done(struct task *task) {
 static void submit(struct job_run *run, size_t part, size_t end) {
   const struct task about = {.run = run_part,
                              .done = part_done,
-                             .cost = -(float)part,
+                             .cost = WORK_AHEAD - (float)part / (float)run->parts,
                              .affinity = (uint32_t)(part * run->node->workers / run->parts),
                              .subject = (uint32_t)part,
                              .kind = (uint8_t)run->job->kind};
@@ -49,7 +52,7 @@ static void run_part(struct task *task, uint32_t worker) {
     node_note_failure(run->node, (uint32_t)part, &error);
 }
 
-bool node_run_job(struct node *node, struct job *job, size_t parts, struct error *error) {
+bool node_work_on_job(struct node *node, struct job *job, size_t parts, struct error *error) {
   struct job_run *run = allocate_briefly(sizeof *run + parts * sizeof *run->tasks, error);
   if (!run)
     return false;
@@ -57,7 +60,11 @@ bool node_run_job(struct node *node, struct job *job, size_t parts, struct error
   atomic_fetch_add(&node->unfinished, parts);
   if (parts > 0)
     submit(run, 0, parts);
-  const bool done = node_wait(node, error) && node_is_sound(node, error);
+  const bool done = node_wait(node, error);
   free(run);
   return done;
+}
+
+bool node_run_job(struct node *node, struct job *job, size_t parts, struct error *error) {
+  return node_work_on_job(node, job, parts, error) && node_is_sound(node, error);
 }
