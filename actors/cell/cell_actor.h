@@ -14,7 +14,7 @@ struct shipment {
   struct extract extract;
 };
 
-/* What the coordinator reads once the cell has finished a round. */
+/* What is filed once the round has ended. */
 struct cell_report {
   struct step_totals totals;
   bool changed;
@@ -28,7 +28,6 @@ struct cell_actor {
   struct cell cell;
   const struct listing *listing; /* in the directory */
   tick_t stepped;                /* the last time at which it was due */
-  stage_set enrolled;            /* the coordinator's list of its stages in this round */
   struct resource resource;
   atomic_uint_fast64_t work; /* counted in this round, in nanoseconds of a typical processor */
   double work_per_update;    /* when most of its particles were last active */

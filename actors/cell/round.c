@@ -1,99 +1,132 @@
 #include "actors/cell/round.h"
 
 #include "actors/gravity/gravity.h"
+#include "actors/node/job.h"
+#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
 
 static const stage_set OF_SOURCE = STAGE(DRIFT) | STAGE(RELEASE) | STAGE(EFFECTS) | STAGE(REFIT);
 
-static bool enrol(struct cell_actor *actor, stage_set stages, struct indices *cells,
-                  struct error *error) {
-  const bool is_new = !actor->enrolled;
-  actor->enrolled |= stages;
-  return !is_new || ARRAY_APPEND(cells, actor->id, error);
+struct beginning {
+  struct job job;
+  struct node *node;
+  struct sections *sections;
+  bool takes_all, has_step, has_gravity;
+  struct space space;
+};
+
+/* Whether a due cell of any node may need one of these, or be one. A cell that turns out to have no
+ * consumer has nothing to do. */
+static bool is_near_due(const struct beginning *self, const struct summary *summary) {
+  const struct node *node = self->node;
+  const tick_t now = node->round.now;
+  if (summary->next == now)
+    return true;
+  const struct region region = summary_all(&node->model, summary, now);
+  return index_has_due_near(&node->directory.own, &self->space, now, &region) ||
+         index_has_due_near(&node->directory.foreign, &self->space, now, &region);
 }
 
-static stage_set stages_when_due(const struct cell_actor *actor) {
-  const struct node *node = actor->node;
-  const bool is_stale =
-      node->round.activation != ACTIVATE_NONE &&
-      cell_is_stale(&actor->cell, &node->model, actor->listing->summary.due_count);
+static bool list_sections(const struct beginning *self, struct index_range range,
+                          struct error *error) {
+  const struct cell_index *own = &self->node->directory.own;
+  const bool has_part =
+      range.count > 0 &&
+      (self->takes_all ||
+       (self->has_gravity && gravity_measures_any(self->node->gravity, range.first, range.count)) ||
+       (self->has_step && is_near_due(self, &own->entries.items[range.entry].summary)));
+  if (!has_part)
+    return true;
+  if (range.count <= SECTION_CELLS)
+    return ARRAY_APPEND(self->sections, (struct section){.range = range}, error);
+  return list_sections(self, index_lower(own, range), error) &&
+         list_sections(self, index_upper(own, range), error);
+}
+
+static bool run_sections(struct beginning *self, struct error *error) {
+  self->sections->count = 0;
+  return list_sections(self, index_root(&self->node->directory.own), error) &&
+         node_work_on_job(self->node, &self->job, self->sections->count, error);
+}
+
+static bool make_due(struct job *job, size_t part, uint32_t worker, struct error *error) {
+  (void)worker;
+  (void)error;
+  const struct beginning *self = CONTAINER_OF(job, struct beginning, job);
+  struct node *node = self->node;
+  struct cell_index *own = &node->directory.own;
+  const struct index_range range = self->sections->items[part].range;
+  for (uint32_t place = range.first; place < range.first + range.count; place++)
+    listing_make_due(&own->items[place], &node->model, node->round.now);
+  index_refresh_range(own, &node->model, node->round.now, range);
+  return true;
+}
+
+bool round_make_all_due(struct node *node, struct sections *sections, struct error *error) {
+  struct beginning all = {{TASK_REPORTS, make_due}, node, sections, .takes_all = true};
+  if (!run_sections(&all, error))
+    return false;
+  for (size_t k = 0; k < sections->count; k++)
+    index_mark_above(&node->directory.own, sections->items[k].range);
+  return true;
+}
+
+static stage_set stages_in_step(const struct beginning *self, uint32_t place) {
+  const struct node *node = self->node;
+  const struct summary *summary = &node->directory.own.items[place].summary;
+  if (summary->next != node->round.now)
+    return is_near_due(self, summary) ? OF_SOURCE : 0;
+  const struct cell *cell = &own_cell(node, place)->cell;
+  const bool is_stale = node->round.activation != ACTIVATE_NONE &&
+                        cell_is_stale(cell, &node->model, summary->due_count);
   return OF_SOURCE | (is_stale ? STAGE(REBUILD) : 0) |
-         (cell_has_gas(&actor->cell) ? node->stages.loops : STAGE(KICK));
+         (cell_has_gas(cell) ? node->stages.loops : STAGE(KICK));
 }
 
-/* This node's due cells, and its idle ones that the due cells of any node need. */
-static bool enrol_for_step(struct node *node, struct indices *cells, struct error *error) {
-  struct contacts due = {0}, idle = {0};
-  struct query query = {&node->directory, &node->model, node->round.now, &due, error};
-  bool ok = directory_due(&query);
-  for (size_t k = 0; ok && k < due.count; k++) {
-    struct cell_actor *actor = node->slots[due.items[k].cell].cell;
-    ok = !actor || enrol(actor, stages_when_due(actor), cells, error);
+static bool begin_cells(struct job *job, size_t part, uint32_t worker, struct error *error) {
+  (void)worker;
+  (void)error;
+  const struct beginning *self = CONTAINER_OF(job, struct beginning, job);
+  struct node *node = self->node;
+  struct section *section = &self->sections->items[part];
+  stage_set stages[SECTION_CELLS];
+  for (uint32_t k = 0; k < section->range.count; k++) {
+    const uint32_t place = section->range.first + k;
+    stages[k] = (self->has_step ? stages_in_step(self, place) : 0) |
+                (self->has_gravity ? gravity_stages_of(node->gravity, place) : 0);
+    section->begun |= (uint32_t)(stages[k] != 0) << k;
   }
-  query.found = &idle;
-  for (size_t k = 0; ok && k < due.count; k++) {
-    idle.count = 0;
-    ok = directory_idle_sources(&query, summary_due(&due.items[k].listing->summary));
-    for (size_t n = 0; ok && n < idle.count; n++)
-      ok = enrol(node->slots[idle.items[n].cell].cell, OF_SOURCE, cells, error);
-  }
-  free(due.items);
-  free(idle.items);
-  return ok;
+  atomic_fetch_add(&node->unfinished, count_bits(section->begun));
+  for (uint32_t k = 0; k < section->range.count; k++)
+    if (stages[k])
+      node_send(node, &own_cell(node, section->range.first + k)->actor,
+                (struct message){.kind = MESSAGE_BEGIN, .stages = stages[k]});
+  return true;
 }
 
-/* The due cells, which must have been enrolled unless all are due, and those whose multipoles are
- * out of date. */
-static bool enrol_for_gravity(struct node *node, struct indices *cells, struct error *error) {
-  for (size_t k = 0; k < cells->count; k++) {
-    const struct cell_actor *actor = node->slots[cells->items[k]].cell;
-    if (actor->listing->summary.next == node->round.now)
-      gravity_note_change(node->gravity, cell_actor_place(actor));
-  }
-  const struct gravity *gravity = node->gravity;
-  gravity_begin_pass(node->gravity);
-  bool ok = true;
-  for (size_t k = 0; ok && k < gravity->measured.count; k++)
-    ok = enrol(node->slots[gravity->measured.items[k]].cell, STAGE(MULTIPOLES) | STAGE(OFFER),
-               cells, error);
-  for (size_t k = 0; ok && k < gravity->due.count; k++)
-    ok = enrol(node->slots[gravity->due.items[k]].cell, STAGE(GRAVITY) | STAGE(RELEASE), cells,
-               error);
-  return ok;
+static bool run_round(struct node *node, enum gravity_part part, struct sections *sections,
+                      struct error *error) {
+  struct beginning beginning = {{TASK_BEGIN, begin_cells},
+                                node,
+                                sections,
+                                .has_step = part != GRAVITY_ALONE,
+                                .has_gravity = part != GRAVITY_NONE,
+                                .space = space_of(&node->model)};
+  if (beginning.has_gravity)
+    gravity_begin_pass(node->gravity);
+  return run_sections(&beginning, error);
 }
 
-static bool run_cells(struct node *node, const struct indices *cells, struct error *error) {
-  atomic_fetch_add(&node->unfinished, cells->count);
-  for (size_t k = 0; k < cells->count; k++) {
-    struct cell_actor *actor = node->slots[cells->items[k]].cell;
-    node_send(node, &actor->actor,
-              (struct message){.kind = MESSAGE_BEGIN, .stages = actor->enrolled});
-    actor->enrolled = 0;
-  }
-  return node_wait(node, error);
-}
-
-bool round_take(struct node *node, const struct step_totals *so_far, struct indices *cells,
+bool round_take(struct node *node, const struct step_totals *so_far, struct sections *sections,
                 struct error *error) {
   enum gravity_part part = GRAVITY_NONE;
-  cells->count = 0;
-  if (node->gravity && !gravity_plan_round(node->gravity, so_far->weakened, &part, error))
-    return false;
-  if (part != GRAVITY_ALONE && !enrol_for_step(node, cells, error))
-    return false;
-  if (part != GRAVITY_NONE && !enrol_for_gravity(node, cells, error))
-    return false;
-  if (!run_cells(node, cells, error))
+  if ((node->gravity && !gravity_plan_round(node->gravity, so_far->weakened, &part, error)) ||
+      !run_round(node, part, sections, error))
     return false;
   if (part != GRAVITY_ALONE)
     node->round.activation = ACTIVATE_NONE;
-  for (size_t k = 0; node->gravity && k < cells->count; k++) {
-    const struct cell_actor *actor = node->slots[cells->items[k]].cell;
-    if (actor->report.changed)
-      gravity_note_change(node->gravity, cell_actor_place(actor));
-  }
   return true;
 }
 
@@ -102,10 +135,9 @@ bool round_find_potentials(struct node *node, tick_t time, float *const *potenti
   struct model model = node->model;
   model_set_epoch(&model, &node->params, time);
   node->round.limits = block_limits_for(model.setting.particles, model.setting.particles);
-  struct indices cells = {0};
+  struct sections sections = {0};
   const bool found = gravity_plan_potentials(node->gravity, &model, time, potentials, error) &&
-                     enrol_for_gravity(node, &cells, error) && run_cells(node, &cells, error) &&
-                     node_is_sound(node, error);
-  free(cells.items);
+                     run_round(node, GRAVITY_ALONE, &sections, error) && node_is_sound(node, error);
+  free(sections.items);
   return node_agree(node, found, error);
 }

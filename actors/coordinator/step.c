@@ -1,6 +1,6 @@
 #include "actors/coordinator/step.h"
 
-#include "actors/cell/round.h"
+#include "actors/cell/reports.h"
 #include "actors/layout/surroundings.h"
 #include "sph/base/memory.h"
 
@@ -16,42 +16,19 @@ struct step {
   double *work;
   struct step_totals *totals;
   struct contacts found;
-  struct indices begun, recalling; /* cells of this node */
+  struct sections sections;
+  struct indices recalling; /* cells of this node */
   uint32_t speakers;               /* the nodes that are due in this round */
 };
-
-static bool file_report(struct step *step, struct cell_actor *actor, struct node_totals *total,
-                        struct error *error) {
-  struct node *node = step->node;
-  const struct cell_report *report = &actor->report;
-  const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
-  struct step_totals totals = report->totals;
-  if (2 * totals.updates > actor->cell.particles.count && node->round.now > 0) {
-    actor->work_per_update = (double)work / (double)totals.updates;
-    node->work_per_update += (actor->work_per_update - node->work_per_update) / 16;
-  }
-  total->work += work;
-  totals.strain = totals.updates * (uint64_t)(min_float(1, actor->cell.strain) * STRAIN_UNIT);
-  step_totals_add(&total->totals, &totals);
-  if (!report->changed)
-    return true;
-  index_set(&node->directory.own, cell_actor_place(actor), &report->summary);
-  if (report->summary.next == node->round.now)
-    index_make_due(&node->directory.own, &node->model, cell_actor_place(actor), node->round.now);
-  if (actor->due)
-    actor->stepped = node->round.now;
-  return totals.notes.outgrown == 0 || ARRAY_APPEND(&step->recalling, actor->id, error);
-}
 
 static bool share_reports(struct step *step, struct error *error) {
   struct node *node = step->node;
   struct node_totals own = {.totals.requests = atomic_exchange(&node->requests, 0)};
-  for (size_t k = 0; k < step->begun.count; k++)
-    if (!file_report(step, node->slots[step->begun.items[k]].cell, &own, error))
-      return false;
+  if (!reports_file(node, &step->sections, &own.totals, &own.work, &step->recalling, error))
+ return false;
   const bool sound = node_is_sound(node, error);
   own.totals.failed = !sound;
-  const bool has_news = step->begun.count > 0 || own.totals.requests || !sound;
+  const bool has_news = step->sections.count > 0 || own.totals.requests || !sound;
   return surroundings_report(node, has_news ? &own : NULL, step->speakers, step->totals, step->work,
                              error) &&
          (!step->totals->failed || node_agree(node, sound, error));
@@ -124,7 +101,7 @@ static bool take_rounds(struct step *step, struct error *error) {
     step->speakers = everyone ? node->size : directory_due_nodes(&node->directory);
     if (!surroundings_fetch(node, everyone, error))
       return false;
-    if (!round_take(node, step->totals, &step->begun, error))
+    if (!round_take(node, step->totals, &step->sections, error))
       return false;
     if (!share_reports(step, error))
       return false;
@@ -144,16 +121,15 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   const uint64_t particles = node->model.setting.particles;
   node->round.limits =
       block_limits_for(everyone ? particles : directory_due_particles(&node->directory), particles);
-  for (uint32_t place = 0; everyone && place < node->directory.own.count; place++)
-    index_make_due(&node->directory.own, &node->model, place, now);
-  index_refresh(&node->directory.own, &node->model, now);
 
   *totals = (struct step_totals){0};
   struct step step = {.node = node, .totals = totals};
   step.work = work;
-  const bool taken = take_rounds(&step, error);
+  bool taken = !everyone || round_make_all_due(node, &step.sections, error);
+  index_refresh(&node->directory.own, &node->model, now);
+  taken = taken && take_rounds(&step, error);
   free(step.found.items);
-  free(step.begun.items);
+  free(step.sections.items);
   free(step.recalling.items);
   return taken;
 }

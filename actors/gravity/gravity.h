@@ -23,6 +23,7 @@ struct gravity {
   float *const *potentials;     /* by place, in a pass that finds only those */
   struct indices changed;       /* the places of the cells that have, since the last pass */
   struct indices measured, due; /* the numbers of the cells that are, in this pass */
+  struct ARRAY_OF(bool) is_measured; /* by place */
   uint32_t first_passes;        /* so far */
   uint64_t weakened_before;     /* the last of those */
 
@@ -57,14 +58,16 @@ bool gravity_plan_round(struct gravity *self, uint64_t weakened, enum gravity_pa
 /* `model` must last until the pass has ended. */
 bool gravity_plan_potentials(struct gravity *self, const struct model *model, tick_t time,
                              float *const *potentials, struct error *error);
-/* For a cell that is due, or whose bounds have changed. */
+/* For a cell whose bounds have changed. */
 void gravity_note_change(struct gravity *self, uint32_t place);
 /* Lists the cells that have a part in the planned pass, and begins the actor's own. */
 void gravity_begin_pass(struct gravity *self);
 /* Frees the multipoles, for when the cells are made anew and memory is short. */
 void gravity_forget_cells(struct gravity *self);
 
-/* passes.c, for a cell's tasks */
+/* passes.c, for the tasks of a round */
+bool gravity_measures_any(const struct gravity *self, uint32_t first_place, uint32_t count);
+stage_set gravity_stages_of(const struct gravity *self, uint32_t place);
 bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,
                           struct error *error);
 /* Adds to `counts`, unless the pass is no part of a step. */

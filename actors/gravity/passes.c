@@ -1,5 +1,7 @@
 #include "actors/gravity/gravity.h"
 
+#include <string.h>
+
 enum {
   /* All cells are measured again once one particle in so many has been updated. That keeps the cost
    * in proportion to the updates, and the blur of idle cells small. */
@@ -23,7 +25,7 @@ static bool follow_layout(struct gravity *self, struct error *error) {
   const size_t cells = self->node->directory.own.count;
   gravity_forget_cells(self);
   if (!top_lay_out(&self->top, self->node, error) || !ARRAY_RESERVE(&self->changed, cells, error) ||
-      !ARRAY_RESERVE(&self->measured, cells, error) || !ARRAY_RESERVE(&self->due, cells, error))
+      !ARRAY_RESERVE(&self->measured, cells, error) || !ARRAY_RESERVE(&self->due, cells, error) || !ARRAY_RESERVE(&self->is_measured, cells, error))
     return false;
   self->layout = self->node->layouts;
   self->forest.subtrees = self->top.subtrees;
@@ -94,15 +96,32 @@ static tick_t time_to_measure(const struct gravity *self, uint32_t place) {
   return changed > measured ? changed : measured;
 }
 
+static void note_due(struct gravity *self, struct index_range range) {
+  const struct cell_index *own = &self->node->directory.own;
+  if (range.count == 0 || own->entries.items[range.entry].summary.next != self->forest.pass.now)
+    return;
+  if (range.count == 1) {
+    gravity_note_change(self, range.first);
+    return;
+  }
+  note_due(self, index_lower(own, range));
+  note_due(self, index_upper(own, range));
+}
+
 void gravity_begin_pass(struct gravity *self) {
   struct node *node = self->node;
+  if (self->changed.count < node->directory.own.count)
+    note_due(self, index_root(&node->directory.own));
+  if (node->directory.own.count > 0)
+    memset(self->is_measured.items, 0, node->directory.own.count * sizeof(bool));
   self->measured.count = self->due.count = 0;
   for (size_t k = 0; k < self->changed.count; k++) {
     const uint32_t place = self->changed.items[k], id = node->directory.own.items[place].cell;
     const struct cell_multipoles *old = &self->top.cells[place];
     if (is_due(self, place))
       self->due.items[self->due.count++] = id;
-    if (is_due(self, place) || old->count == 0 || old->time != time_to_measure(self, place))
+    self->is_measured.items[place] = is_due(self, place) || old->count == 0 || old->time != time_to_measure(self, place);
+    if (self->is_measured.items[place])
       self->measured.items[self->measured.count++] = id;
   }
   self->changed.count = 0;
@@ -110,6 +129,15 @@ void gravity_begin_pass(struct gravity *self) {
   const stage_set own =
       STAGE(BRANCHES) | STAGE(TOP) | STAGE(EXTRACTS) | STAGE(GRAFT) | STAGE(CLEAR);
   node_send(node, &self->actor, (struct message){.kind = MESSAGE_BEGIN, .stages = own});
+}
+
+bool gravity_measures_any(const struct gravity *self, uint32_t first_place, uint32_t count) {
+  return memchr(self->is_measured.items + first_place, true, count) != NULL;
+}
+
+stage_set gravity_stages_of(const struct gravity *self, uint32_t place) {
+  return (self->is_measured.items[place] ? STAGE(MULTIPOLES) | STAGE(OFFER) : 0) |
+         (is_due(self, place) ? STAGE(GRAVITY) | STAGE(RELEASE) : 0);
 }
 
 bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,

@@ -57,7 +57,7 @@ static const struct stages list = {
                    [TASK_TOP] = "top",
                    [TASK_EXTRACTS] = "extracts",
                    [TASK_KICK] = "kick",
-                   [TASK_BEGIN] = "begin",
+                   [TASK_BEGIN] = "begin",[TASK_REPORTS]="reports",
                    [TASK_POST] = "post",
                    [TASK_INPUT] = "input",
                    [TASK_REDISTRIBUTE] = "redistribute",

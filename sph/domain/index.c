@@ -55,8 +55,8 @@ bool index_build(struct cell_index *index, enum index_shape shape, const struct 
     return false;
   split(index, index_root(index), costs);
   free(costs);
-  index->changes = index->count;
-  index_refresh(index, model, now);
+  if (index->count > 0)
+ index_refresh_range(index, model, now, index_root(index));
   return true;
 }
 
@@ -66,41 +66,18 @@ void index_free(struct cell_index *index) {
   *index = (struct cell_index){0};
 }
 
-/* It is then cheaper to refresh the whole tree than to mark the way to each change. */
-static bool has_mostly_changed(const struct cell_index *index) {
-  return index->changes > index->count / 4;
-}
-
-static void mark_changed(struct cell_index *index, uint32_t place) {
-  index->changes++;
-  for (struct index_range range = index_root(index); !has_mostly_changed(index);) {
-    index->entries.items[range.entry].changed = true;
-    if (range.count == 1)
-      return;
-    const struct index_range upper = index_upper(index, range);
-    range = place < upper.first ? index_lower(index, range) : upper;
-  }
-}
-
-void index_set(struct cell_index *index, uint32_t place, const struct summary *summary) {
-  index->items[place].summary = *summary;
-  mark_changed(index, place);
-}
-
-void index_make_due(struct cell_index *index, const struct model *model, uint32_t place,
-                    tick_t now) {
-  struct summary *summary = &index->items[place].summary;
+void listing_make_due(struct listing *listing, const struct model *model, tick_t now) {
+  struct summary *summary = &listing->summary;
   summary->due = moving_box_at(model, &summary->bounds, now);
   summary->due_reach = summary->reach;
   summary->due_count = summary->count;
   summary->next = now;
-  mark_changed(index, place);
 }
 
 static const struct index_entry *refresh(struct cell_index *index, const struct model *model,
-                                         tick_t now, struct index_range range) {
+                                         tick_t now, struct index_range range, bool all) {
   struct index_entry *entry = &index->entries.items[range.entry];
-  if (!has_mostly_changed(index) && !entry->changed)
+  if (!all && !entry->changed)
     return entry;
   entry->changed = false;
   if (range.count == 1) {
@@ -108,15 +85,55 @@ static const struct index_entry *refresh(struct cell_index *index, const struct 
     entry->last = entry->summary.next;
     return entry;
   }
-  const struct index_entry *a = refresh(index, model, now, index_lower(index, range));
-  const struct index_entry *b = refresh(index, model, now, index_upper(index, range));
+  const struct index_entry *a = refresh(index, model, now, index_lower(index, range), all);
+  const struct index_entry *b = refresh(index, model, now, index_upper(index, range), all);
   summary_join(model, now, &a->summary, &b->summary, &entry->summary);
   entry->last = a->last > b->last ? a->last : b->last;
   return entry;
 }
 
+void index_refresh_range(struct cell_index *index, const struct model *model, tick_t now,
+                         struct index_range range) {
+  refresh(index, model, now, range, true);
+}
+
 void index_refresh(struct cell_index *index, const struct model *model, tick_t now) {
   if (index->count > 0)
-    refresh(index, model, now, index_root(index));
-  index->changes = 0;
+    refresh(index, model, now, index_root(index), false);
+}
+
+/* Marks the way to the first subtree of at most `count` listings that has this place. */
+static uint32_t mark_way(struct cell_index *index, uint32_t place, uint32_t count) {
+  struct index_range range = index_root(index);
+  while (range.count > count) {
+    index->entries.items[range.entry].changed = true;
+    const struct index_range upper = index_upper(index, range);
+    range = place < upper.first ? index_lower(index, range) : upper;
+  }
+  return range.entry;
+}
+
+void index_mark_above(struct cell_index *index, struct index_range range) {
+  mark_way(index, range.first, range.count);
+}
+
+void index_make_due(struct cell_index *index, const struct model *model, uint32_t place,
+                    tick_t now) {
+  listing_make_due(&index->items[place], model, now);
+  index->entries.items[mark_way(index, place, 1)].changed = true;
+}
+
+static bool has_due_near(const struct cell_index *index, const struct space *space, tick_t now,
+                         const struct region *region, struct index_range range) {
+  const struct summary *summary = &index->entries.items[range.entry].summary;
+  const struct region due = summary_due(summary);
+  return summary->next == now && summary->reach > 0 && space_may_touch(space, region, &due) &&
+         (range.count == 1 || has_due_near(index, space, now, region, index_lower(index, range)) ||
+          has_due_near(index, space, now, region, index_upper(index, range)));
+}
+
+bool index_has_due_near(const struct cell_index *index, const struct space *space, tick_t now,
+                        const struct region *region) {
+  return index->count > 0 && region->reach > 0 &&
+         has_due_near(index, space, now, region, index_root(index));
 }

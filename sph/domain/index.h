@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/cell/cell.h"
+#include "sph/domain/space.h"
 
 /* Nodes send these to each other as they are. */
 struct listing {
@@ -25,7 +26,6 @@ struct cell_index {
     struct index_entry *items; /* in preorder */
     size_t capacity;
   } entries;
-  size_t changes; /* since the last refresh */
 };
 
 /* An entry, and the listings under it. */
@@ -59,12 +59,21 @@ bool index_build(struct cell_index *index, enum index_shape shape, const struct 
                  tick_t now, struct error *error);
 void index_free(struct cell_index *index);
 
-/* Changes show in the tree after index_refresh(), which costs in proportion to them. */
-void index_set(struct cell_index *index, uint32_t place, const struct summary *summary);
 /* Treats all of a cell's particles as due at `now`. */
+void listing_make_due(struct listing *listing, const struct model *model, tick_t now);
+/* Shows changes to a range's listings in its own entries. Threads may take ranges that lie apart. */
+void index_refresh_range(struct cell_index *index, const struct model *model, tick_t now,
+                         struct index_range range);
+/* The entries above it follow in index_refresh(), which costs in proportion to what is marked. */
+void index_mark_above(struct cell_index *index, struct index_range range);
+void index_refresh(struct cell_index *index, const struct model *model, tick_t now);
+/* listing_make_due() for one that is in the index, where it shows after index_refresh(). */
 void index_make_due(struct cell_index *index, const struct model *model, uint32_t place,
                     tick_t now);
-void index_refresh(struct cell_index *index, const struct model *model, tick_t now);
+
+/* Whether gas that is due at `now` may be within reach of the region's: see space_may_touch(). */
+bool index_has_due_near(const struct cell_index *index, const struct space *space, tick_t now,
+                        const struct region *region);
 
 /* The space from which particles may reach into the region. */
 double region_volume(const struct region *region);
