@@ -129,8 +129,9 @@ bool journal_open(struct journal *self, uint32_t node, uint32_t nodes,
   self->meaning_of = meaning_of;
   self->file = fopen(self->path, "wbe");
   if (!self->file) {
+    cannot_write(self, errno, fault);
     fault->misuse = true;
-    return cannot_write(self, errno, fault);
+    return false;
   }
   journal_write(self, JOURNAL_NODE, node, nodes);
   return true;

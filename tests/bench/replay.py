@@ -144,7 +144,9 @@ def describe(prediction: Prediction, work: int) -> str:
     ]
     if p.nodes > 1 and "steps" in p.loop:
         packet, byte = p.loop["steps"]
-        lines.append(f"  the loop thread takes {packet / 1e3:.1f} us a packet and {byte:.2f} ns a byte")
+        lines.append(
+            f"  the loop thread takes {packet / 1e3:.1f} us a packet and {byte:.2f} ns a byte"
+        )
     parts = sorted(p.losses(work).items(), key=lambda part: -part[1])
     lines += [
         f"  {time / p.wall:>6.1%}{time / 1e6:>10.1f} ms  {name}"

@@ -1,273 +1,254 @@
 #!/usr/bin/python3
-"""Predicts the parallel efficiency at the paper's scale, and for 1e10 particles on 1,024 nodes.
+"""Makes the figures of docs/scaling.md: predictions for many cores, and measurements on two.
 
-As in the paper, the gas is clustered and all particles are active in every step. The model's
-inputs are processor times and message sizes, recorded here with --costs. It is then checked
-against other runs on this machine. docs/scaling.md explains each term.
+  bound    the efficiency that --costs allows on 64 cores
+  traffic  a step's packets, bytes and serial work, for a million particles on 8 nodes
+  load     replays of 8 nodes with the paper's 800,000 clustered particles each
+  gravity  the same with self-gravity
+  whole    replays of whole runs on 64 cores, with start-up and output
+  threads  two threads over one, by the clock
+  check    the replay against the clock, for 1 thread, 2 threads and 2 nodes
+
+The last three need an idle machine. Figures share their runs where they can. --particles is the
+size of `box`, and the other cases that are made here follow it in proportion.
 """
 
 import argparse
-import math
+import shutil
+import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import mean, median
+from time import perf_counter
 
 from costs import GLOBAL_STEPS, Bench, StepCosts, make_parser, serve
-from trials import BenchmarkError
+from replay import (
+    Hardware,
+    Prediction,
+    add_hardware_options,
+    describe,
+    hardware_from,
+    measure_waking,
+    replay,
+)
+from trials import Case, Code, Cost, Mode, Trial, run
 
-CELL_PARTICLES = 4096  # at most, as model_cell_particles() has it
-OUTLINE_BYTES = 900  # of a node, in the gather that ends a step
-GRID_BYTES = 20  # of a cell, which every node is told after a redistribution
-GATHER_FAN = 8
-EXCHANGES = 4  # summaries, positions, densities and releases follow one another
-SPLIT_NODES = 8  # the fewest at which all faces of a node's part of a periodic box are remote
-WORK = ("tasks_ns", "turns_ns")
-PROCESSOR = (*WORK, "coordinator_ns", "loop_ns")
+CORES, NODES = 64, 8
+TOLERANCE = 0.1
+WORK, SERIAL = ("tasks_ns", "turns_ns"), ("upkeep_ns", "coordinator_ns")
+WHOLE_RUNS = ("sedov500", "evrard100")
+ON_NODES = f"--nodes={NODES}"
+SELF_GRAVITY = (
+    "--self-gravity",
+    "--param=PhysicalConstants:G:1",
+    "--param=Gravity:eta:0.025",
+    "--param=Gravity:max_physical_baryon_softening:1e-4",
+)
 
-
-@dataclass(frozen=True)
-class Layout:
-    particles: float
-    cells: float
-    nodes: int
-    threads: int
-
-
-@dataclass(frozen=True)
-class Assumptions:
-    latency: float  # seconds for a message
-    bandwidth: float  # bytes a second, into or out of a node
-    upkeep_every: float  # steps from one redistribution and repartition to the next
-
-
-@dataclass(frozen=True)
-class Halo:
-    """What it costs a node in a step that its neighbours are on other nodes."""
-
-    particles: float  # of the node that was measured
-    cells: float  # likewise
-    tasks: float  # seconds of packing, decoding and slower loops
-    loop: float  # seconds of the loop's thread
-    size: float  # bytes sent
-    packets: float
-    summaries: float  # of other nodes' cells
-
-    def around(self, layout: Layout) -> "Halo":
-        particles = layout.particles / layout.nodes
-        surface = (particles / self.particles) ** (2 / 3) if layout.nodes > 1 else 0
-        tasks, loop, size = (surface * value for value in (self.tasks, self.loop, self.size))
-        cells = layout.cells / layout.nodes
-        summaries = self.summaries * (cells / self.cells) ** (2 / 3) * (layout.nodes > 1)
-        return Halo(particles, cells, tasks, loop, size, self.packets, summaries)
+# For each case, the problem of `troupe ic` that stands in for it, and its millions of particles.
+CASES = {
+    "box": ("box", 1),
+    "sedov500": ("sedov", 0.5),
+    "evrard100": ("evrard", 0.1),
+    "lcdm": ("zeldovich", 0.065536),
+    "clustered1m": ("clustered", 1),
+    "halo": ("plummer", 1),
+    "clustered6m": ("clustered", 6.4),
+}
 
 
-@dataclass(frozen=True)
-class Model:
-    """Times are in seconds."""
+@dataclass
+class Runs:
+    """Makes each case, run and replay when it is first wanted."""
 
-    update: float  # of one particle on one core
-    path: float  # the longest chain of a step's tasks
-    imbalance: float
-    halo: Halo
-    per_summary: float  # of the coordinator, for its own cells and those that it is told of
-    per_outline: float  # of the coordinator and the loop, for each node of the run
-    plan_per_cell: float  # of node 0 in a repartition, for each cell of the run
-    move_per_particle: float  # of a node in a repartition that moves all its cells
-    redistribution_per_particle: float  # of a node in a redistribution
-    redistribution_per_cell: float  # likewise, for its own cells
+    bench: Bench
+    arguments: argparse.Namespace
+    recordings: Path
+    hardware: Hardware
+    folders: dict[str, Path] = field(default_factory=dict)
+    timed: dict[tuple[str, str], list[Cost]] = field(default_factory=dict)
+    predicted: dict[str, dict[int, Prediction]] = field(default_factory=dict)
 
-    def coordinator(self, layout: Layout) -> float:
-        halo = self.halo.around(layout)
-        return self.per_summary * (halo.cells + halo.summaries) + self.per_outline * layout.nodes
+    def folder(self, case: str) -> Path:
+        if case not in self.folders:
+            problem, millions = CASES[case]
+            particles = round(millions * self.arguments.particles)
+            if self.arguments.cases and (self.arguments.cases / case).is_dir():
+                self.folders[case] = (self.arguments.cases / case).resolve()
+            else:
+                print(f"  ({case} is `troupe ic {problem} --particles {particles}`)")
+                self.folders[case] = self.bench.make(problem, particles)
+        return self.folders[case]
 
-    def processor_time(self, layout: Layout) -> float:
-        """Of the mean node in a step."""
-        halo = self.halo.around(layout)
-        return self.update * halo.particles + self.coordinator(layout) + halo.tasks + halo.loop
+    def run(self, case: str, last_step: int | None, mode: Mode, *options: str) -> Cost:
+        code = Code("troupe", self.bench.troupe, ("--threads=1", *options))
+        return run(Trial(code, Case(self.folder(case), last_step), mode))
 
-    def step(self, layout: Layout, assumed: Assumptions) -> dict[str, float]:
-        """The parts of a step's wall time."""
-        halo = self.halo.around(layout)
-        remote = layout.nodes > 1
-        work = self.update * halo.particles / layout.threads
-        spread = work + (halo.tasks + halo.loop) / layout.threads
-        hops = EXCHANGES + (GATHER_FAN - 1) * math.ceil(math.log(layout.nodes, GATHER_FAN) - 1e-9)
-        exposed = EXCHANGES * halo.size / halo.packets + OUTLINE_BYTES * layout.nodes
-        redistribution = (
-            self.redistribution_per_particle * halo.particles
-            + self.redistribution_per_cell * halo.cells
-        )
-        redistribution += GRID_BYTES * layout.cells / assumed.bandwidth
-        move = self.plan_per_cell * layout.cells + self.move_per_particle * halo.particles
-        return {
-            "useful work": work,
-            "packing, proxies": halo.tasks / layout.threads,
-            "loop thread": halo.loop / layout.threads + max(0, halo.loop - spread),
-            "imbalance": remote * (self.imbalance - 1) * spread,
-            "last tasks*": self.path * (1 - 1 / layout.threads),
-            "coordinator*": self.coordinator(layout),
-            "network*": remote * (hops * assumed.latency + exposed / assumed.bandwidth)
-            + max(0, halo.size / assumed.bandwidth - spread),
-            "redistributions*": redistribution / assumed.upkeep_every,
-            "repartitions*": remote * move / assumed.upkeep_every,
-        }
+    def replay(
+        self,
+        case: str,
+        last_step: int | None,
+        mode: Mode,
+        cores: tuple[int, ...],
+        *options: str,
+        hardware: Hardware,
+    ) -> dict[int, Prediction]:
+        with tempfile.TemporaryDirectory(dir=self.recordings) as folder:
+            recording = Path(folder) / "recording"
+            self.run(case, last_step, mode, f"--record={recording}", *options)
+            found = replay(self.bench.troupe.parent, recording, cores, hardware)
+        return dict(zip(cores, found, strict=True))
 
+    def whole(self, case: str) -> dict[int, Prediction]:
+        if case not in self.predicted:
+            cores = (1, 2, CORES)
+            self.predicted[case] = self.replay(
+                case, None, Mode.OUTPUT, cores, hardware=self.hardware
+            )
+        return self.predicted[case]
 
-def usual(steps: list[StepCosts], value: Callable[[StepCosts], float]) -> float:
-    """The median over the second half of a run, without steps that moved cells if it can be."""
-    late = list(pairwise(steps))[(len(steps) - 1) // 2 :]
-    calm = [now for last, now in late if now.most("repartitions") == last.most("repartitions")]
-    return median(map(value, calm or steps[-1:]))
-
-
-def seconds(steps: list[StepCosts], *columns: str) -> float:
-    return 1e-9 * usual(steps, lambda step: step.mean(*columns))
+    def seconds(self, case: str, option: str) -> float:
+        """Of a whole run, by the clock."""
+        costs = self.timed.setdefault((case, option), [])
+        while len(costs) < self.arguments.repeats:
+            costs.append(self.run(case, None, Mode.OUTPUT, option))
+        return min(cost.seconds for cost in costs)
 
 
-def count(steps: list[StepCosts], column: str) -> int:
-    return sum(steps[-1].by_node(column))
+def show(name: str, figure: str) -> None:
+    print(f"  {name:<44}{figure}", flush=True)
 
 
-def cells_of(size: float) -> tuple[str, str]:
-    return ("-P", f"Scheduler:cell_particles:{round(size)}")
+def explain(runs: Runs, prediction: Prediction, work: int) -> None:
+    if runs.arguments.losses:
+        print("    " + describe(prediction, work).replace("\n", "\n    "), flush=True)
 
 
-def upkeep_seconds(steps: list[StepCosts], event: str) -> float:
-    """The busiest coordinator's time in the steps that began with such an event."""
-    pairs = pairwise(steps)
-    times = [now.most("upkeep_ns") for last, now in pairs if now.most(event) > last.most(event)]
-    if not times:
-        raise BenchmarkError(f"a run that was meant to have {event} had none")
-    return 1e-9 * mean(times)
+def bound_of(steps: list[StepCosts]) -> float:
+    rows = [(step.most(*WORK), step.most("path_ns"), step.most(*SERIAL)) for step in steps]
+    wall = sum(max(work / CORES, path) + serial for work, path, serial in rows)
+    return sum(work + serial for work, _, serial in rows) / (CORES * wall)
 
 
-def measure_redistribution(bench: Bench) -> tuple[float, float]:
-    """Seconds for each particle and each cell, from a blast in large cells and in small ones."""
-    folder = bench.make("sedov", 16384)
-    options = ("--nodes=2", "-P", "TimeIntegration:time_end:0.15")
-    few, many = (bench.record(folder, None, *options, *cells_of(size)) for size in (1024, 128))
-    extra = upkeep_seconds(many, "deals") - upkeep_seconds(few, "deals")
-    per_cell = max(0, extra / (count(many, "cells") - count(few, "cells")))
-    rest = upkeep_seconds(few, "deals") - per_cell * count(few, "cells")
-    return max(0, rest) / few[-1].mean("particles"), 2 * per_cell  # each node has half the cells
+def bound(runs: Runs) -> None:
+    print(f"Predicted: the efficiency that --costs allows on {CORES} cores")
+    last_steps = {"sedov500": None, "lcdm": None, "evrard100": None, "box": 8}
+    folders = [runs.folder(case) for case in last_steps]
+    with ThreadPoolExecutor(2) as pool:
+        tables = pool.map(runs.bench.record, folders, last_steps.values())
+        for case, steps in zip(last_steps, tables, strict=True):
+            show(case, f"{bound_of(steps):.2f}")
 
 
-def measure_outlines(bench: Bench) -> float:
-    """Seconds for each node of the run, from 8 and 64 nodes with the same gas on each."""
-    folder = bench.make("box", 16000)
-    times = []
-    for copies in (1, 2):
-        options = (f"--nodes={8 * copies**3}", "-P", f"InitialConditions:replicate:{copies}")
-        steps = bench.record(folder, 6, *options, *GLOBAL_STEPS, *cells_of(256))
-        times.append(seconds(steps, "coordinator_ns", "loop_ns"))
-    return max(0, times[1] - times[0]) / (64 - 8)
+def traffic(runs: Runs) -> None:
+    print(f"Measured: a step of the busiest of {NODES} nodes, as the median of steps 1 to 3")
+    for case in ("box", "clustered1m", "halo"):
+        steps = runs.bench.record(runs.folder(case), 3, ON_NODES, *GLOBAL_STEPS)[1:]
+        packets, size = (median(step.most(key) for step in steps) for key in ("packets", "bytes"))
+        serial = median(step.most("coordinator_ns") / step.most(*WORK) for step in steps)
+        show(case, f"{packets:.0f} packets, {size / 1e6:.1f} MB, coordinator {serial:.3f} of tasks")
 
 
-def measure_repartition(bench: Bench, folder: Path, *options: str) -> tuple[float, float]:
-    """Seconds for each cell that node 0 plans for, and for each particle that a node moves."""
-    forced = (f"--nodes={SPLIT_NODES}", "-P", "Scheduler:repartition_every:1")
-    steps = bench.record(folder, 2, *forced, *options)
-    first, *others = (1e-9 * time for time in steps[-1].by_node("upkeep_ns"))
-    planning = max(0, first - mean(others))
-    return planning / count(steps, "cells"), mean(others) / steps[-1].mean("particles")
+def replay_load(runs: Runs, last_step: int, cores: tuple[int, ...], *options: str) -> None:
+    """Step 1 begins with the first repartition, so it is left out. One node needs none, and its
+    work is the same in each step. Crowded nodes block each other, which says nothing of a disk."""
+    case, options = "clustered6m", (*GLOBAL_STEPS, *options)
+    hardware = replace(runs.hardware, disk=False)
+    alone = runs.replay(case, 1, Mode.STEPS, (1,), *options, hardware=hardware)[1]
+    work = (last_step - 1) * alone.steps(1).work
+    split = runs.replay(case, last_step, Mode.STEPS, cores, ON_NODES, *options, hardware=hardware)
+    for count, prediction in split.items():
+        steps = prediction.steps(2)
+        each = steps.wall / 1e6 / (last_step - 1)
+        show(f"{count} cores a node", f"{steps.efficiency(work):.0%}, {each:.1f} ms a step")
+        explain(runs, steps, work)
 
 
-def measure(bench: Bench, folder: Path, share: float) -> tuple[Model, float, int]:
-    """Also returns the mean particles of a large run's cell, and the cell size that gives a node
-    here as many cells as one with `share` particles has there."""
-    whole = bench.record(folder, 2, *GLOBAL_STEPS, *cells_of(CELL_PARTICLES))
-    here = count(whole, "particles")
-    small = round(CELL_PARTICLES * (here / SPLIT_NODES) / share)
-    # Side by side, since the machine's load would swamp the difference between two runs in turn.
-    options = (*GLOBAL_STEPS, *cells_of(small))
-    with ThreadPoolExecutor() as pool:
-        alone = pool.submit(bench.record, folder, 3, *options)
-        split = bench.record(folder, 6, f"--nodes={SPLIT_NODES}", *options)
-    unsplit = alone.result()
-    halo = Halo(
-        here / SPLIT_NODES,
-        split[-1].mean("cells"),
-        max(0, seconds(split, *WORK) - seconds(unsplit, *WORK) / SPLIT_NODES),
-        seconds(split, "loop_ns"),
-        usual(split, lambda step: step.mean("bytes")),
-        usual(split, lambda step: step.mean("packets")),
-        usual(split, lambda step: step.mean("summaries")),
-    )
-    model = Model(
-        seconds(whole, *WORK) / here,
-        seconds(whole, "path_ns"),
-        usual(split, lambda step: step.most(*WORK) / step.mean(*WORK)),
-        halo,
-        seconds(split, "coordinator_ns") / (halo.cells + halo.summaries),
-        measure_outlines(bench),
-        *measure_repartition(bench, folder, *options),
-        *measure_redistribution(bench),
-    )
-    return model, here / count(whole, "cells"), small
+def load(runs: Runs) -> None:
+    print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 2 to 4")
+    replay_load(runs, 4, (16, CORES))
 
 
-def predict(model: Model, target: Layout, assumed: Assumptions) -> None:
-    halo = model.halo.around(target)
-    print(
-        f"\nPrediction for {target.particles:.3g} particles in {target.cells:.0f} cells, on "
-        f"{target.nodes} nodes of {target.threads} cores\n"
-        f"Recorded: {1e9 * model.update:.0f} ns an update, {1e9 * model.per_summary:.0f} ns a "
-        f"summary, {1e9 * model.per_outline:.0f} ns an outline, {1e9 * model.plan_per_cell:.0f} ns "
-        f"to plan for a cell\nA node sends {halo.size / 1e6:.1f} MB a step, and its loop works "
-        f"{1e3 * halo.loop:.1f} ms\nAssumed: {1e6 * assumed.latency:g} us a message, "
-        f"{assumed.bandwidth / 1e9:g} GB/s, upkeep every {assumed.upkeep_every:g} steps\n"
-    )
-    parts = model.step(target, assumed)
-    total = sum(parts.values())
-    print(f"{'part (* is serial)':<20}{'ms a step':>10}{'share':>8}")
-    for name, time in parts.items():
-        print(f"{name:<20}{1e3 * time:>10.2f}{time / total:>8.1%}")
-    serial = max((name for name in parts if name.endswith("*")), key=parts.__getitem__)
-    print(f"Efficiency: {parts['useful work'] / total:.0%}. Largest serial part: {serial[:-1]}")
+def gravity(runs: Runs) -> None:
+    print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 2")
+    replay_load(runs, 2, (16, CORES), *SELF_GRAVITY)
 
 
-def check(bench: Bench, folder: Path, model: Model, options: tuple[str, ...]) -> None:
-    """Runs that were not inputs. With more nodes than cores, only processor time tells anything."""
-    print(f"\n{'nodes':>5}{'threads':>8}  {'a step':<22}{'predicted':>10}{'measured':>10}")
-    shared_memory = Assumptions(latency=2e-5, bandwidth=5e9, upkeep_every=math.inf)
-    for nodes, threads in ((1, 2), (2, 1), (4, 1), (16, 1), (64, 1)):
-        steps = bench.record(folder, 3, f"--nodes={nodes}", f"--threads={threads}", *options)
-        layout = Layout(count(steps, "particles"), count(steps, "cells"), nodes, threads)
-        rows = {"processor ms a node": (model.processor_time(layout), seconds(steps, *PROCESSOR))}
-        if nodes * threads == 2:
-            wall = sum(model.step(layout, shared_memory).values())
-            rows["wall ms"] = (wall, min(step.wall_seconds for step in steps[1:]))
-        if nodes > 1:
-            sent = usual(steps, lambda step: step.mean("bytes"))
-            rows["MB sent by a node"] = (model.halo.around(layout).size / 1e9, sent / 1e9)
-        for name, (predicted, measured) in rows.items():
-            figures = f"{1e3 * predicted:>10.1f}{1e3 * measured:>10.1f}"
-            print(f"{nodes:>5}{threads:>8}  {name:<22}{figures}", flush=True)
+def whole(runs: Runs) -> None:
+    print(f"Predicted: the efficiency of a whole run on {CORES} cores")
+    for case in WHOLE_RUNS:
+        many, work = runs.whole(case)[CORES], runs.whole(case)[1].work
+        show(case, f"{many.efficiency(work):.0%}, {many.wall / 1e9:.2f} s")
+        explain(runs, many, work)
+
+
+def threads(runs: Runs) -> None:
+    def compare(name: str, one: float, two: float) -> None:
+        show(name, f"{one / two:.2f} ({one:.2f} s over {two:.2f} s)")
+
+    def outside_steps(count: int) -> float:
+        cost = runs.run("box", 2, Mode.OUTPUT, f"--threads={count}")
+        return cost.seconds - sum(step.seconds for step in cost.steps)
+
+    print("Measured: two threads over one")
+    for case in WHOLE_RUNS:
+        compare(case, runs.seconds(case, "--threads=1"), runs.seconds(case, "--threads=2"))
+    rounds = [(outside_steps(1), outside_steps(2)) for _ in range(3)]
+    one, two = (median(times) for times in zip(*rounds, strict=True))
+    compare("box: start-up, a snapshot and a checkpoint", one, two)
+
+
+def check(runs: Runs) -> None:
+    print("Predicted and measured: the seconds of a whole run")
+    errors = []
+    for case in WHOLE_RUNS:
+        nodes = runs.replay(case, None, Mode.OUTPUT, (1,), "--nodes=2", hardware=runs.hardware)
+        for name, option, prediction in (
+            ("1 thread", "--threads=1", runs.whole(case)[1]),
+            ("2 threads", "--threads=2", runs.whole(case)[2]),
+            ("2 nodes", "--nodes=2", nodes[1]),
+        ):
+            predicted, measured = prediction.wall / 1e9, runs.seconds(case, option)
+            errors.append(predicted / measured - 1)
+            show(f"{case}, {name}", f"{predicted:.2f} and {measured:.2f}: {errors[-1]:+.1%}")
+    verdict = "within" if max(map(abs, errors)) <= TOLERANCE else "NOT all within"
+    show("mean error", f"{mean(errors):+.1%}, {verdict} {TOLERANCE:.0%}")
+
+
+FIGURES: dict[str, Callable[[Runs], None]] = {
+    figure.__name__: figure for figure in (bound, traffic, load, gravity, whole, threads, check)
+}
 
 
 def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
-    folder = (arguments.case or bench.make(arguments.problem, arguments.particles)).resolve()
-    targets = arguments.target or [(51e6, 64, 16), (1e10, 1024, 64)]
-    model, in_cell, small = measure(bench, folder, targets[0][0] / targets[0][1])
-    assumed = Assumptions(arguments.latency * 1e-6, arguments.bandwidth * 1e9, arguments.upkeep)
-    for particles, nodes, cores in targets:
-        predict(model, Layout(particles, particles / in_cell, int(nodes), int(cores)), assumed)
-    if not arguments.no_check:
-        check(bench, folder, model, (*GLOBAL_STEPS, *cells_of(small)))
+    hardware = hardware_from(arguments)
+    if not arguments.wake:
+        hardware = measure_waking(bench.troupe.parent, hardware)
+    print(
+        f"A wake-up costs {hardware.wake_cost / 1e3:.1f} us and takes "
+        f"{hardware.wake_latency / 1e3:.1f} us. Assumed: {hardware.latency / 1e3:g} us a packet, "
+        f"{hardware.bandwidth:g} GB/s."
+    )
+    # Recordings on the outputs' disk would slow those down.
+    memory = Path("/dev/shm")
+    is_roomy = memory.is_dir() and shutil.disk_usage(memory).free > 4e9
+    runs = Runs(bench, arguments, memory if is_roomy else bench.scratch, hardware)
+    for name in arguments.only:
+        start = perf_counter()
+        FIGURES[name](runs)
+        print(f"  ({perf_counter() - start:.0f} s)", flush=True)
 
 
 if __name__ == "__main__":
     parser = make_parser(__doc__, particles=10**6)
     add = parser.add_argument
-    add("--problem", default="clustered", help="`plummer` has gravity (default: %(default)s)")
-    add("--case", type=Path, help="another folder with ic.hdf5 and params.yml")
-    target = ("PARTICLES", "NODES", "CORES")
-    add("--target", type=float, nargs=3, action="append", metavar=target, help="repeatable")
-    add("--latency", type=float, default=2, help="in us (default: %(default)s)")
-    add("--bandwidth", type=float, default=6, help="in GB/s (default: %(default)s, FDR InfiniBand)")
-    add("--upkeep", type=float, default=100, help="steps between upkeeps (default: %(default)s)")
-    add("--no-check", action="store_true", help="leave out the runs that check the model")
+    add("--only", nargs="+", choices=FIGURES, default=list(FIGURES), help="default: all")
+    about = f"has folders with ic.hdf5 and params.yml, for any of: {', '.join(CASES)}"
+    add("--cases", type=Path, metavar="DIR", help=about)
+    add("--losses", action="store_true", help="say where each replay loses its time")
+    about = "of each whole run that goes by the clock; the fastest counts (default: 1)"
+    add("--repeats", type=int, choices=range(1, 10), default=1, metavar="N", help=about)
+    add_hardware_options(parser)
     serve(parser, benchmark)
