@@ -1,7 +1,7 @@
 #include "sph/gravity/targets.h"
 
 enum {
-  FINEST_TARGET = 128 /* particles. Finer ones would cost more bytes than they save */
+  FINEST_TARGET = 512 /* particles. Finer ones would cost more bytes than they save */
 };
 
 /* More than the walk's floats can err by. */
