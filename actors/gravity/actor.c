@@ -214,6 +214,7 @@ void gravity_destroy(struct gravity *self) {
   free(self->exchange.proxies);
   free(self->changed.items);
   free(self->measured.items);
+  free(self->is_measured.items);
   free(self->due.items);
   free(self);
 }

@@ -2,7 +2,7 @@
  * does the real work and then spoils it, if the variable FAULT names one of its faults. */
 #include "actors/cell/cell_actor.h"
 #include "actors/coordinator/step.h"
-#include "actors/gravity/exchange.h"
+#include "actors/gravity/answer.h"
 #include "runtime/base/container.h"
 #include "sph/cell/drift.h"
 #include "sph/cell/sort.h"
@@ -20,7 +20,7 @@ WRAP(cell_finish_drift);
 WRAP(cell_refit);
 WRAP(cell_summary);
 WRAP(step_take);
-WRAP(tree_exchange_send);
+WRAP(answer_begin);
 WRAP(particle_end_step);
 WRAP(resource_try_lock);
 WRAP(resource_unlock);
@@ -116,10 +116,10 @@ bool __wrap_replica_read(struct view *replica, const struct model *model, uint32
   return true;
 }
 
-bool __wrap_tree_exchange_send(const struct tree_exchange *self, const struct forest *forest,
-                               uint32_t rank, struct error *error) {
-  return (fault_is("no_extracts") && rank == 0 && forest->pass.now > 0) ||
-         __real_tree_exchange_send(self, forest, rank, error);
+bool __wrap_answer_begin(struct answer *self, const struct answering *shared, struct task about,
+                         const struct packet *targets, struct error *error) {
+  return (fault_is("no_extracts") && targets->node == 0 && shared->forest->pass.now > 0) ||
+         __real_answer_begin(self, shared, about, targets, error);
 }
 
 uint32_t __wrap_cell_finish_drift(const struct drift *drift) {
