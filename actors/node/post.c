@@ -15,13 +15,27 @@ static const float work_ahead[POST_LANES] = {
 /* Turns are known by their actors' names, and no cell has a number this high. */
 static const uint32_t FIRST_SORTER_ID = 1U << 31;
 
-struct batch {
+/* Above that of any other task. */
+static const float WORK_AHEAD_WHEN_FULL = 100;
+
+/* A task that sends all that a batch holds by the time that it runs. */
+struct sender {
   struct task task;
+  struct batch *batch;
+  size_t least_size; /* for which it is submitted */
+  bool is_busy;      /* from then until the scheduler is done with it */
+};
+
+enum {
+  SENDERS = 2
+};
+
+struct batch {
   struct outbox *outbox;
   pthread_mutex_t lock; /* guards the rest */
   struct packet *packets;
   size_t size;
-  bool has_task; /* from its submission until the scheduler is done with it */
+  struct sender senders[SENDERS]; /* a patient one, and one for when it is full */
 };
 
 /* All the post to and from one other node. */
@@ -50,31 +64,26 @@ static void send_together(const struct outbox *outbox, struct packet *packets) {
     node_abort(node, &error);
 }
 
-/* With the lock held. */
-static struct packet *take_packets(struct batch *batch) {
+static void send_batch(struct task *task, uint32_t worker) {
+  (void)worker;
+  struct batch *batch = CONTAINER_OF(task, struct sender, task)->batch;
+  pthread_mutex_lock(&batch->lock);
+  record_takeover(&batch->outbox->node->recorder, batch);
   struct packet *packets = batch->packets;
   batch->packets = NULL;
   batch->size = 0;
-  record_takeover(&batch->outbox->node->recorder, batch);
-  return packets;
-}
-
-static void send_batch(struct task *task, uint32_t worker) {
-  (void)worker;
-  struct batch *batch = CONTAINER_OF(task, struct batch, task);
-  pthread_mutex_lock(&batch->lock);
-  struct packet *packets = take_packets(batch);
   pthread_mutex_unlock(&batch->lock);
   if (packets)
     send_together(batch->outbox, packets);
 }
 
-/* What came while the task was sending gets it again. */
+/* What came while the task was sending may need it again. */
 static void end_task(struct task *task) {
-  struct batch *batch = CONTAINER_OF(task, struct batch, task);
+  struct sender *sender = CONTAINER_OF(task, struct sender, task);
+  struct batch *batch = sender->batch;
   struct node *node = batch->outbox->node;
   pthread_mutex_lock(&batch->lock);
-  const bool again = batch->has_task = batch->packets != NULL;
+  const bool again = sender->is_busy = batch->size >= sender->least_size;
   pthread_mutex_unlock(&batch->lock);
   if (again)
     scheduler_submit(node->scheduler, &task, 1);
@@ -85,27 +94,24 @@ static void end_task(struct task *task) {
 void node_post_in_batch(struct node *node, uint32_t rank, enum post_lane lane, uint32_t affinity,
                         struct packet *packet) {
   struct batch *batch = &node->outboxes[rank].batches[lane];
+  struct task *tasks[SENDERS];
+  size_t count = 0;
   pthread_mutex_lock(&batch->lock);
   record_handover(&node->recorder, batch);
   packet_list_add(&batch->packets, rank, packet);
   batch->size += packet->size;
-  struct packet *full = batch->size >= FULL_BYTES ? take_packets(batch) : NULL;
-  const bool needs_task = !full && !batch->has_task;
-  batch->has_task |= needs_task;
+  for (struct sender *sender = batch->senders; sender < batch->senders + SENDERS; sender++) {
+    if (sender->is_busy || batch->size < sender->least_size)
+      continue;
+    sender->is_busy = true;
+    sender->task.affinity = affinity;
+    tasks[count++] = &sender->task;
+  }
   pthread_mutex_unlock(&batch->lock);
-  if (full)
-    send_together(batch->outbox, full);
-  if (!needs_task)
+  if (count == 0)
     return;
-  struct task *task = &batch->task;
-  *task = (struct task){.run = send_batch,
-                        .done = end_task,
-                        .cost = work_ahead[lane],
-                        .affinity = affinity,
-                        .subject = rank,
-                        .kind = TASK_POST};
-  atomic_fetch_add(&node->unfinished, 1);
-  scheduler_submit(node->scheduler, &task, 1);
+  atomic_fetch_add(&node->unfinished, count);
+  scheduler_submit(node->scheduler, tasks, count);
 }
 
 static bool deliver(const struct outbox *outbox, struct packet *packet, struct error *error) {
@@ -149,13 +155,28 @@ void post_receive(struct node *node, struct packet *packet) {
     node_abort(node, &error);
 }
 
+static struct sender sender_of(struct batch *batch, size_t least_size, float cost) {
+  const struct task task = {.run = send_batch,
+                            .done = end_task,
+                            .cost = cost,
+                            .subject = batch->outbox->rank,
+                            .kind = TASK_POST};
+  return (struct sender){task, batch, least_size, false};
+}
+
+static void batch_init(struct batch *batch, struct outbox *outbox, float cost) {
+  *batch = (struct batch){.outbox = outbox, .lock = PTHREAD_MUTEX_INITIALIZER};
+  batch->senders[0] = sender_of(batch, 1, cost);
+  batch->senders[1] = sender_of(batch, FULL_BYTES, WORK_AHEAD_WHEN_FULL);
+}
+
 bool post_open(struct node *node, post_router *route, struct error *error) {
   node->outboxes = allocate(node->size, sizeof *node->outboxes, error);
   for (uint32_t rank = 0; node->outboxes && rank < node->size; rank++) {
     struct outbox *outbox = &node->outboxes[rank];
     *outbox = (struct outbox){.node = node, .rank = rank, .route = route};
     for (size_t lane = 0; lane < POST_LANES; lane++)
-      outbox->batches[lane] = (struct batch){.outbox = outbox, .lock = PTHREAD_MUTEX_INITIALIZER};
+      batch_init(&outbox->batches[lane], outbox, work_ahead[lane]);
     actor_init(&outbox->sorter, node->scheduler, FIRST_SORTER_ID + rank, rank, sort_batch);
   }
   return node->outboxes != NULL;
