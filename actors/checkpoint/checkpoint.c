@@ -148,13 +148,13 @@ static bool write_drafts(struct checkpoint_delivery *self, struct error *error) 
 
 bool checkpoint_save(struct checkpoints *self, struct error *error) {
   struct node *node = self->node;
-  struct courier *courier = &self->output->courier;
   if (self->good.number > 0 && self->good.step == node->counters->step &&
       self->good.snapshot_number == self->output->snapshot_number &&
       self->good.last_statistics == self->output->statistics.last)
     return true;
-  /* Node 0 may still be tidying up after the previous one, and would remove the new drafts. */
-  if (!courier_wait(courier, error))
+  /* The logs need this step's row. And node 0, tidying up after the last, would remove new drafts.
+   */
+  if (!output_settle(self->output, error))
     return false;
   const double start = wall_time();
   struct checkpoint_delivery *checkpoint = allocate(1, sizeof *checkpoint, error);
@@ -174,5 +174,5 @@ bool checkpoint_save(struct checkpoints *self, struct error *error) {
                                     self->output->snapshot_number, self->output->statistics.last};
   self->saved = wall_time();
   checkpoint->drafting = self->saved - start;
-  return courier_send(courier, &checkpoint->delivery, error);
+  return courier_send(&self->output->courier, &checkpoint->delivery, error);
 }

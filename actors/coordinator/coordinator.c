@@ -91,7 +91,7 @@ static bool explain_failure(struct coordinator *self, struct error *error) {
 }
 
 static bool snapshot_on_request(struct coordinator *self, struct error *error) {
-  if (!output_snapshot_now(&self->output, error) || !courier_wait(&self->output.courier, error))
+  if (!output_snapshot_now(&self->output, error) || !output_settle(&self->output, error))
     return false;
   observe_served(self->node->observer, REQUEST_SNAPSHOT);
   return true;
@@ -142,8 +142,9 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   self->balance.updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
 
-  const struct step_row row = {counters->step, totals.updates, seconds_since(start),
-                               totals.collisionless_updates};
+  const struct step_row row = {
+      counters->step,      totals.updates, seconds_since(start), totals.collisionless_updates, now,
+      node->round.previous};
   observe_step_done(node->observer, counters->step, totals.updates);
   /* Nothing is written until step 0 has shown that the input is good. */
   return (!is_first || start_writing(self, error)) && output_step(&self->output, &row, error) &&
@@ -185,13 +186,13 @@ static bool write_outputs(struct coordinator *self, tick_t limit, struct error *
 
 /* Writes what is due at the last step's time. */
 static bool close_step(struct coordinator *self, struct error *error) {
-  struct courier *courier = &self->output.courier;
-  if (!courier_poll(courier, error) || !write_outputs(self, self->node->round.now, error))
+  if (!courier_poll(&self->output.courier, error) ||
+      !write_outputs(self, self->node->round.now, error))
     return false;
   if (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error))
     return false;
   if (self->requests & REQUEST_CHECKPOINT) {
-    if (!courier_wait(courier, error))
+    if (!output_settle(&self->output, error))
       return false;
     observe_served(self->node->observer, REQUEST_CHECKPOINT);
   }
@@ -224,7 +225,7 @@ static enum run_outcome take_steps(struct coordinator *self, tick_t target, stru
 
 enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error) {
   const enum run_outcome outcome = take_steps(self, target, error);
-  if (outcome == RUN_FAILED || !courier_wait(&self->output.courier, error))
+  if (outcome == RUN_FAILED || !output_settle(&self->output, error))
     return RUN_FAILED;
   if (outcome == RUN_STOPPED) {
     self->requests = 0;
@@ -243,6 +244,7 @@ bool coordinator_change(struct coordinator *self, const struct change *change,
   if (moves && !make_new_cells(self, error))
     return false;
   return change_settle(node, error) && take_step(self, change->tick, error) &&
+         progress_flush(&self->output.progress, error) &&
          output_note_jump(&self->output, change->tick, error);
 }
 
@@ -304,7 +306,9 @@ bool coordinator_open(struct coordinator *self, struct node *node,
   if (!observer_open_trace(node->observer, error) ||
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return false;
-  return options->restart ? resume(self, error) : take_step(self, 0, error);
+  if (options->restart)
+    return resume(self, error);
+  return take_step(self, 0, error) && progress_flush(&self->output.progress, error);
 }
 
 void coordinator_close(struct coordinator *self, bool failed) {

@@ -44,18 +44,17 @@ static uint32_t swift_bin(tick_t ticks) {
 }
 
 void print_step(FILE *file, const struct node *node, const struct step_row *row) {
-  const struct round *round = &node->round;
-  const struct moment at = moment_at(&node->params, round->now == node->model.end
-                                                        ? node->params.time.end
-                                                        : model_time(&node->model, round->now));
-  const double step = (double)(round->now - round->previous) * node->model.setting.tick;
+  const struct moment at =
+      moment_at(&node->params, row->now == node->model.end ? node->params.time.end
+                                                           : model_time(&node->model, row->now));
+  const double step = (double)(row->now - row->previous) * node->model.setting.tick;
   if (is_swift(node)) {
     const uint64_t of_gas = row->updates - row->collisionless_updates;
     fprintf(file,
             "%8" PRIu64 " %.15e %.15g %.15g %.15e %2u %2u %10" PRIu64 " %" PRIu64
             " 0 0 0 %12.4f 0 0\n",
             row->step, at.time, at.scale_factor, at.redshift, step,
-            round->now ? swift_bin(round->now - round->previous) : 1, swift_bin(round->now), of_gas,
+            row->now ? swift_bin(row->now - row->previous) : 1, swift_bin(row->now), of_gas,
             params_have_gravity(&node->params) ? row->updates : 0, row->seconds * 1e3);
     return;
   }

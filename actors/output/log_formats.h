@@ -1,11 +1,20 @@
 /* The text of timesteps.txt and statistics.txt, in Troupe's columns or in SWIFT's. */
 #pragma once
 
-#include "actors/output/progress.h"
 #include "actors/output/readings.h"
 #include "actors/output/statistics.h"
 
+#include <stdio.h>
+
+struct step_row {
+  uint64_t step, updates;
+  double seconds;
+  uint64_t collisionless_updates; /* among the others */
+  tick_t now, previous;
+};
+
 void print_steps_head(FILE *file, const struct node *node);
+/* It reads nothing that a step changes. */
 void print_step(FILE *file, const struct node *node, const struct step_row *row);
 
 struct statistics_row {

@@ -47,11 +47,11 @@ bool output_init(struct output *output, struct node *node, const struct run_opti
   *output =
       (struct output){.node = node,
                       .writes = options->writes,
-                      .progress = {.quiet = !options->prints},
                       .snapshots = {.last = -INFINITY},
                       .statistics = {.last = -INFINITY},
                       .courier = {.node = node},
                       .dispatcher = {.courier = &output->courier, .progress = &output->progress}};
+  progress_init(&output->progress, node, !options->prints);
   schedule_of_statistics(&output->statistics.schedule, &node->params);
   if (!schedule_of_snapshots(&output->snapshots.schedule, &node->params, &node->warnings, error) ||
       !read_selections(output, error))
@@ -62,7 +62,6 @@ bool output_init(struct output *output, struct node *node, const struct run_opti
 void output_close(struct output *output) {
   courier_close(&output->courier);
   progress_end(&output->progress);
-  log_close(&output->steps_log);
   log_close(&output->statistics_log);
   schedule_free(&output->snapshots.schedule);
   schedule_free(&output->statistics.schedule);
@@ -71,7 +70,7 @@ void output_close(struct output *output) {
 
 static bool open_logs(struct output *output, double last_step, struct error *error) {
   const struct node *node = output->node;
-  struct log *steps = &output->steps_log, *statistics = &output->statistics_log;
+  struct log *steps = &output->progress.steps_log, *statistics = &output->statistics_log;
   if (!log_open(steps, STEPS_LOG, 0, last_step, error) ||
       !log_open(
           statistics, STATISTICS_LOG, statistics_time_column(node),
@@ -152,8 +151,13 @@ bool output_resume(struct output *output, struct error *error) {
   return true;
 }
 
+bool output_settle(struct output *output, struct error *error) {
+  return courier_wait(&output->courier, error) &&
+         node_agree(output->node, progress_flush(&output->progress, error), error);
+}
+
 bool output_sync(struct output *output, struct error *error) {
-  return log_sync(&output->steps_log, error) && log_sync(&output->statistics_log, error);
+  return log_sync(&output->progress.steps_log, error) && log_sync(&output->statistics_log, error);
 }
 
 static bool follow_expansion(struct output *output, struct error *error) {
@@ -169,15 +173,7 @@ static bool follow_expansion(struct output *output, struct error *error) {
 }
 
 bool output_step(struct output *output, const struct step_row *row, struct error *error) {
-  const struct node *node = output->node;
-  if (!follow_expansion(output, error))
-    return false;
-  if (node->rank == 0 && !output->progress.quiet)
-    progress_show(&output->progress, node, row);
-  if (!output->steps_log.file)
-    return true;
-  print_step(output->steps_log.file, node, row);
-  return log_flush(&output->steps_log, error);
+  return progress_show(&output->progress, row, error) && follow_expansion(output, error);
 }
 
 static bool write_statistics(struct output *output, tick_t tick, double time, struct error *error) {

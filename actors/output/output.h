@@ -1,12 +1,10 @@
 /* What a run writes: logs, statistics and snapshots. For the coordinator, between steps. All nodes
- * make the calls. Writing never changes a particle. Files are whole only after courier_wait(). */
+ * make the calls. Writing never changes a particle. Files are whole only after output_settle(). */
 #pragma once
 
 #include "actors/node/node.h"
 #include "actors/node/options.h"
 #include "actors/output/dispatch.h"
-#include "actors/output/log.h"
-#include "actors/output/log_formats.h"
 #include "sph/base/files.h"
 #include "sph/params/schedule.h"
 #include "sph/params/selection.h"
@@ -22,7 +20,7 @@ struct output {
   struct selection_file *selections; /* or NULL */
   struct series snapshots, statistics;
   uint32_t snapshot_number; /* of the next, or with labels the counter of labels.h */
-  struct log steps_log, statistics_log;
+  struct log statistics_log;
   struct progress progress;
   struct courier courier; /* of snapshots and checkpoints */
   struct dispatcher dispatcher;
@@ -39,6 +37,8 @@ bool output_start(struct output *output, struct error *error);
 /* The same after a restart: the logs lose the rows that are to be written again. */
 bool output_resume(struct output *output, struct error *error);
 
+/* Waits until the logs have their rows, and all other files are on the disk. */
+bool output_settle(struct output *output, struct error *error);
 /* Brings the logs to the disk. Not collective, and for any thread. */
 bool output_sync(struct output *output, struct error *error);
 

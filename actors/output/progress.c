@@ -1,5 +1,6 @@
 #include "actors/output/progress.h"
 
+#include "runtime/base/container.h"
 #include "sph/physics/modules.h"
 #include "sph/schemes/list.h"
 
@@ -44,17 +45,21 @@ void progress_introduce(struct node *node, const char *about_input) {
   fflush(stdout);
 }
 
-struct when_text progress_when(const struct node *node) {
-  const double time = model_time(&node->model, node->round.now);
+static struct when_text when_at(const struct node *node, tick_t tick) {
+  const double time = model_time(&node->model, tick);
   struct when_text when;
   snprintf(when.text, sizeof when.text, "%s %g", node->model.comoving ? "redshift" : "time",
            node->model.comoving ? expm1(-time) : time);
   return when;
 }
 
+struct when_text progress_when(const struct node *node) {
+  return when_at(node, node->round.now);
+}
+
 static void print_time_left(const struct progress *progress, const struct node *node,
                             uint64_t clock) {
-  const tick_t now = node->round.now;
+  const tick_t now = progress->row.now;
   if (now <= progress->first_tick)
     return;
   const double spent = (double)(clock - progress->first_clock) * 1e-9;
@@ -65,47 +70,109 @@ static void print_time_left(const struct progress *progress, const struct node *
          (uint32_t)(seconds % 60));
 }
 
-static void draw_line(struct progress *progress, const struct node *node, uint64_t step,
-                      uint64_t clock) {
-  const tick_t now = node->round.now;
-  printf("\r\033[Kstep %" PRIu64 "  %s  %.1f%%", step, progress_when(node).text,
+static void draw_line(struct progress *progress, const struct node *node, uint64_t clock) {
+  const tick_t now = progress->row.now;
+  printf("\r\033[Kstep %" PRIu64 "  %s  %.1f%%", progress->row.step, when_at(node, now).text,
          100 * (double)now / (double)node->model.end);
   print_time_left(progress, node, clock);
   progress->line_open = true;
   progress->shown_clock = clock;
 }
 
-static void print_row(const struct progress *progress, const struct node *node,
-                      const struct step_row *row, uint64_t clock) {
-  const struct round *round = &node->round;
-  const struct moment at = moment_at(&node->params, model_time(&node->model, round->now));
+static void print_row(const struct progress *progress, const struct node *node, uint64_t clock) {
+  const struct step_row *row = &progress->row;
+  const struct moment at = moment_at(&node->params, model_time(&node->model, row->now));
   printf("step %6" PRIu64 "  time %.6e  updated %10" PRIu64 "  %10.3f ms  dt %.3e", row->step,
          at.time, row->updates, row->seconds * 1e3,
-         (double)(round->now - round->previous) * node->model.setting.tick);
+         (double)(row->now - row->previous) * node->model.setting.tick);
   if (node->model.comoving)
     printf("  redshift %.6g", at.redshift);
   print_time_left(progress, node, clock);
   putchar('\n');
 }
 
-void progress_show(struct progress *progress, const struct node *node, const struct step_row *row) {
+static void show_row(struct progress *progress) {
+  const struct node *node = progress->node;
   const uint64_t clock = uv_hrtime();
-  if (!progress->started)
-    *progress = (struct progress){.started = true,
-                                  .terminal = isatty(STDOUT_FILENO),
-                                  .first_tick = node->round.now,
-                                  .first_clock = clock,
-                                  .quiet = progress->quiet};
+  if (!progress->started) {
+    progress->started = true;
+    progress->terminal = isatty(STDOUT_FILENO);
+    progress->first_tick = progress->row.now;
+    progress->first_clock = clock;
+  }
   if (!progress->terminal)
-    print_row(progress, node, row, clock);
-  else if (clock - progress->shown_clock > REDRAW_NS || node->round.now == node->model.end)
-    draw_line(progress, node, row->step, clock);
+    print_row(progress, node, clock);
+  else if (clock - progress->shown_clock > REDRAW_NS || progress->row.now == node->model.end)
+    draw_line(progress, node, clock);
   fflush(stdout);
+}
+
+static void write_row(struct progress *progress) {
+  struct log *log = &progress->steps_log;
+  pthread_mutex_lock(&progress->lock);
+  if (progress->has_row && !progress->quiet)
+    show_row(progress);
+  if (progress->has_row && log->file) {
+    print_step(log->file, progress->node, &progress->row);
+    log_flush(log, &progress->failure);
+  }
+  progress->has_row = false;
+  pthread_mutex_unlock(&progress->lock);
+}
+
+static void run_task(struct task *task, uint32_t worker) {
+  (void)worker;
+  struct progress *progress = CONTAINER_OF(task, struct progress, task);
+  write_row(progress);
+  record_handover(&progress->node->recorder, progress);
+}
+
+static void end_task(struct task *task) {
+  atomic_store(&CONTAINER_OF(task, struct progress, task)->is_submitted, false);
+}
+
+void progress_init(struct progress *progress, struct node *node, bool quiet) {
+  *progress = (struct progress){.node = node, .quiet = quiet, .lock = PTHREAD_MUTEX_INITIALIZER};
+}
+
+static void catch_up(struct progress *progress) {
+  record_takeover(&progress->node->recorder, progress);
+  write_row(progress);
+}
+
+bool progress_flush(struct progress *progress, struct error *error) {
+  catch_up(progress);
+  if (progress->failure.kind == ERROR_NONE)
+    return true;
+  *error = progress->failure;
+  return false;
+}
+
+bool progress_show(struct progress *progress, const struct step_row *row, struct error *error) {
+  struct node *node = progress->node;
+  if (node->rank > 0 || (progress->quiet && !progress->steps_log.file))
+    return true;
+  if (!progress_flush(progress, error))
+    return false;
+  pthread_mutex_lock(&progress->lock);
+  progress->row = *row;
+  progress->has_row = true;
+  pthread_mutex_unlock(&progress->lock);
+  if (atomic_exchange(&progress->is_submitted, true))
+    return progress_flush(progress, error);
+  progress->task = (struct task){.run = run_task,
+                                 .done = end_task,
+                                 .affinity = node->workers - 1,
+                                 .subject = UINT32_MAX, /* no cell */
+                                 .kind = TASK_OUTPUT};
+  scheduler_submit_urgent(node->scheduler, &progress->task);
+  return true;
 }
 
 void progress_note(struct progress *progress, const struct node *node, const char *format, ...) {
   if (node->rank > 0 || progress->quiet)
     return;
+  catch_up(progress);
   if (progress->line_open)
     fputs("\r\033[K", stdout);
   progress->line_open = false;
@@ -119,6 +186,8 @@ void progress_note(struct progress *progress, const struct node *node, const cha
 }
 
 void progress_end(struct progress *progress) {
+  catch_up(progress);
+  log_close(&progress->steps_log);
   if (progress->line_open)
     putchar('\n');
   progress->line_open = false;

@@ -1,26 +1,38 @@
-/* Standard output, on node 0: one line that rewrites itself on a terminal, plain rows in a log. */
+/* Node 0's news of a run. On standard output that is one line that rewrites itself on a terminal,
+ * or plain rows in a log. A step's rows, there and in timesteps.txt, are written by a task during
+ * the next step, since they can take as long as a small step does on many cores. */
 #pragma once
 
-#include "actors/node/node.h"
+#include "actors/output/log.h"
+#include "actors/output/log_formats.h"
 
-struct step_row {
-  uint64_t step, updates;
-  double seconds;
-  uint64_t collisionless_updates; /* among the others */
-};
-
-/* All zero to begin with. */
 struct progress {
+  struct node *node;
+  bool quiet; /* nothing goes to standard output */
+  struct log steps_log;
+
+  struct task task;
+  atomic_bool is_submitted;
+  pthread_mutex_t lock; /* of the row. Without one, the task leaves the rest alone */
+  bool has_row;
+  struct step_row row;
+  struct error failure;
+
   bool started, terminal, line_open;
   tick_t first_tick;
   uint64_t first_clock, shown_clock;
-  bool quiet; /* notes are dropped */
 };
+
+/* It must last as long as the node's workers do. */
+void progress_init(struct progress *progress, struct node *node, bool quiet);
 
 /* Says what is about to run, and on what. */
 void progress_introduce(struct node *node, const char *about_input);
 
-void progress_show(struct progress *progress, const struct node *node, const struct step_row *row);
+/* Both fail if a row could not be written. The second writes the one that may be waiting. */
+bool progress_show(struct progress *progress, const struct step_row *row, struct error *error);
+bool progress_flush(struct progress *progress, struct error *error);
+
 void progress_note(struct progress *progress, const struct node *node, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void progress_end(struct progress *progress);

@@ -104,14 +104,20 @@ static double nth_time(const struct schedule *schedule, uint64_t n) {
   return snap_to_ends(schedule, schedule->first + (double)n * schedule->interval);
 }
 
+static bool is_after(const struct schedule *schedule, uint64_t n, double after) {
+  const double time = nth_time(schedule, n);
+  return time > after && time >= schedule->begin;
+}
+
 /* The first n whose time is later than `after`, and in the run. Bisection needs no division, whose
  * rounding could skip a time or repeat one. */
 static uint64_t first_after(const struct schedule *schedule, double after) {
-  uint64_t low = 0, high = UINT64_C(1) << 53;
+  uint64_t low = 0, high = 1;
+  while (high < UINT64_C(1) << 53 && !is_after(schedule, high, after))
+    high *= 2;
   while (low < high) {
     const uint64_t middle = low + (high - low) / 2;
-    const double time = nth_time(schedule, middle);
-    if (time > after && time >= schedule->begin)
+    if (is_after(schedule, middle, after))
       high = middle;
     else
       low = middle + 1;
