@@ -2,6 +2,7 @@
 
 #include "actors/checkpoint/signals.h"
 #include "actors/coordinator/coordinator.h"
+#include "actors/coordinator/shed.h"
 #include "actors/handshake.h"
 #include "actors/layout/lifecycle.h"
 #include "actors/monitor/observer.h"
@@ -48,6 +49,8 @@ static void finish(struct simulation *self, enum run_outcome outcome, struct err
   if (self->coordinator.node)
     coordinator_close(&self->coordinator, outcome == RUN_FAILED);
   free(self->reserve);
+  if (outcome != RUN_FAILED && !shed_cells(node, error))
+    outcome = RUN_FAILED;
   self->outcome = node->observer ? observer_finish(node->observer, outcome, error) : outcome;
   if (self->outcome == RUN_FAILED) {
     self->failure = *error;

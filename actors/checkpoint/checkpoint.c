@@ -132,11 +132,11 @@ static void end(struct delivery *delivery, bool are_lost) {
   free(self);
 }
 
-static bool write_drafts(struct checkpoint_delivery *self, struct error *error) {
+static bool write_drafts(struct checkpoint_delivery *self, bool is_awaited, struct error *error) {
   struct node *node = self->checkpoints->node;
   struct manifest manifest;
   bool written = node_agree(node, describe(self->checkpoints, &manifest, error), error) &&
-                 part_write(node, self->name, &self->part, manifest.cells, error);
+                 part_write(node, self->name, is_awaited, &self->part, manifest.cells, error);
   if (written && node->rank == 0) {
     self->manifest = manifest_encode(&manifest, &self->manifest_size, error);
     written = self->manifest != NULL;
@@ -146,7 +146,7 @@ static bool write_drafts(struct checkpoint_delivery *self, struct error *error) 
   return written;
 }
 
-bool checkpoint_save(struct checkpoints *self, struct error *error) {
+bool checkpoint_save(struct checkpoints *self, bool is_awaited, struct error *error) {
   struct node *node = self->node;
   if (self->good.number > 0 && self->good.step == node->counters->step &&
       self->good.snapshot_number == self->output->snapshot_number &&
@@ -166,7 +166,7 @@ bool checkpoint_save(struct checkpoints *self, struct error *error) {
                                              node->counters->step,
                                              self->good.number,
                                              .part.descriptor = -1};
-  if (!write_drafts(checkpoint, error)) {
+  if (!write_drafts(checkpoint, is_awaited, error)) {
     end(&checkpoint->delivery, true);
     return false;
   }

@@ -30,8 +30,9 @@ void checkpoints_watch_clock(struct checkpoints *self);
  */
 void checkpoints_look_for_stop(struct checkpoints *self);
 
-/* Gives the output's courier a checkpoint, unless the newest holds this very state. */
-bool checkpoint_save(struct checkpoints *self, struct error *error);
+/* Gives the output's courier a checkpoint, unless the newest holds this very state. It `is_awaited`
+ * if the caller will take no step before it is on the disk. */
+bool checkpoint_save(struct checkpoints *self, bool is_awaited, struct error *error);
 
 /* restore.c. Sets up the node, the counters and the output's counters from the newest whole
  * checkpoint. It writes nothing. */

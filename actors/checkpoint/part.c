@@ -19,16 +19,23 @@ struct cell_entry {
 struct writing {
   struct cell_job job;
   const struct draft *draft;
+  bool is_awaited;
   struct cell_entry *entries; /* of this node's cells */
 };
 
 static bool write_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct writing *self = CONTAINER_OF(job, struct writing, job);
-  return part_put(self->draft, &actor->cell, &actor->node->model,
-                  &self->entries[cell_actor_place(actor)].stored, error);
+  const size_t place = cell_actor_place(actor);
+  if (!part_put(self->draft, &actor->cell, &actor->node->model, &self->entries[place].stored,
+                error))
+    return false;
+  if (self->is_awaited)
+    draft_hasten(self->draft, place);
+  return true;
 }
 
-static bool place_cells(const struct node *node, struct relay *entries, struct error *error) {
+static bool place_cells(const struct node *node, struct relay *entries, const struct draft *draft,
+                        struct error *error) {
   const struct encoded_sizes sizes = encoded_sizes_of(&node->model);
   uint64_t offset = 0;
   for (size_t place = 0; place < node->directory.own.count; place++) {
@@ -40,14 +47,16 @@ static bool place_cells(const struct node *node, struct relay *entries, struct e
     if (!relay_add(entries, &entry, 1, error))
       return false;
   }
+  draft_expect(draft, offset);
   return true;
 }
 
-bool part_write(struct node *node, struct checkpoint_name name, struct draft *draft,
-                struct stored_cell *cells, struct error *error) {
+bool part_write(struct node *node, struct checkpoint_name name, bool is_awaited,
+                struct draft *draft, struct stored_cell *cells, struct error *error) {
   struct relay entries = {.item_size = sizeof(struct cell_entry)};
-  bool written = place_cells(node, &entries, error) && part_begin(draft, name, node->rank, error);
-  struct writing writing = {{TASK_OUTPUT, write_cell}, draft, entries.items};
+  bool written =
+      part_begin(draft, name, node->rank, error) && place_cells(node, &entries, draft, error);
+  struct writing writing = {{TASK_OUTPUT, write_cell}, draft, is_awaited, entries.items};
   written = written && node_for_each_cell(node, &writing.job, error);
   written = node_agree(node, written, error) && relay_run(node, &entries, error);
   const struct cell_entry *all = entries.items;

@@ -189,7 +189,8 @@ static bool close_step(struct coordinator *self, struct error *error) {
   if (!courier_poll(&self->output.courier, error) ||
       !write_outputs(self, self->node->round.now, error))
     return false;
-  if (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, error))
+  const bool is_awaited = self->requests != REQUEST_ROUTINE_CHECKPOINT;
+  if (wants_checkpoint(self) && !checkpoint_save(&self->checkpoints, is_awaited, error))
     return false;
   if (self->requests & REQUEST_CHECKPOINT) {
     if (!output_settle(&self->output, error))

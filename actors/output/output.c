@@ -194,6 +194,7 @@ static bool write_next_snapshot(struct output *output, tick_t tick, double time,
   const char *section = listed && listed->selection[0] ? listed->selection : DEFAULT_SELECTION;
   struct snapshot_job job = {.node = node,
                              .tick = tick,
+                             .is_awaited = tick == node->model.end,
                              .header = {.time = time, .selection = {output->selections, section}}};
   const bool is_first = output->snapshot_number == 0;
   const uint32_t number = labels_take_number(schedule, time, &output->snapshot_number);

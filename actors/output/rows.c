@@ -51,6 +51,8 @@ static bool write_part(struct job *job, size_t part, uint32_t worker, struct err
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (!write_type(self, begin, end, type, error))
       return false;
+  if (self->snapshot->is_awaited)
+    draft_hasten(self->draft, part);
   return true;
 }
 

@@ -10,6 +10,7 @@ struct snapshot_job {
   tick_t tick;
   struct snapshot_header header; /* the caller fills in its time and selection */
   bool without_potentials;       /* they are not renewed: unwanted, or after a failure */
+  bool is_awaited;               /* no step follows, behind which it could reach the disk */
 
   struct snapshot_cell *own; /* this node's cells, in their order */
   float **potentials;        /* of their particles; NULL if those of the last step will do */

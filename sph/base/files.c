@@ -165,6 +165,20 @@ bool draft_put(const struct draft *draft, uint64_t offset, const void *bytes, si
   return write_at(draft->descriptor, offset, bytes, size) || cannot_write(draft->path.text, error);
 }
 
+/* Not posix_fallocate(), which writes zeros where the file system lacks the call. */
+void draft_expect(const struct draft *draft, uint64_t size) {
+  (void)fallocate(draft->descriptor, 0, 0, (off_t)size);
+}
+
+/* The sync still reports any failure, since this does not wait for the outcome. */
+void draft_hasten(const struct draft *draft, size_t piece) {
+  enum {
+    PIECES = 16
+  };
+  if (piece % PIECES == PIECES - 1)
+    (void)sync_file_range(draft->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
 bool sync_and_close(int *descriptor, const char *path, bool whole, struct error *error) {
   whole = whole && (fsync(*descriptor) == 0 || cannot_write(path, error));
   if (*descriptor >= 0 && close(*descriptor) != 0 && whole)

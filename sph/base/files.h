@@ -66,6 +66,12 @@ bool draft_open(struct draft *draft, const char *path, struct error *error);
 /* Several threads may write at once. */
 bool draft_put(const struct draft *draft, uint64_t offset, const void *bytes, size_t size,
                struct error *error);
+/* Only advice, by which the writing takes less time: so many bytes are to be filled in any order.
+ */
+void draft_expect(const struct draft *draft, uint64_t size);
+/* For a draft whose sync will be waited for, after each of its numbered pieces. Now and then it
+ * sets the disk to work on what there is, which may block. Any thread. */
+void draft_hasten(const struct draft *draft, size_t piece);
 /* Gives it its name if it is `whole`, and otherwise removes it and returns false. */
 bool draft_close(struct draft *draft, bool whole, struct error *error);
 

@@ -30,7 +30,12 @@ bool ranges_lay_out(const char *path, const struct snapshot_header *header, uint
       metadata_write(&hdf5, header, file, error) && index_write(&hdf5, header, file, error);
   if (begun)
     reserve_columns(&hdf5, header, file, layout);
-  return writer_close(&hdf5, begun, draft, error);
+  if (!writer_close(&hdf5, begun, draft, error))
+    return false;
+  struct stat status;
+  if (fstat(draft->descriptor, &status) == 0)
+    draft_expect(draft, (uint64_t)status.st_size);
+  return true;
 }
 
 bool ranges_put(const struct draft *draft, const struct file_layout *layout,
