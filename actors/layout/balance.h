@@ -10,6 +10,12 @@ struct balance {
   uint64_t patience;        /* the updates of each particle between looks */
   uint64_t moves;           /* repartitions so far */
   uint64_t redistributions; /* calls of balance_restart() */
+
+  /* METIS runs on node 0 while the steps go on. All nodes know when its proposal is due. */
+  struct plan *plan;  /* that it works on; opaque here */
+  double proposal_at; /* a node's mean work by then; 0 if none is coming */
+  bool is_outdated;   /* the cells have been made anew since it began */
+  bool is_ragged;     /* cells have been evened out, and METIS has yet to offer better */
 };
 
 bool balance_init(struct balance *balance, const struct node *node, struct error *error);

@@ -1,6 +1,14 @@
 #include "actors/layout/forecast.h"
 
+#include "actors/node/job.h"
 #include "actors/node/reduce.h"
+#include "runtime/base/container.h"
+
+#include <stdlib.h>
+
+enum {
+  CELLS_PER_PART = 8
+};
 
 /* Active particles that are far apart share less of their search. */
 static const double SPARSE_COST = 0.3;
@@ -27,10 +35,37 @@ static double steps_at(const struct model *model, size_t level) {
   return level % BINS >= model->top_bin ? 1 : ldexp(1, model->top_bin - (int)(level % BINS) - 1);
 }
 
+struct costing {
+  struct job job;
+  const struct node *node;
+  uint64_t (*costs)[LEVELS]; /* by worker */
+};
+
+static bool cost_some(struct job *job, size_t part, uint32_t worker, struct error *error) {
+  (void)error;
+  const struct costing *self = CONTAINER_OF(job, struct costing, job);
+  const size_t end = min_whole(self->node->directory.own.count, (part + 1) * CELLS_PER_PART);
+  for (size_t place = part * CELLS_PER_PART; place < end; place++)
+    add_costs(own_cell(self->node, place), self->costs[worker]);
+  return true;
+}
+
+static bool add_own_costs(struct node *node, uint64_t sums[LEVELS], struct error *error) {
+  struct costing costing = {
+      {TASK_BALANCE, cost_some}, node, allocate(node->workers, sizeof *costing.costs, error)};
+  const size_t parts = (node->directory.own.count + CELLS_PER_PART - 1) / CELLS_PER_PART;
+  const bool costed = costing.costs && node_run_job(node, &costing.job, parts, error);
+  for (uint32_t worker = 0; costed && worker < node->workers; worker++)
+    for (size_t level = 0; level < LEVELS; level++)
+      sums[level] += costing.costs[worker][level];
+  free(costing.costs);
+  return costed;
+}
+
 bool forecast_make(struct forecast *forecast, struct node *node, struct error *error) {
   uint64_t sums[LEVELS] = {0}, maxima[LEVELS];
-  for (size_t k = 0; k < node->directory.own.count; k++)
-    add_costs(own_cell(node, k), sums);
+  if (!add_own_costs(node, sums, error))
+    return false;
   for (size_t level = 0; level < LEVELS; level++)
     maxima[level] = sums[level];
   if (!node_sum(node, sums, sizeof sums, error) ||

@@ -20,6 +20,23 @@ __attribute__((weak)) int gk_sigtrap(void) {
   return result;
 }
 
+/* METIS draws on rand(), which any other thread may call meanwhile. These stand in front of its own
+ * functions likewise, so that a graph always gets the same parts. */
+static _Thread_local unsigned short random_state[3];
+
+__attribute__((weak)) void gk_randinit(uint64_t seed) {
+  memcpy(random_state, (unsigned short[]){0x330E, (unsigned short)seed, 0}, sizeof random_state);
+}
+
+__attribute__((weak)) uint32_t gk_randint32(void) {
+  return (uint32_t)nrand48(random_state);
+}
+
+__attribute__((weak)) uint64_t gk_randint64(void) {
+  const uint64_t high = gk_randint32();
+  return high << 32 | gk_randint32();
+}
+
 static int call_metis(const struct metis_graph *adjacency, idx_t *work, idx_t part_count,
                       idx_t *parts) {
   idx_t options[METIS_NOPTIONS], count = adjacency->count, cut = 0;

@@ -235,6 +235,16 @@ START_TEST(each_group_is_even_on_its_own) {
   free(grid);
 }
 
+START_TEST(the_parts_owe_nothing_to_rand) {
+  struct grid *grid = make_grid(8, 1, 1);
+  srand(5);                    /* NOLINT(cert-msc32-c,cert-msc51-cpp) */
+  const int expected = rand(); /* NOLINT(cert-msc30-c,cert-msc50-cpp) */
+  srand(5);                    /* NOLINT(cert-msc32-c,cert-msc51-cpp) */
+  divide(grid, 5, NULL);
+  ck_assert_int_eq(rand(), expected); /* NOLINT(cert-msc30-c,cert-msc50-cpp) */
+  free(grid);
+}
+
 void add_tests(TCase *tests) {
   tcase_add_loop_test(tests, each_group_is_even_on_its_own, 0, 2);
   tcase_add_test(tests, adjusting_moves_little);
@@ -248,4 +258,5 @@ void add_tests(TCase *tests) {
   tcase_add_test(tests, nothing_moves_if_only_the_labels_differ);
   tcase_add_test(tests, a_broken_graph_is_refused);
   tcase_add_test(tests, the_handler_of_sigterm_is_kept);
+  tcase_add_test(tests, the_parts_owe_nothing_to_rand);
 }
