@@ -1,13 +1,14 @@
-#include "actors/cell/cell_actor.h"
+#include "actors/cell/blocks.h"
+
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
 
-bool block_tasks_add(struct block_tasks *self, struct cell_actor *owner, uint32_t root,
+bool block_tasks_add(struct block_tasks *self, const struct view *view, uint32_t root,
                      struct resource *parent, enum block_work work, uint32_t limit,
                      struct error *error) {
   self->roots.count = 0;
-  if (!view_list_blocks(&owner->cell.view, root, work, limit, &self->roots, error))
+  if (!view_list_blocks(view, root, work, limit, &self->roots, error))
     return false;
   const size_t count = self->count + self->roots.count;
   if (!ARRAY_RESERVE(self, count, error) ||
@@ -16,7 +17,7 @@ bool block_tasks_add(struct block_tasks *self, struct cell_actor *owner, uint32_
     return false;
   for (size_t k = 0; k < self->roots.count; k++)
     self->items[self->count++] = (struct block_task){
-        .resource = {.parent = parent}, .owner = owner, .root = self->roots.items[k]};
+        .resource = {.parent = parent}, .root = self->roots.items[k]};
   return true;
 }
 
@@ -26,12 +27,17 @@ void block_tasks_submit(struct block_tasks *self, enum task_kind kind,
   self->after = stage_task_prepare(&self->closing);
   for (size_t k = 0; k < self->count; k++) {
     struct block_task *block = &self->items[k];
-    cell_actor_fill_task(block->owner, &block->task, kind, run);
-    block->task.locks[0] = &block->resource;
+    block->owner = self->closing.actor;
+    block->task = (struct task){.run = run,
+                                .locks = {&block->resource},
+                                .unlocks = &self->after,
+                                .unlock_count = 1,
+                                .affinity = self->after->affinity,
+                                .subject = self->after->subject,
+                                .kind = (uint8_t)kind,
+                                .meter = self->after->meter};
     /* In their order, and with the closing task before the next cell's. */
-    block->task.cost = -cell_actor_delay(node, (float)k / (float)self->count);
-    block->task.unlocks = &self->after;
-    block->task.unlock_count = 1;
+    block->task.cost = -cost_of_places(node, (float)k / (float)self->count);
     self->graph.items[k] = &block->task;
   }
   if (self->count > 0)

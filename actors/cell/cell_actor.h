@@ -65,12 +65,6 @@ static inline uint32_t cell_actor_place(const struct cell_actor *self) {
   return (uint32_t)(self->listing - self->node->directory.own.items);
 }
 
-/* Among equals, cells go in their order, which keeps neighbours in the cache. This is what so many
- * places take off a task's cost. */
-static inline float cell_actor_delay(const struct node *node, float places) {
-  return places / (float)node->directory.own.count / 4;
-}
-
 /* Sets up a task that locks the whole cell. */
 void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_kind kind,
                           void (*run)(struct task *, uint32_t));

@@ -14,7 +14,7 @@ static const float work_ahead[TASK_KINDS] = {
 
 static float cost_of(const struct cell_actor *self, enum task_kind kind) {
   return (task_is_loop(kind) ? 1 : work_ahead[kind]) -
-         cell_actor_delay(self->node, (float)cell_actor_place(self));
+         cost_of_places(self->node, (float)cell_actor_place(self));
 }
 
 static void charge(struct cell_actor *self, uint64_t work) {
@@ -34,6 +34,10 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
   };
 }
 
+static struct cell_actor *owner_of(const struct block_task *block) {
+ return CONTAINER_OF(block->owner, struct cell_actor, actor);
+}
+
 static struct drift drift_of(struct cell_actor *self) {
   const struct round *round = &self->node->round;
   return (struct drift){&self->cell, &self->node->model, round->now,
@@ -50,14 +54,14 @@ static bool finish_drift(const struct stage_task *task, uint32_t worker, struct 
     if (!exchange_ready(self, loop, false, error))
       return false;
   return !self->due || !cell_has_gas(&self->cell) ||
-         block_tasks_add(&self->blocks, self, 0, &self->resource, WORK_OF_ACTIVE,
+         block_tasks_add(&self->blocks, &self->cell.view, 0, &self->resource, WORK_OF_ACTIVE,
                          self->node->round.limits.loop, error);
 }
 
 static void drift_block(struct task *task, uint32_t worker) {
   (void)worker;
   const struct block_task *block = CONTAINER_OF(task, struct block_task, task);
-  const struct drift drift = drift_of(block->owner);
+  const struct drift drift = drift_of(owner_of(block));
   cell_drift_block(&drift, block->root);
 }
 
@@ -75,7 +79,7 @@ static bool begin_drift(struct cell_actor *self, uint32_t worker, struct error *
     return false;
   cell_choose_leaves(&drift, &self->regions);
   if (self->cell.particles.count > limit &&
-      !block_tasks_add(&self->blocks, self, 0, &self->resource, WORK_OF_DRIFT, limit, error))
+      !block_tasks_add(&self->blocks, &self->cell.view, 0, &self->resource, WORK_OF_DRIFT, limit, error))
     return false;
   if (self->blocks.count > 1) {
     self->blocks.closing.task.done = share_drift;
@@ -92,7 +96,7 @@ static uint32_t loop_of(const struct cell_actor *self) {
 
 static void loop_over_block(struct task *task, uint32_t worker) {
   struct block_task *work = CONTAINER_OF(task, struct block_task, task);
-  struct cell_actor *self = work->owner;
+  struct cell_actor *self = owner_of(work);
   struct node *node = self->node;
   const struct block block = {
       .model = &node->model,
@@ -135,13 +139,13 @@ static void kick(struct cell_actor *self) {
 }
 
 static uint32_t end_of(const struct block_task *block) {
-  const struct span span = block->owner->cell.nodes[block->root].span;
+  const struct span span = owner_of(block)->cell.nodes[block->root].span;
   return span.first + span.count;
 }
 
 static void walk_for_block(struct task *task, uint32_t worker) {
   struct block_task *block = CONTAINER_OF(task, struct block_task, task);
-  struct cell_actor *self = block->owner;
+  struct cell_actor *self = owner_of(block);
   const uint32_t first = block == self->gravity.items ? 0 : end_of(block - 1);
   struct walk_counts counts = {0};
   struct error error;
@@ -160,10 +164,10 @@ static bool list_gravity_blocks(struct cell_actor *self, struct error *error) {
       self->node->gravity->forest.pass.everyone ? WORK_OF_ALL : WORK_OF_ACTIVE;
   self->gravity.count = 0;
   if (self->blocks.count == 0)
-    return block_tasks_add(&self->gravity, self, 0, &self->resource, work, limit, error);
+    return block_tasks_add(&self->gravity, &self->cell.view, 0, &self->resource, work, limit, error);
   for (size_t k = 0; k < self->blocks.count; k++) {
     struct block_task *around = &self->blocks.items[k];
-    if (!block_tasks_add(&self->gravity, self, around->root, &around->resource, work, limit, error))
+    if (!block_tasks_add(&self->gravity, &self->cell.view, around->root, &around->resource, work, limit, error))
       return false;
   }
   return true;

@@ -6,11 +6,13 @@ enum {
   /* Into how many blocks that part divides. Small blocks of a loop gather more neighbours for each
    * particle, while those of gravity cost little more. Drifts are a small part of a step. */
   DRIFT_BLOCKS = 32,
+  LOOP_BLOCKS = 128,
   GRAVITY_BLOCKS = 512,
   /* Below these, some tens of microseconds, a task is not worth dividing. */
   LEAST_DRIFT = 768,
+  LEAST_LOOP = 96,
   /* An active particle that is alone in its bunch costs as much as so many of a full one. */
-  LONE_PARTICLE = 1
+  LONE_PARTICLE = 6
 };
 
 static uint32_t limit_for(uint64_t due, uint32_t blocks, uint32_t least) {
@@ -21,7 +23,7 @@ struct block_limits block_limits_for(uint64_t due, uint64_t particles) {
   const uint64_t share = due / (particles / NODE_PARTICLES + 1);
   const uint64_t drift = share / DRIFT_BLOCKS;
   return (struct block_limits){.drift = drift > LEAST_DRIFT ? (uint32_t)drift : LEAST_DRIFT,
-                               .loop = BLOCK_PARTICLES,
+                               .loop = limit_for(share, LOOP_BLOCKS, LEAST_LOOP),
                                .gravity = limit_for(share, GRAVITY_BLOCKS, 1)};
 }
 

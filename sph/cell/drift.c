@@ -40,6 +40,7 @@ static void drift_leaf(struct cell *cell, const struct model *model, uint32_t in
     struct particle *p = &cell->particles.items[i];
     float *fields = particles_fields(model, &cell->particles, i);
     particle_fetch_ahead(p);
+    fetch_ahead(fields, 32 * sizeof *fields * model->field_count);
     const bool active =
         activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now));
     if (active) {
@@ -54,6 +55,7 @@ static void drift_leaf(struct cell *cell, const struct model *model, uint32_t in
       continue;
     }
     struct source *source = &cell->view.sources[i];
+    fetch_ahead(source, 32 * sizeof *source);
     if (active)
       show_active(p, source);
     else
