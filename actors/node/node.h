@@ -65,6 +65,8 @@ struct node {
   struct round round;
   struct cluster_listener listener;
 
+  /* Every worker writes these, so they lie apart from what all of them read. */
+  char apart[64];
   atomic_size_t unfinished; /* actors or tasks that the coordinator is waiting for */
   atomic_uint requests;     /* bits for the coordinator, which shares them at the end of a step */
   atomic_bool aborted;

@@ -4,7 +4,10 @@
 
 #include "runtime/base/clock.h"
 
-/* About what it costs to sleep and be woken. */
+#include <sched.h>
+
+/* About what it costs to sleep and be woken. A worker that looks for longer offers its core to
+ * others, such as the loop's thread. */
 enum {
   SPIN_NANOSECONDS = 30000
 };
@@ -77,7 +80,7 @@ static bool any_tasks(const struct scheduler *scheduler) {
 static struct task *pop_or_steal(const struct worker *worker) {
   struct task *task = NULL;
   for (uint32_t distance = 0; !task && distance < worker->scheduler->worker_count; distance++)
-    task = queue_pop(&worker_after(worker, distance)->queue);
+    task = queue_steal(&worker_after(worker, distance)->queue);
   return task;
 }
 
@@ -105,8 +108,12 @@ static struct task *search(struct worker *worker) {
     task = pop_or_steal(worker);
     if (task)
       break;
-    relax();
-    if (clock_now() - since > SPIN_NANOSECONDS) {
+    const uint64_t waited = clock_now() - since;
+    if (waited <= SPIN_NANOSECONDS) {
+      relax();
+    } else if (waited <= scheduler->patience) {
+      sched_yield();
+    } else {
       doze(worker);
       since = clock_now();
     }

@@ -67,10 +67,7 @@ void queue_push(struct queue *queue, struct task *tasks) {
   pthread_mutex_unlock(&queue->mutex);
 }
 
-struct task *queue_pop(struct queue *queue) {
-  if (!atomic_load(&queue->has_tasks))
-    return NULL;
-  pthread_mutex_lock(&queue->mutex);
+static struct task *take_and_unlock(struct queue *queue) {
   struct task *task = queue->first_urgent ? queue->first_urgent : queue->heap;
   if (queue->first_urgent)
     queue->first_urgent = task->next;
@@ -80,4 +77,17 @@ struct task *queue_pop(struct queue *queue) {
     atomic_store(&queue->has_tasks, false);
   pthread_mutex_unlock(&queue->mutex);
   return task;
+}
+
+struct task *queue_pop(struct queue *queue) {
+  if (!atomic_load(&queue->has_tasks))
+    return NULL;
+  pthread_mutex_lock(&queue->mutex);
+  return take_and_unlock(queue);
+}
+
+struct task *queue_steal(struct queue *queue) {
+  if (!atomic_load(&queue->has_tasks) || pthread_mutex_trylock(&queue->mutex) != 0)
+    return NULL;
+  return take_and_unlock(queue);
 }

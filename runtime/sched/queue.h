@@ -19,3 +19,5 @@ void queue_init(struct queue *queue, uint64_t seed);
 void queue_push(struct queue *queue, struct task *tasks);
 /* Any thread. NULL if there is none. */
 struct task *queue_pop(struct queue *queue);
+/* The same, but NULL too if another thread is at the queue: all idle ones come for one new task. */
+struct task *queue_steal(struct queue *queue);
