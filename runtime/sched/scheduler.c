@@ -123,7 +123,9 @@ struct scheduler *scheduler_create(const struct scheduler_options *options, stru
     fault_set(fault, "out of memory: %zu bytes for %u workers", size, count);
     return NULL;
   }
-  *scheduler = (struct scheduler){.worker_count = count, .working = PTHREAD_MUTEX_INITIALIZER};
+  *scheduler = (struct scheduler){.patience = options->has_own_cores ? SCHEDULER_PATIENCE : 0,
+                                  .worker_count = count,
+                                  .working = PTHREAD_MUTEX_INITIALIZER};
   conflicts_init(&scheduler->conflicts);
   for (uint32_t i = 0; i < count; i++) {
     struct worker *worker = &scheduler->workers[i];

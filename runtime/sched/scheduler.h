@@ -5,11 +5,16 @@
 #include "runtime/journal/journal.h"
 #include "runtime/sched/task.h"
 
+enum {
+  SCHEDULER_PATIENCE = 1000000 /* ns for which an idle worker keeps a core of its own awake */
+};
+
 struct scheduler_options {
   uint32_t workers; /* worker 0 is the thread that calls scheduler_work(); the rest are started */
   uint64_t seed;    /* if not 0, ready tasks are picked in a seeded random order */
   bool pin;         /* pin the workers within the process's CPU set */
   uint32_t first_core; /* with `pin`: how many cores of the set to leave to other nodes */
+  bool has_own_cores;  /* so idle workers may keep them awake */
 };
 
 struct scheduler;
