@@ -3,6 +3,7 @@
  * order of the tree, so the nodes' parts only have to be joined. */
 #include "actors/layout/bisect.h"
 
+#include "actors/layout/branches.h"
 #include "actors/node/reduce.h"
 #include "sph/base/memory.h"
 #include "sph/domain/grid_codec.h"
@@ -36,10 +37,7 @@ static void merge_spreads(void *value, const void *other, size_t size) {
 }
 
 static struct spread spread_of(const struct sample *samples, size_t count) {
-  struct spread spread = {box_empty(), count};
-  for (size_t k = 0; k < count; k++)
-    box_add(&spread.box, samples[k].position);
-  return spread;
+  return (struct spread){samples_bounds(samples, count), count};
 }
 
 /* A node of `side` keeps its samples. The others take turns at its nodes. */
@@ -103,16 +101,6 @@ static bool cut_together(struct bisection *self, struct spread *spread, struct e
   return divide_group(self, lower, below, error);
 }
 
-static bool cut_alone(struct bisection *self, uint32_t cell_particles, struct error *error) {
-  struct grid own;
-  bool ok = grid_build(&own, self->samples->items, self->samples->count, cell_particles, error);
-  for (size_t k = 0; ok && k < own.cuts.count; k++)
-    ok = ARRAY_APPEND(&self->part.cuts, own.cuts.items[k], error);
-  self->part.cells = own.cells;
-  free(own.cuts.items);
-  return ok;
-}
-
 static bool join_parts(const struct bisection *self, struct grid *grid, struct error *error) {
   const size_t size = grid_encoded_size(&self->part);
   uint8_t *own = allocate(size, 1, error);
@@ -137,7 +125,7 @@ static bool bisect_kind(struct node *node, struct samples *own, uint32_t cell_pa
     ok = cut_together(&self, &spread, error);
   /* Even without samples there is one cell. */
   if (ok && (spread.count > 0 || node->rank == 0))
-    ok = cut_alone(&self, cell_particles, error);
+    ok = branches_build(node, own, cell_particles, &self.part, error);
   ok = ok && join_parts(&self, grid, error);
   grid_free(&self.part);
   return ok;

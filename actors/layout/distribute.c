@@ -12,7 +12,8 @@
 #include <string.h>
 
 enum {
-  PACKET_BITS = 11
+  PACKET_BITS = 11,
+  MOST_PREFETCHED = 16
 };
 
 struct new_cell {
@@ -145,13 +146,25 @@ bool distribution_exchange(struct distribution *self, struct error *error) {
   return shuffle_open(&self->shuffle, error);
 }
 
+/* An input in no order of space gives small groups, whose every particle misses the cache. */
+static void prefetch_group(const struct model *model, const struct group *group) {
+  fetch_ahead(group->next, 0);
+  const struct particles *particles = &group->lot->particles;
+  for (uint32_t k = 0; k < min_whole(group->count, MOST_PREFETCHED); k++) {
+    fetch_ahead(&particles->items[group->members[k]], 0);
+    fetch_ahead(&particles->items[group->members[k]], sizeof *particles->items - 1);
+    fetch_ahead(particles_fields(model, particles, group->members[k]), 0);
+  }
+}
+
 static bool fetch_arrivals(const struct model *model, struct new_cell *cell, struct error *error) {
   struct particles *particles = &cell->particles;
   if (!particles_reserve(model, particles, particles->count + cell->arriving, error))
     return false;
   for (struct group *group = cell->arrivals, *next; group; group = next) {
     next = group->next;
-    fetch_ahead(next, 0);
+    if (next)
+      prefetch_group(model, next);
     for (uint32_t k = 0; k < group->count; k++)
       particles_copy(model, particles, &group->lot->particles, group->members[k]);
     lot_release(group->lot);

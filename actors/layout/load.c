@@ -3,6 +3,7 @@
 #include "actors/layout/distribute.h"
 #include "actors/layout/lifecycle.h"
 #include "actors/layout/survey.h"
+#include "actors/node/job.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
@@ -25,6 +26,19 @@ struct loader {
   struct distribution *distribution; /* NULL in a dry run */
 };
 
+static void locate_batch(const struct grid *grid, const struct batch *batch, uint32_t *cells) {
+  for (size_t first = 0; first < batch->count; first += GRID_WALKS) {
+    const size_t count = min_whole(GRID_WALKS, batch->count - first);
+    struct grid_query queries[GRID_WALKS];
+    for (size_t k = 0; k < count; k++) {
+      const struct plain_particle *p = &batch->particles[first + k];
+      queries[k] = (struct grid_query){{p->position[0], p->position[1], p->position[2]},
+                                       p->type == GAS_TYPE};
+    }
+    grid_locate(grid, queries, count, cells + first);
+  }
+}
+
 static bool distribute_batch(struct slice_reader *reader, const struct batch *batch,
                              uint32_t worker, struct error *error) {
   (void)worker;
@@ -37,10 +51,7 @@ static bool distribute_batch(struct slice_reader *reader, const struct batch *ba
     lot_release(lot);
     return false;
   }
-  /* Apart, so that the processor overlaps the walks down the grid. */
-  for (size_t k = 0; k < batch->count; k++)
-    lot->cells[k] = grid_locate(&loader->grid, batch->particles[k].position,
-                                batch->particles[k].type == GAS_TYPE);
+  locate_batch(&loader->grid, batch, lot->cells);
   for (size_t k = 0; k < batch->count; k++) {
     const struct particle particle = particle_from_plain(model, &batch->particles[k]);
     particles_put(model, &lot->particles, &particle,
@@ -120,6 +131,23 @@ static bool take_maxima(struct input_team *base, uint64_t *values, size_t count,
          node_reduce(node, all_nodes(node), values, count * sizeof *values, merge_maxima, error);
 }
 
+struct team_job {
+  struct job job;
+  struct input_job *work;
+};
+
+static bool run_part(struct job *job, size_t part, uint32_t worker, struct error *error) {
+  (void)worker;
+  struct input_job *work = CONTAINER_OF(job, struct team_job, job)->work;
+  return work->run(work, part, error);
+}
+
+static bool run_parts(struct input_team *base, struct input_job *work, size_t parts,
+                      struct error *error) {
+  struct team_job job = {{TASK_INPUT, run_part}, work};
+  return node_run_job(CONTAINER_OF(base, struct team, base)->node, &job.job, parts, error);
+}
+
 /* A dry run leaves out the replicas, which can have no faults of their own. If the rest is too much
  * for some node, it reads evenly spaced stretches. */
 static bool thin_out(struct team *team, struct slice *slice, struct error *error) {
@@ -168,9 +196,9 @@ static bool read_input(struct loader *loader, struct team *team, bool only_check
 
 bool load_input(struct node *node, bool only_check, struct load_report *report,
                 struct error *error) {
-  struct team team = {{node->rank, node->size, take_maxima}, node};
+  struct team team = {{node->rank, node->size, take_maxima, run_parts}, node};
   struct input *input = input_open_together(&node->params, &team.base, &node->warnings, error);
-  struct loader loader = {{.take = distribute_batch}, node, .slice.input = input};
+  struct loader loader = {{.take = distribute_batch}, node, .slice = {input, .team = &team.base}};
   bool loaded = node_agree(node, input != NULL, error) &&
                 node_agree(node, copies_check(input, &team.base, error), error) &&
                 read_input(&loader, &team, only_check, report, error);

@@ -38,6 +38,7 @@ static bool sample_cell(struct cell_job *job, struct cell_actor *actor, struct e
   struct old_cell *old = &self->old_cells[cell_actor_place(actor)];
   old->kind = kind_of_type(particles->items[0].type);
   for (size_t i = 0; i < particles->count; i++) {
+    fetch_ahead(&particles->items[i].id, 32 * sizeof *particles->items);
     if (!grid_wants(particles->items[i].id, node->model.cell_particles))
       continue;
     struct particle copy = particles->items[i];
@@ -79,10 +80,15 @@ static bool dissolve_cell(struct cell_job *job, struct cell_actor *actor, struct
   lot->particles = actor->cell.particles;
   actor->cell.particles = (struct particles){0};
   slot_put_owner(self->node, actor->id, self->node->rank);
-  for (size_t i = 0; i < lot->particles.count; i++) {
-    double position[3];
-    bring_home(self->node, &lot->particles.items[i], position);
-    lot->cells[i] = grid_locate(&self->grid, position, is_gas);
+  for (size_t first = 0; first < lot->particles.count; first += GRID_WALKS) {
+    const size_t count = min_whole(GRID_WALKS, lot->particles.count - first);
+    struct grid_query queries[GRID_WALKS];
+    for (size_t k = 0; k < count; k++) {
+      particle_fetch_ahead(&lot->particles.items[first + k]);
+      bring_home(self->node, &lot->particles.items[first + k], queries[k].position);
+      queries[k].is_gas = is_gas;
+    }
+    grid_locate(&self->grid, queries, count, lot->cells + first);
   }
   return distribution_add(self->distribution, lot, error);
 }

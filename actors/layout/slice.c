@@ -5,27 +5,17 @@
 
 #include <stdlib.h>
 
-enum {
-  MOST_PREPARED = 128 * INPUT_BATCH /* since the input may keep their numbers in memory */
-};
-
 struct reading {
   struct job job;
   const struct slice *slice;
   struct slice_reader *reader;
 };
 
-static size_t prepared_batches(const struct slice *slice) {
-  return (slice->prepared + INPUT_BATCH - 1) / INPUT_BATCH;
-}
-
 size_t slice_prepare(struct slice *slice) {
-  const size_t wanted = min_whole(slice->gap ? SLICE_STRETCH - slice->in_stretch : MOST_PREPARED,
+  const size_t wanted = min_whole(slice->gap ? SLICE_STRETCH - slice->in_stretch : SIZE_MAX,
                                   slice->end - slice->next);
-  slice->prepared = input_share(slice->input, slice->next, wanted);
-  if (slice->prepared == 0) /* a batch alone needs no sharing */
-    slice->prepared = min_whole(wanted, INPUT_BATCH);
-  return prepared_batches(slice);
+  slice->prepared = input_share(slice->input, slice->team, slice->next, wanted);
+  return input_batches(slice->prepared);
 }
 
 static bool read_batch(struct job *job, size_t part, uint32_t worker, struct error *error) {
@@ -50,7 +40,7 @@ static bool read_batch(struct job *job, size_t part, uint32_t worker, struct err
 bool slice_read(struct node *node, struct slice *slice, struct slice_reader *reader,
                 struct error *error) {
   struct reading reading = {{TASK_INPUT, read_batch}, slice, reader};
-  if (!node_run_job(node, &reading.job, prepared_batches(slice), error))
+  if (!node_run_job(node, &reading.job, input_batches(slice->prepared), error))
     return false;
   slice->in_stretch = (slice->in_stretch + slice->prepared) % SLICE_STRETCH;
   const uint64_t gap = slice->in_stretch == 0 ? slice->gap : 0;

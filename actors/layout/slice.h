@@ -11,6 +11,7 @@ enum {
 /* What this node has yet to read. */
 struct slice {
   struct input *input;
+  struct input_team *team;
   uint64_t next, end;
   uint64_t gap;                /* passed over after each stretch */
   size_t prepared, in_stretch; /* particles; both start at 0 */

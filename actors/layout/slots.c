@@ -7,7 +7,6 @@
 #include "actors/node/job.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
-#include "sph/cell/codec.h"
 
 #include <sched.h>
 #include <stdlib.h>
@@ -115,42 +114,6 @@ bool slots_announce(struct node *node, struct error *error) {
   node->layouts++;
   directory->plan = outline_plan(&directory->own, &node->model, node->round.now);
   return surroundings_report(node, &(struct node_totals){0}, node->size, NULL, NULL, error);
-}
-
-static bool send_cell(struct node *node, uint32_t id, uint32_t to, struct error *error) {
-  const struct cell *cell = &node->slots[id].cell->cell;
-  struct packet *packet = allocate_packet(cell_encoded_size(cell, &node->model), error);
-  if (packet)
-    cell_encode(cell, &node->model, packet->bytes);
-  return node_send_packet(node, to, packet, error);
-}
-
-static bool receive_cell(struct node *node, uint32_t id, uint32_t from, struct error *error) {
-  struct packet *packet = node_receive_packet(node, from, error);
-  if (!packet)
-    return false;
-  struct cell cell = {0};
-  const bool received =
-      cell_decode(&cell, &node->model, node->round.now, packet->bytes, packet->size, error) &&
-      slot_put_cell(node, id, &cell, error);
-  cell_free(&cell);
-  free(packet);
-  return received;
-}
-
-bool slots_migrate(struct node *node, const uint32_t *owners, struct error *error) {
-  for (uint32_t id = 0; id < node->directory.count; id++) {
-    const uint32_t from = node->slots[id].owner, to = owners[id];
-    if (from == to)
-      continue;
-    if (from == node->rank && !send_cell(node, id, to, error))
-      return false;
-    if (to != node->rank)
-      slot_put_owner(node, id, to);
-    else if (!receive_cell(node, id, from, error))
-      return false;
-  }
-  return slots_announce(node, error);
 }
 
 void slots_abandon(struct node *node) {

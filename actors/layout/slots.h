@@ -14,8 +14,5 @@ void slot_put_owner(struct node *node, uint32_t id, uint32_t owner);
 /* Fills in every node's directory, once all slots are taken and all trees built. Collective. */
 bool slots_announce(struct node *node, struct error *error);
 
-/* Hands each cell over to its node in `owners`, and announces them. Collective. */
-bool slots_migrate(struct node *node, const uint32_t *owners, struct error *error);
-
 /* Frees everything, once the scheduler has stopped. */
 void slots_abandon(struct node *node);

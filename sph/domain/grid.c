@@ -16,6 +16,13 @@ bool samples_append(struct samples *samples, const struct sample *more, size_t c
   return true;
 }
 
+struct box samples_bounds(const struct sample *samples, size_t count) {
+  struct box box = box_empty();
+  for (size_t i = 0; i < count; i++)
+    box_add(&box, samples[i].position);
+  return box;
+}
+
 /* Boyer and Moore's vote. */
 static uint64_t majority(const struct sample *samples, size_t count) {
   uint64_t leader = 0;
@@ -46,9 +53,7 @@ size_t grid_split(struct sample *samples, size_t count, struct grid_cut cut) {
 
 static bool divide(struct grid *grid, struct sample *samples, size_t count, size_t most,
                    struct error *error) {
-  struct box box = box_empty();
-  for (size_t i = 0; i < count; i++)
-    box_add(&box, samples[i].position);
+  const struct box box = samples_bounds(samples, count);
   const double extent = max_double(0, box_extent(&box));
   if (count <= most || extent == 0) {
     const struct grid_cut leaf = {0, GRID_LEAF, (uint32_t)grid->cells.count};
@@ -77,7 +82,7 @@ void grid_free(struct grid *grid) {
   *grid = (struct grid){0};
 }
 
-static bool append_grid(struct grid *whole, const struct grid *part, struct error *error) {
+bool grid_append(struct grid *whole, const struct grid *part, struct error *error) {
   const uint32_t cuts = (uint32_t)whole->cuts.count, cells = (uint32_t)whole->cells.count;
   bool ok = true;
   for (size_t k = 0; ok && k < part->cuts.count; k++) {
@@ -93,8 +98,8 @@ static bool append_grid(struct grid *whole, const struct grid *part, struct erro
 bool grid_join_kinds(struct grid *gas, struct grid *collisionless, struct error *error) {
   struct grid both = {0};
   const struct grid_cut first = {0, GRID_KINDS, 1 + (uint32_t)gas->cuts.count};
-  const bool joined = ARRAY_APPEND(&both.cuts, first, error) && append_grid(&both, gas, error) &&
-                      append_grid(&both, collisionless, error);
+  const bool joined = ARRAY_APPEND(&both.cuts, first, error) && grid_append(&both, gas, error) &&
+                      grid_append(&both, collisionless, error);
   grid_free(gas);
   grid_free(collisionless);
   *gas = both;
@@ -107,14 +112,23 @@ void grid_count_halves(const struct grid *grid, uint32_t *lower_cells) {
       *lower_cells++ = (grid->cuts.items[k].target - k) / 2;
 }
 
-uint32_t grid_locate(const struct grid *grid, const double position[3], bool is_gas) {
+/* A walk that has reached its cell stays there, without a branch. */
+void grid_locate(const struct grid *grid, const struct grid_query queries[GRID_WALKS], size_t count,
+                 uint32_t *cells) {
   const struct grid_cut *cuts = grid->cuts.items;
-  uint32_t index = 0;
-  if (cuts[0].axis == GRID_KINDS)
-    index = is_gas ? 1 : cuts[0].target;
-  while (cuts[index].axis != GRID_LEAF) {
-    const uint32_t above = position[cuts[index].axis] > cuts[index].plane;
-    index += 1 + above * (cuts[index].target - index - 1);
+  uint32_t at[GRID_WALKS] = {0};
+  for (size_t k = 0; cuts[0].axis == GRID_KINDS && k < count; k++)
+    at[k] = queries[k].is_gas ? 1 : cuts[0].target;
+  for (uint32_t moving = 1; moving;) {
+    moving = 0;
+    for (size_t k = 0; k < count; k++) {
+      const struct grid_cut *cut = &cuts[at[k]];
+      const uint32_t is_cut = -(uint32_t)(cut->axis != GRID_LEAF);
+      const uint32_t above = -(uint32_t)(queries[k].position[cut->axis & is_cut] > cut->plane);
+      at[k] += is_cut & (1 + (above & (cut->target - at[k] - 1)));
+      moving |= is_cut;
+    }
   }
-  return cuts[index].target;
+  for (size_t k = 0; k < count; k++)
+    cells[k] = cuts[at[k]].target;
 }

@@ -17,6 +17,7 @@ struct samples ARRAY_OF(struct sample);
 
 bool samples_append(struct samples *samples, const struct sample *more, size_t count,
                     struct error *error);
+struct box samples_bounds(const struct sample *samples, size_t count);
 
 struct grid_cut {
   double plane;
@@ -67,10 +68,22 @@ bool grid_build(struct grid *grid, struct sample *samples, size_t count, uint32_
                 struct error *error);
 void grid_free(struct grid *grid);
 
+bool grid_append(struct grid *whole, const struct grid *part, struct error *error);
+
 /* Makes one grid of those for gas and for collisionless particles. Frees the second. */
 bool grid_join_kinds(struct grid *gas, struct grid *collisionless, struct error *error);
 
-uint32_t grid_locate(const struct grid *grid, const double position[3], bool is_gas);
+enum {
+  GRID_WALKS = 8
+};
+
+/* The cells of up to GRID_WALKS particles. Their walks down the grid overlap in the processor. */
+struct grid_query {
+  double position[3];
+  bool is_gas;
+};
+void grid_locate(const struct grid *grid, const struct grid_query queries[GRID_WALKS], size_t count,
+                 uint32_t *cells);
 
 /* For each cut in turn, the number of cells below it. */
 void grid_count_halves(const struct grid *grid, uint32_t *lower_cells);

@@ -3,6 +3,7 @@
  * caller to name the file. */
 #pragma once
 
+#include "sph/input/team.h"
 #include "sph/physics/datasets.h"
 
 enum {
@@ -71,7 +72,7 @@ struct input_file {
   /* Lets several threads at once read these rows of an open field, until the next call for it. NULL
    * if they always may. */
   bool (*share)(struct input_file *self, size_t slot, uint64_t first, size_t count,
-                struct error *error);
+                struct input_team *team, struct error *error);
   void (*close)(struct input_file *self);
 };
 

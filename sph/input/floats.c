@@ -109,11 +109,11 @@ bool floats_load(const struct input *input, struct rows *rows, size_t count, flo
 }
 
 bool floats_share(const struct input *input, const struct rows *rows, size_t count,
-                  struct error *error) {
+                  struct input_team *team, struct error *error) {
   struct input_file *file = rows->set->file;
   for (const struct found_field *found = input->found[rows->type]; found->dataset.about; found++)
     if (!open_found(file, found, error) ||
-        !file->share(file, slot_of(&found->dataset), rows->first, count, error))
+        !file->share(file, slot_of(&found->dataset), rows->first, count, team, error))
       return false;
   return true;
 }

@@ -152,7 +152,6 @@ static int descriptor_of(const struct hdf5_dataset *dataset) {
 }
 
 static void find_plain_rows(struct hdf5_dataset *dataset, hid_t creation) {
-  dataset->width = plain_width(dataset);
   dataset->offset = H5Dget_offset(dataset->id);
   const uint64_t size = H5Dget_storage_size(dataset->id);
   dataset->has_gaps = dataset->rows > 0 && size == 0;
@@ -170,12 +169,15 @@ bool hdf5_dataset_open(struct hdf5_dataset *dataset, hid_t file, const char *nam
     return reject_for_library(error);
   if (!read_shape(dataset, error))
     return false;
+  dataset->width = plain_width(dataset);
   const hid_t creation = H5Dget_create_plist(dataset->id);
   const H5D_layout_t layout = H5Pget_layout(creation);
   const bool ok = check_filters(creation, error);
   const size_t band = layout == H5D_CHUNKED ? survey_chunks(dataset, creation) : 0;
   if (layout == H5D_CONTIGUOUS)
     find_plain_rows(dataset, creation);
+  if (layout == H5D_CHUNKED && !dataset->has_gaps)
+    dataset->chunks = chunks_survey(creation, dataset->columns, dataset->width);
   H5Pclose(creation);
   dataset->is_virtual = layout == H5D_VIRTUAL;
   dataset->cache_bytes = dataset->is_virtual ? VIRTUAL_CACHE_BYTES : CACHE_BYTES + 2 * band;
@@ -237,12 +239,37 @@ bool hdf5_dataset_is_shared(const struct hdf5_dataset *dataset, uint64_t first, 
           first + count <= held->first + held->count);
 }
 
-bool hdf5_dataset_share(struct hdf5_dataset *dataset, uint64_t first, size_t count,
-                        enum number_kind kind, struct error *error) {
+/* Holds whole chunks, and keeps those that it has, since a chunk may be larger than what is asked.
+ */
+static bool hold_chunks(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                        struct input_team *team, struct error *error) {
   struct held_rows *held = &dataset->held;
-  *held = (struct held_rows){first, 0, kind, held->bytes};
-  if (!ARRAY_RESERVE(&held->bytes, count * dataset->columns * library_width(dataset, kind),
-                     error) ||
+  const uint64_t height = dataset->chunks.shape[0], start = first / height * height;
+  const uint64_t end = min_whole((first + count + height - 1) / height * height, dataset->rows);
+  const size_t row = dataset->columns * dataset->width;
+  const bool goes_on = held->count > 0 && held->first <= start && start < held->first + held->count;
+  const size_t kept = goes_on ? held->first + held->count - start : 0;
+  if (kept > 0)
+    memmove(held->bytes.items, held->bytes.items + (start - held->first) * row, kept * row);
+  *held = (struct held_rows){start, 0, dataset->kind, dataset->width, held->bytes};
+  if (!ARRAY_RESERVE(&held->bytes, (end - start) * row, error) || !check_room(HDF5_ROOM, error) ||
+      !chunks_read(&dataset->chunks, dataset->id, (struct share){start + kept, end},
+                   held->bytes.items + kept * row, team, error))
+    return false;
+  held->count = end - start;
+  return true;
+}
+
+bool hdf5_dataset_share(struct hdf5_dataset *dataset, uint64_t first, size_t count,
+                        enum number_kind kind, struct input_team *team, struct error *error) {
+  hdf5_quieten();
+  if (dataset->chunks.width > 0 && kind == dataset->kind &&
+      hold_chunks(dataset, first, count, team, error))
+    return true;
+  dataset->chunks.width = 0; /* the library may know better, and else names the fault */
+  struct held_rows *held = &dataset->held;
+  *held = (struct held_rows){first, 0, kind, library_width(dataset, kind), held->bytes};
+  if (!ARRAY_RESERVE(&held->bytes, count * dataset->columns * held->width, error) ||
       !read_by_library(dataset, first, count, kind, held->bytes.items, error))
     return false;
   held->count = count;
@@ -269,13 +296,16 @@ static void widen(uint8_t *bytes, size_t count, enum number_kind kind) {
 
 bool hdf5_dataset_read(struct hdf5_dataset *dataset, uint64_t first, size_t count,
                        enum number_kind kind, void *values, struct error *error) {
-  const size_t width = is_plain(dataset, kind) ? dataset->width : library_width(dataset, kind);
+  const bool is_shared = hdf5_dataset_is_shared(dataset, first, count, kind);
+  const size_t width = is_plain(dataset, kind) ? dataset->width
+                       : is_shared             ? dataset->held.width
+                                               : library_width(dataset, kind);
   const size_t row = dataset->columns * width, size = count * row;
   if (is_plain(dataset, kind)) {
     if (first + count > dataset->rows ||
         read_at(dataset->descriptor, dataset->offset + first * row, values, size) != (ssize_t)size)
       return reject(error, "damaged or unreadable");
-  } else if (hdf5_dataset_is_shared(dataset, first, count, kind)) {
+  } else if (is_shared) {
     memcpy(values, dataset->held.bytes.items + (first - dataset->held.first) * row, size);
   } else if (!read_by_library(dataset, first, count, kind, values, error)) {
     return false;

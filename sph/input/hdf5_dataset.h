@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sph/base/memory.h"
+#include "sph/input/chunks.h"
 
 #include <hdf5.h>
 #include <stdint.h>
@@ -28,11 +29,13 @@ struct hdf5_dataset {
   /* Where rows can be had without the library: in the file, if they are plain numbers there. */
   int descriptor; /* the library's; negative if they are not */
   uint64_t offset;
-  size_t width; /* of a number */
+  size_t width; /* of a number; 0 unless it is stored as this machine has it */
+  struct chunk_layout chunks;
   struct held_rows {
     uint64_t first;
     size_t count;
     enum number_kind kind;
+    size_t width;
     struct ARRAY_OF(uint8_t) bytes;
   } held; /* or else in memory */
 };
@@ -51,7 +54,7 @@ bool hdf5_dataset_is_shared(const struct hdf5_dataset *dataset, uint64_t first, 
                             enum number_kind kind);
 /* Makes it so, for rows that are not, in place of those that it last did this for. */
 bool hdf5_dataset_share(struct hdf5_dataset *dataset, uint64_t first, size_t count,
-                        enum number_kind kind, struct error *error);
+                        enum number_kind kind, struct input_team *team, struct error *error);
 
 /* Opens for reading. On failure it gives a negative value, and HDF5's reason in `error`. */
 hid_t hdf5_open_readonly(const char *path, struct error *error);

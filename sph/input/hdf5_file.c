@@ -207,13 +207,13 @@ static bool read_ids(struct input_file *self, uint64_t first, size_t count, uint
 }
 
 static bool share(struct input_file *self, size_t slot, uint64_t first, size_t count,
-                  struct error *error) {
+                  struct input_team *team, struct error *error) {
   struct hdf5_file *file = (struct hdf5_file *)self;
   struct hdf5_dataset *dataset = &file->datasets[slot];
   const enum number_kind kind = slot == FIELD_IDS ? kind_of_ids(file) : NUMBER_REAL;
   return hdf5_dataset_is_shared(dataset, first, count, kind) ||
          (virtual_parts_check(&file->parts, file->path, first, count, error) &&
-          hdf5_dataset_share(dataset, first, count, kind, error));
+          hdf5_dataset_share(dataset, first, count, kind, team, error));
 }
 
 static void close_file(struct input_file *self) {

@@ -82,56 +82,65 @@ static bool plan_box(struct input *input, const struct params *params, struct er
   return true;
 }
 
-static bool name_file(const struct rows *rows, struct error *error) {
-  return reword(error, "%s: %s", rows->set->path, error->message);
+struct id_scan {
+  struct input_job job;
+  struct input *input;
+  uint64_t first, end;
+  struct id_range {
+    uint64_t least, most;
+  } ranges[MOST_SHARED_BATCHES];
+};
+
+static struct id_range join_ranges(struct id_range a, struct id_range b) {
+  return (struct id_range){min_whole(a.least, b.least), a.most > b.most ? a.most : b.most};
 }
 
-/* Gives the place of a stored particle among those of its type. */
-static uint64_t find_set(struct input *input, uint64_t first, struct rows *rows) {
-  for (rows->type = 0; first >= input->stored[rows->type]; rows->type++)
-    first -= input->stored[rows->type];
-  rows->set = &input->sets[input->splitting && rows->type == GAS_TYPE ? 1 : rows->type];
-  return first;
+static bool scan_batch(struct input_job *job, size_t part, struct error *error) {
+  struct id_scan *scan = (struct id_scan *)job;
+  struct id_range range = {UINT64_MAX, 0};
+  struct rows rows;
+  const uint64_t start = scan->first + part * INPUT_BATCH;
+  for (uint64_t first = start, end = min_whole(start + INPUT_BATCH, scan->end); first < end;) {
+    size_t count = end - first;
+    if (!rows_load_ids(&rows, scan->input, first, &count, error))
+      return false;
+    for (size_t k = 0; k < count; k++)
+      range = join_ranges(range, (struct id_range){rows.ids[k], rows.ids[k]});
+    first += count;
+  }
+  scan->ranges[part] = range;
+  return true;
 }
 
-/* Opens the file that holds `first`, and reads as many of `*count` IDs as it and a batch allow. */
-static bool load_ids(struct input *input, uint64_t first, struct rows *rows, size_t *count,
-                     struct error *error) {
-  const uint64_t among_type = find_set(input, first, rows);
-  *count = min_whole(*count, INPUT_BATCH);
-  if (!file_set_seek(rows->set, among_type, &rows->first, count, error))
+static bool find_id_range(struct input *input, struct input_team *team, struct id_range *range,
+                          struct error *error) {
+  const struct share share = team_share(team, input->header.stored);
+  struct id_range own = {UINT64_MAX, 0};
+  for (struct id_scan scan = {{scan_batch}, input, .first = share.first}; scan.first < share.end;
+       scan.first = scan.end) {
+    scan.end = scan.first + rows_share(input, team, scan.first, share.end - scan.first, true);
+    const size_t parts = input_batches(scan.end - scan.first);
+    if (!team_run_parts(team, &scan.job, parts, error))
+      return false;
+    for (size_t part = 0; part < parts; part++)
+      own = join_ranges(own, scan.ranges[part]);
+  }
+  uint64_t maxima[] = {UINT64_MAX - own.least, own.most};
+  if (!team_take_maxima(team, maxima, 2, error))
     return false;
-  struct input_file *file = rows->set->file;
-  if (input->header.has_ids)
-    return file->read_ids(file, rows->first, *count, rows->ids, error) || name_file(rows, error);
-  for (size_t k = 0; k < *count; k++)
-    rows->ids[k] = first + k + 1;
+  *range = (struct id_range){UINT64_MAX - maxima[0], maxima[1]};
   return true;
 }
 
 /* Each replica's IDs follow the range of those before it, and splitting then doubles them all. */
 static bool plan_ids(struct input *input, struct input_team *team, struct error *error) {
-  const uint64_t stored = input->header.stored, copies = input->header.count / stored - 1;
+  const uint64_t copies = input->header.count / input->header.stored - 1;
   if (copies == 0 && !input->splitting)
     return true;
-  uint64_t least = UINT64_MAX, most = 0;
-  struct rows rows;
-  const struct share share = team_share(team, stored);
-  for (uint64_t first = share.first; first < share.end;) {
-    size_t count = min_whole(INPUT_BATCH, share.end - first);
-    if (!load_ids(input, first, &rows, &count, error))
-      return false;
-    for (size_t k = 0; k < count; k++) {
-      least = rows.ids[k] < least ? rows.ids[k] : least;
-      most = rows.ids[k] > most ? rows.ids[k] : most;
-    }
-    first += count;
-  }
-  uint64_t maxima[] = {UINT64_MAX - least, most};
-  if (!team_take_maxima(team, maxima, 2, error))
+  struct id_range range;
+  if (!find_id_range(input, team, &range, error))
     return false;
-  least = UINT64_MAX - maxima[0];
-  most = maxima[1];
+  const uint64_t least = range.least, most = range.most;
   const uint64_t limit = input->splitting ? UINT64_MAX / 2 : UINT64_MAX;
   if (most > limit)
     return reject(error,
@@ -350,7 +359,7 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
                        struct error *error) {
   const uint64_t stored = input->header.stored, replica = first / stored;
   struct rows rows;
-  if (!load_ids(input, first % stored, &rows, count, error))
+  if (!rows_load_ids(&rows, input, first % stored, count, error))
     return false;
   for (size_t k = 0; k < *count; k++)
     particles[k] =
@@ -359,14 +368,14 @@ static bool read_batch(struct input *input, uint64_t first, size_t *count,
                                 .energy = rows.type == GAS_TYPE ? input->initial_energy : 0};
   for (enum field_name field = FIELD_COORDINATES; field < READ_FIELDS; field++)
     if (field != FIELD_IDS && !load_field(input, field, &rows, *count, particles, error))
-      return name_file(&rows, error);
+      return rows_name_file(&rows, error);
   if (floats && !floats_load(input, &rows, *count, floats, error))
-    return name_file(&rows, error);
+    return rows_name_file(&rows, error);
   if (tally && replica == 0) {
     tally_particles(input, *count, particles, tally);
     if (!tally_replaced(input, &rows, *count, tally, error) ||
         !tally_masses(&rows, *count, tally, error))
-      return name_file(&rows, error);
+      return rows_name_file(&rows, error);
   }
   if (input->splitting)
     matter_split(input->splitting, rows.type, *count, particles);
@@ -394,38 +403,8 @@ bool input_read(struct input *input, uint64_t first, size_t count, struct plain_
   return input_read_and_tally(input, first, count, particles, floats, NULL, error);
 }
 
-static bool share_rows(const struct input *input, const struct rows *rows, size_t count,
-                       struct error *error) {
-  struct input_file *file = rows->set->file;
-  if (!file->share)
-    return true;
-  for (enum field_name field = FIELD_COORDINATES; field < READ_FIELDS; field++) {
-    const bool is_read = !input->skipped[field] || field == FIELD_ENERGIES; /* for the tally */
-    if (is_read && file->contents.columns[field] &&
-        !file->share(file, field, rows->first, count, error))
-      return false;
-  }
-  return floats_share(input, rows, count, error);
-}
-
-/* A set has one file open, and one stretch of it shared. So a replica can come back to the set only
- * if that stretch is all of it. */
-size_t input_share(struct input *input, uint64_t first, size_t count) {
-  bool is_taken[PARTICLE_TYPES] = {false};
-  struct rows rows;
-  struct error shown_by_reading;
-  size_t done = 0;
-  while (done < count) {
-    const uint64_t among_type = find_set(input, (first + done) % input->header.stored, &rows);
-    size_t stretch = count - done;
-    if (is_taken[rows.set - input->sets] ||
-        !file_set_seek(rows.set, among_type, &rows.first, &stretch, &shown_by_reading) ||
-        !share_rows(input, &rows, stretch, &shown_by_reading))
-      break;
-    is_taken[rows.set - input->sets] = stretch < rows.set->contents.count;
-    done += stretch;
-  }
-  return done;
+size_t input_share(struct input *input, struct input_team *team, uint64_t first, size_t count) {
+  return rows_share(input, team, first, count, false);
 }
 
 bool input_check_density(const struct input *input, const struct params *params,

@@ -36,9 +36,9 @@ bool input_read_and_tally(struct input *input, uint64_t first, size_t count,
                           struct input_tally *tally, struct error *error);
 
 /* Lets several threads at once read some of these particles, from `first` on, and says how many.
- * That holds until any others are read. Where only HDF5 can read their numbers, those are kept in
- * memory. It gives 0 if something is amiss with any, which reading them will show. */
-size_t input_share(struct input *input, uint64_t first, size_t count);
+ * That holds until any others are read. If something is amiss, it may give one batch that is for
+ * one thread, and reading will show the fault. */
+size_t input_share(struct input *input, struct input_team *team, uint64_t first, size_t count);
 
 void input_tally_join(struct input_tally *tally, const struct input_tally *other);
 

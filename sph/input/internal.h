@@ -47,6 +47,21 @@ struct sides_text {
 };
 struct sides_text describe_sides(const double sides[3], uint32_t dimension, int digits);
 
+/* rows.c */
+
+enum {
+  MOST_SHARED_BATCHES = 128 /* since their numbers may have to be kept in memory */
+};
+
+/* Opens the file that holds `first`, and reads as many of `*count` IDs as it and a batch allow. */
+bool rows_load_ids(struct rows *rows, struct input *input, uint64_t first, size_t *count,
+                   struct error *error);
+/* Returns false. */
+bool rows_name_file(const struct rows *rows, struct error *error);
+/* See input_share(). */
+size_t rows_share(struct input *input, struct input_team *team, uint64_t first, size_t count,
+                  bool only_ids);
+
 /* factors.c */
 
 /* Fills in `stated`, `units`, both scales and `factor`. Rejects a file of another redshift. */
@@ -60,4 +75,4 @@ double cosmic_stated_h(const struct input *input, const struct params *params);
 bool floats_load(const struct input *input, struct rows *rows, size_t count, float *floats,
                  struct error *error);
 bool floats_share(const struct input *input, const struct rows *rows, size_t count,
-                  struct error *error);
+                  struct input_team *team, struct error *error);

@@ -8,6 +8,10 @@ enum {
   INPUT_BATCH = 2048 /* particles converted at a time, which then stay in the processor's cache */
 };
 
+static inline size_t input_batches(size_t particles) {
+  return (particles + INPUT_BATCH - 1) / INPUT_BATCH;
+}
+
 struct input_header {
   uint64_t count;                   /* replicas included; never 0 */
   uint64_t of_type[PARTICLE_TYPES]; /* likewise */
