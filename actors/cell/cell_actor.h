@@ -31,6 +31,7 @@ struct cell_actor {
   struct resource resource;
   atomic_uint_fast64_t work; /* counted in this round, in nanoseconds of a typical processor */
   double work_per_update;    /* when most of its particles were last active */
+  uint64_t first_pass_work;  /* a first step's gravity has rounds of its own; that of the last */
 
   struct stage_walk walk;
   stage_set skipped;

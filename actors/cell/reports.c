@@ -17,8 +17,12 @@ static void file_report(struct node *node, struct section *section, uint32_t k) 
   const struct cell_report *report = &actor->report;
   const uint64_t work = atomic_exchange_explicit(&actor->work, 0, memory_order_relaxed);
   struct step_totals totals = report->totals;
-  if (2 * totals.updates > actor->cell.particles.count && node->round.now > 0) {
-    actor->work_per_update = (double)work / (double)totals.updates;
+  const bool is_first = node->round.now == node->round.began;
+  if (is_first && totals.updates == 0 && work > 0)
+    actor->first_pass_work = work;
+  if (2 * totals.updates > actor->cell.particles.count) {
+    actor->work_per_update =
+        (double)(work + is_first * actor->first_pass_work) / (double)totals.updates;
     section->work_per_update += actor->work_per_update;
     section->measures++;
   }
