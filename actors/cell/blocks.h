@@ -9,7 +9,7 @@ struct block_task {
   struct actor *owner;
   uint32_t root;
   struct block_results results; /* of the loops */
-  uint64_t weakened;            /* see struct walk_counts */
+  uint64_t work, weakened;      /* of gravity: see struct walk_counts */
 };
 
 /* All zero is empty. */
@@ -32,7 +32,8 @@ static inline float cost_of_places(const struct node *node, float places) {
 bool block_tasks_add(struct block_tasks *self, const struct view *view, uint32_t root,
                      struct resource *parent, enum block_work work, uint32_t limit,
                      struct error *error);
-/* Submits a task for each block, and `closing`, which must have been filled in and is their model. */
+/* Submits a task for each block, and `closing`, which must have been filled in and is their model.
+ */
 void block_tasks_submit(struct block_tasks *self, enum task_kind kind,
                         void (*run)(struct task *, uint32_t));
 void block_tasks_free(struct block_tasks *self);

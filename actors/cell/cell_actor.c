@@ -15,23 +15,40 @@ static void begin_round(struct cell_actor *self, stage_set stages) {
 
 /* The drift has found the cell's sources and consumers. */
 static void expect_neighbours(struct cell_actor *self) {
-  for (uint32_t loop = 0; loop < MOST_LOOPS; loop++)
-    self->walk.expected[loop] = self->source_count;
-  self->walk.expected[TOPIC_RELEASE] = self->local_consumers.count + self->shipments.count;
+  for (uint32_t loop = 0; loop < self->node->model.loop_count; loop++)
+    self->walk.expected[loop] = !countdown_expect(&self->countdown, loop, self->source_count);
+  self->walk.expected[TOPIC_RELEASE] = !countdown_expect(
+      &self->countdown, TOPIC_RELEASE, self->local_consumers.count + self->shipments.count);
+}
+
+void cell_actor_tell(struct cell_actor *self, struct readiness news) {
+  const enum message_kind kind = news.topic == TOPIC_RELEASE ? MESSAGE_RELEASE : MESSAGE_READY;
+  if (countdown_count(&self->countdown, self->node, news))
+    node_send(self->node, &self->actor,
+              (struct message){.kind = kind, .sender = ALL_SENDERS, .ready = news});
+}
+
+void cell_actor_tell_all(struct node *node, const struct indices *cells, struct readiness news) {
+  for (size_t k = 0; k < cells->count; k++)
+    __builtin_prefetch(&node->slots[cells->items[k]].cell->countdown, 1);
+  for (size_t k = 0; k < cells->count; k++)
+    cell_actor_tell(node->slots[cells->items[k]].cell, news);
 }
 
 static void finish_round(struct cell_actor *self) {
   exchange_clear(self);
   self->walk = (struct stage_walk){0};
-  self->skipped = self->incomplete_topics = 0;
+  self->skipped = 0;
+  atomic_store_explicit(&self->countdown.incomplete, 0, memory_order_relaxed);
+  atomic_store_explicit(&self->announced, 0, memory_order_relaxed);
   self->repeats = false;
   node_finish_one(self->node);
 }
 
 static bool is_skipped(const struct cell_actor *self, enum stage_id id) {
   const struct stage *stage = &self->node->stages.of[id];
-  return id < STAGE_RELEASE &&
-         ((stage->after & self->skipped) || (self->incomplete_topics >> stage->awaits & 1));
+  return id < STAGE_RELEASE && ((stage->after & self->skipped) ||
+                                (atomic_load(&self->countdown.incomplete) >> stage->awaits & 1));
 }
 
 /* Its consumers count on a message for every loop, and must put off the next one too. */
@@ -51,6 +68,7 @@ static bool release(struct cell_actor *self, struct error *error) {
   cell_drop_void_effects(&self->cell, &self->effects);
   if (self->walk.heard[TOPIC_GRAVITY] > 0)
     tell_gravity(self, MESSAGE_RELEASE);
+  atomic_store_explicit(&self->released, self->node->round.number, memory_order_relaxed);
   return exchange_releases(self, error);
 }
 
@@ -61,6 +79,9 @@ static bool needs_task(const struct cell_actor *self, enum stage_id id) {
 }
 
 static bool begin_stage(struct cell_actor *self, enum stage_id id, struct error *error) {
+  const enum topic awaited = self->node->stages.of[id].awaits;
+  if (awaited <= TOPIC_RELEASE)
+    record_takeover(&self->node->recorder, &self->countdown.missing[awaited]);
   if (needs_task(self, id))
     return cell_actor_submit(self, id, error);
   self->walk.unfinished &= ~stage_bit(id);
@@ -87,30 +108,39 @@ static bool proceed(struct cell_actor *self, struct error *error) {
   return true;
 }
 
+/* Says whether its topic is now complete. */
+static bool hear(struct cell_actor *self, const struct message *message) {
+  const struct readiness news = {(uint16_t)topic_of(message->kind, message->ready),
+                                 message->ready.incomplete};
+  for (size_t k = 0; message->packet && k < self->shipments.count; k++)
+    self->shipments.items[k].is_released |= self->shipments.items[k].node == message->sender;
+  if (news.topic == TOPIC_GRAVITY)
+    atomic_fetch_or(&self->countdown.incomplete, (uint32_t)(news.incomplete != 0) << TOPIC_GRAVITY);
+  else if (message->sender != ALL_SENDERS && !countdown_count(&self->countdown, self->node, news))
+    return false;
+  self->walk.heard[news.topic]++;
+  return true;
+}
+
 /* Says whether a stage may now be able to begin. */
 static bool note(struct cell_actor *self, const struct message *message) {
-  struct stage_walk *walk = &self->walk;
-  bool matters = true;
   if (message->kind == MESSAGE_BEGIN) {
     begin_round(self, message->stages);
   } else if (message->kind == MESSAGE_DONE) {
-    walk->unfinished &= ~message->stages;
+    self->walk.unfinished &= ~message->stages;
     if (message->stages == STAGE(DRIFT))
       expect_neighbours(self);
   } else {
-    const enum topic topic = topic_of(message->kind, message->ready);
-    self->incomplete_topics |= (uint32_t)(message->ready.incomplete != 0) << topic;
-    matters = ++walk->heard[topic] == walk->expected[topic];
+    return hear(self, message);
   }
-  return matters;
+  return true;
 }
 
 static void receive(struct actor *actor, struct envelope *envelope) {
   struct cell_actor *self = CONTAINER_OF(actor, struct cell_actor, actor);
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   struct error error;
-  const bool taken = record_message(&self->statistics, message, &error) &&
-                     (message->effect_count == 0 || exchange_take_effects(self, message, &error));
+  const bool taken = message->effect_count == 0 || exchange_take_effects(self, message, &error);
   const bool matters = note(self, message);
   message_free(message);
   if (!taken || (matters && !proceed(self, &error)))

@@ -3,12 +3,14 @@
 #pragma once
 
 #include "actors/cell/blocks.h"
+#include "actors/cell/countdown.h"
 #include "actors/node/step_totals.h"
 #include "sph/cell/extract.h"
 
 /* What the cell sends to one other node in this round. */
 struct shipment {
   uint32_t node;
+  bool is_released;
   struct indices consumers;
   struct regions regions;
   struct extract extract;
@@ -23,25 +25,29 @@ struct cell_report {
 
 struct cell_actor {
   struct actor actor;
+  struct countdown countdown;
   struct node *node;
   uint32_t id, worker;
   struct cell cell;
   const struct listing *listing; /* in the directory */
   tick_t stepped;                /* the last time at which it was due */
   struct resource resource;
-  atomic_uint_fast64_t work; /* counted in this round, in nanoseconds of a typical processor */
-  double work_per_update;    /* when most of its particles were last active */
-  uint64_t first_pass_work;  /* a first step's gravity has rounds of its own; that of the last */
+  atomic_uint_fast64_t work;   /* counted in this round, in nanoseconds of a typical processor */
+  double work_per_update;      /* when most of its particles were last active */
+  uint32_t gravity_per_update; /* likewise; 0 if it has yet to be counted */
+  uint64_t first_pass_work;    /* a first step's gravity has rounds of its own; that of the last */
 
   struct stage_walk walk;
   stage_set skipped;
-  uint32_t incomplete_topics; /* a bit for each */
   enum cell_state state;
   bool due;
   bool repeats;           /* it must take part in another round of this step */
   struct effects effects; /* of the releases so far */
   struct cell_report report;
   struct cell_statistics statistics;
+  /* For the monitor, to tell what its neighbours wait for. */
+  atomic_uint_least32_t announced; /* the loops for which it is ready */
+  atomic_uint_least64_t released;  /* the last round in which it has released its sources */
 
   /* Found anew in each round. */
   struct contacts sources; /* one for each link */
@@ -65,6 +71,12 @@ void cell_actor_destroy(struct cell_actor *self);
 static inline uint32_t cell_actor_place(const struct cell_actor *self) {
   return (uint32_t)(self->listing - self->node->directory.own.items);
 }
+
+/* Counts news that carries nothing: that a source is ready for a loop, or a release without
+ * effects. Any thread. */
+void cell_actor_tell(struct cell_actor *self, struct readiness news);
+/* The same for each of these cells of the node. */
+void cell_actor_tell_all(struct node *node, const struct indices *cells, struct readiness news);
 
 /* Sets up a task that locks the whole cell. */
 void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_kind kind,

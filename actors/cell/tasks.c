@@ -35,7 +35,7 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
 }
 
 static struct cell_actor *owner_of(const struct block_task *block) {
- return CONTAINER_OF(block->owner, struct cell_actor, actor);
+  return CONTAINER_OF(block->owner, struct cell_actor, actor);
 }
 
 static struct drift drift_of(struct cell_actor *self) {
@@ -79,7 +79,8 @@ static bool begin_drift(struct cell_actor *self, uint32_t worker, struct error *
     return false;
   cell_choose_leaves(&drift, &self->regions);
   if (self->cell.particles.count > limit &&
-      !block_tasks_add(&self->blocks, &self->cell.view, 0, &self->resource, WORK_OF_DRIFT, limit, error))
+      !block_tasks_add(&self->blocks, &self->cell.view, 0, &self->resource, WORK_OF_DRIFT, limit,
+                       error))
     return false;
   if (self->blocks.count > 1) {
     self->blocks.closing.task.done = share_drift;
@@ -153,21 +154,38 @@ static void walk_for_block(struct task *task, uint32_t worker) {
                           (struct walk_targets){self->id, &self->cell, first, end_of(block), NULL},
                           worker, &counts, &error))
     node_abort(self->node, &error);
-  charge(self, walk_counts_work(&counts));
+  block->work = walk_counts_work(&counts);
   block->weakened = counts.weakened;
+}
+
+static void finish_gravity(struct cell_actor *self) {
+  uint64_t work = 0;
+  for (size_t k = 0; k < self->gravity.count; k++) {
+    work += self->gravity.items[k].work;
+    self->report.totals.weakened += self->gravity.items[k].weakened;
+  }
+  charge(self, work);
+  const size_t count = self->cell.particles.count;
+  const uint64_t targets =
+      self->node->gravity->forest.pass.everyone ? count : self->report.totals.updates;
+  if (work > 0 && 2 * targets > count)
+    self->gravity_per_update = (uint32_t)min_whole(work / targets, UINT32_MAX);
 }
 
 /* A pass for everyone may come without a drift, and then the view knows nothing of it. */
 static bool list_gravity_blocks(struct cell_actor *self, struct error *error) {
-  const uint32_t limit = self->node->round.limits.gravity;
+  const uint32_t limit =
+      block_limit_of_gravity(&self->node->round.limits, self->gravity_per_update);
   const enum block_work work =
       self->node->gravity->forest.pass.everyone ? WORK_OF_ALL : WORK_OF_ACTIVE;
   self->gravity.count = 0;
   if (self->blocks.count == 0)
-    return block_tasks_add(&self->gravity, &self->cell.view, 0, &self->resource, work, limit, error);
+    return block_tasks_add(&self->gravity, &self->cell.view, 0, &self->resource, work, limit,
+                           error);
   for (size_t k = 0; k < self->blocks.count; k++) {
     struct block_task *around = &self->blocks.items[k];
-    if (!block_tasks_add(&self->gravity, &self->cell.view, around->root, &around->resource, work, limit, error))
+    if (!block_tasks_add(&self->gravity, &self->cell.view, around->root, &around->resource, work,
+                         limit, error))
       return false;
   }
   return true;
@@ -192,8 +210,7 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
   case STAGE_DRIFT:
     return begin_drift(self, worker, error);
   case STAGE_GRAVITY:
-    for (size_t k = 0; k < self->gravity.count; k++)
-      self->report.totals.weakened += self->gravity.items[k].weakened;
+    finish_gravity(self);
     return true;
   case STAGE_FORCE: /* its blocks leave nothing to do */
     return true;

@@ -1,5 +1,6 @@
 #include "actors/monitor/report.h"
 
+#include "actors/cell/proxy.h"
 #include "actors/gravity/gravity.h"
 #include "runtime/base/clock.h"
 #include "runtime/base/container.h"
@@ -19,14 +20,14 @@ static void awaited_add(struct awaited *awaited, uint32_t item) {
   awaited->count++;
 }
 
-static bool has_received(const struct cell_statistics *statistics, struct received_message wanted) {
-  for (size_t k = 0; k < statistics->received.count; k++) {
-    const struct received_message *received = &statistics->received.items[k];
-    if (received->sender == wanted.sender && received->topic == wanted.topic &&
-        received->remote == wanted.remote)
-      return true;
-  }
-  return false;
+static bool is_ready_for(const struct cell_slot *source, enum topic loop) {
+  if (source->cell)
+    return atomic_load_explicit(&source->cell->announced, memory_order_relaxed) > loop;
+  if (!actor_try_pause(source->actor))
+    return false;
+  const bool is_ready = CONTAINER_OF(source->actor, struct proxy, actor)->loop > loop;
+  actor_resume(source->actor);
+  return is_ready;
 }
 
 static void await_cell(const struct node *node, uint32_t id, struct actor_report *report) {
@@ -41,8 +42,7 @@ static void find_missing_sources(const struct cell_actor *cell, enum topic topic
   for (size_t k = 0; k < cell->sources.count; k++) {
     const uint32_t source = cell->sources.items[k].cell;
     const bool another_image = k > 0 && cell->sources.items[k - 1].cell == source;
-    if (!another_image &&
-        !has_received(&cell->statistics, (struct received_message){topic, source, false}))
+    if (!another_image && !is_ready_for(&cell->node->slots[source], topic))
       await_cell(cell->node, source, report);
   }
 }
@@ -50,14 +50,14 @@ static void find_missing_sources(const struct cell_actor *cell, enum topic topic
 static void find_missing_releases(const struct cell_actor *cell, struct actor_report *report) {
   for (size_t k = 0; k < cell->shipments.count; k++) {
     const struct shipment *shipment = &cell->shipments.items[k];
-    if (!has_received(&cell->statistics,
-                      (struct received_message){TOPIC_RELEASE, shipment->node, true}))
+    if (!shipment->is_released)
       for (size_t i = 0; i < shipment->consumers.count; i++)
         await_cell(cell->node, shipment->consumers.items[i], report);
   }
   for (size_t k = 0; k < cell->local_consumers.count; k++) {
     const uint32_t consumer = cell->local_consumers.items[k];
-    if (!has_received(&cell->statistics, (struct received_message){TOPIC_RELEASE, consumer, false}))
+    if (atomic_load_explicit(&cell->node->slots[consumer].cell->released, memory_order_relaxed) !=
+        cell->node->round.number)
       await_cell(cell->node, consumer, report);
   }
 }

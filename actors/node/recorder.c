@@ -86,22 +86,10 @@ void recorder_remove_cell(struct recorder *self, struct cell_statistics *cell) {
   if (cell->next)
     cell->next->link = cell->link;
   pthread_mutex_unlock(&self->cells_lock);
-  free(cell->received.items);
-}
-
-bool record_message(struct cell_statistics *cell, const struct message *message,
-                    struct error *error) {
-  if (message->kind != MESSAGE_READY && message->kind != MESSAGE_RELEASE)
-    return true;
-  const struct received_message received = {topic_of(message->kind, message->ready),
-                                            message->sender, message->packet != NULL};
-  return ARRAY_APPEND(&cell->received, received, error);
 }
 
 void record_state(struct recorder *self, struct cell_statistics *cell, uint32_t id,
                   enum cell_state previous, enum cell_state state) {
-  if (state == CELL_IDLE)
-    cell->received.count = 0;
   if (!cell_state_is_waiting(previous) && !cell_state_is_waiting(state))
     return;
   const uint64_t now = clock_now();

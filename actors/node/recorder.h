@@ -70,19 +70,12 @@ enum trace_lane {
   LANES
 };
 
-struct received_message {
-  uint32_t topic;
-  uint32_t sender;
-  bool remote;
-};
-
 /* The recorder's part of a cell actor. */
 struct cell_statistics {
   struct cell_statistics *next, **link;
   atomic_size_t particles;
-  atomic_uint_least64_t work;                        /* nanoseconds in its tasks */
-  uint64_t since;                                    /* when it entered its state */
-  struct ARRAY_OF(struct received_message) received; /* in this round */
+  atomic_uint_least64_t work; /* nanoseconds in its tasks */
+  uint64_t since;             /* when it entered its state */
 };
 
 struct recorder {
@@ -106,9 +99,7 @@ void record_working(struct recorder *self, bool working);
 void recorder_add_cell(struct recorder *self, struct cell_statistics *cell);
 void recorder_remove_cell(struct recorder *self, struct cell_statistics *cell);
 
-/* For a cell's turn: before it handles a message, and after its state has changed. */
-bool record_message(struct cell_statistics *cell, const struct message *message,
-                    struct error *error);
+/* For a cell's turn, after its state has changed. */
 void record_state(struct recorder *self, struct cell_statistics *cell, uint32_t id,
                   enum cell_state previous, enum cell_state state);
 

@@ -11,20 +11,27 @@ enum {
   /* Below these, some tens of microseconds, a task is not worth dividing. */
   LEAST_DRIFT = 768,
   LEAST_LOOP = 96,
+  /* What a particle's gravity usually takes, and the most for a block, in nanoseconds. */
+  USUAL_GRAVITY = 3000,
+  MOST_GRAVITY = 1000000,
   /* An active particle that is alone in its bunch costs as much as so many of a full one. */
   LONE_PARTICLE = 6
 };
 
-static uint32_t limit_for(uint64_t due, uint32_t blocks, uint32_t least) {
-  return (uint32_t)min_whole(due / blocks > least ? due / blocks : least, BLOCK_PARTICLES);
+static uint32_t within(uint64_t value, uint32_t least, uint32_t most) {
+  return value < least ? least : (uint32_t)min_whole(value, most);
 }
 
 struct block_limits block_limits_for(uint64_t due, uint64_t particles) {
   const uint64_t share = due / (particles / NODE_PARTICLES + 1);
-  const uint64_t drift = share / DRIFT_BLOCKS;
-  return (struct block_limits){.drift = drift > LEAST_DRIFT ? (uint32_t)drift : LEAST_DRIFT,
-                               .loop = limit_for(share, LOOP_BLOCKS, LEAST_LOOP),
-                               .gravity = limit_for(share, GRAVITY_BLOCKS, 1)};
+  return (struct block_limits){.drift = within(share / DRIFT_BLOCKS, LEAST_DRIFT, UINT32_MAX),
+                               .loop = within(share / LOOP_BLOCKS, LEAST_LOOP, BLOCK_PARTICLES),
+                               .gravity =
+                                   within(share * USUAL_GRAVITY / GRAVITY_BLOCKS, 0, MOST_GRAVITY)};
+}
+
+uint32_t block_limit_of_gravity(const struct block_limits *limits, uint32_t work_each) {
+  return limits->gravity / (work_each ? work_each : USUAL_GRAVITY);
 }
 
 struct division {

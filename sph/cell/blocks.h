@@ -1,5 +1,5 @@
-/* Divides a cell's work in a step into subtrees, its *blocks*, each of which is one task. Blocks
- * affect the loops' rounding, so they depend on the particles alone. */
+/* Divides a cell's work in a step into subtrees, its *blocks*, each of which is one task. Those
+ * of the loops affect the rounding, so they depend on the particles alone. */
 #pragma once
 
 #include "sph/cell/view.h"
@@ -14,13 +14,17 @@ enum block_work {
   WORK_OF_ALL     /* every particle, whatever the view says */
 };
 
-/* The most work in a block, in particles. */
+/* The most work in a block. */
 struct block_limits {
-  uint32_t drift, loop, gravity;
+  uint32_t drift, loop; /* in particles */
+  uint32_t gravity;     /* in counted nanoseconds, since a particle's cost varies a hundredfold */
 };
 
 /* For a step that `due` of the run's `particles` take. */
 struct block_limits block_limits_for(uint64_t due, uint64_t particles);
+
+/* In particles, for a cell where each took `work_each`, or 0 if that is unknown. */
+uint32_t block_limit_of_gravity(const struct block_limits *limits, uint32_t work_each);
 
 /* Appends the largest subtrees under `root` that have some work, but no more than `limit` unless
  * they are leaves. */
