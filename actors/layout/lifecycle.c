@@ -48,6 +48,7 @@ bool node_start_workers(struct node *node, uint32_t threads, bool pin, struct er
       .seed = node->params.scheduler.random_seed,
       .pin = pin,
       .first_core = cluster_first_core(node->cluster),
+      .has_own_cores = node->workers > 1 && node->workers <= cluster_cores(node->cluster),
   };
   struct fault fault;
   node->scheduler = scheduler_create(&options, &fault);

@@ -176,6 +176,8 @@ static void report_errors(struct wire *wire) {
 static void on_retry(uv_idle_t *retry);
 
 static void pump(struct wire *wire) {
+  if (wire->listener->pumps)
+    wire->listener->pumps(wire->listener, true);
   pthread_mutex_lock(&wire->mutex);
   const bool armed = make_progress(wire), errors = wire->news_of_errors;
   struct parcel_queue arrived = wire->arrived;
@@ -183,6 +185,8 @@ static void pump(struct wire *wire) {
   wire->news_of_errors = false;
   pthread_mutex_unlock(&wire->mutex);
 
+  if (wire->listener->pumps)
+    wire->listener->pumps(wire->listener, false);
   if (armed)
     uv_idle_stop(&wire->retry);
   else

@@ -14,6 +14,8 @@ struct wire_listener {
   void (*arrived)(struct wire_listener *self, struct parcel *parcel); /* takes the parcel */
   /* Once a node. If it is this one, memory has run out. */
   void (*broke)(struct wire_listener *self, uint32_t node, const char *reason);
+  /* Optional. Before and after each spell in which the loop drives UCX. */
+  void (*pumps)(struct wire_listener *self, bool begins);
 };
 
 struct connection {

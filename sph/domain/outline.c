@@ -86,9 +86,19 @@ static struct presence presence_of(const struct occasion *occasion, const struct
   return presence;
 }
 
+/* The balancer needs the cells that lie next to each other, of which gravity ties all kinds. */
+static struct region region_with_margin(struct region region) {
+  region.reach = max_float(region.reach, (float)box_extent(&region.box) / 8);
+  return region;
+}
+
 static bool meet(const struct occasion *occasion, const struct presence *a,
                  const struct presence *b) {
   const struct space *space = &occasion->space;
+  if (occasion->everyone && occasion->model->gravity.self) {
+    const struct region wider[2] = {region_with_margin(a->all), region_with_margin(b->all)};
+    return space_may_touch(space, &wider[0], &wider[1]);
+  }
   if (occasion->everyone)
     return space_may_touch(space, &a->all, &b->all);
   if (a->all.reach == 0 || b->all.reach == 0)
