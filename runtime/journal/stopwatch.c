@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
@@ -40,6 +41,9 @@ uint64_t stopwatch_call_cost(void) {
 void stopwatch_start(struct stopwatch *self, uint64_t call_cost) {
   self->call_cost = call_cost;
   self->queued = time_queued();
+  struct rusage usage = {0};
+  getrusage(RUSAGE_THREAD, &usage);
+  self->sleeps = usage.ru_nvcsw;
   self->processor = clock_of_thread() + call_cost;
   self->clock = clock_now();
 }
@@ -54,11 +58,14 @@ struct lap stopwatch_lap(struct stopwatch *self) {
   const uint64_t processor = clock_of_thread();
   const uint64_t absent = excess(elapsed, excess(processor, self->processor));
   if (absent < LONG_ABSENCE) {
+    self->queued += absent;
     self->processor = processor + self->call_cost;
     self->clock = clock_now();
     return (struct lap){elapsed - absent, 0};
   }
-  const uint64_t queued = self->queued;
+  const struct stopwatch before = *self;
   stopwatch_start(self, self->call_cost);
-  return (struct lap){elapsed - absent, excess(absent, excess(self->queued, queued))};
+  /* A virtual machine's host takes the core away with no sleep and no queue. */
+  const uint64_t asleep = self->sleeps > before.sleeps ? absent : 0;
+  return (struct lap){elapsed - absent, excess(asleep, excess(self->queued, before.queued))};
 }

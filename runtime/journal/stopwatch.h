@@ -9,7 +9,8 @@ struct stopwatch {
   uint64_t call_cost; /* of reading the processor time */
   uint64_t clock;     /* when the lap began */
   uint64_t processor; /* the time then, as far as it is known */
-  uint64_t queued;    /* how long the thread had waited for a core, when last asked */
+  uint64_t queued;    /* likewise, how long the thread had waited for a core */
+  long sleeps;        /* how often it had slept, when last asked */
 };
 
 /* In nanoseconds. Waiting for a core counts as neither. */

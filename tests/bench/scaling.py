@@ -16,8 +16,9 @@ size of `box`, and the other cases that are made here follow it in proportion.
 import argparse
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import mean, median
@@ -86,27 +87,21 @@ class Runs:
         code = Code("troupe", self.bench.troupe, ("--threads=1", *options))
         return run(Trial(code, Case(self.folder(case), last_step), mode))
 
-    def replay(
-        self,
-        case: str,
-        last_step: int | None,
-        mode: Mode,
-        cores: tuple[int, ...],
-        *options: str,
-        hardware: Hardware,
-    ) -> dict[int, Prediction]:
+    @contextmanager
+    def record(self, case: str, last_step: int | None, mode: Mode, *options: str) -> Iterator[Path]:
         with tempfile.TemporaryDirectory(dir=self.recordings) as folder:
             recording = Path(folder) / "recording"
             self.run(case, last_step, mode, f"--record={recording}", *options)
-            found = replay(self.bench.troupe.parent, recording, cores, hardware)
+            yield recording
+
+    def replay(self, recording: Path, hardware: Hardware, *cores: int) -> dict[int, Prediction]:
+        found = replay(self.bench.troupe.parent, recording, cores, hardware)
         return dict(zip(cores, found, strict=True))
 
     def whole(self, case: str) -> dict[int, Prediction]:
         if case not in self.predicted:
-            cores = (1, 2, CORES)
-            self.predicted[case] = self.replay(
-                case, None, Mode.OUTPUT, cores, hardware=self.hardware
-            )
+            with self.record(case, None, Mode.OUTPUT) as recording:
+                self.predicted[case] = self.replay(recording, self.hardware, 1, 2, CORES)
         return self.predicted[case]
 
     def seconds(self, case: str, option: str) -> float:
@@ -151,29 +146,34 @@ def traffic(runs: Runs) -> None:
         show(case, f"{packets:.0f} packets, {size / 1e6:.1f} MB, coordinator {serial:.3f} of tasks")
 
 
-def replay_load(runs: Runs, last_step: int, cores: tuple[int, ...], *options: str) -> None:
+def replay_load(runs: Runs, last_step: int, *options: str) -> None:
     """Step 1 begins with the first repartition, so it is left out. One node needs none, and its
     work is the same in each step. Crowded nodes block each other, which says nothing of a disk."""
     case, options = "clustered6m", (*GLOBAL_STEPS, *options)
     hardware = replace(runs.hardware, disk=False)
-    alone = runs.replay(case, 1, Mode.STEPS, (1,), *options, hardware=hardware)[1]
-    work = (last_step - 1) * alone.steps(1).work
-    split = runs.replay(case, last_step, Mode.STEPS, cores, ON_NODES, *options, hardware=hardware)
-    for count, prediction in split.items():
-        steps = prediction.steps(2)
-        each = steps.wall / 1e6 / (last_step - 1)
-        show(f"{count} cores a node", f"{steps.efficiency(work):.0%}, {each:.1f} ms a step")
+    with runs.record(case, 1, Mode.STEPS, *options) as recording:
+        work = (last_step - 1) * runs.replay(recording, hardware, 1)[1].steps(1).work
+    with runs.record(case, last_step, Mode.STEPS, ON_NODES, *options) as recording:
+        predictions = runs.replay(recording, hardware, 16, CORES)
+        limits = runs.replay(recording, replace(hardware, loop=(0, 0)), 16, CORES)
+    for cores, prediction in predictions.items():
+        steps, limit = prediction.steps(2), limits[cores].steps(2)
+        show(
+            f"{cores} cores a node",
+            f"{steps.efficiency(work):.0%}, {steps.wall / 1e6 / (last_step - 1):.1f} ms a step; "
+            f"{limit.efficiency(work):.0%} if receiving cost the loop nothing",
+        )
         explain(runs, steps, work)
 
 
 def load(runs: Runs) -> None:
     print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 2 to 4")
-    replay_load(runs, 4, (16, CORES))
+    replay_load(runs, 4)
 
 
 def gravity(runs: Runs) -> None:
     print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 2")
-    replay_load(runs, 2, (16, CORES), *SELF_GRAVITY)
+    replay_load(runs, 2, *SELF_GRAVITY)
 
 
 def whole(runs: Runs) -> None:
@@ -204,7 +204,8 @@ def check(runs: Runs) -> None:
     print("Predicted and measured: the seconds of a whole run")
     errors = []
     for case in WHOLE_RUNS:
-        nodes = runs.replay(case, None, Mode.OUTPUT, (1,), "--nodes=2", hardware=runs.hardware)
+        with runs.record(case, None, Mode.OUTPUT, "--nodes=2") as recording:
+            nodes = runs.replay(recording, runs.hardware, 1)
         for name, option, prediction in (
             ("1 thread", "--threads=1", runs.whole(case)[1]),
             ("2 threads", "--threads=2", runs.whole(case)[2]),

@@ -22,11 +22,8 @@ enum space {
   SPACE_PACKET /* plus the sender */
 };
 
-enum {
-  PACKETS_IN_SAMPLE = 16
-};
-
 static const float AT_END = INFINITY;
+static const float WITHIN_BURST = 1000;
 
 struct thread {
   uint32_t piece;      /* under way */
@@ -245,7 +242,9 @@ static void read_actor(struct reader *self, const struct journal_entry *entry) {
 /* Each node's share of the names is spread over its workers, as the cells are. */
 static void read_send(struct reader *self, const struct journal_entry *entry) {
   if (*map_at(&self->own, SPACE_ACTOR, entry->detail) == 0) /* it is older than the journal */
-    read_actor(self, &(struct journal_entry){.key = entry->detail, .detail = (uint64_t)self->actors.count << 32 | UINT32_MAX});
+    read_actor(self,
+               &(struct journal_entry){.key = entry->detail,
+                                       .detail = (uint64_t)self->actors.count << 32 | UINT32_MAX});
   const uint32_t id = *map_at(&self->own, SPACE_ACTOR, entry->detail);
   struct actor_notes *actor = &self->actors.items[id];
   if (actor->name >= self->actor_count)
@@ -436,14 +435,15 @@ static struct loop_cost solve(struct loop_fit *fit) {
   return (struct loop_cost){for_packets / determinant, for_bytes / determinant};
 }
 
-/* The loop receives packets in bursts, so the time before one of them says little on its own. */
+/* The loop receives a burst of packets, and then passes them on. Each burst is a sample. */
 static void read_arrived(struct reader *self, const struct journal_entry *entry) {
   self->thread->piece = flight_of(self, entry) + 1;
   struct loop_fit *fit = &self->fits[self->graph->stretches.items[self->stretch].phase];
+  if (entry->nanoseconds > WITHIN_BURST)
+    end_sample(fit);
+  fit->packets++;
   fit->bytes += (double)entry->detail;
   fit->time += entry->nanoseconds;
-  if (++fit->packets == PACKETS_IN_SAMPLE)
-    end_sample(fit);
 }
 
 static void read_routed(struct reader *self, const struct journal_entry *entry) {
