@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 enum {
-  JOURNAL_FORMAT = 1,
+  JOURNAL_FORMAT = 2,
   JOURNAL_PHASE_LABELS = 32 /* a label is a task's kind, or this plus a phase */
 };
 
@@ -41,7 +41,9 @@ enum journal_type {
   JOURNAL_JOINED, /* the same, which its owner has waited for */
 
   JOURNAL_POST,    /* a journal_packet() that leaves; its bytes */
-  JOURNAL_ARRIVED, /* the same, on the loop's thread of the other end */
+  JOURNAL_PUMP,    /* the loop's thread begins to move bytes */
+  JOURNAL_PUMPED,  /* it has done so */
+  JOURNAL_ARRIVED, /* a journal_packet() that has come; its bytes */
   JOURNAL_ROUTED,  /* the loop has passed it on */
   JOURNAL_RECEIVE, /* a journal_packet() that a blocking call returns */
 

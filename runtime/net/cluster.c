@@ -30,7 +30,8 @@ static bool alone(const struct cluster *cluster) {
 static void start_handles(struct loop_call *call, uv_loop_t *uv) {
   struct cluster *cluster = cluster_of(call);
   postbox_start(&cluster->postbox, uv);
-  cluster->wire_listener = (struct wire_listener){.arrived = member_arrived, .broke = member_broke};
+  cluster->wire_listener = (struct wire_listener){
+      .arrived = member_arrived, .broke = member_broke, .pumps = member_pumps};
   cluster->wired =
       !alone(cluster) && wire_start(&cluster->wire, uv, &cluster->roster, &cluster->wire_listener,
                                     CONTAINER_OF(call, struct cluster_call, call)->fault);

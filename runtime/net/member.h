@@ -42,6 +42,7 @@ struct cluster {
 /* The callbacks of the wire and the heartbeat. */
 void member_arrived(struct wire_listener *listener, struct parcel *parcel);
 void member_broke(struct wire_listener *listener, uint32_t node, const char *reason);
+void member_pumps(struct wire_listener *listener, bool begins);
 void member_lost(struct heartbeat *heartbeat, const char *message);
 
 /* False, with the cluster's fault, if it has failed. */

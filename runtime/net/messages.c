@@ -49,6 +49,11 @@ void member_broke(struct wire_listener *listener, uint32_t node, const char *rea
     heartbeat_broke(&cluster->heartbeat, node, reason);
 }
 
+void member_pumps(struct wire_listener *listener, bool begins) {
+  struct cluster *cluster = CONTAINER_OF(listener, struct cluster, wire_listener);
+  journal_note(atomic_load(&cluster->journal), begins ? JOURNAL_PUMP : JOURNAL_PUMPED, NULL, 0);
+}
+
 /* Leaves out the monitor's packets, which no work waits for. */
 static void note(struct cluster *cluster, enum journal_type type, const struct frame *frame,
                  uint32_t peer, size_t size) {

@@ -11,11 +11,9 @@ from conftest import ROOT
 sys.path.append(str(ROOT / "tests/bench"))
 from replay import BenchmarkError, Hardware, replay
 
-TYPES = re.findall(
-    r"^  JOURNAL_(\w+),",
-    (ROOT / "runtime/journal/entry.h").read_text().split("enum journal_type")[1],
-    re.MULTILINE,
-)
+HEADER = (ROOT / "runtime/journal/entry.h").read_text()
+FORMAT = int(re.search(r"JOURNAL_FORMAT = (\d+)", HEADER)[1])
+TYPES = re.findall(r"^  JOURNAL_(\w+),", HEADER, re.MULTILINE)
 IDEAL = Hardware(latency=0, bandwidth=1, wake_cost=0, wake_latency=0, loop=(0, 0))
 BEGINS, NO_TOPIC, UNFINISHED = 0xFF, 0xFE, 999
 
@@ -25,7 +23,7 @@ class Journal:
 
     def __init__(self, node=0, nodes=1):
         self.node, self.bytes = node, b""
-        self("START", 1)("NODE", node, nodes)
+        self("START", FORMAT)("NODE", node, nodes)
 
     def __call__(self, kind, key=0, detail=0, after=0, thread=0):
         self.bytes += struct.pack("QQfI", key, detail, after, thread << 8 | TYPES.index(kind))
@@ -130,7 +128,8 @@ def test_packets_take_a_latency_their_bytes_and_the_loop(walls):
     for number in (0, 1):
         key = 1 << 32 | number
         sender("POST", 1 << 40 | key, 1000)
-        receiver("ARRIVED", key, 1000, after=5000, thread=1)("ROUTED", thread=1)("RECEIVE", key)
+        receiver("PUMP", after=90000, thread=1)("PUMPED", after=5000, thread=1)
+        receiver("ARRIVED", key, 1000, thread=1)("ROUTED", thread=1)("RECEIVE", key)
     receiver("PHASE", after=7)
     assert walls([1], sender, receiver, latency=40, bandwidth=2, loop=(20, 0.01)) == [1177]
     assert walls([1], sender, receiver, latency=40, bandwidth=2, loop=(2000, 0)) == [4647]
@@ -146,6 +145,26 @@ def test_work_in_the_background_holds_up_only_an_owner_who_needs_it(walls, polle
     journal("JOINED", 5, after=100)("PHASE", after=500)
     assert walls([1], journal) == [wall]
     assert walls([1], journal, disk=False) == [600]
+
+
+def test_work_that_follows_a_poll_waits_in_the_background_too(walls):
+    journal = Journal()
+    for thread in (1, 2):
+        journal("FORK", 5)("FORKED", 5, thread=thread)("ENDED", 5, after=400, thread=thread)
+        journal("POLLED", 5)("JOINED", 5)
+    assert walls([4], journal("PHASE", after=700)) == [800]
+
+
+def test_one_join_of_a_stage_does_not_hold_up_the_next(walls):
+    """Tasks 3 and 4 each need the stage, and what one of the tasks 1 and 2 has handed over."""
+    journal = Journal()("ACTOR", 50)("SEND", 60, 50).submit(1).submit(2)("WORK", UNFINISHED)
+    for task, length in ((1, 900), (2, 100)):
+        journal("RUN", task)("HANDOVER", 70 + task, after=length).finish()
+    journal("RUN", 50)("HANDLE", 60, BEGINS << 32)("STAGE")
+    for task in (1, 2):
+        journal("HANDOVER", 70 + task)("TAKEOVER", 70 + task).submit(task + 2)
+    journal("RAN")("RUN", 3).finish(200)("RUN", 4).finish(800)
+    assert walls([8], journal("TAKEOVER", UNFINISHED)) == [1100]
 
 
 def test_the_background_takes_a_core_from_the_workers(walls):

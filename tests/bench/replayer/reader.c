@@ -23,10 +23,10 @@ enum space {
 };
 
 static const float AT_END = INFINITY;
-static const float WITHIN_BURST = 1000;
 
 struct thread {
   uint32_t piece;      /* under way */
+  uint32_t trunk;      /* the message or stage under way, of an actor that walks stages */
   uint32_t suspended;  /* the coordinator's, while it is a worker */
   uint64_t awaited;    /* the token that ends that */
   uint32_t submitted;  /* the piece of the last task that it submitted */
@@ -68,7 +68,7 @@ struct mean {
   double sum, count;
 };
 
-/* The loop thread's time between packets, and the sums of a least squares fit to it. */
+/* The loop thread's time for some packets, and the sums of a least squares fit to it. */
 struct loop_fit {
   double packets, bytes, time;
   double pp, pb, bb, pt, bt;
@@ -210,6 +210,7 @@ static void read_run(struct reader *self, const struct journal_entry *entry) {
 static void read_ran(struct reader *self, const struct journal_entry *entry) {
   (void)entry;
   self->thread->has_heard_news = false;
+  self->thread->trunk = 0;
   if (current(self)->type != PIECE_TASK)
     return;
   for (uint32_t link = self->tasks.items[current(self)->subject].first_dependent; link;
@@ -217,16 +218,20 @@ static void read_ran(struct reader *self, const struct journal_entry *entry) {
     graph_link(self->graph, self->thread->piece, AT_END, self->links.items[link].piece);
 }
 
-/* Tasks that stem from no actor are parts of a loop, which are spread evenly. */
+/* Tasks that stem from no actor are parts of a loop, which are spread evenly. One with no subject
+ * goes to the last worker. */
 static void place_tasks(struct reader *self) {
   float parts[JOURNAL_PHASE_LABELS] = {0};
   const struct task_notes *tasks = self->tasks.items;
   for (uint32_t id = self->first_unplaced; id < self->tasks.count; id++)
-    if (!tasks[id].actor)
+    if (!tasks[id].actor && tasks[id].subject < UINT32_MAX)
       parts[tasks[id].kind] = fmaxf(parts[tasks[id].kind], (float)tasks[id].subject + 1);
   for (uint32_t id = self->first_unplaced; id < self->tasks.count; id++)
     if (!tasks[id].actor)
-      self->graph->tasks.items[id].home.fraction = (float)tasks[id].subject / parts[tasks[id].kind];
+      self->graph->tasks.items[id].home =
+          tasks[id].subject < UINT32_MAX
+              ? (struct home){(float)tasks[id].subject / parts[tasks[id].kind], 0}
+              : (struct home){0, -1};
   self->first_unplaced = self->tasks.count;
 }
 
@@ -267,15 +272,17 @@ static void read_handle(struct reader *self, const struct journal_entry *entry) 
                               (uint32_t)entry->detail};
   thread->has_heard_news = thread->piece && heard.topic < JOURNAL_NO_TOPIC;
   if (heard.topic == JOURNAL_BEGINS_ROUND) {
-    /* Messages on a topic may come before their round begins. */
+    /* Messages on a topic may come between the last round and this one. */
     uint32_t kept = 0;
-    for (uint32_t k = 0; k < actor->heard.count; k++)
-      if (actor->heard.items[k].topic < JOURNAL_NO_TOPIC)
-        actor->heard.items[kept++] = actor->heard.items[k];
+    for (uint32_t k = 0; k < actor->heard.count; k++) {
+      actor->heard.items[kept] = actor->heard.items[k];
+      kept = actor->heard.items[k].topic < JOURNAL_NO_TOPIC ? kept + 1 : 0;
+    }
     actor->heard.count = kept;
     actor->has_rounds = true;
   }
   APPEND(actor->heard, heard);
+  thread->trunk = actor->has_rounds ? thread->piece : 0;
 }
 
 /* A stage does not wait for the message in whose turn it happened to begin, unless that is its
@@ -299,7 +306,7 @@ static void read_stage(struct reader *self, const struct journal_entry *entry) {
   APPEND(actor->heard, (struct heard){stage, JOURNAL_NO_TOPIC, 1U << entry->key % 32});
   if (!actor->has_rounds)
     graph_link(self->graph, self->thread->piece, AT_END, stage);
-  self->thread->piece = stage;
+  self->thread->piece = self->thread->trunk = stage;
   self->thread->has_heard_news = false;
 }
 
@@ -312,15 +319,19 @@ static struct token *token_of(struct reader *self, const struct journal_entry *e
   return &self->tokens.items[*id];
 }
 
+/* An actor that walks stages never blocks: what it cannot take over yet, it does in a later turn.
+ * So its joins are branches from the message or stage, and none holds up the next. */
 static void read_handover(struct reader *self, const struct journal_entry *entry) {
-  prepare_effect(self);
+  const struct thread *thread = self->thread;
+  if (!thread->trunk)
+    prepare_effect(self);
+  const uint32_t from = thread->trunk ? thread->trunk : thread->piece;
   struct token *token = token_of(self, entry);
-  APPEND(token->handed, (struct edge){self->thread->piece, 0, current(self)->duration});
+  APPEND(token->handed, (struct edge){from, 0, piece_at(self, from)->duration});
 }
 
 static void read_work(struct reader *self, const struct journal_entry *entry) {
   struct thread *thread = self->thread;
-  current(self)->then_works = true;
   thread->suspended = thread->piece;
   thread->awaited = entry->key;
   thread->piece = 0;
@@ -341,7 +352,11 @@ static void read_takeover(struct reader *self, const struct journal_entry *entry
   } else if (token->handed.count == 0) {
     return;
   }
-  prepare_effect(self);
+  if (thread->trunk)
+    thread->piece = thread->trunk;
+  else
+    prepare_effect(self);
+  current(self)->then_works = true;
   const uint32_t rest = split(self);
   for (uint32_t k = 0; k < token->handed.count; k++)
     graph_link(self->graph, token->handed.items[k].from, token->handed.items[k].offset, rest);
@@ -362,15 +377,16 @@ static void await_background(struct reader *self, struct background_notes *backg
   background->last = 0;
 }
 
-/* An owner who has found the work ended would have gone on if it had not. It waits only when it
- * next does so without asking, starts more, or ends. */
+/* An owner who has found the work ended would have gone on if it had not, and started the next
+ * later. It is held up only when it waits without asking, or ends. */
 static void read_background(struct reader *self, const struct journal_entry *entry) {
   struct background_notes *background = background_of(self, entry);
   const uint32_t type = entry->tag & 0xFF;
-  if (type == JOURNAL_FORK || (type == JOURNAL_JOINED && !background->was_polled))
+  if (type == JOURNAL_JOINED && !background->was_polled) {
     await_background(self, background);
-  if (type == JOURNAL_FORK) {
+  } else if (type == JOURNAL_FORK) {
     background->first = add_piece(self, PIECE_BACKGROUND, LABEL_BACKGROUND, 0);
+    graph_link(self->graph, background->last, AT_END, background->first);
     cause(self, background->first);
   } else if (type == JOURNAL_FORKED) {
     self->thread->piece = background->first;
@@ -435,18 +451,24 @@ static struct loop_cost solve(struct loop_fit *fit) {
   return (struct loop_cost){for_packets / determinant, for_bytes / determinant};
 }
 
-/* The loop receives a burst of packets, and then passes them on. Each burst is a sample. */
-static void read_arrived(struct reader *self, const struct journal_entry *entry) {
-  self->thread->piece = flight_of(self, entry) + 1;
-  struct loop_fit *fit = &self->fits[self->graph->stretches.items[self->stretch].phase];
-  if (entry->nanoseconds > WITHIN_BURST)
-    end_sample(fit);
-  fit->packets++;
-  fit->bytes += (double)entry->detail;
-  fit->time += entry->nanoseconds;
+static struct loop_fit *present_fit(struct reader *self) {
+  return &self->fits[self->graph->stretches.items[self->stretch].phase];
 }
 
-static void read_routed(struct reader *self, const struct journal_entry *entry) {
+/* A sample is a burst of arrivals, with the pumping since the last. The rest of the loop's time
+ * goes to sleeping, waking and timers, which a loop that had much to receive would spare. */
+static void read_pumped(struct reader *self, const struct journal_entry *entry) {
+  end_sample(present_fit(self));
+  present_fit(self)->time += entry->nanoseconds;
+}
+
+static void read_arrived(struct reader *self, const struct journal_entry *entry) {
+  self->thread->piece = flight_of(self, entry) + 1;
+  present_fit(self)->packets++;
+  present_fit(self)->bytes += (double)entry->detail;
+}
+
+static void read_other_work(struct reader *self, const struct journal_entry *entry) {
   (void)entry;
   self->thread->piece = 0;
 }
@@ -525,7 +547,9 @@ static void (*const readers[JOURNAL_TYPES])(struct reader *, const struct journa
     [JOURNAL_JOINED] = read_background,
     [JOURNAL_POST] = read_post,
     [JOURNAL_ARRIVED] = read_arrived,
-    [JOURNAL_ROUTED] = read_routed,
+    [JOURNAL_PUMP] = read_other_work,
+    [JOURNAL_PUMPED] = read_pumped,
+    [JOURNAL_ROUTED] = read_other_work,
     [JOURNAL_RECEIVE] = read_receive,
     [JOURNAL_END] = read_end};
 
