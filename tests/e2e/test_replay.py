@@ -167,6 +167,13 @@ def test_one_join_of_a_stage_does_not_hold_up_the_next(walls):
     assert walls([8], journal("TAKEOVER", UNFINISHED)) == [1100]
 
 
+def test_later_stages_wait_for_what_a_stage_takes_over(walls):
+    journal = Journal()("ACTOR", 50)("SEND", 60, 50).submit(1)("WORK", UNFINISHED)
+    journal("RUN", 1)("HANDOVER", 70, after=900).finish()("RUN", 50)("HANDLE", 60, BEGINS << 32)
+    journal("STAGE", 0)("TAKEOVER", 70)("STAGE", 1, 1 << 0).submit(2)("RAN")
+    assert walls([8], journal("RUN", 2).finish(200)("TAKEOVER", UNFINISHED)) == [1100]
+
+
 def test_the_background_takes_a_core_from_the_workers(walls):
     journal = Journal()("FORK", 5)("FORKED", 5, thread=1)("ENDED", 5, after=300, thread=1)
     assert walls([1, 2], journal("JOINED", 5, after=1000)) == [1300, 1000]

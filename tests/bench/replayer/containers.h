@@ -9,7 +9,7 @@ void *zeroed(size_t count, size_t size);
 
 #define LIST_OF(type)                                                                              \
   {                                                                                                \
-    type *items;                                                                                   \
+    __typeof__(type) *items;                                                                       \
     uint32_t count, capacity;                                                                      \
   }
 

@@ -1,5 +1,7 @@
 #include "machine.h"
 
+#include "runtime/sched/scheduler.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -55,7 +57,7 @@ struct actor {
   bool has_turn;
 };
 
-struct resource {
+struct contended {
   uint32_t locks, holds;
   struct fifo parked;
 };
@@ -77,7 +79,7 @@ struct machine {
   struct node *nodes;
   struct thread *threads;
   struct actor *actors;
-  struct resource *resources;
+  struct contended *resources;
   struct progress *progress;
   struct account *accounts;
   struct heap events;
@@ -205,14 +207,14 @@ static bool lock_or_park(struct machine *self, uint32_t id) {
   const struct graph_task *task = &self->graph->tasks.items[piece_at(self, id)->subject];
   const struct claim *claims = self->graph->claims.items;
   for (uint32_t k = task->first_claim; k < task->first_claim + task->claims; k++) {
-    struct resource *resource = &self->resources[claims[k].resource];
+    struct contended *resource = &self->resources[claims[k].resource];
     if (resource->locks > 0 || (claims[k].is_lock && resource->holds > 0)) {
       fifo_push(self, &resource->parked, id);
       return false;
     }
   }
   for (uint32_t k = task->first_claim; k < task->first_claim + task->claims; k++) {
-    struct resource *resource = &self->resources[claims[k].resource];
+    struct contended *resource = &self->resources[claims[k].resource];
     ++*(claims[k].is_lock ? &resource->locks : &resource->holds);
   }
   return true;
@@ -222,7 +224,7 @@ static void unlock(struct machine *self, uint32_t id) {
   const struct graph_task *task = &self->graph->tasks.items[piece_at(self, id)->subject];
   const struct claim *claims = self->graph->claims.items;
   for (uint32_t k = task->first_claim; k < task->first_claim + task->claims; k++) {
-    struct resource *resource = &self->resources[claims[k].resource];
+    struct contended *resource = &self->resources[claims[k].resource];
     --*(claims[k].is_lock ? &resource->locks : &resource->holds);
     while (resource->locks == 0 && resource->holds == 0 && resource->parked.first)
       offer_task(self, fifo_pop(self, &resource->parked));
@@ -369,7 +371,8 @@ static void look_for_work(struct machine *self, struct thread *worker) {
   }
   if (!has_found) {
     set_state(self, worker, SPINNING);
-    schedule(self, worker, self->now + worker->delay + SPIN);
+    schedule(self, worker,
+             self->now + worker->delay + (self->hardware->cores > 1 ? SCHEDULER_PATIENCE : SPIN));
     worker->delay = 0;
   } else if (has_searched && node->queued > 0) {
     call_for_help(self, worker);

@@ -32,6 +32,7 @@ struct thread {
   uint32_t submitted;  /* the piece of the last task that it submitted */
   bool has_heard_news; /* the piece is a message on a topic */
   float blocked;
+  uint32_t last_type; /* of its entries, but for those of blocking */
 };
 
 struct task_notes {
@@ -342,6 +343,16 @@ static bool ends_work(const struct thread *thread, const struct journal_entry *e
          thread->awaited == entry->key;
 }
 
+static uint32_t branch(struct reader *self) {
+  if (self->thread->trunk)
+    self->thread->piece = self->thread->trunk;
+  else
+    prepare_effect(self);
+  current(self)->then_works = true;
+  return split(self);
+}
+
+/* What a stage takes over before all else is part of what the stage waits for. */
 static void read_takeover(struct reader *self, const struct journal_entry *entry) {
   struct thread *thread = self->thread;
   struct token *token = token_of(self, entry);
@@ -352,12 +363,7 @@ static void read_takeover(struct reader *self, const struct journal_entry *entry
   } else if (token->handed.count == 0) {
     return;
   }
-  if (thread->trunk)
-    thread->piece = thread->trunk;
-  else
-    prepare_effect(self);
-  current(self)->then_works = true;
-  const uint32_t rest = split(self);
+  const uint32_t rest = thread->last_type == JOURNAL_STAGE ? thread->piece : branch(self);
   for (uint32_t k = 0; k < token->handed.count; k++)
     graph_link(self->graph, token->handed.items[k].from, token->handed.items[k].offset, rest);
   token->handed.count = 0;
@@ -583,7 +589,10 @@ static void read_entry(struct reader *self, const struct journal_entry *entry) {
     *thread = APPEND(self->threads, (struct thread){0});
   self->thread = &self->threads.items[*thread];
   charge(self, entry);
-  readers[entry->tag & 0xFF](self, entry);
+  const uint32_t type = entry->tag & 0xFF;
+  readers[type](self, entry);
+  if (type != JOURNAL_BLOCKED)
+    self->thread->last_type = type;
 }
 
 static void read_journal(struct reader *self, const char *path) {
