@@ -153,7 +153,7 @@ def describe(prediction: Prediction, work: int) -> str:
         for name, time in parts
         if abs(time) >= 0.003 * p.wall
     ]
-    return "\n".join(lines)
+    return "\n".join(lines + describe_kinds(prediction))
 
 
 def add_hardware_options(parser: argparse.ArgumentParser) -> None:
@@ -196,7 +196,7 @@ def report(arguments: argparse.Namespace) -> None:
     if alone.nodes > 1:
         print("The work includes what several nodes add. --against takes a one-node run instead.")
     for prediction in predictions:
-        print(describe(prediction, alone.work), *describe_kinds(prediction), sep="\n")
+        print(describe(prediction, alone.work))
 
 
 def main() -> None:
