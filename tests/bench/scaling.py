@@ -38,6 +38,7 @@ from trials import Case, Code, Cost, Mode, Trial, run
 
 CORES, NODES = 64, 8
 TOLERANCE = 0.1
+SETTLED = 3  # the first step after the repartitions with which a run begins
 WORK, SERIAL = ("tasks_ns", "turns_ns"), ("upkeep_ns", "coordinator_ns")
 WHOLE_RUNS = ("sedov500", "evrard100")
 ON_NODES = f"--nodes={NODES}"
@@ -147,33 +148,34 @@ def traffic(runs: Runs) -> None:
 
 
 def replay_load(runs: Runs, last_step: int, *options: str) -> None:
-    """Step 1 begins with the first repartition, so it is left out. One node needs none, and its
-    work is the same in each step. Crowded nodes block each other, which says nothing of a disk."""
+    """The steps before the balance has settled are left out. One node's work is the same in each
+    step. Crowded nodes block each other, which says nothing of a disk."""
+    count = last_step - SETTLED + 1
     case, options = "clustered6m", (*GLOBAL_STEPS, *options)
     hardware = replace(runs.hardware, disk=False)
     with runs.record(case, 1, Mode.STEPS, *options) as recording:
-        work = (last_step - 1) * runs.replay(recording, hardware, 1)[1].steps(1).work
+        work = count * runs.replay(recording, hardware, 1)[1].steps(1).work
     with runs.record(case, last_step, Mode.STEPS, ON_NODES, *options) as recording:
         predictions = runs.replay(recording, hardware, 16, CORES)
         limits = runs.replay(recording, replace(hardware, loop=(0, 0)), 16, CORES)
     for cores, prediction in predictions.items():
-        steps, limit = prediction.steps(2), limits[cores].steps(2)
+        steps, limit = prediction.steps(SETTLED), limits[cores].steps(SETTLED)
         show(
             f"{cores} cores a node",
-            f"{steps.efficiency(work):.0%}, {steps.wall / 1e6 / (last_step - 1):.1f} ms a step; "
+            f"{steps.efficiency(work):.0%}, {steps.wall / 1e6 / count:.1f} ms a step; "
             f"{limit.efficiency(work):.0%} if receiving cost the loop nothing",
         )
         explain(runs, steps, work)
 
 
 def load(runs: Runs) -> None:
-    print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 2 to 4")
-    replay_load(runs, 4)
+    print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 3 to 5")
+    replay_load(runs, 5)
 
 
 def gravity(runs: Runs) -> None:
-    print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 2")
-    replay_load(runs, 2, *SELF_GRAVITY)
+    print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 3")
+    replay_load(runs, 3, *SELF_GRAVITY)
 
 
 def whole(runs: Runs) -> None:
