@@ -35,6 +35,7 @@ struct distribution {
   _Atomic(struct lot *) leaving; /* those with groups for other nodes */
   struct ARRAY_OF(struct lot *) packing;
   struct packets arrived;
+  double progress;
 };
 
 /* An item of a packet. */
@@ -148,7 +149,11 @@ bool distribution_exchange(struct distribution *self, struct error *error) {
 
 /* An input in no order of space gives small groups, whose every particle misses the cache. */
 static void prefetch_group(const struct model *model, const struct group *group) {
-  fetch_ahead(group->next, 0);
+  if (group->next) {
+    fetch_ahead(group->next->next, 0);
+    fetch_ahead(group->next->members, 0);
+    fetch_ahead(group->next->lot, 0);
+  }
   const struct particles *particles = &group->lot->particles;
   for (uint32_t k = 0; k < min_whole(group->count, MOST_PREFETCHED); k++) {
     fetch_ahead(&particles->items[group->members[k]], 0);
@@ -166,7 +171,8 @@ static bool fetch_arrivals(const struct model *model, struct new_cell *cell, str
     if (next)
       prefetch_group(model, next);
     for (uint32_t k = 0; k < group->count; k++)
-      particles_copy(model, particles, &group->lot->particles, group->members[k]);
+      particles_assign(model, particles, particles->count++, &group->lot->particles,
+                       group->members[k]);
     lot_release(group->lot);
   }
   cell->arrivals = NULL;
@@ -174,13 +180,28 @@ static bool fetch_arrivals(const struct model *model, struct new_cell *cell, str
   return true;
 }
 
+/* To grow a cell in steps would leave holes in the memory of each worker that did. So one that is
+ * still far smaller than its samples suggest gets room to go on growing at its present rate. */
+static size_t likely_size(const struct distribution *self, const struct new_cell *cell) {
+  const size_t count = cell->particles.count + cell->arriving;
+  const double sampled = (double)self->grid->cells.items[cell->id].samples *
+                         particles_per_sample(self->node->model.cell_particles);
+  if (count <= cell->particles.capacity || self->progress == 1 || (double)count > 0.6 * sampled)
+    return count;
+  return (size_t)fmin(1.06 * (double)count / self->progress, 2 * sampled);
+}
+
 static bool gather_cell(struct job *job, size_t place, uint32_t worker, struct error *error) {
   (void)worker;
   const struct distribution *self = CONTAINER_OF(job, struct distribution, gather);
-  return fetch_arrivals(&self->node->model, &self->cells[place], error);
+  const struct model *model = &self->node->model;
+  struct new_cell *cell = &self->cells[place];
+  return particles_reserve(model, &cell->particles, likely_size(self, cell), error) &&
+         fetch_arrivals(model, cell, error);
 }
 
-bool distribution_gather(struct distribution *self, struct error *error) {
+bool distribution_gather(struct distribution *self, double progress, struct error *error) {
+  self->progress = progress;
   return node_run_job(self->node, &self->gather, self->cell_count, error);
 }
 

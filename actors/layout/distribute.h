@@ -19,8 +19,9 @@ bool distribution_add(struct distribution *self, struct lot *lot, struct error *
 /* Sends other nodes their particles of the lots so far, and adds those that come. Collective. */
 bool distribution_exchange(struct distribution *self, struct error *error);
 
-/* Optional, after an exchange: frees the lots early, by moving their particles into the cells. */
-bool distribution_gather(struct distribution *self, struct error *error);
+/* Optional, after an exchange: frees the lots early, by moving their particles into the cells.
+ * `progress` is about the share of all particles that have been added. */
+bool distribution_gather(struct distribution *self, double progress, struct error *error);
 
 /* After the last exchange: replaces the slots with the new cells, and builds their trees.
  * Collective. */

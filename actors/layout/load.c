@@ -82,13 +82,15 @@ static bool prepare_floats(struct loader *loader, bool only_check, struct error 
 static bool distribute_input(struct loader *loader, struct error *error) {
   struct node *node = loader->node;
   const struct slice *slice = &loader->slice;
-  const uint64_t wave = (slice->end - slice->next) / WAVES + 1;
+  const uint64_t first = slice->next, wave = (slice->end - first) / WAVES + 1;
   loader->distribution = distribution_create(node, &loader->grid, error);
   for (bool more = true; more;) {
     const bool read = loader->distribution && read_up_to(loader, slice->next + wave, error);
     more = slice->next < slice->end;
+    const double progress = more ? (double)(slice->next - first) / (double)(slice->end - first) : 1;
     if (!node_agree(node, read, error) || !distribution_exchange(loader->distribution, error) ||
-        !distribution_gather(loader->distribution, error) || !node_any(node, &more, error))
+        !distribution_gather(loader->distribution, progress, error) ||
+        !node_any(node, &more, error))
       return false;
   }
   return true;

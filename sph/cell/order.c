@@ -71,15 +71,23 @@ void order_leaf(struct point *points, uint32_t count) {
   order_leaf(points + first, count - first);
 }
 
-/* Moves the points up to the mark to the front, and returns their number. */
+/* Moves the points up to the mark to the front, and returns their number. A stretch's marks come
+ * first, or each swap would wait for the last one's arithmetic. */
 static uint32_t partition(const struct ruler *ruler, double mark, struct point *points,
                           uint32_t count) {
   uint32_t below = 0;
-  for (uint32_t i = 0; i < count; i++) {
-    const struct point point = points[i];
-    points[i] = points[below];
-    points[below] = point;
-    below += mark_of(ruler, &point) <= mark;
+  for (uint32_t first = 0; first < count; first += LEAF_PARTICLES) {
+    const uint32_t end = (uint32_t)min_whole(first + LEAF_PARTICLES, count);
+    uint32_t lower[LEAF_PARTICLES], found = 0;
+    for (uint32_t i = first; i < end; i++) {
+      lower[found] = i;
+      found += mark_of(ruler, &points[i]) <= mark;
+    }
+    for (uint32_t k = 0; k < found; k++, below++) {
+      const struct point point = points[lower[k]];
+      points[lower[k]] = points[below];
+      points[below] = point;
+    }
   }
   return below;
 }

@@ -31,16 +31,22 @@ static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct
   return true;
 }
 
-static bool reorder(const struct model *model, struct particles *particles,
-                    const struct point *points, struct error *error) {
-  struct particles ordered = {0};
-  if (!particles_reserve(model, &ordered, particles->count, error))
-    return false;
-  for (size_t i = 0; i < particles->count; i++)
-    particles_copy(model, &ordered, particles, (size_t)(points[i].particle - particles->items));
-  particles_free(particles);
-  *particles = ordered;
-  return true;
+/* In place, by following each cycle of the permutation, so that the cell keeps its memory. */
+static void reorder(const struct model *model, struct particles *particles, struct point *points) {
+  struct particle spare_item;
+  float spare_fields[MOST_FIELDS];
+  struct particles spare = {&spare_item, spare_fields, 1, 1};
+  for (size_t start = 0; start < particles->count; start++) {
+    if (!points[start].particle)
+      continue;
+    particles_assign(model, &spare, 0, particles, start);
+    for (size_t to = start, from; points[to].particle; to = from) {
+      from = (size_t)(points[to].particle - particles->items);
+      points[to].particle = NULL;
+      particles_assign(model, particles, to, from == start ? &spare : particles,
+                       from == start ? 0 : from);
+    }
+  }
 }
 
 bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct error *error) {
@@ -50,11 +56,13 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
     return false;
   for (uint32_t i = 0; i < count; i++) {
     const struct particle *p = &cell->particles.items[i];
+    particle_fetch_ahead(p);
     builder.points[i].particle = p;
     predict_position(model, p, since_start(model, p, now), builder.points[i].position);
   }
-  const bool built =
-      grow(&builder, 0, count, error) && reorder(model, &cell->particles, builder.points, error);
+  const bool built = grow(&builder, 0, count, error);
+  if (built)
+    reorder(model, &cell->particles, builder.points);
   free(builder.points);
   free(cell->nodes);
   cell->nodes = builder.nodes.items;

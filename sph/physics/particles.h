@@ -21,18 +21,23 @@ bool particles_reserve(const struct model *model, struct particles *particles, s
                        struct error *error);
 void particles_free(struct particles *particles);
 
-/* For both, there must be room. */
-static inline void particles_put(const struct model *model, struct particles *to,
+static inline void particles_set(const struct model *model, struct particles *to, size_t index,
                                  const struct particle *p, const float *fields) {
-  float *copy = particles_fields(model, to, to->count);
+  float *copy = particles_fields(model, to, index);
   for (size_t k = 0; k < model->field_count; k++)
     copy[k] = fields[k];
-  to->items[to->count++] = *p;
+  to->items[index] = *p;
 }
 
-static inline void particles_copy(const struct model *model, struct particles *to,
-                                  const struct particles *from, size_t index) {
-  particles_put(model, to, &from->items[index], particles_fields(model, from, index));
+static inline void particles_assign(const struct model *model, struct particles *to, size_t index,
+                                    const struct particles *from, size_t source) {
+  particles_set(model, to, index, &from->items[source], particles_fields(model, from, source));
+}
+
+/* Appends, where there is room. */
+static inline void particles_put(const struct model *model, struct particles *to,
+                                 const struct particle *p, const float *fields) {
+  particles_set(model, to, to->count++, p, fields);
 }
 
 /* Makes room. Without `fields`, they have their initial values. */
