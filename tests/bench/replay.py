@@ -182,7 +182,7 @@ def report(arguments: argparse.Namespace) -> None:
     hardware = replace(hardware_from(arguments), disk=not arguments.no_disk)
 
     def predict(recording: Path, cores: list[int]) -> list[Prediction]:
-        found = replay(arguments.build, recording, cores, hardware)
+        found = replay(arguments.build.resolve(), recording, cores, hardware)
         found = [each.steps(*arguments.steps) if arguments.steps else each for each in found]
         if not found[0].accounts:
             raise BenchmarkError(f"{recording} has none of those steps")

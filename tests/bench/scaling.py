@@ -34,11 +34,10 @@ from replay import (
     measure_waking,
     replay,
 )
-from trials import Case, Code, Cost, Mode, Trial, run
+from trials import BenchmarkError, Case, Code, Cost, Mode, Trial, run
 
 CORES, NODES = 64, 8
 TOLERANCE = 0.1
-SETTLED = 3  # the first step after the repartitions with which a run begins
 WORK, SERIAL = ("tasks_ns", "turns_ns"), ("upkeep_ns", "coordinator_ns")
 WHOLE_RUNS = ("sedov500", "evrard100")
 ON_NODES = f"--nodes={NODES}"
@@ -139,27 +138,30 @@ def bound(runs: Runs) -> None:
 
 
 def traffic(runs: Runs) -> None:
-    print(f"Measured: a step of the busiest of {NODES} nodes, as the median of steps 1 to 3")
+    print(f"Measured: a step of the busiest of {NODES} nodes, as the median of steps 6 to 8")
     for case in ("box", "clustered1m", "halo"):
-        steps = runs.bench.record(runs.folder(case), 3, ON_NODES, *GLOBAL_STEPS)[1:]
+        steps = runs.bench.record(runs.folder(case), 8, ON_NODES, *GLOBAL_STEPS)[-3:]
         packets, size = (median(step.most(key) for step in steps) for key in ("packets", "bytes"))
         serial = median(step.most("coordinator_ns") / step.most(*WORK) for step in steps)
         show(case, f"{packets:.0f} packets, {size / 1e6:.1f} MB, coordinator {serial:.3f} of tasks")
 
 
-def replay_load(runs: Runs, last_step: int, *options: str) -> None:
-    """The steps before the balance has settled are left out. One node's work is the same in each
-    step. Crowded nodes block each other, which says nothing of a disk."""
-    count = last_step - SETTLED + 1
+def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
+    """The steps before `first` are left out, since METIS's partition has yet to be adopted. One
+    node's work is the same in each step. Crowded nodes block each other, which says nothing of a
+    disk."""
+    count = last - first + 1
     case, options = "clustered6m", (*GLOBAL_STEPS, *options)
     hardware = replace(runs.hardware, disk=False)
     with runs.record(case, 1, Mode.STEPS, *options) as recording:
         work = count * runs.replay(recording, hardware, 1)[1].steps(1).work
-    with runs.record(case, last_step, Mode.STEPS, ON_NODES, *options) as recording:
+    with runs.record(case, last, Mode.STEPS, ON_NODES, *options) as recording:
         predictions = runs.replay(recording, hardware, 16, CORES)
         limits = runs.replay(recording, replace(hardware, loop=(0, 0)), 16, CORES)
+    if max(account.step for account in predictions[CORES].accounts) < last:
+        raise BenchmarkError(f"{case} ends before step {last}")
     for cores, prediction in predictions.items():
-        steps, limit = prediction.steps(SETTLED), limits[cores].steps(SETTLED)
+        steps, limit = prediction.steps(first), limits[cores].steps(first)
         show(
             f"{cores} cores a node",
             f"{steps.efficiency(work):.0%}, {steps.wall / 1e6 / count:.1f} ms a step; "
@@ -169,13 +171,13 @@ def replay_load(runs: Runs, last_step: int, *options: str) -> None:
 
 
 def load(runs: Runs) -> None:
-    print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 3 to 5")
-    replay_load(runs, 5)
+    print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 6 to 8")
+    replay_load(runs, 6, 8)
 
 
 def gravity(runs: Runs) -> None:
-    print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 3")
-    replay_load(runs, 3, *SELF_GRAVITY)
+    print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 4")
+    replay_load(runs, 4, 4, *SELF_GRAVITY)
 
 
 def whole(runs: Runs) -> None:
