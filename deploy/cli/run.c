@@ -176,6 +176,9 @@ static void keep_freed_memory(void) {
 #ifdef __GLIBC__
   mallopt(M_MMAP_THRESHOLD, 4 << 20);   /* NOLINT(concurrency-mt-unsafe) */
   mallopt(M_TRIM_THRESHOLD, 256 << 20); /* NOLINT(concurrency-mt-unsafe) */
+  /* A thread's heap otherwise grows by an mprotect() for each allocation, which stalls the others'
+   * page faults. */
+  mallopt(M_TOP_PAD, 3 << 20); /* NOLINT(concurrency-mt-unsafe) */
 #endif
 }
 

@@ -11,7 +11,7 @@ install(FILES ${PROJECT_SOURCE_DIR}/LICENSE RENAME copyright
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/troupe)
 
 # The installed command finds its libraries where the build did, with no modules loaded.
-set_target_properties(troupe PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(troupe PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME troupe)
