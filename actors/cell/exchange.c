@@ -101,24 +101,9 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, str
         !ship(self, shipment, ready, error))
       return false;
   }
-  node_send_ready(self->node, &self->local_consumers, self->id, ready);
+  atomic_store_explicit(&self->announced, loop + 1, memory_order_relaxed);
+  cell_actor_tell_all(self->node, &self->local_consumers, ready);
   return true;
-}
-
-/* Counts the blocks' effects on one source, and copies them if there is somewhere to. */
-static size_t collect_effects(const struct cell_actor *self, uint32_t source, struct effect *to) {
-  size_t count = 0;
-  for (size_t b = 0; b < self->blocks.count; b++) {
-    const struct link_effects *found = &self->blocks.items[b].results.effects;
-    for (size_t k = 0; k < found->count; k++) {
-      if (self->sources.items[found->items[k].link].cell != source)
-        continue;
-      if (to)
-        to[count] = found->items[k].effect;
-      count++;
-    }
-  }
-  return count;
 }
 
 static void clear_blocks(struct cell_actor *self) {
@@ -127,23 +112,64 @@ static void clear_blocks(struct cell_actor *self) {
   self->blocks.count = 0;
 }
 
-bool exchange_releases(struct cell_actor *self, struct error *error) {
-  for (size_t k = 0; k < self->sources.count; k++) {
-    const uint32_t source = self->sources.items[k].cell;
-    if (k > 0 && self->sources.items[k - 1].cell == source)
-      continue;
-    const size_t count = collect_effects(self, source, NULL);
-    struct message *release = message_create(
-        (struct message){.kind = MESSAGE_RELEASE, .sender = self->id, .effect_count = count},
-        error);
-    if (!release)
-      return false;
-    if (count > 0)
-      collect_effects(self, source, release->effects);
-    actor_send(self->node->slots[source].actor, &release->envelope);
+/* Leaves the blocks' effects in `sorted` by link, with those of link k from ends[k - 1] to ends[k].
+ */
+static bool sort_effects(const struct cell_actor *self, size_t *ends, struct effects *sorted,
+                         struct error *error) {
+  const struct block_task *first = self->blocks.items, *end = first + self->blocks.count;
+  for (const struct block_task *block = first; block < end; block++)
+    for (size_t k = 0; k < block->results.effects.count; k++)
+      ends[block->results.effects.items[k].link]++;
+  for (size_t link = 0; link < self->sources.count; link++) {
+    const size_t count = ends[link];
+    ends[link] = sorted->count;
+    sorted->count += count;
   }
-  clear_blocks(self);
+  if (!ARRAY_RESERVE(sorted, sorted->count, error))
+    return false;
+  for (const struct block_task *block = first; block < end; block++)
+    for (size_t k = 0; k < block->results.effects.count; k++) {
+      const struct link_effect *found = &block->results.effects.items[k];
+      sorted->items[ends[found->link]++] = found->effect;
+    }
   return true;
+}
+
+static bool release_source(const struct cell_actor *self, const struct cell_slot *source,
+                           const struct effects *sorted, size_t first, size_t end,
+                           struct error *error) {
+  if (source->cell && first == end) {
+    cell_actor_tell(source->cell, (struct readiness){TOPIC_RELEASE, false});
+    return true;
+  }
+  struct message *release = message_create(
+      (struct message){.kind = MESSAGE_RELEASE, .sender = self->id, .effect_count = end - first},
+      error);
+  if (!release)
+    return false;
+  for (size_t k = first; k < end; k++)
+    release->effects[k - first] = sorted->items[k];
+  actor_send(source->actor, &release->envelope);
+  return true;
+}
+
+bool exchange_releases(struct cell_actor *self, struct error *error) {
+  const struct contact *sources = self->sources.items;
+  const size_t links = self->sources.count;
+  struct effects sorted = {0};
+  size_t *ends = links > 0 ? allocate(links, sizeof *ends, error) : NULL;
+  bool ok = links == 0 || (ends && sort_effects(self, ends, &sorted, error));
+  clear_blocks(self);
+  for (size_t link = 0, first = 0; ok && link < links; link++) {
+    if (link + 1 < links && sources[link + 1].cell == sources[link].cell)
+      continue;
+    ok = release_source(self, &self->node->slots[sources[link].cell], &sorted, first, ends[link],
+                        error);
+    first = ends[link];
+  }
+  free(ends);
+  free(sorted.items);
+  return ok;
 }
 
 /* A woken particle wakes its own neighbours when it is next active. In the first step that happens

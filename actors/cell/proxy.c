@@ -1,5 +1,6 @@
 #include "actors/cell/proxy.h"
 
+#include "actors/cell/cell_actor.h"
 #include "actors/gravity/gravity.h"
 #include "actors/node/post.h"
 #include "runtime/base/container.h"
@@ -36,7 +37,7 @@ static bool pass_on(struct proxy *self, const struct packet *packet, struct erro
       (self->loop == 0 && !take_consumers(self, &parts, error)) ||
       !replica_read(&self->view, &node->model, self->loop++, parts.rest, parts.rest_size, error))
     return false;
-  node_send_ready(node, &self->consumers, self->id, parts.header.ready);
+  cell_actor_tell_all(node, &self->consumers, parts.header.ready);
   return true;
 }
 

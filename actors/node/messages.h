@@ -2,7 +2,8 @@
  *
  * A cell that has active particles is *due*. It *consumes* each cell within reach, itself included,
  * and those are its *sources*. A proxy stands in for a cell of another node: it passes these same
- * messages on as packets, so a cell need not know where its neighbours are. */
+ * messages on as packets, so a cell need not know where its neighbours are. Between the cells of
+ * one node, most are only counted: see actors/cell/countdown.h. */
 #pragma once
 
 #include "runtime/actor/actor.h"

@@ -74,7 +74,6 @@ static bool add_images(const struct query *query, const struct region *consumer,
 
 enum wanted {
   SOURCES,
-  IDLE_SOURCES,
   CONSUMERS,
   CELLS_WITHOUT_GAS
 };
@@ -92,7 +91,6 @@ static bool find_in(const struct lookup *lookup, struct index_range range) {
   const struct cell_index *index = lookup->index;
   const struct index_entry *entry = &index->entries.items[range.entry];
   if ((entry->summary.reach == 0 && lookup->wanted != CELLS_WITHOUT_GAS) ||
-      (lookup->wanted == IDLE_SOURCES && entry->last <= query->now) ||
       (lookup->wanted == CONSUMERS && entry->summary.next != query->now))
     return true;
   const struct region other = lookup->wanted == CONSUMERS
@@ -150,30 +148,4 @@ bool directory_neighbours(const struct query *query, struct region cell) {
   const bool has_gas = cell.reach > 0;
   cell.reach = has_gas ? cell.reach : (float)box_extent(&cell.box) / 8;
   return find_anywhere(query, has_gas ? SOURCES : CELLS_WITHOUT_GAS, cell);
-}
-
-static bool has_idle_own(const struct query *query) {
-  const struct cell_index *own = &query->directory->own;
-  return own->count > 0 && own->entries.items[0].last > query->now;
-}
-
-bool directory_idle_sources(const struct query *query, struct region consumer) {
-  return !has_idle_own(query) || find(query, &query->directory->own, IDLE_SOURCES, consumer);
-}
-
-static bool find_due(const struct query *query, const struct cell_index *index,
-                     struct index_range range) {
-  if (range.count == 0 || index->entries.items[range.entry].summary.next != query->now)
-    return true;
-  if (range.count > 1)
-    return find_due(query, index, index_lower(index, range)) &&
-           find_due(query, index, index_upper(index, range));
-  const struct listing *listing = &index->items[range.first];
-  return ARRAY_APPEND(query->found, ((struct contact){listing->cell, listing, {0}}), query->error);
-}
-
-bool directory_due(const struct query *query) {
-  const struct cell_index *own = &query->directory->own, *foreign = &query->directory->foreign;
-  return find_due(query, own, index_root(own)) &&
-         (!has_idle_own(query) || find_due(query, foreign, index_root(foreign)));
 }

@@ -47,11 +47,7 @@ struct query {
   struct error *error;
 };
 
-/* The due cells that are `own`. Foreign ones follow, in any order, if an own one is idle. */
-bool directory_due(const struct query *query);
 bool directory_sources(const struct query *query, struct region consumer);
-/* Only those that are `own` and not due. */
-bool directory_idle_sources(const struct query *query, struct region consumer);
 bool directory_consumers(const struct query *query, struct region source);
 /* For the balancer: the cells of the same kind, with or without gas, that lie next to one. */
 bool directory_neighbours(const struct query *query, struct region cell);

@@ -154,6 +154,16 @@ START_TEST(sources_include_every_image_within_reach) {
 }
 END_TEST
 
+/* As its owner sees it, if it were moved along x. */
+static bool is_near_due(const struct world *world, uint32_t cell, double moved) {
+  const struct directory *node = &world->nodes[owner_of(cell)];
+  const struct space space = space_of(&world->model);
+  struct region region = summary_all(&world->model, &world->summaries[cell], NOW);
+  region.box = box_seen_from(&region.box, (double[3]){-moved});
+  return index_has_due_near(&node->own, &space, NOW, &region) ||
+         index_has_due_near(&node->foreign, &space, NOW, &region);
+}
+
 /* A cell would wait for ever for a message that the other end does not know it must send. */
 START_TEST(both_ends_agree) {
   struct world world;
@@ -172,12 +182,11 @@ START_TEST(both_ends_agree) {
     from_consumers += sources.count;
     for (const struct contact *c = sources.items; c < sources.items + sources.count; c++) {
       ck_assert(find_consumers(&world, c->cell) && was_found(&world, id, c->shift));
-      query = ask(&world, c->cell);
-      ck_assert(directory_idle_sources(&query, summary_due(&world.summaries[id])));
-      ck_assert(was_found(&world, c->cell, c->shift) == !is_due(c->cell));
+      ck_assert(is_near_due(&world, c->cell, 0));
     }
   }
   ck_assert_uint_eq(from_sources, from_consumers);
+  ck_assert(is_near_due(&world, 0, 100) == (world.model.period[0] > 0));
   free(sources.items);
   world_free(&world);
 }
@@ -190,11 +199,9 @@ START_TEST(due_cells_are_those_with_the_first_time) {
   ck_assert_uint_eq(directory_next(directory), NOW);
   index_make_due(&directory->own, &world.model, 2, NOW);
   share(&world, NOW);
-  struct query query = ask(&world, 0);
-  ck_assert(directory_due(&query));
-  for (uint32_t id = 0; id < CELLS; id++)
-    ck_assert(owner_of(id) != 0 ||
-              was_found(&world, id, (double[3]){0}) == (is_due(id) || id == 2));
+  for (const struct listing *own = directory->own.items;
+       own < directory->own.items + directory->own.count; own++)
+    ck_assert((own->summary.next == NOW) == (is_due(own->cell) || own->cell == 2));
   size_t due = 0;
   for (uint32_t k = 0; k < CELLS * PARTICLES; k++)
     due += k / PARTICLES == 2 ||
