@@ -172,6 +172,7 @@ void cell_actor_destroy(struct cell_actor *self) {
   recorder_remove_cell(&self->node->recorder, &self->statistics);
   exchange_clear(self);
   cell_free(&self->cell);
+  rebuild_free(&self->rebuild);
   free(self->sources.items);
   free(self->links.items);
   free(self->consumers.items);

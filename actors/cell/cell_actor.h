@@ -1,4 +1,4 @@
-/* A top-level cell as an actor. cell_actor.c walks the stages of a round, tasks.c has their
+/* A top-level cell as an actor. cell_actor.c walks the stages of a round, tasks.c and passes.c have their
  * work, and exchange.c what it sends. */
 #pragma once
 
@@ -6,6 +6,7 @@
 #include "actors/cell/countdown.h"
 #include "actors/node/step_totals.h"
 #include "sph/cell/extract.h"
+#include "sph/cell/rebuild.h"
 
 /* What the cell sends to one other node in this round. */
 struct shipment {
@@ -58,7 +59,8 @@ struct cell_actor {
   struct regions regions; /* of all consumers */
   struct ARRAY_OF(struct shipment) shipments;
 
-  struct block_tasks blocks;  /* of the drift, and then of the loops */
+  struct rebuild rebuild;
+  struct block_tasks blocks;  /* of a pass, or of the loops */
   struct block_tasks gravity; /* within those of the loops, alongside which they may be under way */
 };
 
@@ -83,6 +85,9 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
                           void (*run)(struct task *, uint32_t));
 /* Submits a stage's tasks, which end with MESSAGE_DONE. */
 bool cell_actor_submit(struct cell_actor *self, enum stage_id stage, struct error *error);
+
+/* passes.c: the first task of the rebuild, the drift or the refit. */
+bool cell_actor_pass(struct cell_actor *self, struct error *error);
 
 /* exchange.c */
 bool exchange_plan(struct cell_actor *self, struct error *error);

@@ -1,8 +1,7 @@
-/* The work of a cell's stages. The drift, the loops and gravity have a task for each block. */
+/* The work of a cell's stages. The loops and gravity have a task for each block. */
 #include "actors/cell/cell_actor.h"
 #include "actors/gravity/gravity.h"
 #include "runtime/base/container.h"
-#include "sph/cell/drift.h"
 
 /* The length of the path from each kind of task to the end of the round, in blocks. The tasks that
  * others wait for so go before those that nobody waits for. A stage that follows at once on the
@@ -36,58 +35,6 @@ void cell_actor_fill_task(struct cell_actor *self, struct task *task, enum task_
 
 static struct cell_actor *owner_of(const struct block_task *block) {
   return CONTAINER_OF(block->owner, struct cell_actor, actor);
-}
-
-static struct drift drift_of(struct cell_actor *self) {
-  const struct round *round = &self->node->round;
-  return (struct drift){&self->cell, &self->node->model, round->now,
-                        self->due ? round->activation : ACTIVATE_NONE};
-}
-
-static bool finish_drift(const struct stage_task *task, uint32_t worker, struct error *error) {
-  (void)worker;
-  struct cell_actor *self = CONTAINER_OF(task->actor, struct cell_actor, actor);
-  const struct drift drift = drift_of(self);
-  self->report.totals.updates = cell_finish_drift(&drift);
-  self->blocks.count = 0;
-  for (uint32_t loop = 0; loop < (self->due ? 1 : drift.model->loop_count); loop++)
-    if (!exchange_ready(self, loop, false, error))
-      return false;
-  return !self->due || !cell_has_gas(&self->cell) ||
-         block_tasks_add(&self->blocks, &self->cell.view, 0, &self->resource, WORK_OF_ACTIVE,
-                         self->node->round.limits.loop, error);
-}
-
-static void drift_block(struct task *task, uint32_t worker) {
-  (void)worker;
-  const struct block_task *block = CONTAINER_OF(task, struct block_task, task);
-  const struct drift drift = drift_of(owner_of(block));
-  cell_drift_block(&drift, block->root);
-}
-
-static void share_drift(struct task *task) {
-  struct cell_actor *self = CONTAINER_OF(task, struct cell_actor, blocks.closing.task);
-  self->blocks.closing.work = finish_drift;
-  block_tasks_submit(&self->blocks, TASK_DRIFT, drift_block);
-}
-
-/* Does all of a small drift. A larger one goes on in blocks, once this task has let go. */
-static bool begin_drift(struct cell_actor *self, uint32_t worker, struct error *error) {
-  const struct drift drift = drift_of(self);
-  const uint32_t limit = self->node->round.limits.drift;
-  if (!exchange_plan(self, error))
-    return false;
-  cell_choose_leaves(&drift, &self->regions);
-  if (self->cell.particles.count > limit &&
-      !block_tasks_add(&self->blocks, &self->cell.view, 0, &self->resource, WORK_OF_DRIFT, limit,
-                       error))
-    return false;
-  if (self->blocks.count > 1) {
-    self->blocks.closing.task.done = share_drift;
-    return true;
-  }
-  cell_drift_block(&drift, 0);
-  return finish_drift(&self->blocks.closing, worker, error);
 }
 
 /* That of the gas's stage that is under way. */
@@ -191,24 +138,17 @@ static bool list_gravity_blocks(struct cell_actor *self, struct error *error) {
   return true;
 }
 
-static void refit(struct cell_actor *self) {
-  const struct node *node = self->node;
-  cell_refit(&self->cell, &node->model, node->round.now, false);
-  self->report.summary = cell_summary(&self->cell, &node->model);
-  if (self->repeats)
-    self->report.summary.next = node->round.now;
-}
-
 static bool work_on(const struct stage_task *task, uint32_t worker, struct error *error) {
+  (void)worker;
   struct cell_actor *self = CONTAINER_OF(task->actor, struct cell_actor, actor);
   struct node *node = self->node;
   switch (task->stage) {
   case STAGE_REBUILD:
-    return cell_build(&self->cell, &node->model, node->round.previous, error);
+  case STAGE_DRIFT:
+  case STAGE_REFIT:
+    return cell_actor_pass(self, error);
   case STAGE_MULTIPOLES:
     return gravity_measure_cell(node->gravity, cell_actor_place(self), &self->cell, error);
-  case STAGE_DRIFT:
-    return begin_drift(self, worker, error);
   case STAGE_GRAVITY:
     finish_gravity(self);
     return true;
@@ -219,9 +159,6 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
     return true;
   case STAGE_EFFECTS:
     cell_apply_effects(&self->cell, node->round.now, &self->effects);
-    return true;
-  case STAGE_REFIT:
-    refit(self);
     return true;
   default:
     return pass_results_on(self, error);

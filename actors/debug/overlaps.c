@@ -15,14 +15,14 @@ struct claim {
 
 static struct claim claim_of(const struct node *node, const struct task *task) {
   const uint8_t kind = task->kind;
-  const bool is_on_cell =
-      kind != TASK_EXTRACTS && kind != TASK_POST && kind != TASK_BEGIN && kind != TASK_GHOST;
-  struct claim claim = {is_on_cell, kind, task->subject, 0, UINT32_MAX};
-  if (!task_is_loop(kind) && kind != TASK_DRIFT && kind != TASK_GRAVITY)
+  const bool is_of_cell = task->meter != NULL && kind != TASK_GHOST;
+  struct claim claim = {is_of_cell || kind == TASK_MESSAGES, kind, task->subject, 0, UINT32_MAX};
+  const bool is_pass = kind == TASK_REBUILD || kind == TASK_DRIFT || kind == TASK_REFIT;
+  if (!is_of_cell || (!task_is_loop(kind) && !is_pass && kind != TASK_GRAVITY))
     return claim;
   const struct cell_actor *actor = node->slots[task->subject].cell;
   if (task == &actor->blocks.closing.task || task == &actor->gravity.closing.task) {
-    claim.held = kind == TASK_DRIFT; /* the others change no particle */
+    claim.held = is_pass; /* the others change no particle */
     return claim;
   }
   const uint32_t root = CONTAINER_OF(task, const struct block_task, task)->root;

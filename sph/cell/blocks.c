@@ -4,13 +4,12 @@ enum {
   /* About what one node holds. Its cores share that part of a larger run's due particles. */
   NODE_PARTICLES = 1 << 20,
   /* Into how many blocks that part divides. Small blocks of a loop gather more neighbours for each
-   * particle, while those of gravity cost little more. Drifts are a small part of a step. */
-  DRIFT_BLOCKS = 32,
+   * particle, while those of gravity cost little more. */
   LOOP_BLOCKS = 128,
   GRAVITY_BLOCKS = 512,
   /* Below these, some tens of microseconds, a task is not worth dividing. */
-  LEAST_DRIFT = 768,
   LEAST_LOOP = 96,
+  LEAST_PASS = 25000,
   /* What a particle's gravity usually takes, and the most for a block, in nanoseconds. */
   USUAL_GRAVITY = 3000,
   MOST_GRAVITY = 1000000,
@@ -24,7 +23,8 @@ static uint32_t within(uint64_t value, uint32_t least, uint32_t most) {
 
 struct block_limits block_limits_for(uint64_t due, uint64_t particles) {
   const uint64_t share = due / (particles / NODE_PARTICLES + 1);
-  return (struct block_limits){.drift = within(share / DRIFT_BLOCKS, LEAST_DRIFT, UINT32_MAX),
+  return (struct block_limits){/* A nanosecond for each is about a tenth of a step on 64 cores. */
+.pass = within(share, LEAST_PASS, UINT32_MAX),
                                .loop = within(share / LOOP_BLOCKS, LEAST_LOOP, BLOCK_PARTICLES),
                                .gravity =
                                    within(share * USUAL_GRAVITY / GRAVITY_BLOCKS, 0, MOST_GRAVITY)};
@@ -43,7 +43,7 @@ struct division {
 
 static uint32_t work_in_leaf(const struct view_node *leaf, enum block_work work) {
   if (work != WORK_OF_ACTIVE)
-    return work == WORK_OF_ALL || leaf->time == TICK_TO_DRIFT ? leaf->span.count : 0;
+    return work != WORK_OF_DRIFT || leaf->time == TICK_TO_DRIFT ? leaf->span.count : 0;
   uint32_t sum = 0;
   for (uint64_t counts = count_bits_by_bunch(leaf->awake); counts; counts >>= BUNCH_PARTICLES) {
     const uint32_t count = (uint8_t)counts;
@@ -55,8 +55,7 @@ static uint32_t work_in_leaf(const struct view_node *leaf, enum block_work work)
 /* Returns the subtree's work. */
 static uint32_t divide(const struct division *self, uint32_t index) {
   const struct view_node *node = &self->nodes[index];
-  if (self->work == WORK_OF_ACTIVE ? node->active == 0
-                                   : self->work == WORK_OF_DRIFT && node->time == TICK_NEVER)
+  if (self->work == WORK_OF_DRIFT ? node->time == TICK_NEVER : self->work != WORK_OF_ALL && node->active == 0)
     return 0;
   const size_t before = self->roots->count;
   const bool is_leaf = span_is_leaf(node->span, index);

@@ -1,5 +1,5 @@
 /* The end of a cell's step: the bounds and times that will hold until its next one. */
-#include "sph/cell/cell.h"
+#include "sph/cell/refit.h"
 
 /* A new tree costs about what the loops lose in three steps with thoroughly mixed leaves. */
 static const float STALE_DISORDER = 3;
@@ -67,33 +67,54 @@ static void fit_parent(const struct model *model, struct tree_node *nodes, uint3
   parent->next = min_whole(first->next, second->next);
 }
 
-static void refit_subtree(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
-                          bool every_leaf) {
+/* What was not shown in this step was neither active nor woken. */
+static bool was_shown(const struct cell *cell, uint32_t index, tick_t now) {
+  return cell->view.nodes[index].time == now;
+}
+
+void cell_fit_leaves(struct cell *cell, const struct model *model, tick_t now, bool every_leaf,
+                     uint32_t root) {
   const struct particle *particles = cell->particles.items;
+  for (uint32_t index = root, end = cell->view.nodes[root].span.skip; index < end;) {
+    const struct view_node *shown = &cell->view.nodes[index];
+    const bool has_changed = every_leaf || (was_shown(cell, index, now) && shown->active);
+    if (has_changed && span_is_leaf(shown->span, index)) {
+      struct tree_node *leaf = &cell->nodes[index];
+      leaf->spread += moving_box_spread(model, &leaf->bounds, now);
+      fit_leaf(model, particles,
+               every_leaf ? positions_at(model, particles, leaf->span, now) : shown->box, leaf, now);
+    }
+    index = has_changed ? index + 1 : shown->span.skip;
+  }
+}
+
+static void fit_above_leaves(struct cell *cell, const struct model *model, uint32_t index,
+                             tick_t now, bool every_leaf) {
   struct tree_node *node = &cell->nodes[index];
-  const struct view_node *view_node = &cell->view.nodes[index];
-  const bool leaf = span_is_leaf(node->span, index);
-  /* What was not shown in this step was neither active nor woken. */
-  if (!every_leaf && (view_node->time != now || (leaf && !view_node->active)))
+  if (span_is_leaf(cell->view.nodes[index].span, index) || !(every_leaf || was_shown(cell, index, now)))
     return;
   node->spread += moving_box_spread(model, &node->bounds, now);
-  if (leaf) {
-    const struct box box =
-        every_leaf ? positions_at(model, particles, node->span, now) : view_node->box;
-    fit_leaf(model, particles, box, node, now);
-    return;
-  }
-  refit_subtree(cell, model, index + 1, now, every_leaf);
-  refit_subtree(cell, model, cell->nodes[index + 1].span.skip, now, every_leaf);
+  fit_above_leaves(cell, model, index + 1, now, every_leaf);
+  fit_above_leaves(cell, model, node[1].span.skip, now, every_leaf);
   fit_parent(model, cell->nodes, index, now);
 }
 
-void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
+void cell_fit_parents(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
+  fit_above_leaves(cell, model, 0, now, every_leaf);
+}
+
+void cell_add_strain(struct cell *cell, const struct model *model, tick_t now) {
   const struct tree_node *root = &cell->nodes[0];
   const float width = max_float((float)box_extent(&root->bounds.box), root->reach);
-  if (!every_leaf && width > 0)
+  if (width > 0)
     cell->strain += moving_box_spread(model, &root->bounds, now) / width;
-  refit_subtree(cell, model, 0, now, every_leaf);
+}
+
+void cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
+  if (!every_leaf)
+    cell_add_strain(cell, model, now);
+  cell_fit_leaves(cell, model, now, every_leaf, 0);
+  cell_fit_parents(cell, model, now, every_leaf);
 }
 
 bool cell_is_stale(const struct cell *cell, const struct model *model, uint32_t due) {

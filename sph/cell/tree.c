@@ -1,7 +1,8 @@
 /* Builds a cell's tree, and makes room for its view. */
 #include "sph/base/memory.h"
-#include "sph/cell/cell.h"
 #include "sph/cell/order.h"
+#include "sph/cell/rebuild.h"
+#include "sph/cell/refit.h"
 #include "sph/cell/sort.h"
 
 #include <stdlib.h>
@@ -20,57 +21,12 @@ static bool grow(struct builder *builder, uint32_t first, uint32_t count, struct
   const struct tree_node node = {.span = {first, count, 0}};
   if (!ARRAY_APPEND(&builder->nodes, node, error))
     return false;
-  if (count <= LEAF_PARTICLES) {
-    order_leaf(builder->points + first, count);
-  } else {
+  if (count > LEAF_PARTICLES) {
     const uint32_t below = order_halves(builder->points + first, count);
     if (!grow(builder, first, below, error) || !grow(builder, first + below, count - below, error))
       return false;
   }
   builder->nodes.items[index].span.skip = (uint32_t)builder->nodes.count;
-  return true;
-}
-
-/* In place, by following each cycle of the permutation, so that the cell keeps its memory. */
-static void reorder(const struct model *model, struct particles *particles, struct point *points) {
-  struct particle spare_item;
-  float spare_fields[MOST_FIELDS];
-  struct particles spare = {&spare_item, spare_fields, 1, 1};
-  for (size_t start = 0; start < particles->count; start++) {
-    if (!points[start].particle)
-      continue;
-    particles_assign(model, &spare, 0, particles, start);
-    for (size_t to = start, from; points[to].particle; to = from) {
-      from = (size_t)(points[to].particle - particles->items);
-      points[to].particle = NULL;
-      particles_assign(model, particles, to, from == start ? &spare : particles,
-                       from == start ? 0 : from);
-    }
-  }
-}
-
-bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct error *error) {
-  const uint32_t count = (uint32_t)cell->particles.count;
-  struct builder builder = {.points = allocate_aligned(count, sizeof(struct point), error)};
-  if (!builder.points)
-    return false;
-  for (uint32_t i = 0; i < count; i++) {
-    const struct particle *p = &cell->particles.items[i];
-    particle_fetch_ahead(p);
-    builder.points[i].particle = p;
-    predict_position(model, p, since_start(model, p, now), builder.points[i].position);
-  }
-  const bool built = grow(&builder, 0, count, error);
-  if (built)
-    reorder(model, &cell->particles, builder.points);
-  free(builder.points);
-  free(cell->nodes);
-  cell->nodes = builder.nodes.items;
-  cell->node_count = (uint32_t)builder.nodes.count;
-  cell->disorder = 0;
-  if (!built || !cell_prepare_view(cell, model, now, error))
-    return false;
-  cell_refit(cell, model, now, true);
   return true;
 }
 
@@ -80,8 +36,8 @@ static bool is_worth_sorting(const struct cell *cell, const struct model *model,
          span.count >= SMALLEST_SORTED;
 }
 
-bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
-                       struct error *error) {
+/* Its sorts have yet to be filled in. */
+static bool make_view(struct cell *cell, const struct model *model, struct error *error) {
   struct view *view = &cell->view;
   size_t sorted = 0;
   for (uint32_t index = 0; index < cell->node_count; index++)
@@ -102,11 +58,85 @@ bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
   for (uint32_t index = 0; index < cell->node_count; index++) {
     const struct span span = cell->nodes[index].span;
     view->nodes[index] = (struct view_node){.span = span, .time = TICK_NEVER};
-    if (sort && is_worth_sorting(cell, model, index)) {
-      sort_leaf(sort, model, cell->particles.items + span.first, span.count, now);
+    if (sort && is_worth_sorting(cell, model, index))
       view->nodes[index].sort = sort++;
-    }
   }
+  return true;
+}
+
+static void fill_sort(struct cell *cell, const struct model *model, tick_t now, uint32_t index) {
+  const struct view_node *leaf = &cell->view.nodes[index];
+  if (leaf->sort)
+    sort_leaf(&cell->view.sorts[leaf->sort - cell->view.sorts], model,
+              cell->particles.items + leaf->span.first, leaf->span.count, now);
+}
+
+bool cell_prepare_view(struct cell *cell, const struct model *model, tick_t now,
+                       struct error *error) {
+  if (!make_view(cell, model, error))
+    return false;
+  for (uint32_t index = 0; index < cell->node_count; index++)
+    fill_sort(cell, model, now, index);
+  return true;
+}
+
+bool cell_begin_rebuild(struct cell *cell, struct rebuild *old, const struct model *model,
+                        tick_t now, struct error *error) {
+  const uint32_t count = (uint32_t)cell->particles.count;
+  old->points = allocate_aligned(count, sizeof *old->points, error);
+  if (!old->points || !particles_reserve(model, &old->particles, count, error))
+    return false;
+  memcpy(old->particles.items, cell->particles.items, count * sizeof(struct particle));
+  memcpy(old->particles.fields, cell->particles.fields, sizeof(float) * count * model->field_count);
+  for (uint32_t i = 0; i < count; i++) {
+    const struct particle *p = &old->particles.items[i];
+    old->points[i].particle = p;
+    predict_position(model, p, since_start(model, p, now), old->points[i].position);
+  }
+  struct builder builder = {.points = old->points};
+  const bool grown = grow(&builder, 0, count, error);
+  free(cell->nodes);
+  cell->nodes = builder.nodes.items;
+  cell->node_count = (uint32_t)builder.nodes.count;
+  cell->disorder = 0;
+  return grown && make_view(cell, model, error);
+}
+
+void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const struct model *model,
+                        tick_t now, uint32_t root) {
+  for (uint32_t index = root; index < cell->nodes[root].span.skip; index++) {
+    const struct span span = cell->nodes[index].span;
+    if (!span_is_leaf(span, index))
+      continue;
+    order_leaf(old->points + span.first, span.count);
+    for (uint32_t i = span.first; i < span.first + span.count; i++)
+      particles_assign(model, &cell->particles, i, &old->particles,
+                     (size_t)(old->points[i].particle - old->particles.items));
+    fill_sort(cell, model, now, index);
+    cell_fit_leaves(cell, model, now, true, index);
+  }
+}
+
+void rebuild_free(struct rebuild *old) {
+  particles_free(&old->particles);
+  free(old->points);
+  *old = (struct rebuild){0};
+}
+
+void cell_finish_rebuild(struct cell *cell, struct rebuild *old, const struct model *model,
+                         tick_t now) {
+  rebuild_free(old);
+  cell_fit_parents(cell, model, now, true);
+}
+
+bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct error *error) {
+  struct rebuild old = {0};
+  if (!cell_begin_rebuild(cell, &old, model, now, error)) {
+    rebuild_free(&old);
+    return false;
+  }
+  cell_rebuild_block(cell, &old, model, now, 0);
+  cell_finish_rebuild(cell, &old, model, now);
   return true;
 }
 

@@ -5,6 +5,7 @@
 #include "actors/gravity/answer.h"
 #include "runtime/base/container.h"
 #include "sph/cell/drift.h"
+#include "sph/cell/refit.h"
 #include "sph/cell/sort.h"
 
 #include <stdlib.h>
@@ -17,7 +18,7 @@ WRAP(block_run);
 WRAP(extract_choose);
 WRAP(replica_read);
 WRAP(cell_finish_drift);
-WRAP(cell_refit);
+WRAP(cell_fit_parents);
 WRAP(cell_summary);
 WRAP(step_take);
 WRAP(answer_begin);
@@ -129,8 +130,8 @@ uint32_t __wrap_cell_finish_drift(const struct drift *drift) {
   return __real_cell_finish_drift(drift);
 }
 
-void __wrap_cell_refit(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
-  __real_cell_refit(cell, model, now, every_leaf);
+void __wrap_cell_fit_parents(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
+  __real_cell_fit_parents(cell, model, now, every_leaf);
   struct tree_node *leaf = &cell->nodes[cell->node_count - 1];
   if (now == 0 || every_leaf)
     return;
