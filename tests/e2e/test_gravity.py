@@ -148,6 +148,17 @@ def test_the_same_bits_on_any_threads_nodes_paths_and_restarts(troupe, tmp_path,
     assert_same_matter(broken, alone)
 
 
+@pytest.mark.sanitize
+def test_gravity_and_gas_share_large_cells_among_16_threads(troupe, tmp_path):
+    alone, shared = (write_galaxy(tmp_path / name, periodic=0) for name in "ab")
+    large = ("-P", "Scheduler:cell_particles:4096")
+    end = ("-P", "TimeIntegration:time_end:0.001", "-P", "Snapshots:delta_time:0.001")
+    troupe(*run("-G", *large, *end), cwd=alone)
+    shuffled = ("-P", "Scheduler:random_seed:7", "--check")
+    troupe(*run("-G", *large, *end, *shuffled, threads=16), cwd=shared)
+    assert_same_matter(shared, alone)
+
+
 def stirred(types, params, speed):
     """The matter in motion, with some close pairs. Their many steps leave nearly all cells idle."""
     rng = np.random.default_rng(9)

@@ -60,7 +60,7 @@ def test_threads(compare, case):
     gas = CASES[case]()
     compare(gas, {}, "--threads", 2)
     compare(gas, {"Scheduler:random_seed": 1, "Scheduler:sorted_pairs": 0}, "--threads", 3)
-    compare(gas, {}, "--threads", 8)
+    compare(gas, {"Scheduler:random_seed": 4}, "--threads", 16)
 
 
 @pytest.mark.parametrize("case", ["flying sedov", "clustered", "burst"])
@@ -83,13 +83,13 @@ def test_every_node_count(compare, case, transport):
 def test_everything_at_once(compare, transport):
     gas = gases.sedov(8, (20, -9, 4), params={"Scheduler:cell_particles": 48})
     params = {**SHUFFLED, "Snapshots:distributed": 1}
-    compare(gas, params, "--nodes", 3, "--threads", 2, env=TRANSPORTS[transport])
+    compare(gas, params, "--nodes", 3, "--threads", 16 if transport == "tcp" else 2, env=TRANSPORTS[transport])
 
 
 @pytest.mark.sanitize
 def test_blocks_of_one_cell_side_by_side(compare):
     gas = gases.sedov(14, end=0.01, params={"Scheduler:cell_particles": 4096})
-    compare(gas, {"Scheduler:random_seed": 2}, "--threads", 3)
+    compare(gas, {"Scheduler:random_seed": 2}, "--threads", 16)
 
 
 @pytest.mark.sanitize

@@ -5,6 +5,8 @@
 #include "sph/cell/refit.h"
 #include "support/suite.h"
 
+#include <stdlib.h>
+
 enum {
   PARTICLES = 3000,
   BIN = 40
