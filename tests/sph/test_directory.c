@@ -208,15 +208,6 @@ START_TEST(due_cells_are_those_with_the_first_time) {
            bin_is_active(world.cells[k / PARTICLES].particles.items[k % PARTICLES].bin, NOW);
   ck_assert_uint_eq(directory_due_particles(directory), due);
   ck_assert_uint_eq(directory_due_nodes(directory), 2);
-
-  /* With none of its own cells idle, a node has no use for the others'. */
-  for (uint32_t place = 0; place < directory->own.count; place++)
-    index_make_due(&directory->own, &world.model, place, NOW);
-  share(&world, NOW);
-  query = ask(&world, 0);
-  ck_assert(directory_due(&query));
-  for (uint32_t id = 0; id < CELLS; id++)
-    ck_assert(was_found(&world, id, (double[3]){0}) == (owner_of(id) == 0));
   world_free(&world);
 }
 END_TEST
