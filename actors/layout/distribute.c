@@ -129,9 +129,11 @@ static bool unpack_lot(struct job *job, size_t part, uint32_t worker, struct err
 
 static bool pack_leaving(struct distribution *self, struct error *error) {
   self->packing.count = 0;
-  for (struct lot *lot; (lot = self->leaving); self->leaving = lot->next)
+  for (struct lot *lot; (lot = self->leaving); self->leaving = lot->next) {
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression) */
     if (!ARRAY_APPEND(&self->packing, lot, error))
       return false;
+  }
   return shuffle_allocate(&self->shuffle, error) &&
          node_run_job(self->node, &self->pack, self->packing.count, error);
 }

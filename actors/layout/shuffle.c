@@ -84,6 +84,7 @@ static bool send_bins(struct shuffle *self, uint32_t stride, struct packets *kep
   for (uint32_t bin = 0; bin < self->bin_count; bin++)
     for (size_t k = self->bins[bin].first_packet; k < self->bins[bin + 1].first_packet; k++) {
       struct packet *packet = self->packets.items[k];
+      /* NOLINTNEXTLINE(bugprone-sizeof-expression) */
       if (bin == 0 && !ARRAY_APPEND(kept, packet, error))
         return false;
       self->packets.items[k] = NULL;
@@ -96,6 +97,7 @@ static bool send_bins(struct shuffle *self, uint32_t stride, struct packets *kep
 
 static bool receive(struct node *node, struct notice notice, struct packets *arrived,
                     struct error *error) {
+  /* NOLINTNEXTLINE(bugprone-sizeof-expression) */
   if (!ARRAY_RESERVE(arrived, arrived->count + notice.packets, error))
     return false;
   for (uint64_t k = 0; k < notice.packets; k++) {

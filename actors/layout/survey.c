@@ -121,6 +121,7 @@ static bool read_slice(struct survey *survey, struct error *error) {
   bool read = true;
   while (read && survey->slice.next < survey->slice.end) {
     const size_t batches = slice_prepare(&survey->slice);
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression) */
     if (!ARRAY_RESERVE(&survey->ids, survey->ids.count + batches, error))
       return false;
     memset(survey->ids.items + survey->ids.count, 0, batches * sizeof(struct packet *));

@@ -4,6 +4,7 @@ import h5py
 import numpy as np
 import pytest
 from folders import assert_same_run, run
+from runs import cell_members
 
 pytestmark = pytest.mark.sanitize
 
@@ -68,3 +69,14 @@ def test_of_many_faults_the_same_is_named(troupe, write_case, nodes, threads):
     assert "InternalEnergy of particle 2040 " in errors(InternalEnergy=np.where(rows < 2040, 1, -1))
     assert "the ID 0 is repeated" in errors(ParticleIDs=rows[::-1] % 5000)
     assert "the ID 7 is repeated" in errors(ParticleIDs=7 + rows[::-1] % 5000)
+
+
+def test_tasks_cut_the_grid_that_one_would(troupe, write_case):
+    """Every particle is a sample: too many for one task on one node, but not on each of five."""
+    cells = []
+    for nodes in (1, 5):
+        case = write_case(**GAS, params={"Scheduler:cell_particles": 40}, folder=str(nodes))
+        troupe(*run("--steps", 0, nodes=nodes, threads=2), cwd=case)
+        cells.append(sorted(map(sorted, cell_members(case / "snap_0000.hdf5"))))
+    assert len(cells[0]) > COUNT / 40
+    assert cells[0] == cells[1]
