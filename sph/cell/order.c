@@ -75,10 +75,10 @@ void order_leaf(struct point *points, uint32_t count) {
  * first, or each swap would wait for the last one's arithmetic. */
 static uint32_t partition(const struct ruler *ruler, double mark, struct point *points,
                           uint32_t count) {
-  uint32_t below = 0;
+  uint32_t below = 0, lower[LEAF_PARTICLES] = {0};
   for (uint32_t first = 0; first < count; first += LEAF_PARTICLES) {
     const uint32_t end = (uint32_t)min_whole(first + LEAF_PARTICLES, count);
-    uint32_t lower[LEAF_PARTICLES], found = 0;
+    uint32_t found = 0;
     for (uint32_t i = first; i < end; i++) {
       lower[found] = i;
       found += mark_of(ruler, &points[i]) <= mark;
