@@ -151,11 +151,14 @@ bool balance_consider(struct balance *balance, struct node *node, bool forced,
   const bool is_due = balance->proposal_at > 0 && mean_work(balance, node) >= balance->proposal_at;
   if (forced || (is_due && balance->is_outdated))
     forget_proposal(balance);
-  /* New cells have yet to count their work. So METIS waits for a second look, which comes soon. */
-  const bool is_first = balance->next_look == 0, is_running = balance->proposal_at > 0;
+  /* Cells that are newer than the last step have yet to count their work. So METIS waits for a
+   * second look, which comes soon. */
+  const bool is_blind =
+      balance->next_look == 0 && (balance->redistributions > 0 || balance->updates == 0);
+  const bool is_running = balance->proposal_at > 0;
   const enum errand errand = forced                   ? ERRAND_MOVE_ALL
                              : is_running && is_due   ? ERRAND_WEIGH_PROPOSAL
-                             : is_running || is_first ? ERRAND_NONE
+                             : is_running || is_blind ? ERRAND_NONE
                                                       : ERRAND_START_METIS;
   const bool is_time = forced || balance->updates >= balance->next_look;
   if (!is_time && errand != ERRAND_WEIGH_PROPOSAL)
@@ -164,7 +167,7 @@ bool balance_consider(struct balance *balance, struct node *node, bool forced,
     return false;
   if (errand == ERRAND_WEIGH_PROPOSAL)
     forget_proposal(balance);
-  const uint64_t patience = is_first ? 1 : balance->patience;
+  const uint64_t patience = is_blind ? 1 : balance->patience;
   if (is_time)
     balance->next_look = balance->updates + patience * node->model.setting.particles;
   return true;
