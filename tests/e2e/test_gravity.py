@@ -197,6 +197,16 @@ def test_extracts_of_trees_suffice(troupe, tmp_path, name, nodes, speed):
         troupe("diff", alone / snapshot, shared / snapshot)
 
 
+def test_a_cusp_is_not_sent_whole_to_the_nodes_around_it(troupe, tmp_path):
+    types, params = matter.halo(200000)
+    matter.write(tmp_path, types, end=1e-5, params=params | {"TimeIntegration:dt_max": 1e-6})
+    troupe(*run("-G", "--costs", "costs.csv", "--steps", 2, nodes=4))
+    costs = np.genfromtxt(tmp_path / "costs.csv", delimiter=",", names=True)
+    step = costs[costs["step"] == 2]
+    assert (step["updates"] == 200000).all()
+    assert step["bytes"].sum() / 200000 < 80  # bounds on whole branches alone give 125
+
+
 def test_energy_is_kept_and_includes_the_potential(troupe, tmp_path):
     types, params = matter.galaxy()
     matter.write(
