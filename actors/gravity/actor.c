@@ -31,7 +31,8 @@ static bool work_on(const struct stage_task *task, uint32_t worker, struct error
   if (task->stage == STAGE_TOP)
     return join_top(self, error);
   top_join_branches(&self->top, self->node, &self->forest.pass);
-  return true;
+  /* A single node has no roots to wait for, and its cells wait for one task fewer. */
+  return self->node->size > 1 || join_top(self, error);
 }
 
 static struct task task_for(const struct node *node, enum stage_id stage, uint32_t rank) {
@@ -88,6 +89,12 @@ static bool begin_extracts(struct gravity *self, struct error *error) {
 static bool begin_stage(struct gravity *self, enum stage_id stage, struct error *error) {
   struct node *node = self->node;
   switch (stage) {
+  case STAGE_TOP:
+    if (node->size == 1)
+      end_if_done(self, STAGE(TOP));
+    else
+      submit(self, stage, node->rank);
+    return true;
   case STAGE_EXTRACTS:
     return begin_extracts(self, error);
   case STAGE_GRAFT:

@@ -157,7 +157,12 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   for (size_t i = 0; i < bunch->count; i++) {
     const struct particle *p = &particles[i];
     particle_fetch_ahead(p);
+    /* For the tolerance. */
+    fetch_ahead(particles_fields(model, &self->cell->particles, bunch->first + i), 0);
     predict_position(model, p, since_start(model, p, self->multipoles->time), positions[i]);
+  }
+  for (size_t i = 0; i < bunch->count; i++) {
+    const struct particle *p = &particles[i];
     mass += p->mass;
     lightest = min_float(lightest, p->mass > 0 ? p->mass : INFINITY);
     for (size_t axis = 0; axis < 3; axis++) {
