@@ -78,12 +78,26 @@ static bool needs_task(const struct cell_actor *self, enum stage_id id) {
          (id != STAGE_REFIT || self->report.changed);
 }
 
+/* A loop that has to demand sources goes back to waiting. */
+static bool begin_loop(struct cell_actor *self, enum stage_id id, struct error *error) {
+  const enum topic loop = self->node->stages.of[id].awaits;
+  bool waits = false;
+  if (!demand_sources(self, loop, &waits, error))
+    return false;
+  if (!waits)
+    return cell_actor_submit(self, id, error);
+  self->walk.waiting |= stage_bit(id);
+  self->walk.expected[loop]++;
+  return true;
+}
+
 static bool begin_stage(struct cell_actor *self, enum stage_id id, struct error *error) {
   const enum topic awaited = self->node->stages.of[id].awaits;
   if (awaited <= TOPIC_RELEASE)
     record_takeover(&self->node->recorder, &self->countdown.missing[awaited]);
   if (needs_task(self, id))
-    return cell_actor_submit(self, id, error);
+    return (self->node->stages.loops & stage_bit(id) ? begin_loop : cell_actor_submit)(self, id,
+                                                                                       error);
   self->walk.unfinished &= ~stage_bit(id);
   if (is_skipped(self, id))
     return skip(self, id, error);
@@ -126,6 +140,9 @@ static bool hear(struct cell_actor *self, const struct message *message) {
 static bool note(struct cell_actor *self, const struct message *message) {
   if (message->kind == MESSAGE_BEGIN) {
     begin_round(self, message->stages);
+  } else if (message->stages == STAGE(LOOPS) && demand_is_due(self)) {
+    self->walk.waiting |= STAGE(LOOPS);
+    record_handover(&self->node->recorder, &self->countdown.missing[0]);
   } else if (message->kind == MESSAGE_DONE) {
     self->walk.unfinished &= ~message->stages;
     if (message->stages == STAGE(DRIFT))
@@ -140,8 +157,11 @@ static void receive(struct actor *actor, struct envelope *envelope) {
   struct cell_actor *self = CONTAINER_OF(actor, struct cell_actor, actor);
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   struct error error;
-  const bool taken = message->effect_count == 0 || exchange_take_effects(self, message, &error);
-  const bool matters = note(self, message);
+  const bool is_demand = message->kind == MESSAGE_DEMAND;
+  const bool taken =
+      is_demand ? exchange_supply(self, message, &error)
+                : message->effect_count == 0 || exchange_take_effects(self, message, &error);
+  const bool matters = !is_demand && note(self, message);
   message_free(message);
   if (!taken || (matters && !proceed(self, &error)))
     node_abort(self->node, &error);
@@ -179,6 +199,8 @@ void cell_actor_destroy(struct cell_actor *self) {
   free(self->local_consumers.items);
   free(self->regions.items);
   free(self->shipments.items);
+  free(self->demands.gaps.items);
+  free(self->demands.sources.items);
   block_tasks_free(&self->blocks);
   block_tasks_free(&self->gravity);
   free(self);

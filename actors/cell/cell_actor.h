@@ -1,5 +1,5 @@
-/* A top-level cell as an actor. cell_actor.c walks the stages of a round, tasks.c and passes.c have their
- * work, and exchange.c what it sends. */
+/* A top-level cell as an actor. cell_actor.c walks the stages of a round, tasks.c and passes.c have
+ * their work, and exchange.c what it sends. */
 #pragma once
 
 #include "actors/cell/blocks.h"
@@ -15,6 +15,13 @@ struct shipment {
   struct indices consumers;
   struct regions regions;
   struct extract extract;
+};
+
+/* What it lacks of its sources in this round: see demand.c. */
+struct demands {
+  struct gaps gaps;
+  struct indices sources;  /* of which it needs the whole */
+  size_t made[MOST_LOOPS]; /* of how many of them it has asked that, for each loop */
 };
 
 /* What is filed once the round has ended. */
@@ -58,6 +65,8 @@ struct cell_actor {
   struct indices local_consumers;
   struct regions regions; /* of all consumers */
   struct ARRAY_OF(struct shipment) shipments;
+  struct demands demands;
+  struct extract whole; /* once another node has demanded it */
 
   struct rebuild rebuild;
   struct block_tasks blocks;  /* of a pass, or of the loops */
@@ -93,8 +102,22 @@ bool cell_actor_pass(struct cell_actor *self, struct error *error);
 bool exchange_plan(struct cell_actor *self, struct error *error);
 /* For each loop in turn, once in a round. */
 bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, struct error *error);
+/* Answers another node's demand. */
+bool exchange_supply(struct cell_actor *self, const struct message *demand, struct error *error);
 bool exchange_releases(struct cell_actor *self, struct error *error);
 /* Keeps a release's effects, with the cell's own particle numbers. */
 bool exchange_take_effects(struct cell_actor *self, const struct message *release,
                            struct error *error);
 void exchange_clear(struct cell_actor *self);
+
+/* demand.c */
+/* Whether the source is withheld, if they are on different nodes. Both come to the same answer. */
+bool demand_applies(const struct node *node, const struct summary *consumer,
+                    const struct summary *source, const double shift[3]);
+bool demand_note_gap(struct cell_actor *self, uint32_t link, struct error *error);
+/* Whether a block's density loop has paused. */
+bool demand_is_due(const struct cell_actor *self);
+/* Whether the link is to a whole cell that was demanded. */
+bool demand_covers(const struct cell_actor *self, uint32_t link);
+/* Asks for what the loop lacks. If it `waits`, its topic will be complete once more. */
+bool demand_sources(struct cell_actor *self, uint32_t loop, bool *waits, struct error *error);

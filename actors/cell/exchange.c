@@ -6,6 +6,9 @@
 
 #include <stdlib.h>
 
+/* Marks an effect's particle as one of the whole cell's extract. */
+static const uint32_t OF_WHOLE = 1U << 31;
+
 static bool link_sources(struct cell_actor *self, struct error *error) {
   if (!ARRAY_RESERVE(&self->links, self->sources.count, error))
     return false;
@@ -16,14 +19,23 @@ static bool link_sources(struct cell_actor *self, struct error *error) {
         {source->shift[0], source->shift[1], source->shift[2]},
     };
     self->source_count += k == 0 || source[-1].cell != source->cell;
+    if (!demand_note_gap(self, (uint32_t)k, error))
+      return false;
   }
   return true;
 }
 
-static struct shipment *shipment_to(struct cell_actor *self, uint32_t node, struct error *error) {
+static struct shipment *find_shipment(const struct cell_actor *self, uint32_t node) {
   for (size_t k = 0; k < self->shipments.count; k++)
     if (self->shipments.items[k].node == node)
       return &self->shipments.items[k];
+  return NULL;
+}
+
+static struct shipment *shipment_to(struct cell_actor *self, uint32_t node, struct error *error) {
+  struct shipment *found = find_shipment(self, node);
+  if (found)
+    return found;
   const struct shipment shipment = {.node = node};
   if (!ARRAY_APPEND(&self->shipments, shipment, error))
     return NULL;
@@ -47,7 +59,9 @@ static bool add_consumer(struct cell_actor *self, const struct contact *consumer
   if (owner == node->rank)
     return add_once(&self->local_consumers, consumer->cell, error);
   struct shipment *shipment = shipment_to(self, owner, error);
-  return shipment && ARRAY_APPEND(&shipment->regions, region, error) &&
+  const bool is_withheld =
+      demand_applies(node, &consumer->listing->summary, &self->listing->summary, consumer->shift);
+  return shipment && (is_withheld || ARRAY_APPEND(&shipment->regions, region, error)) &&
          add_once(&shipment->consumers, consumer->cell, error);
 }
 
@@ -76,21 +90,35 @@ static bool choose_extract(const struct cell_actor *self, struct shipment *shipm
 }
 
 static bool ship(const struct cell_actor *self, const struct shipment *shipment,
-                 struct readiness ready, struct error *error) {
+                 enum message_kind kind, struct readiness ready, struct error *error) {
   const struct model *model = &self->node->model;
-  const uint32_t consumers = ready.topic == 0 ? (uint32_t)shipment->consumers.count : 0;
+  const bool is_supply = kind == MESSAGE_SUPPLY;
+  const struct extract *extract = is_supply ? &self->whole : &shipment->extract;
+  const size_t consumers = ready.topic == 0 && !is_supply ? shipment->consumers.count : 0;
   uint8_t *bytes = NULL;
   struct packet *packet = packet_compose(
-      (struct packet_header){MESSAGE_READY, self->id, consumers, ready}, shipment->consumers.items,
-      extract_most_size(&shipment->extract, model, ready.topic), &bytes, error);
+      (struct packet_header){kind, self->id, (uint32_t)consumers, ready}, shipment->consumers.items,
+      extract_most_size(extract, model, ready.topic), &bytes, error);
   if (!packet)
     return false;
-  bytes += extract_write(&shipment->extract, &self->cell.view, model, ready.topic, bytes);
+  bytes += extract_write(extract, &self->cell.view, model, ready.topic, bytes);
   packet->size = (size_t)(bytes - packet->bytes);
   /* An idle cell's drift has what all loops read. */
-  const enum post_lane lane = ready.topic == 0 || !self->due ? POST_AFTER_DRIFTS : POST_AFTER_LOOPS;
-  node_post_in_batch(self->node, shipment->node, lane, self->worker, packet);
+  const bool follows_loop = ready.topic > 0 && self->due && !is_supply;
+  node_post_in_batch(self->node, shipment->node,
+                     follows_loop ? POST_AFTER_LOOPS : POST_AFTER_DRIFTS, self->worker, packet);
   return true;
+}
+
+/* A demand follows the news that the loop's part of the view is ready, so no task changes that. */
+bool exchange_supply(struct cell_actor *self, const struct message *demand, struct error *error) {
+  const struct shipment *shipment = find_shipment(self, demand->sender);
+  if (!shipment || demand->ready.topic >= self->node->model.loop_count)
+    return fail(error, "node %u demanded cell %u out of turn", demand->sender, self->id);
+  if (self->whole.particles.count == 0 &&
+      !extract_choose(&self->whole, &self->cell.view, NULL, 0, error))
+    return false;
+  return ship(self, shipment, MESSAGE_SUPPLY, demand->ready, error);
 }
 
 bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, struct error *error) {
@@ -98,7 +126,7 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, str
   for (size_t k = 0; k < self->shipments.count; k++) {
     struct shipment *shipment = &self->shipments.items[k];
     if ((loop == 0 && !choose_extract(self, shipment, error)) ||
-        !ship(self, shipment, ready, error))
+        !ship(self, shipment, MESSAGE_READY, ready, error))
       return false;
   }
   atomic_store_explicit(&self->announced, loop + 1, memory_order_relaxed);
@@ -107,8 +135,12 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, str
 }
 
 static void clear_blocks(struct cell_actor *self) {
-  for (size_t k = 0; k < self->blocks.count; k++)
-    free(self->blocks.items[k].results.effects.items);
+  for (size_t k = 0; k < self->blocks.count; k++) {
+    struct block_results *results = &self->blocks.items[k].results;
+    free(results->effects.items);
+    free(results->lacking.items);
+    free(results->paused.items);
+  }
   self->blocks.count = 0;
 }
 
@@ -130,7 +162,10 @@ static bool sort_effects(const struct cell_actor *self, size_t *ends, struct eff
   for (const struct block_task *block = first; block < end; block++)
     for (size_t k = 0; k < block->results.effects.count; k++) {
       const struct link_effect *found = &block->results.effects.items[k];
-      sorted->items[ends[found->link]++] = found->effect;
+      struct effect *effect = &sorted->items[ends[found->link]++];
+      *effect = found->effect;
+      if (self->demands.sources.count > 0 && demand_covers(self, found->link))
+        effect->particle |= OF_WHOLE;
     }
   return true;
 }
@@ -179,22 +214,27 @@ static bool must_be_passed_on(const struct node *node, const struct effect *effe
          effect->amount + LIMITER_BINS < node->model.top_bin;
 }
 
+/* Another node knows the particles by their places in the extracts that it was sent. */
+static bool renumber(const struct cell_actor *self, const struct shipment *shipment,
+                     uint32_t *particle) {
+  const struct extract *sent = *particle & OF_WHOLE ? &self->whole : &shipment->extract;
+  const uint32_t place = *particle & ~OF_WHOLE;
+  if (place >= sent->particles.count)
+    return false;
+  *particle = sent->particles.items[place];
+  return true;
+}
+
 bool exchange_take_effects(struct cell_actor *self, const struct message *release,
                            struct error *error) {
-  /* Another node knows the particles by their places in the extract that it was sent. */
-  const struct indices *sent = &(struct indices){0};
-  for (size_t k = 0; k < self->shipments.count; k++)
-    if (self->shipments.items[k].node == release->sender)
-      sent = &self->shipments.items[k].extract.particles;
+  const struct shipment *shipment = find_shipment(self, release->sender);
   const bool has_chosen_steps = !(self->walk.unfinished & STAGE(RELEASE));
   self->report.changed = true;
   for (size_t k = 0; k < release->effect_count; k++) {
     struct effect effect = release->effects[k];
-    if (release->packet && effect.particle >= sent->count)
+    if (release->packet && !(shipment && renumber(self, shipment, &effect.particle)))
       return fail(error, "node %u woke a particle that cell %u had not sent it", release->sender,
                   self->id);
-    if (release->packet)
-      effect.particle = sent->items[effect.particle];
     self->repeats |= must_be_passed_on(self->node, &effect);
     if (!(has_chosen_steps && effect_is_void(&self->cell, &effect)) &&
         !ARRAY_APPEND(&self->effects, effect, error))
@@ -210,6 +250,9 @@ void exchange_clear(struct cell_actor *self) {
     extract_free(&self->shipments.items[k].extract);
   }
   clear_blocks(self);
+  extract_free(&self->whole);
+  self->demands = (struct demands){.gaps = self->demands.gaps, .sources = self->demands.sources};
+  self->demands.gaps.count = self->demands.sources.count = 0;
   free(self->effects.items);
   self->effects = (struct effects){0};
   self->shipments.count = 0;

@@ -58,6 +58,48 @@ static bool take_packet(struct proxy *self, uint32_t loop, struct packet *packet
   return taken;
 }
 
+/* An answer rests on the supply and on the demand, whichever came last. */
+static void record_answer(struct proxy *self) {
+  record_takeover(&self->node->recorder, &self->whole);
+  record_handover(&self->node->recorder, &self->whole);
+}
+
+/* Only the first for each loop goes to the source. */
+static bool take_demand(struct proxy *self, const struct message *demand, struct error *error) {
+  struct node *node = self->node;
+  if (demand->ready.topic < self->supplied) {
+    record_answer(self);
+    cell_actor_tell(node->slots[demand->sender].cell, demand->ready);
+    return true;
+  }
+  record_handover(&node->recorder, &self->whole);
+  if (!ARRAY_APPEND(&self->demanders, demand->sender, error))
+    return false;
+  if (self->demanders.count > 1)
+    return true;
+  const struct packet_header header = {MESSAGE_DEMAND, self->id, 0, demand->ready};
+  struct packet *packet = packet_compose(header, NULL, 0, NULL, error);
+  if (packet)
+    node_post_in_batch(node, node->slots[self->id].owner, POST_AFTER_DRIFTS, self->id, packet);
+  return packet != NULL;
+}
+
+static bool take_supply(struct proxy *self, const struct packet *packet, struct error *error) {
+  struct node *node = self->node;
+  struct packet_parts parts;
+  if (!packet_parse(packet->bytes, packet->size, node->directory.count, &parts, error))
+    return false;
+  if (self->demanders.count == 0 || parts.header.ready.topic != self->supplied)
+    return fail(error, "a message of cell %u came out of turn", self->id);
+  if (!replica_read(&self->whole, &node->model, self->supplied++, parts.rest, parts.rest_size,
+                    error))
+    return false;
+  record_answer(self);
+  cell_actor_tell_all(node, &self->demanders, parts.header.ready);
+  self->demanders.count = 0;
+  return true;
+}
+
 static bool take_release(struct proxy *self, const struct message *release, struct error *error) {
   struct node *node = self->node;
   for (size_t k = 0; k < release->effect_count; k++)
@@ -72,21 +114,35 @@ static bool take_release(struct proxy *self, const struct message *release, stru
   if (!packet)
     return false;
   replica_free(&self->view);
+  replica_free(&self->whole);
   self->consumers.count = self->effects.count = self->releases = 0;
-  self->loop = 0;
+  self->loop = self->supplied = 0;
   node_post_in_batch(node, node->slots[self->id].owner, POST_AFTER_FORCES, self->id, packet);
   node_finish_one(node);
   return true;
+}
+
+static bool take(struct proxy *self, struct message *message, struct error *error) {
+  struct packet *packet = message->packet;
+  switch (message->kind) {
+  case MESSAGE_READY:
+    message->packet = NULL;
+    return take_packet(self, message->ready.topic, packet, error);
+  case MESSAGE_DEMAND:
+    return take_demand(self, message, error);
+  case MESSAGE_SUPPLY:
+    return take_supply(self, packet, error);
+  default:
+    return take_release(self, message, error);
+  }
 }
 
 static void receive(struct actor *actor, struct envelope *envelope) {
   struct proxy *self = CONTAINER_OF(actor, struct proxy, actor);
   struct message *message = CONTAINER_OF(envelope, struct message, envelope);
   struct error error;
-  if (message->packet ? !take_packet(self, message->ready.topic, message->packet, &error)
-                      : !take_release(self, message, &error))
+  if (!take(self, message, &error))
     node_abort(self->node, &error);
-  message->packet = NULL;
   message_free(message);
 }
 
@@ -108,6 +164,8 @@ bool proxy_provide(struct node *node, uint32_t id, struct error *error) {
 
 void proxy_destroy(struct proxy *self) {
   replica_free(&self->view);
+  replica_free(&self->whole);
+  free(self->demanders.items);
   free(self->consumers.items);
   for (size_t loop = 0; loop < MOST_LOOPS; loop++)
     free(self->packets[loop]);
@@ -120,13 +178,13 @@ static struct actor *receiver_of(struct node *node, const struct packet *packet,
                                  struct packet_header header, struct error *error) {
   if (packet_is_for_gravity(header) && node->gravity)
     return &node->gravity->actor;
-  const bool release = header.kind == MESSAGE_RELEASE;
+  const bool is_own = packet_is_for_source(header);
   if (packet_is_for_gravity(header) ||
-      node->slots[header.cell].owner != (release ? node->rank : packet->node)) {
+      node->slots[header.cell].owner != (is_own ? node->rank : packet->node)) {
     fail(error, "node %u is mistaken about where cell %u is", packet->node, header.cell);
     return NULL;
   }
-  return release || proxy_provide(node, header.cell, error) ? node->slots[header.cell].actor : NULL;
+  return is_own || proxy_provide(node, header.cell, error) ? node->slots[header.cell].actor : NULL;
 }
 
 bool proxy_route(struct node *node, struct packet *packet, struct error *error) {

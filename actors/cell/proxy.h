@@ -13,6 +13,9 @@ struct proxy {
   struct indices consumers;           /* none between rounds */
   uint32_t loop;                      /* whose packet is next */
   struct packet *packets[MOST_LOOPS]; /* that have overtaken it */
+  struct view whole;                  /* if a consumer demands it */
+  uint32_t supplied;                  /* the loops for which that has come */
+  struct indices demanders;           /* which wait for the next */
   size_t releases;
   struct effects effects;
 };

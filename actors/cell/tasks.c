@@ -55,6 +55,8 @@ static void loop_over_block(struct task *task, uint32_t worker) {
       .reach = self->listing->summary.due_reach,
       .links = self->links.items,
       .link_count = self->links.count,
+      .gaps = self->demands.gaps,
+      .resumes = self->demands.sources.count > 0,
   };
   const struct loop_counts *counts = &node->workspaces[worker]->counts;
   const uint64_t before = loop_counts_work(counts);
@@ -68,6 +70,8 @@ static void loop_over_block(struct task *task, uint32_t worker) {
 
 static bool pass_results_on(struct cell_actor *self, struct error *error) {
   struct density_notes *notes = &self->report.totals.notes;
+  if (demand_is_due(self))
+    return true;
   if (loop_of(self) == 0) {
     for (size_t k = 0; k < self->blocks.count; k++)
       density_notes_add(notes, &self->blocks.items[k].results.notes);

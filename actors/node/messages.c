@@ -16,7 +16,8 @@ bool packet_parse(const uint8_t *bytes, size_t size, uint32_t cell_count,
   if (size < sizeof *header)
     return fail(error, "a message of %zu bytes is too short", size);
   memcpy(header, bytes, sizeof *header);
-  const bool is_for_cell = (header->kind == MESSAGE_READY || header->kind == MESSAGE_RELEASE) &&
+  const bool is_for_cell = (header->kind == MESSAGE_READY || header->kind == MESSAGE_SUPPLY ||
+                            packet_is_for_source(*header)) &&
                            header->ready.topic < MOST_LOOPS && header->cell < cell_count;
   if ((!is_for_cell && !packet_is_for_gravity(*header)) ||
       items_size(*header) > size - sizeof *header)

@@ -19,6 +19,8 @@ enum topic {
   TOPIC_TARGETS,              /* likewise: my targets, for which I need extracts */
   TOPIC_EXTRACTS,             /* likewise: the parts of my branches that you may open */
   TOPIC_GRAVITY,              /* gravity actor to due cell: all of the tree that you need */
+  TOPIC_DEMAND,               /* that of MESSAGE_DEMAND */
+  TOPIC_SUPPLY,               /* that of MESSAGE_SUPPLY */
   TOPIC_NONE,
   TOPICS
 };
@@ -37,6 +39,11 @@ enum message_kind {
   MESSAGE_DONE,
   /* Node to node: several packets in one. */
   MESSAGE_BATCH,
+  /* Consumer to proxy to source: for the loop that is the `topic`, I need what you have withheld.
+   */
+  MESSAGE_DEMAND,
+  /* Source to proxy: what that loop reads of all that I show. */
+  MESSAGE_SUPPLY,
 };
 
 struct readiness {
@@ -66,7 +73,21 @@ struct packet_header {
 };
 
 static inline enum topic topic_of(uint32_t kind, struct readiness ready) {
-  return kind == MESSAGE_RELEASE ? TOPIC_RELEASE : (enum topic)ready.topic;
+  switch (kind) {
+  case MESSAGE_RELEASE:
+    return TOPIC_RELEASE;
+  case MESSAGE_DEMAND:
+    return TOPIC_DEMAND;
+  case MESSAGE_SUPPLY:
+    return TOPIC_SUPPLY;
+  default:
+    return (enum topic)ready.topic;
+  }
+}
+
+/* Rather than from it to a proxy. */
+static inline bool packet_is_for_source(struct packet_header header) {
+  return header.kind == MESSAGE_RELEASE || header.kind == MESSAGE_DEMAND;
 }
 
 static inline bool packet_is_for_gravity(struct packet_header header) {

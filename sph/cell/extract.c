@@ -22,6 +22,8 @@ static uint64_t touched_by(const struct region *region, const struct source *sou
 static uint64_t choose_in_leaf(const struct view *view, const struct view_node *leaf,
                                const struct regions *regions, float active_reach) {
   const uint64_t everyone = leaf_mask(leaf->span.count);
+  if (!regions)
+    return everyone;
   const float reach = max_float(leaf->support, leaf->active ? active_reach : 0);
   uint64_t chosen = 0;
   for (size_t k = 0; k < regions->count; k++)

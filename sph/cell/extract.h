@@ -11,7 +11,8 @@ struct extract {
   struct indices leaf_sizes; /* of the runs of them that share a leaf */
 };
 
-/* `active_reach` bounds the supports that the view's active particles may take. */
+/* `active_reach` bounds the supports that the view's active particles may take. Without `regions`
+ * it takes all that the view shows, and reads no supports. */
 bool extract_choose(struct extract *extract, const struct view *view, const struct regions *regions,
                     float active_reach, struct error *error);
 void extract_free(struct extract *extract);

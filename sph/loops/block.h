@@ -16,6 +16,15 @@ struct link {
   double shift[3]; /* added to its positions */
 };
 
+/* A box, as the block sees it, whose particles a link may lack. Their own supports fall short of
+ * the block. */
+struct gap {
+  struct box box;
+  uint32_t link;
+};
+
+struct gaps ARRAY_OF(struct gap);
+
 struct block {
   const struct model *model;
   struct cell *cell;
@@ -25,6 +34,8 @@ struct block {
   float reach; /* the links have every particle this near to the block's active ones */
   const struct link *links;
   size_t link_count;
+  struct gaps gaps;
+  bool resumes; /* the density loop, which has nothing left to do unless it has paused */
 };
 
 /* Particles whose smoothing length did not simply converge. */
@@ -49,4 +60,6 @@ struct link_effects ARRAY_OF(struct link_effect);
 struct block_results {
   struct density_notes notes;
   struct link_effects effects;
+  struct indices lacking; /* the links at whose gaps the density loop has paused */
+  struct ARRAY_OF(struct paused_target) paused;
 };

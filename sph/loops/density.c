@@ -2,6 +2,7 @@
  * list at hand, and the particle is searched for again only if it leaves that list behind. */
 #include "sph/loops/density.h"
 
+#include "sph/loops/gaps.h"
 #include "sph/loops/sums.h"
 
 #include <inttypes.h>
@@ -301,17 +302,55 @@ static void keep_unsolved(struct density_loop *loop) {
   workspace->target_count = count;
 }
 
+struct paused_target {
+  struct target target;
+  struct solver solver;
+};
+
+static bool pause_targets(const struct density_loop *loop, struct block_results *results,
+                          struct error *error) {
+  const struct workspace *workspace = loop->workspace;
+  if (!ARRAY_RESERVE(&results->paused, workspace->target_count, error))
+    return false;
+  for (uint32_t k = 0; k < workspace->target_count; k++)
+    results->paused.items[k] = (struct paused_target){workspace->targets[k], loop->solvers[k]};
+  results->paused.count = workspace->target_count;
+  return true;
+}
+
+static void resume_targets(struct density_loop *loop, struct block_results *results) {
+  struct workspace *workspace = loop->workspace;
+  workspace->target_count = (uint32_t)results->paused.count;
+  results->paused.count = 0;
+  for (uint32_t k = 0; k < workspace->target_count; k++) {
+    workspace->targets[k] = results->paused.items[k].target;
+    loop->solvers[k] = results->paused.items[k].solver;
+  }
+}
+
+static void start_targets(struct density_loop *loop) {
+  struct workspace *workspace = loop->workspace;
+  list_targets(loop->block, workspace, true);
+  for (uint32_t k = 0; k < workspace->target_count; k++)
+    start_solver(loop->block, &workspace->targets[k], &loop->solvers[k]);
+}
+
 bool loop_density(const struct block *block, struct workspace *workspace,
-                  struct density_notes *notes, struct error *error) {
+                  struct block_results *results, struct error *error) {
   struct density_loop loop; /* not zeroed: most of it may go unused */
   loop.interaction = (struct interaction){visit_tile};
   loop.block = block;
   loop.workspace = workspace;
-  loop.notes = notes;
-  list_targets(block, workspace, true);
-  for (uint32_t k = 0; k < workspace->target_count; k++)
-    start_solver(block, &workspace->targets[k], &loop.solvers[k]);
+  loop.notes = &results->notes;
+  if (block->resumes)
+    resume_targets(&loop, results);
+  else
+    start_targets(&loop);
   for (; workspace->target_count > 0; keep_unsolved(&loop)) {
+    if (!gaps_find_reached(block, workspace, &results->lacking, error))
+      return false;
+    if (results->lacking.count > 0)
+      return pause_targets(&loop, results, error);
     workspace->counts.density_searches += workspace->target_count;
     if (!traverse(block, workspace, &loop.interaction, error))
       return false;

@@ -80,7 +80,7 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
 bool block_run(const struct block *block, struct workspace *workspace,
                struct block_results *results, struct error *error) {
   if (block->loop == 0)
-    return loop_density(block, workspace, &results->notes, error);
+    return loop_density(block, workspace, results, error);
   const bool last = block->loop + 1 == block->model->loop_count;
   list_targets(block, workspace, false);
   workspace->counts.forces += last ? workspace->target_count : 0;
