@@ -56,7 +56,7 @@ bool index_build(struct cell_index *index, enum index_shape shape, const struct 
   split(index, index_root(index), costs);
   free(costs);
   if (index->count > 0)
- index_refresh_range(index, model, now, index_root(index));
+    index_refresh_range(index, model, now, index_root(index));
   return true;
 }
 
@@ -82,13 +82,11 @@ static const struct index_entry *refresh(struct cell_index *index, const struct 
   entry->changed = false;
   if (range.count == 1) {
     entry->summary = index->items[range.first].summary;
-    entry->last = entry->summary.next;
     return entry;
   }
   const struct index_entry *a = refresh(index, model, now, index_lower(index, range), all);
   const struct index_entry *b = refresh(index, model, now, index_upper(index, range), all);
   summary_join(model, now, &a->summary, &b->summary, &entry->summary);
-  entry->last = a->last > b->last ? a->last : b->last;
   return entry;
 }
 

@@ -13,7 +13,6 @@ struct listing {
 
 struct index_entry {
   struct summary summary;
-  tick_t last;    /* the latest of its cells' next times */
   uint32_t lower; /* the number of listings under its first child */
   bool changed;
 };
@@ -61,7 +60,8 @@ void index_free(struct cell_index *index);
 
 /* Treats all of a cell's particles as due at `now`. */
 void listing_make_due(struct listing *listing, const struct model *model, tick_t now);
-/* Shows changes to a range's listings in its own entries. Threads may take ranges that lie apart. */
+/* Shows changes to a range's listings in its own entries. Threads may take ranges that lie apart.
+ */
 void index_refresh_range(struct cell_index *index, const struct model *model, tick_t now,
                          struct index_range range);
 /* The entries above it follow in index_refresh(), which costs in proportion to what is marked. */
