@@ -1,6 +1,8 @@
 #include "actors/layout/surroundings.h"
 
 #include "actors/cell/proxy.h"
+#include "actors/node/job.h"
+#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
@@ -50,32 +52,65 @@ static bool find_peers(const struct node *node, const struct occasion *occasion,
   return true;
 }
 
-static struct packet *pack_listings(const struct node *node, const struct indices *places,
-                                    struct error *error) {
-  struct packet *packet = allocate_packet(places->count * sizeof(struct listing), error);
-  for (size_t k = 0; packet && k < places->count; k++)
-    ((struct listing *)packet->bytes)[k] = node->directory.own.items[places->items[k]];
-  return packet;
+/* A part for each peer. */
+struct packing {
+  struct job job;
+  const struct directory *directory;
+  const struct occasion *occasion;
+  const struct indices *peers;
+  struct packet **packets;
+};
+
+static bool pack_listings(struct job *job, size_t part, uint32_t worker, struct error *error) {
+  (void)worker;
+  const struct packing *self = CONTAINER_OF(job, struct packing, job);
+  const struct cell_index *own = &self->directory->own;
+  const struct outline *outline = &self->directory->outlines[self->peers->items[part]];
+  struct indices places = {0};
+  struct packet *packet = outline_select(self->occasion, outline, own, &places, error)
+                              ? allocate_packet(places.count * sizeof(struct listing), error)
+                              : NULL;
+  for (size_t k = 0; packet && k < places.count; k++)
+    ((struct listing *)packet->bytes)[k] = own->items[places.items[k]];
+  free(places.items);
+  self->packets[part] = packet;
+  return packet != NULL;
+}
+
+/* With little due, the choice takes less time than it takes to wake workers. */
+static bool pack_for_all(struct node *node, struct packing *packing, struct error *error) {
+  const size_t count = packing->peers->count;
+  const bool is_large =
+      packing->occasion->everyone ||
+      16 * directory_due_particles(&node->directory) > node->model.setting.particles;
+  if (count > 1 && is_large)
+    return node_run_job(node, &packing->job, count, error);
+  bool packed = true;
+  for (size_t part = 0; packed && part < count; part++)
+    packed = pack_listings(&packing->job, part, 0, error);
+  return packed;
 }
 
 static bool send_listings(struct node *node, const struct occasion *occasion,
                           const struct indices *peers, struct error *error) {
-  const struct directory *directory = &node->directory;
-  struct indices places = {0};
-  struct packet *packets = NULL;
-  struct fault fault;
-  bool packed = true;
-  for (size_t k = 0; packed && k < peers->count; k++) {
-    places.count = 0;
-    packed = outline_select(occasion, &directory->outlines[peers->items[k]], &directory->own,
-                            &places, error) &&
-             packet_list_add(&packets, peers->items[k], pack_listings(node, &places, error));
-  }
-  free(places.items);
+  struct packing packing = {{TASK_BEGIN, pack_listings},
+                            &node->directory,
+                            occasion,
+                            peers,
+                            allocate(peers->count, sizeof(struct packet *), error)};
+  if (!packing.packets)
+    return false;
+  const bool packed = pack_for_all(node, &packing, error);
+  struct packet *list = NULL;
+  for (size_t k = 0; k < peers->count; k++)
+    if (packing.packets[k])
+      packet_list_add(&list, peers->items[k], packing.packets[k]);
+  free(packing.packets);
   if (!packed)
-    packet_list_free(&packets);
+    packet_list_free(&list);
+  struct fault fault;
   return packed &&
-         (cluster_send_all(node->cluster, packets, &fault) || error_from_fault(error, &fault));
+         (cluster_send_all(node->cluster, list, &fault) || error_from_fault(error, &fault));
 }
 
 static bool file_listing(struct node *node, uint32_t peer, const struct listing *listing,
