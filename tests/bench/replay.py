@@ -54,7 +54,7 @@ class Prediction:
     nodes: int
     cores: int
     dispatch: float
-    loop: dict[str, list[float]]  # by phase, for a packet and a byte
+    loop: dict[str, list[float]]  # by phase: for a packet, a byte and a wake-up
     accounts: list[Account]
 
     def total(self, of: Callable[[Account], int]) -> int:
@@ -143,9 +143,10 @@ def describe(prediction: Prediction, work: int) -> str:
         "  " + ", ".join(f"{phase} {time / 1e6:.1f} ms" for phase, time in phases.items()),
     ]
     if p.nodes > 1 and "steps" in p.loop:
-        packet, byte = p.loop["steps"]
+        packet, byte, spell = p.loop["steps"]
         lines.append(
-            f"  the loop thread takes {packet / 1e3:.1f} us a packet and {byte:.2f} ns a byte"
+            f"  the loop thread takes {packet / 1e3:.1f} us a packet, {byte:.2f} ns a byte "
+            f"and {spell / 1e3:.1f} us a wake-up"
         )
     parts = sorted(p.losses(work).items(), key=lambda part: -part[1])
     lines += [

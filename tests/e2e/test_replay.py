@@ -1,5 +1,6 @@
 """The replay gives the exact times of journals that are made by hand, and takes in real runs."""
 
+import itertools
 import re
 import struct
 import sys
@@ -134,6 +135,23 @@ def test_packets_take_a_latency_their_bytes_and_the_loop(walls):
     assert walls([1], sender, receiver, latency=40, bandwidth=2, loop=(20, 0.01)) == [1177]
     assert walls([1], sender, receiver, latency=40, bandwidth=2, loop=(2000, 0)) == [4647]
     assert walls([1], sender, receiver, latency=40, bandwidth=2, loop=None) == [10647]
+
+
+def test_the_loops_costs_are_found_from_its_bursts(walls, binary, tmp_path):
+    sender, receiver = Journal(0, 2), Journal(1, 2)
+    numbers = itertools.count()
+    for spells, sizes in ((1, [100]), (1, [100] * 5), (4, [90000]), (2, [3000, 50000])):
+        for _ in range(spells - 1):
+            receiver("PUMP", thread=1)("PUMPED", after=20000, thread=1)
+        time = 20000 + sum(1000 + size / 4 for size in sizes)
+        receiver("PUMP", thread=1)("PUMPED", after=time, thread=1)
+        for size, number in zip(sizes, numbers, strict=False):
+            sender("POST", 1 << 40 | number, size)
+            receiver("ARRIVED", number, size, thread=1)("ROUTED", thread=1)
+    sender("NAME", 32, int.from_bytes(b"first", sys.byteorder))
+    walls([1], sender, receiver)
+    [found] = replay(binary.parent, tmp_path / "journal", [1], Hardware())
+    assert found.loop["first"] == pytest.approx([1000, 0.25, 20000])
 
 
 @pytest.mark.parametrize(("polled", "wall"), [(False, 1500), (True, 1000)])

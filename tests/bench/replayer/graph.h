@@ -3,6 +3,7 @@
 #pragma once
 
 #include "containers.h"
+#include "loop_fit.h"
 
 #include <stdbool.h>
 
@@ -68,10 +69,6 @@ struct graph_packet {
 /* One phase of one step. */
 struct stretch {
   uint32_t step, phase;
-};
-
-struct loop_cost {
-  double per_packet, per_byte;
 };
 
 struct graph {

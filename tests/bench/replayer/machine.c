@@ -389,7 +389,9 @@ static void look_for_packet(struct machine *self, struct thread *loop) {
   const struct piece *piece = piece_at(self, id);
   const struct loop_cost *cost = &graph->loop[graph->stretches.items[piece->stretch].phase];
   const double bytes = graph->packets.items[piece->subject].bytes;
-  begin(self, loop, id, piece->subject ? cost->per_packet + cost->per_byte * bytes : 0);
+  const double spell = loop->state == BUSY ? 0 : cost->of[PER_SPELL];
+  begin(self, loop, id,
+        piece->subject ? spell + cost->of[PER_PACKET] + cost->of[PER_BYTE] * bytes : 0);
 }
 
 static void note_end(struct machine *self, uint32_t id) {

@@ -39,8 +39,9 @@ static void print_replay(const struct graph *graph, const struct hardware *hardw
   printf("{\"nodes\":%u,\"cores\":%u,\"dispatch\":%g,\"loop\":{", graph->nodes, hardware->cores,
          graph->dispatch);
   for (uint32_t phase = 0; phase < MOST_PHASES; phase++)
-    printf("%s\"%s\":[%g,%g]", phase ? "," : "", graph->names[JOURNAL_PHASE_LABELS + phase],
-           graph->loop[phase].per_packet, graph->loop[phase].per_byte);
+    printf("%s\"%s\":[%g,%g,%g]", phase ? "," : "", graph->names[JOURNAL_PHASE_LABELS + phase],
+           graph->loop[phase].of[PER_PACKET], graph->loop[phase].of[PER_BYTE],
+           graph->loop[phase].of[PER_SPELL]);
   printf("},\"accounts\":[");
   print_accounts(graph, accounts);
   puts("]}");
@@ -56,7 +57,7 @@ int main(int argc, char **argv) {
   struct graph graph;
   read_recording(&graph, argv[RECORDING], numbers[COUNTS_BLOCKED] != 0);
   for (uint32_t phase = 0; numbers[LOOP_PER_PACKET] >= 0 && phase < MOST_PHASES; phase++)
-    graph.loop[phase] = (struct loop_cost){numbers[LOOP_PER_PACKET], numbers[LOOP_PER_BYTE]};
+    graph.loop[phase] = (struct loop_cost){{numbers[LOOP_PER_PACKET], numbers[LOOP_PER_BYTE], 0}};
   for (int k = FIRST_CORES; k < argc; k++) {
     const long cores = strtol(argv[k], NULL, 10);
     if (cores < 1 || cores > 4096)

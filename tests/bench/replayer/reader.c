@@ -69,12 +69,6 @@ struct mean {
   double sum, count;
 };
 
-/* The loop thread's time for some packets, and the sums of a least squares fit to it. */
-struct loop_fit {
-  double packets, bytes, time;
-  double pp, pb, bb, pt, bt;
-};
-
 struct reader {
   struct graph *graph;
   bool counts_blocked;
@@ -430,33 +424,6 @@ static void read_post(struct reader *self, const struct journal_entry *entry) {
   cause(self, flight);
 }
 
-/* Samples count inversely to their size, or a few large packets would decide the fit. */
-static void end_sample(struct loop_fit *fit) {
-  if (fit->packets == 0)
-    return;
-  const double weight = 1 / (fit->bytes + 4096 * fit->packets);
-  fit->pp += weight * fit->packets * fit->packets;
-  fit->pb += weight * fit->packets * fit->bytes;
-  fit->bb += weight * fit->bytes * fit->bytes;
-  fit->pt += weight * fit->packets * fit->time;
-  fit->bt += weight * fit->bytes * fit->time;
-  fit->packets = fit->bytes = fit->time = 0;
-}
-
-static struct loop_cost solve(struct loop_fit *fit) {
-  end_sample(fit);
-  if (fit->pp == 0)
-    return (struct loop_cost){0};
-  const double determinant = fit->pp * fit->bb - fit->pb * fit->pb;
-  const double for_packets = fit->pt * fit->bb - fit->bt * fit->pb;
-  const double for_bytes = fit->bt * fit->pp - fit->pt * fit->pb;
-  if (determinant <= 1e-9 * fit->pp * fit->bb || for_bytes < 0)
-    return (struct loop_cost){fit->pt / fit->pp, 0};
-  if (for_packets < 0)
-    return (struct loop_cost){0, fit->bt / fit->bb};
-  return (struct loop_cost){for_packets / determinant, for_bytes / determinant};
-}
-
 static struct loop_fit *present_fit(struct reader *self) {
   return &self->fits[self->graph->stretches.items[self->stretch].phase];
 }
@@ -464,14 +431,15 @@ static struct loop_fit *present_fit(struct reader *self) {
 /* A sample is a burst of arrivals, with the pumping since the last. The rest of the loop's time
  * goes to sleeping, waking and timers, which a loop that had much to receive would spare. */
 static void read_pumped(struct reader *self, const struct journal_entry *entry) {
-  end_sample(present_fit(self));
+  loop_fit_end_sample(present_fit(self));
+  present_fit(self)->counts[PER_SPELL]++;
   present_fit(self)->time += entry->nanoseconds;
 }
 
 static void read_arrived(struct reader *self, const struct journal_entry *entry) {
   self->thread->piece = flight_of(self, entry) + 1;
-  present_fit(self)->packets++;
-  present_fit(self)->bytes += (double)entry->detail;
+  present_fit(self)->counts[PER_PACKET]++;
+  present_fit(self)->counts[PER_BYTE] += (double)entry->detail;
 }
 
 static void read_other_work(struct reader *self, const struct journal_entry *entry) {
@@ -650,7 +618,7 @@ void read_recording(struct graph *graph, const char *path, bool counts_blocked) 
   graph->dispatch = self.dispatch.sum / fmax(1, self.dispatch.count);
   graph->turn = self.turn.sum / fmax(1, self.turn.count);
   for (uint32_t phase = 0; phase < MOST_PHASES; phase++)
-    graph->loop[phase] = solve(&self.fits[phase]);
+    graph->loop[phase] = loop_fit_solve(&self.fits[phase]);
   free_reader(&self);
   graph_sort(graph);
 }
