@@ -16,9 +16,10 @@ static void begin_round(struct cell_actor *self, stage_set stages) {
 /* The drift has found the cell's sources and consumers. */
 static void expect_neighbours(struct cell_actor *self) {
   for (uint32_t loop = 0; loop < self->node->model.loop_count; loop++)
-    self->walk.expected[loop] = !countdown_expect(&self->countdown, loop, self->source_count);
+    self->walk.expected[loop] = !countdown_expect(
+        &self->countdown, loop, loop == 0 ? self->near_count : self->source_count);
   self->walk.expected[TOPIC_RELEASE] = !countdown_expect(
-      &self->countdown, TOPIC_RELEASE, self->local_consumers.count + self->shipments.count);
+      &self->countdown, TOPIC_RELEASE, self->local_consumers.all.count + self->shipments.count);
 }
 
 void cell_actor_tell(struct cell_actor *self, struct readiness news) {
@@ -196,7 +197,7 @@ void cell_actor_destroy(struct cell_actor *self) {
   free(self->sources.items);
   free(self->links.items);
   free(self->consumers.items);
-  free(self->local_consumers.items);
+  readers_free(&self->local_consumers);
   free(self->regions.items);
   free(self->shipments.items);
   free(self->demands.gaps.items);

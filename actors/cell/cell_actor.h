@@ -4,6 +4,7 @@
 
 #include "actors/cell/blocks.h"
 #include "actors/cell/countdown.h"
+#include "actors/cell/readers.h"
 #include "actors/node/step_totals.h"
 #include "sph/cell/extract.h"
 #include "sph/cell/rebuild.h"
@@ -12,7 +13,7 @@
 struct shipment {
   uint32_t node;
   bool is_released;
-  struct indices consumers;
+  struct readers consumers;
   struct regions regions;
   struct extract extract;
 };
@@ -60,9 +61,10 @@ struct cell_actor {
   /* Found anew in each round. */
   struct contacts sources; /* one for each link */
   size_t source_count;     /* of different cells */
+  size_t near_count;       /* of those that the first loop reads */
   struct ARRAY_OF(struct link) links;
   struct contacts consumers;
-  struct indices local_consumers;
+  struct readers local_consumers;
   struct regions regions; /* of all consumers */
   struct ARRAY_OF(struct shipment) shipments;
   struct demands demands;

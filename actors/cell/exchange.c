@@ -9,20 +9,42 @@
 /* Marks an effect's particle as one of the whole cell's extract. */
 static const uint32_t OF_WHOLE = 1U << 31;
 
+/* The first loop looks no farther than the consumer's own reach, and so need not wait for a source
+ * that only reaches it. Most of a clump can then begin before other nodes' thin gas has come. */
+static bool is_near(const struct node *node, const struct summary *consumer,
+                    const struct summary *source, const double shift[3]) {
+  if (consumer->due_reach >= source->reach)
+    return true;
+  const struct region region = {box_seen_from(&consumer->due, shift), consumer->due_reach};
+  const struct box box = moving_box_at(&node->model, &source->bounds, node->round.now);
+  return region_touches(&region, box.low, box.high, 0);
+}
+
 static bool link_sources(struct cell_actor *self, struct error *error) {
   if (!ARRAY_RESERVE(&self->links, self->sources.count, error))
     return false;
+  uint32_t last_near = UINT32_MAX;
   for (size_t k = 0; k < self->sources.count; k++) {
     const struct contact *source = &self->sources.items[k];
+    const bool near =
+        is_near(self->node, &self->listing->summary, &source->listing->summary, source->shift);
     self->links.items[self->links.count++] = (struct link){
-        self->node->slots[source->cell].view,
+        near ? self->node->slots[source->cell].view : NULL,
         {source->shift[0], source->shift[1], source->shift[2]},
     };
     self->source_count += k == 0 || source[-1].cell != source->cell;
-    if (!demand_note_gap(self, (uint32_t)k, error))
+    self->near_count += near && source->cell != last_near;
+    last_near = near ? source->cell : last_near;
+    if (near && !demand_note_gap(self, (uint32_t)k, error))
       return false;
   }
   return true;
+}
+
+static void link_far_sources(struct cell_actor *self) {
+  for (size_t k = 0; k < self->links.count; k++)
+    if (!self->links.items[k].view)
+      self->links.items[k].view = self->node->slots[self->sources.items[k].cell].view;
 }
 
 static struct shipment *find_shipment(const struct cell_actor *self, uint32_t node) {
@@ -42,12 +64,6 @@ static struct shipment *shipment_to(struct cell_actor *self, uint32_t node, stru
   return &self->shipments.items[self->shipments.count - 1];
 }
 
-/* A cell's images come one after another. */
-static bool add_once(struct indices *cells, uint32_t cell, struct error *error) {
-  return (cells->count > 0 && cells->items[cells->count - 1] == cell) ||
-         ARRAY_APPEND(cells, cell, error);
-}
-
 static bool add_consumer(struct cell_actor *self, const struct contact *consumer,
                          struct error *error) {
   const struct node *node = self->node;
@@ -56,13 +72,14 @@ static bool add_consumer(struct cell_actor *self, const struct contact *consumer
   if (!ARRAY_APPEND(&self->regions, region, error))
     return false;
   const uint32_t owner = node->slots[consumer->cell].owner;
+  const struct summary *own = &self->listing->summary, *other = &consumer->listing->summary;
+  const bool near = is_near(node, other, own, consumer->shift);
   if (owner == node->rank)
-    return add_once(&self->local_consumers, consumer->cell, error);
+    return readers_add(&self->local_consumers, consumer->cell, near, error);
   struct shipment *shipment = shipment_to(self, owner, error);
-  const bool is_withheld =
-      demand_applies(node, &consumer->listing->summary, &self->listing->summary, consumer->shift);
+  const bool is_withheld = demand_applies(node, other, own, consumer->shift);
   return shipment && (is_withheld || ARRAY_APPEND(&shipment->regions, region, error)) &&
-         add_once(&shipment->consumers, consumer->cell, error);
+         readers_add(&shipment->consumers, consumer->cell, near, error);
 }
 
 bool exchange_plan(struct cell_actor *self, struct error *error) {
@@ -89,18 +106,29 @@ static bool choose_extract(const struct cell_actor *self, struct shipment *shipm
                         error);
 }
 
+static void mark_near(const struct readers *readers, uint32_t *consumers) {
+  for (size_t k = 0; k < readers->near.count; consumers++)
+    if (*consumers == readers->near.items[k]) {
+      *consumers |= NEAR_CONSUMER;
+      k++;
+    }
+}
+
 static bool ship(const struct cell_actor *self, const struct shipment *shipment,
                  enum message_kind kind, struct readiness ready, struct error *error) {
   const struct model *model = &self->node->model;
   const bool is_supply = kind == MESSAGE_SUPPLY;
   const struct extract *extract = is_supply ? &self->whole : &shipment->extract;
-  const size_t consumers = ready.topic == 0 && !is_supply ? shipment->consumers.count : 0;
+  const struct readers *readers = &shipment->consumers;
+  const size_t consumers = ready.topic == 0 && !is_supply ? readers->all.count : 0;
   uint8_t *bytes = NULL;
   struct packet *packet = packet_compose(
-      (struct packet_header){kind, self->id, (uint32_t)consumers, ready}, shipment->consumers.items,
+      (struct packet_header){kind, self->id, (uint32_t)consumers, ready}, readers->all.items,
       extract_most_size(extract, model, ready.topic), &bytes, error);
   if (!packet)
     return false;
+  if (consumers > 0)
+    mark_near(readers, (uint32_t *)(packet->bytes + sizeof(struct packet_header)));
   bytes += extract_write(extract, &self->cell.view, model, ready.topic, bytes);
   packet->size = (size_t)(bytes - packet->bytes);
   /* An idle cell's drift has what all loops read. */
@@ -130,7 +158,9 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, str
       return false;
   }
   atomic_store_explicit(&self->announced, loop + 1, memory_order_relaxed);
-  cell_actor_tell_all(self->node, &self->local_consumers, ready);
+  cell_actor_tell_all(self->node, readers_in(&self->local_consumers, loop), ready);
+  if (loop == 1)
+    link_far_sources(self);
   return true;
 }
 
@@ -245,7 +275,7 @@ bool exchange_take_effects(struct cell_actor *self, const struct message *releas
 
 void exchange_clear(struct cell_actor *self) {
   for (size_t k = 0; k < self->shipments.count; k++) {
-    free(self->shipments.items[k].consumers.items);
+    readers_free(&self->shipments.items[k].consumers);
     free(self->shipments.items[k].regions.items);
     extract_free(&self->shipments.items[k].extract);
   }
@@ -256,6 +286,7 @@ void exchange_clear(struct cell_actor *self) {
   free(self->effects.items);
   self->effects = (struct effects){0};
   self->shipments.count = 0;
-  self->sources.count = self->links.count = self->source_count = 0;
-  self->consumers.count = self->local_consumers.count = self->regions.count = 0;
+  self->sources.count = self->links.count = self->source_count = self->near_count = 0;
+  self->consumers.count = self->regions.count = 0;
+  readers_clear(&self->local_consumers);
 }

@@ -15,16 +15,16 @@ static bool take_consumers(struct proxy *self, const struct packet_parts *parts,
   const size_t count = parts->header.count;
   if (count == 0)
     return fail(error, "the positions of cell %u are for no cell", self->id);
-  if (!ARRAY_RESERVE(&self->consumers, count, error))
-    return false;
-  memcpy(self->consumers.items, parts->items, count * sizeof(uint32_t));
   for (size_t k = 0; k < count; k++) {
-    const uint32_t consumer = self->consumers.items[k];
+    uint32_t item;
+    memcpy(&item, parts->items + k * sizeof item, sizeof item);
+    const uint32_t consumer = item & ~NEAR_CONSUMER;
     if (consumer >= node->directory.count || !node->slots[consumer].cell)
       return fail(error, "cell %u sent its positions to cell %u, which is not here", self->id,
                   consumer);
+    if (!readers_add(&self->consumers, consumer, item & NEAR_CONSUMER, error))
+      return false;
   }
-  self->consumers.count = count;
   /* The round is not over here until this proxy has passed its consumers' releases on. */
   atomic_fetch_add(&node->unfinished, 1);
   return true;
@@ -37,7 +37,8 @@ static bool pass_on(struct proxy *self, const struct packet *packet, struct erro
       (self->loop == 0 && !take_consumers(self, &parts, error)) ||
       !replica_read(&self->view, &node->model, self->loop++, parts.rest, parts.rest_size, error))
     return false;
-  cell_actor_tell_all(node, &self->consumers, parts.header.ready);
+  cell_actor_tell_all(node, readers_in(&self->consumers, parts.header.ready.topic),
+                      parts.header.ready);
   return true;
 }
 
@@ -105,7 +106,7 @@ static bool take_release(struct proxy *self, const struct message *release, stru
   for (size_t k = 0; k < release->effect_count; k++)
     if (!ARRAY_APPEND(&self->effects, release->effects[k], error))
       return false;
-  if (++self->releases < self->consumers.count)
+  if (++self->releases < self->consumers.all.count)
     return true;
 
   const struct packet_header header = {
@@ -115,7 +116,8 @@ static bool take_release(struct proxy *self, const struct message *release, stru
     return false;
   replica_free(&self->view);
   replica_free(&self->whole);
-  self->consumers.count = self->effects.count = self->releases = 0;
+  readers_clear(&self->consumers);
+  self->effects.count = self->releases = 0;
   self->loop = self->supplied = 0;
   node_post_in_batch(node, node->slots[self->id].owner, POST_AFTER_FORCES, self->id, packet);
   node_finish_one(node);
@@ -166,7 +168,7 @@ void proxy_destroy(struct proxy *self) {
   replica_free(&self->view);
   replica_free(&self->whole);
   free(self->demanders.items);
-  free(self->consumers.items);
+  readers_free(&self->consumers);
   for (size_t loop = 0; loop < MOST_LOOPS; loop++)
     free(self->packets[loop]);
   free(self->effects.items);

@@ -2,6 +2,7 @@
  * here need, tells those cells when they have come, and returns their effects in one packet. */
 #pragma once
 
+#include "actors/cell/readers.h"
 #include "actors/node/node.h"
 #include "sph/cell/extract.h"
 
@@ -10,7 +11,7 @@ struct proxy {
   struct node *node;
   uint32_t id;
   struct view view;
-  struct indices consumers;           /* none between rounds */
+  struct readers consumers;           /* none between rounds */
   uint32_t loop;                      /* whose packet is next */
   struct packet *packets[MOST_LOOPS]; /* that have overtaken it */
   struct view whole;                  /* if a consumer demands it */

@@ -39,10 +39,13 @@ static void await_cell(const struct node *node, uint32_t id, struct actor_report
 
 static void find_missing_sources(const struct cell_actor *cell, enum topic topic,
                                  struct actor_report *report) {
+  uint32_t last = UINT32_MAX;
   for (size_t k = 0; k < cell->sources.count; k++) {
     const uint32_t source = cell->sources.items[k].cell;
-    const bool another_image = k > 0 && cell->sources.items[k - 1].cell == source;
-    if (!another_image && !is_ready_for(&cell->node->slots[source], topic))
+    if (source == last || !cell->links.items[k].view)
+      continue;
+    last = source;
+    if (!is_ready_for(&cell->node->slots[source], topic))
       await_cell(cell->node, source, report);
   }
 }
@@ -51,11 +54,11 @@ static void find_missing_releases(const struct cell_actor *cell, struct actor_re
   for (size_t k = 0; k < cell->shipments.count; k++) {
     const struct shipment *shipment = &cell->shipments.items[k];
     if (!shipment->is_released)
-      for (size_t i = 0; i < shipment->consumers.count; i++)
-        await_cell(cell->node, shipment->consumers.items[i], report);
+      for (size_t i = 0; i < shipment->consumers.all.count; i++)
+        await_cell(cell->node, shipment->consumers.all.items[i], report);
   }
-  for (size_t k = 0; k < cell->local_consumers.count; k++) {
-    const uint32_t consumer = cell->local_consumers.items[k];
+  for (size_t k = 0; k < cell->local_consumers.all.count; k++) {
+    const uint32_t consumer = cell->local_consumers.all.items[k];
     if (atomic_load_explicit(&cell->node->slots[consumer].cell->released, memory_order_relaxed) !=
         cell->node->round.number)
       await_cell(cell->node, consumer, report);

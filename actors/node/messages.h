@@ -72,6 +72,9 @@ struct packet_header {
   struct readiness ready;
 };
 
+/* Marks a consumer whose first loop reads the source. */
+#define NEAR_CONSUMER (1U << 31)
+
 static inline enum topic topic_of(uint32_t kind, struct readiness ready) {
   switch (kind) {
   case MESSAGE_RELEASE:

@@ -12,8 +12,8 @@ enum {
 
 /* A cell, or one periodic image of it, within reach of the block. */
 struct link {
-  const struct view *view;
-  double shift[3]; /* added to its positions */
+  const struct view *view; /* in the first loop, NULL if it lies beyond the block's reach */
+  double shift[3];         /* added to its positions */
 };
 
 /* A box, as the block sees it, whose particles a link may lack. Their own supports fall short of

@@ -39,7 +39,8 @@ static bool place_centres(const struct block *block, struct workspace *workspace
     const double *shift = block->links[link].shift;
     workspace->centres.items[link] =
         (struct centre){{own->at[0] - shift[0], own->at[1] - shift[1], own->at[2] - shift[2]}};
-    __builtin_prefetch(&block->links[link].view->nodes[0].box);
+    if (block->links[link].view)
+      __builtin_prefetch(&block->links[link].view->nodes[0].box);
   }
   return true;
 }
@@ -213,7 +214,7 @@ bool gather_group(const struct block *block, struct workspace *workspace, size_t
     return false;
   workspace->leaves.count = 0;
   for (uint32_t link = 0; link < block->link_count; link++)
-    if (!find_leaves(block, workspace, link, error))
+    if (block->links[link].view && !find_leaves(block, workspace, link, error))
       return false;
   return gather_sources(workspace, error) &&
          (workspace->loop->shared_fields == 0 || gather_fields(block, workspace, error));
