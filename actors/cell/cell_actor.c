@@ -191,17 +191,9 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
 
 void cell_actor_destroy(struct cell_actor *self) {
   recorder_remove_cell(&self->node->recorder, &self->statistics);
-  exchange_clear(self);
+  exchange_free(self);
   cell_free(&self->cell);
   rebuild_free(&self->rebuild);
-  free(self->sources.items);
-  free(self->links.items);
-  free(self->consumers.items);
-  readers_free(&self->local_consumers);
-  free(self->regions.items);
-  free(self->shipments.items);
-  free(self->demands.gaps.items);
-  free(self->demands.sources.items);
   block_tasks_free(&self->blocks);
   block_tasks_free(&self->gravity);
   free(self);

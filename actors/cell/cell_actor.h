@@ -67,6 +67,7 @@ struct cell_actor {
   struct readers local_consumers;
   struct regions regions; /* of all consumers */
   struct ARRAY_OF(struct shipment) shipments;
+  size_t shipments_made; /* of which those beyond the count keep their arrays for later rounds */
   struct demands demands;
   struct extract whole; /* once another node has demanded it */
 
@@ -111,6 +112,7 @@ bool exchange_releases(struct cell_actor *self, struct error *error);
 bool exchange_take_effects(struct cell_actor *self, const struct message *release,
                            struct error *error);
 void exchange_clear(struct cell_actor *self);
+void exchange_free(struct cell_actor *self);
 
 /* demand.c */
 /* Whether the source is withheld, if they are on different nodes. Both come to the same answer. */

@@ -1,7 +1,9 @@
 /* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
  * reads the view in place. Another node gets one packet, with just the particles within reach. */
 #include "actors/cell/cell_actor.h"
+#include "actors/cell/proxy.h"
 #include "actors/node/post.h"
+#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
@@ -58,10 +60,15 @@ static struct shipment *shipment_to(struct cell_actor *self, uint32_t node, stru
   struct shipment *found = find_shipment(self, node);
   if (found)
     return found;
-  const struct shipment shipment = {.node = node};
-  if (!ARRAY_APPEND(&self->shipments, shipment, error))
+  if (self->shipments.count < self->shipments_made)
+    self->shipments.count++;
+  else if (ARRAY_APPEND(&self->shipments, (struct shipment){0}, error))
+    self->shipments_made++;
+  else
     return NULL;
-  return &self->shipments.items[self->shipments.count - 1];
+  struct shipment *shipment = &self->shipments.items[self->shipments.count - 1];
+  shipment->node = node;
+  return shipment;
 }
 
 static bool add_consumer(struct cell_actor *self, const struct contact *consumer,
@@ -203,8 +210,11 @@ static bool sort_effects(const struct cell_actor *self, size_t *ends, struct eff
 static bool release_source(const struct cell_actor *self, const struct cell_slot *source,
                            const struct effects *sorted, size_t first, size_t end,
                            struct error *error) {
-  if (source->cell && first == end) {
-    cell_actor_tell(source->cell, (struct readiness){TOPIC_RELEASE, false});
+  if (first == end) {
+    if (source->cell)
+      cell_actor_tell(source->cell, (struct readiness){TOPIC_RELEASE, false});
+    else
+      proxy_release(CONTAINER_OF(source->actor, struct proxy, actor));
     return true;
   }
   struct message *release = message_create(
@@ -275,9 +285,11 @@ bool exchange_take_effects(struct cell_actor *self, const struct message *releas
 
 void exchange_clear(struct cell_actor *self) {
   for (size_t k = 0; k < self->shipments.count; k++) {
-    readers_free(&self->shipments.items[k].consumers);
-    free(self->shipments.items[k].regions.items);
-    extract_free(&self->shipments.items[k].extract);
+    struct shipment *shipment = &self->shipments.items[k];
+    readers_clear(&shipment->consumers);
+    shipment->regions.count = 0;
+    shipment->extract.particles.count = shipment->extract.leaf_sizes.count = 0;
+    shipment->is_released = false;
   }
   clear_blocks(self);
   extract_free(&self->whole);
@@ -289,4 +301,21 @@ void exchange_clear(struct cell_actor *self) {
   self->sources.count = self->links.count = self->source_count = self->near_count = 0;
   self->consumers.count = self->regions.count = 0;
   readers_clear(&self->local_consumers);
+}
+
+void exchange_free(struct cell_actor *self) {
+  exchange_clear(self);
+  for (size_t k = 0; k < self->shipments_made; k++) {
+    readers_free(&self->shipments.items[k].consumers);
+    free(self->shipments.items[k].regions.items);
+    extract_free(&self->shipments.items[k].extract);
+  }
+  free(self->shipments.items);
+  free(self->sources.items);
+  free(self->links.items);
+  free(self->consumers.items);
+  readers_free(&self->local_consumers);
+  free(self->regions.items);
+  free(self->demands.gaps.items);
+  free(self->demands.sources.items);
 }

@@ -25,6 +25,7 @@ static bool take_consumers(struct proxy *self, const struct packet_parts *parts,
     if (!readers_add(&self->consumers, consumer, item & NEAR_CONSUMER, error))
       return false;
   }
+  atomic_store(&self->unreleased, self->consumers.all.count);
   /* The round is not over here until this proxy has passed its consumers' releases on. */
   atomic_fetch_add(&node->unfinished, 1);
   return true;
@@ -101,13 +102,26 @@ static bool take_supply(struct proxy *self, const struct packet *packet, struct 
   return true;
 }
 
+/* Says whether it was the last. */
+static bool count_release(struct proxy *self) {
+  record_handover(&self->node->recorder, &self->unreleased);
+  return atomic_fetch_sub(&self->unreleased, 1) == 1;
+}
+
+void proxy_release(struct proxy *self) {
+  if (count_release(self))
+    node_send(self->node, &self->actor,
+              (struct message){.kind = MESSAGE_RELEASE, .sender = ALL_SENDERS});
+}
+
 static bool take_release(struct proxy *self, const struct message *release, struct error *error) {
   struct node *node = self->node;
   for (size_t k = 0; k < release->effect_count; k++)
     if (!ARRAY_APPEND(&self->effects, release->effects[k], error))
       return false;
-  if (++self->releases < self->consumers.all.count)
+  if (release->sender != ALL_SENDERS && !count_release(self))
     return true;
+  record_takeover(&node->recorder, &self->unreleased);
 
   const struct packet_header header = {
       MESSAGE_RELEASE, self->id, (uint32_t)self->effects.count, {0}};
@@ -117,7 +131,7 @@ static bool take_release(struct proxy *self, const struct message *release, stru
   replica_free(&self->view);
   replica_free(&self->whole);
   readers_clear(&self->consumers);
-  self->effects.count = self->releases = 0;
+  self->effects.count = 0;
   self->loop = self->supplied = 0;
   node_post_in_batch(node, node->slots[self->id].owner, POST_AFTER_FORCES, self->id, packet);
   node_finish_one(node);

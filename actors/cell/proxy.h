@@ -17,7 +17,7 @@ struct proxy {
   struct view whole;                  /* if a consumer demands it */
   uint32_t supplied;                  /* the loops for which that has come */
   struct indices demanders;           /* which wait for the next */
-  size_t releases;
+  atomic_size_t unreleased;           /* the consumers that have yet to release it */
   struct effects effects;
 };
 
@@ -25,6 +25,9 @@ struct proxy {
  * first packet may overtake its summary. */
 bool proxy_provide(struct node *node, uint32_t id, struct error *error);
 void proxy_destroy(struct proxy *self);
+
+/* Counts a release without effects, and only the last takes a turn. Any thread. */
+void proxy_release(struct proxy *self);
 
 /* Takes a packet that has arrived, and puts it in the right mailbox. */
 bool proxy_route(struct node *node, struct packet *packet, struct error *error);

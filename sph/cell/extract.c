@@ -134,6 +134,18 @@ static void bound_leaves(struct view *replica, const uint8_t *sizes) {
   }
 }
 
+/* In one piece, with the sources on cache lines: aligned_alloc() would litter the heap with
+ * offcuts, which later calls must sort. */
+static bool allocate_replica(struct view *replica, size_t count, struct error *error) {
+  const size_t line = sizeof(struct source), head = replica->node_count * sizeof *replica->nodes;
+  replica->nodes = allocate_briefly(head + (count + 1) * line, error);
+  if (!replica->nodes)
+    return false;
+  uint8_t *rest = (uint8_t *)replica->nodes + head;
+  replica->sources = (struct source *)(rest + (line - (uintptr_t)rest % line) % line);
+  return true;
+}
+
 static bool refuse_motion(size_t size, struct error *error) {
   return fail(error, "a positions message of %zu bytes is malformed", size);
 }
@@ -145,9 +157,7 @@ static bool read_motion(struct view *replica, const uint8_t *bytes, size_t size,
   if (count == SIZE_MAX)
     return refuse_motion(size, error);
   replica->node_count = leaves + 1;
-  replica->sources = allocate_aligned(count, sizeof *replica->sources, error);
-  replica->nodes = allocate_briefly(replica->node_count * sizeof *replica->nodes, error);
-  if (!replica->sources || !replica->nodes)
+  if (!allocate_replica(replica, count, error))
     return false;
   const uint8_t *sizes = bytes + sizeof leaves, *end = bytes + size;
   if (rows_unpack(MOTION, replica->sources, count, sizes + leaves, end) != end)
@@ -190,7 +200,6 @@ bool replica_read(struct view *replica, const struct model *model, uint32_t loop
 
 void replica_free(struct view *replica) {
   free(replica->fields);
-  free(replica->sources);
   free(replica->nodes);
   *replica = (struct view){0};
 }
