@@ -5,7 +5,9 @@
 
 enum {
   MOST_DEFERRED = 4096, /* particles in a subtree that is left for later as a whole */
-  LEAST_DEFERRED = 256
+  LEAST_DEFERRED = 256,
+  /* Once so small a source is open, bounds are left to its children, which need but one each. */
+  MOST_UNSIFTED = 128
 };
 
 /* An opener is twice the index of a target, plus this if it stands for all within its bounds. */
@@ -64,10 +66,16 @@ bool pruner_sift(struct pruner *self, const struct tree_source *source, size_t f
   if (!ARRAY_RESERVE(openers, end + self->targets->span + 1, error))
     return false;
   struct sifting sifting = {self->targets, source, openers->items + end};
-  /* A bunch has no children, so one opener is as good as all. */
-  const bool needs_all = source->node->kind != MULTIPOLE_BUNCH;
-  for (size_t k = first; k < end && (needs_all || sifting.end == openers->items + end); k++)
-    sift_opener(&sifting, openers->items[k]);
+  const uint32_t *start = sifting.end;
+  for (size_t k = first; k < end; k++) {
+    const uint32_t opener = openers->items[k];
+    if (sifting.end > start && source->node->kind == MULTIPOLE_BUNCH)
+      break; /* it has no children, so one opener is as good as all */
+    if (sifting.end > start && (opener & WITHIN) && source->node->count <= MOST_UNSIFTED)
+      *sifting.end++ = opener;
+    else
+      sift_opener(&sifting, opener);
+  }
   openers->count = (size_t)(sifting.end - openers->items);
   return true;
 }
