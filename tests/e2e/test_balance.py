@@ -39,9 +39,9 @@ def layouts(folder):
 
 def test_every_run_makes_the_same_moves(troupe, write_case):
     """One of METIS's proposals is adopted, and new cells outdate another."""
-    plain, shuffled = (hot_corner(write_case, name, 0.7, 4e-2, 64) for name in "ab")
+    plain, shuffled = (hot_corner(write_case, name, 0.6, 4e-2, 96) for name in "ab")
     seeds = ("-P", "Scheduler:random_seed:5", "-P", "Scheduler:message_seed:7")
-    options = ("--costs", "costs.csv", "--steps", 100)
+    options = ("--costs", "costs.csv", "--steps", 80)
     troupe(*run(*options, nodes=4), cwd=plain)
     troupe(*run(*options, *seeds, nodes=4, threads=3), cwd=shuffled)
     assert layouts(plain) == layouts(shuffled)
