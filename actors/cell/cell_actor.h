@@ -107,12 +107,18 @@ bool exchange_plan(struct cell_actor *self, struct error *error);
 bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, struct error *error);
 /* Answers another node's demand. */
 bool exchange_supply(struct cell_actor *self, const struct message *demand, struct error *error);
+/* NULL if the node has no consumer of the cell. */
+struct shipment *exchange_shipment(const struct cell_actor *self, uint32_t node);
+void exchange_clear(struct cell_actor *self);
+void exchange_free(struct cell_actor *self);
+
+/* releases.c */
 bool exchange_releases(struct cell_actor *self, struct error *error);
 /* Keeps a release's effects, with the cell's own particle numbers. */
 bool exchange_take_effects(struct cell_actor *self, const struct message *release,
                            struct error *error);
-void exchange_clear(struct cell_actor *self);
-void exchange_free(struct cell_actor *self);
+/* Drops the loops' blocks, with their results. */
+void exchange_clear_blocks(struct cell_actor *self);
 
 /* demand.c */
 /* Whether the source is withheld, if they are on different nodes. Both come to the same answer. */

@@ -1,15 +1,11 @@
-/* Whom a cell deals with in a round, and what it sends them. A local consumer gets a message and
- * reads the view in place. Another node gets one packet, with just the particles within reach. */
+/* Whom a cell deals with in a round, and what it sends them. A local consumer is told, and
+ * reads the view in place. Another node gets the particles within reach, unless it has to demand
+ * them. */
 #include "actors/cell/cell_actor.h"
-#include "actors/cell/proxy.h"
 #include "actors/node/post.h"
-#include "runtime/base/container.h"
 #include "sph/base/memory.h"
 
 #include <stdlib.h>
-
-/* Marks an effect's particle as one of the whole cell's extract. */
-static const uint32_t OF_WHOLE = 1U << 31;
 
 /* The first loop looks no farther than the consumer's own reach, and so need not wait for a source
  * that only reaches it. Most of a clump can then begin before other nodes' thin gas has come. */
@@ -49,7 +45,7 @@ static void link_far_sources(struct cell_actor *self) {
       self->links.items[k].view = self->node->slots[self->sources.items[k].cell].view;
 }
 
-static struct shipment *find_shipment(const struct cell_actor *self, uint32_t node) {
+struct shipment *exchange_shipment(const struct cell_actor *self, uint32_t node) {
   for (size_t k = 0; k < self->shipments.count; k++)
     if (self->shipments.items[k].node == node)
       return &self->shipments.items[k];
@@ -57,7 +53,7 @@ static struct shipment *find_shipment(const struct cell_actor *self, uint32_t no
 }
 
 static struct shipment *shipment_to(struct cell_actor *self, uint32_t node, struct error *error) {
-  struct shipment *found = find_shipment(self, node);
+  struct shipment *found = exchange_shipment(self, node);
   if (found)
     return found;
   if (self->shipments.count < self->shipments_made)
@@ -147,7 +143,7 @@ static bool ship(const struct cell_actor *self, const struct shipment *shipment,
 
 /* A demand follows the news that the loop's part of the view is ready, so no task changes that. */
 bool exchange_supply(struct cell_actor *self, const struct message *demand, struct error *error) {
-  const struct shipment *shipment = find_shipment(self, demand->sender);
+  const struct shipment *shipment = exchange_shipment(self, demand->sender);
   if (!shipment || demand->ready.topic >= self->node->model.loop_count)
     return fail(error, "node %u demanded cell %u out of turn", demand->sender, self->id);
   if (self->whole.particles.count == 0 &&
@@ -171,118 +167,6 @@ bool exchange_ready(struct cell_actor *self, uint32_t loop, bool incomplete, str
   return true;
 }
 
-static void clear_blocks(struct cell_actor *self) {
-  for (size_t k = 0; k < self->blocks.count; k++) {
-    struct block_results *results = &self->blocks.items[k].results;
-    free(results->effects.items);
-    free(results->lacking.items);
-    free(results->paused.items);
-  }
-  self->blocks.count = 0;
-}
-
-/* Leaves the blocks' effects in `sorted` by link, with those of link k from ends[k - 1] to ends[k].
- */
-static bool sort_effects(const struct cell_actor *self, size_t *ends, struct effects *sorted,
-                         struct error *error) {
-  const struct block_task *first = self->blocks.items, *end = first + self->blocks.count;
-  for (const struct block_task *block = first; block < end; block++)
-    for (size_t k = 0; k < block->results.effects.count; k++)
-      ends[block->results.effects.items[k].link]++;
-  for (size_t link = 0; link < self->sources.count; link++) {
-    const size_t count = ends[link];
-    ends[link] = sorted->count;
-    sorted->count += count;
-  }
-  if (!ARRAY_RESERVE(sorted, sorted->count, error))
-    return false;
-  for (const struct block_task *block = first; block < end; block++)
-    for (size_t k = 0; k < block->results.effects.count; k++) {
-      const struct link_effect *found = &block->results.effects.items[k];
-      struct effect *effect = &sorted->items[ends[found->link]++];
-      *effect = found->effect;
-      if (self->demands.sources.count > 0 && demand_covers(self, found->link))
-        effect->particle |= OF_WHOLE;
-    }
-  return true;
-}
-
-static bool release_source(const struct cell_actor *self, const struct cell_slot *source,
-                           const struct effects *sorted, size_t first, size_t end,
-                           struct error *error) {
-  if (first == end) {
-    if (source->cell)
-      cell_actor_tell(source->cell, (struct readiness){TOPIC_RELEASE, false});
-    else
-      proxy_release(CONTAINER_OF(source->actor, struct proxy, actor));
-    return true;
-  }
-  struct message *release = message_create(
-      (struct message){.kind = MESSAGE_RELEASE, .sender = self->id, .effect_count = end - first},
-      error);
-  if (!release)
-    return false;
-  for (size_t k = first; k < end; k++)
-    release->effects[k - first] = sorted->items[k];
-  actor_send(source->actor, &release->envelope);
-  return true;
-}
-
-bool exchange_releases(struct cell_actor *self, struct error *error) {
-  const struct contact *sources = self->sources.items;
-  const size_t links = self->sources.count;
-  struct effects sorted = {0};
-  size_t *ends = links > 0 ? allocate(links, sizeof *ends, error) : NULL;
-  bool ok = links == 0 || (ends && sort_effects(self, ends, &sorted, error));
-  clear_blocks(self);
-  for (size_t link = 0, first = 0; ok && link < links; link++) {
-    if (link + 1 < links && sources[link + 1].cell == sources[link].cell)
-      continue;
-    ok = release_source(self, &self->node->slots[sources[link].cell], &sorted, first, ends[link],
-                        error);
-    first = ends[link];
-  }
-  free(ends);
-  free(sorted.items);
-  return ok;
-}
-
-/* A woken particle wakes its own neighbours when it is next active. In the first step that happens
- * at once, in further rounds, so that a run begins with every step within the limit. */
-static bool must_be_passed_on(const struct node *node, const struct effect *effect) {
-  return node->round.now == node->round.began && effect->kind == EFFECT_WAKE &&
-         effect->amount + LIMITER_BINS < node->model.top_bin;
-}
-
-/* Another node knows the particles by their places in the extracts that it was sent. */
-static bool renumber(const struct cell_actor *self, const struct shipment *shipment,
-                     uint32_t *particle) {
-  const struct extract *sent = *particle & OF_WHOLE ? &self->whole : &shipment->extract;
-  const uint32_t place = *particle & ~OF_WHOLE;
-  if (place >= sent->particles.count)
-    return false;
-  *particle = sent->particles.items[place];
-  return true;
-}
-
-bool exchange_take_effects(struct cell_actor *self, const struct message *release,
-                           struct error *error) {
-  const struct shipment *shipment = find_shipment(self, release->sender);
-  const bool has_chosen_steps = !(self->walk.unfinished & STAGE(RELEASE));
-  self->report.changed = true;
-  for (size_t k = 0; k < release->effect_count; k++) {
-    struct effect effect = release->effects[k];
-    if (release->packet && !(shipment && renumber(self, shipment, &effect.particle)))
-      return fail(error, "node %u woke a particle that cell %u had not sent it", release->sender,
-                  self->id);
-    self->repeats |= must_be_passed_on(self->node, &effect);
-    if (!(has_chosen_steps && effect_is_void(&self->cell, &effect)) &&
-        !ARRAY_APPEND(&self->effects, effect, error))
-      return false;
-  }
-  return true;
-}
-
 void exchange_clear(struct cell_actor *self) {
   for (size_t k = 0; k < self->shipments.count; k++) {
     struct shipment *shipment = &self->shipments.items[k];
@@ -291,7 +175,7 @@ void exchange_clear(struct cell_actor *self) {
     shipment->extract.particles.count = shipment->extract.leaf_sizes.count = 0;
     shipment->is_released = false;
   }
-  clear_blocks(self);
+  exchange_clear_blocks(self);
   extract_free(&self->whole);
   self->demands = (struct demands){.gaps = self->demands.gaps, .sources = self->demands.sources};
   self->demands.gaps.count = self->demands.sources.count = 0;

@@ -20,12 +20,13 @@ static void awaited_add(struct awaited *awaited, uint32_t item) {
   awaited->count++;
 }
 
-static bool is_ready_for(const struct cell_slot *source, enum topic loop) {
+static bool is_ready_for(const struct cell_slot *source, const struct link *link, enum topic loop) {
   if (source->cell)
     return atomic_load_explicit(&source->cell->announced, memory_order_relaxed) > loop;
   if (!actor_try_pause(source->actor))
     return false;
-  const bool is_ready = CONTAINER_OF(source->actor, struct proxy, actor)->loop > loop;
+  const struct proxy *proxy = CONTAINER_OF(source->actor, struct proxy, actor);
+  const bool is_ready = (link->view == &proxy->whole ? proxy->supplied : proxy->loop) > loop;
   actor_resume(source->actor);
   return is_ready;
 }
@@ -45,7 +46,7 @@ static void find_missing_sources(const struct cell_actor *cell, enum topic topic
     if (source == last || !cell->links.items[k].view)
       continue;
     last = source;
-    if (!is_ready_for(&cell->node->slots[source], topic))
+    if (!is_ready_for(&cell->node->slots[source], &cell->links.items[k], topic))
       await_cell(cell->node, source, report);
   }
 }

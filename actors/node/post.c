@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-/* Takes about ten times as long to travel as an empty packet takes to be handled. */
+/* The bytes then cost more than the packet does. More would keep a peer's workers waiting. */
 static const size_t FULL_BYTES = 128 << 10;
 
 /* Just below that of the tasks that fill the lane, in the units of actors/cell/tasks.c. */

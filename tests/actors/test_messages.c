@@ -37,6 +37,8 @@ START_TEST(a_malformed_header_is_refused) {
       {MESSAGE_DONE, 0, 0, {0}},
       {MESSAGE_BATCH, 0, 0, {0}},
       {MESSAGE_READY, CELLS, 0, {0}},
+      {MESSAGE_DEMAND, CELLS, 0, {0}},
+      {MESSAGE_SUPPLY, 0, 0, {MOST_LOOPS, false}},
       {MESSAGE_READY, 0, 1, {0}},
       {MESSAGE_RELEASE, 0, 1U << 29, {0}},
       {MESSAGE_RELEASE, 0, UINT32_MAX, {0}},
