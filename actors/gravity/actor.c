@@ -58,10 +58,10 @@ static bool try_to_answer(struct gravity *self, uint32_t rank, struct error *err
   record_handover(&node->recorder, &self->answers[rank]);
   if (!targets || self->unanswered == 0)
     return true;
-  if (!self->exchange.askers[rank])
+  if (!self->exchange.peers[rank].asks)
     return fail(error, "node %u asked for a part of the tree out of turn", rank);
   record_takeover(&node->recorder, &self->answers[rank]);
-  self->exchange.askers[rank] = false;
+  self->exchange.peers[rank].asks = false;
   self->unanswered--;
   return answer_begin(&self->answers[rank], &self->answering, task_for(node, STAGE_EXTRACTS, rank),
                       targets, error);
@@ -75,12 +75,12 @@ static void end_if_done(struct gravity *self, stage_set stages) {
 static bool begin_extracts(struct gravity *self, struct error *error) {
   const struct tree_exchange *exchange = &self->exchange;
   for (uint32_t rank = 0; rank < self->node->size; rank++) {
-    self->unanswered += exchange->askers[rank];
-    if (exchange->proxies[rank].is_asked)
+    self->unanswered += exchange->peers[rank].asks;
+    if (exchange->peers[rank].is_asked)
       submit(self, STAGE_EXTRACTS, rank);
   }
   for (uint32_t rank = 0; rank < self->node->size; rank++)
-    if (exchange->askers[rank] && !try_to_answer(self, rank, error))
+    if (exchange->peers[rank].asks && !try_to_answer(self, rank, error))
       return false;
   end_if_done(self, STAGE(EXTRACTS));
   return true;
@@ -178,9 +178,9 @@ struct gravity *gravity_create(struct node *node, struct error *error) {
     ewald_init(&self->ewald);
     self->forest.ewald = &self->ewald;
   }
-  self->exchange = (struct tree_exchange){node, &self->top,
-                                          allocate(node->size, sizeof(struct tree_proxy), error),
-                                          .askers = allocate(node->size, sizeof(bool), error)};
+  self->exchange = (struct tree_exchange){
+      node, &self->top, allocate(node->size, sizeof(struct tree_proxy), error),
+      .peers = allocate(node->size, sizeof(struct peer), error)};
   self->answering = (struct answering){node,
                                        &self->actor,
                                        &self->top,
@@ -190,7 +190,7 @@ struct gravity *gravity_create(struct node *node, struct error *error) {
   self->answers = allocate(node->size, sizeof *self->answers, error);
   self->tasks = allocate(node->size, sizeof *self->tasks, error);
   self->walkers = allocate(node->workers, sizeof(struct walker *), error);
-  bool ok = self->exchange.proxies && self->exchange.askers && self->answering.pruners &&
+  bool ok = self->exchange.proxies && self->exchange.peers && self->answering.pruners &&
             self->answers && self->tasks && self->walkers;
   for (uint32_t worker = 0; ok && worker < node->workers; worker++) {
     self->walkers[worker] = walker_create(node->path, error);
@@ -216,7 +216,7 @@ void gravity_destroy(struct gravity *self) {
   free(self->walkers);
   free(self->answering.pruners);
   free(self->answers);
-  free(self->exchange.askers);
+  free(self->exchange.peers);
   free(self->tasks);
   free(self->exchange.proxies);
   free(self->changed.items);

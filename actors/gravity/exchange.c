@@ -1,6 +1,5 @@
 #include "actors/gravity/exchange.h"
 
-#include "actors/gravity/peers.h"
 #include "actors/node/post.h"
 
 #include <stdlib.h>
@@ -122,15 +121,9 @@ bool tree_exchange_roots(struct tree_exchange *self, struct error *error) {
 }
 
 void tree_exchange_expect(struct tree_exchange *self, const struct gravity_pass *pass) {
-  peers_find(self->top, pass, self->node->rank, self->askers);
-  for (size_t k = 0; k < self->top->branches.count; k++) {
-    const struct branch *branch = &self->top->branches.items[k];
-    struct tree_proxy *proxy = &self->proxies[branch->owner];
-    if (!branch->is_opened || proxy->is_asked)
-      continue;
-    proxy->is_asked = true;
-    self->asked++;
-  }
+  peers_find(self->top, pass, self->node->size, self->peers);
+  for (uint32_t rank = 0; rank < self->node->size; rank++)
+    self->asked += self->peers[rank].is_asked;
 }
 
 bool tree_exchange_ask(const struct tree_exchange *self, const struct gravity_pass *pass,
@@ -155,7 +148,7 @@ bool tree_exchange_graft(const struct tree_exchange *self, struct error *error) 
     const uint32_t owner = top->branches.items[k].owner;
     const struct tree_proxy *proxy = &self->proxies[owner];
     const size_t number = k - top->first_branch[owner];
-    if (!proxy->is_asked)
+    if (!self->peers[owner].is_asked)
       continue;
     if (number >= proxy->all || proxy->arrived != proxy->all)
       return fail(error, "node %u sent other parts of its tree than were expected", owner);
@@ -170,18 +163,19 @@ bool tree_exchange_awaits(const struct tree_exchange *self, uint32_t rank) {
   const struct tree_proxy *proxy = &self->proxies[rank];
   if (self->known < self->node->size)
     return self->known > 0 && rank == first_unknown(self);
-  return self->askers[rank] ||
-         (proxy->is_asked && (!proxy->extracts || proxy->arrived < proxy->all));
+  return self->peers[rank].asks ||
+         (self->peers[rank].is_asked && (!proxy->extracts || proxy->arrived < proxy->all));
 }
 
 void tree_exchange_clear(struct tree_exchange *self) {
-  for (uint32_t rank = 0; self->proxies && rank < self->node->size; rank++) {
+  for (uint32_t rank = 0; self->proxies && self->peers && rank < self->node->size; rank++) {
     struct tree_proxy *proxy = &self->proxies[rank];
     free(proxy->roots);
     free(proxy->targets);
     packet_list_free(&proxy->extracts);
     free(proxy->subtrees);
     *proxy = (struct tree_proxy){0};
+    self->peers[rank] = (struct peer){0};
   }
   self->known = 0;
   self->asked = self->answered = 0;

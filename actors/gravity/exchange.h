@@ -4,20 +4,20 @@
 #pragma once
 
 #include "actors/gravity/answer.h"
+#include "actors/gravity/peers.h"
 
 /* Stands in for another node's part of the tree, for one pass. */
 struct tree_proxy {
   struct packet *roots, *targets, *extracts; /* once they have come from it; the last are a list */
   struct subtree *subtrees;                  /* the extracts, by their numbers */
   size_t all, arrived;                       /* of those */
-  bool is_asked;
 };
 
 struct tree_exchange {
   struct node *node;
   struct top *top;
   struct tree_proxy *proxies; /* by node */
-  bool *askers;               /* likewise: those that have yet to be answered */
+  struct peer *peers;         /* likewise; one no longer `asks` once its answer has begun */
   uint32_t known;             /* the nodes from this one on whose roots are in the top */
   size_t asked, answered; /* nodes, by this one; and those of them whose extracts are all here */
 };

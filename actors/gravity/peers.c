@@ -4,79 +4,101 @@
 static const double NEAR_IN_REACHES = 3;
 
 struct peer_search {
-  struct top *top;
+  const struct top *top;
   const struct gravity_pass *pass;
-  uint32_t rank;
-  bool *askers;
+  struct peer *peers;
+  size_t unknown; /* the flags of other nodes that are not set yet */
 };
 
-static void note_opening(const struct peer_search *self, uint32_t target, struct branch *source) {
-  const struct top_node *node = &self->top->nodes.items[target];
-  const bool is_own = source->owner == self->rank;
-  if (!top_is_active(self->top, self->pass, target) || (!is_own && !node->has_own))
+/* Whether a pair can tell of a tie between this node and another that is not known yet. */
+static bool may_tell(const struct peer_search *self, uint32_t target, uint32_t source) {
+  const struct top *top = self->top;
+  const struct top_node *a = &top->nodes.items[target], *b = &top->nodes.items[source];
+  const bool may_ask =
+      a->has_own && (b->is_shared ||
+                     (!b->has_own && !self->peers[top->branches.items[b->branch].owner].is_asked));
+  const bool may_be_asked =
+      b->has_own &&
+      (a->is_shared || (!a->has_own && !self->peers[top->branches.items[a->branch].owner].asks));
+  return self->unknown > 0 && (may_ask || may_be_asked) && top_is_active(top, self->pass, target);
+}
+
+/* The source is a branch. */
+static void note_opening(struct peer_search *self, uint32_t target, uint32_t source) {
+  const struct top *top = self->top;
+  const struct top_node *a = &top->nodes.items[target], *b = &top->nodes.items[source];
+  if (!may_tell(self, target, source))
     return;
-  for (size_t k = 0; node->is_shared && k < 2; k++)
-    note_opening(self, top_child(self->top, target, k), source);
-  if (node->is_shared)
+  for (size_t k = 0; a->is_shared && k < 2; k++)
+    note_opening(self, top_child(top, target, k), source);
+  if (a->is_shared)
     return;
-  if (!is_own)
-    source->is_opened = true;
-  else if (!node->has_own)
-    self->askers[self->top->branches.items[node->branch].owner] = true;
+  self->unknown--;
+  if (a->has_own)
+    self->peers[top->branches.items[b->branch].owner].is_asked = true;
+  else
+    self->peers[top->branches.items[a->branch].owner].asks = true;
 }
 
 /* A target, or if `is_within` all within a branch, and a source. None is below the branches. */
 struct pair {
   uint32_t target, source;
   bool is_within;
-  float parent_reach; /* of the source */
 };
 
-static void meet(const struct peer_search *self, struct pair pair);
+static void meet(struct peer_search *self, struct pair pair, const struct tree_source *source);
 
-static void split_target(const struct peer_search *self, struct pair pair) {
+static void split_target(struct peer_search *self, struct pair pair,
+                         const struct tree_source *source) {
   if (!self->top->nodes.items[pair.target].is_shared) {
-    pair.is_within = true;
-    meet(self, pair);
+    meet(self, (struct pair){pair.target, pair.source, true}, source);
     return;
   }
   for (size_t k = 0; k < 2; k++)
-    meet(self, (struct pair){top_child(self->top, pair.target, k), pair.source, false,
-                             pair.parent_reach});
+    meet(self, (struct pair){top_child(self->top, pair.target, k), pair.source, false}, source);
 }
 
-static void meet(const struct peer_search *self, struct pair pair) {
-  struct top *top = self->top;
-  const struct top_node *of_source = &top->nodes.items[pair.source];
-  if (!top_is_active(top, self->pass, pair.target) ||
-      !(top->nodes.items[pair.target].has_own || of_source->has_own))
+static void enter_source(struct peer_search *self, struct pair pair, float parent_reach,
+                         bool splits_target) {
+  const struct top *top = self->top;
+  const struct top_node *node = &top->nodes.items[pair.source];
+  if (!may_tell(self, pair.target, pair.source))
     return;
-  struct branch *branch = of_source->is_shared ? NULL : &top->branches.items[of_source->branch];
-  const struct multipole node =
-      branch ? branch->root
-             : subtree_node(self->pass, top->subtrees, &top->multipoles.items[pair.source]);
-  const struct tree_source source = tree_source_of(self->pass, &node, pair.parent_reach);
+  const struct multipole now =
+      node->is_shared ? subtree_node(self->pass, top->subtrees, &top->multipoles.items[pair.source])
+                      : top->branches.items[node->branch].root;
+  const struct tree_source source = tree_source_of(self->pass, &now, parent_reach);
+  if (splits_target)
+    split_target(self, pair, &source);
+  else
+    meet(self, pair, &source);
+}
+
+static void meet(struct peer_search *self, struct pair pair, const struct tree_source *source) {
+  const struct top *top = self->top;
+  if (!may_tell(self, pair.target, pair.source))
+    return;
   const struct tree_target *target = &top->targets[pair.target];
-  const enum meeting meeting = !pair.is_within ? target_meets(target, &source)
-                               : target_may_hold_opener(target, &source) ? MEETING_OPENS_SOURCE
-                                                                         : MEETING_FAR;
+  const enum meeting meeting = !pair.is_within ? target_meets(target, source)
+                               : target_may_hold_opener(target, source) ? MEETING_OPENS_SOURCE
+                                                                        : MEETING_FAR;
   if (meeting == MEETING_SPLITS_TARGET)
-    split_target(self, pair);
+    split_target(self, pair, source);
   if (meeting == MEETING_FAR || meeting == MEETING_SPLITS_TARGET)
     return;
-  if (branch)
-    note_opening(self, pair.target, branch);
-  for (size_t k = 0; !branch && k < 2; k++)
-    (meeting == MEETING_TIED ? split_target : meet)(
-        self,
-        (struct pair){pair.target, top_child(top, pair.source, k), pair.is_within, source.reach});
+  if (!top->nodes.items[pair.source].is_shared) {
+    note_opening(self, pair.target, pair.source);
+    return;
+  }
+  for (size_t k = 0; k < 2; k++)
+    enter_source(self, (struct pair){pair.target, top_child(top, pair.source, k), pair.is_within},
+                 source->reach, meeting == MEETING_TIED);
 }
 
-void peers_find(struct top *top, const struct gravity_pass *pass, uint32_t rank, bool *askers) {
-  for (size_t k = 0; k < top->branches.count; k++)
-    top->branches.items[k].is_opened = false;
-  if (top->nodes.items->is_shared)
-    meet(&(struct peer_search){top, pass, rank, askers}, (struct pair){.parent_reach = INFINITY});
+void peers_find(const struct top *top, const struct gravity_pass *pass, uint32_t nodes,
+                struct peer *peers) {
+  struct peer_search search = {top, pass, peers, 2 * ((size_t)nodes - 1)};
+  enter_source(&search, (struct pair){0}, INFINITY, false);
 }
 
 struct listing_of_targets {
@@ -92,8 +114,6 @@ static size_t first_near(const struct listing_of_targets *self, const struct tre
                          size_t k) {
   for (; k < self->end; k++) {
     const struct branch *branch = &self->top->branches.items[k];
-    if (!branch->is_opened)
-      continue;
     const struct box *box = &self->top->extents[branch->index].all.box;
     if (target_is_near(self->pass->model, target, box, NEAR_IN_REACHES * target->reach))
       break;

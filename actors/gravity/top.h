@@ -21,7 +21,6 @@ struct branch {
   uint32_t index; /* in the top */
   uint32_t owner;
   struct multipole root; /* as it is now */
-  bool is_opened;        /* by this node's targets, if it is another's */
 };
 
 /* What a node tells all others. */
