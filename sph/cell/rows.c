@@ -90,8 +90,8 @@ uint8_t *rows_pack(struct row_shape shape, const void *rows, const struct indice
   if (chosen->count == 0 || shape.width == 0)
     return bytes;
   bytes = mempcpy(bytes, (const uint8_t *)rows + chosen->items[0] * shape.stride, shape.width);
+  struct row_run run = {0};
   for (size_t first = 1; first < chosen->count; first += RUN) {
-    struct row_run run;
     find_run(&run, shape.stride, chosen->items, first, chosen->count);
     for (size_t at = 0; at < shape.width; at += WORD)
       bytes = pack_column((const uint8_t *)rows + at, &run, bytes);
@@ -130,8 +130,8 @@ const uint8_t *rows_unpack(struct row_shape shape, void *rows, size_t count, con
     return NULL;
   memcpy(rows, bytes, shape.width);
   bytes += shape.width;
+  struct row_run run = {0};
   for (size_t first = 1; first < count; first += RUN) {
-    struct row_run run;
     find_run(&run, shape.stride, NULL, first, count);
     for (size_t at = 0; at < shape.width; at += WORD) {
       if (bytes == end || *bytes > WORD_BITS ||
