@@ -40,7 +40,8 @@ CORES, NODES = 64, 8
 TOLERANCE = 0.1
 WORK, SERIAL = ("tasks_ns", "turns_ns"), ("upkeep_ns", "coordinator_ns")
 WHOLE_RUNS = ("sedov500", "evrard100")
-ON_NODES = f"--nodes={NODES}"
+ONE_THREAD, TWO_THREADS, MANY_THREADS = (f"--threads={count}" for count in (1, 2, CORES))
+TWO_NODES, ON_NODES = (f"--nodes={count}" for count in (2, NODES))
 SELF_GRAVITY = (
     "--self-gravity",
     "--param=PhysicalConstants:G:1",
@@ -61,6 +62,14 @@ CASES = {
 
 
 @dataclass
+class WholeRun:
+    """The fastest of each kind of run, by its option."""
+
+    predicted: dict[str, Prediction] = field(default_factory=dict)
+    measured: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass
 class Runs:
     """Makes each case, run and replay when it is first wanted."""
 
@@ -69,8 +78,7 @@ class Runs:
     recordings: Path
     hardware: Hardware
     folders: dict[str, Path] = field(default_factory=dict)
-    timed: dict[tuple[str, str], list[Cost]] = field(default_factory=dict)
-    predicted: dict[str, dict[int, Prediction]] = field(default_factory=dict)
+    whole_runs: dict[str, WholeRun] = field(default_factory=dict)
 
     def folder(self, case: str) -> Path:
         if case not in self.folders:
@@ -84,7 +92,7 @@ class Runs:
         return self.folders[case]
 
     def run(self, case: str, last_step: int | None, mode: Mode, *options: str) -> Cost:
-        code = Code("troupe", self.bench.troupe, ("--threads=1", *options))
+        code = Code("troupe", self.bench.troupe, (ONE_THREAD, *options))
         return run(Trial(code, Case(self.folder(case), last_step), mode))
 
     @contextmanager
@@ -98,18 +106,33 @@ class Runs:
         found = replay(self.bench.troupe.parent, recording, cores, hardware)
         return dict(zip(cores, found, strict=True))
 
-    def whole(self, case: str) -> dict[int, Prediction]:
-        if case not in self.predicted:
-            with self.record(case, None, Mode.OUTPUT) as recording:
-                self.predicted[case] = self.replay(recording, self.hardware, 1, 2, CORES)
-        return self.predicted[case]
+    def whole(self, case: str) -> WholeRun:
+        """The kinds of run take turns, so that a change in the machine's speed falls on all."""
+        if case in self.whole_runs:
+            return self.whole_runs[case]
+        found = self.whole_runs[case] = WholeRun()
 
-    def seconds(self, case: str, option: str) -> float:
-        """Of a whole run, by the clock."""
-        costs = self.timed.setdefault((case, option), [])
-        while len(costs) < self.arguments.repeats:
-            costs.append(self.run(case, None, Mode.OUTPUT, option))
-        return min(cost.seconds for cost in costs)
+        def predict(option: str, cores: dict[str, int]) -> None:
+            with self.record(case, None, Mode.OUTPUT, option) as recording:
+                new = self.replay(recording, self.hardware, *cores.values())
+            if option not in found.predicted or new[1].wall < found.predicted[option].wall:
+                found.predicted |= {name: new[count] for name, count in cores.items()}
+
+        def measure(option: str) -> None:
+            seconds = self.run(case, None, Mode.OUTPUT, option).seconds
+            found.measured[option] = min(seconds, found.measured.get(option, seconds))
+
+        wanted = set(self.arguments.only)
+        for _ in range(self.arguments.repeats):
+            if wanted & {"whole", "check"}:
+                predict(ONE_THREAD, {ONE_THREAD: 1, TWO_THREADS: 2, MANY_THREADS: CORES})
+            if wanted & {"threads", "check"}:
+                measure(ONE_THREAD)
+                measure(TWO_THREADS)
+            if "check" in wanted:
+                predict(TWO_NODES, {TWO_NODES: 1})
+                measure(TWO_NODES)
+        return found
 
 
 def show(name: str, figure: str) -> None:
@@ -183,7 +206,8 @@ def gravity(runs: Runs) -> None:
 def whole(runs: Runs) -> None:
     print(f"Predicted: the efficiency of a whole run on {CORES} cores")
     for case in WHOLE_RUNS:
-        many, work = runs.whole(case)[CORES], runs.whole(case)[1].work
+        predicted = runs.whole(case).predicted
+        many, work = predicted[MANY_THREADS], predicted[ONE_THREAD].work
         show(case, f"{many.efficiency(work):.0%}, {many.wall / 1e9:.2f} s")
         explain(runs, many, work)
 
@@ -198,8 +222,9 @@ def threads(runs: Runs) -> None:
 
     print("Measured: two threads over one")
     for case in WHOLE_RUNS:
-        compare(case, runs.seconds(case, "--threads=1"), runs.seconds(case, "--threads=2"))
-    rounds = [(outside_steps(1), outside_steps(2)) for _ in range(3)]
+        measured = runs.whole(case).measured
+        compare(case, measured[ONE_THREAD], measured[TWO_THREADS])
+    rounds = [(outside_steps(1), outside_steps(2)) for _ in range(5)]
     one, two = (median(times) for times in zip(*rounds, strict=True))
     compare("box: start-up, a snapshot and a checkpoint", one, two)
 
@@ -208,16 +233,10 @@ def check(runs: Runs) -> None:
     print("Predicted and measured: the seconds of a whole run")
     errors = []
     for case in WHOLE_RUNS:
-        with runs.record(case, None, Mode.OUTPUT, "--nodes=2") as recording:
-            nodes = runs.replay(recording, runs.hardware, 1)
-        for name, option, prediction in (
-            ("1 thread", "--threads=1", runs.whole(case)[1]),
-            ("2 threads", "--threads=2", runs.whole(case)[2]),
-            ("2 nodes", "--nodes=2", nodes[1]),
-        ):
-            predicted, measured = prediction.wall / 1e9, runs.seconds(case, option)
+        for option, measured in runs.whole(case).measured.items():
+            predicted = runs.whole(case).predicted[option].wall / 1e9
             errors.append(predicted / measured - 1)
-            show(f"{case}, {name}", f"{predicted:.2f} and {measured:.2f}: {errors[-1]:+.1%}")
+            show(f"{case} {option}", f"{predicted:.2f} and {measured:.2f}: {errors[-1]:+.1%}")
     verdict = "within" if max(map(abs, errors)) <= TOLERANCE else "NOT all within"
     show("mean error", f"{mean(errors):+.1%}, {verdict} {TOLERANCE:.0%}")
 
@@ -253,7 +272,7 @@ if __name__ == "__main__":
     about = f"has folders with ic.hdf5 and params.yml, for any of: {', '.join(CASES)}"
     add("--cases", type=Path, metavar="DIR", help=about)
     add("--losses", action="store_true", help="say where each replay loses its time")
-    about = "of each whole run that goes by the clock; the fastest counts (default: 1)"
+    about = "of each whole run and recording; the fastest counts (default: 1)"
     add("--repeats", type=int, choices=range(1, 10), default=1, metavar="N", help=about)
     add_hardware_options(parser)
     serve(parser, benchmark)
