@@ -46,7 +46,7 @@ SELF_GRAVITY = (
     "--self-gravity",
     "--param=PhysicalConstants:G:1",
     "--param=Gravity:eta:0.025",
-    "--param=Gravity:max_physical_baryon_softening:1e-4",
+    "--param=Gravity:max_physical_baryon_softening:1e-5",  # more makes the cusps direct sums
 )
 
 # For each case, the problem of `troupe ic` that stands in for it, and its millions of particles.
@@ -176,8 +176,15 @@ def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
     count = last - first + 1
     case, options = "clustered6m", (*GLOBAL_STEPS, *options)
     hardware = replace(runs.hardware, disk=False)
-    with runs.record(case, 1, Mode.STEPS, *options) as recording:
-        work = count * runs.replay(recording, hardware, 1)[1].steps(1).work
+
+    def work_alone(_: int) -> int:
+        with runs.record(case, 1, Mode.STEPS, *options) as recording:
+            return runs.replay(recording, hardware, 1)[1].steps(1).work
+
+    # A core is slower while its neighbour is busy, as it is when the nodes run.
+    runs.folder(case)
+    with ThreadPoolExecutor(2) as pool:
+        work = count * sum(pool.map(work_alone, range(2))) // 2
     with runs.record(case, last, Mode.STEPS, ON_NODES, *options) as recording:
         predictions = runs.replay(recording, hardware, 16, CORES)
         limits = runs.replay(recording, replace(hardware, loop=(0, 0)), 16, CORES)
