@@ -54,7 +54,7 @@ void record_packet(struct recorder *self, const struct packet *packet, uint32_t 
   if (topic >= TOPICS)
     return;
   /* A sender's packet on one topic goes to or comes from each other node once in a round. */
-  const uint32_t guest = outgoing == (header.kind == MESSAGE_RELEASE) ? self->rank : peer;
+  const uint32_t guest = outgoing == packet_is_for_source(header) ? self->rank : peer;
   const uint32_t link = (header.cell * self->size + guest) * TOPICS + topic;
   const uint64_t now = clock_now();
   const uint32_t type = (outgoing ? TRACE_SENT : TRACE_RECEIVED) + topic;
