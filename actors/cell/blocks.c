@@ -16,8 +16,8 @@ bool block_tasks_add(struct block_tasks *self, const struct view *view, uint32_t
                      error))
     return false;
   for (size_t k = 0; k < self->roots.count; k++)
-    self->items[self->count++] = (struct block_task){
-        .resource = {.parent = parent}, .root = self->roots.items[k]};
+    self->items[self->count++] =
+        (struct block_task){.resource = {.parent = parent}, .root = self->roots.items[k]};
   return true;
 }
 

@@ -18,14 +18,14 @@ struct step {
   struct contacts found;
   struct sections sections;
   struct indices recalling; /* cells of this node */
-  uint32_t speakers;               /* the nodes that are due in this round */
+  uint32_t speakers;        /* the nodes that are due in this round */
 };
 
 static bool share_reports(struct step *step, struct error *error) {
   struct node *node = step->node;
   struct node_totals own = {.totals.requests = atomic_exchange(&node->requests, 0)};
   if (!reports_file(node, &step->sections, &own.totals, &own.work, &step->recalling, error))
- return false;
+    return false;
   const bool sound = node_is_sound(node, error);
   own.totals.failed = !sound;
   const bool has_news = step->sections.count > 0 || own.totals.requests || !sound;

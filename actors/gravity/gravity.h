@@ -20,12 +20,12 @@ struct gravity {
   uint64_t layout; /* the node's, for which the top was laid out */
   struct top top;
   struct forest forest;
-  float *const *potentials;     /* by place, in a pass that finds only those */
-  struct indices changed;       /* the places of the cells that have, since the last pass */
-  struct indices measured, due; /* the numbers of the cells that are, in this pass */
+  float *const *potentials;          /* by place, in a pass that finds only those */
+  struct indices changed;            /* the places of the cells that have, since the last pass */
+  struct indices measured, due;      /* the numbers of the cells that are, in this pass */
   struct ARRAY_OF(bool) is_measured; /* by place */
-  uint32_t first_passes;        /* so far */
-  uint64_t weakened_before;     /* the last of those */
+  uint32_t first_passes;             /* so far */
+  uint64_t weakened_before;          /* the last of those */
 
   struct stage_walk walk;
   struct tree_exchange exchange;

@@ -25,7 +25,8 @@ static bool follow_layout(struct gravity *self, struct error *error) {
   const size_t cells = self->node->directory.own.count;
   gravity_forget_cells(self);
   if (!top_lay_out(&self->top, self->node, error) || !ARRAY_RESERVE(&self->changed, cells, error) ||
-      !ARRAY_RESERVE(&self->measured, cells, error) || !ARRAY_RESERVE(&self->due, cells, error) || !ARRAY_RESERVE(&self->is_measured, cells, error))
+      !ARRAY_RESERVE(&self->measured, cells, error) || !ARRAY_RESERVE(&self->due, cells, error) ||
+      !ARRAY_RESERVE(&self->is_measured, cells, error))
     return false;
   self->layout = self->node->layouts;
   self->forest.subtrees = self->top.subtrees;
@@ -120,7 +121,8 @@ void gravity_begin_pass(struct gravity *self) {
     const struct cell_multipoles *old = &self->top.cells[place];
     if (is_due(self, place))
       self->due.items[self->due.count++] = id;
-    self->is_measured.items[place] = is_due(self, place) || old->count == 0 || old->time != time_to_measure(self, place);
+    self->is_measured.items[place] =
+        is_due(self, place) || old->count == 0 || old->time != time_to_measure(self, place);
     if (self->is_measured.items[place])
       self->measured.items[self->measured.count++] = id;
   }

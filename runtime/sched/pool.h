@@ -32,7 +32,7 @@ struct scheduler {
   atomic_uint_least64_t background_nanoseconds;
   _Atomic(struct task_observer *) observer;
   atomic_uint observed_tasks; /* in progress */
-  uint64_t patience; /* ns for which an idle worker looks for a task before it sleeps */
+  uint64_t patience;          /* ns for which an idle worker looks for a task before it sleeps */
   uint32_t worker_count;
   uint32_t thread_count;   /* those started, which are workers 1 and up */
   pthread_mutex_t working; /* held throughout scheduler_work() */

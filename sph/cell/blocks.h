@@ -11,14 +11,15 @@ enum {
 enum block_work {
   WORK_OF_DRIFT,  /* the leaves that cell_choose_leaves() has chosen */
   WORK_OF_ACTIVE, /* the active particles */
-  WORK_OF_REFIT, /* the leaves that have any */
+  WORK_OF_REFIT,  /* the leaves that have any */
   WORK_OF_ALL     /* every particle, whatever the view says */
 };
 
 /* The most work in a block. */
 struct block_limits {
   uint32_t loop; /* in particles */
-  uint32_t pass, gravity; /* in nanoseconds of a typical processor; the first of a drift or the like */
+  uint32_t pass,
+      gravity; /* in nanoseconds of a typical processor; the first of a drift or the like */
 };
 
 /* For a step that `due` of the run's `particles` take. */

@@ -3,13 +3,15 @@
 
 #include "sph/cell/cell.h"
 
-/* A copy of the particles, so that the cell keeps its memory, until all its blocks are rebuilt. All zero is empty. */
+/* A copy of the particles, so that the cell keeps its memory, until all its blocks are rebuilt. All
+ * zero is empty. */
 struct rebuild {
   struct particles particles;
   struct point *points; /* in the order of the new leaves */
 };
 
-/* Makes the tree, and a view that has only its spans. `old` must be empty, and is to be freed also after a failure. */
+/* Makes the tree, and a view that has only its spans. `old` must be empty, and is to be freed also
+ * after a failure. */
 bool cell_begin_rebuild(struct cell *cell, struct rebuild *old, const struct model *model,
                         tick_t now, struct error *error);
 /* Fills, sorts and fits the leaves under `root`. */

@@ -82,7 +82,8 @@ void cell_fit_leaves(struct cell *cell, const struct model *model, tick_t now, b
       struct tree_node *leaf = &cell->nodes[index];
       leaf->spread += moving_box_spread(model, &leaf->bounds, now);
       fit_leaf(model, particles,
-               every_leaf ? positions_at(model, particles, leaf->span, now) : shown->box, leaf, now);
+               every_leaf ? positions_at(model, particles, leaf->span, now) : shown->box, leaf,
+               now);
     }
     index = has_changed ? index + 1 : shown->span.skip;
   }
@@ -91,7 +92,8 @@ void cell_fit_leaves(struct cell *cell, const struct model *model, tick_t now, b
 static void fit_above_leaves(struct cell *cell, const struct model *model, uint32_t index,
                              tick_t now, bool every_leaf) {
   struct tree_node *node = &cell->nodes[index];
-  if (span_is_leaf(cell->view.nodes[index].span, index) || !(every_leaf || was_shown(cell, index, now)))
+  if (span_is_leaf(cell->view.nodes[index].span, index) ||
+      !(every_leaf || was_shown(cell, index, now)))
     return;
   node->spread += moving_box_spread(model, &node->bounds, now);
   fit_above_leaves(cell, model, index + 1, now, every_leaf);

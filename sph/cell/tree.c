@@ -111,7 +111,7 @@ void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const stru
     order_leaf(old->points + span.first, span.count);
     for (uint32_t i = span.first; i < span.first + span.count; i++)
       particles_assign(model, &cell->particles, i, &old->particles,
-                     (size_t)(old->points[i].particle - old->particles.items));
+                       (size_t)(old->points[i].particle - old->particles.items));
     fill_sort(cell, model, now, index);
     cell_fit_leaves(cell, model, now, true, index);
   }

@@ -58,7 +58,8 @@ static inline struct place_in_forest forest_enter(const struct forest *forest,
                                                   const struct multipole *node) {
   if (node->kind != MULTIPOLE_LINK)
     return (struct place_in_forest){subtree, node};
-  const struct subtree *linked = &(subtree->links ? subtree->links : forest->subtrees)[node->second];
+  const struct subtree *linked =
+      &(subtree->links ? subtree->links : forest->subtrees)[node->second];
   return (struct place_in_forest){linked, linked->nodes};
 }
 

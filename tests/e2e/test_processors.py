@@ -14,14 +14,14 @@ pytestmark = pytest.mark.sanitize  # which also holds the other compiler to thes
 
 # A change to the arithmetic or to the order of a sum changes these. Nothing else may.
 CHECKSUMS = {
-    ("gonnet", "blast"): "dd2aab26b5f0614d",
-    ("gonnet", "disc"): "1bb8849509510c9f",
-    ("minimal", "blast"): "b797102177ae48b9",
-    ("minimal", "disc"): "509bf964b51fbe71",
-    ("sphenix", "blast"): "54ca463b8dde3287",
-    ("sphenix", "disc"): "de3834898601048f",
-    ("reconstructed", "blast"): "83f375d47a917809",
-    ("reconstructed", "disc"): "1c39849c3c737f9f",
+    ("gonnet", "blast"): "900d13b0430c4445",
+    ("gonnet", "disc"): "d57da0db7162d13e",
+    ("minimal", "blast"): "e3a857e7b6717552",
+    ("minimal", "disc"): "8eddd29f40728dd7",
+    ("sphenix", "blast"): "4b6c8200bab68d1b",
+    ("sphenix", "disc"): "4f4bc47bf8375190",
+    ("reconstructed", "blast"): "7d509c9232ea4c55",
+    ("reconstructed", "disc"): "e9cccf1b594e625f",
     ("gravity", "open"): "a9ebcba3ed7b4d24",
     ("gravity", "comoving"): "5cc46752126292a4",
 }

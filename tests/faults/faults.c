@@ -130,7 +130,8 @@ uint32_t __wrap_cell_finish_drift(const struct drift *drift) {
   return __real_cell_finish_drift(drift);
 }
 
-void __wrap_cell_fit_parents(struct cell *cell, const struct model *model, tick_t now, bool every_leaf) {
+void __wrap_cell_fit_parents(struct cell *cell, const struct model *model, tick_t now,
+                             bool every_leaf) {
   __real_cell_fit_parents(cell, model, now, every_leaf);
   struct tree_node *leaf = &cell->nodes[cell->node_count - 1];
   if (now == 0 || every_leaf)
