@@ -9,6 +9,8 @@ static void describe_types(struct observer *self) {
   for (size_t kind = 0; kind < TASK_KINDS; kind++)
     types[kind] = (struct trace_type){stages->task_names[kind], "task", "cell", NULL, TRACE_SLICE};
   types[TASK_TOP].subject = NULL;
+  types[TASK_BEGIN].subject = types[TASK_REPORTS].subject = types[TASK_INPUT].subject =
+      types[TASK_REDISTRIBUTE].subject = types[TASK_BALANCE].subject = "part";
   types[TASK_EXTRACTS].subject = types[TASK_POST].subject = "node";
   /* Turns far outnumber tasks, and most take a tenth of a microsecond. */
   types[TASK_MESSAGES] = (struct trace_type){"messages", "message", "turns", NULL, TRACE_BURST};

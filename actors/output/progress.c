@@ -5,6 +5,7 @@
 #include "sph/schemes/list.h"
 
 #include <inttypes.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <unistd.h>
 
@@ -120,10 +121,16 @@ static void write_row(struct progress *progress) {
   pthread_mutex_unlock(&progress->lock);
 }
 
+static bool output_would_block(void) {
+  return poll(&(struct pollfd){STDOUT_FILENO, POLLOUT, 0}, 1, 0) == 0;
+}
+
+/* A reader that has fallen behind holds up the coordinator, between steps, and not a worker. */
 static void run_task(struct task *task, uint32_t worker) {
   (void)worker;
   struct progress *progress = CONTAINER_OF(task, struct progress, task);
-  write_row(progress);
+  if (progress->quiet || !output_would_block())
+    write_row(progress);
   record_handover(&progress->node->recorder, progress);
 }
 
