@@ -179,11 +179,9 @@ struct cell_actor *cell_actor_create(struct node *node, uint32_t id, struct cell
   self->id = id;
   self->stepped = TICK_NEVER;
   self->work_per_update = node->work_per_update;
-  /* Consecutive cells are near each other, so they share a worker and its cache. */
-  self->worker = (uint32_t)((uint64_t)id * node->size * node->workers / node->directory.count);
   self->cell = *cell;
   *cell = (struct cell){0};
-  actor_init(&self->actor, node->scheduler, id, self->worker, receive);
+  actor_init(&self->actor, node->scheduler, id, 0, receive);
   self->statistics.particles = self->cell.particles.count;
   recorder_add_cell(&node->recorder, &self->statistics);
   return self;

@@ -101,8 +101,11 @@ static bool begin_stage(struct gravity *self, enum stage_id stage, struct error 
     self->walk.unfinished &= ~stage_bit(stage);
     if (!tree_exchange_graft(&self->exchange, error))
       return false;
-    node_send_ready(node, &self->due, GRAVITY_ID,
-                    (struct readiness){TOPIC_GRAVITY, self->is_out_of_range});
+    for (size_t k = 0; k < self->due.count; k++)
+      node_send(node, node->slots[self->due.items[k]].actor,
+                (struct message){.kind = MESSAGE_READY,
+                                 .sender = GRAVITY_ID,
+                                 .ready = {TOPIC_GRAVITY, self->is_out_of_range}});
     return true;
   case STAGE_CLEAR:
     tree_exchange_clear(&self->exchange);

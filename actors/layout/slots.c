@@ -100,6 +100,8 @@ static bool summarise(struct job *job, size_t place, uint32_t worker, struct err
   struct listing *listing = &node->directory.own.items[place];
   listing->summary = cell_summary(&actor->cell, &node->model);
   actor->listing = listing;
+  /* Consecutive cells are near each other, so they share a worker and its cache, as in jobs. */
+  actor->worker = actor_place(&actor->actor, place, node->directory.own.count, node->workers);
   actor->statistics.particles = actor->cell.particles.count;
   return true;
 }

@@ -46,13 +46,6 @@ void node_send(struct node *node, struct actor *to, struct message message) {
     node_abort(node, &error);
 }
 
-void node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
-                     struct readiness ready) {
-  for (size_t k = 0; k < cells->count; k++)
-    node_send(node, node->slots[cells->items[k]].actor,
-              (struct message){.kind = MESSAGE_READY, .sender = sender, .ready = ready});
-}
-
 static void run_stage(struct task *task, uint32_t worker) {
   const struct stage_task *self = CONTAINER_OF(task, struct stage_task, task);
   struct error error;

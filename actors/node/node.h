@@ -99,9 +99,6 @@ bool error_from_fault(struct error *error, const struct fault *fault);
 
 /* Sends a copy of a message without effects. If memory has run out, it aborts the run. */
 void node_send(struct node *node, struct actor *to, struct message message);
-/* Tells cells of this node that `sender` is ready. */
-void node_send_ready(struct node *node, const struct indices *cells, uint32_t sender,
-                     struct readiness ready);
 void node_finish_one(struct node *node);
 /* Keeps an error that lets the round finish. That of the lowest cell wins. */
 void node_note_failure(struct node *node, uint32_t cell, const struct error *error);

@@ -31,5 +31,5 @@ bool recording_open(struct node *node, struct journal *journal, struct error *er
 void recording_begin_phase(const struct node *node, enum phase phase) {
   const uint64_t step = node->counters ? node->counters->step : 0;
   if (node->recorder.journal)
-    journal_write(node->recorder.journal, JOURNAL_PHASE, step << 32 | phase, node->directory.count);
+    journal_write(node->recorder.journal, JOURNAL_PHASE, step << 32 | phase, 0);
 }

@@ -54,8 +54,14 @@ void actor_init(struct actor *actor, struct scheduler *scheduler, uint32_t name,
       .scheduler = scheduler,
       .turn = {.run = take_turn, .done = end_turn, .affinity = affinity, .subject = name},
   };
-  journal_note(scheduler_journal(scheduler), JOURNAL_ACTOR, &actor->turn,
-               (uint64_t)affinity << 32 | name);
+  journal_note(scheduler_journal(scheduler), JOURNAL_ACTOR, &actor->turn, affinity);
+}
+
+uint32_t actor_place(struct actor *actor, size_t place, size_t places, uint32_t workers) {
+  const uint64_t affinity = (uint64_t)place * workers / places;
+  journal_note(scheduler_journal(actor->scheduler), JOURNAL_PLACE, &actor->turn,
+               affinity << 32 | ((uint64_t)place << 32) / places);
+  return actor->turn.affinity = (uint32_t)affinity;
 }
 
 void actor_send(struct actor *actor, struct envelope *envelope) {

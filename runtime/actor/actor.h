@@ -25,6 +25,10 @@ struct actor {
 void actor_init(struct actor *actor, struct scheduler *scheduler, uint32_t name, uint32_t affinity,
                 void (*receive)(struct actor *, struct envelope *));
 
+/* Gives an actor in a row of them to the worker that has that run of the row, and returns that.
+ * While it has no mail. */
+uint32_t actor_place(struct actor *actor, size_t place, size_t places, uint32_t workers);
+
 /* Any thread. It neither blocks nor fails. */
 void actor_send(struct actor *actor, struct envelope *envelope);
 

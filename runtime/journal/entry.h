@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 enum {
-  JOURNAL_FORMAT = 2,
+  JOURNAL_FORMAT = 3,
   JOURNAL_PHASE_LABELS = 32 /* a label is a task's kind, or this plus a phase */
 };
 
@@ -14,7 +14,7 @@ enum journal_type {
   JOURNAL_START,   /* JOURNAL_FORMAT. Its thread is the coordinator */
   JOURNAL_NODE,    /* this node; how many there are */
   JOURNAL_NAME,    /* a label; eight more bytes of its name */
-  JOURNAL_PHASE,   /* the phase that begins, and the step << 32; the number of the run's actors */
+  JOURNAL_PHASE,   /* the phase that begins, and the step << 32 */
   JOURNAL_BLOCKED, /* none; nanoseconds asleep in the system, before the thread's next entry */
 
   JOURNAL_TASK,    /* a task that is submitted; its weight's bits, and its affinity << 32 */
@@ -25,7 +25,8 @@ enum journal_type {
   JOURNAL_RUN,     /* a task or a turn; whether the worker had to search for it */
   JOURNAL_RAN,
 
-  JOURNAL_ACTOR,  /* a new actor's turn; its name, and its affinity << 32 */
+  JOURNAL_ACTOR,  /* a new actor's turn; its affinity */
+  JOURNAL_PLACE,  /* an actor's turn; its place as a share of 2^32, and its new affinity << 32 */
   JOURNAL_SEND,   /* an envelope; the receiver's turn */
   JOURNAL_HANDLE, /* an envelope; a journal_meaning() */
   JOURNAL_STAGE,  /* a stage that begins; a journal_meaning() of what it has waited for */

@@ -83,7 +83,7 @@ def test_every_node_count(compare, case, transport):
 def test_everything_at_once(compare, transport):
     gas = gases.sedov(8, (20, -9, 4), params={"Scheduler:cell_particles": 48})
     params = {**SHUFFLED, "Snapshots:distributed": 1}
-    compare(gas, params, "--nodes", 3, "--threads", 16 if transport == "tcp" else 2, env=TRANSPORTS[transport])
+    compare(gas, params, "--nodes", 3, "--threads", 16, env=TRANSPORTS[transport])
 
 
 @pytest.mark.sanitize

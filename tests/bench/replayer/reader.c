@@ -51,8 +51,8 @@ struct heard {
 };
 
 struct actor_notes {
-  uint32_t name, affinity;
-  bool is_placed, has_rounds;
+  uint32_t affinity;
+  bool has_rounds;
   struct LIST_OF(struct heard) heard;
 };
 
@@ -85,7 +85,7 @@ struct reader {
   /* Of the node being read. */
   struct map own;
   uint16_t node;
-  uint32_t stretch, actor_count, first_unplaced, first_background;
+  uint32_t stretch, first_unplaced, first_background;
   struct thread *thread;
 };
 
@@ -233,27 +233,26 @@ static void place_tasks(struct reader *self) {
 /* Actors. */
 
 static void read_actor(struct reader *self, const struct journal_entry *entry) {
-  APPEND(self->graph->actors, (struct home){0});
+  APPEND(self->graph->actors, (struct home){.shift = (int32_t)entry->detail});
   *map_at(&self->own, SPACE_ACTOR, entry->key) =
-      APPEND(self->actors, (struct actor_notes){.name = (uint32_t)entry->detail,
-                                                .affinity = (uint32_t)(entry->detail >> 32)});
+      APPEND(self->actors, (struct actor_notes){.affinity = (uint32_t)entry->detail});
 }
 
-/* Each node's share of the names is spread over its workers, as the cells are. */
+static uint32_t actor_at(struct reader *self, uint64_t turn) {
+  if (*map_at(&self->own, SPACE_ACTOR, turn) == 0) /* it is older than the journal */
+    read_actor(self, &(struct journal_entry){.key = turn, .detail = self->actors.count});
+  return *map_at(&self->own, SPACE_ACTOR, turn);
+}
+
+/* From here on it is another actor, since its earlier turns keep their home. */
+static void read_place(struct reader *self, const struct journal_entry *entry) {
+  read_actor(self, &(struct journal_entry){.key = entry->key, .detail = entry->detail >> 32});
+  self->graph->actors.items[actor_at(self, entry->key)] =
+      (struct home){ldexpf((float)(uint32_t)entry->detail, -32), 0};
+}
+
 static void read_send(struct reader *self, const struct journal_entry *entry) {
-  if (*map_at(&self->own, SPACE_ACTOR, entry->detail) == 0) /* it is older than the journal */
-    read_actor(self,
-               &(struct journal_entry){.key = entry->detail,
-                                       .detail = (uint64_t)self->actors.count << 32 | UINT32_MAX});
-  const uint32_t id = *map_at(&self->own, SPACE_ACTOR, entry->detail);
-  struct actor_notes *actor = &self->actors.items[id];
-  if (actor->name >= self->actor_count)
-    self->graph->actors.items[id].shift = (int32_t)actor->affinity;
-  else if (!actor->is_placed)
-    self->graph->actors.items[id].fraction =
-        (float)((uint64_t)actor->name * self->graph->nodes % self->actor_count) /
-        (float)self->actor_count;
-  actor->is_placed = true;
+  const uint32_t id = actor_at(self, entry->detail);
   const uint32_t piece = add_piece(self, PIECE_MESSAGE, 0, id);
   *map_at(&self->own, SPACE_ENVELOPE, entry->key) = piece;
   cause(self, piece);
@@ -479,7 +478,6 @@ static void read_phase(struct reader *self, const struct journal_entry *entry) {
     *stretch = APPEND(self->graph->stretches,
                       (struct stretch){(uint32_t)(entry->key >> 32), entry->key % MOST_PHASES});
   self->stretch = *stretch;
-  self->actor_count = (uint32_t)entry->detail;
   split(self);
 }
 
@@ -495,37 +493,22 @@ static void read_end(struct reader *self, const struct journal_entry *entry) {
 }
 
 static void (*const readers[JOURNAL_TYPES])(struct reader *, const struct journal_entry *) = {
-    [JOURNAL_START] = read_start,
-    [JOURNAL_NODE] = read_node,
-    [JOURNAL_NAME] = read_name,
-    [JOURNAL_PHASE] = read_phase,
-    [JOURNAL_BLOCKED] = read_blocked,
-    [JOURNAL_TASK] = read_task,
-    [JOURNAL_KIND] = read_kind,
-    [JOURNAL_LOCK] = read_claim,
-    [JOURNAL_HOLD] = read_claim,
-    [JOURNAL_UNLOCKS] = read_unlocks,
-    [JOURNAL_RUN] = read_run,
-    [JOURNAL_RAN] = read_ran,
-    [JOURNAL_ACTOR] = read_actor,
-    [JOURNAL_SEND] = read_send,
-    [JOURNAL_HANDLE] = read_handle,
-    [JOURNAL_STAGE] = read_stage,
-    [JOURNAL_HANDOVER] = read_handover,
-    [JOURNAL_WORK] = read_work,
-    [JOURNAL_TAKEOVER] = read_takeover,
-    [JOURNAL_FORK] = read_background,
-    [JOURNAL_FORKED] = read_background,
-    [JOURNAL_ENDED] = read_background,
-    [JOURNAL_POLLED] = read_background,
-    [JOURNAL_JOINED] = read_background,
-    [JOURNAL_POST] = read_post,
-    [JOURNAL_ARRIVED] = read_arrived,
-    [JOURNAL_PUMP] = read_other_work,
-    [JOURNAL_PUMPED] = read_pumped,
-    [JOURNAL_ROUTED] = read_other_work,
-    [JOURNAL_RECEIVE] = read_receive,
-    [JOURNAL_END] = read_end};
+    [JOURNAL_START] = read_start,       [JOURNAL_NODE] = read_node,
+    [JOURNAL_NAME] = read_name,         [JOURNAL_PHASE] = read_phase,
+    [JOURNAL_BLOCKED] = read_blocked,   [JOURNAL_TASK] = read_task,
+    [JOURNAL_KIND] = read_kind,         [JOURNAL_LOCK] = read_claim,
+    [JOURNAL_HOLD] = read_claim,        [JOURNAL_UNLOCKS] = read_unlocks,
+    [JOURNAL_RUN] = read_run,           [JOURNAL_RAN] = read_ran,
+    [JOURNAL_ACTOR] = read_actor,       [JOURNAL_PLACE] = read_place,
+    [JOURNAL_SEND] = read_send,         [JOURNAL_HANDLE] = read_handle,
+    [JOURNAL_STAGE] = read_stage,       [JOURNAL_HANDOVER] = read_handover,
+    [JOURNAL_WORK] = read_work,         [JOURNAL_TAKEOVER] = read_takeover,
+    [JOURNAL_FORK] = read_background,   [JOURNAL_FORKED] = read_background,
+    [JOURNAL_ENDED] = read_background,  [JOURNAL_POLLED] = read_background,
+    [JOURNAL_JOINED] = read_background, [JOURNAL_POST] = read_post,
+    [JOURNAL_ARRIVED] = read_arrived,   [JOURNAL_PUMP] = read_other_work,
+    [JOURNAL_PUMPED] = read_pumped,     [JOURNAL_ROUTED] = read_other_work,
+    [JOURNAL_RECEIVE] = read_receive,   [JOURNAL_END] = read_end};
 
 static void add_sample(struct mean *mean, float value) {
   mean->sum += value;
@@ -609,7 +592,7 @@ void read_recording(struct graph *graph, const char *path, bool counts_blocked) 
   for (; self.node < graph->nodes; self.node++) {
     char name[PATH_MAX];
     snprintf(name, sizeof name, "%s.%u", path, self.node);
-    self.stretch = self.actor_count = 0;
+    self.stretch = 0;
     self.first_background = self.backgrounds.count;
     read_journal(&self, self.node == 0 ? path : name);
     free(self.own.slots);
