@@ -91,7 +91,7 @@ static bool begin_cells(struct job *job, size_t part, uint32_t worker, struct er
   const struct beginning *self = CONTAINER_OF(job, struct beginning, job);
   struct node *node = self->node;
   struct section *section = &self->sections->items[part];
-  stage_set stages[SECTION_CELLS];
+  stage_set stages[SECTION_CELLS] = {0};
   for (uint32_t k = 0; k < section->range.count; k++) {
     const uint32_t place = section->range.first + k;
     stages[k] = (self->has_step ? stages_in_step(self, place) : 0) |

@@ -107,7 +107,7 @@ END_TEST
 START_TEST(limits_follow_the_share_of_due_particles) {
   const struct block_limits small = block_limits_for(50000, 1000000);
   const struct block_limits large = block_limits_for(50000000, 1000000000);
-  ck_assert_uint_le(64 * small.loop, 50000);
+  ck_assert_uint_le(small.loop, 50000 / 64);
   ck_assert_double_eq_tol(large.loop, small.loop, 0.1 * small.loop);
   ck_assert_uint_eq(block_limits_for(1000000000, 1000000000).loop, BLOCK_PARTICLES);
   ck_assert_uint_eq(block_limit_of_gravity(&small, 1000) / 10,
