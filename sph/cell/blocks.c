@@ -14,7 +14,7 @@ enum {
   USUAL_GRAVITY = 3000,
   MOST_GRAVITY = 1000000,
   /* An active particle that is alone in its bunch costs as much as so many of a full one. */
-  LONE_PARTICLE = 3
+  LONE_PARTICLE = 8
 };
 
 static uint32_t within(uint64_t value, uint32_t least, uint32_t most) {

@@ -112,11 +112,20 @@ class Runs:
             return self.whole_runs[case]
         found = self.whole_runs[case] = WholeRun()
 
-        def predict(option: str, cores: dict[str, int]) -> None:
+        def predict(option: str, cores: int) -> Prediction:
             with self.record(case, None, Mode.OUTPUT, option) as recording:
-                new = self.replay(recording, self.hardware, *cores.values())
-            if option not in found.predicted or new[1].wall < found.predicted[option].wall:
-                found.predicted |= {name: new[count] for name, count in cores.items()}
+                return self.replay(recording, self.hardware, cores)[cores]
+
+        def keep(name: str, prediction: Prediction) -> None:
+            if name not in found.predicted or prediction.wall < found.predicted[name].wall:
+                found.predicted[name] = prediction
+
+        def predict_from_one_thread() -> None:
+            with self.record(case, None, Mode.OUTPUT, ONE_THREAD) as recording:
+                new = self.replay(recording, self.hardware, 1, CORES)
+            keep(ONE_THREAD, new[1])
+            if found.predicted[ONE_THREAD] is new[1]:
+                found.predicted[MANY_THREADS] = new[CORES]
 
         def measure(option: str) -> None:
             seconds = self.run(case, None, Mode.OUTPUT, option).seconds
@@ -125,12 +134,15 @@ class Runs:
         wanted = set(self.arguments.only)
         for _ in range(self.arguments.repeats):
             if wanted & {"whole", "check"}:
-                predict(ONE_THREAD, {ONE_THREAD: 1, TWO_THREADS: 2, MANY_THREADS: CORES})
+                predict_from_one_thread()
             if wanted & {"threads", "check"}:
                 measure(ONE_THREAD)
                 measure(TWO_THREADS)
             if "check" in wanted:
-                predict(TWO_NODES, {TWO_NODES: 1})
+                # A core is slower while its neighbour is busy, so these are recorded side by side.
+                with ThreadPoolExecutor(2) as pool:
+                    keep(TWO_THREADS, next(pool.map(predict, [ONE_THREAD] * 2, [2] * 2)))
+                keep(TWO_NODES, predict(TWO_NODES, 1))
                 measure(TWO_NODES)
         return found
 
@@ -153,11 +165,8 @@ def bound_of(steps: list[StepCosts]) -> float:
 def bound(runs: Runs) -> None:
     print(f"Predicted: the efficiency that --costs allows on {CORES} cores")
     last_steps = {"sedov500": None, "lcdm": None, "evrard100": None, "box": 8}
-    folders = [runs.folder(case) for case in last_steps]
-    with ThreadPoolExecutor(2) as pool:
-        tables = pool.map(runs.bench.record, folders, last_steps.values())
-        for case, steps in zip(last_steps, tables, strict=True):
-            show(case, f"{bound_of(steps):.2f}")
+    for case, last_step in last_steps.items():
+        show(case, f"{bound_of(runs.bench.record(runs.folder(case), last_step)):.2f}")
 
 
 def traffic(runs: Runs) -> None:
