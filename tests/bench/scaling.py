@@ -14,6 +14,7 @@ size of `box`, and the other cases that are made here follow it in proportion.
 """
 
 import argparse
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -23,6 +24,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
+from typing import NamedTuple
 
 from costs import GLOBAL_STEPS, Bench, StepCosts, make_parser, serve
 from replay import (
@@ -61,12 +63,21 @@ CASES = {
 }
 
 
+class Timing(NamedTuple):
+    seconds: float
+    stolen: float  # by a virtual machine's host, from all cores. No recording sees that time
+
+
+def stolen_seconds() -> float:
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 @dataclass
 class WholeRun:
     """The fastest of each kind of run, by its option."""
 
     predicted: dict[str, Prediction] = field(default_factory=dict)
-    measured: dict[str, float] = field(default_factory=dict)
+    measured: dict[str, Timing] = field(default_factory=dict)
 
 
 @dataclass
@@ -128,8 +139,11 @@ class Runs:
                 found.predicted[MANY_THREADS] = new[CORES]
 
         def measure(option: str) -> None:
-            seconds = self.run(case, None, Mode.OUTPUT, option).seconds
-            found.measured[option] = min(seconds, found.measured.get(option, seconds))
+            before = stolen_seconds()
+            new = Timing(
+                self.run(case, None, Mode.OUTPUT, option).seconds, stolen_seconds() - before
+            )
+            found.measured[option] = min(new, found.measured.get(option, new))
 
         wanted = set(self.arguments.only)
         for _ in range(self.arguments.repeats):
@@ -239,7 +253,7 @@ def threads(runs: Runs) -> None:
     print("Measured: two threads over one")
     for case in WHOLE_RUNS:
         measured = runs.whole(case).measured
-        compare(case, measured[ONE_THREAD], measured[TWO_THREADS])
+        compare(case, measured[ONE_THREAD].seconds, measured[TWO_THREADS].seconds)
     rounds = [(outside_steps(1), outside_steps(2)) for _ in range(5)]
     one, two = (median(times) for times in zip(*rounds, strict=True))
     compare("box: start-up, a snapshot and a checkpoint", one, two)
@@ -249,10 +263,13 @@ def check(runs: Runs) -> None:
     print("Predicted and measured: the seconds of a whole run")
     errors = []
     for case in WHOLE_RUNS:
-        for option, measured in runs.whole(case).measured.items():
+        for option, (measured, stolen) in runs.whole(case).measured.items():
             predicted = runs.whole(case).predicted[option].wall / 1e9
             errors.append(predicted / measured - 1)
-            show(f"{case} {option}", f"{predicted:.2f} and {measured:.2f}: {errors[-1]:+.1%}")
+            show(
+                f"{case} {option}",
+                f"{predicted:.2f} and {measured:.2f}: {errors[-1]:+.1%}; {stolen:.2f} stolen",
+            )
     verdict = "within" if max(map(abs, errors)) <= TOLERANCE else "NOT all within"
     show("mean error", f"{mean(errors):+.1%}, {verdict} {TOLERANCE:.0%}")
 
