@@ -225,12 +225,14 @@ def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
 
 def load(runs: Runs) -> None:
     print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 6 to 8")
-    replay_load(runs, 6, 8)
+    for _ in range(runs.arguments.repeats):
+        replay_load(runs, 6, 8)
 
 
 def gravity(runs: Runs) -> None:
     print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 4")
-    replay_load(runs, 4, 4, *SELF_GRAVITY)
+    for _ in range(runs.arguments.repeats):
+        replay_load(runs, 4, 4, *SELF_GRAVITY)
 
 
 def whole(runs: Runs) -> None:
@@ -305,7 +307,7 @@ if __name__ == "__main__":
     about = f"has folders with ic.hdf5 and params.yml, for any of: {', '.join(CASES)}"
     add("--cases", type=Path, metavar="DIR", help=about)
     add("--losses", action="store_true", help="say where each replay loses its time")
-    about = "of each whole run and recording; the fastest counts (default: 1)"
+    about = "of each recording and timed run. Of whole runs, the fastest counts (default: 1)"
     add("--repeats", type=int, choices=range(1, 10), default=1, metavar="N", help=about)
     add_hardware_options(parser)
     serve(parser, benchmark)
