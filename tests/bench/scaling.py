@@ -21,6 +21,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from itertools import product
 from pathlib import Path
 from statistics import mean, median
 from time import perf_counter
@@ -74,7 +75,7 @@ def stolen_seconds() -> float:
 
 @dataclass
 class WholeRun:
-    """The fastest of each kind of run, by its option."""
+    """One round of each kind of run, by its option."""
 
     predicted: dict[str, Prediction] = field(default_factory=dict)
     measured: dict[str, Timing] = field(default_factory=dict)
@@ -89,7 +90,7 @@ class Runs:
     recordings: Path
     hardware: Hardware
     folders: dict[str, Path] = field(default_factory=dict)
-    whole_runs: dict[str, WholeRun] = field(default_factory=dict)
+    whole_runs: dict[str, list[WholeRun]] = field(default_factory=dict)
 
     def folder(self, case: str) -> Path:
         if case not in self.folders:
@@ -117,52 +118,46 @@ class Runs:
         found = replay(self.bench.troupe.parent, recording, cores, hardware)
         return dict(zip(cores, found, strict=True))
 
-    def whole(self, case: str) -> WholeRun:
-        """The kinds of run take turns, so that a change in the machine's speed falls on all."""
-        if case in self.whole_runs:
-            return self.whole_runs[case]
-        found = self.whole_runs[case] = WholeRun()
+    def whole(self, case: str) -> list[WholeRun]:
+        if case not in self.whole_runs:
+            self.whole_runs[case] = [self.whole_round(case) for _ in range(self.arguments.repeats)]
+        return self.whole_runs[case]
 
-        def predict(option: str, cores: int) -> Prediction:
+    def whole_round(self, case: str) -> WholeRun:
+        """The machine's speed drifts, so runs that are compared follow one another."""
+        found, wanted = WholeRun(), set(self.arguments.only)
+
+        def predict(option: str, *cores: int) -> list[Prediction]:
             with self.record(case, None, Mode.OUTPUT, option) as recording:
-                return self.replay(recording, self.hardware, cores)[cores]
-
-        def keep(name: str, prediction: Prediction) -> None:
-            if name not in found.predicted or prediction.wall < found.predicted[name].wall:
-                found.predicted[name] = prediction
-
-        def predict_from_one_thread() -> None:
-            with self.record(case, None, Mode.OUTPUT, ONE_THREAD) as recording:
-                new = self.replay(recording, self.hardware, 1, CORES)
-            keep(ONE_THREAD, new[1])
-            if found.predicted[ONE_THREAD] is new[1]:
-                found.predicted[MANY_THREADS] = new[CORES]
+                return list(self.replay(recording, self.hardware, *cores).values())
 
         def measure(option: str) -> None:
             before = stolen_seconds()
-            new = Timing(
-                self.run(case, None, Mode.OUTPUT, option).seconds, stolen_seconds() - before
-            )
-            found.measured[option] = min(new, found.measured.get(option, new))
+            seconds = self.run(case, None, Mode.OUTPUT, option).seconds
+            found.measured[option] = Timing(seconds, stolen_seconds() - before)
 
-        wanted = set(self.arguments.only)
-        for _ in range(self.arguments.repeats):
-            if wanted & {"whole", "check"}:
-                predict_from_one_thread()
-            if wanted & {"threads", "check"}:
-                measure(ONE_THREAD)
-                measure(TWO_THREADS)
-            if "check" in wanted:
-                # A core is slower while its neighbour is busy, so these are recorded side by side.
-                with ThreadPoolExecutor(2) as pool:
-                    keep(TWO_THREADS, next(pool.map(predict, [ONE_THREAD] * 2, [2] * 2)))
-                keep(TWO_NODES, predict(TWO_NODES, 1))
-                measure(TWO_NODES)
+        if wanted & {"whole", "check"}:
+            one, many = predict(ONE_THREAD, 1, CORES)
+            found.predicted |= {ONE_THREAD: one, MANY_THREADS: many}
+        if wanted & {"threads", "check"}:
+            measure(ONE_THREAD)
+            measure(TWO_THREADS)
+        if "check" in wanted:
+            # A core is slower while its neighbour is busy, so these are recorded side by side.
+            with ThreadPoolExecutor(2) as pool:
+                [found.predicted[TWO_THREADS]], _ = pool.map(predict, [ONE_THREAD] * 2, [2] * 2)
+            [found.predicted[TWO_NODES]] = predict(TWO_NODES, 1)
+            measure(TWO_NODES)
         return found
 
 
 def show(name: str, figure: str) -> None:
     print(f"  {name:<44}{figure}", flush=True)
+
+
+def spread(values: list[float], form: str) -> str:
+    extremes = f" ({min(values):{form}} to {max(values):{form}})" if len(values) > 1 else ""
+    return f"{median(values):{form}}{extremes}"
 
 
 def explain(runs: Runs, prediction: Prediction, work: int) -> None:
@@ -192,7 +187,13 @@ def traffic(runs: Runs) -> None:
         show(case, f"{packets:.0f} packets, {size / 1e6:.1f} MB, coordinator {serial:.3f} of tasks")
 
 
-def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
+class LoadRound(NamedTuple):
+    work: int  # of one node
+    steps: dict[int, Prediction]  # by cores
+    limits: dict[int, Prediction]  # if receiving cost the loop nothing
+
+
+def load_round(runs: Runs, first: int, last: int, *options: str) -> LoadRound:
     """The steps before `first` are left out, since METIS's partition has yet to be adopted. One
     node's work is the same in each step. Crowded nodes block each other, which says nothing of a
     disk."""
@@ -213,67 +214,76 @@ def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
         limits = runs.replay(recording, replace(hardware, loop=(0, 0)), 16, CORES)
     if max(account.step for account in predictions[CORES].accounts) < last:
         raise BenchmarkError(f"{case} ends before step {last}")
-    for cores, prediction in predictions.items():
-        steps, limit = prediction.steps(first), limits[cores].steps(first)
+    return LoadRound(
+        work,
+        {cores: whole.steps(first) for cores, whole in predictions.items()},
+        {cores: whole.steps(first) for cores, whole in limits.items()},
+    )
+
+
+def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
+    rounds = [load_round(runs, first, last, *options) for _ in range(runs.arguments.repeats)]
+    for cores in rounds[0].steps:
+        efficiencies = [each.steps[cores].efficiency(each.work) for each in rounds]
+        limit = median(each.limits[cores].efficiency(each.work) for each in rounds)
+        step = median(each.steps[cores].wall for each in rounds) / (last - first + 1)
         show(
             f"{cores} cores a node",
-            f"{steps.efficiency(work):.0%}, {steps.wall / 1e6 / count:.1f} ms a step; "
-            f"{limit.efficiency(work):.0%} if receiving cost the loop nothing",
+            f"{spread(efficiencies, '.0%')}, {step / 1e6:.1f} ms a step; "
+            f"{limit:.0%} if receiving cost the loop nothing",
         )
-        explain(runs, steps, work)
+        explain(runs, rounds[-1].steps[cores], rounds[-1].work)
 
 
 def load(runs: Runs) -> None:
     print(f"Predicted: the efficiency of {NODES} nodes at the paper's load, in steps 6 to 8")
-    for _ in range(runs.arguments.repeats):
-        replay_load(runs, 6, 8)
+    replay_load(runs, 6, 8)
 
 
 def gravity(runs: Runs) -> None:
     print(f"Predicted: the efficiency of {NODES} nodes at that load with self-gravity, in step 4")
-    for _ in range(runs.arguments.repeats):
-        replay_load(runs, 4, 4, *SELF_GRAVITY)
+    replay_load(runs, 4, 4, *SELF_GRAVITY)
 
 
 def whole(runs: Runs) -> None:
     print(f"Predicted: the efficiency of a whole run on {CORES} cores")
     for case in WHOLE_RUNS:
-        predicted = runs.whole(case).predicted
-        many, work = predicted[MANY_THREADS], predicted[ONE_THREAD].work
-        show(case, f"{many.efficiency(work):.0%}, {many.wall / 1e9:.2f} s")
-        explain(runs, many, work)
+        rounds = [
+            (each.predicted[MANY_THREADS], each.predicted[ONE_THREAD].work)
+            for each in runs.whole(case)
+        ]
+        efficiencies = [many.efficiency(work) for many, work in rounds]
+        seconds = median(many.wall for many, _ in rounds) / 1e9
+        show(case, f"{spread(efficiencies, '.0%')}, {seconds:.2f} s")
+        explain(runs, *rounds[-1])
 
 
 def threads(runs: Runs) -> None:
-    def compare(name: str, one: float, two: float) -> None:
-        show(name, f"{one / two:.2f} ({one:.2f} s over {two:.2f} s)")
-
     def outside_steps(count: int) -> float:
         cost = runs.run("box", 2, Mode.OUTPUT, f"--threads={count}")
         return cost.seconds - sum(step.seconds for step in cost.steps)
 
     print("Measured: two threads over one")
     for case in WHOLE_RUNS:
-        measured = runs.whole(case).measured
-        compare(case, measured[ONE_THREAD].seconds, measured[TWO_THREADS].seconds)
-    rounds = [(outside_steps(1), outside_steps(2)) for _ in range(5)]
-    one, two = (median(times) for times in zip(*rounds, strict=True))
-    compare("box: start-up, a snapshot and a checkpoint", one, two)
+        rounds = [each.measured for each in runs.whole(case)]
+        gains = [each[ONE_THREAD].seconds / each[TWO_THREADS].seconds for each in rounds]
+        show(case, spread(gains, ".2f"))
+    gains = [outside_steps(1) / outside_steps(2) for _ in range(5)]
+    show("box: start-up, a snapshot and a checkpoint", spread(gains, ".2f"))
 
 
 def check(runs: Runs) -> None:
-    print("Predicted and measured: the seconds of a whole run")
-    errors = []
-    for case in WHOLE_RUNS:
-        for option, (measured, stolen) in runs.whole(case).measured.items():
-            predicted = runs.whole(case).predicted[option].wall / 1e9
-            errors.append(predicted / measured - 1)
-            show(
-                f"{case} {option}",
-                f"{predicted:.2f} and {measured:.2f}: {errors[-1]:+.1%}; {stolen:.2f} stolen",
-            )
-    verdict = "within" if max(map(abs, errors)) <= TOLERANCE else "NOT all within"
-    show("mean error", f"{mean(errors):+.1%}, {verdict} {TOLERANCE:.0%}")
+    print("The replay's error in the time of a whole run, against the clock")
+    medians = []
+    for case, option in product(WHOLE_RUNS, (ONE_THREAD, TWO_THREADS, TWO_NODES)):
+        rounds = [(each.predicted[option], each.measured[option]) for each in runs.whole(case)]
+        errors = [predicted.wall / 1e9 / clock.seconds - 1 for predicted, clock in rounds]
+        seconds = spread([clock.seconds for _, clock in rounds], ".1f")
+        stolen = spread([clock.stolen for _, clock in rounds], ".1f")
+        medians.append(median(errors))
+        show(f"{case} {option}", f"{spread(errors, '+.1%')} of {seconds} s; {stolen} s stolen")
+    verdict = "within" if max(map(abs, medians)) <= TOLERANCE else "NOT all within"
+    show("mean error", f"{mean(medians):+.1%}, {verdict} {TOLERANCE:.0%}")
 
 
 FIGURES: dict[str, Callable[[Runs], None]] = {
@@ -307,7 +317,7 @@ if __name__ == "__main__":
     about = f"has folders with ic.hdf5 and params.yml, for any of: {', '.join(CASES)}"
     add("--cases", type=Path, metavar="DIR", help=about)
     add("--losses", action="store_true", help="say where each replay loses its time")
-    about = "of each recording and timed run. Of whole runs, the fastest counts (default: 1)"
+    about = "rounds of the replays and timed runs, for a median and a range (default: 1)"
     add("--repeats", type=int, choices=range(1, 10), default=1, metavar="N", help=about)
     add_hardware_options(parser)
     serve(parser, benchmark)
