@@ -40,6 +40,7 @@ from replay import (
 from trials import BenchmarkError, Case, Code, Cost, Mode, Trial, run
 
 CORES, NODES = 64, 8
+LOAD_CORES = (16, CORES)
 TOLERANCE = 0.1
 WORK, SERIAL = ("tasks_ns", "turns_ns"), ("upkeep_ns", "coordinator_ns")
 WHOLE_RUNS = ("sedov500", "evrard100")
@@ -71,6 +72,12 @@ class Timing(NamedTuple):
 
 def stolen_seconds() -> float:
     return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
+def two_at_once(predict: Callable[[], Prediction]) -> list[Prediction]:
+    """A core is slower while its neighbour is busy, as it is for two threads or several nodes."""
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(lambda _: predict(), range(2)))
 
 
 @dataclass
@@ -114,9 +121,8 @@ class Runs:
             self.run(case, last_step, mode, f"--record={recording}", *options)
             yield recording
 
-    def replay(self, recording: Path, hardware: Hardware, *cores: int) -> dict[int, Prediction]:
-        found = replay(self.bench.troupe.parent, recording, cores, hardware)
-        return dict(zip(cores, found, strict=True))
+    def replay(self, recording: Path, hardware: Hardware, *cores: int) -> list[Prediction]:
+        return replay(self.bench.troupe.parent, recording, cores, hardware)
 
     def whole(self, case: str) -> list[WholeRun]:
         if case not in self.whole_runs:
@@ -129,7 +135,7 @@ class Runs:
 
         def predict(option: str, *cores: int) -> list[Prediction]:
             with self.record(case, None, Mode.OUTPUT, option) as recording:
-                return list(self.replay(recording, self.hardware, *cores).values())
+                return self.replay(recording, self.hardware, *cores)
 
         def measure(option: str) -> None:
             before = stolen_seconds()
@@ -143,9 +149,7 @@ class Runs:
             measure(ONE_THREAD)
             measure(TWO_THREADS)
         if "check" in wanted:
-            # A core is slower while its neighbour is busy, so these are recorded side by side.
-            with ThreadPoolExecutor(2) as pool:
-                [found.predicted[TWO_THREADS]], _ = pool.map(predict, [ONE_THREAD] * 2, [2] * 2)
+            found.predicted[TWO_THREADS], _ = two_at_once(lambda: predict(ONE_THREAD, 2)[0])
             [found.predicted[TWO_NODES]] = predict(TWO_NODES, 1)
             measure(TWO_NODES)
         return found
@@ -189,11 +193,11 @@ def traffic(runs: Runs) -> None:
 
 class LoadRound(NamedTuple):
     work: int  # of one node
-    steps: dict[int, Prediction]  # by cores
-    limits: dict[int, Prediction]  # if receiving cost the loop nothing
+    steps: Prediction
+    limit: Prediction  # if receiving cost the loop nothing
 
 
-def load_round(runs: Runs, first: int, last: int, *options: str) -> LoadRound:
+def load_round(runs: Runs, first: int, last: int, *options: str) -> dict[int, LoadRound]:
     """The steps before `first` are left out, since METIS's partition has yet to be adopted. One
     node's work is the same in each step. Crowded nodes block each other, which says nothing of a
     disk."""
@@ -201,38 +205,36 @@ def load_round(runs: Runs, first: int, last: int, *options: str) -> LoadRound:
     case, options = "clustered6m", (*GLOBAL_STEPS, *options)
     hardware = replace(runs.hardware, disk=False)
 
-    def work_alone(_: int) -> int:
+    def alone() -> Prediction:
         with runs.record(case, 1, Mode.STEPS, *options) as recording:
-            return runs.replay(recording, hardware, 1)[1].steps(1).work
+            return runs.replay(recording, hardware, 1)[0].steps(1)
 
-    # A core is slower while its neighbour is busy, as it is when the nodes run.
-    runs.folder(case)
-    with ThreadPoolExecutor(2) as pool:
-        work = count * sum(pool.map(work_alone, range(2))) // 2
+    runs.folder(case)  # or both threads would make it
+    work = count * sum(each.work for each in two_at_once(alone)) // 2
     with runs.record(case, last, Mode.STEPS, ON_NODES, *options) as recording:
-        predictions = runs.replay(recording, hardware, 16, CORES)
-        limits = runs.replay(recording, replace(hardware, loop=(0, 0)), 16, CORES)
-    if max(account.step for account in predictions[CORES].accounts) < last:
+        predictions = runs.replay(recording, hardware, *LOAD_CORES)
+        limits = runs.replay(recording, replace(hardware, loop=(0, 0)), *LOAD_CORES)
+    if max(account.step for account in predictions[-1].accounts) < last:
         raise BenchmarkError(f"{case} ends before step {last}")
-    return LoadRound(
-        work,
-        {cores: whole.steps(first) for cores, whole in predictions.items()},
-        {cores: whole.steps(first) for cores, whole in limits.items()},
-    )
+    return {
+        prediction.cores: LoadRound(work, prediction.steps(first), limit.steps(first))
+        for prediction, limit in zip(predictions, limits, strict=True)
+    }
 
 
 def replay_load(runs: Runs, first: int, last: int, *options: str) -> None:
-    rounds = [load_round(runs, first, last, *options) for _ in range(runs.arguments.repeats)]
-    for cores in rounds[0].steps:
-        efficiencies = [each.steps[cores].efficiency(each.work) for each in rounds]
-        limit = median(each.limits[cores].efficiency(each.work) for each in rounds)
-        step = median(each.steps[cores].wall for each in rounds) / (last - first + 1)
+    by_cores = [load_round(runs, first, last, *options) for _ in range(runs.arguments.repeats)]
+    for cores in LOAD_CORES:
+        rounds = [each[cores] for each in by_cores]
+        efficiencies = [each.steps.efficiency(each.work) for each in rounds]
+        limit = median(each.limit.efficiency(each.work) for each in rounds)
+        step = median(each.steps.wall for each in rounds) / (last - first + 1)
         show(
             f"{cores} cores a node",
             f"{spread(efficiencies, '.0%')}, {step / 1e6:.1f} ms a step; "
             f"{limit:.0%} if receiving cost the loop nothing",
         )
-        explain(runs, rounds[-1].steps[cores], rounds[-1].work)
+        explain(runs, rounds[-1].steps, rounds[-1].work)
 
 
 def load(runs: Runs) -> None:
