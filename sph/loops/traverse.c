@@ -67,12 +67,14 @@ static struct target_group measure(const struct walk *walk, struct run run) {
                                least, most, .even = whole && most < EVEN_RADII * least};
 }
 
-/* Each list has room for every record. They start a little apart within their pages, so that they
- * share no cache set and, while they are short, no store crosses a page, which is very slow. */
+/* Each list has room for as many records as the workspace, so that the lists seldom move and leave
+ * holes in the heap. They start a little apart within their pages, so that they share no cache set
+ * and, while they are short, no store crosses a page, which is very slow. */
 static bool prepare_search(struct workspace *workspace, struct search *search,
                            struct error *error) {
   const size_t page = PAGE_BYTES / sizeof(uint32_t);
-  const size_t stride = (workspace->records.count / page + 1) * page + 3 * (size_t)BUNCH_PARTICLES;
+  const size_t stride =
+      (workspace->records.capacity / page + 1) * page + 3 * (size_t)BUNCH_PARTICLES;
   if (stride * BUNCH_PARTICLES > workspace->lists.capacity) {
     free(workspace->lists.items);
     workspace->lists.items = allocate_pages(stride * BUNCH_PARTICLES, sizeof(uint32_t), error);
