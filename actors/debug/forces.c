@@ -3,6 +3,7 @@
 #include "actors/cell/cell_actor.h"
 #include "sph/check/direct_sum.h"
 #include "sph/domain/grid.h"
+#include "sph/physics/gravity_step.h"
 #include "sph/physics/softening.h"
 
 #include <inttypes.h>
@@ -12,8 +13,9 @@ enum {
   SAMPLE = 32 /* in a step, on average */
 };
 
-/* Where pulls cancel, as in a lattice, an error is relative to this share of their magnitudes. */
-static const double LEAST_PULL = 2e-3;
+/* Where pulls cancel, as in a lattice, an error is relative to this share of the root of their
+ * summed squares, which the nearest particles decide. */
+static const double LEAST_PULL = 0.04;
 
 struct targets ARRAY_OF(struct direct_target);
 
@@ -24,7 +26,7 @@ static bool choose_targets(const struct node *node, uint64_t active, struct targ
     const struct particles *particles = &own_cell(node, k)->cell.particles;
     for (size_t i = 0; i < particles->count; i++) {
       const struct particle *p = &particles->items[i];
-      if (p->start != node->round.now ||
+      if (gravity_start(p) != node->round.now ||
           scramble_id(p->id + scramble_id(p->start)) % active >= SAMPLE)
         continue;
       const float *a =
@@ -61,7 +63,7 @@ static struct packet *sum_everywhere(struct node *node, const struct direct_targ
 
 static double relative_error(const struct direct_target *target, const struct direct_sum *first,
                              size_t stride, uint32_t nodes) {
-  double wrong = 0, exact = 0, magnitudes = 0;
+  double wrong = 0, exact = 0, squares = 0;
   for (size_t axis = 0; axis < 3; axis++) {
     double sum = 0;
     for (size_t rank = 0; rank < nodes; rank++)
@@ -70,8 +72,8 @@ static double relative_error(const struct direct_target *target, const struct di
     exact += sum * sum;
   }
   for (size_t rank = 0; rank < nodes; rank++)
-    magnitudes += first[rank * stride].magnitudes;
-  return magnitudes > 0 ? sqrt(wrong) / fmax(sqrt(exact), LEAST_PULL * magnitudes) : 0;
+    squares += first[rank * stride].squares;
+  return squares > 0 ? sqrt(wrong) / fmax(sqrt(exact), LEAST_PULL * sqrt(squares)) : 0;
 }
 
 bool forces_verify(struct force_check *self, struct node *node, uint64_t active,

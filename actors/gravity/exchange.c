@@ -26,8 +26,8 @@ static bool take_extracts(struct tree_exchange *self, struct packet *packet, str
       return false;
   }
   if (header.count == 0 || (size_t)header.first + header.count > proxy->all ||
-      !extracts_unpack(packet->bytes + start, packet->size - start, header.count, proxy->subtrees,
-                       proxy->subtrees + header.first))
+      !extracts_unpack(&self->node->model, packet->bytes + start, packet->size - start,
+                       header.count, proxy->subtrees, proxy->subtrees + header.first))
     return fail(error, "node %u sent other parts of its tree than were expected", packet->node);
   proxy->arrived += header.count;
   self->answered += proxy->arrived == proxy->all;

@@ -22,7 +22,7 @@ struct gravity {
   struct forest forest;
   float *const *potentials;          /* by place, in a pass that finds only those */
   struct indices changed;            /* the places of the cells that have, since the last pass */
-  struct indices measured, due;      /* the numbers of the cells that are, in this pass */
+  struct indices measured, due;      /* the numbers of the cells that are measured, and that walk */
   struct ARRAY_OF(bool) is_measured; /* by place */
   uint32_t first_passes;             /* so far */
   uint64_t weakened_before;          /* the last of those */
@@ -47,7 +47,7 @@ bool gravity_awaits(const struct gravity *self, uint32_t rank);
 /* passes.c, for the coordinator's thread between rounds */
 
 enum gravity_part {
-  GRAVITY_NONE,      /* the step's forces have been found */
+  GRAVITY_NONE,      /* the step's forces have been found, or are all held */
   GRAVITY_ALONGSIDE, /* the other stages */
   GRAVITY_ALONE      /* the step proper begins in a later round */
 };

@@ -17,7 +17,8 @@ void gravity_forget_cells(struct gravity *self) {
 }
 
 void gravity_note_change(struct gravity *self, uint32_t place) {
-  if (top_outdate(&self->top, place))
+  /* A new layout will count all cells as changed. */
+  if (self->layout == self->node->layouts && top_outdate(&self->top, place))
     self->changed.items[self->changed.count++] = place;
 }
 
@@ -59,9 +60,12 @@ bool gravity_plan_round(struct gravity *self, uint64_t weakened, enum gravity_pa
                         struct error *error) {
   const struct node *node = self->node;
   const struct round *round = &node->round;
-  *part = round->activation == ACTIVATE_NONE ? GRAVITY_NONE
-          : round->now == round->began       ? plan_first_step(self, weakened)
-                                             : GRAVITY_ALONGSIDE;
+  const bool is_needed =
+      round->activation == ACTIVATE_ALL ||
+      (round->activation == ACTIVATE_DUE && directory_needs_gravity(&node->directory));
+  *part = !is_needed                   ? GRAVITY_NONE
+          : round->now == round->began ? plan_first_step(self, weakened)
+                                       : GRAVITY_ALONGSIDE;
   if (*part == GRAVITY_NONE)
     return true;
   const uint64_t particles = node->model.setting.particles;
@@ -86,6 +90,11 @@ bool gravity_plan_potentials(struct gravity *self, const struct model *model, ti
 static bool is_due(const struct gravity *self, uint32_t place) {
   const struct gravity_pass *pass = &self->forest.pass;
   return pass->everyone || self->node->directory.own.items[place].summary.next == pass->now;
+}
+
+static bool walks(const struct gravity *self, uint32_t place) {
+  return self->forest.pass.everyone ||
+         (is_due(self, place) && self->node->directory.own.items[place].summary.needs_gravity);
 }
 
 /* It follows from the checkpointed state, so a restart or a move measures the same. */
@@ -119,7 +128,7 @@ void gravity_begin_pass(struct gravity *self) {
   for (size_t k = 0; k < self->changed.count; k++) {
     const uint32_t place = self->changed.items[k], id = node->directory.own.items[place].cell;
     const struct cell_multipoles *old = &self->top.cells[place];
-    if (is_due(self, place))
+    if (walks(self, place))
       self->due.items[self->due.count++] = id;
     self->is_measured.items[place] =
         is_due(self, place) || old->count == 0 || old->time != time_to_measure(self, place);
@@ -139,7 +148,7 @@ bool gravity_measures_any(const struct gravity *self, uint32_t first_place, uint
 
 stage_set gravity_stages_of(const struct gravity *self, uint32_t place) {
   return (self->is_measured.items[place] ? STAGE(MULTIPOLES) | STAGE(OFFER) : 0) |
-         (is_due(self, place) ? STAGE(GRAVITY) | STAGE(RELEASE) : 0);
+         (walks(self, place) ? STAGE(GRAVITY) | STAGE(RELEASE) : 0);
 }
 
 bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,

@@ -64,17 +64,21 @@ bool top_lay_out(struct top *top, const struct node *node, struct error *error) 
         layout.changes[id - 1] + (node->slots[id].owner != node->slots[id - 1].owner);
   const bool grown = layout.changes && grow(&layout, NO_PARENT, 0, 0, cells);
   free(layout.changes);
+  top->moments =
+      allocate(top->nodes.count * moment_count(node->model.gravity.order) + MOMENTS_OVERREAD,
+               sizeof(float), error);
   top->extents = allocate(top->nodes.count, sizeof *top->extents, error);
   top->first_branch = allocate(node->size + 1, sizeof *top->first_branch, error);
   top->subtrees =
       allocate(1 + top->leaves.count + top->branches.count, sizeof *top->subtrees, error);
   top->cells = allocate(top->leaves.count, sizeof *top->cells, error);
   top->roots = allocate(top->branches.count, sizeof *top->roots, error);
-  if (!grown || !top->extents || !top->first_branch || !top->subtrees || !top->cells || !top->roots)
+  if (!grown || !top->moments || !top->extents || !top->first_branch || !top->subtrees ||
+      !top->cells || !top->roots)
     return false;
 
-  top->subtrees[0] =
-      (struct subtree){.nodes = top->multipoles.items, .extents = top->extents, .is_top = true};
+  top->subtrees[0] = (struct subtree){top->multipoles.items, top->moments, .extents = top->extents,
+                                      .is_top = true};
   qsort(top->branches.items, top->branches.count, sizeof *top->branches.items, by_owner);
   for (size_t k = 0; k < top->branches.count; k++) {
     const struct branch *branch = &top->branches.items[k];
@@ -103,6 +107,7 @@ void top_free(struct top *top) {
   free(top->leaves.items);
   free(top->multipoles.items);
   free(top->nodes.items);
+  free(top->moments);
   free(top->extents);
   free(top->branches.items);
   free(top->first_branch);
@@ -124,15 +129,31 @@ bool top_outdate(struct top *top, uint32_t place) {
 bool top_measure_cell(struct top *top, uint32_t place, const struct cell *cell,
                       const struct gravity_pass *pass, tick_t time, bool is_due,
                       struct error *error) {
-  const bool measured = multipoles_measure(&top->cells[place], cell, pass, time, is_due, error);
-  top->subtrees[1 + place] = (struct subtree){top->cells[place].items, cell->particles.items,
-                                              .extents = &top->extents[top->leaves.items[place]]};
+  struct cell_multipoles *own = &top->cells[place];
+  const bool measured = multipoles_measure(own, cell, pass, time, is_due, error);
+  top->subtrees[1 + place] = (struct subtree){own->items,
+                                              own->moments,
+                                              cell->particles.items,
+                                              own->points,
+                                              &top->extents[top->leaves.items[place]],
+                                              .has_one_weight = own->has_one_weight};
   return measured && (!top->cell_targets ||
                       targets_measure(&top->cell_targets[place], top->cells[place].items, error));
 }
 
+static float *moments_of(const struct top *top, const struct gravity_pass *pass, size_t index) {
+  return top->moments + index * moment_count(pass->model->gravity.order);
+}
+
+static void copy_moments(const struct gravity_pass *pass, float *to, const float *from) {
+  memcpy(to, from, moment_count(pass->model->gravity.order) * sizeof *to);
+}
+
 /* Keeps the link's own place in the tree. */
-static void copy_into_link(struct multipole *link, struct multipole root) {
+static void copy_into_link(struct top *top, const struct gravity_pass *pass, size_t index,
+                           struct multipole root, const float *moments) {
+  struct multipole *link = &top->multipoles.items[index];
+  copy_moments(pass, moments_of(top, pass, index), moments);
   root.kind = link->kind;
   root.second = link->second;
   root.first = link->first;
@@ -158,13 +179,16 @@ static void join_children(struct top *top, const struct gravity_pass *pass, size
   const tick_t first = whole[children[0]].all.since, second = whole[children[1]].all.since;
   *whole = (struct extent){moving_box_empty(first > second ? first : second), 0};
   struct multipole seen[2];
+  struct multipole_part parts[2];
   for (size_t k = 0; k < 2; k++) {
     const struct extent *part = &whole[children[k]];
     moving_box_join(model, &whole->all, &part->all);
     whole->scattered += part->scattered;
     seen[k] = multipole_at(model, &parent[children[k]], &part->all, whole->all.since);
+    parts[k] = (struct multipole_part){&seen[k], moments_of(top, pass, index + children[k])};
   }
-  multipole_join(parent, &seen[0], &seen[1], &whole->all.box);
+  multipole_join(model->gravity.order, parent, moments_of(top, pass, index), parts,
+                 &whole->all.box);
   if (top->targets)
     join_targets(top, pass, index);
 }
@@ -180,7 +204,7 @@ static void take_cell(const struct joining *self, size_t index, size_t place) {
   const struct cell_multipoles *cell = &self->top->cells[place];
   const struct summary *summary = &self->node->directory.own.items[place].summary;
   struct extent *extent = &self->top->extents[index];
-  copy_into_link(&self->top->multipoles.items[index], cell->items[0]);
+  copy_into_link(self->top, pass, index, cell->items[0], cell->moments);
   *extent = (struct extent){summary->bounds, cell->scattered};
   extent->all.box = moving_box_at(pass->model, &summary->bounds, cell->time);
   extent->all.since = cell->time;
@@ -213,6 +237,7 @@ void top_join_branches(struct top *top, const struct node *node, const struct gr
       multipole.kind = top->subtrees[multipole.second].nodes->kind;
     multipole.second = multipole.count = 0;
     top->roots[k] = (struct branch_root){multipole, .extent = top->extents[index]};
+    copy_moments(pass, top->roots[k].moments, moments_of(top, pass, index));
     if (top->targets)
       top->roots[k].target = top->targets[index];
   }
@@ -230,12 +255,12 @@ void top_join_roots(struct top *top, const struct gravity_pass *pass) {
   for (size_t k = 0; k < top->branches.count; k++) {
     const struct branch_root *root = &top->roots[k];
     struct branch *branch = &top->branches.items[k];
-    copy_into_link(&top->multipoles.items[branch->index], root->multipole);
+    copy_into_link(top, pass, branch->index, root->multipole, root->moments);
     top->extents[branch->index] = root->extent;
     if (top->targets)
       top->targets[branch->index] = root->target;
     branch->root = multipole_at(pass->model, &root->multipole, &root->extent.all, pass->now);
-    *top_branch(top, k) = (struct subtree){.nodes = &branch->root};
+    *top_branch(top, k) = (struct subtree){&branch->root, .moments = root->moments};
   }
   join_shared(top, pass, 0);
 }

@@ -26,6 +26,7 @@ struct branch {
 /* What a node tells all others. */
 struct branch_root {
   struct multipole multipole;
+  float moments[MOST_MOMENTS];
   struct extent extent;
   struct tree_target target;
 };
@@ -34,6 +35,7 @@ struct branch_root {
 struct top {
   struct ARRAY_OF(struct multipole) multipoles; /* in preorder */
   struct ARRAY_OF(struct top_node) nodes;       /* likewise */
+  float *moments;                               /* likewise */
   struct extent *extents;                       /* likewise */
   struct tree_target *targets;                  /* likewise; NULL on a single node */
   struct ARRAY_OF(struct branch) branches;      /* by owner */

@@ -6,6 +6,7 @@
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/physics/energies.h"
+#include "sph/physics/gravity_step.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -35,7 +36,7 @@ static bool measure_cell(struct cell_job *job, struct cell_actor *actor, struct 
     particle_fetch_ahead(p);
     box_add(&box, particle_to_plain(&node->model, p, snapshot->tick).position);
     measured->count[p->type]++;
-    has_moved[p->type] |= p->start != snapshot->tick;
+    has_moved[p->type] |= gravity_start(p) != snapshot->tick;
   }
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (has_moved[type] && writes_potentials(snapshot, type))
@@ -108,6 +109,7 @@ bool row_walk_next(struct row_walk *walk) {
     memcpy(fields, particles_fields(model, particles, i), model->field_count * sizeof *fields);
     if (potentials) {
       particle_advance(model, &p, job->tick);
+      p.gravity_bin = 0;
       fields[model->first_gravity_field + GRAVITY_POTENTIAL] = potentials[i];
     }
     particle_add_gravity(model, &p, fields, job->tick, plain);

@@ -95,6 +95,7 @@ struct summary {
   struct box due; /* of the particles that are active then, at that time */
   float reach, due_reach;
   uint32_t count, due_count;
+  bool needs_gravity; /* for any of those that are due */
 };
 
 struct summary cell_summary(const struct cell *cell, const struct model *model);

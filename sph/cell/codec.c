@@ -2,6 +2,7 @@
 
 #include "sph/base/memory.h"
 #include "sph/cell/stored_fields.h"
+#include "sph/physics/gravity_step.h"
 
 #include <string.h>
 
@@ -112,7 +113,8 @@ static bool node_is_sound(const struct cell *cell, uint32_t index, tick_t now) {
 static bool particle_is_sound(const struct model *model, const struct particle *p, tick_t now) {
   double position[3];
   predict_position(model, p, since_start(model, p, now), position);
-  return p->bin <= TIMELINE_BINS && p->start <= now && p->type < PARTICLE_TYPES &&
+  return p->bin <= TIMELINE_BINS && gravity_bin_of(p) <= TIMELINE_BINS && p->start <= now &&
+         p->type < PARTICLE_TYPES &&
          (p->mass > 0 ||
           (p->mass == 0 && p->type != GAS_TYPE && fabsf(p->tracer_exponent) < 2000)) &&
          (p->type == GAS_TYPE ? p->support > 0 : p->support == 0) &&

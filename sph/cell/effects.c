@@ -1,5 +1,7 @@
 #include "sph/cell/effects.h"
 
+#include "sph/physics/gravity_step.h"
+
 #include <stdlib.h>
 
 static int by_particle_and_cause(const void *left, const void *right) {
@@ -26,6 +28,7 @@ static struct tree_node *leaf_of(struct cell *cell, uint32_t particle) {
 static void wake(struct cell *cell, tick_t now, const struct effect *effect) {
   struct particle *p = &cell->particles.items[effect->particle];
   p->bin = (uint8_t)effect->amount;
+  gravity_follow_bin(p, p->bin);
   leaf_note_due(leaf_of(cell, effect->particle), effect->particle, bin_next(p->bin, now));
 }
 

@@ -28,7 +28,9 @@ struct stored_fields stored_fields_of(const struct model *model) {
                                       field_width(field.about) * sizeof(float), true};
   }
   if (model->gravity.self || model->gravity.external)
-    *next = (struct stored_field)STORED_FIELD(particle, type);
+    *next++ = (struct stored_field)STORED_FIELD(particle, type);
+  if (model->gravity.self)
+    *next = (struct stored_field)STORED_FIELD(particle, gravity_bin);
   return fields;
 }
 

@@ -16,7 +16,7 @@ struct stored_field {
   { #member, offsetof(struct type, member), sizeof((struct type *)NULL)->member, false }
 
 enum {
-  MOST_STORED_FIELDS = COMMON_FIELDS + MOST_FIELDS + 1,
+  MOST_STORED_FIELDS = COMMON_FIELDS + MOST_FIELDS + 2,
   LONGEST_FIELD_LINE = 64 * MOST_STORED_FIELDS
 };
 

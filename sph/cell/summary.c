@@ -1,5 +1,6 @@
 /* What a cell tells others about itself. */
 #include "sph/cell/cell.h"
+#include "sph/physics/gravity_step.h"
 
 /* The next due leaf from `index` on, or the number of nodes. */
 static uint32_t next_due_leaf(const struct cell *cell, uint32_t index) {
@@ -32,6 +33,13 @@ static void add_particles(struct summary *summary, const struct model *model,
   }
 }
 
+static bool needs_gravity(const struct particle *particles, const struct tree_node *leaf) {
+  for (uint64_t rest = leaf->due; rest; rest &= rest - 1)
+    if (gravity_is_due(&particles[leaf->span.first + lowest_bit(rest)], leaf->next))
+      return true;
+  return false;
+}
+
 struct summary cell_summary(const struct cell *cell, const struct model *model) {
   const struct tree_node *nodes = cell->nodes;
   struct summary summary = {
@@ -47,6 +55,8 @@ struct summary cell_summary(const struct cell *cell, const struct model *model) 
   /* Around a few due particles, their leaves' bounds would have twice as much gas drifted. */
   const bool few = summary.due_count < summary.count / 8;
   for (uint32_t k = next_due_leaf(cell, 0); k < cell->node_count; k = next_due_leaf(cell, k + 1)) {
+    if (model->gravity.self && !summary.needs_gravity)
+      summary.needs_gravity = needs_gravity(cell->particles.items, &nodes[k]);
     if (few)
       add_particles(&summary, model, cell->particles.items, &nodes[k]);
     else
@@ -64,7 +74,8 @@ void summary_join(const struct model *model, tick_t now, const struct summary *a
                            .reach = max_float(a->reach, b->reach),
                            .due_reach = first->due_reach,
                            .count = a->count + b->count,
-                           .due_count = first->due_count};
+                           .due_count = first->due_count,
+                           .needs_gravity = first->needs_gravity};
   moving_box_join(model, &both->bounds, &a->bounds);
   moving_box_join(model, &both->bounds, &b->bounds);
   if (a->next != b->next)
@@ -72,4 +83,5 @@ void summary_join(const struct model *model, tick_t now, const struct summary *a
   box_join(&both->due, b->due.low, b->due.high);
   both->due_reach = max_float(a->due_reach, b->due_reach);
   both->due_count += b->due_count;
+  both->needs_gravity |= b->needs_gravity;
 }

@@ -56,11 +56,13 @@ void direct_add(const struct model *model, const struct particles *particles, ti
         apart[axis] -= side > 0 ? side * rint(apart[axis] / side) : 0;
         squared += apart[axis] * apart[axis];
       }
-      const double pull = model->gravity.strength * p->mass *
-                          pull_at(sqrt(squared), fmax(softening, targets[k].softening), side);
+      const double r = sqrt(squared), support = fmax(softening, targets[k].softening);
+      const double weight = model->gravity.strength * p->mass;
+      const double pull = weight * pull_at(r, support, side);
       for (size_t axis = 0; axis < 3; axis++)
         sums[k].acceleration[axis] += pull * apart[axis];
-      sums[k].magnitudes += fabs(pull) * sqrt(squared);
+      const double nearest = weight * pull_at(r, support, 0);
+      sums[k].squares += nearest * nearest * squared;
     }
     if (side > 0)
       add_to_modes(modes, position, p->mass, side);

@@ -18,7 +18,7 @@ struct direct_target {
 /* What some particles add to a target's acceleration. */
 struct direct_sum {
   double acceleration[3];
-  double magnitudes; /* the sum of those of the terms */
+  double squares; /* of the nearest images' pulls, summed */
 };
 
 /* The Fourier modes of some particles in a periodic cube, with k_x >= 0. */

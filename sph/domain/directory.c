@@ -44,6 +44,14 @@ uint64_t directory_due_particles(const struct directory *directory) {
   return due;
 }
 
+bool directory_needs_gravity(const struct directory *directory) {
+  const tick_t next = directory_next(directory);
+  bool needs = false;
+  for (uint32_t node = 0; node < directory->nodes; node++)
+    needs |= directory->outlines[node].next == next && directory->outlines[node].needs_gravity;
+  return needs;
+}
+
 /* Appends the cell once for each image of the source that the consumer touches. */
 static bool add_images(const struct query *query, const struct region *consumer,
                        const struct region *source, const struct listing *listing) {

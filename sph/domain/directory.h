@@ -28,6 +28,7 @@ void directory_free(struct directory *directory);
 tick_t directory_next(const struct directory *directory);
 uint32_t directory_due_nodes(const struct directory *directory);
 uint64_t directory_due_particles(const struct directory *directory);
+bool directory_needs_gravity(const struct directory *directory);
 
 /* A cell, and the shift to add to the source's positions. */
 struct contact {

@@ -53,12 +53,14 @@ static struct outline_part part_of(const struct summary *summary, const struct m
 
 void outline_draw(struct outline *outline, const struct outline_plan *plan,
                   const struct cell_index *index, const struct model *model, tick_t now) {
-  *outline = (struct outline){.since = now, .next = TICK_NEVER, .part_count = plan->count};
+  *outline =
+      (struct outline){.since = now, .next = TICK_NEVER, .part_count = (uint16_t)plan->count};
   if (plan->count == 0)
     return;
   const struct index_entry *entries = index->entries.items;
   outline->next = entries[0].summary.next;
   outline->due_count = entries[0].summary.due_count;
+  outline->needs_gravity = entries[0].summary.needs_gravity;
   outline->whole = part_of(&entries[0].summary, model, outline);
   for (size_t k = 0; k < plan->count; k++)
     outline->parts[k] = part_of(&entries[plan->ranges[k].entry].summary, model, outline);

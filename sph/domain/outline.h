@@ -16,7 +16,8 @@ struct outline_part {
 
 struct outline {
   tick_t since, next;
-  uint32_t due_count, part_count;
+  uint32_t due_count;
+  uint16_t needs_gravity, part_count;
   struct outline_part whole, parts[OUTLINE_PARTS];
 };
 

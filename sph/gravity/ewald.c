@@ -70,18 +70,18 @@ void ewald_init(struct ewald *ewald) {
 
 enum {
   Z_POWERS = 3, /* one of the source's and one of the target's, and none */
-  WIDTH = ORDER + 1
+  WIDTH = HIGH_ORDER + 1
 };
 
 /* Sums the polynomial one axis at a time. */
 static void derivatives_at(const struct ewald *ewald, const double x[3],
                            double result[WIDTH][Z_POWERS][WIDTH]) {
-  double weights[3][ORDER + DEGREE + 1] = {{0}}; /* x^n / n! at ORDER + n */
+  double weights[3][HIGH_ORDER + DEGREE + 1] = {{0}}; /* x^n / n! at HIGH_ORDER + n */
   for (size_t axis = 0; axis < 3; axis++) {
-    weights[axis][ORDER] = 1;
+    weights[axis][HIGH_ORDER] = 1;
     UNROLLED
     for (int n = 1; n <= DEGREE; n++)
-      weights[axis][ORDER + n] = weights[axis][ORDER + n - 1] * (x[axis] * (1.0 / n));
+      weights[axis][HIGH_ORDER + n] = weights[axis][HIGH_ORDER + n - 1] * (x[axis] * (1.0 / n));
   }
   for (int i = 0; i <= HALF; i++) {
     double plane[Z_POWERS][WIDTH] = {{0}};
@@ -89,16 +89,16 @@ static void derivatives_at(const struct ewald *ewald, const double x[3],
       double line[Z_POWERS] = {0};
       for (int k = 0; i + j + k <= HALF; k++)
         for (int c = 0; c < Z_POWERS; c++)
-          line[c] += ewald->derivatives[i][j][k] * weights[2][ORDER + 2 * k - c];
+          line[c] += ewald->derivatives[i][j][k] * weights[2][HIGH_ORDER + 2 * k - c];
       for (int c = 0; c < Z_POWERS; c++)
         for (int b = 0; b < WIDTH; b++)
-          plane[c][b] += line[c] * weights[1][ORDER + 2 * j - b];
+          plane[c][b] += line[c] * weights[1][HIGH_ORDER + 2 * j - b];
     }
     UNROLLED
     for (int a = 0; a < WIDTH; a++)
       for (int c = 0; c < Z_POWERS; c++)
         for (int b = 0; a + b + c < WIDTH; b++)
-          result[a][c][b] += plane[c][b] * weights[0][ORDER + 2 * i - a];
+          result[a][c][b] += plane[c][b] * weights[0][HIGH_ORDER + 2 * i - a];
   }
 }
 
@@ -110,20 +110,22 @@ void ewald_add(const struct ewald *ewald, double side, const struct ewald_source
   derivatives_at(ewald, x, d);
 
   double of_source[WIDTH] = {1}, of_target[WIDTH] = {source->mass / side};
-  for (int n = 1; n <= ORDER; n++) {
+  for (int n = 1; n <= HIGH_ORDER; n++) {
     of_source[n] = of_source[n - 1] * (-source->radius / side);
     of_target[n] = of_target[n - 1] * (local->scale / side);
   }
+  double moments[MOST_MOMENTS];
+  for (size_t m = 0; m < MOST_MOMENTS; m++)
+    moments[m] = source->moments[m] * of_source[order_of(term_powers[FIRST_MOMENT + m])];
   UNROLLED
-  for (int k = 0; k < LOCAL_TERMS; k++) {
+  for (size_t k = 0; k < MOST_TERMS; k++) {
     const struct powers target = term_powers[k];
     double sum = d[target.x][target.z][target.y];
     UNROLLED
-    for (int m = 0; m < MOMENTS; m++) {
+    for (size_t m = 0; m < MOST_MOMENTS; m++) {
       const struct powers term = term_powers[FIRST_MOMENT + m];
-      if (order_of(target) + order_of(term) <= ORDER)
-        sum += source->moments[m] * of_source[order_of(term)] *
-               d[target.x + term.x][target.z + term.z][target.y + term.y];
+      if (order_of(target) + order_of(term) <= HIGH_ORDER)
+        sum += moments[m] * d[target.x + term.x][target.z + term.z][target.y + term.y];
     }
     local->terms[k] += (float)(sum * of_target[order_of(target)]);
   }

@@ -22,5 +22,6 @@ struct ewald_source {
   const float *moments;
 };
 
+/* At the high order. */
 void ewald_add(const struct ewald *ewald, double side, const struct ewald_source *source,
                struct local *local);

@@ -29,12 +29,13 @@ struct extent {
 
 struct subtree {
   const struct multipole *nodes;
+  const float *moments;
   const struct particle *particles; /* of a cell */
+  const float *points;              /* likewise, as they were measured */
   const struct extent *extents;     /* one for a cell, and one for each node of the top */
-  bool is_top;
+  bool is_top, has_one_weight;
 
   /* Of an extract, which is as it is now. */
-  bool has_one_weight;
   const struct point_position *positions;
   const struct point_weight *weights;
   const struct subtree *links; /* what its links count from, in place of the forest's subtrees */
@@ -84,6 +85,11 @@ static inline struct multipole subtree_node(const struct gravity_pass *pass,
     return *node;
   const struct extent *extent = &subtree->extents[subtree->is_top ? node - subtree->nodes : 0];
   return multipole_at(pass->model, node, &extent->all, pass->now);
+}
+
+static inline const float *subtree_moments(const struct model *model, const struct subtree *subtree,
+                                           const struct multipole *node) {
+  return subtree->moments + (size_t)(node - subtree->nodes) * moment_count(model->gravity.order);
 }
 
 /* Points are always where they are now. */

@@ -2,41 +2,53 @@
 
 #include "sph/physics/timestep.h"
 
-static float squared_to(const struct point_record *point, const float high[3], const float low[3]) {
+static float squared_to_record(const struct met_sources *met, const struct node_record *source) {
+  const struct node_record *target = record_at(met->near->records, met->near->target);
   float squared = 0;
   for (size_t axis = 0; axis < 3; axis++) {
-    const float apart = (point->high[axis] - high[axis]) + (point->low[axis] - low[axis]);
+    const float apart = record_offset(source, target, axis) - met->offset[axis];
     squared += apart * apart;
   }
   return squared;
 }
 
-/* Another point with mass, in a bunch that is near. */
-static bool has_point_within(const struct partners *self, const struct node_record *bunch,
-                             float distance) {
-  const float outer = distance + bunch->reach;
-  if (squared_to(self->point, bunch->high, bunch->low) > outer * outer)
-    return false;
-  const struct point_record *points = self->records->points.items + bunch->first_point;
-  for (const struct point_record *other = points; other < points + bunch->count; other++)
-    if (squared_to(self->point, other->high, other->low) < distance * distance &&
-        other != self->point && other->mass > 0)
-      return true;
+static float squared_to_point(const struct met_sources *met, size_t entry) {
+  float squared = 0;
+  for (size_t axis = 0; axis < 3; axis++) {
+    const float apart = met->near->rows[axis][entry] - met->offset[axis];
+    squared += apart * apart;
+  }
+  return squared;
+}
+
+/* Another point with mass, among the near ones. */
+static bool has_point_within(const struct met_sources *met, uint32_t point, float distance) {
+  const struct near_points *near = met->near;
+  for (size_t n = 0; n < near->bunches.count; n++) {
+    const struct node_record *bunch = record_at(near->records, near->bunches.items[n]);
+    const float outer = distance + record_reach(bunch);
+    if (squared_to_record(met, bunch) > outer * outer)
+      continue;
+    for (size_t k = near->ends.items[n] - bunch->count; k < near->ends.items[n]; k++)
+      if (squared_to_point(met, k) < distance * distance && k != near->own[point] &&
+          near->rows[POINT_MASS][k] > 0)
+        return true;
+  }
   return false;
 }
 
 /* It may err towards yes. */
 static bool has_partner_within(const struct partners *self, float distance) {
-  if (distance > self->bunch->reach / 2)
+  const struct met_sources *shared = &self->met[0], *own = &self->met[1];
+  const struct records_of_forest *records = shared->near->records;
+  if (distance > record_reach(record_at(records, shared->near->target)) / 2)
     return true;
-  for (size_t k = 0; k < self->near.count; k++)
-    if (has_point_within(self, record_at(self->records, self->near.items[k]), distance))
+  for (size_t k = 0; k < self->count; k++)
+    if (has_point_within(&self->met[k], self->point, distance))
       return true;
-  for (size_t k = 0; k < self->far_from_point.count; k++) {
-    const struct node_record *source = record_at(self->records, self->far_from_point.items[k]);
-    if (squared_to(self->point, source->high, source->low) < distance * distance)
+  for (size_t k = 0; k < own->far.count; k++)
+    if (squared_to_record(own, record_at(records, own->far.items[k])) < distance * distance)
       return true;
-  }
   return false;
 }
 
@@ -54,22 +66,26 @@ static void add_mass(struct sums *sums, float mass, float squared, float support
   sums->rate += pull * g_per_softening;
 }
 
-/* Only sources that `are_near` are sure to have their points. */
-static void add_sources(struct sums *sums, const struct partners *self, struct offsets sources,
-                        bool are_near) {
-  const struct point_record *own = self->point;
-  for (size_t k = 0; k < sources.count; k++) {
-    const struct node_record *source = record_at(self->records, sources.items[k]);
-    const float squared = squared_to(own, source->high, source->low);
-    if (!are_near || squared > 2 * source->reach * source->reach) {
-      add_mass(sums, source->mass, squared, max_float(own->softening, source->softening));
+static void add_sources(struct sums *sums, const struct partners *self,
+                        const struct met_sources *met) {
+  const struct near_points *near = met->near;
+  for (size_t k = 0; k < met->far.count; k++) {
+    const struct node_record *source = record_at(near->records, met->far.items[k]);
+    add_mass(sums, source->mass, squared_to_record(met, source),
+             max_float(self->softening, source->softening));
+  }
+  for (size_t n = 0; n < near->bunches.count; n++) {
+    const struct node_record *bunch = record_at(near->records, near->bunches.items[n]);
+    const float squared = squared_to_record(met, bunch), reach = record_reach(bunch);
+    const size_t end = near->ends.items[n];
+    if (bunch->count > 1 && squared > 2 * reach * reach) {
+      add_mass(sums, bunch->mass, squared, max_float(self->softening, bunch->softening));
       continue;
     }
-    const struct point_record *points = self->records->points.items + source->first_point;
-    for (const struct point_record *other = points; other < points + source->count; other++)
-      if (other != own)
-        add_mass(sums, other->mass, squared_to(own, other->high, other->low),
-                 max_float(own->softening, other->softening));
+    for (size_t k = end - bunch->count; k < end; k++)
+      if (k != near->own[self->point])
+        add_mass(sums, near->rows[POINT_MASS][k], squared_to_point(met, k),
+                 max_float(self->softening, near->rows[POINT_SOFTENING][k]));
   }
 }
 
@@ -86,18 +102,18 @@ static double squared_influence(const struct model *model, const struct particle
 }
 
 void heavy_limit_step(const struct partners *partners, struct particle *p, const float *fields) {
-  const struct model *model = partners->records->forest->pass.model;
+  const struct model *model = partners->met->near->records->forest->pass.model;
   const double squared =
-      squared_influence(model, p, fields, partners->point->softening / SUPPORT_PER_SOFTENING);
+      squared_influence(model, p, fields, partners->softening / SUPPORT_PER_SOFTENING);
   if (!(squared > 0) || !has_partner_within(partners, (float)sqrt(squared)))
     return;
   struct sums sums = {0};
-  add_sources(&sums, partners, partners->far_from_bunch, false);
-  add_sources(&sums, partners, partners->far_from_point, false);
-  add_sources(&sums, partners, partners->near, true);
+  for (size_t k = 0; k < partners->count; k++)
+    add_sources(&sums, partners, &partners->met[k]);
   const double rate = model->gravity.strength * model->gravity.field_unit * p->mass * sums.rate;
   if (!(rate > 0))
     return;
   const double step = sqrt(2 * model->gravity.eta * sums.pull / rate);
+  p->gravity_bin = GRAVITY_CUT_SHORT;
   p->bin = bin_within(model, p->bin, (float)min_double(step, 1e38));
 }

@@ -4,23 +4,31 @@
  * weighs each by its pull in return. Partners too light to matter thus cost nothing. */
 #pragma once
 
-#include "sph/gravity/records.h"
+#include "sph/gravity/near.h"
 
 /* Up to this ratio of masses, a pair's own steps differ by less than the limiter allows in gas. */
 #define HEAVY_RATIO 10
 
 static inline bool is_heavy(const struct records_of_forest *records, const struct particle *p) {
-  return p->mass > HEAVY_RATIO * records->nodes.items->node->lightest;
+  return p->mass > HEAVY_RATIO * records->origins->node->lightest;
 }
 
-/* All the sources that have acted on a point. */
-struct partners {
-  const struct records_of_forest *records;
-  const struct point_record *point;
-  const struct node_record *bunch; /* its own */
-  struct offsets far_from_bunch, far_from_point, near;
+/* Sources that have acted on a point. */
+struct met_sources {
+  const struct near_points *near;
+  struct offsets far;
+  float offset[3]; /* the point's, from the centre of their target */
 };
 
-/* Lowers the highest bin that an active particle may choose. `fields` are its own, as just found.
+/* All of them: its bunch's, and perhaps its own. */
+struct partners {
+  struct met_sources met[2];
+  size_t count;
+  uint32_t point; /* in its bunch */
+  float softening;
+};
+
+/* Lowers the highest bin that an active particle may choose, and keeps its gravity to that.
+ * `fields` are its own, as just found.
  */
 void heavy_limit_step(const struct partners *partners, struct particle *p, const float *fields);

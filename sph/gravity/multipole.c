@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 /* Where forces cancel, as in a lattice, errors are relative to this share of a bunch's own pull. */
-static const float LEAST_PULL = 5e-3F;
+static const float LEAST_PULL = 0.02F;
 /* Keeps a parent larger than its child, whatever the rounding. */
 static const float MARGIN = 1.0001F;
 
@@ -32,34 +32,39 @@ static void join_centres(struct multipole *whole, const struct multipole *a,
   whole->blur = (float)((1 - share) * a->blur + share * b->blur);
 }
 
-static void join_moments(struct multipole *whole, const struct multipole *a,
-                         const struct multipole *b, double radius) {
-  const struct multipole *parts[] = {a, b};
-  whole->radius =
-      MARGIN * max_float((float)radius, max_float(multipole_reach(a), multipole_reach(b)));
-  whole->mean_square = 0;
+static void set_mean_square(struct multipole *node, float mean_square) {
+  node->mean_square = mean_square;
+  node->size = min_float(node->radius, sqrtf(sqrtf(mean_square) * node->radius));
+}
+
+static void join_moments(int order, struct multipole *whole, float *moments,
+                         const struct multipole_part parts[2], double radius) {
+  whole->radius = MARGIN * max_float((float)radius, max_float(multipole_reach(parts[0].node),
+                                                              multipole_reach(parts[1].node)));
   const float per_radius = 1 / whole->radius;
-  struct tensor sum;
-  FOR_EACH_POWER (x, y, z, ORDER - 1)
-    sum.at[x][y][z] = 0;
+  float mean_square = 0;
+  struct weighted_part weighted[2];
   for (size_t k = 0; k < 2; k++) {
-    const float share = whole->mass > 0 ? parts[k]->mass / whole->mass : 0;
-    float offset[3];
+    const struct multipole *part = parts[k].node;
+    const float share = whole->mass > 0 ? part->mass / whole->mass : 0;
+    weighted[k] =
+        (struct weighted_part){parts[k].moments, share, .radius = part->radius * per_radius};
     for (size_t axis = 0; axis < 3; axis++)
-      offset[axis] = (float)(parts[k]->centre[axis] - whole->centre[axis]) * per_radius;
-    moments_add(&sum, parts[k]->moments, share, parts[k]->radius * per_radius, offset);
-    whole->mean_square +=
-        share * (parts[k]->mean_square + (float)squared_distance(parts[k]->centre, whole->centre));
+      weighted[k].offset[axis] = (float)(part->centre[axis] - whole->centre[axis]) * per_radius;
+    mean_square +=
+        share * (part->mean_square + (float)squared_distance(part->centre, whole->centre));
   }
-  moments_reduce(&sum, whole->moments);
+  set_mean_square(whole, mean_square);
+  moments_of_parts(order, weighted, moments);
 }
 
 static double reach_from(const double centre[3], const struct multipole *node) {
   return sqrt(squared_distance(centre, node->centre)) + multipole_reach(node);
 }
 
-void multipole_join(struct multipole *whole, const struct multipole *a, const struct multipole *b,
-                    const struct box *box) {
+void multipole_join(int order, struct multipole *whole, float *moments,
+                    const struct multipole_part parts[2], const struct box *box) {
+  const struct multipole *a = parts[0].node, *b = parts[1].node;
   join_centres(whole, a, b);
   double corner = 0;
   for (size_t axis = 0; axis < 3; axis++) {
@@ -67,7 +72,7 @@ void multipole_join(struct multipole *whole, const struct multipole *a, const st
         max_double(whole->centre[axis] - box->low[axis], box->high[axis] - whole->centre[axis]);
     corner += side * side;
   }
-  join_moments(whole, a, b,
+  join_moments(order, whole, moments, parts,
                min_double(sqrt(corner),
                           max_double(reach_from(whole->centre, a), reach_from(whole->centre, b))));
 }
@@ -82,42 +87,41 @@ struct measuring {
   float tolerance_per_pull;
 };
 
-/* Four lanes on any processor, so the sums have one order. */
-typedef float quad __attribute__((vector_size(16)));
+static float *moments_of(const struct measuring *self, const struct multipole *node) {
+  return self->multipoles->moments +
+         (size_t)(node - self->multipoles->items) * moment_count(self->pass->model->gravity.order);
+}
 
-static void measure_moments(struct multipole *bunch, const double (*positions)[3],
-                            const struct particle *particles) {
-  float columns[4][BUNCH_PARTICLES] __attribute__((aligned(16))) = {{0}};
-  const double per_radius = 1.0 / bunch->radius;
-  const float per_mass = 1 / max_float(bunch->mass, FLT_MIN);
-  for (size_t i = 0; i < bunch->count; i++) {
-    for (size_t axis = 0; axis < 3; axis++)
-      columns[axis][i] = (float)((positions[i][axis] - bunch->centre[axis]) * per_radius);
-    columns[3][i] = particles[i].mass * per_mass;
-  }
-  quad sums[ORDER][ORDER][ORDER];
-  FOR_EACH_POWER (x, y, z, ORDER - 1)
-    sums[x][y][z] = (quad){0};
-  for (size_t i = 0; i < bunch->count; i += 4) {
-    quad column[4], powers[3][ORDER];
-    for (size_t k = 0; k < 4; k++)
-      __builtin_memcpy(&column[k], &columns[k][i], sizeof(quad));
-    UNROLLED
+static float support_of(const struct measuring *self, const struct particle *p) {
+  return self->supports[p->type] > 0 ? self->supports[p->type] : p->own_softening;
+}
+
+static size_t point_rows(const struct cell_multipoles *multipoles) {
+  return multipoles->has_one_weight ? POINT_MASS : POINT_ROWS;
+}
+
+static void measure_points(const struct measuring *self, struct multipole *bunch) {
+  const struct cell_multipoles *multipoles = self->multipoles;
+  const struct particle *particles = self->cell->particles.items + bunch->first;
+  const size_t count = bunch->count;
+  float *rows = multipoles->points + bunch->first * point_rows(multipoles);
+  struct weighted_points weighted = {.count = count};
+  const float per_radius = 1 / bunch->radius, per_mass = 1 / max_float(bunch->mass, FLT_MIN);
+  for (size_t i = 0; i < count; i++) {
     for (size_t axis = 0; axis < 3; axis++) {
-      powers[axis][0] = axis == 2 ? column[3] : (quad){1, 1, 1, 1};
-      UNROLLED
-      for (int n = 1; n < ORDER; n++)
-        powers[axis][n] = powers[axis][n - 1] * (column[axis] * (1.0F / (float)n));
+      const float offset = (float)(self->positions[bunch->first + i][axis] - bunch->centre[axis]);
+      rows[axis * count + i] = offset;
+      weighted.offset[axis][i] = offset * per_radius;
     }
-    FOR_EACH_POWER (x, y, z, ORDER - 1)
-      sums[x][y][z] += powers[2][z] * powers[1][y] * powers[0][x];
+    weighted.share[i] = particles[i].mass * per_mass;
   }
-  struct tensor sum;
-  FOR_EACH_POWER (x, y, z, ORDER - 1)
-    sum.at[x][y][z] = (sums[x][y][z][0] + sums[x][y][z][2]) + (sums[x][y][z][1] + sums[x][y][z][3]);
-  bunch->mean_square =
-      2 * (sum.at[2][0][0] + sum.at[0][2][0] + sum.at[0][0][2]) * bunch->radius * bunch->radius;
-  moments_reduce(&sum, bunch->moments);
+  for (size_t i = 0; !multipoles->has_one_weight && i < count; i++) {
+    rows[POINT_MASS * count + i] = particles[i].mass;
+    rows[POINT_SOFTENING * count + i] = support_of(self, &particles[i]);
+  }
+  const float mean_square =
+      moments_of_points(self->pass->model->gravity.order, &weighted, moments_of(self, bunch));
+  set_mean_square(bunch, mean_square * bunch->radius * bunch->radius);
 }
 
 static double farthest(const double (*positions)[3], size_t count, const double centre[3]) {
@@ -156,21 +160,13 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   float softening = 0, lightest = INFINITY;
   for (size_t i = 0; i < bunch->count; i++) {
     const struct particle *p = &particles[i];
-    particle_fetch_ahead(p);
-    /* For the tolerance. */
-    fetch_ahead(particles_fields(model, &self->cell->particles, bunch->first + i), 0);
-    predict_position(model, p, since_start(model, p, self->multipoles->time), positions[i]);
-  }
-  for (size_t i = 0; i < bunch->count; i++) {
-    const struct particle *p = &particles[i];
     mass += p->mass;
     lightest = min_float(lightest, p->mass > 0 ? p->mass : INFINITY);
     for (size_t axis = 0; axis < 3; axis++) {
       moment[axis] += p->mass * (positions[i][axis] - positions[0][axis]);
       offsets[axis] += positions[i][axis] - positions[0][axis];
     }
-    softening = max_float(softening,
-                          self->supports[p->type] > 0 ? self->supports[p->type] : p->own_softening);
+    softening = max_float(softening, support_of(self, p));
   }
   for (size_t axis = 0; axis < 3; axis++)
     bunch->centre[axis] =
@@ -185,7 +181,7 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   if (model->period[0] > 0 && bunch->radius > model->period[0])
     self->multipoles->scattered += bunch->count;
   bunch->tolerance = tolerance_of(self, bunch);
-  measure_moments(bunch, (const double(*)[3])positions, particles);
+  measure_points(self, bunch);
 }
 
 static void measure_parent(const struct measuring *self, struct multipole *parent) {
@@ -199,7 +195,9 @@ static void measure_parent(const struct measuring *self, struct multipole *paren
     for (const struct multipole *node = parent + 1; node < end; node++)
       if (node->kind == MULTIPOLE_BUNCH)
         radius = max_double(radius, reach_from(parent->centre, node));
-  join_moments(parent, parent + 1, parent + parent->second, radius);
+  const struct multipole *a = parent + 1, *b = parent + parent->second;
+  const struct multipole_part parts[2] = {{a, moments_of(self, a)}, {b, moments_of(self, b)}};
+  join_moments(self->pass->model->gravity.order, parent, moments_of(self, parent), parts, radius);
 }
 
 /* Within a leaf, `index` stays the leaf's, and the halves are those of order_leaf(). */
@@ -227,31 +225,68 @@ static void measure_subtree(const struct measuring *self, uint32_t index, uint32
 }
 
 /* Set by measurement, so that 99% of the errors stay within about 0.7 of what is asked for. */
-static float tolerance_per_pull(float force_error) {
-  return 1.7F * force_error * sqrtf(sqrtf(sqrtf(force_error / 3e-3F)));
+static float tolerance_per_pull(const struct gravity_model *gravity) {
+  const float factor = gravity->order == LOW_ORDER ? 1.7F : 3.4F;
+  return factor * gravity->force_error * sqrtf(sqrtf(sqrtf(gravity->force_error / 3e-3F)));
+}
+
+/* Returns whether the particles have one weight. */
+static bool predict_positions(const struct measuring *self) {
+  const struct model *model = self->pass->model;
+  const struct particles *particles = &self->cell->particles;
+  const float mass = particles->items->mass, support = support_of(self, particles->items);
+  bool are_alike = mass > 0;
+  for (size_t i = 0; i < particles->count; i++) {
+    const struct particle *p = &particles->items[i];
+    particle_fetch_ahead(p);
+    /* For the tolerance. */
+    fetch_ahead(particles_fields(model, particles, i), 0);
+    predict_position(model, p, since_start(model, p, self->multipoles->time), self->positions[i]);
+    are_alike &= p->mass == mass && support_of(self, p) == support;
+  }
+  return are_alike;
+}
+
+static bool make_room(const struct measuring *self, struct error *error) {
+  struct cell_multipoles *multipoles = self->multipoles;
+  const struct cell *cell = self->cell;
+  size_t nodes = 0;
+  for (uint32_t index = 0; index < cell->node_count; index++)
+    if (span_is_leaf(cell->nodes[index].span, index))
+      nodes +=
+          2 * ((cell->nodes[index].span.count + (size_t)BUNCH_PARTICLES - 1) / BUNCH_PARTICLES);
+  const size_t moments = nodes * moment_count(self->pass->model->gravity.order);
+  /* A row is read as a whole vector. */
+  const size_t points = cell->particles.count * point_rows(multipoles) + BUNCH_PARTICLES;
+  const size_t bytes = nodes * sizeof *multipoles->items + (moments + points) * sizeof(float);
+  if (bytes > multipoles->bytes) {
+    free(multipoles->items);
+    multipoles->items = allocate_aligned(bytes, 1, error);
+    multipoles->bytes = multipoles->items ? bytes : 0;
+  }
+  if (!multipoles->items)
+    return false;
+  multipoles->moments = (float *)(multipoles->items + nodes);
+  multipoles->points = multipoles->moments + moments;
+  return true;
 }
 
 bool multipoles_measure(struct cell_multipoles *multipoles, const struct cell *cell,
                         const struct gravity_pass *pass, tick_t time, bool is_due,
                         struct error *error) {
-  size_t bunches = 0;
-  for (uint32_t index = 0; index < cell->node_count; index++)
-    if (span_is_leaf(cell->nodes[index].span, index))
-      bunches += (cell->nodes[index].span.count + BUNCH_PARTICLES - 1) / BUNCH_PARTICLES;
-  if (2 * bunches > multipoles->capacity) {
-    free(multipoles->items);
-    multipoles->items = allocate_aligned(2 * bunches, sizeof *multipoles->items, error);
-    multipoles->capacity = multipoles->items ? 2 * bunches : 0;
-  }
-  *multipoles = (struct cell_multipoles){multipoles->items, 0, multipoles->capacity, .time = time};
+  *multipoles =
+      (struct cell_multipoles){multipoles->items, .bytes = multipoles->bytes, .time = time};
   struct measuring self = {
       multipoles, cell, pass, is_due,
       .positions = allocate_aligned(cell->particles.count, sizeof *self.positions, error)};
-  self.tolerance_per_pull = tolerance_per_pull(pass->model->gravity.force_error);
+  if (!self.positions)
+    return false;
+  self.tolerance_per_pull = tolerance_per_pull(&pass->model->gravity);
   const double scale_factor = model_scale_factor(pass->model, time);
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     self.supports[type] = (float)softening_of_type(pass->model, type, scale_factor);
-  if (self.positions && multipoles->items)
+  multipoles->has_one_weight = predict_positions(&self);
+  if (make_room(&self, error))
     measure_subtree(&self, 0, 0, (uint32_t)cell->particles.count);
   free(self.positions);
   return multipoles->count > 0;

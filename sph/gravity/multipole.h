@@ -4,6 +4,7 @@
 
 #include "sph/cell/cell.h"
 #include "sph/gravity/expansion.h"
+#include "sph/physics/gravity_step.h"
 
 enum multipole_kind {
   MULTIPOLE_PARENT, /* its children follow it, and lie `second` after it; 0 if they are not here */
@@ -11,16 +12,16 @@ enum multipole_kind {
   MULTIPOLE_LINK    /* stands for the root of subtree `second` */
 };
 
-/* Nodes send these to each other as they are. */
+/* Nodes send these to each other as they are. The moments are in an array of their own. */
 struct multipole {
   double centre[3];                /* of mass */
   float mass, radius, mean_square; /* the last of the distance from the centre */
-  float softening;                 /* the widest support */
-  float lightest;                  /* of its particles that have a mass */
+  float size; /* what counts for the error: mass that lies well inside the radius causes little */
+  float softening; /* the widest support */
+  float lightest;  /* of its particles that have a mass */
   float tolerance; /* the error in m / r^2 that one source may cause; infinite with no active
                       particle */
   float blur;      /* how far its particles may have moved since it was measured */
-  float moments[MOMENTS];
   uint32_t kind, second, first, count; /* above the cells, the last two count those */
 };
 
@@ -32,21 +33,34 @@ static inline float multipole_reach(const struct multipole *node) {
   return node->radius + node->blur;
 }
 
-/* What counts for the error: mass that lies well inside the radius causes little. */
-static inline float multipole_size(const struct multipole *node) {
-  return min_float(node->radius, sqrtf(sqrtf(node->mean_square) * node->radius));
-}
-
-/* A pair is taken as two expansions if, in either direction, with r between the centres,
+/* A pair is taken as two expansions of order p if, in either direction, with r between the centres,
  *   gap = r - both reaches > the softening, and > r times the pass's `least_gap`, and
- *   mass (((size + the target's reach) / r)^3 + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance.
- * One pair errs as the fifth power of that angle, but the smaller it is, the more pairs add up.
- * Otherwise the one with the larger reach is split, a bunch counting half. */
+ *   mass (((size + the target's reach) / r)^(p - 2) + BLUR_WEIGHT blur / r) / (r gap) <= the
+ * tolerance. One pair errs as the power p of that angle, but the smaller it is, the more pairs add
+ * up. Otherwise the one with the larger reach is split, a bunch counting for a share. */
+#define BUNCH_SHARE 0.5F
 #define BLUR_WEIGHT 4.0F
 
+/* In a periodic box, a pair is also split until its reaches add up to less than this share of a
+ * side. */
+#define FAR_IMAGES_REACH 0.55F
+
+struct multipole_part {
+  const struct multipole *node;
+  const float *moments;
+};
+
 /* `box` holds the particles of both. Leaves the kind and the links alone. */
-void multipole_join(struct multipole *whole, const struct multipole *a, const struct multipole *b,
-                    const struct box *box);
+void multipole_join(int order, struct multipole *whole, float *moments,
+                    const struct multipole_part parts[2], const struct box *box);
+
+/* A bunch's points are rows of floats, each as long as its count. The first three have their
+ * offsets from its centre. The others are left out where all points are alike. */
+enum point_row {
+  POINT_MASS = 3,
+  POINT_SOFTENING,
+  POINT_ROWS
+};
 
 /* One evaluation of the forces. */
 struct gravity_pass {
@@ -61,13 +75,15 @@ static inline float pass_least_gap(const struct gravity_pass *pass) {
 }
 
 static inline bool pass_includes(const struct gravity_pass *pass, const struct particle *p) {
-  return pass->everyone || bin_is_active(p->bin, pass->now);
+  return pass->everyone || (bin_is_active(p->bin, pass->now) && gravity_is_due(p, pass->now));
 }
 
 /* All zero has yet to be measured. */
 struct cell_multipoles {
   struct multipole *items; /* in preorder */
-  size_t count, capacity;
+  float *moments, *points; /* which follow those in memory; the second bunch by bunch */
+  size_t count, bytes;
+  bool has_one_weight; /* its particles have one mass, which is not 0, and one softening */
   tick_t time;
   uint64_t scattered; /* see range.h */
 };

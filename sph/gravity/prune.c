@@ -19,7 +19,7 @@ bool pruner_restart(struct pruner *self, const struct forest *forest,
   self->targets = targets;
   self->deferrals = NULL;
   self->openers.count = self->sizes.count = 0;
-  self->nodes.count = self->positions.count = self->weights.count = 0;
+  self->nodes.count = self->moments.count = self->positions.count = self->weights.count = 0;
   return ARRAY_APPEND(&self->openers, 0, error);
 }
 
@@ -27,6 +27,7 @@ void pruner_free(struct pruner *self) {
   free(self->openers.items);
   free(self->sizes.items);
   free(self->nodes.items);
+  free(self->moments.items);
   free(self->positions.items);
   free(self->weights.items);
 }
@@ -80,6 +81,19 @@ bool pruner_sift(struct pruner *self, const struct tree_source *source, size_t f
   return true;
 }
 
+/* With the moments of the one at `place`. */
+static bool add_node(struct pruner *self, struct multipole node, struct place_in_forest place,
+                     struct error *error) {
+  const struct model *model = self->forest->pass.model;
+  const size_t count = moment_count(model->gravity.order);
+  if (!ARRAY_RESERVE(&self->moments, self->moments.count + count, error))
+    return false;
+  memcpy(self->moments.items + self->moments.count,
+         subtree_moments(model, place.subtree, place.node), count * sizeof(float));
+  self->moments.count += count;
+  return ARRAY_APPEND(&self->nodes, node, error);
+}
+
 static bool add_points(struct pruner *self, struct place_in_forest place, struct error *error) {
   const uint32_t count = place.node->count;
   if (!ARRAY_RESERVE(&self->positions, self->positions.count + count, error) ||
@@ -113,7 +127,7 @@ static bool defer(struct pruner *self, struct deferral deferral, size_t first, s
   kept->count += deferral.count;
   self->openers.count = end;
   return ARRAY_APPEND(&deferrals->subtrees, deferral, error) &&
-         ARRAY_APPEND(&self->nodes, link, error);
+         add_node(self, link, deferral.place, error);
 }
 
 static bool add_subtree(struct pruner *self, struct place_in_forest place, float parent_reach,
@@ -132,7 +146,7 @@ static bool add_subtree(struct pruner *self, struct place_in_forest place, float
   node.second = 0;
   node.first = self->sizes.items[self->sizes.count - 1].points;
   node.count *= opens;
-  bool added = ARRAY_APPEND(&self->nodes, node, error);
+  bool added = add_node(self, node, place, error);
   if (added && opens && node.kind == MULTIPOLE_BUNCH)
     added = add_points(self, place, error);
   for (size_t k = 0; added && opens && node.kind == MULTIPOLE_PARENT && k < 2; k++) {
@@ -173,15 +187,19 @@ bool pruner_cut_deferred(struct pruner *self, const struct deferrals *deferrals,
   return pruner_cut(self, deferral->place, deferral->parent_reach, 0, error);
 }
 
-/* The bytes have the sizes of all extracts, and then all their nodes, positions and weights. */
-static size_t bytes_for(size_t extracts, size_t nodes, size_t points, size_t weights) {
+/* The bytes have the sizes of all extracts, and then all their nodes, positions, weights and
+ * moments.
+ */
+static size_t bytes_for(const struct model *model, size_t extracts, size_t nodes, size_t points,
+                        size_t weights) {
   return extracts * sizeof(struct extract_size) + nodes * sizeof(struct multipole) +
-         points * sizeof(struct point_position) + weights * sizeof(struct point_weight);
+         points * sizeof(struct point_position) + weights * sizeof(struct point_weight) +
+         (nodes * moment_count(model->gravity.order) + MOMENTS_OVERREAD) * sizeof(float);
 }
 
 size_t extracts_size(const struct pruner *self) {
-  return bytes_for(self->sizes.count, self->nodes.count, self->positions.count,
-                   self->weights.count);
+  return bytes_for(self->forest->pass.model, self->sizes.count, self->nodes.count,
+                   self->positions.count, self->weights.count);
 }
 
 static uint8_t *put(uint8_t *bytes, const void *items, size_t size) {
@@ -194,11 +212,13 @@ void extracts_pack(const struct pruner *self, uint8_t *bytes) {
   bytes = put(bytes, self->sizes.items, self->sizes.count * sizeof *self->sizes.items);
   bytes = put(bytes, self->nodes.items, self->nodes.count * sizeof *self->nodes.items);
   bytes = put(bytes, self->positions.items, self->positions.count * sizeof *self->positions.items);
-  put(bytes, self->weights.items, self->weights.count * sizeof *self->weights.items);
+  bytes = put(bytes, self->weights.items, self->weights.count * sizeof *self->weights.items);
+  bytes = put(bytes, self->moments.items, self->moments.count * sizeof(float));
+  memset(bytes, 0, MOMENTS_OVERREAD * sizeof(float));
 }
 
-bool extracts_unpack(const uint8_t *bytes, size_t size, size_t count, const struct subtree *links,
-                     struct subtree *subtrees) {
+bool extracts_unpack(const struct model *model, const uint8_t *bytes, size_t size, size_t count,
+                     const struct subtree *links, struct subtree *subtrees) {
   const struct extract_size *sizes = (const struct extract_size *)bytes;
   size_t all_nodes = 0, all_points = 0, all_weights = 0;
   for (size_t k = 0; k < count && (k + 1) * sizeof *sizes <= size; k++) {
@@ -206,18 +226,21 @@ bool extracts_unpack(const uint8_t *bytes, size_t size, size_t count, const stru
     all_points += sizes[k].points;
     all_weights += sizes[k].weights;
   }
-  if (size != bytes_for(count, all_nodes, all_points, all_weights))
+  if (size != bytes_for(model, count, all_nodes, all_points, all_weights))
     return false;
   const struct multipole *nodes = (const struct multipole *)(sizes + count);
   const struct point_position *positions = (const struct point_position *)(nodes + all_nodes);
   const struct point_weight *weights = (const struct point_weight *)(positions + all_points);
+  const float *moments = (const float *)(weights + all_weights);
   for (size_t k = 0; k < count; k++) {
     subtrees[k] = (struct subtree){.nodes = nodes,
+                                   .moments = moments,
                                    .positions = positions,
                                    .weights = weights,
                                    .has_one_weight = sizes[k].weights == 1,
                                    .links = links};
     nodes += sizes[k].nodes;
+    moments += sizes[k].nodes * moment_count(model->gravity.order);
     positions += sizes[k].points;
     weights += sizes[k].weights;
   }

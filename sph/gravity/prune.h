@@ -37,6 +37,7 @@ struct pruner {
   /* The extracts, each with links and first points that count from its own start. */
   struct ARRAY_OF(struct extract_size) sizes;
   struct ARRAY_OF(struct multipole) nodes;
+  struct ARRAY_OF(float) moments;
   struct ARRAY_OF(struct point_position) positions;
   struct ARRAY_OF(struct point_weight) weights;
 };
@@ -59,5 +60,5 @@ bool pruner_cut_deferred(struct pruner *self, const struct deferrals *deferrals,
 size_t extracts_size(const struct pruner *self);
 void extracts_pack(const struct pruner *self, uint8_t *bytes);
 /* Points `count` subtrees into the bytes. False if those do not hold just so many. */
-bool extracts_unpack(const uint8_t *bytes, size_t size, size_t count, const struct subtree *links,
-                     struct subtree *subtrees);
+bool extracts_unpack(const struct model *model, const uint8_t *bytes, size_t size, size_t count,
+                     const struct subtree *links, struct subtree *subtrees);

@@ -12,35 +12,48 @@ enum {
   IMAGE_TABLE = IMAGES_ACROSS * IMAGES_ACROSS * IMAGES_ACROSS
 };
 
+/* The moments and the rows of a lone point. */
+static const float ZEROS[MOST_MOMENTS] = {0};
+
 static bool make_room(struct records_of_forest *self, size_t more, struct error *error) {
   const size_t count = self->nodes.count, capacity = 2 * count + more + 1024;
   if (count + more <= self->nodes.capacity)
     return true;
   if (capacity > UINT32_MAX / NODE_FLOATS)
     return fail(error, "one cell's gravity needs over %zu tree nodes", count);
-  struct node_record *larger = allocate_aligned(capacity, sizeof *larger, error);
-  if (!larger)
+  struct node_record *nodes =
+      allocate_aligned(capacity, sizeof *nodes + sizeof *self->origins, error);
+  if (!nodes)
     return false;
-  if (count > 0)
-    memcpy(larger, self->nodes.items, count * sizeof *larger);
+  struct record_origin *origins = (struct record_origin *)(nodes + capacity);
+  if (count > 0) {
+    memcpy(nodes, self->nodes.items, count * sizeof *nodes);
+    memcpy(origins, self->origins, count * sizeof *origins);
+  }
   free(self->nodes.items);
-  self->nodes.items = larger;
+  self->nodes.items = nodes;
   self->nodes.capacity = capacity;
+  self->origins = origins;
   return true;
 }
 
-static void split_position(const struct records_of_forest *self, const double position[3],
-                           const int32_t image[3], float high[3], float low[3]) {
+static void move_to_image(const struct records_of_forest *self, const int32_t image[3],
+                          double position[3]) {
+  for (size_t axis = 0; axis < 3; axis++)
+    position[axis] += image[axis] * self->forest->pass.model->period[0];
+}
+
+static void set_position(struct node_record *record, const double position[3]) {
   for (size_t axis = 0; axis < 3; axis++) {
-    const double x = position[axis] + image[axis] * self->forest->pass.model->period[0];
+    const double x = position[axis];
     /* By a mask, since gcc 12's vectoriser drops a conversion to float and back. */
     uint64_t bits;
     double leading;
     memcpy(&bits, &x, sizeof bits);
     bits &= UINT64_MAX << (DBL_MANT_DIG - FLT_MANT_DIG);
     memcpy(&leading, &bits, sizeof leading);
-    high[axis] = (float)leading;
-    low[axis] = (float)(x - leading);
+    record->high[axis] = (float)leading;
+    record->low[axis] = (float)(x - leading);
   }
 }
 
@@ -62,26 +75,42 @@ static float tolerance_of(const struct records_of_forest *self, const struct mul
                    self->least_tolerance.per_mass * (self->least_tolerance.mass - node->mass));
 }
 
+static bool was_measured_now(const struct gravity_pass *pass, const struct subtree *subtree) {
+  return subtree->points && subtree->extents->all.since == pass->now;
+}
+
 /* There must be room. */
 static void add_node(struct records_of_forest *self, struct place_in_forest place,
                      const int32_t image[3]) {
-  const struct multipole node = subtree_node(&self->forest->pass, place.subtree, place.node);
+  const struct gravity_pass *pass = &self->forest->pass;
+  const struct subtree *subtree = place.subtree;
+  struct multipole node = subtree_node(pass, subtree, place.node);
+  const bool is_bunch = node.kind == MULTIPOLE_BUNCH;
+  /* Most are opened soon, or else taken as expansions. */
+  __builtin_prefetch(&place.node[1].count);
+  __builtin_prefetch(&place.node[is_bunch ? 0 : node.second]);
+  __builtin_prefetch(&place.node[is_bunch ? 0 : node.second].count);
+  __builtin_prefetch(subtree_moments(pass->model, subtree, place.node));
+  struct record_origin *origin = &self->origins[self->nodes.count];
+  *origin = (struct record_origin){subtree, place.node, NULL,    NOT_YET,
+                                   -1,      0,          NOT_YET, {image[0], image[1], image[2]}};
+  if (is_bunch && was_measured_now(pass, subtree)) {
+    origin->points =
+        subtree->points + (size_t)node.first * (subtree->has_one_weight ? POINT_MASS : POINT_ROWS);
+    origin->point_mass = subtree->has_one_weight ? node.lightest : -1;
+  }
   struct node_record *record = &self->nodes.items[self->nodes.count++];
-  split_position(self, node.centre, image, record->high, record->low);
-  record->reach = multipole_reach(&node);
+  move_to_image(self, image, node.centre);
+  set_position(record, node.centre);
+  record->radius = node.radius;
   record->mass = node.mass;
-  record->size = node.kind == MULTIPOLE_BUNCH ? -multipole_size(&node) : multipole_size(&node);
+  record->size = is_bunch ? -node.size : node.size;
   record->tolerance = tolerance_of(self, &node);
   record->softening = node.softening;
   record->blur = node.blur;
-  record->radius = node.radius;
-  memcpy(record->moments, node.moments, sizeof node.moments);
-  record->mean_square = node.mean_square;
-  record->count = node.count;
-  record->first_point = record->children = record->images = NOT_YET;
-  memcpy(record->image, image, sizeof record->image);
-  record->subtree = place.subtree;
-  record->node = place.node;
+  record->children = NOT_YET;
+  record->count = is_bunch ? node.count : 2;
+  record->moments = subtree_moments(pass->model, subtree, place.node);
 }
 
 bool records_restart(struct records_of_forest *self, const struct forest *forest,
@@ -107,53 +136,72 @@ static bool report_absence(struct error *error) {
   return fail(error, "gravity needs a part of another node's tree that was not sent");
 }
 
+struct point_mass records_point(const struct records_of_forest *self, uint32_t offset, uint32_t k) {
+  const struct record_origin *origin = origin_of(self, offset);
+  struct point_mass point = subtree_point(&self->forest->pass, origin->subtree,
+                                          origin->node->first + origin->first_point + k);
+  move_to_image(self, origin->image, point.position);
+  return point;
+}
+
+/* To the bits that measuring gives them. */
 bool records_add_points(struct records_of_forest *self, uint32_t offset, struct error *error) {
-  struct node_record *bunch = record_at(self, offset);
-  if (bunch->count == 0)
+  const struct gravity_pass *pass = &self->forest->pass;
+  struct record_origin *origin = origin_of(self, offset);
+  const struct multipole bunch = subtree_node(pass, origin->subtree, origin->node);
+  const size_t count = bunch.count, end = self->points.count + count * POINT_ROWS;
+  if (count == 0)
     return report_absence(error);
-  if (!ARRAY_RESERVE(&self->points, self->points.count + bunch->count, error))
+  if (!ARRAY_RESERVE(&self->points, end + BUNCH_PARTICLES, error))
     return false;
-  bunch->first_point = (uint32_t)self->points.count;
-  for (size_t k = 0; k < bunch->count; k++) {
-    const struct point_mass point =
-        subtree_point(&self->forest->pass, bunch->subtree, bunch->node->first + k);
-    struct point_record *record = &self->points.items[self->points.count++];
-    split_position(self, point.position, bunch->image, record->high, record->low);
-    record->mass = point.mass;
-    record->softening = point.softening;
+  float *rows = self->points.items + self->points.count;
+  for (size_t k = 0; k < count; k++) {
+    const struct point_mass point = subtree_point(pass, origin->subtree, bunch.first + k);
     for (size_t axis = 0; axis < 3; axis++)
-      record->offset[axis] =
-          (record->high[axis] - bunch->high[axis]) + (record->low[axis] - bunch->low[axis]);
+      rows[axis * count + k] = (float)(point.position[axis] - bunch.centre[axis]);
+    rows[POINT_MASS * count + k] = point.mass;
+    rows[POINT_SOFTENING * count + k] = point.softening;
   }
+  origin->made_points = (uint32_t)self->points.count;
+  self->points.count = end;
   return true;
 }
 
-static void add_lone_point(struct records_of_forest *self, uint32_t index, float tolerance) {
-  const struct point_record *point = &self->points.items[index];
-  struct node_record *record = &self->nodes.items[self->nodes.count++];
-  *record = (struct node_record){.mass = point->mass,
-                                 .size = -0.0F,
-                                 .tolerance = tolerance,
-                                 .softening = point->softening,
-                                 .count = 1,
-                                 .first_point = index,
-                                 .children = NOT_YET,
-                                 .images = NOT_YET};
-  memcpy(record->high, point->high, sizeof point->high);
-  memcpy(record->low, point->low, sizeof point->low);
+/* Point `k` of a leaf. There must be room. */
+static void add_lone_point(struct records_of_forest *self, uint32_t leaf, uint32_t k,
+                           const int32_t image[3]) {
+  const uint32_t offset = (uint32_t)self->nodes.count++ * NODE_FLOATS;
+  const struct record_origin *whole = origin_of(self, leaf);
+  *origin_of(self, offset) = (struct record_origin){whole->subtree,
+                                                    whole->node,
+                                                    ZEROS,
+                                                    NOT_YET,
+                                                    0,
+                                                    whole->first_point + k,
+                                                    NOT_YET,
+                                                    {image[0], image[1], image[2]}};
+  const struct point_mass point = records_point(self, offset, 0);
+  origin_of(self, offset)->point_mass = point.mass;
+  *record_at(self, offset) = (struct node_record){.mass = point.mass,
+                                                  .size = -0.0F,
+                                                  .tolerance = record_at(self, leaf)->tolerance,
+                                                  .softening = point.softening,
+                                                  .children = NOT_YET,
+                                                  .count = 1,
+                                                  .moments = ZEROS};
+  set_position(record_at(self, offset), point.position);
 }
 
 bool records_add_children(struct records_of_forest *self, uint32_t offset, struct error *error) {
   if (!make_room(self, BUNCH_PARTICLES, error))
     return false;
-  struct node_record *parent = record_at(self, offset);
-  parent->children = (uint32_t)self->nodes.count * NODE_FLOATS;
-  if (record_is_leaf(parent)) {
-    if (parent->first_point == NOT_YET && !records_add_points(self, offset, error))
-      return false;
-    for (uint32_t k = 0; k < parent->count; k++)
-      add_lone_point(self, parent->first_point + k, parent->tolerance);
-    return true;
+  struct node_record *record = record_at(self, offset);
+  const struct record_origin *parent = origin_of(self, offset);
+  record->children = (uint32_t)self->nodes.count * NODE_FLOATS;
+  if (record_is_leaf(record)) {
+    for (uint32_t k = 0; k < record->count; k++)
+      add_lone_point(self, offset, k, parent->image);
+    return record->count > 0 || report_absence(error);
   }
   if (parent->node->second == 0)
     return report_absence(error);
@@ -165,21 +213,15 @@ bool records_add_children(struct records_of_forest *self, uint32_t offset, struc
 
 static bool add_image(struct records_of_forest *self, uint32_t *offset, const int32_t image[3],
                       struct error *error) {
-  if (!make_room(self, 1, error) || !ARRAY_RESERVE(&self->points, self->points.count + 1, error))
+  if (!make_room(self, 1, error))
     return false;
-  const struct node_record *original = record_at(self, *offset);
+  const uint32_t original = *offset;
+  const struct record_origin *origin = origin_of(self, original);
   *offset = (uint32_t)self->nodes.count * NODE_FLOATS;
-  if (original->node) {
-    add_node(self, (struct place_in_forest){original->subtree, original->node}, image);
-    return true;
-  }
-  struct point_record *point = &self->points.items[self->points.count];
-  *point = self->points.items[original->first_point];
-  const double position[3] = {(double)point->high[0] + point->low[0],
-                              (double)point->high[1] + point->low[1],
-                              (double)point->high[2] + point->low[2]};
-  split_position(self, position, image, point->high, point->low);
-  add_lone_point(self, (uint32_t)self->points.count++, original->tolerance);
+  if (origin->points == ZEROS)
+    add_lone_point(self, original, 0, image);
+  else
+    add_node(self, (struct place_in_forest){origin->subtree, origin->node}, image);
   return true;
 }
 
@@ -189,7 +231,7 @@ bool records_find_image(struct records_of_forest *self, uint32_t *offset, const 
     return true;
   if (abs(image[0]) > KEPT_IMAGES || abs(image[1]) > KEPT_IMAGES || abs(image[2]) > KEPT_IMAGES)
     return add_image(self, offset, image, error);
-  struct node_record *original = record_at(self, *offset);
+  struct record_origin *original = origin_of(self, *offset);
   if (original->images == NOT_YET) {
     if (!ARRAY_RESERVE(&self->images, self->images.count + IMAGE_TABLE, error))
       return false;

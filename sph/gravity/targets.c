@@ -17,7 +17,7 @@ struct tree_target tree_target_of(const struct multipole *node) {
   return (struct tree_target){.centre = {node->centre[0], node->centre[1], node->centre[2]},
                               .density = is_bunch ? 0 : node->mass / cube(reach),
                               .reach = reach,
-                              .size = multipole_size(node),
+                              .size = node->size,
                               .mass = node->mass,
                               .tolerance = node->tolerance,
                               .softening = node->softening,
@@ -92,7 +92,8 @@ static double target_distance(const struct model *model, const struct tree_targe
   return sqrt(squared);
 }
 
-/* A bunch meets a source that is over half its width, and a bunch of any width that it has reached.
+/* A bunch meets a source that is over its share of its width, and a bunch of any width that it has
+ * reached.
  */
 struct tree_source tree_source_of(const struct gravity_pass *pass, const struct multipole *node,
                                   float parent_reach) {
@@ -101,9 +102,9 @@ struct tree_source tree_source_of(const struct gravity_pass *pass, const struct 
   return (struct tree_source){pass,
                               node,
                               reach,
-                              multipole_size(node),
-                              reach * (is_bunch ? 0.5F : 1),
-                              2 * (is_bunch ? parent_reach : reach)};
+                              node->size,
+                              reach * (is_bunch ? BUNCH_SHARE : 1),
+                              (is_bunch ? parent_reach : reach) / BUNCH_SHARE};
 }
 
 /* The target, or one within its bounds. */
@@ -119,11 +120,16 @@ static inline bool may_fail(const struct tree_target *target, const struct tree_
   const double reaches = at.reach + source->reach, gap = distance - reaches;
   const double least = max_double(max_float(node->softening, target->softening),
                                   pass_least_gap(source->pass) * distance);
-  const double on_target = cube(source->size + at.reach) + BLUR_WEIGHT * node->blur * squared;
+  const double on_target = cube(source->size + at.reach), on_source = cube(source->reach + at.size);
+  const bool is_high = source->pass->model->gravity.order == HIGH_ORDER;
+  const double per_volume = is_high ? 1 / (squared * distance) : 0;
   const double room = squared * squared * gap, side = source->pass->model->period[0];
-  return !(gap > least) || node->mass * on_target > target->tolerance * room ||
-         at.mass * cube(source->reach + at.size) > node->tolerance * room ||
-         (side > 0 && SAFETY * reaches > 0.75 * side);
+  return !(gap > least) ||
+         node->mass * (on_target * (is_high ? on_target * per_volume : 1) +
+                       BLUR_WEIGHT * node->blur * squared) >
+             target->tolerance * room ||
+         at.mass * on_source * (is_high ? on_source * per_volume : 1) > node->tolerance * room ||
+         (side > 0 && SAFETY * reaches > FAR_IMAGES_REACH * side);
 }
 
 enum meeting target_meets(const struct tree_target *target, const struct tree_source *source) {
@@ -136,7 +142,7 @@ enum meeting target_meets(const struct tree_target *target, const struct tree_so
   if (!may_fail(target, source,
                 (struct exposure){sqrt(squared), target->reach, target->size, target->mass}))
     return MEETING_FAR;
-  const float split = target->reach * (target->is_bunch ? 0.5F : 1);
+  const float split = target->reach * (target->is_bunch ? BUNCH_SHARE : 1);
   if (source->split > split || (target->is_bunch && source->node->kind == MULTIPOLE_BUNCH))
     return MEETING_OPENS_SOURCE;
   return source->split == split ? MEETING_TIED : MEETING_SPLITS_TARGET;

@@ -3,15 +3,15 @@
 #include "sph/base/denormals.h"
 #include "sph/gravity/ewald.h"
 #include "sph/gravity/heavy.h"
-#include "sph/gravity/records.h"
+#include "sph/gravity/vector_loops.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* For the next cell. More would not stay in the cache, but images are dear to make again. */
-static size_t most_kept_records(const struct forest *forest) {
-  return forest->ewald ? 1 << 15 : 1 << 14;
-}
+enum {
+  MOST_KEPT_RECORDS =
+      1 << 16 /* for the next cell: 8 MB, which a thread with few cells never fills */
+};
 
 /* Where a parent's runs of the stacks begin. They reach to the tops. */
 struct stack_marks {
@@ -30,6 +30,7 @@ struct walker {
   const struct gravity_loops *loops;
   struct records_of_forest records;
   struct offsets candidates, opened;
+  struct near_points near_bunch, near_point;
   /* Stacks, with a run for each target on the way down: the candidates that it has kept, in a
    * periodic box those whose far images have yet to be added, and the sources that it has taken. */
   struct offsets kept, unwrapped, far, near;
@@ -54,6 +55,8 @@ void walker_destroy(struct walker *walker) {
   free(walker->far.items);
   free(walker->near.items);
   free(walker->opened.items);
+  near_points_free(&walker->near_bunch);
+  near_points_free(&walker->near_point);
   free(walker->kept.items);
   free(walker->unwrapped.items);
   free(walker->way.items);
@@ -93,15 +96,32 @@ static bool make_room(const struct walk *walk, struct offsets *list, size_t more
   return ARRAY_RESERVE(list, list->count + more + GRAVITY_LANES, walk->error);
 }
 
-static bool append_children(const struct walk *walk, uint32_t offset, struct offsets *list) {
-  if ((record_at(walk->records, offset)->children == NOT_YET &&
-       !records_add_children(walk->records, offset, walk->error)) ||
-      !make_room(walk, list, BUNCH_PARTICLES))
+static bool make_children(const struct walk *walk, uint32_t offset) {
+  return record_at(walk->records, offset)->children != NOT_YET ||
+         records_add_children(walk->records, offset, walk->error);
+}
+
+static inline bool append_children(const struct walk *walk, uint32_t offset, struct offsets *list) {
+  if (!make_children(walk, offset) || !make_room(walk, list, BUNCH_PARTICLES))
     return false;
   const struct node_record *parent = record_at(walk->records, offset);
-  const uint32_t first = parent->children, count = record_child_count(parent);
-  for (uint32_t k = 0; k < count; k++)
-    list->items[list->count++] = first + k * NODE_FLOATS;
+  const uint32_t first = parent->children, count = parent->count;
+  uint32_t *end = list->items + list->count;
+  __builtin_prefetch(record_at(walk->records, first));
+  __builtin_prefetch(record_at(walk->records, first) + 1);
+  end[0] = first;
+  end[1] = first + NODE_FLOATS;
+  for (uint32_t k = 2; k < count; k++)
+    end[k] = first + k * NODE_FLOATS;
+  list->count += count;
+  return true;
+}
+
+static bool append_all(const struct walk *walk, struct offsets run, struct offsets *list) {
+  if (!make_room(walk, list, run.count))
+    return false;
+  memcpy(list->items + list->count, run.items, run.count * sizeof *run.items);
+  list->count += run.count;
   return true;
 }
 
@@ -110,14 +130,20 @@ static double offset_between(const struct node_record *a, const struct node_reco
   return ((double)a->high[axis] - b->high[axis]) + ((double)a->low[axis] - b->low[axis]);
 }
 
+static float to_high_order(float angle) {
+  for (int power = 1; power < HIGH_ORDER; power *= 2)
+    angle *= angle;
+  return angle;
+}
+
 /* The far images are at least 1.5 sides away, and there are many. */
 static bool takes_far_images(const struct node_record *a, const struct node_record *b, float side) {
   const float distance = 1.3F * side;
-  const float on_a = (a->reach + fabsf(b->size)) / distance,
-              on_b = (b->reach + fabsf(a->size)) / distance;
-  return a->reach + b->reach < 0.75F * side &&
-         3 * b->mass * on_a * on_a * on_a * on_a * on_a <= a->tolerance * distance * distance &&
-         3 * a->mass * on_b * on_b * on_b * on_b * on_b <= b->tolerance * distance * distance;
+  const float on_a = to_high_order((record_reach(a) + fabsf(b->size)) / distance),
+              on_b = to_high_order((record_reach(b) + fabsf(a->size)) / distance);
+  return record_reach(a) + record_reach(b) < FAR_IMAGES_REACH * side &&
+         3 * b->mass * on_a <= a->tolerance * distance * distance &&
+         3 * a->mass * on_b <= b->tolerance * distance * distance;
 }
 
 /* Adds the field of the source's far images, and makes candidates of the 27 nearest. */
@@ -125,10 +151,11 @@ static bool wrap_source(const struct walk *walk, uint32_t target, uint32_t sourc
                         struct local *local) {
   const double side = walk->pass->model->period[0];
   const struct node_record *record = record_at(walk->records, source);
-  struct ewald_source far = {.mass = record->mass,
-                             .radius = record->radius,
-                             .mean_square = record->mean_square,
-                             .moments = record->moments};
+  struct ewald_source far = {
+      .mass = record->mass,
+      .radius = record->radius,
+      .mean_square = record->radius > 0 ? origin_of(walk->records, source)->node->mean_square : 0,
+      .moments = record->moments};
   int32_t nearest[3];
   for (size_t axis = 0; axis < 3; axis++) {
     const double apart = offset_between(record_at(walk->records, target), record, axis);
@@ -151,7 +178,7 @@ static bool wrap_source(const struct walk *walk, uint32_t target, uint32_t sourc
 }
 
 static float split_size(const struct node_record *record) {
-  return record->reach * (record_is_leaf(record) ? 0.5F : 1);
+  return record_reach(record) * (record_is_leaf(record) ? BUNCH_SHARE : 1);
 }
 
 static bool sort_unwrapped(const struct walk *walk, uint32_t target, size_t first,
@@ -184,67 +211,56 @@ static bool sort_sources(const struct walk *walk, uint32_t target, struct stack_
   struct offsets *candidates = &walker->candidates;
   const size_t first_far = walker->far.count;
   candidates->count = 0;
-  if (!make_room(walk, candidates, walker->kept.count - inherited.kept))
-    return false;
-  candidates->count = walker->kept.count - inherited.kept;
-  memcpy(candidates->items, walker->kept.items + inherited.kept,
-         candidates->count * sizeof(uint32_t));
-  if (walker->unwrapped.count > inherited.unwrapped &&
-      !sort_unwrapped(walk, target, inherited.unwrapped, local))
+  if (!append_all(walk, run_from(&walker->kept, inherited.kept), candidates) ||
+      (walker->unwrapped.count > inherited.unwrapped &&
+       !sort_unwrapped(walk, target, inherited.unwrapped, local)))
     return false;
 
-  const struct sorting sorting = {&walker->far, &walker->near, &walker->opened, &walker->kept};
+  struct offsets *const lists[SOURCE_LISTS] = {&walker->far, &walker->near, &walker->opened,
+                                               &walker->kept};
   while (candidates->count > 0) {
-    const size_t count = candidates->count;
     walker->opened.count = 0;
-    if (!make_room(walk, sorting.far, count) || !make_room(walk, sorting.near, count) ||
-        !make_room(walk, sorting.opened, count) || !make_room(walk, sorting.kept, count))
-      return false;
-    walker->loops->sort(walk->records->nodes.items, record_at(walk->records, target),
-                        pass_least_gap(walk->pass), candidates, &sorting);
-    walk->counts->tests += count;
+    for (size_t k = 0; k < SOURCE_LISTS; k++)
+      if (!make_room(walk, lists[k], candidates->count))
+        return false;
+    walker->loops->sort(walk->records, record_at(walk->records, target), candidates, lists);
+    walk->counts->tests += candidates->count;
     candidates->count = 0;
     for (size_t k = 0; k < walker->opened.count; k++)
       if (!append_children(walk, walker->opened.items[k], candidates))
         return false;
   }
   struct offsets far = run_from(&walker->far, first_far);
+  const int order = walk->pass->model->gravity.order;
   if (far.count > 0)
-    walker->loops->add_far(walk->records->nodes.items, record_at(walk->records, target), &far,
-                           local);
-  walk->counts->expansions += far.count;
+    walker->loops->add_far(order, walk->records, record_at(walk->records, target), &far, local);
+  walk->counts->expansions += far.count * (order == HIGH_ORDER ? HIGH_ORDER_COST : 1);
   return true;
 }
 
 static bool add_near(const struct walk *walk, uint32_t target, size_t first,
-                     struct target_points *targets) {
-  const struct offsets near = run_from(&walk->walker->near, first);
-  for (size_t k = 0; k < near.count; k++) {
-    const struct node_record *bunch = record_at(walk->records, near.items[k]);
-    if (bunch->first_point == NOT_YET &&
-        !records_add_points(walk->records, near.items[k], walk->error))
-      return false;
-    walk->counts->pairs += (uint64_t)bunch->count * (targets->count > 8 ? 16 : 8);
-  }
-  walk->walker->loops->add_near(walk->records->nodes.items, walk->records->points.items, &near,
-                                record_at(walk->records, target), targets);
+                     struct near_points *near, struct target_points *targets) {
+  if (!near_points_list(near, walk->records, target, run_from(&walk->walker->near, first),
+                        walk->error))
+    return false;
+  walk->counts->pairs += near->count * (targets->count + 1);
+  walk->walker->loops->add_near(near, targets);
   return true;
 }
 
-/* The spare lanes repeat the first. */
-static void line_up(const struct walk *walk, uint32_t first_point, uint32_t chosen,
+static void line_up(const struct walk *walk, uint32_t target, uint32_t chosen,
                     struct target_points *targets) {
-  *targets = (struct target_points){.count = count_bits(chosen)};
-  const uint32_t first = (uint32_t)__builtin_ctz(chosen);
-  for (size_t lane = 0; lane < GRAVITY_LANES; lane++, chosen &= chosen - 1) {
-    targets->point[lane] = first_point + (chosen ? (uint32_t)__builtin_ctz(chosen) : first);
-    const struct point_record *point = &walk->records->points.items[targets->point[lane]];
-    for (size_t axis = 0; axis < 3; axis++) {
-      targets->offset[axis][lane] = point->offset[axis];
-      targets->high[axis][lane] = point->high[axis];
-      targets->low[axis][lane] = point->low[axis];
-    }
-    targets->softening[lane] = point->softening;
+  const struct node_record *bunch = record_at(walk->records, target);
+  const struct record_origin *origin = origin_of(walk->records, target);
+  const float *rows = origin_points(walk->records, origin);
+  const size_t count = bunch->count;
+  memset(targets->offset, 0, sizeof targets->offset);
+  for (targets->count = 0; chosen; chosen &= chosen - 1) {
+    const size_t lane = targets->count++, k = targets->point[lane] = lowest_bit(chosen);
+    for (size_t axis = 0; axis < 3; axis++)
+      targets->offset[axis][lane] = rows[axis * count + k];
+    targets->softening[lane] =
+        origin->point_mass < 0 ? rows[POINT_SOFTENING * count + k] : bunch->softening;
   }
 }
 
@@ -252,16 +268,14 @@ static void line_up(const struct walk *walk, uint32_t first_point, uint32_t chos
 static bool visit_point(const struct walk *walk, uint32_t target, struct stack_marks inherited,
                         struct target_points *targets, size_t lane) {
   const size_t first_near = walk->walker->near.count;
-  if (record_at(walk->records, target)->children == NOT_YET &&
-      !records_add_children(walk->records, target, walk->error))
+  if (!make_children(walk, target))
     return false;
-  const struct node_record *bunch = record_at(walk->records, target);
-  const uint32_t place = targets->point[lane] - bunch->first_point;
+  const uint32_t point =
+      record_at(walk->records, target)->children + targets->point[lane] * NODE_FLOATS;
   struct local local = {.scale = targets->softening[lane]};
-  struct target_points alone;
-  line_up(walk, bunch->first_point, 1U << place, &alone);
-  if (!sort_sources(walk, bunch->children + place * NODE_FLOATS, inherited, &local) ||
-      !add_near(walk, target, first_near, &alone))
+  struct target_points alone = {.softening = {local.scale}, .count = 1};
+  if (!sort_sources(walk, point, inherited, &local) ||
+      !add_near(walk, point, first_near, &walk->walker->near_point, &alone))
     return false;
   targets->depth[lane] += alone.depth[0] + local.terms[0];
   for (size_t axis = 0; axis < 3; axis++)
@@ -277,32 +291,45 @@ static float potential_of(const struct walk *walk, const struct target_points *t
 static void store_fields(const struct walk *walk, size_t particle,
                          const struct target_points *targets, size_t lane) {
   const struct model *model = walk->pass->model;
-  float *fields =
-      particles_fields(model, &walk->block->cell->particles, particle) + model->first_gravity_field;
+  const struct particles *particles = &walk->block->cell->particles;
+  float *fields = particles_fields(model, particles, particle), found[3];
+  for (size_t axis = 0; axis < 3; axis++)
+    found[axis] = (float)(model->gravity.strength * targets->pull[axis][lane]);
+  gravity_end_step(model, &particles->items[particle], fields, found);
+  float *own = fields + model->first_gravity_field;
   double before = 0, after = 0;
   for (size_t axis = 0; axis < 3; axis++) {
-    float *acceleration = &fields[GRAVITY_ACCELERATION + axis];
+    float *acceleration = &own[GRAVITY_ACCELERATION + axis];
     before += (double)*acceleration * *acceleration;
-    *acceleration = (float)(model->gravity.strength * targets->pull[axis][lane]);
+    *acceleration = found[axis];
     after += (double)*acceleration * *acceleration;
   }
-  fields[GRAVITY_POTENTIAL] = potential_of(walk, targets, lane);
+  own[GRAVITY_POTENTIAL] = potential_of(walk, targets, lane);
   walk->counts->weakened += 4 * after < before;
 }
 
-/* The first `shared` of the far sources are those of the whole bunch. */
-static void limit_step(const struct walk *walk, uint32_t target, size_t particle, uint32_t point,
-                       size_t shared) {
+static bool has_leftovers(struct stack_marks own, struct stack_marks tops) {
+  return tops.kept > own.kept || tops.unwrapped > own.unwrapped;
+}
+
+/* The bunch has met the sources below `tops`, and its point by itself those above. */
+static void limit_step(const struct walk *walk, size_t particle,
+                       const struct target_points *targets, size_t lane, struct stack_marks own,
+                       struct stack_marks tops) {
   const struct particles *particles = &walk->block->cell->particles;
   if (walk->pass->is_rough || !is_heavy(walk->records, &particles->items[particle]))
     return;
-  const struct walker *walker = walk->walker;
-  const struct partners partners = {walk->records,
-                                    &walk->records->points.items[point],
-                                    record_at(walk->records, target),
-                                    {walker->far.items, shared, shared},
-                                    run_from(&walker->far, shared),
-                                    walker->near};
+  struct walker *walker = walk->walker;
+  /* The stack may have moved since. */
+  walker->near_bunch.bunches.items = walker->near.items + own.near;
+  const struct partners partners = {
+      {{&walker->near_bunch,
+        {walker->far.items, tops.far, tops.far},
+        {targets->offset[0][lane], targets->offset[1][lane], targets->offset[2][lane]}},
+       {&walker->near_point, .far = run_from(&walker->far, tops.far)}},
+      has_leftovers(own, tops) ? 2 : 1,
+      targets->point[lane],
+      targets->softening[lane]};
   heavy_limit_step(&partners, &particles->items[particle],
                    particles_fields(walk->pass->model, particles, particle));
 }
@@ -310,43 +337,45 @@ static void limit_step(const struct walk *walk, uint32_t target, size_t particle
 static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_marks own,
                          const struct local *local) {
   struct walker *walker = walk->walker;
-  const struct node_record *bunch = record_at(walk->records, target);
-  if (bunch->first_point == NOT_YET && !records_add_points(walk->records, target, walk->error))
+  const struct record_origin *origin = origin_of(walk->records, target);
+  if (!origin_has_points(origin) && !records_add_points(walk->records, target, walk->error))
     return false;
-  const uint32_t first = bunch->node->first, first_point = bunch->first_point;
+  const uint32_t first = origin->node->first;
   uint32_t active = 0;
-  for (uint32_t k = 0; k < bunch->count; k++)
+  for (uint32_t k = 0; k < origin->node->count; k++)
     active |= (uint32_t)pass_includes(walk->pass, &walk->block->cell->particles.items[first + k])
               << k;
   struct target_points targets;
-  line_up(walk, first_point, active, &targets);
-  walker->loops->add_local(local, &targets);
-  if (!add_near(walk, target, own.near, &targets))
+  line_up(walk, target, active, &targets);
+  walker->loops->add_local(walk->pass->model->gravity.order, local, &targets);
+  if (!add_near(walk, target, own.near, &walker->near_bunch, &targets))
     return false;
   const struct stack_marks tops = tops_of(walker);
-  const bool has_leftovers = tops.kept > own.kept || tops.unwrapped > own.unwrapped;
   for (size_t lane = 0; lane < targets.count; lane++) {
-    if (has_leftovers && !visit_point(walk, target, own, &targets, lane))
+    if (has_leftovers(own, tops) && !visit_point(walk, target, own, &targets, lane))
       return false;
-    const size_t particle = first + targets.point[lane] - first_point;
+    const size_t particle = first + targets.point[lane];
     if (walk->block->potentials) {
       walk->block->potentials[particle] = potential_of(walk, &targets, lane);
     } else {
       store_fields(walk, particle, &targets, lane);
-      limit_step(walk, target, particle, targets.point[lane], tops.far);
+      limit_step(walk, particle, &targets, lane, own, tops);
     }
     pop_to(walker, tops);
   }
   return true;
 }
 
-static bool leads_to_block(const struct walk_targets *block, const struct node_record *parent,
-                           const struct node_record *child, uint32_t place) {
-  if (child->tolerance == INFINITY)
+static bool leads_to_block(const struct walk *walk, uint32_t target, uint32_t child,
+                           uint32_t place) {
+  const struct walk_targets *block = walk->block;
+  const struct record_origin *parent = origin_of(walk->records, target);
+  if (record_at(walk->records, child)->tolerance == INFINITY)
     return false;
   if (parent->subtree->is_top)
     return (block->id >= parent->node->first + parent->node[1].count) == place;
-  return child->node->first < block->end && child->node->first + child->node->count > block->first;
+  const struct multipole *node = origin_of(walk->records, child)->node;
+  return node->first < block->end && node->first + node->count > block->first;
 }
 
 /* Leaves the target as the last on the way. */
@@ -366,7 +395,8 @@ static bool enter(const struct walk *walk, uint32_t target, size_t depth) {
     const float apart[3] = {(float)offset_between(child, parent, 0),
                             (float)offset_between(child, parent, 1),
                             (float)offset_between(child, parent, 2)};
-    level->local = local_shifted(&above->local, apart, child->radius);
+    level->local.scale = child->radius;
+    local_shift(walk->pass->model->gravity.order, &above->local, apart, &level->local);
     inherited = above->own;
     pop_to(walker, above->tops);
   }
@@ -382,30 +412,39 @@ static bool enter(const struct walk *walk, uint32_t target, size_t depth) {
 
 /* What several blocks of a cell share counts for the first, whichever has had to do it. */
 static void count_sorting(const struct walk *walk, const struct level *level) {
-  const struct node_record *record = record_at(walk->records, level->target);
+  const struct record_origin *origin = origin_of(walk->records, level->target);
   if (walk->block->first > 0 &&
-      (record->subtree->is_top || record->node->first < walk->block->first))
+      (origin->subtree->is_top || origin->node->first < walk->block->first))
     return;
   walk->counts->tests += level->counts.tests;
   walk->counts->expansions += level->counts.expansions;
   walk->counts->far_images += level->counts.far_images;
 }
 
+/* gcc takes a function that only prefetches for one without effect, unless it is inlined. */
+INLINED void prefetch_particles(const struct walk *walk, const struct multipole *bunch) {
+  const struct particles *particles = &walk->block->cell->particles;
+  for (size_t i = bunch->first; i < bunch->first + bunch->count; i++) {
+    __builtin_prefetch(&particles->items[i].bin);
+    __builtin_prefetch(particles_fields(walk->pass->model, particles, i));
+  }
+}
+
 static bool descend(const struct walk *walk, uint32_t target, size_t depth) {
   struct walker *walker = walk->walker;
   const bool is_on_way = depth < walker->way.count && walker->way.items[depth].target == target;
+  if (record_is_leaf(record_at(walk->records, target)))
+    prefetch_particles(walk, origin_of(walk->records, target)->node);
   if (!is_on_way && !enter(walk, target, depth))
     return false;
   const struct level *level = &walker->way.items[depth];
   count_sorting(walk, level);
   if (record_is_leaf(record_at(walk->records, target)))
     return finish_bunch(walk, target, level->own, &level->local);
-  bool ok = record_at(walk->records, target)->children != NOT_YET ||
-            records_add_children(walk->records, target, walk->error);
+  bool ok = make_children(walk, target);
   for (uint32_t k = 0; ok && k < 2; k++) {
-    const struct node_record *parent = record_at(walk->records, target);
-    const uint32_t child = parent->children + k * NODE_FLOATS;
-    if (leads_to_block(walk->block, parent, record_at(walk->records, child), k))
+    const uint32_t child = record_at(walk->records, target)->children + k * NODE_FLOATS;
+    if (leads_to_block(walk, target, child, k))
       ok = descend(walk, child, depth + 1);
   }
   return ok;
@@ -424,9 +463,8 @@ bool walk_block(struct walker *walker, const struct forest *forest,
                 const struct walk_targets *block, struct walk_counts *counts, struct error *error) {
   struct records_of_forest *records = &walker->records;
   const struct walk walk = {walker, records, &forest->pass, block, counts, error};
-  const bool goes_on =
-      records->forest == forest &&
-      (block->id == walker->last_cell || records->nodes.count < most_kept_records(forest));
+  const bool goes_on = records->forest == forest &&
+                       (block->id == walker->last_cell || records->nodes.count < MOST_KEPT_RECORDS);
   walker->last_cell = block->id;
   const float_mode mode = denormals_flush();
   const bool ok = (goes_on || restart(&walk, forest)) &&

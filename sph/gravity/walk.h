@@ -1,5 +1,5 @@
 /* The fast multipole method, for the active particles of one block. It reads the whole forest, and
- * writes only to those particles: their gravity fields, and the bins of heavy ones.
+ * writes only to those particles: their gravity fields and steps, and the bins of heavy ones.
  *
  * A target takes over its parent's field and candidates. Far ones join the field, large ones give
  * way to their children, and small ones wait for the target's children. No task waits for another:
@@ -15,6 +15,10 @@ void walker_destroy(struct walker *walker);
 
 /* Call it whenever the forest has changed. */
 void walker_forget(struct walker *walker);
+
+enum {
+  HIGH_ORDER_COST = 3 /* an expansion of the high order counts as so many */
+};
 
 /* They do not depend on threads, nodes or vector paths. */
 struct walk_counts {

@@ -112,6 +112,10 @@ static const struct param main_table[] = {
     {FREE_KEY("Gravity", "epsilon_fmm", REAL, gravity.epsilon_fmm), .range = &range_positive,
      .needs = NEEDS_SELF_GRAVITY, .fallback = "0.001",
      .help = "SWIFT's. Below 0.001, it tightens `force_error` in proportion."},
+    {FREE_KEY("Gravity", "own_steps", FLAG, gravity.own_steps), .needs = NEEDS_SELF_GRAVITY,
+     .fallback = "1",
+     .help =
+         "Let gas take up to four steps before its gravity is found again, where `eta` allows."},
     {SOFTENING("max_physical_DM_softening", dm_softening, SELF_GRAVITY),
      .derived = "required with dark matter",
      .help = "The Plummer-equivalent softening of types 1 and 2. With cosmology, its largest "

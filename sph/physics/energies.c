@@ -2,6 +2,7 @@
 
 #include "sph/base/elementary.h"
 #include "sph/physics/external.h"
+#include "sph/physics/gravity_step.h"
 #include "sph/physics/softening.h"
 
 /* What the particle's own acceleration, in floats, could not hold of a very weak gravity. */
@@ -32,7 +33,7 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
   for (size_t axis = 0; axis < 3; axis++)
     gain -= found[GRAVITY_ACCELERATION + axis] * (position[axis] - p->position[axis]);
   const double unit = model->gravity.field_unit * scales->velocity * scales->velocity /
-                      model_scale_factor(model, p->start);
+                      model_scale_factor(model, gravity_start(p));
   plain->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
   /* A pair's energy is shared, but what a particle's own motion has added is not. */
   plain->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;

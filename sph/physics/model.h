@@ -60,8 +60,15 @@ struct epoch {
   } pull;
 };
 
+/* Of gravity's expansions: see sph/gravity/expansion.h. */
+enum {
+  LOW_ORDER = 5,
+  HIGH_ORDER = 8
+};
+
 struct gravity_model {
-  bool self;
+  bool self, own_steps;
+  int order;                 /* the highest that the run uses */
   double constant, strength; /* G and G a, in the next */
   double field_unit; /* of the gravity fields: 1, unless they would be too weak for floats */
   float eta, force_error;

@@ -72,7 +72,7 @@ struct params {
     double dm_softening, baryon_softening, comoving_dm_softening, comoving_baryon_softening;
     double softening[PARTICLE_TYPES], comoving_softening[PARTICLE_TYPES];
     double background_ratio, lambda_term;
-    bool comoving_background;
+    bool comoving_background, own_steps;
   } gravity;
 
   struct {

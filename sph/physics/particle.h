@@ -26,7 +26,8 @@ struct particle {
   uint8_t type;
 
   /* What gas has in every scheme. */
-  uint8_t piled; /* it was in a pile at one place, and its H has yet to converge */
+  uint8_t piled;       /* it was in a pile at one place, and its H has yet to converge */
+  uint8_t gravity_bin; /* 0 unless it is above `bin`: see gravity_step.h */
   union {
     float energy;
     float tracer_mantissa; /* of its mass in the run's units, which only outputs need */

@@ -94,9 +94,16 @@ bool self_gravity_init(struct model *model, const struct params *params, struct 
                   box[0], box[1], box[2]);
   model->gravity.self = true;
   model->gravity.background = background_of(params, &model->setting);
+  /* A background cancels most of the pull, so the two must be found together. */
+  model->gravity.own_steps =
+      params->gravity.own_steps && model->individual_steps && model->gravity.background == 0;
   model->gravity.eta = (float)params->gravity.eta;
   model->gravity.force_error =
       (float)(params->gravity.force_error * fmin(1, params->gravity.epsilon_fmm / 0.001));
+  /* In a periodic or expanding volume, most of the pulls cancel, so tolerances are tight. */
+  const bool is_tight =
+      params->input.periodic || model->comoving || model->gravity.force_error < 4e-4F;
+  model->gravity.order = is_tight ? HIGH_ORDER : LOW_ORDER;
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (model->setting.of_type[type] > 0 && !set_softening(model, params, type, error))
       return false;

@@ -2,6 +2,7 @@
 
 #include "sph/physics/eos.h"
 #include "sph/physics/external.h"
+#include "sph/physics/gravity_step.h"
 #include "sph/physics/softening.h"
 
 /* Each shortens a step, which may be infinite, to the longest that it allows. */
@@ -86,13 +87,39 @@ static float add_external_gravity(const struct model *model, struct particle *p,
   return (float)min_double(1e38, pull.longest_step / model->epoch.pull.time);
 }
 
+static float step_within_softening(const struct model *model, const struct particle *p,
+                                   double acceleration) {
+  const double softening =
+      softening_of(model, p, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
+  return (float)min_double(1e38, sqrt(2 * model->gravity.eta * softening / acceleration));
+}
+
 static float add_self_gravity(const struct model *model, struct particle *p, const float *fields) {
   for (size_t axis = 0; axis < 3; axis++)
     p->acceleration[axis] += gravity_acceleration(model, fields, axis);
-  const double softening =
-      softening_of(model, p, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
-  return (float)min_double(1e38,
-                           sqrt(2 * model->gravity.eta * softening / magnitude(p->acceleration)));
+  return step_within_softening(model, p, magnitude(p->acceleration));
+}
+
+/* Where pressure balances gravity, the sum says nothing of how fast the pull turns. */
+static void choose_gravity_step(const struct model *model, struct particle *p, const float *fields,
+                                uint8_t bin) {
+  if (p->gravity_bin & GRAVITY_CUT_SHORT)
+    return;
+  if (gravity_is_held(p)) {
+    gravity_follow_bin(p, bin);
+    return;
+  }
+  uint8_t longest = bin;
+  while (longest < bin + GRAVITY_BINS && longest < bin_ceiling(longest, model->top_bin, p->start))
+    longest++;
+  if (longest > bin) {
+    const double pull = model->gravity.field_unit *
+                        magnitude(fields + model->first_gravity_field + GRAVITY_ACCELERATION);
+    longest =
+        bin_within(model, longest,
+                   step_within_softening(model, p, max_double(pull, magnitude(p->acceleration))));
+  }
+  p->gravity_bin = longest > bin ? longest : 0;
 }
 
 static float add_all_rates(const struct model *model, struct particle *p, const float *fields) {
@@ -104,8 +131,10 @@ static float add_all_rates(const struct model *model, struct particle *p, const 
                                      .lag = p->lag * model->epoch.units.time};
   const struct rates rates = modules_rates(model, &particle, fields);
   float step = add_module_rates(model, p, &rates);
-  if (rates.ignores_gravity)
+  if (rates.ignores_gravity) {
+    p->gravity_bin = model->gravity.own_steps ? GRAVITY_CUT_SHORT : 0; /* no pull is made up for */
     return step;
+  }
   if (has_external_field(model))
     step = min_float(step, add_external_gravity(model, p, &particle.state));
   return model->gravity.self ? min_float(step, add_self_gravity(model, p, fields)) : step;
@@ -150,5 +179,7 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
                 step / model->epoch.tick * model->setting.tick, particle_describe(model, p).text,
                 modules_advice(model));
   *bin = bin_within(model, *bin, is_gas ? apply(precautions, model, p, forces, step) : step);
+  if (is_gas && model->gravity.own_steps)
+    choose_gravity_step(model, p, forces->fields, *bin);
   return true;
 }

@@ -32,6 +32,10 @@ static inline vec vec_max(vec a, vec b) {
   return _mm256_max_ps(a, b);
 }
 
+static inline vec unless_below(vec a, vec b, vec x) {
+  return (vec)(~(a < b) & (vec_bits)x);
+}
+
 static inline uint32_t lanes_below(vec a, vec b) {
   return (uint32_t)_mm256_movemask_ps(_mm256_cmp_ps(a, b, _CMP_LT_OQ));
 }
@@ -71,13 +75,12 @@ static inline vec spread(const float *values) {
   return _mm256_set_m128(_mm_set1_ps(values[1]), _mm_set1_ps(values[0]));
 }
 
-static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
-  return _mm256_set_m128(_mm_loadu_ps(base + lists[1][k]), _mm_loadu_ps(base + lists[0][k]));
+static inline vec rows_at(const float *const *rows) {
+  return _mm256_set_m128(_mm_loadu_ps(rows[1]), _mm_loadu_ps(rows[0]));
 }
 
-static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,
-                                   vec *first, vec *second) {
-  const vec low = _mm256_loadu_ps(base + lists[0][k]), high = _mm256_loadu_ps(base + lists[1][k]);
+static inline void double_rows_at(const float *const *rows, vec *first, vec *second) {
+  const vec low = _mm256_loadu_ps(rows[0]), high = _mm256_loadu_ps(rows[1]);
   *first = _mm256_permute2f128_ps(low, high, 0x20);
   *second = _mm256_permute2f128_ps(low, high, 0x31);
 }

@@ -36,6 +36,10 @@ static inline uint32_t lanes_below(vec a, vec b) {
   return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
 }
 
+static inline vec unless_below(vec a, vec b, vec x) {
+  return _mm512_mask_mov_ps(x, _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ), splat(0));
+}
+
 static inline uint32_t lanes_negative(vec_bits x) {
   return _mm512_movepi32_mask((__m512i)x);
 }
@@ -59,21 +63,19 @@ static inline vec spread(const float *values) {
   return _mm512_permutexvar_ps(rows, _mm512_castps128_ps512(_mm_loadu_ps(values)));
 }
 
-static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
-  vec rows = _mm512_castps128_ps512(_mm_loadu_ps(base + lists[0][k]));
-  rows = _mm512_insertf32x4(rows, _mm_loadu_ps(base + lists[1][k]), 1);
-  rows = _mm512_insertf32x4(rows, _mm_loadu_ps(base + lists[2][k]), 2);
-  return _mm512_insertf32x4(rows, _mm_loadu_ps(base + lists[3][k]), 3);
+static inline vec rows_at(const float *const *rows) {
+  vec x = _mm512_castps128_ps512(_mm_loadu_ps(rows[0]));
+  x = _mm512_insertf32x4(x, _mm_loadu_ps(rows[1]), 1);
+  x = _mm512_insertf32x4(x, _mm_loadu_ps(rows[2]), 2);
+  return _mm512_insertf32x4(x, _mm_loadu_ps(rows[3]), 3);
 }
 
 static inline vec load_halves(const float *low, const float *high) {
   return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(low)), _mm256_loadu_ps(high), 1);
 }
 
-static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,
-                                   vec *first, vec *second) {
-  const vec low = load_halves(base + lists[0][k], base + lists[1][k]);
-  const vec high = load_halves(base + lists[2][k], base + lists[3][k]);
+static inline void double_rows_at(const float *const *rows, vec *first, vec *second) {
+  const vec low = load_halves(rows[0], rows[1]), high = load_halves(rows[2], rows[3]);
   *first = _mm512_shuffle_f32x4(low, high, 0x88);
   *second = _mm512_shuffle_f32x4(low, high, 0xDD);
 }

@@ -64,13 +64,6 @@ static uint8_t convert(const struct near_leaf *leaves, size_t count, const struc
                     : convert_as(leaves, count, centres, false, records, origins);
 }
 
-static inline vec_bits lane_numbers(void) {
-  vec_bits numbers;
-  for (int32_t lane = 0; lane < LANES; lane++)
-    numbers[lane] = lane;
-  return numbers;
-}
-
 /* Also gives the least and the greatest of each row of places. */
 static inline void make_bunch(const float *records, struct run run, struct bunch *bunch, vec *low,
                               vec *high) {

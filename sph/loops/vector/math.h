@@ -35,6 +35,15 @@ enum {
   ROWS = LANES / QUAD
 };
 
+/* Row r is the four floats at entry `k` of lists[r]. */
+SPECIALISED vec load_rows(const float *base, const uint32_t *const lists[ROWS], size_t k) {
+  const float *rows[ROWS];
+#pragma GCC unroll 4
+  for (size_t row = 0; row < ROWS; row++)
+    rows[row] = base + lists[row][k];
+  return rows_at(rows);
+}
+
 /* Lane k of columns[c] becomes float c of a record. Row r has those at entries `first` to
  * `first` + 3 of lists[r]. */
 SPECIALISED void load_four(const float *records, const uint32_t *const lists[ROWS], size_t first,
@@ -49,8 +58,13 @@ SPECIALISED void load_eight(const float *records, const uint32_t *const lists[RO
   vec a[4];
   vec b[4];
 #pragma GCC unroll 4
-  for (size_t k = 0; k < 4; k++)
-    load_rows_twice(records, lists, first + k, &a[k], &b[k]);
+  for (size_t k = 0; k < 4; k++) {
+    const float *rows[ROWS];
+#pragma GCC unroll 4
+    for (size_t row = 0; row < ROWS; row++)
+      rows[row] = records + lists[row][first + k];
+    double_rows_at(rows, &a[k], &b[k]);
+  }
   transpose(a[0], a[1], a[2], a[3], low);
   transpose(b[0], b[1], b[2], b[3], high);
 }
@@ -73,6 +87,13 @@ static inline void store_rows(void *to, size_t size, vec x) {
 /* 0 where the condition fails, whatever x is there. */
 static inline vec only_where(vec_bits condition, vec x) {
   return (vec)(condition & (vec_bits)x);
+}
+
+static inline vec_bits lane_numbers(void) {
+  vec_bits numbers;
+  for (int32_t lane = 0; lane < LANES; lane++)
+    numbers[lane] = lane;
+  return numbers;
 }
 
 static inline vec vec_abs(vec x) {

@@ -29,6 +29,11 @@ static inline vec choose(vec_bits condition, vec yes, vec no) {
 }
 
 /* Both give `b` for a NaN or for two zeros, as x86's instructions do. */
+/* 0 where a < b, whatever x is there. */
+static inline vec unless_below(vec a, vec b, vec x) {
+  return (vec)(~(a < b) & (vec_bits)x);
+}
+
 static inline vec vec_min(vec a, vec b) {
   return choose(a < b, a, b);
 }
@@ -75,17 +80,16 @@ static inline vec spread(const float *values) {
 }
 
 /* Row r gets the four floats at offset lists[r][k]. */
-static inline vec load_rows(const float *base, const uint32_t *const *lists, size_t k) {
-  vec rows;
-  memcpy(&rows, base + lists[0][k], sizeof rows);
-  return rows;
+static inline vec rows_at(const float *const *rows) {
+  vec x;
+  memcpy(&x, rows[0], sizeof x);
+  return x;
 }
 
 /* Those four floats, and the next four. */
-static inline void load_rows_twice(const float *base, const uint32_t *const *lists, size_t k,
-                                   vec *first, vec *second) {
-  *first = load_rows(base, lists, k);
-  *second = load_rows(base + 4, lists, k);
+static inline void double_rows_at(const float *const *rows, vec *first, vec *second) {
+  *first = rows_at(rows);
+  *second = rows_at((const float *[]){rows[0] + 4});
 }
 
 /* Transposes each 4 x 4 block. */
