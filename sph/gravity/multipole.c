@@ -32,9 +32,11 @@ static void join_centres(struct multipole *whole, const struct multipole *a,
   whole->blur = (float)((1 - share) * a->blur + share * b->blur);
 }
 
-static void set_mean_square(struct multipole *node, float mean_square) {
+/* The higher the order, the more the outermost mass decides. */
+static void set_mean_square(int order, struct multipole *node, float mean_square) {
+  const float size = min_float(node->radius, sqrtf(sqrtf(mean_square) * node->radius));
   node->mean_square = mean_square;
-  node->size = min_float(node->radius, sqrtf(sqrtf(mean_square) * node->radius));
+  node->size = order == LOW_ORDER ? size : sqrtf(size * node->radius);
 }
 
 static void join_moments(int order, struct multipole *whole, float *moments,
@@ -54,7 +56,7 @@ static void join_moments(int order, struct multipole *whole, float *moments,
     mean_square +=
         share * (part->mean_square + (float)squared_distance(part->centre, whole->centre));
   }
-  set_mean_square(whole, mean_square);
+  set_mean_square(order, whole, mean_square);
   moments_of_parts(order, weighted, moments);
 }
 
@@ -119,9 +121,9 @@ static void measure_points(const struct measuring *self, struct multipole *bunch
     rows[POINT_MASS * count + i] = particles[i].mass;
     rows[POINT_SOFTENING * count + i] = support_of(self, &particles[i]);
   }
-  const float mean_square =
-      moments_of_points(self->pass->model->gravity.order, &weighted, moments_of(self, bunch));
-  set_mean_square(bunch, mean_square * bunch->radius * bunch->radius);
+  const int order = self->pass->model->gravity.order;
+  const float mean_square = moments_of_points(order, &weighted, moments_of(self, bunch));
+  set_mean_square(order, bunch, mean_square * bunch->radius * bunch->radius);
 }
 
 static double farthest(const double (*positions)[3], size_t count, const double centre[3]) {

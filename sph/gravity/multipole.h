@@ -43,7 +43,7 @@ static inline float multipole_reach(const struct multipole *node) {
 
 /* In a periodic box, a pair is also split until its reaches add up to less than this share of a
  * side. */
-#define FAR_IMAGES_REACH 0.55F
+#define FAR_IMAGES_REACH 0.75F
 
 struct multipole_part {
   const struct multipole *node;

@@ -142,8 +142,8 @@ static bool takes_far_images(const struct node_record *a, const struct node_reco
   const float on_a = to_high_order((record_reach(a) + fabsf(b->size)) / distance),
               on_b = to_high_order((record_reach(b) + fabsf(a->size)) / distance);
   return record_reach(a) + record_reach(b) < FAR_IMAGES_REACH * side &&
-         3 * b->mass * on_a <= a->tolerance * distance * distance &&
-         3 * a->mass * on_b <= b->tolerance * distance * distance;
+         6 * b->mass * on_a <= a->tolerance * distance * distance &&
+         6 * a->mass * on_b <= b->tolerance * distance * distance;
 }
 
 /* Adds the field of the source's far images, and makes candidates of the 27 nearest. */
