@@ -9,7 +9,7 @@ static const float NOWHERE = 8e18F;
 static const float COARSE = 4e-3F;
 
 enum {
-  PAIR_STRETCH = 256 * GRAVITY_LANES /* entries, for which the close ones are listed at a time */
+  PAIR_STRETCH = 64 * GRAVITY_LANES /* entries, whose vectors make one mask */
 };
 
 static inline void fill_row(float *to, vec value) {
@@ -125,14 +125,11 @@ SPECIALISED void add_close(struct pair_sums *sums, const struct close_target *ta
  * would often be mispredicted, so they wait. */
 SPECIALISED void add_stretch(struct pair_sums *sums, const struct close_target *target,
                              size_t first, size_t end) {
-  uint32_t close[PAIR_STRETCH / GRAVITY_LANES];
-  size_t count = 0;
-  for (size_t at = first; at < end; at += GRAVITY_LANES) {
-    close[count] = (uint32_t)at;
-    count += add_distant(sums, at);
-  }
-  for (size_t k = 0; k < count; k++)
-    add_close(sums, target, close[k]);
+  uint64_t close = 0, bit = 1;
+  for (size_t at = first; at < end; at += GRAVITY_LANES, bit <<= 1)
+    close |= bit & -(uint64_t)add_distant(sums, at);
+  for (; close; close &= close - 1)
+    add_close(sums, target, first + (size_t)lowest_bit(close) * GRAVITY_LANES);
 }
 
 static void add_near(const struct near_points *near, struct target_points *targets) {

@@ -196,21 +196,20 @@ SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
                                splat(targets->position[1][target]),
                                splat(targets->position[2][target])},
                               splat(targets->support_squared[target])};
-  /* Narrow vectors pack through a table, which stalls the tests unless they all go first. */
-  const bool tests_first = (size_t)LANES < BUNCH_PARTICLES;
-  uint8_t found[NEAR_BUNCHES][BUNCH_PARTICLES / LANES];
+  /* The tests all go first. Many virtual machines let no load pass a store whose address is not known
+   * yet, so each test would wait for the last one's count. */
+  uint16_t found[NEAR_BUNCHES][BUNCH_PARTICLES / LANES];
   const size_t end = picks->count;
-  for (size_t k = 0; tests_first && k < end; k++) {
+  for (size_t k = 0; k < end; k++) {
     const struct bunch *bunch = picked(sources, picks, k);
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES)
-      found[k][lane / LANES] = (uint8_t)lanes_near(&probe, bunch, lane, symmetric);
+      found[k][lane / LANES] = (uint16_t)lanes_near(&probe, bunch, lane, symmetric);
   }
   uint32_t *next = list;
   for (size_t k = 0; k < end; k++) {
     const struct bunch *bunch = picked(sources, picks, k);
     for (size_t lane = 0; lane < BUNCH_PARTICLES; lane += LANES) {
-      const uint32_t lanes =
-          tests_first ? found[k][lane / LANES] : lanes_near(&probe, bunch, lane, symmetric);
+      const uint32_t lanes = found[k][lane / LANES];
       store(next, (vec)(record_offsets(lanes) + (int32_t)bunch->offset[lane]));
       next += count_lanes(lanes);
     }
