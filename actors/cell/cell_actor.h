@@ -50,6 +50,7 @@ struct cell_actor {
   stage_set skipped;
   enum cell_state state;
   bool due;
+  uint32_t kept_lists;    /* its part of the node's */
   bool repeats;           /* it must take part in another round of this step */
   struct effects effects; /* of the releases so far */
   struct cell_report report;

@@ -15,7 +15,11 @@ void exchange_clear_blocks(struct cell_actor *self) {
     free(results->effects.items);
     free(results->lacking.items);
     free(results->paused.items);
+    kept_lists_free(results->lists);
   }
+  if (self->kept_lists > 0)
+    atomic_fetch_sub(&self->node->kept_lists, self->kept_lists);
+  self->kept_lists = 0;
   self->blocks.count = 0;
 }
 

@@ -11,8 +11,14 @@ static const float work_ahead[TASK_KINDS] = {
     [TASK_REBUILD] = 14, [TASK_MULTIPOLES] = 15, [TASK_DRIFT] = 16, [TASK_GRAVITY] = 12,
     [TASK_KICK] = 13,    [TASK_GHOST] = 8,       [TASK_WAKE] = 4,   [TASK_REFIT] = 4};
 
+enum {
+  SPARE_LISTS = 1 << 16 /* that a node has room for, however small the run */
+};
+
 static float cost_of(const struct cell_actor *self, enum task_kind kind) {
-  return (task_is_loop(kind) ? 1 : work_ahead[kind]) -
+  /* A last loop that frees kept lists goes ahead of the loops that would keep more. */
+  const float of_loop = self->kept_lists > 0 ? work_ahead[TASK_GHOST] + 1 : 1;
+  return (task_is_loop(kind) ? of_loop : work_ahead[kind]) -
          cost_of_places(self->node, (float)cell_actor_place(self));
 }
 
@@ -42,6 +48,22 @@ static uint32_t loop_of(const struct cell_actor *self) {
   return self->node->stages.of[self->blocks.closing.stage].awaits;
 }
 
+static bool shares_search(const struct model *model, uint32_t loop) {
+  return loop + 1 < model->loop_count && model->loops[loop].symmetric &&
+         model->loops[loop + 1].symmetric;
+}
+
+/* Lists take about 130 bytes each, so a node keeps them for about a quarter of its particles. */
+static void claim_room_for_lists(struct cell_actor *self) {
+  struct node *node = self->node;
+  const size_t most = node->model.setting.particles / node->size / 4 + SPARE_LISTS;
+  if (self->kept_lists > 0 || !shares_search(&node->model, loop_of(self)) ||
+      atomic_load(&node->kept_lists) >= most)
+    return;
+  self->kept_lists = self->cell.view.nodes->active;
+  atomic_fetch_add(&node->kept_lists, self->kept_lists);
+}
+
 static void loop_over_block(struct task *task, uint32_t worker) {
   struct block_task *work = CONTAINER_OF(task, struct block_task, task);
   struct cell_actor *self = owner_of(work);
@@ -57,6 +79,7 @@ static void loop_over_block(struct task *task, uint32_t worker) {
       .link_count = self->links.count,
       .gaps = self->demands.gaps,
       .resumes = self->demands.sources.count > 0,
+      .keeps_lists = self->kept_lists > 0 && shares_search(&node->model, loop_of(self)),
   };
   const struct loop_counts *counts = &node->workspaces[worker]->counts;
   const uint64_t before = loop_counts_work(counts);
@@ -186,6 +209,8 @@ bool cell_actor_submit(struct cell_actor *self, enum stage_id stage, struct erro
   blocks->closing.task.locks[0] = NULL;
   if (is_gravity && !list_gravity_blocks(self, error))
     return false;
+  if (!is_gravity)
+    claim_room_for_lists(self);
   block_tasks_submit(blocks, kind, is_gravity ? walk_for_block : loop_over_block);
   return true;
 }

@@ -68,6 +68,7 @@ struct node {
   /* Every worker writes these, so they lie apart from what all of them read. */
   char apart[64];
   atomic_size_t unfinished; /* actors or tasks that the coordinator is waiting for */
+  atomic_size_t kept_lists; /* the particles whose neighbour lists are kept between loops */
   atomic_uint requests;     /* bits for the coordinator, which shares them at the end of a step */
   atomic_bool aborted;
   bool failure_agreed; /* every node has the same error */

@@ -44,6 +44,9 @@ static inline void particle_position_at(const struct model *model, const struct 
     predict_position(model, p, since_start(model, p, now), position);
 }
 
+struct box cell_positions_at(const struct cell *cell, const struct model *model, struct span span,
+                             tick_t now);
+
 /* A cell has gas or collisionless particles, never both. Only gas shows sources in its view. */
 static inline bool cell_has_gas(const struct cell *cell) {
   return cell->particles.items[0].type == GAS_TYPE;

@@ -13,62 +13,88 @@ static void show_active(const struct particle *p, struct source *source) {
       .support = p->support, .bin = p->bin, .active = true, .unsettled = true};
 }
 
-static void show_predicted(const struct model *model, const struct particle *p, const float *fields,
-                           tick_t now, struct source *source) {
+/* Returns its energy, which the scheme's values are still to follow. */
+static float show_predicted(const struct model *model, const struct particle *p, tick_t now,
+                            struct source *restrict source) {
   const struct interval elapsed = since_start(model, p, now);
   predict_position(model, p, elapsed, source->motion.position);
   for (size_t axis = 0; axis < 3; axis++)
     source->motion.velocity[axis] = (float)predict_velocity(p, axis, elapsed.kick);
   source->motion.mass = p->mass;
-
-  const float energy = predict_energy(model, p, elapsed.drift);
-  source->state = (struct source_state){.kernel_mass = p->kernel_mass,
-                                        .sound_speed = sound_speed(model, energy),
-                                        .support = predict_support(model, p, elapsed),
-                                        .bin = p->bin};
-  model->scheme->show(model, fields, energy, &source->state);
+  source->state = (struct source_state){
+      .kernel_mass = p->kernel_mass, .support = predict_support(model, p, elapsed), .bin = p->bin};
+  return predict_energy(model, p, elapsed.drift);
 }
 
-static void drift_leaf(struct cell *cell, const struct model *model, uint32_t index, tick_t now,
-                       enum activation activation) {
-  const struct tree_node *leaf = &cell->nodes[index];
-  const bool has_gas = cell_has_gas(cell);
-  struct box box = box_empty();
-  float support = 0;
+/* Returns a mask of the particles that it has made active. */
+static uint64_t advance_leaf(const struct drift *drift, struct span span) {
+  const struct model *model = drift->model;
+  const struct particles *particles = &drift->cell->particles;
   uint64_t awake = 0;
-  for (uint32_t i = leaf->span.first; i < leaf->span.first + leaf->span.count; i++) {
-    struct particle *p = &cell->particles.items[i];
-    float *fields = particles_fields(model, &cell->particles, i);
+  for (uint32_t k = 0; k < span.count; k++) {
+    struct particle *p = &particles->items[span.first + k];
+    float *fields = particles_fields(model, particles, span.first + k);
     particle_fetch_ahead(p);
     fetch_ahead(fields, 32 * sizeof *fields * model->field_count);
-    const bool active =
-        activation == ACTIVATE_ALL || (activation == ACTIVATE_DUE && bin_is_active(p->bin, now));
-    if (active) {
-      particle_advance(model, p, now);
-      particle_commit(model, p, fields);
-      awake |= (uint64_t)1 << (i - leaf->span.first);
-    }
-    if (!has_gas) {
-      double position[3];
-      particle_position_at(model, p, now, position);
-      box_add(&box, position);
+    if (drift->activation != ACTIVATE_ALL && !bin_is_active(p->bin, drift->now))
       continue;
-    }
-    struct source *source = &cell->view.sources[i];
-    fetch_ahead(source, 32 * sizeof *source);
-    if (active)
-      show_active(p, source);
-    else
-      show_predicted(model, p, fields, now, source);
-    box_add(&box, source->motion.position);
-    support = max_float(support, source->state.support);
+    particle_advance(model, p, drift->now);
+    particle_commit(model, p, fields);
+    awake |= (uint64_t)1 << k;
   }
+  return awake;
+}
+
+static void show_gas(const struct drift *drift, struct view_node *leaf) {
+  const struct model *model = drift->model;
+  const struct span span = leaf->span;
+  const struct particle *particles = drift->cell->particles.items + span.first;
+  const float *fields = particles_fields(model, &drift->cell->particles, span.first);
+  struct source *sources = drift->cell->view.sources + span.first;
+  for (uint64_t rest = leaf->awake; rest; rest &= rest - 1) {
+    fetch_ahead(&sources[lowest_bit(rest)], 32 * sizeof *sources);
+    show_active(&particles[lowest_bit(rest)], &sources[lowest_bit(rest)]);
+  }
+  const uint64_t idle = leaf_mask(span.count) & ~leaf->awake;
+  float energies[LEAF_PARTICLES];
+  for (uint64_t rest = idle; rest; rest &= rest - 1) {
+    const uint32_t k = lowest_bit(rest);
+    particle_fetch_ahead(&particles[k]);
+    fetch_ahead(&sources[k], 32 * sizeof *sources);
+    energies[k] = show_predicted(model, &particles[k], drift->now, &sources[k]);
+  }
+  for (uint64_t rest = idle; rest; rest &= rest - 1) {
+    const uint32_t k = lowest_bit(rest);
+    sources[k].state.sound_speed = sound_speed(model, energies[k]);
+    model->scheme->show(model, fields + (size_t)k * model->field_count, energies[k],
+                        &sources[k].state);
+  }
+  struct box box = box_empty();
+  float support = 0;
+  for (uint32_t k = 0; k < span.count; k++) {
+    box_add(&box, sources[k].motion.position);
+    support = max_float(support, sources[k].state.support);
+  }
+  leaf->box = box;
+  leaf->support = support;
+}
+
+static bool is_due(const struct drift *drift, const struct tree_node *node) {
+  return drift->activation == ACTIVATE_ALL ||
+         (drift->activation == ACTIVATE_DUE && node->next == drift->now);
+}
+
+static void drift_leaf(const struct drift *drift, uint32_t index) {
+  const struct cell *cell = drift->cell;
+  const struct tree_node *leaf = &cell->nodes[index];
   struct view_node *shown = &cell->view.nodes[index];
-  shown->support = support;
-  shown->box = box;
-  shown->spread = leaf->spread + moving_box_spread(model, &leaf->bounds, now);
-  shown->active = count_bits(awake);
-  shown->awake = awake;
+  shown->awake = is_due(drift, leaf) ? advance_leaf(drift, leaf->span) : 0;
+  shown->active = count_bits(shown->awake);
+  shown->spread = leaf->spread + moving_box_spread(drift->model, &leaf->bounds, drift->now);
+  if (cell_has_gas(cell))
+    show_gas(drift, shown);
+  else
+    shown->box = cell_positions_at(cell, drift->model, leaf->span, drift->now);
 }
 
 /* All that an earlier round of the same step can have changed. */
@@ -77,36 +103,39 @@ static void show_bins(struct cell *cell, struct span span) {
     cell->view.sources[i].state.bin = cell->particles.items[i].bin;
 }
 
-static bool is_wanted(const struct model *model, const struct tree_node *node, tick_t now,
-                      const struct regions *regions) {
-  const struct box box = moving_box_at(model, &node->bounds, now);
+/* `first` is the first region that touches the node's parent, and becomes the node's. */
+static bool is_wanted(const struct drift *drift, const struct tree_node *node,
+                      const struct regions *regions, size_t *first) {
+  const struct box box = moving_box_at(drift->model, &node->bounds, drift->now);
   /* None of its particles is made active, so none needs headroom. */
   const float reach = node->reach / REACH_HEADROOM;
-  for (size_t k = 0; k < regions->count; k++)
-    if (region_touches(&regions->items[k], box.low, box.high, reach))
+  for (; *first < regions->count; ++*first)
+    if (region_touches(&regions->items[*first], box.low, box.high, reach))
       return true;
   return false;
 }
 
-static bool is_due(const struct drift *drift, const struct tree_node *node) {
-  return drift->activation == ACTIVATE_ALL ||
-         (drift->activation == ACTIVATE_DUE && node->next == drift->now);
+static void choose_under(const struct drift *drift, const struct regions *regions, uint32_t index,
+                         size_t first) {
+  struct cell *cell = drift->cell;
+  const struct tree_node *node = &cell->nodes[index];
+  struct view_node *shown = &cell->view.nodes[index];
+  const bool was_shown = shown->time == drift->now; /* by an earlier round of this step */
+  const bool is_leaf = span_is_leaf(node->span, index);
+  if (was_shown && is_leaf)
+    show_bins(cell, node->span);
+  else if (was_shown || is_due(drift, node) || is_wanted(drift, node, regions, &first))
+    shown->time = TICK_TO_DRIFT;
+  else
+    *shown = (struct view_node){shown->span, 0, box_empty(), shown->sort, TICK_NEVER, 0, 0, 0};
+  if (shown->time == TICK_TO_DRIFT && !is_leaf) {
+    choose_under(drift, regions, index + 1, first);
+    choose_under(drift, regions, node[1].span.skip, first);
+  }
 }
 
 void cell_choose_leaves(const struct drift *drift, const struct regions *regions) {
-  struct cell *cell = drift->cell;
-  for (uint32_t index = 0; index < cell->node_count;) {
-    const struct tree_node *node = &cell->nodes[index];
-    struct view_node *shown = &cell->view.nodes[index];
-    const bool was_shown = shown->time == drift->now; /* by an earlier round of this step */
-    if (was_shown && span_is_leaf(node->span, index))
-      show_bins(cell, node->span);
-    else if (was_shown || is_due(drift, node) || is_wanted(drift->model, node, drift->now, regions))
-      shown->time = TICK_TO_DRIFT;
-    else
-      *shown = (struct view_node){shown->span, 0, box_empty(), shown->sort, TICK_NEVER, 0, 0, 0};
-    index = shown->time == TICK_TO_DRIFT ? index + 1 : node->span.skip;
-  }
+  choose_under(drift, regions, 0, 0);
 }
 
 void cell_drift_block(const struct drift *drift, uint32_t root) {
@@ -115,8 +144,7 @@ void cell_drift_block(const struct drift *drift, uint32_t root) {
     const struct view_node *shown = &cell->view.nodes[index];
     const bool is_chosen = shown->time == TICK_TO_DRIFT;
     if (is_chosen && span_is_leaf(shown->span, index))
-      drift_leaf(cell, drift->model, index, drift->now,
-                 is_due(drift, &cell->nodes[index]) ? drift->activation : ACTIVATE_NONE);
+      drift_leaf(drift, index);
     index = is_chosen ? index + 1 : shown->span.skip;
   }
 }

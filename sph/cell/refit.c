@@ -9,12 +9,12 @@ static const float STALE_DISORDER_WITH_GRAVITY = 0.5F;
  * much. */
 static const uint64_t STALE_STRAIN = 8, STALE_STRAIN_WITH_GRAVITY = 2;
 
-static struct box positions_at(const struct model *model, const struct particle *particles,
-                               struct span span, tick_t now) {
+struct box cell_positions_at(const struct cell *cell, const struct model *model, struct span span,
+                             tick_t now) {
   struct box box = box_empty();
   for (uint32_t i = span.first; i < span.first + span.count; i++) {
     double position[3];
-    predict_position(model, &particles[i], since_start(model, &particles[i], now), position);
+    particle_position_at(model, &cell->particles.items[i], now, position);
     box_add(&box, position);
   }
   return box;
@@ -82,7 +82,7 @@ void cell_fit_leaves(struct cell *cell, const struct model *model, tick_t now, b
       struct tree_node *leaf = &cell->nodes[index];
       leaf->spread += moving_box_spread(model, &leaf->bounds, now);
       fit_leaf(model, particles,
-               every_leaf ? positions_at(model, particles, leaf->span, now) : shown->box, leaf,
+               every_leaf ? cell_positions_at(cell, model, leaf->span, now) : shown->box, leaf,
                now);
     }
     index = has_changed ? index + 1 : shown->span.skip;

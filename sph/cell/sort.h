@@ -1,5 +1,5 @@
-/* Each leaf's particles, sorted into slabs along the 13 axes that join a cube to its 26 neighbours.
- * A pair of cells is cut down to the slabs at its interface without reading a particle.
+/* Each leaf's particles, sorted into slabs along the three axes. A leaf is cut down to the slabs
+ * that are within reach of a box without reading a particle.
  *
  * Sorts only spare work: the results are the same bits without them. */
 #pragma once
@@ -8,34 +8,47 @@
 #include "sph/physics/particle.h"
 
 enum {
-  SORT_AXES = 13,
-  SORT_SLABS = 8 /* of equal thickness, from one corner of the leaf's box to the opposite one */
+  SORT_SLABS = 8 /* of equal thickness, from one face of the leaf's box to the opposite one */
 };
 
-extern const int8_t sort_axes[SORT_AXES][3];
-
-/* One cache line. When sorted, a particle at `offset` from the low corner of the leaf's box lay in
- * slab (axis . offset - start) * scale. */
-struct slabs {
-  float start, scale;
-  uint64_t up_to[SORT_SLABS - 1]; /* a mask of the particles in slabs 0 to k */
-};
-
+/* When sorted, a particle at `offset` from the low corner of the leaf's box lay in slab
+ * offset * scale. */
 struct leaf_sort {
-  struct slabs along[SORT_AXES];
-};
+  float scale[3];
+  uint64_t below[3][SORT_SLABS + 1]; /* a mask of the particles in the slabs before each */
+} __attribute__((aligned(64)));
 
 void sort_leaf(struct leaf_sort *sort, const struct model *model, const struct particle *particles,
                uint32_t count, tick_t now);
 
 /* Where to cut a leaf so that it keeps all its particles within some distance of a box. */
 struct cut {
-  const struct slabs *slabs; /* NULL to keep everything */
-  double limit;              /* along their axis */
-  bool forwards;             /* whether to keep what lies before that */
+  const struct leaf_sort *sort; /* NULL to keep everything */
+  float low[3], high[3];        /* from the low corner of its box */
 };
 
 /* Two steps, so that the slabs of many leaves can come from memory at once. */
-struct cut sort_aim(const struct view_node *leaf, const struct box *box, double distance);
-/* A mask of the particles that are kept, and of any places beyond the last. */
-uint64_t sort_cut(struct cut cut);
+static inline struct cut sort_aim(const struct view_node *leaf, const struct box *box,
+                                  double distance) {
+  struct cut cut = {.sort = leaf->sort};
+  for (size_t line = 0; line < sizeof *cut.sort; line += 64)
+    fetch_ahead(cut.sort, line);
+  for (size_t axis = 0; axis < 3; axis++) {
+    cut.low[axis] = (float)(box->low[axis] - leaf->box.low[axis] - (distance + leaf->spread));
+    cut.high[axis] = (float)(box->high[axis] - leaf->box.low[axis] + (distance + leaf->spread));
+  }
+  return cut;
+}
+
+/* A mask of the particles that are kept, and perhaps of places beyond the last. */
+static inline uint64_t sort_cut(const struct cut *cut) {
+  const float rounding = 1e-3F;
+  uint64_t kept = UINT64_MAX;
+  for (size_t axis = 0; cut->sort && axis < 3; axis++) {
+    const float scale = cut->sort->scale[axis];
+    const float first = min_float(max_float(cut->low[axis] * scale - rounding, 0), SORT_SLABS);
+    const float end = min_float(max_float(cut->high[axis] * scale + (1 + rounding), 0), SORT_SLABS);
+    kept &= cut->sort->below[axis][(int32_t)end] & ~cut->sort->below[axis][(int32_t)first];
+  }
+  return kept;
+}

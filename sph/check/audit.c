@@ -127,20 +127,13 @@ bool audit_bounds(const struct cell *cell, const struct summary *summary, const 
 /* Each particle must be in one slab, and no farther from it than the leaf's spread. */
 static bool audit_order(const struct cell *cell, uint32_t index, size_t axis, struct error *error) {
   const struct view_node *leaf = &cell->view.nodes[index];
-  const int8_t *direction = sort_axes[axis];
   for (uint32_t i = 0; leaf->sort && i < leaf->span.count; i++) {
     const double *position = cell->view.sources[leaf->span.first + i].motion.position;
-    const struct slabs *slabs = &leaf->sort->along[axis];
-    double along = -slabs->start, squared = 0;
-    for (size_t k = 0; k < 3; k++) {
-      along += direction[k] * (position[k] - leaf->box.low[k]);
-      squared += direction[k] * direction[k];
-    }
-    const double slack =
-        sqrt(squared) * (leaf->spread + 1e-6 * leaf->support) + 1e-3 / slabs->scale;
-    for (size_t slab = 0; slab < SORT_SLABS - 1; slab++) {
-      const double beyond = along - (double)(slab + 1) / slabs->scale;
-      if ((slabs->up_to[slab] >> i & 1) ? beyond > slack : beyond < -slack)
+    const double along = position[axis] - leaf->box.low[axis], scale = leaf->sort->scale[axis];
+    const double slack = leaf->spread + 1e-6 * leaf->support + 1e-3 / scale;
+    for (size_t slab = 0; slab <= SORT_SLABS; slab++) {
+      const double beyond = along - (double)slab / scale;
+      if ((leaf->sort->below[axis][slab] >> i & 1) ? beyond > slack : beyond < -slack)
         return fail(error,
                     "sort order: particle %" PRIu64 " is out of place on axis %zu, in branch %u",
                     cell->particles.items[leaf->span.first + i].id, axis, index);
@@ -154,7 +147,7 @@ bool audit_sorts(const struct cell *cell, tick_t now, struct error *error) {
     const struct view_node *node = &cell->view.nodes[index];
     if (node->time != now || !span_is_leaf(node->span, index))
       continue;
-    for (size_t axis = 0; axis < SORT_AXES; axis++)
+    for (size_t axis = 0; axis < 3; axis++)
       if (!audit_order(cell, index, axis, error))
         return false;
   }

@@ -35,7 +35,8 @@ struct block {
   const struct link *links;
   size_t link_count;
   struct gaps gaps;
-  bool resumes; /* the density loop, which has nothing left to do unless it has paused */
+  bool resumes;     /* the density loop, which has nothing left to do unless it has paused */
+  bool keeps_lists; /* for the next loop; both must be symmetric */
 };
 
 /* Particles whose smoothing length did not simply converge. */
@@ -56,10 +57,15 @@ struct link_effect {
 
 struct link_effects ARRAY_OF(struct link_effect);
 
+/* See kept.h. */
+struct kept_lists;
+void kept_lists_free(struct kept_lists *kept);
+
 /* The loops add to these. */
 struct block_results {
   struct density_notes notes;
   struct link_effects effects;
   struct indices lacking; /* the links at whose gaps the density loop has paused */
   struct ARRAY_OF(struct paused_target) paused;
+  struct kept_lists *lists; /* NULL unless the last loop has kept them */
 };

@@ -338,7 +338,7 @@ static void start_targets(struct density_loop *loop) {
 bool loop_density(const struct block *block, struct workspace *workspace,
                   struct block_results *results, struct error *error) {
   struct density_loop loop; /* not zeroed: most of it may go unused */
-  loop.interaction = (struct interaction){visit_tile};
+  loop.interaction = (struct interaction){visit_tile, NULL};
   loop.block = block;
   loop.workspace = workspace;
   loop.notes = &results->notes;

@@ -46,15 +46,18 @@ static bool place_centres(const struct block *block, struct workspace *workspace
 }
 
 static bool gather_targets(const struct block *block, struct workspace *workspace,
-                           const struct centre *centre, size_t runs, struct error *error) {
+                           struct error *error) {
+  const struct box *box = &workspace->group.box;
+  const struct centre centre = {{box_middle(box, 0), box_middle(box, 1), box_middle(box, 2)}};
   workspace->records.count = workspace->target_count + 1;
-  if (!ARRAY_RESERVE(&workspace->records, workspace->records.count, error))
+  if (!place_centres(block, workspace, &centre, error) ||
+      !ARRAY_RESERVE(&workspace->records, workspace->records.count, error))
     return false;
-  workspace->loops->convert_targets(block->cell->view.sources, workspace->targets, centre,
+  workspace->loops->convert_targets(block->cell->view.sources, workspace->targets, &centre,
                                     workspace->group.targets, workspace->with_state,
                                     workspace->records.items);
   workspace->records.items[workspace->target_count] = NOWHERE;
-  return make_bunches(workspace, workspace->target_runs, runs, &workspace->target_bunches, error);
+  return true;
 }
 
 /* Rounds as the records do, so it bounds them exactly. */
@@ -131,13 +134,12 @@ static bool find_leaves(const struct block *block, struct workspace *workspace, 
   return true;
 }
 
-/* Cuts the leaves, and lists the runs of what remains. Returns the end of their records. */
-static size_t cut_leaves(struct workspace *workspace) {
+/* Lists the runs of the leaves' chosen particles. Returns the end of their records. */
+static size_t list_runs(struct workspace *workspace) {
   struct run *run = workspace->runs.items;
   size_t end = workspace->records.count;
   for (size_t n = 0; n < workspace->leaves.count; n++) {
-    struct near_leaf *leaf = &workspace->leaves.items[n];
-    leaf->chosen &= sort_cut(workspace->cuts.items[n]);
+    const struct near_leaf *leaf = &workspace->leaves.items[n];
     const uint64_t counts = count_bits_by_bunch(leaf->chosen);
     for (uint32_t k = 0; k < LEAF_PARTICLES; k += BUNCH_PARTICLES) {
       const uint32_t count = (uint8_t)(counts >> k);
@@ -156,7 +158,7 @@ static bool gather_sources(struct workspace *workspace, struct error *error) {
       !ARRAY_APPEND(&workspace->leaves, (struct near_leaf){0}, error))
     return false;
   workspace->leaves.count = leaves;
-  const size_t end = workspace->records.count = cut_leaves(workspace);
+  const size_t end = workspace->records.count = list_runs(workspace);
   if (end > MOST_RECORDS || leaves > MOST_LEAVES)
     return fail(error, "a smoothing length spans over %zu particles; lower SPH:h_max", end);
   if (!ARRAY_RESERVE(&workspace->origins, end, error) ||
@@ -169,8 +171,7 @@ static bool gather_sources(struct workspace *workspace, struct error *error) {
       workspace->leaves.items, leaves, workspace->centres.items, workspace->with_state,
       workspace->records.items + first, workspace->origins.items + first);
   workspace->counts.records += end - first;
-  return make_bunches(workspace, workspace->runs.items, workspace->runs.count,
-                      &workspace->source_bunches, error);
+  return true;
 }
 
 /* Reads no more than `count`, since a task may be writing the fields after those. */
@@ -186,6 +187,8 @@ static inline void copy_fields(float *to, size_t plane, const float *from, size_
 static bool gather_fields(const struct block *block, struct workspace *workspace,
                           struct error *error) {
   const size_t count = workspace->loop->shared_fields, stride = block->model->field_count;
+  if (count == 0)
+    return true;
   const size_t plane = workspace->records.count * RECORD_FLOATS;
   if (!ARRAY_RESERVE(&workspace->fields, ((count - 1) / RECORD_FLOATS + 1) * plane, error))
     return false;
@@ -207,15 +210,23 @@ static bool gather_fields(const struct block *block, struct workspace *workspace
 
 bool gather_group(const struct block *block, struct workspace *workspace, size_t target_runs,
                   struct error *error) {
-  const struct box *box = &workspace->group.box;
-  const struct centre centre = {{box_middle(box, 0), box_middle(box, 1), box_middle(box, 2)}};
-  if (!place_centres(block, workspace, &centre, error) ||
-      !gather_targets(block, workspace, &centre, target_runs, error))
+  if (!gather_targets(block, workspace, error) ||
+      !make_bunches(workspace, workspace->target_runs, target_runs, &workspace->target_bunches,
+                    error))
     return false;
   workspace->leaves.count = 0;
   for (uint32_t link = 0; link < block->link_count; link++)
     if (block->links[link].view && !find_leaves(block, workspace, link, error))
       return false;
+  for (size_t n = 0; n < workspace->leaves.count; n++)
+    workspace->leaves.items[n].chosen &= sort_cut(&workspace->cuts.items[n]);
   return gather_sources(workspace, error) &&
-         (workspace->loop->shared_fields == 0 || gather_fields(block, workspace, error));
+         make_bunches(workspace, workspace->runs.items, workspace->runs.count,
+                      &workspace->source_bunches, error) &&
+         gather_fields(block, workspace, error);
+}
+
+bool gather_again(const struct block *block, struct workspace *workspace, struct error *error) {
+  return gather_targets(block, workspace, error) && gather_sources(workspace, error) &&
+         gather_fields(block, workspace, error);
 }

@@ -84,6 +84,12 @@ bool block_run(const struct block *block, struct workspace *workspace,
   const bool last = block->loop + 1 == block->model->loop_count;
   list_targets(block, workspace, false);
   workspace->counts.forces += last ? workspace->target_count : 0;
-  struct later_loop loop = {{visit_tile}, block, workspace, last ? &results->effects : NULL};
-  return traverse(block, workspace, &loop.interaction, error);
+  struct later_loop loop = {
+      {visit_tile, &results->lists}, block, workspace, last ? &results->effects : NULL};
+  const bool visited = traverse(block, workspace, &loop.interaction, error);
+  if (!block->keeps_lists) {
+    kept_lists_free(results->lists);
+    results->lists = NULL;
+  }
+  return visited;
 }

@@ -3,6 +3,7 @@
 #include "sph/base/denormals.h"
 #include "sph/base/memory.h"
 #include "sph/loops/gather.h"
+#include "sph/loops/kept.h"
 
 #include <stdlib.h>
 
@@ -117,15 +118,26 @@ static bool visit_group(const struct walk *walk) {
   const size_t count =
       form_runs(workspace->targets, workspace->group.targets, workspace->target_runs);
   struct search search;
-  if (!gather_group(walk->block, workspace, count, walk->error) ||
-      !prepare_search(workspace, &search, walk->error))
+  struct kept_lists **kept = walk->interaction->kept;
+  const struct kept_lists *old = kept ? *kept : NULL;
+  const bool keeps = kept && !old && walk->block->keeps_lists &&
+                     workspace->group.targets.count == workspace->target_count;
+  const bool gathered = old ? kept_lists_leaves(old, workspace, walk->error) &&
+                                  gather_again(walk->block, workspace, walk->error)
+                            : gather_group(walk->block, workspace, count, walk->error);
+  if (!gathered || !prepare_search(workspace, &search, walk->error) ||
+      (keeps && !kept_lists_begin(kept, workspace, walk->error)))
     return false;
-  for (size_t bunch = 0; bunch < count; bunch++) {
+  for (size_t bunch = 0, place = 0; bunch < count; bunch++) {
     const struct run run = workspace->target_runs[bunch];
     prefetch_targets(walk, run);
     struct tile tile;
     tile.count = run.count;
-    const size_t compared = workspace->loops->search(&search, bunch, &tile);
+    if (old)
+      kept_lists_take(old, workspace, &search, &place, &tile);
+    const size_t compared = old ? 0 : workspace->loops->search(&search, bunch, &tile);
+    if (keeps && *kept && !kept_lists_add(*kept, workspace, &tile, walk->error))
+      return false;
     count_tile(&workspace->counts, &tile, compared);
     struct tile_inspector *inspector = workspace->inspector;
     if (!walk->interaction->visit(walk->interaction, &tile, walk->error) ||

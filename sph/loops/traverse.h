@@ -7,6 +7,7 @@
 /* What is done with the neighbour lists. Embed it in a struct that carries the loop's state. */
 struct interaction {
   bool (*visit)(struct interaction *self, const struct tile *tile, struct error *error);
+  struct kept_lists **kept; /* where the block has its lists between loops, or NULL */
 };
 
 /* Is shown each tile once a loop has visited it. Embed it in a struct that carries state. */

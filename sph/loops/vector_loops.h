@@ -193,6 +193,9 @@ struct vector_loops {
   /* Fills the tile of `tile->count` targets from one of their bunches. Returns the number of
    * bunches that it compared with a target. */
   size_t (*search)(const struct search *search, size_t bunch, struct tile *tile);
+  /* Between a list's entries and 16 bits. They go on to the end of a vector. */
+  void (*narrow)(const uint32_t *offsets, size_t count, uint16_t *words);
+  void (*widen)(const uint16_t *words, size_t count, uint32_t *offsets);
 
   void (*relate)(const struct stretch *stretch, struct relations *relations);
   void (*weigh)(const struct loop_constants *constants, const struct relations *relations,

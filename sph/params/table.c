@@ -316,7 +316,8 @@ static const struct param main_table[] = {
      .help = "Steps between looks for a file `stop` in `subdir`, which stops the run. 0 is never."},
 
     {SCHEDULER_KEY(sorted_pairs, FLAG), .fallback = "1",
-     .help = "Sort particles along the axis of a pair of cells. 0 is for comparison."},
+     .help = "Sort each leaf's particles along the axes, to cut it down to those within reach. 0 "
+             "is for comparison."},
     {KEY("Scheduler", "cell_particles", COUNT, scheduler.cell_particles), .fallback = "0",
      .help = "The most particles in a top-level cell. 0 chooses by their number."},
     {SCHEDULER_KEY(stall_seconds, REAL), .range = &range_positive, .fallback = "300",

@@ -24,7 +24,9 @@ typedef void sum_function(const struct loop_constants *constants, const struct s
 struct scheme_loop {
   const char *name;   /* of its tasks, and of a cell's state during them */
   const char *awaits; /* what the loop before it yields, for the name of the wait and the packets */
-  bool symmetric;     /* whether a neighbour's support counts as well as the target's */
+  /* Whether a neighbour's support counts as well as the target's. Such loops in a row share one
+   * search, so it pays for one whose sums ignore what lies beyond the target's. */
+  bool symmetric;
   /* Its sums read so many of the first fields, of targets and neighbours. The count must not fall
    * from loop to loop, and only earlier loops may write those fields. */
   uint32_t shared_fields;

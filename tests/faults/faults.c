@@ -126,7 +126,7 @@ bool __wrap_answer_begin(struct answer *self, const struct answering *shared, st
 uint32_t __wrap_cell_finish_drift(const struct drift *drift) {
   struct leaf_sort *sorts = drift->cell->view.sorts;
   if (sorts && fault_is("sort") && drift->now > 0 && drift->activation != ACTIVATE_NONE)
-    sorts->along[0].up_to[SORT_SLABS / 2] = 0;
+    sorts->below[0][SORT_SLABS / 2] = 0;
   return __real_cell_finish_drift(drift);
 }
 

@@ -53,8 +53,8 @@ START_TEST(a_cut_keeps_every_particle_within_reach) {
         sources[(size_t)random_between(&seed, 0, leaves[_i].count)].motion.position;
     const struct box box = box_near(&seed, marginal, width / 2);
     const double reach = distance_between(&box, marginal);
-    const uint64_t kept =
-        sort_cut(sort_aim(leaf, &box, GATHER_MARGIN * reach)) & leaf_mask(leaf->span.count);
+    const struct cut aimed = sort_aim(leaf, &box, GATHER_MARGIN * reach);
+    const uint64_t kept = sort_cut(&aimed) & leaf_mask(leaf->span.count);
     for (uint32_t i = 0; i < leaves[_i].count; i++) {
       const bool near = distance_between(&box, sources[i].motion.position) <= reach;
       const bool cut = !(kept >> i & 1);

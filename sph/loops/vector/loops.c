@@ -3,4 +3,5 @@
 #include "sph/loops/vector/search.h"
 
 const struct vector_loops ON_THIS_PATH(vector_loops) = {
-    convert, convert_targets, bundle, touches, find_touched, search, relate, weigh, sum_density};
+    convert, convert_targets, bundle, touches, find_touched, search,
+    narrow,  widen,           relate, weigh,   sum_density};

@@ -196,8 +196,8 @@ SPECIALISED size_t list_neighbours(const struct bunch *targets, uint32_t target,
                                splat(targets->position[1][target]),
                                splat(targets->position[2][target])},
                               splat(targets->support_squared[target])};
-  /* The tests all go first. Many virtual machines let no load pass a store whose address is not known
-   * yet, so each test would wait for the last one's count. */
+  /* The tests all go first. Many virtual machines let no load pass a store whose address is not
+   * known yet, so each test would wait for the last one's count. */
   uint16_t found[NEAR_BUNCHES][BUNCH_PARTICLES / LANES];
   const size_t end = picks->count;
   for (size_t k = 0; k < end; k++) {
@@ -275,4 +275,19 @@ SPECIALISED size_t search_as(const struct search *search, size_t bunch, struct t
 static size_t search(const struct search *search, size_t bunch, struct tile *tile) {
   return search->symmetric ? search_as(search, bunch, tile, true)
                            : search_as(search, bunch, tile, false);
+}
+
+/* Offsets are multiples of QUAD. */
+static void narrow(const uint32_t *restrict offsets, size_t count, uint16_t *restrict words) {
+  for (size_t k = 0; k < count; k += BUNCH_PARTICLES)
+#pragma GCC unroll 1
+    for (size_t lane = 0; lane < BUNCH_PARTICLES; lane++)
+      words[k + lane] = (uint16_t)(offsets[k + lane] / QUAD);
+}
+
+static void widen(const uint16_t *restrict words, size_t count, uint32_t *restrict offsets) {
+  for (size_t k = 0; k < count; k += BUNCH_PARTICLES)
+#pragma GCC unroll 1
+    for (size_t lane = 0; lane < BUNCH_PARTICLES; lane++)
+      offsets[k + lane] = (uint32_t)words[k + lane] * QUAD;
 }

@@ -144,6 +144,7 @@ const struct scheme reconstructed_scheme = {
     .loops = {DENSITY_LOOP,
               {.name = "gradient",
                .awaits = "densities",
+               .symmetric = true,
                .sum = ON_EACH_PATH(reconstructed_gradient),
                .finish = finish_gradient},
               {.name = "force",

@@ -156,6 +156,7 @@ const struct scheme sphenix_scheme = {
     .loops = {DENSITY_LOOP,
               {.name = "gradient",
                .awaits = "densities",
+               .symmetric = true,
                .sum = ON_EACH_PATH(sphenix_gradient),
                .finish = finish_gradient},
               {.name = "force",

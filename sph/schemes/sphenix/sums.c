@@ -11,8 +11,9 @@ SPECIALISED void sum_gradients(const struct loop_constants *c, bool usual, struc
     const struct gas j = neighbours_at(&stretch, &targets, k, &at);
     const vec closing =
         vec_min(with_hubble_flow(c, usual, receding_speed(&i, &j, &at), &at), splat(0));
-    fastest = vec_max(fastest, signal_speed(&i, &j, closing));
-    greatest_alpha = vec_max(greatest_alpha, j.values[ALPHA_SO_FAR]);
+    const vec_bits inside = at.distance < i.support;
+    fastest = vec_max(fastest, only_where(inside, signal_speed(&i, &j, closing)));
+    greatest_alpha = vec_max(greatest_alpha, only_where(inside, j.values[ALPHA_SO_FAR]));
 
     const vec fall = shape_at(c, usual, depth_at(at.distance, i.per_support)).fall;
     const vec slope = (j.values[ENERGY] - i.values[ENERGY]) * at.per_distance;
