@@ -138,7 +138,6 @@ static void add_near(const struct near_points *near, struct target_points *targe
   const uint32_t first_point = origin_of(near->records, near->target)->first_point;
   const float coarse = COARSE * (record_reach(leaf) + near->reach);
   const float limit = max_float(coarse, max_float(leaf->softening, near->softening));
-  const bool most_are_close = limit > 1.5F * max_float(record_reach(leaf), near->reach);
   const size_t count = near->count;
   for (size_t t = 0; t < targets->count; t++) {
     const struct close_target target = {near, targets->point[t],
@@ -149,11 +148,9 @@ static void add_near(const struct near_points *near, struct target_points *targe
       struct pair_sums sums = {.position = {splat(targets->offset[0][t]),
                                             splat(targets->offset[1][t]),
                                             splat(targets->offset[2][t])},
-                               .limit = splat(most_are_close ? INFINITY : limit * limit)};
+                               .limit = splat(limit * limit)};
       memcpy(sums.rows, near->rows, sizeof sums.rows);
-      for (size_t at = lane; most_are_close && at < count; at += GRAVITY_LANES)
-        add_close(&sums, &target, at);
-      for (size_t at = 0; !most_are_close && at < count; at += PAIR_STRETCH)
+      for (size_t at = 0; at < count; at += PAIR_STRETCH)
         add_stretch(&sums, &target, at + lane, min_whole(at + PAIR_STRETCH, count));
       store(&rows[lane / QUAD], sum_rows(sums.pull.x, sums.pull.y, sums.pull.z, sums.depth));
     }
