@@ -8,8 +8,8 @@ struct block_task {
   struct resource resource;
   struct actor *owner;
   uint32_t root;
-  struct block_results results; /* of the loops */
-  uint64_t work, weakened;      /* of gravity: see struct walk_counts */
+  struct block_results results;     /* of the loops */
+  uint64_t work, targets, weakened; /* of gravity: see struct walk_counts */
 };
 
 /* All zero is empty. */

@@ -129,20 +129,19 @@ static void walk_for_block(struct task *task, uint32_t worker) {
                           worker, &counts, &error))
     node_abort(self->node, &error);
   block->work = walk_counts_work(&counts);
+  block->targets = counts.targets;
   block->weakened = counts.weakened;
 }
 
 static void finish_gravity(struct cell_actor *self) {
-  uint64_t work = 0;
+  uint64_t work = 0, targets = 0;
   for (size_t k = 0; k < self->gravity.count; k++) {
     work += self->gravity.items[k].work;
+    targets += self->gravity.items[k].targets;
     self->report.totals.weakened += self->gravity.items[k].weakened;
   }
   charge(self, work);
-  const size_t count = self->cell.particles.count;
-  const uint64_t targets =
-      self->node->gravity->forest.pass.everyone ? count : self->report.totals.updates;
-  if (work > 0 && 2 * targets > count)
+  if (2 * targets > self->cell.particles.count)
     self->gravity_per_update = (uint32_t)min_whole(work / targets, UINT32_MAX);
 }
 

@@ -35,9 +35,10 @@ static inline float multipole_reach(const struct multipole *node) {
 
 /* A pair is taken as two expansions of order p if, in either direction, with r between the centres,
  *   gap = r - both reaches > the softening, and > r times the pass's `least_gap`, and
- *   mass (((size + the target's reach) / r)^(p - 2) + BLUR_WEIGHT blur / r) / (r gap) <= the
- * tolerance. One pair errs as the power p of that angle, but the smaller it is, the more pairs add
- * up. Otherwise the one with the larger reach is split, a bunch counting for a share. */
+ *   mass (angle^(p - 2) + BLUR_WEIGHT blur / r) / (r gap) <= the tolerance,
+ * where the angle is (size + the target's reach) / r. One pair errs as its power p, but the smaller
+ * it is, the more pairs add up. Otherwise the one with the larger reach is split, of which a bunch
+ * counts only a share. */
 #define BUNCH_SHARE 0.5F
 #define BLUR_WEIGHT 4.0F
 

@@ -305,6 +305,7 @@ static void store_fields(const struct walk *walk, size_t particle,
     after += (double)*acceleration * *acceleration;
   }
   own[GRAVITY_POTENTIAL] = potential_of(walk, targets, lane);
+  walk->counts->targets++;
   walk->counts->weakened += 4 * after < before;
 }
 

@@ -23,7 +23,8 @@ enum {
 /* They do not depend on threads, nodes or vector paths. */
 struct walk_counts {
   uint64_t tests, expansions, pairs, far_images;
-  uint64_t weakened; /* particles whose pull has fallen to under half of what was assumed */
+  uint64_t targets;
+  uint64_t weakened; /* those whose pull has fallen to under half of what was assumed */
 };
 
 /* In nanoseconds of a typical processor. */

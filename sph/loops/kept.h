@@ -4,7 +4,8 @@
 
 #include "sph/loops/workspace.h"
 
-/* Of the workspace's group, which must be the whole block. NULL if its records are too many. */
+/* Of the workspace's group, which must be the whole block. Leaves `*kept` NULL if its records are
+ * too many. */
 bool kept_lists_begin(struct kept_lists **kept, const struct workspace *workspace,
                       struct error *error);
 bool kept_lists_add(struct kept_lists *kept, const struct workspace *workspace,

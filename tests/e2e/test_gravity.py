@@ -4,6 +4,7 @@ import matter
 import numpy as np
 import pytest
 from folders import run, snapshots, steps
+from gases import lattice
 from reference_gravity import direct, ewald
 
 SAMPLE = 400
@@ -47,6 +48,21 @@ def test_forces_are_within_the_error_from_the_first_step(troupe, tmp_path, name)
         )
         forces = state["Masses"][:, None] * state["Accelerations"]
         assert np.linalg.norm(forces.sum(0)) < 1e-5 * np.linalg.norm(forces, axis=1).sum()
+
+
+def test_a_plane_wave_in_a_lattice(troupe, tmp_path):
+    """All bunches are alike, so their errors add up, while their pulls almost cancel."""
+    x = lattice(32, 32, 32) / 32
+    x[:, 0] -= 0.003 * np.sin(2 * np.pi * x[:, 0])
+    params = {"InitialConditions:periodic": 1, "Gravity:force_error": 3e-4}
+    matter.write(tmp_path, {1: matter.particles(x % 1)}, params=matter.softening(1e-4) | params)
+    troupe(*run("-G", "--steps", 0))
+    state, sample = matter.read(tmp_path / "snap_0000.hdf5"), sample_of(len(x))
+    exact, _ = exact_at(state, sample, True)
+    least = 0.02 * 16 / len(x) / (1.8 / 32) ** 2  # of the pull of the nearest 16
+    pulls = np.maximum(np.linalg.norm(exact, axis=1), least)
+    errors = np.linalg.norm(state["Accelerations"][sample] - exact, axis=1) / pulls
+    assert np.percentile(errors, 99) < 3e-4
 
 
 def test_cgs_values(troupe, tmp_path):

@@ -19,11 +19,11 @@ CHECKSUMS = {
     ("minimal", "blast"): "e3a857e7b6717552",
     ("minimal", "disc"): "8eddd29f40728dd7",
     ("sphenix", "blast"): "4b6c8200bab68d1b",
-    ("sphenix", "disc"): "4f4bc47bf8375190",
-    ("reconstructed", "blast"): "7d509c9232ea4c55",
-    ("reconstructed", "disc"): "e9cccf1b594e625f",
-    ("gravity", "open"): "a9ebcba3ed7b4d24",
-    ("gravity", "comoving"): "5cc46752126292a4",
+    ("sphenix", "disc"): "e066fe60e780e6b3",
+    ("reconstructed", "blast"): "22587a99d3e0ba06",
+    ("reconstructed", "disc"): "93ae5895265674af",
+    ("gravity", "open"): "a00638249ee6beb5",
+    ("gravity", "comoving"): "64c98aaa620daa76",
 }
 
 

@@ -129,6 +129,12 @@ def test_same_bits(compare, scheme, case):  # noqa: F811
     compare(gas, SHUFFLED, "--nodes", 3, "--check")
 
 
+@pytest.mark.slow
+def test_the_same_bits_where_some_lists_are_not_kept(compare):  # noqa: F811
+    """One node has no room for all of these particles' lists, and three have."""
+    compare(gases.uniform(56, end=1e-4, params={"SPH:scheme": "sphenix"}), {}, "--nodes", 3)
+
+
 @pytest.mark.sanitize
 @each_scheme
 def test_a_restart_keeps_the_bits_and_the_scheme(troupe, write_case, scheme):

@@ -1,5 +1,6 @@
 #include "cell_sample.h"
 #include "sph/cell/effects.h"
+#include "sph/physics/gravity_step.h"
 #include "support/suite.h"
 
 enum {
@@ -70,7 +71,28 @@ START_TEST(only_wakes_that_shorten_a_step_are_kept) {
 }
 END_TEST
 
+/* Both particles hold their gravity for twice their own step. */
+START_TEST(a_wake_ends_a_step_of_gravity_that_is_now_too_long) {
+  const struct model model = sample_model(true);
+  uint64_t seed = 1;
+  struct cell cell = sample_cell(&model, &seed, PARTICLES, 0.2, BIN);
+  struct particle *particles = cell.particles.items;
+  struct effect wakes[2];
+  for (uint32_t i = 0; i < 2; i++) {
+    particles[i].bin = BIN;
+    particles[i].gravity_bin = BIN + 1;
+    wakes[i] = (struct effect){i, EFFECT_WAKE, 7, BIN - 1 - i};
+  }
+  cell_apply_effects(&cell, 1, &(struct effects){wakes, 2, 2});
+  ck_assert(!gravity_is_due(&particles[0], bin_ticks(BIN - 1)));
+  ck_assert(gravity_is_due(&particles[0], bin_ticks(BIN + 1)));
+  ck_assert(gravity_is_due(&particles[1], bin_ticks(BIN - 2)));
+  cell_free(&cell);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  tcase_add_test(tests, a_wake_ends_a_step_of_gravity_that_is_now_too_long);
   tcase_add_test(tests, effects_are_applied_in_one_order_however_they_come);
   tcase_add_test(tests, only_wakes_that_shorten_a_step_are_kept);
 }

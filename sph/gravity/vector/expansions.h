@@ -85,6 +85,7 @@ struct far_terms {
 SPECIALISED void contract(const struct far_terms *from, size_t moments, size_t first, size_t end,
                           float *sums) {
   vec terms[2 * HIGH_ORDER + 1];
+  /* Makes the compiler read the operands from memory, rather than hold and spill them. */
   __asm__("" : : "r"(from) : "memory");
   UNROLLED
   for (size_t k = first; k < end; k++)
@@ -122,7 +123,6 @@ SPECIALISED void add_sources(int order, const struct node_record *records, const
     terms.of_target[n] = terms.of_target[n - 1] * (scale * per_distance);
   derivatives_at(order, scaled(sources.apart, per_distance), terms.derivatives);
   load_moments(order, moments, -(sources.radius * per_distance), terms.moments);
-  __asm__("" : : "r"(&terms) : "memory");
   contract(&terms, moment_count(order), 0, terms_up_to(1), sums);
   if (target->radius == 0)
     return;
