@@ -5,7 +5,8 @@
 #include <inttypes.h>
 
 enum {
-  MULTIPOLE_BYTES = 20, /* for each particle */
+  LOW_ORDER_BYTES = 32, /* of gravity's tree and points, for each particle */
+  HIGH_ORDER_BYTES = 52,
   SNAPSHOT_HEADER_BYTES = 50000,
   STATISTICS_ROW_BYTES = 300
 };
@@ -27,8 +28,9 @@ static struct size_text describe_size(double bytes) {
 /* Trees, sorts, proxies and the allocator's waste add about 30% to the particles. */
 static double megabytes_per_node(const struct node *node) {
   const struct model *model = &node->model;
+  const size_t of_gravity = model->gravity.order == HIGH_ORDER ? HIGH_ORDER_BYTES : LOW_ORDER_BYTES;
   const size_t of_any = sizeof(struct particle) + model->field_count * sizeof(float) +
-                        (model->gravity.self ? MULTIPOLE_BYTES : 0);
+                        (model->gravity.self ? of_gravity : 0);
   const double bytes = (double)of_any * (double)model->setting.particles +
                        (double)sizeof(struct source) * (double)model->setting.of_type[GAS_TYPE];
   return 25 + 2.0 * node->workers + 1.3 * bytes / node->size / 1e6;

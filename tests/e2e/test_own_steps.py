@@ -53,7 +53,11 @@ def test_they_are_of_second_order_and_keep_momentum_and_energy(troupe, tmp_path)
 def test_outputs_between_two_findings_have_the_potential(troupe, tmp_path):
     """Most particles are active at these times, but hold their gravity."""
     step = 1 / 64
-    params = {"Snapshots:time_first": 19 * step, "Statistics:delta_time": step, "Gravity:eta": 0.025}
+    params = {
+        "Snapshots:time_first": 19 * step,
+        "Statistics:delta_time": step,
+        "Gravity:eta": 0.025,
+    }
     write_star(tmp_path, 0.05, 1, params)
     troupe(*run("-G"))
     state = matter.read(tmp_path / "snap_0000.hdf5")
