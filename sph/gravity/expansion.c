@@ -29,8 +29,8 @@ INLINED float *term_in(struct tensor *tensor, size_t term) {
 INLINED void reduce_moments(int order, struct tensor *whole, float *moments) {
   UNROLLED
   for (int z = order - 1; z >= 2; z--)
-    FOR_EACH_POWER (x, y, unused, order - 1 - z) {
-      if (unused > 0)
+    FOR_EACH_POWER (x, y, unused, order - 3) {
+      if (unused > 0 || x + y + z >= order)
         continue;
       whole->at[x + 2][y][z - 2] -= whole->at[x][y][z];
       whole->at[x][y + 2][z - 2] -= whole->at[x][y][z];
@@ -80,8 +80,9 @@ INLINED void shift_moments(int order, struct tensor *tensor, int axis, float off
   FOR_EACH_POWER (down, u, v, order - 1) {
     const int k = order - 1 - u - v - down;
     UNROLLED
-    for (int step = 1; step <= k; step++)
-      *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k - step, u, v);
+    for (int step = 1; step < order; step++)
+      if (step <= k)
+        *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k - step, u, v);
   }
 }
 
@@ -132,8 +133,9 @@ INLINED void shift_derivatives(int order, struct tensor *tensor, int axis, float
   taylor_weights(order, offset, weights);
   FOR_EACH_POWER (k, u, v, order) {
     UNROLLED
-    for (int step = 1; step <= order - k - u - v; step++)
-      *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k + step, u, v);
+    for (int step = 1; step <= order; step++)
+      if (k + step + u + v <= order)
+        *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k + step, u, v);
   }
 }
 

@@ -23,8 +23,10 @@ SPECIALISED void derive_plane(int order, int power, int z, struct vec3 unit,
   UNROLLED
   for (int n = 1; n <= order; n++) {
     UNROLLED
-    for (int b = 0; b <= n; b++) {
+    for (int b = 0; b <= order; b++) {
       const int a = n - b;
+      if (a < 0)
+        continue;
       /* The equation in y serves where there is no derivative in x. */
       const int along = a > 0 ? a : b;
       const size_t at = place_of(a, b, z), step = a > 0 ? place_of(1, 0, 0) : place_of(0, 1, 0);
@@ -71,8 +73,9 @@ SPECIALISED void load_moments(int order, const float *const from[LANES], vec rat
     }
     transpose(rows[0], rows[1], rows[2], rows[3], columns);
     UNROLLED
-    for (size_t m = first; m < min_whole(first + 4, moment_count(order)); m++)
-      moments[m] = columns[m - first] * weights[order_of(term_powers[FIRST_MOMENT + m])];
+    for (size_t k = 0; k < 4; k++)
+      if (first + k < moment_count(order))
+        moments[first + k] = columns[k] * weights[order_of(term_powers[FIRST_MOMENT + first + k])];
   }
 }
 
