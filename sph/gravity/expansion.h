@@ -48,7 +48,11 @@ static inline int order_of(struct powers term) {
 
 /* Loops over terms must unroll, so that every index becomes a constant. So the functions that have
  * them are inlined, once for each order. */
+#ifdef __clang__ /* which would apply a count before it knows the order */
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
 #define UNROLLED _Pragma("GCC unroll 81")
+#endif
 #define INLINED static inline __attribute__((always_inline))
 #define AT_ORDER(order, function, ...)                                                             \
   ((order) == LOW_ORDER ? function(LOW_ORDER, __VA_ARGS__) : function(HIGH_ORDER, __VA_ARGS__))

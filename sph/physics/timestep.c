@@ -87,17 +87,24 @@ static float add_external_gravity(const struct model *model, struct particle *p,
   return (float)min_double(1e38, pull.longest_step / model->epoch.pull.time);
 }
 
+/* For an acceleration of `unit` times `a`. The roots are taken only if it may shorten a step of the
+ * bin. */
 static float step_within_softening(const struct model *model, const struct particle *p,
-                                   double acceleration) {
+                                   const float a[3], double unit, uint8_t bin) {
   const double softening =
       softening_of(model, p, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
-  return (float)min_double(1e38, sqrt(2 * model->gravity.eta * softening / acceleration));
+  const double length = 2 * model->gravity.eta * softening, longest = bin_length(model, bin);
+  const double squared = (double)a[0] * a[0] + (double)a[1] * a[1] + (double)a[2] * a[2];
+  const double travel = unit * longest * longest;
+  if (squared * travel * travel < 0.99 * length * length)
+    return INFINITY;
+  return (float)min_double(1e38, sqrt(length / (unit * sqrt(squared))));
 }
 
 static float add_self_gravity(const struct model *model, struct particle *p, const float *fields) {
   for (size_t axis = 0; axis < 3; axis++)
     p->acceleration[axis] += gravity_acceleration(model, fields, axis);
-  return step_within_softening(model, p, magnitude(p->acceleration));
+  return step_within_softening(model, p, p->acceleration, 1, p->bin);
 }
 
 /* Where pressure balances gravity, the sum says nothing of how fast the pull turns. */
@@ -113,11 +120,11 @@ static void choose_gravity_step(const struct model *model, struct particle *p, c
   while (longest < bin + GRAVITY_BINS && longest < bin_ceiling(longest, model->top_bin, p->start))
     longest++;
   if (longest > bin) {
-    const double pull = model->gravity.field_unit *
-                        magnitude(fields + model->first_gravity_field + GRAVITY_ACCELERATION);
-    longest =
-        bin_within(model, longest,
-                   step_within_softening(model, p, max_double(pull, magnitude(p->acceleration))));
+    const float *pull = fields + model->first_gravity_field + GRAVITY_ACCELERATION;
+    const float step =
+        min_float(step_within_softening(model, p, pull, model->gravity.field_unit, longest),
+                  step_within_softening(model, p, p->acceleration, 1, longest));
+    longest = bin_within(model, longest, step);
   }
   p->gravity_bin = longest > bin ? longest : 0;
 }
