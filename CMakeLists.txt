@@ -21,6 +21,7 @@ add_compile_definitions(_GNU_SOURCE TROUPE_VERSION="${PROJECT_VERSION}")
 option(TROUPE_FUZZ "Build tests/fuzz with libFuzzer, ASan and UBSan, which needs clang" OFF)
 if(TROUPE_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
+  add_compile_definitions(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
   add_link_options(-fsanitize=address,undefined)
 endif()
 

@@ -80,9 +80,8 @@ INLINED void shift_moments(int order, struct tensor *tensor, int axis, float off
   FOR_EACH_POWER (down, u, v, order - 1) {
     const int k = order - 1 - u - v - down;
     UNROLLED
-    for (int step = 1; step < order; step++)
-      if (step <= k)
-        *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k - step, u, v);
+    for (int step = 1; step <= k; step++)
+      *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k - step, u, v);
   }
 }
 
@@ -133,9 +132,8 @@ INLINED void shift_derivatives(int order, struct tensor *tensor, int axis, float
   taylor_weights(order, offset, weights);
   FOR_EACH_POWER (k, u, v, order) {
     UNROLLED
-    for (int step = 1; step <= order; step++)
-      if (k + step + u + v <= order)
-        *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k + step, u, v);
+    for (int step = 1; step <= order - k - u - v; step++)
+      *along(tensor, axis, k, u, v) += weights[step] * *along(tensor, axis, k + step, u, v);
   }
 }
 

@@ -48,7 +48,9 @@ static inline int order_of(struct powers term) {
 
 /* Loops over terms must unroll, so that every index becomes a constant. So the functions that have
  * them are inlined, once for each order. */
-#ifdef __clang__ /* which would apply a count before it knows the order */
+#if defined(FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION) /* where it would take minutes to compile */
+#define UNROLLED
+#elif defined(__clang__) /* which would apply a count before it knows the order */
 #define UNROLLED _Pragma("clang loop unroll(full)")
 #else
 #define UNROLLED _Pragma("GCC unroll 81")
@@ -62,10 +64,9 @@ static inline int order_of(struct powers term) {
   UNROLLED                                                                                         \
   for (int z = 0; z <= (most); z++)                                                                \
     UNROLLED                                                                                       \
-  for (int y = 0; y <= (most); y++)                                                                \
+  for (int y = 0; y <= (most)-z; y++)                                                              \
     UNROLLED                                                                                       \
-  for (int x = 0; x <= (most); x++)                                                                \
-    if (x + y + z <= (most))
+  for (int x = 0; x <= (most)-z - y; x++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Every term up to some order, by its powers. */

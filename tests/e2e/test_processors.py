@@ -22,8 +22,8 @@ CHECKSUMS = {
     ("sphenix", "disc"): "e066fe60e780e6b3",
     ("reconstructed", "blast"): "22587a99d3e0ba06",
     ("reconstructed", "disc"): "93ae5895265674af",
-    ("gravity", "open"): "a00638249ee6beb5",
-    ("gravity", "comoving"): "64c98aaa620daa76",
+    ("gravity", "open"): "3b9fc0b44c1fd631",
+    ("gravity", "comoving"): "28baeae3b9dcb123",
 }
 
 

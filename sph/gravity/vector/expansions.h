@@ -186,6 +186,39 @@ static void add_far(int order, const struct records_of_forest *records,
   AT_ORDER(order, add_far_at, records, target, far, local);
 }
 
+struct field_at {
+  vec depth;
+  struct vec3 slope;
+};
+
+/* One axis at a time. The weights are x^n / n! for each. */
+SPECIALISED struct field_at sum_series(int order, const struct tensor *d,
+                                       vec weights[3][HIGH_ORDER + 1]) {
+  struct field_at all = {.depth = splat(0)};
+  UNROLLED
+  for (int z = 0; z <= order; z++) {
+    struct field_at plane = {.depth = splat(0)};
+    UNROLLED
+    for (int y = 0; y <= order - z; y++) {
+      vec line = splat(d->at[0][y][z]), along = splat(0);
+      UNROLLED
+      for (int x = 1; x <= order - z - y; x++) {
+        line = multiply_add(weights[0][x], splat(d->at[x][y][z]), line);
+        along = multiply_add(weights[0][x - 1], splat(d->at[x][y][z]), along);
+      }
+      plane.depth = multiply_add(weights[1][y], line, plane.depth);
+      plane.slope.x = multiply_add(weights[1][y], along, plane.slope.x);
+      if (y > 0)
+        plane.slope.y = multiply_add(weights[1][y - 1], line, plane.slope.y);
+    }
+    all.depth = multiply_add(weights[2][z], plane.depth, all.depth);
+    all.slope = add_scaled(all.slope, plane.slope, weights[2][z]);
+    if (z > 0)
+      all.slope.z = multiply_add(weights[2][z - 1], plane.depth, all.slope.z);
+  }
+  return all;
+}
+
 SPECIALISED void add_local_at(int order, const struct local *local, struct target_points *targets) {
   struct tensor d;
   local_expand(order, local, &d);
@@ -200,19 +233,10 @@ SPECIALISED void add_local_at(int order, const struct local *local, struct targe
     for (int n = 2; n <= order; n++)
       for (size_t axis = 0; axis < 3; axis++)
         weights[axis][n] = weights[axis][n - 1] * (weights[axis][1] * (1.0F / (float)n));
-    struct vec3 slope = {splat(0), splat(0), splat(0)};
-    vec depth = local->curvature * dot(apart, apart);
-    FOR_EACH_POWER (x, y, z, order) {
-      const vec weight = weights[2][z] * weights[1][y] * weights[0][x];
-      depth = multiply_add(weight, splat(d.at[x][y][z]), depth);
-      if (x + y + z < order)
-        slope = add_scaled(slope,
-                           (struct vec3){splat(d.at[x + 1][y][z]), splat(d.at[x][y + 1][z]),
-                                         splat(d.at[x][y][z + 1])},
-                           weight);
-    }
+    const struct field_at field = sum_series(order, &d, weights);
+    const vec depth = multiply_add(splat(local->curvature), dot(apart, apart), field.depth);
     const struct vec3 pull =
-        add_scaled(scaled(slope, splat(per_scale)), apart, splat(2 * local->curvature));
+        add_scaled(scaled(field.slope, splat(per_scale)), apart, splat(2 * local->curvature));
     store(targets->pull[0] + first, pull.x);
     store(targets->pull[1] + first, pull.y);
     store(targets->pull[2] + first, pull.z);
