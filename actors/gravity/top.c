@@ -137,8 +137,8 @@ bool top_measure_cell(struct top *top, uint32_t place, const struct cell *cell,
                                               own->points,
                                               &top->extents[top->leaves.items[place]],
                                               .has_one_weight = own->has_one_weight};
-  return measured && (!top->cell_targets ||
-                      targets_measure(&top->cell_targets[place], top->cells[place].items, error));
+  return measured &&
+         (!top->cell_targets || targets_measure(&top->cell_targets[place], own->items, error));
 }
 
 static float *moments_of(const struct top *top, const struct gravity_pass *pass, size_t index) {

@@ -216,8 +216,10 @@ static bool sort_sources(const struct walk *walk, uint32_t target, struct stack_
        !sort_unwrapped(walk, target, inherited.unwrapped, local)))
     return false;
 
-  struct offsets *const lists[SOURCE_LISTS] = {&walker->far, &walker->near, &walker->opened,
-                                               &walker->kept};
+  struct offsets *const lists[SOURCE_LISTS] = {[LIST_FAR] = &walker->far,
+                                               [LIST_NEAR] = &walker->near,
+                                               [LIST_OPENED] = &walker->opened,
+                                               [LIST_KEPT] = &walker->kept};
   while (candidates->count > 0) {
     walker->opened.count = 0;
     for (size_t k = 0; k < SOURCE_LISTS; k++)

@@ -67,5 +67,5 @@ struct block_results {
   struct link_effects effects;
   struct indices lacking; /* the links at whose gaps the density loop has paused */
   struct ARRAY_OF(struct paused_target) paused;
-  struct kept_lists *lists; /* NULL unless the last loop has kept them */
+  struct kept_lists *lists; /* NULL unless the loop before has kept them */
 };

@@ -68,7 +68,7 @@ enum {
 
 struct gravity_model {
   bool self, own_steps;
-  int order;                 /* the highest that the run uses */
+  int order;                 /* one of those two */
   double constant, strength; /* G and G a, in the next */
   double field_unit; /* of the gravity fields: 1, unless they would be too weak for floats */
   float eta, force_error;

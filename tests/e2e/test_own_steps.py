@@ -5,9 +5,10 @@ import re
 import matter
 import numpy as np
 import pytest
-from folders import run, snapshots, steps
+from folders import run, steps
 from gases import lattice
 from reference_gravity import direct
+from test_cosmology import last_state
 
 
 def write_star(folder, courant, own_steps, params=None):
@@ -27,10 +28,6 @@ def write_star(folder, courant, own_steps, params=None):
     }
     types = {0: matter.particles(x, mass, InternalEnergy=energy)}
     return matter.write(folder, types, 0.5, matter.softening(0.1, 0.1) | keys | (params or {}))
-
-
-def last_state(folder):
-    return matter.read(folder / snapshots(folder)[-1])
 
 
 def test_they_are_of_second_order_and_keep_momentum_and_energy(troupe, tmp_path):

@@ -136,8 +136,8 @@ SPECIALISED void add_sources(int order, const struct node_record *records, const
 }
 
 SPECIALISED void prefetch_moments(int order, const struct records_of_forest *records,
-                                  const struct offsets *far, size_t first, size_t count) {
-  for (size_t k = first; k < min_whole(first + count, far->count); k++) {
+                                  const struct offsets *far, size_t first) {
+  for (size_t k = first; k < min_whole(first + LANES, far->count); k++) {
     const float *moments = record_at(records, far->items[k])->moments;
     UNROLLED
     for (size_t m = 0; m < moment_count(order) + 15; m += 16)
@@ -162,11 +162,11 @@ SPECIALISED void add_far_at(int order, const struct records_of_forest *records,
                             struct local *local) {
   _Alignas(64) float sums[(MOST_TERMS + 3) * GRAVITY_LANES];
   const size_t count = terms_up_to(target->radius == 0 ? 1 : order);
-  prefetch_moments(order, records, far, 0, LANES);
+  prefetch_moments(order, records, far, 0);
   memset(sums, 0, (count + 3) / 4 * 4 * GRAVITY_LANES * sizeof *sums);
   pad(far);
   for (size_t k = 0; k < far->count; k += LANES) {
-    prefetch_moments(order, records, far, k + LANES, LANES);
+    prefetch_moments(order, records, far, k + LANES);
     add_sources(order, records->nodes.items, far->items + k, far->count - k, target, local->scale,
                 sums + k % GRAVITY_LANES);
   }

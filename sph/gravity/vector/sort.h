@@ -45,8 +45,10 @@ SPECIALISED void sort_at(int order, const struct records_of_forest *records,
         lanes_negative((split > own_split) | ((split == own_split) & (direction >= 0)));
     const uint32_t present = (1U << (count - k < LANES ? count - k : LANES)) - 1;
     const uint32_t rest = present & ~far, near = rest & target_is_leaf & lanes_negative(is_leaf);
-    const uint32_t chosen[SOURCE_LISTS] = {present & far, near, rest & ~near & larger,
-                                           rest & ~near & ~larger};
+    const uint32_t chosen[SOURCE_LISTS] = {[LIST_FAR] = present & far,
+                                           [LIST_NEAR] = near,
+                                           [LIST_OPENED] = rest & ~near & larger,
+                                           [LIST_KEPT] = rest & ~near & ~larger};
     const vec entries = load(offsets + k);
     UNROLLED
     for (size_t n = 0; n < SOURCE_LISTS; n++) {

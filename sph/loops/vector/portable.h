@@ -28,12 +28,12 @@ static inline vec choose(vec_bits condition, vec yes, vec no) {
   return (vec)((condition & (vec_bits)yes) | (~condition & (vec_bits)no));
 }
 
-/* Both give `b` for a NaN or for two zeros, as x86's instructions do. */
 /* 0 where a < b, whatever x is there. */
 static inline vec unless_below(vec a, vec b, vec x) {
   return (vec)(~(a < b) & (vec_bits)x);
 }
 
+/* Both give `b` for a NaN or for two zeros, as x86's instructions do. */
 static inline vec vec_min(vec a, vec b) {
   return choose(a < b, a, b);
 }
@@ -79,7 +79,7 @@ static inline vec spread(const float *values) {
   return splat(values[0]);
 }
 
-/* Row r gets the four floats at offset lists[r][k]. */
+/* Row r gets the four floats at rows[r]. */
 static inline vec rows_at(const float *const *rows) {
   vec x;
   memcpy(&x, rows[0], sizeof x);
