@@ -13,8 +13,8 @@ struct handshake {
   uint64_t list_hash, selection_hash; /* 0 for a file that is unused, or cannot be read */
 };
 
-static uint64_t hash_file(const char *path) {
-  FILE *file = fopen(path, "rbe");
+static uint64_t hash_file(const struct params *params, const char *name) {
+  FILE *file = fopen(place_of_input(&params->places, name, file_exists).text, "rbe");
   if (!file)
     return 0;
   uint64_t hash = 1;
@@ -28,8 +28,7 @@ static uint64_t hash_file(const char *path) {
 static bool read_params(struct node *node, const struct run_options *options, struct error *error) {
   if (node->rank == 0)
     return preflight_read_params(&node->params, options, &node->warnings, error);
-  return params_read(&node->params, options->params_path, options->overrides,
-                     options->override_count, &node->warnings, error);
+  return params_read(&node->params, &options->params, &node->warnings, error);
 }
 
 static bool read_handshake(struct node *node, const struct run_options *options,
@@ -38,10 +37,11 @@ static bool read_handshake(struct node *node, const struct run_options *options,
   if ((options->simd && !vector_path_parse(options->simd, &node->path, error)) ||
       !read_params(node, options, error))
     return false;
+  node->params.input.arrays = options->arrays;
   if (node->size > 1 && node->params.snapshots.output_list_on)
-    own->list_hash = hash_file(node->params.snapshots.output_list);
+    own->list_hash = hash_file(&node->params, node->params.snapshots.output_list);
   if (node->size > 1 && node->params.snapshots.select_output_on)
-    own->selection_hash = hash_file(node->params.snapshots.select_output);
+    own->selection_hash = hash_file(&node->params, node->params.snapshots.select_output);
   char *text = params_to_yaml(&node->params, error);
   if (text)
     own->params_hash = XXH3_64bits(text, strlen(text));

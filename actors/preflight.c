@@ -15,7 +15,7 @@ static bool continues(const struct run_options *options) {
 /* A checkpoint that is missing or damaged is for the restart itself to report. */
 static bool check_flags(const struct params *params, struct error *error) {
   struct manifest manifest;
-  if (!checkpoint_store_peek(params->restarts.subdir, &manifest))
+  if (!checkpoint_store_peek(params->places.checkpoints.text, &manifest))
     return true;
   struct params saved;
   const bool known =
@@ -26,12 +26,10 @@ static bool check_flags(const struct params *params, struct error *error) {
 
 bool preflight_read_params(struct params *params, const struct run_options *options,
                            struct warnings *warnings, struct error *error) {
-  const bool read = params_read(params, options->params_path, options->overrides,
-                                options->override_count, warnings, error);
+  const bool read = params_read(params, &options->params, warnings, error);
   if (!continues(options))
     return read;
-  if (!read && !flags_read(params, options->params_path, options->overrides,
-                           options->override_count, &(struct error){0}))
+  if (!read && !flags_read(params, &options->params, &(struct error){0}))
     return false;
   return check_flags(params, error) && read;
 }
@@ -47,7 +45,7 @@ bool preflight_count_particles(const struct run_options *options, uint64_t *coun
   if (!preflight_read_params(&params, options, NULL, error))
     return false;
   struct manifest manifest;
-  if (continues(options) && checkpoint_store_peek(params.restarts.subdir, &manifest)) {
+  if (continues(options) && checkpoint_store_peek(params.places.checkpoints.text, &manifest)) {
     *count = manifest.setting.particles;
     manifest_free(&manifest);
     return true;

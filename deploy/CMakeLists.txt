@@ -1,6 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS cli/*.c)
 add_executable(troupe ${sources})
-target_link_libraries(troupe PRIVATE actors)
+target_link_libraries(troupe PRIVATE actors metis_stand_ins)
 
 # Only main.c sees the revision, so a commit recompiles one file.
 set(git_log ${PROJECT_SOURCE_DIR}/.git/logs/HEAD)
@@ -15,4 +15,5 @@ endif()
 set_source_files_properties(cli/main.c PROPERTIES
                             COMPILE_DEFINITIONS TROUPE_VERSION_SUFFIX="${version_suffix}")
 
+include(cmake/library.cmake)
 include(cmake/install.cmake)

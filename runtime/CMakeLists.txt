@@ -18,4 +18,12 @@ if(TROUPE_MONITOR)
 else()
   file(GLOB left_out telemetry/zmq/*.c)
 endif()
+# Nothing of Troupe's calls the stand-ins, so a static library would drop them. The command links
+# the object, and libtroupe a shared one.
+add_library(metis_stand_ins OBJECT partition/stand_ins.c)
+target_link_libraries(metis_stand_ins PUBLIC ${CMAKE_DL_LIBS})
+get_target_property(sources runtime SOURCES)
+list(FILTER sources EXCLUDE REGEX /stand_ins.c$)
+set_target_properties(runtime PROPERTIES SOURCES "${sources}")
+
 set_source_files_properties(${left_out} PROPERTIES HEADER_FILE_ONLY ON)

@@ -3,6 +3,7 @@
 #include "runtime/base/clock.h"
 #include "runtime/base/container.h"
 #include "runtime/base/descriptors.h"
+#include "runtime/base/locale.h"
 
 #include <pthread.h>
 #include <signal.h>
@@ -57,6 +58,7 @@ static void *run_loop(void *argument) {
   sigaddset(&broken_pipe, SIGPIPE);
   pthread_sigmask(SIG_BLOCK, &broken_pipe, NULL);
 
+  locale_use_plain();
   struct loop *loop = argument;
   uv_run(&loop->uv, UV_RUN_DEFAULT);
   return NULL;

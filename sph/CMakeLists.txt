@@ -3,7 +3,7 @@ target_link_libraries(sph PUBLIC m)
 
 # A step spends nearly all of its time in these.
 file(GLOB_RECURSE hot_sources CONFIGURE_DEPENDS cell/*.c loops/*.c schemes/*.c physics/timestep.c
-     gravity/*.c)
+     physics/source_terms.c gravity/*.c)
 set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:Release>:-O3>)
 
 # These are compiled once for each vector path. Only they may use the wider instructions, so that
@@ -15,7 +15,7 @@ function(add_vector_path name)
   target_include_directories(sph_${name} PRIVATE ${PROJECT_BINARY_DIR}/layers/sph)
   string(TOUPPER ${name} upper_name)
   target_compile_definitions(sph_${name} PRIVATE COMPILING_${upper_name})
-  target_compile_options(sph_${name} PRIVATE ${ARGN})
+  target_compile_options(sph_${name} PRIVATE -fvisibility=hidden ${ARGN})
   target_sources(sph PRIVATE $<TARGET_OBJECTS:sph_${name}>)
 endfunction()
 

@@ -1,6 +1,8 @@
 #include "actors/checkpoint/checkpoint.h"
 
 #include "actors/checkpoint/part.h"
+#include "actors/node/reduce.h"
+#include "actors/output/folder.h"
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/params/used.h"
@@ -50,7 +52,7 @@ void checkpoints_look_for_stop(struct checkpoints *self) {
   const uint32_t every = node->params.restarts.stop_steps;
   struct path path;
   if (node->rank > 0 || every == 0 || node->counters->step % every != 0 ||
-      !path_format(&path, &(struct error){0}, "%s/stop", node->params.restarts.subdir) ||
+      !path_format(&path, &(struct error){0}, "%s/stop", node->params.places.checkpoints.text) ||
       access(path.text, F_OK) != 0)
     return;
   unlink(path.text);
@@ -150,7 +152,8 @@ bool checkpoint_save(struct checkpoints *self, bool is_awaited, struct error *er
   struct node *node = self->node;
   if (self->good.number > 0 && self->good.step == node->counters->step &&
       self->good.snapshot_number == self->output->snapshot_number &&
-      self->good.last_statistics == self->output->statistics.last)
+      self->good.last_statistics == self->output->statistics.last &&
+      self->good.pause == node->counters->pause.tick)
     return true;
   /* The logs need this step's row. And node 0, tidying up after the last, would remove new drafts.
    */
@@ -160,19 +163,56 @@ bool checkpoint_save(struct checkpoints *self, bool is_awaited, struct error *er
   struct checkpoint_delivery *checkpoint = allocate(1, sizeof *checkpoint, error);
   if (!checkpoint)
     return false;
-  *checkpoint = (struct checkpoint_delivery){{.sync = sync_files, .publish = publish, .end = end},
-                                             self,
-                                             {node->params.restarts.subdir, ++self->highest},
-                                             node->counters->step,
-                                             self->good.number,
-                                             .part.descriptor = -1};
+  *checkpoint =
+      (struct checkpoint_delivery){{.sync = sync_files, .publish = publish, .end = end},
+                                   self,
+                                   {node->params.places.checkpoints.text, ++self->highest},
+                                   node->counters->step,
+                                   self->good.number,
+                                   .part.descriptor = -1};
   if (!write_drafts(checkpoint, is_awaited, error)) {
     end(&checkpoint->delivery, true);
     return false;
   }
-  self->good = (struct saved_state){self->highest, node->counters->step,
-                                    self->output->snapshot_number, self->output->statistics.last};
+  self->good =
+      (struct saved_state){self->highest, node->counters->step, self->output->snapshot_number,
+                           self->output->statistics.last, node->counters->pause.tick};
   self->saved = wall_time();
   checkpoint->drafting = self->saved - start;
   return courier_send(&self->output->courier, &checkpoint->delivery, error);
+}
+
+static bool save_and_wait(struct checkpoints *self, struct error *error) {
+  const struct saved_state good = self->good;
+  if (checkpoint_save(self, true, error) && output_settle(self->output, error))
+    return true;
+  self->good = good;
+  return false;
+}
+
+/* With `overwrite`, the earlier run's go once the new one is whole. */
+static bool borrow_folder(struct checkpoints *self, struct folder_lock *lock, bool overwrite,
+                          struct error *error) {
+  struct node *node = self->node;
+  const char *store = node->params.places.checkpoints.text;
+  uint64_t newest = 0;
+  bool is_free = node->rank > 0 || (folder_lock(lock, &node->params, &node->warnings, error) &&
+                                    checkpoint_store_newest(store, UINT64_MAX, &newest, error));
+  if (is_free && newest > self->highest && !overwrite)
+    is_free = reject(error, "%s has another run's checkpoints: overwrite discards them", store);
+  if (!node_agree(node, is_free, error) || !node_sum(node, &newest, sizeof newest, error))
+    return false;
+  if (newest > self->highest) {
+    self->highest = newest;
+    self->good.number = 0;
+  }
+  return true;
+}
+
+bool checkpoint_save_now(struct checkpoints *self, bool overwrite, struct error *error) {
+  struct folder_lock lock = {0};
+  const bool saved = (self->output->writes || borrow_folder(self, &lock, overwrite, error)) &&
+                     save_and_wait(self, error);
+  folder_unlock(&lock);
+  return saved;
 }

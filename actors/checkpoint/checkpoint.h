@@ -14,6 +14,7 @@ struct checkpoints {
     uint64_t step;
     uint32_t snapshot_number;
     double last_statistics;
+    tick_t pause;
   } good; /* the newest that is known to be whole, or that the courier has */
 
   /* Wall time, in seconds. */
@@ -33,6 +34,9 @@ void checkpoints_look_for_stop(struct checkpoints *self);
 /* Gives the output's courier a checkpoint, unless the newest holds this very state. It `is_awaited`
  * if the caller will take no step before it is on the disk. */
 bool checkpoint_save(struct checkpoints *self, bool is_awaited, struct error *error);
+
+/* The same, and waits for it. A run that writes nothing else takes its folder meanwhile. */
+bool checkpoint_save_now(struct checkpoints *self, bool overwrite, struct error *error);
 
 /* restore.c. Sets up the node, the counters and the output's counters from the newest whole
  * checkpoint. It writes nothing. */

@@ -24,7 +24,7 @@ struct attempt {
 
 /* Node 0 looks, since the nodes' views of a network folder may differ. */
 static bool find_newest(struct node *node, uint64_t limit, uint64_t *number, struct error *error) {
-  const char *folder = node->params.restarts.subdir;
+  const char *folder = node->params.places.checkpoints.text;
   *number = 0;
   const bool looked = node->rank > 0 || checkpoint_store_newest(folder, limit, number, error);
   return node_agree(node, looked, error) && node_sum(node, number, sizeof *number, error);
@@ -73,6 +73,7 @@ static bool adopt_setting(const struct attempt *attempt, struct error *error) {
   const struct setting *setting = &manifest->setting;
   struct params saved;
   if (!params_from_yaml(&saved, manifest->params, strlen(manifest->params), error) ||
+      !params_set_places(&saved, node->params.places.folder.text, NULL, error) ||
       !params_complete(&node->params, setting->dimension, setting->extent, error) ||
       !params_allow_restart(&saved, &node->params, error) ||
       (node->rank == 0 && !spares_snapshots(attempt, &saved, error)) ||
@@ -131,8 +132,9 @@ static void adopt_counters(struct checkpoints *self, const struct attempt *attem
   self->output->snapshots.last = manifest->last_snapshot;
   self->output->statistics.last = manifest->last_statistics;
   self->output->snapshot_number = manifest->snapshot_number;
-  self->good = (struct saved_state){attempt->name.number, manifest->counters.step,
-                                    manifest->snapshot_number, manifest->last_statistics};
+  self->good =
+      (struct saved_state){attempt->name.number, manifest->counters.step, manifest->snapshot_number,
+                           manifest->last_statistics, manifest->counters.pause.tick};
 }
 
 static void advise_snapshot(const struct params *params, struct error *error) {
@@ -162,7 +164,7 @@ static void advise_snapshot(const struct params *params, struct error *error) {
 }
 
 static bool report_none(const struct checkpoints *self, struct error *error) {
-  const char *folder = self->node->params.restarts.subdir;
+  const char *folder = self->node->params.places.checkpoints.text;
   if (self->highest > 0)
     reject(error, "--restart: no checkpoint in %s is whole", folder);
   else
@@ -177,8 +179,9 @@ bool checkpoint_restore(struct checkpoints *self, struct error *error) {
   if (!find_newest(node, UINT64_MAX, &self->highest, error))
     return false;
   for (uint64_t number = self->highest; number > 0;) {
-    struct attempt attempt = {
-        .node = node, .output = self->output, .name = {node->params.restarts.subdir, number}};
+    struct attempt attempt = {.node = node,
+                              .output = self->output,
+                              .name = {node->params.places.checkpoints.text, number}};
     const bool restored = try_checkpoint(&attempt, error);
     if (restored)
       adopt_counters(self, &attempt);

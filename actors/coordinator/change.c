@@ -5,7 +5,6 @@
 #include "runtime/base/container.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 /* In scaled units, which were chosen for the input. Squares and products must still fit a float. */
 static const double LARGEST = 1e15, LIGHTEST_GAS = 0x1p-100;
@@ -27,8 +26,9 @@ static bool is_in_range(const struct particle *p) {
 static bool set_values(const struct changing *self, struct plain_particle *plain, float *floats,
                        struct error *error) {
   const struct change *change = self->change;
-  const double *row = values_row(&change->values, plain->id);
-  for (uint32_t k = 0; k < change->values.width; k++)
+  const uint32_t width = field_width(change->dataset.about);
+  const double *row = change->values + values_place(&change->own, plain->id) * width;
+  for (uint32_t k = 0; k < width; k++)
     if (!dataset_set(&change->dataset, plain, floats, k, row[k], error))
       return false;
   for (uint32_t axis = self->after.setting.dimension; axis < 3; axis++)
@@ -80,8 +80,8 @@ static bool renew_all(struct node *node, const struct change *change, bool appli
 }
 
 static bool check_shape(const struct model *model, const struct change *change,
-                        const struct dataset_values *own, struct error *error) {
-  const struct dataset_values *given = &change->values;
+                        const struct input_array *given, struct error *error) {
+  const struct dataset_values *own = &change->own;
   const struct field *about = change->dataset.about;
   /* A scheme takes its own from the input only, and then works them out at each step. */
   const bool is_schemes =
@@ -89,20 +89,17 @@ static bool check_shape(const struct model *model, const struct change *change,
   if (!about->read || is_schemes || change->dataset.common == FIELD_IDS)
     return reject(error, "%s cannot be set", about->dataset);
   if (given->count != own->count || given->width != field_width(about))
-    return reject(error, "%s needs %zu x %u values for type %u on this node, not %zu x %u",
+    return reject(error, "%s needs %zu x %u values for type %u on this node, not %zu x %zu",
                   about->dataset, own->count, field_width(about), change->type, given->count,
                   given->width);
-  return own->count == 0 || memcmp(given->ids, own->ids, own->count * sizeof *own->ids) == 0 ||
-         reject(error, "%s: the IDs are not those that this node now has, in order",
-                about->dataset);
+  return given->values || own->count == 0 || reject(error, "%s has no values", about->dataset);
 }
 
-bool change_check(struct node *node, const struct change *change, struct error *error) {
-  struct dataset_values own;
-  const bool fits = values_list_ids(&own, node, change->type, error) &&
-                    check_shape(&node->model, change, &own, error);
-  dataset_values_free(&own);
-  return fits && renew_all(node, change, false, error);
+bool change_check(struct node *node, struct change *change, const struct input_array *given,
+                  struct error *error) {
+  change->values = given->values;
+  return values_list_ids(&change->own, node, change->type, error) &&
+         check_shape(&node->model, change, given, error) && renew_all(node, change, false, error);
 }
 
 bool change_apply(struct node *node, const struct change *change, struct error *error) {

@@ -18,6 +18,9 @@ enum {
   OUTPUTS_UNHEEDED = 4
 };
 
+/* In place of the number of sources that the particles feel, when one of those is gone. */
+static const uint32_t OTHER_SOURCES = UINT32_MAX;
+
 static double seconds_since(uint64_t start) {
   return (double)(uv_hrtime() - start) * 1e-9;
 }
@@ -110,8 +113,20 @@ static bool start_writing(struct coordinator *self, struct error *error) {
   const bool clear =
       !keeps_folder(self) || ((!self->options->overwrite || folder_clear(&node->params, error)) &&
                               other_runs_make_way(&node->params, &node->warnings, error) &&
-                              job_record(self->options->job, error));
+                              job_record(self->options->job, &node->params.places, error));
   return node_agree(node, clear, error) && output_start(&self->output, error);
+}
+
+static bool evaluate_sources(struct coordinator *self, tick_t time, bool everyone,
+                             struct error *error) {
+  struct node *node = self->node;
+  if (sources_evaluate(&self->sources, node, time, everyone, error))
+    return true;
+  self->source_has_failed = node->failure_agreed && self->options->outlives_sources;
+  if (!self->source_has_failed)
+    return explain_failure(self, error);
+  observe_activity(node->observer, ACTIVITY_WRITING);
+  return false;
 }
 
 static bool take_step(struct coordinator *self, tick_t now, struct error *error) {
@@ -128,6 +143,11 @@ static bool take_step(struct coordinator *self, tick_t now, struct error *error)
   debug_before_upkeep(&self->debug);
   if (now > node->round.began && !keep_up(self, error))
     return false;
+  if (now > node->round.began &&
+      !evaluate_sources(self, now, step_is_for_everyone(node, now), error)) {
+    counters->step--;
+    return false;
+  }
   struct step_totals totals;
   if (!debug_before_step(&self->debug, now, error))
     return false;
@@ -197,8 +217,18 @@ static bool close_step(struct coordinator *self, struct error *error) {
       return false;
     observe_served(self->node->observer, REQUEST_CHECKPOINT);
   }
-  self->requests &= REQUEST_STOP;
+  self->requests &= REQUEST_STOP | REQUEST_PAUSE;
   return true;
+}
+
+/* Other nodes hear of a pause with the next step's totals. */
+static bool pauses(struct coordinator *self) {
+  struct node *node = self->node;
+  struct step_listener *listener = self->options->listener;
+  if (!listener || !listener->wants_pause(listener, coordinator_position(self)))
+    return self->requests & REQUEST_PAUSE;
+  atomic_fetch_or(&node->requests, REQUEST_PAUSE);
+  return node->size == 1 || (self->requests & REQUEST_PAUSE);
 }
 
 static enum run_outcome take_steps(struct coordinator *self, tick_t target, struct error *error) {
@@ -211,6 +241,8 @@ static enum run_outcome take_steps(struct coordinator *self, tick_t target, stru
     if (self->requests & REQUEST_STOP)
       return RUN_STOPPED;
     const tick_t next = min_whole(directory_next(&node->directory), node->model.end);
+    if (next <= target && pauses(self))
+      return RUN_PAUSED;
     if (!write_outputs(self, min_whole(next - 1, target), error))
       return RUN_FAILED;
     if (self->requests & REQUEST_STOP)
@@ -224,10 +256,50 @@ static enum run_outcome take_steps(struct coordinator *self, tick_t target, stru
   }
 }
 
+static bool start_new_steps(struct coordinator *self, const struct change *change, uint32_t sources,
+                            struct error *error) {
+  struct node *node = self->node;
+  uint64_t moves = change->type < PARTICLE_TYPES && change->dataset.common == FIELD_COORDINATES;
+  if (!node_reduce(node, all_nodes(node), &moves, sizeof moves, merge_maxima, error) ||
+      !output_note_jump(&self->output, change->tick, error) || !change_apply(node, change, error))
+    return false;
+  if (moves && !make_new_cells(self, error))
+    return false;
+  self->counters.sources = sources;
+  return change_settle(node, error) && take_step(self, change->tick, error) &&
+         progress_flush(&self->output.progress, error) &&
+         output_note_jump(&self->output, change->tick, error);
+}
+
+/* A source that began or ended within the particles' steps would be of first order. */
+static bool renew_sources(struct coordinator *self, struct error *error) {
+  struct node *node = self->node;
+  const uint32_t felt = self->counters.sources, count = (uint32_t)self->sources.terms.count;
+  if (felt == count || self->present >= node->model.end)
+    return true;
+  if (felt > count && felt != OTHER_SOURCES)
+    warn(&node->warnings, "the checkpoint's run had %u source term%s, and this one goes on with %u",
+         felt, felt == 1 ? "" : "s", count);
+  const struct change none = {.tick = self->present, .type = PARTICLE_TYPES};
+  return evaluate_sources(self, self->present, true, error) &&
+         start_new_steps(self, &none, count, error);
+}
+
 enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error) {
-  const enum run_outcome outcome = take_steps(self, target, error);
-  if (outcome == RUN_FAILED || !output_settle(&self->output, error))
+  struct node *node = self->node;
+  self->source_has_failed = false;
+  const enum run_outcome outcome =
+      renew_sources(self, error) ? take_steps(self, target, error) : RUN_FAILED;
+  self->requests &= ~(uint32_t)REQUEST_PAUSE;
+  atomic_fetch_and(&node->requests, ~(uint32_t)REQUEST_PAUSE);
+  if (self->source_has_failed)
+    node->failure_agreed = false;
+  else if (outcome == RUN_FAILED)
     return RUN_FAILED;
+  if (!output_settle(&self->output, error)) {
+    self->source_has_failed = false;
+    return RUN_FAILED;
+  }
   if (outcome == RUN_STOPPED) {
     self->requests = 0;
     progress_note(&self->output.progress, self->node, "stopped early: --restart continues the run");
@@ -235,18 +307,25 @@ enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, st
   return outcome;
 }
 
+/* The sources need the densities that this step finds, so they wait for the next advance. */
 bool coordinator_change(struct coordinator *self, const struct change *change,
                         struct error *error) {
-  struct node *node = self->node;
-  uint64_t moves = change->dataset.common == FIELD_COORDINATES;
-  if (!node_reduce(node, all_nodes(node), &moves, sizeof moves, merge_maxima, error) ||
-      !output_note_jump(&self->output, change->tick, error) || !change_apply(node, change, error))
-    return false;
-  if (moves && !make_new_cells(self, error))
-    return false;
-  return change_settle(node, error) && take_step(self, change->tick, error) &&
-         progress_flush(&self->output.progress, error) &&
-         output_note_jump(&self->output, change->tick, error);
+  self->node->model.sources.kinds = 0;
+  return start_new_steps(self, change, 0, error);
+}
+
+void coordinator_remove_source(struct coordinator *self, size_t place) {
+  struct source_term *terms = self->sources.terms.items;
+  memmove(terms + place, terms + place + 1, (--self->sources.terms.count - place) * sizeof *terms);
+  if (place < self->counters.sources)
+    self->counters.sources = OTHER_SOURCES;
+}
+
+struct run_position coordinator_position(const struct coordinator *self) {
+  const struct node *node = self->node;
+  return (struct run_position){self->counters.step,
+                               model_user_time(&node->model, &node->params, self->present),
+                               model_user_time(&node->model, &node->params, node->model.end)};
 }
 
 static bool open_folder(struct coordinator *self, struct error *error) {
@@ -279,7 +358,8 @@ static bool resume(struct coordinator *self, struct error *error) {
                 "checkpoint %" PRIu64 " is at step %" PRIu64 ", %s: %s",
                 self->checkpoints.good.number, self->counters.step, progress_when(node).text,
                 finished ? "the run is finished" : "continuing");
-  self->present = node->round.now;
+  const tick_t pause = self->counters.pause.tick;
+  self->present = pause > node->round.now ? min_whole(pause, node->model.end) : node->round.now;
   observe_step_done(node->observer, self->counters.step, 0);
   return node_agree(node,
                     !keeps_folder(self) ||
@@ -295,6 +375,7 @@ bool coordinator_open(struct coordinator *self, struct node *node,
   checkpoints_init(&self->checkpoints, node, &self->output);
   struct load_report report = {""};
   if (!node_agree(node, output_init(&self->output, node, options, error), error) ||
+      !node_agree(node, sources_open(&self->sources, &node->params, error), error) ||
       (options->writes && !open_folder(self, error)) ||
       !balance_init(&self->balance, node, error) || !load(self, &report, error))
     return false;

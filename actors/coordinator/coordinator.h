@@ -4,6 +4,7 @@
 
 #include "actors/checkpoint/checkpoint.h"
 #include "actors/coordinator/change.h"
+#include "actors/coordinator/sources.h"
 #include "actors/debug/debug.h"
 #include "actors/layout/balance.h"
 #include "actors/node/options.h"
@@ -19,6 +20,8 @@ struct coordinator {
   tick_t present;    /* from the last step to before the next */
   uint32_t requests; /* every node's, from the last steps, until they are served */
   bool overwrites;   /* an earlier run's outputs, once the input has proved good */
+  struct sources sources;
+  bool source_has_failed; /* in the last advance, which the run has outlived */
   struct debug debug;
 };
 
@@ -32,5 +35,10 @@ void coordinator_close(struct coordinator *self, bool failed);
  * files are then whole. */
 enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, struct error *error);
 
+struct run_position coordinator_position(const struct coordinator *self);
+
 /* Applies a change that has been checked, at the present tick, and takes a step there. */
 bool coordinator_change(struct coordinator *self, const struct change *change, struct error *error);
+
+/* The particles feel that it is gone, or that one was added, from the next advance on. */
+void coordinator_remove_source(struct coordinator *self, size_t place);

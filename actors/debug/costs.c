@@ -34,7 +34,8 @@ static void task_ends(struct task_observer *observer, uint32_t worker) {
 }
 
 static bool begin_table(struct log *table, const char *path, struct error *error) {
-  if (!log_open(table, path, 0, -INFINITY, error))
+  struct path file;
+  if (!path_format(&file, error, "%s", path) || !log_open(table, file, 0, -INFINITY, error))
     return reject(error, "%s", error->message);
   fputs("step,updates,deals,repartitions,node", table->file);
   for (size_t cost = 0; cost < COSTS; cost++)

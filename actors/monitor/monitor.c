@@ -42,6 +42,7 @@ struct monitor {
   struct watchdog watchdog;
   struct telemetry_handler handler;
   struct telemetry *telemetry; /* NULL unless it publishes */
+  struct path address_file;
   struct requests requests;
   struct node_status entries[]; /* those of `cluster` */
 };
@@ -174,7 +175,7 @@ static void serve_on_loop(struct loop_call *call, uv_loop_t *uv) {
 }
 
 static bool open_sockets(struct monitor *self, const char *endpoint) {
-  self->opened = telemetry_open(ADDRESS_FILE, endpoint, &self->fault);
+  self->opened = telemetry_open(self->address_file.text, endpoint, &self->fault);
   if (self->opened)
     run_on_loop(self, serve_on_loop);
   if (self->opened && !self->telemetry) {
@@ -195,6 +196,7 @@ bool monitor_publish(struct monitor *self, struct error *error) {
   struct warnings *warnings = &self->observer->node->warnings;
   if (!check_room(SOCKETS_ROOM, error))
     return false;
+  self->address_file = place_of_output(&self->observer->node->params.places, ADDRESS_FILE);
   if (options->monitor) {
     if (open_sockets(self, options->monitor))
       return true;

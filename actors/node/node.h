@@ -16,7 +16,8 @@ enum request {
   REQUEST_CHECKPOINT = 1,
   REQUEST_SNAPSHOT = 2,
   REQUEST_STOP = 4,
-  REQUEST_ROUTINE_CHECKPOINT = 8 /* the clock's, for which nobody waits */
+  REQUEST_ROUTINE_CHECKPOINT = 8, /* the clock's, for which nobody waits */
+  REQUEST_PAUSE = 16
 };
 
 /* A top-level cell's place on this node: the cell itself, its proxy once it has come within reach,

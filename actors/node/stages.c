@@ -64,7 +64,8 @@ static const struct stages list = {
                    [TASK_POST] = "post",
                    [TASK_INPUT] = "input",
                    [TASK_REDISTRIBUTE] = "redistribute",
-                   [TASK_BALANCE] = "balance"},
+                   [TASK_BALANCE] = "balance",
+                   [TASK_SOURCES] = "sources"},
 };
 
 void stages_init(struct stages *stages, const struct scheme_loop loops[MOST_LOOPS]) {

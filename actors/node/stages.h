@@ -28,6 +28,7 @@ enum task_kind {
   TASK_INPUT,
   TASK_REDISTRIBUTE,
   TASK_BALANCE,
+  TASK_SOURCES,
   TASK_KINDS
 };
 

@@ -36,9 +36,11 @@ void energy_note_expansion(struct node *node, double time, const struct totals *
   record->lost.rate = loss_rate(node, totals);
 }
 
-static bool should_be_kept(const struct model *model) {
+static bool should_be_kept(const struct node *node) {
+  const struct model *model = &node->model;
   const bool is_driven = model->gravity.external && (model->comoving || model->period[0] > 0);
-  return !is_driven && !modules_do_work(model) && model->eos.kind == EOS_IDEAL;
+  return !is_driven && node->counters->sources == 0 && !modules_do_work(model) &&
+         model->eos.kind == EOS_IDEAL;
 }
 
 /* A softening that is held at its largest physical value shrinks, and so does work. */
@@ -65,7 +67,7 @@ void energy_watch(struct node *node, double time, const struct totals *totals) {
   const double drift = (energy - record->first) / record->scale;
   const double limit =
       ldexp(FIRST_WARNING, (int)record->doublings + (softening_does_work(model) ? 3 : 0));
-  if (!should_be_kept(model) || !isfinite(drift) || fabs(drift) < limit ||
+  if (!should_be_kept(node) || !isfinite(drift) || fabs(drift) < limit ||
       (drift > 0 && record->was_heated))
     return;
   record->doublings += (uint32_t)ilogb(drift / limit) + 1;

@@ -2,6 +2,7 @@
 
 #include "actors/output/log.h"
 #include "sph/checkpoint/store.h"
+#include "sph/input/input.h"
 #include "sph/snapshot/reader.h"
 
 #include <errno.h>
@@ -28,29 +29,40 @@ static bool same_file(const struct stat *status, const char *path) {
 }
 
 /* Returns 0 or the cause. A file that its last holder has since removed is no lock. */
-static int take_lock(int descriptor) {
+static int take_lock(int descriptor, const char *path) {
   struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
   struct stat status;
   if (fcntl(descriptor, F_OFD_SETLK, &whole) != 0)
     return errno == EACCES ? EAGAIN : errno;
-  return fstat(descriptor, &status) == 0 && same_file(&status, LOCK_NAME) ? 0 : EAGAIN;
+  return fstat(descriptor, &status) == 0 && same_file(&status, path) ? 0 : EAGAIN;
 }
 
-bool folder_lock(struct folder_lock *lock, struct warnings *warnings, struct error *error) {
-  struct path here;
-  if (!getcwd(here.text, sizeof here.text))
+static struct path name_of_folder(const struct params *params) {
+  struct path here = params->places.folder;
+  if (here.text[0])
+    here.text[strlen(here.text) - 1] = '\0';
+  else if (!getcwd(here.text, sizeof here.text))
     here = (struct path){"."};
+  return here;
+}
+
+bool folder_lock(struct folder_lock *lock, const struct params *params, struct warnings *warnings,
+                 struct error *error) {
+  const struct path here = name_of_folder(params),
+                    path = place_of_output(&params->places, LOCK_NAME);
+  if (!make_folders(path, error))
+    return false;
   for (uint32_t tries = 0; tries < LOCK_TRIES; tries++) {
-    const int descriptor = open(LOCK_NAME, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+    const int descriptor = open(path.text, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
     if (descriptor < 0)
       return fail(error, "cannot write %s/%s: %s", here.text, LOCK_NAME, strerror(errno));
-    const int cause = take_lock(descriptor);
+    const int cause = take_lock(descriptor, path.text);
     if (cause != EAGAIN) {
       if (cause != 0)
         warn(warnings, "cannot lock %s (%s), so a second run there would not be noticed", here.text,
              strerror(cause));
       (void)fchmod(descriptor, 0666); /* a crash must not lock out the folder's other users */
-      *lock = (struct folder_lock){true, descriptor};
+      *lock = (struct folder_lock){true, descriptor, path};
       return true;
     }
     close(descriptor);
@@ -62,7 +74,7 @@ bool folder_lock(struct folder_lock *lock, struct warnings *warnings, struct err
 void folder_unlock(struct folder_lock *lock) {
   if (!lock->held)
     return;
-  unlink(LOCK_NAME);
+  unlink(lock->path.text);
   close(lock->descriptor);
   lock->held = false;
 }
@@ -70,8 +82,10 @@ void folder_unlock(struct folder_lock *lock) {
 bool folder_snapshot_stem(const struct params *params, struct path *stem, struct error *error) {
   const char *folder = params->snapshots.subdir;
   const bool here = folder[0] == '\0' || strcmp(folder, ".") == 0;
-  return path_format(stem, error, "%s%s%s_", here ? "" : folder, here ? "" : "/",
-                     params->snapshots.basename);
+  if (!path_format(stem, error, "%s%s%s", here ? "" : folder, here ? "" : "/",
+                   params->snapshots.basename))
+    return false;
+  return path_format(stem, error, "%s_", place_of_output(&params->places, stem->text).text);
 }
 
 bool folder_snapshot_path(const struct params *params, uint32_t number, struct path *path,
@@ -89,12 +103,12 @@ bool folder_xmf_path(const struct params *params, struct path *path, struct erro
 
 bool folder_check_writable(const struct params *params, struct error *error) {
   struct path stem, path;
-  const char *store = params->restarts.subdir;
+  const char *store = params->places.checkpoints.text;
   return folder_snapshot_stem(params, &stem, error) &&
          path_format(&path, error, "%sNNNN.hdf5", stem.text) && check_writable(path, error) &&
          path_format(&path, error, "%s/checkpoint_N", store) && check_writable(path, error) &&
-         check_writable((struct path){STEPS_LOG}, error) &&
-         check_writable((struct path){STATISTICS_LOG}, error);
+         check_writable(place_of_output(&params->places, STEPS_LOG), error) &&
+         check_writable(place_of_output(&params->places, STATISTICS_LOG), error);
 }
 
 enum snapshot_kind {
@@ -176,7 +190,7 @@ static bool is_input(const struct params *params, const char *path) {
   for (size_t k = 0; k < sizeof endings / sizeof *endings; k++) {
     struct path input;
     struct error ignored;
-    if (path_format(&input, &ignored, "%s%s", params->input.file_name, endings[k]) &&
+    if (path_format(&input, &ignored, "%s%s", input_path(params).text, endings[k]) &&
         same_file(&status, input.text))
       return true;
   }
@@ -204,7 +218,7 @@ static bool inspect_snapshots(const struct params *params, bool overwrite, struc
 bool folder_check_unused(const struct params *params, bool overwrite, bool *used,
                          struct error *error) {
   struct path first = {""};
-  struct checkpoint_name newest = {params->restarts.subdir, 0};
+  struct checkpoint_name newest = {params->places.checkpoints.text, 0};
   if (!inspect_snapshots(params, overwrite, &first, error) ||
       !checkpoint_store_newest(newest.folder, UINT64_MAX, &newest.number, error) ||
       (newest.number > 0 && !checkpoint_store_manifest_path(newest, &first, error)))
@@ -229,12 +243,12 @@ static bool remove_snapshots(const struct params *params, bool only_unfinished,
 
 bool folder_clear(const struct params *params, struct error *error) {
   /* Checkpoints go first, so that a crash leaves none that counts on snapshots which are gone. */
-  return checkpoint_store_keep_only(params->restarts.subdir, 0, 0, error) &&
+  return checkpoint_store_keep_only(params->places.checkpoints.text, 0, 0, error) &&
          remove_snapshots(params, false, error);
 }
 
 bool folder_tidy(const struct params *params, struct error *error) {
-  const char *store = params->restarts.subdir;
+  const char *store = params->places.checkpoints.text;
   uint64_t newest = 0;
   return remove_snapshots(params, true, error) &&
          checkpoint_store_newest(store, UINT64_MAX, &newest, error) &&

@@ -8,10 +8,12 @@
 struct folder_lock {
   bool held;
   int descriptor;
+  struct path path;
 };
 
-/* Locks the current folder. The lock ends with the process, however that ends. */
-bool folder_lock(struct folder_lock *lock, struct warnings *warnings, struct error *error);
+/* Locks the run's folder. The lock ends with the process, however that ends. */
+bool folder_lock(struct folder_lock *lock, const struct params *params, struct warnings *warnings,
+                 struct error *error);
 void folder_unlock(struct folder_lock *lock);
 
 /* What the snapshots' paths begin with: SUBDIR/BASENAME_ */

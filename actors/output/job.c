@@ -32,9 +32,10 @@ bool job_adapt_options(struct node *node, struct run_options *options, struct er
     return true;
   bool has_begun = false;
   uint64_t newest = 0;
-  const bool found = node->rank > 0 || (compare_record(options->job, &has_begun, error) &&
-                                        checkpoint_store_newest(node->params.restarts.subdir,
-                                                                UINT64_MAX, &newest, error));
+  const bool found =
+      node->rank > 0 ||
+      (compare_record(options->job, &has_begun, error) &&
+       checkpoint_store_newest(node->params.places.checkpoints.text, UINT64_MAX, &newest, error));
   if (!node_agree(node, found, error) || !node_any(node, &has_begun, error) ||
       !node_sum(node, &newest, sizeof newest, error))
     return false;
@@ -45,7 +46,7 @@ bool job_adapt_options(struct node *node, struct run_options *options, struct er
   return true;
 }
 
-bool job_record(const char *job, struct error *error) {
-  return job ? write_whole_file(RECORD_NAME, job, strlen(job), error)
-             : remove_file(RECORD_NAME, error);
+bool job_record(const char *job, const struct places *places, struct error *error) {
+  const struct path path = place_of_output(places, RECORD_NAME);
+  return job ? write_whole_file(path.text, job, strlen(job), error) : remove_file(path.text, error);
 }

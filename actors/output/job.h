@@ -13,4 +13,4 @@ bool job_has_begun(const char *job);
 bool job_adapt_options(struct node *node, struct run_options *options, struct error *error);
 
 /* For node 0 of a fresh run, once no earlier outputs are left. `job` may be NULL. */
-bool job_record(const char *job, struct error *error);
+bool job_record(const char *job, const struct places *places, struct error *error);

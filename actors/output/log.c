@@ -1,7 +1,5 @@
 #include "actors/output/log.h"
 
-#include "sph/base/files.h"
-
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -32,25 +30,25 @@ static bool measure_kept(const char *path, uint32_t column, double last, off_t *
   return read;
 }
 
-bool log_open(struct log *log, const char *path, uint32_t column, double last,
+bool log_open(struct log *log, struct path path, uint32_t column, double last,
               struct error *error) {
   off_t kept = 0;
-  if (isfinite(last) && !measure_kept(path, column, last, &kept, error))
+  if (isfinite(last) && !measure_kept(path.text, column, last, &kept, error))
     return false;
-  *log = (struct log){path, fopen(path, kept > 0 ? "ae" : "we"), kept == 0};
+  *log = (struct log){path, fopen(path.text, kept > 0 ? "ae" : "we"), kept == 0};
   if (!log->file || (kept > 0 && ftruncate(fileno(log->file), kept) != 0))
-    return cannot_write(path, error);
+    return cannot_write(path.text, error);
   return true;
 }
 
 bool log_flush(struct log *log, struct error *error) {
-  return (fflush(log->file) == 0 && !ferror(log->file)) || cannot_write(log->path, error);
+  return (fflush(log->file) == 0 && !ferror(log->file)) || cannot_write(log->path.text, error);
 }
 
 bool log_sync(struct log *log, struct error *error) {
   /* The user may have made it a link to something that cannot be synced. */
   return !log->file || fsync(fileno(log->file)) == 0 || errno == EINVAL ||
-         cannot_write(log->path, error);
+         cannot_write(log->path.text, error);
 }
 
 void log_close(struct log *log) {

@@ -1,7 +1,7 @@
 /* A text file of comments and then rows, of which one column ascends. */
 #pragma once
 
-#include "sph/base/error.h"
+#include "sph/base/files.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -12,14 +12,14 @@
 
 /* All zero is closed. */
 struct log {
-  const char *path;
+  struct path path;
   FILE *file;
   bool needs_head;
 };
 
 /* Keeps the whole rows whose `column` is at most `last`, and drops what follows them. With no such
  * row, it begins anew. */
-bool log_open(struct log *log, const char *path, uint32_t column, double last, struct error *error);
+bool log_open(struct log *log, struct path path, uint32_t column, double last, struct error *error);
 
 /* After each row. */
 bool log_flush(struct log *log, struct error *error);

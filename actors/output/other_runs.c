@@ -14,10 +14,6 @@ enum {
   LOGS = sizeof names / sizeof *names
 };
 
-static bool read_params(struct params *params, const char *path) {
-  return params_read(params, path, NULL, 0, NULL, &(struct error){0});
-}
-
 static bool have_same_snapshots(const struct params *a, const struct params *b) {
   struct path first, second;
   struct error error;
@@ -35,20 +31,26 @@ static bool is_file(const char *path) {
   return lstat(path, &status) == 0 && S_ISREG(status.st_mode);
 }
 
-/* statistics.earlier-2.txt for statistics.txt and 2. */
-static struct path aside(const char *name, uint32_t number) {
+/* statistics.earlier-2.txt for statistics.txt and 2, and the name itself for 0. */
+static struct path aside(const struct places *places, const char *name, uint32_t number) {
   const char *ending = strrchr(name, '.');
-  struct path path;
-  snprintf(path.text, sizeof path.text, "%.*s.earlier-%u%s", (int)(ending - name), name, number,
+  char numbered[64];
+  snprintf(numbered, sizeof numbered, "%.*s.earlier-%u%s", (int)(ending - name), name, number,
            ending);
-  return path;
+  return place_of_output(places, number > 0 ? numbered : name);
 }
 
-static uint32_t first_free_number(void) {
+static bool read_params(struct params *params, const struct places *places, uint32_t number) {
+  const struct path path = aside(places, USED_PARAMETERS, number);
+  const struct params_origin origin = {path.text, .folder = places->folder.text};
+  return params_read(params, &origin, NULL, &(struct error){0});
+}
+
+static uint32_t first_free_number(const struct places *places) {
   for (uint32_t number = 1;; number++) {
     bool taken = false;
     for (size_t k = 0; k < LOGS; k++)
-      taken |= is_file(aside(names[k], number).text);
+      taken |= is_file(aside(places, names[k], number).text);
     if (!taken)
       return number;
   }
@@ -59,25 +61,27 @@ static bool move(const char *from, const char *to, struct error *error) {
          fail(error, "cannot move %s to %s: %s", from, to, strerror(errno));
 }
 
-static bool move_aside(struct warnings *warnings, struct error *error) {
-  const uint32_t number = first_free_number();
+static bool move_aside(const struct places *places, struct warnings *warnings,
+                       struct error *error) {
+  const uint32_t number = first_free_number(places);
   bool any = false;
   for (size_t k = 0; k < LOGS; k++) {
-    any |= is_file(names[k]);
-    if (!move(names[k], aside(names[k], number).text, error))
+    any |= is_file(aside(places, names[k], 0).text);
+    if (!move(aside(places, names[k], 0).text, aside(places, names[k], number).text, error))
       return false;
   }
   if (any)
     warn(warnings, "an earlier run's logs and parameters are now %s, %s and %s",
-         aside(names[0], number).text, aside(names[1], number).text, aside(names[2], number).text);
+         aside(places, names[0], number).text, aside(places, names[1], number).text,
+         aside(places, names[2], number).text);
   return true;
 }
 
 bool other_runs_make_way(const struct params *params, struct warnings *warnings,
                          struct error *error) {
   struct params last;
-  return (read_params(&last, USED_PARAMETERS) && have_same_snapshots(&last, params)) ||
-         move_aside(warnings, error);
+  return (read_params(&last, &params->places, 0) && have_same_snapshots(&last, params)) ||
+         move_aside(&params->places, warnings, error);
 }
 
 static bool is_same_run(const struct params *a, const struct params *b) {
@@ -89,7 +93,7 @@ bool other_runs_allow_restart(const struct params *saved, const struct params *p
   /* The second is an earlier restart with these names, which has left no checkpoint. */
   struct params last;
   if (have_same_snapshots(saved, params) ||
-      (read_params(&last, USED_PARAMETERS) && is_same_run(&last, params)))
+      (read_params(&last, &params->places, 0) && is_same_run(&last, params)))
     return true;
   struct path path;
   uint64_t number = 0;
@@ -103,16 +107,16 @@ bool other_runs_allow_restart(const struct params *saved, const struct params *p
 
 bool other_runs_give_way(const struct params *params, struct warnings *warnings,
                          struct error *error) {
+  const struct places *places = &params->places;
   struct params other;
-  if (!read_params(&other, USED_PARAMETERS) || have_same_snapshots(&other, params) ||
+  if (!read_params(&other, &params->places, 0) || have_same_snapshots(&other, params) ||
       have_same_checkpoints(&other, params))
     return true;
-  uint32_t own = first_free_number() - 1;
-  while (own > 0 && !(read_params(&other, aside(USED_PARAMETERS, own).text) &&
-                      have_same_checkpoints(&other, params)))
+  uint32_t own = first_free_number(places) - 1;
+  while (own > 0 && !(read_params(&other, places, own) && have_same_checkpoints(&other, params)))
     own--;
-  bool moved = move_aside(warnings, error);
+  bool moved = move_aside(&params->places, warnings, error);
   for (size_t k = 0; moved && own > 0 && k < LOGS; k++)
-    moved = move(aside(names[k], own).text, names[k], error);
+    moved = move(aside(places, names[k], own).text, aside(places, names[k], 0).text, error);
   return moved;
 }

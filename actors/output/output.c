@@ -11,12 +11,15 @@
 
 static bool read_selections(struct output *output, struct error *error) {
   struct node *node = output->node;
-  const char *path = node->params.snapshots.select_output, *datasets[MOST_DATASETS + 1];
+  const char *datasets[MOST_DATASETS + 1];
   if (!node->params.snapshots.select_output_on)
     return true;
+  output->selection_path =
+      place_of_input(&node->params.places, node->params.snapshots.select_output, file_exists);
   dataset_names(&node->params, datasets);
-  output->selections = selection_file_read(path, datasets, params_have_gravity(&node->params),
-                                           &node->warnings, error);
+  output->selections =
+      selection_file_read(output->selection_path.text, datasets, params_have_gravity(&node->params),
+                          &node->warnings, error);
   return output->selections != NULL;
 }
 
@@ -70,10 +73,11 @@ void output_close(struct output *output) {
 
 static bool open_logs(struct output *output, double last_step, struct error *error) {
   const struct node *node = output->node;
+  const struct places *places = &node->params.places;
   struct log *steps = &output->progress.steps_log, *statistics = &output->statistics_log;
-  if (!log_open(steps, STEPS_LOG, 0, last_step, error) ||
+  if (!log_open(steps, place_of_output(places, STEPS_LOG), 0, last_step, error) ||
       !log_open(
-          statistics, STATISTICS_LOG, statistics_time_column(node),
+          statistics, place_of_output(places, STATISTICS_LOG), statistics_time_column(node),
           statistics_time_as_printed(isfinite(output->statistics.last)
                                          ? moment_at(&node->params, output->statistics.last).time
                                          : -INFINITY),
@@ -205,6 +209,18 @@ static bool write_next_snapshot(struct output *output, tick_t tick, double time,
   return folder_snapshot_path(&node->params, number, &path, error) &&
          dispatch_snapshot(&output->dispatcher, &job,
                            &(struct series_place){is_first, output->snapshot_number - 1}, error);
+}
+
+bool output_snapshot_at(struct output *output, const char *path, tick_t tick, double time,
+                        struct error *error) {
+  struct snapshot_job job = {
+      .node = output->node,
+      .path = path,
+      .tick = tick,
+      .is_awaited = true,
+      .header = {.time = time, .selection = {output->selections, DEFAULT_SELECTION}}};
+  return dispatch_snapshot(&output->dispatcher, &job, NULL, error) &&
+         courier_wait(&output->courier, error);
 }
 
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error) {

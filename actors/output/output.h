@@ -18,6 +18,7 @@ struct output {
   struct node *node;
   bool writes;                       /* If not, it only follows the schedules and the energy. */
   struct selection_file *selections; /* or NULL */
+  struct path selection_path;        /* which that points to */
   struct series snapshots, statistics;
   uint32_t snapshot_number; /* of the next, or with labels the counter of labels.h */
   struct log statistics_log;
@@ -58,6 +59,10 @@ bool output_next(struct output *output, tick_t limit, struct error *error);
 
 /* Writes the present state as the next snapshot, unless the schedule has one now anyway. */
 bool output_snapshot_now(struct output *output, struct error *error);
+
+/* Writes a snapshot that is not one of the series, and waits for it. */
+bool output_snapshot_at(struct output *output, const char *path, tick_t tick, double time,
+                        struct error *error);
 
 /* Writes the present state as BASENAME_failed.hdf5, and waits for it. */
 bool output_failure_snapshot(struct output *output, struct path *path, struct error *error);

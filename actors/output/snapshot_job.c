@@ -50,7 +50,7 @@ static bool measure_cell(struct cell_job *job, struct cell_actor *actor, struct 
 /* A particle's stored potential misses how the others have moved since its step began. */
 static bool renew_potentials(struct snapshot_job *job, bool is_within_steps, struct error *error) {
   struct node *node = job->node;
-  if (!node->gravity)
+  if (!node->gravity || job->without_potentials)
     return true;
   if (!node_any(node, &is_within_steps, error))
     return false;

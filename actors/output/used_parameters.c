@@ -33,8 +33,9 @@ static void end(struct delivery *delivery, bool are_lost) {
 
 static bool write_draft(struct draft *draft, const struct params *params, struct error *error) {
   char *text = params_to_yaml(params, error);
-  const bool written = text && draft_open(draft, USED_PARAMETERS, error) &&
-                       draft_put(draft, 0, text, strlen(text), error);
+  const bool written =
+      text && draft_open(draft, place_of_output(&params->places, USED_PARAMETERS).text, error) &&
+      draft_put(draft, 0, text, strlen(text), error);
   free(text);
   return written;
 }

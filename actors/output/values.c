@@ -37,9 +37,9 @@ bool values_list_ids(struct dataset_values *values, const struct node *node, uin
   return true;
 }
 
-double *values_row(const struct dataset_values *values, uint64_t id) {
+size_t values_place(const struct dataset_values *values, uint64_t id) {
   const uint64_t *found = bsearch(&id, values->ids, values->count, sizeof id, compare_ids);
-  return values->items + (size_t)(found - values->ids) * values->width;
+  return (size_t)(found - values->ids);
 }
 
 struct reading {
@@ -58,7 +58,8 @@ static bool read_cell(struct cell_job *job, struct cell_actor *actor, struct err
   while (row_walk_next(&walk))
     for (size_t i = 0; i < walk.rows.count; i++) {
       const float *floats = walk.fields + i * actor->node->model.field_count;
-      double *row = values_row(self->values, walk.particles[i].id);
+      double *row = self->values->items +
+                    values_place(self->values, walk.particles[i].id) * self->values->width;
       for (uint32_t k = 0; k < self->values->width; k++)
         row[k] = dataset_get(self->dataset, &walk.particles[i], floats, k);
     }

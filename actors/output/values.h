@@ -9,8 +9,8 @@
 bool values_list_ids(struct dataset_values *values, const struct node *node, uint32_t type,
                      struct error *error);
 /* The ID must be among them. */
-double *values_row(const struct dataset_values *values, uint64_t id);
+size_t values_place(const struct dataset_values *values, uint64_t id);
 
-/* What a snapshot at `tick` would hold. Collective. */
+/* What a snapshot at `tick` would hold. Collective for Potentials. */
 bool values_read(struct dataset_values *values, struct node *node, tick_t tick, uint32_t type,
                  const struct dataset *dataset, struct error *error);

@@ -127,7 +127,7 @@ static void parse_request(struct request *request, int argc, char **argv) {
       .least_operands = 1,
       .most_operands = 1,
       .more_options = swift_options};
-  run->params_path = parse_arguments(&syntax, argc, argv).items[0];
+  run->params.path = parse_arguments(&syntax, argc, argv).items[0];
 }
 
 static bool read_trace_steps(struct run_options *run, const char *text, struct error *error) {
@@ -158,8 +158,8 @@ static bool complete_request(struct request *request, struct error *error) {
                          "those types are only collisionless");
   if (request->stars && !launcher_present())
     fputs("troupe: note: stars and black holes are only collisionless particles\n", stderr);
-  run->overrides = request->overrides.items;
-  run->override_count = request->overrides.count;
+  run->params.overrides = request->overrides.items;
+  run->params.override_count = request->overrides.count;
   run->threads = (uint32_t)request->threads;
   if (run->restart && run->overwrite)
     return reject(error, "--restart continues a run and --overwrite discards it: give only one");

@@ -2,6 +2,7 @@
 
 #include "runtime/base/descriptors.h"
 
+#include <dlfcn.h>
 #include <glob.h>
 #include <signal.h>
 #include <stdio.h>
@@ -15,11 +16,29 @@ enum {
   UCX_DESCRIPTORS = 32 /* for its devices and the first links */
 };
 
-void ucx_release_hangup(void) {
+/* UCX warns if it is asked for a signal that it does not have. */
+static void release_signal(int number) {
   struct sigaction action;
-  sigaction(SIGHUP, NULL, &action);
-  if (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN)
-    ucs_debug_disable_signal(SIGHUP);
+  sigaction(number, NULL, &action);
+  const void *handler = NULL;
+  memcpy((void *)&handler, (const void *)&action.sa_handler, sizeof handler);
+  Dl_info owner;
+  if (dladdr(handler, &owner) && strstr(owner.dli_fname, "libucs"))
+    ucs_debug_disable_signal(number);
+}
+
+void ucx_release_hangup(void) {
+  release_signal(SIGHUP);
+}
+
+void ucx_release_signals(void) {
+  for (int number = 1; number <= SIGSYS; number++)
+    release_signal(number);
+}
+
+void ucx_quieten(void) {
+  if (!getenv("UCX_LOG_LEVEL") && !getenv("UCX_LOG_FILE"))
+    ucs_global_opts_set_value("LOG_LEVEL", "fatal");
 }
 
 bool ucx_ok(ucs_status_t status, const char *action, struct fault *fault) {
@@ -27,22 +46,33 @@ bool ucx_ok(ucs_status_t status, const char *action, struct fault *fault) {
          fault_set(fault, "UCX cannot %s: %s", action, ucs_status_string(status));
 }
 
-/* UCX reads the settings of single transports from the environment alone. The user's come first. */
-static void set_defaults(void) {
-  static const char *const defaults[][2] = {
-      /* Endpoints that report errors would otherwise not use shared memory. */
-      {"UCX_POSIX_ERROR_HANDLING", "y"},
-      {"UCX_SYSV_ERROR_HANDLING", "y"},
-      {"UCX_KEEPALIVE_INTERVAL", "1s"},
-      /* Room for a burst of messages while the receiver waits for a core. */
-      {"UCX_MM_FIFO_SIZE", "256"},
-      /* A rendezvous costs two more wake-ups, which outweigh the copy of a smaller message. */
-      {"UCX_RNDV_THRESH", "256k"},
-  };
+/* UCX reads the settings of single transports from the environment alone. */
+static const char *const defaults[][2] = {
+    /* Endpoints that report errors would otherwise not use shared memory. */
+    {"UCX_POSIX_ERROR_HANDLING", "y"},
+    {"UCX_SYSV_ERROR_HANDLING", "y"},
+    {"UCX_KEEPALIVE_INTERVAL", "1s"},
+    /* Room for a burst of messages while the receiver waits for a core. */
+    {"UCX_MM_FIFO_SIZE", "256"},
+    /* A rendezvous costs two more wake-ups, which outweigh the copy of a smaller message. */
+    {"UCX_RNDV_THRESH", "256k"},
+};
+
+/* The user's come first. Returns a bit for each that it has set. */
+static uint32_t set_defaults(void) {
+  uint32_t set = 0;
   for (size_t i = 0; i < sizeof defaults / sizeof *defaults; i++)
-    setenv(defaults[i][0], defaults[i][1], 0);
+    if (!getenv(defaults[i][0]) && setenv(defaults[i][0], defaults[i][1], 0) == 0)
+      set |= 1U << i;
   /* Those of transports that are not in use would draw a warning. */
   ucs_global_opts_set_value("WARN_UNUSED_ENV_VARS", "n");
+  return set;
+}
+
+static void unset_defaults(uint32_t set) {
+  for (size_t i = 0; i < sizeof defaults / sizeof *defaults; i++)
+    if (set >> i & 1)
+      unsetenv(defaults[i][0]);
 }
 
 /* UCX would print its warnings and errors amid the run's own output. */
@@ -72,7 +102,6 @@ static void stay_local(ucp_config_t *config) {
 }
 
 static bool open_context(struct ucx *ucx, bool local, uint32_t nodes, struct fault *fault) {
-  set_defaults();
   ucp_config_t *config = NULL;
   if (!ucx_ok(ucp_config_read(NULL, NULL, &config), "read its UCX_ variables", fault))
     return false;
@@ -94,9 +123,13 @@ bool ucx_open(struct ucx *ucx, bool local, uint32_t nodes, struct fault *fault) 
   ucs_log_push_handler(log_trouble);
   const ucp_worker_params_t params = {.field_mask = UCP_WORKER_PARAM_FIELD_THREAD_MODE,
                                       .thread_mode = UCS_THREAD_MODE_SERIALIZED};
-  return descriptors_are_spare(UCX_DESCRIPTORS, "UCX", fault) &&
-         open_context(ucx, local, nodes, fault) &&
-         ucx_ok(ucp_worker_create(ucx->context, &params, &ucx->worker), "start", fault) &&
+  const uint32_t set = set_defaults();
+  const bool started =
+      descriptors_are_spare(UCX_DESCRIPTORS, "UCX", fault) &&
+      open_context(ucx, local, nodes, fault) &&
+      ucx_ok(ucp_worker_create(ucx->context, &params, &ucx->worker), "start", fault);
+  unset_defaults(set);
+  return started &&
          ucx_ok(ucp_worker_get_efd(ucx->worker, &ucx->events), "wait for events", fault) &&
          ucx_ok(ucp_worker_get_address(ucx->worker, &ucx->address, &ucx->address_size),
                 "tell its address", fault);

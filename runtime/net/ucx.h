@@ -21,6 +21,10 @@ void ucx_close(struct ucx *ucx);
 
 /* UCX takes SIGHUP before main(), to turn on its debug log. This gives it back. */
 void ucx_release_hangup(void);
+/* The same for all that it has taken, such as SIGSEGV for its backtrace. */
+void ucx_release_signals(void);
+/* It then prints nothing, unless its variables ask for a log. */
+void ucx_quieten(void);
 
 bool ucx_ok(ucs_status_t status, const char *action, struct fault *fault);
 

@@ -1,41 +1,8 @@
 /* The call to METIS, and the guards around it. */
 #include "runtime/partition/metis_graph.h"
 
-#include <dlfcn.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <string.h>
-
-/* While METIS runs, it takes SIGTERM for its own errors and answers it with a longjmp(). A batch
- * system's request to stop would then crash the run. This stands in front of the function with
- * which it does so, and takes the signal back. It is weak to give way to a static METIS. */
-__attribute__((weak)) int gk_sigtrap(void) {
-  int (*original)(void) = NULL;
-  const void *symbol = dlsym(RTLD_NEXT, "gk_sigtrap");
-  memcpy((void *)&original, (const void *)&symbol, sizeof original);
-  struct sigaction ours;
-  sigaction(SIGTERM, NULL, &ours);
-  const int result = original();
-  sigaction(SIGTERM, &ours, NULL);
-  return result;
-}
-
-/* METIS draws on rand(), which any other thread may call meanwhile. These stand in front of its own
- * functions likewise, so that a graph always gets the same parts. */
-static _Thread_local unsigned short random_state[3];
-
-__attribute__((weak)) void gk_randinit(uint64_t seed) {
-  memcpy(random_state, (unsigned short[]){0x330E, (unsigned short)seed, 0}, sizeof random_state);
-}
-
-__attribute__((weak)) uint32_t gk_randint32(void) {
-  return (uint32_t)nrand48(random_state);
-}
-
-__attribute__((weak)) uint64_t gk_randint64(void) {
-  const uint64_t high = gk_randint32();
-  return high << 32 | gk_randint32();
-}
 
 static int call_metis(const struct metis_graph *adjacency, idx_t *work, idx_t part_count,
                       idx_t *parts) {
@@ -45,12 +12,15 @@ static int call_metis(const struct metis_graph *adjacency, idx_t *work, idx_t pa
   options[METIS_OPTION_SEED] = 1;
   options[METIS_OPTION_UFACTOR] = constraints > 1 ? 30 : 10; /* in thousandths above the mean */
 
-  struct sigaction ours; /* METIS gives the handler back, but not its flags and mask */
-  sigaction(SIGTERM, NULL, &ours);
+  /* METIS gives the handlers back, but not their flags and masks. See also stand_ins.c. */
+  struct sigaction on_term, on_abort;
+  sigaction(SIGTERM, NULL, &on_term);
+  sigaction(SIGABRT, NULL, &on_abort);
   const int status =
       METIS_PartGraphKway(&count, &constraints, adjacency->starts, adjacency->neighbours, work,
                           NULL, adjacency->weights, &part_count, NULL, NULL, options, &cut, parts);
-  sigaction(SIGTERM, &ours, NULL);
+  sigaction(SIGTERM, &on_term, NULL);
+  sigaction(SIGABRT, &on_abort, NULL);
   return status;
 }
 

@@ -1,6 +1,7 @@
 #include "runtime/sched/background.h"
 
 #include "runtime/base/clock.h"
+#include "runtime/base/locale.h"
 #include "runtime/sched/pool.h"
 #include "runtime/sched/scheduler.h"
 
@@ -10,6 +11,7 @@ static void note(const struct background *self, enum journal_type type) {
 
 static void *work(void *background) {
   struct background *self = background;
+  locale_use_plain();
   note(self, JOURNAL_FORKED);
   self->run(self);
   note(self, JOURNAL_ENDED);

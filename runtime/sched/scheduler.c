@@ -1,6 +1,7 @@
 #include "runtime/sched/scheduler.h"
 
 #include "runtime/base/clock.h"
+#include "runtime/base/locale.h"
 #include "runtime/sched/pinning.h"
 #include "runtime/sched/pool.h"
 #include "runtime/trace/trace.h"
@@ -89,6 +90,7 @@ static void attempt(struct worker *worker, struct task *task) {
 }
 
 static void *work(void *worker) {
+  locale_use_plain();
   for (struct task *task = pool_take(worker); task; task = pool_take(worker))
     attempt(worker, task);
   return NULL;

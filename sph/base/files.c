@@ -19,6 +19,10 @@ bool path_format(struct path *path, struct error *error, const char *format, ...
          fail(error, "the path %.200s... is too long", path->text);
 }
 
+bool file_exists(const char *path) {
+  return access(path, F_OK) == 0;
+}
+
 bool cannot_write(const char *path, struct error *error) {
   return fail(error, "cannot write %s: %s", path, strerror(errno));
 }

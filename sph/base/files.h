@@ -19,6 +19,8 @@ bool path_format(struct path *path, struct error *error, const char *format, ...
 /* A path without its folders. */
 const char *last_name(const char *path);
 
+bool file_exists(const char *path);
+
 /* Returns false, with the cause from errno. */
 bool cannot_write(const char *path, struct error *error);
 

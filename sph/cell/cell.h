@@ -101,6 +101,9 @@ struct summary {
   bool needs_gravity; /* for any of those that are due */
 };
 
+/* From `index` on, the first leaf with a part in the cell's next step, or the number of nodes. */
+uint32_t cell_next_due_leaf(const struct cell *cell, uint32_t index);
+
 struct summary cell_summary(const struct cell *cell, const struct model *model);
 /* That of two cells together. Neither may be newer than `now`. */
 void summary_join(const struct model *model, tick_t now, const struct summary *a,

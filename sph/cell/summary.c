@@ -2,8 +2,7 @@
 #include "sph/cell/cell.h"
 #include "sph/physics/gravity_step.h"
 
-/* The next due leaf from `index` on, or the number of nodes. */
-static uint32_t next_due_leaf(const struct cell *cell, uint32_t index) {
+uint32_t cell_next_due_leaf(const struct cell *cell, uint32_t index) {
   while (index < cell->node_count) {
     const struct tree_node *node = &cell->nodes[index];
     const bool due = node->next == cell->nodes[0].next;
@@ -49,12 +48,14 @@ struct summary cell_summary(const struct cell *cell, const struct model *model) 
       .reach = nodes[0].reach,
       .count = (uint32_t)cell->particles.count,
   };
-  for (uint32_t k = next_due_leaf(cell, 0); k < cell->node_count; k = next_due_leaf(cell, k + 1))
+  for (uint32_t k = cell_next_due_leaf(cell, 0); k < cell->node_count;
+       k = cell_next_due_leaf(cell, k + 1))
     summary.due_count += count_bits(nodes[k].due);
 
   /* Around a few due particles, their leaves' bounds would have twice as much gas drifted. */
   const bool few = summary.due_count < summary.count / 8;
-  for (uint32_t k = next_due_leaf(cell, 0); k < cell->node_count; k = next_due_leaf(cell, k + 1)) {
+  for (uint32_t k = cell_next_due_leaf(cell, 0); k < cell->node_count;
+       k = cell_next_due_leaf(cell, k + 1)) {
     if (model->gravity.self && !summary.needs_gravity)
       summary.needs_gravity = needs_gravity(cell->particles.items, &nodes[k]);
     if (few)

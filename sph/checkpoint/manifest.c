@@ -81,6 +81,11 @@ static void pass_head(struct cursor *cursor, struct manifest *m, uint32_t *param
     return;
   PASS(cursor, m->setting.coarse_types);
   pass_flag(cursor, &m->setting.predates_background);
+  if (m->version < 4)
+    return;
+  PASS(cursor, m->counters.sources);
+  PASS(cursor, m->counters.pause.tick);
+  PASS(cursor, m->counters.pause.time);
 }
 
 static void pass_body(struct cursor *cursor, const struct manifest *m, uint32_t params_size) {
@@ -166,7 +171,7 @@ static bool is_sound(const struct manifest *m) {
          m->counters.multipoles.measured <= m->now && particles > 0 &&
          particles == m->setting.particles && setting_is_sound(&m->setting) &&
          m->vector_path < VECTOR_PATHS && m->previous <= m->now && m->now <= INT64_MAX &&
-         !isnan(m->last_snapshot) && !isnan(m->last_statistics);
+         isfinite(m->counters.pause.time) && !isnan(m->last_snapshot) && !isnan(m->last_statistics);
 }
 
 bool manifest_decode(struct manifest *manifest, const uint8_t *bytes, size_t size,

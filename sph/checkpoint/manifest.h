@@ -4,7 +4,7 @@
 #include "sph/physics/model.h"
 
 enum {
-  CHECKPOINT_VERSION = 3
+  CHECKPOINT_VERSION = 4
 };
 
 /* For the warning about energy. All zero until it has been measured. */
@@ -32,6 +32,12 @@ struct run_counters {
     tick_t measured;  /* when all multipoles last were */
     uint64_t updates; /* since then */
   } multipoles;
+  uint32_t sources; /* the source terms whose rates the particles have */
+  /* Where the caller last asked for a checkpoint, which may be between steps. */
+  struct pause {
+    tick_t tick;
+    double time; /* as the caller gave it */
+  } pause;
 };
 
 struct stored_cell {

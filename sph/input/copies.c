@@ -61,7 +61,9 @@ static uint64_t digest_copy(struct input *input) {
 
 bool copies_check(struct input *input, struct input_team *team, struct error *error) {
   bool same = true;
-  if (!compare(team, file_identity(input->set->name), &same, error))
+  const uint64_t identity =
+      input->set->request.arrays ? team->member + 1 : file_identity(input->set->name);
+  if (!compare(team, identity, &same, error))
     return false;
   if (!same && !compare(team, digest_copy(input), &same, error))
     return false;

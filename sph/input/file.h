@@ -17,6 +17,7 @@ struct file_request {
   /* For looking at a file, one dataset after another. It may then lack what a run needs, and its
    * header may be wrong. */
   bool lenient;
+  const struct input_arrays *arrays; /* unless NULL, they stand in for the file */
 };
 
 /* A dataset's values times a^`of_a` h^`of_h` are physical, and then times `to_cgs` in cgs. */
@@ -79,7 +80,7 @@ struct input_file {
 /* Unless lenient, each checks that the file really has the particles that its header claims. */
 typedef struct input_file *file_opener(const char *path, struct file_request request,
                                        struct error *error);
-file_opener hdf5_file_open, gadget_file_open;
+file_opener hdf5_file_open, gadget_file_open, array_file_open;
 
 bool hdf5_file_recognise(const char *path);
 /* For the attributes of hdf5_header.h. Negative for a file in another format. */

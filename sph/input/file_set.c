@@ -39,6 +39,10 @@ static bool resolve_name(struct file_set *set, const char *name, struct error *e
                 name, stat(name, &status) == 0 ? "not a regular file" : strerror(errno));
 }
 
+bool file_set_exists(const char *name) {
+  return resolve_name(&(struct file_set){0}, name, &(struct error){0});
+}
+
 static void find_number(struct file_set *set) {
   const size_t end = stem_length(set->name);
   size_t start = end;
@@ -64,7 +68,7 @@ bool file_set_open_part(struct file_set *set, size_t index, struct error *error)
              set->name + set->number_end);
   else
     snprintf(set->path, sizeof set->path, "%s", set->name);
-  if (!is_file(set->path))
+  if (!set->request.arrays && !is_file(set->path))
     return reject(error, "%s is missing from a set of %u files", set->path, set->contents.files);
   if (!set->open)
     set->open = hdf5_file_recognise(set->path) ? hdf5_file_open : gadget_file_open;
@@ -127,7 +131,13 @@ static bool turn_to_part(struct file_set *set, size_t index, struct error *error
 bool file_set_find(struct file_set *set, const char *name, struct file_request request,
                    struct error *error) {
   set->request = request;
-  if (!resolve_name(set, name, error) || !file_set_open_part(set, 0, error))
+  if (request.arrays) {
+    snprintf(set->name, sizeof set->name, "%s", name);
+    set->open = array_file_open;
+  } else if (!resolve_name(set, name, error)) {
+    return false;
+  }
+  if (!file_set_open_part(set, 0, error))
     return false;
   set->contents = set->file->contents;
   const uint32_t files = set->contents.files;

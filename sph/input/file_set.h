@@ -22,6 +22,9 @@ struct file_set {
   char path[PATH_MAX + 48]; /* and its name */
 };
 
+/* Whether `name` stands for a file. */
+bool file_set_exists(const char *name);
+
 /* Opens the file that `name` stands for, and finds how many there are. `set` starts zeroed; close
  * it also after a failure. */
 bool file_set_find(struct file_set *set, const char *name, struct file_request request,

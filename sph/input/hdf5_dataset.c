@@ -45,6 +45,17 @@ void hdf5_quieten(void) {
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }
 
+struct hdf5_printer hdf5_printer(void) {
+  struct hdf5_printer printer = {0};
+  printer.is_known = H5Eget_auto2(H5E_DEFAULT, &printer.print, &printer.data) >= 0;
+  return printer;
+}
+
+void hdf5_restore_printer(struct hdf5_printer printer) {
+  if (printer.is_known)
+    H5Eset_auto2(H5E_DEFAULT, printer.print, printer.data);
+}
+
 static herr_t keep_innermost(unsigned depth, const H5E_error2_t *entry, void *error) {
   if (depth == 0)
     reject(error, "damaged or unreadable (HDF5: %s)", entry->desc);

@@ -62,6 +62,15 @@ hid_t hdf5_open_readonly(const char *path, struct error *error);
 /* Keeps HDF5 from printing errors, which is a setting of the calling thread. */
 void hdf5_quieten(void);
 
+/* What that has turned off, for a process that uses HDF5 itself. */
+struct hdf5_printer {
+  bool is_known;
+  H5E_auto2_t print;
+  void *data;
+};
+struct hdf5_printer hdf5_printer(void);
+void hdf5_restore_printer(struct hdf5_printer printer);
+
 /* Many cluster file systems have no locks, and reading needs none. Call it first in a program,
  * before there is a second thread or any use of HDF5. */
 void hdf5_forgo_locks(void);

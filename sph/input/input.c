@@ -4,6 +4,7 @@
 #include "sph/base/memory.h"
 #include "sph/base/minmax.h"
 #include "sph/cosmology/matter.h"
+#include "sph/input/arrays.h"
 #include "sph/input/internal.h"
 
 #include <float.h>
@@ -155,15 +156,23 @@ static bool plan_ids(struct input *input, struct input_team *team, struct error 
   return true;
 }
 
+struct path input_path(const struct params *params) {
+  return place_of_input(&params->places, params->input.file_name, file_set_exists);
+}
+
 static bool open_sets(struct input *input, const struct params *params, struct input_team *team,
                       struct error *error) {
   struct input_header *header = &input->header;
   uint32_t wanted = 1U << GAS_TYPE; /* whose files say which others there are */
   *header = (struct input_header){.has_ids = true};
+  if (params->input.arrays && !arrays_check_names(params, error))
+    return false;
+  const struct path path = input_path(params);
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
     struct file_set *set = &input->sets[type];
-    const struct file_request request = {.type = type, .dimension = params->input.dimension};
-    if ((wanted >> type & 1) && !file_set_open(set, params->input.file_name, request, team, error))
+    const struct file_request request = {
+        .type = type, .dimension = params->input.dimension, .arrays = params->input.arrays};
+    if ((wanted >> type & 1) && !file_set_open(set, path.text, request, team, error))
       return false;
     if (type == GAS_TYPE && params_have_gravity(params))
       wanted = set->contents.types;

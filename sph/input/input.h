@@ -8,6 +8,9 @@
 
 struct input;
 
+/* Where InitialConditions:file_name is found. */
+struct path input_path(const struct params *params);
+
 /* Checks all that can be checked without reading the particles. */
 struct input *input_open(const struct params *params, struct warnings *warnings,
                          struct error *error);

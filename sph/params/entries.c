@@ -1,6 +1,7 @@
 #include "sph/params/entries.h"
 
 #include "sph/base/memory.h"
+#include "sph/params/text.h"
 #include "sph/params/tidy.h"
 
 #include <ctype.h>
@@ -25,12 +26,18 @@ struct param_entry *entries_find(const struct param_entries *entries, const char
   return NULL;
 }
 
+static const char GIVEN_BY_PROGRAM[] = "params";
+
+static const char *overrides_name(const struct param_entries *entries) {
+  return entries->is_from_program ? GIVEN_BY_PROGRAM : "option -P";
+}
+
 struct place entries_place(const struct param_entries *entries, const struct param_entry *entry) {
   struct place place;
   if (entry->line)
     snprintf(place.text, sizeof place.text, "%s, line %zu", entries->name, entry->line);
   else
-    snprintf(place.text, sizeof place.text, "option -P");
+    snprintf(place.text, sizeof place.text, "%s", overrides_name(entries));
   return place;
 }
 
@@ -67,12 +74,15 @@ static bool store(struct param_entries *entries, const char *section, struct par
   return true;
 }
 
-static bool read_override(struct param_entries *entries, const char *override,
+static bool read_override(struct param_entries *entries, const char *override, bool replaces,
                           struct error *error) {
   char section[MAX_NAME + 1], key[MAX_NAME + 1];
   int used = 0;
   if (sscanf(override, "%255[^:]:%255[^:]: %n", section, key, &used) != 2 || used == 0)
-    return reject(error, "option -P: '%s' is not of the form Section:key:value", override);
+    return reject(error, "%s: '%s' is not of the form Section:key:value", overrides_name(entries),
+                  override);
+  if (!replaces && entries_find(entries, section, key))
+    return true;
   const struct param_entry given = {.key = key, .value = override + used, .is_scalar = true};
   return store(entries, section, given, error);
 }
@@ -229,14 +239,23 @@ static bool run_pass(struct reader *reader, const char *yaml,
   return ok;
 }
 
-bool entries_parse(struct param_entries *entries, const char *const *overrides,
-                   size_t override_count, struct warnings *warnings, struct error *error) {
+struct param_entries entries_of(const struct params_origin *origin, struct error *error) {
+  if (origin->path)
+    return (struct param_entries){origin->path, .text = text_read(origin->path, error)};
+  return (struct param_entries){GIVEN_BY_PROGRAM, .text = allocate(1, 1, error)};
+}
+
+bool entries_parse(struct param_entries *entries, const struct params_origin *origin,
+                   struct warnings *warnings, struct error *error) {
+  entries->is_from_program = origin->is_from_program;
   char *yaml = entries->text ? tidy_yaml(entries->name, entries->text, warnings, error) : NULL;
   struct reader reader = {.entries = entries, .error = error};
   bool ok =
       yaml && run_pass(&reader, yaml, check_limits) && run_pass(&reader, yaml, read_documents);
   free(yaml);
-  for (size_t k = 0; ok && k < override_count; k++)
-    ok = read_override(entries, overrides[k], error);
+  for (size_t k = 0; ok && k < origin->override_count; k++)
+    ok = read_override(entries, origin->overrides[k], true, error);
+  for (const char *const *next = origin->defaults; ok && next && *next; next++)
+    ok = read_override(entries, *next, false, error);
   return ok;
 }

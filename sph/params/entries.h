@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/base/error.h"
+#include "sph/params/origin.h"
 
 enum {
   ENTRIES_MAX_DEPTH = 8,
@@ -21,11 +22,15 @@ struct param_entries {
   char *text;       /* from text_read() or text_decode(): NULL if that has set the error */
   struct param_entry *items;
   size_t count, capacity;
+  bool is_from_program; /* as the origin says */
 };
 
-/* Reads the text, and then applies overrides of the form `Section:key:value`. */
-bool entries_parse(struct param_entries *entries, const char *const *overrides,
-                   size_t override_count, struct warnings *warnings, struct error *error);
+/* With the text of the origin's file, if it has one. */
+struct param_entries entries_of(const struct params_origin *origin, struct error *error);
+
+/* Reads the text, and then applies the origin's overrides and defaults. */
+bool entries_parse(struct param_entries *entries, const struct params_origin *origin,
+                   struct warnings *warnings, struct error *error);
 
 void entries_free(struct param_entries *entries);
 

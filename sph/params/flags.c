@@ -9,15 +9,14 @@ static bool is_flag(const struct param *param) {
   return strcmp(param->section, "Physics") == 0;
 }
 
-bool flags_read(struct params *params, const char *path, const char *const *overrides,
-                size_t override_count, struct error *error) {
-  struct param_entries entries = {path, .text = text_read(path, error)};
-  bool read = entries_parse(&entries, overrides, override_count, NULL, error);
+bool flags_read(struct params *params, const struct params_origin *origin, struct error *error) {
+  struct param_entries entries = entries_of(origin, error);
+  bool read = entries_parse(&entries, origin, NULL, error);
   FOR_EACH_PARAM (param)
     if (read && text_fits(param->section, "Physics Restarts"))
       read = value_assign(param, &entries, params, error);
   entries_free(&entries);
-  return read;
+  return read && params_set_places(params, origin->folder, origin->path, error);
 }
 
 static bool is_on(const struct param *param, const struct params *params) {

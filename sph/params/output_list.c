@@ -246,7 +246,7 @@ static void sort_without_repeats(struct output_list *list) {
 bool output_list_read(struct output_list *list, const struct params *params,
                       struct warnings *warnings, struct error *error) {
   const char *path = params->snapshots.output_list;
-  char *text = text_read(path, error);
+  char *text = text_read(place_of_input(&params->places, path, file_exists).text, error);
   const bool from_gadget = params->snapshots.output_list_format == SNAPSHOT_GADGET;
   struct list_reader reader = {.params = params, .list = list, .line = 1};
   bool ok = text != NULL;

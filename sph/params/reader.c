@@ -57,32 +57,32 @@ static bool check_limits(const struct params *params, const char *name, struct e
 
 /* Frees the entries. */
 static bool parse(struct params *params, struct param_entries *entries,
-                  const char *const *overrides, size_t override_count, struct warnings *warnings,
+                  const struct params_origin *origin, struct warnings *warnings,
                   struct error *error) {
-  const bool ok = entries_parse(entries, overrides, override_count, warnings, error) &&
+  const bool ok = entries_parse(entries, origin, warnings, error) &&
                   interpret(entries, params, warnings, error);
   entries_free(entries);
-  return ok;
+  return ok && params_set_places(params, origin->folder, origin->path, error);
 }
 
 bool params_parse(struct params *params, const char *name, const char *bytes, size_t size,
                   const char *const *overrides, size_t override_count, struct warnings *warnings,
                   struct error *error) {
   struct param_entries entries = {name, .text = text_decode(name, bytes, size, error)};
-  return parse(params, &entries, overrides, override_count, warnings, error) &&
-         check_limits(params, name, error);
+  const struct params_origin origin = {.overrides = overrides, .override_count = override_count};
+  return parse(params, &entries, &origin, warnings, error) && check_limits(params, name, error);
 }
 
-bool params_read(struct params *params, const char *path, const char *const *overrides,
-                 size_t override_count, struct warnings *warnings, struct error *error) {
-  struct param_entries entries = {path, .text = text_read(path, error)};
-  return parse(params, &entries, overrides, override_count, warnings, error) &&
-         check_limits(params, path, error);
+bool params_read(struct params *params, const struct params_origin *origin,
+                 struct warnings *warnings, struct error *error) {
+  struct param_entries entries = entries_of(origin, error);
+  return parse(params, &entries, origin, warnings, error) &&
+         check_limits(params, entries.name, error);
 }
 
 bool params_from_yaml(struct params *params, const char *text, size_t size, struct error *error) {
   const char *name = "saved parameters";
   struct param_entries entries = {name,
                                   .text = text_decode(name, text, strnlen(text, size), error)};
-  return parse(params, &entries, NULL, 0, NULL, error);
+  return parse(params, &entries, &(struct params_origin){0}, NULL, error);
 }

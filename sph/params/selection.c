@@ -80,7 +80,7 @@ struct selection_file *selection_file_read(const char *path, const char *const *
   if (!file)
     return NULL;
   *file = (struct selection_file){{path, .text = text_read(path, error)}, other_types};
-  if (entries_parse(&file->entries, NULL, 0, warnings, error) &&
+  if (entries_parse(&file->entries, &(struct params_origin){0}, warnings, error) &&
       check_entries(file, gas_datasets, warnings, error))
     return file;
   reword(error, "Snapshots:select_output: %s", error->message);

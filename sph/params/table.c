@@ -20,6 +20,8 @@ static const char *const log_format_names[] = {
 static const struct param_choices log_formats = {log_format_names, 2};
 static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotropic"};
 static const struct param_choices eos_kinds = {eos_names, EOS_KINDS};
+static const char *const acts_on_names[] = {"gas", "collisionless", "all"};
+static const struct param_choices acts_on_choices = {acts_on_names, 3};
 static const struct param_choices scheme_choices = {scheme_names, SCHEME_KINDS};
 static const struct param_choices kernels = {kernel_names, KERNEL_KINDS};
 
@@ -31,6 +33,11 @@ static bool is_barotropic(const void *params) {
   return ((const struct params *)params)->eos.kind == EOS_BAROTROPIC;
 }
 
+static bool has_source_library(const void *params) {
+  return ((const struct params *)params)->sources.library[0];
+}
+
+static const struct param_condition source_library = {has_source_library, "Sources:library"};
 static const struct param_condition isothermal = {is_isothermal, "EoS:kind: isothermal"},
                                     barotropic = {is_barotropic, "EoS:kind: barotropic"};
 
@@ -42,6 +49,7 @@ static const struct param_condition isothermal = {is_isothermal, "EoS:kind: isot
 /* Of keys that are named as their members. */
 #define SPH_KEY(name, kind) KEY("SPH", #name, kind, sph.name)
 #define INPUT_KEY(name, kind) KEY("InitialConditions", #name, kind, input.name)
+#define SOURCE_KEY(name, kind) FREE_KEY("Sources", #name, kind, sources.name)
 #define SNAPSHOT_KEY(name, kind) FREE_KEY("Snapshots", #name, kind, snapshots.name)
 #define STATISTICS_KEY(name, kind) FREE_KEY("Statistics", #name, kind, statistics.name)
 #define RESTART_KEY(name, kind) FREE_KEY("Restarts", #name, kind, restarts.name)
@@ -226,6 +234,17 @@ static const struct param main_table[] = {
     {KEY("SPH", "H_ionization_temperature", REAL, sph.ionization_temperature),
      .range = &range_not_negative, .fallback = "1e4",
      .help = "In that conversion, gas is fully ionised above this and neutral otherwise."},
+
+    {SOURCE_KEY(library, NAME), .derived = "none",
+     .help = "A shared object with a [source term](library.md#source-terms) of your own."},
+    {SOURCE_KEY(function, NAME), .fallback = "troupe_source", .condition = &source_library,
+     .help = "The name of its function."},
+    {SOURCE_KEY(argument, TEXT), .fallback = "", .condition = &source_library,
+     .help = "The function gets this text as its `context`."},
+    {SOURCE_KEY(longest_step, REAL), .range = &range_positive, .derived = "no limit",
+     .condition = &source_library, .help = "As `dt_max`, for the particles that it acts on."},
+    {SOURCE_KEY(acts_on, CHOICE), .choices = &acts_on_choices, .fallback = "gas",
+     .condition = &source_library, .help = "The particles that it is given."},
 
     {FREE_KEY("InitialConditions", "file_name", NAME, input.file_name),
      .help = "The particles: see [input](input.md)."},

@@ -74,6 +74,11 @@ static const char *nearest_section(const char *section) {
   return NULL;
 }
 
+/* A file may have been written for another code. A program's own keys were not. */
+static bool is_refused(const struct param_entries *entries, const struct param_entry *entry) {
+  return entries->is_from_program && !entry->line;
+}
+
 static void report(const struct param_entries *entries, const struct param_entry *entry,
                    struct warnings *warnings) {
   const struct place place = entries_place(entries, entry);
@@ -90,7 +95,7 @@ static void report(const struct param_entries *entries, const struct param_entry
            place.text, section, entry->key, meant->section, meant->help);
     else
       warn(warnings, "%s: %s:%s is not used", place.text, section, entry->key);
-  } else if (entry == entries_find(entries, entry->section, NULL)) {
+  } else if (entry == entries_find(entries, entry->section, NULL) || is_refused(entries, entry)) {
     if (section)
       warn(warnings, "%s: section %s is not used; did you mean %s?", place.text, entry->section,
            section);
@@ -98,6 +103,15 @@ static void report(const struct param_entries *entries, const struct param_entry
       warn(warnings, "%s: section %s is not used: Troupe has no such physics or feature",
            place.text, entry->section);
   }
+}
+
+struct refusal {
+  struct warnings warnings;
+  struct error *error;
+};
+
+static void refuse(struct warnings *warnings, const char *message) {
+  reject(((struct refusal *)warnings)->error, "%s", message);
 }
 
 bool unused_report(const struct param_entries *entries, struct warnings *warnings,
@@ -117,6 +131,10 @@ bool unused_report(const struct param_entries *entries, struct warnings *warning
     if (meant)
       return reject(error, "%s: %s must be indented under its section, such as %s",
                     entries_place(entries, entry).text, entry->key, meant->section);
+    if (is_refused(entries, entry)) {
+      report(entries, entry, &(struct refusal){{refuse}, error}.warnings);
+      return false;
+    }
     report(entries, entry, warnings);
   }
   return true;

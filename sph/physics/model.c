@@ -132,6 +132,14 @@ tick_t model_tick(const struct model *model, double time) {
   return (tick_t)fmin(fmax(ticks, 0), LAST_TICK);
 }
 
+double model_user_time(const struct model *model, const struct params *params, tick_t tick) {
+  if (tick == model->end)
+    return model->comoving ? params->cosmology.a_end : params->time.end;
+  if (!model->comoving)
+    return model_time(model, tick);
+  return tick == 0 ? params->cosmology.a_begin : model_scale_factor(model, tick);
+}
+
 void model_wrap(const struct model *model, double position[3]) {
   for (size_t axis = 0; axis < 3; axis++) {
     const double period = model->period[axis];

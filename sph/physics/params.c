@@ -11,6 +11,14 @@ double hubble_unit(const struct unit_system *units) {
   return 1e7 / MEGAPARSEC_IN_CM * units->length / units->velocity;
 }
 
+bool params_set_places(struct params *params, const char *folder, const char *params_path,
+                       struct error *error) {
+  if (!places_init(&params->places, folder, params_path, error))
+    return false;
+  params->places.checkpoints = place_of_output(&params->places, params->restarts.subdir);
+  return true;
+}
+
 bool params_suit_gas(const struct params *params, struct error *error) {
   return (params->given.courant || reject(error, "SPH:CFL_condition is missing")) &&
          (params->given.resolution ||

@@ -5,6 +5,7 @@
 #include "sph/base/plain_particle.h"
 #include "sph/cosmology/background.h"
 #include "sph/physics/kernel.h"
+#include "sph/physics/places.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -39,6 +40,13 @@ enum eos_kind {
   EOS_ISOTHERMAL,
   EOS_BAROTROPIC,
   EOS_KINDS
+};
+
+/* What a source term acts on. One more than each is a set of bits, as in struct model. */
+enum acts_on {
+  ACTS_ON_GAS,
+  ACTS_ON_COLLISIONLESS,
+  ACTS_ON_ALL
 };
 
 enum {
@@ -100,6 +108,12 @@ struct params {
     double conductivity;
   } sph;
   struct {
+    char library[PARAMS_TEXT_SIZE], function[PARAMS_TEXT_SIZE], argument[PARAMS_TEXT_SIZE];
+    double longest_step; /* 0 unless given */
+    enum acts_on acts_on;
+  } sources;
+  struct {
+    const struct input_arrays *arrays; /* unless NULL, they stand in for the file */
     char file_name[PARAMS_TEXT_SIZE];
     bool periodic, cleanup_smoothing_lengths;
     bool cleanup_h_factors, cleanup_velocity_factors, generate_gas, keep_energies;
@@ -142,6 +156,7 @@ struct params {
     bool resolution, courant; /* which only a run without gas may lack */
   } given;
   struct module_set modules;
+  struct places places;
 };
 
 static inline bool params_have_gravity(const struct params *params) {
@@ -151,6 +166,10 @@ static inline bool params_have_gravity(const struct params *params) {
 static inline bool params_have_comoving_background(const struct params *params) {
   return params->gravity.comoving_background && !params->input.periodic;
 }
+
+/* Either may be NULL. */
+bool params_set_places(struct params *params, const char *folder, const char *params_path,
+                       struct error *error);
 
 /* Regular outputs, at `first` + n `interval`. With cosmology, both are in ln a. */
 struct cadence {

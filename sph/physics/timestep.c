@@ -4,6 +4,7 @@
 #include "sph/physics/external.h"
 #include "sph/physics/gravity_step.h"
 #include "sph/physics/softening.h"
+#include "sph/physics/source_terms.h"
 
 /* Each shortens a step, which may be infinite, to the longest that it allows. */
 typedef float criterion(const struct model *model, const struct particle *p,
@@ -64,6 +65,15 @@ static inline float apply(criterion *const *criteria, const struct model *model,
 }
 
 /* Each of these adds to the particle's rates, and returns the longest step that it allows. */
+
+static float add_source_rates(const struct model *model, struct particle *p, const float *fields) {
+  const float *rates = fields + model->sources.first_field;
+  for (size_t axis = 0; axis < 3; axis++)
+    p->acceleration[axis] += rates[SOURCE_ACCELERATION + axis];
+  if (p->type == GAS_TYPE)
+    p->energy_rate += rates[SOURCE_ENERGY_RATE];
+  return rates[SOURCE_STEP];
+}
 
 static float add_module_rates(const struct model *model, struct particle *p,
                               const struct rates *rates) {
@@ -169,10 +179,12 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
   p->energy_rate = forces->energy_rate;
   const bool is_gas = p->type == GAS_TYPE;
   float step = INFINITY;
+  if (model->sources.kinds & kind_of_type(p->type))
+    step = add_source_rates(model, p, forces->fields);
   if (model->modules.count > 0 || model->gravity.background != 0)
-    step = add_all_rates(model, p, forces->fields);
+    step = min_float(step, add_all_rates(model, p, forces->fields));
   else if (model->gravity.self)
-    step = add_self_gravity(model, p, forces->fields);
+    step = min_float(step, add_self_gravity(model, p, forces->fields));
   if (is_gas && (model->epoch.energy_growth != 0 || model->eos.kind != EOS_IDEAL))
     adjust_heating(model, p);
 

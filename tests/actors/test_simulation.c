@@ -52,7 +52,7 @@ static const struct run BLAST = {"sedov", "sphenix", 2, 400, .end = 0.02},
 static const struct run *const all_runs[RUNS] = {&BLAST, &COLLAPSE, &PANCAKE};
 
 static char *next_override(struct run *run) {
-  const size_t k = run->options.override_count++;
+  const size_t k = run->options.params.override_count++;
   run->overrides[k] = run->texts[k];
   return run->texts[k];
 }
@@ -70,10 +70,8 @@ static void write_files(struct run *run, struct setup setup, const char *folder)
   setup.dt_max = run->dt_max > 0 ? run->dt_max : setup.dt_max;
   ASSERT_OK(setup_write(&setup, folder, &error));
   snprintf(run->params, sizeof run->params, "%s/params.yml", folder);
-  run->options = (struct run_options){.params_path = run->params,
-                                      .overrides = run->overrides,
-                                      .threads = 2,
-                                      .last_step = UINT64_MAX};
+  run->options = (struct run_options){
+      .params = {run->params, run->overrides}, .threads = 2, .last_step = UINT64_MAX};
   OVERRIDE(run, "InitialConditions:file_name:%s/ic.hdf5", folder);
   OVERRIDE(run, "Scheduler:cell_particles:64");
   OVERRIDE(run, "%s:%.17g",
@@ -117,12 +115,18 @@ static double statistic(struct simulation *simulation, const char *name) {
   return NAN;
 }
 
+static bool change(struct simulation *simulation, uint32_t type, const char *name,
+                   const struct dataset_values *values, struct error *error) {
+  const struct input_array array = {type, name, values->count, values->width, values->items};
+  return simulation_change(simulation, &array, error);
+}
+
 /* Sets the first component to `offset + factor * value`. */
 static void map_gas(struct simulation *simulation, const char *name, double factor, double offset) {
   struct dataset_values values = read_gas(simulation, name);
   for (size_t i = 0; i < values.count; i++)
     values.items[i * values.width] = offset + factor * values.items[i * values.width];
-  ASSERT_OK(simulation_change(simulation, GAS_TYPE, name, &values, &error));
+  ASSERT_OK(change(simulation, GAS_TYPE, name, &values, &error));
   dataset_values_free(&values);
 }
 
@@ -204,7 +208,7 @@ START_TEST(interleaved_runs_that_are_looked_at_keep_their_bits) {
     for (int k = 0; k < RUNS; k++) {
       const double time = time_at(&runs[k], shares[pause]);
       advance(simulations[k], time);
-      ck_assert_double_eq(simulation_time(simulations[k]), time);
+      ck_assert_double_eq(simulation_state(simulations[k]).position.time, time);
       look(simulations[k], seen);
       ck_assert_double_eq_tol(
           statistic(simulations[k], all_runs[k] == &PANCAKE ? "scale_factor" : "time"), time,
@@ -286,7 +290,7 @@ START_TEST(doubled_energies_go_on_as_a_fresh_run_would) {
                total = statistic(simulation, "total") + heat;
 
   map_gas(simulation, "InternalEnergies", 2, 0);
-  ck_assert_double_eq(simulation_time(simulation), time);
+  ck_assert_double_eq(simulation_state(simulation).position.time, time);
   const struct state *changed = look(simulation, new_state());
   for (enum quantity quantity = POSITION; quantity <= ENERGY; quantity++)
     ck_assert_double_lt(distance(hot, changed, 1, quantity), 1e-7);
@@ -351,7 +355,7 @@ START_TEST(collisionless_particles_can_be_stopped) {
   struct dataset_values velocities;
   ASSERT_OK(simulation_read(simulation, 1, "Velocities", &velocities, &error));
   memset(velocities.items, 0, velocities.count * 3 * sizeof *velocities.items);
-  ASSERT_OK(simulation_change(simulation, 1, "Velocities", &velocities, &error));
+  ASSERT_OK(change(simulation, 1, "Velocities", &velocities, &error));
   ck_assert_double_eq(statistic(simulation, "kinetic"), 0);
   const double potential = statistic(simulation, "potential");
   advance(simulation, SIMULATION_END);
@@ -386,7 +390,7 @@ static int run_node(struct node_program *program) {
   const bool has_first = masses.count > 0 && masses.ids[0] == 1;
   if (has_first)
     masses.items[0] = NAN;
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "Masses", &masses, &error), "ID 1 ");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "Masses", &masses, &error), "ID 1 ");
   const double time = time_at(&nodes->run, has_first ? 0.6 : 0.7);
   ASSERT_REFUSED(simulation_advance(simulation, time, &error) != RUN_FAILED, "not all given");
   dataset_values_free(&masses);
@@ -415,13 +419,13 @@ START_TEST(a_checkpoint_holds_a_change) {
   OVERRIDE(&run, "Restarts:delta_hours:1e-12");
   run.options.writes = true;
   struct simulation *simulation = open_and_change(&run);
-  const double time = simulation_time(simulation);
+  const double time = simulation_state(simulation).position.time;
   advance(simulation, time);
   ASSERT_OK(simulation_close(simulation, &error));
   run.options.writes = false;
   run.options.restart = true;
   simulation = open_run(&run);
-  ck_assert_double_eq_tol(simulation_time(simulation), time, 1e-12);
+  ck_assert_double_eq_tol(simulation_state(simulation).position.time, time, 1e-12);
   ck_assert(have_same_bits(straight, finish(simulation, new_state())));
 }
 END_TEST
@@ -448,21 +452,18 @@ START_TEST(bad_use_leaves_the_run_as_it_was) {
   for (int k = 0; k < LENGTH(flaws); k++) {
     struct dataset_values values = read_gas(simulation, flaws[k].name);
     values.items[values.count * values.width - 1] = flaws[k].last_value;
-    ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, flaws[k].name, &values, &error),
-                   flaws[k].cause);
+    ASSERT_REFUSED(change(simulation, GAS_TYPE, flaws[k].name, &values, &error), flaws[k].cause);
     dataset_values_free(&values);
   }
   struct dataset_values masses = read_gas(simulation, "Masses");
   ASSERT_REFUSED(simulation_read(simulation, GAS_TYPE, "Heat", &masses, &error), "no field 'Heat'");
   ASSERT_REFUSED(simulation_read(simulation, 6, "Masses", &masses, &error), "type 6");
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "Heat", &masses, &error), "'Heat'");
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "Velocities", &masses, &error), "x 3");
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "ParticleIDs", &masses, &error), "cannot");
-  ASSERT_REFUSED(simulation_change(simulation, 1, "Masses", &masses, &error), "needs 0 x 1");
-  masses.ids[0] += MOST_PARTICLES;
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "Masses", &masses, &error), "the IDs");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "Heat", &masses, &error), "'Heat'");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "Velocities", &masses, &error), "x 3");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "ParticleIDs", &masses, &error), "cannot");
+  ASSERT_REFUSED(change(simulation, 1, "Masses", &masses, &error), "needs 0 x 1");
   masses.count--;
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "Masses", &masses, &error), "needs");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "Masses", &masses, &error), "needs");
   dataset_values_free(&masses);
   ASSERT_REFUSED(simulation_advance(simulation, 0.0069, &error) != RUN_FAILED, "already at 0.007");
   ASSERT_REFUSED(simulation_advance(simulation, NAN, &error) != RUN_FAILED, "nan");
@@ -482,8 +483,7 @@ static size_t count_files(const char *pattern) {
 static void fail_by_heat(struct simulation *simulation) {
   struct dataset_values energies = read_gas(simulation, "InternalEnergies");
   energies.items[0] = 1e22;
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "InternalEnergies", &energies, &error),
-                 "dt_min");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "InternalEnergies", &energies, &error), "dt_min");
   dataset_values_free(&energies);
 }
 
@@ -497,7 +497,7 @@ START_TEST(a_run_that_has_failed_can_only_be_closed) {
   ASSERT_REFUSED(simulation_advance(simulation, 0.01, &error) != RUN_FAILED, "failed: step 1");
   ASSERT_REFUSED(simulation_statistics(simulation, statistics, &error), "only be closed");
   ASSERT_REFUSED(simulation_read(simulation, GAS_TYPE, "Masses", &values, &error), "be closed");
-  ASSERT_REFUSED(simulation_change(simulation, GAS_TYPE, "Masses", &values, &error), "be closed");
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "Masses", &values, &error), "be closed");
   ASSERT_OK(simulation_close(simulation, &error));
 }
 END_TEST

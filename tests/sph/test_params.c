@@ -82,9 +82,9 @@ END_TEST
 START_TEST(a_missing_file_is_named) {
   struct params params;
   struct error error;
-  ck_assert(!params_read(&params, "absent.yml", NULL, 0, NULL, &error));
+  ck_assert(!params_read(&params, &(struct params_origin){.path = "absent.yml"}, NULL, &error));
   assert_mentions(error.message, "absent.yml: No such file");
-  ck_assert(!params_read(&params, ".", NULL, 0, NULL, &error));
+  ck_assert(!params_read(&params, &(struct params_origin){.path = "."}, NULL, &error));
   assert_mentions(error.message, "Is a directory");
 }
 END_TEST

@@ -28,8 +28,9 @@ static struct heard assert_reads_as(const char *bytes, size_t size, const char *
   struct error error;
   struct heard heard = hear_warnings();
   save_bytes("p.yml", bytes, size);
-  ck_assert_msg(params_read(&params, "p.yml", NULL, 0, &heard.warnings, &error), "%s",
-                error.message);
+  ck_assert_msg(
+      params_read(&params, &(struct params_origin){.path = "p.yml"}, &heard.warnings, &error), "%s",
+      error.message);
   const struct params expected = PARAMS_WITH(override);
   char *got = params_to_yaml(&params, &error), *wanted = params_to_yaml(&expected, &error);
   ck_assert_str_eq(got, wanted);
@@ -49,7 +50,7 @@ static void assert_refused(const char *bytes, size_t size, const char *message) 
   struct params params;
   struct error error;
   save_bytes("p.yml", bytes, size);
-  ck_assert(!params_read(&params, "p.yml", NULL, 0, NULL, &error));
+  ck_assert(!params_read(&params, &(struct params_origin){.path = "p.yml"}, NULL, &error));
   ck_assert_int_eq(error.kind, ERROR_BAD_INPUT);
   assert_mentions(error.message, "p.yml");
   assert_mentions(error.message, message);
