@@ -3,8 +3,11 @@ target_link_libraries(sph PUBLIC m)
 
 # A step spends nearly all of its time in these.
 file(GLOB_RECURSE hot_sources CONFIGURE_DEPENDS cell/*.c loops/*.c schemes/*.c physics/timestep.c
-     physics/source_terms.c gravity/*.c)
+     gravity/*.c)
 set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:Release>:-O3>)
+
+# gcc vectorises its minima and maxima only so. No value changes.
+set_source_files_properties(loops/vector/source_rows.c PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
 # These are compiled once for each vector path. Only they may use the wider instructions, so that
 # the binary starts on any processor.

@@ -310,7 +310,7 @@ enum run_outcome coordinator_advance(struct coordinator *self, tick_t target, st
 /* The sources need the densities that this step finds, so they wait for the next advance. */
 bool coordinator_change(struct coordinator *self, const struct change *change,
                         struct error *error) {
-  self->node->model.sources.kinds = 0;
+  memset(self->node->model.has_sources, 0, sizeof self->node->model.has_sources);
   return start_new_steps(self, change, 0, error);
 }
 

@@ -1,12 +1,12 @@
 /* A task for each due cell shows its particles to a term, calls it, and keeps the rates. For a
  * serial term the call lies between two jobs, and takes a wave of cells. */
-#include "actors/cell/jobs.h"
+#include "actors/cell/cell_actor.h"
 #include "actors/coordinator/sources.h"
 #include "actors/node/job.h"
 #include "runtime/base/container.h"
+#include "sph/loops/source_rows.h"
 
 enum {
-  CHUNK = 192,      /* particles at a time, whose rows stay in the first cache */
   LEAST_WAVE = 8192 /* which hides what a call into an interpreter costs */
 };
 
@@ -31,46 +31,70 @@ struct evaluation {
   bool everyone;
 
   const struct source_term *term;
-  uint32_t kinds_done; /* by the terms before it */
   uint32_t phases;
   const struct due_cell *wave;
   size_t rows; /* of the wave */
 };
 
 /* `*next` starts at 0. */
-static size_t next_chunk(const struct cell *cell, bool everyone, uint32_t *next,
-                         uint32_t indices[CHUNK]) {
-  size_t count = 0;
-  while (everyone && count < CHUNK && *next < cell->particles.count)
-    indices[count++] = (*next)++;
-  while (!everyone && count + LEAF_PARTICLES <= CHUNK &&
+static size_t next_chunk(const struct cell *cell, bool takes_all, uint32_t *next,
+                         uint32_t indices[SOURCE_CHUNK]) {
+  uint32_t count = 0;
+  if (takes_all) {
+    const uint32_t first = *next;
+    count = (uint32_t)min_whole(SOURCE_CHUNK, cell->particles.count - first);
+    for (uint32_t k = 0; k < count; k++)
+      indices[k] = first + k;
+    *next += count;
+    return count;
+  }
+  while (count + LEAF_PARTICLES <= SOURCE_CHUNK &&
          (*next = cell_next_due_leaf(cell, *next)) < cell->node_count) {
     const struct tree_node *leaf = &cell->nodes[(*next)++];
+    const uint32_t first = leaf->span.first;
     for (uint64_t rest = leaf->due; rest; rest &= rest - 1)
-      indices[count++] = leaf->span.first + lowest_bit(rest);
+      indices[count++] = first + lowest_bit(rest);
   }
   return count;
+}
+
+static uint32_t crossed_axes(const struct evaluation *self, const struct cell *cell) {
+  const struct box box = moving_box_at(&self->model, &cell->nodes[0].bounds, self->tick);
+  uint32_t axes = 0;
+  for (uint32_t axis = 0; axis < 3; axis++) {
+    const double period = self->model.period[axis];
+    axes |= (uint32_t)(period > 0 && (box.low[axis] <= 0 || box.high[axis] >= period)) << axis;
+  }
+  return axes;
 }
 
 static bool work_on_cell(struct job *job, size_t part, uint32_t worker, struct error *error) {
   (void)worker;
   const struct evaluation *self = CONTAINER_OF(job, struct evaluation, job);
-  const struct cell *cell = &own_cell(self->node, self->wave[part].place)->cell;
-  const bool adds = self->kinds_done & kind_of_type(cell->particles.items[0].type);
-  uint32_t indices[CHUNK], next = 0;
-  double own_room[CHUNK * SOURCE_ROW_DOUBLES];
-  struct source_rows rows = {&self->model, self->tick, &cell->particles, .indices = indices};
+  static const struct source_loops *const of_path[VECTOR_PATHS] = ON_EACH_PATH(&source_loops);
+  const struct source_loops *loops = of_path[self->node->path];
+  struct cell *cell = &own_cell(self->node, self->wave[part].place)->cell;
+  if (!cell->source_rates)
+    cell->source_rates = allocate(cell->particles.count, sizeof *cell->source_rates, error);
+  if (!cell->source_rates)
+    return false;
+  const bool adds = self->node->model.has_sources[cell_kind(cell)];
+  const bool takes_all = self->wave[part].count == cell->particles.count;
+  uint32_t indices[SOURCE_CHUNK], next = 0;
+  double own_room[SOURCE_CHUNK * SOURCE_ROW_DOUBLES];
+  struct source_rows rows = {&self->model, self->tick, cell, crossed_axes(self, cell),
+                             .indices = indices};
   for (size_t row = self->wave[part].row;
-       (rows.count = next_chunk(cell, self->everyone, &next, indices)) > 0; row += rows.count) {
+       (rows.count = next_chunk(cell, takes_all, &next, indices)) > 0; row += rows.count) {
     rows.arrays = self->phases & CALL
-                      ? source_arrays_in(own_room, CHUNK, 0)
+                      ? source_arrays_in(own_room, SOURCE_CHUNK, 0)
                       : source_arrays_in(self->sources->room.items, self->rows, row);
     if (self->phases & SHOW)
-      source_show(&rows);
+      loops->show(&rows);
     if ((self->phases & CALL) &&
         !source_call(self->term, rows.arrays, rows.count, self->time, error))
       return false;
-    if ((self->phases & KEEP) && !source_keep(&rows, self->term, adds, error))
+    if ((self->phases & KEEP) && !loops->keep(&rows, self->term, adds, error))
       return false;
   }
   return true;
@@ -114,10 +138,9 @@ static bool list_due_cells(const struct evaluation *self, struct index_range ran
   if (range.count > 1)
     return list_due_cells(self, index_lower(own, range), error) &&
            list_due_cells(self, index_upper(own, range), error);
-  const uint32_t type = own_cell(self->node, range.first)->cell.particles.items[0].type;
   const struct due_cell due = {range.first,
                                .count = self->everyone ? summary->count : summary->due_count};
-  return !(kinds_of(self->term->acts_on) & kind_of_type(type)) ||
+  return !source_acts_on(self->term, cell_kind(&own_cell(self->node, range.first)->cell)) ||
          ARRAY_APPEND(&self->sources->due, due, error);
 }
 
@@ -131,32 +154,11 @@ static bool evaluate_term(struct evaluation *self, struct error *error) {
   return run_phases(self, SHOW | CALL | KEEP, self->sources->due.count, error);
 }
 
-static bool widen_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
-  (void)job;
-  const struct model *model = &actor->node->model;
-  if (!particles_widen(model, &actor->cell.particles, model->sources.first_field, error))
-    return false;
-  actor->cell.view.fields = actor->cell.particles.fields;
-  return true;
-}
-
-static bool add_fields(struct node *node, struct error *error) {
-  static const struct field rates = {.width = SOURCE_FIELDS};
-  struct model *model = &node->model;
-  if (model->field_count + SOURCE_FIELDS > MOST_FIELDS)
-    return fail(error, "the scheme and the modules leave no room for the sources' fields");
-  model->sources.have_fields =
-      model_add_fields(model, &rates, 1, &model->sources.first_field, error);
-  return node_for_each_cell(node, &(struct cell_job){TASK_SOURCES, widen_cell}, error);
-}
-
 bool sources_evaluate(struct sources *self, struct node *node, tick_t time, bool everyone,
                       struct error *error) {
-  node->model.sources.kinds = 0;
+  memset(node->model.has_sources, 0, sizeof node->model.has_sources);
   if (self->terms.count == 0)
     return true;
-  if (!node->model.sources.have_fields && !add_fields(node, error))
-    return false;
   struct evaluation evaluation = {{TASK_SOURCES, work_on_cell}, self, node, node->model, time,
                                   .everyone = everyone};
   model_set_epoch(&evaluation.model, &node->params, time);
@@ -167,8 +169,8 @@ bool sources_evaluate(struct sources *self, struct node *node, tick_t time, bool
     found = evaluate_term(&evaluation, error) ||
             reword(error, "source %zu, at the %s %.9g: %s", k + 1,
                    node->model.comoving ? "scale factor" : "time", evaluation.time, error->message);
-    evaluation.kinds_done |= kinds_of(evaluation.term->acts_on);
+    for (size_t kind = 0; kind < KINDS; kind++)
+      node->model.has_sources[kind] |= source_acts_on(evaluation.term, kind);
   }
-  node->model.sources.kinds = evaluation.kinds_done;
   return node_agree(node, found, error);
 }

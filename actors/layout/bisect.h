@@ -5,17 +5,6 @@
 #include "actors/node/node.h"
 #include "sph/domain/grid.h"
 
-/* Gas and collisionless particles have cells of their own. */
-enum {
-  KIND_GAS,
-  KIND_COLLISIONLESS,
-  KINDS
-};
-
-static inline size_t kind_of_type(uint32_t type) {
-  return type == GAS_TYPE ? KIND_GAS : KIND_COLLISIONLESS;
-}
-
 /* The cells' extents are rounded down to powers of two. The nodes trade their samples on the way.
  * Free those and the grid also after a failure. */
 bool bisect_grid(struct node *node, struct samples own[KINDS],

@@ -11,8 +11,6 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-static const pmix_key_t info_key = "troupe.card";
-
 /* Each variable has the number of tasks that its launcher started. */
 static bool check_single_task(struct fault *fault) {
   static const struct {
@@ -74,6 +72,27 @@ static void release_value(pmix_value_t *value) {
   PMIX_VALUE_RELEASE(value);
 }
 
+static void leave_pmix(void) {
+  PMIx_Finalize(NULL, 0);
+}
+
+/* A process may open one run after another, and the launcher keeps what each has published. So
+ * they are numbered, in PMIx's own store, which the first keeps open until the process ends. */
+static bool number_run(struct launcher *launcher, pmix_proc_t *self, struct fault *fault) {
+  static const pmix_key_t key = "troupe.runs";
+  const pmix_info_t only_here = {.key = PMIX_OPTIONAL,
+                                 .value = {.type = PMIX_BOOL, .data.flag = true}};
+  pmix_value_t *earlier = NULL;
+  if (PMIx_Get(self, key, &only_here, 1, &earlier) == PMIX_SUCCESS) {
+    launcher->run = earlier->data.uint32;
+    release_value(earlier);
+  } else if (PMIx_Init(self, NULL, 0) == PMIX_SUCCESS) {
+    (void)atexit(leave_pmix);
+  }
+  pmix_value_t runs = {.type = PMIX_UINT32, .data.uint32 = launcher->run + 1};
+  return pmix_ok(PMIx_Store_internal(self, key, &runs), "count this process's runs", fault);
+}
+
 static bool open_pmix(struct launcher *launcher, struct fault *fault) {
   pmix_proc_t self;
   if (!pmix_ok(PMIx_Init(&self, NULL, 0), "reach the launcher", fault))
@@ -89,7 +108,7 @@ static bool open_pmix(struct launcher *launcher, struct fault *fault) {
     return false;
   launcher->size = size->data.uint32;
   release_value(size);
-  return true;
+  return number_run(launcher, &self, fault);
 }
 
 bool launcher_open(struct launcher *launcher, struct fault *fault) {
@@ -102,7 +121,7 @@ bool launcher_open(struct launcher *launcher, struct fault *fault) {
 
 void launcher_close(struct launcher *launcher) {
   if (launcher->kind == LAUNCHER_PMIX)
-    PMIx_Finalize(NULL, 0);
+    leave_pmix();
   launcher->kind = LAUNCHER_NONE;
 }
 
@@ -157,6 +176,8 @@ static bool exchange_locally(const struct launcher *launcher, const struct packe
 
 static bool exchange_by_pmix(const struct launcher *launcher, const struct packet *mine,
                              struct packet **all, struct fault *fault) {
+  pmix_key_t info_key;
+  snprintf(info_key, sizeof info_key, "troupe.card.%u", launcher->run);
   pmix_value_t info = {.type = PMIX_BYTE_OBJECT,
                        .data.bo = {.bytes = (char *)mine->bytes, .size = mine->size}};
   const pmix_info_t collect = {.key = PMIX_COLLECT_DATA,

@@ -14,6 +14,7 @@ struct launcher {
   uint32_t node, size;
   int board, gate[2]; /* local: see spawn.h */
   char job[256];      /* PMIx: the namespace */
+  uint32_t run;       /* PMIx: how many this process has opened before */
 };
 
 /* Whether something has already decided the number of nodes. */

@@ -2,6 +2,7 @@
  * the velocity and acceleration are peculiar, the step is in ln a, and the rest is comoving. */
 #pragma once
 
+#include <stddef.h>
 #include <stdint.h>
 
 /* Gadget's and SWIFT's numbers. Type 0 is gas, and the others are collisionless. */
@@ -9,6 +10,17 @@ enum {
   GAS_TYPE = 0,
   PARTICLE_TYPES = 6
 };
+
+/* Gas and collisionless particles have cells of their own. */
+enum {
+  KIND_GAS,
+  KIND_COLLISIONLESS,
+  KINDS
+};
+
+static inline size_t kind_of_type(uint32_t type) {
+  return type == GAS_TYPE ? KIND_GAS : KIND_COLLISIONLESS;
+}
 
 struct plain_particle {
   uint64_t id;

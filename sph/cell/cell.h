@@ -4,6 +4,7 @@
 
 #include "sph/cell/view.h"
 #include "sph/physics/particles.h"
+#include "sph/physics/source_terms.h"
 
 #include <string.h>
 
@@ -30,6 +31,7 @@ struct cell {
   float disorder;   /* updates made since the tree was built, weighted by its leaves' spread */
   float strain;     /* the spread of all its particles since it was made, over its width */
   struct view view; /* derived from the rest */
+  struct source_rates *source_rates; /* NULL, or one for each particle, valid for one step */
 };
 
 void cell_free(struct cell *cell);
@@ -50,6 +52,16 @@ struct box cell_positions_at(const struct cell *cell, const struct model *model,
 /* A cell has gas or collisionless particles, never both. Only gas shows sources in its view. */
 static inline bool cell_has_gas(const struct cell *cell) {
   return cell->particles.items[0].type == GAS_TYPE;
+}
+
+static inline size_t cell_kind(const struct cell *cell) {
+  return kind_of_type(cell->particles.items[0].type);
+}
+
+/* NULL unless a source term acts on its active particles. */
+static inline const struct source_rates *cell_source_rates(const struct cell *cell,
+                                                           const struct model *model) {
+  return model->has_sources[cell_kind(cell)] ? cell->source_rates : NULL;
 }
 
 /* Builds the tree and the sorts at `now`, when no particle is waiting to be made active. The result

@@ -7,6 +7,7 @@
  * zero is empty. */
 struct rebuild {
   struct particles particles;
+  struct source_rates *source_rates;
   struct point *points; /* in the order of the new leaves */
 };
 

@@ -86,6 +86,12 @@ bool cell_begin_rebuild(struct cell *cell, struct rebuild *old, const struct mod
   old->points = allocate_aligned(count, sizeof *old->points, error);
   if (!old->points || !particles_reserve(model, &old->particles, count, error))
     return false;
+  if (cell->source_rates) {
+    old->source_rates = cell->source_rates;
+    cell->source_rates = allocate(count, sizeof *cell->source_rates, error);
+    if (!cell->source_rates)
+      return false;
+  }
   memcpy(old->particles.items, cell->particles.items, count * sizeof(struct particle));
   memcpy(old->particles.fields, cell->particles.fields, sizeof(float) * count * model->field_count);
   for (uint32_t i = 0; i < count; i++) {
@@ -109,9 +115,12 @@ void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const stru
     if (!span_is_leaf(span, index))
       continue;
     order_leaf(old->points + span.first, span.count);
-    for (uint32_t i = span.first; i < span.first + span.count; i++)
-      particles_assign(model, &cell->particles, i, &old->particles,
-                       (size_t)(old->points[i].particle - old->particles.items));
+    for (uint32_t i = span.first; i < span.first + span.count; i++) {
+      const size_t from = (size_t)(old->points[i].particle - old->particles.items);
+      particles_assign(model, &cell->particles, i, &old->particles, from);
+      if (old->source_rates)
+        cell->source_rates[i] = old->source_rates[from];
+    }
     fill_sort(cell, model, now, index);
     cell_fit_leaves(cell, model, now, true, index);
   }
@@ -119,6 +128,7 @@ void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const stru
 
 void rebuild_free(struct rebuild *old) {
   particles_free(&old->particles);
+  free(old->source_rates);
   free(old->points);
   *old = (struct rebuild){0};
 }
@@ -142,6 +152,7 @@ bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct
 
 void cell_free(struct cell *cell) {
   particles_free(&cell->particles);
+  free(cell->source_rates);
   free(cell->nodes);
   free(cell->view.sources);
   free(cell->view.nodes);

@@ -11,7 +11,8 @@ struct later_loop {
   struct interaction interaction;
   const struct block *block;
   struct workspace *workspace;
-  struct link_effects *wakes; /* NULL unless it is the last */
+  struct link_effects *wakes;         /* NULL unless it is the last */
+  const struct source_rates *sources; /* of the cell, or NULL */
 };
 
 /* Without a branch for each, since most lists have nobody to wake. */
@@ -64,12 +65,15 @@ static bool visit_tile(struct interaction *self, const struct tile *tile, struct
   const struct later_loop *loop = (const struct later_loop *)self;
   const struct workspace *workspace = loop->workspace;
   struct loop_sums sums[BUNCH_PARTICLES];
+  for (uint32_t k = 0; loop->sources && k < tile->count; k++)
+    __builtin_prefetch(&loop->sources[workspace->targets[tile->lists[k].target].particle]);
   for (uint32_t k = 0; k < tile->count; k += QUAD)
     sum_lists(workspace, &tile->lists[k], &sums[k]);
 
   for (uint32_t k = 0; k < tile->count; k++) {
-    struct active_particle active =
-        block_particle(loop->block, workspace->targets[tile->lists[k].target].particle);
+    const uint32_t index = workspace->targets[tile->lists[k].target].particle;
+    struct active_particle active = block_particle(loop->block, index);
+    active.forces.sources = loop->sources ? &loop->sources[index] : NULL;
     workspace->loop->finish(&active, &sums[k]);
     if (loop->wakes && !end_step(loop, &active, &tile->lists[k], error))
       return false;
@@ -84,8 +88,11 @@ bool block_run(const struct block *block, struct workspace *workspace,
   const bool last = block->loop + 1 == block->model->loop_count;
   list_targets(block, workspace, false);
   workspace->counts.forces += last ? workspace->target_count : 0;
-  struct later_loop loop = {
-      {visit_tile, &results->lists}, block, workspace, last ? &results->effects : NULL};
+  struct later_loop loop = {{visit_tile, &results->lists},
+                            block,
+                            workspace,
+                            last ? &results->effects : NULL,
+                            last ? cell_source_rates(block->cell, block->model) : NULL};
   const bool visited = traverse(block, workspace, &loop.interaction, error);
   if (!block->keeps_lists) {
     kept_lists_free(results->lists);

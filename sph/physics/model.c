@@ -143,9 +143,7 @@ double model_user_time(const struct model *model, const struct params *params, t
 void model_wrap(const struct model *model, double position[3]) {
   for (size_t axis = 0; axis < 3; axis++) {
     const double period = model->period[axis];
-    if (period == 0 || (position[axis] >= 0 && position[axis] < period))
-      continue;
-    const double inside = position[axis] - floor(position[axis] / period) * period;
-    position[axis] = inside >= 0 && inside < period ? inside : 0;
+    if (period > 0 && !(position[axis] >= 0 && position[axis] < period))
+      position[axis] = wrap_into(position[axis], period);
   }
 }

@@ -9,6 +9,8 @@
 #include "sph/physics/loop.h"
 #include "sph/physics/params.h"
 
+#include <math.h>
+
 /* Scaled units, in the run's units. They bring lengths, masses and speeds near 1, so that floats
  * hold cgs values, and they are powers of two, so that scaling loses nothing. */
 struct scales {
@@ -115,11 +117,7 @@ struct model {
 
   struct eos eos;
   struct gravity_model gravity;
-  struct {
-    bool have_fields; /* they get them when the first is added */
-    uint32_t first_field;
-    uint32_t kinds; /* of the particles whose fields hold rates for this step */
-  } sources;
+  bool has_sources[KINDS]; /* the cells of that kind have source terms' rates for this step */
   bool comoving;
   struct clock clock; /* if so */
 
@@ -153,8 +151,8 @@ static inline float gravity_acceleration(const struct model *model, const float 
                  fields[model->first_gravity_field + GRAVITY_ACCELERATION + axis]);
 }
 
-/* Gives each particle the table's floats, from `first` on. The table must outlast the model, and
- * particles that exist already need particles_widen(). Fails if they do not fit, or if a name is
+/* Gives each particle the table's floats, from `first` on. Only for a model that is being made,
+ * which the table must outlive. Fails if they do not fit, or if a name is
  * taken. */
 bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
                       struct error *error);
@@ -174,6 +172,11 @@ double model_time(const struct model *model, tick_t tick);
 tick_t model_tick(const struct model *model, double time);
 /* The time, or with cosmology the scale factor. The run's two ends are as they were typed. */
 double model_user_time(const struct model *model, const struct params *params, tick_t tick);
+
+static inline double wrap_into(double x, double period) {
+  const double inside = x - floor(x / period) * period;
+  return inside >= 0 && inside < period ? inside : 0;
+}
 
 /* Moves a scaled position into the periodic box. */
 void model_wrap(const struct model *model, double position[3]);

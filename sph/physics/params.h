@@ -42,10 +42,10 @@ enum eos_kind {
   EOS_KINDS
 };
 
-/* What a source term acts on. One more than each is a set of bits, as in struct model. */
+/* What a source term acts on. */
 enum acts_on {
-  ACTS_ON_GAS,
-  ACTS_ON_COLLISIONLESS,
+  ACTS_ON_GAS = KIND_GAS,
+  ACTS_ON_COLLISIONLESS = KIND_COLLISIONLESS,
   ACTS_ON_ALL
 };
 

@@ -25,20 +25,6 @@ bool particles_reserve(const struct model *model, struct particles *particles, s
   return true;
 }
 
-bool particles_widen(const struct model *model, struct particles *particles, uint32_t had,
-                     struct error *error) {
-  const size_t count = model->field_count;
-  float *fields = allocate_aligned(particles->capacity, count * sizeof *fields, error);
-  if (!fields)
-    return false;
-  for (size_t i = 0; i < particles->count; i++)
-    for (size_t k = 0; k < count; k++)
-      fields[i * count + k] = k < had ? particles->fields[i * had + k] : model->fields.initial[k];
-  free(particles->fields);
-  particles->fields = fields;
-  return true;
-}
-
 void particles_free(struct particles *particles) {
   free(particles->items);
   free(particles->fields);

@@ -19,9 +19,6 @@ static inline float *particles_fields(const struct model *model, const struct pa
 /* Makes room for exactly so many in all, unless there is more. */
 bool particles_reserve(const struct model *model, struct particles *particles, size_t capacity,
                        struct error *error);
-/* Gives them room for the fields that the model has gained beyond the first `had`. */
-bool particles_widen(const struct model *model, struct particles *particles, uint32_t had,
-                     struct error *error);
 void particles_free(struct particles *particles);
 
 static inline void particles_set(const struct model *model, struct particles *to, size_t index,

@@ -1,9 +1,9 @@
 /* The user's own rates. They are found before a step begins, from the particles' state as it is
  * predicted for the step's end, so one that fails has changed nothing. That state is of second
- * order, and so is the result. The rates wait in the particles' fields for the other forces. */
+ * order, and so is the result. The rates wait in the cell for the other forces. */
 #pragma once
 
-#include "sph/physics/particles.h"
+#include "sph/physics/params.h"
 #include "sph/physics/troupe_source.h"
 
 struct source_term {
@@ -14,20 +14,13 @@ struct source_term {
   bool is_serial; /* it runs on the run's own thread, with large batches */
 };
 
-enum source_field {
-  SOURCE_ACCELERATION,
-  SOURCE_ENERGY_RATE = SOURCE_ACCELERATION + 3,
-  SOURCE_STEP,
-  SOURCE_FIELDS
+/* The sum of the terms for one particle, in scaled units. */
+struct source_rates {
+  float acceleration[3], energy_rate, longest_step;
 };
 
-/* A bit for gas, and one for collisionless particles. */
-static inline uint32_t kinds_of(enum acts_on acts_on) {
-  return acts_on + 1U;
-}
-
-static inline uint32_t kind_of_type(uint32_t type) {
-  return kinds_of(type == GAS_TYPE ? ACTS_ON_GAS : ACTS_ON_COLLISIONLESS);
+static inline bool source_acts_on(const struct source_term *term, size_t kind) {
+  return term->acts_on == ACTS_ON_ALL || term->acts_on == kind;
 }
 
 /* The arrays of a batch, for the side that fills them. */
@@ -45,20 +38,5 @@ enum {
 /* Those from row `first` on, in room for `rows`. */
 struct source_arrays source_arrays_in(double *room, size_t rows, size_t first);
 
-/* Some particles of one cell, and the rows that are theirs. */
-struct source_rows {
-  const struct model *model; /* whose epoch is that of `time` */
-  tick_t time;
-  const struct particles *particles;
-  const uint32_t *indices;
-  size_t count;
-  struct source_arrays arrays;
-};
-
-/* Fills in the state, and clears the rates. */
-void source_show(const struct source_rows *rows);
 bool source_call(const struct source_term *term, struct source_arrays arrays, size_t count,
                  double time, struct error *error);
-/* Puts the rates into the fields, or `adds` them. Fails on one that the run cannot take. */
-bool source_keep(const struct source_rows *rows, const struct source_term *term, bool adds,
-                 struct error *error);

@@ -66,15 +66,6 @@ static inline float apply(criterion *const *criteria, const struct model *model,
 
 /* Each of these adds to the particle's rates, and returns the longest step that it allows. */
 
-static float add_source_rates(const struct model *model, struct particle *p, const float *fields) {
-  const float *rates = fields + model->sources.first_field;
-  for (size_t axis = 0; axis < 3; axis++)
-    p->acceleration[axis] += rates[SOURCE_ACCELERATION + axis];
-  if (p->type == GAS_TYPE)
-    p->energy_rate += rates[SOURCE_ENERGY_RATE];
-  return rates[SOURCE_STEP];
-}
-
 static float add_module_rates(const struct model *model, struct particle *p,
                               const struct rates *rates) {
   const struct plain_units *units = &model->epoch.units;
@@ -174,13 +165,14 @@ static void adjust_heating(const struct model *model, struct particle *p) {
 
 bool particle_end_step(const struct model *model, struct particle *p, const struct forces *forces,
                        uint8_t *bin, struct error *error) {
-  for (size_t axis = 0; axis < 3; axis++)
-    p->acceleration[axis] = forces->acceleration[axis];
-  p->energy_rate = forces->energy_rate;
+  /* Only a negative 0 leaves every bit of what it is added to. */
+  static const struct source_rates none = {{-0.0F, -0.0F, -0.0F}, -0.0F, INFINITY};
+  const struct source_rates sources = forces->sources ? *forces->sources : none;
   const bool is_gas = p->type == GAS_TYPE;
-  float step = INFINITY;
-  if (model->sources.kinds & kind_of_type(p->type))
-    step = add_source_rates(model, p, forces->fields);
+  for (size_t axis = 0; axis < 3; axis++)
+    p->acceleration[axis] = forces->acceleration[axis] + sources.acceleration[axis];
+  p->energy_rate = is_gas ? forces->energy_rate + sources.energy_rate : 0;
+  float step = sources.longest_step;
   if (model->modules.count > 0 || model->gravity.background != 0)
     step = min_float(step, add_all_rates(model, p, forces->fields));
   else if (model->gravity.self)

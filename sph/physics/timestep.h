@@ -6,7 +6,8 @@
 struct forces {
   float acceleration[3], energy_rate;
   float signal_speed, sound_speed;
-  const float *fields; /* the particle's, which self-gravity and the modules read */
+  const float *fields;                /* the particle's, which self-gravity and the modules read */
+  const struct source_rates *sources; /* or NULL */
 };
 
 /* Lowers `*bin` until its step meets every criterion. Fails if a value is not finite, or the step

@@ -98,7 +98,7 @@ class Batch(ctypes.Structure):
 
 def load() -> ctypes.CDLL:
     try:
-        loaded = ctypes.CDLL(str(Path(__file__).with_name("libtroupe.so")))
+        loaded = ctypes.CDLL(str(Path(__file__).with_name("libtroupe.so").resolve()))
     except OSError as error:
         raise ImportError(
             f"troupe cannot load a library that it needs: {error}. The manual's page install.md "
