@@ -16,4 +16,5 @@ set_source_files_properties(cli/main.c PROPERTIES
                             COMPILE_DEFINITIONS TROUPE_VERSION_SUFFIX="${version_suffix}")
 
 include(cmake/library.cmake)
+add_dependencies(troupe libtroupe) # it takes a second more, and Python then works too
 include(cmake/install.cmake)

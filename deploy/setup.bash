@@ -67,6 +67,19 @@ build_target() {
   cmake --build "$1" --target "$2" --parallel "$(nproc)"
 }
 
+# A virtual environment that has the system's NumPy, and follows the build's command and package.
+make_environment() {
+  local python=/usr/bin/python3 venv=$build/venv packages
+  [[ -x $python ]] || python=python3
+  if [[ -x $venv/bin/pip ]] || "$python" -m venv --system-site-packages "$venv"; then
+    packages=$("$venv/bin/python" -c 'import site; print(site.getsitepackages()[0])')
+    echo "$build/python" >"$packages/troupe.pth"
+    ln -sf "$build/troupe" "$venv/bin/troupe"
+  else
+    echo "Going on without Python." >&2
+  fi
+}
+
 # run_ctest FOLDER [CTEST OPTION...]
 run_ctest() {
   (cd "$1" && ctest --parallel "$(nproc)" --output-on-failure --no-tests=error "${@:2}")

@@ -43,7 +43,8 @@ endforeach()
 # Python, which need not be the first on the PATH.
 set(TROUPE_PYTHON /usr/bin/python3 CACHE FILEPATH "A Python with pytest, h5py, SciPy and PyYAML")
 file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
-list(FILTER scripts EXCLUDE REGEX /test_readers.py$) # needs packages from PyPI: `.ci/run readers`
+# These need packages from PyPI: `.ci/run readers package`
+list(FILTER scripts EXCLUDE REGEX "/test_(readers|installed).py$")
 if(NOT TROUPE_PLOT)
   list(FILTER scripts EXCLUDE REGEX /test_plot.py$)
 endif()
@@ -59,5 +60,6 @@ endforeach()
 add_subdirectory(bench/replayer)
 add_subdirectory(faults)
 add_subdirectory(fuzz)
+add_subdirectory(library)
 add_subdirectory(preload)
 add_subdirectory(startup)

@@ -25,11 +25,14 @@ struct coordinator {
   struct debug debug;
 };
 
-/* Starts from the input, with step 0, or from a checkpoint. coordinator_close() must follow, also
- * on failure. */
+/* opening.c. Starts from the input, with step 0, or from a checkpoint. coordinator_close() must
+ * follow, also on failure. */
 bool coordinator_open(struct coordinator *self, struct node *node,
                       const struct run_options *options, struct error *error);
 void coordinator_close(struct coordinator *self, bool failed);
+
+/* One step, with the upkeep before it and its row in the log. */
+bool coordinator_take_step(struct coordinator *self, tick_t now, struct error *error);
 
 /* Takes the steps and writes the outputs up to `target`, unless it has to stop earlier. The
  * files are then whole. */

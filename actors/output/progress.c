@@ -11,13 +11,9 @@
 
 static const uint64_t REDRAW_NS = 100000000;
 
-void progress_introduce(struct node *node, const char *about_input) {
+void progress_introduce(const struct node *node, const char *transport, const char *about_input) {
   const struct model *model = &node->model;
   const struct params *params = &node->params;
-  const char *warning = NULL;
-  const char *transport = cluster_transport(node->cluster, &warning);
-  if (warning)
-    warn(&node->warnings, "%s", warning);
   if (node->rank > 0)
     return;
 

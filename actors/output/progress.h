@@ -27,7 +27,7 @@ struct progress {
 void progress_init(struct progress *progress, struct node *node, bool quiet);
 
 /* Says what is about to run, and on what. */
-void progress_introduce(struct node *node, const char *about_input);
+void progress_introduce(const struct node *node, const char *transport, const char *about_input);
 
 /* Both fail if a row could not be written. The second writes the one that may be waiting. */
 bool progress_show(struct progress *progress, const struct step_row *row, struct error *error);

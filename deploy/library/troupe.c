@@ -59,8 +59,8 @@ static bool end(struct call *call, bool succeeded) {
   host_leave(&call->host);
   atomic_store(&call->run->is_in_call, false);
   const bool is_bad_input = call->error.kind == ERROR_BAD_INPUT;
-  return succeeded ||
-         tell(call->told, is_bad_input ? TROUPE_BAD_INPUT : TROUPE_FAILED, call->error.message);
+  const char *message = call->error.message[0] ? call->error.message : "another node has failed";
+  return succeeded || tell(call->told, is_bad_input ? TROUPE_BAD_INPUT : TROUPE_FAILED, message);
 }
 
 static void pass_warning_on(struct warnings *warnings, const char *message) {
@@ -185,8 +185,8 @@ bool troupe_read(struct troupe *run, struct troupe_array *array, struct troupe_e
 }
 
 void troupe_array_free(struct troupe_array *array) {
-  free((void *)array->values);
-  free((void *)array->ids);
+  free(array->values);
+  free(array->ids);
   *array = (struct troupe_array){.type = array->type, .name = array->name};
 }
 

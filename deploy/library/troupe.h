@@ -32,13 +32,14 @@ struct troupe_error {
   char message[1024];
 };
 
-/* One dataset, by its name in snapshots, of one type of particle. Gas is type 0. */
+/* One dataset, by its name in snapshots, of one type of particle. Gas is type 0. The library never
+ * writes to the values that it is given. */
 struct troupe_array {
   uint32_t type;
   const char *name;
   size_t count, width;
-  const double *values; /* `width` for each particle */
-  const uint64_t *ids;  /* ParticleIDs are here, and have no `values` */
+  double *values; /* `width` for each particle */
+  uint64_t *ids;  /* ParticleIDs are here, and have no `values` */
 };
 
 struct troupe_state {

@@ -47,6 +47,12 @@ static const struct input_array *find(const struct input_arrays *arrays, uint32_
   return NULL;
 }
 
+/* Snapshots have some datasets under two names. */
+static bool are_equal(const struct input_array *a, const struct input_array *b) {
+  return a == b || (a->count == b->count && a->width == b->width && a->values && b->values &&
+                    memcmp(a->values, b->values, a->count * a->width * sizeof *a->values) == 0);
+}
+
 bool arrays_check_names(const struct params *params, struct error *error) {
   const struct input_arrays *arrays = params->input.arrays;
   for (const struct input_array *array = arrays->items; array < arrays->items + arrays->count;
@@ -55,8 +61,9 @@ bool arrays_check_names(const struct params *params, struct error *error) {
     if (!field)
       return reject(error, "particles of type %u have no field '%s' in this run", array->type,
                     array->name);
-    if (find(arrays, array->type, field) != array)
-      return reject(error, "%s of type %u is given twice", field->dataset, array->type);
+    if (!are_equal(find(arrays, array->type, field), array))
+      return reject(error, "%s of type %u is given twice, with different values", field->dataset,
+                    array->type);
     if (!find(arrays, array->type, &common_fields[FIELD_COORDINATES]))
       return reject(error, "particles of type %u have %s, but no Coordinates", array->type,
                     array->name);

@@ -18,6 +18,6 @@ struct input_arrays {
   double box[3]; /* 0 if there is none */
 };
 
-/* Rejects an array that is no dataset of the run, or is there twice. Results, such as Densities,
- * are passed over, so that what was read from one run can start another. */
+/* Rejects an array that is no dataset of the run, or contradicts another. Results, such as
+ * Densities, are passed over, so that what was read from one run can start another. */
 bool arrays_check_names(const struct params *params, struct error *error);

@@ -76,10 +76,11 @@ static void comoving_scales(const struct input *input, const struct params *para
   /* The powers that make values physical: the run's, and the file's where it states none. */
   const double wanted[READ_FIELDS] = {
       [FIELD_COORDINATES] = 1, [FIELD_ENERGIES] = -3 * (gamma - 1), [FIELD_SMOOTHING_LENGTHS] = 1};
-  const double of_a[READ_FIELDS] = {[FIELD_COORDINATES] = 1,
-                                    [FIELD_VELOCITIES] =
-                                        params->input.cleanup_velocity_factors ? 0.5 : 0,
-                                    [FIELD_SMOOTHING_LENGTHS] = length->has_a ? length->of_a : 1};
+  const double of_a[READ_FIELDS] = {
+      [FIELD_COORDINATES] = 1,
+      [FIELD_VELOCITIES] = params->input.cleanup_velocity_factors ? 0.5 : 0,
+      [FIELD_ENERGIES] = params->input.arrays ? wanted[FIELD_ENERGIES] : 0,
+      [FIELD_SMOOTHING_LENGTHS] = length->has_a ? length->of_a : 1};
   double of_h[READ_FIELDS] = {
       [FIELD_COORDINATES] = per_h, [FIELD_MASSES] = per_h, [FIELD_SMOOTHING_LENGTHS] = per_h};
   for (size_t field = 0; field < READ_FIELDS; field++) {

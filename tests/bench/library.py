@@ -3,7 +3,7 @@
 
 All variants run at once on one core, so that the machine's noise falls on them alike. A step's
 processor time is the difference between a long run and a short one. A cost is the median of the
-rounds' ratios to the command. The case must have equal steps, as `troupe ic box` does.
+rounds' ratios: Python's to the command, and a source's to Python. The case must have equal steps.
 """
 
 import argparse
@@ -31,7 +31,7 @@ BOUNDS = {"Python": 0.01, "C source": 0.03, "NumPy source": 0.2}
 def run_command(build: Path, case: Path, folder: Path, steps: int) -> subprocess.Popen[bytes]:
     options = ["Restarts:enable:0", "Snapshots:time_first:1e30"]
     options.append(f"InitialConditions:file_name:{case / 'ic.hdf5'}")
-    command = [build / "troupe", "run", case / "params.yml", "--threads=1", f"--steps={steps}"]
+    command = [f"{build}/troupe", "run", f"{case}/params.yml", "--threads=1", f"--steps={steps}"]
     return subprocess.Popen(
         [*command, *(f"--param={each}" for each in options)], cwd=folder, stdout=subprocess.DEVNULL
     )
@@ -83,7 +83,7 @@ def main() -> int:
     print(f"{'command':<14} {1e3 * median(each[0] for each in rounds):7.1f} ms a step")
     is_within = True
     for k, (variant, bound) in enumerate(BOUNDS.items(), 1):
-        costs = [each[k] / each[0] - 1 for each in rounds]
+        costs = [each[k] / each[min(k - 1, 1)] - 1 for each in rounds]
         print(f"{variant:<14} {median(costs):+7.2%} ({min(costs):+.2%} to {max(costs):+.2%})")
         is_within &= median(costs) < bound
     return 0 if is_within else 1

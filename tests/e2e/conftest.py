@@ -1,8 +1,10 @@
 """Fixtures for tests that run the command: $TROUPE, or else build/troupe."""
 
+import importlib
 import os
 import signal
 import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -44,6 +46,7 @@ class Troupe:
     def __init__(self, binary, folder):
         self.binary = binary
         self.folder = folder
+        self.env = {}
         self.started = []
 
     def start(self, *arguments, cwd=".", env=None, **popen):
@@ -56,7 +59,7 @@ class Troupe:
         process = subprocess.Popen(
             [self.binary, *map(str, arguments)],
             cwd=self.folder / cwd,
-            env={**os.environ, "UCX_NET_DEVICES": "lo", **(env or {})},
+            env={**os.environ, "UCX_NET_DEVICES": "lo", **self.env, **(env or {})},
             text=True,
             start_new_session=True,
             **{**streams, **popen},
@@ -89,6 +92,23 @@ def binary():
 def troupe(binary, tmp_path):
     """troupe("run", "params.yml", status=0) runs the command in tmp_path."""
     command = Troupe(binary, tmp_path)
+    yield command
+    command.kill_started()
+
+
+@pytest.fixture
+def package(binary, tmp_path, monkeypatch):
+    """The Python package that was built with the command. The test then works in tmp_path."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(binary.parent / "python")
+    return importlib.import_module("troupe")
+
+
+@pytest.fixture
+def python(binary, tmp_path):
+    """As `troupe`, for a Python that can import that package."""
+    command = Troupe(sys.executable, tmp_path)
+    command.env = {"PYTHONPATH": str(binary.parent / "python"), "PYTHONDONTWRITEBYTECODE": "1"}
     yield command
     command.kill_started()
 

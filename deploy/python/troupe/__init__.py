@@ -7,13 +7,22 @@ with troupe.Simulation("params.yml") as sim:
 
 from pathlib import Path
 
-from ._errors import Error, RunWarning, Stopped
+from ._errors import Error, RunWarning, Stopped, UnknownName
 from ._native import library as _library
 from ._numba import compiled
 from ._particles import Particles
 from ._simulation import Simulation
 
-__all__ = ["Error", "Particles", "RunWarning", "Simulation", "Stopped", "compiled", "get_include"]
+__all__ = [
+    "Error",
+    "Particles",
+    "RunWarning",
+    "Simulation",
+    "Stopped",
+    "UnknownName",
+    "compiled",
+    "get_include",
+]
 __version__: str = _library.troupe_version().decode()
 
 

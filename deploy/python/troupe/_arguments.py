@@ -13,7 +13,7 @@ from . import _native
 from ._errors import Error, UnknownName
 
 FilePath = str | os.PathLike[str]
-Sections = Mapping[str, Mapping[str, Any]]
+Sections = Mapping[str, Any]
 
 TYPE_NAMES = ("gas", "dark_matter", "dark_matter_background", "sinks", "stars", "black_holes")
 VECTORS = ("Coordinates", "Velocities")
@@ -83,7 +83,7 @@ def spell_sections(sections: object, what: str) -> Iterator[bytes]:
 def as_sides(box: ArrayLike) -> list[float]:
     sides = as_numbers(box, "box").astype(float)
     if sides.ndim > 1 or not 1 <= sides.size <= 3 or not np.all((sides > 0) & (sides < math.inf)):
-        raise Error(f"box must be one to three sides above 0, not {box}")
+        raise Error(f"box must be one to three sides above 0, not {box!r}")
     return [sides.item()] * 3 if sides.size == 1 else [*sides, 0.0][:3]
 
 
@@ -104,7 +104,9 @@ def as_array(kind: int, name: str, values: object, count: int) -> _native.Array:
     if is_ids and given.dtype.kind != "u":
         given = as_ids(given)
     held = np.ascontiguousarray(given, np.uint64 if is_ids else np.float64)
-    array = _native.Array(kind, as_bytes(name, "a field's name"), len(held), math.prod(held.shape[1:]))
+    array = _native.Array(
+        kind, as_bytes(name, "a field's name"), len(held), math.prod(held.shape[1:])
+    )
     setattr(array, "ids" if is_ids else "values", held.ctypes.data)
     array.held = held
     return array

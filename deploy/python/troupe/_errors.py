@@ -11,8 +11,9 @@ class Stopped(Error):
 
 
 class UnknownName(Error, KeyError):
-    """A mapping lacks it, which `in` and `get` tell by the KeyError."""
+    """There is no such field, type or statistic. It is a KeyError too, as mappings promise."""
 
+    __module__ = "troupe"
     __str__ = Error.__str__
 
 

@@ -41,7 +41,7 @@ class Simulation:
         self,
         params: FilePath | Sections,
         *,
-        particles: Mapping[Any, Mapping[str, ArrayLike]] | None = None,
+        particles: Mapping[Any, Mapping[str, Any]] | None = None,
         box: ArrayLike | None = None,
         folder: FilePath | None = None,
         threads: int | None = None,
@@ -179,7 +179,9 @@ class Simulation:
     def remove_source(self, function: object) -> None:
         """Removes what add_source() was last given as this function."""
         places = [k for k, source in enumerate(self._sources) if source.function == function]
-        self._run.call("remove_source", self._sources[places[-1]].term if places else _native.Term())
+        self._run.call(
+            "remove_source", self._sources[places[-1]].term if places else _native.Term()
+        )
         del self._sources[places[-1]]
 
     def write_snapshot(self, path: FilePath) -> None:

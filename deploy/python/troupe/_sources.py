@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from . import _native
 from ._arguments import as_mapping, as_number, as_numbers
@@ -13,14 +13,16 @@ from ._errors import Error, UnknownName
 from ._memory import copy_from, memory_at
 from ._run import Callback, address_of
 
-PythonSource = Callable[[float, Mapping[str, NDArray[Any]]], Mapping[str, ArrayLike]]
+PythonSource = Callable[[float, Mapping[str, NDArray[Any]]], Mapping[str, Any]]
 
 ACTS_ON = ("gas", "collisionless", "all")
 
 
 class Batch(dict[str, NDArray[Any]]):
     def __missing__(self, name: str) -> NoReturn:
-        raise UnknownName(f"a source's particles have no field {name!r}; they have {', '.join(self)}")
+        raise UnknownName(
+            f"a source's particles have no field {name!r}; they have {', '.join(self)}"
+        )
 
 
 def keep_rates(batch: _native.Batch, rates: object) -> None:

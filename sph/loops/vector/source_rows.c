@@ -27,10 +27,17 @@ _Static_assert(offsetof(struct particle, support) == offsetof(struct particle, a
 
 /* Into the second cache, which can wait for more lines at once than the first. Memory then keeps
  * going while the term runs. */
-static inline void fetch_far_ahead(const struct particle *p) {
-  const uintptr_t ahead = (uintptr_t)p + 64 * sizeof *p;
-  __builtin_prefetch((const void *)ahead, 0, 2);        /* NOLINT(performance-no-int-to-ptr) */
-  __builtin_prefetch((const void *)(ahead + 64), 0, 2); /* NOLINT(performance-no-int-to-ptr) */
+static inline void fetch_far_ahead(const void *from, size_t bytes) {
+  /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+  __builtin_prefetch((const void *)((uintptr_t)from + bytes), 0, 2);
+}
+
+/* The fourth lane lands on the next row, which is yet to be written. */
+static inline void store_row(double *row, const four_doubles *x, bool is_last) {
+  if (is_last)
+    memcpy(row, x, 3 * sizeof *row);
+  else
+    memcpy(row, x, sizeof *x);
 }
 
 static void show_motion(const struct source_rows *rows, struct columns *restrict columns) {
@@ -47,8 +54,9 @@ static void show_motion(const struct source_rows *rows, struct columns *restrict
   four_doubles drift = {0};
   for (size_t k = 0; k < count; k++) {
     const struct particle *p = &items[indices[k]];
-    fetch_far_ahead(p);
-    __builtin_prefetch(&rates[indices[k]], 1);
+    fetch_far_ahead(p, 64 * sizeof *p);
+    fetch_far_ahead(p, 64 * sizeof *p + 64);
+    fetch_far_ahead(&rates[indices[k]], 64 * sizeof *rates);
     if (p->start != start) {
       start = p->start;
       elapsed = since_start(model, p, rows->time);
@@ -60,12 +68,11 @@ static void show_motion(const struct source_rows *rows, struct columns *restrict
     const four_doubles v = __builtin_convertvector(stored[0], four_doubles);
     const four_doubles a = __builtin_convertvector(stored[1], four_doubles);
     const four_doubles x = {p->position[0], p->position[1], p->position[2], 0};
-    const four_doubles position = (x + (v + a * (a[3] + elapsed.half_kick)) * drift) * length;
-    const four_doubles velocity = (v + a * (a[3] + elapsed.kick)) * speed;
-    for (size_t axis = 0; axis < 3; axis++) {
-      to.position[k][axis] = position[axis];
-      to.velocity[k][axis] = velocity[axis];
-    }
+    const four_doubles lag = {a[3], a[3], a[3], a[3]};
+    const four_doubles position = (x + (v + a * (lag + elapsed.half_kick)) * drift) * length;
+    const four_doubles velocity = (v + a * (lag + elapsed.kick)) * speed;
+    store_row(to.position[k], &position, k + 1 == count);
+    store_row(to.velocity[k], &velocity, k + 1 == count);
     to.id[k] = p->id;
     to.type[k] = p->type;
     columns->elapsed[k] = (float)elapsed.drift;
