@@ -117,7 +117,8 @@ static double statistic(struct simulation *simulation, const char *name) {
 
 static bool change(struct simulation *simulation, uint32_t type, const char *name,
                    const struct dataset_values *values, struct error *error) {
-  const struct input_array array = {type, name, values->count, values->width, values->items};
+  const struct input_array array = {type, name, values->count, values->width,
+                                    .values = values->items};
   return simulation_change(simulation, &array, error);
 }
 
