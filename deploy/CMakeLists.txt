@@ -15,6 +15,15 @@ endif()
 set_source_files_properties(cli/main.c PROPERTIES
                             COMPILE_DEFINITIONS TROUPE_VERSION_SUFFIX="${version_suffix}")
 
-include(cmake/library.cmake)
-add_dependencies(troupe libtroupe) # it takes a second more, and Python then works too
+# A static library can seldom go into a shared one.
+get_property(has_static_library GLOBAL PROPERTY HAS_STATIC_LIBRARY)
+if(has_static_library AND NOT SKBUILD)
+  option(TROUPE_LIBRARY "Build libtroupe and the Python package" OFF)
+endif()
+option(TROUPE_LIBRARY "Build libtroupe and the Python package" ON)
+if(TROUPE_LIBRARY)
+  include(cmake/library.cmake)
+  add_dependencies(troupe libtroupe) # it takes a second more, and Python then works too
+endif()
+
 include(cmake/install.cmake)

@@ -1,35 +1,17 @@
-# What is installed finds its libraries where the build did, with no modules loaded.
-set_target_properties(troupe libtroupe PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON
-                      BUILD_WITH_INSTALL_RPATH ON)
+# The installed command finds its libraries where the build did, with no modules loaded.
+set_target_properties(troupe PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON BUILD_WITH_INSTALL_RPATH ON)
 file(GLOB launch_scripts CONFIGURE_DEPENDS troupe-*)
 
 if(SKBUILD)
   install(TARGETS troupe DESTINATION ${SKBUILD_SCRIPTS_DIR})
   install(PROGRAMS ${launch_scripts} DESTINATION ${SKBUILD_SCRIPTS_DIR})
-  install(TARGETS libtroupe libtroupe_metis DESTINATION troupe)
-  install(FILES ${public_headers} DESTINATION troupe/include)
   return()
 endif()
 
-include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 install(TARGETS troupe)
 install(PROGRAMS ${launch_scripts} TYPE BIN)
-
-install(TARGETS libtroupe libtroupe_metis EXPORT troupe
-        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(FILES ${public_headers} TYPE INCLUDE)
-set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Troupe)
-install(EXPORT troupe NAMESPACE Troupe:: FILE TroupeConfig.cmake DESTINATION ${cmake_folder})
-write_basic_package_version_file(TroupeConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/TroupeConfigVersion.cmake DESTINATION ${cmake_folder})
-# Its paths are relative, since the prefix may be chosen only at the installation.
-file(RELATIVE_PATH prefix_from_pc_folder ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
-     ${CMAKE_INSTALL_PREFIX})
-configure_file(share/troupe.pc.in troupe.pc @ONLY)
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/troupe.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
-
 install(FILES share/troupe.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES share/completion.bash RENAME troupe
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

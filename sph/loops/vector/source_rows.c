@@ -32,6 +32,12 @@ static inline void fetch_far_ahead(const void *from, size_t bytes) {
   __builtin_prefetch((const void *)((uintptr_t)from + bytes), 0, 2);
 }
 
+static inline void widen_from(four_doubles *to, const struct particle *p, size_t offset) {
+  float x[4];
+  memcpy(x, (const char *)p + offset, sizeof x);
+  *to = (four_doubles){x[0], x[1], x[2], x[3]};
+}
+
 /* The fourth lane lands on the next row, which is yet to be written. */
 static inline void store_row(double *row, const four_doubles *x, bool is_last) {
   if (is_last)
@@ -62,11 +68,9 @@ static void show_motion(const struct source_rows *rows, struct columns *restrict
       elapsed = since_start(model, p, rows->time);
       drift = elapsed.drift * (four_doubles){1, dimension > 1, dimension > 2, 0};
     }
-    four_floats stored[2];
-    memcpy(&stored[0], p->velocity, sizeof *stored);
-    memcpy(&stored[1], p->acceleration, sizeof *stored);
-    const four_doubles v = __builtin_convertvector(stored[0], four_doubles);
-    const four_doubles a = __builtin_convertvector(stored[1], four_doubles);
+    four_doubles v, a;
+    widen_from(&v, p, offsetof(struct particle, velocity));
+    widen_from(&a, p, offsetof(struct particle, acceleration));
     const four_doubles x = {p->position[0], p->position[1], p->position[2], 0};
     const four_doubles lag = {a[3], a[3], a[3], a[3]};
     const four_doubles position = (x + (v + a * (lag + elapsed.half_kick)) * drift) * length;
@@ -142,8 +146,8 @@ static void show(const struct source_rows *rows) {
 static inline four_floats scaled_rates(const struct source_arrays *from, size_t k,
                                        const four_doubles *scale) {
   const double *a = from->acceleration[k];
-  return __builtin_convertvector((four_doubles){a[0], a[1], a[2], from->energy_rate[k]} * *scale,
-                                 four_floats);
+  const four_doubles x = (four_doubles){a[0], a[1], a[2], from->energy_rate[k]} * *scale;
+  return (four_floats){(float)x[0], (float)x[1], (float)x[2], (float)x[3]};
 }
 
 static bool are_finite(four_floats x) {
