@@ -167,12 +167,12 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
                        uint8_t *bin, struct error *error) {
   /* Only a negative 0 leaves every bit of what it is added to. */
   static const struct source_rates none = {{-0.0F, -0.0F, -0.0F}, -0.0F, INFINITY};
-  const struct source_rates sources = forces->sources ? *forces->sources : none;
+  const struct source_rates *sources = forces->sources ? forces->sources : &none;
   const bool is_gas = p->type == GAS_TYPE;
   for (size_t axis = 0; axis < 3; axis++)
-    p->acceleration[axis] = forces->acceleration[axis] + sources.acceleration[axis];
-  p->energy_rate = is_gas ? forces->energy_rate + sources.energy_rate : 0;
-  float step = sources.longest_step;
+    p->acceleration[axis] = forces->acceleration[axis] + sources->acceleration[axis];
+  p->energy_rate = is_gas ? forces->energy_rate + sources->energy_rate : 0;
+  float step = sources->longest_step;
   if (model->modules.count > 0 || model->gravity.background != 0)
     step = min_float(step, add_all_rates(model, p, forces->fields));
   else if (model->gravity.self)
