@@ -49,6 +49,7 @@ with troupe.Simulation(sections(1e6, 0.01), threads=1, **hot_spot()) as sim:
     signal.setitimer(signal.ITIMER_REAL, 0.2 if node == 0 else 0)
     found["pause"] = refusal(sim.advance)
     found["step"] = sim.step
+    assert sim.node or sim.statistics["time"] == sim.time
     sim.advance(sim.time + 0.01)
 found["copies"] = refusal(lambda: troupe.Simulation(sections(), **plane(Masses=1 + node)))
 assert not ctypes.CDLL(None).getenv(b"UCX_RNDV_THRESH")

@@ -3,6 +3,7 @@ import math
 import numbers
 import weakref
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count, takewhile
 from types import TracebackType
 from typing import Any, Literal
@@ -79,7 +80,8 @@ class Simulation:
 
         self._abandon = weakref.finalize(self, self._run.abandon)
         try:
-            self._alter("open", options)
+            self._run.call("open", options)
+            self._forget_readings()
         except BaseException:
             self._abandon()
             raise
@@ -192,15 +194,22 @@ class Simulation:
         self._run.call("checkpoint")
 
     def _alter(self, name: str, argument: object) -> None:
-        """Makes a call after which what was read is out of date."""
+        """Makes a call that may move the run on, also if it fails."""
+        before = self._run.state()
         try:
             self._run.call(name, argument)
         finally:
-            self._arrays.clear()
-            self._statistics = None
+            after = self._run.state()
+            if (after.step, after.time) != (before.step, before.time):
+                self._forget_readings()
+
+    def _forget_readings(self) -> None:
+        self._arrays.clear()
+        self._statistics = None
         # Summed while all nodes are here, so that one of them alone can print them.
         if self.nodes > 1:
-            self._sum_statistics()
+            with suppress(Error):
+                self._sum_statistics()
 
     def _sum_statistics(self) -> Statistics:
         rows = self._run.call("statistics")
