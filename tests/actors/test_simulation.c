@@ -70,8 +70,9 @@ static void write_files(struct run *run, struct setup setup, const char *folder)
   setup.dt_max = run->dt_max > 0 ? run->dt_max : setup.dt_max;
   ASSERT_OK(setup_write(&setup, folder, &error));
   snprintf(run->params, sizeof run->params, "%s/params.yml", folder);
-  run->options = (struct run_options){
-      .params = {run->params, run->overrides}, .threads = 2, .last_step = UINT64_MAX};
+  run->options = (struct run_options){.params = {.path = run->params, .overrides = run->overrides},
+                                      .threads = 2,
+                                      .last_step = UINT64_MAX};
   OVERRIDE(run, "InitialConditions:file_name:%s/ic.hdf5", folder);
   OVERRIDE(run, "Scheduler:cell_particles:64");
   OVERRIDE(run, "%s:%.17g",
