@@ -5,6 +5,7 @@
 #include "runtime/base/container.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* In scaled units, which were chosen for the input. Squares and products must still fit a float. */
 static const double LARGEST = 1e15, LIGHTEST_GAS = 0x1p-100;
@@ -92,6 +93,10 @@ static bool check_shape(const struct model *model, const struct change *change,
     return reject(error, "%s needs %zu x %u values for type %u on this node, not %zu x %zu",
                   about->dataset, own->count, field_width(about), change->type, given->count,
                   given->width);
+  if (given->ids && own->count > 0 &&
+      memcmp(given->ids, own->ids, own->count * sizeof *own->ids) != 0)
+    return reject(error, "%s: the IDs are not those that this node now has, in order",
+                  about->dataset);
   return given->values || own->count == 0 || reject(error, "%s has no values", about->dataset);
 }
 

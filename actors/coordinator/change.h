@@ -13,7 +13,8 @@ struct change {
   const double *values;      /* in their order */
 };
 
-/* Fills in the last two. Rejects a wrong shape, and a value that the run cannot take. */
+/* Fills in the last two. Rejects a wrong shape, IDs other than the node's own, and a value that the
+ * run cannot take. */
 bool change_check(struct node *node, struct change *change, const struct input_array *given,
                   struct error *error);
 

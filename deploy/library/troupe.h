@@ -115,7 +115,8 @@ bool troupe_read(struct troupe *run, struct troupe_array *array, struct troupe_e
 /* Frees what that has filled in. */
 void troupe_array_free(struct troupe_array *array);
 
-/* Sets a dataset for the particles that a read gives, and starts every particle on a new step. */
+/* Sets a dataset for the particles that a read gives, and starts every particle on a new step. The
+ * `ids` may be NULL, and otherwise must be those that a read would give now. */
 bool troupe_set(struct troupe *run, const struct troupe_array *array, struct troupe_error *error);
 
 struct troupe_term {

@@ -118,8 +118,8 @@ static double statistic(struct simulation *simulation, const char *name) {
 
 static bool change(struct simulation *simulation, uint32_t type, const char *name,
                    const struct dataset_values *values, struct error *error) {
-  const struct input_array array = {type, name, values->count, values->width,
-                                    .values = values->items};
+  const struct input_array array = {type,          name,          values->count,
+                                    values->width, values->items, values->ids};
   return simulation_change(simulation, &array, error);
 }
 
@@ -464,6 +464,8 @@ START_TEST(bad_use_leaves_the_run_as_it_was) {
   ASSERT_REFUSED(change(simulation, GAS_TYPE, "Velocities", &masses, &error), "x 3");
   ASSERT_REFUSED(change(simulation, GAS_TYPE, "ParticleIDs", &masses, &error), "cannot");
   ASSERT_REFUSED(change(simulation, 1, "Masses", &masses, &error), "needs 0 x 1");
+  masses.ids[0] += MOST_PARTICLES;
+  ASSERT_REFUSED(change(simulation, GAS_TYPE, "Masses", &masses, &error), "the IDs");
   masses.count--;
   ASSERT_REFUSED(change(simulation, GAS_TYPE, "Masses", &masses, &error), "needs");
   dataset_values_free(&masses);
