@@ -53,7 +53,7 @@ void checkpoints_look_for_stop(struct checkpoints *self) {
   struct path path;
   if (node->rank > 0 || every == 0 || node->counters->step % every != 0 ||
       !path_format(&path, &(struct error){0}, "%s/stop", node->params.places.checkpoints.text) ||
-      access(path.text, F_OK) != 0)
+      !file_exists(path.text))
     return;
   unlink(path.text);
   atomic_fetch_or(&node->requests, REQUEST_STOP);

@@ -97,20 +97,16 @@ static bool snapshot_on_request(struct coordinator *self, struct error *error) {
   return true;
 }
 
-static bool keeps_folder(const struct coordinator *self) {
-  return self->options->writes && self->node->rank == 0;
-}
-
 static bool start_writing(struct coordinator *self, struct error *error) {
   struct node *node = self->node;
   /* Whoever interrupts --overwrite this early may have thought better of it. */
   if (self->overwrites && (self->requests & REQUEST_STOP))
     return node_agree(node, fail(error, "stopped before the start: nothing was overwritten"),
                       error);
-  const bool clear =
-      !keeps_folder(self) || ((!self->options->overwrite || folder_clear(&node->params, error)) &&
-                              other_runs_make_way(&node->params, &node->warnings, error) &&
-                              job_record(self->options->job, &node->params.places, error));
+  const bool clear = !coordinator_keeps_folder(self) ||
+                     ((!self->options->overwrite || folder_clear(&node->params, error)) &&
+                      other_runs_make_way(&node->params, &node->warnings, error) &&
+                      job_record(self->options->job, &node->params.places, error));
   return node_agree(node, clear, error) && output_start(&self->output, error);
 }
 
@@ -131,10 +127,10 @@ bool coordinator_take_step(struct coordinator *self, tick_t now, struct error *e
   struct run_counters *counters = &self->counters;
   const uint64_t start = uv_hrtime();
   const bool is_first = node->round.number == 0;
-  if (keeps_folder(self))
+  if (coordinator_keeps_folder(self))
     checkpoints_watch_clock(&self->checkpoints);
   counters->step += !is_first;
-  if (!is_first && keeps_folder(self))
+  if (!is_first && coordinator_keeps_folder(self))
     checkpoints_look_for_stop(&self->checkpoints);
   observe_step_begun(node->observer, counters->step);
   debug_before_upkeep(&self->debug);
@@ -189,7 +185,7 @@ static bool write_outputs(struct coordinator *self, tick_t limit, struct error *
       return false;
     if (count % OUTPUTS_UNHEEDED != 0 || limit == node->round.now)
       continue;
-    if (keeps_folder(self))
+    if (coordinator_keeps_folder(self))
       checkpoints_watch_clock(&self->checkpoints);
     uint64_t stop = atomic_fetch_and(&node->requests, ~(uint32_t)REQUEST_STOP) & REQUEST_STOP;
     if (!node_reduce(node, all_nodes(node), &stop, sizeof stop, merge_maxima, error))

@@ -25,6 +25,10 @@ struct coordinator {
   struct debug debug;
 };
 
+static inline bool coordinator_keeps_folder(const struct coordinator *self) {
+  return self->options->writes && self->node->rank == 0;
+}
+
 /* opening.c. Starts from the input, with step 0, or from a checkpoint. coordinator_close() must
  * follow, also on failure. */
 bool coordinator_open(struct coordinator *self, struct node *node,

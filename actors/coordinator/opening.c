@@ -43,7 +43,7 @@ static bool resume(struct coordinator *self, struct error *error) {
   self->present = pause > node->round.now ? min_whole(pause, node->model.end) : node->round.now;
   observe_step_done(node->observer, self->counters.step, 0);
   return node_agree(node,
-                    !self->options->writes || node->rank > 0 ||
+                    !coordinator_keeps_folder(self) ||
                         other_runs_give_way(&node->params, &node->warnings, error),
                     error) &&
          output_resume(&self->output, error);

@@ -36,7 +36,7 @@ static bool sample_cell(struct cell_job *job, struct cell_actor *actor, struct e
   const struct node *node = self->node;
   const struct particles *particles = &actor->cell.particles;
   struct old_cell *old = &self->old_cells[cell_actor_place(actor)];
-  old->kind = kind_of_type(particles->items[0].type);
+  old->kind = cell_kind(&actor->cell);
   for (size_t i = 0; i < particles->count; i++) {
     fetch_ahead(&particles->items[i].id, 32 * sizeof *particles->items);
     if (!grid_wants(particles->items[i].id, node->model.cell_particles))

@@ -6,6 +6,10 @@
 
 #include <stdint.h>
 
+enum {
+  MOST_THREADS = 4096
+};
+
 /* Where a run is. With cosmology, the times are scale factors. */
 struct run_position {
   uint64_t step;

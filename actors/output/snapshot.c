@@ -50,8 +50,7 @@ static bool complete_header(struct snapshot_job *job, struct error *error) {
 static bool remove_parts(const struct node *node, const char *path, struct error *error) {
   struct path part;
   uint32_t count = node->params.snapshots.distributed ? node->size : 0;
-  while (snapshot_part_path(path, count, part.text, PATH_MAX, error) &&
-         access(part.text, F_OK) == 0)
+  while (snapshot_part_path(path, count, part.text, PATH_MAX, error) && file_exists(part.text))
     count++;
   bool removed = count == 0 || remove_file(path, error);
   while (removed && count-- > 0)

@@ -11,7 +11,6 @@
 #include <stdlib.h>
 
 enum {
-  MOST_THREADS = 4096,
   PHYSICS_FLAGS = 3
 };
 

@@ -1,12 +1,12 @@
 /* troupe verify: judges a snapshot of a test problem. */
 #include "options.h"
 
+#include "sph/base/files.h"
 #include "sph/problems/score.h"
 
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 /* snap_0000.hdf5 for snap_0012.hdf5. False if there is no such file. */
 static bool find_first(const char *path, char first[PATH_MAX]) {
@@ -16,7 +16,7 @@ static bool find_first(const char *path, char first[PATH_MAX]) {
   const size_t digits = strspn(++number, "0123456789");
   return digits > 0 && strcmp(number + digits, ".hdf5") == 0 &&
          snprintf(first, PATH_MAX, "%.*s0000.hdf5", (int)(number - path), path) < PATH_MAX &&
-         access(first, F_OK) == 0;
+         file_exists(first);
 }
 
 static void print_score(const struct score *score) {

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 enum {
-  MOST_THREADS = 4096,
   OWN_OVERRIDES = 1
 };
 

@@ -16,9 +16,7 @@ struct array_file {
 };
 
 static bool is_array_of(const struct input_array *array, const struct field *field) {
-  return field->dataset && field_is_of(field, array->type) &&
-         (strcmp(array->name, field->dataset) == 0 ||
-          (field->singular && strcmp(array->name, field->singular) == 0));
+  return field_is_of(field, array->type) && field_has_dataset(field, array->name);
 }
 
 static const struct field *field_among(const struct input_array *array, const struct field *table,

@@ -1,11 +1,11 @@
 #include "sph/params/gadget_build.h"
 
+#include "sph/base/files.h"
 #include "sph/params/text.h"
 #include "sph/params/value.h"
 
 #include <math.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Gadget's Courant condition has the kernel's radius, Arepo's a cell's radius, and GIZMO's the side
  * of a cube of a particle's volume. The ratios are for 48 neighbours in 3D. */
@@ -91,7 +91,7 @@ bool gadget_build_find(struct gadget_build *build, const struct gadget_code *cod
            slash ? (int)(slash + 1 - parameter_file) : 0, parameter_file);
   bool ok = true;
   /* Gadget-2 has no such file, and only the two codes that ask for gravity write /Config. */
-  if (code != &gadget_2 && access(build->path, F_OK) == 0) {
+  if (code != &gadget_2 && file_exists(build->path)) {
     build->source = BUILD_OF_RUN;
     ok = gadget_options_read(&build->options, build->path, NULL, error);
   } else if (code->asks_for_gravity && input->options[0]) {

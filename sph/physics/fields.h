@@ -7,6 +7,7 @@
 #include "sph/base/unit.h"
 
 #include <stddef.h>
+#include <string.h>
 
 enum {
   MOST_FIELDS = 48, /* floats of one particle, in all tables */
@@ -43,6 +44,11 @@ static inline uint32_t field_width(const struct field *field) {
 
 static inline bool field_is_of(const struct field *field, uint32_t type) {
   return field->types ? field->types >> type & 1 : type == GAS_TYPE;
+}
+
+static inline bool field_has_dataset(const struct field *field, const char *name) {
+  return field->dataset && (strcmp(name, field->dataset) == 0 ||
+                            (field->singular && strcmp(name, field->singular) == 0));
 }
 
 struct registered_field {

@@ -152,8 +152,7 @@ static inline float gravity_acceleration(const struct model *model, const float 
 }
 
 /* Gives each particle the table's floats, from `first` on. Only for a model that is being made,
- * which the table must outlive. Fails if they do not fit, or if a name is
- * taken. */
+ * which the table must outlive. Fails if they do not fit, or if a name is taken. */
 bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
                       struct error *error);
 

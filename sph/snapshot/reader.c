@@ -135,9 +135,8 @@ static bool read_member(struct loader *loader, size_t slot, size_t offset, doubl
 static bool is_member(const struct input_contents *contents, const char *name) {
   for (enum field_name field = 0; field < FIELD_COUNT; field++) {
     const struct field *about = &common_fields[field];
-    if (!about->derive && (strcmp(name, about->dataset) == 0 ||
-                           strcmp(name, strchr(contents->names[field], '/') + 1) == 0 ||
-                           (about->singular && strcmp(name, about->singular) == 0)))
+    if (!about->derive && (field_has_dataset(about, name) ||
+                           strcmp(name, strchr(contents->names[field], '/') + 1) == 0))
       return true;
   }
   return false;
