@@ -3,6 +3,7 @@
 #include "actors/cell/reports.h"
 #include "actors/layout/surroundings.h"
 #include "sph/base/memory.h"
+#include "sph/physics/modules.h"
 
 #include <stdlib.h>
 
@@ -117,6 +118,7 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   node->round.previous = node->round.now;
   node->round.now = now;
   model_set_epoch(&node->model, &node->params, now);
+  modules_begin_step(&node->model);
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
   const uint64_t particles = node->model.setting.particles;
   node->round.limits =

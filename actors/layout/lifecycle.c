@@ -7,6 +7,7 @@
 #include "runtime/base/container.h"
 #include "sph/base/memory.h"
 #include "sph/physics/assembly.h"
+#include "sph/physics/modules.h"
 
 #include <stdlib.h>
 
@@ -94,6 +95,7 @@ void node_close(struct node *node) {
     post_close(node);
     scheduler_destroy(node->scheduler);
   }
+  modules_release(&node->model);
   free_equipment(node);
   if (node->cluster)
     cluster_leave(node->cluster);

@@ -9,6 +9,7 @@
 #include "sph/base/memory.h"
 #include "sph/input/copies.h"
 #include "sph/physics/assembly.h"
+#include "sph/physics/modules.h"
 
 /* What each node of a dry run checks: at most so many particles, or else a sample. */
 static const uint64_t MOST_CHECKED = UINT64_C(1) << 25, SAMPLED_STRETCHES = 256;
@@ -116,6 +117,7 @@ static void share_out(struct grid *grid, uint32_t nodes) {
 }
 
 bool load_setting(struct node *node, const struct setting *setting, struct error *error) {
+  modules_release(&node->model);
   return params_complete(&node->params, setting->dimension, setting->extent, error) &&
          model_init(&node->model, &node->params, setting, error) && node_equip_workers(node, error);
 }

@@ -11,11 +11,10 @@
 #include <stdlib.h>
 
 enum {
-  PHYSICS_FLAGS = 3
+  PHYSICS_FLAGS = 6
 };
 
-static const char lacked[] =
-    "is SWIFT's flag for physics that Troupe lacks: it has SPH and gravity only";
+static const char lacked[] = "is SWIFT's flag for physics that Troupe lacks";
 static const char unwritten[] = "is SWIFT's flag for an output that Troupe does not write";
 
 /* So that SWIFT's command lines either work as they are, or fail for a stated reason. */
@@ -38,14 +37,11 @@ static const struct option_spec swift_options[] = {
     {"cell-dumps", .value = "N"},
     {"dump-tasks-threshold", .value = "X"},
 
-    {"cooling", 'C', .refusal = lacked},
-
     {"feedback", 'b', .refusal = lacked},
     {"fof", 'u', .refusal = lacked},
 
     {"radiation", 'R', .refusal = lacked},
 
-    {"sinks", 'k', .refusal = lacked},
     {"star-formation", 'F', .refusal = lacked},
 
     {"agora", .refusal = lacked},
@@ -59,7 +55,6 @@ static const struct option_spec swift_options[] = {
     {"line-of-sight", .refusal = unwritten},
     {"output-params", 'o', "FILE", .refusal = unwritten},
     {"power", .refusal = unwritten},
-    {"temperature", .refusal = unwritten},
     {"velociraptor", 'x', .refusal = unwritten},
     {"no-io", .refusal = "is SWIFT's flag; Troupe always writes its last snapshot"},
     {0},
@@ -72,7 +67,7 @@ struct request {
   uint64_t threads, nodes;
   const char *trace_steps, *record;
   bool validate, count_particles;
-  bool self_gravity, external_gravity, cosmology, stars;
+  bool self_gravity, external_gravity, cosmology, cooling, temperature, sinks, stars;
 };
 
 static void parse_request(struct request *request, int argc, char **argv) {
@@ -82,6 +77,9 @@ static void parse_request(struct request *request, int argc, char **argv) {
       {"external-gravity", 'g', NULL, "The potential whose section is in the parameters",
        .flag = &request->external_gravity},
       {"cosmology", 'c', NULL, "Comoving integration", .flag = &request->cosmology},
+      {"cooling", 'C', NULL, "Radiative cooling; implies --temperature", .flag = &request->cooling},
+      {"temperature", 0, NULL, "Write Temperatures in snapshots", .flag = &request->temperature},
+      {"sinks", 'k', NULL, "Type 3 accretes gas, and may be created", .flag = &request->sinks},
       {"stars", 'S', NULL, "Accepted with gravity; stars are only collisionless",
        .flag = &request->stars},
       {"black-holes", 'B', NULL, "The same for black holes", .flag = &request->stars},
@@ -143,7 +141,10 @@ static bool read_trace_steps(struct run_options *run, const char *text, struct e
 static void add_physics(struct request *request) {
   const char *const overrides[] = {request->self_gravity ? "Physics:self_gravity:1" : NULL,
                                    request->external_gravity ? "Physics:external_gravity:1" : NULL,
-                                   request->cosmology ? "Physics:cosmology:1" : NULL};
+                                   request->cosmology ? "Physics:cosmology:1" : NULL,
+                                   request->cooling ? "Physics:cooling:1" : NULL,
+                                   request->temperature ? "Physics:temperature:1" : NULL,
+                                   request->sinks ? "Physics:sinks:1" : NULL};
   for (size_t k = 0; k < PHYSICS_FLAGS; k++)
     if (overrides[k])
       request->overrides.items[request->overrides.count++] = overrides[k];

@@ -9,7 +9,12 @@
   X(nfw)                                                                                           \
   X(constant)                                                                                      \
   X(sine_wave)                                                                                     \
-  X(disc_patch)
+  X(disc_patch)                                                                                    \
+  X(sinks)                                                                                         \
+  X(adaptive_softening)                                                                            \
+  X(disc_viscosity)                                                                                \
+  X(driving)                                                                                       \
+  X(cooling)
 
 #define DECLARATION(name) extern const struct module name##_module;
 #define ADDRESS(name) &name##_module,

@@ -2,6 +2,7 @@
 
 #include "sph/modules/list.h"
 #include "sph/params/flags.h"
+#include "sph/params/value.h"
 #include "sph/physics/assembly.h"
 #include "sph/physics/modules.h"
 
@@ -11,6 +12,13 @@ static bool is_asked_for(const struct module *module, const struct param_entries
                          const struct params *params) {
   if (module->flag && !flags_include(params, module->flag))
     return false;
+  if (module->on == ON_WITH_FLAG)
+    return true;
+  if (module->on == ON_WITH_FIRST_KEY) {
+    const struct param_entry *entry =
+        entries_find(entries, module->keys->section, module->keys->key);
+    return entry && !value_is_off(entry->value);
+  }
   for (const struct param *param = module->keys; param->key; param++)
     if (entries_find(entries, param->section, NULL))
       return true;

@@ -16,7 +16,6 @@ static const struct swift_key keys[] = {
      "MAC theta* mesh_* a_smooth r_cut_* use_tree_below_softening allow_truncation_in_MAC "
      "distributed_mesh rebuild_* dithering* *_nu_softening",
      NULL},
-    {"Gravity", "*_adaptive_softening", "softenings are fixed"},
     {"Cosmology", "N_*", "there are no neutrinos; give relativistic species as Omega_r"},
     {"Cosmology", "*_nu*", NULL},
     {"DomainDecomposition", "*", NULL},
@@ -24,6 +23,8 @@ static const struct swift_key keys[] = {
     {"SPH", "use_mass_weighted_num_ngb", "neighbours are weighted by number"},
     {"SPH", "particle_splitting", "particles are never split"},
     {"SPH", "particle_splitting_* generate_random_ids", NULL},
+
+    {"BasicSink", "*", "sinks take the bound gas within Sinks:accretion_radius"},
 
     {"TimeIntegration", "max_dt_RMS_factor dt_RMS_use_gas_only", NULL},
     {"TimeIntegration", "max_nr_rt_subcycles", "Troupe has no radiation"},

@@ -18,7 +18,8 @@ static const struct param_choices formats = {format_names, 2};
 static const char *const log_format_names[] = {
     [STATISTICS_TROUPE] = "troupe", [STATISTICS_SWIFT] = "swift"};
 static const struct param_choices log_formats = {log_format_names, 2};
-static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotropic"};
+static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotropic",
+                                                 "locally_isothermal"};
 static const struct param_choices eos_kinds = {eos_names, EOS_KINDS};
 static const char *const acts_on_names[] = {"gas", "collisionless", "all"};
 static const struct param_choices acts_on_choices = {acts_on_names, 3};
@@ -33,13 +34,19 @@ static bool is_barotropic(const void *params) {
   return ((const struct params *)params)->eos.kind == EOS_BAROTROPIC;
 }
 
+static bool is_locally_isothermal(const void *params) {
+  return ((const struct params *)params)->eos.kind == EOS_LOCALLY_ISOTHERMAL;
+}
+
 static bool has_source_library(const void *params) {
   return ((const struct params *)params)->sources.library[0];
 }
 
 static const struct param_condition source_library = {has_source_library, "Sources:library"};
 static const struct param_condition isothermal = {is_isothermal, "EoS:kind: isothermal"},
-                                    barotropic = {is_barotropic, "EoS:kind: barotropic"};
+                                    barotropic = {is_barotropic, "EoS:kind: barotropic"},
+                                    locally_isothermal = {is_locally_isothermal,
+                                                          "EoS:kind: locally_isothermal"};
 
 #define KEY(section_name, key_name, kind, member)                                                  \
   .section = (section_name), .key = (key_name), .type = PARAM_##kind,                              \
@@ -82,6 +89,12 @@ static const struct param main_table[] = {
          "The sum of the potentials whose sections are in the file. `--external-gravity` sets it."},
     {KEY("Physics", "cosmology", FLAG, physics.cosmology), .fallback = "0",
      .help = "Comoving integration. `--cosmology` sets it."},
+    {KEY("Physics", "cooling", FLAG, physics.cooling), .fallback = "0",
+     .help = "Radiative cooling. `--cooling` sets it."},
+    {KEY("Physics", "temperature", FLAG, physics.temperature), .fallback = "0",
+     .help = "Snapshots have `Temperatures`, as they do with cooling. `--temperature` sets it."},
+    {KEY("Physics", "sinks", FLAG, physics.sinks), .fallback = "0",
+     .help = "Particles of type 3 accrete gas, and may be created. `--sinks` sets it."},
 
     {UNIT("Mass", mass), .help = "The unit of mass, in g."},
     {UNIT("Length", length), .help = "The unit of length, in cm."},
@@ -163,6 +176,15 @@ static const struct param main_table[] = {
      .help = "For `barotropic`: c, in P = c^2 rho sqrt(1 + (rho / rho_c)^gamma)."},
     {KEY("EoS", "barotropic_core_density", REAL, eos.core_density), .range = &range_positive,
      .condition = &barotropic, .help = "For `barotropic`: rho_c."},
+    {KEY("EoS", "sound_speed", REAL, eos.sound_speed), .range = &range_positive,
+     .condition = &locally_isothermal,
+     .help = "For `locally_isothermal`: c, in P = c^2 rho, at the reference radius."},
+    {KEY("EoS", "reference_radius", REAL, eos.reference_radius), .range = &range_positive,
+     .fallback = "1", .condition = &locally_isothermal,
+     .help = "For `locally_isothermal`: a distance from the point mass, or the heaviest sink."},
+    {KEY("EoS", "sound_speed_slope", REAL, eos.sound_speed_slope), .fallback = "0",
+     .condition = &locally_isothermal,
+     .help = "For `locally_isothermal`: c falls as this power of that distance."},
 
     {KEY("TimeIntegration", "time_begin", REAL, time.begin), .needs = NEEDS_NO_COSMOLOGY,
      .help = "The time of the input. Not read with cosmology."},

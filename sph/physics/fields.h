@@ -25,7 +25,8 @@ struct field {
   uint8_t types; /* a bit for each type whose files have the dataset; 0 stands for gas alone */
   bool read;     /* from input that has the dataset, whose values must be finite */
   bool never_negative;
-  float initial; /* unless it is read */
+  bool inherited; /* an amount that a particle of any type takes over from one that it swallows */
+  float initial;  /* unless it is read */
 
   /* Only the rows of common_fields.h have the rest. */
   const char *singular;       /* the dataset's name in Gadget's files, if it differs */

@@ -119,6 +119,7 @@ void model_begin_epoch(struct model *model, const struct params *params, tick_t 
 void model_set_epoch(struct model *model, const struct params *params, tick_t now) {
   if (model->comoving)
     model_begin_epoch(model, params, now);
+  model->epoch.now = now;
 }
 
 double model_time(const struct model *model, tick_t tick) {

@@ -88,6 +88,12 @@ struct eos {
   double energy, core_density; /* the first in thin gas */
 };
 
+/* What discs orbit, in the run's units. */
+struct central_mass {
+  double position[3];
+  double gravity; /* G M, or 0 while there is none */
+};
+
 struct model {
   struct setting setting;
   struct kernel kernel;
@@ -117,7 +123,8 @@ struct model {
 
   struct eos eos;
   struct gravity_model gravity;
-  bool has_sources[KINDS]; /* the cells of that kind have source terms' rates for this step */
+  struct central_mass centre; /* at the epoch */
+  bool has_sources[KINDS];    /* the cells of that kind have source terms' rates for this step */
   bool comoving;
   struct clock clock; /* if so */
 
@@ -156,7 +163,7 @@ static inline float gravity_acceleration(const struct model *model, const float 
 bool model_add_fields(struct model *model, const struct field *table, size_t count, uint32_t *first,
                       struct error *error);
 
-/* Set what changes with the scale factor. Without cosmology, the second does nothing. */
+/* Set what changes with the scale factor. Without cosmology, the second sets only the time. */
 void model_begin_epoch(struct model *model, const struct params *params, tick_t now);
 void model_set_epoch(struct model *model, const struct params *params, tick_t now);
 

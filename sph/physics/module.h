@@ -41,12 +41,20 @@ struct pull {
   double longest_step;
 };
 
+/* What a column says of the total energy. The warning about its drift allows for it. */
+enum booking {
+  NOT_BOOKED,
+  BOOKED_AS_LOSS,
+  BOOKED_AS_GAIN
+};
+
 /* A column of statistics.txt: the sum of `term` over all particles. */
 struct module_column {
   const char *name; /* one word */
   const char *description;
   struct field_unit unit;
   double (*term)(const void *values, const struct module_particle *particle);
+  enum booking booking;
 };
 
 /* What the first look at the input has found, in the run's units. */
@@ -58,10 +66,18 @@ struct input_outline {
   struct warnings *warnings;
 };
 
+/* What turns a module on. */
+enum module_switch {
+  ON_WITH_SECTION,   /* that of any of its keys */
+  ON_WITH_FIRST_KEY, /* unless that is 0: for keys in a section that others use too */
+  ON_WITH_FLAG
+};
+
 /* All but the first two members are optional. Each table ends with a row of zeros. */
 struct module {
-  const struct param *keys; /* the module is on if the parameters have one of their sections */
+  const struct param *keys;
   size_t values_size;
+  enum module_switch on;
   const char *flag; /* which the run must have as well, such as "--external-gravity" */
 
   const struct field *fields;
@@ -77,6 +93,13 @@ struct module {
   bool (*prepare)(void *values, const struct model *model, const struct params *params,
                   struct error *error);
   void (*adopt)(const void *values, struct plain_particle *particle);
+  void (*release)(void *values); /* frees what `prepare` has allocated, even if that has failed */
+
+  /* Runs on every node before each step, with no task running. What it leaves in the values must
+   * follow from the keys and the time alone, since a restart does not bring it back. */
+  void (*begin_step)(void *values, const struct model *model);
+  /* If the module has something for discs to orbit. That of the first in the list counts. */
+  struct central_mass (*central_mass)(const void *values);
 
   /* Runs once when a particle has advanced, and before any loop: the only place for a change that
    * builds on the past. In scaled units. `fields` are the module's own. */

@@ -26,6 +26,13 @@ bool modules_have_pull(const struct module_set *set) {
   return false;
 }
 
+bool modules_have_centre(const struct module_set *set) {
+  FOR_EACH_MODULE (slot, set)
+    if (slot->module->central_mass)
+      return true;
+  return false;
+}
+
 static bool add_columns(struct model *model, uint32_t slot, struct error *error) {
   const struct module_column *column = model->modules.slots[slot].module->columns;
   for (; column && column->name; column++) {
@@ -52,6 +59,25 @@ bool modules_prepare(struct model *model, const struct params *params, struct er
       return false;
   }
   return true;
+}
+
+void modules_release(struct model *model) {
+  struct module_set *set = &model->modules;
+  FOR_EACH_MODULE (slot, set)
+    if (slot->module->release)
+      slot->module->release(set->values + slot->offset);
+  set->count = 0;
+}
+
+void modules_begin_step(struct model *model) {
+  struct module_set *set = &model->modules;
+  model->centre = (struct central_mass){0};
+  FOR_EACH_MODULE (slot, set) {
+    if (slot->module->begin_step)
+      slot->module->begin_step(set->values + slot->offset, model);
+    if (slot->module->central_mass && model->centre.gravity == 0)
+      model->centre = slot->module->central_mass(module_values(set, slot));
+  }
 }
 
 bool modules_check_keys(const struct module_set *set, struct error *error) {

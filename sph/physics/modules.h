@@ -24,8 +24,9 @@ static inline float *module_fields(const struct model *model, const struct modul
   return fields + modules_find(&model->modules, module)->first_field;
 }
 
-/* Whether any has a `pull`. */
+/* Whether any has a `pull`, or a `central_mass`. */
 bool modules_have_pull(const struct module_set *set);
+bool modules_have_centre(const struct module_set *set);
 
 /* Gives the model the modules of the parameters, with their fields and columns. */
 bool modules_prepare(struct model *model, const struct params *params, struct error *error);
@@ -38,6 +39,8 @@ void modules_commit(const struct model *model, struct particle *p, float *fields
 struct rates modules_rates(const struct model *model, struct module_particle *particle,
                            const float *fields);
 struct pull modules_pull(const struct model *model, const struct test_particle *at);
+void modules_release(struct model *model);
+void modules_begin_step(struct model *model); /* at its epoch; sets its `centre` too */
 bool modules_do_work(const struct model *model);
 
 /* Adds the particle's terms to the sums, of which there is one for each of the model's columns. */

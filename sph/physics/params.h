@@ -39,6 +39,7 @@ enum eos_kind {
   EOS_IDEAL,
   EOS_ISOTHERMAL,
   EOS_BAROTROPIC,
+  EOS_LOCALLY_ISOTHERMAL,
   EOS_KINDS
 };
 
@@ -68,7 +69,7 @@ struct module_set {
 struct params {
   const struct scheme *scheme; /* the one that SPH:scheme names */
   struct {
-    bool self_gravity, external_gravity, cosmology;
+    bool self_gravity, external_gravity, cosmology, cooling, temperature, sinks;
   } physics;
   struct unit_system units;
   double gravitational_constant;
@@ -86,6 +87,7 @@ struct params {
   struct {
     enum eos_kind kind;
     double internal_energy, vacuum_sound_speed, core_density;
+    double sound_speed, reference_radius, sound_speed_slope;
   } eos;
 
   struct {

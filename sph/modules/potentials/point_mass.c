@@ -38,4 +38,13 @@ static struct pull pull(const void *values, const struct test_particle *at) {
   return radial_pull(&radial, strength, -depth, step);
 }
 
-const struct module point_mass_module = {SPHERICAL_POTENTIAL, .prepare = prepare};
+static struct central_mass central_mass(const void *values) {
+  const struct values *self = values;
+  struct central_mass centre = {.gravity = self->sphere.gravity * self->mass};
+  for (size_t axis = 0; axis < 3; axis++)
+    centre.position[axis] = self->sphere.origin[axis] + self->sphere.position[axis];
+  return centre;
+}
+
+const struct module point_mass_module = {SPHERICAL_POTENTIAL, .prepare = prepare,
+                                         .central_mass = central_mass};
