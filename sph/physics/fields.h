@@ -10,7 +10,7 @@
 #include <string.h>
 
 enum {
-  MOST_FIELDS = 48, /* floats of one particle, in all tables */
+  MOST_FIELDS = 64, /* floats of one particle, in all tables */
   EVERY_TYPE = (1 << PARTICLE_TYPES) - 1
 };
 

@@ -37,7 +37,7 @@ struct setting {
 
 enum {
   MOST_CONSTANTS = 12,
-  MOST_MODULE_COLUMNS = 8
+  MOST_MODULE_COLUMNS = 12
 };
 
 /* What a scaled value of 1 is in a `struct plain_particle`. With cosmology, that changes. */
@@ -77,6 +77,7 @@ struct gravity_model {
   /* Radii of support, which are 3 times the softening. 0 where a type's follows its mass. */
   double largest_physical[PARTICLE_TYPES], comoving[PARTICLE_TYPES];
   double background_support; /* of a particle of unit mass */
+  uint8_t untreed_types; /* a bit for each type that feels the tree, but whose pull a module sums */
 
   bool external;     /* a module has a `pull` */
   double background; /* a smooth background's acceleration over the position, in the run's units */

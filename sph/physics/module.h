@@ -45,7 +45,11 @@ struct pull {
 enum booking {
   NOT_BOOKED,
   BOOKED_AS_LOSS,
-  BOOKED_AS_GAIN
+  BOOKED_AS_GAIN,
+  /* It is not an energy, but angular momentum that the particles' motion does not show. */
+  BOOKED_AS_SPIN_X,
+  BOOKED_AS_SPIN_Y,
+  BOOKED_AS_SPIN_Z
 };
 
 /* A column of statistics.txt: the sum of `term` over all particles. */
@@ -85,13 +89,14 @@ struct module {
   const struct scheme_loop *loops;
   const struct module_column *columns;
 
-  /* These run in this order, before the first step. A restart leaves out the second and the last.
+  /* These run in this order, before the first step. A restart leaves out `check_input` and `adopt`.
    * The first rejects keys that contradict each other, and the third fills in derived values. */
   bool (*check_keys)(const void *values, struct error *error);
   bool (*check_input)(const void *values, const char *section, const struct input_outline *input,
                       struct error *error);
   bool (*prepare)(void *values, const struct model *model, const struct params *params,
                   struct error *error);
+  void (*shape_gravity)(const void *values, struct gravity_model *gravity); /* its softenings */
   void (*adopt)(const void *values, struct plain_particle *particle);
   void (*release)(void *values); /* frees what `prepare` has allocated, even if that has failed */
 

@@ -57,6 +57,8 @@ bool modules_prepare(struct model *model, const struct params *params, struct er
     if (slot->module->prepare &&
         !slot->module->prepare(set->values + slot->offset, model, params, error))
       return false;
+    if (slot->module->shape_gravity)
+      slot->module->shape_gravity(module_values(set, slot), &model->gravity);
   }
   return true;
 }
