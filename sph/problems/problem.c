@@ -24,6 +24,8 @@ static const struct problem problems[] = {
     {"ball", "A ball of gas that expands into vacuum", PROFILE_NONE, &ball_recipe},
     {"star", "A polytrope at rest", PROFILE_NONE, &star_recipe},
     {"merger", "Two polytropes that spiral together", PROFILE_NONE, &merger_recipe},
+    {"disc", "A disc of gas in orbit about a star", PROFILE_NONE, &disc_recipe},
+    {"driven", "Driven turbulence in a periodic box", PROFILE_NONE, &driven_recipe},
 };
 
 const struct problem *problem_at(size_t index) {
@@ -45,6 +47,10 @@ const struct problem *problem_find(const char *name, struct error *error) {
 bool problem_has_dimension(const struct problem *problem, uint32_t dimension) {
   return dimension >= 1 && dimension <= 3 &&
          problem->recipe->variants[dimension - 1].default_particles > 0;
+}
+
+bool problem_can_be_judged(const struct problem *problem) {
+  return !problem->recipe->parameters || problem->recipe->solve || problem->recipe->judge;
 }
 
 bool problem_is_comoving(const struct problem *problem) {

@@ -12,6 +12,8 @@ bool problem_has_dimension(const struct problem *problem, uint32_t dimension);
 /* NULL, with a message, if the problem is not set in that many dimensions. */
 const struct variant *problem_variant(const struct problem *problem, uint32_t dimension,
                                       struct error *error);
+/* Whether `troupe verify` has anything to measure its runs against. */
+bool problem_can_be_judged(const struct problem *problem);
 /* If so, its times are scale factors, and its densities and pressures are comoving. */
 bool problem_is_comoving(const struct problem *problem);
 /* Those of `troupe run`, each after a space. */

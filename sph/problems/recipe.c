@@ -2,20 +2,93 @@
 
 #include "sph/cell/box.h"
 
+#include <stdarg.h>
+#include <string.h>
+
 struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error) {
   if (!reserve_items(&setup->particles, &setup->capacity, setup->count + count,
                      sizeof *setup->particles, error))
     return NULL;
+  struct plain_particle *added = setup->particles + setup->count;
   setup->count += count;
-  return setup->particles + setup->count - count;
+  return memset(added, 0, count * sizeof *added);
+}
+
+bool setup_add_sink(struct setup *setup, double mass, const double position[3],
+                    const double velocity[3], struct error *error) {
+  struct plain_particle *sink = setup_add(setup, 1, error);
+  if (!sink)
+    return false;
+  sink->type = SETUP_SINK_TYPE;
+  sink->mass = mass;
+  memcpy(sink->position, position, sizeof sink->position);
+  memcpy(sink->velocity, velocity, sizeof sink->velocity);
+  setup_key(setup, "Physics:sinks", "1");
+  return true;
+}
+
+static struct setup_key split_key(const char *key) {
+  struct setup_key split = {.value = ""};
+  const int length = (int)strcspn(key, ":");
+  snprintf(split.section, sizeof split.section, "%.*s", length, key);
+  snprintf(split.name, sizeof split.name, "%s", key + length + 1);
+  return split;
+}
+
+/* The count of keys if it is not among them. */
+static size_t find_key(const struct setup *setup, const struct setup_key *key) {
+  for (size_t k = 0; k < setup->key_count; k++)
+    if (strcmp(setup->keys[k].section, key->section) == 0 &&
+        strcmp(setup->keys[k].name, key->name) == 0)
+      return k;
+  return setup->key_count;
+}
+
+void setup_key(struct setup *setup, const char *key, const char *format, ...) {
+  struct setup_key entry = split_key(key);
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(entry.value, sizeof entry.value, format, arguments);
+  va_end(arguments);
+  const size_t place = find_key(setup, &entry);
+  if (place == SETUP_MOST_KEYS)
+    return; /* setup_init() refuses a full table */
+  setup->keys[place] = entry;
+  if (place == setup->key_count)
+    setup->key_count++;
+}
+
+const char *setup_key_value(const struct setup *setup, const char *key) {
+  const struct setup_key wanted = split_key(key);
+  const size_t place = find_key(setup, &wanted);
+  return place < setup->key_count ? setup->keys[place].value : NULL;
+}
+
+void setup_note(struct setup *setup, const char *format, ...) {
+  char line[512];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(line, sizeof line, format, arguments);
+  va_end(arguments);
+  const size_t used = strlen(setup->notes);
+  if (used + strlen(line) + 1 < sizeof setup->notes)
+    snprintf(setup->notes + used, sizeof setup->notes - used, "%s\n", line);
+}
+
+void setup_use_units(struct setup *setup, double mass, double length) {
+  setup->units.mass = mass;
+  setup->units.length = length;
+  setup->units.velocity = sqrt(NEWTON * mass / length);
+  setup_key(setup, "PhysicalConstants:G", "1");
 }
 
 void setup_soften(struct setup *setup, double length) {
-  snprintf(setup->sections, sizeof setup->sections,
-           "PhysicalConstants:\n  G: 1\n\n"
-           "Gravity:\n  eta: 0.025\n  max_physical_%s_softening: %.2g\n\n",
-           setup->problem->recipe->type == GAS_TYPE ? "baryon" : "DM",
-           length / cbrt((double)setup->count));
+  setup_key(setup, "PhysicalConstants:G", "1");
+  setup_key(setup, "Gravity:eta", "0.025");
+  setup_key(setup,
+            setup->problem->recipe->type == GAS_TYPE ? "Gravity:max_physical_baryon_softening"
+                                                     : "Gravity:max_physical_DM_softening",
+            "%.2g", length / cbrt((double)setup->count));
 }
 
 size_t lattice_side(double cells, uint32_t dimension) {

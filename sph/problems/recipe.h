@@ -1,15 +1,31 @@
-/* What each file of recipes/ provides, and the tools that it has for that. */
+/* What each file of recipes/ provides, and the tools that it has for that.
+ *
+ * A test problem is fixed, and `troupe verify` judges it. A set-up for real work has a table of
+ * `parameters`, and needs neither a solution nor bounds. Its `fill`:
+ *
+ *   1. finds the values in request->values, in the table's units, and rejects those that clash;
+ *   2. chooses the run's units with setup_use_units(), and a setting.box that holds everything;
+ *   3. adds gas with setup_add() or a lattice, and sinks with setup_add_sink();
+ *   4. sets `end`, and any keys with setup_key(), so that `troupe run params.yml` is enough;
+ *   5. tells the user what follows from the parameters, with setup_note(). */
 #pragma once
 
 #include "sph/problems/exact/blast.h"
 #include "sph/problems/exact/collapse.h"
 #include "sph/problems/exact/riemann.h"
+#include "sph/problems/parameters.h"
 #include "sph/snapshot/reader.h"
 
 #include <math.h>
 
 /* 48 neighbours with the cubic spline in 3D. */
 #define SETUP_ETA 1.2348
+
+/* In cgs. */
+static const double NEWTON = 6.6743e-8, BOLTZMANN = 1.380649e-16, PROTON_MASS = 1.67262192e-24;
+static const double SOLAR_MASS = 1.98841e33, SOLAR_RADIUS = 6.957e10;
+static const double ASTRONOMICAL_UNIT = 1.495978707e13, PARSEC = 3.08567758149e18;
+static const double YEAR = 3.15576e7, KM_PER_S = 1e5;
 
 /* The coordinate that the solution depends on, and the velocity worth plotting against it. */
 enum profile_kind {
@@ -39,8 +55,20 @@ struct setup_request {
   uint32_t dimension; /* 0 for the problem's default */
   uint64_t seed;
   double gamma;
-  double velocity[3]; /* of all the particles */
-  const char *scheme; /* NULL to leave the key out */
+  double velocity[3];            /* of all the particles */
+  const char *scheme;            /* NULL to leave the key out */
+  const char *const *parameters; /* as -P gave them */
+  size_t parameter_count;
+  double values[SETUP_MOST_PARAMETERS]; /* setup_init() fills them in, for the recipe */
+};
+
+enum {
+  SETUP_SINK_TYPE = 3,
+  SETUP_MOST_KEYS = 96
+};
+
+struct setup_key {
+  char section[32], name[48], value[80];
 };
 
 struct setup {
@@ -49,7 +77,10 @@ struct setup {
   const char *scheme;
   double end, dt_max, cfl_condition; /* with cosmology, a scale factor and a step in ln a */
   struct unit_system units;
-  char sections[512];               /* of the parameter file, for its gravity and cosmology */
+  uint32_t snapshots; /* after the first, at even times; 1 unless the recipe says otherwise */
+  struct setup_key keys[SETUP_MOST_KEYS]; /* of params.yml */
+  size_t key_count;
+  char notes[4096];                 /* whole lines */
   struct plain_particle *particles; /* released by setup_free() */
   size_t count, capacity;
 };
@@ -106,9 +137,10 @@ struct variant {
 };
 
 struct recipe {
+  const struct setup_parameter *parameters; /* NULL for a test problem */
   uint32_t default_dimension;
   double box_length; /* along x; the other sides are 1, unless space is open */
-  uint32_t type;     /* of all its particles */
+  uint32_t type;     /* of all its particles but sinks */
   bool is_open, self_gravity, external_gravity;
   double a_begin;          /* 0 without cosmology */
   double energy_scatter;   /* how far sampling and softening move the energy, times sqrt(N) */
@@ -133,16 +165,36 @@ struct recipe {
 extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_helmholtz_recipe,
     noh_recipe, sod_recipe, sedov_recipe, sound_wave_recipe, evrard_recipe, plummer_recipe,
     kepler_recipe, rayleigh_taylor_recipe, zeldovich_recipe, ball_recipe, star_recipe,
-    merger_recipe;
+    merger_recipe, disc_recipe, driven_recipe;
 
 static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
   return axis == 0 || recipe->is_open ? recipe->box_length : 1;
 }
 
-/* Appends so many particles, for the caller to fill in. */
+/* Appends so many zeroed particles, for the caller to fill in. */
 struct plain_particle *setup_add(struct setup *setup, size_t count, struct error *error);
 
-/* The sections for self-gravity with G = 1, and a softening of `length` / cbrt(count). */
+/* Also turns Physics:sinks on. The recipe gives the section Sinks. */
+bool setup_add_sink(struct setup *setup, double mass, const double position[3],
+                    const double velocity[3], struct error *error);
+
+/* Sets a key of params.yml, such as "Physics:self_gravity", in place of any value that it would
+ * have had. */
+void setup_key(struct setup *setup, const char *key, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* NULL if it is not set. */
+const char *setup_key_value(const struct setup *setup, const char *key);
+/* Adds a line to what `troupe ic` prints, and to the comment that heads params.yml. */
+void setup_note(struct setup *setup, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* These units, in cgs, and the one of velocity that makes G 1. Without gravity, set `units`. */
+void setup_use_units(struct setup *setup, double mass, double length);
+/* In seconds. */
+static inline double setup_time_unit(const struct setup *setup) {
+  return setup->units.length / setup->units.velocity;
+}
+
+/* The keys for self-gravity with G = 1, and a softening of `length` / cbrt(count). */
 void setup_soften(struct setup *setup, double length);
 
 void score_add(struct score *score, const char *name, double error, double bound);

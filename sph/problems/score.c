@@ -249,6 +249,11 @@ bool score_is_first(const struct problem *problem, const struct snapshot *snapsh
 bool score_snapshot(struct score *score, const struct problem *problem, struct snapshot *snapshot,
                     struct snapshot *first, struct error *error) {
   score->count = 0;
+  if (!problem_can_be_judged(problem))
+    return reject(
+        error,
+        "%s has no exact solution to judge it by; statistics.txt shows what the run has conserved",
+        problem->name);
   if (snapshot->count == 0)
     return reject(error, "it holds no gas");
   if (snapshot->comoving != problem_is_comoving(problem))

@@ -4,13 +4,12 @@
 #include "sph/snapshot/writer.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdarg.h>
 #include <string.h>
 #include <sys/stat.h>
 
 enum {
-  PARAMETERS_SIZE = 2048
+  PARAMETERS_SIZE = 32768
 };
 
 struct paths {
@@ -60,58 +59,37 @@ __attribute__((format(printf, 2, 3))) static void append(char text[PARAMETERS_SI
   va_end(arguments);
 }
 
-static void format_times(const struct setup *setup, char text[PARAMETERS_SIZE]) {
-  const double a_begin = setup->problem->recipe->a_begin, end = setup->end;
-  append(text, "TimeIntegration:\n");
-  if (a_begin == 0)
-    append(text, "  time_begin: 0\n  time_end: %g\n", end);
-  /* Rounding must not put dt_max below the step that is meant, which would halve it. */
-  append(text, "  dt_min: %g\n  dt_max: %g\n\n", end * 1e-9, setup->dt_max * 1.0001);
-  append(text, "Snapshots:\n  basename: snap\n");
-  if (a_begin == 0)
-    append(text, "  time_first: 0\n  delta_time: %g\n\nStatistics:\n  delta_time: %.9g\n\n", end,
-           end / 4);
-  else
-    append(text,
-           "  scale_factor_first: %g\n  delta_time: %.17g\n\n"
-           "Statistics:\n  scale_factor_first: %g\n  delta_time: 1.1\n\n",
-           a_begin, end / a_begin, a_begin);
-}
-
-static void format_gas(const struct setup *setup, char text[PARAMETERS_SIZE]) {
-  append(text, "SPH:\n");
-  if (setup->scheme)
-    append(text, "  scheme: %s\n", setup->scheme);
-  if (setup->problem->recipe->is_stratified && setup->scheme &&
-      scheme_named(setup->scheme) == SCHEME_SPHENIX)
-    append(text, "  diffusion_alpha_max: 0 # its conduction would boil a star\n");
-  append(text,
-         "  gamma: %.17g\n  resolution_eta: %g\n  CFL_condition: %g\n  viscosity_alpha: 0.8\n\n",
-         setup->setting.gamma, SETUP_ETA, setup->cfl_condition);
-}
-
+/* Sections come in the order of their first keys. */
 static void format_parameters(const struct setup *setup, char text[PARAMETERS_SIZE]) {
-  const struct recipe *recipe = setup->problem->recipe;
-  const bool has_gravity = recipe->self_gravity || recipe->external_gravity;
   snprintf(text, PARAMETERS_SIZE, "# %s: %s\n", setup->problem->name, setup->problem->summary);
-  if (has_gravity)
-    append(text, "Physics:\n  self_gravity: %d\n  external_gravity: %d\n  cosmology: %d\n\n",
-           recipe->self_gravity, recipe->external_gravity, problem_is_comoving(setup->problem));
-  append(text,
-         "InternalUnitSystem:\n"
-         "  UnitMass_in_cgs: %.12g\n"
-         "  UnitLength_in_cgs: %.12g\n"
-         "  UnitVelocity_in_cgs: %.12g\n"
-         "  UnitCurrent_in_cgs: 1\n"
-         "  UnitTemp_in_cgs: 1\n\n%s",
-         setup->units.mass, setup->units.length, setup->units.velocity, setup->sections);
-  format_times(setup, text);
-  if (recipe->type == GAS_TYPE)
-    format_gas(setup, text);
-  append(text, "InitialConditions:\n  file_name: ic.hdf5\n  periodic: %d\n", !recipe->is_open);
-  if (!has_gravity)
-    append(text, "\n# So that SWIFT can run this too.\nScheduler:\n  max_top_level_cells: %g\n",
-           fmax(12, 3 * setup->setting.box[0]));
+  for (const char *line = setup->notes; *line; line = strchr(line, '\n') + 1)
+    append(text, "# %.*s\n", (int)strcspn(line, "\n"), line);
+  bool is_written[SETUP_MOST_KEYS] = {0};
+  for (size_t first = 0; first < setup->key_count; first++) {
+    if (is_written[first])
+      continue;
+    const char *section = setup->keys[first].section;
+    append(text, "%s%s:\n", first ? "\n" : "", section);
+    for (size_t k = first; k < setup->key_count; k++)
+      if (strcmp(setup->keys[k].section, section) == 0) {
+        append(text, "  %s: %s\n", setup->keys[k].name, setup->keys[k].value);
+        is_written[k] = true;
+      }
+  }
+}
+
+/* Each stretch of particles of one type in turn. */
+static bool append_particles(struct snapshot_writer *writer, const struct setup *setup,
+                             struct error *error) {
+  for (size_t first = 0, end = 0; first < setup->count; first = end) {
+    const uint32_t type = setup->particles[first].type;
+    while (end < setup->count && setup->particles[end].type == type)
+      end++;
+    const struct particle_rows rows = {type, setup->particles + first, NULL, end - first};
+    if (!snapshot_append_rows(writer, rows, error))
+      return false;
+  }
+  return true;
 }
 
 static bool write_particles(const struct setup *setup, const char *parameters, const char *path,
@@ -121,6 +99,7 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
   if (!params_from_yaml(&params, parameters, strlen(parameters), error) ||
       !params_complete(&params, setting->dimension, setting->box[0], error))
     return false;
+  params.modules.count = 0; /* their fields begin with the run */
   struct snapshot_cell cell = {0};
   struct snapshot_header header = {.params = &params,
                                    .dimension = setting->dimension,
@@ -128,13 +107,12 @@ static bool write_particles(const struct setup *setup, const char *parameters, c
                                    .files = 1,
                                    .cells = &cell,
                                    .cell_count = 1};
-  const struct particle_rows rows = {setup->problem->recipe->type, setup->particles, NULL,
-                                     setup->count};
-  cell.count[rows.type] = header.total[rows.type] = rows.count;
+  FOR_EACH_PARTICLE (p, setup)
+    header.total[p->type] = ++cell.count[p->type];
   memcpy(header.box, setting->box, sizeof header.box);
   memcpy(cell.high, setting->box, sizeof cell.high);
   struct snapshot_writer *writer = snapshot_begin(path, &header, 0, error);
-  return writer && snapshot_finish(writer, snapshot_append_rows(writer, rows, error), error);
+  return writer && snapshot_finish(writer, append_particles(writer, setup, error), error);
 }
 
 bool setup_write(const struct setup *setup, const char *folder, struct error *error) {

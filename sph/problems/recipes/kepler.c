@@ -33,10 +33,11 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   for (size_t i = 0; i < request->particles; i++)
     setup->particles[i] = on_orbit(i, request->particles, 0);
   setup->end = 14;
-  snprintf(setup->sections, sizeof setup->sections,
-           "PhysicalConstants:\n  G: 1\n\n"
-           "PointMassPotential:\n  useabspos: 0\n  position: [0, 0, 0]\n  mass: 1\n"
-           "  timestep_mult: 0.01\n\n");
+  setup_key(setup, "PhysicalConstants:G", "1");
+  setup_key(setup, "PointMassPotential:useabspos", "0");
+  setup_key(setup, "PointMassPotential:position", "[0, 0, 0]");
+  setup_key(setup, "PointMassPotential:mass", "1");
+  setup_key(setup, "PointMassPotential:timestep_mult", "0.01");
   return true;
 }
 

@@ -49,10 +49,9 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   }
   setup->end = 2.5;
   setup->cfl_condition = 0.2;
-  snprintf(setup->sections, sizeof setup->sections,
-           "ConstantPotential:\n  g_cgs: [0, %g, 0]\n\n"
-           "BoundaryParticles:\n  boundary_particle_max_id: %zu\n  enable_fixed_position: 1\n\n",
-           -GRAVITY, fixed);
+  setup_key(setup, "ConstantPotential:g_cgs", "[0, %g, 0]", -GRAVITY);
+  setup_key(setup, "BoundaryParticles:boundary_particle_max_id", "%zu", fixed);
+  setup_key(setup, "BoundaryParticles:enable_fixed_position", "1");
   return true;
 }
 

@@ -6,7 +6,7 @@
 #define FIRST 0.02
 static const double LAST = 0.25, COLLAPSE = 0.5;
 static const double WAVENUMBER = 2 * M_PI, PRESSURE = 1e-10;
-static const double BOX_IN_MPC = 64, MPC = 3.08567758149e24, NEWTON = 6.6743e-8;
+static const double BOX_IN_MPC = 64, MPC = 3.08567758149e24;
 
 /* Of the gas that started at `origin` from the middle. */
 static double place_of(double origin, double a) {
@@ -38,12 +38,15 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   setup->end = LAST;
   setup->dt_max = log(LAST / FIRST) / 64;
   const double softening = 0.3 / cbrt((double)setup->count);
-  snprintf(setup->sections, sizeof setup->sections,
-           "Cosmology:\n  h: 1\n  a_begin: %g\n  a_end: %g\n"
-           "  Omega_cdm: 0\n  Omega_b: 1\n  Omega_lambda: 0\n\n"
-           "Gravity:\n  eta: 0.025\n  comoving_baryon_softening: %.2g\n"
-           "  max_physical_baryon_softening: %.2g\n\n",
-           FIRST, LAST, softening, softening);
+  setup_key(setup, "Cosmology:h", "1");
+  setup_key(setup, "Cosmology:a_begin", "%g", FIRST);
+  setup_key(setup, "Cosmology:a_end", "%g", LAST);
+  setup_key(setup, "Cosmology:Omega_cdm", "0");
+  setup_key(setup, "Cosmology:Omega_b", "1");
+  setup_key(setup, "Cosmology:Omega_lambda", "0");
+  setup_key(setup, "Gravity:eta", "0.025");
+  setup_key(setup, "Gravity:comoving_baryon_softening", "%.2g", softening);
+  setup_key(setup, "Gravity:max_physical_baryon_softening", "%.2g", softening);
   return true;
 }
 
