@@ -27,7 +27,7 @@ struct stored_fields stored_fields_of(const struct model *model) {
       *next++ = (struct stored_field){field.about->name, field.first * sizeof(float),
                                       field_width(field.about) * sizeof(float), true};
   }
-  if (model->gravity.self || model->gravity.external)
+  if (model_has_gravity(model))
     *next++ = (struct stored_field)STORED_FIELD(particle, type);
   if (model->gravity.self)
     *next = (struct stored_field)STORED_FIELD(particle, gravity_bin);

@@ -136,7 +136,17 @@ struct model {
     uint32_t slot; /* of its module */
   } columns[MOST_MODULE_COLUMNS];
   struct module_set modules;
+  bool modules_give_rates; /* one has `add_rates` or a `pull` */
 };
+
+/* Whether particles attract each other: by the tree, or by a module's sum. */
+static inline bool model_has_mutual_gravity(const struct model *model) {
+  return model->gravity.self || model->gravity.untreed_types != 0;
+}
+
+static inline bool model_has_gravity(const struct model *model) {
+  return model_has_mutual_gravity(model) || model->gravity.external;
+}
 
 /* What self-gravity has found for a particle, at the start of its step. */
 enum gravity_field {

@@ -10,6 +10,7 @@
 
 struct box;
 struct particle;
+struct whole_run; /* of sph/cell/whole_run.h */
 
 /* Begins a row of `keys`, in a file that has defined SECTION and `struct values`. */
 #define MODULE_KEY(name, kind, member)                                                             \
@@ -70,6 +71,17 @@ struct input_outline {
   struct warnings *warnings;
 };
 
+/* Physics that concerns particles far apart, or that removes and makes particles. Every node runs
+ * these alike, between the steps' tasks, and reaches all nodes' cells through the run. */
+struct between_steps {
+  /* Before the others, after they have amended any particle, and after a restart. */
+  bool (*take_stock)(void *values, struct whole_run *run, struct error *error);
+  /* The particles have yet to advance to the epoch. It may give rates to those that are due. */
+  bool (*before)(void *values, struct whole_run *run, struct error *error);
+  /* They have chosen their next steps. It may amend them. */
+  bool (*after)(void *values, struct whole_run *run, struct error *error);
+};
+
 /* What turns a module on. */
 enum module_switch {
   ON_WITH_SECTION,   /* that of any of its keys */
@@ -103,6 +115,7 @@ struct module {
   /* Runs on every node before each step, with no task running. What it leaves in the values must
    * follow from the keys and the time alone, since a restart does not bring it back. */
   void (*begin_step)(void *values, const struct model *model);
+  const struct between_steps *between_steps;
   /* If the module has something for discs to orbit. That of the first in the list counts. */
   struct central_mass (*central_mass)(const void *values);
 
@@ -114,6 +127,10 @@ struct module {
   void (*add_rates)(const void *values, const struct module_particle *particle,
                     struct rates *rates);
   struct pull (*pull)(const void *values, const struct test_particle *at);
+  /* For outputs: adds to the `potential` and `potential_energy` of `plain`, which is `p` at `time`,
+   * what neither the tree nor a `pull` has. */
+  void (*add_potential)(const void *values, const struct model *model, const struct particle *p,
+                        const float *fields, tick_t time, struct plain_particle *plain);
 
   bool (*does_work)(const void *values); /* so that a change of the total energy is no error */
   const char *advice;                    /* ends the message about a step below dt_min */

@@ -57,6 +57,7 @@ bool modules_prepare(struct model *model, const struct params *params, struct er
     if (slot->module->prepare &&
         !slot->module->prepare(set->values + slot->offset, model, params, error))
       return false;
+    model->modules_give_rates |= slot->module->add_rates || slot->module->pull;
     if (slot->module->shape_gravity)
       slot->module->shape_gravity(module_values(set, slot), &model->gravity);
   }
@@ -137,6 +138,14 @@ struct pull modules_pull(const struct model *model, const struct test_particle *
     sum.longest_step = min_double(sum.longest_step, pull.longest_step);
   }
   return sum;
+}
+
+void modules_add_potential(const struct model *model, const struct particle *p, const float *fields,
+                           tick_t time, struct plain_particle *plain) {
+  FOR_EACH_MODULE (slot, &model->modules)
+    if (slot->module->add_potential)
+      slot->module->add_potential(module_values(&model->modules, slot), model, p,
+                                  fields + slot->first_field, time, plain);
 }
 
 bool modules_do_work(const struct model *model) {

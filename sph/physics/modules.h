@@ -39,6 +39,8 @@ void modules_commit(const struct model *model, struct particle *p, float *fields
 struct rates modules_rates(const struct model *model, struct module_particle *particle,
                            const float *fields);
 struct pull modules_pull(const struct model *model, const struct test_particle *at);
+void modules_add_potential(const struct model *model, const struct particle *p, const float *fields,
+                           tick_t time, struct plain_particle *plain);
 void modules_release(struct model *model);
 void modules_begin_step(struct model *model); /* at its epoch; sets its `centre` too */
 bool modules_do_work(const struct model *model);

@@ -173,7 +173,7 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
     p->acceleration[axis] = forces->acceleration[axis] + sources->acceleration[axis];
   p->energy_rate = is_gas ? forces->energy_rate + sources->energy_rate : 0;
   float step = sources->longest_step;
-  if (model->modules.count > 0 || model->gravity.background != 0)
+  if (model->modules_give_rates || model->gravity.background != 0)
     step = min_float(step, add_all_rates(model, p, forces->fields));
   else if (model->gravity.self)
     step = min_float(step, add_self_gravity(model, p, forces->fields));
