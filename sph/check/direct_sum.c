@@ -48,6 +48,7 @@ void direct_add(const struct model *model, const struct particles *particles, ti
   for (const struct particle *p = particles->items; p < particles->items + particles->count; p++) {
     double position[3];
     predict_position(model, p, since_start(model, p, now), position);
+    const double mass = source_mass(model, p);
     const double softening = softening_of(model, p, model->epoch.scale_factor);
     for (size_t k = 0; k < count; k++) {
       double apart[3], squared = 0;
@@ -57,7 +58,7 @@ void direct_add(const struct model *model, const struct particles *particles, ti
         squared += apart[axis] * apart[axis];
       }
       const double r = sqrt(squared), support = fmax(softening, targets[k].softening);
-      const double weight = model->gravity.strength * p->mass;
+      const double weight = model->gravity.strength * mass;
       const double pull = weight * pull_at(r, support, side);
       for (size_t axis = 0; axis < 3; axis++)
         sums[k].acceleration[axis] += pull * apart[axis];
@@ -65,7 +66,7 @@ void direct_add(const struct model *model, const struct particles *particles, ti
       sums[k].squares += nearest * nearest * squared;
     }
     if (side > 0)
-      add_to_modes(modes, position, p->mass, side);
+      add_to_modes(modes, position, mass, side);
   }
 }
 

@@ -56,7 +56,7 @@ static struct softening first_softening(const struct fitting *self, uint32_t typ
 static void check_softenings(const struct fitting *self) {
   const double extent = box_extent(&self->bounds), side = self->setting->box[0];
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++) {
-    if (self->setting->of_type[type] == 0)
+    if (self->setting->of_type[type] == 0 || softening_is_from_module(self->params, type))
       continue;
     const struct softening softening = first_softening(self, type);
     const bool fills_box = self->params->input.periodic && softening.length > side / 10;
@@ -95,7 +95,8 @@ static void find_coarse_types(const struct fitting *self) {
          fine->lightest, fine->heaviest, fine_softening);
   for (uint32_t type = BACKGROUND_TYPE + 1; type < PARTICLE_TYPES; type++) {
     const struct type_range *range = &self->types[type];
-    if (!looks_coarse(self, type) || has_own_softening(params, type) ||
+    if (!looks_coarse(self, type) || softening_is_from_module(params, type) ||
+        has_own_softening(params, type) ||
         first_softening(self, type).length > 1.2 * fine_softening)
       continue;
     if (params->gravity.background_ratio > 0 &&

@@ -10,7 +10,8 @@
 #define HEAVY_RATIO 10
 
 static inline bool is_heavy(const struct records_of_forest *records, const struct particle *p) {
-  return p->mass > HEAVY_RATIO * records->origins->node->lightest;
+  return source_mass(records->forest->pass.model, p) >
+         HEAVY_RATIO * records->origins->node->lightest;
 }
 
 /* Sources that have acted on a point. */

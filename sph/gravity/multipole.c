@@ -1,6 +1,7 @@
 #include "sph/gravity/multipole.h"
 
 #include "sph/physics/external.h"
+#include "sph/physics/softening.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -115,10 +116,10 @@ static void measure_points(const struct measuring *self, struct multipole *bunch
       rows[axis * count + i] = offset;
       weighted.offset[axis][i] = offset * per_radius;
     }
-    weighted.share[i] = particles[i].mass * per_mass;
+    weighted.share[i] = source_mass(self->pass->model, &particles[i]) * per_mass;
   }
   for (size_t i = 0; !multipoles->has_one_weight && i < count; i++) {
-    rows[POINT_MASS * count + i] = particles[i].mass;
+    rows[POINT_MASS * count + i] = source_mass(self->pass->model, &particles[i]);
     rows[POINT_SOFTENING * count + i] = support_of(self, &particles[i]);
   }
   const int order = self->pass->model->gravity.order;
@@ -162,10 +163,11 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
   float softening = 0, lightest = INFINITY;
   for (size_t i = 0; i < bunch->count; i++) {
     const struct particle *p = &particles[i];
-    mass += p->mass;
-    lightest = min_float(lightest, p->mass > 0 ? p->mass : INFINITY);
+    const float own = source_mass(model, p);
+    mass += own;
+    lightest = min_float(lightest, own > 0 ? own : INFINITY);
     for (size_t axis = 0; axis < 3; axis++) {
-      moment[axis] += p->mass * (positions[i][axis] - positions[0][axis]);
+      moment[axis] += own * (positions[i][axis] - positions[0][axis]);
       offsets[axis] += positions[i][axis] - positions[0][axis];
     }
     softening = max_float(softening, support_of(self, p));
@@ -236,7 +238,8 @@ static float tolerance_per_pull(const struct gravity_model *gravity) {
 static bool predict_positions(const struct measuring *self) {
   const struct model *model = self->pass->model;
   const struct particles *particles = &self->cell->particles;
-  const float mass = particles->items->mass, support = support_of(self, particles->items);
+  const float mass = source_mass(model, particles->items);
+  const float support = support_of(self, particles->items);
   bool are_alike = mass > 0;
   for (size_t i = 0; i < particles->count; i++) {
     const struct particle *p = &particles->items[i];
@@ -244,7 +247,7 @@ static bool predict_positions(const struct measuring *self) {
     /* For the tolerance. */
     fetch_ahead(particles_fields(model, particles, i), 0);
     predict_position(model, p, since_start(model, p, self->multipoles->time), self->positions[i]);
-    are_alike &= p->mass == mass && support_of(self, p) == support;
+    are_alike &= source_mass(model, p) == mass && support_of(self, p) == support;
   }
   return are_alike;
 }

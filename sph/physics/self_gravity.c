@@ -105,7 +105,8 @@ bool self_gravity_init(struct model *model, const struct params *params, struct 
       params->input.periodic || model->comoving || model->gravity.force_error < 4e-4F;
   model->gravity.order = is_tight ? HIGH_ORDER : LOW_ORDER;
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    if (model->setting.of_type[type] > 0 && !set_softening(model, params, type, error))
+    if (model->setting.of_type[type] > 0 && !softening_is_from_module(params, type) &&
+        !set_softening(model, params, type, error))
       return false;
   return set_field_unit(model, params, error);
 }

@@ -22,6 +22,16 @@ static inline bool softening_follows_mass(const struct params *params,
   return params->physics.cosmology && is_coarse && !has_own_softening(params, type);
 }
 
+/* The sinks' module softens them. */
+static inline bool softening_is_from_module(const struct params *params, uint32_t type) {
+  return params->physics.sinks && type == 3;
+}
+
+/* What the tree takes for the particle's mass. */
+static inline float source_mass(const struct model *model, const struct particle *p) {
+  return model->gravity.untreed_types >> p->type & 1 ? 0 : p->mass;
+}
+
 static inline float softening_of(const struct model *model, const struct particle *p,
                                  double scale_factor) {
   const double support = softening_of_type(model, p->type, scale_factor);
