@@ -67,8 +67,9 @@ struct portion {
 };
 
 static struct portion portion_for(const struct model *model, uint32_t loop) {
-  const size_t first = model->loops[loop - 1].shared_fields;
-  const size_t count = model->loops[loop].shared_fields - first;
+  const struct scheme_loop *about = &model->loops[loop];
+  const size_t first = about->first_field + about->known_fields;
+  const size_t count = about->shared_fields - about->known_fields;
   return (struct portion){{sizeof(struct source), loop == 1 ? sizeof(struct source_state) : 0},
                           {model->field_count * sizeof(float), count * sizeof(float)},
                           first};

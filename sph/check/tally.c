@@ -63,7 +63,7 @@ static void count_in(struct tally *tally, const struct candidate *other, const d
   for (size_t axis = 0; axis < 3; axis++)
     hash = mix(hash, other->position[axis] + shift[axis]);
   for (size_t k = 0; k < model->loops[loop].shared_fields; k++)
-    hash = mix(hash, other->fields[k]);
+    hash = mix(hash, other->fields[model->loops[loop].first_field + k]);
   tally->count++;
   tally->checksum += loop > 0 ? mix(mix(hash, other->support), other->kernel_mass) : hash;
 }
@@ -83,7 +83,7 @@ struct tally tally_listed(const struct block *block, const struct workspace *wor
     const double *x = source_of(block, origin)->motion.position;
     float fields[MOST_FIELDS];
     for (size_t field = 0; field < workspace->loop->shared_fields; field++)
-      fields[field] =
+      fields[workspace->loop->first_field + field] =
           workspace->fields
               .items[number * RECORD_FLOATS + field_place(workspace->fields.plane, field)];
     const struct candidate other = {{x[0], x[1], x[2]},

@@ -189,6 +189,7 @@ static bool gather_fields(const struct block *block, struct workspace *workspace
   const size_t count = workspace->loop->shared_fields, stride = block->model->field_count;
   if (count == 0)
     return true;
+  const size_t first = workspace->loop->first_field;
   const size_t plane = workspace->records.count * RECORD_FLOATS;
   if (!ARRAY_RESERVE(&workspace->fields, ((count - 1) / RECORD_FLOATS + 1) * plane, error))
     return false;
@@ -196,12 +197,12 @@ static bool gather_fields(const struct block *block, struct workspace *workspace
   const struct run targets = workspace->group.targets;
   for (size_t k = targets.first; k < targets.first + targets.count; k++)
     copy_fields(workspace->fields.items + k * RECORD_FLOATS, plane,
-                block->cell->view.fields + workspace->targets[k].particle * stride, count);
+                block->cell->view.fields + first + workspace->targets[k].particle * stride, count);
 
   float *to = workspace->fields.items + (size_t)(workspace->target_count + 1) * RECORD_FLOATS;
   for (size_t k = 0; k < workspace->leaves.count; k++) {
     const struct near_leaf *leaf = &workspace->leaves.items[k];
-    const float *from = block->links[leaf->link].view->fields + leaf->first * stride;
+    const float *from = block->links[leaf->link].view->fields + first + leaf->first * stride;
     for (uint64_t rest = leaf->chosen; rest; rest &= rest - 1, to += RECORD_FLOATS)
       copy_fields(to, plane, from + lowest_bit(rest) * stride, count);
   }

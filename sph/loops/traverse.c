@@ -169,9 +169,7 @@ static bool visit_without_denormals(const struct walk *walk, struct run all) {
 bool traverse(const struct block *block, struct workspace *workspace,
               struct interaction *interaction, struct error *error) {
   const struct walk walk = {block, workspace, interaction, error};
-  workspace->loop = &block->model->loops[block->loop];
-  workspace->with_state = block->loop > 0;
-  workspace->constants.expansion = (float)block->model->epoch.expansion;
+  workspace_begin_loop(workspace, block);
   return workspace->target_count == 0 ||
          visit_without_denormals(&walk, (struct run){0, workspace->target_count});
 }

@@ -132,8 +132,10 @@ struct loop_constants {
   uint32_t dimension, power, terms;
   float factor[KERNEL_MAX_TERMS], knot[KERNEL_MAX_TERMS];
   float norm, pressure_per_stiffness;
-  float expansion; /* of the epoch */
+  float expansion;       /* of the epoch */
+  bool linear_viscosity; /* the scheme's acts, since no module replaces it */
   float scheme[MOST_CONSTANTS];
+  const void *module_values; /* in a module's loop, its own */
 };
 
 /* Below, q = r / H, e is the unit vector from the neighbour, and v the velocity relative to it. */

@@ -1,6 +1,7 @@
 #include "sph/loops/workspace.h"
 
 #include "sph/base/memory.h"
+#include "sph/physics/centre.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +58,22 @@ void workspace_destroy(struct workspace *workspace) {
   free(workspace->lists.items);
   free(workspace->relations);
   free(workspace);
+}
+
+static bool has_linear_viscosity(const struct model *model) {
+  for (uint32_t loop = 0; has_centre(model) && loop < model->loop_count; loop++)
+    if (model->loops[loop].replaces_linear_viscosity)
+      return false;
+  return true;
+}
+
+void workspace_begin_loop(struct workspace *workspace, const struct block *block) {
+  const struct model *model = block->model;
+  workspace->loop = &model->loops[block->loop];
+  workspace->with_state = block->loop > 0;
+  workspace->constants.expansion = (float)model->epoch.expansion;
+  workspace->constants.linear_viscosity = has_linear_viscosity(model);
+  workspace->constants.module_values = model->modules.values + workspace->loop->values_offset;
 }
 
 void loop_counts_add(struct loop_counts *total, const struct loop_counts *part) {

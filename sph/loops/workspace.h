@@ -70,6 +70,9 @@ struct workspace *workspace_create(const struct model *model, enum vector_path p
                                    struct error *error);
 void workspace_destroy(struct workspace *workspace);
 
+/* Takes up the block's loop, and the constants that change from step to step. */
+void workspace_begin_loop(struct workspace *workspace, const struct block *block);
+
 static inline struct active_particle block_particle(const struct block *block, uint32_t index) {
   const struct cell *cell = block->cell;
   return (struct active_particle){.model = block->model,

@@ -10,12 +10,12 @@ static const double LONGEST_LENGTH = 1e17;
 /* Float sums cannot settle a smoothing length more finely. */
 static const double FINEST_TOLERANCE = 1e-6;
 
-/* The new loop shares no further fields, so the last still gets its own from its own packets. */
-static void insert_before(struct scheme_loop *last, const struct scheme_loop *loop) {
+static void insert_before(struct scheme_loop *last, const struct scheme_loop *loop,
+                          const struct module *module) {
   last[1] = *last;
   *last = *loop;
   last->awaits = last[1].awaits;
-  last->shared_fields = last[-1].shared_fields;
+  last->module = module;
   last[1].awaits = loop->name;
 }
 
@@ -27,8 +27,20 @@ uint32_t loops_of(const struct params *params, struct scheme_loop loops[MOST_LOO
   FOR_EACH_MODULE (slot, &params->modules)
     for (const struct scheme_loop *loop = slot->module->loops; loop && loop->name; loop++, count++)
       if (count < MOST_LOOPS)
-        insert_before(&loops[count - 1], loop);
+        insert_before(&loops[count - 1], loop, slot->module);
   return count;
+}
+
+/* Once the modules have their places. */
+static void place_loops(struct model *model) {
+  for (struct scheme_loop *loop = model->loops; loop < model->loops + model->loop_count; loop++) {
+    const struct module_slot *slot = modules_find(&model->modules, loop->module);
+    loop->first_field = slot ? slot->first_field : 0;
+    loop->values_offset = slot ? slot->offset : 0;
+    for (const struct scheme_loop *earlier = model->loops; earlier < loop; earlier++)
+      if (earlier->module == loop->module)
+        loop->known_fields = earlier->shared_fields;
+  }
 }
 
 static bool set_timeline(struct model *model, const struct params *params, struct error *error) {
@@ -64,7 +76,7 @@ static void set_smoothing(struct model *model, const struct params *params) {
   model->max_iterations = params->sph.max_ghost_iterations;
 }
 
-/* The scheme's come first, since its loops share a prefix of a particle's floats. */
+/* The scheme's come first, since it numbers them from 0. */
 static bool set_fields(struct model *model, const struct params *params, struct error *error) {
   static const struct field gravity = {.name = "gravity", .width = GRAVITY_FIELDS};
   uint32_t first;
@@ -110,5 +122,8 @@ bool model_init(struct model *model, const struct params *params, const struct s
   if (params->physics.self_gravity && !self_gravity_init(model, params, error))
     return false;
   model_begin_epoch(model, params, 0);
-  return modules_prepare(model, params, error);
+  if (!modules_prepare(model, params, error))
+    return false;
+  place_loops(model);
+  return true;
 }

@@ -3,6 +3,14 @@
 
 #include "sph/physics/model.h"
 
+/* Refuses a run that can never have a centre. `what` names the key that needs one. */
+bool require_centre(const struct params *params, const char *what, struct error *error);
+
+/* A sink may form only in the course of the run. */
+static inline bool has_centre(const struct model *model) {
+  return model->centre.gravity > 0;
+}
+
 /* From a scaled position to the centre's nearest image, in the run's units. */
 static inline double centre_distance(const struct model *model, const double position[3]) {
   const double length = model->setting.scales.length;

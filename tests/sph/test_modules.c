@@ -4,12 +4,13 @@
 
 static const struct param keys[] = {{.section = "Some", .key = "key"}, {0}};
 
-START_TEST(loops_join_before_the_last_and_share_nothing_new) {
+START_TEST(loops_join_before_the_last) {
   static const struct scheme scheme = {
       .loops = {DENSITY_LOOP,
                 {.name = "gradient", .awaits = "densities", .shared_fields = 2},
                 {.name = "force", .awaits = "gradients", .shared_fields = 5}}};
-  static const struct scheme_loop two[] = {{.name = "first"}, {.name = "second"}, {0}};
+  static const struct scheme_loop two[] = {
+      {.name = "first"}, {.name = "second", .shared_fields = 1}, {0}};
   static const struct module module = {.keys = keys, .loops = two};
   struct params params = {.scheme = &scheme};
   struct error error;
@@ -17,17 +18,17 @@ START_TEST(loops_join_before_the_last_and_share_nothing_new) {
 
   struct scheme_loop loops[MOST_LOOPS];
   ck_assert_uint_eq(loops_of(&params, loops), 5);
-  const struct scheme_loop expected[] = {
-      {.name = "first", .awaits = "gradients", .shared_fields = 2},
-      {.name = "second", .awaits = "first", .shared_fields = 2},
-      {.name = "force", .awaits = "second", .shared_fields = 5}};
+  const struct scheme_loop expected[] = {{.name = "first", .awaits = "gradients"},
+                                         {.name = "second", .awaits = "first", .shared_fields = 1},
+                                         {.name = "force", .awaits = "second", .shared_fields = 5}};
   for (int k = 0; k < LENGTH(expected); k++) {
     ck_assert_str_eq(loops[2 + k].name, expected[k].name);
     ck_assert_str_eq(loops[2 + k].awaits, expected[k].awaits);
     ck_assert_uint_eq(loops[2 + k].shared_fields, expected[k].shared_fields);
   }
   ck_assert(modules_append(&params.modules, &module, &error));
-  ck_assert_uint_eq(loops_of(&params, loops), 7);
+  ck_assert(modules_append(&params.modules, &module, &error));
+  ck_assert_uint_eq(loops_of(&params, loops), 9);
 }
 END_TEST
 
@@ -47,6 +48,6 @@ START_TEST(values_are_aligned_and_must_fit) {
 END_TEST
 
 void add_tests(TCase *tests) {
-  tcase_add_test(tests, loops_join_before_the_last_and_share_nothing_new);
+  tcase_add_test(tests, loops_join_before_the_last);
   tcase_add_test(tests, values_are_aligned_and_must_fit);
 }

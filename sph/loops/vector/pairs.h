@@ -145,6 +145,12 @@ static inline vec signal_speed(const struct gas *i, const struct gas *j, vec clo
   return multiply_add(closing, splat(-3), i->sound_speed + j->sound_speed);
 }
 
+/* The part of the signal speed that the artificial viscosity acts with. */
+SPECIALISED vec viscous_signal(const struct loop_constants *c, bool usual, const struct gas *i,
+                               const struct gas *j, vec closing) {
+  return usual || c->linear_viscosity ? signal_speed(i, j, closing) : -3 * closing;
+}
+
 /* Adds up each target's lanes of four vectors, into its totals from `first` on. */
 static inline void store_totals(struct loop_sums *sums, size_t first, float factor, vec a, vec b,
                                 vec c, vec d) {
@@ -165,7 +171,7 @@ static inline void store_maxima(struct loop_sums *sums, vec a, vec b) {
                           struct loop_sums *sums) {                                                \
     struct stretch stretch = *whole;                                                               \
     for (size_t row = 0; row < QUAD; row += ROWS, stretch.lists += ROWS) {                         \
-      if (is_usual(c) && c->expansion == 0)                                                        \
+      if (is_usual(c) && c->expansion == 0 && c->linear_viscosity)                                 \
         sum_vector(c, true, stretch, sums + row);                                                  \
       else                                                                                         \
         sum_vector(c, false, stretch, sums + row);                                                 \

@@ -37,9 +37,10 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const vec gradient = mean_gradient(&i, &j, fall_i, fall_j, volumes);
     const vec receding = receding_speed(&i, &j, pair);
     const vec parting = with_hubble_flow(c, usual, receding, pair);
-    const vec closing = vec_min(parting, splat(0)), signal = signal_speed(&i, &j, closing);
-    fastest = vec_max(fastest, signal);
+    const vec closing = vec_min(parting, splat(0));
+    fastest = vec_max(fastest, signal_speed(&i, &j, closing));
 
+    const vec signal = viscous_signal(c, usual, &i, &j, closing);
     const vec viscous = viscosity(&i, &j, alpha, closing, signal) * gradient;
     const vec own_pressure = i.values[PRESSURE_TERM] * fall_i;
     const vec pressure = multiply_add(j.values[PRESSURE_TERM], fall_j, own_pressure);

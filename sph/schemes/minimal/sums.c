@@ -16,12 +16,13 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const struct gas j = neighbours_at(&stretch, &targets, k, at);
     const struct grad_h_pair pair =
         grad_h_pair(c, usual, &i, &j, at, i.values[GRAD_H], j.values[GRAD_H]);
-    const vec closing = vec_min(pair.parting, splat(0)), signal = signal_speed(&i, &j, closing);
+    const vec closing = vec_min(pair.parting, splat(0));
     const vec strength = alphas * (i.values[BALSARA] + j.values[BALSARA]);
-    add_pressure_and_viscosity(&forces, &pair, at->away,
-                               viscous_push(&pair, strength, closing, signal));
+    add_pressure_and_viscosity(
+        &forces, &pair, at->away,
+        viscous_push(&pair, strength, closing, viscous_signal(c, usual, &i, &j, closing)));
     divergence = multiply_add(pair.gradient_i * pair.density_ratio, pair.receding, divergence);
-    fastest = vec_max(fastest, signal);
+    fastest = vec_max(fastest, signal_speed(&i, &j, closing));
   }
   store_grad_h_sums(c, &forces, divergence, sums);
   store_maxima(sums, fastest, fastest);

@@ -123,8 +123,10 @@ static inline vec viscous_speed(const struct gas *i, const struct gas *j, vec di
 }
 
 /* Q / rho */
-static inline vec viscous_pressure(const struct loop_constants *c, const struct gas *gas, vec mu) {
-  return c->scheme[ALPHA] * mu * multiply_add(mu, splat(2), -gas->sound_speed);
+SPECIALISED vec viscous_pressure(const struct loop_constants *c, bool usual, const struct gas *gas,
+                                 vec mu) {
+  const vec linear = usual || c->linear_viscosity ? gas->sound_speed : splat(0);
+  return c->scheme[ALPHA] * mu * multiply_add(mu, splat(2), -linear);
 }
 
 /* sqrt(|P_i - P_j| / rho), with the mean density */
@@ -180,8 +182,8 @@ SPECIALISED void add_pair(const struct loop_constants *c, bool usual, const stru
       &sides[1], at, j->mass, j->values[GRAD_H_MASS] * j->mass * (1 / i->mass), 1 / contrast);
 
   const vec pressure_i = pressure_per_density_of(c, i), pressure_j = pressure_per_density_of(c, j);
-  const vec viscous = multiply_add(viscous_pressure(c, i, mu), own.central,
-                                   viscous_pressure(c, j, mu) * other.central);
+  const vec viscous = multiply_add(viscous_pressure(c, usual, i, mu), own.central,
+                                   viscous_pressure(c, usual, j, mu) * other.central);
   const vec plain = multiply_add(pressure_i, own.plain, pressure_j * other.plain);
   struct vec3 push = scaled(at->away, plain + viscous);
   push = add_scaled(push, sides[0].corrected, pressure_i * own.weight);

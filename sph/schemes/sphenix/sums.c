@@ -53,7 +53,7 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const vec strength = (own[ALPHA] + other[ALPHA]) * (own[BALSARA] + other[BALSARA]);
     add_pressure_and_viscosity(
         &forces, &pair, at->away,
-        viscous_push(&pair, strength, closing, signal_speed(&i, &j, closing)));
+        viscous_push(&pair, strength, closing, viscous_signal(c, usual, &i, &j, closing)));
 
     const vec flow = (i.values[ENERGY] - j.values[ENERGY]) *
                      vec_max(pair.gradient_i + pair.gradient_j, splat(0));
