@@ -26,7 +26,9 @@ static double lost_by(const struct node *node, double time, const struct totals 
 }
 
 double energy_kept(const struct node *node, double time, const struct totals *totals) {
-  return totals_energy(totals) + lost_by(node, time, totals);
+  const double booked = totals_booked(totals, &node->model, BOOKED_AS_LOSS) -
+                        totals_booked(totals, &node->model, BOOKED_AS_GAIN);
+  return totals_energy(totals) + booked + lost_by(node, time, totals);
 }
 
 void energy_note_expansion(struct node *node, double time, const struct totals *totals) {
@@ -38,8 +40,8 @@ void energy_note_expansion(struct node *node, double time, const struct totals *
 
 static bool should_be_kept(const struct node *node) {
   const struct model *model = &node->model;
-  const bool is_driven = model->gravity.external && (model->comoving || model->period[0] > 0);
-  return !is_driven && node->counters->sources == 0 && !modules_do_work(model) &&
+  const bool field_does_work = model->gravity.external && (model->comoving || model->period[0] > 0);
+  return !field_does_work && node->counters->sources == 0 && !modules_do_work(model) &&
          model->eos.kind == EOS_IDEAL;
 }
 
@@ -50,6 +52,12 @@ static bool softening_does_work(const struct model *model) {
         model->gravity.largest_physical[type])
       return true;
   return false;
+}
+
+/* Errors grow with all the energy that has passed through the run. */
+static double largest_booking(const struct model *model, const struct totals *totals) {
+  return fmax(fabs(totals_booked(totals, model, BOOKED_AS_LOSS)),
+              fabs(totals_booked(totals, model, BOOKED_AS_GAIN)));
 }
 
 void energy_watch(struct node *node, double time, const struct totals *totals) {
@@ -63,6 +71,7 @@ void energy_watch(struct node *node, double time, const struct totals *totals) {
   if (record->scale == 0 || model->gravity.self || model->gravity.external)
     record->scale = fmax(record->scale,
                          model->gravity.external ? totals->kinetic + totals->internal : at_stake);
+  record->scale = fmax(record->scale, largest_booking(model, totals));
   record->was_heated |= totals->at_floor > 0;
   const double drift = (energy - record->first) / record->scale;
   const double limit =
@@ -73,9 +82,11 @@ void energy_watch(struct node *node, double time, const struct totals *totals) {
   record->doublings += (uint32_t)ilogb(drift / limit) + 1;
   warn(
       &node->warnings,
-      "the total energy has drifted by %+.3g%% at %s %g, where it should be conserved%s. Try a "
+      "the total energy has drifted by %+.3g%% at %s %g, where it should be conserved%s%s. Try a "
       "lower %sSPH:CFL_condition or TimeIntegration:dt_max, or TimeIntegration:individual_steps: 0",
       100 * drift, model->comoving ? "redshift" : "time", model->comoving ? expm1(-time) : time,
       model->comoving ? " by the Layzer-Irvine equation" : "",
+      largest_booking(model, totals) > 0 ? ", allowing for the losses and gains in the statistics"
+                                         : "",
       model->gravity.self ? "Gravity:eta, Gravity:force_error, " : "");
 }

@@ -4,8 +4,9 @@
 
 #include "actors/output/statistics.h"
 
-/* The total energy. With cosmology it includes what the expansion has taken by the Layzer-Irvine
- * equation, d(K + U + W) / d ln a = -(2 K + 3 (gamma - 1) U + W), and by the viscosity. */
+/* The total energy, with the losses that modules have booked and without their gains. With
+ * cosmology it includes what the expansion has taken by the Layzer-Irvine equation, d(K + U + W) /
+ * d ln a = -(2 K + 3 (gamma - 1) U + W), and by the viscosity. */
 double energy_kept(const struct node *node, double time, const struct totals *totals);
 
 /* Carries that integral on to `time`. It needs no finer steps than the longest of the run. */

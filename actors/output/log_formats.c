@@ -5,6 +5,7 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool is_swift(const struct node *node) {
   return node->params.statistics.format == STATISTICS_SWIFT;
@@ -69,6 +70,7 @@ void print_step(FILE *file, const struct node *node, const struct step_row *row)
 struct values {
   double step, time, scale_factor, redshift, energy, kept, dark_mass, centre[3], zero;
   struct totals totals;
+  double spin[3];
 };
 
 struct log_column {
@@ -76,6 +78,7 @@ struct log_column {
   size_t offset;
   const char *description; /* without a full stop; the name if it is NULL */
   struct field_unit unit;
+  const char *source; /* a module's column that it repeats, in a run which has that */
 };
 
 #define AT(member) offsetof(struct values, member)
@@ -113,6 +116,13 @@ enum {
   COSMOLOGY_COLUMNS = 3
 };
 
+/* These follow the modules' columns, in Troupe's format. */
+static const struct log_column last_columns[] = {
+    COLUMN("Lx_cm", spin[0], "Angular momentum about the centre of mass along x", SPIN),
+    COLUMN("Ly_cm", spin[1], "Angular momentum about the centre of mass along y", SPIN),
+    COLUMN("Lz_cm", spin[2], "Angular momentum about the centre of mass along z", SPIN),
+};
+
 #define NONE(title, ...) COLUMN(title, zero, NULL, __VA_ARGS__)
 
 static const struct log_column swift_columns[] = {
@@ -132,7 +142,7 @@ static const struct log_column swift_columns[] = {
     COLUMN("Kin. Energy", totals.kinetic, "Kinetic energy", ENERGY),
     COLUMN("Int. Energy", totals.internal, "Internal energy", ENERGY),
     COLUMN("Pot. energy", totals.potential, "Potential energy", ENERGY),
-    NONE("Rad. energy", ENERGY),
+    {.name = "Rad. energy", .offset = AT(zero), .unit = {ENERGY}, .source = "radiated"},
     COLUMN("Gas Entropy", totals.entropy, NULL, ENERGY, .density = 1, .density_per_gamma = -1),
     COLUMN("CoM x", centre[0], NULL, LENGTH),
     COLUMN("CoM y", centre[1], NULL, LENGTH),
@@ -160,6 +170,7 @@ static const struct log_column swift_columns[] = {
 
 enum {
   OWN_COLUMNS = sizeof own_columns / sizeof *own_columns,
+  LAST_COLUMNS = sizeof last_columns / sizeof *last_columns,
   SWIFT_COLUMNS = sizeof swift_columns / sizeof *swift_columns
 };
 
@@ -177,16 +188,30 @@ static size_t fixed_column_count(const struct node *node) {
 }
 
 static size_t column_count(const struct node *node) {
-  return fixed_column_count(node) + node->model.column_count;
+  return fixed_column_count(node) + node->model.column_count + (is_swift(node) ? 0 : LAST_COLUMNS);
+}
+
+static struct log_column module_column(const struct model *model, size_t k) {
+  const struct module_column *about = model->columns[k].about;
+  return (struct log_column){.name = about->name,
+                             .offset = AT(totals.of_modules) + k * sizeof(double),
+                             .description = about->description,
+                             .unit = about->unit};
+}
+
+static struct log_column with_source(const struct model *model, struct log_column column) {
+  for (size_t k = 0; column.source && k < model->column_count; k++)
+    if (strcmp(module_column(model, k).name, column.source) == 0)
+      column.offset = module_column(model, k).offset;
+  return column;
 }
 
 static struct log_column column_at(const struct node *node, size_t place) {
+  const struct model *model = &node->model;
   if (place < fixed_column_count(node))
-    return is_swift(node) ? swift_columns[place] : own_columns[place];
+    return is_swift(node) ? with_source(model, swift_columns[place]) : own_columns[place];
   const size_t k = place - fixed_column_count(node);
-  const struct module_column *about = node->model.columns[k].about;
-  return (struct log_column){about->name, AT(totals.of_modules) + k * sizeof(double),
-                             about->description, about->unit};
+  return k < model->column_count ? module_column(model, k) : last_columns[k - model->column_count];
 }
 
 static void print_names(FILE *file, const struct node *node, const char *gap) {
@@ -210,7 +235,8 @@ static void print_unit(FILE *file, const struct node *node, struct field_unit un
 
 /* swiftsimio takes the units from the numbered lines, and the names from the last. */
 void print_statistics_head(FILE *file, const struct node *node) {
-  fputs("# Sums over all particles. Angular momentum is about the origin.\n", file);
+  fprintf(file, "# Sums over all particles. Angular momentum is about the origin%s.\n",
+          is_swift(node) ? "" : ", unless its name ends in _cm");
   if (!is_swift(node))
     print_names(file, node, " ");
   for (size_t k = 0; k < column_count(node); k++) {
@@ -237,8 +263,10 @@ size_t statistics_values(const struct node *node, const struct statistics_row *r
                           .energy = totals_energy(totals),
                           .dark_mass = totals->mass_of_type[1] + totals->mass_of_type[2],
                           .totals = *totals};
-  for (size_t axis = 0; axis < 3; axis++)
+  for (size_t axis = 0; axis < 3; axis++) {
     values.centre[axis] = totals->moment[axis] / totals->mass;
+    values.spin[axis] = totals_spin(totals, &node->model, axis);
+  }
 
   for (size_t k = 0; k < column_count(node); k++) {
     const struct log_column column = column_at(node, k);

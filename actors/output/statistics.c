@@ -26,15 +26,46 @@ struct summing {
   union any_totals *cells; /* of this node */
 };
 
+static double cross(const double x[3], const double v[3], size_t axis) {
+  const size_t a = (axis + 1) % 3, b = (axis + 2) % 3;
+  return x[a] * v[b] - x[b] * v[a];
+}
+
+double totals_booked(const struct totals *totals, const struct model *model, enum booking booking) {
+  double sum = 0;
+  for (size_t k = 0; k < model->column_count; k++)
+    if (model->columns[k].about->booking == booking)
+      sum += totals->of_modules[k];
+  return sum;
+}
+
+double totals_spin(const struct totals *totals, const struct model *model, size_t axis) {
+  const double of_centre = cross(totals->moment, totals->momentum, axis) / totals->mass;
+  return totals->angular_momentum[axis] - of_centre +
+         totals_booked(totals, model, (enum booking)(BOOKED_AS_SPIN_X + axis));
+}
+
 static void add_motion(struct totals *sum, const struct plain_particle *plain) {
   const double *x = plain->position, *v = plain->velocity;
   for (size_t k = 0; k < 3; k++) {
-    const size_t a = (k + 1) % 3, b = (k + 2) % 3;
     sum->kinetic += plain->mass * v[k] * v[k] / 2;
     sum->moment[k] += plain->mass * x[k];
     sum->momentum[k] += plain->mass * v[k];
-    sum->angular_momentum[k] += plain->mass * (x[a] * v[b] - x[b] * v[a]);
+    sum->angular_momentum[k] += plain->mass * cross(x, v, k);
   }
+}
+
+/* The part of a particle's rates that is the modules', as a power in the viscous loss's units. They
+ * book it themselves, so it must not pass for the viscosity's. */
+static double power_of_modules(const struct model *model, const struct plain_particle *plain,
+                               const float *fields) {
+  const struct plain_units *units = &model->epoch.units;
+  struct module_particle particle = {.state = *plain, .time = model_time(model, model->epoch.now)};
+  const struct rates rates = modules_rates(model, &particle, fields);
+  double power = rates.heating * units->time / units->energy;
+  for (size_t axis = 0; axis < 3; axis++)
+    power += plain->velocity[axis] / units->speed * rates.acceleration[axis] / units->acceleration;
+  return power * units->speed * units->speed / model->epoch.expansion;
 }
 
 static bool sum_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
@@ -63,7 +94,8 @@ static bool sum_cell(struct cell_job *job, struct cell_actor *actor, struct erro
       continue;
     sum.internal += plain.mass * plain.energy;
     if (model->epoch.expansion != 0 && !model->gravity.external)
-      sum.viscous_loss += plain.mass * particle_viscous_loss(model, p, fields);
+      sum.viscous_loss += plain.mass * (particle_viscous_loss(model, p, fields) +
+                                        power_of_modules(model, &plain, fields));
     sum.at_floor += p->energy < 1.001F * model->energy_floor;
     if (node->params.statistics.format == STATISTICS_SWIFT)
       sum.entropy += plain.mass * field_value(FIELD_ENTROPIES, &plain, 0, node->params.sph.gamma);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "actors/node/node.h"
+#include "sph/physics/module.h"
 
 struct totals {
   double mass, mass_of_type[PARTICLE_TYPES];
@@ -16,6 +17,12 @@ struct totals {
 static inline double totals_energy(const struct totals *totals) {
   return totals->kinetic + totals->internal + totals->potential;
 }
+
+/* The sum of the modules' columns that are booked so. */
+double totals_booked(const struct totals *totals, const struct model *model, enum booking booking);
+
+/* The angular momentum about the centre of mass, with the spin that modules have booked. */
+double totals_spin(const struct totals *totals, const struct model *model, size_t axis);
 
 /* Collective. The bits do not depend on the nodes. */
 bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struct error *error);

@@ -1,6 +1,7 @@
 """What the tests of restarts and faults ask about a run's folder and processes."""
 
 import hashlib
+import re
 from pathlib import Path
 
 import h5py
@@ -37,6 +38,13 @@ def steps(folder):
     path = folder / "timesteps.txt"
     lines = path.read_text().split("\n")[:-1] if path.exists() else []
     return [line.split()[:4] for line in lines if not line.startswith("#")]
+
+
+def statistics(folder):
+    """The columns of statistics.txt, by name."""
+    text = (folder / "statistics.txt").read_text()
+    names = re.findall(r"^#.*", text, re.MULTILINE)[-1].removeprefix("#  ").split("  ")
+    return dict(zip(names, np.loadtxt(folder / "statistics.txt", ndmin=2).T, strict=True))
 
 
 def manifests(folder):

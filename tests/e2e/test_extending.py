@@ -14,7 +14,7 @@ import pytest
 import reference
 import test_cosmology as cosmic
 from conftest import ROOT
-from folders import assert_same_run, contents, run
+from folders import assert_same_run, contents, run, statistics
 from scipy.integrate import quad
 
 PAGE = (ROOT / "docs/extending.md").read_text()
@@ -66,12 +66,6 @@ def binary(tmp_path_factory):
     return build / "troupe"
 
 
-def statistics(folder):
-    text = (folder / "statistics.txt").read_text()
-    names = re.findall(r"^#.*", text, re.MULTILINE)[-1].removeprefix("#  ").split("  ")
-    return dict(zip(names, np.loadtxt(folder / "statistics.txt", ndmin=2).T, strict=True))
-
-
 def test_only_their_folders_and_the_list_differ(tmp_path):
     assert copy_source(tmp_path) == {
         LIST,
@@ -113,7 +107,7 @@ def test_a_key_is_read_like_any_other(troupe, write_case):
 def test_modules_that_are_off_leave_no_trace(troupe, write_case):
     case = write_case()
     assert "dispersion" not in troupe(*run()).stdout
-    assert list(statistics(case))[-1] == "Lz"
+    assert list(statistics(case))[-4:] == ["Lz", "Lx_cm", "Ly_cm", "Lz_cm"]
     assert not {"DragLosses", "SquaredMachNumbers"} & set(matter.read(case / "snap_0001.hdf5"))
 
 
@@ -144,7 +138,7 @@ def test_the_drag_follows_its_exact_solution(troupe, tmp_path, layout):
     kinetic = (v * v).sum(1) / 2
     assert np.allclose(state["DragLosses"], kinetic * (1 - np.exp(-4)), rtol=2e-4)
     table = statistics(tmp_path)
-    assert list(table)[-2:] == ["potential" if layout == "troupe" else "BH jet power", "drag_loss"]
+    assert list(table).index("drag_loss") == (12 if layout == "troupe" else 40)
     exact = 1e30 * kinetic.sum() * (1 - np.exp(-np.arange(5)))
     assert np.allclose(table["drag_loss"], exact, rtol=2e-4)
 

@@ -7,7 +7,7 @@ import gases
 import h5py
 import numpy as np
 import pytest
-from folders import assert_same_run, gas, run, snapshots, time_of
+from folders import assert_same_run, gas, run, snapshots, statistics, time_of
 
 SMALL_CELLS = {"Scheduler:cell_particles": 40}
 
@@ -161,3 +161,18 @@ def test_a_run_says_once_that_yt_would_miss_particles(
     result = troupe(*run())
     for name in ("stdout", "stderr"):
         assert getattr(result, name).count("For yt, set Snapshots:format") == (name == stream)
+
+
+def test_angular_momentum_about_the_centre_of_mass(troupe, write_case):
+    """It does not see where the gas is, or how fast it passes."""
+    cloud = gases.unequal(side=6, params={"InitialConditions:periodic": 0})
+    x, v, m = cloud["positions"], cloud["Velocities"], cloud["Masses"]
+    moved = {"positions": x + np.array([30, -20, 10]), "Velocities": v + np.array([1, 2, -3])}
+    case = write_case(**cloud | moved)
+    troupe(*run())
+    table = statistics(case)
+    assert list(table)[8:] == ["Lx", "Ly", "Lz", "Lx_cm", "Ly_cm", "Lz_cm"]
+    spin = m @ np.cross(x - np.average(x, 0, m), v)
+    for axis, expected in zip("xyz", spin, strict=True):
+        assert table[f"L{axis}_cm"] == pytest.approx(expected, rel=1e-4)
+        assert abs(table[f"L{axis}"]).min() > 1000 * abs(expected)
