@@ -60,6 +60,8 @@ bool gravity_plan_potentials(struct gravity *self, const struct model *model, ti
                              float *const *potentials, struct error *error);
 /* For a cell whose bounds have changed. */
 void gravity_note_change(struct gravity *self, uint32_t place);
+/* For one whose particles have been changed or removed since the step. */
+void gravity_forget_cell(struct gravity *self, uint32_t place);
 /* Lists the cells that have a part in the planned pass, and begins the actor's own. */
 void gravity_begin_pass(struct gravity *self);
 /* Frees the multipoles, for when the cells are made anew and memory is short. */

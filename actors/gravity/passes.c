@@ -22,6 +22,12 @@ void gravity_note_change(struct gravity *self, uint32_t place) {
     self->changed.items[self->changed.count++] = place;
 }
 
+void gravity_forget_cell(struct gravity *self, uint32_t place) {
+  gravity_note_change(self, place);
+  if (self->layout == self->node->layouts)
+    self->top.cells[place].count = 0;
+}
+
 static bool follow_layout(struct gravity *self, struct error *error) {
   const size_t cells = self->node->directory.own.count;
   gravity_forget_cells(self);

@@ -8,9 +8,7 @@ static const double ALPHA = 7.5;
 
 /* The acceleration over m r. */
 static double pull_at(double r, double support, double side) {
-  const double q = r / support, length = fmax(r, support);
-  const double pull = (q < 1 ? 14 + q * q * (-84 + q * (140 + q * (-90 + q * 21))) : 1) /
-                      (length * length * length);
+  const double pull = softened_pull(r, support);
   if (side == 0)
     return pull;
   const double y = fmax(ALPHA * r / side, 1e-3), reach = y * side / ALPHA;

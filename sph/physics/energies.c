@@ -3,6 +3,7 @@
 #include "sph/base/elementary.h"
 #include "sph/physics/external.h"
 #include "sph/physics/gravity_step.h"
+#include "sph/physics/modules.h"
 #include "sph/physics/softening.h"
 
 /* What the particle's own acceleration, in floats, could not hold of a very weak gravity. */
@@ -18,12 +19,8 @@ static void add_lost_pull(const struct model *model, const float *fields, tick_t
         unit;
 }
 
-void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
-                          tick_t time, struct plain_particle *plain) {
-  if (has_external_field(model))
-    plain->potential = plain->potential_energy = external_pull_on(model, plain, time).potential;
-  if (!model->gravity.self)
-    return;
+static void add_self_gravity(const struct model *model, const struct particle *p,
+                             const float *fields, tick_t time, struct plain_particle *plain) {
   if (model->gravity.field_unit < 1)
     add_lost_pull(model, fields, time, plain);
   const struct scales *scales = &model->setting.scales;
@@ -39,6 +36,15 @@ void particle_add_gravity(const struct model *model, const struct particle *p, c
   plain->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;
   plain->softening = softening_of(model, p, model_scale_factor(model, time)) * scales->length /
                      SUPPORT_PER_SOFTENING;
+}
+
+void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,
+                          tick_t time, struct plain_particle *plain) {
+  if (has_external_field(model))
+    plain->potential = plain->potential_energy = external_pull_on(model, plain, time).potential;
+  if (model->gravity.self)
+    add_self_gravity(model, p, fields, time, plain);
+  modules_add_potential(model, p, fields, time, plain);
 }
 
 double particle_viscous_loss(const struct model *model, const struct particle *p,

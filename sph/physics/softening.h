@@ -6,6 +6,19 @@
 /* A Plummer sphere of the softening length has the same central potential. */
 #define SUPPORT_PER_SOFTENING 3
 
+/* What stand for 1 / r^3 in the pull and 1 / r in the potential. */
+static inline double softened_pull(double r, double support) {
+  const double q = r / support, length = max_double(r, support);
+  return (q < 1 ? 14 + q * q * (-84 + q * (140 + q * (-90 + q * 21))) : 1) /
+         (length * length * length);
+}
+
+static inline double softened_depth(double r, double support) {
+  const double q = r / support;
+  return (q < 1 ? 3 + q * q * (-7 + q * q * (21 + q * (-28 + q * (15 - 3 * q)))) : 1) /
+         max_double(r, support);
+}
+
 /* A zoom's dark matter. */
 enum {
   FINE_TYPE = 1,
