@@ -21,7 +21,7 @@ struct choices {
   const char *kind, *field, *problem, *axis, *centre, *colours, *unit, *types;
   double at;
   uint64_t pixels;
-  bool log, linear, has_width;
+  bool log, linear, has_width, phase, sinks, no_sinks;
 };
 
 static struct text_list parse_choices(struct choices *choices, int argc, char **argv) {
@@ -29,22 +29,27 @@ static struct text_list parse_choices(struct choices *choices, int argc, char **
   const struct option_spec options[] = {
       {"output", 'o', "FILE", "The picture, a .png, .svg or .pdf (default: plot.png)",
        .text = &request->output},
-      {"kind", 'k', "KIND", "projection, slice, profile or history", .text = &choices->kind},
+      {"kind", 'k', "KIND", "projection, slice, profile, phase or history", .text = &choices->kind},
+      {"phase", 0, NULL, "Mass by density and temperature, or by density and --field",
+       .flag = &choices->phase},
       {"field", 'f', "NAME", "density, temperature, energy, vx, ..., or any dataset",
        .text = &choices->field},
-      {"type", 't', "LIST", "Of gas, dm, stars, bh, 0 to 5, or all (default: gas, if any)",
+      {"type", 't', "LIST", "Of gas, dm, sinks, stars, bh, 0 to 5, all (default: gas)",
        .text = &choices->types},
+      {"sinks", 0, NULL, "Mark type 3 as sinks, even if the file does not say so",
+       .flag = &choices->sinks},
+      {"no-sinks", 0, NULL, "Mark none", .flag = &choices->no_sinks},
       {"problem", 'p', "NAME", "A profile with this problem's exact solution over it",
        .text = &choices->problem},
       {"axis", 'a', "AXIS", "A map's line of sight (z); a profile's x, y, z or r (x)",
        .text = &choices->axis},
       {"at", 0, "DEPTH", "A slice at this place on the line of sight", .real = &choices->at},
-      {"centre", 0, "X,Y,Z", "The middle and the origin of r; or 'densest' or 'mass'",
+      {"centre", 0, "X,Y,Z", "The middle and the origin of r; or densest, mass or sink",
        .text = &choices->centre},
       {"center", 0, "X,Y,Z", .text = &choices->centre},
       {"width", 0, "LENGTH", "The size of the region shown", .real = &request->width,
        .flag = &choices->has_width},
-      {"unit", 'u', "LENGTH", "Of the axes and the last three options: kpc, au, km, ...",
+      {"unit", 'u', "LIST", "Of the axes and of numbers given here: kpc, Myr, g/cm2, ...",
        .text = &choices->unit},
       {"colour-map", 'c', "NAME", "heat, forest, ice, grey or diverging",
        .text = &choices->colours},
@@ -86,12 +91,15 @@ static bool choose_range(struct choices *choices, struct error *error) {
 
 static bool choose_centre(struct choices *choices, struct error *error) {
   const char *text = choices->centre;
-  if (strcmp(text, "densest") == 0 || strcmp(text, "mass") == 0) {
-    choices->request.follow = text[0] == 'd' ? CENTRE_DENSEST : CENTRE_OF_MASS;
-    return true;
-  }
+  static const char *const names[] = {
+      [CENTRE_DENSEST] = "densest", [CENTRE_OF_MASS] = "mass", [CENTRE_SINK] = "sink"};
+  for (enum centre_choice follow = CENTRE_DENSEST; follow <= CENTRE_SINK; follow++)
+    if (strcmp(text, names[follow]) == 0) {
+      choices->request.follow = follow;
+      return true;
+    }
   return scan_vector(text, choices->request.centre) ||
-         reject(error, "--centre needs up to three numbers X,Y,Z, 'densest' or 'mass', not '%s'",
+         reject(error, "--centre needs up to three numbers X,Y,Z, 'densest', 'mass' or 'sink', not '%s'",
                 text);
 }
 
@@ -100,7 +108,7 @@ static uint32_t types_named(const char *word, size_t length) {
     const char *name;
     uint32_t types;
   } names[] = {
-      {"gas", ONLY_GAS}, {"dm", 1 << 1}, {"stars", 1 << 4}, {"bh", 1 << 5}, {"all", ALL_TYPES}};
+      {"gas", ONLY_GAS}, {"dm", 1 << 1}, {"sinks", ONLY_SINKS}, {"stars", 1 << 4}, {"bh", 1 << 5}, {"all", ALL_TYPES}};
   for (size_t k = 0; k < sizeof names / sizeof *names; k++)
     if (strlen(names[k].name) == length && strncasecmp(word, names[k].name, length) == 0)
       return names[k].types;
@@ -108,13 +116,17 @@ static uint32_t types_named(const char *word, size_t length) {
 }
 
 static bool choose_types(struct choices *choices, struct error *error) {
+  if (choices->sinks && choices->no_sinks)
+    return reject(error, "give only one of --sinks and --no-sinks");
+  if (choices->sinks || choices->no_sinks)
+    choices->request.sinks = choices->sinks ? SINKS_ALWAYS : SINKS_NEVER;
   for (const char *word = choices->types; word;) {
     const size_t length = strcspn(word, ",");
     const uint32_t types = types_named(word, length);
     if (!types)
       return reject(
           error,
-          "--type takes gas, dm, stars, bh, all or 0 to 5, with commas between them, not '%s'",
+          "--type takes gas, dm, sinks, stars, bh, all or 0 to 5, with commas between them, not '%s'",
           choices->types);
     choices->request.types |= types;
     word = word[length] ? word + length + 1 : NULL;
@@ -140,15 +152,13 @@ static bool choose_subject(struct choices *choices, struct error *error) {
 
 static bool choose_look(struct choices *choices, struct error *error) {
   struct plot_request *request = &choices->request;
-  if (choices->unit)
-    request->unit = length_unit_find(choices->unit, error);
-  return (!choices->unit || request->unit) &&
+  return units_choose(&request->units, choices->unit, error) &&
          (!choices->colours || colour_map_find(choices->colours, &request->colours, error));
 }
 
 static bool choose_kind(struct choices *choices, struct error *error) {
   static const char *const names[] = {
-      [PLOT_PROJECTION] = "projection", [PLOT_SLICE] = "slice", [PLOT_PROFILE] = "profile"};
+      [PLOT_PROJECTION] = "projection", [PLOT_SLICE] = "slice", [PLOT_PROFILE] = "profile", [PLOT_PHASE] = "phase"};
   struct plot_request *request = &choices->request;
   if (!choices->kind) {
     if (!isnan(choices->at))
@@ -157,10 +167,10 @@ static bool choose_kind(struct choices *choices, struct error *error) {
       request->kind = PLOT_PROFILE;
     return true;
   }
-  for (request->kind = 0; request->kind <= PLOT_PROFILE; request->kind++)
+  for (request->kind = 0; request->kind <= PLOT_PHASE; request->kind++)
     if (strcmp(choices->kind, names[request->kind]) == 0)
       return true;
-  return reject(error, "--kind must be projection, slice, profile or history, not '%s'",
+  return reject(error, "--kind must be projection, slice, profile, phase or history, not '%s'",
                 choices->kind);
 }
 
@@ -181,10 +191,23 @@ static bool choose_axis(struct choices *choices, struct error *error) {
   return true;
 }
 
+static bool choose_phase(struct choices *choices, struct error *error) {
+  struct plot_request *request = &choices->request;
+  if (request->kind != PLOT_PHASE)
+    return true;
+  if (request->types && request->types != ONLY_GAS)
+    return reject(error, "a phase diagram is of gas alone, so --type cannot be '%s'", choices->types);
+  if (choices->centre || choices->has_width || choices->axis || choices->problem)
+    return reject(error, "a phase diagram is of all the gas, and takes no --centre, --width, --axis "
+                         "or --problem");
+  request->types = ONLY_GAS;
+  return true;
+}
+
 static bool choose_all(struct choices *choices, struct error *error) {
   return choose_range(choices, error) && choose_types(choices, error) &&
          choose_subject(choices, error) && (!choices->centre || choose_centre(choices, error)) &&
-         choose_look(choices, error) && choose_kind(choices, error) && choose_axis(choices, error);
+         choose_look(choices, error) && choose_kind(choices, error) && choose_axis(choices, error) && choose_phase(choices, error);
 }
 
 static bool is_history(const struct choices *choices, const char *path) {
@@ -194,12 +217,17 @@ static bool is_history(const struct choices *choices, const char *path) {
 }
 
 static bool draw(struct choices *choices, struct text_list paths, struct error *error) {
+  if (choices->phase && choices->kind && strcmp(choices->kind, "phase") != 0)
+    return reject(error, "give only one of --phase and --kind");
+  if (choices->phase)
+    choices->kind = "phase";
   if (!is_history(choices, paths.items[0]))
     return choose_all(choices, error) &&
            plot_snapshots(paths.items, paths.count, &choices->request, error);
-  return paths.count == 1
-             ? plot_history(paths.items[0], choices->request.output, error)
-             : reject(error, "unexpected argument '%s'; a history is of one file", paths.items[1]);
+  if (paths.count > 1)
+    return reject(error, "unexpected argument '%s'; a history is of one file", paths.items[1]);
+  return units_choose(&choices->request.units, choices->unit, error) &&
+         plot_history(paths.items[0], &choices->request, error);
 }
 
 enum exit_code command_plot(int argc, char **argv) {

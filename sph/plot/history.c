@@ -1,203 +1,197 @@
 /* The conserved quantities in statistics.txt against time. */
-#include "sph/base/memory.h"
 #include "sph/plot/draw/chart.h"
 #include "sph/plot/plot.h"
+#include "sph/plot/statistics_file.h"
 
-#include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-
-enum history_panel {
-  PANEL_ENERGY,
-  PANEL_DRIFT,
-  PANEL_MOMENTUM,
-  PANEL_ANGULAR_MOMENTUM
-};
-
-/* In the panel of energies, after the kinetic, internal and total ones. */
-enum {
-  SERIES_POTENTIAL = 3
-};
-
-enum column {
-  COLUMN_TIME,
-  COLUMN_MASS,
-  COLUMN_KINETIC,
-  COLUMN_INTERNAL,
-  COLUMN_TOTAL,
-  COLUMN_MOMENTUM,
-  COLUMN_ANGULAR_MOMENTUM = COLUMN_MOMENTUM + 3,
-  FEWEST_COLUMNS = COLUMN_ANGULAR_MOMENTUM + 3,
-  COLUMN_POTENTIAL = FEWEST_COLUMNS, /* with gravity or cosmology */
-  COLUMN_SCALE_FACTOR,               /* this and the rest with cosmology */
-  COLUMN_REDSHIFT,
-  COLUMN_LAYZER_IRVINE,
-  COLUMNS
-};
-
-/* Where SWIFT's rows have them. Troupe's are shorter, whatever follows its first columns. */
-enum {
-  SWIFT_TIME = 1,
-  SWIFT_SCALE_FACTOR,
-  SWIFT_REDSHIFT,
-  SWIFT_MASS,
-  SWIFT_KINETIC = 13,
-  SWIFT_INTERNAL,
-  SWIFT_POTENTIAL,
-  SWIFT_MOMENTUM = 21, /* and then angular momentum */
-  SWIFT_COLUMNS = SWIFT_MOMENTUM + 6
-};
-
-static const char blanks[] = " \t\r\n";
-
-static const struct chart empty_chart = {
-    .title = "Conserved quantities",
-    .x_label = "Time",
-    .y = {SCALE_LINEAR, NAN, NAN},
-    .panel_count = 4,
-    .panels = {
-        [PANEL_ENERGY] = {"Energy",
-                          {{.label = "Kinetic"}, {.label = "Internal"}, {.label = "Total"}}},
-        [PANEL_DRIFT] = {.label = "Relative change of total energy"},
-        [PANEL_MOMENTUM] = {"Momentum", {{.label = "x"}, {.label = "y"}, {.label = "z"}}},
-        [PANEL_ANGULAR_MOMENTUM] = {"Angular momentum",
-                                    {{.label = "x"}, {.label = "y"}, {.label = "z"}}},
-    }};
-
-static bool parse_row(const char *line, double row[COLUMNS]) {
-  double numbers[SWIFT_COLUMNS] = {0};
-  size_t count = 0;
-  for (; count < SWIFT_COLUMNS && line[strspn(line, blanks)]; count++) {
-    char *end;
-    numbers[count] = strtod(line, &end);
-    if (end == line)
-      return false;
-    line = end;
-  }
-  if (count < SWIFT_COLUMNS) {
-    memcpy(row, numbers, COLUMNS * sizeof *row);
-    row[COLUMN_SCALE_FACTOR] = count >= COLUMNS ? row[COLUMN_SCALE_FACTOR] : 0;
-    return count >= FEWEST_COLUMNS;
-  }
-  row[COLUMN_TIME] = numbers[SWIFT_TIME];
-  row[COLUMN_MASS] = numbers[SWIFT_MASS];
-  row[COLUMN_KINETIC] = numbers[SWIFT_KINETIC];
-  row[COLUMN_INTERNAL] = numbers[SWIFT_INTERNAL];
-  row[COLUMN_POTENTIAL] = numbers[SWIFT_POTENTIAL];
-  row[COLUMN_SCALE_FACTOR] = numbers[SWIFT_SCALE_FACTOR];
-  row[COLUMN_REDSHIFT] = numbers[SWIFT_REDSHIFT];
-  row[COLUMN_LAYZER_IRVINE] = NAN;
-  row[COLUMN_TOTAL] = numbers[SWIFT_KINETIC] + numbers[SWIFT_INTERNAL] + numbers[SWIFT_POTENTIAL];
-  memcpy(row + COLUMN_MOMENTUM, numbers + SWIFT_MOMENTUM, 6 * sizeof *row);
-  return true;
-}
-
-struct row {
-  double of[COLUMNS];
-};
-
-struct rows ARRAY_OF(struct row);
 
 /* What the columns hold, which only all rows together show. */
 struct contents {
   bool has_potential, comoving, has_check;
+  bool has_books; /* energy is radiated, accreted or driven */
 };
 
-static struct contents survey(const struct rows *rows) {
+struct history {
+  const struct row *rows;
+  size_t count;
+  struct contents contents;
+  struct unit_choice units;
+  enum column clock;
+  double per_stored_time;
+};
+
+/* A series of a panel. It is left out if it has no label, or if the file lacks its column. */
+struct curve {
+  const char *label;
+  enum column column;
+};
+
+/* Where no file has a column, for the total energy with what is booked. */
+#define COLUMN_CONSERVED COLUMNS
+
+static double or_zero(double value) {
+  return isnan(value) ? 0 : value;
+}
+
+static double lost_by(const double *row) {
+  return or_zero(row[COLUMN_RADIATED]) + or_zero(row[COLUMN_ACCRETED]);
+}
+
+static double value_of(const double *row, enum column column) {
+  if (column != COLUMN_CONSERVED)
+    return row[column];
+  return row[COLUMN_TOTAL] + lost_by(row) - or_zero(row[COLUMN_DRIVEN]);
+}
+
+static struct contents survey(const struct row *rows, size_t count) {
   struct contents contents = {0};
-  for (size_t i = 0; i < rows->count; i++) {
-    const double *row = rows->items[i].of;
-    /* A column that the total does not include is some other. */
+  for (size_t i = 0; i < count; i++) {
+    const double *row = rows[i].of;
+    /* In a file without names, modules may have columns in these places. */
     const double rest = row[COLUMN_TOTAL] - row[COLUMN_KINETIC] - row[COLUMN_INTERNAL];
     contents.has_potential |= fabs(rest - row[COLUMN_POTENTIAL]) < fabs(row[COLUMN_POTENTIAL]) / 2;
-    /* Modules may have columns in these places. */
     contents.comoving |= row[COLUMN_REDSHIFT] != 0 &&
                          fabs(row[COLUMN_SCALE_FACTOR] * (1 + row[COLUMN_REDSHIFT]) - 1) < 1e-3;
+    contents.has_books |= lost_by(row) != 0 || or_zero(row[COLUMN_DRIVEN]) != 0;
   }
-  contents.has_check = contents.comoving && !isnan(rows->items[0].of[COLUMN_LAYZER_IRVINE]);
+  contents.has_check = contents.comoving && !isnan(rows[0].of[COLUMN_LAYZER_IRVINE]);
   return contents;
 }
 
-/* A universe starts with next to no energy, so its error is measured against the present terms. */
-static double drift_of(const double *row, const double *first, struct contents contents) {
-  if (!contents.has_check)
-    return (row[COLUMN_TOTAL] - first[COLUMN_TOTAL]) / fabs(first[COLUMN_TOTAL]);
-  return (row[COLUMN_LAYZER_IRVINE] - first[COLUMN_LAYZER_IRVINE]) /
-         fmax(row[COLUMN_KINETIC] + row[COLUMN_INTERNAL], fabs(row[COLUMN_POTENTIAL]));
-}
-
-static bool add_row(struct chart *chart, const double *row, const double *first,
-                    struct contents contents, struct error *error) {
-  struct panel *panels = chart->panels;
-  const double time = row[contents.comoving ? COLUMN_SCALE_FACTOR : COLUMN_TIME];
-  for (size_t k = 0; k < 3; k++)
-    if (!series_add(&panels[PANEL_ENERGY].series[k], time, row[COLUMN_KINETIC + k], error) ||
-        !series_add(&panels[PANEL_MOMENTUM].series[k], time, row[COLUMN_MOMENTUM + k], error) ||
-        !series_add(&panels[PANEL_ANGULAR_MOMENTUM].series[k], time,
-                    row[COLUMN_ANGULAR_MOMENTUM + k], error))
-      return false;
-  return (!contents.has_potential || series_add(&panels[PANEL_ENERGY].series[SERIES_POTENTIAL],
-                                                time, row[COLUMN_POTENTIAL], error)) &&
-         series_add(&panels[PANEL_DRIFT].series[0], time, drift_of(row, first, contents), error);
-}
-
-static bool fill_chart(struct chart *chart, const struct rows *rows, struct error *error) {
-  const struct contents contents = survey(rows);
-  const double *first = rows->items[0].of, *last = rows->items[rows->count - 1].of;
-  if (contents.has_potential)
-    chart->panels[PANEL_ENERGY].series[SERIES_POTENTIAL].label = "Potential";
-  if (contents.has_check)
-    chart->panels[PANEL_DRIFT].label = "Relative error of Layzer-Irvine equation";
-  if (contents.comoving) {
-    snprintf(chart->x_label, sizeof chart->x_label, "Scale factor");
-    snprintf(chart->title, sizeof chart->title, "Energy and momentum, redshift %.2f to %.2f",
-             first[COLUMN_REDSHIFT], last[COLUMN_REDSHIFT]);
-  }
-  struct extent times = EMPTY_EXTENT;
-  for (size_t i = 0; i < rows->count; i++) {
-    if (!add_row(chart, rows->items[i].of, first, contents, error))
-      return false;
-    extent_add(&times, chart->panels[PANEL_DRIFT].series[0].items[i].x);
-  }
-  chart->x = scale_fit(times, chart->y, 0);
+static bool settle_units(struct unit_choice *units, const struct statistics_file *file,
+                         struct error *error) {
+  const double *cgs = file->cgs.of, *first = file->rows.items[0].of;
+  const double speed = cgs[COLUMN_MOMENTUM] / cgs[COLUMN_MASS];
+  if (!(speed > 0 && isfinite(speed) && cgs[COLUMN_TIME] > 0))
+    return !units->chosen || reject(error, "the file states no units, so --unit cannot convert them");
+  units->stored = (struct unit_system){
+      .mass = cgs[COLUMN_MASS], .length = speed * cgs[COLUMN_TIME], .velocity = speed};
+  units->physical = units->chosen ||
+                    units_look_physical(&units->stored, first[COLUMN_MASS], first[COLUMN_INTERNAL]);
   return true;
 }
 
-static bool read_rows(struct rows *rows, FILE *file, const char *path, struct error *error) {
-  char *line = NULL;
-  size_t capacity = 0;
-  bool good = true;
-  for (size_t number = 1; good && getline(&line, &capacity, file) >= 0; number++) {
-    const char first = line[strspn(line, blanks)];
-    /* A run may be in the middle of writing the last line. */
-    if (first == '#' || first == '\0' || feof(file))
-      continue;
-    struct row row;
-    good =
-        parse_row(line, row.of)
-            ? ARRAY_APPEND(rows, row, error)
-            : reject(error,
-                     "%s, line %zu: expected the %d numbers of Troupe's statistics.txt, or SWIFT's",
-                     path, number, FEWEST_COLUMNS);
-  }
-  if (good && ferror(file))
-    good = reject(error, "cannot read %s: %s", path, strerror(errno));
-  free(line);
-  return good && (rows->count > 0 || reject(error, "%s has no rows", path));
+static double time_of(const struct history *history, size_t index) {
+  return history->rows[index].of[history->clock] * history->per_stored_time;
 }
 
-bool plot_history(const char *path, const char *output, struct error *error) {
-  FILE *file = fopen(path, "re");
-  if (!file)
-    return reject(error, "cannot read %s: %s", path, strerror(errno));
-  struct rows rows = {0};
-  bool ok = read_rows(&rows, file, path, error);
-  fclose(file);
-  struct chart chart = empty_chart;
-  ok = ok && fill_chart(&chart, &rows, error) && chart_save(&chart, NULL, output, error);
+static void set_clock(struct history *history, struct chart *chart) {
+  const double *first = history->rows[0].of, *last = history->rows[history->count - 1].of;
+  if (history->contents.comoving) {
+    history->clock = COLUMN_SCALE_FACTOR;
+    history->per_stored_time = 1;
+    chart->x_label = label_format("Scale factor");
+    chart->title = label_format("Energy and momentum, redshift %.2f to %.2f",
+                                first[COLUMN_REDSHIFT], last[COLUMN_REDSHIFT]);
+  } else {
+    const struct axis_unit unit = axis_unit_of_time(&history->units, last[COLUMN_TIME]);
+    history->clock = COLUMN_TIME;
+    history->per_stored_time = unit.per_stored;
+    chart->x_label = axis_unit_label(unit, "Time");
+    chart->title = label_format("Conserved quantities");
+  }
+  struct extent times = EMPTY_EXTENT;
+  for (size_t i = 0; i < history->count; i++)
+    extent_add(&times, time_of(history, i));
+  chart->x = scale_fit(times, chart->y, 0);
+}
+
+static bool add_panel(struct chart *chart, const struct history *history, const char *name,
+                      struct unit_powers powers, const struct curve curves[MOST_SERIES],
+                      struct error *error) {
+  struct panel *panel = &chart->panels[chart->panel_count++];
+  const struct axis_unit unit = axis_unit_of(&history->units, powers);
+  panel->label = axis_unit_label(unit, name);
+  for (size_t k = 0; k < MOST_SERIES; k++) {
+    if (!curves[k].label || isnan(value_of(history->rows[0].of, curves[k].column)))
+      continue;
+    panel->series[k].label = curves[k].label;
+    for (size_t i = 0; i < history->count; i++) {
+      const double value = value_of(history->rows[i].of, curves[k].column) * unit.per_stored;
+      if (!series_add(&panel->series[k], time_of(history, i), value, error))
+        return false;
+    }
+  }
+  return true;
+}
+
+static bool add_vector(struct chart *chart, const struct history *history, const char *name,
+                       struct unit_powers powers, enum column x, struct error *error) {
+  const struct curve curves[MOST_SERIES] = {{"x", x}, {"y", x + 1}, {"z", x + 2}};
+  return add_panel(chart, history, name, powers, curves, error);
+}
+
+/* A universe starts with next to no energy, so its error is measured against the present terms.
+ * Errors also grow with all the energy that has passed through a run. */
+static double drift_of(const double *row, const double *first, struct contents contents) {
+  const double booked = fmax(fabs(lost_by(row)), fabs(row[COLUMN_DRIVEN]));
+  const double present =
+      fmax(row[COLUMN_KINETIC] + row[COLUMN_INTERNAL], fabs(row[COLUMN_POTENTIAL]));
+  if (contents.has_check)
+    return (row[COLUMN_LAYZER_IRVINE] - first[COLUMN_LAYZER_IRVINE]) / fmax(present, booked);
+  const double at_first = value_of(first, COLUMN_CONSERVED);
+  return (value_of(row, COLUMN_CONSERVED) - at_first) / fmax(fabs(at_first), booked);
+}
+
+static bool add_drift(struct chart *chart, const struct history *history, struct error *error) {
+  const struct contents contents = history->contents;
+  struct panel *panel = &chart->panels[chart->panel_count++];
+  panel->label = label_format("%s", contents.has_check   ? "Relative error of Layzer-Irvine equation"
+                                    : contents.has_books ? "Relative change of conserved energy"
+                                                         : "Relative change of total energy");
+  for (size_t i = 0; i < history->count; i++) {
+    const double drift = drift_of(history->rows[i].of, history->rows[0].of, contents);
+    if (!series_add(&panel->series[0], time_of(history, i), drift, error))
+      return false;
+  }
+  return true;
+}
+
+static bool add_panels(struct chart *chart, const struct history *history, struct error *error) {
+  const struct unit_powers energy = {1, 2, -2}, momentum = {1, 1, -1}, spin = {1, 2, -1};
+  const struct contents contents = history->contents;
+  const struct curve energies[] = {{"Kinetic", COLUMN_KINETIC},
+                                   {"Internal", COLUMN_INTERNAL},
+                                   {"Total", COLUMN_TOTAL},
+                                   {contents.has_potential ? "Potential" : NULL, COLUMN_POTENTIAL}};
+  const struct curve books[] = {
+      {"Radiated", COLUMN_RADIATED},
+      {"Accreted", COLUMN_ACCRETED},
+      {"Conserved", contents.has_check ? COLUMN_LAYZER_IRVINE : COLUMN_CONSERVED},
+      {"Driven", COLUMN_DRIVEN}};
+  if (!add_panel(chart, history, "Energy", energy, energies, error) ||
+      !add_drift(chart, history, error) ||
+      !add_vector(chart, history, "Momentum", momentum, COLUMN_MOMENTUM, error))
+    return false;
+  if (!add_vector(chart, history, "Angular momentum", spin, COLUMN_ANGULAR_MOMENTUM, error))
+    return false;
+  if (!isnan(history->rows[0].of[COLUMN_SPIN]) &&
+      !add_vector(chart, history, "L about the centre of mass", spin, COLUMN_SPIN, error))
+    return false;
+  return !contents.has_books ||
+         add_panel(chart, history, "Energy lost and gained", energy, books, error);
+}
+
+static bool draw(const struct statistics_file *file, const struct plot_request *request,
+                 struct error *error) {
+  struct history history = {.rows = file->rows.items,
+                            .count = file->rows.count,
+                            .contents = survey(file->rows.items, file->rows.count),
+                            .units = request->units};
+  if (!settle_units(&history.units, file, error))
+    return false;
+  struct chart chart = {.y = {SCALE_LINEAR, NAN, NAN}};
+  set_clock(&history, &chart);
+  const bool drawn =
+      add_panels(&chart, &history, error) && chart_save(&chart, NULL, request->output, error);
   chart_free(&chart);
-  free(rows.items);
-  return ok;
+  return drawn;
+}
+
+bool plot_history(const char *path, const struct plot_request *request, struct error *error) {
+  struct statistics_file file;
+  const bool drawn = statistics_file_read(&file, path, error) && draw(&file, request, error);
+  free(file.rows.items);
+  return drawn;
 }

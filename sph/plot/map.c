@@ -1,71 +1,24 @@
 #include "sph/plot/map.h"
 
-#include "sph/plot/draw/figure.h"
-#include "sph/plot/draw/palette.h"
+#include "sph/plot/draw/image.h"
 #include "sph/plot/raster.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum {
-  BAR_GAP = 20,
-  BAR_WIDTH = 22,
-  SHORTEST_BAR = 220,
-  SHORTEST_SIDE = 60,
-  NARROWEST_PAGE = 560
-};
-
 /* The rims of kernels fade to nothing, and should not set the lower end of the colour bar. */
 static const double deepest_contrast = 1e6;
+/* A sink is in a slice if it is within this share of the picture's width. */
+static const double slice_thickness = 0.02;
 
 static const char *const axis_names[] = {"x", "y", "z"};
 
-/* Stretches values, given row by row from the bottom, over the frame. */
-static void draw_values(cairo_t *pen, struct plot_frame frame, const double *values,
-                        const size_t pixels[2], const struct palette *palette) {
-  cairo_surface_t *image =
-      cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)pixels[0], (int)pixels[1]);
-  uint32_t *data = (uint32_t *)cairo_image_surface_get_data(image);
-  const size_t stride = (size_t)cairo_image_surface_get_stride(image) / sizeof *data;
-  for (size_t row = 0; data && row < pixels[1]; row++)
-    for (size_t column = 0; column < pixels[0]; column++)
-      data[row * stride + column] =
-          palette_colour(palette, values[(pixels[1] - 1 - row) * pixels[0] + column]);
-  cairo_surface_mark_dirty(image);
-
-  cairo_save(pen);
-  cairo_translate(pen, frame.left, frame.top);
-  cairo_scale(pen, frame.width / (double)pixels[0], frame.height / (double)pixels[1]);
-  cairo_set_source_surface(pen, image, 0, 0);
-  cairo_pattern_set_filter(cairo_get_source(pen), CAIRO_FILTER_NEAREST);
-  cairo_paint(pen);
-  cairo_restore(pen);
-  cairo_surface_destroy(image);
-}
-
-static void draw_colour_bar(cairo_t *pen, struct plot_frame bar, const struct palette *palette,
-                            const char *label) {
-  double ramp[SHADES];
-  for (size_t i = 0; i < SHADES; i++)
-    ramp[i] = (double)i;
-  struct palette by_number = *palette;
-  by_number.scale = (struct scale){.high = SHADES - 1};
-  draw_values(pen, bar, ramp, (size_t[]){1, SHADES}, &by_number);
-  draw_axis(pen, bar, SIDE_RIGHT, palette->scale, label);
-}
-
-static void draw_sides(cairo_t *pen, struct plot_frame frame, const struct raster *raster,
-                       struct axis_unit unit) {
-  for (size_t k = 0; k < 2; k++) {
-    const uint32_t axis = raster->axes[k];
-    const double centre = raster->viewport.centre[axis] * unit.per_stored;
-    const double half = raster->viewport.size[axis] * unit.per_stored / 2;
-    char label[32];
-    axis_unit_label(unit, axis_names[axis], label, sizeof label);
-    draw_axis(pen, frame, k == 0 ? SIDE_BOTTOM : SIDE_LEFT,
-              (struct scale){.low = centre - half, .high = centre + half}, label);
-  }
-}
+struct map {
+  const struct snapshot *snapshot;
+  const struct plot_request *request;
+  struct raster raster;
+  struct axis_unit length, value;
+};
 
 static struct extent extent_of(const struct raster *raster, const struct plot_request *request) {
   struct extent extent = EMPTY_EXTENT;
@@ -76,54 +29,73 @@ static struct extent extent_of(const struct raster *raster, const struct plot_re
   return extent;
 }
 
-static void describe(char *title, size_t size, const struct snapshot *snapshot,
-                     const struct plot_request *request, const struct raster *raster) {
-  char subject[96];
+static struct label title_of(const struct map *map) {
+  const struct plot_request *request = map->request;
   const char *axis = axis_names[request->axis];
-  const struct axis_unit unit = axis_unit_of(request->unit, snapshot->units.length);
-  if (snapshot->dimension == 2)
-    snprintf(subject, sizeof subject, "%zu particles", snapshot->count);
+  const double depth = map->raster.viewport.centre[request->axis];
+  struct label subject = label_format("Projection along %s", axis);
+  if (map->snapshot->dimension == 2)
+    subject = label_format("%zu particles", map->snapshot->count);
   else if (request->kind == PLOT_SLICE)
-    snprintf(subject, sizeof subject, "Slice at %s = %.6g%s%s", axis,
-             raster->viewport.centre[request->axis] * unit.per_stored, unit.name ? " " : "",
-             unit.name ? unit.name : "");
-  else
-    snprintf(subject, sizeof subject, "Projection along %s", axis);
-  viewport_title(title, size, subject, snapshot);
+    subject = label_format("Slice at %s = %s", axis, axis_unit_amount(map->length, depth).text);
+  const size_t sinks = map->snapshot->sinks.count;
+  if (sinks > 0)
+    subject = label_format("%s, %zu sink%s", subject.text, sinks, sinks > 1 ? "s" : "");
+  return viewport_title(subject.text, map->snapshot, request);
 }
 
-static bool save_raster(const struct raster *raster, const struct snapshot *snapshot,
-                        const struct plot_request *request, struct extent extent,
-                        struct error *error) {
-  const bool column = raster->is_column;
-  char title[256], label[96];
-  describe(title, sizeof title, snapshot, request, raster);
+static struct label name_of_values(const struct plot_request *request, bool column) {
   if (request->quantity && request->quantity->component == QUANTITY_COMOVING)
-    snprintf(label, sizeof label, "Comoving %sdensity", column ? "column " : "");
-  else if (shows_density(request))
-    snprintf(label, sizeof label, "%s", column ? "Column density" : "Density");
-  else
-    snprintf(label, sizeof label, "%s%s", request->quantity->label,
-             column ? ", mass-weighted" : "");
+    return label_format("Comoving %sdensity", column ? "column " : "");
+  if (shows_density(request))
+    return label_format("%s", column ? "Column density" : "Density");
+  return label_format("%s%s", request->quantity->label, column ? ", mass-weighted" : "");
+}
 
-  struct plot_frame frame = {.width = fmax((double)raster->pixels[0], SHORTEST_SIDE),
-                             .height = fmax((double)raster->pixels[1], SHORTEST_SIDE)};
-  const double width = frame.width + BAR_GAP + BAR_WIDTH, height = fmax(frame.height, SHORTEST_BAR);
-  const double page_width = fmax(width + 2 * MARGIN_SIDE, NARROWEST_PAGE);
-  frame.left = round((page_width - width) / 2);
-  frame.top = MARGIN_TITLE + round((height - frame.height) / 2);
-  struct figure figure;
-  if (!figure_begin(&figure, request->output, page_width, MARGIN_TITLE + height + MARGIN_BOTTOM,
-                    title, error))
+static struct marker mark_sink(const struct map *map, const struct plain_particle *sink) {
+  const struct viewport *viewport = &map->raster.viewport;
+  const double depth = viewport_offset(viewport, map->snapshot, sink, map->request->axis);
+  struct marker marker = {.hollow = map->request->kind == PLOT_SLICE &&
+                                    fabs(depth) > slice_thickness * viewport->size[map->raster.axes[0]]};
+  for (size_t k = 0; k < 2; k++) {
+    const uint32_t axis = map->raster.axes[k];
+    const double offset = viewport_offset(viewport, map->snapshot, sink, axis);
+    marker.at[k] = (viewport->centre[axis] + offset) * map->length.per_stored;
+  }
+  return marker;
+}
+
+static bool save_map(const struct map *map, struct extent extent, struct error *error) {
+  const struct raster *raster = &map->raster;
+  const struct plot_request *request = map->request;
+  const size_t sinks = map->snapshot->sinks.count;
+  struct marker *markers = allocate(sinks, sizeof *markers, error);
+  if (!markers)
     return false;
+  for (size_t i = 0; i < sinks; i++)
+    markers[i] = mark_sink(map, &map->snapshot->sinks.particles[i]);
 
-  const struct palette palette = palette_fit(extent, request->range, request->colours);
-  draw_values(figure.pen, frame, raster->values, raster->pixels, &palette);
-  draw_sides(figure.pen, frame, raster, axis_unit_of(request->unit, snapshot->units.length));
-  const struct plot_frame bar = {frame.left + frame.width + BAR_GAP, MARGIN_TITLE, BAR_WIDTH,
-                                 height};
-  draw_colour_bar(figure.pen, bar, &palette, label);
-  return figure_save(&figure, error);
+  /* Empty space alone is as dark as it is beside gas. */
+  if (shows_density(request) && extent.high == 0)
+    extent_add(&extent, 1);
+  struct image image = {
+      .title = title_of(map),
+      .values = raster->values,
+      .bar_label = axis_unit_label(map->value, name_of_values(request, raster->is_column).text),
+      .palette = palette_fit(extent, request->range, request->colours),
+      .markers = markers,
+      .marker_count = sinks};
+  for (size_t k = 0; k < 2; k++) {
+    const uint32_t axis = raster->axes[k];
+    const double centre = raster->viewport.centre[axis] * map->length.per_stored;
+    const double half = raster->viewport.size[axis] * map->length.per_stored / 2;
+    image.cells[k] = image.pixels[k] = raster->pixels[k];
+    image.axes[k] = (struct scale){.low = centre - half, .high = centre + half};
+    image.labels[k] = axis_unit_label(map->length, axis_names[axis]);
+  }
+  const bool saved = image_save(&image, request->output, error);
+  free(markers);
+  return saved;
 }
 
 static bool check_request(const struct snapshot *snapshot, const struct plot_request *request,
@@ -137,13 +109,32 @@ static bool check_request(const struct snapshot *snapshot, const struct plot_req
   return shows_density(request) || quantity_check(request->quantity, snapshot, error);
 }
 
+static bool convert_values(struct map *map, struct error *error) {
+  struct raster *raster = &map->raster;
+  const struct unit_choice units = units_of_values(map->request);
+  struct unit_powers powers = {1, raster->is_column - (double)map->snapshot->dimension, 0};
+  map->value = axis_unit_of(&units, powers);
+  if (!shows_density(map->request)) {
+    powers = quantity_powers(map->request->quantity, map->snapshot);
+    map->value = quantity_unit(map->request->quantity, map->snapshot, &units);
+  }
+  for (size_t i = 0; i < raster->pixels[0] * raster->pixels[1]; i++)
+    raster->values[i] *= map->value.per_stored;
+  return units_check_fit(&units, powers, error);
+}
+
 bool map_draw(const struct snapshot *snapshot, const struct plot_request *request,
               struct extent *extent, struct error *error) {
-  struct raster raster = {0};
-  if (!check_request(snapshot, request, error) || !raster_render(&raster, snapshot, request, error))
+  struct map map = {.snapshot = snapshot,
+                    .request = request,
+                    .length = axis_unit_of(&request->units, POWERS_OF_LENGTH)};
+  if (!check_request(snapshot, request, error) ||
+      !raster_render(&map.raster, snapshot, request, error))
     return false;
-  extent_join(extent, extent_of(&raster, request));
-  const bool saved = !request->output || save_raster(&raster, snapshot, request, *extent, error);
-  free(raster.values);
-  return saved;
+  bool drawn = convert_values(&map, error);
+  extent_join(extent, extent_of(&map.raster, request));
+  if (drawn && request->output)
+    drawn = save_map(&map, *extent, error);
+  free(map.raster.values);
+  return drawn;
 }

@@ -1,4 +1,4 @@
-/* A projection or a slice, with its colour bar. */
+/* A projection or a slice, with its colour bar, and the sinks as markers. */
 #pragma once
 
 #include "sph/plot/plot.h"

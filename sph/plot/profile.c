@@ -18,6 +18,8 @@ struct profile {
   struct solution solution;      /* if there is one */
   uint32_t axis;
   struct scale span;
+  struct axis_unit length;
+  struct unit_choice units; /* of the values */
 };
 
 static bool solve(struct profile *profile, struct error *error) {
@@ -35,8 +37,7 @@ static struct scale choose_span(const struct profile *profile) {
     const double centre = viewport->centre[profile->axis], half = viewport->size[profile->axis] / 2;
     return (struct scale){.low = centre - half, .high = centre + half};
   }
-  return (struct scale){
-      .high = fmax(viewport->size[0], fmax(viewport->size[1], viewport->size[2])) / 2};
+  return (struct scale){.high = viewport_longest_side(viewport) / 2};
 }
 
 static struct profile_point locate(const struct profile *profile,
@@ -116,6 +117,8 @@ static bool add_particles(const struct profile *profile, const struct quantity *
 }
 
 static bool is_solved(const struct profile *profile, const struct quantity *quantity) {
+  if (quantity->component == QUANTITY_TEMPERATURE && profile->snapshot->chosen.name)
+    return false;
   if (quantity->field == FIELD_VELOCITIES)
     return follows_flow(quantity) || (quantity->component == 0 && profile->axis == 0);
   return quantity->field == FIELD_ENERGIES ||
@@ -143,26 +146,31 @@ static bool add_exact(const struct profile *profile, const struct quantity *quan
 static bool add_panel(struct chart *chart, const struct profile *profile,
                       const struct quantity *quantity, size_t shown, struct error *error) {
   struct panel *panel = &chart->panels[chart->panel_count];
-  panel->label = label_of(profile, quantity);
+  const struct axis_unit unit = quantity_unit(quantity, profile->snapshot, &profile->units);
+  panel->label = axis_unit_label(unit, label_of(profile, quantity));
   panel->series[SERIES_PARTICLES].dots = true;
   if (chart->panel_count++ == 0) {
     panel->series[SERIES_PARTICLES].label = shown > MOST_DOTS ? "Sample of particles" : "Particles";
     panel->series[SERIES_MEAN].label = "Mean of all";
     panel->series[SERIES_EXACT].label = "Exact";
   }
-  return add_particles(profile, quantity, shown, panel, error) &&
-         (!profile->problem || !is_solved(profile, quantity) ||
-          add_exact(profile, quantity, panel, error));
+  if (!add_particles(profile, quantity, shown, panel, error))
+    return false;
+  if (profile->problem && is_solved(profile, quantity) &&
+      !add_exact(profile, quantity, panel, error))
+    return false;
+  panel_stretch(panel, (struct plot_point){profile->length.per_stored, unit.per_stored});
+  return true;
 }
 
 static bool add_panels(struct chart *chart, const struct profile *profile,
                        const struct quantity *chosen, struct error *error) {
-  static const char *const usual[MOST_PANELS] = {"density", "velocity", "pressure", "energy"};
+  static const char *const usual[] = {"density", "velocity", "pressure", "energy"};
   const size_t shown = count_shown(profile);
   if (chosen)
     return quantity_check(chosen, profile->snapshot, error) &&
            add_panel(chart, profile, chosen, shown, error);
-  for (size_t i = 0; i < MOST_PANELS; i++) {
+  for (size_t i = 0; i < sizeof usual / sizeof *usual; i++) {
     const struct quantity *quantity = quantity_find(usual[i]);
     struct error lacking;
     if (quantity_check(quantity, profile->snapshot, &lacking) &&
@@ -172,16 +180,6 @@ static bool add_panels(struct chart *chart, const struct profile *profile,
   return true;
 }
 
-static void label_coordinate(struct chart *chart, const char *name, struct axis_unit unit) {
-  axis_unit_label(unit, name, chart->x_label, sizeof chart->x_label);
-  chart->x.low *= unit.per_stored;
-  chart->x.high *= unit.per_stored;
-  for (struct panel *panel = chart->panels; panel < chart->panels + chart->panel_count; panel++)
-    for (size_t k = 0; k < MOST_SERIES; k++)
-      for (size_t i = 0; i < panel->series[k].count; i++)
-        panel->series[k].items[i].x *= unit.per_stored;
-}
-
 bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
                    const struct plot_request *request, struct error *error) {
   static const char *const coordinates[] = {"x", "y", "z", "Radius"};
@@ -189,26 +187,25 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
   struct profile profile = {.snapshot = snapshot,
                             .problem = request->problem,
                             .viewport = viewport_choose(snapshot, request),
-                            .axis = request->axis};
+                            .axis = request->axis,
+.length = axis_unit_of(&request->units, POWERS_OF_LENGTH),
+.units = units_of_values(request)};
   if (request->problem && !solve(&profile, error))
     return false;
   if (profile.axis != PLOT_RADIUS && profile.axis >= snapshot->dimension)
     return reject(error, "gas in %u dimensions has no profile along %s", snapshot->dimension,
                   coordinates[profile.axis]);
-  chart->x = profile.span = choose_span(&profile);
+  profile.span = choose_span(&profile);
+  chart->x = scale_stretch(profile.span, profile.length.per_stored);
+  chart->x_label = axis_unit_label(profile.length, coordinates[profile.axis]);
 
   /* Speeds near 0 and cold gas ahead of a shock would else make most axes logarithmic. */
   if (chart->y.scale == SCALE_AUTOMATIC)
     chart->y.scale = SCALE_LINEAR;
-  char subject[96];
-  snprintf(subject, sizeof subject, "%s, %zu particles",
-           request->problem ? request->problem->name : "Profile", snapshot->count);
-  viewport_title(chart->title, sizeof chart->title, subject, snapshot);
-
-  const bool added = add_panels(chart, &profile, request->quantity, error);
-  label_coordinate(chart, coordinates[profile.axis],
-                   axis_unit_of(request->unit, snapshot->units.length));
-  return added;
+  const struct label subject = label_format(
+      "%s, %zu particles", request->problem ? request->problem->name : "Profile", snapshot->count);
+  chart->title = viewport_title(subject.text, snapshot, request);
+  return add_panels(chart, &profile, request->quantity, error);
 }
 
 bool profile_draw(const struct snapshot *snapshot, const struct plot_request *request,

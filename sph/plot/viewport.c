@@ -60,6 +60,29 @@ static void leave_out_strays(struct viewport *viewport, const struct snapshot *s
   }
 }
 
+/* With a margin, so that none lies on the frame. */
+static void enclose_sinks(struct viewport *viewport, const struct snapshot *snapshot) {
+  struct extent spans[3] = {EMPTY_EXTENT, EMPTY_EXTENT, EMPTY_EXTENT};
+  double longest = snapshot->count > 0 ? viewport_longest_side(viewport) : 0;
+  for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
+    FOR_EACH_PARTICLE (sink, &snapshot->sinks)
+      extent_add(&spans[axis], sink->position[axis]);
+    longest = fmax(longest, spans[axis].high - spans[axis].low);
+  }
+  const double margin = snapshot->count > 0 ? longest / 50 : longest > 0 ? longest / 4 : 0.5;
+  for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
+    double low = spans[axis].low - margin, high = spans[axis].high + margin;
+    if (snapshot->count > 0) {
+      low = fmin(low, viewport->centre[axis] - viewport->size[axis] / 2);
+      high = fmax(high, viewport->centre[axis] + viewport->size[axis] / 2);
+    }
+    if (high > low) {
+      viewport->centre[axis] = (low + high) / 2;
+      viewport->size[axis] = high - low;
+    }
+  }
+}
+
 static double typical_support(const struct viewport *viewport, const struct snapshot *snapshot) {
   const double root = 1.0 / snapshot->dimension;
   double spacing = pow((double)snapshot->count, -root);
@@ -83,6 +106,8 @@ struct viewport viewport_choose(const struct snapshot *snapshot,
     enclose_particles(&viewport, snapshot);
   if (!snapshot->periodic && (snapshot->types & ~(uint32_t)ONLY_GAS))
     leave_out_strays(&viewport, snapshot);
+  if (!snapshot->periodic && snapshot->sinks.count > 0)
+    enclose_sinks(&viewport, snapshot);
 
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++) {
     if (!isnan(request->centre[axis]))
@@ -116,22 +141,43 @@ static void find_densest(const struct snapshot *snapshot, double centre[3]) {
     }
 }
 
+static void find_heaviest_sink(const struct snapshot *snapshot, double centre[3]) {
+  double most = -INFINITY;
+  FOR_EACH_PARTICLE (p, &snapshot->sinks)
+    if (is_finite(p) && p->mass > most) {
+      most = p->mass;
+      memcpy(centre, p->position, sizeof p->position);
+    }
+}
+
+/* The particles, and then the sinks unless they are among those. NULL after the last. */
+static const struct plain_particle *body_at(const struct snapshot *snapshot, size_t index) {
+  if (index < snapshot->count)
+    return &snapshot->particles[index];
+  index -= snapshot->count;
+  const bool is_sink = index < snapshot->sinks.count && !(snapshot->types & ONLY_SINKS);
+  return is_sink ? &snapshot->sinks.particles[index] : NULL;
+}
+
 /* A periodic axis is a circle, and this is the direction in which most of the mass lies. */
 static double circular_mean(const struct snapshot *snapshot, uint32_t axis) {
   const double per_length = 2 * M_PI / snapshot->box[axis];
   double sines = 0, cosines = 0;
-  FOR_EACH_PARTICLE (p, snapshot)
+  for (size_t i = 0; body_at(snapshot, i); i++) {
+    const struct plain_particle *p = body_at(snapshot, i);
     if (is_finite(p)) {
       sines += p->mass * sin(per_length * p->position[axis]);
       cosines += p->mass * cos(per_length * p->position[axis]);
     }
+  }
   return (atan2(-sines, -cosines) + M_PI) / per_length;
 }
 
 static double centre_of_mass(const struct snapshot *snapshot, uint32_t axis) {
   const double origin = snapshot->periodic ? circular_mean(snapshot, axis) : 0;
   double mass = 0, moment = 0;
-  FOR_EACH_PARTICLE (p, snapshot) {
+  for (size_t i = 0; body_at(snapshot, i); i++) {
+    const struct plain_particle *p = body_at(snapshot, i);
     const double offset = p->position[axis] - origin;
     if (is_finite(p)) {
       mass += p->mass;
@@ -144,26 +190,33 @@ static double centre_of_mass(const struct snapshot *snapshot, uint32_t axis) {
 bool centre_find(const struct snapshot *snapshot, enum centre_choice choice, double centre[3],
                  struct error *error) {
   centre[0] = centre[1] = centre[2] = NAN;
+  if (!body_at(snapshot, 0))
+    return true;
   if (choice == CENTRE_OF_MASS)
     for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
       centre[axis] = centre_of_mass(snapshot, axis);
+  else if (snapshot->sinks.count > 0 && (choice == CENTRE_SINK || snapshot->count == 0))
+    find_heaviest_sink(snapshot, centre);
   else if (snapshot->has_density)
     find_densest(snapshot, centre);
   return isfinite(centre[0]) || reject(error, "the file has no %s to find a centre by",
-                                       choice == CENTRE_OF_MASS ? "Masses" : "Densities");
+                                       choice == CENTRE_OF_MASS ? "Masses"
+                                       : choice == CENTRE_SINK  ? "sinks or Densities"
+                                                                : "Densities");
 }
 
-void viewport_title(char *title, size_t size, const char *subject,
-                    const struct snapshot *snapshot) {
-  const struct unit_system *units = &snapshot->units;
-  char in_units[96] = "";
-  if (units->length != 1 || units->mass != 1 || units->velocity != 1)
-    snprintf(in_units, sizeof in_units, "  (units: %.4g cm, %.4g g, %.4g cm/s)", units->length,
-             units->mass, units->velocity);
+double viewport_longest_side(const struct viewport *viewport) {
+  return fmax(viewport->size[0], fmax(viewport->size[1], viewport->size[2]));
+}
+
+struct label viewport_title(const char *subject, const struct snapshot *snapshot,
+                            const struct plot_request *request) {
+  if (!snapshot->comoving) {
+    const struct axis_unit unit = axis_unit_of_time(&request->units, snapshot->time);
+    return label_format("%s, t = %s", subject, axis_unit_amount(unit, snapshot->time).text);
+  }
   /* Rounding leaves a redshift of 1e-16 at the end of a run. */
   const double redshift = round(1e6 * (1 / snapshot->scale_factor - 1)) / 1e6 + 0.0;
-  if (snapshot->comoving)
-    snprintf(title, size, "%s, redshift %.4g, comoving axes%s", subject, redshift, in_units);
-  else
-    snprintf(title, size, "%s, t = %.6g%s", subject, snapshot->time, in_units);
+  return label_format("%s, redshift %.4g%s", subject, redshift,
+                      request->kind == PLOT_PHASE ? "" : ", comoving axes");
 }

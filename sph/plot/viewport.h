@@ -8,7 +8,7 @@ struct viewport {
   double typical_support; /* stands in for the smoothing lengths that a file lacks */
 };
 
-/* A periodic box, or else the reach of the particles, narrowed as the request says. */
+/* A periodic box, or else the reach of the particles and sinks, narrowed as the request says. */
 struct viewport viewport_choose(const struct snapshot *snapshot,
                                 const struct plot_request *request);
 
@@ -20,9 +20,12 @@ double viewport_support(const struct viewport *viewport, const struct snapshot *
 double viewport_offset(const struct viewport *viewport, const struct snapshot *snapshot,
                        const struct plain_particle *particle, uint32_t axis);
 
-/* A place for a picture to follow. `choice` is not CENTRE_GIVEN. */
+/* A place for a picture to follow. `choice` is not CENTRE_GIVEN. NaN in empty space. */
 bool centre_find(const struct snapshot *snapshot, enum centre_choice choice, double centre[3],
                  struct error *error);
 
-/* Writes "SUBJECT, t = TIME", or the redshift, followed by the units unless they are all 1. */
-void viewport_title(char *title, size_t size, const char *subject, const struct snapshot *snapshot);
+double viewport_longest_side(const struct viewport *viewport);
+
+/* "SUBJECT, t = TIME", or the redshift. */
+struct label viewport_title(const char *subject, const struct snapshot *snapshot,
+                            const struct plot_request *request);

@@ -21,7 +21,8 @@ struct loader {
   struct snapshot *snapshot;
   uint32_t types;     /* that are wanted */
   bool everything;    /* the further fields too */
-  const char *chosen; /* or NULL */
+  bool only_if_sinks;
+  const char *const *chosen; /* or NULL */
   double gadget_h;    /* unless 0, the values hold Gadget's factors of this and of a */
   size_t capacity;
 
@@ -104,6 +105,7 @@ static bool read_header(const struct input_file *source, struct loader *loader,
   snapshot->composition = read_composition(file);
   snapshot->has_units = contents->units.length != 0;
   snapshot->units = snapshot->has_units ? contents->units : (struct unit_system){1, 1, 1, 1, 1};
+  snapshot->units.temperature = hdf5_number(file, "Units", "Unit temperature in cgs (U_T)", 1);
   read_box(file, contents, snapshot);
   return kernel_init(&snapshot->kernel, read_kernel(file), snapshot->dimension, error) &&
          read_expansion(file, contents, loader, error);
@@ -195,14 +197,38 @@ static bool read_further_fields(struct loader *loader, struct error *error) {
   return true;
 }
 
+/* In SWIFT's words or in Gadget-4's. */
+static struct unit_powers read_powers(hid_t file, const char *dataset) {
+  const double speed = hdf5_number(file, dataset, "velocity_scaling", NAN);
+  const double length = hdf5_number(file, dataset, "length_scaling", NAN) + speed;
+  const double mass = hdf5_number(file, dataset, "mass_scaling", NAN);
+  const struct unit_powers powers = {hdf5_number(file, dataset, "U_M exponent", mass),
+                                     hdf5_number(file, dataset, "U_L exponent", length),
+                                     hdf5_number(file, dataset, "U_t exponent", -speed)};
+  const bool has_others = hdf5_number(file, dataset, "U_T exponent", 0) != 0 ||
+                          hdf5_number(file, dataset, "U_I exponent", 0) != 0;
+  const bool is_known = !has_others && !isnan(powers.mass + powers.length + powers.time);
+  return is_known ? powers : (struct unit_powers){NAN, NAN, NAN};
+}
+
+static bool find_named(const struct input_file *file, const char *name,
+                       struct further_field *found) {
+  for (size_t k = 0; find_further(file, k, found, &(bool){false}); k++)
+    if (found->width > 0 && strcasecmp(found->name, name) == 0)
+      return true;
+  return false;
+}
+
 static bool read_chosen(struct loader *loader, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
   struct further_field found;
-  for (size_t k = 0; find_further(loader->file, k, &found, &(bool){false}); k++) {
-    if (found.width == 0 || strcasecmp(found.name, loader->chosen) != 0)
+  for (const char *const *name = loader->chosen; *name; name++) {
+    if (!find_named(loader->file, *name, &found))
       continue;
     if (!open_further(loader->file, &found, error))
       return false;
+    snapshot->chosen = (struct chosen_dataset){
+        *name, read_powers(hdf5_file_id(loader->file), loader->file->contents.names[FURTHER_SLOT])};
     const struct stated_factors *stated = &loader->file->contents.stated[FURTHER_SLOT];
     const double factor = pow(snapshot->scale_factor, stated->of_a) *
                           pow(loader->gadget_h > 0 ? loader->gadget_h : 1, stated->of_h);
@@ -230,7 +256,7 @@ static bool read_fields(struct loader *loader, struct error *error) {
       return false;
     }
   }
-  if (loader->chosen)
+  if (loader->chosen && loader->chosen[0])
     return read_chosen(loader, error);
   return !loader->everything || read_further_fields(loader, error);
 }
@@ -244,10 +270,19 @@ static void convert_lengths(const struct loader *loader) {
       snapshot->particles[i].smoothing_length /= snapshot->kernel.shape.support_per_h;
 }
 
+static bool holds_sinks(const struct input_file *file) {
+  static const char *const signs[] = {"NumberOfGasSwallows", "NumberOfSinkSwallows",
+                                      "SwallowedAngularMomentum"};
+  for (size_t k = 0; k < sizeof signs / sizeof *signs; k++)
+    if (find_named(file, signs[k], &(struct further_field){0}))
+      return true;
+  return read_parameter(hdf5_file_id(file), "Physics:sinks", 0) != 0;
+}
+
 static bool append_type(struct loader *loader, struct input_file *file, struct error *error) {
   struct snapshot *snapshot = loader->snapshot;
   const struct input_contents *contents = &file->contents;
-  if (contents->count == 0)
+  if (contents->count == 0 || (loader->only_if_sinks && !holds_sinks(file)))
     return true;
   if (!contents->columns[FIELD_COORDINATES])
     return reject(error, "%s is missing", contents->names[FIELD_COORDINATES]);
@@ -319,23 +354,43 @@ static void remove_gadget_factors(struct snapshot *snapshot, double h) {
     snapshot->box[axis] /= h;
 }
 
+static bool load_without_factors(struct loader *loader, const char *path, struct error *error) {
+  if (!load(loader, path, error))
+    return false;
+  if (loader->gadget_h > 0)
+    remove_gadget_factors(loader->snapshot, loader->gadget_h);
+  return true;
+}
+
+bool snapshot_read_any(struct snapshot *snapshot, const char *path, uint32_t types,
+                       const char *const *chosen, struct error *error) {
+  struct loader loader = {.snapshot = snapshot, .types = types, .chosen = chosen};
+  return load_without_factors(&loader, path, error);
+}
+
+bool snapshot_reject_empty(const char *path, uint32_t types, struct error *error) {
+  return reject(error, "%s holds no %s", path,
+                types == ONLY_GAS    ? "gas"
+                : types == ALL_TYPES ? "gas, and no other particles"
+                                     : "particles of that type");
+}
+
 bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
                          const char *chosen, struct error *error) {
-  const bool is_given = types != GAS_OR_ELSE_ALL;
-  struct loader loader = {
-      .snapshot = snapshot, .types = is_given ? types : ONLY_GAS, .chosen = chosen};
-  if (!load(&loader, path, error))
+  if (!snapshot_read_any(snapshot, path, types, (const char *[]){chosen, NULL}, error))
     return false;
-  loader.types = ALL_TYPES;
-  if (snapshot->count == 0 && !is_given && !load(&loader, path, error))
+  return snapshot->count > 0 || snapshot_reject_empty(path, types, error);
+}
+
+bool snapshot_read_sinks(struct snapshot *snapshot, const char *path, bool regardless,
+                         struct error *error) {
+  struct snapshot sinks;
+  struct loader loader = {.snapshot = &sinks, .types = ONLY_SINKS, .only_if_sinks = !regardless};
+  if (!load_without_factors(&loader, path, error))
     return false;
-  if (loader.gadget_h > 0)
-    remove_gadget_factors(snapshot, loader.gadget_h);
-  return snapshot->count > 0 ||
-         reject(error, "%s holds no %s", path,
-                types == ONLY_GAS                ? "gas"
-                : is_given && types != ALL_TYPES ? "particles of that type"
-                                                 : "gas, and no other particles");
+  snapshot->sinks.particles = sinks.particles;
+  snapshot->sinks.count = sinks.count;
+  return true;
 }
 
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error) {
@@ -360,5 +415,6 @@ void snapshot_free(struct snapshot *snapshot) {
     free(snapshot->further.items[k].values);
   free(snapshot->further.items);
   free(snapshot->particles);
+  free(snapshot->sinks.particles);
   *snapshot = (struct snapshot){0};
 }

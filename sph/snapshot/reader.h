@@ -19,8 +19,8 @@ struct further_field {
 
 /* Sets of types, with a bit for each. */
 enum {
-  GAS_OR_ELSE_ALL = 0,
   ONLY_GAS = 1 << GAS_TYPE,
+  ONLY_SINKS = 1 << 3,
   ALL_TYPES = (1 << PARTICLE_TYPES) - 1
 };
 
@@ -41,10 +41,18 @@ struct snapshot {
   uint32_t types;                 /* that are loaded */
   bool has_units, has_density, has_derivatives;
   bool lacks[FIELD_COUNT]; /* for any of those types, as after an output selection */
-  bool has_chosen;         /* all particles have the dataset that was asked for by name */
+  bool has_chosen;         /* all particles have a dataset that was asked for by name */
+  struct chosen_dataset {
+    const char *name;          /* the one of those asked for that it has */
+    struct unit_powers powers; /* NaN unless it states them */
+  } chosen;
   size_t count;
   struct plain_particle *particles; /* in the file's order; released by snapshot_free() */
   struct ARRAY_OF(struct further_field) further; /* likewise; only if asked for */
+  struct {
+    struct plain_particle *particles;
+    size_t count;
+  } sinks; /* likewise */
 };
 
 /* Of a snapshot, or of anything else with `particles` and their `count`. */
@@ -57,6 +65,16 @@ struct snapshot {
  * its physical value, or the magnitude of several. */
 bool snapshot_read_types(struct snapshot *snapshot, const char *path, uint32_t types,
                          const char *chosen, struct error *error);
+/* The same, but there may be no particles. `chosen` ends with NULL, and the first of its datasets
+ * that the file has is read. */
+bool snapshot_read_any(struct snapshot *snapshot, const char *path, uint32_t types,
+                       const char *const *chosen, struct error *error);
+/* Says that the file has none of these types, and returns false. */
+bool snapshot_reject_empty(const char *path, uint32_t types, struct error *error);
+/* Sets only `sinks`: to the particles of type 3, if a run with sinks wrote the file, if they have the
+ * datasets of SWIFT's sinks, or `regardless`. Other files use the type for other things. */
+bool snapshot_read_sinks(struct snapshot *snapshot, const char *path, bool regardless,
+                         struct error *error);
 /* Without the particles. */
 bool snapshot_read_header(struct snapshot *snapshot, const char *path, struct error *error);
 /* One type, of which there may be none, with the further fields that the

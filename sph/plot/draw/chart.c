@@ -24,6 +24,14 @@ bool series_add(struct plot_series *series, double x, double y, struct error *er
   return ARRAY_APPEND(series, point, error);
 }
 
+void panel_stretch(struct panel *panel, struct plot_point factors) {
+  for (size_t k = 0; k < MOST_SERIES; k++)
+    for (size_t i = 0; i < panel->series[k].count; i++) {
+      panel->series[k].items[i].x *= factors.x;
+      panel->series[k].items[i].y *= factors.y;
+    }
+}
+
 static void choose_pen(cairo_t *pen, size_t index, const struct plot_series *series) {
   const struct colour colour = series_colours[index];
   const double line_width = index == 2 ? 1.3 : 2.2;
@@ -105,8 +113,8 @@ static void draw_panel(cairo_t *pen, struct plot_frame frame, const struct chart
     draw_series(pen, frame, chart->x, y, &panel->series[i]);
   }
   cairo_restore(pen);
-  draw_axis(pen, frame, SIDE_BOTTOM, chart->x, chart->x_label);
-  draw_axis(pen, frame, SIDE_LEFT, y, panel->label);
+  draw_axis(pen, frame, SIDE_BOTTOM, chart->x, chart->x_label.text);
+  draw_axis(pen, frame, SIDE_LEFT, y, panel->label.text);
   draw_key(pen, frame, panel);
 }
 
@@ -119,7 +127,7 @@ bool chart_save(const struct chart *chart, const struct extent *extents, const c
   const double across = MARGIN_SIDE + width, down = KEY_HEIGHT + height + MARGIN_BOTTOM;
   struct figure figure;
   if (!figure_begin(&figure, path, (double)columns * across + RIGHT_EDGE,
-                    MARGIN_TITLE + (double)rows * down, chart->title, error))
+                    MARGIN_TITLE + (double)rows * down, chart->title.text, error))
     return false;
   for (size_t i = 0; i < chart->panel_count; i++) {
     const size_t row = i / columns, column = i % columns;

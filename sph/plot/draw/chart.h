@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/base/error.h"
+#include "sph/plot/draw/label.h"
 #include "sph/plot/draw/scale.h"
 
 struct plot_point {
@@ -17,17 +18,16 @@ struct plot_series {
 
 enum {
   MOST_SERIES = 4,
-  MOST_PANELS = 4
+  MOST_PANELS = 6
 };
 
 struct panel {
-  const char *label;
+  struct label label;
   struct plot_series series[MOST_SERIES]; /* drawn in order; the key has those with a label */
 };
 
 struct chart {
-  char title[256];
-  char x_label[32];
+  struct label title, x_label;
   struct scale x;
   struct value_range y;
   size_t panel_count;
@@ -35,6 +35,9 @@ struct chart {
 };
 
 bool series_add(struct plot_series *series, double x, double y, struct error *error);
+
+/* Multiplies the coordinates of all its points. */
+void panel_stretch(struct panel *panel, struct plot_point factors);
 
 /* The values that a panel's axis should show. */
 struct extent panel_extent(const struct panel *panel);

@@ -1,6 +1,7 @@
 #include "sph/plot/draw/figure.h"
 
 #include "sph/base/files.h"
+#include "sph/plot/draw/label.h"
 
 #include <cairo-pdf.h>
 #include <cairo-svg.h>
@@ -11,7 +12,6 @@
 #include <strings.h>
 
 enum {
-  FONT_SIZE = 14,
   TITLE_SIZE = 17,
   TICK_LENGTH = 5,
   TICK_SPACING = 55
@@ -31,21 +31,6 @@ static cairo_status_t collect(void *stream, const unsigned char *bytes, unsigned
   return fwrite(bytes, 1, size, stream) == size ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_NO_MEMORY;
 }
 
-static double text_width(cairo_t *pen, const char *text) {
-  cairo_text_extents_t extents;
-  cairo_text_extents(pen, text, &extents);
-  return extents.x_advance;
-}
-
-double draw_text(cairo_t *pen, double x, double y, double anchor, const char *text) {
-  const double width = text_width(pen, text);
-  cairo_set_source_rgb(pen, 0, 0, 0);
-  cairo_move_to(pen, x - anchor * width, y + 0.35 * FONT_SIZE);
-  cairo_show_text(pen, text);
-  cairo_new_path(pen);
-  return width;
-}
-
 static void draw_title(cairo_t *pen, double page_width, const char *title) {
   cairo_set_font_size(pen, TITLE_SIZE);
   cairo_set_font_size(pen, TITLE_SIZE * fmin(1, 0.92 * page_width / text_width(pen, title)));
@@ -55,10 +40,28 @@ static void draw_title(cairo_t *pen, double page_width, const char *title) {
 
 static cairo_surface_t *create_surface(const struct figure *figure, double width, double height) {
   if (ends_with(figure->path, ".svg"))
-    return cairo_svg_surface_create_for_stream(collect, figure->stream, width, height);
+    return cairo_svg_surface_create_for_stream(collect, figure->picture.stream, width, height);
   if (ends_with(figure->path, ".pdf"))
-    return cairo_pdf_surface_create_for_stream(collect, figure->stream, width, height);
+    return cairo_pdf_surface_create_for_stream(collect, figure->picture.stream, width, height);
   return cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)width, (int)height);
+}
+
+static bool open_buffer(struct figure_buffer *buffer) {
+  buffer->stream = open_memstream(&buffer->bytes, &buffer->size);
+  return buffer->stream != NULL;
+}
+
+static bool flush_buffer(struct figure_buffer *buffer) {
+  return fflush(buffer->stream) == 0 && !ferror(buffer->stream);
+}
+
+static void close_buffers(struct figure *figure) {
+  struct figure_buffer *const buffers[] = {&figure->picture, &figure->words};
+  for (size_t k = 0; k < 2; k++) {
+    if (buffers[k]->stream)
+      fclose(buffers[k]->stream);
+    free(buffers[k]->bytes);
+  }
 }
 
 bool figure_begin(struct figure *figure, const char *path, double width, double height,
@@ -66,12 +69,16 @@ bool figure_begin(struct figure *figure, const char *path, double width, double 
   if (!figure_check_name(path, error))
     return false;
   *figure = (struct figure){.path = path};
-  figure->stream = open_memstream(&figure->bytes, &figure->size);
-  if (!figure->stream)
-    return fail(error, "cannot draw %s: %s", path, strerror(errno));
+  if (!open_buffer(&figure->picture) || !open_buffer(&figure->words)) {
+    fail(error, "cannot draw %s: %s", path, strerror(errno));
+    close_buffers(figure);
+    return false;
+  }
   cairo_surface_t *surface = create_surface(figure, width, height);
   cairo_t *pen = figure->pen = cairo_create(surface);
   cairo_surface_destroy(surface);
+  if (ends_with(path, ".svg"))
+    text_divert_to_svg(pen, figure->words.stream);
 
   cairo_font_options_t *options = cairo_font_options_create();
   cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
@@ -84,21 +91,34 @@ bool figure_begin(struct figure *figure, const char *path, double width, double 
   return true;
 }
 
+/* The words go in place of the last tag, and so lie over all else. */
+static bool join_buffers(struct figure *figure) {
+  struct figure_buffer *picture = &figure->picture;
+  if (!flush_buffer(picture) || !flush_buffer(&figure->words))
+    return false;
+  if (figure->words.size == 0)
+    return true;
+  if (fseek(picture->stream, strrchr(picture->bytes, '<') - picture->bytes, SEEK_SET) != 0)
+    return false;
+  fprintf(picture->stream, "%s</svg>\n", figure->words.bytes);
+  return flush_buffer(picture);
+}
+
 bool figure_save(struct figure *figure, struct error *error) {
   cairo_surface_t *surface = cairo_get_target(figure->pen);
   cairo_status_t status = cairo_status(figure->pen);
   if (!status && ends_with(figure->path, ".png"))
-    status = cairo_surface_write_to_png_stream(surface, collect, figure->stream);
+    status = cairo_surface_write_to_png_stream(surface, collect, figure->picture.stream);
   cairo_surface_finish(surface);
   if (!status)
     status = cairo_surface_status(surface);
   cairo_destroy(figure->pen);
-  if (fclose(figure->stream) != 0)
+  if (!status && !join_buffers(figure))
     status = CAIRO_STATUS_NO_MEMORY;
   const bool saved =
       status ? fail(error, "cannot draw %s: %s", figure->path, cairo_status_to_string(status))
-             : write_whole_file(figure->path, figure->bytes, figure->size, error);
-  free(figure->bytes);
+             : write_whole_file(figure->path, figure->picture.bytes, figure->picture.size, error);
+  close_buffers(figure);
   return saved;
 }
 
@@ -109,9 +129,9 @@ static void draw_line(cairo_t *pen, double x, double y, double dx, double dy) {
 }
 
 static void draw_label(cairo_t *pen, double x, double y, const char *label, double offset) {
-  char text[128];
-  snprintf(text, sizeof text, "%s %s %.15g", label, offset < 0 ? "+" : "\u2212", fabs(offset));
-  draw_text(pen, x, y, 0.5, offset == 0 ? label : text);
+  const struct label shifted =
+      label_format("%s %s %.15g", label, offset < 0 ? "+" : "\u2212", fabs(offset));
+  draw_text(pen, x, y, 0.5, offset == 0 ? label : shifted.text);
 }
 
 static void draw_horizontal_axis(cairo_t *pen, struct plot_frame frame, struct scale scale,

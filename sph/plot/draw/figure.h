@@ -3,9 +3,7 @@
 
 #include "sph/base/error.h"
 #include "sph/plot/draw/scale.h"
-
-#include <cairo.h>
-#include <stdio.h>
+#include "sph/plot/draw/text.h"
 
 struct plot_frame {
   double left, top, width, height;
@@ -18,12 +16,16 @@ enum {
   MARGIN_TITLE = 50
 };
 
-struct figure {
-  cairo_t *pen;
-  const char *path; /* borrowed */
-  FILE *stream;     /* the encoded picture collects in `bytes` */
+struct figure_buffer {
+  FILE *stream; /* what it is given collects in `bytes` */
   char *bytes;
   size_t size;
+};
+
+struct figure {
+  cairo_t *pen;
+  const char *path;                    /* borrowed */
+  struct figure_buffer picture, words; /* the latter only in SVG */
 };
 
 /* Rejects a name that does not end in .pdf, .png or .svg. */
@@ -33,9 +35,6 @@ bool figure_check_name(const char *path, struct error *error);
 bool figure_begin(struct figure *figure, const char *path, double width, double height,
                   const char *title, struct error *error);
 bool figure_save(struct figure *figure, struct error *error);
-
-/* `anchor` is the share of the text that lies left of x. Returns its width. */
-double draw_text(cairo_t *pen, double x, double y, double anchor, const char *text);
 
 enum side {
   SIDE_BOTTOM,

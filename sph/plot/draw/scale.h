@@ -35,6 +35,10 @@ void extent_join(struct extent *extent, struct extent other);
  */
 struct scale scale_fit(struct extent extent, struct value_range range, double padding);
 
+static inline struct scale scale_stretch(struct scale scale, double factor) {
+  return (struct scale){factor * scale.low, factor * scale.high, scale.log};
+}
+
 /* 0 at `low` and 1 at `high`. Minus infinity for what has no logarithm. */
 double scale_fraction(struct scale scale, double value);
 
