@@ -34,9 +34,18 @@ bool preflight_read_params(struct params *params, const struct run_options *opti
   return check_flags(params, error) && read;
 }
 
-bool preflight_validate(const struct run_options *options, struct error *error) {
+bool preflight_validate(const struct run_options *options, struct warnings *warnings,
+                        enum restart_check *restart, struct error *error) {
   struct params params;
-  return preflight_read_params(&params, options, NULL, error);
+  if (!preflight_read_params(&params, options, warnings, error))
+    return false;
+  *restart = continues(options) ? RESTART_WITHOUT_CHECKPOINT : RESTART_NOT_ASKED;
+  struct manifest manifest;
+  if (continues(options) && checkpoint_store_peek(params.places.checkpoints.text, &manifest)) {
+    *restart = RESTART_FLAGS_AGREE;
+    manifest_free(&manifest);
+  }
+  return true;
 }
 
 bool preflight_count_particles(const struct run_options *options, uint64_t *count,

@@ -9,8 +9,15 @@
 bool preflight_read_params(struct params *params, const struct run_options *options,
                            struct warnings *warnings, struct error *error);
 
-/* Only for the error. */
-bool preflight_validate(const struct run_options *options, struct error *error);
+/* What a validation could look at, beyond the options and the parameters. */
+enum restart_check {
+  RESTART_NOT_ASKED,
+  RESTART_WITHOUT_CHECKPOINT,
+  RESTART_FLAGS_AGREE
+};
+
+bool preflight_validate(const struct run_options *options, struct warnings *warnings,
+                        enum restart_check *restart, struct error *error);
 
 /* From the checkpoint that the run would continue, or else from the input's headers. */
 bool preflight_count_particles(const struct run_options *options, uint64_t *count,

@@ -93,7 +93,7 @@ static void parse_request(struct request *request, int argc, char **argv) {
       {"restart", 'r', NULL, "Continue from the newest whole checkpoint", .flag = &run->restart},
       {"overwrite", 0, NULL, "Start afresh over an earlier run's outputs", .flag = &run->overwrite},
       {"job", 0, "NAME", "If this job began the folder's run, continue that", .text = &run->job},
-      {"validate", 0, NULL, "Check only the options and the parameters",
+      {"validate", 0, NULL, "Check only the options and parameters, and say so",
        .flag = &request->validate},
       {"count-particles", 0, NULL, "Only print how many particles the run has",
        .flag = &request->count_particles},
@@ -222,6 +222,31 @@ static enum exit_code print_count(const struct run_options *options) {
   return EXIT_DONE;
 }
 
+static enum exit_code validate(const struct run_options *options) {
+  static const char *const particles[] = {
+      [RESTART_NOT_ASKED] = "the initial conditions, and whether the parameters suit them",
+      [RESTART_WITHOUT_CHECKPOINT] = "anything against a checkpoint, since none was found",
+      [RESTART_FLAGS_AGREE] = "the checkpoint's particles, and its other parameters"};
+  struct error error;
+  enum restart_check restart;
+  if (!preflight_validate(options, &(struct warnings){print_warning}, &restart, &error))
+    return report_error(&error);
+  printf("Checked, with no errors:\n"
+         "  the form of the options, and that they go together\n"
+         "  the parameters in %s%s: required keys, values, and that they suit the flags\n",
+         options->params.path, options->params.override_count ? " and on the command line" : "");
+  if (restart == RESTART_FLAGS_AGREE)
+    puts("  the flags of physics, against those of the newest whole checkpoint");
+  printf("Not checked:\n"
+         "  %s\n"
+         "  other files that the parameters name, such as tables and lists of outputs\n"
+         "  the folders for the outputs, and this machine: memory, --simd, --monitor\n",
+         particles[restart]);
+  if (restart == RESTART_NOT_ASKED)
+    puts("--dry-run reads the input as well, and estimates the memory.");
+  return EXIT_DONE;
+}
+
 static enum exit_code serve_request(struct request *request, char **argv) {
   struct error error;
   if (!complete_request(request, &error))
@@ -229,7 +254,7 @@ static enum exit_code serve_request(struct request *request, char **argv) {
   if (request->count_particles)
     return print_count(&request->run);
   if (request->validate)
-    return preflight_validate(&request->run, &error) ? EXIT_DONE : report_error(&error);
+    return validate(&request->run);
   if (!request->run.dry_run)
     simulation_hold_signals();
   if (request->nodes > 1 && !launcher_present())

@@ -115,7 +115,8 @@ static double temperature_of(const struct plain_particle *particle, double energ
   /* Gadget's cooling writes the free electrons for each hydrogen nucleus. */
   const double hydrogen = snapshot->composition.hydrogen;
   const double per_atom = 1 + 4 * hydrogen * particle->chosen / (1 + 3 * hydrogen);
-  return cgs / (per_atom * energy_of_phase(1, snapshot->gamma, hydrogen, false));
+  const struct composition neutral = {.hydrogen = hydrogen, .ionization_temperature = INFINITY};
+  return temperature_at_energy(cgs, snapshot->gamma, neutral) / per_atom;
 }
 
 double quantity_value(const struct quantity *quantity, const struct plain_particle *particle,

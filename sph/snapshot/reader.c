@@ -270,13 +270,15 @@ static void convert_lengths(const struct loader *loader) {
       snapshot->particles[i].smoothing_length /= snapshot->kernel.shape.support_per_h;
 }
 
-static bool holds_sinks(const struct input_file *file) {
-  static const char *const signs[] = {"NumberOfGasSwallows", "NumberOfSinkSwallows",
-                                      "SwallowedAngularMomentum"};
-  for (size_t k = 0; k < sizeof signs / sizeof *signs; k++)
-    if (find_named(file, signs[k], &(struct further_field){0}))
+static bool holds_sinks(const struct input_file *source) {
+  static const char *const signs[] = {"PartType3/NumberOfGasSwallows",
+                                      "PartType3/NumberOfSinkSwallows",
+                                      "PartType3/SwallowedAngularMomentum"};
+  const hid_t file = hdf5_file_id(source);
+  for (size_t k = 0; file >= 0 && k < sizeof signs / sizeof *signs; k++)
+    if (H5Lexists(file, signs[k], H5P_DEFAULT) > 0)
       return true;
-  return read_parameter(hdf5_file_id(file), "Physics:sinks", 0) != 0;
+  return read_parameter(file, "Physics:sinks", 0) != 0;
 }
 
 static bool append_type(struct loader *loader, struct input_file *file, struct error *error) {
