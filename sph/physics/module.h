@@ -21,6 +21,7 @@ struct module_particle {
   struct plain_particle state;
   double time;         /* with cosmology, ln a */
   double lag;          /* the state's velocity and energy are those of so much earlier */
+  double elapsed;      /* for a column: the time since the last `commit` */
   const float *fields; /* the module's own, in scaled units */
 };
 
@@ -132,7 +133,7 @@ struct module {
   void (*add_potential)(const void *values, const struct model *model, const struct particle *p,
                         const float *fields, tick_t time, struct plain_particle *plain);
 
-  bool (*does_work)(const void *values); /* so that a change of the total energy is no error */
+  bool (*does_work)(const void *values); /* that no column books: it ends the watch on the energy */
   const char *advice;                    /* ends the message about a step below dt_min */
 };
 
