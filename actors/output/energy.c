@@ -68,7 +68,7 @@ void energy_watch(struct node *node, double time, const struct totals *totals) {
   const double at_stake = energy_at_stake(totals) + fabs(totals->potential);
   if (time == node->params.time.begin || (record->scale == 0 && record->first == 0))
     record->first = energy;
-  if (record->scale == 0 || model->gravity.self || model->gravity.external)
+  if (record->scale == 0 || model_has_gravity(model))
     record->scale = fmax(record->scale,
                          model->gravity.external ? totals->kinetic + totals->internal : at_stake);
   record->scale = fmax(record->scale, largest_booking(model, totals));

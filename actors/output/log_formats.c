@@ -183,8 +183,7 @@ static size_t fixed_column_count(const struct node *node) {
     return SWIFT_COLUMNS;
   if (model->comoving)
     return OWN_COLUMNS;
-  const bool has_potential = model->gravity.self || model->gravity.external;
-  return OWN_COLUMNS - COSMOLOGY_COLUMNS - (has_potential ? 0 : GRAVITY_COLUMNS);
+  return OWN_COLUMNS - COSMOLOGY_COLUMNS - (model_has_gravity(model) ? 0 : GRAVITY_COLUMNS);
 }
 
 static size_t column_count(const struct node *node) {
