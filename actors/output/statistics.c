@@ -86,10 +86,10 @@ static bool sum_cell(struct cell_job *job, struct cell_actor *actor, struct erro
     sum.mass_of_type[p->type] += plain.mass;
     add_motion(&sum, &plain);
     if (model->column_count > 0) {
-      struct module_particle particle = {
-          .state = plain,
-          .time = model_time(model, summing->tick),
-          .elapsed = since_start(model, p, summing->tick).drift * model->epoch.units.time};
+      struct module_particle particle = {.state = plain,
+                                         .time = model_time(model, summing->tick),
+                                         .elapsed = since_start(model, p, summing->tick).drift *
+                                                    model->epoch.units.time};
       modules_add_terms(model, &particle, fields, sum.of_modules);
     }
     if (p->type != GAS_TYPE)

@@ -21,7 +21,8 @@ static const struct param_range wave_numbers = {0, HIGHEST_HARMONIC, false, "fro
 
 static const struct param keys[] = {
     {MODULE_KEY("acceleration", REAL, acceleration), .range = &range_not_negative,
-     .restart_may_change = true, .help = "The expected rms of the acceleration that stirs the gas."},
+     .restart_may_change = true,
+     .help = "The expected rms of the acceleration that stirs the gas."},
     {MODULE_KEY("correlation_time", REAL, correlation_time), .range = &range_positive,
      .help = "The time in which it forgets its pattern: usually the largest eddy's turnover time."},
     {MODULE_KEY("k_min", REAL, modes.keys.k_min), .range = &wave_numbers, .fallback = "1",

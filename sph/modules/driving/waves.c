@@ -1,7 +1,5 @@
 #include "sph/modules/driving/waves.h"
 
-#include "sph/base/elementary.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,21 +51,24 @@ static float nearest_turn_removed(double turns) {
   return (float)(turns - (turns + 0x1.8p52 - 0x1.8p52));
 }
 
-/* Taylor's series, for half of the angle. Six calls of sine_of_turns() would cost more than all
- * the rest. */
+/* In Estrin's order, whose products need not wait for each other. */
+static inline quad polynomial(const float c[6], quad x) {
+  const quad square = x * x;
+  return (c[0] + c[1] * x) + square * (c[2] + c[3] * x) + square * square * (c[4] + c[5] * x);
+}
+
+/* By series in half of the angle. Six calls of sine_of_turns() would cost more than all the rest.
+ */
 static struct phases phases_of(const double turns[3]) {
-  const quad half = (float)PI * (quad){nearest_turn_removed(turns[0]),
-                                       nearest_turn_removed(turns[1]),
-                                       nearest_turn_removed(turns[2])};
-  const quad square = half * half;
-  struct phases series = {{1, 1, 1}, {1, 1, 1}};
-#pragma GCC unroll 6
-  for (int k = 12; k > 0; k -= 2) {
-    series.cos = 1 - series.cos * (square * (1.0F / (float)(k * (k - 1))));
-    series.sin = 1 - series.sin * (square * (1.0F / (float)(k * (k + 1))));
-  }
-  series.sin *= half;
-  return add_angles(series, series);
+  /* Fits of cos(pi t) and sin(pi t) / t in t^2, up to t = 1/2. They are as good as floats. */
+  static const float cosine[6] = {1.00000000F,  -4.93480214F, 4.05870916F,
+                                  -1.33521200F, 0.234937314F, -0.0243963247F};
+  static const float sine[6] = {3.14159265F,   -5.16771276F,  2.55016332F,
+                                -0.599252198F, 0.0820504020F, -0.00702838666F};
+  const quad t = {nearest_turn_removed(turns[0]), nearest_turn_removed(turns[1]),
+                  nearest_turn_removed(turns[2])};
+  const struct phases half = {polynomial(cosine, t * t), t * polynomial(sine, t * t)};
+  return add_angles(half, half);
 }
 
 /* A harmonic's phases, in the lanes of a family's factors. */
@@ -86,8 +87,9 @@ static struct spread_phases spread(struct phases phases) {
 void waves_at(const struct waves *waves, const double position[3], float field[3]) {
   struct spread_phases table[HIGHEST_HARMONIC + 1];
   const struct phases first = phases_of(position);
-  struct phases phases = {.cos = {1, 1, 1}};
-  for (uint32_t harmonic = 0; harmonic <= waves->highest; harmonic++) {
+  struct phases phases = first;
+  table[0] = spread((struct phases){.cos = {1, 1, 1}});
+  for (uint32_t harmonic = 1; harmonic <= waves->highest; harmonic++) {
     table[harmonic] = spread(phases);
     phases = add_angles(phases, first);
   }

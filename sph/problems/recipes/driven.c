@@ -60,11 +60,13 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   setup->cfl_condition = 0.2;
   setup_key(setup, "EoS:kind", "isothermal");
   setup_key(setup, "EoS:isothermal_internal_energy", "%.15g", 1 / (request->gamma - 1));
-  setup_key(setup, "Driving:acceleration", "%g", acceleration_for(mach, weight, request->dimension));
+  setup_key(setup, "Driving:acceleration", "%g",
+            acceleration_for(mach, weight, request->dimension));
   setup_key(setup, "Driving:correlation_time", "%g", turnover);
   setup_key(setup, "Driving:solenoidal_weight", "%.15g", weight);
   setup_key(setup, "Driving:seed", "%" PRIu64, request->seed);
-  setup_note(setup, "The side, the mean density and the sound speed, %.3g km/s, are 1 in its units.",
+  setup_note(setup,
+             "The side, the mean density and the sound speed, %.3g km/s, are 1 in its units.",
              sound_speed / KM_PER_S);
   setup_note(setup, "A turnover takes %g, or %.3g Myr. The flow is steady after about three.",
              turnover, turnover * setup_time_unit(setup) / (1e6 * YEAR));
