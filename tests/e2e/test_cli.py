@@ -57,7 +57,7 @@ def test_output_that_cannot_be_written_is_a_failure(troupe):
         ("run --trace t.json --trace-steps 3 a.yml", "'3'"),
         ("run --star-formation a.yml", "--star-formation"),
         ("run -sF a.yml", "--star-formation"),
-        ("run -C a.yml", "--cooling"),
+        ("run -b a.yml", "--feedback"),
         ("run --eagle a.yml", "--eagle"),
     ],
 )
@@ -86,6 +86,25 @@ def test_swifts_command_lines_run(troupe, write_case, line):
     troupe("run", *line.split())
     rows = re.findall(r"^ *(\d+) ", (case / "timesteps.txt").read_text(), re.MULTILINE)
     assert rows == ["0", "1", "2"]
+
+
+def test_a_validation_says_what_it_checked(troupe, write_case):
+    case = write_case(params={"SPH:CFL_conditoin": 0.2})
+    troupe("run", "params.yml", "--threads=1", "--steps=0", "-P", "Restarts:subdir:saved")
+    (case / "ic.hdf5").unlink()
+    before = set(case.rglob("*"))
+    for options, checked, unchecked in (
+        ("", "params.yml", "initial conditions"),
+        ("--restart", "params.yml", "none was found"),
+        ("--restart -P Restarts:subdir:saved", "checkpoint", "checkpoint's particles"),
+    ):
+        result = troupe("run", "params.yml", "--validate", *options.split())
+        first, second = result.stdout.split("Not checked")
+        assert checked in first and unchecked in second
+        assert ("checkpoint" in first) == (checked == "checkpoint")
+        assert "CFL_conditoin" in result.stderr
+    assert not troupe("run", "params.yml", "--validate", "-P", "SPH:gamma:hot", status=2).stdout
+    assert set(case.rglob("*")) == before
 
 
 def test_every_override_applies(troupe, write_case):

@@ -232,6 +232,7 @@ def test_history_leaves_out_a_half_written_row(troupe, tmp_path):
         ("ic.hdf5 --unit kpc", 2, "states no units"),
         ("ic.hdf5 --field temperature", 2, "states no units"),
         ("ic.hdf5 --centre densest", 2, "no Densities"),
+        ("ic.hdf5 --phase", 2, "no Densities"),
         ("params.yml", 2, "not an HDF5 file"),
         ("statistics.txt", 2, "line 4"),
     ],

@@ -1,6 +1,7 @@
 #include "support/suite.h"
 
 #include "sph/plot/draw/colour.h"
+#include "sph/plot/phase.h"
 #include "sph/plot/profile.h"
 #include "sph/plot/raster.h"
 #include "sph/plot/smoothing.h"
@@ -266,7 +267,32 @@ START_TEST(a_comoving_snapshot_gives_physical_values) {
 }
 END_TEST
 
+/* Also gas without heat, which has no place on a logarithmic axis. */
+START_TEST(the_bins_of_a_phase_diagram_hold_all_the_mass) {
+  static struct plain_particle particles[COUNT];
+  static struct phase_bins bins;
+  uint64_t random = 5;
+  double mass = 0;
+  for (size_t i = 0; i < COUNT; i++) {
+    const double energies[] = {exp(30 * draw_uniform(&random)), 7, (double)(i % 2), 0};
+    particles[i] = (struct plain_particle){.mass = draw_uniform(&random),
+                                           .density = exp(-60 * draw_uniform(&random)),
+                                           .energy = energies[_i]};
+    mass += particles[i].mass;
+  }
+  const struct snapshot snapshot = snapshot_of(particles, COUNT, 3, KERNEL_CUBIC_SPLINE);
+  struct extent extents[] = {EMPTY_EXTENT, EMPTY_EXTENT};
+  ck_assert(phase_survey(&snapshot, quantity_find("energy"), extents, &(struct error){0}));
+  phase_fill(&bins, &snapshot, quantity_find("energy"), extents);
+  double binned = 0;
+  for (size_t i = 0; i < sizeof bins.mass / sizeof *bins.mass; i++)
+    binned += bins.mass[i];
+  ck_assert_double_eq_tol(binned / mass, 1, 1e-13);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+  tcase_add_loop_test(tests, the_bins_of_a_phase_diagram_hold_all_the_mass, 0, 4);
   tcase_add_loop_test(tests, a_collisionless_kernel_reaches_its_neighbours, 0, 4);
   tcase_add_test(tests, a_comoving_snapshot_gives_physical_values);
   tcase_add_loop_test(tests, a_projection_holds_the_mass, 0, 2 * KERNEL_KINDS);
