@@ -99,7 +99,8 @@ static bool choose_centre(struct choices *choices, struct error *error) {
       return true;
     }
   return scan_vector(text, choices->request.centre) ||
-         reject(error, "--centre needs up to three numbers X,Y,Z, 'densest', 'mass' or 'sink', not '%s'",
+         reject(error,
+                "--centre needs up to three numbers X,Y,Z, 'densest', 'mass' or 'sink', not '%s'",
                 text);
 }
 
@@ -107,8 +108,8 @@ static uint32_t types_named(const char *word, size_t length) {
   static const struct {
     const char *name;
     uint32_t types;
-  } names[] = {
-      {"gas", ONLY_GAS}, {"dm", 1 << 1}, {"sinks", ONLY_SINKS}, {"stars", 1 << 4}, {"bh", 1 << 5}, {"all", ALL_TYPES}};
+  } names[] = {{"gas", ONLY_GAS}, {"dm", 1 << 1}, {"sinks", ONLY_SINKS},
+               {"stars", 1 << 4}, {"bh", 1 << 5}, {"all", ALL_TYPES}};
   for (size_t k = 0; k < sizeof names / sizeof *names; k++)
     if (strlen(names[k].name) == length && strncasecmp(word, names[k].name, length) == 0)
       return names[k].types;
@@ -124,10 +125,10 @@ static bool choose_types(struct choices *choices, struct error *error) {
     const size_t length = strcspn(word, ",");
     const uint32_t types = types_named(word, length);
     if (!types)
-      return reject(
-          error,
-          "--type takes gas, dm, sinks, stars, bh, all or 0 to 5, with commas between them, not '%s'",
-          choices->types);
+      return reject(error,
+                    "--type takes gas, dm, sinks, stars, bh, all or 0 to 5, with commas between "
+                    "them, not '%s'",
+                    choices->types);
     choices->request.types |= types;
     word = word[length] ? word + length + 1 : NULL;
   }
@@ -157,8 +158,10 @@ static bool choose_look(struct choices *choices, struct error *error) {
 }
 
 static bool choose_kind(struct choices *choices, struct error *error) {
-  static const char *const names[] = {
-      [PLOT_PROJECTION] = "projection", [PLOT_SLICE] = "slice", [PLOT_PROFILE] = "profile", [PLOT_PHASE] = "phase"};
+  static const char *const names[] = {[PLOT_PROJECTION] = "projection",
+                                      [PLOT_SLICE] = "slice",
+                                      [PLOT_PROFILE] = "profile",
+                                      [PLOT_PHASE] = "phase"};
   struct plot_request *request = &choices->request;
   if (!choices->kind) {
     if (!isnan(choices->at))
@@ -196,10 +199,12 @@ static bool choose_phase(struct choices *choices, struct error *error) {
   if (request->kind != PLOT_PHASE)
     return true;
   if (request->types && request->types != ONLY_GAS)
-    return reject(error, "a phase diagram is of gas alone, so --type cannot be '%s'", choices->types);
+    return reject(error, "a phase diagram is of gas alone, so --type cannot be '%s'",
+                  choices->types);
   if (choices->centre || choices->has_width || choices->axis || choices->problem)
-    return reject(error, "a phase diagram is of all the gas, and takes no --centre, --width, --axis "
-                         "or --problem");
+    return reject(error,
+                  "a phase diagram is of all the gas, and takes no --centre, --width, --axis "
+                  "or --problem");
   request->types = ONLY_GAS;
   return true;
 }
@@ -207,7 +212,8 @@ static bool choose_phase(struct choices *choices, struct error *error) {
 static bool choose_all(struct choices *choices, struct error *error) {
   return choose_range(choices, error) && choose_types(choices, error) &&
          choose_subject(choices, error) && (!choices->centre || choose_centre(choices, error)) &&
-         choose_look(choices, error) && choose_kind(choices, error) && choose_axis(choices, error) && choose_phase(choices, error);
+         choose_look(choices, error) && choose_kind(choices, error) &&
+         choose_axis(choices, error) && choose_phase(choices, error);
 }
 
 static bool is_history(const struct choices *choices, const char *path) {

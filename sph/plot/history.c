@@ -64,7 +64,8 @@ static bool settle_units(struct unit_choice *units, const struct statistics_file
   const double *cgs = file->cgs.of, *first = file->rows.items[0].of;
   const double speed = cgs[COLUMN_MOMENTUM] / cgs[COLUMN_MASS];
   if (!(speed > 0 && isfinite(speed) && cgs[COLUMN_TIME] > 0))
-    return !units->chosen || reject(error, "the file states no units, so --unit cannot convert them");
+    return !units->chosen ||
+           reject(error, "the file states no units, so --unit cannot convert them");
   units->stored = (struct unit_system){
       .mass = cgs[COLUMN_MASS], .length = speed * cgs[COLUMN_TIME], .velocity = speed};
   units->physical = units->chosen ||
@@ -137,7 +138,7 @@ static double drift_of(const double *row, const double *first, struct contents c
 static bool add_drift(struct chart *chart, const struct history *history, struct error *error) {
   const struct contents contents = history->contents;
   struct panel *panel = &chart->panels[chart->panel_count++];
-  panel->label = label_format("%s", contents.has_check   ? "Relative error of Layzer-Irvine equation"
+  panel->label = label_format("%s", contents.has_check ? "Relative error of Layzer-Irvine equation"
                                     : contents.has_books ? "Relative change of conserved energy"
                                                          : "Relative change of total energy");
   for (size_t i = 0; i < history->count; i++) {

@@ -55,8 +55,9 @@ static struct label name_of_values(const struct plot_request *request, bool colu
 static struct marker mark_sink(const struct map *map, const struct plain_particle *sink) {
   const struct viewport *viewport = &map->raster.viewport;
   const double depth = viewport_offset(viewport, map->snapshot, sink, map->request->axis);
-  struct marker marker = {.hollow = map->request->kind == PLOT_SLICE &&
-                                    fabs(depth) > slice_thickness * viewport->size[map->raster.axes[0]]};
+  struct marker marker = {.hollow =
+                              map->request->kind == PLOT_SLICE &&
+                              fabs(depth) > slice_thickness * viewport->size[map->raster.axes[0]]};
   for (size_t k = 0; k < 2; k++) {
     const uint32_t axis = map->raster.axes[k];
     const double offset = viewport_offset(viewport, map->snapshot, sink, axis);

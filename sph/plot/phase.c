@@ -11,7 +11,8 @@ static const double proton_mass = 1.67262192e-24;
 bool phase_survey(const struct snapshot *snapshot, const struct quantity *height,
                   struct extent extents[2], struct error *error) {
   if (snapshot->count > 0 && (!snapshot->has_density || snapshot->lacks[FIELD_MASSES]))
-    return reject(error, "the file has no %s, which a phase diagram needs: choose a snapshot of a run",
+    return reject(error,
+                  "the file has no %s, which a phase diagram needs: choose a snapshot of a run",
                   snapshot->has_density ? "Masses" : "Densities");
   if (!quantity_check(height, snapshot, error))
     return false;
@@ -70,7 +71,8 @@ static void set_density_axis(struct image *image, struct scale axis,
 
 static struct palette fit_colours(struct extent masses, const struct plot_request *request) {
   const bool is_empty = masses.low > masses.high;
-  return palette_fit(is_empty ? (struct extent){0, 1, 1} : masses, request->range, request->colours);
+  return palette_fit(is_empty ? (struct extent){0, 1, 1} : masses, request->range,
+                     request->colours);
 }
 
 bool phase_draw(const struct snapshot *snapshot, const struct plot_request *request,

@@ -38,7 +38,7 @@ enum sink_choice {
 struct plot_request {
   const char *output; /* ends in .pdf, .png or .svg */
   enum plot_kind kind;
-  uint32_t types;                  /* a set; 0 for the gas, or without any for all */
+  uint32_t types; /* a set; 0 for the gas, or without any for all */
   enum sink_choice sinks;
   const struct quantity *quantity; /* NULL for what is usual for the kind */
   const struct problem *problem;   /* whose exact solution a profile shows, or NULL */

@@ -188,8 +188,8 @@ bool profile_chart(struct chart *chart, const struct snapshot *snapshot,
                             .problem = request->problem,
                             .viewport = viewport_choose(snapshot, request),
                             .axis = request->axis,
-.length = axis_unit_of(&request->units, POWERS_OF_LENGTH),
-.units = units_of_values(request)};
+                            .length = axis_unit_of(&request->units, POWERS_OF_LENGTH),
+                            .units = units_of_values(request)};
   if (request->problem && !solve(&profile, error))
     return false;
   if (profile.axis != PLOT_RADIUS && profile.axis >= snapshot->dimension)

@@ -42,6 +42,7 @@ double quantity_value(const struct quantity *quantity, const struct plain_partic
                       const struct snapshot *snapshot);
 
 /* Of those values. NaN if they are not known. */
-struct unit_powers quantity_powers(const struct quantity *quantity, const struct snapshot *snapshot);
+struct unit_powers quantity_powers(const struct quantity *quantity,
+                                   const struct snapshot *snapshot);
 struct axis_unit quantity_unit(const struct quantity *quantity, const struct snapshot *snapshot,
                                const struct unit_choice *choice);

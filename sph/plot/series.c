@@ -36,7 +36,8 @@ static bool read_particles(const struct plot_request *request, const char *path,
     quantity = quantity_find(request->kind == PLOT_PHASE ? "temperature" : "density");
   const struct dataset_list chosen = quantity_datasets(quantity);
   if (request->types) {
-    const uint32_t types = request->types & (request->kind == PLOT_PROFILE ? ALL_TYPES : not_marked);
+    const uint32_t types =
+        request->types & (request->kind == PLOT_PROFILE ? ALL_TYPES : not_marked);
     return snapshot_read_any(snapshot, path, types, chosen.names, error);
   }
   if (!snapshot_read_any(snapshot, path, ONLY_GAS, chosen.names, error))

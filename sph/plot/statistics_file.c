@@ -18,14 +18,13 @@ static const char blanks[] = " \t\r\n";
 static const struct {
   const char *name;
   int in_swift;
-} columns[COLUMNS] = {
-    {"time", 1},         {"mass", 4},          {"kinetic", 13},
-    {"internal", 14},    {"total", ABSENT},    {"px", 21},
-    {"py", 22},          {"pz", 23},           {"Lx", 24},
-    {"Ly", 25},          {"Lz", 26},           {"potential", 15},
-    {"scale_factor", 2}, {"redshift", 3},      {"layzer_irvine", ABSENT},
-    {"radiated", 16},    {"accreted", ABSENT}, {"driven", ABSENT},
-    {"Lx_cm", ABSENT},   {"Ly_cm", ABSENT},    {"Lz_cm", ABSENT}};
+} columns[COLUMNS] = {{"time", 1},         {"mass", 4},          {"kinetic", 13},
+                      {"internal", 14},    {"total", ABSENT},    {"px", 21},
+                      {"py", 22},          {"pz", 23},           {"Lx", 24},
+                      {"Ly", 25},          {"Lz", 26},           {"potential", 15},
+                      {"scale_factor", 2}, {"redshift", 3},      {"layzer_irvine", ABSENT},
+                      {"radiated", 16},    {"accreted", ABSENT}, {"driven", ABSENT},
+                      {"Lx_cm", ABSENT},   {"Ly_cm", ABSENT},    {"Lz_cm", ABSENT}};
 
 struct numbers {
   double of[MOST_NUMBERS];

@@ -19,11 +19,11 @@ enum {
 
 struct loader {
   struct snapshot *snapshot;
-  uint32_t types;     /* that are wanted */
-  bool everything;    /* the further fields too */
+  uint32_t types;  /* that are wanted */
+  bool everything; /* the further fields too */
   bool only_if_sinks;
   const char *const *chosen; /* or NULL */
-  double gadget_h;    /* unless 0, the values hold Gadget's factors of this and of a */
+  double gadget_h;           /* unless 0, the values hold Gadget's factors of this and of a */
   size_t capacity;
 
   struct input_file *file; /* open for one type */

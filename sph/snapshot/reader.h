@@ -71,8 +71,8 @@ bool snapshot_read_any(struct snapshot *snapshot, const char *path, uint32_t typ
                        const char *const *chosen, struct error *error);
 /* Says that the file has none of these types, and returns false. */
 bool snapshot_reject_empty(const char *path, uint32_t types, struct error *error);
-/* Sets only `sinks`: to the particles of type 3, if a run with sinks wrote the file, if they have the
- * datasets of SWIFT's sinks, or `regardless`. Other files use the type for other things. */
+/* Sets only `sinks`: to the particles of type 3, if a run with sinks wrote the file, if they have
+ * the datasets of SWIFT's sinks, or `regardless`. Other files use the type for other things. */
 bool snapshot_read_sinks(struct snapshot *snapshot, const char *path, bool regardless,
                          struct error *error);
 /* Without the particles. */

@@ -142,6 +142,12 @@ def test_man_page_has_every_command_and_option_of_run(troupe):
         (["run", "--simd", "=", "p"], ["portable"]),
         (["ic", "sed"], ["sedov"]),
         (["ic", "sod", "--scheme", "re"], ["reconstructed"]),
+        (["run", "--coo"], ["--cooling"]),
+        (["plot", "--ph"], ["--phase"]),
+        (["plot", "--kind", "ph"], ["phase"]),
+        (["rel"], ["relax"]),
+        (["ic", "clo"], ["cloud"]),
+        (["ic", "star", "here", "-P", "rad"], ["radius="]),
         (["run", "par"], []),
     ],
 )

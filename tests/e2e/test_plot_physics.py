@@ -180,9 +180,7 @@ def test_a_dataset_has_the_units_that_it_states(write, plot, tmp_path):
     assert "Others [code units]" in others.labels
 
 
-@pytest.mark.parametrize(
-    ("name", "shown"), [("<b>é & ]]>", None), slow(b"a\xff\x01b", "a??b")]
-)
+@pytest.mark.parametrize(("name", "shown"), [("<b>é & ]]>", None), slow(b"a\xff\x01b", "a??b")])
 def test_a_name_stays_text(write, troupe, tmp_path, name, shown):
     write({0: GAS | {name: 1.0}})
     argument = name.decode(errors="surrogateescape") if shown else name

@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import yaml
 from folders import assert_same_run, contents, manifests, run, steps
 
 SCRIPT = Path(__file__).resolve().parents[2] / "deploy/troupe-slurm"
@@ -130,6 +131,19 @@ def test_the_job_has_all_the_memory_unless_the_user_chose(site, options, env, me
 def test_bad_input_is_not_submitted(site, arguments, words):
     assert words in site.submit(*arguments, status=2)
     assert site.submit("--no-check", *arguments)
+
+
+def test_the_flags_of_physics_reach_the_run(site):
+    keys = ["LambdaCooling:lambda_nH2_cgs:1e-60", "Sinks:accretion_radius:0.01"]
+    arguments = ["params.yml", "-C", "--temperature", "-k", *(f"-P{key}" for key in keys)]
+    site.submit(*arguments)
+    site.start(0, "--steps=0")
+    used = yaml.safe_load((site.case / "used_parameters.yml").read_text())["Physics"]
+    assert used["cooling"] and used["temperature"] and used["sinks"]
+    assert site.submit(*arguments, "--restart")
+    assert "flag --sinks" in site.submit(*arguments[:3], *arguments[4:], "--restart", status=2)
+    mpirun = [SCRIPT.with_name("troupe-mpirun"), "--hostfile=params.yml", "--print", *arguments]
+    assert site.execute(mpirun, 0, {}).stdout.split()[-len(arguments) :] == arguments
 
 
 def test_sbatch_gets_the_options_and_only_the_variables_for_others(site):
