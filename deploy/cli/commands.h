@@ -31,5 +31,6 @@ enum exit_code command_plot(int argc, char **argv);
 enum exit_code command_monitor(int argc, char **argv);
 enum exit_code command_ctl(int argc, char **argv);
 enum exit_code command_ic(int argc, char **argv);
+enum exit_code command_relax(int argc, char **argv);
 enum exit_code command_verify(int argc, char **argv);
 enum exit_code command_params(int argc, char **argv);

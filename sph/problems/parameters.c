@@ -1,6 +1,5 @@
 #include "sph/problems/parameters.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,6 +47,8 @@ static bool parse_value(const struct setup_parameter *parameter, const char *tex
   if (range && (*value < range->low || *value > range->high ||
                 (range->excludes_low && *value == range->low)))
     return reject(error, "%s must be %s, not %s", parameter->name, range->words, text);
+  if (parameter->is_whole && *value != floor(*value))
+    return reject(error, "%s must be a whole number, not %s", parameter->name, text);
   if (*value != 0 && (fabs(*value) < LEAST_SIZE || fabs(*value) > MOST_SIZE))
     return reject(error, "%s is %s, which is too far from 1 to compute with", parameter->name,
                   text);

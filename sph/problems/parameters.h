@@ -4,6 +4,8 @@
 #include "sph/base/error.h"
 #include "sph/physics/key.h"
 
+#include <math.h>
+
 enum {
   SETUP_MOST_PARAMETERS = 32
 };
@@ -17,7 +19,22 @@ struct setup_parameter {
   const char *derived;  /* or else, in words, what happens without it; the value is then NAN */
   const struct param_range *range; /* NULL for any number */
   const char *const *choices;      /* words, with NULL last; the value is then the word's index */
+  bool is_whole;
 };
+
+static const struct param_range range_of_snapshots = {1, 1e4, false, "from 1 to 10000"};
+
+/* The row whose value is for the set-up's `snapshots`. */
+#define SNAPSHOTS_PARAMETER(usual)                                                                 \
+  {                                                                                                \
+    "snapshots", NULL, "How many follow the first", (usual), .range = &range_of_snapshots,         \
+                                                             .is_whole = true                      \
+  }
+
+/* For a value that is derived. */
+static inline double given_or(double value, double otherwise) {
+  return isnan(value) ? otherwise : value;
+}
 
 /* Fills in a value for each row. Each text is NAME=VALUE or NAME:VALUE, or as `troupe run` has it,
  * PROBLEM:NAME:VALUE. `table` may be NULL. */

@@ -22,8 +22,10 @@ static const struct problem problems[] = {
     {"zeldovich", "A plane wave that grows in an expanding universe", PROFILE_ALONG_X,
      &zeldovich_recipe},
     {"ball", "A ball of gas that expands into vacuum", PROFILE_NONE, &ball_recipe},
-    {"star", "A polytrope at rest", PROFILE_NONE, &star_recipe},
+    {"star", "A polytrope", PROFILE_NONE, &star_recipe},
     {"merger", "Two polytropes that spiral together", PROFILE_NONE, &merger_recipe},
+    {"binary", "Two stars in orbit, each a polytrope or a sink", PROFILE_NONE, &binary_recipe},
+    {"cloud", "A molecular cloud that collapses to sinks", PROFILE_NONE, &cloud_recipe},
     {"disc", "A disc of gas in orbit about a star", PROFILE_NONE, &disc_recipe},
     {"driven", "Driven turbulence in a periodic box", PROFILE_NONE, &driven_recipe},
 };
@@ -33,7 +35,7 @@ const struct problem *problem_at(size_t index) {
 }
 
 const struct problem *problem_find(const char *name, struct error *error) {
-  char names[256] = "";
+  char names[512] = "";
   for (size_t i = 0; problem_at(i); i++) {
     if (strcmp(name, problems[i].name) == 0)
       return &problems[i];

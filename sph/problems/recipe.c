@@ -1,6 +1,7 @@
 #include "sph/problems/recipe.h"
 
 #include "sph/cell/box.h"
+#include "sph/problems/vectors.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -82,13 +83,22 @@ void setup_use_units(struct setup *setup, double mass, double length) {
   setup_key(setup, "PhysicalConstants:G", "1");
 }
 
-void setup_soften(struct setup *setup, double length) {
+void setup_use_cube(struct setup *setup, double side) {
+  for (size_t axis = 0; axis < 3; axis++)
+    setup->setting.box[axis] = side;
+}
+
+void setup_use_softening(struct setup *setup, double softening) {
   setup_key(setup, "PhysicalConstants:G", "1");
   setup_key(setup, "Gravity:eta", "0.025");
   setup_key(setup,
             setup->problem->recipe->type == GAS_TYPE ? "Gravity:max_physical_baryon_softening"
                                                      : "Gravity:max_physical_DM_softening",
-            "%.2g", length / cbrt((double)setup->count));
+            "%.2g", softening);
+}
+
+void setup_soften(struct setup *setup, double length) {
+  setup_use_softening(setup, length / cbrt((double)setup->count));
 }
 
 size_t lattice_side(double cells, uint32_t dimension) {
@@ -145,20 +155,19 @@ bool lattice_add(struct setup *setup, struct lattice lattice, struct error *erro
 bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error) {
   struct lattice lattice = lattice_packed((size_t)((double)particles * 6 / M_PI), 3, 1);
   for (size_t axis = 0; axis < 3; axis++) {
-    lattice.low[axis] = setup->setting.box[axis] / 2 - 1;
+    lattice.low[axis] = -1;
     lattice.size[axis] = 2;
   }
+  const size_t first = setup->count;
   if (!lattice_add(setup, lattice, error))
     return false;
-  size_t count = 0;
-  for (size_t i = 0; i < setup->count; i++) {
-    double offset[3];
-    if (offset_from_middle(&setup->setting, setup->particles[i].position, offset) <= 1)
+  size_t count = first;
+  for (size_t i = first; i < setup->count; i++)
+    if (dot_product(setup->particles[i].position, setup->particles[i].position) <= 1)
       setup->particles[count++] = setup->particles[i];
-  }
   setup->count = count;
-  for (size_t i = 0; i < count; i++)
-    setup->particles[i].mass = 1 / (double)count;
+  for (size_t i = first; i < count; i++)
+    setup->particles[i].mass = 1 / (double)(count - first);
   return true;
 }
 
@@ -181,6 +190,11 @@ void draw_vector(double length, uint64_t *state, double vector[3]) {
   vector[0] = length * sine * cos(angle);
   vector[1] = length * sine * sin(angle);
   vector[2] = length * cosine;
+}
+
+int compare_particle_ids(const void *left, const void *right) {
+  const struct plain_particle *a = left, *b = right;
+  return (a->id > b->id) - (a->id < b->id);
 }
 
 double distance_between(const double a[3], const double b[3]) {

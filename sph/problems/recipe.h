@@ -25,7 +25,7 @@
 static const double NEWTON = 6.6743e-8, BOLTZMANN = 1.380649e-16, PROTON_MASS = 1.67262192e-24;
 static const double SOLAR_MASS = 1.98841e33, SOLAR_RADIUS = 6.957e10;
 static const double ASTRONOMICAL_UNIT = 1.495978707e13, PARSEC = 3.08567758149e18;
-static const double YEAR = 3.15576e7, KM_PER_S = 1e5;
+static const double DAY = 86400, YEAR = 3.15576e7, KM_PER_S = 1e5;
 
 /* The coordinate that the solution depends on, and the velocity worth plotting against it. */
 enum profile_kind {
@@ -165,7 +165,7 @@ struct recipe {
 extern const struct recipe box_recipe, clustered_recipe, gresho_recipe, kelvin_helmholtz_recipe,
     noh_recipe, sod_recipe, sedov_recipe, sound_wave_recipe, evrard_recipe, plummer_recipe,
     kepler_recipe, rayleigh_taylor_recipe, zeldovich_recipe, ball_recipe, star_recipe,
-    merger_recipe, disc_recipe, driven_recipe;
+    merger_recipe, binary_recipe, cloud_recipe, disc_recipe, driven_recipe;
 
 static inline double recipe_side(const struct recipe *recipe, uint32_t axis) {
   return axis == 0 || recipe->is_open ? recipe->box_length : 1;
@@ -189,12 +189,14 @@ void setup_note(struct setup *setup, const char *format, ...) __attribute__((for
 
 /* These units, in cgs, and the one of velocity that makes G 1. Without gravity, set `units`. */
 void setup_use_units(struct setup *setup, double mass, double length);
+void setup_use_cube(struct setup *setup, double side); /* as the box */
 /* In seconds. */
 static inline double setup_time_unit(const struct setup *setup) {
   return setup->units.length / setup->units.velocity;
 }
 
-/* The keys for self-gravity with G = 1, and a softening of `length` / cbrt(count). */
+/* The keys for self-gravity with G = 1. The second's softening is `length` / cbrt(count). */
+void setup_use_softening(struct setup *setup, double softening);
 void setup_soften(struct setup *setup, double length);
 
 void score_add(struct score *score, const char *name, double error, double bound);
@@ -214,8 +216,8 @@ struct lattice lattice_cube(size_t side, double pressure);
 /* The same, but hexagonal or face-centred cubic. Unlike a square lattice, those are stable. */
 struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure);
 bool lattice_add(struct setup *setup, struct lattice lattice, struct error *error);
-/* The first particles of a set-up: about so many in the middle of the box, of unit mass in all, on
- * a packed lattice that is cut to a radius of 1. */
+/* Appends about so many around the origin, of unit mass in all, on a packed lattice that is cut to
+ * a radius of 1. */
 bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error);
 
 /* Advance `state`, which starts as the seed. Uniform is in (0, 1); normal has unit variance. */
@@ -223,6 +225,9 @@ double draw_uniform(uint64_t *state);
 double draw_normal(uint64_t *state);
 /* In any direction. */
 void draw_vector(double length, uint64_t *state, double vector[3]);
+
+/* For qsort(). */
+int compare_particle_ids(const void *left, const void *right);
 
 double distance_between(const double a[3], const double b[3]);
 

@@ -82,6 +82,8 @@ static void judge_sanity(struct score *score, const struct recipe *recipe,
   FOR_EACH_PARTICLE (p, snapshot)
     unphysical += !is_physical(p);
   score_add(score, "unphysical_particles", (double)unphysical, 0);
+  if (recipe->parameters)
+    return; /* they choose the box */
   double misfit = 0;
   for (uint32_t axis = 0; axis < snapshot->dimension; axis++)
     misfit += relative_error(snapshot->box[axis], recipe_side(recipe, axis));
@@ -101,17 +103,12 @@ static void judge_contrast(struct score *score, const struct recipe *recipe,
     score_add(score, "h_min_over_h_max", least / most, 1 / recipe->least_contrast);
 }
 
-static int compare_ids(const void *left, const void *right) {
-  const struct plain_particle *a = left, *b = right;
-  return (a->id > b->id) - (a->id < b->id);
-}
-
 /* Conservation alone would pass a run that lost track of its particles, or never moved them.
  * Returns whether the two have the same particles. */
 static bool judge_particles(struct score *score, struct snapshot *snapshot,
                             struct snapshot *first) {
-  qsort(snapshot->particles, snapshot->count, sizeof *snapshot->particles, compare_ids);
-  qsort(first->particles, first->count, sizeof *first->particles, compare_ids);
+  qsort(snapshot->particles, snapshot->count, sizeof *snapshot->particles, compare_particle_ids);
+  qsort(first->particles, first->count, sizeof *first->particles, compare_particle_ids);
   size_t i = 0, j = 0, matched = 0, unmoved = 0;
   while (i < snapshot->count && j < first->count) {
     const struct plain_particle *now = &snapshot->particles[i], *then = &first->particles[j];
@@ -140,6 +137,8 @@ static bool judge_totals(struct score *score, const struct problem *problem,
     return false;
   struct totals start = sum_totals(recipe, setup.particles, setup.count);
   setup_free(&setup);
+  if (recipe->parameters && first) /* they may not have been the defaults */
+    start = sum_totals(recipe, first->particles, first->count);
   score_add(score, "mass", relative_error(now.mass, start.mass), ROUNDING);
   if (problem_is_comoving(problem))
     return true;

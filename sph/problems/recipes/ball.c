@@ -11,6 +11,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   if (!lattice_add_ball(setup, request->particles, error))
     return false;
   FOR_EACH_PARTICLE (p, setup) {
+    for (size_t axis = 0; axis < 3; axis++)
+      p->position[axis] += BOX / 2.0;
     p->density = DENSITY;
     p->energy = ENERGY;
   }

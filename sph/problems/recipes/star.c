@@ -1,84 +1,67 @@
-/* Polytropes of index 3/2, with G, the mass and the radius 1: one at rest, which should keep its
- * size, and two that touch, whose merger should keep their angular momentum. */
-#include "sph/problems/recipe.h"
+/* A polytrope at rest, which should keep its size, and two that touch, whose merger should keep
+ * their angular momentum. In Msun and Rsun. */
+#include "sph/problems/recipes/stars.h"
 
 enum {
-  BOX = 100,
-  SHELLS = 2000,
+  MASS,
+  RADIUS,
+  INDEX,
+  SPIN,
+  DURATION,
+  SNAPSHOTS,
+  PARAMETERS
+};
+
+enum {
+  BOX = 100,              /* radii */
   FEWEST_PARTICLES = 1000 /* with far fewer, the kernel is as wide as a star */
 };
 
-static const double SURFACE = 3.65375;   /* the first zero of Lane and Emden's function */
 static const double ORBITAL_SPEED = 0.5; /* of each of two stars, at 1 from their centre of mass */
 
-/* That function and the mass within each shell, in its own units. */
-struct polytrope {
-  double theta[SHELLS + 1], mass[SHELLS + 1];
+static const struct setup_parameter parameters[PARAMETERS + 1] = {
+    [MASS] = {"mass", "Msun", "The star's mass", "1", .range = &range_positive},
+    [RADIUS] = {"radius", "Rsun", "Its radius", "1", .range = &range_positive},
+    [INDEX] = {"index", NULL, "n, in P ~ rho^(1 + 1 / n)", "1.5", .range = &range_polytrope},
+    [SPIN] = {"spin", NULL, "Its angular velocity about z, over sqrt(G M / R^3)", "0",
+              .range = &range_share},
+    [DURATION] = {"duration", "sqrt(R^3 / G M)", "How long the run lasts", "20",
+                  .range = &range_positive},
+    [SNAPSHOTS] = SNAPSHOTS_PARAMETER("1"),
 };
 
-static double density_at(double theta) {
-  return pow(fmax(theta, 0), 1.5);
-}
-
-/* By the midpoint rule. */
-static void integrate(struct polytrope *star) {
-  const double step = SURFACE / SHELLS;
-  star->theta[0] = 1;
-  star->mass[0] = 0;
-  for (size_t k = 0; k < SHELLS; k++) {
-    const double inner = (double)k * step, middle = inner + step / 2, outer = inner + step;
-    const double half = density_at(star->theta[k]) * (pow(middle, 3) - pow(inner, 3)) / 3;
-    const double fall = step * (star->mass[k] + half) / (middle * middle);
-    const double density = density_at(star->theta[k] - fall / 2);
-    star->theta[k + 1] = star->theta[k] - fall;
-    star->mass[k + 1] = star->mass[k] + density * (pow(outer, 3) - pow(inner, 3)) / 3;
-  }
-}
-
-/* Moves a site of the uniform ball to the radius that holds the same share of the mass. */
-static void place(const struct polytrope *star, const struct problem_setting *setting,
-                  struct plain_particle *particle) {
-  double offset[3];
-  const double site = offset_from_middle(setting, particle->position, offset);
-  const double total = star->mass[SHELLS], mass = total * pow(site, 3);
-  size_t k = 0;
-  while (k < SHELLS - 1 && star->mass[k + 1] < mass)
-    k++;
-  const double share = (mass - star->mass[k]) / (star->mass[k + 1] - star->mass[k]);
-  const double theta = fmax(star->theta[k] + share * (star->theta[k + 1] - star->theta[k]), 1e-6);
-  const double enthalpy = SURFACE / total * theta;
-  particle->density = pow(SURFACE, 3) / (4 * M_PI * total) * density_at(theta);
-  particle->energy = 0.4 * enthalpy / (setting->gamma - 1);
-  particle->potential = -1 - enthalpy;
-  for (size_t axis = 0; axis < 3; axis++)
-    particle->position[axis] = BOX / 2.0 + offset[axis] / site * ((double)k + share) / SHELLS;
-}
-
 /* The first of so many `stars`, which share the particles. */
-static bool add_star(struct setup *setup, size_t particles, size_t stars, struct error *error) {
-  particles = particles < FEWEST_PARTICLES ? FEWEST_PARTICLES : particles;
-  if (!lattice_add_ball(setup, particles / stars, error))
+static bool add_first(struct setup *setup, const struct star *star, size_t particles, size_t stars,
+                      struct error *error) {
+  if (!star_add(setup, star, (size_t)fmax((double)particles, FEWEST_PARTICLES) / stars, error))
     return false;
-  struct polytrope star;
-  integrate(&star);
-  FOR_EACH_PARTICLE (p, setup)
-    place(&star, &setup->setting, p);
-  setup->dt_max = 20.0 / 256;
-  setup_soften(setup, 0.3);
+  setup->dt_max = fmin(20.0 / 256 * star_dynamical_time(star), setup->end / 8);
+  setup_use_softening(setup, star_softening(star, setup->count));
   return true;
 }
 
 static bool fill_star(struct setup *setup, const struct setup_request *request,
                       struct error *error) {
-  setup->end = 20;
-  return add_star(setup, request->particles, 1, error);
+  const double *values = request->values;
+  struct star star = {.mass = values[MASS], .radius = values[RADIUS], .index = values[INDEX]};
+  const double time = star_dynamical_time(&star);
+  star.angular_velocity = values[SPIN] / time;
+  setup_use_units(setup, SOLAR_MASS, SOLAR_RADIUS);
+  setup_use_cube(setup, BOX * star.radius);
+  setup->end = values[DURATION] * time;
+  setup->snapshots = (uint32_t)values[SNAPSHOTS];
+  setup_note(setup, "Its dynamical time is %.6g, or %.4g s", time, time * setup_time_unit(setup));
+  star_note_instability(setup, &star);
+  return add_first(setup, &star, request->particles, 1, error);
 }
 
 /* The second star is the first one's image through the middle of the box. */
 static bool fill_merger(struct setup *setup, const struct setup_request *request,
                         struct error *error) {
   setup->end = 40;
-  if (!add_star(setup, request->particles, 2, error) || !setup_add(setup, setup->count, error))
+  const struct star star = {.mass = 1, .radius = 1, .index = 1.5};
+  if (!add_first(setup, &star, request->particles, 2, error) ||
+      !setup_add(setup, setup->count, error))
     return false;
   const size_t count = setup->count / 2;
   for (size_t i = 0; i < count; i++) {
@@ -146,6 +129,7 @@ static void judge_merger(struct score *score, const struct snapshot *snapshot,
 }
 
 const struct recipe star_recipe = {
+    .parameters = parameters,
     .default_dimension = 3,
     .box_length = BOX,
     .self_gravity = true,
