@@ -1,5 +1,6 @@
 #include "actors/coordinator/coordinator.h"
 
+#include "actors/coordinator/between_steps.h"
 #include "actors/coordinator/step.h"
 #include "actors/layout/distribute.h"
 #include "actors/monitor/observer.h"
@@ -7,6 +8,7 @@
 #include "actors/output/folder.h"
 #include "actors/output/job.h"
 #include "actors/output/other_runs.h"
+#include "sph/physics/modules.h"
 
 #include <inttypes.h>
 
@@ -70,6 +72,20 @@ static bool keep_up(struct coordinator *self, struct error *error) {
     return false;
   const uint32_t every = node->params.scheduler.repartition_every;
   return balance_consider(&self->balance, node, every && counters->step % every == 0, error);
+}
+
+static bool let_modules_amend(struct coordinator *self, struct error *error) {
+  struct node *node = self->node;
+  FOR_EACH_MODULE (slot, &node->model.modules) {
+    enum amendment amendment;
+    if (!between_steps_after(node, slot, &amendment, error))
+      return false;
+    if (amendment == UNDID_CELLS && !make_new_cells(self, error))
+      return false;
+    if (amendment != AMENDED_NOTHING && !between_steps_take_stock(node, error))
+      return false;
+  }
+  return true;
 }
 
 /* Leaves a snapshot to look at, if the failure is a particle's. */
@@ -154,6 +170,8 @@ bool coordinator_take_step(struct coordinator *self, tick_t now, struct error *e
   counters->updates += totals.updates;
   self->balance.updates += totals.updates;
   warn_of_smoothing(self, &totals.notes);
+  if (!let_modules_amend(self, error))
+    return false;
 
   const struct step_row row = {
       counters->step,      totals.updates, seconds_since(start), totals.collisionless_updates, now,

@@ -1,4 +1,5 @@
 /* How a run begins, from its input or a checkpoint, and how it ends. */
+#include "actors/coordinator/between_steps.h"
 #include "actors/coordinator/coordinator.h"
 #include "actors/layout/load.h"
 #include "actors/monitor/observer.h"
@@ -74,7 +75,7 @@ bool coordinator_open(struct coordinator *self, struct node *node,
       !debug_open(&self->debug, node, self->options, &self->output.progress, error))
     return false;
   if (options->restart)
-    return resume(self, error);
+    return between_steps_take_stock(node, error) && resume(self, error);
   return coordinator_take_step(self, 0, error) && progress_flush(&self->output.progress, error);
 }
 

@@ -36,28 +36,6 @@ struct evaluation {
   size_t rows; /* of the wave */
 };
 
-/* `*next` starts at 0. */
-static size_t next_chunk(const struct cell *cell, bool takes_all, uint32_t *next,
-                         uint32_t indices[SOURCE_CHUNK]) {
-  uint32_t count = 0;
-  if (takes_all) {
-    const uint32_t first = *next;
-    count = (uint32_t)min_whole(SOURCE_CHUNK, cell->particles.count - first);
-    for (uint32_t k = 0; k < count; k++)
-      indices[k] = first + k;
-    *next += count;
-    return count;
-  }
-  while (count + LEAF_PARTICLES <= SOURCE_CHUNK &&
-         (*next = cell_next_due_leaf(cell, *next)) < cell->node_count) {
-    const struct tree_node *leaf = &cell->nodes[(*next)++];
-    const uint32_t first = leaf->span.first;
-    for (uint64_t rest = leaf->due; rest; rest &= rest - 1)
-      indices[count++] = first + lowest_bit(rest);
-  }
-  return count;
-}
-
 static uint32_t crossed_axes(const struct evaluation *self, const struct cell *cell) {
   const struct box box = moving_box_at(&self->model, &cell->nodes[0].bounds, self->tick);
   uint32_t axes = 0;
@@ -74,20 +52,18 @@ static bool work_on_cell(struct job *job, size_t part, uint32_t worker, struct e
   static const struct source_loops *const of_path[VECTOR_PATHS] = ON_EACH_PATH(&source_loops);
   const struct source_loops *loops = of_path[self->node->path];
   struct cell *cell = &own_cell(self->node, self->wave[part].place)->cell;
-  if (!cell->source_rates)
-    cell->source_rates = allocate(cell->particles.count, sizeof *cell->source_rates, error);
-  if (!cell->source_rates)
+  if (!cell_make_room_for_rates(cell, error))
     return false;
   const bool adds = self->node->model.has_sources[cell_kind(cell)];
   const bool takes_all = self->wave[part].count == cell->particles.count;
-  uint32_t indices[SOURCE_CHUNK], next = 0;
-  double own_room[SOURCE_CHUNK * SOURCE_ROW_DOUBLES];
+  uint32_t indices[CHUNK_PARTICLES], next = 0;
+  double own_room[CHUNK_PARTICLES * SOURCE_ROW_DOUBLES];
   struct source_rows rows = {&self->model, self->tick, cell, crossed_axes(self, cell),
                              .indices = indices};
   for (size_t row = self->wave[part].row;
-       (rows.count = next_chunk(cell, takes_all, &next, indices)) > 0; row += rows.count) {
+       (rows.count = cell_next_chunk(cell, takes_all, &next, indices)) > 0; row += rows.count) {
     rows.arrays = self->phases & CALL
-                      ? source_arrays_in(own_room, SOURCE_CHUNK, 0)
+                      ? source_arrays_in(own_room, CHUNK_PARTICLES, 0)
                       : source_arrays_in(self->sources->room.items, self->rows, row);
     if (self->phases & SHOW)
       loops->show(&rows);

@@ -1,9 +1,9 @@
 #include "actors/coordinator/step.h"
 
 #include "actors/cell/reports.h"
+#include "actors/coordinator/between_steps.h"
 #include "actors/layout/surroundings.h"
 #include "sph/base/memory.h"
-#include "sph/physics/modules.h"
 
 #include <stdlib.h>
 
@@ -118,13 +118,14 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   node->round.previous = node->round.now;
   node->round.now = now;
   model_set_epoch(&node->model, &node->params, now);
-  modules_begin_step(&node->model);
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
   const uint64_t particles = node->model.setting.particles;
   node->round.limits =
       block_limits_for(everyone ? particles : directory_due_particles(&node->directory), particles);
 
   *totals = (struct step_totals){0};
+  if (!between_steps_before(node, error))
+    return false;
   struct step step = {.node = node, .totals = totals};
   step.work = work;
   bool taken = !everyone || round_make_all_due(node, &step.sections, error);

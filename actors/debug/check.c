@@ -38,7 +38,8 @@ static bool count_heads(struct node *node, tick_t now, struct headcount *total,
 bool check_before_step(struct check *self, tick_t now, struct error *error) {
   if (!count_heads(self->node, now, &self->before, error))
     return false;
-  if (self->steps++ == 0)
+  /* A module may have removed some, and compare_counts() holds it to the number that it gave. */
+  if (self->steps++ == 0 || self->before.particles != self->first.particles)
     self->first = self->before;
   neighbours_choose(&self->neighbours, now, self->before.due);
   return true;

@@ -8,8 +8,7 @@
 #include <stdlib.h>
 
 struct old_cell {
-  size_t kind;
-  struct samples samples;
+  struct samples samples[KINDS]; /* an amendment may have left it with both */
 };
 
 struct redistribution {
@@ -36,7 +35,6 @@ static bool sample_cell(struct cell_job *job, struct cell_actor *actor, struct e
   const struct node *node = self->node;
   const struct particles *particles = &actor->cell.particles;
   struct old_cell *old = &self->old_cells[cell_actor_place(actor)];
-  old->kind = cell_kind(&actor->cell);
   for (size_t i = 0; i < particles->count; i++) {
     fetch_ahead(&particles->items[i].id, 32 * sizeof *particles->items);
     if (!grid_wants(particles->items[i].id, node->model.cell_particles))
@@ -44,7 +42,7 @@ static bool sample_cell(struct cell_job *job, struct cell_actor *actor, struct e
     struct particle copy = particles->items[i];
     struct sample sample = {.holder = node->rank};
     bring_home(node, &copy, sample.position);
-    if (!ARRAY_APPEND(&old->samples, sample, error))
+    if (!ARRAY_APPEND(&old->samples[kind_of_type(copy.type)], sample, error))
       return false;
   }
   return true;
@@ -58,10 +56,12 @@ static bool make_grid(struct redistribution *self, struct error *error) {
     return false;
   struct samples all[KINDS] = {0};
   bool made = node_for_each_cell(self->node, &self->sample, error);
-  for (const struct old_cell *old = self->old_cells; old < self->old_cells + count; old++) {
-    made = made && samples_append(&all[old->kind], old->samples.items, old->samples.count, error);
-    free(old->samples.items);
-  }
+  for (const struct old_cell *old = self->old_cells; old < self->old_cells + count; old++)
+    for (size_t kind = 0; kind < KINDS; kind++) {
+      const struct samples *own = &old->samples[kind];
+      made = made && samples_append(&all[kind], own->items, own->count, error);
+      free(own->items);
+    }
   free(self->old_cells);
   made = made && bisect_grid(self->node, all, model->setting.of_type, model->cell_particles,
                              &self->grid, error);
@@ -73,10 +73,11 @@ static bool make_grid(struct redistribution *self, struct error *error) {
 /* The particles stay where they are in memory, until their new cells fetch them. */
 static bool dissolve_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   const struct redistribution *self = CONTAINER_OF(job, struct redistribution, dissolve);
+  if (actor->cell.particles.count == 0)
+    return true;
   struct lot *lot = lot_create(actor->cell.particles.count, error);
   if (!lot)
     return false;
-  const bool is_gas = cell_has_gas(&actor->cell);
   lot->particles = actor->cell.particles;
   actor->cell.particles = (struct particles){0};
   slot_put_owner(self->node, actor->id, self->node->rank);
@@ -86,7 +87,7 @@ static bool dissolve_cell(struct cell_job *job, struct cell_actor *actor, struct
     for (size_t k = 0; k < count; k++) {
       particle_fetch_ahead(&lot->particles.items[first + k]);
       bring_home(self->node, &lot->particles.items[first + k], queries[k].position);
-      queries[k].is_gas = is_gas;
+      queries[k].is_gas = lot->particles.items[first + k].type == GAS_TYPE;
     }
     grid_locate(&self->grid, queries, count, lot->cells + first);
   }

@@ -208,9 +208,10 @@ static double least_speed(const struct params *params, double length, double mas
   const double duration = params->physics.cosmology
                               ? 1 / background_hubble(&params->cosmology, params->time.end)
                               : params->time.end - params->time.begin;
-  const double imposed = fmax(sqrt(params->eos.internal_energy), params->eos.vacuum_sound_speed);
-  const double falling =
-      params->physics.self_gravity ? sqrt(params->gravitational_constant * mass / length) : 0;
+  const double imposed = fmax(sqrt(params->eos.internal_energy),
+                              fmax(params->eos.vacuum_sound_speed, params->eos.sound_speed));
+  const bool attract = params->physics.self_gravity || params->physics.sinks;
+  const double falling = attract ? sqrt(params->gravitational_constant * mass / length) : 0;
   const bool is_pushed = params->physics.external_gravity || params->physics.cosmology ||
                          params->gravity.lambda_term != 0;
   return fmax(fmax(imposed, falling), is_pushed ? length / duration : 0);

@@ -1,6 +1,8 @@
 /* Up a binomial tree to the group's first node, and down again. */
 #include "actors/node/reduce.h"
 
+#include "sph/base/exact_sum.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,6 +63,21 @@ void merge_sums(void *value, const void *other, size_t size) {
 
 bool node_sum(struct node *node, void *integers, size_t size, struct error *error) {
   return node_reduce(node, all_nodes(node), integers, size, merge_sums, error);
+}
+
+bool node_sum_rows(struct node *node, const double *rows, size_t count, size_t width, double *sums,
+                   struct error *error) {
+  struct exact_sum *exact = allocate(width, sizeof *exact, error);
+  if (!exact)
+    return false;
+  for (size_t row = 0; row < count; row++)
+    for (size_t k = 0; k < width; k++)
+      exact_sum_add(&exact[k], rows[row * width + k]);
+  const bool summed = node_sum(node, exact, width * sizeof *exact, error);
+  for (size_t k = 0; k < width; k++)
+    sums[k] = exact_sum_value(&exact[k]);
+  free(exact);
+  return summed;
 }
 
 bool node_any(struct node *node, bool *flag, struct error *error) {

@@ -27,6 +27,9 @@ merge_function merge_sums;
 /* Both over all nodes. The second sets the flag if any node has. */
 bool node_sum(struct node *node, void *integers, size_t size, struct error *error);
 bool node_any(struct node *node, bool *flag, struct error *error);
+/* The exact sums of the columns of all nodes' rows, whose bits do not depend on the nodes. */
+bool node_sum_rows(struct node *node, const double *rows, size_t count, size_t width, double *sums,
+                   struct error *error);
 
 /* Replaces each of the values with the sum of the earlier nodes' values. */
 bool node_sum_earlier(struct node *node, uint64_t *values, size_t count, struct error *error);

@@ -8,6 +8,7 @@
 /* Gadget's and SWIFT's numbers. Type 0 is gas, and the others are collisionless. */
 enum {
   GAS_TYPE = 0,
+  SINK_TYPE = 3, /* with --sinks */
   PARTICLE_TYPES = 6
 };
 

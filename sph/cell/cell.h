@@ -64,6 +64,25 @@ static inline const struct source_rates *cell_source_rates(const struct cell *ce
   return model->has_sources[cell_kind(cell)] ? cell->source_rates : NULL;
 }
 
+static inline bool cell_make_room_for_rates(struct cell *cell, struct error *error) {
+  if (!cell->source_rates)
+    cell->source_rates = allocate(cell->particles.count, sizeof *cell->source_rates, error);
+  return cell->source_rates != NULL;
+}
+
+/* Before a step, for a due particle. They add to any that it has been given for that step. */
+static inline void cell_give_rates(struct cell *cell, const struct model *model, uint32_t index,
+                                   struct source_rates rates) {
+  struct source_rates *kept = &cell->source_rates[index];
+  if (model->has_sources[cell_kind(cell)]) {
+    for (size_t axis = 0; axis < 3; axis++)
+      rates.acceleration[axis] += kept->acceleration[axis];
+    rates.energy_rate += kept->energy_rate;
+    rates.longest_step = min_float(rates.longest_step, kept->longest_step);
+  }
+  *kept = rates;
+}
+
 /* Builds the tree and the sorts at `now`, when no particle is waiting to be made active. The result
  * does not depend on the order of the particles. The cell must not be empty. */
 bool cell_build(struct cell *cell, const struct model *model, tick_t now, struct error *error);
@@ -115,6 +134,14 @@ struct summary {
 
 /* From `index` on, the first leaf with a part in the cell's next step, or the number of nodes. */
 uint32_t cell_next_due_leaf(const struct cell *cell, uint32_t index);
+
+enum {
+  CHUNK_PARTICLES = 128 /* at a time, so that what is made of them stays in the first cache */
+};
+
+/* Lists the next of its due particles, or of all, and returns their number. `*next` starts at 0. */
+size_t cell_next_chunk(const struct cell *cell, bool takes_all, uint32_t *next,
+                       uint32_t indices[CHUNK_PARTICLES]);
 
 struct summary cell_summary(const struct cell *cell, const struct model *model);
 /* That of two cells together. Neither may be newer than `now`. */

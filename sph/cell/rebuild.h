@@ -18,6 +18,8 @@ bool cell_begin_rebuild(struct cell *cell, struct rebuild *old, const struct mod
 /* Fills, sorts and fits the leaves under `root`. */
 void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const struct model *model,
                         tick_t now, uint32_t root);
+/* Sorts and fits one leaf as its particles now are. */
+void cell_renew_leaf(struct cell *cell, const struct model *model, tick_t now, uint32_t index);
 /* Frees `old`. */
 void cell_finish_rebuild(struct cell *cell, struct rebuild *old, const struct model *model,
                          tick_t now);

@@ -13,6 +13,27 @@ uint32_t cell_next_due_leaf(const struct cell *cell, uint32_t index) {
   return index;
 }
 
+size_t cell_next_chunk(const struct cell *cell, bool takes_all, uint32_t *next,
+                       uint32_t indices[CHUNK_PARTICLES]) {
+  uint32_t count = 0;
+  if (takes_all) {
+    const uint32_t first = *next;
+    count = (uint32_t)min_whole(CHUNK_PARTICLES, cell->particles.count - first);
+    for (uint32_t k = 0; k < count; k++)
+      indices[k] = first + k;
+    *next += count;
+    return count;
+  }
+  while (count + LEAF_PARTICLES <= CHUNK_PARTICLES &&
+         (*next = cell_next_due_leaf(cell, *next)) < cell->node_count) {
+    const struct tree_node *leaf = &cell->nodes[(*next)++];
+    const uint32_t first = leaf->span.first;
+    for (uint64_t rest = leaf->due; rest; rest &= rest - 1)
+      indices[count++] = first + lowest_bit(rest);
+  }
+  return count;
+}
+
 static void add_bounds(struct summary *summary, const struct model *model,
                        const struct tree_node *leaf) {
   const struct box box = moving_box_at(model, &leaf->bounds, leaf->next);

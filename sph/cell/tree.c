@@ -108,6 +108,11 @@ bool cell_begin_rebuild(struct cell *cell, struct rebuild *old, const struct mod
   return grown && make_view(cell, model, error);
 }
 
+void cell_renew_leaf(struct cell *cell, const struct model *model, tick_t now, uint32_t index) {
+  fill_sort(cell, model, now, index);
+  cell_fit_leaves(cell, model, now, true, index);
+}
+
 void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const struct model *model,
                         tick_t now, uint32_t root) {
   for (uint32_t index = root; index < cell->nodes[root].span.skip; index++) {
@@ -121,8 +126,7 @@ void cell_rebuild_block(struct cell *cell, const struct rebuild *old, const stru
       if (old->source_rates)
         cell->source_rates[i] = old->source_rates[from];
     }
-    fill_sort(cell, model, now, index);
-    cell_fit_leaves(cell, model, now, true, index);
+    cell_renew_leaf(cell, model, now, index);
   }
 }
 

@@ -115,10 +115,14 @@ void index_mark_above(struct cell_index *index, struct index_range range) {
   mark_way(index, range.first, range.count);
 }
 
+void index_note_change(struct cell_index *index, uint32_t place) {
+  index->entries.items[mark_way(index, place, 1)].changed = true;
+}
+
 void index_make_due(struct cell_index *index, const struct model *model, uint32_t place,
                     tick_t now) {
   listing_make_due(&index->items[place], model, now);
-  index->entries.items[mark_way(index, place, 1)].changed = true;
+  index_note_change(index, place);
 }
 
 static bool has_due_near(const struct cell_index *index, const struct space *space, tick_t now,

@@ -67,7 +67,9 @@ void index_refresh_range(struct cell_index *index, const struct model *model, ti
 /* The entries above it follow in index_refresh(), which costs in proportion to what is marked. */
 void index_mark_above(struct cell_index *index, struct index_range range);
 void index_refresh(struct cell_index *index, const struct model *model, tick_t now);
-/* listing_make_due() for one that is in the index, where it shows after index_refresh(). */
+/* Both show after index_refresh(). The second is listing_make_due() for one that is in the index.
+ */
+void index_note_change(struct cell_index *index, uint32_t place);
 void index_make_due(struct cell_index *index, const struct model *model, uint32_t place,
                     tick_t now);
 

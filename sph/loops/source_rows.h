@@ -5,17 +5,13 @@
 #include "sph/cell/cell.h"
 #include "sph/physics/source_terms.h"
 
-enum {
-  SOURCE_CHUNK = 128 /* particles at a time, whose rows stay in the first cache */
-};
-
 struct source_rows {
   const struct model *model; /* whose epoch is that of `time` */
   tick_t time;
   const struct cell *cell;
   uint32_t crossed_axes; /* a bit for each along which some may have left a periodic box */
   const uint32_t *indices;
-  size_t count; /* from 1 to SOURCE_CHUNK */
+  size_t count; /* from 1 to CHUNK_PARTICLES */
   struct source_arrays arrays;
 };
 

@@ -12,13 +12,13 @@ typedef double four_doubles __attribute__((vector_size(4 * sizeof(double))));
 
 /* Copies of two stretches of struct particle, for a loop that the compiler vectorises. */
 struct columns {
-  float elapsed[SOURCE_CHUNK];
+  float elapsed[CHUNK_PARTICLES];
   struct {
     float lag, mass, support, unused;
-  } body[SOURCE_CHUNK];
+  } body[CHUNK_PARTICLES];
   struct {
     float energy, energy_rate, growth, kernel_mass;
-  } heat[SOURCE_CHUNK];
+  } heat[CHUNK_PARTICLES];
 };
 
 _Static_assert(offsetof(struct particle, support) == offsetof(struct particle, acceleration) + 20 &&
@@ -91,7 +91,7 @@ static void show_gas(const struct model *restrict model, const struct columns *c
   const double per_support = model->setting.scales.length / model->kernel.shape.support_per_h;
   const double length = model->setting.scales.length;
   const double mass_unit = model->setting.scales.mass;
-  double width[SOURCE_CHUNK], volume[SOURCE_CHUNK];
+  double width[CHUNK_PARTICLES], volume[CHUNK_PARTICLES];
   for (size_t k = 0; k < count; k++) {
     const struct particle p = {.lag = columns->body[k].lag,
                                .support = columns->body[k].support,

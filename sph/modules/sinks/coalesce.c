@@ -1,0 +1,138 @@
+/* Makes one sink of several particles, with their mass, momentum and angular momentum. */
+#include "sph/modules/sinks/sinks.h"
+#include "sph/physics/energies.h"
+
+static const struct particle *particle_of(const struct member *member) {
+  return &member->copy->particle;
+}
+
+static bool attract(const struct model *model, const struct member *a, const struct member *b) {
+  return model->gravity.self || particle_of(a)->type == SINK_TYPE ||
+         particle_of(b)->type == SINK_TYPE;
+}
+
+/* Of `source`, at `target`. */
+static struct unit_field field_between(const struct sinks *self, const struct model *model,
+                                       const struct member *source, const struct member *target) {
+  double offset[3];
+  sinks_offset(self, source->body.position, target->body.position, offset);
+  return unit_field_at(self, offset,
+                       support_of_pair(self, model, particle_of(source), particle_of(target)));
+}
+
+double group_binding_energy(const struct sinks *self, const struct model *model,
+                            const struct group *group, bool of_all_pairs) {
+  double energy = 0;
+  for (const struct member *a = group->items; a < group->items + group->count; a++)
+    for (const struct member *b = group->items; b < a; b++)
+      if (of_all_pairs || attract(model, a, b))
+        energy += a->body.mass * b->body.mass * field_between(self, model, a, b).depth;
+  return self->gravity * energy;
+}
+
+double member_potential(const struct model *model, const struct member *member) {
+  const tick_t now = model->epoch.now;
+  const double speed = model->setting.scales.velocity;
+  struct plain_particle plain = particle_to_plain(model, particle_of(member), now);
+  particle_add_gravity(model, particle_of(member), member->copy->fields, now, &plain);
+  return plain.potential * model->epoch.scale_factor / (speed * speed);
+}
+
+/* That of everything outside the group, at the centre of mass, from what its first member feels. */
+static double outer_potential(const struct sinks *self, const struct model *model,
+                              const struct group *group, const struct body *centre) {
+  const struct member *first = group->items;
+  double potential = member_potential(model, first), pull[3];
+  memcpy(pull, first->body.acceleration, sizeof pull);
+  for (const struct member *other = first + 1; other < first + group->count; other++) {
+    if (!attract(model, first, other))
+      continue;
+    const struct unit_field field = field_between(self, model, other, first);
+    potential += self->gravity * other->body.mass * field.depth;
+    for (size_t axis = 0; axis < 3; axis++)
+      pull[axis] -= self->gravity * other->body.mass * field.pull[axis];
+  }
+  /* The acceleration of gas is not gravity's alone, but a seed is at the potential's minimum. */
+  return potential -
+         (particle_of(first)->type == SINK_TYPE ? dot_product(pull, centre->position) : 0);
+}
+
+/* In the frame of the first member. */
+static struct body centre_of_mass(const struct sinks *self, const struct group *group) {
+  struct body centre = {0};
+  for (size_t k = 0; k < group->count; k++)
+    centre.mass += group->items[k].body.mass;
+  for (size_t k = 0; k < group->count; k++) {
+    const struct body body = body_seen_from(self, &group->items[k].body, &group->items->body);
+    const double share = centre.mass > 0 ? body.mass / centre.mass : k == 0;
+    for (size_t axis = 0; axis < 3; axis++) {
+      centre.position[axis] += share * body.position[axis];
+      centre.velocity[axis] += share * body.velocity[axis];
+      centre.acceleration[axis] += share * body.acceleration[axis];
+    }
+  }
+  return centre;
+}
+
+/* The sums of the group's inherited fields, with its orbits and what it loses. */
+static void sum_amounts(const struct sinks *self, const struct model *model,
+                        const struct group *group, const struct body *centre, double *amounts) {
+  double *own = amounts + self->first_field;
+  double lost = group_binding_energy(self, model, group, false) -
+                centre->mass * outer_potential(self, model, group, centre);
+  for (const struct member *member = group->items; member < group->items + group->count; member++) {
+    const struct particle *p = particle_of(member);
+    for (size_t k = 0; k < model->field_count; k++)
+      amounts[k] += member->copy->fields[k];
+    const struct body near = body_seen_from(self, &member->body, &group->items->body);
+    const struct body body = body_seen_from(self, &near, centre);
+    double orbit[3];
+    cross_product(body.position, body.velocity, orbit);
+    for (size_t axis = 0; axis < 3; axis++)
+      own[SINK_SPIN + axis] += body.mass * orbit[axis];
+    lost += body.mass *
+            (dot_product(body.velocity, body.velocity) / 2 + member_potential(model, member));
+    if (p->type == GAS_TYPE)
+      lost += body.mass * predict_energy(model, p, since_start(model, p, self->now).drift);
+    own[p->type == GAS_TYPE ? SINK_GAS_SWALLOWS : SINK_SINK_SWALLOWS] +=
+        p->type == GAS_TYPE || member != group->items;
+  }
+  own[SINK_ACCRETED_ENERGY] += lost / (model->epoch.scale_factor * model->epoch.scale_factor);
+}
+
+static void inherit(const struct model *model, const double *amounts, float *fields) {
+  for (uint32_t k = 0; k < model->fields.count; k++) {
+    const struct registered_field *field = &model->fields.items[k];
+    for (uint32_t i = 0; field->about->inherited && i < field_width(field->about); i++)
+      fields[field->first + i] = (float)amounts[field->first + i];
+  }
+}
+
+void group_coalesce(const struct sinks *self, const struct model *model,
+                    const struct group *group) {
+  const struct member *first = group->items;
+  const struct body centre = centre_of_mass(self, group);
+  double amounts[MOST_FIELDS] = {0};
+  sum_amounts(self, model, group, &centre, amounts);
+
+  /* Its velocity is that of now, so nothing is left of its closing kick. */
+  struct particle sink = {.id = particle_of(first)->id,
+                          .start = self->now,
+                          .mass = (float)centre.mass,
+                          .bin = particle_of(first)->bin,
+                          .type = SINK_TYPE};
+  for (size_t axis = 0; axis < 3; axis++) {
+    sink.position[axis] = first->body.position[axis] + centre.position[axis];
+    sink.velocity[axis] = (float)(first->body.velocity[axis] + centre.velocity[axis]);
+    sink.acceleration[axis] = (float)centre.acceleration[axis];
+  }
+  float *fields = first->copy->fields;
+  inherit(model, amounts, fields);
+  fields[self->first_field + SINK_MASS_REMAINDER] = (float)(centre.mass - sink.mass);
+  if (particle_of(first)->type == GAS_TYPE)
+    fields[self->first_field + SINK_BIRTH] = (float)self->now;
+  for (size_t k = 1; k < group->count; k++)
+    group->items[k].copy->fate = FATE_REMOVED;
+  first->copy->fate = FATE_CHANGED;
+  first->copy->particle = sink;
+}

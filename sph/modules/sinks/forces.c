@@ -1,0 +1,303 @@
+/* The direct sums between the sinks and everything else. With self-gravity the tree pulls on the
+ * sinks. Without it, they get the reaction of all particles, each time that they are active. */
+#include "sph/modules/sinks/sinks.h"
+#include "sph/modules/sinks/sums.h"
+
+#include <stdlib.h>
+
+/* The longest steps. Near a sink they are shares of the time in which an orbit turns by a radian,
+ * and of that in which the distance is covered. The others are Phantom's, and the tree's usual. */
+static const double ORBIT_SHARE = 0.05, APPROACH_SHARE = 0.5;
+static const double PAIR_SHARE = 0.0125, SOFTENING_SHARE = 0.05 / 3;
+/* Within this share of a chunk's size, floats would place a sink too coarsely. */
+static const double COARSE = 0.1;
+
+struct forcing {
+  struct cell_pass pass;
+  const struct sinks *sinks;
+  const struct whole_run *run;
+  bool sinks_react; /* to the other particles, in this step */
+};
+
+/* Particles that are not sinks. */
+struct chunk {
+  size_t count;
+  uint32_t indices[CHUNK_PARTICLES];
+  double positions[CHUNK_PARTICLES][3];
+  double centre[3], half_side[3], size;
+  double support;      /* the widest of its pairs with a sink */
+  double longest_step; /* that any of them might choose */
+  float step[CHUNK_PARTICLES];
+  struct float_chunk floats;
+};
+
+static void place_chunk(const struct forcing *forcing, const struct cell *cell,
+                        struct chunk *chunk) {
+  const struct model *model = forcing->run->model;
+  struct box box = box_empty();
+  uint8_t bin = 0;
+  size_t kept = 0;
+  chunk->support = 0;
+  for (size_t k = 0; k < chunk->count; k++) {
+    const struct particle *p = &cell->particles.items[chunk->indices[k]];
+    particle_fetch_ahead(p);
+    if (p->type == SINK_TYPE)
+      continue;
+    if (kept == 0 || p->type != GAS_TYPE)
+      chunk->support = max_double(chunk->support, support_with_sink(forcing->sinks, model, p));
+    particle_position_at(model, p, forcing->sinks->now, chunk->positions[kept]);
+    box_add(&box, chunk->positions[kept]);
+    bin = p->bin > bin ? p->bin : bin;
+    chunk->floats.mass[kept] = p->mass;
+    chunk->indices[kept++] = chunk->indices[k];
+  }
+  chunk->count = kept;
+  chunk->size = box_extent(&box);
+  chunk->longest_step = 2 * (double)bin_ticks(bin) * model->epoch.tick;
+  for (size_t axis = 0; axis < 3; axis++) {
+    chunk->half_side[axis] = box_side(&box, axis) / 2;
+    chunk->centre[axis] = box.low[axis] + chunk->half_side[axis];
+  }
+}
+
+static void clear_sums(struct chunk *chunk) {
+  struct float_chunk *floats = &chunk->floats;
+  floats->count = (chunk->count + SINK_LANES - 1) / SINK_LANES * SINK_LANES;
+  for (size_t k = 0; k < floats->count; k++) {
+    const bool is_padding = k >= chunk->count;
+    for (size_t axis = 0; axis < 3; axis++)
+      floats->offset[axis][k] =
+          (float)(chunk->positions[is_padding ? 0 : k][axis] - chunk->centre[axis]);
+    floats->mass[k] = is_padding ? 0 : floats->mass[k];
+    chunk->step[k] = INFINITY;
+  }
+  memset(floats->pull, 0, sizeof floats->pull);
+  memset(floats->squared_frequency, 0, sizeof floats->squared_frequency);
+}
+
+static void sum_near(const struct forcing *forcing, const struct cell *cell, struct chunk *chunk,
+                     const struct body *sink, double reaction[REACTION_ROWS]) {
+  const struct sinks *self = forcing->sinks;
+  const struct model *model = forcing->run->model;
+  const double gravity = self->gravity * sink->mass;
+  struct float_chunk *floats = &chunk->floats;
+  for (size_t k = 0; k < chunk->count; k++) {
+    const struct particle *p = &cell->particles.items[chunk->indices[k]];
+    double offset[3], velocity[3];
+    const double distance =
+        max_double(sinks_offset(self, sink->position, chunk->positions[k], offset), self->radius);
+    const struct unit_field field = unit_field_at(self, offset, support_with_sink(self, model, p));
+    for (size_t axis = 0; axis < 3; axis++) {
+      floats->pull[axis][k] += (float)(gravity * field.pull[axis]);
+      reaction[axis] -= p->mass * field.pull[axis];
+      velocity[axis] = p->velocity[axis] - sink->velocity[axis];
+    }
+    reaction[3] += p->mass * field.depth;
+    floats->squared_frequency[k] = max_float(floats->squared_frequency[k],
+                                             (float)(gravity / (distance * distance * distance)));
+    if (p->type == GAS_TYPE)
+      chunk->step[k] = min_float(
+          chunk->step[k], (float)min_double(1e38, APPROACH_SHARE * distance /
+                                                      sqrt(dot_product(velocity, velocity))));
+  }
+}
+
+/* What one cell has summed for a sink. */
+struct reaction {
+  struct reaction_lanes far;
+  double near[REACTION_ROWS];
+  double speed; /* the most that the cell's gas moves relative to the sink */
+};
+
+static void sum_chunk(const struct forcing *forcing, const struct cell *cell, struct chunk *chunk,
+                      struct reaction *reactions) {
+  static far_sum *const sum_far[VECTOR_PATHS] = ON_EACH_PATH(sink_far_sum);
+  const struct sinks *self = forcing->sinks;
+  const double *sides = self->space.period;
+  const float period[3] = {(float)sides[0], (float)sides[1], (float)sides[2]};
+  const double least = max_double(max_double(chunk->support, self->radius), COARSE * chunk->size);
+  for (size_t s = 0; s < self->bodies.count; s++) {
+    const struct body *sink = &self->bodies.items[s];
+    struct far_sink far = {.gravity = (float)(self->gravity * sink->mass),
+                           .reaction = &reactions[s].far};
+    double squared_gap = 0;
+    bool is_wider_than_box = false;
+    for (size_t axis = 0; axis < 3; axis++) {
+      double offset = sink->position[axis] - chunk->centre[axis];
+      offset -= space_whole_periods(&self->space, axis, offset);
+      far.offset[axis] = (float)offset;
+      const double gap = max_double(fabs(offset) - chunk->half_side[axis], 0);
+      squared_gap += gap * gap;
+      if (sides[axis] > 0 && fabs(offset) + chunk->half_side[axis] > sides[axis] / 2) {
+        far.period = period;
+        is_wider_than_box |= chunk->half_side[axis] > sides[axis] / 2;
+      }
+    }
+    const double near =
+        max_double(least, reactions[s].speed * chunk->longest_step / APPROACH_SHARE);
+    if (squared_gap <= near * near || is_wider_than_box || self->far_images)
+      sum_near(forcing, cell, chunk, sink, reactions[s].near);
+    else
+      sum_far[forcing->run->path](&chunk->floats, &far);
+  }
+}
+
+static void give_chunk(const struct model *model, struct cell *cell, const struct chunk *chunk) {
+  const struct float_chunk *floats = &chunk->floats;
+  for (size_t k = 0; k < chunk->count; k++) {
+    const float step = (float)ORBIT_SHARE / sqrtf(floats->squared_frequency[k]);
+    const struct source_rates rates = {{floats->pull[0][k], floats->pull[1][k], floats->pull[2][k]},
+                                       .longest_step = min_float(step, chunk->step[k])};
+    cell_give_rates(cell, model, chunk->indices[k], rates);
+  }
+}
+
+static double relative_speed(const struct cell *cell, const struct body *sink) {
+  const struct moving_box *bounds = &cell->nodes[0].bounds;
+  double most[3];
+  for (size_t axis = 0; axis < 3; axis++)
+    most[axis] = max_double(bounds->fast[axis] - sink->velocity[axis],
+                            sink->velocity[axis] - bounds->slow[axis]);
+  return cell_has_gas(cell) ? sqrt(dot_product(most, most)) : 0;
+}
+
+/* Over the due particles, or all. It `gives` them their rates, and fills in `sums` unless NULL. */
+static bool sum_cell(const struct forcing *forcing, struct cell *cell, bool takes_all, bool gives,
+                     double *sums, struct error *error) {
+  const struct sinks *self = forcing->sinks;
+  struct reaction *reactions = allocate(self->bodies.count, sizeof *reactions, error);
+  if (!reactions)
+    return false;
+  for (size_t s = 0; gives && s < self->bodies.count; s++)
+    reactions[s].speed = relative_speed(cell, &self->bodies.items[s]);
+  struct chunk chunk;
+  for (uint32_t next = 0; (chunk.count = cell_next_chunk(cell, takes_all, &next, chunk.indices));) {
+    place_chunk(forcing, cell, &chunk);
+    if (chunk.count == 0)
+      continue;
+    clear_sums(&chunk);
+    sum_chunk(forcing, cell, &chunk, reactions);
+    if (gives)
+      give_chunk(forcing->run->model, cell, &chunk);
+  }
+  for (size_t s = 0; sums && s < self->bodies.count; s++)
+    for (size_t row = 0; row < REACTION_ROWS; row++) {
+      double sum = reactions[s].near[row];
+      for (size_t lane = 0; lane < SINK_LANES; lane++)
+        sum += reactions[s].far.rows[row][lane];
+      sums[s * REACTION_ROWS + row] = sum;
+    }
+  free(reactions);
+  return true;
+}
+
+static bool is_due(const struct cell_pass *pass, const struct summary *summary) {
+  const struct forcing *forcing = (const struct forcing *)pass;
+  return forcing->run->everyone || summary->next == forcing->sinks->now;
+}
+
+static bool pull_on_others(const struct cell_pass *pass, struct cell_visit *visit,
+                           struct error *error) {
+  const struct forcing *forcing = (const struct forcing *)pass;
+  struct cell *cell = visit->cell;
+  const struct summary summary = cell_summary(cell, forcing->run->model);
+  double *sums = forcing->sinks_react ? visit->sums : NULL;
+  if (is_due(pass, &summary)) {
+    if (!cell_make_room_for_rates(cell, error))
+      return false;
+    if (forcing->run->everyone || summary.due_count == summary.count)
+      return sum_cell(forcing, cell, true, true, sums, error);
+    if (!sum_cell(forcing, cell, false, true, NULL, error))
+      return false;
+  }
+  return !sums || sum_cell(forcing, cell, true, false, sums, error);
+}
+
+static struct source_rates rates_of_sink(const struct sinks *self, const struct model *model,
+                                         size_t own, const double *reaction) {
+  const struct body *bodies = self->bodies.items;
+  const double support = self->support / model->epoch.scale_factor;
+  double pull[3] = {0}, depth = 0;
+  for (size_t s = 0; s < self->bodies.count; s++) {
+    if (s == own)
+      continue;
+    double offset[3];
+    const double distance = sinks_offset(self, bodies[s].position, bodies[own].position, offset);
+    const struct unit_field field = unit_field_at(self, offset, support);
+    for (size_t axis = 0; axis < 3; axis++)
+      pull[axis] += self->gravity * bodies[s].mass * field.pull[axis];
+    depth += self->gravity * bodies[s].mass / max_double(distance, support);
+  }
+  /* The pull vanishes in the middle of a softening, but the time of a swing there does not. */
+  double step = INFINITY;
+  if (depth > 0)
+    step = PAIR_SHARE * sqrt(depth / dot_product(pull, pull));
+  if (reaction) {
+    const double strength = self->gravity * sqrt(dot_product(reaction, reaction));
+    step = min_double(step, sqrt(SOFTENING_SHARE * support / strength));
+    for (size_t axis = 0; axis < 3; axis++)
+      pull[axis] += self->gravity * reaction[axis];
+  }
+  return (struct source_rates){{(float)pull[0], (float)pull[1], (float)pull[2]},
+                               .longest_step = (float)min_double(step, 1e38)};
+}
+
+static bool pull_on_sinks(const struct cell_pass *pass, struct cell_visit *visit,
+                          struct error *error) {
+  (void)error;
+  const struct forcing *forcing = (const struct forcing *)pass;
+  const struct sinks *self = forcing->sinks;
+  const struct model *model = forcing->run->model;
+  for (size_t s = 0; s < self->copies.count; s++) {
+    const struct particle_copy *copy = &self->copies.items[s];
+    if (copy->cell != visit->number)
+      continue;
+    const double *reaction = forcing->sinks_react ? pass->sums + s * REACTION_ROWS : NULL;
+    cell_give_rates(visit->cell, model, copy->index, rates_of_sink(self, model, s, reaction));
+    float *fields = particles_fields(model, &visit->cell->particles, copy->index);
+    fields[self->first_field + SINK_DEPTH] = reaction ? (float)(self->constant * reaction[3]) : 0;
+  }
+  return true;
+}
+
+bool sinks_give_forces(void *values, struct whole_run *run, struct error *error) {
+  const struct sinks *self = values;
+  if (self->bodies.count == 0)
+    return true;
+  const bool sinks_are_due =
+      run->everyone || bin_is_active(self->copies.items[0].particle.bin, self->now);
+  struct forcing forcing = {
+      .sinks = self, .run = run, .sinks_react = sinks_are_due && !run->model->gravity.self};
+  const size_t sum_count = forcing.sinks_react ? self->bodies.count * REACTION_ROWS : 0;
+  double *sums = allocate(sum_count, sizeof *sums, error);
+  forcing.pass = (struct cell_pass){.of_kind = {true, true},
+                                    .wants = forcing.sinks_react ? NULL : is_due,
+                                    .visit = pull_on_others,
+                                    .sums = sums,
+                                    .sum_count = sum_count};
+  bool given = sums && run->pass(run, &forcing.pass, error);
+  forcing.pass = (struct cell_pass){
+      .of_kind[KIND_COLLISIONLESS] = true, .wants = is_due, .visit = pull_on_sinks, .sums = sums};
+  given = given && (!sinks_are_due || run->pass(run, &forcing.pass, error));
+  free(sums);
+  run->gave_rates = true;
+  return given;
+}
+
+double sinks_depth_at(const struct sinks *self, const struct model *model, const struct particle *p,
+                      const double position[3], double elapsed) {
+  const double support = support_with_sink(self, model, p);
+  double depth = 0;
+  for (size_t s = 0; s < self->bodies.count; s++) {
+    const struct body *sink = &self->bodies.items[s];
+    if (p->type == SINK_TYPE && p->id == self->copies.items[s].particle.id)
+      continue;
+    double then[3] = {0}, offset[3];
+    for (size_t axis = 0; axis < model->setting.dimension; axis++)
+      then[axis] = sink->position[axis] +
+                   (sink->velocity[axis] + sink->acceleration[axis] * elapsed / 2) * elapsed;
+    sinks_offset(self, then, position, offset);
+    depth += sink->mass * unit_field_at(self, offset, support).depth;
+  }
+  return depth;
+}
