@@ -3,6 +3,7 @@
 #include "actors/cell/jobs.h"
 #include "actors/layout/slots.h"
 #include "runtime/base/container.h"
+#include "sph/physics/modules.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -44,6 +45,7 @@ static bool renew(const struct changing *self, struct particle *p, float *floats
   const struct change *change = self->change;
   const bool is_set = p->type == change->type;
   struct plain_particle plain = particle_to_plain(self->before, p, change->tick);
+  modules_predict(self->before, p, change->tick, &plain, floats);
   if (is_set && !set_values(self, &plain, floats, error))
     return false;
   struct particle anew = particle_from_plain(&self->after, &plain);
@@ -62,6 +64,7 @@ static bool renew_cell(struct cell_job *job, struct cell_actor *actor, struct er
   for (size_t i = 0; i < actor->cell.particles.count; i++) {
     struct particle *p = &actor->cell.particles.items[i], copy = *p;
     float *floats = particles_fields(self->before, &actor->cell.particles, i), scratch[MOST_FIELDS];
+    memcpy(scratch, floats, self->before->field_count * sizeof *floats);
     if (!renew(self, self->applies ? p : &copy, self->applies ? floats : scratch, error))
       return false;
   }

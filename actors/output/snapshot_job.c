@@ -7,6 +7,7 @@
 #include "sph/base/memory.h"
 #include "sph/physics/energies.h"
 #include "sph/physics/gravity_step.h"
+#include "sph/physics/modules.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -107,6 +108,7 @@ bool row_walk_next(struct row_walk *walk) {
     float *fields = walk->fields + count++ * model->field_count;
     *plain = particle_to_plain(model, &p, job->tick);
     memcpy(fields, particles_fields(model, particles, i), model->field_count * sizeof *fields);
+    modules_predict(model, &p, job->tick, plain, fields);
     if (potentials) {
       particle_advance(model, &p, job->tick);
       p.gravity_bin = 0;

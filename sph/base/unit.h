@@ -8,6 +8,7 @@ struct field_unit {
   double density, density_per_gamma;
   /* With cosmology, a value times a to this power is physical. */
   double scale, scale_per_gamma;
+  double temperature; /* which is never scaled */
 };
 
 struct unit_powers {

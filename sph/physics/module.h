@@ -96,11 +96,16 @@ struct module {
   size_t values_size;
   enum module_switch on;
   const char *flag; /* which the run must have as well, such as "--external-gravity" */
+  const struct param_condition *condition; /* likewise: of `struct params`, without the modules */
 
   const struct field *fields;
   /* They run before the scheme's last, and need no `awaits` or `shared_fields`. */
   const struct scheme_loop *loops;
   const struct module_column *columns;
+
+  /* Holds the user's keys against the rest of the parameters, and against any file that they name.
+   * It may fill in a derived key. The keys that a checkpoint has saved are not examined. */
+  bool (*examine)(void *values, const struct params *params, struct error *error);
 
   /* These run in this order, before the first step. A restart leaves out `check_input` and `adopt`.
    * The first rejects keys that contradict each other, and the third fills in derived values. */
@@ -123,6 +128,10 @@ struct module {
   /* Runs once when a particle has advanced, and before any loop: the only place for a change that
    * builds on the past. In scaled units. `fields` are the module's own. */
   void (*commit)(const void *values, const struct model *model, struct particle *p, float *fields);
+  /* For outputs: brings `plain`, which is `p` at `time`, and a copy of its fields up to that time,
+   * where that lies within a step that `commit` has yet to see. */
+  void (*predict)(const void *values, const struct model *model, const struct particle *p,
+                  tick_t time, struct plain_particle *plain, float *fields);
   /* These two run after the loops, and again in each further round. Pulls count as gravity, and are
    * the potential energy in the outputs. */
   void (*add_rates)(const void *values, const struct module_particle *particle,

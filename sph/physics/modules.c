@@ -83,6 +83,14 @@ void modules_begin_step(struct model *model) {
   }
 }
 
+bool modules_examine(struct params *params, struct error *error) {
+  struct module_set *set = &params->modules;
+  FOR_EACH_MODULE (slot, set)
+    if (slot->module->examine && !slot->module->examine(set->values + slot->offset, params, error))
+      return false;
+  return true;
+}
+
 bool modules_check_keys(const struct module_set *set, struct error *error) {
   FOR_EACH_MODULE (slot, set)
     if (slot->module->check_keys && !slot->module->check_keys(module_values(set, slot), error))
@@ -112,6 +120,14 @@ void modules_commit(const struct model *model, struct particle *p, float *fields
     if (slot->module->commit)
       slot->module->commit(module_values(&model->modules, slot), model, p,
                            fields + slot->first_field);
+}
+
+void modules_predict(const struct model *model, const struct particle *p, tick_t time,
+                     struct plain_particle *plain, float *fields) {
+  FOR_EACH_MODULE (slot, &model->modules)
+    if (slot->module->predict)
+      slot->module->predict(module_values(&model->modules, slot), model, p, time, plain,
+                            fields + slot->first_field);
 }
 
 struct rates modules_rates(const struct model *model, struct module_particle *particle,

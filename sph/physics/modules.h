@@ -32,10 +32,13 @@ bool modules_have_centre(const struct module_set *set);
 bool modules_prepare(struct model *model, const struct params *params, struct error *error);
 
 /* Each calls the function of that name in all modules. `fields` are all of a particle's. */
+bool modules_examine(struct params *params, struct error *error);
 bool modules_check_keys(const struct module_set *set, struct error *error);
 bool modules_check_input(const struct input_outline *input, struct error *error);
 void modules_adopt(const struct model *model, struct plain_particle *particle);
 void modules_commit(const struct model *model, struct particle *p, float *fields);
+void modules_predict(const struct model *model, const struct particle *p, tick_t time,
+                     struct plain_particle *plain, float *fields);
 struct rates modules_rates(const struct model *model, struct module_particle *particle,
                            const float *fields);
 struct pull modules_pull(const struct model *model, const struct test_particle *at);
