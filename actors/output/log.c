@@ -6,8 +6,15 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Finds where the last row to keep ends. */
-static bool measure_kept(const char *path, uint32_t column, double last, off_t *kept,
+static size_t count_words(const char *text) {
+  size_t count = 0;
+  for (; *(text += strspn(text, " \n")); count++)
+    text += strcspn(text, " \n");
+  return count;
+}
+
+/* Finds where the last row to keep ends, and how wide the first is. */
+static bool measure_kept(const char *path, uint32_t column, double last, off_t *kept, size_t *width,
                          struct error *error) {
   FILE *file = fopen(path, "re");
   if (!file)
@@ -21,8 +28,10 @@ static bool measure_kept(const char *path, uint32_t column, double last, off_t *
     for (uint32_t k = 0; k < column; k++)
       value = strtod(end, &end);
     place += length;
-    if (end > line && value <= last && line[length - 1] == '\n')
+    if (end > line && value <= last && line[length - 1] == '\n') {
+      *width = *kept > 0 ? *width : count_words(line);
       *kept = place;
+    }
   }
   const bool read = feof(file) || fail(error, "cannot read %s: %s", path, strerror(errno));
   free(line);
@@ -33,9 +42,10 @@ static bool measure_kept(const char *path, uint32_t column, double last, off_t *
 bool log_open(struct log *log, struct path path, uint32_t column, double last,
               struct error *error) {
   off_t kept = 0;
-  if (isfinite(last) && !measure_kept(path.text, column, last, &kept, error))
+  size_t width = 0;
+  if (isfinite(last) && !measure_kept(path.text, column, last, &kept, &width, error))
     return false;
-  *log = (struct log){path, fopen(path.text, kept > 0 ? "ae" : "we"), kept == 0};
+  *log = (struct log){path, fopen(path.text, kept > 0 ? "ae" : "we"), kept == 0, width};
   if (!log->file || (kept > 0 && ftruncate(fileno(log->file), kept) != 0))
     return cannot_write(path.text, error);
   return true;

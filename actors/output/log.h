@@ -15,6 +15,7 @@ struct log {
   struct path path;
   FILE *file;
   bool needs_head;
+  size_t width; /* the numbers in each row that was kept, or 0 */
 };
 
 /* Keeps the whole rows whose `column` is at most `last`, and drops what follows them. With no such

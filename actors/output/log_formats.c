@@ -275,10 +275,12 @@ size_t statistics_values(const struct node *node, const struct statistics_row *r
   return column_count(node);
 }
 
-void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row) {
+void print_statistics(const struct log *log, const struct node *node,
+                      const struct statistics_row *row) {
   struct statistic statistics[MOST_STATISTICS];
   const size_t count = statistics_values(node, row, statistics);
-  for (size_t k = 0; k < count; k++) {
+  FILE *file = log->file;
+  for (size_t k = 0; k < count && (log->width == 0 || k < log->width); k++) {
     const size_t offset = column_at(node, k).offset;
     if (offset == AT(step))
       fprintf(file, "%8.0f", statistics[k].value);

@@ -1,6 +1,7 @@
 /* The text of timesteps.txt and statistics.txt, in Troupe's columns or in SWIFT's. */
 #pragma once
 
+#include "actors/output/log.h"
 #include "actors/output/readings.h"
 #include "actors/output/statistics.h"
 
@@ -29,7 +30,9 @@ size_t statistics_values(const struct node *node, const struct statistics_row *r
                          struct statistic statistics[MOST_STATISTICS]);
 
 void print_statistics_head(FILE *file, const struct node *node);
-void print_statistics(FILE *file, const struct node *node, const struct statistics_row *row);
+/* A log that an earlier release has begun gets only the columns that it has. */
+void print_statistics(const struct log *log, const struct node *node,
+                      const struct statistics_row *row);
 
 /* The column that ascends from row to row, and a row's value there as it reads back. */
 uint32_t statistics_time_column(const struct node *node);

@@ -186,7 +186,7 @@ static bool write_statistics(struct output *output, tick_t tick, double time, st
     return false;
   if (!output->statistics_log.file)
     return true;
-  print_statistics(output->statistics_log.file, output->node, &row);
+  print_statistics(&output->statistics_log, output->node, &row);
   return log_flush(&output->statistics_log, error);
 }
 

@@ -176,3 +176,13 @@ def test_angular_momentum_about_the_centre_of_mass(troupe, write_case):
     for axis, expected in zip("xyz", spin, strict=True):
         assert table[f"L{axis}_cm"] == pytest.approx(expected, rel=1e-4)
         assert abs(table[f"L{axis}"]).min() > 1000 * abs(expected)
+
+
+def test_a_restart_keeps_the_columns_of_an_earlier_release(troupe, write_case):
+    whole, old = (write_case(**gases.uniform(5), folder=name) for name in ("whole", "old"))
+    troupe(*run(), cwd=whole)
+    troupe(*run("--steps", 2), cwd=old)
+    np.savetxt(old / "statistics.txt", np.loadtxt(old / "statistics.txt")[:, :11])
+    troupe(*run("--restart"), cwd=old)
+    expected = np.loadtxt(whole / "statistics.txt")[:, :11]
+    np.testing.assert_equal(np.loadtxt(old / "statistics.txt"), expected)
