@@ -136,9 +136,7 @@ static void adopt_sums(const struct block *block, uint32_t i, const struct densi
   if (p->start == 0)
     p->energy = max_float(p->energy, model->energy_floor);
   const float energy =
-      model->eos.kind == EOS_IDEAL
-          ? present_energy(model, p)
-          : (float)energy_imposed_at(model, particle_density(model, p, p->support)).energy;
+      model->eos.kind == EOS_IDEAL ? present_energy(model, p) : (float)eos_impose(model, p).energy;
   struct source_state *state = &block->cell->view.sources[i].state;
   state->kernel_mass = p->kernel_mass;
   state->sound_speed = sound_speed(model, energy);

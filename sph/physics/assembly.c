@@ -1,5 +1,6 @@
 #include "sph/physics/assembly.h"
 
+#include "sph/physics/centre.h"
 #include "sph/physics/modules.h"
 #include "sph/physics/self_gravity.h"
 
@@ -125,5 +126,7 @@ bool model_init(struct model *model, const struct params *params, const struct s
   if (!modules_prepare(model, params, error))
     return false;
   place_loops(model);
-  return true;
+  modules_find_centre(model);
+  return params->eos.kind != EOS_LOCALLY_ISOTHERMAL ||
+         require_centre(params, "EoS:kind: locally_isothermal", error);
 }

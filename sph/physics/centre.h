@@ -11,17 +11,15 @@ static inline bool has_centre(const struct model *model) {
   return model->centre.gravity > 0;
 }
 
-/* From a scaled position to the centre's nearest image, in the run's units. */
+/* From the centre's nearest image to a scaled position at that time, in the run's units. Returns
+ * the offset's length. */
+double centre_offset(const struct model *model, const double position[3], tick_t time,
+                     double offset[3]);
+
+/* At the epoch. */
 static inline double centre_distance(const struct model *model, const double position[3]) {
-  const double length = model->setting.scales.length;
-  double squared = 0;
-  for (size_t axis = 0; axis < model->setting.dimension; axis++) {
-    const double period = model->period[axis] * length;
-    double offset = position[axis] * length - model->centre.position[axis];
-    offset -= period > 0 ? period * round(offset / period) : 0;
-    squared += offset * offset;
-  }
-  return sqrt(squared);
+  double offset[3];
+  return centre_offset(model, position, model->epoch.now, offset);
 }
 
 /* Kepler's, in the run's units. It is 0 while there is no centre. */

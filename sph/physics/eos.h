@@ -3,7 +3,7 @@
 #pragma once
 
 #include "sph/base/elementary.h"
-#include "sph/physics/model.h"
+#include "sph/physics/particle.h"
 
 #include <math.h>
 
@@ -26,16 +26,19 @@ static inline double energy_from_entropy(const struct model *model, double entro
   return entropy * portable_pow(density, model->gamma - 1.0) / (model->gamma - 1);
 }
 
-/* For gas that is not ideal. */
+/* For gas that is not ideal, at the start of its step. The rate holds once its forces are known. */
 struct imposed_energy {
-  double energy;
-  double slope; /* d ln u / d ln rho */
+  double energy, rate;
 };
+struct imposed_energy eos_impose(const struct model *model, const struct particle *p);
 
-static inline struct imposed_energy energy_imposed_at(const struct model *model, double density) {
-  if (model->eos.kind == EOS_ISOTHERMAL)
-    return (struct imposed_energy){model->eos.energy, 0};
-  const double core = portable_pow(density / model->eos.core_density, model->gamma);
-  return (struct imposed_energy){model->eos.energy * sqrt(1 + core),
-                                 model->gamma / 2 * core / (1 + core)};
+/* Of locally isothermal gas, at a scaled position. */
+double eos_energy_at(const struct model *model, const double position[3], tick_t time);
+
+/* Of any gas within its step, at its predicted `position`. */
+static inline float eos_predict_energy(const struct model *model, const struct particle *p,
+                                       const double position[3], tick_t time, double drift) {
+  if (model->eos.kind == EOS_LOCALLY_ISOTHERMAL && time != p->start)
+    return (float)eos_energy_at(model, position, time);
+  return predict_energy(model, p, drift);
 }

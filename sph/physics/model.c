@@ -70,14 +70,18 @@ struct plain_units model_units(const struct model *model, tick_t tick) {
 /* `energy_unit` is what a physical energy per mass of 1 has become. */
 static void set_eos(struct model *model, const struct params *params, double energy_unit) {
   const struct scales *scales = &model->setting.scales;
-  const double a = model->epoch.scale_factor, speed = params->eos.vacuum_sound_speed;
-  const bool barotropic = params->eos.kind == EOS_BAROTROPIC;
+  const double a = model->epoch.scale_factor;
+  const bool is_local = params->eos.kind == EOS_LOCALLY_ISOTHERMAL;
+  const bool by_speed = is_local || params->eos.kind == EOS_BAROTROPIC;
+  const double speed = is_local ? params->eos.sound_speed : params->eos.vacuum_sound_speed;
   model->eos =
       (struct eos){.kind = params->eos.kind,
-                   .stiffness = barotropic ? 1 : model->gamma,
-                   .energy = energy_unit * (barotropic ? speed * speed / (params->sph.gamma - 1)
-                                                       : params->eos.internal_energy),
-                   .core_density = params->eos.core_density * a * a * a / scales->mass};
+                   .stiffness = by_speed ? 1 : model->gamma,
+                   .energy = energy_unit * (by_speed ? speed * speed / (params->sph.gamma - 1)
+                                                     : params->eos.internal_energy),
+                   .core_density = params->eos.core_density * a * a * a / scales->mass,
+                   .reference_radius = params->eos.reference_radius,
+                   .radial_power = is_local ? -2 * params->eos.sound_speed_slope : 0};
   for (uint32_t axis = 0; axis < model->setting.dimension; axis++)
     model->eos.core_density *= scales->length;
   model->energy_floor =

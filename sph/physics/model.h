@@ -85,14 +85,17 @@ struct gravity_model {
 
 struct eos {
   enum eos_kind kind;
-  float stiffness;             /* c^2 rho / P */
-  double energy, core_density; /* the first in thin gas */
+  float stiffness;                       /* c^2 rho / P */
+  double energy, core_density;           /* the first in thin gas, or at the reference radius */
+  double reference_radius, radial_power; /* u goes as that power of the distance from the centre */
 };
 
 /* What discs orbit, in the run's units. */
 struct central_mass {
   double position[3];
-  double gravity; /* G M, or 0 while there is none */
+  double gravity;    /* G M, or 0 while there is none */
+  float velocity[3]; /* scaled, as a particle's */
+  tick_t time;       /* of the position */
 };
 
 struct model {

@@ -72,15 +72,19 @@ void modules_release(struct model *model) {
   set->count = 0;
 }
 
+void modules_find_centre(struct model *model) {
+  model->centre = (struct central_mass){0};
+  FOR_EACH_MODULE (slot, &model->modules)
+    if (slot->module->central_mass && model->centre.gravity == 0)
+      model->centre = slot->module->central_mass(module_values(&model->modules, slot));
+}
+
 void modules_begin_step(struct model *model) {
   struct module_set *set = &model->modules;
-  model->centre = (struct central_mass){0};
-  FOR_EACH_MODULE (slot, set) {
+  FOR_EACH_MODULE (slot, set)
     if (slot->module->begin_step)
       slot->module->begin_step(set->values + slot->offset, model);
-    if (slot->module->central_mass && model->centre.gravity == 0)
-      model->centre = slot->module->central_mass(module_values(set, slot));
-  }
+  modules_find_centre(model);
 }
 
 bool modules_examine(struct params *params, struct error *error) {

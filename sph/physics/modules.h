@@ -45,7 +45,8 @@ struct pull modules_pull(const struct model *model, const struct test_particle *
 void modules_add_potential(const struct model *model, const struct particle *p, const float *fields,
                            tick_t time, struct plain_particle *plain);
 void modules_release(struct model *model);
-void modules_begin_step(struct model *model); /* at its epoch; sets its `centre` too */
+void modules_begin_step(struct model *model);  /* at its epoch; sets its `centre` too */
+void modules_find_centre(struct model *model); /* outputs between steps need it too */
 bool modules_do_work(const struct model *model);
 
 /* Adds the particle's terms to the sums, of which there is one for each of the model's columns. */

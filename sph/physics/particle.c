@@ -1,6 +1,6 @@
 #include "sph/physics/particle.h"
 
-#include "sph/base/elementary.h"
+#include "sph/physics/eos.h"
 #include "sph/physics/modules.h"
 
 #include <float.h>
@@ -76,12 +76,14 @@ struct particle particle_from_plain(const struct model *model, const struct plai
   return to_scaled_units(model, &adopted);
 }
 
-static void describe_gas(const struct model *model, const struct particle *p,
+/* The plain particle's position is still the scaled one. */
+static void describe_gas(const struct model *model, const struct particle *p, tick_t time,
                          struct interval elapsed, const struct plain_units *units,
                          struct plain_particle *plain) {
   const struct scales *scales = &model->setting.scales;
   const float support = predict_support(model, p, elapsed);
-  plain->energy = predict_energy(model, p, elapsed.drift) * units->energy;
+  plain->energy =
+      eos_predict_energy(model, p, plain->position, time, elapsed.drift) * units->energy;
   plain->smoothing_length = support * scales->length / model->kernel.shape.support_per_h;
   plain->density = particle_density(model, p, support) * density_unit(model);
   plain->energy_rate = comoving_energy_rate(model, p) * units->energy / units->time;
@@ -99,9 +101,9 @@ struct plain_particle particle_to_plain(const struct model *model, const struct 
           p->mass > 0 ? p->mass * scales->mass : ldexp(p->tracer_mantissa, (int)p->tracer_exponent),
       .time_step = (double)bin_ticks(p->bin) * model->setting.tick,
   };
-  if (p->type == GAS_TYPE)
-    describe_gas(model, p, elapsed, &units, &plain);
   predict_position(model, p, elapsed, plain.position);
+  if (p->type == GAS_TYPE)
+    describe_gas(model, p, time, elapsed, &units, &plain);
   model_wrap(model, plain.position);
   for (size_t axis = 0; axis < 3; axis++) {
     plain.position[axis] *= scales->length;

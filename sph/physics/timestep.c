@@ -156,10 +156,8 @@ static void adjust_heating(const struct model *model, struct particle *p) {
     p->energy_rate = (float)((p->energy_rate + growth * p->energy) / (1 - growth * p->lag));
     return;
   }
-  const struct imposed_energy law =
-      energy_imposed_at(model, particle_density(model, p, p->support));
-  const double thinning = (double)model->setting.dimension * p->growth + 3 * model->epoch.expansion;
-  p->energy_rate = (float)(law.energy * (2 * model->epoch.expansion - law.slope * thinning));
+  const struct imposed_energy law = eos_impose(model, p);
+  p->energy_rate = (float)law.rate;
   p->energy = (float)law.energy - p->energy_rate * p->lag;
 }
 
