@@ -46,7 +46,7 @@ file(GLOB scripts CONFIGURE_DEPENDS e2e/test_*.py)
 # These need packages from PyPI: `.ci/run readers package`
 list(FILTER scripts EXCLUDE REGEX "/test_(readers|installed).py$")
 if(NOT TROUPE_PLOT)
-  list(FILTER scripts EXCLUDE REGEX /test_plot.py$)
+  list(FILTER scripts EXCLUDE REGEX "/test_plot.*\\.py$")
 endif()
 if(NOT TROUPE_LIBRARY)
   list(FILTER scripts EXCLUDE REGEX "/test_(python.*|source_terms).py$")

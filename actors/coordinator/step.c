@@ -112,20 +112,15 @@ static bool take_rounds(struct step *step, struct error *error) {
   return true;
 }
 
-bool step_take(struct node *node, tick_t now, double *work, struct step_totals *totals,
-               struct error *error) {
+static bool take_once(struct node *node, tick_t now, double *work, struct step_totals *totals,
+                      struct error *error) {
   const bool everyone = step_is_for_everyone(node, now);
-  node->round.previous = node->round.now;
-  node->round.now = now;
-  model_set_epoch(&node->model, &node->params, now);
   node->round.activation = everyone ? ACTIVATE_ALL : ACTIVATE_DUE;
   const uint64_t particles = node->model.setting.particles;
   node->round.limits =
       block_limits_for(everyone ? particles : directory_due_particles(&node->directory), particles);
 
   *totals = (struct step_totals){0};
-  if (!between_steps_before(node, error))
-    return false;
   struct step step = {.node = node, .totals = totals};
   step.work = work;
   bool taken = !everyone || round_make_all_due(node, &step.sections, error);
@@ -135,4 +130,21 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
   free(step.sections.items);
   free(step.recalling.items);
   return taken;
+}
+
+bool step_take(struct node *node, tick_t now, double *work, struct step_totals *totals,
+               struct error *error) {
+  node->round.previous = node->round.now;
+  node->round.now = now;
+  model_set_epoch(&node->model, &node->params, now);
+  *totals = (struct step_totals){0};
+  if (!between_steps_before(node, error))
+    return false;
+  /* An adaptive softening needs a good guess of H, and a first step has none but its own result. */
+  if (now == node->round.began && node->model.gravity.adaptive.on) {
+    if (!take_once(node, now, work, totals, error))
+      return false;
+    node->model.setting.energy_is_entropy = false;
+  }
+  return take_once(node, now, work, totals, error);
 }

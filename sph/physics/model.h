@@ -68,6 +68,14 @@ enum {
   HIGH_ORDER = 8
 };
 
+/* Gas whose softening follows its H: see softening.h. */
+struct adaptive_softening {
+  bool on;
+  float least, most;           /* radii of support */
+  uint32_t tree_support_field; /* among a particle's floats */
+  uint32_t first_correction;   /* likewise: what its loops add to each `gravity_field` */
+};
+
 struct gravity_model {
   bool self, own_steps;
   int order;                 /* one of those two */
@@ -78,6 +86,7 @@ struct gravity_model {
   double largest_physical[PARTICLE_TYPES], comoving[PARTICLE_TYPES];
   double background_support; /* of a particle of unit mass */
   uint8_t untreed_types; /* a bit for each type that feels the tree, but whose pull a module sums */
+  struct adaptive_softening adaptive;
 
   bool external;     /* a module has a `pull` */
   double background; /* a smooth background's acceleration over the position, in the run's units */
@@ -166,10 +175,16 @@ static inline double softening_of_type(const struct model *model, uint32_t type,
 }
 
 /* `fields` are all of a particle's. */
+static inline float gravity_found(const struct model *model, const float *fields, size_t field) {
+  const struct adaptive_softening *adaptive = &model->gravity.adaptive;
+  const float by_tree = fields[model->first_gravity_field + field];
+  return adaptive->on ? by_tree + fields[adaptive->first_correction + field] : by_tree;
+}
+
 static inline float gravity_acceleration(const struct model *model, const float *fields,
                                          size_t axis) {
   return (float)(model->gravity.field_unit *
-                 fields[model->first_gravity_field + GRAVITY_ACCELERATION + axis]);
+                 gravity_found(model, fields, GRAVITY_ACCELERATION + axis));
 }
 
 /* Gives each particle the table's floats, from `first` on. Only for a model that is being made,

@@ -98,6 +98,8 @@ struct module {
   const char *flag; /* which the run must have as well, such as "--external-gravity" */
   const struct param_condition *condition; /* likewise: of `struct params`, without the modules */
 
+  uint8_t softened_types; /* a bit for each that needs no key, since `shape_gravity` softens it */
+
   const struct field *fields;
   /* They run before the scheme's last, and need no `awaits` or `shared_fields`. */
   const struct scheme_loop *loops;

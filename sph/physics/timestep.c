@@ -93,7 +93,7 @@ static float add_external_gravity(const struct model *model, struct particle *p,
 static float step_within_softening(const struct model *model, const struct particle *p,
                                    const float a[3], double unit, uint8_t bin) {
   const double softening =
-      softening_of(model, p, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
+      own_softening_of(model, p, p->support, model->epoch.scale_factor) / SUPPORT_PER_SOFTENING;
   const double length = 2 * model->gravity.eta * softening, longest = bin_length(model, bin);
   const double squared = (double)a[0] * a[0] + (double)a[1] * a[1] + (double)a[2] * a[2];
   const double travel = unit * longest * longest;

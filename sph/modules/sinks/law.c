@@ -78,13 +78,9 @@ static void add_far_images(const struct sinks *self, const double offset[3],
 
 struct unit_field unit_field_at(const struct sinks *self, const double offset[3], double support) {
   const double distance = sqrt(dot_product(offset, offset));
-  const double inverse = 1 / max_double(distance, support), q = distance * inverse, square = q * q;
-  double pull = inverse * inverse * inverse, depth = inverse;
-  if (distance < support) {
-    pull *= 14 + square * (-84 + q * (140 + q * (-90 + q * 21)));
-    depth *= 3 + square * (-7 + square * (21 + q * (-28 + q * (15 - 3 * q))));
-  }
-  struct unit_field field = {{-pull * offset[0], -pull * offset[1], -pull * offset[2]}, depth};
+  const double pull = softened_pull(distance, support);
+  struct unit_field field = {{-pull * offset[0], -pull * offset[1], -pull * offset[2]},
+                             softened_depth(distance, support)};
   if (self->far_images)
     add_far_images(self, offset, &field);
   return field;
@@ -103,5 +99,7 @@ double support_with_sink(const struct sinks *self, const struct model *model,
 
 double support_of_pair(const struct sinks *self, const struct model *model,
                        const struct particle *a, const struct particle *b) {
+  if (is_adaptive(model, a) && is_adaptive(model, b))
+    return (adaptive_support(model, a->support) + adaptive_support(model, b->support)) / 2;
   return max_double(support_of(self, model, a), support_of(self, model, b));
 }

@@ -88,7 +88,7 @@ static bool prepare(void *values, const struct model *model, const struct params
   self->space = space_of(model);
   /* Their cubes must fit a float. */
   const double radius = self->accretion_radius / scales->length;
-  if (fmin(radius, self->support) < 1e-11 || fmax(radius, self->support) > 1e11)
+  if (fmin(radius, self->support) < LEAST_SUPPORT || fmax(radius, self->support) > MOST_SUPPORT)
     return reject(error,
                   "Sinks: the accretion radius or the softening is out of all proportion to the "
                   "particles, which lie in groups about %g wide",
@@ -112,15 +112,17 @@ static void release(void *values) {
 
 static struct central_mass heaviest(const void *values) {
   const struct sinks *self = values;
-  struct central_mass centre = {0};
+  struct central_mass centre = {.time = self->now};
   for (size_t k = 0; k < self->bodies.count; k++) {
     const struct body *sink = &self->bodies.items[k];
     const double gravity = sink->mass * self->gravity_unit;
     if (gravity <= centre.gravity)
       continue;
     centre.gravity = gravity;
-    for (size_t axis = 0; axis < 3; axis++)
+    for (size_t axis = 0; axis < 3; axis++) {
       centre.position[axis] = sink->position[axis] * self->scales.length;
+      centre.velocity[axis] = (float)sink->velocity[axis];
+    }
   }
   return centre;
 }
@@ -185,6 +187,7 @@ const struct module sinks_module = {
     .values_size = sizeof(struct sinks),
     .on = ON_WITH_FLAG,
     .flag = "--sinks",
+    .softened_types = 1 << SINK_TYPE,
     .fields = field_table,
     .columns = columns,
     .check_input = check_input,
