@@ -1,7 +1,6 @@
 #include "sph/problems/recipe.h"
 
 #include "sph/cell/box.h"
-#include "sph/problems/vectors.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -152,10 +151,11 @@ bool lattice_add(struct setup *setup, struct lattice lattice, struct error *erro
   return true;
 }
 
-bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error) {
+bool lattice_add_ball(struct setup *setup, size_t particles, double middle, struct error *error) {
+  const double centre[3] = {middle, middle, middle};
   struct lattice lattice = lattice_packed((size_t)((double)particles * 6 / M_PI), 3, 1);
   for (size_t axis = 0; axis < 3; axis++) {
-    lattice.low[axis] = -1;
+    lattice.low[axis] = middle - 1;
     lattice.size[axis] = 2;
   }
   const size_t first = setup->count;
@@ -163,7 +163,7 @@ bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error
     return false;
   size_t count = first;
   for (size_t i = first; i < setup->count; i++)
-    if (dot_product(setup->particles[i].position, setup->particles[i].position) <= 1)
+    if (distance_between(setup->particles[i].position, centre) <= 1)
       setup->particles[count++] = setup->particles[i];
   setup->count = count;
   for (size_t i = first; i < count; i++)

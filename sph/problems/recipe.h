@@ -216,9 +216,9 @@ struct lattice lattice_cube(size_t side, double pressure);
 /* The same, but hexagonal or face-centred cubic. Unlike a square lattice, those are stable. */
 struct lattice lattice_packed(size_t particles, uint32_t dimension, double pressure);
 bool lattice_add(struct setup *setup, struct lattice lattice, struct error *error);
-/* Appends about so many around the origin, of unit mass in all, on a packed lattice that is cut to
- * a radius of 1. */
-bool lattice_add_ball(struct setup *setup, size_t particles, struct error *error);
+/* Appends about so many, of unit mass in all, on a packed lattice that is cut to a radius of 1. Its
+ * centre is at `middle` on every axis. */
+bool lattice_add_ball(struct setup *setup, size_t particles, double middle, struct error *error);
 
 /* Advance `state`, which starts as the seed. Uniform is in (0, 1); normal has unit variance. */
 double draw_uniform(uint64_t *state);

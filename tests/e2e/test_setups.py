@@ -176,7 +176,9 @@ def test_a_cloud_says_what_it_cannot_resolve(troupe):
 
 @pytest.mark.parametrize("problem", ["star", "binary", "cloud"])
 def test_the_help_has_the_defaults(troupe, problem):
-    rows = re.findall(r"^  ([a-z]\w+) .*default: (\S+)\)$", troupe("ic", problem, "-h").stdout, re.M)
+    rows = re.findall(
+        r"^  ([a-z]\w+) .*default: (\S+)\)$", troupe("ic", problem, "-h").stdout, re.M
+    )
     given = [f"-P{name}={value}" for name, value in rows if value != "isothermal"]
     assert len(given) >= 6
     troupe("ic", problem, "plain", "--particles", 1000)

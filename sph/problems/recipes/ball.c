@@ -8,11 +8,9 @@ enum {
 static const double DENSITY = 3 / (4 * M_PI), ENERGY = 1;
 
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  if (!lattice_add_ball(setup, request->particles, error))
+  if (!lattice_add_ball(setup, request->particles, BOX / 2.0, error))
     return false;
   FOR_EACH_PARTICLE (p, setup) {
-    for (size_t axis = 0; axis < 3; axis++)
-      p->position[axis] += BOX / 2.0;
     p->density = DENSITY;
     p->energy = ENERGY;
   }

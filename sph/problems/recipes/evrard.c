@@ -7,7 +7,7 @@ enum {
 
 /* Moves each site of a uniform ball inwards from r to r^(3/2). */
 static bool fill(struct setup *setup, const struct setup_request *request, struct error *error) {
-  if (!lattice_add_ball(setup, request->particles, error))
+  if (!lattice_add_ball(setup, request->particles, BOX / 2.0, error))
     return false;
   FOR_EACH_PARTICLE (particle, setup) {
     double offset[3];

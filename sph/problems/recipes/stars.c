@@ -25,7 +25,7 @@ static void place(struct plain_particle *particle, const struct star *star,
 
 bool star_add(struct setup *setup, const struct star *star, size_t particles, struct error *error) {
   const size_t first = setup->count;
-  if (!lattice_add_ball(setup, particles, error))
+  if (!lattice_add_ball(setup, particles, 0, error))
     return false;
   struct polytrope polytrope;
   polytrope_init(&polytrope, star->index);
