@@ -10,6 +10,7 @@
 #include "sph/physics/modules.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
   TOTALS = sizeof(struct totals) / sizeof(double)
@@ -80,16 +81,18 @@ static bool sum_cell(struct cell_job *job, struct cell_actor *actor, struct erro
     particle_fetch_ahead(p);
     const float *fields = particles_fields(model, particles, i);
     struct plain_particle plain = particle_to_plain(model, p, summing->tick);
+    float predicted[MOST_FIELDS];
+    if (model->modules.count > 0) {
+      fields = memcpy(predicted, fields, model->field_count * sizeof *fields);
+      modules_predict(model, p, summing->tick, &plain, predicted);
+    }
     particle_add_gravity(model, p, fields, summing->tick, &plain);
     sum.potential += plain.mass * plain.potential_energy;
     sum.mass += plain.mass;
     sum.mass_of_type[p->type] += plain.mass;
     add_motion(&sum, &plain);
     if (model->column_count > 0) {
-      struct module_particle particle = {.state = plain,
-                                         .time = model_time(model, summing->tick),
-                                         .elapsed = since_start(model, p, summing->tick).drift *
-                                                    model->epoch.units.time};
+      struct module_particle particle = {.state = plain, .time = model_time(model, summing->tick)};
       modules_add_terms(model, &particle, fields, sum.of_modules);
     }
     if (p->type != GAS_TYPE)

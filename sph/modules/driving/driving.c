@@ -147,15 +147,21 @@ static void add_rates(const void *values, const struct module_particle *particle
   rates->longest_step = min_double(rates->longest_step, self->interval);
 }
 
-/* With the work so far in the particle's present step. */
+/* Adds the work so far in the particle's present step. */
+static void predict(const void *values, const struct model *model, const struct particle *p,
+                    tick_t time, struct plain_particle *plain, float *fields) {
+  (void)values;
+  (void)plain;
+  const double elapsed = since_start(model, p, time).drift;
+  double power = 0;
+  for (size_t axis = 0; p->type == GAS_TYPE && axis < 3; axis++)
+    power += fields[ACCELERATION + axis] * predict_velocity(p, axis, elapsed / 2);
+  fields[WORK] += (float)(p->mass * power * elapsed);
+}
+
 static double driven_energy(const void *values, const struct module_particle *particle) {
   const struct values *self = values;
-  const struct plain_particle *now = &particle->state;
-  double power = 0;
-  for (size_t axis = 0; now->type == GAS_TYPE && axis < 3; axis++)
-    power += particle->fields[ACCELERATION + axis] * self->acceleration_unit *
-             (now->velocity[axis] - now->acceleration[axis] * particle->elapsed / 2);
-  return particle->fields[WORK] * self->energy_unit + now->mass * power * particle->elapsed;
+  return particle->fields[WORK] * self->energy_unit;
 }
 
 static const struct module_column columns[] = {
@@ -176,4 +182,5 @@ const struct module driving_module = {.keys = keys,
                                       .release = release,
                                       .begin_step = begin_step,
                                       .commit = commit,
+                                      .predict = predict,
                                       .add_rates = add_rates};

@@ -61,6 +61,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   setup->end = values[TURNOVERS] * turnover;
   setup->snapshots = (uint32_t)values[SNAPSHOTS];
   setup->cfl_condition = 0.2;
+  if (!setup->scheme)
+    setup->scheme = "reconstructed"; /* the default's viscosity smooths away much of the flow */
   setup_key(setup, "EoS:kind", "isothermal");
   setup_key(setup, "EoS:isothermal_internal_energy", "%.15g", 1 / (request->gamma - 1));
   setup_key(setup, "Driving:acceleration", "%g",
