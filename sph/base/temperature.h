@@ -3,26 +3,36 @@
 
 #include <stdbool.h>
 
+static const double BOLTZMANN_CGS = 1.380649e-16, PROTON_MASS_CGS = 1.67262192e-24;
+
 struct composition {
   double hydrogen;               /* its share of the mass */
   double ionization_temperature; /* above it the gas is fully ionised, and otherwise neutral */
+  double molecular_weight;       /* unless 0, it holds at any temperature */
 };
 
-static inline double energy_of_phase(double kelvin, double gamma, double hydrogen, bool ionised) {
-  const double boltzmann = 1.380649e-16, proton_mass = 1.67262192e-24;
-  const double molecular_weight = 4 / (ionised ? 3 + 5 * hydrogen : 1 + 3 * hydrogen);
-  return boltzmann * kelvin / ((gamma - 1) * molecular_weight * proton_mass);
+static inline double molecular_weight_of(struct composition gas, bool ionised) {
+  if (gas.molecular_weight > 0)
+    return gas.molecular_weight;
+  return 4 / (ionised ? 3 + 5 * gas.hydrogen : 1 + 3 * gas.hydrogen);
+}
+
+static inline double energy_of_phase(double kelvin, double gamma, struct composition gas,
+                                     bool ionised) {
+  return BOLTZMANN_CGS * kelvin /
+         ((gamma - 1) * molecular_weight_of(gas, ionised) * PROTON_MASS_CGS);
 }
 
 static inline double energy_at_temperature(double kelvin, double gamma, struct composition gas) {
-  return energy_of_phase(kelvin, gamma, gas.hydrogen, kelvin > gas.ionization_temperature);
+  return energy_of_phase(kelvin, gamma, gas, kelvin > gas.ionization_temperature);
 }
 
-/* Between the energies of the two phases, the gas stays at the temperature of ionisation. */
+/* Between the energies of the two phases, and as in SWIFT for a kelvin beyond them, the gas stays
+ * at the temperature of ionisation. */
 static inline double temperature_at_energy(double energy, double gamma, struct composition gas) {
-  const double neutral = energy / energy_of_phase(1, gamma, gas.hydrogen, false);
-  const double ionised = energy / energy_of_phase(1, gamma, gas.hydrogen, true);
-  if (ionised > gas.ionization_temperature)
+  const double ionised = energy / energy_of_phase(1, gamma, gas, true);
+  if (gas.molecular_weight > 0 || ionised > gas.ionization_temperature + 1)
     return ionised;
-  return neutral > gas.ionization_temperature ? gas.ionization_temperature : neutral;
+  const double neutral = energy / energy_of_phase(1, gamma, gas, false);
+  return neutral < gas.ionization_temperature - 1 ? neutral : gas.ionization_temperature;
 }

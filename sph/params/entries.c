@@ -1,7 +1,7 @@
 #include "sph/params/entries.h"
 
 #include "sph/base/memory.h"
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 #include "sph/params/tidy.h"
 
 #include <ctype.h>

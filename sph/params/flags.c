@@ -1,6 +1,6 @@
 #include "sph/params/flags.h"
 
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 #include "sph/params/value.h"
 
 #include <string.h>

@@ -1,9 +1,9 @@
 #include "sph/params/gadget.h"
 
 #include "sph/base/temperature.h"
+#include "sph/base/text.h"
 #include "sph/params/gadget_leftovers.h"
 #include "sph/params/reader.h"
-#include "sph/params/text.h"
 #include "sph/params/value.h"
 
 #include <math.h>
@@ -12,7 +12,7 @@
 
 /* Gadget's own constants. The last two are its spline's support over Troupe's, at one softening,
  * and over h. */
-static const struct composition GADGET_GAS = {0.76, 1e4};
+static const struct composition GADGET_GAS = {.hydrogen = 0.76, .ionization_temperature = 1e4};
 static const double SUPPORT_RATIO = 2.8 / 3, SUPPORT_PER_H = 1.825742;
 
 struct translation {
@@ -48,7 +48,7 @@ static double number(struct translation *self, const char *key) {
   const struct gadget_entry *entry = gadget_entries_take(&self->entries, key);
   double value = 0;
   struct error cause;
-  if (!entry || !value_parse_number(entry->value, strcspn(entry->value, "%;#"), &value, &cause))
+  if (!entry || !text_parse_number(entry->value, strcspn(entry->value, "%;#"), &value, &cause))
     refuse(self, key, "must be a number");
   return value;
 }
@@ -260,7 +260,7 @@ static double least_energy(struct translation *self) {
   const double speed = self->units.velocity, given = number_or(self, "MinEgySpec", 0);
   const double kelvin = number_or(self, "MinGasTemp", 0);
   return given != 0 ? given * speed * speed
-                    : energy_of_phase(kelvin, gamma_of(self), GADGET_GAS.hydrogen, false);
+                    : energy_of_phase(kelvin, gamma_of(self), GADGET_GAS, false);
 }
 
 static void put_temperatures(struct translation *self) {

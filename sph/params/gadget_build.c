@@ -1,7 +1,7 @@
 #include "sph/params/gadget_build.h"
 
 #include "sph/base/files.h"
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 #include "sph/params/value.h"
 
 #include <math.h>
@@ -51,9 +51,9 @@ static double take_number(struct gadget_entries *options, const char *patterns) 
     const char *rest = text + length + (text[length] == '/');
     double value = 0, divisor = 1;
     struct error ignored;
-    bool ok = value_parse_number(text, length, &value, &ignored);
+    bool ok = text_parse_number(text, length, &value, &ignored);
     if (ok && text[length] == '/') {
-      ok = value_parse_number(rest, strcspn(rest, ")"), &divisor, &ignored);
+      ok = text_parse_number(rest, strcspn(rest, ")"), &divisor, &ignored);
       rest += strcspn(rest, ")");
     }
     option->taken = ok && !rest[strspn(rest, " \t)")] && value >= 0 && divisor > 0;

@@ -1,7 +1,7 @@
 #include "sph/params/gadget_entries.h"
 
 #include "sph/base/memory.h"
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 
 #include <ctype.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 
 #include "sph/base/elementary.h"
 #include "sph/base/memory.h"
+#include "sph/base/text.h"
 #include "sph/cosmology/background.h"
-#include "sph/params/text.h"
 #include "sph/params/value.h"
 
 #include <math.h>
@@ -153,7 +153,7 @@ static bool check_order(const struct list_reader *reader, const struct listed_ti
 static bool read_label(const struct output_list *list, const char *column,
                        struct listed_time *listed, struct error *error) {
   double label = 0;
-  if (!value_parse_number(column, strlen(column), &label, error) || label < 0 ||
+  if (!text_parse_number(column, strlen(column), &label, error) || label < 0 ||
       label > HIGHEST_LABEL || label != floor(label))
     return reject(error, "a label must be a whole number from 0 to %d, not '%s'", HIGHEST_LABEL,
                   column);
@@ -199,7 +199,7 @@ static bool read_swift_line(struct list_reader *reader, char *line, struct error
   struct listed_time listed = {.quantity = quantities[heading->quantity], .line = reader->line};
   const char *first = strsep(&line, heading->selection || heading->label ? "," : "");
   if (!check_heading(reader, error) ||
-      !value_parse_number(first, strlen(first), &listed.typed, error) ||
+      !text_parse_number(first, strlen(first), &listed.typed, error) ||
       !place_on_time_line(reader, &listed, error) || !check_order(reader, &listed, error) ||
       !read_columns(reader, line, &listed, error))
     return false;
@@ -216,7 +216,7 @@ static bool read_gadget_line(struct list_reader *reader, char *line, struct erro
   char *rest = NULL;
   line[strcspn(line, "%#")] = '\0';
   for (const char *word; (word = strtok_r(line, " \t", &rest)); line = NULL) {
-    if (!value_parse_number(word, strlen(word), &listed.typed, error))
+    if (!text_parse_number(word, strlen(word), &listed.typed, error))
       return false;
     listed.time = listed.typed;
     if (comoving)

@@ -31,8 +31,9 @@ static const char forms[] =
     "| A value that is not UTF-8 | Read as Latin-1, with a warning |\n"
     "| A key of another scheme than `SPH:scheme` | No effect, and a warning |\n"
     "| Any other key | One warning, with the nearest key if it looks like a typing error |\n"
-    "| `Gravity`, `Cosmology` or a potential's section without its flag | No effect, and a warning "
-    "|\n"
+    "| A section without its flag, such as `Gravity`, `Cooling` or a potential's | No effect, and "
+    "a "
+    "warning |\n"
     "| Any other section | One warning |\n"
     "| A decimal comma, NaN, a key given twice, a missing key, a value out of range | Exit 2 |\n"
     "| Both `resolution_eta` and `neighbours` | Exit 2 unless they agree. `-P` for one replaces "
@@ -64,7 +65,7 @@ static const char *default_words(const struct param *param) {
 void params_print_reference(FILE *stream) {
   fputs(introduction, stream);
   const char *section = "";
-  FOR_EACH_PARAM (param) {
+  for (const struct param *param = NULL; (param = param_next_by_section(param));) {
     if (strcmp(section, param->section) != 0)
       fprintf(stream,
               "\n## %s\n\n| Key | Meaning | Default | Values | Restart |\n|---|---|---|---|---|\n",

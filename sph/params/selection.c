@@ -1,8 +1,8 @@
 #include "sph/params/selection.h"
 
 #include "sph/base/memory.h"
+#include "sph/base/text.h"
 #include "sph/params/entries.h"
-#include "sph/params/text.h"
 
 #include <stdlib.h>
 #include <string.h>

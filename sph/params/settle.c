@@ -12,6 +12,8 @@ static bool is_asked_for(const struct module *module, const struct param_entries
                          const struct params *params) {
   if (module->flag && !flags_include(params, module->flag))
     return false;
+  if (module->condition && !module->condition->holds(params))
+    return false;
   if (module->on == ON_WITH_FLAG)
     return true;
   if (module->on == ON_WITH_FIRST_KEY) {
@@ -25,8 +27,35 @@ static bool is_asked_for(const struct module *module, const struct param_entries
   return false;
 }
 
-static bool choose_modules(const struct param_entries *entries, struct params *params,
-                           struct error *error) {
+static bool settle_cooling_kind(const struct param_entries *entries, struct params *params,
+                                struct error *error) {
+  static const char *const with_metals[] = {"EAGLECooling", "PS2020Cooling", "GrackleCooling"};
+  static const char advice[] = "give Cooling:kind: lambda, constant, table, primordial or beta";
+  if (entries_find(entries, "Cooling", "kind"))
+    return true;
+  const bool has_lambda = entries_find(entries, "LambdaCooling", NULL) != NULL;
+  params->cooling = has_lambda ? COOLING_LAMBDA : COOLING_CONSTANT;
+  if (has_lambda || entries_find(entries, "ConstCooling", NULL))
+    return true;
+  for (size_t k = 0; k < sizeof with_metals / sizeof *with_metals; k++)
+    if (entries_find(entries, with_metals[k], NULL))
+      return reject(error, "%s needs tables for metals, which Troupe does not read; %s",
+                    with_metals[k], advice);
+  return reject(error, "--cooling needs the section LambdaCooling or ConstCooling, or else %s",
+                advice);
+}
+
+/* A table of cooling rates is for ionised gas, whatever the temperature. */
+static void settle_molecular_weight(struct params *params) {
+  if (params->physics.cooling && params->cooling == COOLING_TABLE)
+    params->sph.mean_molecular_weight = molecular_weight_of(params_composition(params), true);
+}
+
+bool settle_modules(const struct param_entries *entries, struct params *params,
+                    struct error *error) {
+  if (params->physics.cooling && !settle_cooling_kind(entries, params, error))
+    return false;
+  settle_molecular_weight(params);
   for (const struct module *const *module = all_modules; *module; module++)
     if (is_asked_for(*module, entries, params) && !modules_append(&params->modules, *module, error))
       return false;
@@ -36,14 +65,20 @@ static bool choose_modules(const struct param_entries *entries, struct params *p
   return true;
 }
 
-bool settle_flags(const struct param_entries *entries, struct params *params, struct error *error) {
+bool settle_flags(const struct param_entries *entries, const struct params *params,
+                  struct error *error) {
   if (params->physics.cosmology && entries_find(entries, "Cosmology", "Omega_m"))
     return reject(error,
                   "Cosmology:Omega_m is ambiguous; give Omega_cdm and Omega_b, whose sum it is");
   if (params->physics.cosmology &&
       !entries_find(entries, "InternalUnitSystem", "UnitLength_in_cgs"))
     return reject(error, "--cosmology needs the section InternalUnitSystem, for Hubble's constant");
-  return choose_modules(entries, params, error);
+  if (params->physics.sinks && entries_find(entries, "BasicSink", NULL) &&
+      !entries_find(entries, "Sinks", "accretion_radius"))
+    return reject(error,
+                  "BasicSink is SWIFT's model of accretion. Troupe's sinks take the bound gas "
+                  "within a radius instead: give Sinks:accretion_radius");
+  return true;
 }
 
 /* One of these left to its default is an oversight, which would rescale the whole input. */

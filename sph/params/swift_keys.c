@@ -1,6 +1,6 @@
 #include "sph/params/swift_keys.h"
 
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 
 #include <string.h>
 

@@ -21,6 +21,9 @@ static const struct param_choices log_formats = {log_format_names, 2};
 static const char *const eos_names[EOS_KINDS] = {"ideal", "isothermal", "barotropic",
                                                  "locally_isothermal"};
 static const struct param_choices eos_kinds = {eos_names, EOS_KINDS};
+static const char *const cooling_names[COOLING_KINDS] = {"lambda", "constant", "table",
+                                                         "primordial", "beta"};
+static const struct param_choices cooling_kinds = {cooling_names, COOLING_KINDS};
 static const char *const acts_on_names[] = {"gas", "collisionless", "all"};
 static const struct param_choices acts_on_choices = {acts_on_names, 3};
 static const struct param_choices scheme_choices = {scheme_names, SCHEME_KINDS};
@@ -186,6 +189,10 @@ static const struct param main_table[] = {
      .condition = &locally_isothermal,
      .help = "For `locally_isothermal`: c falls as this power of that distance."},
 
+    {KEY("Cooling", "kind", CHOICE, cooling), .choices = &cooling_kinds, .needs = NEEDS_COOLING,
+     .derived = "`lambda` with the section `LambdaCooling`, or else `constant` with `ConstCooling`",
+     .help = "How the gas [cools](cooling.md)."},
+
     {KEY("TimeIntegration", "time_begin", REAL, time.begin), .needs = NEEDS_NO_COSMOLOGY,
      .help = "The time of the input. Not read with cosmology."},
     {FREE_KEY("TimeIntegration", "time_end", REAL, time.end), .needs = NEEDS_NO_COSMOLOGY,
@@ -256,6 +263,9 @@ static const struct param main_table[] = {
     {KEY("SPH", "H_ionization_temperature", REAL, sph.ionization_temperature),
      .range = &range_not_negative, .fallback = "1e4",
      .help = "In that conversion, gas is fully ionised above this and neutral otherwise."},
+    {SPH_KEY(mean_molecular_weight, REAL), .range = &range_positive,
+     .derived = "from the two keys above",
+     .help = "Fixes the mean mass of a particle of the gas in that conversion, in proton masses."},
 
     {SOURCE_KEY(library, NAME), .derived = "none",
      .help = "A shared object with a [source term](library.md#source-terms) of your own."},
@@ -392,8 +402,22 @@ const struct param *param_next(const struct param *param) {
   if (param[1].key)
     return param + 1;
   const struct module *const *owner = listed_owner(param);
-  const struct module *next = *owner ? owner[1] : all_modules[0];
-  return next ? next->keys : NULL;
+  const struct module *const *next = *owner ? owner + 1 : all_modules;
+  while (*next && !(*next)->keys->key)
+    next++;
+  return *next ? (*next)->keys : NULL;
+}
+
+const struct param *param_next_by_section(const struct param *param) {
+  if (!param)
+    return main_table;
+  for (const struct param *later = param_next(param); later; later = param_next(later))
+    if (strcmp(later->section, param->section) == 0)
+      return later;
+  const struct param *next = param_next(param_find(param->section, NULL));
+  while (next && next != param_find(next->section, NULL))
+    next = param_next(next);
+  return next;
 }
 
 size_t param_place(const struct param *param, const struct params *params) {
@@ -412,6 +436,7 @@ bool param_is_read(const struct param *param, const struct params *params) {
       [NEEDS_COMOVING_GRAVITY] = params->physics.self_gravity && params->physics.cosmology,
       [NEEDS_COSMOLOGY] = params->physics.cosmology,
       [NEEDS_NO_COSMOLOGY] = !params->physics.cosmology,
+      [NEEDS_COOLING] = params->physics.cooling,
   };
   const struct module *module = param_module(param);
   if (!has[param->needs] || !param_belongs_to(param, params->sph.scheme) ||

@@ -4,9 +4,11 @@
 #include "sph/physics/module.h"
 #include "sph/schemes/list.h"
 
-/* The one after `param`, or the first after NULL, or NULL after the last. They are grouped by
- * section, and each comes after those that decide whether it is read. */
+/* The one after `param`, or the first after NULL, or NULL after the last. Each comes after
+ * those that decide whether it is read. */
 const struct param *param_next(const struct param *param);
+/* The same in the order of a file, where the keys that modules add to a section join its others. */
+const struct param *param_next_by_section(const struct param *param);
 
 #define FOR_EACH_PARAM(name)                                                                       \
   for (const struct param *(name) = param_next(NULL); (name); (name) = param_next(name))

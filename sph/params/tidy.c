@@ -1,6 +1,6 @@
 #include "sph/params/tidy.h"
 
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 
 #include <ctype.h>
 #include <stdint.h>

@@ -1,7 +1,8 @@
 #include "sph/params/unused.h"
 
+#include "sph/base/text.h"
+#include "sph/params/flags.h"
 #include "sph/params/swift_keys.h"
-#include "sph/params/text.h"
 #include "sph/params/value.h"
 #include "sph/physics/modules.h"
 
@@ -105,6 +106,19 @@ static void report(const struct param_entries *entries, const struct param_entry
   }
 }
 
+static void report_swift_key(const struct param_entries *entries, const struct param_entry *entry,
+                             const struct swift_key *known, struct warnings *warnings) {
+  if (!known->instead)
+    return;
+  const struct place place = entries_place(entries, entry);
+  const bool is_whole_section = strcmp(known->patterns, "*") == 0;
+  if (is_whole_section && entry == entries_find(entries, entry->section, NULL))
+    warn(warnings, "%s: section %s is not used: %s", place.text, entry->section, known->instead);
+  if (!is_whole_section && !value_is_off(entry->value))
+    warn(warnings, "%s: %s:%s is not used: %s", place.text, entry->section, entry->key,
+         known->instead);
+}
+
 struct refusal {
   struct warnings warnings;
   struct error *error;
@@ -122,9 +136,7 @@ bool unused_report(const struct param_entries *entries, struct warnings *warning
       continue;
     const struct swift_key *known = swift_key_find(entry->section, entry->key);
     if (known) {
-      if (known->instead && !value_is_off(entry->value))
-        warn(warnings, "%s: %s:%s is not used: %s", entries_place(entries, entry).text,
-             entry->section, entry->key, known->instead);
+      report_swift_key(entries, entry, known, warnings);
       continue;
     }
     const struct param *meant = *entry->section ? NULL : nearest_key(entry);
@@ -155,35 +167,67 @@ static void warn_of_other_scheme(const struct param *param, const struct param_e
 }
 
 /* The flag without which none of the section's keys is read, if the run lacks it. */
-static const char *lacking_flag(const struct param *param, const struct params *params) {
-  const struct module *module = param_module(param);
-  if (module)
-    return modules_find(&params->modules, module) ? NULL : module->flag;
-  if (strcmp(param->section, "Gravity") == 0 && !params->physics.self_gravity)
-    return "--self-gravity";
-  return strcmp(param->section, "Cosmology") == 0 ? "--cosmology" : NULL;
+static const char *lacking_flag(const char *section, const struct params *params) {
+  const struct module *module = param_module(param_find(section, NULL));
+  const char *flag = module                              ? module->flag
+                     : strcmp(section, "Gravity") == 0   ? "--self-gravity"
+                     : strcmp(section, "Cosmology") == 0 ? "--cosmology"
+                     : strcmp(section, "Cooling") == 0   ? "--cooling"
+                                                         : NULL;
+  return flag && !flags_include(params, flag) ? flag : NULL;
+}
+
+/* One warning for all that the file asks of a module which is off. */
+static void warn_of_idle_module(const struct module *module, const struct param_entries *entries,
+                                const struct params *params, struct warnings *warnings) {
+  const struct param_entry *first = NULL;
+  char keys[512] = "", need[256];
+  for (const struct param *param = module->keys; param->key; param++) {
+    const struct param_entry *entry = entries_find(entries, param->section, param->key);
+    if (!entry || value_is_off(entry->value))
+      continue;
+    first = first ? first : entry;
+    text_add_item(keys, sizeof keys, "%s:%s", param->section, param->key);
+  }
+  if (module->flag && !flags_include(params, module->flag))
+    snprintf(need, sizeof need, "the flag %s", module->flag);
+  else if (module->condition)
+    snprintf(need, sizeof need, "%s", module->condition->words);
+  else
+    snprintf(need, sizeof need, "%s:%s", module->keys->section, module->keys->key);
+  if (first)
+    warn(warnings, "%s: %s %s %s", entries_place(entries, first).text, keys,
+         strchr(keys, ',') ? "are not used: they need" : "is not used: it needs", need);
+}
+
+static void warn_of_key(const struct param *param, const struct param_entries *entries,
+                        struct warnings *warnings) {
+  const struct param_entry *entry = entries_find(entries, param->section, param->key);
+  if (!entry || value_is_off(entry->value))
+    return;
+  if (param->condition || param->needs == NEEDS_COSMOLOGY)
+    warn(warnings, "%s: %s:%s is not used: it needs %s", entries_place(entries, entry).text,
+         param->section, param->key,
+         param->condition ? param->condition->words : "the flag --cosmology");
 }
 
 void unused_warn_of_unread(const struct param *param, const struct param_entries *entries,
                            const struct params *params, struct warnings *warnings) {
-  if (!param_belongs_to(param, params->sph.scheme)) {
+  const struct param_entry *section = entries_find(entries, param->section, NULL);
+  if (!section)
+    return;
+  const char *flag = lacking_flag(param->section, params);
+  const struct module *module = param_module(param);
+  if (flag) {
+    if (param == param_find(param->section, NULL))
+      warn(warnings, "%s: section %s is not used: it needs the flag %s",
+           entries_place(entries, section).text, param->section, flag);
+  } else if (module && !modules_find(&params->modules, module)) {
+    if (param == module->keys)
+      warn_of_idle_module(module, entries, params, warnings);
+  } else if (!param_belongs_to(param, params->sph.scheme)) {
     warn_of_other_scheme(param, entries, params->sph.scheme, warnings);
-    return;
+  } else {
+    warn_of_key(param, entries, warnings);
   }
-  const char *flag = lacking_flag(param, params);
-  const struct param_entry *entry = entries_find(entries, param->section, flag ? NULL : param->key);
-  if (!entry)
-    return;
-  const struct place place = entries_place(entries, entry);
-  if (flag && param == param_find(param->section, NULL))
-    warn(warnings, "%s: section %s is not used: it needs the flag %s", place.text, param->section,
-         flag);
-  if (flag || value_is_off(entry->value))
-    return;
-  if (param->condition)
-    warn(warnings, "%s: %s:%s is not used: it needs %s", place.text, param->section, param->key,
-         param->condition->words);
-  else if (param->needs == NEEDS_COSMOLOGY)
-    warn(warnings, "%s: %s:%s is not used: it needs the flag --cosmology", place.text,
-         param->section, param->key);
 }

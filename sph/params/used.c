@@ -1,8 +1,8 @@
 #include "sph/params/used.h"
 
+#include "sph/base/text.h"
 #include "sph/modules/list.h"
 #include "sph/params/flags.h"
-#include "sph/params/text.h"
 #include "sph/params/value.h"
 #include "sph/physics/modules.h"
 
@@ -11,7 +11,7 @@
 
 bool params_next_used(const struct params *params, struct used_param *used) {
   do
-    used->param = param_next(used->param);
+    used->param = param_next_by_section(used->param);
   while (used->param && !param_is_read(used->param, params));
   if (!used->param)
     return false;
@@ -56,19 +56,34 @@ struct change {
   char before[PARAMS_TEXT_SIZE], after[PARAMS_TEXT_SIZE];
 };
 
-static bool find_change(const struct param *param, const struct params *saved,
-                        const struct params *now, struct change *change) {
-  if (!param_is_read(param, saved) || !param_is_read(param, now))
-    return false;
-  value_format(param, saved, change->before);
-  value_format(param, now, change->after);
-  return strcmp(change->before, change->after) != 0;
+static const char *shown(const char *value) {
+  return *value ? value : "nothing";
 }
 
+/* A key that turns its module on is 0 while that is off. Other unread keys have no value. */
+static bool format_in_effect(const struct param *param, const struct params *params,
+                             char text[PARAMS_TEXT_SIZE]) {
+  if (param_is_read(param, params)) {
+    value_format(param, params, text);
+    return true;
+  }
+  const struct module *module = param_module(param);
+  snprintf(text, PARAMS_TEXT_SIZE, "0");
+  return module && module->on == ON_WITH_FIRST_KEY && param == module->keys;
+}
+
+static bool find_change(const struct param *param, const struct params *saved,
+                        const struct params *now, struct change *change) {
+  return format_in_effect(param, saved, change->before) &&
+         format_in_effect(param, now, change->after) && strcmp(change->before, change->after) != 0;
+}
+
+/* A module that follows a flag or a key is held by the rule for that. */
 static bool keeps_modules(const struct params *saved, const struct params *now,
                           struct error *error) {
   for (const struct module *const *module = all_modules; *module; module++)
-    if (!modules_find(&saved->modules, *module) != !modules_find(&now->modules, *module))
+    if ((*module)->on == ON_WITH_SECTION &&
+        !modules_find(&saved->modules, *module) != !modules_find(&now->modules, *module))
       return reject(error, "a restart may not %sadd or remove the section %s",
                     (*module)->pull ? "change the external potential, and so not " : "",
                     module_name(*module));
@@ -85,7 +100,7 @@ bool params_allow_restart(const struct params *saved, const struct params *now,
     struct change change;
     if (!param->restart_may_change && find_change(param, saved, now, &change))
       text_add_item(changes, sizeof changes, "%s:%s (from %.80s to %.80s)", param->section,
-                    param->key, change.before, change.after);
+                    param->key, shown(change.before), shown(change.after));
   }
   return !*changes || reject(error, "a restart may not change %s", changes);
 }
@@ -95,6 +110,6 @@ void params_print_changes(FILE *stream, const struct params *saved, const struct
     struct change change;
     if (param->restart_may_change && find_change(param, saved, now, &change))
       fprintf(stream, "This restart changes %s:%s from %s to %s\n", param->section, param->key,
-              *change.before ? change.before : "nothing", *change.after ? change.after : "nothing");
+              shown(change.before), shown(change.after));
   }
 }

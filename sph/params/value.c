@@ -1,6 +1,6 @@
 #include "sph/params/value.h"
 
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,40 +14,18 @@ enum {
 _Static_assert(sizeof(enum kernel_kind) == sizeof(uint32_t) &&
                    sizeof(enum snapshot_format) == sizeof(uint32_t) &&
                    sizeof(enum eos_kind) == sizeof(uint32_t) &&
+                   sizeof(enum cooling_kind) == sizeof(uint32_t) &&
                    sizeof(enum statistics_format) == sizeof(uint32_t),
                "choices are stored as uint32_t");
-
-bool value_parse_number(const char *text, size_t length, double *number, struct error *error) {
-  for (; length > 0 && text_is_blank(*text); length--)
-    text++;
-  while (length > 0 && text_is_blank(text[length - 1]))
-    length--;
-  if (length == 0)
-    return reject(error, "a number is missing");
-  const int shown = length < NUMBER_SIZE ? (int)length : NUMBER_SIZE;
-  if (memchr(text, ',', length))
-    return reject(error, "'%.*s' has a comma; write one number, with a decimal point", shown, text);
-
-  char digits[NUMBER_SIZE];
-  snprintf(digits, sizeof digits, "%.*s", shown, text);
-  char *exponent = strpbrk(digits, "dD");
-  if (exponent)
-    *exponent = 'e';
-  char *end;
-  *number = strtod(digits, &end);
-  if (*end || strspn(digits, "+-.0123456789eE") != length || !isfinite(*number))
-    return reject(error, "'%.*s' is not a finite number", shown, text);
-  return true;
-}
 
 static bool parse_ratio(const char *text, size_t length, double *number, struct error *error) {
   const char *slash = memchr(text, '/', length);
   if (!slash)
-    return value_parse_number(text, length, number, error);
+    return text_parse_number(text, length, number, error);
   const size_t before = (size_t)(slash - text);
   double divisor = 0;
-  if (!value_parse_number(text, before, number, error) ||
-      !value_parse_number(slash + 1, length - before - 1, &divisor, error))
+  if (!text_parse_number(text, before, number, error) ||
+      !text_parse_number(slash + 1, length - before - 1, &divisor, error))
     return false;
   if (divisor == 0 || !isfinite(*number / divisor))
     return reject(error, "'%s' is not a finite number", text);
@@ -57,7 +35,7 @@ static bool parse_ratio(const char *text, size_t length, double *number, struct 
 
 static bool parse_in_range(const struct param *param, const char *text, size_t length,
                            double *number, struct error *error) {
-  if (!(param->type == PARAM_RATIO ? parse_ratio : value_parse_number)(text, length, number, error))
+  if (!(param->type == PARAM_RATIO ? parse_ratio : text_parse_number)(text, length, number, error))
     return false;
   const struct param_range *range = param->range;
   if (range && (*number < range->low || *number > range->high ||
@@ -87,8 +65,8 @@ static bool parse_list(const char *text, size_t length, double numbers[3], size_
   }
   for (*count = 1; *count <= 3; ++*count) {
     const char *comma = memchr(next, ',', (size_t)(end - next));
-    if (!value_parse_number(next, (size_t)((comma ? comma : end) - next), &numbers[*count - 1],
-                            error))
+    if (!text_parse_number(next, (size_t)((comma ? comma : end) - next), &numbers[*count - 1],
+                           error))
       return false;
     if (!comma)
       break;
@@ -107,7 +85,7 @@ static bool parse_vector(const char *text, size_t length, double vector[3], stru
 static bool parse_sides(const char *text, size_t length, double sides[3], struct error *error) {
   size_t count = 1;
   if (!(text[0] == '[' ? parse_list(text, length, sides, &count, error)
-                       : value_parse_number(text, length, sides, error)))
+                       : text_parse_number(text, length, sides, error)))
     return false;
   if (count == 1)
     sides[1] = sides[2] = sides[0];
@@ -128,7 +106,7 @@ static bool parse_flag(const char *text, size_t length, bool *flag, struct error
       return true;
     }
   double number = 0;
-  if (!value_parse_number(text, length, &number, error) || (number != 0 && number != 1))
+  if (!text_parse_number(text, length, &number, error) || (number != 0 && number != 1))
     return reject(error, "must be 0 or 1 (or false or true), not '%s'", text);
   *flag = number == 1;
   return true;

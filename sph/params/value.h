@@ -4,10 +4,6 @@
 #include "sph/params/entries.h"
 #include "sph/params/table.h"
 
-/* A finite decimal number, with e or Fortran's d before its exponent. Blanks around it are fine.
- * The message says what is wrong with the text, and leaves the place to the caller. */
-bool value_parse_number(const char *text, size_t length, double *number, struct error *error);
-
 /* Whether `text` is 0, false, no or off. */
 bool value_is_off(const char *text);
 

@@ -41,7 +41,8 @@ enum param_needs {
   NEEDS_SELF_GRAVITY,
   NEEDS_COMOVING_GRAVITY,
   NEEDS_COSMOLOGY,
-  NEEDS_NO_COSMOLOGY
+  NEEDS_NO_COSMOLOGY,
+  NEEDS_COOLING
 };
 
 /* What the earlier keys among the same values must say for a key to be read. */

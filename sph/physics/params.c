@@ -1,7 +1,6 @@
 #include "sph/physics/params.h"
 
 #include "sph/base/elementary.h"
-#include "sph/base/temperature.h"
 
 #include <math.h>
 
@@ -62,11 +61,16 @@ bool params_complete(struct params *params, uint32_t dimension, double extent,
   return true;
 }
 
+struct composition params_composition(const struct params *params) {
+  return (struct composition){.hydrogen = params->sph.h_mass_fraction,
+                              .ionization_temperature =
+                                  params->sph.ionization_temperature * params->units.temperature,
+                              .molecular_weight = params->sph.mean_molecular_weight};
+}
+
 double params_energy_at(const struct params *params, double temperature) {
-  const double kelvin = params->units.temperature;
-  const struct composition gas = {params->sph.h_mass_fraction,
-                                  params->sph.ionization_temperature * kelvin};
-  const double cgs = energy_at_temperature(temperature * kelvin, params->sph.gamma, gas);
+  const double cgs = energy_at_temperature(temperature * params->units.temperature,
+                                           params->sph.gamma, params_composition(params));
   return cgs / (params->units.velocity * params->units.velocity);
 }
 

@@ -3,6 +3,7 @@
 
 #include "sph/base/error.h"
 #include "sph/base/plain_particle.h"
+#include "sph/base/temperature.h"
 #include "sph/cosmology/background.h"
 #include "sph/physics/kernel.h"
 #include "sph/physics/places.h"
@@ -41,6 +42,15 @@ enum eos_kind {
   EOS_BAROTROPIC,
   EOS_LOCALLY_ISOTHERMAL,
   EOS_KINDS
+};
+
+enum cooling_kind {
+  COOLING_LAMBDA,
+  COOLING_CONSTANT,
+  COOLING_TABLE,
+  COOLING_PRIMORDIAL,
+  COOLING_BETA,
+  COOLING_KINDS
 };
 
 /* What a source term acts on. */
@@ -89,6 +99,7 @@ struct params {
     double internal_energy, vacuum_sound_speed, core_density;
     double sound_speed, reference_radius, sound_speed_slope;
   } eos;
+  enum cooling_kind cooling;
 
   struct {
     double begin, end, dt_min, dt_max; /* with cosmology, all in ln a */
@@ -103,6 +114,7 @@ struct params {
     double max_volume_change, minimal_temperature, initial_temperature, h_mass_fraction, gamma;
     enum kernel_kind kernel;
     double ionization_temperature, h_min_ratio;
+    double mean_molecular_weight; /* 0 unless it is fixed */
     /* Each of these belongs to one scheme, and is 0 with any other. */
     bool viscosity_omega;
     double viscosity_alpha_min, viscosity_alpha_max, viscosity_length;
@@ -162,7 +174,7 @@ struct params {
 };
 
 static inline bool params_have_gravity(const struct params *params) {
-  return params->physics.self_gravity || params->physics.external_gravity;
+  return params->physics.self_gravity || params->physics.external_gravity || params->physics.sinks;
 }
 
 static inline bool params_have_comoving_background(const struct params *params) {
@@ -187,6 +199,8 @@ bool params_suit_gas(const struct params *params, struct error *error);
 /* Settles what depends on the input: eta and the neighbour number from each other, and the
  * default h_max from `extent`, the longest side of the box or of the particles' bounds. */
 bool params_complete(struct params *params, uint32_t dimension, double extent, struct error *error);
+
+struct composition params_composition(const struct params *params);
 
 /* The internal energy per unit mass of gas at this temperature. */
 double params_energy_at(const struct params *params, double temperature);

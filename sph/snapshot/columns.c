@@ -88,12 +88,13 @@ static void put_field_units(struct object dataset, const struct snapshot_header 
   const struct unit_system *units = &header->params->snapshots.units;
   const struct unit_powers powers =
       unit_powers_of(*unit, header->dimension, header->params->sph.gamma);
-  const double to_cgs = unit_size(powers, units->mass, units->length, units->velocity);
+  const double to_cgs = unit_size(powers, units->mass, units->length, units->velocity) *
+                        pow(units->temperature, unit->temperature);
   put_double(dataset, "U_M exponent", powers.mass);
   put_double(dataset, "U_L exponent", powers.length);
   put_double(dataset, "U_t exponent", powers.time);
   put_double(dataset, "U_I exponent", 0);
-  put_double(dataset, "U_T exponent", 0);
+  put_double(dataset, "U_T exponent", unit->temperature);
   const struct cosmic_powers cosmic = cosmic_powers_of(header, *unit);
   const bool comoving = header->params->physics.cosmology;
   if (comoving && header_is_gadget(header))

@@ -26,7 +26,8 @@ double to_snapshot_units(const struct snapshot_header *header, struct field_unit
   const struct unit_system *from = &params->units, *to = &params->snapshots.units;
   const double factor =
       unit_size(unit_powers_of(unit, header->dimension, params->sph.gamma), from->mass / to->mass,
-                from->length / to->length, from->velocity / to->velocity);
+                from->length / to->length, from->velocity / to->velocity) *
+      pow(from->temperature / to->temperature, unit.temperature);
   if (!params->physics.cosmology)
     return factor;
   const struct cosmic_powers stored = cosmic_powers_of(header, unit);

@@ -135,7 +135,7 @@ static const struct edit warned[] = {
     {"", "  gamma: 1.4\n", "that key is read in section SPH"},
     {"", "Scheduler:\n  sorted_pair: 0\n", "did you mean sorted_pairs?"},
     {"", "Restart:\n  enable: 0\n  onexit: 1\n", "did you mean Restarts?"},
-    {"", "Cooling:\n  eta: 1\n  a:\n    eta: 2\n  b: 1\nCooling:\n  c: 2\n", "section Cooling"},
+    {"", "Dust:\n  eta: 1\n  a:\n    eta: 2\n  b: 1\nDust:\n  c: 2\n", "section Dust"},
     {"", "Gravity:\n  eta: 1\n  MAC: adaptive\n  force_error: 0.1\n", "needs the flag"},
     {"", "SPH:\n  extra:\n    gamma: 2\n", "SPH:extra is not used"},
     {"", "title: a run\n", "title is not in a section"},

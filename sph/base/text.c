@@ -1,10 +1,11 @@
-#include "sph/params/text.h"
+#include "sph/base/text.h"
 
 #include "sph/base/memory.h"
 
 #include <errno.h>
 #include <fnmatch.h>
 #include <iconv.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -90,6 +91,32 @@ char *text_read(const char *path, struct error *error) {
   fclose(file);
   free(bytes);
   return text;
+}
+
+bool text_parse_number(const char *text, size_t length, double *number, struct error *error) {
+  enum {
+    NUMBER_SIZE = 128
+  };
+  for (; length > 0 && text_is_blank(*text); length--)
+    text++;
+  while (length > 0 && text_is_blank(text[length - 1]))
+    length--;
+  if (length == 0)
+    return reject(error, "a number is missing");
+  const int shown = length < NUMBER_SIZE ? (int)length : NUMBER_SIZE;
+  if (memchr(text, ',', length))
+    return reject(error, "'%.*s' has a comma; write one number, with a decimal point", shown, text);
+
+  char digits[NUMBER_SIZE];
+  snprintf(digits, sizeof digits, "%.*s", shown, text);
+  char *exponent = strpbrk(digits, "dD");
+  if (exponent)
+    *exponent = 'e';
+  char *end;
+  *number = strtod(digits, &end);
+  if (*end || strspn(digits, "+-.0123456789eE") != length || !isfinite(*number))
+    return reject(error, "'%.*s' is not a finite number", shown, text);
+  return true;
 }
 
 bool text_fits(const char *text, const char *patterns) {

@@ -1,4 +1,4 @@
-/* Text files as editors on any system save them. Private to this folder. The caller frees what
+/* Text files as editors on any system save them. The caller frees what
  * these functions return. */
 #pragma once
 
@@ -12,6 +12,10 @@ char *text_decode(const char *name, const char *bytes, size_t size, struct error
 
 /* The same of a file. */
 char *text_read(const char *path, struct error *error);
+
+/* A finite decimal number, with e or Fortran's d before its exponent. Blanks around it are fine.
+ * The message says what is wrong with the text, and leaves the place to the caller. */
+bool text_parse_number(const char *text, size_t length, double *number, struct error *error);
 
 /* Whether it fits one of the shell patterns, which have spaces between them. */
 bool text_fits(const char *text, const char *patterns);
