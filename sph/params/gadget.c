@@ -23,7 +23,7 @@ struct translation {
   FILE *out;
   struct warnings *warnings;
   struct error *error; /* the first; the translation then runs on with zeros */
-  bool failed, comoving, periodic, self_gravity;
+  bool failed, comoving, periodic, self_gravity, cools;
   struct unit_system units;
   double begin, end;
   double h_in_units; /* by which lengths are divided */
@@ -110,13 +110,14 @@ static void warn_of_guess(struct translation *self, const char *words) {
 static void put_head(struct translation *self) {
   fprintf(self->out,
           "# Translated from %s. Save it as params.yml where it would run, and then:\n"
-          "#   troupe run%s%s params.yml\n",
+          "#   troupe run%s%s%s params.yml\n",
           self->code->name, self->self_gravity ? " --self-gravity" : "",
-          self->comoving ? " --cosmology" : "");
+          self->comoving ? " --cosmology" : "", self->cools ? " --cooling" : "");
   if (self->build.source == BUILD_UNKNOWN)
-    fputs("# Options that it was compiled with are not in its parameter file. This assumes\n"
-          "# three dimensions, the cubic spline and adiabatic gas with gamma = 5/3.\n",
-          self->out);
+    fprintf(self->out,
+            "# Options that it was compiled with are not in its parameter file. This assumes\n"
+            "# three dimensions, the cubic spline and %s gas with gamma = 5/3.\n",
+            self->cools ? "ideal" : "adiabatic");
   else
     fprintf(self->out, "# Options that it was compiled with are taken from %s.\n",
             self->build.source == BUILD_OF_RUN ? "Config.sh" : "the input's /Config");
@@ -141,6 +142,8 @@ static void put_physics(struct translation *self) {
                   "run's build has, put its Config.sh beside this file");
   put(self, "self_gravity", self->self_gravity);
   put(self, "cosmology", self->comoving);
+  if (self->cools)
+    put(self, "cooling", 1);
 }
 
 static void put_units(struct translation *self) {
@@ -318,6 +321,26 @@ static void put_gas(struct translation *self) {
   put(self, "isothermal_internal_energy", sound * sound / (gamma_of(self) - 1));
 }
 
+/* Codes without the key TreecoolFile look for a file of a fixed name. */
+static void put_cooling(struct translation *self) {
+  gadget_entries_take(&self->build.options, "COOLING");
+  const char *background = has(self, "TreecoolFile") ? name(self, "TreecoolFile") : "TREECOOL";
+  section(self, "Cooling");
+  fputs("  kind: primordial\n", self->out);
+  if (self->comoving)
+    put_name(self, "uv_background", background);
+  else
+    remark(self, "Not carried over: the TREECOOL file, since Gadget has no background without "
+                 "cosmology. As uv_background, it would give that of redshift 0.");
+  if (self->code == &gizmo)
+    warn_of_guess(self, "Cooling:kind is primordial, without GIZMO's self-shielding, metals or "
+                        "molecules");
+  const double h = number_or(self, "HubbleParam", 1);
+  if (!self->comoving && h != 1 && h != 0)
+    warn_of_guess(self, "cooling takes the units as they are given. Gadget's divides those of mass "
+                        "and length by HubbleParam, even without cosmology");
+}
+
 static void put_box(struct translation *self) {
   const bool is_uncertain =
       number_or(self, "BoxSize", 0) != 0 && !has(self, "PeriodicBoundariesOn");
@@ -418,6 +441,17 @@ static bool is_periodic(struct translation *self) {
   return self->code != &gadget_4 || self->comoving || number_or(self, "OmegaLambda", 0) == 0;
 }
 
+/* Gadget-4 accepts a TreecoolFile only if it is built to cool. */
+static bool is_cooled(struct translation *self) {
+  if (self->input.lacks_gas || number_or(self, "IsoSoundSpeed", 0) != 0)
+    return false;
+  const bool is_built_for_it = gadget_entries_have(&self->build.options, "COOLING");
+  if (self->build.source == BUILD_OF_RUN && !is_built_for_it)
+    return false;
+  return number_or(self, "CoolingOn",
+                   is_built_for_it || gadget_entries_have(&self->entries, "TreecoolFile")) != 0;
+}
+
 static void translate(struct translation *self) {
   if (!takes_default(self, "ComovingIntegrationOn"))
     self->comoving = number(self, "ComovingIntegrationOn") != 0;
@@ -427,6 +461,7 @@ static void translate(struct translation *self) {
   /* GIZMO needs softenings unless it is built without gravity. */
   self->self_gravity = self->build.self_gravity &&
                        (self->code != &gizmo || gadget_entries_have(&self->entries, "Softening*"));
+  self->cools = is_cooled(self);
   self->end = number(self, "TimeMax");
   if (!(self->end > self->begin))
     refuse(self, "TimeMax", "must be above TimeBegin");
@@ -443,6 +478,8 @@ static void translate(struct translation *self) {
   if (self->self_gravity)
     put_gravity(self);
   put_gas(self);
+  if (self->cools)
+    put_cooling(self);
   put_input(self);
   put_snapshots(self, folder);
   put_statistics(self);

@@ -46,7 +46,10 @@ static const struct leftover of_keys[] = {
     {"CellShaping* CellMaxAngleFactor MeanVolume DesNumNgb", "There is no mesh", HARMLESS},
     {"GasSoftFactor MinimumComovingHydroSoftening AdaptiveHydroSofteningSpacing",
      "The gas's softening is fixed, and does not follow its density", HARMS_GAS},
-    {"CoolingOn StarformationOn TreecoolFile", "Gas does not cool or form stars", HARMS_GAS},
+    {"StarformationOn", "Gas does not form stars", HARMS_GAS},
+    {"CoolingOn", "Gas that is isothermal, or of a build without COOLING, does not cool",
+     HARMS_GAS},
+    {"TreecoolFile", "The gas does not cool", HARMLESS},
     {"MinimumDensityOnStartUp LimitUBelow* ReferenceGasPartMass TargetGasMassFactor "
      "*efinementCriterion M??Volume*",
      "Gas is not limited or refined", HARMS_GAS},

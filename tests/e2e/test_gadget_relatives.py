@@ -148,13 +148,13 @@ def test_guesses_get_a_warning(troupe, tmp_path, keys):
 )
 def test_the_options_of_the_runs_build_outrank_the_inputs(troupe, tmp_path, keys, lines):
     write_pair(tmp_path, kind=0, config={"SELFGRAVITY": ""})
-    (tmp_path / "Config.sh").write_text("#!/bin/bash\nCOOLING\nDOUBLEPRECISION=1\n" + lines)
+    (tmp_path / "Config.sh").write_text("#!/bin/bash\nMHD\nDOUBLEPRECISION=1\n" + lines)
     params, warnings = meaning(troupe, keys | {"BoxSize": 100})
     assert params["Physics"]["self_gravity"] == 0 and "Gravity" not in params
     box = [params["InitialConditions"][key] for key in ("periodic", "dimension", "box_size")]
     assert box == [1, 2, [100, 50, 100]]
     assert params["SPH"]["gamma"] == pytest.approx(1.4)
-    assert "Config.sh: not carried over: COOLING." in warnings
+    assert "Config.sh: not carried over: MHD." in warnings
     assert "guess" not in warnings
 
 
