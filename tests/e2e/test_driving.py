@@ -3,8 +3,10 @@
 import itertools
 
 import gases
+import matter
 import numpy as np
 import pytest
+import test_cosmology as cosmic
 from folders import assert_same_run, contents, gas, run, snapshots, statistics, steps
 
 DRIVING = {"Driving:acceleration": 3, "Driving:correlation_time": 0.2}
@@ -133,6 +135,7 @@ def test_the_books_balance_to_second_order(troupe, write_case):
             "Driving:interval": 2**-8,
             "TimeIntegration:dt_max": step,
             "Statistics:delta_time": 0.0071,
+            "Snapshots:delta_time": 0.071,
         }
         case = write_case(
             **gases.uniform(12, 2, speed=0, end=0.25, params=params), folder=str(step)
@@ -141,9 +144,9 @@ def test_the_books_balance_to_second_order(troupe, write_case):
         table = statistics(case)
         driven = table["driven"][-1]
         assert driven > 0.2 * table["total"][0]
-        assert gas(case / "snap_0001.hdf5")["DrivenEnergies"].sum() == pytest.approx(driven)
+        each = gas(case / "snap_0001.hdf5")["DrivenEnergies"]
+        assert each.sum() == pytest.approx(table["driven"][10])
         errors.append(np.ptp(table["total"] - table["driven"]) / driven)
-    print(errors)
     assert errors[1] < min(errors[0] / 3, 1e-4)
 
 
@@ -190,3 +193,22 @@ def test_what_cannot_be_driven_is_refused(troupe, write_case, dimension, changes
     before = contents(case)
     assert message in troupe(*run(), status=2).stderr
     assert contents(case) == before
+
+
+def test_cosmology_is_refused(troupe, tmp_path):
+    types = {0: matter.particles(cosmic.BOX * gases.lattice(5, 5, 5) / 5, InternalEnergy=1)}
+    cosmic.write(tmp_path, types, cosmic.FLAT, params=DRIVING)
+    assert "Driving does not work with cosmology" in troupe(*run("-c"), status=2).stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("mach", "weight"), [(5, 1), (2, 0)])
+def test_the_set_up_reaches_its_mach_number(troupe, tmp_path, mach, weight):
+    options = [f"-Pmach={mach}", f"-Psolenoidal_weight={weight}", "-Pturnovers=6"]
+    troupe("ic", "driven", ".", "--particles", 900, *options)
+    assert troupe(*run()).stderr == ""
+    table = statistics(tmp_path)
+    squares = 2 * table["kinetic"] - sum(table[f"p{axis}"] ** 2 for axis in "xyz")
+    assert np.sqrt(squares[len(squares) // 2 :].mean()) == pytest.approx(mach, rel=0.2)
+    state = gas(tmp_path / "snap_0010.hdf5")
+    assert state["Pressures"] == pytest.approx(state["Densities"], rel=1e-5)
