@@ -21,7 +21,6 @@ struct module_particle {
   struct plain_particle state;
   double time;         /* with cosmology, ln a */
   double lag;          /* the state's velocity and energy are those of so much earlier */
-  double elapsed;      /* for a column: the time since the last `commit` */
   const float *fields; /* the module's own, in scaled units */
 };
 
@@ -139,6 +138,9 @@ struct module {
   void (*add_rates)(const void *values, const struct module_particle *particle,
                     struct rates *rates);
   struct pull (*pull)(const void *values, const struct test_particle *at);
+  /* In place of `add_rates`, and before it, for rates that the fields hold already: adds them to
+   * the particle's, and returns the longest step. All is scaled, which spares converting it. */
+  float (*add_kept_rates)(const void *values, struct particle *p, const float *fields);
   /* For outputs: adds to the `potential` and `potential_energy` of `plain`, which is `p` at `time`,
    * what neither the tree nor a `pull` has. */
   void (*add_potential)(const void *values, const struct model *model, const struct particle *p,

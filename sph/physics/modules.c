@@ -145,6 +145,15 @@ struct rates modules_rates(const struct model *model, struct module_particle *pa
   return rates;
 }
 
+float modules_add_kept_rates(const struct model *model, struct particle *p, const float *fields) {
+  float step = INFINITY;
+  FOR_EACH_MODULE (slot, &model->modules)
+    if (slot->module->add_kept_rates)
+      step = min_float(step, slot->module->add_kept_rates(module_values(&model->modules, slot), p,
+                                                          fields + slot->first_field));
+  return step;
+}
+
 struct pull modules_pull(const struct model *model, const struct test_particle *at) {
   /* Only a negative 0 leaves every bit of a single term. */
   struct pull sum = {{-0.0, -0.0, -0.0}, -0.0, INFINITY};

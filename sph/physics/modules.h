@@ -41,6 +41,7 @@ void modules_predict(const struct model *model, const struct particle *p, tick_t
                      struct plain_particle *plain, float *fields);
 struct rates modules_rates(const struct model *model, struct module_particle *particle,
                            const float *fields);
+float modules_add_kept_rates(const struct model *model, struct particle *p, const float *fields);
 struct pull modules_pull(const struct model *model, const struct test_particle *at);
 void modules_add_potential(const struct model *model, const struct particle *p, const float *fields,
                            tick_t time, struct plain_particle *plain);

@@ -10,9 +10,10 @@ struct values {
   double acceleration, correlation_time, interval;
   struct modes modes;
 
-  /* Derived. */
-  double per_side[3];                    /* in scaled units; 0 along an axis that is unused */
-  double acceleration_unit, energy_unit; /* scaled values of 1, in the run's units */
+  /* Derived, in scaled units. */
+  double rms, per_side[3]; /* the second is 0 along an axis that is unused */
+  float longest_step;
+  double energy_unit; /* a scaled energy of 1, in the run's units */
 };
 
 static const char *const spectrum_names[SPECTRA] = {"parabola", "band", "power"};
@@ -93,7 +94,8 @@ static bool prepare(void *values, const struct model *model, const struct params
     return false;
   for (size_t axis = 0; axis < setting->dimension; axis++)
     self->per_side[axis] = scales->length / setting->box[axis];
-  self->acceleration_unit = scales->velocity * scales->velocity / scales->length;
+  self->rms = self->acceleration / model->epoch.units.acceleration;
+  self->longest_step = (float)min_double(1e38, self->interval / model->epoch.units.time);
   self->energy_unit = scales->mass * scales->velocity * scales->velocity;
   return modes_list(&self->modes, setting->dimension, setting->box, error);
 }
@@ -112,7 +114,7 @@ static void begin_step(void *values, const struct model *model) {
     return;
   while (self->modes.draws < begun)
     modes_advance(&self->modes, portable_exp(-self->interval / self->correlation_time));
-  modes_sum(&self->modes, self->acceleration / self->acceleration_unit);
+  modes_sum(&self->modes, self->rms);
 }
 
 /* Finds the new acceleration, and books the work of the two kicks of the step that has ended. The
@@ -137,14 +139,13 @@ static void commit(const void *values, const struct model *model, struct particl
   fields[WORK] += p->mass * power * p->lag;
 }
 
-static void add_rates(const void *values, const struct module_particle *particle,
-                      struct rates *rates) {
+static float add_kept_rates(const void *values, struct particle *p, const float *fields) {
   const struct values *self = values;
-  if (particle->state.type != GAS_TYPE || rates->ignores_gas)
-    return;
+  if (p->type != GAS_TYPE)
+    return INFINITY;
   for (size_t axis = 0; axis < 3; axis++)
-    rates->acceleration[axis] += particle->fields[ACCELERATION + axis] * self->acceleration_unit;
-  rates->longest_step = min_double(rates->longest_step, self->interval);
+    p->acceleration[axis] += fields[ACCELERATION + axis];
+  return self->longest_step;
 }
 
 /* Adds the work so far in the particle's present step. */
@@ -183,4 +184,4 @@ const struct module driving_module = {.keys = keys,
                                       .begin_step = begin_step,
                                       .commit = commit,
                                       .predict = predict,
-                                      .add_rates = add_rates};
+                                      .add_kept_rates = add_kept_rates};
