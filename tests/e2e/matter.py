@@ -47,12 +47,12 @@ def read(path):
     with h5py.File(path) as file:
         groups = {int(name[-1]): file[name] for name in file if name.startswith("PartType")}
         sizes = {kind: len(group["ParticleIDs"]) for kind, group in groups.items()}
-        names = {name for group in groups.values() for name in group}
+        shapes = {name: data.shape[1:] for group in groups.values() for name, data in group.items()}
         state = {
             name: np.concatenate(
-                [g[name][:] if name in g else np.zeros(sizes[k]) for k, g in groups.items()]
+                [g[name][:] if name in g else np.zeros((sizes[k], *shape)) for k, g in groups.items()]
             )
-            for name in names
+            for name, shape in shapes.items()
         }
         state["Type"] = np.repeat(list(sizes), list(sizes.values()))
         order = np.argsort(state["ParticleIDs"])

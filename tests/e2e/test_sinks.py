@@ -151,7 +151,7 @@ def infall(side=11):
     }
 
 
-@pytest.mark.parametrize("keys", [{}, SELF_GRAVITY | {"Gravity:force_error": 1e-7}], ids=["", "G"])
+@pytest.mark.parametrize("keys", [{}, SELF_GRAVITY | {"Gravity:force_error": 1e-6}], ids=["", "G"])
 def test_accretion_conserves_and_is_booked(evolve, tmp_path, keys):
     first, last = evolve(infall(), 0.12, TOGETHER | keys)
     lost = len(first["Masses"]) - len(last["Masses"])
@@ -200,7 +200,7 @@ def test_sinks_merge_if_they_are_close_and_bound(evolve, tmp_path, separation, s
     assert np.ptp(table["total"] + table["accreted"]) < 1e-5 * 3 / separation
 
 
-CREATING = SELF_GRAVITY | TOGETHER | {"Sinks:creation_density": 1000, "Gravity:force_error": 1e-7}
+CREATING = SELF_GRAVITY | TOGETHER | {"Sinks:creation_density": 1000, "Gravity:force_error": 1e-6}
 
 
 def clump(energy=1.0, inflow=1.0, spin=5.0, radius=0.08):
