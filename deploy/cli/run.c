@@ -235,11 +235,12 @@ static enum exit_code validate(const struct run_options *options) {
          "  the form of the options, and that they go together\n"
          "  the parameters in %s%s: required keys, values, and that they suit the flags\n",
          options->params.path, options->params.override_count ? " and on the command line" : "");
+  puts("  the tables of cooling that they name, if any");
   if (restart == RESTART_FLAGS_AGREE)
     puts("  the flags of physics, against those of the newest whole checkpoint");
   printf("Not checked:\n"
          "  %s\n"
-         "  other files that the parameters name, such as tables and lists of outputs\n"
+         "  the files of output times, of selected outputs and of source terms\n"
          "  the folders for the outputs, and this machine: memory, --simd, --monitor\n",
          particles[restart]);
   if (restart == RESTART_NOT_ASKED)

@@ -6,8 +6,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-static const double proton_mass = 1.67262192e-24;
-
 bool phase_survey(const struct snapshot *snapshot, const struct quantity *height,
                   struct extent extents[2], struct error *error) {
   if (snapshot->count > 0 && (!snapshot->has_density || snapshot->lacks[FIELD_MASSES]))
@@ -63,7 +61,7 @@ static void set_density_axis(struct image *image, struct scale axis,
       !units_have_chosen(units, quantity_powers(density, snapshot))) {
     name = "Hydrogen number density";
     unit = (struct axis_unit){"1/cm\u00b3",
-                              unit.per_stored * snapshot->composition.hydrogen / proton_mass};
+                              unit.per_stored * snapshot->composition.hydrogen / PROTON_MASS};
   }
   image->axes[0] = scale_stretch(axis, unit.per_stored);
   image->labels[0] = axis_unit_label(unit, name);

@@ -39,9 +39,11 @@ static double read_parameter(hid_t file, const char *name, double otherwise) {
 }
 
 static struct composition read_composition(hid_t file) {
-  return (struct composition){read_parameter(file, "SPH:H_mass_fraction", 0.752),
-                              read_parameter(file, "SPH:H_ionization_temperature", 1e4) *
-                                  read_parameter(file, "InternalUnitSystem:UnitTemp_in_cgs", 1)};
+  const double kelvin = read_parameter(file, "InternalUnitSystem:UnitTemp_in_cgs", 1);
+  return (struct composition){
+      .hydrogen = read_parameter(file, "SPH:H_mass_fraction", 0.752),
+      .ionization_temperature = read_parameter(file, "SPH:H_ionization_temperature", 1e4) * kelvin,
+      .molecular_weight = read_parameter(file, "SPH:mean_molecular_weight", 0)};
 }
 
 static enum kernel_kind read_kernel(hid_t file) {

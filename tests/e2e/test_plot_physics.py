@@ -242,6 +242,17 @@ def test_isothermal_gas_is_one_line(write, plot):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("layout", ["swift", "gadget"])
+@pytest.mark.parametrize("flags", [[], ["--temperature"]])
+def test_a_run_is_drawn_at_its_temperature(troupe, write_case, plot, layout, flags):
+    params = {"SPH:initial_temperature": 20, "SPH:mean_molecular_weight": 2.33}
+    params |= {"Snapshots:format": layout, "Snapshots:UnitTemp_in_cgs": 100}
+    write_case(end=1e-8, params=params, InternalEnergy=None)
+    troupe("run", "params.yml", "--threads=1", "--steps=0", *flags)
+    assert plot("snap_0000.hdf5", "--phase").bins()[1] == pytest.approx(20, rel=0.02)
+
+
+@pytest.mark.slow
 def test_a_series_of_phases_shares_its_scales_and_outlasts_the_gas(write, plot):
     names = [
         write({0: GAS}, name="a.hdf5", **CLOUD),

@@ -176,7 +176,7 @@ START_TEST(temperature_follows_the_phase_of_the_gas) {
   struct plain_particle particle = {.energy = energies[_i] * per_kelvin};
   struct snapshot snapshot = snapshot_of(&particle, 1, 3, KERNEL_CUBIC_SPLINE);
   snapshot.units.velocity = 1e5;
-  snapshot.composition = (struct composition){1, 1e4};
+  snapshot.composition = (struct composition){.hydrogen = 1, .ionization_temperature = 1e4};
   const struct quantity *quantity = quantity_find("temperature");
   ck_assert_double_eq_tol(quantity_value(quantity, &particle, &snapshot) / temperatures[_i], 1,
                           1e-12);
