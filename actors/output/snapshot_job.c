@@ -30,6 +30,8 @@ static bool measure_cell(struct cell_job *job, struct cell_actor *actor, struct 
   const struct snapshot_job *snapshot = measuring->snapshot;
   const struct node *node = snapshot->node;
   struct snapshot_cell *measured = &snapshot->own[cell_actor_place(actor)];
+  /* Mass may have gone from the tree to a type that is not in it, after the last walk. */
+  const bool may_have_left = node->model.gravity.untreed_types != 0 && snapshot->tick > 0;
   struct box box = box_empty();
   bool has_moved[PARTICLE_TYPES] = {false};
   for (size_t i = 0; i < actor->cell.particles.count; i++) {
@@ -37,7 +39,7 @@ static bool measure_cell(struct cell_job *job, struct cell_actor *actor, struct 
     particle_fetch_ahead(p);
     box_add(&box, particle_to_plain(&node->model, p, snapshot->tick).position);
     measured->count[p->type]++;
-    has_moved[p->type] |= gravity_start(p) != snapshot->tick;
+    has_moved[p->type] |= may_have_left || gravity_start(p) != snapshot->tick;
   }
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
     if (has_moved[type] && writes_potentials(snapshot, type))

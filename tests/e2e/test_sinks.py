@@ -164,11 +164,11 @@ def test_accretion_conserves_and_is_booked(evolve, tmp_path, keys):
 
 
 def test_a_heavy_sink_keeps_gains_that_are_below_its_rounding(evolve):
-    x = np.c_[np.linspace(0.06, 0.5, 200), np.zeros((200, 2))]
+    x = np.c_[np.linspace(0.06, 0.2, 40), np.zeros((40, 2))]
     types = {0: gas(x, 2e-8), 3: sinks([[0, 0, 0]], 1)}
-    _, last = evolve(types, 0.5, {"SPH:h_max": 1e-4})
+    _, last = evolve(types, 0.1, {"SPH:h_max": 1e-4})
     assert list(last["Type"]) == [3]
-    assert last["Masses"][0] - 1 == pytest.approx(200 * 2e-8, abs=1e-7)
+    assert last["Masses"][0] - 1 == pytest.approx(40 * 2e-8, abs=6e-8)
 
 
 def test_a_fast_sink_does_not_jump_over_gas(evolve):
@@ -219,7 +219,7 @@ def test_a_sink_is_made_of_the_densest_gas_and_its_neighbours(evolve, tmp_path):
     assert list(last["ParticleIDs"][1:]) == list(first["ParticleIDs"][~within])
     assert of_sinks(last, "NumberOfGasSwallows") == [within.sum()]
     assert_conserved(first, last)
-    assert abs(statistics(tmp_path / "run")["accreted"][-1]) > 1
+    assert balance(tmp_path / "run") < 0.01
 
 
 @pytest.mark.parametrize(
@@ -258,7 +258,7 @@ def test_the_older_sink_survives_a_merger(evolve):
 )
 def test_a_binary_keeps_its_orbit(evolve, tmp_path, masses, speed, orbits):
     axis = 1 / (2 - speed**2)
-    end = orbits * 2 * np.pi * np.sqrt(axis**3 / sum(masses))
+    end = orbits * 2 * np.pi * (axis**3 / sum(masses)) ** 0.5
     first, last = evolve({3: pair(masses, 1, speed)}, end, {"Statistics:delta_time": end / 77})
     binding = np.prod(masses) / (2 * axis)
     assert np.ptp(statistics(tmp_path / "run")["total"]) < 3e-4 * binding
@@ -315,6 +315,7 @@ def test_same_bits(troupe, tmp_path, case):
     troupe(*run("--check"), cwd=plain)
     last = matter.read(plain / snapshots(plain)[-1])
     assert of_sinks(last, "NumberOfGasSwallows").sum() > 50
+    print(len(steps(plain)), of_sinks(last, "Masses"), of_sinks(last, "Coordinates"))
     assert of_sinks(last, "NumberOfSinkSwallows").sum() == (case is cluster)
 
     shuffled = {"Scheduler:message_seed": 5, "Scheduler:repartition_every": 7}

@@ -61,9 +61,11 @@ static bool place_bodies(struct sinks *self, const struct model *model, struct e
   if (!ARRAY_RESERVE(&self->bodies, self->copies.count, error))
     return false;
   self->bodies.count = self->copies.count;
+  self->mass = 0;
   for (size_t k = 0; k < self->copies.count; k++) {
     const struct particle_copy *copy = &self->copies.items[k];
     self->bodies.items[k] = body_of(self, model, &copy->particle, copy->fields);
+    self->mass += self->bodies.items[k].mass;
   }
   return true;
 }

@@ -1,6 +1,5 @@
 /* Makes one sink of several particles, with their mass, momentum and angular momentum. */
 #include "sph/modules/sinks/sinks.h"
-#include "sph/physics/energies.h"
 
 static const struct particle *particle_of(const struct member *member) {
   return &member->copy->particle;
@@ -16,7 +15,7 @@ static struct unit_field field_between(const struct sinks *self, const struct mo
                                        const struct member *source, const struct member *target) {
   double offset[3];
   sinks_offset(self, source->body.position, target->body.position, offset);
-  return unit_field_at(self, offset,
+  return softened_field_at(offset,
                        support_of_pair(self, model, particle_of(source), particle_of(target)));
 }
 
@@ -30,19 +29,11 @@ double group_binding_energy(const struct sinks *self, const struct model *model,
   return self->gravity * energy;
 }
 
-double member_potential(const struct model *model, const struct member *member) {
-  const tick_t now = model->epoch.now;
-  const double speed = model->setting.scales.velocity;
-  struct plain_particle plain = particle_to_plain(model, particle_of(member), now);
-  particle_add_gravity(model, particle_of(member), member->copy->fields, now, &plain);
-  return plain.potential * model->epoch.scale_factor / (speed * speed);
-}
-
 /* That of everything outside the group, at the centre of mass, from what its first member feels. */
 static double outer_potential(const struct sinks *self, const struct model *model,
                               const struct group *group, const struct body *centre) {
   const struct member *first = group->items;
-  double potential = member_potential(model, first), pull[3];
+  double potential = whole_potential(model, first->copy), pull[3];
   memcpy(pull, first->body.acceleration, sizeof pull);
   for (const struct member *other = first + 1; other < first + group->count; other++) {
     if (!attract(model, first, other))
@@ -86,18 +77,28 @@ static void sum_amounts(const struct sinks *self, const struct model *model,
       amounts[k] += member->copy->fields[k];
     const struct body near = body_seen_from(self, &member->body, &group->items->body);
     const struct body body = body_seen_from(self, &near, centre);
-    double orbit[3];
+    double orbit[3], torque[3];
     cross_product(body.position, body.velocity, orbit);
-    for (size_t axis = 0; axis < 3; axis++)
+    cross_product(body.position, body.acceleration, torque);
+    for (size_t axis = 0; axis < 3; axis++) {
       own[SINK_SPIN + axis] += body.mass * orbit[axis];
+      own[SINK_TORQUE + axis] += body.mass * torque[axis];
+    }
     lost += body.mass *
-            (dot_product(body.velocity, body.velocity) / 2 + member_potential(model, member));
+            (dot_product(body.velocity, body.velocity) / 2 + whole_potential(model, member->copy));
     if (p->type == GAS_TYPE)
       lost += body.mass * predict_energy(model, p, since_start(model, p, self->now).drift);
     own[p->type == GAS_TYPE ? SINK_GAS_SWALLOWS : SINK_SINK_SWALLOWS] +=
         p->type == GAS_TYPE || member != group->items;
   }
   own[SINK_ACCRETED_ENERGY] += lost / (model->epoch.scale_factor * model->epoch.scale_factor);
+}
+
+static double gas_mass(const struct group *group) {
+  double mass = 0;
+  for (const struct member *member = group->items; member < group->items + group->count; member++)
+    mass += particle_of(member)->type == GAS_TYPE ? member->body.mass : 0;
+  return mass;
 }
 
 static void inherit(const struct model *model, const double *amounts, float *fields) {
@@ -129,6 +130,7 @@ void group_coalesce(const struct sinks *self, const struct model *model,
   float *fields = first->copy->fields;
   inherit(model, amounts, fields);
   fields[self->first_field + SINK_MASS_REMAINDER] = (float)(centre.mass - sink.mass);
+  fields[self->first_field + SINK_MEAL] = (float)gas_mass(group);
   if (particle_of(first)->type == GAS_TYPE)
     fields[self->first_field + SINK_BIRTH] = (float)self->now;
   for (size_t k = 1; k < group->count; k++)

@@ -1,8 +1,6 @@
 /* Where gas becomes a sink. */
 #include "sph/modules/sinks/sinks.h"
 #include "sph/physics/eos.h"
-#include "sph/physics/external.h"
-#include "sph/physics/gravity_step.h"
 
 #include <stdlib.h>
 
@@ -129,31 +127,15 @@ static bool wake_others(const struct group *group, tick_t now) {
     if (copy->particle.bin <= bin)
       continue;
     copy->particle.bin = bin;
-    gravity_follow_bin(&copy->particle, bin);
     copy->fate = FATE_CHANGED;
   }
   return all_active;
 }
 
-/* That of the tree alone: a slope across the clump does not keep it from collapsing. */
-static double own_potential(const struct sinks *self, const struct model *model,
-                            const struct member *member) {
-  const struct particle *p = &member->copy->particle;
-  double potential = member_potential(model, member) +
-                     self->gravity * sinks_depth_at(self, model, p, member->body.position, 0);
-  if (has_external_field(model)) {
-    const struct plain_particle plain = particle_to_plain(model, p, self->now);
-    potential -= external_pull_on(model, &plain, self->now).potential * model->epoch.scale_factor /
-                 (self->scales.velocity * self->scales.velocity);
-  }
-  return potential;
-}
-
-static bool is_deepest(const struct sinks *self, const struct model *model,
-                       const struct group *group) {
-  const double own = own_potential(self, model, group->items);
+/* By the tree alone: a slope from a sink or a potential does not keep a clump from collapsing. */
+static bool is_deepest(const struct model *model, const struct group *group) {
   for (size_t k = 1; model->gravity.self && k < group->count; k++)
-    if (own_potential(self, model, &group->items[k]) < own)
+    if (gravity_found(model, group->items[k].copy->fields, GRAVITY_POTENTIAL) < gravity_found(model, group->items->copy->fields, GRAVITY_POTENTIAL))
       return false;
   return true;
 }
@@ -162,6 +144,6 @@ void creation_try(const struct sinks *self, const struct model *model, const str
   if (!is_bound(self, model, group))
     return;
   const bool all_active = wake_others(group, self->now);
-  if (all_active && is_deepest(self, model, group))
+  if (all_active && is_deepest(model, group))
     group_coalesce(self, model, group);
 }

@@ -142,13 +142,15 @@ static void sum_chunk(const struct forcing *forcing, const struct cell *cell, st
   }
 }
 
-static void give_chunk(const struct model *model, struct cell *cell, const struct chunk *chunk) {
+static void give_chunk(const struct sinks *self, const struct model *model, struct cell *cell, const struct chunk *chunk) {
   const struct float_chunk *floats = &chunk->floats;
   for (size_t k = 0; k < chunk->count; k++) {
     const float step = (float)ORBIT_SHARE / sqrtf(floats->squared_frequency[k]);
     const struct source_rates rates = {{floats->pull[0][k], floats->pull[1][k], floats->pull[2][k]},
                                        .longest_step = min_float(step, chunk->step[k])};
     cell_give_rates(cell, model, chunk->indices[k], rates);
+    if (model->gravity.self)
+      particles_fields(model, &cell->particles, chunk->indices[k])[self->first_field + SINKS_KNOWN_MASS] = (float)self->mass;
   }
 }
 
@@ -178,7 +180,7 @@ static bool sum_cell(const struct forcing *forcing, struct cell *cell, bool take
     clear_sums(&chunk);
     sum_chunk(forcing, cell, &chunk, reactions);
     if (gives)
-      give_chunk(forcing->run->model, cell, &chunk);
+      give_chunk(self, forcing->run->model, cell, &chunk);
   }
   for (size_t s = 0; sums && s < self->bodies.count; s++)
     for (size_t row = 0; row < REACTION_ROWS; row++) {
@@ -242,6 +244,15 @@ static struct source_rates rates_of_sink(const struct sinks *self, const struct 
                                .longest_step = (float)min_double(step, 1e38)};
 }
 
+/* The other particles' opening kicks had the reactions of the forces on its last meal. */
+static void digest(float *fields, struct interval step) {
+  for (size_t axis = 0; axis < 3; axis++) {
+    fields[SINK_SPIN + axis] += (float)(fields[SINK_TORQUE + axis] * step.half_kick);
+    fields[SINK_TORQUE + axis] = 0;
+  }
+  fields[SINK_MEAL] = 0;
+}
+
 static bool pull_on_sinks(const struct cell_pass *pass, struct cell_visit *visit,
                           struct error *error) {
   (void)error;
@@ -254,8 +265,9 @@ static bool pull_on_sinks(const struct cell_pass *pass, struct cell_visit *visit
       continue;
     const double *reaction = forcing->sinks_react ? pass->sums + s * REACTION_ROWS : NULL;
     cell_give_rates(visit->cell, model, copy->index, rates_of_sink(self, model, s, reaction));
-    float *fields = particles_fields(model, &visit->cell->particles, copy->index);
-    fields[self->first_field + SINK_DEPTH] = reaction ? (float)(self->constant * reaction[3]) : 0;
+    float *fields = particles_fields(model, &visit->cell->particles, copy->index) + self->first_field;
+    fields[SINK_DEPTH] = reaction ? (float)(self->constant * reaction[3]) : 0;
+    digest(fields, since_start(model, &copy->particle, self->now));
   }
   return true;
 }
@@ -282,22 +294,4 @@ bool sinks_give_forces(void *values, struct whole_run *run, struct error *error)
   free(sums);
   run->gave_rates = true;
   return given;
-}
-
-double sinks_depth_at(const struct sinks *self, const struct model *model, const struct particle *p,
-                      const double position[3], double elapsed) {
-  const double support = support_with_sink(self, model, p);
-  double depth = 0;
-  for (size_t s = 0; s < self->bodies.count; s++) {
-    const struct body *sink = &self->bodies.items[s];
-    if (p->type == SINK_TYPE && p->id == self->copies.items[s].particle.id)
-      continue;
-    double then[3] = {0}, offset[3];
-    for (size_t axis = 0; axis < model->setting.dimension; axis++)
-      then[axis] = sink->position[axis] +
-                   (sink->velocity[axis] + sink->acceleration[axis] * elapsed / 2) * elapsed;
-    sinks_offset(self, then, position, offset);
-    depth += sink->mass * unit_field_at(self, offset, support).depth;
-  }
-  return depth;
 }

@@ -76,11 +76,14 @@ static void add_far_images(const struct sinks *self, const double offset[3],
   }
 }
 
-struct unit_field unit_field_at(const struct sinks *self, const double offset[3], double support) {
+struct unit_field softened_field_at(const double offset[3], double support) {
   const double distance = sqrt(dot_product(offset, offset));
   const double pull = softened_pull(distance, support);
-  struct unit_field field = {{-pull * offset[0], -pull * offset[1], -pull * offset[2]},
-                             softened_depth(distance, support)};
+  return (struct unit_field){{-pull * offset[0], -pull * offset[1], -pull * offset[2]}, softened_depth(distance, support)};
+}
+
+struct unit_field unit_field_at(const struct sinks *self, const double offset[3], double support) {
+  struct unit_field field = softened_field_at(offset, support);
   if (self->far_images)
     add_far_images(self, offset, &field);
   return field;

@@ -1,7 +1,6 @@
 /* The sinks' keys, fields and outputs. */
 #include "sph/modules/sinks/sinks.h"
 
-#include "sph/physics/external.h"
 #include "sph/physics/softening.h"
 
 #include <stdlib.h>
@@ -55,6 +54,8 @@ static const struct field field_table[] = {
     {.name = "mass_remainder"},
     {.name = "sink_birth"},
     {.name = "sink_depth"},
+    {.name = "sink_torque", .width = 3, .inherited = true},
+    {.name = "sink_meal"},
     {0},
 };
 
@@ -101,6 +102,7 @@ static void shape_gravity(const void *values, struct gravity_model *gravity) {
   gravity->untreed_types |= 1 << SINK_TYPE;
   gravity->largest_physical[SINK_TYPE] = self->support;
   gravity->comoving[SINK_TYPE] = INFINITY;
+  gravity->own_steps = false; /* a pull that is held would count swallowed gas twice */
 }
 
 static void release(void *values) {
@@ -125,27 +127,6 @@ static struct central_mass heaviest(const void *values) {
     }
   }
   return centre;
-}
-
-/* Two sinks share their energy. That of a sink with any other particle is the other's, since the
- * tree knows it only as of the sink's last step. */
-static void add_potential(const void *values, const struct model *model, const struct particle *p,
-                          const float *fields, tick_t time, struct plain_particle *plain) {
-  const struct sinks *self = values;
-  double position[3];
-  particle_position_at(model, p, time, position);
-  const double unit = self->scales.velocity * self->scales.velocity;
-  const double elapsed = interval_between(model, self->now, time).drift;
-  const double potential =
-      -unit * self->constant * sinks_depth_at(self, model, p, position, elapsed);
-  plain->potential += potential - unit * fields[SINK_DEPTH];
-  if (p->type != SINK_TYPE) {
-    plain->potential_energy += potential;
-    return;
-  }
-  plain->potential_energy = potential / 2;
-  if (has_external_field(model))
-    plain->potential_energy += external_pull_on(model, plain, time).potential;
 }
 
 static double accreted(const void *values, const struct module_particle *particle) {
@@ -196,5 +177,5 @@ const struct module sinks_module = {
     .release = release,
     .between_steps = &between_steps,
     .central_mass = heaviest,
-    .add_potential = add_potential,
+    .add_potential = sinks_add_potential,
     .advice = ". If that is near a sink, raise Sinks:accretion_radius, softening or merge_radius"};

@@ -14,7 +14,10 @@ enum sink_field {
   SINK_ACCRETED_ENERGY,
   SINK_MASS_REMAINDER, /* which its float could not take, so that small gains are not lost */
   SINK_BIRTH,          /* in ticks */
-  SINK_DEPTH           /* minus the potential of what is not a sink, if there is no tree */
+  SINK_DEPTH,          /* minus the potential of what is not a sink, if there is no tree */
+  SINK_TORQUE,         /* on its last meal, about itself, which the spin has yet to feel */
+  SINK_MEAL = SINK_TORQUE + 3, /* the mass of gas that it took at its `start` */
+  SINKS_KNOWN_MASS = SINK_MEAL /* of any other particle: that of all sinks when it last felt the tree */
 };
 
 /* Any particle, as it is at the epoch. */
@@ -36,6 +39,7 @@ struct sinks {
 
   /* At the epoch. */
   tick_t now;
+  double mass; /* of all sinks */
   double gravity, radius;              /* G a, and the accretion radius */
   struct particle_copies copies;       /* of all sinks, in order of ID */
   struct ARRAY_OF(struct body) bodies; /* likewise */
@@ -85,7 +89,8 @@ struct unit_field {
   double depth; /* minus the potential */
 };
 
-/* At `offset` from it, for a pair with this radius of softening. */
+/* At `offset` from it, for a pair with this radius of softening. The second has the far images. */
+struct unit_field softened_field_at(const double offset[3], double support);
 struct unit_field unit_field_at(const struct sinks *self, const double offset[3], double support);
 /* That of a pair of the particle with a sink. */
 double support_with_sink(const struct sinks *self, const struct model *model,
@@ -98,9 +103,13 @@ bool far_images_create(struct sinks *self, struct error *error);
 /* forces.c */
 
 bool sinks_give_forces(void *values, struct whole_run *run, struct error *error);
-/* Minus the potential of all sinks but `p` itself, at its `position`, so long after the epoch. */
-double sinks_depth_at(const struct sinks *self, const struct model *model, const struct particle *p,
-                      const double position[3], double elapsed);
+
+/* potential.c */
+
+void sinks_add_potential(const void *values, const struct model *model, const struct particle *p,
+                         const float *fields, tick_t time, struct plain_particle *plain);
+/* That of all gravity, at the epoch. */
+double whole_potential(const struct model *model, const struct particle_copy *copy);
 
 /* coalesce.c */
 
@@ -116,8 +125,6 @@ struct group ARRAY_OF(struct member);
  */
 double group_binding_energy(const struct sinks *self, const struct model *model,
                             const struct group *group, bool of_all_pairs);
-/* That of all gravity, as the outputs have it. */
-double member_potential(const struct model *model, const struct member *member);
 /* Sets the copies and their fates. */
 void group_coalesce(const struct sinks *self, const struct model *model, const struct group *group);
 
