@@ -14,7 +14,12 @@
   X(adaptive_softening)                                                                            \
   X(disc_viscosity)                                                                                \
   X(driving)                                                                                       \
-  X(cooling)
+  X(lambda_cooling)                                                                                \
+  X(constant_cooling)                                                                              \
+  X(table_cooling)                                                                                 \
+  X(primordial_cooling)                                                                            \
+  X(beta_cooling)                                                                                  \
+  X(temperature)
 
 #define DECLARATION(name) extern const struct module name##_module;
 #define ADDRESS(name) &name##_module,
