@@ -161,6 +161,8 @@ def test_rates_are_physical_with_cosmology(troupe, tmp_path):
     types[0]["Velocities"] = v + 300
     cosmic.write(tmp_path, types, cosmic.FLAT, last=0.1, params={"Drag:stopping_time": age / 2})
     troupe(*run("-c"))
+    kept = statistics(tmp_path)["layzer_irvine"]
+    assert kept[-1] == pytest.approx(kept[0], rel=1e-3)
     momentum = statistics(tmp_path)["px"]
     assert momentum[-1] / momentum[0] == pytest.approx(np.exp(-2) / 2, rel=2e-3)
     steps = np.loadtxt(tmp_path / "timesteps.txt")[:, 1]
