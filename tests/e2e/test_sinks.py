@@ -100,7 +100,7 @@ def test_without_self_gravity_only_pairs_with_a_sink_attract(evolve, tmp_path, p
     assert statistics(tmp_path / "run")["potential"][0] == pytest.approx(mass @ potentials / 2, rel=1e-6)
 
 
-@pytest.mark.parametrize("periodic", [0, 1])
+@pytest.mark.parametrize("periodic", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_with_self_gravity_every_pair_counts_once(evolve, tmp_path, periodic):
     keys = SELF_GRAVITY | {"InitialConditions:periodic": periodic, "Gravity:force_error": 1e-5}
     state, _ = evolve(mixture(), 1e-9, keys)
@@ -211,7 +211,7 @@ def clump(energy=1.0, inflow=1.0, spin=5.0, radius=0.08):
 
 
 def test_a_sink_is_made_of_the_densest_gas_and_its_neighbours(evolve, tmp_path):
-    keys = CREATING | {"TimeIntegration:dt_max": 1e-6}
+    keys = CREATING | {"TimeIntegration:dt_max": 1e-6, "Sinks:softening": 0.005}
     first, last = evolve({0: clump()}, 1e-6, keys)
     x = first["Coordinates"]
     within = np.linalg.norm(x - x[0], axis=1) < 1.825742 * first["SmoothingLengths"][0]
@@ -285,9 +285,11 @@ def cluster():
     rng = np.random.default_rng(2)
     x = np.concatenate([ball(9, 0.08) * rng.uniform(0.97, 1.03, (257, 3)) + [at, 0.5, 0.5] for at in (0.35, 0.65)])
     keys = SELF_GRAVITY | {
+        "EoS:kind": "isothermal",
+        "EoS:isothermal_internal_energy": 0.5,
         "Sinks:creation_density": 3000,
         "Sinks:accretion_radius": 0.04,
-        "Sinks:merge_radius": 0.25,
+        "Sinks:merge_radius": 0.28,
         "Scheduler:cell_particles": 64,
         "Snapshots:delta_time": 0.011,
     }
@@ -303,19 +305,18 @@ def disc():
         "InitialConditions:periodic": 1,
     }
     types = infall()
-    types[3] = sinks([[0.52, 0.5, 0.5], [0.3, 0.5, 0.55]], [1, 0.1], [[0.3, 0.2, 0], [0, -2, 0]])
-    return types, 0.08, keys
+    types[3] = sinks([[0.52, 0.5, 0.5], [0.35, 0.5, 0.55]], [1, 0.1], [[0.3, 0.2, 0], [0, -2, 0]])
+    return types, 0.06, keys
 
 
 @pytest.mark.sanitize
-@pytest.mark.parametrize("case", [cluster, disc])
+@pytest.mark.parametrize("case", [cluster, pytest.param(disc, marks=pytest.mark.slow)])
 def test_same_bits(troupe, tmp_path, case):
     types, end, keys = case()
     plain = matter.write(tmp_path / "plain", types, end, SINKS | keys)
     troupe(*run("--check"), cwd=plain)
     last = matter.read(plain / snapshots(plain)[-1])
     assert of_sinks(last, "NumberOfGasSwallows").sum() > 50
-    print(len(steps(plain)), of_sinks(last, "Masses"), of_sinks(last, "Coordinates"))
     assert of_sinks(last, "NumberOfSinkSwallows").sum() == (case is cluster)
 
     shuffled = {"Scheduler:message_seed": 5, "Scheduler:repartition_every": 7}

@@ -16,7 +16,7 @@ static struct unit_field field_between(const struct sinks *self, const struct mo
   double offset[3];
   sinks_offset(self, source->body.position, target->body.position, offset);
   return softened_field_at(offset,
-                       support_of_pair(self, model, particle_of(source), particle_of(target)));
+                           support_of_pair(self, model, particle_of(source), particle_of(target)));
 }
 
 double group_binding_energy(const struct sinks *self, const struct model *model,
@@ -29,23 +29,33 @@ double group_binding_energy(const struct sinks *self, const struct model *model,
   return self->gravity * energy;
 }
 
-/* That of everything outside the group, at the centre of mass, from what its first member feels. */
-static double outer_potential(const struct sinks *self, const struct model *model,
-                              const struct group *group, const struct body *centre) {
-  const struct member *first = group->items;
-  double potential = whole_potential(model, first->copy), pull[3];
-  memcpy(pull, first->body.acceleration, sizeof pull);
-  for (const struct member *other = first + 1; other < first + group->count; other++) {
-    if (!attract(model, first, other))
+/* The seed, or else the sink that is nearest to the centre of mass. */
+static const struct member *core_of(const struct group *group) {
+  const struct member *core = group->items;
+  for (const struct member *other = core; other < group->items + group->count; other++)
+    if (particle_of(other)->type == SINK_TYPE && other->body.mass > core->body.mass)
+      core = other;
+  return core;
+}
+
+/* What a member feels from outside the group. Its `pull` includes the gas's forces. */
+struct outer_field {
+  double pull[3], potential;
+};
+
+static struct outer_field outer_field_at(const struct sinks *self, const struct model *model,
+                                         const struct group *group, const struct member *member) {
+  struct outer_field outer = {.potential = whole_potential(model, member->copy)};
+  memcpy(outer.pull, member->body.acceleration, sizeof outer.pull);
+  for (const struct member *other = group->items; other < group->items + group->count; other++) {
+    if (other == member || !attract(model, member, other))
       continue;
-    const struct unit_field field = field_between(self, model, other, first);
-    potential += self->gravity * other->body.mass * field.depth;
+    const struct unit_field field = field_between(self, model, other, member);
+    outer.potential += self->gravity * other->body.mass * field.depth;
     for (size_t axis = 0; axis < 3; axis++)
-      pull[axis] -= self->gravity * other->body.mass * field.pull[axis];
+      outer.pull[axis] -= self->gravity * other->body.mass * field.pull[axis];
   }
-  /* The acceleration of gas is not gravity's alone, but a seed is at the potential's minimum. */
-  return potential -
-         (particle_of(first)->type == SINK_TYPE ? dot_product(pull, centre->position) : 0);
+  return outer;
 }
 
 /* In the frame of the first member. */
@@ -65,18 +75,47 @@ static struct body centre_of_mass(const struct sinks *self, const struct group *
   return centre;
 }
 
-/* The sums of the group's inherited fields, with its orbits and what it loses. */
+static struct body about_centre(const struct sinks *self, const struct group *group,
+                                const struct member *member, const struct body *centre) {
+  const struct body near = body_seen_from(self, &member->body, &group->items->body);
+  return body_seen_from(self, &near, centre);
+}
+
+/* How much less energy the run will have with one sink in place of the group. */
+static double energy_lost(const struct sinks *self, const struct model *model,
+                          const struct group *group, const struct body *centre) {
+  const struct member *core = core_of(group);
+  const struct outer_field at_core = outer_field_at(self, model, group, core);
+  /* The pull on a seed is not gravity's alone, but a seed is at the potential's minimum. */
+  const double rise =
+      particle_of(core)->type == SINK_TYPE
+          ? dot_product(at_core.pull, about_centre(self, group, core, centre).position)
+          : 0;
+  double lost =
+      -centre->mass * (at_core.potential + rise) - group_binding_energy(self, model, group, false);
+  for (const struct member *member = group->items; member < group->items + group->count; member++) {
+    const struct particle *p = particle_of(member);
+    const struct body body = about_centre(self, group, member, centre);
+    const struct outer_field outer = outer_field_at(self, model, group, member);
+    lost += body.mass * (dot_product(body.velocity, body.velocity) / 2 + outer.potential);
+    if (p->type != GAS_TYPE)
+      continue;
+    /* Its neighbours' opening kicks still have their side of the work between them. */
+    const double power = dot_product(outer.pull, body.velocity) + p->energy_rate;
+    lost += body.mass *
+            (predict_energy(model, p, since_start(model, p, self->now).drift) + power * p->lag);
+  }
+  return lost;
+}
+
+/* The sums of the group's fields, with its orbits and what it loses. */
 static void sum_amounts(const struct sinks *self, const struct model *model,
                         const struct group *group, const struct body *centre, double *amounts) {
   double *own = amounts + self->first_field;
-  double lost = group_binding_energy(self, model, group, false) -
-                centre->mass * outer_potential(self, model, group, centre);
   for (const struct member *member = group->items; member < group->items + group->count; member++) {
-    const struct particle *p = particle_of(member);
     for (size_t k = 0; k < model->field_count; k++)
       amounts[k] += member->copy->fields[k];
-    const struct body near = body_seen_from(self, &member->body, &group->items->body);
-    const struct body body = body_seen_from(self, &near, centre);
+    const struct body body = about_centre(self, group, member, centre);
     double orbit[3], torque[3];
     cross_product(body.position, body.velocity, orbit);
     cross_product(body.position, body.acceleration, torque);
@@ -84,14 +123,13 @@ static void sum_amounts(const struct sinks *self, const struct model *model,
       own[SINK_SPIN + axis] += body.mass * orbit[axis];
       own[SINK_TORQUE + axis] += body.mass * torque[axis];
     }
-    lost += body.mass *
-            (dot_product(body.velocity, body.velocity) / 2 + whole_potential(model, member->copy));
-    if (p->type == GAS_TYPE)
-      lost += body.mass * predict_energy(model, p, since_start(model, p, self->now).drift);
-    own[p->type == GAS_TYPE ? SINK_GAS_SWALLOWS : SINK_SINK_SWALLOWS] +=
-        p->type == GAS_TYPE || member != group->items;
+    if (particle_of(member)->type == GAS_TYPE)
+      own[SINK_GAS_SWALLOWS]++;
+    else if (member != group->items)
+      own[SINK_SINK_SWALLOWS]++;
   }
-  own[SINK_ACCRETED_ENERGY] += lost / (model->epoch.scale_factor * model->epoch.scale_factor);
+  const double a = model->epoch.scale_factor;
+  own[SINK_ACCRETED_ENERGY] += energy_lost(self, model, group, centre) / (a * a);
 }
 
 static double gas_mass(const struct group *group) {
