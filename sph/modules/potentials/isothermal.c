@@ -9,7 +9,7 @@ struct values {
 };
 
 static const struct param keys[] = {
-    CENTRE_KEYS,
+    CENTRE_KEYS_OR("[0, 0, 0]", "0"), /* which SWIFT's example CoolingHalo leaves out */
     {MODULE_KEY("vrot", REAL, speed), .range = &range_positive, .help = "The circular speed."},
     {MODULE_KEY("epsilon", REAL, sphere.softening), .range = &range_not_negative,
      .help = "The softening length."},

@@ -10,12 +10,16 @@ struct sphere {
   double period[3], core, gravity;            /* the last is G */
 };
 
-#define CENTRE_KEYS                                                                                \
-  {MODULE_KEY("position", VECTOR, sphere.position), .help = "The centre."}, {                      \
+/* The first takes their defaults, and with the second they are required. */
+#define CENTRE_KEYS_OR(usual_position, usual_origin)                                               \
+  {MODULE_KEY("position", VECTOR, sphere.position), .fallback = (usual_position),                  \
+   .help = "The centre."},                                                                         \
+  {                                                                                                \
     MODULE_KEY("useabspos", REAL, sphere.is_absolute),                                             \
-        .range = &range_share,                                                                     \
+        .range = &range_share, .fallback = (usual_origin),                                         \
         .help = "With 0, `position` is from the middle of the box, and with 1 from the origin."    \
   }
+#define CENTRE_KEYS CENTRE_KEYS_OR(NULL, NULL)
 
 #define SPHERICAL_POTENTIAL                                                                        \
   POTENTIAL, .check_input = sphere_check_input,                                                    \
