@@ -14,6 +14,7 @@ void text_divert_to_svg(cairo_t *pen, FILE *elements) {
 /* Text that is not UTF-8 spoils a pen for good, so a spare one tries it. */
 static bool is_drawable(cairo_t *pen, const char *text) {
   cairo_t *spare = cairo_create(cairo_get_target(pen));
+  cairo_set_font_face(spare, cairo_get_font_face(pen));
   cairo_text_extents(spare, text, &(cairo_text_extents_t){0});
   const bool drawable = cairo_status(spare) == CAIRO_STATUS_SUCCESS;
   cairo_destroy(spare);
