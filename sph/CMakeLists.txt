@@ -3,7 +3,7 @@ target_link_libraries(sph PUBLIC m)
 
 # A step spends nearly all of its time in these.
 file(GLOB_RECURSE hot_sources CONFIGURE_DEPENDS cell/*.c loops/*.c schemes/*.c physics/timestep.c
-     gravity/*.c modules/sinks/forces.c)
+     gravity/*.c modules/sinks/*.c)
 set_source_files_properties(${hot_sources} PROPERTIES COMPILE_FLAGS $<$<CONFIG:Release>:-O3>)
 
 # gcc vectorises its minima and maxima only so. No value changes.

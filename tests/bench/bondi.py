@@ -18,8 +18,9 @@ from scipy.special import lambertw
 
 DENSITY = 1e-8  # far away: so low that the sink's mass stays as it is
 RATE = np.pi * np.exp(1.5) * DENSITY
-RADIUS, SONIC, EDGE = 0.125, 0.5, 3.0
-SETTLED, END = 0.4, 1.2
+RADIUS, SONIC, EDGE = 0.125, 0.5, 2.0
+MIDDLE = 10.0
+SETTLED, END = 0.4, 1.0
 
 
 def speed(r: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -43,12 +44,12 @@ def write_case(folder: Path, particles: int, scheme: str) -> None:
     outwards = x / lengths[:, None]
     counts = np.array([particles, 0, 0, 1, 0, 0], "u4")
     with h5py.File(folder / "ic.hdf5", "w") as file:
-        file.create_group("Header").attrs.update(BoxSize=2 * EDGE, NumPart_ThisFile=counts, NumPart_Total=counts)
-        file["PartType0/Coordinates"] = outwards * r[:, None] + EDGE
+        file.create_group("Header").attrs.update(BoxSize=2 * MIDDLE, NumPart_ThisFile=counts, NumPart_Total=counts)
+        file["PartType0/Coordinates"] = outwards * r[:, None] + MIDDLE
         file["PartType0/Velocities"] = -outwards * speed(r)[:, None]
         file["PartType0/Masses"] = np.full(particles, enclosed[-1] / particles)
         file["PartType0/InternalEnergy"] = np.full(particles, 1.5)
-        file["PartType3/Coordinates"] = np.full((1, 3), EDGE)
+        file["PartType3/Coordinates"] = np.full((1, 3), MIDDLE)
         file["PartType3/Velocities"] = np.zeros((1, 3))
         file["PartType3/Masses"] = [1.0]
     sections = {

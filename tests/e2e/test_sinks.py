@@ -211,7 +211,7 @@ def clump(energy=1.0, inflow=1.0, spin=5.0, radius=0.08):
 
 
 def test_a_sink_is_made_of_the_densest_gas_and_its_neighbours(evolve, tmp_path):
-    keys = CREATING | {"TimeIntegration:dt_max": 1e-6, "Sinks:softening": 0.005}
+    keys = CREATING | {"TimeIntegration:dt_max": 1e-6}
     first, last = evolve({0: clump()}, 1e-6, keys)
     x = first["Coordinates"]
     within = np.linalg.norm(x - x[0], axis=1) < 1.825742 * first["SmoothingLengths"][0]
@@ -219,7 +219,9 @@ def test_a_sink_is_made_of_the_densest_gas_and_its_neighbours(evolve, tmp_path):
     assert list(last["ParticleIDs"][1:]) == list(first["ParticleIDs"][~within])
     assert of_sinks(last, "NumberOfGasSwallows") == [within.sum()]
     assert_conserved(first, last)
-    assert balance(tmp_path / "run") < 0.01
+    table = statistics(tmp_path / "run")
+    assert np.ptp(table["total"] + table["accreted"]) < 1e-3 * abs(table["total"][0])
+    assert np.ptp(table["total"]) > 0.02 * abs(table["total"][0])
 
 
 @pytest.mark.parametrize(

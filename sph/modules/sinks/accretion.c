@@ -100,7 +100,7 @@ static size_t survivor_of(const struct sinks *self, const struct model *model, s
   const struct body body = body_seen_from(self, &self->bodies.items[own], partner);
   const double support = self->support / model->epoch.scale_factor;
   const double depth = self->gravity * (body.mass + partner->mass) *
-                       softened_field_at(body.position, support).depth;
+                       softened_depth(sqrt(dot_product(body.position, body.position)), support);
   return dot_product(body.velocity, body.velocity) / 2 < depth ? other : own;
 }
 

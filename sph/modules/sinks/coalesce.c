@@ -14,8 +14,8 @@ static bool attract(const struct model *model, const struct member *a, const str
 static struct unit_field field_between(const struct sinks *self, const struct model *model,
                                        const struct member *source, const struct member *target) {
   double offset[3];
-  sinks_offset(self, source->body.position, target->body.position, offset);
-  return softened_field_at(offset,
+  const double distance = sinks_offset(self, source->body.position, target->body.position, offset);
+  return softened_field_at(offset, distance,
                            support_of_pair(self, model, particle_of(source), particle_of(target)));
 }
 

@@ -51,8 +51,7 @@ bool far_images_create(struct sinks *self, struct error *error) {
   return true;
 }
 
-static void add_far_images(const struct sinks *self, const double offset[3],
-                           struct unit_field *field) {
+void far_images_add(const struct sinks *self, const double offset[3], struct unit_field *field) {
   const double per_side = self->space.per_period[0];
   size_t below[3];
   double beyond[3], unit[3];
@@ -74,19 +73,6 @@ static void add_far_images(const struct sinks *self, const double offset[3],
     for (size_t axis = 0; axis < 3; axis++)
       field->pull[axis] += weight * unit[axis] * known->pull[axis];
   }
-}
-
-struct unit_field softened_field_at(const double offset[3], double support) {
-  const double distance = sqrt(dot_product(offset, offset));
-  const double pull = softened_pull(distance, support);
-  return (struct unit_field){{-pull * offset[0], -pull * offset[1], -pull * offset[2]}, softened_depth(distance, support)};
-}
-
-struct unit_field unit_field_at(const struct sinks *self, const double offset[3], double support) {
-  struct unit_field field = softened_field_at(offset, support);
-  if (self->far_images)
-    add_far_images(self, offset, &field);
-  return field;
 }
 
 static double support_of(const struct sinks *self, const struct model *model,

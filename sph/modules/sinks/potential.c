@@ -23,9 +23,11 @@ static struct depths depths_at(const struct sinks *self, const struct model *mod
     for (size_t axis = 0; axis < model->setting.dimension; axis++)
       then[axis] = sink->position[axis] +
                    (sink->velocity[axis] + sink->acceleration[axis] * elapsed / 2) * elapsed;
-    sinks_offset(self, then, position, offset);
+    const double distance = sinks_offset(self, then, position, offset);
     /* A sink feels its own far images. */
-    const double depth = unit_field_at(self, offset, p->id == copy->particle.id ? INFINITY : support).depth;
+    const double depth =
+        unit_field_at(self, offset, distance, p->id == copy->particle.id ? INFINITY : support)
+            .depth;
     const double meal =
         copy->particle.start == self->now ? copy->fields[self->first_field + SINK_MEAL] : 0;
     depths.of_sinks += sink->mass * depth;
@@ -48,7 +50,8 @@ static double depth_counted_twice(const struct sinks *self, const float *fields,
 void sinks_add_potential(const void *values, const struct model *model, const struct particle *p,
                          const float *fields, tick_t time, struct plain_particle *plain) {
   const struct sinks *self = values;
-  const double unit = self->scales.velocity * self->scales.velocity, gravity = unit * self->constant;
+  const double unit = self->scales.velocity * self->scales.velocity,
+               gravity = unit * self->constant;
   const struct depths depths = depths_at(self, model, p, time);
   const double potential = -gravity * depths.of_sinks;
   plain->potential += potential - unit * fields[SINK_DEPTH];

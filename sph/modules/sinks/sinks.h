@@ -5,6 +5,7 @@
 #include "sph/cell/whole_run.h"
 #include "sph/domain/space.h"
 #include "sph/physics/modules.h"
+#include "sph/physics/softening.h"
 
 /* The floats that the module gives each particle. */
 enum sink_field {
@@ -17,7 +18,8 @@ enum sink_field {
   SINK_DEPTH,          /* minus the potential of what is not a sink, if there is no tree */
   SINK_TORQUE,         /* on its last meal, about itself, which the spin has yet to feel */
   SINK_MEAL = SINK_TORQUE + 3, /* the mass of gas that it took at its `start` */
-  SINKS_KNOWN_MASS = SINK_MEAL /* of any other particle: that of all sinks when it last felt the tree */
+  SINKS_KNOWN_MASS =
+      SINK_MEAL /* of any other particle: that of all sinks when it last felt the tree */
 };
 
 /* Any particle, as it is at the epoch. */
@@ -39,7 +41,7 @@ struct sinks {
 
   /* At the epoch. */
   tick_t now;
-  double mass; /* of all sinks */
+  double mass;                         /* of all sinks */
   double gravity, radius;              /* G a, and the accretion radius */
   struct particle_copies copies;       /* of all sinks, in order of ID */
   struct ARRAY_OF(struct body) bodies; /* likewise */
@@ -89,16 +91,32 @@ struct unit_field {
   double depth; /* minus the potential */
 };
 
-/* At `offset` from it, for a pair with this radius of softening. The second has the far images. */
-struct unit_field softened_field_at(const double offset[3], double support);
-struct unit_field unit_field_at(const struct sinks *self, const double offset[3], double support);
+bool far_images_create(struct sinks *self, struct error *error);
+void far_images_add(const struct sinks *self, const double offset[3], struct unit_field *field);
+
+/* At `offset` from it, whose length is `distance`, for a pair with this radius of softening. */
+static inline struct unit_field softened_field_at(const double offset[3], double distance,
+                                                  double support) {
+  const double depth = distance < support ? softened_depth(distance, support) : 1 / distance;
+  const double pull = distance < support ? softened_pull(distance, support) : depth * depth * depth;
+  return (struct unit_field){{-pull * offset[0], -pull * offset[1], -pull * offset[2]}, depth};
+}
+
+/* The same with any far images. */
+static inline struct unit_field unit_field_at(const struct sinks *self, const double offset[3],
+                                              double distance, double support) {
+  struct unit_field field = softened_field_at(offset, distance, support);
+  if (self->far_images)
+    far_images_add(self, offset, &field);
+  return field;
+}
+
 /* That of a pair of the particle with a sink. */
 double support_with_sink(const struct sinks *self, const struct model *model,
                          const struct particle *p);
 /* The same for any two particles that attract each other. */
 double support_of_pair(const struct sinks *self, const struct model *model,
                        const struct particle *a, const struct particle *b);
-bool far_images_create(struct sinks *self, struct error *error);
 
 /* forces.c */
 

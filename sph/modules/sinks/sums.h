@@ -1,4 +1,4 @@
-/* Newton's law between a chunk of particles and a sink that is far from them all, in floats. */
+/* Newton's law between a chunk of particles and the sinks that are far from them all, in floats. */
 #pragma once
 
 #include "sph/base/vector_path.h"
@@ -10,10 +10,11 @@ enum {
 };
 
 struct float_chunk {
+  /* The offsets are from its centre. */
+  _Alignas(64) float offset[3][CHUNK_PARTICLES];
+  float mass[CHUNK_PARTICLES], pull[3][CHUNK_PARTICLES];
   size_t count; /* a multiple of SINK_LANES, padded with particles of no mass */
-  float offset[3][CHUNK_PARTICLES], mass[CHUNK_PARTICLES]; /* the first from its centre */
-  /* The sums. The second is the greatest G M / r^3. */
-  float pull[3][CHUNK_PARTICLES], squared_frequency[CHUNK_PARTICLES];
+  float period[3];
 };
 
 /* The sums of m x / r^3 and of m / r, in lanes. */
@@ -23,9 +24,10 @@ struct reaction_lanes {
 
 struct far_sink {
   float offset[3], gravity; /* from the chunk's centre, and G M */
-  const float *period;      /* NULL if one image is the nearest for all of the chunk */
+  bool wraps;               /* the nearest image is not the same for all of the chunk */
   struct reaction_lanes *reaction;
 };
 
-typedef void far_sum(struct float_chunk *chunk, const struct far_sink *sink);
+/* Adds to the pulls and the reactions. There must be room for one more sink. */
+typedef void far_sum(struct float_chunk *chunk, struct far_sink *sinks, size_t count);
 far_sum sink_far_sum_portable, sink_far_sum_avx2, sink_far_sum_avx512;
