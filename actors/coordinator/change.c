@@ -115,16 +115,19 @@ bool change_apply(struct node *node, const struct change *change, struct error *
   return renew_all(node, change, true, error);
 }
 
-static bool settle_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
+static bool rebuild_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
   (void)job;
-  const struct node *node = actor->node;
-  if (!cell_build(&actor->cell, &node->model, node->round.now, error))
+  return cell_build(&actor->cell, &actor->node->model, actor->node->round.now, error);
+}
+
+static bool settle_cell(struct cell_job *job, struct cell_actor *actor, struct error *error) {
+  if (!rebuild_cell(job, actor, error))
     return false;
-  cell_estimate_supports(&actor->cell, &node->model);
+  cell_estimate_supports(&actor->cell, &actor->node->model);
   return true;
 }
 
-bool change_settle(struct node *node, struct error *error) {
-  struct cell_job job = {TASK_REBUILD, settle_cell};
+bool change_settle(struct node *node, bool guesses_supports, struct error *error) {
+  struct cell_job job = {TASK_REBUILD, guesses_supports ? settle_cell : rebuild_cell};
   return node_for_each_cell(node, &job, error) && slots_announce(node, error);
 }

@@ -21,4 +21,4 @@ bool change_check(struct node *node, struct change *change, const struct input_a
 /* Moves the node to the change's tick. Its cells are then in no order, until change_settle(). */
 bool change_apply(struct node *node, const struct change *change, struct error *error);
 /* Builds the cells' trees, ready for a step of all particles at that tick. Collective. */
-bool change_settle(struct node *node, struct error *error);
+bool change_settle(struct node *node, bool guesses_supports, struct error *error);

@@ -277,7 +277,7 @@ static bool start_new_steps(struct coordinator *self, const struct change *chang
   if (moves && !make_new_cells(self, error))
     return false;
   self->counters.sources = sources;
-  return change_settle(node, error) && coordinator_take_step(self, change->tick, error) &&
+  return change_settle(node, true, error) && coordinator_take_step(self, change->tick, error) &&
          progress_flush(&self->output.progress, error) &&
          output_note_jump(&self->output, change->tick, error);
 }

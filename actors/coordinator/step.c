@@ -2,6 +2,7 @@
 
 #include "actors/cell/reports.h"
 #include "actors/coordinator/between_steps.h"
+#include "actors/coordinator/change.h"
 #include "actors/layout/surroundings.h"
 #include "sph/base/memory.h"
 
@@ -142,7 +143,7 @@ bool step_take(struct node *node, tick_t now, double *work, struct step_totals *
     return false;
   /* An adaptive softening needs a good guess of H, and a first step has none but its own result. */
   if (now == node->round.began && node->model.gravity.adaptive.on) {
-    if (!take_once(node, now, work, totals, error))
+    if (!take_once(node, now, work, totals, error) || !change_settle(node, false, error))
       return false;
     node->model.setting.energy_is_entropy = false;
   }
