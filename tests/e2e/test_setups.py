@@ -132,7 +132,7 @@ def test_a_cloud_has_the_energies_that_were_asked_for(troupe):
     assert 2 / 3 * energy == pytest.approx(squared_speed)
     fast = Setup(troupe, "cloud", 1000, mach=4, core_density=1e-14, **shape)
     assert (fast.v**2).sum(axis=1).mean() == pytest.approx(16 * squared_speed)
-    assert fast.key("EoS:barotropic_core_density") * fast.density == pytest.approx(1e-14, abs=0)
+    assert fast.key("EoS:barotropic_core_density") * fast.density / 1e-14 == pytest.approx(1)
     turning = Setup(troupe, "cloud", 1000, turbulence=0, rotation=0.1, **shape)
     assert (turning.v**2).sum(axis=1).mean() / 2 == pytest.approx(0.1 * binding, rel=0.04)
 
