@@ -94,7 +94,7 @@ static enum exit_code serve(int argc, char **argv, const char *about, struct tex
   const struct option_spec options[] = {
       {"param", 'P', "NAME=VALUE", "A set-up's physical parameter; repeatable",
        .list = &parameters},
-      {"particles", 0, "N", "About this many, such as 1e6 (default: enough for a few seconds)",
+      {"particles", 0, "N", "About this many, such as 1e6 (default: for seconds or minutes)",
        .count = &particles, .least = 1, .most = UINT32_MAX},
       {"dimension", 0, "D", "1, 2 or 3", .count = &dimension, .least = 1, .most = 3},
       {"seed", 0, "S", "For whatever is random (default: 1)", .count = &request.seed},

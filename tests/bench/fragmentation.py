@@ -13,10 +13,11 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import yaml
 from costs import Bench, make_parser, serve
 
 PARSEC = 3.08567758149e18
-END, SNAPSHOTS = 1.3, 130
+FIRST, END, SNAPSHOTS = 115, 1.3, 130  # those before the first are left out
 CLOUD = {
     "mass": 1,
     "radius": 5e16 / PARSEC,
@@ -54,11 +55,13 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
     shake(folder / "ic.hdf5")
     with h5py.File(folder / "ic.hdf5") as file:
         print(f"{len(file['PartType0/Masses'])} particles")
+    interval = yaml.safe_load((folder / "params.yml").read_text())["Snapshots"]["delta_time"]
     command = [str(bench.troupe), "run", "params.yml", f"--threads={arguments.threads}"]
+    command.append(f"-PSnapshots:time_first:{FIRST * interval}")
     subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
     print(f"{'t / t_ff':>8}{'densest, g/cm^3':>16}   sinks, Msun")
-    for number in range(SNAPSHOTS - 15, SNAPSHOTS + 1):
-        masses = report(folder / f"snap_{number:04}.hdf5", END * number / SNAPSHOTS)
+    for number, path in enumerate(sorted(folder.glob("snap_*.hdf5")), FIRST):
+        masses = report(path, END * number / SNAPSHOTS)
     print("Expected: two fragments by 1.25 to 1.3 t_ff, whose masses are within 10%.")
     if len(masses) < 2:
         sys.exit(f"Found: {len(masses)} sinks.")

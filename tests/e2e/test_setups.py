@@ -166,7 +166,7 @@ def test_boss_and_bodenheimers_cloud(troupe):
 
 
 def test_a_cloud_says_what_it_cannot_resolve(troupe):
-    assert "Beware" not in Setup(troupe, "cloud", 4000, turbulence=0).said
+    assert "Beware" not in Setup(troupe, "cloud", 4000, turbulence=0, mass=20).said
     assert "to resolve the Jeans mass" in Setup(troupe, "cloud", 1000, mass=500).said
     cloud = Setup(troupe, "cloud", 4000, turbulence=0, accretion_radius=5)
     assert cloud.key("Sinks:accretion_radius") * cloud.length == pytest.approx(5 * AU, rel=1e-5)

@@ -33,16 +33,16 @@ static const char *const answers[] = {"no", "yes", NULL};
 static const struct param_range range_amplitude = {0, 0.9, false, "from 0 to 0.9"};
 
 static const struct setup_parameter parameters[PARAMETERS + 1] = {
-    [MASS] = {"mass", "Msun", "The cloud's mass", "20", .range = &range_positive},
-    [RADIUS] = {"radius", "pc", "Its radius", "0.15", .range = &range_positive},
+    [MASS] = {"mass", "Msun", "The cloud's mass", "50", .range = &range_positive},
+    [RADIUS] = {"radius", "pc", "Its radius", "0.1875", .range = &range_positive},
     [TEMPERATURE] = {"temperature", "K", "That of thin gas", "10", .range = &range_positive},
     [MOLECULAR_WEIGHT] = {"molecular_weight", "proton masses", "The mean mass of a molecule",
                           "2.33", .range = &range_positive},
-    [SOUND_SPEED] = {"sound_speed", "km/s", "In place of those two, sqrt(P / rho)",
-                     .derived = "from them", .range = &range_positive},
+    [SOUND_SPEED] = {"sound_speed", "km/s", "In place of the temperature, sqrt(P / rho)",
+                     .derived = "from it", .range = &range_positive},
     [CORE_DENSITY] = {"core_density", "g/cm^3", "Makes the gas barotropic: it warms from here on",
                       .derived = "isothermal", .range = &range_positive},
-    [TURBULENCE] = {"turbulence", NULL, "Its energy, over the binding energy", "0.3",
+    [TURBULENCE] = {"turbulence", NULL, "Its energy, over the binding energy", "0.5",
                     .range = &range_not_negative},
     [MACH] = {"mach", NULL, "In place of that, its rms speed over the sound speed",
               .derived = "from it", .range = &range_not_negative},
@@ -195,8 +195,11 @@ static bool set_resolution(struct setup *setup, const struct cloud *cloud, const
   if (density <= cloud->density)
     return reject(error, "creation_density must be above the cloud's own, %.3g g/cm^3",
                   cloud->density * cloud->density_unit);
+  /* Pressure and gravity then lose their resolution together, at half of that radius. A clump that
+   * is too near a sink to become one would otherwise shrink, and slow the run, without end. */
   setup_key(setup, "Gravity:eta", "0.025");
   setup_key(setup, "Gravity:max_physical_baryon_softening", "%.3g", fmin(radius, support) / 6);
+  setup_key(setup, "SPH:h_min_ratio", "1");
   setup_note(setup, "It holds %.3g Jeans masses, which are resolved up to %.3g times its density",
              cloud->mass / jeans_mass(cloud, cloud->density), resolved / cloud->density);
   if (values[SINKS] == 0)
@@ -232,6 +235,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
              free_fall * setup_time_unit(setup) / YEAR);
   shape(setup, &cloud, values[PERTURBATION]);
   set_in_motion(setup, &cloud, request);
+  setup_key(setup, "SPH:mean_molecular_weight", "%.9g", values[MOLECULAR_WEIGHT]);
   set_equation_of_state(setup, &cloud, values[CORE_DENSITY]);
   return set_resolution(setup, &cloud, values, error);
 }
@@ -241,6 +245,6 @@ const struct recipe cloud_recipe = {
     .default_dimension = 3,
     .self_gravity = true,
     .is_open = true,
-    .variants = {[2] = {.default_particles = 20000}},
+    .variants = {[2] = {.default_particles = 40000}},
     .fill = fill,
 };
