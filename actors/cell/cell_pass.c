@@ -35,7 +35,8 @@ static bool list_visits(struct passing *self, struct index_range range, struct e
     return list_visits(self, index_lower(own, range), error) &&
            list_visits(self, index_upper(own, range), error);
   struct cell_actor *actor = own_cell(self->node, range.first);
-  const struct cell_visit visit = {.cell = &actor->cell, .number = actor->id};
+  const struct cell_visit visit = {
+      .cell = &actor->cell, .summary = &actor->listing->summary, .number = actor->id};
   return ARRAY_APPEND(&self->visits, visit, error);
 }
 

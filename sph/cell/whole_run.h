@@ -7,6 +7,7 @@
 /* One cell's part in a pass. */
 struct cell_visit {
   struct cell *cell;
+  const struct summary *summary;
   uint32_t number;
   struct particle_copies found;
   double *sums; /* the pass's `sum_count`, from 0 */

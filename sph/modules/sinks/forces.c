@@ -222,12 +222,11 @@ static bool pull_on_others(const struct cell_pass *pass, struct cell_visit *visi
                            struct error *error) {
   const struct forcing *forcing = (const struct forcing *)pass;
   struct cell *cell = visit->cell;
-  const struct summary summary = cell_summary(cell, forcing->run->model);
   double *sums = forcing->sinks_react ? visit->sums : NULL;
-  if (is_due(pass, &summary)) {
+  if (is_due(pass, visit->summary)) {
     if (!cell_make_room_for_rates(cell, error))
       return false;
-    if (forcing->run->everyone || summary.due_count == summary.count)
+    if (forcing->run->everyone || visit->summary->due_count == visit->summary->count)
       return sum_cell(forcing, cell, true, true, sums, error);
     if (!sum_cell(forcing, cell, false, true, NULL, error))
       return false;
