@@ -58,23 +58,19 @@ static const struct field field_table[] = {
     {0},
 };
 
-static bool check_keys(const void *values, struct error *error) {
-  const struct mode_keys *given = &((const struct values *)values)->modes.keys;
-  if (given->k_min > given->k_max)
-    return reject(error, SECTION ":k_min, %g, is above k_max, %g", given->k_min, given->k_max);
-  return true;
-}
-
-static bool check_run(const struct values *self, const struct model *model,
-                      const struct params *params, struct error *error) {
-  /* Every interval is drawn, however many a step may span. */
-  const double shortest = fmax(params->time.dt_min, (params->time.end - params->time.begin) / 1e9);
-  if (model->comoving)
+static bool examine(void *values, const struct params *params, struct error *error) {
+  struct values *self = values;
+  const struct mode_keys *given = &self->modes.keys;
+  if (params->physics.cosmology)
     return reject(error, SECTION " does not work with cosmology");
   if (!params->input.periodic)
     return reject(error, SECTION " needs a periodic box: InitialConditions:periodic: 1");
-  if (model->setting.of_type[GAS_TYPE] == 0)
-    return reject(error, SECTION " acts on gas, and the run has none");
+  if (given->k_min > given->k_max)
+    return reject(error, SECTION ":k_min, %g, is above k_max, %g", given->k_min, given->k_max);
+  if (self->interval == 0)
+    self->interval = self->correlation_time / 20;
+  /* Every interval is drawn, even by a restart. */
+  const double shortest = fmax(params->time.dt_min, (params->time.end - params->time.begin) / 1e9);
   if (self->interval < shortest)
     return reject(error,
                   SECTION ":interval, by default correlation_time / 20, is %g. It must be at least "
@@ -85,13 +81,12 @@ static bool check_run(const struct values *self, const struct model *model,
 
 static bool prepare(void *values, const struct model *model, const struct params *params,
                     struct error *error) {
+  (void)params;
   struct values *self = values;
   const struct setting *setting = &model->setting;
   const struct scales *scales = &setting->scales;
-  if (self->interval == 0)
-    self->interval = self->correlation_time / 20;
-  if (!check_run(self, model, params, error))
-    return false;
+  if (setting->of_type[GAS_TYPE] == 0)
+    return reject(error, SECTION " acts on gas, and the run has none");
   for (size_t axis = 0; axis < setting->dimension; axis++)
     self->per_side[axis] = scales->length / setting->box[axis];
   self->rms = self->acceleration / model->epoch.units.acceleration;
@@ -178,7 +173,7 @@ const struct module driving_module = {.keys = keys,
                                       .values_size = sizeof(struct values),
                                       .fields = field_table,
                                       .columns = columns,
-                                      .check_keys = check_keys,
+                                      .examine = examine,
                                       .prepare = prepare,
                                       .release = release,
                                       .begin_step = begin_step,

@@ -60,11 +60,12 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   setup->units.velocity = sound_speed;
   setup->end = values[TURNOVERS] * turnover;
   setup->snapshots = (uint32_t)values[SNAPSHOTS];
-  setup->cfl_condition = 0.2;
+  setup->cfl_condition = request->dimension == 3 ? 0.2 : 0.1; /* 0.2 is unstable in a plane */
   if (!setup->scheme)
     setup->scheme = "reconstructed"; /* the default's viscosity smooths away much of the flow */
   setup_key(setup, "EoS:kind", "isothermal");
   setup_key(setup, "EoS:isothermal_internal_energy", "%.15g", 1 / (request->gamma - 1));
+  setup_key(setup, "SPH:mean_molecular_weight", "%.15g", values[MOLECULAR_WEIGHT]);
   setup_key(setup, "Driving:acceleration", "%g",
             acceleration_for(mach, weight, request->dimension));
   setup_key(setup, "Driving:correlation_time", "%g", turnover);
