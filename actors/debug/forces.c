@@ -19,6 +19,22 @@ static const double LEAST_PULL = 0.04;
 
 struct targets ARRAY_OF(struct direct_target);
 
+static struct direct_target target_of(const struct model *model, const struct particle *p,
+                                      const float *fields) {
+  struct direct_target target = {.softening = softening_of(model, p, model->epoch.scale_factor)};
+  /* The loops could not make up for one that reached beyond H. */
+  if (is_adaptive(model, p))
+    target.tree_support = min_float(fields[model->gravity.adaptive.tree_support_field],
+                                    adaptive_support(model, p->support));
+  for (size_t axis = 0; axis < 3; axis++) {
+    target.position[axis] = p->position[axis];
+    target.acceleration[axis] = gravity_found(model, fields, GRAVITY_ACCELERATION + axis);
+    target.by_loops[axis] = target.acceleration[axis] -
+                            fields[model->first_gravity_field + GRAVITY_ACCELERATION + axis];
+  }
+  return target;
+}
+
 static bool choose_targets(const struct node *node, uint64_t active, struct targets *targets,
                            struct error *error) {
   const struct model *model = &node->model;
@@ -29,12 +45,7 @@ static bool choose_targets(const struct node *node, uint64_t active, struct targ
       if (gravity_start(p) != node->round.now ||
           scramble_id(p->id + scramble_id(p->start)) % active >= SAMPLE)
         continue;
-      const float *a =
-          particles_fields(model, particles, i) + model->first_gravity_field + GRAVITY_ACCELERATION;
-      const struct direct_target target = {{p->position[0], p->position[1], p->position[2]},
-                                           softening_of(model, p, model->epoch.scale_factor),
-                                           {a[0], a[1], a[2]}};
-      if (!ARRAY_APPEND(targets, target, error))
+      if (!ARRAY_APPEND(targets, target_of(model, p, particles_fields(model, particles, i)), error))
         return false;
     }
   }
@@ -65,7 +76,7 @@ static double relative_error(const struct direct_target *target, const struct di
                              size_t stride, uint32_t nodes) {
   double wrong = 0, exact = 0, squares = 0;
   for (size_t axis = 0; axis < 3; axis++) {
-    double sum = 0;
+    double sum = target->by_loops[axis];
     for (size_t rank = 0; rank < nodes; rank++)
       sum += first[rank * stride].acceleration[axis];
     wrong += (target->acceleration[axis] - sum) * (target->acceleration[axis] - sum);

@@ -159,6 +159,8 @@ stage_set gravity_stages_of(const struct gravity *self, uint32_t place) {
 
 bool gravity_measure_cell(struct gravity *self, uint32_t place, const struct cell *cell,
                           struct error *error) {
+  if (is_due(self, place) && !self->potentials)
+    renew_tree_supports(&self->forest.pass, &cell->particles);
   return top_measure_cell(&self->top, place, cell, &self->forest.pass, time_to_measure(self, place),
                           is_due(self, place), error);
 }

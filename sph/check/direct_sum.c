@@ -55,7 +55,10 @@ void direct_add(const struct model *model, const struct particles *particles, ti
         apart[axis] -= side > 0 ? side * rint(apart[axis] / side) : 0;
         squared += apart[axis] * apart[axis];
       }
-      const double r = sqrt(squared), support = fmax(softening, targets[k].softening);
+      const double r = sqrt(squared);
+      const double support = p->type == GAS_TYPE && targets[k].tree_support > 0
+                                 ? targets[k].tree_support
+                                 : fmax(softening, targets[k].softening);
       const double weight = model->gravity.strength * mass;
       const double pull = weight * pull_at(r, support, side);
       for (size_t axis = 0; axis < 3; axis++)

@@ -12,7 +12,9 @@ enum {
 
 struct direct_target {
   double position[3], softening;
+  double tree_support;    /* with other gas, if its softening is adaptive; or else 0 */
   double acceleration[3]; /* that it was given */
+  double by_loops[3];     /* the part of that which is not the tree's */
 };
 
 /* What some particles add to a target's acceleration. */

@@ -101,9 +101,11 @@ static inline struct point_mass subtree_point(const struct gravity_pass *pass,
     return (struct point_mass){{at[0], at[1], at[2]}, weight.mass, weight.softening};
   }
   const struct particle *p = &subtree->particles[index];
-  struct point_mass point = {.mass = source_mass(pass->model, p),
-                             .softening =
-                                 softening_of(pass->model, p, pass->model->epoch.scale_factor)};
+  struct point_mass point = {
+      .mass = source_mass(pass->model, p),
+      .softening = is_adaptive(pass->model, p)
+                       ? 0
+                       : softening_of(pass->model, p, pass->model->epoch.scale_factor)};
   particle_position_at(pass->model, p, pass->now, point.position);
   return point;
 }

@@ -10,6 +10,8 @@
 static const float LEAST_PULL = 0.02F;
 /* Keeps a parent larger than its child, whatever the rounding. */
 static const float MARGIN = 1.0001F;
+/* The tree support, over the predicted H. No step's H falls so far short of that. */
+static const float TREE_SHARE = 0.5F;
 
 enum {
   EXACT_RADIUS_COUNT = 128 /* a larger node's radius is bounded by its bunches' */
@@ -120,7 +122,8 @@ static void measure_points(const struct measuring *self, struct multipole *bunch
   }
   for (size_t i = 0; !multipoles->has_one_weight && i < count; i++) {
     rows[POINT_MASS * count + i] = source_mass(self->pass->model, &particles[i]);
-    rows[POINT_SOFTENING * count + i] = support_of(self, &particles[i]);
+    rows[POINT_SOFTENING * count + i] =
+        is_adaptive(self->pass->model, &particles[i]) ? 0 : support_of(self, &particles[i]);
   }
   const int order = self->pass->model->gravity.order;
   const float mean_square = moments_of_points(order, &weighted, moments_of(self, bunch));
@@ -139,10 +142,13 @@ static float tolerance_of(const struct measuring *self, const struct multipole *
   const struct particles *particles = &self->cell->particles;
   double weakest = INFINITY;
   for (size_t i = bunch->first; self->is_due && i < bunch->first + bunch->count; i++) {
-    const float *a =
-        particles_fields(model, particles, i) + model->first_gravity_field + GRAVITY_ACCELERATION;
-    if (pass_includes(self->pass, &particles->items[i]))
-      weakest = min_double(weakest, squared_net_pull(model, &particles->items[i], a));
+    if (!pass_includes(self->pass, &particles->items[i]))
+      continue;
+    float a[3];
+    for (size_t axis = 0; axis < 3; axis++)
+      a[axis] =
+          gravity_found(model, particles_fields(model, particles, i), GRAVITY_ACCELERATION + axis);
+    weakest = min_double(weakest, squared_net_pull(model, &particles->items[i], a));
   }
   if (weakest == INFINITY || self->pass->is_rough)
     return weakest == INFINITY ? INFINITY : 1e30F;
@@ -172,6 +178,9 @@ static void measure_bunch(const struct measuring *self, struct multipole *bunch)
     }
     softening = max_float(softening, support_of(self, p));
   }
+  for (size_t i = 0; is_adaptive(model, particles) && i < bunch->count; i++)
+    softening =
+        max_float(softening, *tree_support_of(model, &self->cell->particles, bunch->first + i));
   for (size_t axis = 0; axis < 3; axis++)
     bunch->centre[axis] =
         positions[0][axis] + (mass > 0 ? moment[axis] / mass : offsets[axis] / bunch->count);
@@ -240,7 +249,7 @@ static bool predict_positions(const struct measuring *self) {
   const struct particles *particles = &self->cell->particles;
   const float mass = source_mass(model, particles->items);
   const float support = support_of(self, particles->items);
-  bool are_alike = mass > 0;
+  bool are_alike = mass > 0 && !is_adaptive(model, particles->items);
   for (size_t i = 0; i < particles->count; i++) {
     const struct particle *p = &particles->items[i];
     particle_fetch_ahead(p);
@@ -274,6 +283,17 @@ static bool make_room(const struct measuring *self, struct error *error) {
   multipoles->moments = (float *)(multipoles->items + nodes);
   multipoles->points = multipoles->moments + moments;
   return true;
+}
+
+void renew_tree_supports(const struct gravity_pass *pass, const struct particles *particles) {
+  const struct model *model = pass->model;
+  for (size_t i = 0; i < particles->count && is_adaptive(model, particles->items); i++) {
+    const struct particle *p = &particles->items[i];
+    if (!pass_includes(pass, p))
+      continue;
+    const float support = predict_support(model, p, since_start(model, p, pass->now));
+    *tree_support_of(model, particles, i) = adaptive_support(model, TREE_SHARE * support);
+  }
 }
 
 bool multipoles_measure(struct cell_multipoles *multipoles, const struct cell *cell,

@@ -59,7 +59,7 @@ void multipole_join(int order, struct multipole *whole, float *moments,
  * offsets from its centre. The others are left out where all points are alike. */
 enum point_row {
   POINT_MASS = 3,
-  POINT_SOFTENING,
+  POINT_SOFTENING, /* 0 for gas with an adaptive one, for which the target chooses */
   POINT_ROWS
 };
 
@@ -88,6 +88,15 @@ struct cell_multipoles {
   tick_t time;
   uint64_t scattered; /* see range.h */
 };
+
+/* See sph/physics/softening.h. */
+static inline float *tree_support_of(const struct model *model, const struct particles *particles,
+                                     size_t index) {
+  return particles_fields(model, particles, index) + model->gravity.adaptive.tree_support_field;
+}
+
+/* With adaptive softening, for a due cell that has yet to be measured. */
+void renew_tree_supports(const struct gravity_pass *pass, const struct particles *particles);
 
 /* As the particles are at `time`, which is not before any one's start. Only in a cell that is due
  * are any of them active, and those have yet to advance. */

@@ -93,11 +93,12 @@ static void add_node(struct records_of_forest *self, struct place_in_forest plac
   __builtin_prefetch(subtree_moments(pass->model, subtree, place.node));
   struct record_origin *origin = &self->origins[self->nodes.count];
   *origin = (struct record_origin){subtree, place.node, NULL,    NOT_YET,
-                                   -1,      0,          NOT_YET, {image[0], image[1], image[2]}};
+                                   {-1, 0}, 0,          NOT_YET, {image[0], image[1], image[2]}};
   if (is_bunch && was_measured_now(pass, subtree)) {
     origin->points =
         subtree->points + (size_t)node.first * (subtree->has_one_weight ? POINT_MASS : POINT_ROWS);
-    origin->point_mass = subtree->has_one_weight ? node.lightest : -1;
+    origin->weight =
+        (struct point_weight){subtree->has_one_weight ? node.lightest : -1, node.softening};
   }
   struct node_record *record = &self->nodes.items[self->nodes.count++];
   move_to_image(self, image, node.centre);
@@ -172,20 +173,17 @@ static void add_lone_point(struct records_of_forest *self, uint32_t leaf, uint32
                            const int32_t image[3]) {
   const uint32_t offset = (uint32_t)self->nodes.count++ * NODE_FLOATS;
   const struct record_origin *whole = origin_of(self, leaf);
-  *origin_of(self, offset) = (struct record_origin){whole->subtree,
-                                                    whole->node,
-                                                    ZEROS,
-                                                    NOT_YET,
-                                                    0,
-                                                    whole->first_point + k,
-                                                    NOT_YET,
-                                                    {image[0], image[1], image[2]}};
+  *origin_of(self, offset) = (struct record_origin){whole->subtree, whole->node,
+                                                    ZEROS,          NOT_YET,
+                                                    {0, 0},         whole->first_point + k,
+                                                    NOT_YET,        {image[0], image[1], image[2]}};
   const struct point_mass point = records_point(self, offset, 0);
-  origin_of(self, offset)->point_mass = point.mass;
+  origin_of(self, offset)->weight = (struct point_weight){point.mass, point.softening};
+  const float softening = point.softening > 0 ? point.softening : record_at(self, leaf)->softening;
   *record_at(self, offset) = (struct node_record){.mass = point.mass,
                                                   .size = -0.0F,
                                                   .tolerance = record_at(self, leaf)->tolerance,
-                                                  .softening = point.softening,
+                                                  .softening = softening,
                                                   .children = NOT_YET,
                                                   .count = 1,
                                                   .moments = ZEROS};

@@ -28,11 +28,11 @@ enum {
 struct record_origin {
   const struct subtree *subtree;
   const struct multipole *node;
-  const float *points;  /* their rows, or NULL if this thread has to make those */
-  uint32_t made_points; /* where it has; NOT_YET until then */
-  float point_mass;     /* of each, or negative if the rows have their masses and softenings */
-  uint32_t first_point; /* in its node, which is not 0 if it is one of a bunch's points */
-  uint32_t images;      /* the place of a table of its images' offsets, or NOT_YET */
+  const float *points;        /* their rows, or NULL if this thread has to make those */
+  uint32_t made_points;       /* where it has; NOT_YET until then */
+  struct point_weight weight; /* of each; its mass is negative if the rows have theirs instead */
+  uint32_t first_point;       /* in its node, which is not 0 if it is one of a bunch's points */
+  uint32_t images;            /* the place of a table of its images' offsets, or NOT_YET */
   int32_t image[3];
 };
 

@@ -15,7 +15,8 @@ enum source_list {
 /* Some points of one leaf, side by side, and what they have been given so far. */
 struct target_points {
   float offset[3][GRAVITY_LANES], softening[GRAVITY_LANES];
-  uint32_t point[GRAVITY_LANES];                      /* in the leaf */
+  float with_gas[GRAVITY_LANES]; /* the support of its pairs with gas whose softening is adaptive */
+  uint32_t point[GRAVITY_LANES]; /* in the leaf */
   float pull[3][GRAVITY_LANES], depth[GRAVITY_LANES]; /* the gradient of psi, and psi */
   size_t count;
 };

@@ -262,7 +262,23 @@ static void line_up(const struct walk *walk, uint32_t target, uint32_t chosen,
     for (size_t axis = 0; axis < 3; axis++)
       targets->offset[axis][lane] = rows[axis * count + k];
     targets->softening[lane] =
-        origin->point_mass < 0 ? rows[POINT_SOFTENING * count + k] : bunch->softening;
+        origin->weight.mass < 0 ? rows[POINT_SOFTENING * count + k] : origin->weight.softening;
+    targets->with_gas[lane] = targets->softening[lane];
+  }
+}
+
+static void adapt_softenings(const struct walk *walk, uint32_t first,
+                             struct target_points *targets) {
+  const struct model *model = walk->pass->model;
+  const struct particles *particles = &walk->block->cell->particles;
+  const float of_gas = (float)softening_of_type(model, GAS_TYPE, model->epoch.scale_factor);
+  for (size_t lane = 0; lane < targets->count; lane++) {
+    if (cell_has_gas(walk->block->cell)) {
+      targets->softening[lane] = of_gas;
+      targets->with_gas[lane] = *tree_support_of(model, particles, first + targets->point[lane]);
+    } else {
+      targets->with_gas[lane] = max_float(targets->softening[lane], of_gas);
+    }
   }
 }
 
@@ -274,8 +290,9 @@ static bool visit_point(const struct walk *walk, uint32_t target, struct stack_m
     return false;
   const uint32_t point =
       record_at(walk->records, target)->children + targets->point[lane] * NODE_FLOATS;
-  struct local local = {.scale = targets->softening[lane]};
-  struct target_points alone = {.softening = {local.scale}, .count = 1};
+  struct local local = {.scale = targets->with_gas[lane]};
+  struct target_points alone = {
+      .softening = {targets->softening[lane]}, .with_gas = {local.scale}, .count = 1};
   if (!sort_sources(walk, point, inherited, &local) ||
       !add_near(walk, point, first_near, &walk->walker->near_point, &alone))
     return false;
@@ -332,7 +349,7 @@ static void limit_step(const struct walk *walk, size_t particle,
        {&walker->near_point, .far = run_from(&walker->far, tops.far)}},
       has_leftovers(own, tops) ? 2 : 1,
       targets->point[lane],
-      targets->softening[lane]};
+      targets->with_gas[lane]};
   heavy_limit_step(&partners, &particles->items[particle],
                    particles_fields(walk->pass->model, particles, particle));
 }
@@ -350,6 +367,8 @@ static bool finish_bunch(const struct walk *walk, uint32_t target, struct stack_
               << k;
   struct target_points targets;
   line_up(walk, target, active, &targets);
+  if (walk->pass->model->gravity.adaptive.on)
+    adapt_softenings(walk, first, &targets);
   walker->loops->add_local(walk->pass->model->gravity.order, local, &targets);
   if (!add_near(walk, target, own.near, &walker->near_bunch, &targets))
     return false;

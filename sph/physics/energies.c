@@ -12,10 +12,10 @@ static void add_lost_pull(const struct model *model, const float *fields, tick_t
   const struct scales *scales = &model->setting.scales;
   const double a = model_scale_factor(model, time);
   const double unit = scales->velocity * scales->velocity / (scales->length * a * a * a);
-  const float *found = fields + model->first_gravity_field + GRAVITY_ACCELERATION;
   for (size_t axis = 0; axis < 3; axis++)
     plain->acceleration[axis] +=
-        (model->gravity.field_unit * found[axis] - gravity_acceleration(model, fields, axis)) *
+        (model->gravity.field_unit * gravity_found(model, fields, GRAVITY_ACCELERATION + axis) -
+         gravity_acceleration(model, fields, axis)) *
         unit;
 }
 
@@ -24,18 +24,21 @@ static void add_self_gravity(const struct model *model, const struct particle *p
   if (model->gravity.field_unit < 1)
     add_lost_pull(model, fields, time, plain);
   const struct scales *scales = &model->setting.scales;
-  const float *found = fields + model->first_gravity_field;
+  const struct interval elapsed = since_start(model, p, time);
+  const float potential = gravity_found(model, fields, GRAVITY_POTENTIAL);
   double position[3], gain = 0;
-  predict_position(model, p, since_start(model, p, time), position);
+  predict_position(model, p, elapsed, position);
   for (size_t axis = 0; axis < 3; axis++)
-    gain -= found[GRAVITY_ACCELERATION + axis] * (position[axis] - p->position[axis]);
+    gain -= gravity_found(model, fields, GRAVITY_ACCELERATION + axis) *
+            (position[axis] - p->position[axis]);
   const double unit = model->gravity.field_unit * scales->velocity * scales->velocity /
                       model_scale_factor(model, gravity_start(p));
-  plain->potential += (found[GRAVITY_POTENTIAL] + gain) * unit;
+  plain->potential += (potential + gain) * unit;
   /* A pair's energy is shared, but what a particle's own motion has added is not. */
-  plain->potential_energy += (found[GRAVITY_POTENTIAL] / 2 + gain) * unit;
-  plain->softening = softening_of(model, p, model_scale_factor(model, time)) * scales->length /
-                     SUPPORT_PER_SOFTENING;
+  plain->potential_energy += (potential / 2 + gain) * unit;
+  const float support = own_softening_of(model, p, predict_support(model, p, elapsed),
+                                         model_scale_factor(model, time));
+  plain->softening = support * scales->length / SUPPORT_PER_SOFTENING;
 }
 
 void particle_add_gravity(const struct model *model, const struct particle *p, const float *fields,

@@ -32,8 +32,7 @@ static bool choose_support(struct model *model, const struct params *params, uin
                   "Gravity:%s is missing, and there are %" PRIu64
                   " particles of type %u. Give it, or %ssoftening_type_%u",
                   given.key, model->setting.of_type[type], type, comoving ? "comoving_" : "", type);
-  /* Its cube must fit a float. */
-  return (support > 1e-11 && support < 1e11) ||
+  return (support > LEAST_SUPPORT && support < MOST_SUPPORT) ||
          reject(error,
                 "Gravity: a softening of %g for type %u is out of all proportion to the particles, "
                 "which lie in groups about %g wide",
@@ -43,6 +42,9 @@ static bool choose_support(struct model *model, const struct params *params, uin
 static bool set_softening(struct model *model, const struct params *params, uint32_t type,
                           struct error *error) {
   struct gravity_model *gravity = &model->gravity;
+  if (softening_is_from_module(params, type) && given_softening(params, type, false).length == 0 &&
+      given_softening(params, type, true).length == 0)
+    return true;
   if (softening_follows_mass(params, &model->setting, type)) {
     gravity->background_support =
         SUPPORT_PER_SOFTENING * params->gravity.background_ratio *
@@ -105,8 +107,7 @@ bool self_gravity_init(struct model *model, const struct params *params, struct 
       params->input.periodic || model->comoving || model->gravity.force_error < 4e-4F;
   model->gravity.order = is_tight ? HIGH_ORDER : LOW_ORDER;
   for (uint32_t type = 0; type < PARTICLE_TYPES; type++)
-    if (model->setting.of_type[type] > 0 && !softening_is_from_module(params, type) &&
-        !set_softening(model, params, type, error))
+    if (model->setting.of_type[type] > 0 && !set_softening(model, params, type, error))
       return false;
   return set_field_unit(model, params, error);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "sph/gravity/vector/expansions.h"
+#include "sph/gravity/vector/softening.h"
 
 /* Beyond every tree that floats can hold, and a float still holds its square. */
 static const float NOWHERE = 8e18F;
@@ -32,16 +33,17 @@ static void fill_rows(const struct near_points *near) {
   for (size_t n = 0, bunches = near->bunches.count; n < bunches; n++) {
     const struct node_record bunch = *record_at(&records, near->bunches.items[n]);
     const struct record_origin *origin = origin_of(&records, near->bunches.items[n]);
-    const float *points = origin_points(&records, origin), mass = origin->point_mass;
+    const float *points = origin_points(&records, origin);
+    const struct point_weight weight = origin->weight;
     const size_t count = bunch.count;
     for (size_t axis = 0; axis < 3; axis++)
       copy_row(rows[axis] + at, points + axis * count, splat(record_offset(&bunch, &target, axis)));
-    if (mass < 0) {
+    if (weight.mass < 0) {
       copy_row(rows[POINT_MASS] + at, points + POINT_MASS * count, splat(0));
       copy_row(rows[POINT_SOFTENING] + at, points + POINT_SOFTENING * count, splat(0));
     } else {
-      fill_row(rows[POINT_MASS] + at, splat(mass));
-      fill_row(rows[POINT_SOFTENING] + at, splat(bunch.softening));
+      fill_row(rows[POINT_MASS] + at, splat(weight.mass));
+      fill_row(rows[POINT_SOFTENING] + at, splat(weight.softening));
     }
     at += count;
   }
@@ -88,8 +90,9 @@ __attribute__((noinline)) static void refine_lanes(const struct near_points *nea
 
 struct close_target {
   const struct near_points *near;
-  uint32_t point, entry;   /* its own */
-  float softening, coarse; /* the second is squared */
+  uint32_t point, entry; /* its own */
+  float softening, with_gas;
+  float coarse; /* squared */
 };
 
 /* Wendland's C2 kernel, for the close pairs. */
@@ -106,19 +109,15 @@ SPECIALISED void add_close(struct pair_sums *sums, const struct close_target *ta
     memcpy(&apart, rows, sizeof rows);
     squared = dot(apart, apart);
   }
-  const vec support = vec_max(load(sums->rows[POINT_SOFTENING] + at), splat(target->softening));
+  const vec of_source = load(sums->rows[POINT_SOFTENING] + at);
+  const vec support =
+      choose(of_source > 0, vec_max(of_source, splat(target->softening)), splat(target->with_gas));
   const vec distance = vec_sqrt(squared), per_length = 1 / vec_max(distance, support);
-  const vec q = choose(distance < support, distance * per_length, splat(1)), square = q * q;
-  const vec pull =
-      multiply_add(multiply_add(multiply_add(multiply_add(q, splat(21), splat(-90)), q, splat(140)),
-                                q, splat(-84)),
-                   square, splat(14));
-  const vec high = multiply_add(multiply_add(multiply_add(q, splat(-3), splat(15)), q, splat(-28)),
-                                q, splat(21));
-  const vec depth = multiply_add(multiply_add(high, square, splat(-7)), square, splat(3));
+  const vec q = choose(distance < support, distance * per_length, splat(1));
   const vec at_length = only_where(counts, load(sums->rows[POINT_MASS] + at)) * per_length;
-  sums->depth = multiply_add(depth, at_length, sums->depth);
-  sums->pull = add_scaled(sums->pull, apart, pull * (at_length * (per_length * per_length)));
+  sums->depth = multiply_add(softened_depth_at(q), at_length, sums->depth);
+  sums->pull =
+      add_scaled(sums->pull, apart, softened_pull_at(q) * (at_length * (per_length * per_length)));
 }
 
 /* The vectors at `first`, and every GRAVITY_LANES from there to `end`. A branch for the close pairs
@@ -140,9 +139,12 @@ static void add_near(const struct near_points *near, struct target_points *targe
   const float limit = max_float(coarse, max_float(leaf->softening, near->softening));
   const size_t count = near->count;
   for (size_t t = 0; t < targets->count; t++) {
-    const struct close_target target = {near, targets->point[t],
+    const struct close_target target = {near,
+                                        targets->point[t],
                                         near->own[first_point + targets->point[t]],
-                                        targets->softening[t], coarse * coarse};
+                                        targets->softening[t],
+                                        targets->with_gas[t],
+                                        coarse * coarse};
     quad rows[GRAVITY_LANES / QUAD];
     for (size_t lane = 0; lane < GRAVITY_LANES; lane += LANES) {
       struct pair_sums sums = {.position = {splat(targets->offset[0][t]),
