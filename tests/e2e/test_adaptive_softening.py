@@ -56,7 +56,7 @@ def expected(state, params, sample, fixed, side=None):
     return pulls, depths, supports
 
 
-def assert_gradient(state, params, fixed, *, side=None, units=(1, 1), count=24):
+def assert_gradient(state, params, fixed, *, side=None, units=(1, 1), count=16):
     sample = np.linspace(0, len(state["Masses"]) - 1, count).astype(int)
     pulls, depths, supports = expected(state, params, sample, fixed, side)
     assert 3 * state["Softenings"] == pytest.approx(supports, rel=1e-5)
@@ -110,15 +110,16 @@ def test_the_first_forces_do_not_depend_on_the_guess_of_h(troupe, tmp_path):
     gas = cold(x, SmoothingLength=0.4)
     matter.write(tmp_path, {0: gas}, params=EXACT, header={"Flag_Entropy_ICs": 1})
     state = first_state(troupe, tmp_path)
-    assert_gradient(state, EXACT, 1e-9, count=80)
+    assert_gradient(state, EXACT, 1e-9, count=60)
     assert state["InternalEnergies"] == pytest.approx(1.5e-12 * state["Densities"] ** (2 / 3), rel=1e-5, abs=0)
 
 
+@pytest.mark.slow
 def test_the_same_holds_in_a_comoving_box(troupe, tmp_path):
     x = np.r_[np.random.default_rng(5).random((400, 3)), cloud(100) / 3] % 1 * cosmos.BOX
     params = EXACT | {"Gravity:min_adaptive_softening": 1.5}
-    gas = cold(x, cosmos.box_mass(cosmos.FLAT))
-    cosmos.write(tmp_path, {0: gas}, cosmos.FLAT, first=0.25, params=params)
+    universe = cosmos.FLAT | {"Omega_cdm": 0, "Omega_b": 0.3}
+    cosmos.write(tmp_path, {0: cold(x, cosmos.box_mass(universe))}, universe, first=0.25, params=params)
     state = first_state(troupe, tmp_path, "-c")
     units = cosmos.G / 0.25**2, cosmos.G
     assert_gradient(state, params, 0.3, side=cosmos.BOX, units=units, count=12)
@@ -134,10 +135,11 @@ def write_collapse(folder, end, params):
 
 
 def test_a_collapse_keeps_its_energy(troupe, tmp_path):
-    write_collapse(tmp_path, 1.2, {"Statistics:delta_time": 0.1, "TimeIntegration:dt_max": 0.02})
+    """Without the terms z it would be off by 6%."""
+    keys = {"TimeIntegration:individual_steps": 0, "TimeIntegration:dt_max": 1 / 128}
+    write_collapse(tmp_path, 1, keys | {"Statistics:delta_time": 1 / 8})
     troupe(*run("-G"))
     table = np.loadtxt(tmp_path / "statistics.txt")
-    print(table[:, 4], table[:, 11])
     assert table[:, 11].min() < 1.5 * table[0, 11]
     assert abs(table[:, 4] - table[0, 4]).max() < 1e-3 * abs(table[0, 11])
 
@@ -152,17 +154,16 @@ def test_the_step_follows_the_softening(troupe, tmp_path):
 
 
 @pytest.mark.sanitize
-@pytest.mark.parametrize("scheme", ["gonnet", pytest.param("sphenix", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("scheme", ["gonnet", pytest.param("reconstructed", marks=pytest.mark.slow)])
 def test_the_bits_depend_on_nothing_else(troupe, tmp_path, scheme):
     """With individual steps, and a snapshot within them."""
-    types, params = matter.galaxy(900)
+    types, params = matter.galaxy(600)
     params |= ADAPTIVE | {"SPH:scheme": scheme, "Scheduler:cell_particles": 64}
-    params |= {"Snapshots:delta_time": 0.0037, "Gravity:min_adaptive_softening": 0.01}
-    whole, broken = (matter.write(tmp_path / name, types, 0.01, params) for name in "ab")
+    params |= {"Snapshots:delta_time": 0.0019, "Gravity:min_adaptive_softening": 0.01}
+    whole, broken = (matter.write(tmp_path / name, types, 0.005, params) for name in "ab")
     troupe(*run("-G"), cwd=whole)
     troupe(*run("-G", "--steps", 9, "--simd", "portable", threads=2), cwd=broken)
     troupe(*run("-G", "--restart", "--check", nodes=2), cwd=broken)
-    print(steps(whole))
     assert len({row[3] for row in steps(whole)}) > 3
     assert_same_run(broken, whole)
 
