@@ -116,8 +116,8 @@ def test_the_first_forces_do_not_depend_on_the_guess_of_h(troupe, tmp_path):
 
 @pytest.mark.slow
 def test_the_same_holds_in_a_comoving_box(troupe, tmp_path):
-    x = np.r_[np.random.default_rng(5).random((400, 3)), cloud(100) / 3] % 1 * cosmos.BOX
-    params = EXACT | {"Gravity:min_adaptive_softening": 1.5}
+    x = np.r_[np.random.default_rng(5).random((1600, 3)), cloud(400) / 3] % 1 * cosmos.BOX
+    params = EXACT | {"Gravity:min_adaptive_softening": 1}
     universe = cosmos.FLAT | {"Omega_cdm": 0, "Omega_b": 0.3}
     cosmos.write(tmp_path, {0: cold(x, cosmos.box_mass(universe))}, universe, first=0.25, params=params)
     state = first_state(troupe, tmp_path, "-c")
