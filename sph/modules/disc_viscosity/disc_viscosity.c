@@ -12,8 +12,7 @@ static const double STEP_FACTOR = 0.1;
 
 struct values {
   double alpha;
-  double step_factor;       /* derived, with the CFL_condition */
-  struct plain_units units; /* of this step */
+  float step_factor; /* derived, with the CFL_condition */
 };
 
 static const struct param keys[] = {
@@ -37,13 +36,8 @@ static bool prepare(void *values, const struct model *model, const struct params
                     struct error *error) {
   (void)model;
   struct values *self = values;
-  self->step_factor = STEP_FACTOR * params->sph.cfl_condition;
+  self->step_factor = (float)(STEP_FACTOR * params->sph.cfl_condition);
   return require_centre(params, SECTION ":disc_alpha", error);
-}
-
-static void begin_step(void *values, const struct model *model) {
-  struct values *self = values;
-  self->units = model->epoch.units;
 }
 
 static void commit(const void *values, const struct model *model, struct particle *p,
@@ -53,7 +47,7 @@ static void commit(const void *values, const struct model *model, struct particl
     return;
   const double distance = model->epoch.scale_factor * centre_distance(model, p->position);
   fields[STRESS_TIME] =
-      (float)(self->alpha / (orbital_frequency(model, distance) * self->units.time));
+      (float)(self->alpha / (orbital_frequency(model, distance) * model->epoch.units.time));
 }
 
 static void finish(struct active_particle *self, const struct loop_sums *sums) {
@@ -75,17 +69,14 @@ static const struct scheme_loop loops[] = {
     {0},
 };
 
-static void add_rates(const void *values, const struct module_particle *particle,
-                      struct rates *rates) {
+static float add_kept_rates(const void *values, struct particle *p, const float *fields) {
   const struct values *self = values;
-  const float *fields = particle->fields;
-  if (particle->state.type != GAS_TYPE)
-    return;
-  for (size_t axis = 0; !rates->ignores_gas && axis < 3; axis++)
-    rates->acceleration[axis] += fields[ACCELERATION + axis] * self->units.acceleration;
-  rates->heating += fields[HEATING] * self->units.energy / self->units.time;
-  rates->longest_step = min_double(rates->longest_step,
-                                   self->step_factor * self->units.time / fields[DIFFUSION_RATE]);
+  if (p->type != GAS_TYPE)
+    return INFINITY;
+  for (size_t axis = 0; axis < 3; axis++)
+    p->acceleration[axis] += fields[ACCELERATION + axis];
+  p->energy_rate += fields[HEATING];
+  return self->step_factor / fields[DIFFUSION_RATE];
 }
 
 const struct module disc_viscosity_module = {.keys = keys,
@@ -94,6 +85,6 @@ const struct module disc_viscosity_module = {.keys = keys,
                                              .fields = field_table,
                                              .loops = loops,
                                              .prepare = prepare,
-                                             .begin_step = begin_step,
+
                                              .commit = commit,
-                                             .add_rates = add_rates};
+                                             .add_kept_rates = add_kept_rates};
