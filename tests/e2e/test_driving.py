@@ -205,7 +205,7 @@ def test_cosmology_is_refused(troupe, tmp_path):
 @pytest.mark.parametrize(("dimension", "mach", "weight"), [(3, 5, 1), (3, 2, 0), (2, 5, 1)])
 def test_the_set_up_reaches_its_mach_number(troupe, tmp_path, dimension, mach, weight):
     options = [f"-Pmach={mach}", f"-Psolenoidal_weight={weight}", "-Pturnovers=6"]
-    troupe("ic", "driven", ".", "--particles", 900, "--dimension", dimension, *options)
+    troupe("ic", "driven", ".", "--particles", 300 * dimension, "--dimension", dimension, *options)
     assert troupe(*run()).stderr == ""
     table = statistics(tmp_path)
     squares = 2 * table["kinetic"] - sum(table[f"p{axis}"] ** 2 for axis in "xyz")

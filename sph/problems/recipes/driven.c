@@ -37,7 +37,8 @@ static const struct setup_parameter parameters[PARAMETERS + 1] = {
 /* A fit to small runs. Eddies take an acceleration of about v^2 / L, and a compressive force must
  * overcome the pressure too. The two parts of the force add their powers. */
 static double acceleration_for(double mach, double weight, uint32_t dimension) {
-  const double solenoidal = 2.9 * mach * mach, compressive = solenoidal + 14 * mach;
+  const double solenoidal = (dimension == 2 ? 3.8 : 2.9) * mach * mach,
+               compressive = solenoidal + 14 * mach;
   const double along = 1 - weight, across = weight * sqrt(dimension - 1);
   return hypot(along, across) / hypot(along / compressive, across / solenoidal);
 }
