@@ -131,8 +131,11 @@ static bool read_params(struct relax *self, struct error *error) {
 
 /* Whatever would stir, cool or take the gas, and whatever would make a file that is no input. */
 static void turn_off_the_rest(struct relax *self) {
-  if (self->params.physics.cooling)
+  if (self->params.physics.cooling) {
+    puts("Cooling is turned off while the gas relaxes");
+    fflush(stdout);
     override(self, "Physics:cooling:0");
+  }
   if (self->params.physics.sinks)
     override(self, "Sinks:creation_density:1e300");
   FOR_EACH_MODULE (slot, &self->params.modules)
@@ -174,8 +177,7 @@ static void print_plan(const struct relaxation *relaxation, bool densities_are_s
   for (size_t k = 0; k < relaxation->gas_bodies && k < MOST_BODIES_SHOWN; k++)
     print_motion(&relaxation->bodies[k], k, relaxation->gas_bodies);
   if (relaxation->body_count > relaxation->gas_bodies)
-    printf("What is not gas stays as it is: %zu particles\n",
-           relaxation->body_count - relaxation->gas_bodies);
+    puts("Particles that are not gas keep their places and velocities");
   fflush(stdout);
   if (relaxation->dropped_speed > NOTABLE_SPEED)
     fprintf(stderr,

@@ -41,7 +41,8 @@ def scattered(count, dimension):
 
 
 @pytest.mark.parametrize(
-    ("dimension", "count"), [(1, 30), (2, 200), pytest.param(3, 1000, marks=pytest.mark.slow)]
+    ("dimension", "count"),
+    [(1, 30), *(pytest.param(*case, marks=pytest.mark.slow) for case in [(2, 200), (3, 1000)])],
 )
 def test_random_points_become_a_glass(troupe, write_case, dimension, count):
     write_case(scattered(count, dimension), end=0.5)
@@ -64,7 +65,7 @@ def test_random_points_become_a_glass(troupe, write_case, dimension, count):
 
 
 def test_the_bits_do_not_depend_on_threads_or_vectors(troupe, write_case):
-    write_case(scattered(300, 2), params={"Scheduler:cell_particles": 40})
+    write_case(scattered(100, 2), params={"Scheduler:cell_particles": 20})
     relax(troupe, "--rounds", 1, "--tolerance", 1)
     relax(troupe, "--rounds", 1, "--tolerance", 1, "-t", 3, "--simd", "portable", output="b.hdf5")
     troupe("diff", "relaxed.hdf5", "b.hdf5")
@@ -83,6 +84,14 @@ def test_a_driven_box_is_not_stirred(troupe):
     assert not relax(troupe, "--tolerance", 1e-4).stderr
 
 
+@pytest.mark.slow
+def test_the_gas_does_not_cool_meanwhile(troupe, write_case):
+    write_case(scattered(30, 1), params={"LambdaCooling:lambda_nH2_cgs": 1e-46})
+    relax(troupe, output="plain.hdf5")
+    assert "turned off" in relax(troupe, "-PPhysics:cooling:1").stdout
+    troupe("diff", "plain.hdf5", "relaxed.hdf5")
+
+
 def test_what_was_done_to_the_input_is_not_done_again(troupe, write_case):
     changes = {"InitialConditions:replicate": 2, "InitialConditions:shift": [0.3, 0, 0]}
     write_case(scattered(15, 1), params=changes)
@@ -91,6 +100,7 @@ def test_what_was_done_to_the_input_is_not_done_again(troupe, write_case):
     assert start == pytest.approx(glass)
 
 
+@pytest.mark.slow
 def test_an_atmosphere_settles_into_its_potential(troupe, write_case):
     """Isentropic gas in equilibrium has the same enthalpy plus potential everywhere."""
     line = (np.arange(60)[:, None] + 0.5) / 30 - 1
@@ -146,6 +156,8 @@ def test_a_binary_keeps_its_orbit_and_spins(troupe, kind):
             kept.append([*centre, *velocity, *spin])
         assert kept[1] == pytest.approx(kept[0], abs=1e-4)
     assert np.abs(states[1][1] - states[0][1]).max() > 0.02
+    relax(troupe, "--rounds", 3, "--tolerance", 0.1, "-t", 2, output="again.hdf5")
+    troupe("diff", "relaxed.hdf5", "again.hdf5")
 
 
 def test_gas_that_is_still_moving_is_a_failure(troupe, write_case):

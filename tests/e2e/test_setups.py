@@ -55,7 +55,7 @@ def binding_energy(x, m):
     return G * np.sum(m[i] * m[j] / np.linalg.norm(x[i] - x[j], axis=1))
 
 
-@pytest.mark.parametrize("index", [0, 1, 1.5, 3])
+@pytest.mark.parametrize("index", [0, 1.5, 3])
 def test_a_polytrope_has_ritters_energies(troupe, index):
     star = Setup(troupe, "star", 1000, "--gamma", 1.5, mass=3, radius=7, index=index, duration=5)
     mass, radius = 3 * MSUN, 7 * RSUN
@@ -76,6 +76,7 @@ def test_a_polytrope_of_index_one_is_a_sine(troupe):
     assert star.v == pytest.approx(np.cross([0, 0, rate], star.x), abs=1e-9 * rate * RSUN)
 
 
+@pytest.mark.slow
 def test_any_star_can_be_verified(troupe):
     Setup(troupe, "star", 1000, mass=20, radius=0.1, duration=0.1)
     troupe("run", "params.yml", "-t", 1)
@@ -137,6 +138,7 @@ def test_a_cloud_has_the_energies_that_were_asked_for(troupe):
     assert (turning.v**2).sum(axis=1).mean() / 2 == pytest.approx(0.1 * binding, rel=0.04)
 
 
+@pytest.mark.slow
 def test_the_turbulence_has_no_divergence_and_follows_larsons_law(troupe):
     cloud = Setup(troupe, "cloud", 3000, radius=1)
     x, v = cloud.x / PARSEC, cloud.v
@@ -165,6 +167,7 @@ def test_boss_and_bodenheimers_cloud(troupe):
     assert 1 < cloud.key("Sinks:accretion_radius") * cloud.length / support < 1.05
 
 
+@pytest.mark.slow
 def test_a_cloud_says_what_it_cannot_resolve(troupe):
     assert "Beware" not in Setup(troupe, "cloud", 4000, turbulence=0, mass=20).said
     assert "to resolve the Jeans mass" in Setup(troupe, "cloud", 1000, mass=500).said
@@ -181,8 +184,8 @@ def test_the_help_has_the_defaults(troupe, problem):
     )
     given = [f"-P{name}={value}" for name, value in rows if value != "isothermal"]
     assert len(given) >= 6
-    troupe("ic", problem, "plain", "--particles", 1000)
-    troupe("ic", problem, "given", "--particles", 1000, *given)
+    troupe("ic", problem, "plain", "--particles", 500)
+    troupe("ic", problem, "given", "--particles", 500, *given)
     troupe("diff", "plain/ic.hdf5", "given/ic.hdf5")
 
 

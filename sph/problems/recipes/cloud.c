@@ -224,7 +224,8 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
   const struct cloud cloud = describe(values);
   setup->units = (struct unit_system){.mass = SOLAR_MASS, .length = PARSEC, .velocity = KM_PER_S};
   setup_use_cube(setup, 4 * cloud.radius);
-  if (!lattice_add_ball(setup, (size_t)fmax((double)request->particles, FEWEST_PARTICLES), 0, error))
+  if (!lattice_add_ball(setup, (size_t)fmax((double)request->particles, FEWEST_PARTICLES), 0,
+                        error))
     return false;
   const double free_fall = sqrt(3 * M_PI / (32 * cloud.newton * cloud.density));
   setup->end = values[DURATION] * free_fall;
