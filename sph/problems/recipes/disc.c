@@ -57,6 +57,9 @@ static const double JUPITER_MASS = 9.5459e-4;
  * narrower than a scale height would be unstable by Rayleigh's criterion. */
 static const double EDGE_WIDTH = 1.5, EDGE_CUT = 2;
 
+/* The alpha of the quadratic viscosity where h is a scale height, from tests/bench/ring.py. */
+static const double QUADRATIC_ALPHA = 0.03;
+
 enum {
   RINGS = 512,
   RING_POINTS = 128 /* on half of a ring */
@@ -193,8 +196,9 @@ static bool add_gas(struct setup *setup, const struct disc *disc,
   const double first_turn = draw_uniform(&state), first_rise = draw_uniform(&state);
   const double pair_mass = request->values[MASS] / (double)pairs;
   const struct ring *ring = disc->rings;
-  double within = pair_mass / 2; /* the ring's mass inside of the pair */
-  for (size_t k = 0; k < pairs; k++, within += pair_mass) {
+  double within = -pair_mass / 2; /* the ring's mass inside of the pair */
+  for (size_t k = 0; k < pairs; k++) {
+    within += pair_mass;
     for (; within > ring->mass && ring < disc->rings + RINGS - 1; ring++)
       within -= ring->mass;
     const double radius = ring->radius * exp((within / ring->mass - 0.5) * disc->ring_width);
@@ -256,6 +260,7 @@ static void set_keys(struct setup *setup, const struct disc *disc, const double 
   setup_key(setup, "EoS:sound_speed", "%.9g", sound_speed_at(disc, disc->reference));
   setup_key(setup, "EoS:reference_radius", "%.9g", disc->reference);
   setup_key(setup, "EoS:sound_speed_slope", "%.9g", disc->speed_slope);
+  setup_key(setup, "SPH:mean_molecular_weight", "2.33 # only for temperatures in outputs");
   setup_key(setup, "SPH:disc_alpha", "%.9g", values[ALPHA]);
   setup_key(setup, "Sinks:accretion_radius", "%.9g", accretion_radius_of(disc, values));
   if (values[SELF_GRAVITY] != 0) {
@@ -278,6 +283,9 @@ static void describe(struct setup *setup, const struct disc *disc) {
   }
   setup_note(setup, "Toomre's Q is at least %.3g. In the midplane, h is about %.2g scale heights.",
              toomre, coarseness);
+  if (disc->dimension == 3)
+    setup_note(setup, "So the artificial viscosity adds roughly %.1g to alpha.",
+               QUADRATIC_ALPHA * coarseness * coarseness);
 }
 
 static bool check_values(const struct disc *disc, const double *values, struct error *error) {
