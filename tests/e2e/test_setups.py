@@ -156,7 +156,7 @@ def test_the_turbulence_has_no_divergence_and_follows_larsons_law(troupe):
 def test_boss_and_bodenheimers_cloud(troupe):
     shape = {"mass": 1, "radius": 5e16 / PARSEC, "sound_speed": 0.166, "perturbation": 0.1}
     cloud = Setup(troupe, "cloud", 8000, turbulence=0, angular_velocity=7.2e-13, **shape)
-    assert cloud.end == pytest.approx(1.5 * 1.078e12, rel=1e-2)
+    assert cloud.end == pytest.approx(1.5 * 1.078e12, rel=1e-3)
     assert cloud.v == pytest.approx(np.cross([0, 0, 7.2e-13], cloud.x), abs=1e-6)
     angle = np.arctan2(cloud.x[:, 1], cloud.x[:, 0])
     assert 2 * np.cos(2 * angle).mean() == pytest.approx(0.1, rel=0.02)

@@ -44,7 +44,8 @@ static const struct setup_parameter parameters[PARAMETERS + 1] = {
     [SEPARATION] = {"separation", "Rsun", "The semi-major axis",
                     .derived = "twice the sum of the radii", .range = &range_positive},
     [ECCENTRICITY] = {"eccentricity", NULL, "That of the orbit", "0", .range = &range_eccentricity},
-    [SPIN] = {"spin", NULL, "The turns that a star of gas makes in one orbit; 1 is locked", "0"},
+    [SPIN] = {"spin", NULL, "The turns that a star of gas makes in one orbit; 1 is locked",
+              .fallback = "0"},
     [ORBITS] = {"orbits", NULL, "How long the run lasts", "2", .range = &range_positive},
     [SNAPSHOTS] = SNAPSHOTS_PARAMETER("20"),
 };
