@@ -174,7 +174,21 @@ def test_a_cloud_says_what_it_cannot_resolve(troupe):
     cloud = Setup(troupe, "cloud", 4000, turbulence=0, accretion_radius=5)
     assert cloud.key("Sinks:accretion_radius") * cloud.length == pytest.approx(5 * AU, rel=1e-5)
     assert "the kernel fits" in cloud.said
+    assert "warm cores" in Setup(troupe, "cloud", 500, core_density=1e-13, accretion_radius=5).said
     assert "Sinks" not in Setup(troupe, "cloud", 1000, sinks="no").params
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("gas", [{}, {"core_density": 3e-15}])
+def test_a_cloud_collapses_to_a_sink_in_about_a_free_fall(troupe, gas):
+    shape = {"mass": 1, "radius": 0.015, "turbulence": 0, "duration": 1.35, "snapshots": 3}
+    assert "Beware" not in Setup(troupe, "cloud", 2000, **shape, **gas).said
+    troupe("run", "params.yml", "-t", 1)
+    for number, sinks in (2, 0), (3, 1):
+        with h5py.File(troupe.folder / f"snap_000{number}.hdf5") as file:
+            types, _, _, masses, _ = load(file)
+        assert (types == 3).sum() == sinks
+        assert masses.sum() == pytest.approx(1)
 
 
 @pytest.mark.parametrize("problem", ["star", "binary", "cloud"])

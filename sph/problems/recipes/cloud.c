@@ -29,6 +29,10 @@ enum {
   MODES = 64 * OCTAVES
 };
 
+/* A sink takes one kernel, which is bound only if it covers the whole of a warm core. It does if it
+ * is as large as isothermal gas needs at a density so far below the core's. */
+static const double CORE_MARGIN = 64;
+
 static const char *const answers[] = {"no", "yes", NULL};
 static const struct param_range range_amplitude = {0, 0.9, false, "from 0 to 0.9"};
 
@@ -182,40 +186,75 @@ static void set_equation_of_state(struct setup *setup, const struct cloud *cloud
   setup_key(setup, "EoS:barotropic_core_density", "%.9g", core_density / cloud->density_unit);
 }
 
-/* Bate and Burkert (1997) ask for twice the neighbours in a Jeans mass. */
+static double radius_holding(double mass, double density) {
+  return cbrt(3 * mass / (4 * M_PI * density));
+}
+
+/* The least accretion radius with which gas of this core density becomes sinks. 0 without one. */
+static double radius_for_cores(const struct cloud *cloud, double core_density) {
+  const double density = core_density / CORE_MARGIN;
+  return isnan(density) ? 0 : radius_holding(jeans_mass(cloud, density) / 2, density);
+}
+
+struct resolution {
+  double kernel_mass;
+  double resolved, core, creation; /* densities; the second is NAN for isothermal gas */
+  double radius, usual_radius;     /* of accretion */
+};
+
+/* Bate and Burkert (1997) ask for two kernels in a Jeans mass. */
+static struct resolution resolve(const struct cloud *cloud, double particle_mass,
+                                 const double *values) {
+  struct resolution self = {.kernel_mass = NEIGHBOURS * particle_mass,
+                            .core = values[CORE_DENSITY] / cloud->density_unit};
+  self.resolved = pow(jeans_mass(cloud, 1) / (2 * self.kernel_mass), 2);
+  const double core = values[SINKS] != 0 ? self.core : NAN;
+  const double usual = fmax(fmin(self.resolved, core / CORE_MARGIN), 10 * cloud->density);
+  self.creation = given_or(values[CREATION_DENSITY] / cloud->density_unit, usual);
+  self.usual_radius =
+      1.01 * fmax(radius_holding(self.kernel_mass, self.creation), radius_for_cores(cloud, core));
+  self.radius = given_or(values[ACCRETION_RADIUS] * ASTRONOMICAL_UNIT / PARSEC, self.usual_radius);
+  return self;
+}
+
+static void set_sinks(struct setup *setup, const struct cloud *cloud,
+                      const struct resolution *resolution) {
+  const double density = resolution->creation, radius = resolution->radius;
+  const double in_au = PARSEC / ASTRONOMICAL_UNIT;
+  setup_key(setup, "Physics:sinks", "1");
+  setup_key(setup, "Sinks:creation_density", "%.6g", density);
+  setup_key(setup, "Sinks:accretion_radius", "%.6g", radius);
+  setup_note(setup, "Sinks form above %.3g g/cm^3, and accrete within %.4g au",
+             density * cloud->density_unit, radius * in_au);
+  const double needed = sqrt(fmin(density, resolution->core) / resolution->resolved);
+  if (needed > 1.001)
+    setup_note(setup, "Beware: to resolve the Jeans mass that far takes %.2g particles",
+               needed * (double)setup->count);
+  const double excess = radius_holding(resolution->kernel_mass, density) / radius;
+  if (excess > 1)
+    setup_note(setup, "Beware: the kernel fits into that radius only from %.3g g/cm^3 on",
+               density * pow(excess, 3) * cloud->density_unit);
+  if (radius < radius_for_cores(cloud, resolution->core))
+    setup_note(setup, "Beware: with a radius below %.3g au, warm cores may never become sinks",
+               radius_for_cores(cloud, resolution->core) * in_au);
+}
+
 static bool set_resolution(struct setup *setup, const struct cloud *cloud, const double *values,
                            struct error *error) {
-  const double kernel_mass = NEIGHBOURS * setup->particles[0].mass;
-  const double resolved = pow(jeans_mass(cloud, 1) / (2 * kernel_mass), 2);
-  const double usual = fmin(resolved, values[CORE_DENSITY] / cloud->density_unit);
-  const double density =
-      given_or(values[CREATION_DENSITY] / cloud->density_unit, fmax(usual, 10 * cloud->density));
-  const double support = 1.01 * cbrt(3 * kernel_mass / (4 * M_PI * density));
-  const double radius = given_or(values[ACCRETION_RADIUS] * ASTRONOMICAL_UNIT / PARSEC, support);
-  if (density <= cloud->density)
+  const struct resolution resolution = resolve(cloud, setup->particles[0].mass, values);
+  if (resolution.creation <= cloud->density)
     return reject(error, "creation_density must be above the cloud's own, %.3g g/cm^3",
                   cloud->density * cloud->density_unit);
   /* Pressure and gravity then lose their resolution together, at half of that radius. A clump that
    * is too near a sink to become one would otherwise shrink, and slow the run, without end. */
   setup_key(setup, "Gravity:eta", "0.025");
-  setup_key(setup, "Gravity:max_physical_baryon_softening", "%.3g", fmin(radius, support) / 6);
+  setup_key(setup, "Gravity:max_physical_baryon_softening", "%.3g",
+            fmin(resolution.radius, resolution.usual_radius) / 6);
   setup_key(setup, "SPH:h_min_ratio", "1");
   setup_note(setup, "It holds %.3g Jeans masses, which are resolved up to %.3g times its density",
-             cloud->mass / jeans_mass(cloud, cloud->density), resolved / cloud->density);
-  if (values[SINKS] == 0)
-    return true;
-  setup_key(setup, "Physics:sinks", "1");
-  setup_key(setup, "Sinks:creation_density", "%.6g", density);
-  setup_key(setup, "Sinks:accretion_radius", "%.6g", radius);
-  setup_note(setup, "Sinks form above %.3g g/cm^3, and accrete within %.4g au",
-             density * cloud->density_unit, radius * PARSEC / ASTRONOMICAL_UNIT);
-  const double needed = sqrt(fmin(density, values[CORE_DENSITY] / cloud->density_unit) / resolved);
-  if (needed > 1.001)
-    setup_note(setup, "Beware: to resolve the Jeans mass that far takes %.2g particles",
-               needed * (double)setup->count);
-  if (radius < support / 1.01)
-    setup_note(setup, "Beware: the kernel fits into that radius only from %.3g g/cm^3 on",
-               density * pow(support / 1.01 / radius, 3) * cloud->density_unit);
+             cloud->mass / jeans_mass(cloud, cloud->density), resolution.resolved / cloud->density);
+  if (values[SINKS] != 0)
+    set_sinks(setup, cloud, &resolution);
   return true;
 }
 
