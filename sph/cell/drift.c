@@ -23,7 +23,7 @@ static float show_predicted(const struct model *model, const struct particle *p,
   source->motion.mass = p->mass;
   source->state = (struct source_state){
       .kernel_mass = p->kernel_mass, .support = predict_support(model, p, elapsed), .bin = p->bin};
-  return eos_predict_energy(model, p, source->motion.position, now, elapsed.drift);
+  return predict_energy_at(model, p, source->motion.position, now, elapsed.drift);
 }
 
 /* Returns a mask of the particles that it has made active. */

@@ -128,5 +128,5 @@ bool model_init(struct model *model, const struct params *params, const struct s
   place_loops(model);
   modules_find_centre(model);
   return params->eos.kind != EOS_LOCALLY_ISOTHERMAL ||
-         require_centre(params, "EoS:kind: locally_isothermal", error);
+         expect_centre(model, "EoS:kind: locally_isothermal", error);
 }

@@ -3,13 +3,27 @@
 #include "sph/physics/interval.h"
 #include "sph/physics/modules.h"
 
-bool require_centre(const struct params *params, const char *what, struct error *error) {
-  if (modules_have_centre(&params->modules))
-    return true;
+static bool refuse(const char *what, struct error *error) {
   return reject(error,
                 "%s needs a centre to measure radii from: a PointMassPotential with "
-                "--external-gravity, or a sink with --sinks",
+                "--external-gravity, or with --sinks a sink in the input or Sinks:creation_density",
                 what);
+}
+
+bool require_centre(const struct params *params, const char *what, struct error *error) {
+  return modules_have_centre(&params->modules) || refuse(what, error);
+}
+
+bool expect_centre(const struct model *model, const char *what, struct error *error) {
+  FOR_EACH_MODULE (slot, &model->modules) {
+    if (!slot->module->central_mass)
+      continue;
+    const struct central_mass centre =
+        slot->module->central_mass(module_values(&model->modules, slot));
+    if (centre.gravity > 0 || centre.may_come)
+      return true;
+  }
+  return refuse(what, error);
 }
 
 double centre_offset(const struct model *model, const double position[3], tick_t time,

@@ -5,6 +5,8 @@
 
 /* Refuses a run that can never have a centre. `what` names the key that needs one. */
 bool require_centre(const struct params *params, const char *what, struct error *error);
+/* The same for a `prepare`, by when it is known whether there may be sinks. */
+bool expect_centre(const struct model *model, const char *what, struct error *error);
 
 /* A sink may form only in the course of the run. */
 static inline bool has_centre(const struct model *model) {

@@ -31,14 +31,3 @@ struct imposed_energy {
   double energy, rate;
 };
 struct imposed_energy eos_impose(const struct model *model, const struct particle *p);
-
-/* Of locally isothermal gas, at a scaled position. */
-double eos_energy_at(const struct model *model, const double position[3], tick_t time);
-
-/* Of any gas within its step, at its predicted `position`. */
-static inline float eos_predict_energy(const struct model *model, const struct particle *p,
-                                       const double position[3], tick_t time, double drift) {
-  if (model->eos.kind == EOS_LOCALLY_ISOTHERMAL && time != p->start)
-    return (float)eos_energy_at(model, position, time);
-  return predict_energy(model, p, drift);
-}

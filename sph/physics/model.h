@@ -104,6 +104,7 @@ struct central_mass {
   double position[3];
   double gravity;    /* G M, or 0 while there is none */
   float velocity[3]; /* scaled, as a particle's */
+  bool may_come;     /* in the course of the run, if there is none */
   tick_t time;       /* of the position */
 };
 

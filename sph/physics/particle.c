@@ -1,6 +1,6 @@
 #include "sph/physics/particle.h"
 
-#include "sph/physics/eos.h"
+#include "sph/base/elementary.h"
 #include "sph/physics/modules.h"
 
 #include <float.h>
@@ -82,8 +82,7 @@ static void describe_gas(const struct model *model, const struct particle *p, ti
                          struct plain_particle *plain) {
   const struct scales *scales = &model->setting.scales;
   const float support = predict_support(model, p, elapsed);
-  plain->energy =
-      eos_predict_energy(model, p, plain->position, time, elapsed.drift) * units->energy;
+  plain->energy = predict_energy_at(model, p, plain->position, time, elapsed.drift) * units->energy;
   plain->smoothing_length = support * scales->length / model->kernel.shape.support_per_h;
   plain->density = particle_density(model, p, support) * density_unit(model);
   plain->energy_rate = comoving_energy_rate(model, p) * units->energy / units->time;

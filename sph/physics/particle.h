@@ -10,6 +10,7 @@
 #include "sph/base/minmax.h"
 #include "sph/base/plain_particle.h"
 #include "sph/physics/interval.h"
+#include "sph/physics/local_energy.h"
 
 #include <math.h>
 
@@ -93,6 +94,14 @@ static inline double comoving_energy_rate(const struct model *model, const struc
 static inline float predict_energy(const struct model *model, const struct particle *p,
                                    double drift) {
   return kick_energy(model, present_energy(model, p), p->energy_rate * (float)drift);
+}
+
+/* Where its predicted `position` is known, locally isothermal gas keeps its law exactly. */
+static inline float predict_energy_at(const struct model *model, const struct particle *p,
+                                      const double position[3], tick_t time, double drift) {
+  if (model->eos.kind == EOS_LOCALLY_ISOTHERMAL && time != p->start)
+    return (float)local_energy_at(model, position, time);
+  return predict_energy(model, p, drift);
 }
 
 /* H grows exponentially, and the density falls so that rho H^d stays the same. */

@@ -190,8 +190,9 @@ def test_with_cosmology_both_laws_are_physical(troupe, tmp_path):
 
 
 @pytest.mark.parametrize("key", [{"SPH:disc_alpha": 0.1}, LOCAL], ids=["viscosity", "eos"])
-def test_a_centre_is_needed(troupe, write_case, key):
-    case = write_case(**small_gas(2, params=key))
+@pytest.mark.parametrize("sinks", [{}, {"Physics:sinks": 1, "Sinks:accretion_radius": 0.01}])
+def test_a_centre_is_needed(troupe, write_case, key, sinks):
+    case = write_case(**small_gas(2, params=key | sinks))
     message = troupe(*run(), status=2).stderr
     assert next(iter(key)) in message and "PointMassPotential" in message and "--sinks" in message
     assert sorted(path.name for path in case.iterdir()) == ["ic.hdf5", "params.yml"]

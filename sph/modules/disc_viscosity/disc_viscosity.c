@@ -34,10 +34,9 @@ static const struct field field_table[] = {
 
 static bool prepare(void *values, const struct model *model, const struct params *params,
                     struct error *error) {
-  (void)model;
   struct values *self = values;
   self->step_factor = (float)(STEP_FACTOR * params->sph.cfl_condition);
-  return require_centre(params, SECTION ":disc_alpha", error);
+  return expect_centre(model, SECTION ":disc_alpha", error);
 }
 
 static void commit(const void *values, const struct model *model, struct particle *p,

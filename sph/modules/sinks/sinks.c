@@ -83,6 +83,7 @@ static bool prepare(void *values, const struct model *model, const struct params
   self->support =
       (self->softening > 0 ? SUPPORT_PER_SOFTENING * self->softening : self->accretion_radius) /
       scales->length;
+  self->may_exist = model->setting.of_type[SINK_TYPE] > 0 || self->creation_density > 0;
   self->scales = *scales;
   self->gravity_unit = params->gravitational_constant * scales->mass;
   self->first_field = modules_find(&model->modules, &sinks_module)->first_field;
@@ -114,7 +115,7 @@ static void release(void *values) {
 
 static struct central_mass heaviest(const void *values) {
   const struct sinks *self = values;
-  struct central_mass centre = {.time = self->now};
+  struct central_mass centre = {.may_come = self->may_exist, .time = self->now};
   for (size_t k = 0; k < self->bodies.count; k++) {
     const struct body *sink = &self->bodies.items[k];
     const double gravity = sink->mass * self->gravity_unit;

@@ -32,6 +32,7 @@ struct body {
 struct sinks {
   double accretion_radius, creation_density, softening, merge_radius; /* its keys */
 
+  bool may_exist; /* the input has some, or they may be made */
   struct scales scales;
   double constant, gravity_unit; /* G, and G M of a unit mass in the units of the run */
   double support;                /* of the softening; physical */
