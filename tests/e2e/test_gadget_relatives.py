@@ -212,3 +212,32 @@ def test_a_floor_between_the_two_phases_keeps_its_energy(troupe, initial, weight
     assert gas["minimal_temperature"] == pytest.approx(kelvin, rel=1e-5)
     for temperature in (kelvin, initial):
         assert (temperature > gas["H_ionization_temperature"]) == (initial > 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "options", "background"),
+    [
+        (GADGET_3 | {"CoolingOn": 1}, None, "TREECOOL"),
+        (GADGET_4 | {"TreecoolFile": "data/uv"}, None, "data/uv"),
+        (GADGET_4 | {"TreecoolFile": "data/uv"}, "COOLING\nSELFGRAVITY\n", "data/uv"),
+        (GIZMO, "COOLING\n", "TREECOOL"),
+        (AREPO | {"CoolingOn": 0, "TreecoolFile": "uv"}, None, None),
+        (GADGET_4 | {"TreecoolFile": "uv"}, "SELFGRAVITY\n", None),
+    ],
+)
+def test_cooling_is_carried_over(troupe, tmp_path, keys, options, background):
+    if options:
+        (tmp_path / "Config.sh").write_text(options)
+    comoving = {"ComovingIntegrationOn": 1, "TimeBegin": 0.1, "Omega0": 1, "OmegaLambda": 0}
+    params, warnings = meaning(troupe, keys | comoving)
+    assert "COOLING" not in warnings and "Treecool" not in warnings
+    assert params["Physics"].get("cooling", 0) == bool(background)
+    assert params.get("Cooling") == (background and {"kind": "primordial", "uv_background": background})
+
+
+def test_gadget_cools_without_a_background_unless_it_is_comoving(troupe, tmp_path):
+    write_pair(tmp_path, kind=0)
+    params, warnings = meaning(troupe, GADGET_4 | {"TreecoolFile": "uv"})
+    assert params["Cooling"] == {"kind": "primordial"}
+    assert "HubbleParam" in warnings
+    troupe(*run("--validate"))
