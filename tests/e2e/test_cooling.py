@@ -29,6 +29,7 @@ CONSTANT = {
     "ConstCooling:min_energy": 0.25,
     "ConstCooling:cooling_tstep_mult": 1e9,
 }
+POINT_MASS = {"position": [5, 5, 0], "useabspos": 1, "mass": 2, "timestep_mult": 1}
 RADIATION = np.array([1e-12, 6e-13, 4e-15, 6e-24, 7e-24, 1e-25])
 # Matter alone, so that a is (3 H0 t / 2)^(2/3).
 HUBBLE = 0.7e7 / 3.08567758149e24
@@ -126,7 +127,7 @@ def test_lambda_cooling_falls_towards_zero_and_limits_its_steps(row, tmp_path):
     assert 20 < len(steps(tmp_path)) < 50
 
 
-@pytest.mark.parametrize(("gamma", "longest"), [(5 / 3, 1), (1.4, 0.005)])
+@pytest.mark.parametrize(("gamma", "longest"), [(5 / 3, 1), pytest.param(1.4, 0.005, marks=pytest.mark.slow)])
 def test_comoving_lambda_cooling(row, tmp_path, gamma, longest):
     params = LAMBDA | EXPANDING | {"SPH:gamma": gamma, "TimeIntegration:dt_max": longest}
     start, power = 1e14, 3 * (gamma - 1)
@@ -180,7 +181,8 @@ def test_a_table_with_a_cliff_and_a_fixed_weight(row):
         assert time == pytest.approx(2e12, rel=1e-4)
 
 
-def test_beta_cooling_follows_the_orbital_frequency(troupe, write_case):
+@pytest.mark.parametrize("centre", ["-g", "--sinks"])
+def test_beta_cooling_follows_the_orbital_frequency(troupe, write_case, centre):
     radii, turns = np.repeat([1.0, 2.0], 8), np.exp(2j * np.pi * np.arange(16) / 8)
     x, v = radii * turns, 1j * turns / np.sqrt(radii)
     params = {"Cooling:kind": "beta", "Cooling:beta": 0.1, "PhysicalConstants:G": 0.5}
@@ -190,17 +192,21 @@ def test_beta_cooling_follows_the_orbital_frequency(troupe, write_case):
         np.c_[x.real + 5, x.imag + 5],
         box=10,
         end=0.1,
-        params=params | {"SPH:h_max": 0.01},
+        params=params | {"SPH:h_max": 0.01, "Sinks:accretion_radius": 0.1, "InitialConditions:periodic": 0},
+        Masses=1e-9,
         Velocities=np.c_[v.real, v.imag, 0 * radii],
         InternalEnergy=1e-3,
     )
-    troupe(*run("--cooling", "-g"))
+    if centre == "--sinks":
+        with h5py.File(case / "ic.hdf5", "a") as file:
+            for name in ("NumPart_ThisFile", "NumPart_Total"):
+                file["Header"].attrs[name] = [16, 0, 0, 1, 0, 0]
+            sink = file.create_group("PartType3")
+            sink.update(Coordinates=[[5.0, 5, 0]], Velocities=[[0.0] * 3], Masses=[2.0], ParticleIDs=[99])
+    troupe(*run("--cooling", centre))
     for name in snapshots(case):
         expected = 1e-3 * np.exp(-(radii**-1.5) * time_of(case / name) / 0.1)
         assert gas(case / name)["InternalEnergies"] == pytest.approx(expected, rel=1e-5)
-
-
-POINT_MASS = {"position": [5, 5, 0], "useabspos": 1, "mass": 2, "timestep_mult": 1}
 
 
 def measured_cooling(state):
@@ -220,6 +226,7 @@ def test_the_landmarks_of_primordial_cooling(row, kelvin, expected):
     assert measured_cooling(end) == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lit", "kelvin", "seconds"),
     [
@@ -239,6 +246,7 @@ def test_primordial_gas_follows_the_fits(row, lit, kelvin, seconds):
     assert measured_cooling(end) == pytest.approx(cooling, rel=5e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seconds", [1e13, 1.8e13, 2.2e13])
 def test_one_long_step_follows_the_curve(row, seconds):
     *_, end = row(primordial.state(7e5)[0], seconds, PRIMORDIAL)
@@ -253,6 +261,7 @@ def test_lit_gas_settles_where_heating_balances_cooling(row, density):
     assert end["Temperatures"] == pytest.approx(kelvin, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_thin_gas_cools_on_the_microwave_background(row):
     params = PRIMORDIAL | EXPANDING | {"TimeIntegration:dt_max": 0.05}
     *_, end = row(primordial.state(1e7)[0], 1, params, density=1e-14)
@@ -267,6 +276,7 @@ def test_thin_gas_cools_on_the_microwave_background(row):
     assert end["Temperatures"] == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_background_begins_where_its_table_ends(row):
     rows = [(0.6, *RADIATION), (0.9, *RADIATION / 1e3), (1, *[0] * 6), (0, *[0] * 6)]
     params = LIT | EXPANDING | {"TimeIntegration:dt_max": 0.05}
@@ -352,7 +362,7 @@ def test_sections_that_are_not_used_get_one_warning_each(troupe, write_case):
 
 
 def write_collision(write_case, params, folder="."):
-    """Two streams that meet at Mach 3, and then radiate about as fast as the shocks heat them."""
+    """A wave that steepens into a shock, whose heat is radiated about as fast as it is made."""
     x = (np.arange(400)[:, None] + 0.5) / 400 * 1e-3
     case = write_case(
         x,
@@ -370,9 +380,8 @@ def write_collision(write_case, params, folder="."):
     return case
 
 
-@pytest.mark.parametrize(
-    "scheme", [SCHEMES[0], *(pytest.param(s, marks=pytest.mark.slow) for s in SCHEMES[1:])]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_what_shocks_radiate_is_booked(troupe, write_case, scheme):
     case = write_collision(write_case, PRIMORDIAL | {"SPH:scheme": scheme})
     assert troupe(*run("-C")).stderr == ""
@@ -414,6 +423,12 @@ def test_a_restart_may_move_its_table_but_not_change_it(troupe, write_case):
     other = troupe(*again, "-P", "Cooling:kind:primordial", status=2).stderr
     assert "Cooling:kind (from table to primordial)" in other
     troupe(*again, "-P", "Cooling:table:moved.csv")
+
+
+def test_a_plot_takes_the_temperatures(row, troupe, tmp_path):
+    row(energy_at(1e6), 1e12, LAMBDA)
+    troupe("plot", "snap_0001.hdf5", "--field", "Temperatures", "-o", "t.png")
+    assert (tmp_path / "t.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_python_reads_and_changes_gas_that_is_cooling(package, write_case):

@@ -106,7 +106,7 @@ static float cool_in_static_space(const struct cooler *self, const struct model 
                              .floor = self->floor,
                              .hydrogen_density = hydrogen_density_midway(self, model, p)};
   const double seconds = particle_last_step(p) * self->scaled.time;
-  const float energy = (float)(cool_parcel(self, &gas, seconds, fields) / self->scaled.energy);
+  const float energy = (float)(cool_parcel(self, &gas, seconds, fields) * (1 / self->scaled.energy));
   fields[RADIATED] += p->mass * (p->energy - energy);
   return energy;
 }

@@ -119,7 +119,7 @@ static struct equilibrium balance(const struct ions *ions, const struct radiatio
 /* By secants, within a bracket that is halved in the logarithm wherever they leave it. */
 struct equilibrium ions_in_the_light(const struct ions *ions, const struct radiation *radiation,
                                      double warmth, double electrons) {
-  const double tolerance = 1e-5;
+  const double tolerance = 1e-4;
   double low = FEWEST_ELECTRONS, high = (1 + 2 * ions->helium) * (1 + tolerance);
   double before = 0, excess_before = 0;
   electrons = max_double(electrons, low);

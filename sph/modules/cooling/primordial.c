@@ -62,7 +62,7 @@ struct surroundings {
   double compton, microwave_temperature; /* the first is 0 without cosmology */
 };
 
-static struct surroundings surroundings_of(const struct values *self, const struct parcel *gas) {
+static inline struct surroundings surroundings_of(const struct values *self, const struct parcel *gas) {
   struct surroundings around = {
       .self = self, .hydrogen_density = gas->hydrogen_density, .radiation = self->today};
   if (self->cooler.comoving) {
@@ -92,7 +92,7 @@ static double temperature_at(const struct values *self, double energy, double el
 }
 
 /* du/dt. It takes `electrons` as a guess, and leaves their number. */
-static double rate_at(const struct surroundings *around, double energy, double *electrons) {
+static inline double rate_at(const struct surroundings *around, double energy, double *electrons) {
   const struct equilibrium state = equilibrium_at(around, energy, *electrons);
   *electrons = state.electrons;
   double loss = state.cooling * around->hydrogen_density;
@@ -109,23 +109,25 @@ static double relaxation(double rate, double slope, double seconds) {
   return rate * seconds * (1 + z / 2) / (1 + z + z * z / 2);
 }
 
+/* In erg/g: under a kelvin. Strides from an energy of 0 need a scale. */
+static const double COLD = 1e7;
+
 /* Follows the energy in strides over which the rate changes little, until the time is up or the
  * rate changes sign. Unlike one implicit step, that cannot leap over an equilibrium or a peak. */
 static double energy_after(const struct surroundings *around, const struct parcel *gas,
                            double seconds, double *electrons) {
   const double least_share = 1.0 / 128, most_share = 1.0 / 8, most_rate_change = 0.2;
-  const double one_kelvin = 1 / around->self->warmth_per_energy;
   double energy = gas->energy, rate = rate_at(around, energy, electrons), stride = 0;
-  while (fabs(rate) * seconds > 1e-5 * energy && (rate > 0 || energy > gas->floor)) {
-    const double scale = max_double(energy, one_kelvin);
+  while (fabs(rate) * seconds > 1e-4 * energy && (rate > 0 || energy > gas->floor)) {
+    const double scale = max_double(energy, COLD);
     stride =
         copysign(min_double(max_double(stride, least_share * scale), most_share * scale), rate);
     const double next_rate = rate_at(around, energy + stride, electrons);
-    const double slope = (next_rate - rate) / stride, crossing = 2 * stride / (rate + next_rate);
-    if (!(next_rate * rate > 0 && crossing < seconds))
+    const double slope = (next_rate - rate) * (1 / stride), mean = (rate + next_rate) / 2;
+    if (!(next_rate * rate > 0 && fabs(mean) * seconds > fabs(stride)))
       return energy + relaxation(rate, slope, seconds);
     energy += stride;
-    seconds -= crossing;
+    seconds -= stride / mean;
     rate = next_rate;
     stride = most_rate_change * fabs(rate / slope);
   }
