@@ -127,7 +127,9 @@ def test_lambda_cooling_falls_towards_zero_and_limits_its_steps(row, tmp_path):
     assert 20 < len(steps(tmp_path)) < 50
 
 
-@pytest.mark.parametrize(("gamma", "longest"), [(5 / 3, 1), pytest.param(1.4, 0.005, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("gamma", "longest"), [(5 / 3, 1), pytest.param(1.4, 0.005, marks=pytest.mark.slow)]
+)
 def test_comoving_lambda_cooling(row, tmp_path, gamma, longest):
     params = LAMBDA | EXPANDING | {"SPH:gamma": gamma, "TimeIntegration:dt_max": longest}
     start, power = 1e14, 3 * (gamma - 1)
@@ -192,7 +194,8 @@ def test_beta_cooling_follows_the_orbital_frequency(troupe, write_case, centre):
         np.c_[x.real + 5, x.imag + 5],
         box=10,
         end=0.1,
-        params=params | {"SPH:h_max": 0.01, "Sinks:accretion_radius": 0.1, "InitialConditions:periodic": 0},
+        params=params
+        | {"SPH:h_max": 0.01, "Sinks:accretion_radius": 0.1, "InitialConditions:periodic": 0},
         Masses=1e-9,
         Velocities=np.c_[v.real, v.imag, 0 * radii],
         InternalEnergy=1e-3,
@@ -202,7 +205,9 @@ def test_beta_cooling_follows_the_orbital_frequency(troupe, write_case, centre):
             for name in ("NumPart_ThisFile", "NumPart_Total"):
                 file["Header"].attrs[name] = [16, 0, 0, 1, 0, 0]
             sink = file.create_group("PartType3")
-            sink.update(Coordinates=[[5.0, 5, 0]], Velocities=[[0.0] * 3], Masses=[2.0], ParticleIDs=[99])
+            sink.update(
+                Coordinates=[[5.0, 5, 0]], Velocities=[[0.0] * 3], Masses=[2.0], ParticleIDs=[99]
+            )
     troupe(*run("--cooling", centre))
     for name in snapshots(case):
         expected = 1e-3 * np.exp(-(radii**-1.5) * time_of(case / name) / 0.1)
@@ -250,7 +255,9 @@ def test_primordial_gas_follows_the_fits(row, lit, kelvin, seconds):
 @pytest.mark.parametrize("seconds", [1e13, 1.8e13, 2.2e13])
 def test_one_long_step_follows_the_curve(row, seconds):
     *_, end = row(primordial.state(7e5)[0], seconds, PRIMORDIAL)
-    assert end["u"] == pytest.approx(primordial.energy_after(seconds, 7e5, 8e3, end["n"][0]), rel=0.01)
+    assert end["u"] == pytest.approx(
+        primordial.energy_after(seconds, 7e5, 8e3, end["n"][0]), rel=0.01
+    )
 
 
 @pytest.mark.parametrize("density", [1e-4, 100])
@@ -332,6 +339,8 @@ def test_tables_as_people_save_them(row, text):
         (TABLE, "1 1\n2 0\n", "line 2: the cooling rate must be positive"),
         (TABLE, "-1 1\n2 1\n", "line 1: the temperature must be positive"),
         (TABLE, "nan 1\n2 1\n3 1\n", "line 1: 'nan' is not a finite number"),
+        (TABLE, "about 1,1\n2,1\n3,1\n", "line 1: a row needs 2 columns"),
+        (TABLE, "1,1\n#N/A,1\n3,1\n", "line 2: '#N/A' is not a finite number"),
         (TABLE, "1,5;1\n2;1\n", "line 1: '1,5' has a comma"),
         (TABLE, "1 1\n", "a slope needs two"),
         (TABLE, "# nothing\n", "has no rows"),
@@ -375,7 +384,9 @@ def write_collision(write_case, params, folder="."):
         InternalEnergy=2000.0,
     )
     (case / "rates.txt").write_text(
-        "1e4 1e-24\n1e5 1e-22\n1e7 1e-23\n" if "Cooling:table" in params else "0 " + " ".join(map(str, RADIATION))
+        "1e4 1e-24\n1e5 1e-22\n1e7 1e-23\n"
+        if "Cooling:table" in params
+        else "0 " + " ".join(map(str, RADIATION))
     )
     return case
 

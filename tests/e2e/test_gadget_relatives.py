@@ -232,7 +232,9 @@ def test_cooling_is_carried_over(troupe, tmp_path, keys, options, background):
     params, warnings = meaning(troupe, keys | comoving)
     assert "COOLING" not in warnings and "Treecool" not in warnings
     assert params["Physics"].get("cooling", 0) == bool(background)
-    assert params.get("Cooling") == (background and {"kind": "primordial", "uv_background": background})
+    assert params.get("Cooling") == (
+        background and {"kind": "primordial", "uv_background": background}
+    )
 
 
 def test_gadget_cools_without_a_background_unless_it_is_comoving(troupe, tmp_path):

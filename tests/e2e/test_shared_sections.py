@@ -17,7 +17,11 @@ GRAVITY = {
     "Gravity:eta": 0.025,
     "Gravity:max_physical_baryon_softening": 0.1,
 }
-BASIC_SINK = {"BasicSink:use_nibbling": 0, "BasicSink:h_tolerance": 1, "BasicSink:resolution_eta": 1}
+BASIC_SINK = {
+    "BasicSink:use_nibbling": 0,
+    "BasicSink:h_tolerance": 1,
+    "BasicSink:resolution_eta": 1,
+}
 
 
 def test_the_reference_has_each_section_once(troupe):

@@ -28,10 +28,11 @@ static bool examine(void *values, const struct params *params, struct error *err
          require_centre(params, "Cooling:kind: beta", error);
 }
 
-static double law(const void *values, const struct parcel *gas, double seconds, float *frequency) {
+static double law(const void *values, const struct parcel *gas, double seconds) {
   const struct values *self = values;
   const double dilution = gas->log_scale == 0 ? 1 : portable_exp(-1.5 * gas->log_scale);
-  const double angle = *frequency * dilution * seconds / self->cooler.scaled.time;
+  const double frequency = *gas->own_field * dilution;
+  const double angle = frequency * seconds / self->cooler.scaled.time;
   return gas->energy * portable_exp(-angle / self->beta);
 }
 

@@ -92,9 +92,8 @@ static double hydrogen_density_midway(const struct cooler *self, const struct mo
   return particle_density(model, p, support) * self->scaled.hydrogen_density;
 }
 
-static double cool_parcel(const struct cooler *self, const struct parcel *gas, double seconds,
-                          float *fields) {
-  const double energy = self->law(self, gas, seconds, fields + OWN_FIELD);
+static double cool_parcel(const struct cooler *self, const struct parcel *gas, double seconds) {
+  const double energy = self->law(self, gas, seconds);
   return max_double(energy, min_double(gas->energy, gas->floor));
 }
 
@@ -104,9 +103,10 @@ static float cool_in_static_space(const struct cooler *self, const struct model 
                                   const struct particle *p, float *fields) {
   const struct parcel gas = {.energy = p->energy * self->scaled.energy,
                              .floor = self->floor,
-                             .hydrogen_density = hydrogen_density_midway(self, model, p)};
+                             .hydrogen_density = hydrogen_density_midway(self, model, p),
+                             .own_field = fields + OWN_FIELD};
   const double seconds = particle_last_step(p) * self->scaled.time;
-  const float energy = (float)(cool_parcel(self, &gas, seconds, fields) * (1 / self->scaled.energy));
+  const float energy = (float)(cool_parcel(self, &gas, seconds) * (1 / self->scaled.energy));
   fields[RADIATED] += p->mass * (p->energy - energy);
   return energy;
 }
@@ -129,8 +129,9 @@ static float cool_in_expanding_space(const struct cooler *self, const struct mod
     const struct parcel gas = {.energy = energy * unit,
                                .floor = self->floor * (a_end / a) * (a_end / a),
                                .hydrogen_density = comoving_density / (a * a * a),
-                               .log_scale = log_scale};
-    const double cooled = cool_parcel(self, &gas, elapsed * a * a * self->scaled.time, fields);
+                               .log_scale = log_scale,
+                               .own_field = fields + OWN_FIELD};
+    const double cooled = cool_parcel(self, &gas, elapsed * a * a * self->scaled.time);
     lost += gas.energy - cooled;
     energy = cooled / unit;
   }

@@ -11,11 +11,11 @@ struct parcel {
   double energy, floor;    /* per gram */
   double hydrogen_density; /* nuclei in a cubic centimetre */
   double log_scale;        /* ln a, or 0 without cosmology */
+  float *own_field;        /* of a kind that has one; only a law is given it */
 };
 
-/* The energy after so many seconds. It may pass the floor. `own` is the kind's own field. */
-typedef double cooling_law(const void *values, const struct parcel *gas, double seconds,
-                           float *own);
+/* The energy after so many seconds. It may pass the floor. */
+typedef double cooling_law(const void *values, const struct parcel *gas, double seconds);
 
 /* A member of each kind's values, and the first. */
 struct cooler {

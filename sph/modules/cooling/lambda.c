@@ -22,8 +22,7 @@ static const struct param keys[] = {
     {0},
 };
 
-static double law(const void *values, const struct parcel *gas, double seconds, float *own) {
-  (void)own;
+static double law(const void *values, const struct parcel *gas, double seconds) {
   const struct values *self = values;
   return gas->energy - self->rate_per_density * gas->hydrogen_density * seconds;
 }

@@ -62,7 +62,8 @@ struct surroundings {
   double compton, microwave_temperature; /* the first is 0 without cosmology */
 };
 
-static inline struct surroundings surroundings_of(const struct values *self, const struct parcel *gas) {
+static inline struct surroundings surroundings_of(const struct values *self,
+                                                  const struct parcel *gas) {
   struct surroundings around = {
       .self = self, .hydrogen_density = gas->hydrogen_density, .radiation = self->today};
   if (self->cooler.comoving) {
@@ -134,11 +135,11 @@ static double energy_after(const struct surroundings *around, const struct parce
   return energy + rate * seconds;
 }
 
-static double law(const void *values, const struct parcel *gas, double seconds, float *own) {
+static double law(const void *values, const struct parcel *gas, double seconds) {
   const struct surroundings around = surroundings_of(values, gas);
-  double electrons = *own;
+  double electrons = *gas->own_field;
   const double energy = energy_after(&around, gas, seconds, &electrons);
-  *own = (float)electrons;
+  *gas->own_field = (float)electrons;
   return energy;
 }
 

@@ -52,11 +52,17 @@ static bool looks_numeric(const char *text) {
   return isdigit((unsigned char)text[strspn(text, "+-.")]);
 }
 
-/* A first row with a slip in one of its numbers must not pass for one. */
+/* A first row with a slip in its first number, or a word before it, must not pass for one. */
 static bool is_heading(const struct fields *fields, size_t columns) {
-  if (fields->count == columns)
-    return !looks_numeric(fields->items[0].text) && !looks_numeric(fields->items[columns - 1].text);
-  return !looks_numeric(fields->items[0].text);
+  const bool may_be_row = fields->count == columns || fields->count == columns + 1;
+  return !looks_numeric(fields->items[0].text) &&
+         !(may_be_row && looks_numeric(fields->items[1].text));
+}
+
+/* A spreadsheet's error in the first column is no comment. */
+static void drop_comment(char *line) {
+  if (!text_fits(line, "#VALUE!* #DIV/0!* #N/A* #NUM!* #REF!* #NAME[?]*"))
+    line[strcspn(line, "#%!")] = '\0';
 }
 
 static bool read_line(struct sheet *sheet, const char *line, size_t number, size_t columns,
@@ -86,7 +92,8 @@ bool sheet_read(struct sheet *sheet, const struct params *params, const char *na
   size_t number = 1;
   for (char *line = text, *next = NULL; ok && *line; line = next, number++) {
     next = strchr(line, '\n') + 1;
-    line[strcspn(line, "#%!\n")] = '\0';
+    next[-1] = '\0';
+    drop_comment(line);
     ok = read_line(sheet, line, number, columns, meaning, error);
   }
   free(text);

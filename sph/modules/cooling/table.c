@@ -115,8 +115,7 @@ static double temperature_after(const struct values *self, double temperature, d
                     segment->temperature);
 }
 
-static double law(const void *values, const struct parcel *gas, double seconds, float *own) {
-  (void)own;
+static double law(const void *values, const struct parcel *gas, double seconds) {
   const struct values *self = values;
   const double temperature = gas->energy * self->kelvin_per_energy;
   if (temperature <= self->segments->temperature)
