@@ -24,8 +24,6 @@ static const struct swift_key keys[] = {
     {"SPH", "particle_splitting", "particles are never split"},
     {"SPH", "particle_splitting_* generate_random_ids", NULL},
 
-    {"BasicSink", "*", "sinks take the bound gas within Sinks:accretion_radius"},
-
     {"TimeIntegration", "max_dt_RMS_factor dt_RMS_use_gas_only", NULL},
     {"TimeIntegration", "max_nr_rt_subcycles", "Troupe has no radiation"},
 
@@ -52,4 +50,10 @@ const struct swift_key *swift_key_find(const char *section, const char *key) {
     if (strcmp(keys[k].section, section) == 0 && text_fits(key, keys[k].patterns))
       return &keys[k];
   return NULL;
+}
+
+const char *swift_section_instead(const char *section) {
+  if (strcmp(section, "BasicSink") == 0)
+    return "with --sinks, sinks take the bound gas within Sinks:accretion_radius";
+  return "Troupe has no such physics or feature";
 }

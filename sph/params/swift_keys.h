@@ -10,3 +10,6 @@ struct swift_key {
 
 /* NULL if it is not among them. */
 const struct swift_key *swift_key_find(const char *section, const char *key);
+
+/* For the warning about a section that has no parameter here. */
+const char *swift_section_instead(const char *section);

@@ -101,22 +101,9 @@ static void report(const struct param_entries *entries, const struct param_entry
       warn(warnings, "%s: section %s is not used; did you mean %s?", place.text, entry->section,
            section);
     else
-      warn(warnings, "%s: section %s is not used: Troupe has no such physics or feature",
-           place.text, entry->section);
+      warn(warnings, "%s: section %s is not used: %s", place.text, entry->section,
+           swift_section_instead(entry->section));
   }
-}
-
-static void report_swift_key(const struct param_entries *entries, const struct param_entry *entry,
-                             const struct swift_key *known, struct warnings *warnings) {
-  if (!known->instead)
-    return;
-  const struct place place = entries_place(entries, entry);
-  const bool is_whole_section = strcmp(known->patterns, "*") == 0;
-  if (is_whole_section && entry == entries_find(entries, entry->section, NULL))
-    warn(warnings, "%s: section %s is not used: %s", place.text, entry->section, known->instead);
-  if (!is_whole_section && !value_is_off(entry->value))
-    warn(warnings, "%s: %s:%s is not used: %s", place.text, entry->section, entry->key,
-         known->instead);
 }
 
 struct refusal {
@@ -136,7 +123,9 @@ bool unused_report(const struct param_entries *entries, struct warnings *warning
       continue;
     const struct swift_key *known = swift_key_find(entry->section, entry->key);
     if (known) {
-      report_swift_key(entries, entry, known, warnings);
+      if (known->instead && !value_is_off(entry->value))
+        warn(warnings, "%s: %s:%s is not used: %s", entries_place(entries, entry).text,
+             entry->section, entry->key, known->instead);
       continue;
     }
     const struct param *meant = *entry->section ? NULL : nearest_key(entry);
