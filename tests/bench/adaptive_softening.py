@@ -13,7 +13,6 @@ import h5py
 import numpy as np
 from costs import Bench, make_parser, serve
 from numpy.typing import NDArray
-from scipy.spatial import cKDTree
 
 Array = NDArray[np.float64]
 TOTAL, POTENTIAL = 4, 11
@@ -31,12 +30,13 @@ def supports_and_slopes(snapshot: Path) -> tuple[Array, Array]:
     with h5py.File(snapshot) as file:
         gas = file["PartType0"]
         order = np.argsort(gas["ParticleIDs"][:])
-        x, mass, softening = (gas[name][:][order] for name in ("Coordinates", "Masses", "Softenings"))
+        x, mass, softening = (
+            gas[name][:][order] for name in ("Coordinates", "Masses", "Softenings")
+        )
     support = 3 * softening.astype(float)
-    near = cKDTree(x).query_ball_point(x, support)
-    i, j = np.repeat(np.arange(len(x)), [len(each) for each in near]), np.concatenate(near)
-    q = np.linalg.norm(x[i] - x[j], axis=1) / support[i]
-    return np.log(support), mass * np.bincount(i, mass[j] * SHALLOWING(q)) / (2 * support)
+    rows = (np.linalg.norm(x - at, axis=1) / reach for at, reach in zip(x, support, strict=True))
+    sums = np.array([mass[q < 1] @ SHALLOWING(q[q < 1]) for q in rows])
+    return np.log(support), mass * sums / (2 * support)
 
 
 def work_of_softenings(folder: Path) -> Array:

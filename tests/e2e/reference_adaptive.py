@@ -28,13 +28,13 @@ class AdaptiveGas:
         total, slope = (np.bincount(i, part, len(self.h)) for part in (w.real, w.imag / 1e-30))
         return np.clip(self.h + (self.weight - total) / np.maximum(slope, 1e-30), *self.h_range)
 
-    def excess_depths(self, i, r):
+    def excess_depths(self, i, j, r):
         support = np.clip(self.improved_h(i, r), *self.support_range)
-        return softened(r, support[i])[0] - softened(r, self.fixed)[0] * (r > 0)
+        return softened(r, support[i])[0] - softened(r, self.fixed)[0] * ((i != j) | (r > 0))
 
     def potentials(self):
         """Each kernel gives half of a pair's potential to both."""
-        half = self.excess_depths(self.i, length(self.apart)) / 2
+        half = self.excess_depths(self.i, self.j, length(self.apart)) / 2
         to_i = np.bincount(self.i, half * self.mass[self.j])
         return -(to_i + np.bincount(self.j, half * self.mass[self.i]))
 
@@ -45,7 +45,7 @@ class AdaptiveGas:
 
         def energy(shift):
             r = length(apart + np.outer((i == k) * 1.0 - (j == k), shift))
-            return -(self.mass[i] * self.mass[j]) @ self.excess_depths(i, r) / 2
+            return -(self.mass[i] * self.mass[j]) @ self.excess_depths(i, j, r) / 2
 
         changes = np.array([energy(shift) - energy(-shift) for shift in step * np.eye(3)])
         return -changes / (2 * step * self.mass[k])

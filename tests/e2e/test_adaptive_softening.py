@@ -48,7 +48,9 @@ def expected(state, params, sample, fixed, side=None):
         ],
     )
     supports = np.where(is_gas, fixed, 3 * state["Softenings"])
-    pulls, depths = ewald(sample, x, mass, supports, side) if side else direct(sample, x, mass, supports)
+    pulls, depths = (
+        ewald(sample, x, mass, supports, side) if side else direct(sample, x, mass, supports)
+    )
     of_gas = is_gas[sample]
     pulls[of_gas] += [gas.acceleration(k) for k in sample[of_gas]]
     depths[of_gas] += gas.potentials()[sample[of_gas]]
@@ -81,7 +83,8 @@ CASES = {
 
 
 @pytest.mark.parametrize(
-    "name", [name if name == "limits" else pytest.param(name, marks=pytest.mark.slow) for name in CASES]
+    "name",
+    [name if name == "limits" else pytest.param(name, marks=pytest.mark.slow) for name in CASES],
 )
 def test_the_force_is_the_gradient_of_the_energy(troupe, tmp_path, name):
     """Pairs with dark matter and with stars keep the wider of their fixed softenings."""
@@ -91,7 +94,9 @@ def test_the_force_is_the_gradient_of_the_energy(troupe, tmp_path, name):
         1: matter.particles(cusp(rng, 60, 0.1), 1 / 300),
         4: matter.particles(cusp(rng, 60, 0.1), 1 / 300),
     }
-    params = EXACT | matter.softening(0.03, 0.02) | {"Gravity:softening_type_4": 0.003} | CASES[name]
+    params = (
+        EXACT | matter.softening(0.03, 0.02) | {"Gravity:softening_type_4": 0.003} | CASES[name]
+    )
     matter.write(tmp_path, types, params=params)
     state = first_state(troupe, tmp_path)
     assert_gradient(state, params, 0.06)
@@ -111,7 +116,9 @@ def test_the_first_forces_do_not_depend_on_the_guess_of_h(troupe, tmp_path):
     matter.write(tmp_path, {0: gas}, params=EXACT, header={"Flag_Entropy_ICs": 1})
     state = first_state(troupe, tmp_path)
     assert_gradient(state, EXACT, 1e-9, count=60)
-    assert state["InternalEnergies"] == pytest.approx(1.5e-12 * state["Densities"] ** (2 / 3), rel=1e-5, abs=0)
+    assert state["InternalEnergies"] == pytest.approx(
+        1.5e-12 * state["Densities"] ** (2 / 3), rel=1e-5, abs=0
+    )
 
 
 @pytest.mark.slow
@@ -119,7 +126,9 @@ def test_the_same_holds_in_a_comoving_box(troupe, tmp_path):
     x = np.r_[np.random.default_rng(5).random((1600, 3)), cloud(400) / 3] % 1 * cosmos.BOX
     params = EXACT | {"Gravity:min_adaptive_softening": 1}
     universe = cosmos.FLAT | {"Omega_cdm": 0, "Omega_b": 0.3}
-    cosmos.write(tmp_path, {0: cold(x, cosmos.box_mass(universe))}, universe, first=0.25, params=params)
+    cosmos.write(
+        tmp_path, {0: cold(x, cosmos.box_mass(universe))}, universe, first=0.25, params=params
+    )
     state = first_state(troupe, tmp_path, "-c")
     units = cosmos.G / 0.25**2, cosmos.G
     assert_gradient(state, params, 0.3, side=cosmos.BOX, units=units, count=12)
@@ -144,6 +153,27 @@ def test_a_collapse_keeps_its_energy(troupe, tmp_path):
     assert abs(table[:, 4] - table[0, 4]).max() < 1e-3 * abs(table[0, 11])
 
 
+@pytest.mark.slow
+def test_a_snapshot_within_steps_has_the_potentials_of_its_positions(troupe, tmp_path):
+    """Only what the loops add dates from the start of each particle's step."""
+    params = EXACT | {"Snapshots:time_first": 0.61, "TimeIntegration:dt_max": 0.04}
+    write_collapse(tmp_path, 0.64, params)
+    troupe(*run("-G"))
+    state = matter.read(tmp_path / "snap_0000.hdf5")
+    _, depths, _ = expected(state, params, np.arange(0, len(state["Masses"]), 40), 1e-9)
+    assert state["Potentials"][::40] == pytest.approx(depths, rel=2e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("constant", [6.7e-8, 1e-40])
+def test_units_and_a_pair_at_one_place_make_no_difference(troupe, tmp_path, constant):
+    x, mass = cloud() * 1e17, 2e33
+    x[1] = x[0]
+    params = EXACT | {"PhysicalConstants:G": constant}
+    matter.write(tmp_path, {0: cold(x, mass) | {"InternalEnergy": np.zeros(len(x))}}, params=params)
+    assert_gradient(first_state(troupe, tmp_path), params, 1e7, units=(constant, constant))
+
+
 def test_the_step_follows_the_softening(troupe, tmp_path):
     eta = 1e-3
     params = ADAPTIVE | matter.softening(1e-6, 1e-6) | {"Gravity:eta": eta}
@@ -154,7 +184,9 @@ def test_the_step_follows_the_softening(troupe, tmp_path):
 
 
 @pytest.mark.sanitize
-@pytest.mark.parametrize("scheme", ["gonnet", pytest.param("reconstructed", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "scheme", ["gonnet", pytest.param("reconstructed", marks=pytest.mark.slow)]
+)
 def test_the_bits_depend_on_nothing_else(troupe, tmp_path, scheme):
     """With individual steps, and a snapshot within them."""
     types, params = matter.galaxy(600)

@@ -133,15 +133,17 @@ static const struct scheme_loop loops[] = {
     {0},
 };
 
-const struct module adaptive_softening_module = {.keys = keys,
-                                                 .values_size = sizeof(struct values),
-                                                 .on = ON_WITH_FIRST_KEY,
-                                                 .flag = "--self-gravity",
-                                                 .softened_types = 1 << GAS_TYPE,
-                                                 .fields = field_table,
-                                                 .loops = loops,
-                                                 .check_keys = check_keys,
-                                                 .check_input = check_input,
-                                                 .prepare = prepare,
-                                                 .shape_gravity = shape_gravity,
-                                                 .commit = commit};
+const struct module adaptive_softening_module = {
+    .keys = keys,
+    .values_size = sizeof(struct values),
+    .on = ON_WITH_FIRST_KEY,
+    .flag = "--self-gravity",
+    .softened_types = 1 << GAS_TYPE,
+    .fields = field_table,
+    .loops = loops,
+    .check_keys = check_keys,
+    .check_input = check_input,
+    .prepare = prepare,
+    .shape_gravity = shape_gravity,
+    .commit = commit,
+    .advice = ". If a clump is collapsing without end, set " SECTION ":min_adaptive_softening"};

@@ -4,13 +4,13 @@
 
 /* A target counts in these sums, so its copies that pad the list must be told from it. */
 SPECIALISED vec masses_without_padding(const struct targets *targets, size_t k, vec masses) {
-  uint32_t entries[ROWS][QUAD], padding[ROWS][QUAD];
+  const float *entries[ROWS];
   for (size_t row = 0; row < ROWS; row++)
-    for (size_t lane = 0; lane < QUAD; lane++) {
-      entries[row][lane] = targets->lists[row][k + lane];
-      padding[row][lane] = targets->offsets[row];
-    }
-  return only_where((vec_bits)load(entries) != (vec_bits)load(padding), masses);
+    entries[row] = (const float *)(targets->lists[row] + k);
+  vec_bits padding;
+  for (size_t lane = 0; lane < LANES; lane++)
+    padding[lane] = (int32_t)targets->offsets[lane / QUAD];
+  return only_where((vec_bits)rows_at(entries) != padding, masses);
 }
 
 /* d (q softened_depth_at(q)) / dq, which is (1 - q)^5 times a quadratic. */
