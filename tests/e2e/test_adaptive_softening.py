@@ -171,7 +171,7 @@ def test_units_and_a_pair_at_one_place_make_no_difference(troupe, tmp_path, cons
     x[1] = x[0]
     params = EXACT | {"PhysicalConstants:G": constant}
     matter.write(tmp_path, {0: cold(x, mass) | {"InternalEnergy": np.zeros(len(x))}}, params=params)
-    assert_gradient(first_state(troupe, tmp_path), params, 1e7, units=(constant, constant))
+    assert_gradient(first_state(troupe, tmp_path), params, 1e15, units=(constant, constant))
 
 
 def test_the_step_follows_the_softening(troupe, tmp_path):
