@@ -212,8 +212,10 @@ static double least_speed(const struct params *params, double length, double mas
                               fmax(params->eos.vacuum_sound_speed, params->eos.sound_speed));
   const bool attract = params->physics.self_gravity || params->physics.sinks;
   const double falling = attract ? sqrt(params->gravitational_constant * mass / length) : 0;
-  const bool is_pushed = params->physics.external_gravity || params->physics.cosmology ||
-                         params->gravity.lambda_term != 0;
+  bool is_pushed = params->physics.external_gravity || params->physics.cosmology ||
+                   params->gravity.lambda_term != 0;
+  FOR_EACH_MODULE (slot, &params->modules)
+    is_pushed |= slot->module->add_kept_rates != NULL;
   return fmax(fmax(imposed, falling), is_pushed ? length / duration : 0);
 }
 

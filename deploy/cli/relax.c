@@ -3,9 +3,9 @@
 #include "relaxing.h"
 
 #include "runtime/net/launcher.h"
+#include "sph/base/vectors.h"
 #include "sph/params/reader.h"
 #include "sph/physics/modules.h"
-#include "sph/problems/vectors.h"
 #include "sph/snapshot/reader.h"
 
 #include <inttypes.h>

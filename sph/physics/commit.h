@@ -11,6 +11,6 @@ static inline void particle_commit(const struct model *model, struct particle *p
     model->scheme->activate(model, p, fields);
   if (p->gravity_bin != 0)
     gravity_carry_potential(model, p, fields);
-  if (model->modules.count > 0)
+  if (model->modules_commit)
     modules_commit(model, p, fields);
 }

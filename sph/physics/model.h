@@ -149,7 +149,8 @@ struct model {
     uint32_t slot; /* of its module */
   } columns[MOST_MODULE_COLUMNS];
   struct module_set modules;
-  bool modules_give_rates; /* one has `add_rates` or a `pull` */
+  /* Whether any of them has that for each particle. The second stands for `pull` too. */
+  bool modules_commit, modules_add_rates, modules_add_kept_rates;
 };
 
 /* Whether particles attract each other: by the tree, or by a module's sum. */

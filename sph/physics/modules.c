@@ -57,7 +57,9 @@ bool modules_prepare(struct model *model, const struct params *params, struct er
     if (slot->module->prepare &&
         !slot->module->prepare(set->values + slot->offset, model, params, error))
       return false;
-    model->modules_give_rates |= slot->module->add_rates || slot->module->pull;
+    model->modules_commit |= slot->module->commit != NULL;
+    model->modules_add_rates |= slot->module->add_rates || slot->module->pull;
+    model->modules_add_kept_rates |= slot->module->add_kept_rates != NULL;
     if (slot->module->shape_gravity)
       slot->module->shape_gravity(module_values(set, slot), &model->gravity);
   }

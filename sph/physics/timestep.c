@@ -171,9 +171,9 @@ bool particle_end_step(const struct model *model, struct particle *p, const stru
     p->acceleration[axis] = forces->acceleration[axis] + sources->acceleration[axis];
   p->energy_rate = is_gas ? forces->energy_rate + sources->energy_rate : 0;
   float step = sources->longest_step;
-  if (model->modules.count > 0)
+  if (model->modules_add_kept_rates)
     step = min_float(step, modules_add_kept_rates(model, p, forces->fields));
-  if (model->modules_give_rates || model->gravity.background != 0)
+  if (model->modules_add_rates || model->gravity.background != 0)
     step = min_float(step, add_all_rates(model, p, forces->fields));
   else if (model->gravity.self)
     step = min_float(step, add_self_gravity(model, p, forces->fields));

@@ -19,7 +19,7 @@ bool setup_add_sink(struct setup *setup, double mass, const double position[3],
   struct plain_particle *sink = setup_add(setup, 1, error);
   if (!sink)
     return false;
-  sink->type = SETUP_SINK_TYPE;
+  sink->type = SINK_TYPE;
   sink->mass = mass;
   memcpy(sink->position, position, sizeof sink->position);
   memcpy(sink->velocity, velocity, sizeof sink->velocity);

@@ -63,7 +63,6 @@ struct setup_request {
 };
 
 enum {
-  SETUP_SINK_TYPE = 3,
   SETUP_MOST_KEYS = 96
 };
 

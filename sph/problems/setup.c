@@ -145,7 +145,7 @@ static bool follow_recipe(struct setup *setup, const struct setup_request *reque
   for (size_t i = 0; i < setup->count; i++) {
     struct plain_particle *particle = &setup->particles[i];
     particle->id = i + 1;
-    if (particle->type != SETUP_SINK_TYPE)
+    if (particle->type != SINK_TYPE)
       particle->type = recipe->type;
     finish_particle(particle, &setup->setting);
   }

@@ -243,6 +243,14 @@ def test_gas_that_does_not_become_a_sink(evolve, types, keys):
     assert list(last["Type"]) == list(first["Type"])
 
 
+@pytest.mark.parametrize(("density", "count"), [(1200, 1), (1e4, 0)])
+def test_dense_enough_gas_need_not_be_bound(evolve, density, count):
+    keys = CREATING | {"Sinks:forcing_density": density}
+    first, last = evolve({0: clump(energy=6, inflow=-1)}, 1e-7, keys)
+    assert len(of_sinks(last, "Masses")) == count
+    assert_conserved(first, last)
+
+
 def test_the_older_sink_survives_a_merger(evolve):
     types = {0: clump(), 3: sinks([[0.5, 0.5, 0.9]], 1e-3, [1, 0, 0])}
     _, last = evolve(types, 1e-6, CREATING | {"Sinks:merge_radius": 0.5})
@@ -338,6 +346,7 @@ def test_same_bits(troupe, tmp_path, case):
     [
         ({"Sinks:accretion_radius": None}, 2, "Sinks:accretion_radius"),
         ({"Sinks:accretion_radius": 0.6, "InitialConditions:periodic": 1}, 2, "half of the periodic box"),
+        ({"Sinks:forcing_density": 1}, 2, "needs a Sinks:creation_density"),
         ({"Sinks:softening": 1e-30}, 2, "out of all proportion"),
         ({}, 0, "--sinks has no effect"),
         ({"Physics:sinks": 0}, 0, "needs the flag --sinks"),

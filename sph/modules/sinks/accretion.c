@@ -110,10 +110,12 @@ static size_t captor_of(struct swallowing *self, const struct member *gas) {
   size_t captor = NO_SINK;
   double least_energy = INFINITY;
   for (size_t s = 0; s < sinks->bodies.count; s++) {
-    const struct body body = body_seen_from(sinks, &gas->body, &sinks->bodies.items[s]);
-    const double distance = sqrt(dot_product(body.position, body.position));
+    double offset[3];
+    const double distance =
+        sinks_offset(sinks, sinks->bodies.items[s].position, gas->body.position, offset);
     if (distance > sinks->radius)
       continue;
+    const struct body body = body_seen_from(sinks, &gas->body, &sinks->bodies.items[s]);
     self->bin = (uint8_t)min_whole(self->bin, gas->copy->particle.bin);
     const double gravity = sinks->gravity * sinks->bodies.items[s].mass;
     const double energy =

@@ -14,6 +14,19 @@ struct search {
   double least_density;
 };
 
+/* A key's physical density, now. */
+static double comoving_density(const struct model *model, double density) {
+  for (uint32_t axis = 0; axis < model->setting.dimension; axis++)
+    density /= comoving_length(model, 1);
+  return density / model->setting.scales.mass;
+}
+
+static bool is_forced(const struct sinks *self, const struct model *model,
+                      const struct particle *p) {
+  return self->forcing_density > 0 &&
+         particle_density(model, p, p->support) > comoving_density(model, self->forcing_density);
+}
+
 static bool is_clear_of(const struct sinks *self, const double a[3], const double b[3]) {
   double offset[3];
   return sinks_offset(self, a, b, offset) > CLEARANCE * self->radius;
@@ -75,14 +88,12 @@ bool creation_find_seeds(const struct sinks *self, struct whole_run *run,
       {.of_kind[KIND_GAS] = true, .wants = has_stepped, .visit = find_densest, .found = &densest},
       self,
       model,
-      self->creation_density / self->scales.mass};
-  for (uint32_t axis = 0; axis < model->setting.dimension; axis++)
-    search.least_density /= comoving_length(model, 1);
+      comoving_density(model, self->creation_density)};
   bool found = run->pass(run, &search.pass, error);
   for (size_t k = 0; found && k < densest.count; k++) {
     const struct particle *p = &densest.items[k].particle;
-    const bool contracts = p->growth + model->epoch.expansion <= 0;
-    if (p->support <= self->radius && contracts && is_densest_nearby(&search, &densest, k))
+    const bool may_collapse = p->growth + model->epoch.expansion <= 0 || is_forced(self, model, p);
+    if (p->support <= self->radius && may_collapse && is_densest_nearby(&search, &densest, k))
       found = ARRAY_APPEND(seeds, densest.items[k], error);
   }
   free(densest.items);
@@ -135,15 +146,17 @@ static bool wake_others(const struct group *group, tick_t now) {
 /* By the tree alone: a slope from a sink or a potential does not keep a clump from collapsing. */
 static bool is_deepest(const struct model *model, const struct group *group) {
   for (size_t k = 1; model->gravity.self && k < group->count; k++)
-    if (gravity_found(model, group->items[k].copy->fields, GRAVITY_POTENTIAL) < gravity_found(model, group->items->copy->fields, GRAVITY_POTENTIAL))
+    if (gravity_found(model, group->items[k].copy->fields, GRAVITY_POTENTIAL) <
+        gravity_found(model, group->items->copy->fields, GRAVITY_POTENTIAL))
       return false;
   return true;
 }
 
 void creation_try(const struct sinks *self, const struct model *model, const struct group *group) {
-  if (!is_bound(self, model, group))
+  const bool forced = is_forced(self, model, &group->items->copy->particle);
+  if (!forced && !is_bound(self, model, group))
     return;
   const bool all_active = wake_others(group, self->now);
-  if (all_active && is_deepest(model, group))
+  if (all_active && (forced || is_deepest(model, group)))
     group_coalesce(self, model, group);
 }

@@ -128,7 +128,7 @@ static bool place_far(const struct sinks *self, const struct chunk *chunk, const
     far->offset[axis] = (float)offset;
     const double beyond = fabs(offset) - chunk->half_side[axis], gap = (beyond + fabs(beyond)) / 2;
     squared_gap += gap * gap;
-    far->wraps |= (fabs(offset) + chunk->half_side[axis]) * self->space.per_period[axis] > 0.5;
+    far->wraps[axis] = (fabs(offset) + chunk->half_side[axis]) * self->space.per_period[axis] > 0.5;
   }
   const double squared_step = chunk->longest_step * chunk->longest_step;
   const double cubed_orbit = gravity * squared_step * PER_SQUARED(ORBIT_SHARE);
@@ -190,7 +190,7 @@ static bool sum_cell(const struct forcing *forcing, struct cell *cell, bool take
   const struct sinks *self = forcing->sinks;
   const size_t count = self->bodies.count;
   struct reaction *reactions = allocate(count, sizeof *reactions, error);
-  struct far_sink *far = reactions ? allocate(count + 1, sizeof *far, error) : NULL;
+  struct far_sink *far = reactions ? allocate(count, sizeof *far, error) : NULL;
   for (size_t s = 0; far && s < count; s++)
     reactions[s].squared_speed = squared_relative_speed(cell, &self->bodies.items[s]);
   struct chunk chunk;

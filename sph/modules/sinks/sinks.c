@@ -16,6 +16,10 @@ static const struct param keys[] = {
     {SINK_KEY(creation_density), .range = &range_positive, .derived = "never",
      .restart_may_change = true,
      .help = "Denser gas becomes a sink, if it is bound and collapsing."},
+    {SINK_KEY(forcing_density), .range = &range_positive, .derived = "never",
+     .restart_may_change = true,
+     .help =
+         "Denser gas need not be bound or collapsing. A warm core that is resolved is neither."},
     {SINK_KEY(softening), .range = &range_positive, .derived = "a third of the accretion radius",
      .help = "A sink's pull is Newton's beyond three times this."},
     {SINK_KEY(merge_radius), .range = &range_not_negative, .fallback = "0",
@@ -58,6 +62,13 @@ static const struct field field_table[] = {
     {.name = "sink_meal"},
     {0},
 };
+
+static bool check_keys(const void *values, struct error *error) {
+  const struct sinks *self = values;
+  return self->forcing_density == 0 ||
+         (self->creation_density > 0 && self->creation_density <= self->forcing_density) ||
+         reject(error, "Sinks:forcing_density needs a Sinks:creation_density that is no higher");
+}
 
 static bool check_input(const void *values, const char *section, const struct input_outline *input,
                         struct error *error) {
@@ -172,6 +183,7 @@ const struct module sinks_module = {
     .softened_types = 1 << SINK_TYPE,
     .fields = field_table,
     .columns = columns,
+    .check_keys = check_keys,
     .check_input = check_input,
     .prepare = prepare,
     .shape_gravity = shape_gravity,
@@ -179,4 +191,5 @@ const struct module sinks_module = {
     .between_steps = &between_steps,
     .central_mass = heaviest,
     .add_potential = sinks_add_potential,
-    .advice = ". If that is near a sink, raise Sinks:accretion_radius, softening or merge_radius"};
+    .advice = ". If that is near a sink, raise Sinks:accretion_radius, softening or merge_radius. "
+              "If it is in a clump that should be a sink, give Sinks:forcing_density"};

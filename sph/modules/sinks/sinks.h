@@ -2,6 +2,7 @@
  * is in scaled units, and with cosmology in comoving lengths and supercomoving velocities. */
 #pragma once
 
+#include "sph/base/vectors.h"
 #include "sph/cell/whole_run.h"
 #include "sph/domain/space.h"
 #include "sph/physics/modules.h"
@@ -30,7 +31,8 @@ struct body {
 
 /* The module's values. */
 struct sinks {
-  double accretion_radius, creation_density, softening, merge_radius; /* its keys */
+  double accretion_radius, creation_density, forcing_density, softening,
+      merge_radius; /* its keys */
 
   bool may_exist; /* the input has some, or they may be made */
   struct scales scales;
@@ -47,15 +49,6 @@ struct sinks {
   struct particle_copies copies;       /* of all sinks, in order of ID */
   struct ARRAY_OF(struct body) bodies; /* likewise */
 };
-
-static inline double dot_product(const double a[3], const double b[3]) {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
-static inline void cross_product(const double a[3], const double b[3], double product[3]) {
-  for (size_t axis = 0; axis < 3; axis++)
-    product[axis] = a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3];
-}
 
 /* From `from` to the nearest image of `to`. Returns the distance. */
 static inline double sinks_offset(const struct sinks *self, const double from[3],

@@ -24,10 +24,10 @@ struct reaction_lanes {
 
 struct far_sink {
   float offset[3], gravity; /* from the chunk's centre, and G M */
-  bool wraps;               /* the nearest image is not the same for all of the chunk */
+  bool wraps[3];            /* the nearest image is not the same for all of the chunk */
   struct reaction_lanes *reaction;
 };
 
-/* Adds to the pulls and the reactions. There must be room for one more sink. */
-typedef void far_sum(struct float_chunk *chunk, struct far_sink *sinks, size_t count);
+/* Adds to the pulls and the reactions. There must be a sink. */
+typedef void far_sum(struct float_chunk *chunk, const struct far_sink *sinks, size_t count);
 far_sum sink_far_sum_portable, sink_far_sum_avx2, sink_far_sum_avx512;

@@ -1,6 +1,6 @@
 /* A uniform ball of molecular gas in vacuum, which collapses to sinks. In Msun, pc and km/s. */
+#include "sph/base/vectors.h"
 #include "sph/problems/recipe.h"
-#include "sph/problems/vectors.h"
 
 enum {
   MASS,

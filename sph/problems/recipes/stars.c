@@ -1,7 +1,7 @@
 #include "sph/problems/recipes/stars.h"
 
+#include "sph/base/vectors.h"
 #include "sph/problems/exact/polytrope.h"
-#include "sph/problems/vectors.h"
 
 /* Moves a site of the uniform ball to the radius that holds the same share of the mass. */
 static void place(struct plain_particle *particle, const struct star *star,

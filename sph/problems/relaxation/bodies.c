@@ -1,7 +1,7 @@
 #include "sph/problems/relaxation/bodies.h"
 
 #include "sph/base/memory.h"
-#include "sph/problems/vectors.h"
+#include "sph/base/vectors.h"
 
 #include <math.h>
 #include <stdlib.h>

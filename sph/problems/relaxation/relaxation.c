@@ -1,8 +1,8 @@
 #include "sph/problems/relaxation/relaxation.h"
 
 #include "sph/base/elementary.h"
+#include "sph/base/vectors.h"
 #include "sph/problems/relaxation/bodies.h"
-#include "sph/problems/vectors.h"
 #include "sph/snapshot/reader.h"
 
 #include <math.h>
