@@ -45,7 +45,7 @@ static const struct leftover of_keys[] = {
      "Memory, domains and writing need no tuning", HARMLESS},
     {"CellShaping* CellMaxAngleFactor MeanVolume DesNumNgb", "There is no mesh", HARMLESS},
     {"GasSoftFactor MinimumComovingHydroSoftening AdaptiveHydroSofteningSpacing",
-     "The gas's softening is fixed, and does not follow its density", HARMS_GAS},
+     "The gas's softening is fixed, unless you set Gravity:adaptive_softening", HARMS_GAS},
     {"StarformationOn", "Gas does not form stars", HARMS_GAS},
     {"CoolingOn", "Gas that is isothermal, or of a build without COOLING, does not cool",
      HARMS_GAS},

@@ -67,7 +67,6 @@ static struct setup setup_of(const struct run *run) {
 }
 
 static void write_files(struct run *run, struct setup setup, const char *folder) {
-  setup.dt_max = run->dt_max > 0 ? run->dt_max : setup.dt_max;
   ASSERT_OK(setup_write(&setup, folder, &error));
   snprintf(run->params, sizeof run->params, "%s/params.yml", folder);
   run->options = (struct run_options){.params = {.path = run->params, .overrides = run->overrides},
@@ -75,6 +74,8 @@ static void write_files(struct run *run, struct setup setup, const char *folder)
                                       .last_step = UINT64_MAX};
   OVERRIDE(run, "InitialConditions:file_name:%s/ic.hdf5", folder);
   OVERRIDE(run, "Scheduler:cell_particles:64");
+  if (run->dt_max > 0)
+    OVERRIDE(run, "TimeIntegration:dt_max:%g", run->dt_max);
   OVERRIDE(run, "%s:%.17g",
            problem_is_comoving(setup.problem) ? "Cosmology:a_end" : "TimeIntegration:time_end",
            run->end);

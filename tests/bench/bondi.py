@@ -44,7 +44,9 @@ def write_case(folder: Path, particles: int, scheme: str) -> None:
     outwards = x / lengths[:, None]
     counts = np.array([particles, 0, 0, 1, 0, 0], "u4")
     with h5py.File(folder / "ic.hdf5", "w") as file:
-        file.create_group("Header").attrs.update(BoxSize=2 * MIDDLE, NumPart_ThisFile=counts, NumPart_Total=counts)
+        file.create_group("Header").attrs.update(
+            BoxSize=2 * MIDDLE, NumPart_ThisFile=counts, NumPart_Total=counts
+        )
         file["PartType0/Coordinates"] = outwards * r[:, None] + MIDDLE
         file["PartType0/Velocities"] = -outwards * speed(r)[:, None]
         file["PartType0/Masses"] = np.full(particles, enclosed[-1] / particles)
@@ -60,7 +62,12 @@ def write_case(folder: Path, particles: int, scheme: str) -> None:
         "SPH": {"resolution_eta": 1.2348, "CFL_condition": 0.2, "scheme": scheme},
         "TimeIntegration": {"time_begin": 0, "time_end": END, "dt_min": 1e-9, "dt_max": 0.05},
         "InitialConditions": {"file_name": "ic.hdf5", "periodic": 0},
-        "Snapshots": {"basename": "snap", "time_first": SETTLED, "delta_time": END - SETTLED, "initial": 0},
+        "Snapshots": {
+            "basename": "snap",
+            "time_first": SETTLED,
+            "delta_time": END - SETTLED,
+            "initial": 0,
+        },
     }
     (folder / "params.yml").write_text(yaml.safe_dump(sections))
 

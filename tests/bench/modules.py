@@ -28,6 +28,8 @@ COOLING = [
     "InternalUnitSystem:UnitMass_in_cgs:2.2e27",
     "InternalUnitSystem:UnitVelocity_in_cgs:3e6",
 ]
+# Like the background at a redshift of 3.
+BACKGROUND = "0 1e-12 6e-13 6e-15 6e-24 6e-24 2e-25\n"
 DRIVING = ["Driving:acceleration:0.1", "Driving:correlation_time:1"]
 
 
@@ -41,7 +43,9 @@ def add_sinks(case: Path, particles: int) -> list[str]:
         file["PartType3/Coordinates"] = np.random.default_rng(1).random((SINKS, 3))
         file["PartType3/Velocities"] = np.zeros((SINKS, 3))
         file["PartType3/Masses"] = np.full(SINKS, 100 * gas["Masses"][0])
-        file["PartType3/ParticleIDs"] = gas["ParticleIDs"][:].max() + 1 + np.arange(SINKS, dtype="u8")
+        file["PartType3/ParticleIDs"] = (
+            gas["ParticleIDs"][:].max() + 1 + np.arange(SINKS, dtype="u8")
+        )
     return [
         *("Physics:sinks:1", "PhysicalConstants:G:1"),
         f"Sinks:accretion_radius:{2 * particles ** (-1 / 3)}",
@@ -49,7 +53,9 @@ def add_sinks(case: Path, particles: int) -> list[str]:
     ]
 
 
-def time_together(case: Path, variants: dict[str, tuple[Path, list[str]]], steps: int) -> list[float]:
+def time_together(
+    case: Path, variants: dict[str, tuple[Path, list[str]]], steps: int
+) -> list[float]:
     runs = []
     for name, (troupe, keys) in variants.items():
         shutil.rmtree(case / name, ignore_errors=True)
@@ -74,7 +80,14 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
         case = bench.make("box", arguments.particles)
     with h5py.File(case / "ic.hdf5") as file:
         particles = len(file["PartType0/Masses"])
-    keys = {"plain": [], "cooling": COOLING, "driving": DRIVING, "sinks": add_sinks(case, particles)}
+    keys = {
+        "plain": [],
+        "cooling": COOLING,
+        "driving": DRIVING,
+        "sinks": add_sinks(case, particles),
+    }
+    (case / "TREECOOL").write_text(BACKGROUND)
+    keys["with UV"] = [*COOLING, f"Cooling:uv_background:{case / 'TREECOOL'}"]
     variants = {name: (bench.troupe, each) for name, each in keys.items()}
     if arguments.before:
         variants["before"] = (arguments.before.resolve(), [])

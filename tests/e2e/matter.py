@@ -50,7 +50,10 @@ def read(path):
         shapes = {name: data.shape[1:] for group in groups.values() for name, data in group.items()}
         state = {
             name: np.concatenate(
-                [g[name][:] if name in g else np.zeros((sizes[k], *shape)) for k, g in groups.items()]
+                [
+                    g[name][:] if name in g else np.zeros((sizes[k], *shape))
+                    for k, g in groups.items()
+                ]
             )
             for name, shape in shapes.items()
         }

@@ -75,7 +75,9 @@ def mixture():
     return {
         0: gas(rng.random((700, 3)), rng.uniform(1, 2, 700) / 1000),
         1: particles(rng.random((200, 3)), 1e-3),
-        3: sinks(np.r_[[[0.01, 0.98, 0.5], [0.03, 0.99, 0.5]], rng.random((4, 3))], 0.2 * rng.random(6)),
+        3: sinks(
+            np.r_[[[0.01, 0.98, 0.5], [0.03, 0.99, 0.5]], rng.random((4, 3))], 0.2 * rng.random(6)
+        ),
     }
 
 
@@ -97,7 +99,9 @@ def test_without_self_gravity_only_pairs_with_a_sink_attract(evolve, tmp_path, p
     assert relative_errors(state["Accelerations"], expected).max() < 2e-5
     potentials = -(attract * depth) @ mass
     assert state["Potentials"] == pytest.approx(potentials, rel=2e-6)
-    assert statistics(tmp_path / "run")["potential"][0] == pytest.approx(mass @ potentials / 2, rel=1e-6)
+    assert statistics(tmp_path / "run")["potential"][0] == pytest.approx(
+        mass @ potentials / 2, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("periodic", [0, pytest.param(1, marks=pytest.mark.slow)])
@@ -287,13 +291,17 @@ def test_a_comoving_binary_keeps_its_physical_size(troupe, tmp_path):
     case = cosmos.write(tmp_path, {3: sinks(x, mass, v)}, cosmos.FLAT, a, 0.6, keys)
     troupe(*run())
     last = matter.read(case / snapshots(case)[-1])
-    assert 0.6 * np.linalg.norm(np.diff(last["Coordinates"], axis=0)) == pytest.approx(separation, rel=1e-3)
+    assert 0.6 * np.linalg.norm(np.diff(last["Coordinates"], axis=0)) == pytest.approx(
+        separation, rel=1e-3
+    )
 
 
 def cluster():
     """Two clumps that form sinks, which swallow all the gas of some cells, and merge."""
     rng = np.random.default_rng(2)
-    x = np.concatenate([ball(9, 0.08) * rng.uniform(0.97, 1.03, (257, 3)) + [at, 0.5, 0.5] for at in (0.35, 0.65)])
+    x = np.concatenate(
+        [ball(9, 0.08) * rng.uniform(0.97, 1.03, (257, 3)) + [at, 0.5, 0.5] for at in (0.35, 0.65)]
+    )
     keys = SELF_GRAVITY | {
         "EoS:kind": "isothermal",
         "EoS:isothermal_internal_energy": 0.5,
@@ -345,7 +353,11 @@ def test_same_bits(troupe, tmp_path, case):
     ("keys", "status", "words"),
     [
         ({"Sinks:accretion_radius": None}, 2, "Sinks:accretion_radius"),
-        ({"Sinks:accretion_radius": 0.6, "InitialConditions:periodic": 1}, 2, "half of the periodic box"),
+        (
+            {"Sinks:accretion_radius": 0.6, "InitialConditions:periodic": 1},
+            2,
+            "half of the periodic box",
+        ),
         ({"Sinks:forcing_density": 1}, 2, "needs a Sinks:creation_density"),
         ({"Sinks:softening": 1e-30}, 2, "out of all proportion"),
         ({}, 0, "--sinks has no effect"),
