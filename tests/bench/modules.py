@@ -15,9 +15,9 @@ from statistics import median
 
 import h5py
 import numpy as np
-from costs import Bench, BenchmarkError, make_parser, serve
+from costs import Bench, make_parser, serve
 from library import processor_seconds
-from trials import read_steps
+from trials import BenchmarkError, read_steps
 
 SHORT, SINKS = 2, 100
 COMMON = ["Restarts:enable:0", "Snapshots:time_first:1e30", "Statistics:time_first:1e30"]

@@ -150,7 +150,7 @@ def test_which_gas_is_taken_and_by_which_sink(evolve):
 def infall(side=11):
     x = ball(side, 0.3)[1:] * [1, 0.9, 1.1]
     return {
-        0: gas(x + 0.5, 0.2 / len(x), spinning(x, 1.5) + [0.3, 0, 0.1], 0.01),
+        0: gas(x + 0.5, 0.2 / len(x), np.add(spinning(x, 1.5), [0.3, 0, 0.1]), 0.01),
         3: sinks([[0.52, 0.5, 0.5]], 1, [0.3, 0.2, 0]),
     }
 
