@@ -280,6 +280,14 @@ def test_a_binary_keeps_its_orbit(evolve, tmp_path, masses, speed, orbits):
     assert np.linalg.norm(after - before) < 1e-3 * orbits
 
 
+def test_a_fast_passage_is_deflected_as_rutherford_says(evolve):
+    speed, miss = 100.0, 0.1
+    types = {3: sinks([[0, 0, 0], [-50, miss, 0]], [1, 1e-6], [[0, 0, 0], [speed, 0, 0]])}
+    _, last = evolve(types, 1.0)
+    v = last["Velocities"][1]
+    assert np.arctan2(-v[1], v[0]) == pytest.approx(2 * np.arctan(1 / (miss * speed**2)), rel=2e-3)
+
+
 def test_a_comoving_binary_keeps_its_physical_size(troupe, tmp_path):
     """It is far denser than the universe, which doubles in size while it makes some orbits."""
     a, mass, separation = 0.5, 300.0, 0.1

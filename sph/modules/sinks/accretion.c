@@ -170,7 +170,10 @@ static bool group_gas(struct swallowing *self, struct error *error) {
     const struct member gas = {copy,
                                body_of(self->sinks, self->model, &copy->particle, copy->fields)};
     const size_t captor = captor_of(self, &gas);
-    if (captor != NO_SINK && !ARRAY_APPEND(&self->groups[self->survivors[captor]], gas, error))
+    /* What idle gas has felt is out of date, so it is taken once it has ended its step. */
+    if (captor != NO_SINK && copy->particle.start != self->sinks->now)
+      shorten_step(copy, self->sinks->copies.items[captor].particle.bin);
+    else if (captor != NO_SINK && !ARRAY_APPEND(&self->groups[self->survivors[captor]], gas, error))
       return false;
     for (size_t seed = 0; seed < self->seeds.count; seed++)
       if (!group_round_seed(self, &gas, seed, error))
@@ -224,10 +227,8 @@ static void synchronise(struct particle_copies *copies, uint8_t bin) {
     if (is_sink(&copies->items[k]))
       bin = (uint8_t)min_whole(bin, copies->items[k].particle.bin);
   for (struct particle_copy *copy = copies->items; copy < copies->items + copies->count; copy++)
-    if (is_sink(copy) && copy->particle.bin > bin) {
-      copy->particle.bin = bin;
-      copy->fate = FATE_CHANGED;
-    }
+    if (is_sink(copy))
+      shorten_step(copy, bin);
 }
 
 /* The first snapshot shows the input, so a first step swallows nothing. */

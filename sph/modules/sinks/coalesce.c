@@ -102,8 +102,7 @@ static double energy_lost(const struct sinks *self, const struct model *model,
       continue;
     /* Its neighbours' opening kicks still have their side of the work between them. */
     const double power = dot_product(outer.pull, body.velocity) + p->energy_rate;
-    lost += body.mass *
-            (predict_energy(model, p, since_start(model, p, self->now).drift) + power * p->lag);
+    lost += body.mass * (present_energy(model, p) + power * p->lag);
   }
   return lost;
 }

@@ -132,14 +132,8 @@ static bool wake_others(const struct group *group, tick_t now) {
   bool all_active = true;
   for (size_t k = 1; k < group->count; k++)
     all_active &= group->items[k].copy->particle.start == now;
-  const uint8_t bin = group->items->copy->particle.bin;
-  for (size_t k = 1; !all_active && k < group->count; k++) {
-    struct particle_copy *copy = group->items[k].copy;
-    if (copy->particle.bin <= bin)
-      continue;
-    copy->particle.bin = bin;
-    copy->fate = FATE_CHANGED;
-  }
+  for (size_t k = 1; !all_active && k < group->count; k++)
+    shorten_step(group->items[k].copy, group->items->copy->particle.bin);
   return all_active;
 }
 

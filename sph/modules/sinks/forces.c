@@ -6,10 +6,11 @@
 
 #include <stdlib.h>
 
-/* The longest steps. Near a sink they are shares of the time in which an orbit turns by a radian,
- * and of that in which the distance is covered. The others are Phantom's, and the tree's usual. */
+/* The longest steps near a sink: shares of the time in which an orbit turns by a radian, and of
+ * that in which the distance is covered. */
 static const double ORBIT_SHARE = 0.05, APPROACH_SHARE = 0.5;
-static const double PAIR_SHARE = 0.0125, SOFTENING_SHARE = 0.05 / 3;
+/* A sink's own: Phantom's, one for a pair that is far from bound, and the tree's usual. */
+static const double PAIR_SHARE = 0.0125, FLYBY_SHARE = 0.05, SOFTENING_SHARE = 0.05 / 3;
 /* Within this share of a chunk's size, floats would place a sink too coarsely. */
 static const double COARSE = 0.1;
 
@@ -236,28 +237,27 @@ static bool pull_on_others(const struct cell_pass *pass, struct cell_visit *visi
 
 static struct source_rates rates_of_sink(const struct sinks *self, const struct model *model,
                                          size_t own, const double *reaction) {
-  const struct body *bodies = self->bodies.items;
   const double support = self->support / model->epoch.scale_factor;
-  double pull[3] = {0}, depth = 0;
+  double pull[3] = {0}, depth = 0, haste = 0;
   for (size_t s = 0; s < self->bodies.count; s++) {
     if (s == own)
       continue;
-    double offset[3];
-    const double distance = sinks_offset(self, bodies[s].position, bodies[own].position, offset);
-    const struct unit_field field = unit_field_at(self, offset, distance, support);
-    for (size_t axis = 0; axis < 3; axis++)
-      pull[axis] += self->gravity * bodies[s].mass * field.pull[axis];
-    depth += self->gravity * bodies[s].mass / max_double(distance, support);
+    const struct body *other = &self->bodies.items[s];
+    const struct body body = body_seen_from(self, &self->bodies.items[own], other);
+    const double distance = sqrt(dot_product(body.position, body.position));
+    const double inverse = 1 / max_double(distance, support);
+    add_scaled(pull, self->gravity * other->mass,
+               unit_field_at(self, body.position, distance, support).pull);
+    depth += self->gravity * other->mass * inverse;
+    haste = max_double(haste, dot_product(body.velocity, body.velocity) * inverse * inverse);
   }
-  /* The pull vanishes in the middle of a softening, but the time of a swing there does not. */
-  double step = INFINITY;
+  double step = FLYBY_SHARE / sqrt(haste);
   if (depth > 0)
-    step = PAIR_SHARE * sqrt(depth / dot_product(pull, pull));
+    step = min_double(step, PAIR_SHARE * sqrt(depth / dot_product(pull, pull)));
   if (reaction) {
     const double strength = self->gravity * sqrt(dot_product(reaction, reaction));
     step = min_double(step, sqrt(SOFTENING_SHARE * support / strength));
-    for (size_t axis = 0; axis < 3; axis++)
-      pull[axis] += self->gravity * reaction[axis];
+    add_scaled(pull, self->gravity, reaction);
   }
   return (struct source_rates){{(float)pull[0], (float)pull[1], (float)pull[2]},
                                .longest_step = (float)min_double(step, 1e38)};

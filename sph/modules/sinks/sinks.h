@@ -65,6 +65,13 @@ static inline double comoving_length(const struct model *model, double length) {
   return length / (model->setting.scales.length * model->epoch.scale_factor);
 }
 
+static inline void shorten_step(struct particle_copy *copy, uint8_t bin) {
+  if (copy->particle.bin <= bin)
+    return;
+  copy->particle.bin = bin;
+  copy->fate = FATE_CHANGED;
+}
+
 /* bodies.c */
 
 struct body body_of(const struct sinks *self, const struct model *model, const struct particle *p,
