@@ -112,7 +112,7 @@ class Ring:
             "SPH": {
                 "scheme": self.scheme,
                 "resolution_eta": 1.2348,
-                "CFL_condition": 0.2,
+                "CFL_condition": 0.1 if self.scheme == "reconstructed" else 0.2,
                 "h_max": 0.1,  # or strays would reach across the hole, and be dragged into it
                 "disc_alpha": self.alpha,
             },

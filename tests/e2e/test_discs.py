@@ -35,6 +35,7 @@ LOCAL = {
     "EoS:reference_radius": 0.5,
     "EoS:sound_speed_slope": 0.75,
 }
+STATE = ("Coordinates", "SmoothingLengths", "Masses", "Velocities", "InternalEnergies")
 FLAGS = ("--hydro", "--external-gravity")
 
 
@@ -56,7 +57,10 @@ class DiscViscosity(PairSums):
             self.nu[k] * self.physics.weights(r, self.support[k])[1] / self.density[k]
             for k in (a, b)
         )
-        v = (self.physics.dimension + 2) * slopes * self.receding / np.where(r > 0, r, 1)
+        d = self.physics.dimension
+        friction = (d + 2) * slopes / np.where(r > 0, r, np.inf)
+        self.damping = -self.total(a, self.mass[b] * friction) / d
+        v = friction * self.receding
         self.adopt(a, [(self.mass[b] * v)[:, None] * e], [-self.mass[b] * v * self.receding / 2])
 
 
@@ -81,8 +85,7 @@ def test_the_viscosity_replaces_the_linear_term(simulate, scheme, dimension):
     rest = result.sums(state)
     rest.sound_speed = np.zeros(rest.count)
     rest.add_forces(state["Pressures"])
-    columns = ("Coordinates", "SmoothingLengths", "Masses", "Velocities", "InternalEnergies")
-    disc = DiscViscosity(viscosity_of(state), rest.physics, *(state[name] for name in columns))
+    disc = DiscViscosity(viscosity_of(state), rest.physics, *(state[name] for name in STATE))
 
     acceleration, heating = without_gravity(state), state["InternalEnergyRates"]
     error = length(acceleration - rest.acceleration - disc.acceleration)
@@ -99,12 +102,16 @@ def test_the_viscosity_replaces_the_linear_term(simulate, scheme, dimension):
         assert length(np.cross(state["Coordinates"], force).sum(0)) < 1e-6 * scale
 
 
-def test_the_viscosity_limits_the_step(simulate):
-    result = simulate(small_gas(2, end=1e-4), {**VISCOUS, "SPH:disc_alpha": 30}, *FLAGS)
+@pytest.mark.parametrize("courant", [0.05, 0.3])
+def test_the_viscosity_limits_the_step(simulate, courant):
+    """By diffusion with the first, and with the second by damping."""
+    params = {**VISCOUS, "SPH:disc_alpha": 100 * ALPHA, "SPH:CFL_condition": courant}
+    result = simulate(small_gas(2, end=1e-4), params, *FLAGS)
     state = result.snapshot(0)
-    sums = result.sums(state)
-    nu = 30 / ALPHA * viscosity_of(state)
-    share = state["TimeSteps"] / np.minimum(0.1 * 0.1 * sums.support**2 / nu, 1e-4 / 4)
+    nu = 100 * viscosity_of(state)
+    disc = DiscViscosity(nu, result.physics(state), *(state[name] for name in STATE))
+    longest = np.minimum(0.1 * courant * disc.support**2 / nu, 0.5 / disc.damping)
+    share = state["TimeSteps"] / np.minimum(longest, 1e-4 / 4)
     assert 0.95 < share.max() <= 1 and np.median(share) > 0.5
 
 
@@ -276,7 +283,8 @@ def test_the_disc_starts_in_equilibrium(troupe, dimension, self_gravity):
     mass, x, v, acceleration = start_disc(troupe, *size, **values, self_gravity=self_gravity)
     radius = length(x[:, :2])
     assert mass.sum() == pytest.approx(0.1) and radius.min() > 1 and radius.max() < 8
-    inner, outer = (np.count_nonzero((radius > r) & (radius < 1.5 * r)) for r in (2, 4))
+    circles, counts = np.unique(radius.round(6), return_counts=True)
+    inner, _, outer = np.diff(np.interp([2, 3, 4, 6], circles, np.cumsum(counts) - counts / 2))
     assert outer / inner == pytest.approx(2**0.5, rel=0.01)
     assert np.std(x[:, 2] / radius) == pytest.approx(0.07 * (dimension - 2), rel=0.01)
 

@@ -7,12 +7,12 @@
 
 extern const struct module disc_viscosity_module;
 
-/* The longest step, in units of CFL_condition H^2 / nu. */
-static const double STEP_FACTOR = 0.1;
+/* The longest step, in units of CFL_condition H^2 / nu, and of the time in which a lone particle's
+ * motion decays. With predicted velocities, a step as long as the second is unstable. */
+static const float DIFFUSION_SHARE = 0.1F, DAMPING_SHARE = 0.5F;
 
 struct values {
   double alpha;
-  float step_factor; /* derived, with the CFL_condition */
 };
 
 static const struct param keys[] = {
@@ -28,14 +28,14 @@ static const struct field field_table[] = {
     {.name = "disc_stress_time"},
     {.name = "disc_acceleration", .width = 3},
     {.name = "disc_heating"},
-    {.name = "disc_diffusion_rate"},
+    {.name = "disc_per_step"},
     {0},
 };
 
 static bool prepare(void *values, const struct model *model, const struct params *params,
                     struct error *error) {
-  struct values *self = values;
-  self->step_factor = (float)(STEP_FACTOR * params->sph.cfl_condition);
+  (void)values;
+  (void)params;
   return expect_centre(model, SECTION ":disc_alpha", error);
 }
 
@@ -52,10 +52,13 @@ static void commit(const void *values, const struct model *model, struct particl
 static void finish(struct active_particle *self, const struct loop_sums *sums) {
   float *fields = module_fields(self->model, &disc_viscosity_module, self->fields);
   for (size_t axis = 0; axis < 3; axis++)
-    fields[ACCELERATION + axis] = sums->total[axis];
-  fields[HEATING] = sums->total[3];
+    fields[ACCELERATION + axis] = sums->total[ACCELERATION_SUM + axis];
+  fields[HEATING] = sums->total[HEATING_SUM];
   const float crossing_rate = self->shown->sound_speed / self->shown->support;
-  fields[DIFFUSION_RATE] = fields[STRESS_TIME] * crossing_rate * crossing_rate;
+  const float diffusion = fields[STRESS_TIME] * crossing_rate * crossing_rate;
+  const float damping = sums->total[DAMPING_SUM] / (float)self->model->setting.dimension;
+  fields[PER_STEP] =
+      max_float(diffusion / (DIFFUSION_SHARE * self->model->courant), damping / DAMPING_SHARE);
 }
 
 static const struct scheme_loop loops[] = {
@@ -69,13 +72,13 @@ static const struct scheme_loop loops[] = {
 };
 
 static float add_kept_rates(const void *values, struct particle *p, const float *fields) {
-  const struct values *self = values;
+  (void)values;
   if (p->type != GAS_TYPE)
     return INFINITY;
   for (size_t axis = 0; axis < 3; axis++)
     p->acceleration[axis] += fields[ACCELERATION + axis];
   p->energy_rate += fields[HEATING];
-  return self->step_factor / fields[DIFFUSION_RATE];
+  return 1 / fields[PER_STEP];
 }
 
 const struct module disc_viscosity_module = {.keys = keys,

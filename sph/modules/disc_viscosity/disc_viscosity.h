@@ -10,8 +10,14 @@ enum disc_viscosity_field {
   SHARED_FIELDS,
   ACCELERATION = SHARED_FIELDS,
   HEATING = ACCELERATION + 3,
-  DIFFUSION_RATE /* nu / H^2 */
+  PER_STEP /* 1 over the longest step */
 };
 
-/* Its totals are the acceleration and du/dt. */
+/* The loop's totals. */
+enum disc_viscosity_sum {
+  ACCELERATION_SUM,
+  HEATING_SUM = ACCELERATION_SUM + 3,
+  DAMPING_SUM /* the rate at which a lone particle's motion decays, summed over the axes */
+};
+
 DECLARE_ON_EACH_PATH(disc_viscosity_force);

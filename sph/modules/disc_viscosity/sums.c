@@ -19,7 +19,7 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
   measure_stretch(&stretch, &targets, geometries);
 
   struct vec3 acceleration = {splat(0), splat(0), splat(0)};
-  vec work = splat(0);
+  vec work = splat(0), damping = splat(0);
   const struct geometry *at = geometries;
   for (size_t k = stretch.first; k < stretch.end; k += QUAD, at++) {
     const struct gas j = neighbours_at(&stretch, &targets, k, at);
@@ -28,12 +28,16 @@ SPECIALISED void sum_forces(const struct loop_constants *c, bool usual, struct s
     const vec gradient = viscous_gradient(c, usual, &i, own, at->distance) +
                          viscous_gradient(c, usual, &j, other, at->distance);
     const vec parting = with_hubble_flow(c, usual, receding_speed(&i, &j, at), at);
-    const vec pull = j.mass * gradient * (parting * at->per_distance);
+    const vec friction = only_where(at->distance > 0, j.mass * gradient * at->per_distance);
+    const vec pull = friction * parting;
     acceleration = add_scaled(acceleration, at->away, -pull);
     work = multiply_add(pull, parting, work);
+    damping += friction;
   }
-  store_totals(sums, 0, (float)(c->dimension + 2) * fall_unit(c), acceleration.x, acceleration.y,
-               acceleration.z, work * 0.5F);
+  const float unit = (float)(c->dimension + 2) * fall_unit(c);
+  store_totals(sums, ACCELERATION_SUM, unit, acceleration.x, acceleration.y, acceleration.z,
+               work * 0.5F);
+  store_totals(sums, DAMPING_SUM, unit, damping, damping, damping, damping);
 }
 
 DEFINE_SUMS(disc_viscosity_force, sum_forces)

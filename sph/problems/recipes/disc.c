@@ -181,34 +181,46 @@ static struct plain_particle gas_at(const struct disc *disc, const struct ring *
                                  .energy = c * c};
 }
 
-/* Opposite pairs, which leave the star at rest, at even steps in the enclosed mass. Their angles
- * and heights advance by irrational shares (of the golden and the plastic number), and so fill the
- * disc far more evenly than random ones. */
+/* That within which this mass of the gas lies, and its `ring`. */
+static double radius_enclosing(const struct disc *disc, double mass, const struct ring **ring) {
+  for (*ring = disc->rings; mass > (*ring)->mass && *ring < disc->rings + RINGS - 1; ++*ring)
+    mass -= (*ring)->mass;
+  return (*ring)->radius * exp((mass / (*ring)->mass - 0.5) * disc->ring_width);
+}
+
+/* How many pairs share the next circle. In a plane the circles are as far apart as their particles,
+ * since shear would line up those of any lattice. */
+static size_t pairs_on_circle(const struct disc *disc, double enclosed, double particle_mass) {
+  if (disc->dimension == 3)
+    return 1;
+  const struct ring *ring = NULL;
+  const double radius = radius_enclosing(disc, enclosed, &ring);
+  return (size_t)ceil(M_PI * radius * sqrt(surface_density_at(disc, radius) / particle_mass));
+}
+
+/* Opposite pairs, which leave the star at rest. From circle to circle, angles and heights advance
+ * by the plastic number's irrational shares, which fill the disc more evenly than random ones. */
 static bool add_gas(struct setup *setup, const struct disc *disc,
                     const struct setup_request *request, struct error *error) {
   const size_t pairs = (request->particles + 1) / 2;
   struct plain_particle *p = setup_add(setup, 2 * pairs, error);
   if (!p)
     return false;
-  const bool is_flat = disc->dimension == 2;
-  const double turn = is_flat ? 0.6180339887498949 : 0.7548776662466927, rise = 0.5698402909980532;
+  const double mass = request->values[MASS] / (double)(2 * pairs);
   uint64_t state = request->seed;
-  const double first_turn = draw_uniform(&state), first_rise = draw_uniform(&state);
-  const double pair_mass = request->values[MASS] / (double)pairs;
-  const struct ring *ring = disc->rings;
-  double within = -pair_mass / 2; /* the ring's mass inside of the pair */
-  for (size_t k = 0; k < pairs; k++) {
-    within += pair_mass;
-    for (; within > ring->mass && ring < disc->rings + RINGS - 1; ring++)
-      within -= ring->mass;
-    const double radius = ring->radius * exp((within / ring->mass - 0.5) * disc->ring_width);
-    const double angle = M_PI * fmod(first_turn + (double)k * turn, 1);
-    const double share =
-        (floor(fmod(first_rise + (double)k * rise, 1) * (double)pairs) + 0.5) / (double)pairs;
-    const double heights = is_flat ? 0 : normal_quantile(share);
-    for (int side = 0; side < 2; side++, p++) {
-      *p = gas_at(disc, ring, radius, angle + side * M_PI, heights);
-      p->mass = pair_mass / 2;
+  double turn = draw_uniform(&state), rise = draw_uniform(&state);
+  for (size_t done = 0, count = 0; done < pairs; done += count) {
+    count = pairs_on_circle(disc, (double)(2 * done) * mass, mass);
+    count = pairs - done < count + count / 2 ? pairs - done : count;
+    const struct ring *ring = NULL;
+    const double radius = radius_enclosing(disc, (double)(2 * done + count) * mass, &ring);
+    turn = fmod(turn + 0.7548776662466927, 1);
+    rise = fmod(rise + 0.5698402909980532, 1);
+    const double share = (floor(rise * (double)pairs) + 0.5) / (double)pairs;
+    const double heights = disc->dimension == 3 ? normal_quantile(share) : 0;
+    for (size_t k = 0; k < 2 * count; k++, p++) {
+      *p = gas_at(disc, ring, radius, M_PI * (turn + (double)k) / (double)count, heights);
+      p->mass = mass;
       p->energy /= request->gamma - 1;
     }
   }
@@ -254,7 +266,10 @@ static void set_keys(struct setup *setup, const struct disc *disc, const double 
   const double period = 2 * M_PI / frequency_at(disc, disc->reference);
   setup->end = values[ORBITS] * period;
   setup->snapshots = (uint32_t)values[SNAPSHOTS];
-  setup->cfl_condition = 0.2;
+  /* With longer steps, its quadratic viscosity can run away in gas that cannot heat. */
+  const bool is_reconstructed =
+      setup->scheme && scheme_named(setup->scheme) == SCHEME_RECONSTRUCTED;
+  setup->cfl_condition = is_reconstructed ? 0.1 : 0.2;
   setup->dt_max = fmin(period, setup->end) / 8;
   setup_key(setup, "EoS:kind", "locally_isothermal");
   setup_key(setup, "EoS:sound_speed", "%.9g", sound_speed_at(disc, disc->reference));
@@ -284,7 +299,7 @@ static void describe(struct setup *setup, const struct disc *disc) {
   setup_note(setup, "Toomre's Q is at least %.3g. In the midplane, h is about %.2g scale heights.",
              toomre, coarseness);
   if (disc->dimension == 3)
-    setup_note(setup, "So the artificial viscosity adds roughly %.1g to alpha.",
+    setup_note(setup, "So the artificial viscosity adds roughly %.2g to alpha.",
                QUADRATIC_ALPHA * coarseness * coarseness);
 }
 
