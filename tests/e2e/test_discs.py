@@ -196,7 +196,15 @@ def test_with_cosmology_both_laws_are_physical(troupe, tmp_path):
     assert (error < 1e-4 * disc.acceleration_terms).all()
 
 
-@pytest.mark.parametrize("key", [{"SPH:disc_alpha": 0.1}, LOCAL], ids=["viscosity", "eos"])
+@pytest.mark.parametrize(
+    "key",
+    [
+        {"SPH:disc_alpha": 0.1},
+        LOCAL,
+        {"Cooling:kind": "beta", "Cooling:beta": 3, "Physics:cooling": 1},
+    ],
+    ids=["viscosity", "eos", "beta"],
+)
 @pytest.mark.parametrize("sinks", [{}, {"Physics:sinks": 1, "Sinks:accretion_radius": 0.01}])
 def test_a_centre_is_needed(troupe, write_case, key, sinks):
     case = write_case(**small_gas(2, params=key | sinks))

@@ -9,11 +9,13 @@ import sys
 from pathlib import Path
 
 import h5py
+import matter
 import mixtures
 import numpy as np
 import pytest
 from conftest import ROOT
 from mixtures import by_id, run_mixture, write_mixture
+from test_sinks import SINKS, infall, of_sinks
 
 ABSENT = "the readers of tests/e2e/readers-requirements.txt are not installed"
 pynbody = pytest.importorskip("pynbody", reason=ABSENT)
@@ -459,3 +461,27 @@ def test_vtk_reads_every_array_of_the_series(troupe, layout, nodes):
                 np.testing.assert_array_equal(
                     block.GetPointData().GetArray(name), group[name], name
                 )
+
+
+def test_sinks_and_temperatures(troupe, tmp_path):
+    keys = {
+        f"InternalUnitSystem:Unit{name}_in_cgs": size
+        for name, size in (("Mass", MASS), ("Length", LENGTH), ("Velocity", VELOCITY))
+    }
+    keys |= SINKS | {"Physics:temperature": 1, "SPH:mean_molecular_weight": 2}
+    matter.write(tmp_path, infall(7), 0.05, keys)
+    troupe("run", "params.yml", "--threads", 1)
+    path = tmp_path / "snap_0001.hdf5"
+    state = matter.read(path)
+    mass, spin = (of_sinks(state, name) for name in ("Masses", "SwallowedAngularMomentum"))
+    data = swiftsimio.load(path)
+    assert data.sinks.number_of_gas_swallows.sum() > 0
+    assert data.sinks.swallowed_angular_momentum.to("g*cm**2/s").value == pytest.approx(
+        spin * MASS * LENGTH * VELOCITY, rel=1e-5
+    )
+    energies = data.gas.internal_energies.to("erg/g").value
+    assert data.gas.temperatures.to("K").value == pytest.approx(
+        2 / 3 * 2 * 1.67262e-24 / 1.380649e-16 * energies, rel=1e-5
+    )
+    in_yt = yt.load(path).all_data()["PartType3", "particle_mass"]
+    assert in_yt.to("g").value == pytest.approx(mass * MASS, rel=1e-5)

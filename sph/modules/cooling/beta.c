@@ -38,10 +38,9 @@ static double law(const void *values, const struct parcel *gas, double seconds) 
 
 static bool prepare(void *values, const struct model *model, const struct params *params,
                     struct error *error) {
-  (void)error;
   struct values *self = values;
   self->cooler = cooler_of(law, model, params);
-  return true;
+  return expect_centre(model, "Cooling:kind: beta", error);
 }
 
 /* Takes the mean of the step's two ends, unless the centre is new. */

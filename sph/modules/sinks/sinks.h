@@ -119,6 +119,13 @@ double support_with_sink(const struct sinks *self, const struct model *model,
 double support_of_pair(const struct sinks *self, const struct model *model,
                        const struct particle *a, const struct particle *b);
 
+/* chunks.c */
+
+/* Over the cell's due particles, or all. It `gives` them their rates. Unless NULL, `sums` gets
+ * REACTION_ROWS for each sink: their pull on it over G, and their mass over their distance. */
+bool sinks_sum_cell(const struct sinks *self, const struct whole_run *run, struct cell *cell,
+                    bool takes_all, bool gives, double *sums, struct error *error);
+
 /* forces.c */
 
 bool sinks_give_forces(void *values, struct whole_run *run, struct error *error);
