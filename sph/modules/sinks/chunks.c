@@ -19,7 +19,7 @@ struct chunk {
   size_t count;
   uint32_t indices[CHUNK_PARTICLES];
   double positions[CHUNK_PARTICLES][3];
-  double haste[CHUNK_PARTICLES]; /* one over the square of the longest step */
+  double squared_rate[CHUNK_PARTICLES]; /* one over the square of the longest step */
   double centre[3], half_side[3];
   double support;      /* the widest of its pairs with a sink */
   double clearance;    /* from its box, within which a sink needs doubles */
@@ -71,7 +71,7 @@ static void clear_sums(struct chunk *chunk) {
   for (size_t k = chunk->count; k < floats->count; k++)
     floats->mass[k] = 0;
   memset(floats->pull, 0, sizeof floats->pull);
-  memset(chunk->haste, 0, sizeof chunk->haste);
+  memset(chunk->squared_rate, 0, sizeof chunk->squared_rate);
 }
 
 static void sum_near(const struct sinks *self, const struct whole_run *run, const struct cell *cell,
@@ -93,7 +93,7 @@ static void sum_near(const struct sinks *self, const struct whole_run *run, cons
     const double inverse = 1 / max_double(distance, self->radius);
     const double speed = max_double(gravity * inverse * PER_SQUARED(ORBIT_SHARE),
                                     dot_product(velocity, velocity) * PER_SQUARED(APPROACH_SHARE));
-    chunk->haste[k] = max_double(chunk->haste[k], speed * inverse * inverse);
+    chunk->squared_rate[k] = max_double(chunk->squared_rate[k], speed * inverse * inverse);
   }
 }
 
@@ -145,10 +145,10 @@ static void give_chunk(const struct sinks *self, const struct model *model, stru
                        const struct chunk *chunk) {
   const struct float_chunk *floats = &chunk->floats;
   for (size_t k = 0; k < chunk->count; k++) {
-    const double haste = chunk->haste[k];
-    const struct source_rates rates = {{floats->pull[0][k], floats->pull[1][k], floats->pull[2][k]},
-                                       .longest_step =
-                                           haste > 1e-70 ? (float)(1 / sqrt(haste)) : INFINITY};
+    const double squared_rate = chunk->squared_rate[k];
+    const struct source_rates rates = {
+        {floats->pull[0][k], floats->pull[1][k], floats->pull[2][k]},
+        .longest_step = squared_rate > 1e-70 ? (float)(1 / sqrt(squared_rate)) : INFINITY};
     cell_give_rates(cell, model, chunk->indices[k], rates);
     float *fields = particles_fields(model, &cell->particles, chunk->indices[k]);
     if (model->gravity.self)

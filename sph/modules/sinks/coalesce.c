@@ -167,7 +167,7 @@ void group_coalesce(const struct sinks *self, const struct model *model,
   float *fields = first->copy->fields;
   inherit(model, amounts, fields);
   fields[self->first_field + SINK_MASS_REMAINDER] = (float)(centre.mass - sink.mass);
-  fields[self->first_field + SINK_MEAL] = (float)gas_mass(group);
+  fields[self->first_field + SINK_GAIN] = (float)gas_mass(group);
   if (particle_of(first)->type == GAS_TYPE)
     fields[self->first_field + SINK_BIRTH] = (float)self->now;
   for (size_t k = 1; k < group->count; k++)

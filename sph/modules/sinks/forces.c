@@ -40,7 +40,7 @@ static bool pull_on_others(const struct cell_pass *pass, struct cell_visit *visi
 static struct source_rates rates_of_sink(const struct sinks *self, const struct model *model,
                                          size_t own, const double *reaction) {
   const double support = self->support / model->epoch.scale_factor;
-  double pull[3] = {0}, depth = 0, haste = 0;
+  double pull[3] = {0}, depth = 0, squared_rate = 0;
   for (size_t s = 0; s < self->bodies.count; s++) {
     if (s == own)
       continue;
@@ -51,9 +51,10 @@ static struct source_rates rates_of_sink(const struct sinks *self, const struct 
     add_scaled(pull, self->gravity * other->mass,
                unit_field_at(self, body.position, distance, support).pull);
     depth += self->gravity * other->mass * inverse;
-    haste = max_double(haste, dot_product(body.velocity, body.velocity) * inverse * inverse);
+    squared_rate =
+        max_double(squared_rate, dot_product(body.velocity, body.velocity) * inverse * inverse);
   }
-  double step = FLYBY_SHARE / sqrt(haste);
+  double step = FLYBY_SHARE / sqrt(squared_rate);
   if (depth > 0)
     step = min_double(step, PAIR_SHARE * sqrt(depth / dot_product(pull, pull)));
   if (reaction) {
@@ -65,13 +66,12 @@ static struct source_rates rates_of_sink(const struct sinks *self, const struct 
                                .longest_step = (float)min_double(step, 1e38)};
 }
 
-/* The other particles' opening kicks had the reactions of the forces on its last meal. */
-static void digest(float *fields, struct interval step) {
+/* The other particles' opening kicks had the reactions of the forces on what it last swallowed. */
+static void apply_torque(float *fields, struct interval step) {
   for (size_t axis = 0; axis < 3; axis++) {
     fields[SINK_SPIN + axis] += (float)(fields[SINK_TORQUE + axis] * step.half_kick);
     fields[SINK_TORQUE + axis] = 0;
   }
-  fields[SINK_MEAL] = 0;
 }
 
 static bool pull_on_sinks(const struct cell_pass *pass, struct cell_visit *visit,
@@ -89,7 +89,8 @@ static bool pull_on_sinks(const struct cell_pass *pass, struct cell_visit *visit
     float *fields =
         particles_fields(model, &visit->cell->particles, copy->index) + self->first_field;
     fields[SINK_DEPTH] = reaction ? (float)(self->constant * reaction[3]) : 0;
-    digest(fields, since_start(model, &copy->particle, self->now));
+    fields[SINK_GAIN] = 0;
+    apply_torque(fields, since_start(model, &copy->particle, self->now));
   }
   return true;
 }

@@ -5,8 +5,8 @@
 
 /* Sums over the sinks, of a mass over a distance. */
 struct depths {
-  double of_sinks, of_meals;
-  double meals; /* without the distance: what they have swallowed at the epoch */
+  double of_sinks, of_gains;
+  double gains; /* without the distance: what they have swallowed at the epoch */
 };
 
 static struct depths depths_at(const struct sinks *self, const struct model *model,
@@ -28,21 +28,21 @@ static struct depths depths_at(const struct sinks *self, const struct model *mod
     const double depth =
         unit_field_at(self, offset, distance, p->id == copy->particle.id ? INFINITY : support)
             .depth;
-    const double meal =
-        copy->particle.start == self->now ? copy->fields[self->first_field + SINK_MEAL] : 0;
+    const double gain =
+        copy->particle.start == self->now ? copy->fields[self->first_field + SINK_GAIN] : 0;
     depths.of_sinks += sink->mass * depth;
-    depths.of_meals += meal * depth;
-    depths.meals += meal;
+    depths.of_gains += gain * depth;
+    depths.gains += gain;
   }
   return depths;
 }
 
 /* The particle's potential from the tree still has the gas that was swallowed since its start. Of
- * the earlier meals only the sum is known, so the sinks share that by mass. */
+ * the earlier gains only the sum is known, so the sinks share that by mass. */
 static double depth_counted_twice(const struct sinks *self, const float *fields,
                                   const struct depths *depths) {
-  const double earlier = self->mass - fields[SINKS_KNOWN_MASS] - depths->meals;
-  return depths->of_meals + (self->mass > 0 ? earlier * depths->of_sinks / self->mass : 0);
+  const double earlier = self->mass - fields[SINKS_KNOWN_MASS] - depths->gains;
+  return depths->of_gains + (self->mass > 0 ? earlier * depths->of_sinks / self->mass : 0);
 }
 
 /* Two sinks share their energy. That of a sink with any other particle is the other's, since the

@@ -59,7 +59,7 @@ static const struct field field_table[] = {
     {.name = "sink_birth"},
     {.name = "sink_depth"},
     {.name = "sink_torque", .width = 3, .inherited = true},
-    {.name = "sink_meal"},
+    {.name = "sink_gain"},
     {0},
 };
 

@@ -17,10 +17,10 @@ enum sink_field {
   SINK_MASS_REMAINDER, /* which its float could not take, so that small gains are not lost */
   SINK_BIRTH,          /* in ticks */
   SINK_DEPTH,          /* minus the potential of what is not a sink, if there is no tree */
-  SINK_TORQUE,         /* on its last meal, about itself, which the spin has yet to feel */
-  SINK_MEAL = SINK_TORQUE + 3, /* the mass of gas that it took at its `start` */
-  SINKS_KNOWN_MASS =
-      SINK_MEAL /* of any other particle: that of all sinks when it last felt the tree */
+  SINK_TORQUE,         /* on what it last swallowed, about itself, which the spin has yet to feel */
+  SINK_GAIN = SINK_TORQUE + 3, /* the mass of gas that it took at its `start` */
+  /* Of any other particle: the mass of all sinks when it last felt the tree. */
+  SINKS_KNOWN_MASS = SINK_GAIN
 };
 
 /* Any particle, as it is at the epoch. */
@@ -31,8 +31,8 @@ struct body {
 
 /* The module's values. */
 struct sinks {
-  double accretion_radius, creation_density, forcing_density, softening,
-      merge_radius; /* its keys */
+  /* Its keys. */
+  double accretion_radius, creation_density, forcing_density, softening, merge_radius;
 
   bool may_exist; /* the input has some, or they may be made */
   struct scales scales;
@@ -147,8 +147,7 @@ struct member {
 /* Particles that become one sink: the first. */
 struct group ARRAY_OF(struct member);
 
-/* The energy that would part them: the sum over all pairs, or over those that attract in the run.
- */
+/* The energy that would part them: of all pairs, or of those that attract in the run. */
 double group_binding_energy(const struct sinks *self, const struct model *model,
                             const struct group *group, bool of_all_pairs);
 /* Sets the copies and their fates. */
