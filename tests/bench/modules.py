@@ -78,7 +78,8 @@ def benchmark(bench: Bench, arguments: argparse.Namespace) -> None:
         shutil.copytree(arguments.case, case)
     else:
         case = bench.make("box", arguments.particles)
-    with h5py.File(case / "ic.hdf5") as file:
+    with h5py.File(case / "ic.hdf5", "r+") as file:
+        file.pop("Units", None)  # so that each variant's own apply
         particles = len(file["PartType0/Masses"])
     keys = {
         "plain": [],
