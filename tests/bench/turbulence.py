@@ -15,7 +15,7 @@ import h5py
 import numpy as np
 from costs import Bench, make_parser, serve
 from numpy.typing import NDArray
-from scipy.spatial import KDTree  # type: ignore[import-untyped]
+from scipy.spatial import KDTree
 
 Array = NDArray[np.float64]
 

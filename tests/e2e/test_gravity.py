@@ -50,6 +50,7 @@ def test_forces_are_within_the_error_from_the_first_step(troupe, tmp_path, name)
         assert np.linalg.norm(forces.sum(0)) < 1e-5 * np.linalg.norm(forces, axis=1).sum()
 
 
+@pytest.mark.slow
 def test_a_plane_wave_in_a_lattice(troupe, tmp_path):
     """All bunches are alike, so their errors add up, while their pulls almost cancel."""
     x = lattice(32, 32, 32) / 32
@@ -96,6 +97,7 @@ def test_few_particles(troupe, tmp_path, count, periodic):
 
 
 @pytest.mark.parametrize("periodic", [0, 1])
+@pytest.mark.slow
 def test_steps_with_few_active_particles(troupe, tmp_path, periodic):
     """A small, dense cluster takes short steps, while all the rest moves fast and is idle."""
     rng = np.random.default_rng(1)
@@ -141,6 +143,7 @@ def assert_same_matter(folder, reference):
 
 @pytest.mark.sanitize
 @pytest.mark.parametrize(("periodic", "scheme"), [(0, "gonnet"), (1, "sphenix")])
+@pytest.mark.slow
 def test_the_same_bits_on_any_threads_nodes_paths_and_restarts(troupe, tmp_path, periodic, scheme):
     alone, shared, broken = (write_galaxy(tmp_path / name, periodic, scheme) for name in "abc")
     troupe(*run("-G"), cwd=alone)

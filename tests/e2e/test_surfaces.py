@@ -97,6 +97,7 @@ def test_every_scheme_passes(troupe, tmp_path, problem, scheme):
     ("scheme", "change"),
     [("sphenix", "SPH:diffusion_alpha_max:1"), ("minimal", "PhysicalConstants:G:0.85")],
 )
+@pytest.mark.slow
 def test_a_star_that_boils_or_swells_fails(troupe, scheme, change):
     snapshot = run_problem(troupe, "star", 3, 1000, "--scheme", scheme, changes=[change])
     assert "mass_outside" in verify(troupe, "star", snapshot, status=1)[1]
@@ -109,6 +110,7 @@ def test_a_star_that_boils_or_swells_fails(troupe, scheme, change):
         ("merger", "Velocities", slice(None), "angular_momentum", 0.5),
     ],
 )
+@pytest.mark.slow
 def test_halved_values_are_measured(troupe, problem, field, among, measure, expected):
     snapshot = run_problem(troupe, problem, 3, 1000)
     with h5py.File(snapshot, "r+") as file:
