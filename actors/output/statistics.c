@@ -3,7 +3,6 @@
 #include "actors/cell/jobs.h"
 #include "actors/node/reduce.h"
 #include "runtime/base/container.h"
-#include "sph/base/exact_sum.h"
 #include "sph/base/memory.h"
 #include "sph/physics/common_fields.h"
 #include "sph/physics/energies.h"
@@ -113,18 +112,13 @@ bool statistics_sum(struct node *node, tick_t tick, struct totals *totals, struc
   const size_t count = node->directory.own.count;
   struct summing summing = {
       {TASK_OUTPUT, sum_cell}, tick, allocate(count, sizeof *summing.cells, error)};
-  const bool summed = summing.cells && node_for_each_cell(node, &summing.job, error);
-  struct exact_sum sums[TOTALS] = {0};
-  for (size_t cell = 0; summed && cell < count; cell++)
-    for (size_t k = 0; k < TOTALS; k++)
-      exact_sum_add(&sums[k], summing.cells[cell].listed[k]);
-  free(summing.cells);
-  if (!summed || !node_sum(node, sums, sizeof sums, error))
-    return false;
-
   union any_totals all;
-  for (size_t k = 0; k < TOTALS; k++)
-    all.listed[k] = exact_sum_value(&sums[k]);
+  const bool summed =
+      summing.cells && node_for_each_cell(node, &summing.job, error) &&
+      node_sum_rows(node, (const double *)summing.cells, count, TOTALS, all.listed, error);
+  free(summing.cells);
+  if (!summed)
+    return false;
   *totals = all.named;
   energies_make_physical(&node->model, &node->params, tick, &totals->potential, &totals->internal);
   return true;

@@ -1,9 +1,9 @@
 /* Between the temperature and the internal energy of a mix of hydrogen and helium, in cgs. */
 #pragma once
 
-#include <stdbool.h>
+#include "sph/base/cgs.h"
 
-static const double BOLTZMANN_CGS = 1.380649e-16, PROTON_MASS_CGS = 1.67262192e-24;
+#include <stdbool.h>
 
 struct composition {
   double hydrogen;               /* its share of the mass */
@@ -19,8 +19,7 @@ static inline double molecular_weight_of(struct composition gas, bool ionised) {
 
 static inline double energy_of_phase(double kelvin, double gamma, struct composition gas,
                                      bool ionised) {
-  return BOLTZMANN_CGS * kelvin /
-         ((gamma - 1) * molecular_weight_of(gas, ionised) * PROTON_MASS_CGS);
+  return BOLTZMANN * kelvin / ((gamma - 1) * molecular_weight_of(gas, ionised) * PROTON_MASS);
 }
 
 static inline double energy_at_temperature(double kelvin, double gamma, struct composition gas) {

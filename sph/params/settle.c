@@ -1,12 +1,11 @@
 #include "sph/params/settle.h"
 
+#include "sph/base/cgs.h"
 #include "sph/modules/list.h"
 #include "sph/params/flags.h"
 #include "sph/params/value.h"
 #include "sph/physics/assembly.h"
 #include "sph/physics/modules.h"
-
-static const double NEWTON_IN_CGS = 6.6743e-8;
 
 static bool is_asked_for(const struct module *module, const struct param_entries *entries,
                          const struct params *params) {
@@ -162,7 +161,7 @@ static bool settle_physics(const struct param_entries *entries, struct params *p
   const struct unit_system *units = &params->units;
   if (params->gravitational_constant == 0)
     params->gravitational_constant =
-        NEWTON_IN_CGS * units->mass / (units->length * units->velocity * units->velocity);
+        NEWTON * units->mass / (units->length * units->velocity * units->velocity);
   if (!modules_check_keys(&params->modules, error))
     return false;
   struct scheme_loop loops[MOST_LOOPS];

@@ -153,13 +153,9 @@ struct model {
   bool modules_commit, modules_add_rates, modules_add_kept_rates;
 };
 
-/* Whether particles attract each other: by the tree, or by a module's sum. */
-static inline bool model_has_mutual_gravity(const struct model *model) {
-  return model->gravity.self || model->gravity.untreed_types != 0;
-}
-
+/* By the tree, a module's sum or an external field. */
 static inline bool model_has_gravity(const struct model *model) {
-  return model_has_mutual_gravity(model) || model->gravity.external;
+  return model->gravity.self || model->gravity.untreed_types != 0 || model->gravity.external;
 }
 
 /* What self-gravity has found for a particle, at the start of its step. */

@@ -1,13 +1,12 @@
 #include "sph/physics/params.h"
 
+#include "sph/base/cgs.h"
 #include "sph/base/elementary.h"
 
 #include <math.h>
 
-static const double MEGAPARSEC_IN_CM = 3.08567758149e24;
-
 double hubble_unit(const struct unit_system *units) {
-  return 1e7 / MEGAPARSEC_IN_CM * units->length / units->velocity;
+  return 1e7 / MEGAPARSEC * units->length / units->velocity;
 }
 
 bool params_set_places(struct params *params, const char *folder, const char *params_path,

@@ -1,15 +1,13 @@
 #include "sph/plot/axis_unit.h"
 
+#include "sph/base/cgs.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#define AU 1.495978707e13
-#define PARSEC 3.08567758149e18
 #define KPC (1e3 * PARSEC)
-#define SOLAR_MASS 1.98841e33
-#define YEAR 3.15576e7
 #define GALACTIC (100 * PARSEC)
 #define ON_REQUEST INFINITY
 
@@ -27,7 +25,7 @@ static const struct named_unit units[] = {
     {"km", {0, 1, 0}, 1e5, 1e6},
     {"Rearth", {0, 1, 0}, 6.3781e8, ON_REQUEST},
     {"Rsun", {0, 1, 0}, 6.957e10, 3e10},
-    {"au", {0, 1, 0}, AU, AU},
+    {"au", {0, 1, 0}, ASTRONOMICAL_UNIT, ASTRONOMICAL_UNIT},
     {"pc", {0, 1, 0}, PARSEC, 0.1 * PARSEC},
     {"kpc", {0, 1, 0}, KPC, 2 * KPC},
     {"Mpc", {0, 1, 0}, 1e3 * KPC, 2e3 * KPC},

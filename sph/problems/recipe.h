@@ -10,6 +10,7 @@
  *   5. tells the user what follows from the parameters, with setup_note(). */
 #pragma once
 
+#include "sph/base/cgs.h"
 #include "sph/problems/exact/blast.h"
 #include "sph/problems/exact/collapse.h"
 #include "sph/problems/exact/riemann.h"
@@ -21,11 +22,7 @@
 /* 48 neighbours with the cubic spline in 3D. */
 #define SETUP_ETA 1.2348
 
-/* In cgs. */
-static const double NEWTON = 6.6743e-8, BOLTZMANN = 1.380649e-16, PROTON_MASS = 1.67262192e-24;
-static const double SOLAR_MASS = 1.98841e33, SOLAR_RADIUS = 6.957e10;
-static const double ASTRONOMICAL_UNIT = 1.495978707e13, PARSEC = 3.08567758149e18;
-static const double DAY = 86400, YEAR = 3.15576e7, KM_PER_S = 1e5;
+static const double DAY = 86400, KM_PER_S = 1e5;
 
 /* The coordinate that the solution depends on, and the velocity worth plotting against it. */
 enum profile_kind {

@@ -58,7 +58,7 @@ bool cooling_examine_with_units(void *values, const struct params *params, struc
 /* In fewer dimensions, the gas is one unit of length thick. */
 static double hydrogen_per_density(const struct cooler *self) {
   const double length = self->units.length;
-  return self->gas.hydrogen / PROTON_MASS_CGS * (self->units.mass / length / length / length);
+  return self->gas.hydrogen / PROTON_MASS * (self->units.mass / length / length / length);
 }
 
 struct cooler cooler_of(cooling_law *law, const struct model *model, const struct params *params) {

@@ -32,7 +32,7 @@ static bool prepare(void *values, const struct model *model, const struct params
   (void)error;
   struct values *self = values;
   self->cooler = cooler_of(law, model, params);
-  self->rate_per_density = self->lambda * self->cooler.gas.hydrogen / PROTON_MASS_CGS;
+  self->rate_per_density = self->lambda * self->cooler.gas.hydrogen / PROTON_MASS;
   return true;
 }
 

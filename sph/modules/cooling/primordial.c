@@ -147,8 +147,8 @@ static bool prepare(void *values, const struct model *model, const struct params
                     struct error *error) {
   struct values *self = values;
   self->cooler = cooler_of(law, model, params);
-  self->warmth_per_energy = (params->sph.gamma - 1) * PROTON_MASS_CGS / BOLTZMANN_CGS;
-  self->nuclei_per_gram = params->sph.h_mass_fraction / PROTON_MASS_CGS;
+  self->warmth_per_energy = (params->sph.gamma - 1) * PROTON_MASS / BOLTZMANN;
+  self->nuclei_per_gram = params->sph.h_mass_fraction / PROTON_MASS;
   if (*self->file && !ultraviolet_read(&self->background, params, self->file, error))
     return false;
   self->today = ultraviolet_at(&self->background, 0);

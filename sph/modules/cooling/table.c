@@ -120,7 +120,7 @@ static double law(const void *values, const struct parcel *gas, double seconds) 
   const double temperature = gas->energy * self->kelvin_per_energy;
   if (temperature <= self->segments->temperature)
     return gas->energy;
-  const double nuclei_per_gram = self->cooler.gas.hydrogen / PROTON_MASS_CGS;
+  const double nuclei_per_gram = self->cooler.gas.hydrogen / PROTON_MASS;
   const double pace = self->kelvin_per_energy * nuclei_per_gram * gas->hydrogen_density;
   return temperature_after(self, temperature, pace * seconds) / self->kelvin_per_energy;
 }

@@ -6,7 +6,7 @@
 #define FIRST 0.02
 static const double LAST = 0.25, COLLAPSE = 0.5;
 static const double WAVENUMBER = 2 * M_PI, PRESSURE = 1e-10;
-static const double BOX_IN_MPC = 64, MPC = 3.08567758149e24;
+static const double BOX_IN_MPC = 64;
 
 /* Of the gas that started at `origin` from the middle. */
 static double place_of(double origin, double a) {
@@ -30,7 +30,7 @@ static bool fill(struct setup *setup, const struct setup_request *request, struc
     particle->density = flow.density;
     particle->energy = flow.pressure / ((request->gamma - 1) * flow.density);
   }
-  const double length = BOX_IN_MPC * MPC, velocity = BOX_IN_MPC * 1e7;
+  const double length = BOX_IN_MPC * MEGAPARSEC, velocity = BOX_IN_MPC * 1e7;
   setup->units =
       (struct unit_system){.mass = 3 / (8 * M_PI) * length * velocity * velocity / NEWTON,
                            .length = length,
